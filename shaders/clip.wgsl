@@ -1,0 +1,123 @@
+// Twin of src/render/stages/clip.rs: from a primitive to its outline on the subpixel grid.
+
+fn clearance(plane: u32, eye: vec3f) -> f32 {
+    if plane == 0u {
+        return sub(frame.near_z, eye.z);
+    }
+    let guard = mul(w_of(eye.z), frame.guard_slope);
+    let coordinate = select(eye.y, eye.x, plane <= 2u);
+    return add(guard, select(-coordinate, coordinate, (plane & 1u) == 1u));
+}
+
+fn crossing(plane: u32, inside: vec3f, outside: vec3f) -> vec3f {
+    let within = clearance(plane, inside);
+    let beyond = clearance(plane, outside);
+    let t = min(mul(within, reciprocal(max(sub(within, beyond), TINY_SQUARED))), 1.0);
+    let point = between(inside, outside, t);
+    return vec3(point.xy, select(min(point.z, frame.near_z), frame.near_z, plane == 0u));
+}
+
+struct Polygon {
+    count: u32,
+    corners: array<vec3f, MAX_CORNERS>,
+}
+
+fn push(polygon: ptr<function, Polygon>, corner: vec3f) {
+    if (*polygon).count < MAX_CORNERS {
+        (*polygon).corners[(*polygon).count] = corner;
+        (*polygon).count += 1u;
+    }
+}
+
+fn clip_triangle(eye: array<vec3f, 3>) -> Polygon {
+    var polygon: Polygon;
+    push(&polygon, eye[0]);
+    push(&polygon, eye[1]);
+    push(&polygon, eye[2]);
+    for (var plane = 0u; plane < CLIP_PLANES; plane++) {
+        var kept = Polygon();
+        for (var index = 0u; index < polygon.count; index++) {
+            let here = polygon.corners[index];
+            let next = polygon.corners[select(index + 1u, 0u, index + 1u == polygon.count)];
+            let here_is_inside = clearance(plane, here) >= 0.0;
+            if here_is_inside {
+                push(&kept, here);
+            }
+            if here_is_inside != (clearance(plane, next) >= 0.0) {
+                let inside = select(next, here, here_is_inside);
+                let outside = select(here, next, here_is_inside);
+                push(&kept, crossing(plane, inside, outside));
+            }
+        }
+        polygon = kept;
+    }
+    return polygon;
+}
+
+fn clip_segment(from_end: vec3f, to_end: vec3f) -> Polygon {
+    var segment: Polygon;
+    var a = from_end;
+    var b = to_end;
+    for (var plane = 0u; plane < CLIP_PLANES; plane++) {
+        let a_is_inside = clearance(plane, a) >= 0.0;
+        let b_is_inside = clearance(plane, b) >= 0.0;
+        if !a_is_inside && !b_is_inside {
+            return segment;
+        }
+        if a_is_inside != b_is_inside {
+            let point = crossing(plane, select(b, a, a_is_inside), select(a, b, a_is_inside));
+            a = select(point, a, a_is_inside);
+            b = select(point, b, b_is_inside);
+        }
+    }
+    push(&segment, a);
+    push(&segment, b);
+    return segment;
+}
+
+fn shifted(point: Projected, x: i32, y: i32) -> Projected {
+    return Projected(point.x + x, point.y + y, point.depth);
+}
+
+fn widen(flags: u32, a: Projected, b: Projected) -> array<Projected, 4> {
+    let is_point = has(flags, POINTS);
+    let half = to_integer(select(frame.half_line, frame.half_point, is_point));
+    let along = select(0, half, is_point);
+    let x = select(0, half, abs(b.x - a.x) < abs(b.y - a.y) && !is_point);
+    let y = half - x;
+    return array(
+        shifted(a, -along - x, -y),
+        shifted(b, along - x, -y),
+        shifted(b, along + x, y),
+        shifted(a, x - along, y),
+    );
+}
+
+struct Outline {
+    count: u32,
+    corners: array<Projected, MAX_CORNERS>,
+}
+
+fn outline(flags: u32, centre: vec2i, eye: array<vec3f, 3>) -> Outline {
+    let is_thin = has(flags, LINES | POINTS);
+    var polygon: Polygon;
+    if is_thin {
+        polygon = clip_segment(eye[0], eye[1]);
+    } else {
+        polygon = clip_triangle(eye);
+    }
+    var shape: Outline;
+    shape.count = polygon.count;
+    for (var index = 0u; index < polygon.count; index++) {
+        shape.corners[index] = project(centre, polygon.corners[index]);
+    }
+    if is_thin && polygon.count > 0u {
+        let corners = widen(flags, shape.corners[0], shape.corners[1]);
+        shape.corners[0] = corners[0];
+        shape.corners[1] = corners[1];
+        shape.corners[2] = corners[2];
+        shape.corners[3] = corners[3];
+        shape.count = 4u;
+    }
+    return shape;
+}

@@ -1,0 +1,196 @@
+// The `gpu` backend's rasterizer: finds the nearest primitive at each sample of a tile.
+//
+// WGSL's atomics have 32 bits, so each queue is drawn twice: once to find each sample's greatest
+// depth, and once to find the lowest id at that depth. No order of threads changes either.
+// A thread draws a small primitive alone; a team of threads shares the columns of a larger one.
+
+// Two words for each sample of each layer: the bits of its depth, and its rank, which is `NO_ID`
+// less its id. Zero means empty in both.
+@group(0) @binding(6) var<storage, read_write> visibility: array<atomic<u32>>;
+
+// A dispatch has rows of at most this many workgroups, to stay within its limits.
+const ROW_BITS = 15u;
+
+struct Primitive {
+    part: Part,
+    number: u32,
+    // Only a cut-out uses more of it than `eye`.
+    facet: Facet,
+}
+
+fn primitive_of(work: u32) -> Primitive {
+    let part = find_part(work, true);
+    let facet = prepare(part.draw, corners_of(part, work - part.first_work), 0);
+    return Primitive(part, part.draw.first_primitive + work - part.first_work, facet);
+}
+
+fn entry_index(queue: u32, place: u32) -> u32 {
+    let within = select(place, this_step.queue_length - 1u - place, (queue & 1u) == 1u);
+    return (queue >> 1u) * this_step.queue_length + within;
+}
+
+// `outline` for a primitive that needs no clipping. A triangle repeats its last corner.
+fn unclipped_outline(flags: u32, eye: array<vec3f, 3>) -> array<Projected, 4> {
+    let a = project(this_step.centre, eye[0]);
+    let b = project(this_step.centre, eye[1]);
+    if has(flags, LINES | POINTS) {
+        return widen(flags, a, b);
+    }
+    let c = project(this_step.centre, eye[2]);
+    return array(a, b, c, c);
+}
+
+// The triangle with its box cut down to the tile.
+fn in_tile(whole: Triangle) -> Triangle {
+    var triangle = whole;
+    triangle.first = max(whole.first, this_step.corner);
+    triangle.last = min(whole.last, this_step.corner + this_step.size - 1);
+    triangle.exists = whole.exists & all(triangle.first <= triangle.last);
+    return triangle;
+}
+
+// Whether a translucent sample lies behind the last layer, and not behind the opaque one.
+fn is_unpeeled(slot: u32, depth: u32, rank: u32) -> bool {
+    if depth < atomicLoad(&visibility[slot]) {
+        return false;
+    }
+    if plays(FIRST_LAYER) {
+        return true;
+    }
+    let last_depth = atomicLoad(&visibility[this_step.previous_layer + slot]);
+    let last_rank = atomicLoad(&visibility[this_step.previous_layer + slot + 1u]);
+    return depth < last_depth || (depth == last_depth && rank < last_rank);
+}
+
+fn plot(primitive: Primitive, triangle: Triangle, pixel: vec2i) {
+    let draw = primitive.part.draw;
+    let depth = depth_at(triangle.plane, vec2(from_integer(pixel.x * PIXEL), from_integer(pixel.y * PIXEL)));
+    // Positive floats are ordered as their bits are.
+    let bits = bitcast<u32>(depth);
+    let rank = u32(NO_ID - id_of(primitive.number, triangle.is_back));
+    let slot = 2u * index_in_tile(pixel);
+    let nearest = atomicLoad(&visibility[this_step.layer + slot]);
+    if depth < FARTHEST || select(bits <= nearest, bits != nearest, plays(FINDS_IDS)) {
+        return;
+    }
+    if has(draw.flags, BLEND) && !is_unpeeled(slot, bits, rank) {
+        return;
+    }
+    if has(draw.flags, CUTOUT) {
+        let ray = ray_through(this_step.centre, pixel);
+        if alpha_at(draw, primitive.part.first_texel, primitive.facet, ray) < draw.cutoff {
+            return;
+        }
+    }
+    let finds_ids = plays(FINDS_IDS);
+    atomicMax(&visibility[this_step.layer + slot + u32(finds_ids)], select(bits, rank, finds_ids));
+    // An earlier batch's id no longer holds where this batch has found something nearer.
+    if has(this_step.role, LATER_BATCH) && !finds_ids {
+        atomicStore(&visibility[this_step.layer + slot + 1u], 0u);
+    }
+}
+
+fn fill_box(primitive: Primitive, triangle: Triangle) {
+    let edges = triangle.edges;
+    var pixel = triangle.first;
+    while triangle.exists & (pixel.y <= triangle.last.y) {
+        if (edge_value(edges[0], pixel) | edge_value(edges[1], pixel) | edge_value(edges[2], pixel)) >= 0 {
+            plot(primitive, triangle, pixel);
+        }
+        pixel = select(vec2(triangle.first.x, pixel.y + 1), vec2(pixel.x + 1, pixel.y), pixel.x < triangle.last.x);
+    }
+}
+
+// Narrows a range of rows to those on the inner side of an edge in one column, leaving at most
+// one row too many at either end.
+fn rows_inside(edge: Edge, x: i32, rows: vec2i) -> vec2i {
+    if edge.along.x == 0 {
+        return select(vec2(1, 0), rows, is_inside(edge, vec2(x, rows.x)));
+    }
+    let slope = mul(from_integer(edge.along.y), reciprocal(from_integer(abs(edge.along.x))));
+    let rise = mul(slope, from_integer((x * PIXEL - edge.start.x) * sign(edge.along.x)));
+    // Off by a few subpixels at most, so an eighth of a pixel is a safe margin.
+    let y = edge.start.y + to_integer(min(max(rise, -16777216.0), 16777216.0));
+    if edge.along.x > 0 {
+        return vec2(max(rows.x, (y - PIXEL / 8 + PIXEL - 1) >> SUBPIXEL_BITS), rows.y);
+    }
+    return vec2(rows.x, min(rows.y, (y + PIXEL / 8) >> SUBPIXEL_BITS));
+}
+
+fn fill_column(primitive: Primitive, triangle: Triangle, x: i32) {
+    var rows = vec2(triangle.first.y, triangle.last.y);
+    rows = rows_inside(triangle.edges[0], x, rows);
+    rows = rows_inside(triangle.edges[1], x, rows);
+    rows = rows_inside(triangle.edges[2], x, rows);
+    if rows.x > rows.y {
+        return;
+    }
+    rows += vec2(i32(!covers(triangle, vec2(x, rows.x))), -i32(!covers(triangle, vec2(x, rows.y))));
+    for (var y = rows.x; y <= rows.y; y++) {
+        plot(primitive, triangle, vec2(x, y));
+    }
+}
+
+// Neighbouring threads take neighbouring columns, so they touch neighbouring words.
+fn fill_columns(primitive: Primitive, triangle: Triangle, member: u32) {
+    let team = 1 << this_step.team_bits;
+    for (var x = triangle.first.x + i32(member); triangle.exists & (x <= triangle.last.x); x += team) {
+        fill_column(primitive, triangle, x);
+    }
+}
+
+struct Task {
+    exists: bool,
+    work: u32,
+    // Which of its team's threads this is.
+    member: u32,
+}
+
+fn task_of(thread: vec3u) -> Task {
+    let number = (thread.y << (ROW_BITS + GROUP_BITS)) + thread.x;
+    let place = number >> this_step.team_bits;
+    let exists = place < atomicLoad(&queues.launches[this_step.queue].count);
+    let work = queues.entries[entry_index(this_step.queue, select(0u, place, exists))];
+    return Task(exists, work, number - (place << this_step.team_bits));
+}
+
+// Draws the triangle or the parallelogram of a primitive that needs no clipping.
+fn fill_unclipped(task: Task, is_shared: bool) {
+    let primitive = primitive_of(task.work);
+    let flags = primitive.part.draw.flags;
+    let quad = unclipped_outline(flags, primitive.facet.eye);
+    var b = quad[1];
+    var c = quad[2];
+    for (var piece = 0; task.exists & (piece < select(1, 2, has(flags, LINES | POINTS))); piece++) {
+        let triangle = in_tile(set_up(flags, quad[0], b, c));
+        if is_shared {
+            fill_columns(primitive, triangle, task.member);
+        } else {
+            fill_box(primitive, triangle);
+        }
+        b = c;
+        c = quad[3];
+    }
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn fill_alone(@builtin(global_invocation_id) thread: vec3u) {
+    fill_unclipped(task_of(thread), false);
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn fill_in_teams(@builtin(global_invocation_id) thread: vec3u) {
+    fill_unclipped(task_of(thread), true);
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn fill_clipped(@builtin(global_invocation_id) thread: vec3u) {
+    let task = task_of(thread);
+    let primitive = primitive_of(task.work);
+    let flags = primitive.part.draw.flags;
+    var shape = outline(flags, this_step.centre, primitive.facet.eye);
+    for (var last = 2u; task.exists & (last < shape.count); last++) {
+        let triangle = set_up(flags, shape.corners[0], shape.corners[last - 1u], shape.corners[last]);
+        fill_columns(primitive, in_tile(triangle), task.member);
+    }
+}

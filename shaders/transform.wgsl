@@ -1,0 +1,53 @@
+// Twin of src/render/stages/transform.rs: from stored positions to the subpixel grid.
+
+struct Projected {
+    x: i32,
+    y: i32,
+    depth: f32,
+}
+
+fn matrix_times(rows: array<vec4f, 3>, v: vec3f) -> vec3f {
+    return vec3(dot3(rows[0].xyz, v), dot3(rows[1].xyz, v), dot3(rows[2].xyz, v));
+}
+
+fn to_eye(draw: DrawParams, stored: vec3f) -> vec3f {
+    let rows = draw.model_view;
+    return add3(matrix_times(rows, stored), vec3(rows[0].w, rows[1].w, rows[2].w));
+}
+
+fn corners_to_eye(draw: DrawParams, corners: array<Corner, 3>) -> array<vec3f, 3> {
+    return array(
+        to_eye(draw, corners[0].position),
+        to_eye(draw, corners[1].position),
+        to_eye(draw, corners[2].position),
+    );
+}
+
+fn normal_to_eye(draw: DrawParams, stored: vec3f) -> vec3f {
+    return matrix_times(draw.normal_matrix, stored);
+}
+
+fn w_of(eye_z: f32) -> f32 {
+    return affine(eye_z, frame.w_scale, frame.w_offset);
+}
+
+fn snap(subpixels: f32) -> i32 {
+    return to_integer(floor(add(min(max(subpixels, -GUARD), GUARD), 0.5)));
+}
+
+fn project(centre: vec2i, eye: vec3f) -> Projected {
+    let inverse_w = reciprocal(max(w_of(eye.z), TINY));
+    let scale = mul(inverse_w, frame.scale);
+    return Projected(
+        centre.x + snap(mul(eye.x, scale)),
+        centre.y - snap(mul(eye.y, scale)),
+        mul(affine(eye.z, frame.depth_scale, frame.depth_offset), inverse_w),
+    );
+}
+
+fn ray_through(centre: vec2i, pixel: vec2i) -> vec2f {
+    return vec2(
+        mul(from_integer(pixel.x * PIXEL - centre.x), frame.inverse_scale),
+        mul(from_integer(centre.y - pixel.y * PIXEL), frame.inverse_scale),
+    );
+}

@@ -1,0 +1,69 @@
+//! `samepix bench`: times whole frames while the camera circles the model.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::flags::{RendererFlags, ViewFlags};
+use super::{Outcome, load, say};
+use crate::image::Format;
+use crate::scene::Camera;
+use crate::{Frame, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A model. Default: the built-in scene
+    file: Option<PathBuf>,
+    /// How many frames make up the full turn, after one that is not counted
+    #[arg(long, value_name = "N", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    frames: u32,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Save the last frame
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    renderer: RendererFlags,
+    #[command(flatten)]
+    view: ViewFlags,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
+    let Arguments { file, frames, json, output, renderer, view: ViewFlags(view) } = arguments;
+    output.as_deref().map(Format::of).transpose()?;
+    let (scene, mut renderer) = (load(file.as_deref())?, renderer.renderer()?);
+    let start = Camera::new(&scene, &view)?;
+    let frame_at = |index: u32| {
+        let mut camera = start;
+        camera.turn(360.0 * f64::from(index) / f64::from(frames));
+        Frame::new(&scene, &camera.applied_to(&view))
+    };
+    renderer.draw(&frame_at(0)?)?;
+    let mut times: Vec<f64> = Vec::new();
+    for index in 0..frames {
+        let clock = Instant::now();
+        renderer.draw(&frame_at(index)?)?;
+        times.push(clock.elapsed().as_secs_f64() * 1000.0);
+    }
+    let last = frame_at(frames - 1)?;
+    if let Some(output) = output {
+        renderer.render(&last)?.save(output)?;
+    }
+
+    times.sort_by(f64::total_cmp);
+    let (fastest, median, slowest) = (times[0], times[times.len() / 2], times[times.len() - 1]);
+    let ([width, height], renderer) = (last.size(), renderer.describe());
+    if json {
+        say(serde_json::json!({
+            "renderer": renderer, "width": width, "height": height, "frames": frames,
+            "median_ms": median, "min_ms": fastest, "max_ms": slowest,
+        }))?;
+    } else {
+        say(format!("{renderer}, {frames} frames of {width}x{height}"))?;
+        say(format!(
+            "median {median:.2} ms ({:.0} a second), fastest {fastest:.2}, slowest {slowest:.2}",
+            1000.0 / median
+        ))?;
+    }
+    Ok(Outcome::Success)
+}

@@ -1,0 +1,95 @@
+//! `samepix info`: what a file holds.
+
+use std::path::PathBuf;
+
+use glam::DVec3;
+use serde_json::json;
+
+use super::{Outcome, load, say};
+use crate::{Result, Summary};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A model
+    file: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
+    let summary = load(Some(&arguments.file))?.summary();
+    if arguments.json { say(as_json(&summary)) } else { say(as_table(&summary)) }?;
+    Ok(Outcome::Success)
+}
+
+/// `value` without the digits that only show how it was stored: seven are kept of `scale`.
+fn tidy(value: f64, scale: f64) -> f64 {
+    if value == 0.0 || scale <= 0.0 {
+        return value + 0.0;
+    }
+    let digits = 6 + value.abs().log10().floor() as i32 - scale.log10().floor() as i32;
+    let Ok(decimals) = usize::try_from(digits) else { return 0.0 };
+    format!("{value:.decimals$e}").parse().unwrap_or(value)
+}
+
+/// The least corner, the greatest one, and the size.
+fn box_of(summary: &Summary) -> Option<[[f64; 3]; 3]> {
+    let bounds = summary.bounds?;
+    let tidied = |point: DVec3| point.to_array().map(|it| tidy(it, bounds.size().max_element()));
+    Some([bounds.min, bounds.max, bounds.size()].map(tidied))
+}
+
+fn as_json(summary: &Summary) -> serde_json::Value {
+    json!({
+        "objects": summary.objects,
+        "vertices": summary.vertices,
+        "triangles": summary.triangles,
+        "lines": summary.lines,
+        "points": summary.points,
+        "bounds": box_of(summary).map(|[min, max, _]| json!({ "min": min, "max": max })),
+        "area": tidy(summary.area, summary.area),
+        "closed": summary.volume.is_some(),
+        "volume": summary.volume.map(|it| tidy(it, it)),
+        "materials": summary.materials,
+        "textures": summary.textures.iter().map(|[width, height]| json!({ "width": width, "height": height })).collect::<Vec<_>>(),
+    })
+}
+
+fn counted(items: Vec<String>) -> String {
+    const SHOWN: usize = 12;
+    match items.len() {
+        0 => "none".into(),
+        count @ ..=SHOWN => format!("{count}: {}", items.join(", ")),
+        count => format!("{count}: {}, ...", items[..SHOWN].join(", ")),
+    }
+}
+
+fn as_table(summary: &Summary) -> String {
+    let joined = |numbers: [f64; 3], between: &str| numbers.map(|it| it.to_string()).join(between);
+    let mut rows: Vec<(&str, String)> = Vec::new();
+    let counts = [
+        ("objects", summary.objects),
+        ("vertices", summary.vertices),
+        ("triangles", summary.triangles),
+    ];
+    let thin = [("lines", summary.lines), ("points", summary.points)]
+        .into_iter()
+        .filter(|(_, count)| *count > 0);
+    rows.extend(counts.into_iter().chain(thin).map(|(name, count)| (name, count.to_string())));
+    if let Some([min, max, size]) = box_of(summary) {
+        rows.push(("bounds", format!("{} to {}", joined(min, ","), joined(max, ","))));
+        rows.push(("size", joined(size, " x ")));
+    }
+    rows.push(("area", tidy(summary.area, summary.area).to_string()));
+    rows.push(("closed", if summary.volume.is_some() { "yes" } else { "no" }.into()));
+    rows.extend(summary.volume.map(|it| ("volume", tidy(it, it).to_string())));
+    rows.push(("materials", counted(summary.materials.clone())));
+    rows.push((
+        "textures",
+        counted(
+            summary.textures.iter().map(|[width, height]| format!("{width}x{height}")).collect(),
+        ),
+    ));
+    rows.iter().map(|(name, value)| format!("{name:11}{value}")).collect::<Vec<String>>().join("\n")
+}

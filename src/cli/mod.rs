@@ -1,0 +1,110 @@
+//! The `samepix` command. It is public only so that the binary can call it.
+
+mod bench;
+mod compare;
+mod doctor;
+mod flags;
+mod info;
+mod open;
+mod render;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Printable, warn};
+use crate::{Error, Result, Scene};
+#[cfg(feature = "viewer")]
+pub(crate) use flags::RendererFlags;
+
+const EXAMPLES: &str = "\
+Examples:
+  samepix                                 Open the built-in scene in a window
+  samepix gear.obj --mode edges           Open a model, with its wireframe over it
+  samepix render gear.obj -o gear.png     Draw it with no window
+  samepix compare gear.obj                Check that the GPU and the CPU agree on it
+
+Exit status: 0 on success, 1 if pictures differ, 2 if something could not be done.";
+
+/// A 3D viewer whose GPU and CPU renderers draw the same frame byte for byte.
+#[derive(Parser)]
+#[command(name = "samepix", version, after_help = EXAMPLES, max_term_width = 110)]
+#[command(args_conflicts_with_subcommands = true, args_override_self = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    open: open::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Draw a picture with no window
+    Render(render::Arguments),
+    /// Draw with gpu and with cpu, and count the pixels that differ
+    Compare(compare::Arguments),
+    /// Count and measure what a file holds
+    Info(info::Arguments),
+    /// Time whole frames while the camera circles the model
+    Bench(bench::Arguments),
+    /// List the graphics adapters and check each against the CPU
+    Doctor,
+}
+
+/// How a command that ran to its end came out.
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Success = 0,
+    PicturesDiffer = 1,
+}
+
+impl Outcome {
+    fn of(all_same: bool) -> Self {
+        if all_same { Self::Success } else { Self::PicturesDiffer }
+    }
+}
+
+/// Runs the command that the process's arguments give.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        None => open::run(arguments.open),
+        Some(Command::Render(arguments)) => render::run(arguments),
+        Some(Command::Compare(arguments)) => compare::run(arguments),
+        Some(Command::Info(arguments)) => info::run(arguments),
+        Some(Command::Bench(arguments)) => bench::run(arguments),
+        Some(Command::Doctor) => doctor::run(),
+    };
+    match outcome {
+        Ok(outcome) => ExitCode::from(outcome as u8),
+        Err(error) => {
+            drop(writeln!(io::stderr(), "error: {error}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// Prints a line of results. A reader that has gone away, as `head` does, is no failure.
+pub(crate) fn say(line: impl Display) -> Result<()> {
+    match writeln!(io::stdout(), "{}", Printable(line)) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write", Path::new("standard output"), &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The scene in `file` with its warnings printed, or the built-in one.
+pub(crate) fn load(file: Option<&Path>) -> Result<Scene> {
+    let scene = file.map_or_else(|| Ok(Scene::builtin()), Scene::load)?;
+    scene.warnings().iter().for_each(warn);
+    Ok(scene)
+}
+
+/// What pictures of `file` are named after.
+pub(crate) fn stem(file: Option<&Path>) -> String {
+    file.and_then(Path::file_stem).map_or("still-life".into(), |it| it.to_string_lossy().into())
+}

@@ -1,0 +1,43 @@
+//! `samepix [FILE...]`: the viewer, or a picture where there can be no window.
+
+use std::path::{Path, PathBuf};
+
+use super::flags::{RendererFlags, ViewFlags};
+use super::{Outcome, load, say, stem};
+use crate::{Frame, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Models to open in a window. Default: the built-in scene
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Show just what `render` would draw
+    #[arg(long)]
+    no_ui: bool,
+    #[command(flatten)]
+    renderer: RendererFlags,
+    #[command(flatten)]
+    view: ViewFlags,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
+    let Arguments { files, renderer, view: ViewFlags(view), .. } = arguments;
+    #[cfg(feature = "viewer")]
+    let reason = match crate::viewer::connect() {
+        Ok(display) => {
+            return crate::viewer::run(display, files, view, renderer).map(|()| Outcome::Success);
+        }
+        Err(reason) => reason,
+    };
+    #[cfg(not(feature = "viewer"))]
+    let reason = "this build has no viewer";
+
+    let mut renderer = renderer.renderer_for_one()?;
+    let builtin = files.is_empty().then_some(None);
+    for file in files.iter().map(|file| Some(file.as_path())).chain(builtin) {
+        let name = format!("{}.samepix.png", stem(file));
+        renderer.render(&Frame::new(&load(file)?, &view)?)?.save(Path::new(&name))?;
+        say(format!("Wrote {name} instead of opening a window: {reason}."))?;
+    }
+    Ok(Outcome::Success)
+}

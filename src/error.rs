@@ -1,0 +1,97 @@
+//! One error type, which names the file, the place in it and the cause.
+
+use std::fmt::{self, Display, Write};
+use std::path::{Path, PathBuf};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why something could not be done. It prints as `FILE:LINE: cause`, as far as those are known.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error {
+    file: Option<PathBuf>,
+    place: Option<Place>,
+    cause: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Line(usize),
+}
+
+impl Error {
+    pub(crate) fn new(cause: impl Display) -> Self {
+        Self { file: None, place: None, cause: cause.to_string() }
+    }
+
+    /// Names the file, unless a nearer caller already has.
+    pub(crate) fn in_file(mut self, file: &Path) -> Self {
+        self.file.get_or_insert_with(|| file.to_owned());
+        self
+    }
+
+    pub(crate) fn at_line(mut self, line: usize) -> Self {
+        self.place.get_or_insert(Place::Line(line));
+        self
+    }
+
+    /// An input or output failure, such as `cannot read it: permission denied`.
+    pub(crate) fn io(verb: &str, file: &Path, error: &std::io::Error) -> Self {
+        let text = error.to_string().to_lowercase();
+        let reason = text.split(" (os error").next().unwrap_or(&text);
+        Self::new(format!("cannot {verb} it: {reason}")).in_file(file)
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let file = self.file.as_deref().map(|file| Printable(file.display()));
+        match (file, self.place) {
+            (Some(file), Some(Place::Line(line))) => write!(out, "{file}:{line}: ")?,
+            (Some(file), None) => write!(out, "{file}: ")?,
+            (None, Some(Place::Line(line))) => write!(out, "line {line}: ")?,
+            (None, None) => {}
+        }
+        Printable(&self.cause).fmt(out)
+    }
+}
+
+// `unwrap` and a failing `main` print this form, so it is the readable one too.
+impl fmt::Debug for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, out)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Prints text from a file with its control characters escaped, so it cannot drive a terminal.
+pub(crate) struct Printable<T>(pub T);
+
+impl<T: Display> Display for Printable<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for letter in self.0.to_string().chars() {
+            if letter.is_control() && letter != '\n' {
+                write!(out, "{}", letter.escape_default())?;
+            } else {
+                out.write_char(letter)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Returns early with an [`Error`] whose cause is formatted from the arguments.
+macro_rules! bail {
+    ($($cause:tt)*) => {
+        return Err($crate::Error::new(format!($($cause)*)))
+    };
+}
+pub(crate) use bail;
+
+/// Tells the user of something that did not stop the work.
+#[cfg(feature = "cli")]
+pub(crate) fn warn(warning: impl Display) {
+    use std::io::Write;
+    drop(writeln!(std::io::stderr(), "warning: {warning}"));
+}

@@ -1,0 +1,67 @@
+//! Reading image files, to the same pixels on every machine.
+
+use std::io::Cursor;
+
+use image::{ImageFormat, ImageReader};
+use jpeg_decoder::PixelFormat;
+
+use super::Image;
+use crate::error::bail;
+use crate::limits::MAX_PICTURE_SIDE;
+use crate::{Error, Result};
+
+/// Decodes PNG, JPEG, BMP, GIF, netpbm or TGA, told apart by content.
+pub(crate) fn decode(bytes: &[u8]) -> Result<Image> {
+    if bytes.is_empty() {
+        bail!("the file is empty");
+    }
+    match image::guess_format(bytes) {
+        Ok(ImageFormat::Jpeg) => jpeg(bytes),
+        Ok(format) if format.reading_enabled() => other(bytes, format),
+        // TGA has no signature, and some of its headers look like an icon's.
+        Ok(ImageFormat::Ico) | Err(_) => other(bytes, ImageFormat::Tga)
+            .map_err(|_| Error::new("not a PNG, JPEG, BMP, GIF, netpbm or TGA image")),
+        Ok(format) => bail!("{format:?} images are not supported; convert it to PNG"),
+    }
+}
+
+fn check_size(width: u32, height: u32) -> Result<()> {
+    if width.max(height) > MAX_PICTURE_SIDE {
+        bail!("the image is {width}x{height}, and the limit is {MAX_PICTURE_SIDE} pixels a side");
+    }
+    Ok(())
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("the image is damaged or truncated: {cause}"))
+}
+
+fn other(bytes: &[u8], format: ImageFormat) -> Result<Image> {
+    let reader = || ImageReader::with_format(Cursor::new(bytes), format);
+    let (width, height) = reader().into_dimensions().map_err(damaged)?;
+    check_size(width, height)?;
+    let mut reader = reader();
+    reader.no_limits();
+    let rgba = reader.decode().map_err(damaged)?.into_rgba8();
+    Image::new(width, height, rgba.as_chunks().0.to_vec())
+}
+
+// The `image` crate's own JPEG decoder rounds differently with each instruction set.
+fn jpeg(bytes: &[u8]) -> Result<Image> {
+    let mut decoder = jpeg_decoder::Decoder::new(bytes);
+    decoder.read_info().map_err(damaged)?;
+    let info = decoder.info().ok_or_else(|| damaged("no header"))?;
+    let (width, height) = (u32::from(info.width), u32::from(info.height));
+    check_size(width, height)?;
+    let data = decoder.decode().map_err(damaged)?;
+    let pixels = data.chunks_exact(info.pixel_format.pixel_bytes());
+    let gray = |level: u8| [level, level, level, 255];
+    let ink = |color: u8, key: u8| ((255 - u32::from(color)) * (255 - u32::from(key)) / 255) as u8;
+    let pixels = pixels.map(|it| match info.pixel_format {
+        PixelFormat::L8 => gray(it[0]),
+        PixelFormat::L16 => gray((u16::from_ne_bytes([it[0], it[1]]) >> 8) as u8),
+        PixelFormat::RGB24 => [it[0], it[1], it[2], 255],
+        PixelFormat::CMYK32 => [ink(it[0], it[3]), ink(it[1], it[3]), ink(it[2], it[3]), 255],
+    });
+    Image::new(width, height, pixels.collect())
+}

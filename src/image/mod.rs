@@ -1,0 +1,108 @@
+//! Pictures in memory, and their files.
+
+mod decode;
+mod difference;
+mod encode;
+
+use std::fmt;
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use crate::error::bail;
+use crate::{Error, Result, output};
+pub(crate) use decode::decode;
+pub use difference::Difference;
+pub(crate) use encode::Format;
+
+/// A picture: rows of red, green, blue and alpha bytes from the top left, with straight alpha.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Image {
+    width: u32,
+    height: u32,
+    pixels: Vec<[u8; 4]>,
+}
+
+impl Image {
+    /// A picture from its pixels, row by row. Fails unless there are `width * height` of them.
+    pub fn new(width: u32, height: u32, pixels: Vec<[u8; 4]>) -> Result<Self> {
+        if u64::from(width) * u64::from(height) != pixels.len() as u64 {
+            bail!("{} pixels do not make a picture of {width}x{height}", pixels.len());
+        }
+        Ok(Self { width, height, pixels })
+    }
+
+    /// A picture whose pixel at column `x` and row `y` is `pixel(x, y)`.
+    pub fn from_fn(width: u32, height: u32, mut pixel: impl FnMut(u32, u32) -> [u8; 4]) -> Self {
+        let places = (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
+        Self { width, height, pixels: places.map(|(x, y)| pixel(x, y)).collect() }
+    }
+
+    pub(crate) fn blank(width: u32, height: u32) -> Self {
+        Self { width, height, pixels: vec![[0; 4]; width as usize * height as usize] }
+    }
+
+    /// Reads an image file, whose format is found from its content.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let bytes = std::fs::read(path).map_err(|error| Error::io("read", path, &error))?;
+        decode(&bytes).map_err(|error| error.in_file(path))
+    }
+
+    /// Writes a `.png` or `.ppm` file. An existing file is replaced only by a complete one.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let bytes = Format::of(path)?.encode(self).map_err(|error| error.in_file(path))?;
+        output::write_atomically(path, &bytes)
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// The number of rows.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// Every pixel, row by row.
+    pub fn pixels(&self) -> &[[u8; 4]] {
+        &self.pixels
+    }
+
+    pub(crate) fn pixels_mut(&mut self) -> &mut [[u8; 4]] {
+        &mut self.pixels
+    }
+
+    /// The pixel at column `x` and row `y`.
+    ///
+    /// # Panics
+    ///
+    /// If the place is outside the picture.
+    pub fn pixel(&self, x: u32, y: u32) -> [u8; 4] {
+        assert!(x < self.width && y < self.height, "{x},{y} is outside the picture");
+        self.pixels[y as usize * self.width as usize + x as usize]
+    }
+
+    /// Sixteen hex digits that identify the picture: the start of the SHA-256 of its width and
+    /// height (little-endian) and its pixels.
+    pub fn hash(&self) -> String {
+        let digest = Sha256::new()
+            .chain_update(self.width.to_le_bytes())
+            .chain_update(self.height.to_le_bytes())
+            .chain_update(self.pixels.as_flattened())
+            .finalize();
+        digest[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+
+    pub(crate) fn is_opaque(&self) -> bool {
+        self.pixels.iter().all(|pixel| pixel[3] == 255)
+    }
+}
+
+impl fmt::Debug for Image {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Image({}x{}, {})", self.width, self.height, self.hash())
+    }
+}

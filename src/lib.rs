@@ -1,0 +1,29 @@
+#![doc = include_str!("../README.md")]
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod color;
+mod error;
+mod image;
+mod limits;
+mod load;
+mod output;
+mod render;
+mod scene;
+#[cfg(feature = "viewer")]
+mod viewer;
+
+pub use glam;
+
+pub use self::image::{Difference, Image};
+pub use color::Color;
+pub use error::{Error, Result};
+#[cfg(feature = "gpu")]
+pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
+pub use render::{Backend, CpuRenderer, Frame, Renderer, Simd};
+pub use scene::{
+    Alpha, Axis, Background, Bounds, Cull, Gamma, Light, LightKind, Material, MatrixStack, Mesh,
+    MeshBuilder, Mode, Preset, Scene, Shading, Sides, Specular, Summary, Terms, Texture, View,
+    Viewer, Wrap, shapes,
+};

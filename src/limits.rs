@@ -1,0 +1,12 @@
+//! The largest inputs that samepix accepts. docs/usage.md lists them for users.
+
+/// Pixels along one side of a picture or a texture. The guard band is sized for it.
+pub(crate) const MAX_PICTURE_SIDE: u32 = 16_384;
+/// Lights in one frame.
+pub(crate) const MAX_LIGHTS: usize = 16;
+/// Triangles, lines and points in one frame, counting every instance. Ids have 30 bits.
+pub(crate) const MAX_PRIMITIVES: u64 = 1_000_000_000;
+/// Translucent surfaces that one sample shows; those behind them are left out.
+pub(crate) const MAX_LAYERS: usize = 8;
+/// The size of a coordinate. Its cube, as in a volume, is still far from overflowing an f64.
+pub(crate) const MAX_COORDINATE: f64 = 1e40;

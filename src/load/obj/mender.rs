@@ -1,0 +1,359 @@
+//! Feeds tobj a clean stream of vertices and faces, one statement at a time, and notes what tobj
+//! would drop: materials, smoothing groups, kinds of element and which corners lack what.
+
+use std::fmt::Write;
+use std::io::{self, BufRead, Read};
+
+use foldhash::HashMap;
+
+use super::statements::{Statement, Statements};
+use crate::error::bail;
+use crate::load::Source;
+use crate::load::text::{self, DECIMAL_COMMAS, Lines, quoted};
+use crate::scene::{Smoothing, Topology};
+use crate::{Error, Result};
+
+/// Consecutive elements that are alike.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Run {
+    /// `Triangles` stands for any polygon, and `Lines` for a polyline.
+    pub topology: Topology,
+    pub corners: usize,
+    /// An index into `Notes::materials`.
+    pub material: u32,
+    pub smoothing: u32,
+}
+
+/// Bits of `Notes::corner_forms`.
+pub(super) const HAS_UV: u8 = 1 << 1;
+pub(super) const HAS_NORMAL: u8 = 1 << 2;
+
+/// What the file says that tobj does not keep.
+#[derive(Default)]
+pub(super) struct Notes {
+    /// Each run with its number of elements.
+    pub runs: Vec<(Run, usize)>,
+    pub corner_forms: Vec<u8>,
+    /// Each `usemtl` name with the line of its first use. Elements before any have an empty name.
+    pub materials: Vec<(String, usize)>,
+    pub libraries: Vec<(String, usize)>,
+    /// How many `v`, `vt` and `vn` there are.
+    pub counts: [usize; 3],
+    pub colored_vertices: usize,
+}
+
+const LISTS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
+
+/// Statements that change nothing that samepix shows.
+const IGNORED: [&str; 17] = [
+    "o",
+    "g",
+    "vp",
+    "mg",
+    "lod",
+    "bevel",
+    "c_interp",
+    "d_interp",
+    "usemap",
+    "maplib",
+    "shadow_obj",
+    "trace_obj",
+    "ctech",
+    "stech",
+    "vw",
+    "t",
+    "vc",
+];
+const FREE_FORM: [&str; 14] = [
+    "cstype", "deg", "bmat", "step", "curv", "curv2", "surf", "parm", "trim", "hole", "scrv", "sp",
+    "end", "con",
+];
+
+/// Points of a cloud in one of the faces that carry them through tobj.
+const CLOUD_FACE: usize = 4096;
+
+pub(super) struct Mender<'a, 'b> {
+    source: &'a mut Source<'b>,
+    statements: Statements<'a>,
+    is_cut_short: bool,
+    /// tobj needs a colour on every vertex or on none.
+    pads_colors: bool,
+    pub notes: Notes,
+    /// The line of the statement that tobj is reading, and its text.
+    pub line: usize,
+    pub mended: String,
+    consumed: usize,
+    pub failure: Option<Error>,
+    material_numbers: HashMap<String, u32>,
+    material: u32,
+    smoothing: u32,
+    /// For each of the three lists, the highest index in use and its line.
+    highest: [(usize, usize); 3],
+    cloud_points: usize,
+    has_warned: [bool; 4],
+}
+
+#[derive(Clone, Copy)]
+enum Quirk {
+    DecimalComma,
+    FreeForm,
+    Unknown,
+    ShortFace,
+}
+
+impl<'a, 'b> Mender<'a, 'b> {
+    pub fn new(source: &'a mut Source<'b>, text: &'a str, pads_colors: bool) -> Self {
+        Self {
+            source,
+            statements: Statements(Lines::new(text)),
+            is_cut_short: !text.ends_with(['\n', '\r']),
+            pads_colors,
+            notes: Notes { materials: vec![(String::new(), 0)], ..Notes::default() },
+            line: 0,
+            mended: String::new(),
+            consumed: 0,
+            failure: None,
+            material_numbers: HashMap::default(),
+            material: 0,
+            smoothing: Smoothing::ANGLE_GROUP,
+            highest: [(0, 0); 3],
+            cloud_points: 0,
+            has_warned: [false; 4],
+        }
+    }
+
+    fn warn_once(&mut self, quirk: Quirk, cause: impl FnOnce() -> String) {
+        if !std::mem::replace(&mut self.has_warned[quirk as usize], true) {
+            self.source.warn(Error::new(cause()).at_line(self.line));
+        }
+    }
+
+    /// Leaves the next statement for tobj in `mended`, or nothing at the end.
+    fn advance(&mut self) -> Result<()> {
+        self.mended.clear();
+        self.consumed = 0;
+        while self.mended.is_empty() {
+            let Some(statement) = self.statements.next() else { return self.finish() };
+            self.line = statement.line;
+            self.mend(&statement, statement.keyword)
+                .map_err(|error| error.at_line(statement.line))?;
+        }
+        self.mended.push('\n');
+        Ok(())
+    }
+
+    fn mend(&mut self, statement: &Statement, keyword: &str) -> Result<()> {
+        match keyword {
+            "v" => self.numbers(0, statement.values())?,
+            "vt" => self.numbers(1, statement.values())?,
+            "vn" => self.numbers(2, statement.values())?,
+            "f" | "fo" => self.element(Topology::Triangles, statement.values())?,
+            "l" => self.element(Topology::Lines, statement.values())?,
+            "p" => self.element(Topology::Points, statement.values())?,
+            "s" => {
+                self.smoothing = match statement.values().to_lowercase().as_str() {
+                    "off" | "null" | "" => Smoothing::NO_GROUP,
+                    group => group.parse().unwrap_or(1),
+                };
+            }
+            "usemtl" => {
+                let names = &mut self.notes.materials;
+                self.material =
+                    *self.material_numbers.entry(statement.name().into()).or_insert_with(|| {
+                        names.push((statement.name().into(), statement.line));
+                        names.len() as u32 - 1
+                    });
+            }
+            "mtllib" => self.notes.libraries.push((statement.name().into(), statement.line)),
+            _ if IGNORED.contains(&keyword) => {}
+            _ if FREE_FORM.contains(&keyword) => {
+                self.warn_once(Quirk::FreeForm, || {
+                    "free-form curves and surfaces are not drawn".into()
+                });
+            }
+            _ if keyword.contains(|it: char| it.is_ascii_uppercase()) => {
+                self.mend(statement, &keyword.to_ascii_lowercase())?
+            }
+            _ => self.warn_once(Quirk::Unknown, || {
+                format!(
+                    "{} is not an OBJ statement, so lines like it were skipped",
+                    quoted(statement.keyword)
+                )
+            }),
+        }
+        Ok(())
+    }
+
+    /// The error for a statement with too little in it.
+    fn too_short(&self, cause: String) -> Error {
+        let is_last = self.is_cut_short && self.statements.0.rest().is_empty();
+        Error::new(if is_last { format!("the file is truncated: {cause}") } else { cause })
+    }
+
+    /// A `v`, `vt` or `vn`, by its index in `LISTS`.
+    fn numbers(&mut self, list: usize, values: &str) -> Result<()> {
+        self.notes.counts[list] += 1;
+        self.mended.push_str(["v ", "vt ", "vn "][list]);
+        let is_plain = values
+            .bytes()
+            .all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b' ' | b'e' | b'E' | b'+'));
+        let count = values.split_ascii_whitespace().count();
+        if is_plain && (count == 3 || (list, count) == (1, 2)) && !(list == 0 && self.pads_colors) {
+            self.mended.push_str(values);
+            return Ok(());
+        }
+        let mut numbers = self.parse_numbers(values)?;
+        match (list, numbers.len()) {
+            (0, 3 | 4 | 6 | 7) | (1, 1..) | (2, 3..) => {}
+            (0, 5 | 8..) => bail!(
+                "a vertex has 3 coordinates and perhaps a weight or a colour, not {} numbers",
+                numbers.len()
+            ),
+            (_, count) => {
+                return Err(
+                    self.too_short(format!("a {} has only {count} of its numbers", LISTS[list]))
+                );
+            }
+        }
+        if list == 0 {
+            if !numbers.iter().all(|it| it.is_finite()) {
+                bail!("the vertex {} is not made of finite numbers", quoted(values));
+            }
+            self.notes.colored_vertices += usize::from(numbers.len() >= 6);
+            // A weight only matters to free-form surfaces, and tobj would divide by it.
+            numbers.truncate(if numbers.len() >= 6 { 6 } else { 3 });
+        }
+        // A negative colour stands for none.
+        let (least, filler) = if list == 0 && self.pads_colors { (6, -1.0) } else { (2, 0.0) };
+        numbers.resize(numbers.len().max(least), filler);
+        numbers.iter().try_for_each(|number| write!(self.mended, "{number:e} ")).map_err(Error::new)
+    }
+
+    fn parse_numbers(&mut self, values: &str) -> Result<Vec<f64>> {
+        // Commas part the numbers where a space follows them, or where nothing else does.
+        let has_spaces = values.contains(char::is_whitespace);
+        let words = values.split(|it: char| it.is_whitespace() || (it == ',' && !has_spaces));
+        let numbers = words
+            .map(|word| word.trim_end_matches(','))
+            .filter(|word| !word.is_empty())
+            .map(|word| {
+                let Some((number, has_comma)) = text::number(word) else {
+                    bail!("{} is not a number", quoted(word))
+                };
+                if has_comma {
+                    self.warn_once(Quirk::DecimalComma, || DECIMAL_COMMAS.into());
+                }
+                Ok(number)
+            });
+        numbers.collect()
+    }
+
+    /// Passes any element on as a face, which is all that tobj keeps whole.
+    fn element(&mut self, topology: Topology, values: &str) -> Result<()> {
+        let before = self.notes.corner_forms.len();
+        for word in values.split_whitespace() {
+            let form = self.corner(word)?;
+            self.notes.corner_forms.push(form);
+        }
+        let corners = self.notes.corner_forms.len() - before;
+        let mut topology = topology;
+        if corners < topology.corners() {
+            if self.is_cut_short && self.statements.0.rest().is_empty() {
+                return Err(self.too_short(format!("its last element has only {corners} corners")));
+            }
+            self.warn_once(Quirk::ShortFace, || {
+                "an element has too few corners, and is drawn as a line or a point".into()
+            });
+            topology = if corners == 2 { Topology::Lines } else { Topology::Points };
+        }
+        if corners > 0 {
+            let run = Run { topology, corners, material: self.material, smoothing: self.smoothing };
+            match self.notes.runs.last_mut() {
+                Some((last, count)) if *last == run => *count += 1,
+                _ => self.notes.runs.push((run, 1)),
+            }
+            self.mended.extend(["f ", values]);
+        }
+        Ok(())
+    }
+
+    /// Checks one `v/vt/vn`, and returns a bit for each of the three that it has.
+    fn corner(&mut self, word: &str) -> Result<u8> {
+        let mut form = 0;
+        for (list, part) in word.split('/').enumerate().filter(|(_, part)| !part.is_empty()) {
+            let (Ok(index), 0..3) = (part.parse::<i64>(), list) else {
+                bail!("{} is not a corner such as 7, 7/2, 7//3 or 7/2/3", quoted(word))
+            };
+            let (size, count) = (index.unsigned_abs() as usize, self.notes.counts[list]);
+            match index {
+                0 if list == 0 => bail!("vertex index 0 is out of range, since OBJ counts from 1"),
+                // Some exporters write 0 for what a corner does not have.
+                0 => continue,
+                ..0 if size > count => bail!(
+                    "{} index {index} is out of range: only {count} come before it",
+                    LISTS[list]
+                ),
+                1.. if size > self.highest[list].0 => self.highest[list] = (size, self.line),
+                _ => {}
+            }
+            form |= 1 << list;
+        }
+        if form & 1 == 0 {
+            bail!("the corner {} has no vertex index", quoted(word));
+        }
+        Ok(form)
+    }
+
+    /// Checks the indices, which may have come before their vertices, and lists a bare point cloud.
+    fn finish(&mut self) -> Result<()> {
+        for (list, (index, line)) in std::mem::take(&mut self.highest).into_iter().enumerate() {
+            let (name, count) = (LISTS[list], self.notes.counts[list]);
+            if index > count && (list == 0 || count > 0) {
+                return Err(Error::new(format!(
+                    "{name} index {index} is out of range: the file has {count}"
+                ))
+                .at_line(line));
+            } else if index > count {
+                self.source.warn(
+                    Error::new(format!("a face has a {name} index, but the file has no {name}s"))
+                        .at_line(line),
+                );
+            }
+        }
+        let [vertices, _, normals] = self.notes.counts;
+        let points = self.cloud_points + 1..=vertices.min(self.cloud_points + CLOUD_FACE);
+        if (self.notes.runs.is_empty() || self.cloud_points > 0) && !points.is_empty() {
+            self.cloud_points = *points.end();
+            let corner = |index: usize| {
+                if normals == vertices { format!("{index}//{index} ") } else { format!("{index} ") }
+            };
+            self.element(Topology::Points, &points.map(corner).collect::<String>())?;
+            self.mended.push('\n');
+        }
+        Ok(())
+    }
+}
+
+impl BufRead for Mender<'_, '_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.consumed == self.mended.len()
+            && let Err(failure) = self.advance()
+        {
+            self.failure = Some(failure);
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        Ok(&self.mended.as_bytes()[self.consumed..])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.consumed += amount;
+    }
+}
+
+impl Read for Mender<'_, '_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let amount = self.fill_buf()?.read(into)?;
+        self.consume(amount);
+        Ok(amount)
+    }
+}

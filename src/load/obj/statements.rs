@@ -1,0 +1,60 @@
+//! The statements of an OBJ or MTL file: a keyword and the rest, with continued lines joined.
+
+use std::borrow::Cow;
+
+use crate::load::text::Lines;
+
+pub(super) struct Statement<'a> {
+    pub line: usize,
+    pub keyword: &'a str,
+    /// Trimmed. It may still end in a comment, since a name may hold a `#`.
+    pub rest: Cow<'a, str>,
+}
+
+impl Statement<'_> {
+    /// The rest without its comment. The `#` in `1.#QNAN` starts none.
+    pub fn values(&self) -> &str {
+        let rest: &str = &self.rest;
+        let starts_comment = |&at: &usize| !rest[..at].ends_with('.');
+        memchr::memchr_iter(b'#', rest.as_bytes())
+            .find(starts_comment)
+            .map_or(rest, |at| rest[..at].trim_end())
+    }
+
+    /// The rest as a name. Only a `#` between spaces starts a comment, as 3ds Max writes
+    /// `Material #25`.
+    pub fn name(&self) -> &str {
+        let comment = [" # ", "\t# "].iter().filter_map(|start| self.rest.find(start)).min();
+        self.rest[..comment.unwrap_or(self.rest.len())].trim_end()
+    }
+}
+
+pub(super) struct Statements<'a>(pub Lines<'a>);
+
+/// A line that starts so is a statement of its own, even after a backslash.
+fn starts_statement(line: &str) -> bool {
+    let keyword = line.split_whitespace().next().unwrap_or_default();
+    ["v", "vt", "vn", "f", "l", "p", "g", "o", "s", "usemtl", "newmtl"].contains(&keyword)
+}
+
+impl<'a> Iterator for Statements<'a> {
+    type Item = Statement<'a>;
+
+    fn next(&mut self) -> Option<Statement<'a>> {
+        // Files joined end to end have byte-order marks in the middle.
+        let mut trimmed =
+            self.0.by_ref().map(|(line, text)| (line, text.trim_start_matches('\u{feff}').trim()));
+        let (line, text) = trimmed.find(|(_, text)| !text.is_empty() && !text.starts_with('#'))?;
+        let (keyword, rest) = text
+            .split_at(text.find(|it: char| it.is_whitespace() || it == '\\').unwrap_or(text.len()));
+        let mut rest = Cow::from(rest.trim_start());
+        while rest.ends_with('\\') && !rest.contains('#') {
+            let joined = rest.to_mut();
+            joined.pop();
+            if self.0.clone().next().is_some_and(|(_, next)| !starts_statement(next)) {
+                joined.extend([" ", self.0.next()?.1.trim()]);
+            }
+        }
+        Some(Statement { line, keyword, rest })
+    }
+}

@@ -1,0 +1,78 @@
+//! Cuts polygons into triangles: concave ones, and those with holes joined in by a slit.
+
+use earcut::Earcut;
+use glam::{DVec2, DVec3};
+
+/// Collects the triangles of many polygons.
+pub(super) struct Triangulator {
+    pub indices: Vec<u32>,
+    /// See `MeshData::diagonals`.
+    pub diagonals: Vec<u8>,
+    earcut: Earcut<f64>,
+    flat: Vec<DVec2>,
+    ears: Vec<u32>,
+}
+
+impl Triangulator {
+    pub fn new() -> Self {
+        Self {
+            indices: Vec::new(),
+            diagonals: Vec::new(),
+            earcut: Earcut::new(),
+            flat: Vec::new(),
+            ears: Vec::new(),
+        }
+    }
+
+    /// Adds a polygon of three or more `corners`, which index `positions`, keeping its winding.
+    pub fn add(&mut self, positions: &[DVec3], corners: &[u32]) {
+        if corners.len() == 3 {
+            self.indices.extend_from_slice(corners);
+            self.diagonals.push(0);
+            return;
+        }
+        self.flatten(positions, corners);
+        self.ears.clear();
+        if !self.is_fan() {
+            // Its triangles are anticlockwise, as the flattened polygon is.
+            self.earcut.earcut(self.flat.iter().map(DVec2::to_array), &[], &mut self.ears);
+        }
+        let count = corners.len() as u32;
+        if self.ears.is_empty() {
+            self.ears.extend((2..count).flat_map(|last| [0, last - 1, last]));
+        }
+        for ear in self.ears.as_chunks::<3>().0 {
+            let is_diagonal =
+                |side: usize| ![1, count - 1].contains(&ear[side].abs_diff(ear[(side + 1) % 3]));
+            self.diagonals.push((0..3).map(|side| u8::from(is_diagonal(side)) << side).sum());
+            self.indices.extend(ear.map(|corner| corners[corner as usize]));
+        }
+    }
+
+    /// Lays the polygon on the plane of two axes, anticlockwise. Dropping an axis rounds nothing.
+    fn flatten(&mut self, positions: &[DVec3], corners: &[u32]) {
+        let points = corners
+            .iter()
+            .map(|&corner| positions[corner as usize] - positions[corners[0] as usize]);
+        let normal: DVec3 =
+            points.clone().zip(points.clone().skip(1)).map(|(a, b)| a.cross(b)).sum();
+        let axis = normal.abs().max_position();
+        let (across, up) =
+            if normal[axis] < 0.0 { (axis + 2, axis + 1) } else { (axis + 1, axis + 2) };
+        self.flat.clear();
+        self.flat.extend(points.map(|point| DVec2::new(point[across % 3], point[up % 3])));
+    }
+
+    fn turn(&self, a: usize, b: usize, c: usize) -> f64 {
+        (self.flat[b] - self.flat[a]).perp_dot(self.flat[c] - self.flat[a])
+    }
+
+    /// Whether it is convex, so that a fan will do.
+    fn is_fan(&self) -> bool {
+        let count = self.flat.len();
+        let is_finite = self.flat.iter().all(|point| point.is_finite());
+        let turns_left =
+            (0..count).all(|at| self.turn(at, (at + 1) % count, (at + 2) % count) >= 0.0);
+        !is_finite || (turns_left && (2..count).all(|last| self.turn(0, last - 1, last) >= 0.0))
+    }
+}

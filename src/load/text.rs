@@ -1,0 +1,93 @@
+//! Text files as people save them: any encoding, and any line end.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{Error, Result};
+
+/// The encoding that a file's first bytes show, and the length of its byte-order mark.
+fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
+    // With no mark, UTF-16 shows by the zero byte beside each ASCII letter.
+    Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [1..=127, 0, 1..=127, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=127, 0, 1..=127, ..] => (UTF_16BE, 0),
+        _ => (UTF_8, 0),
+    })
+}
+
+/// Decodes UTF-8 or UTF-16. Anything else is taken as Windows-1252, which keeps every number,
+/// and keeps different names different, whatever the code page really was.
+pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String> {
+    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+        return Err(Error::new("the text is in UTF-32; save it as UTF-8"));
+    }
+    let (encoding, mark) = encoding_of(&bytes);
+    bytes.drain(..mark);
+    let mut text = if encoding == UTF_8 {
+        String::from_utf8(bytes)
+            .unwrap_or_else(|it| WINDOWS_1252.decode_without_bom_handling(it.as_bytes()).0.into())
+    } else {
+        encoding.decode_without_bom_handling(&bytes).0.into()
+    };
+    // Old programs end a file with Ctrl+Z, or pad it with zeros.
+    text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
+    Ok(text)
+}
+
+/// The lines of a text with their numbers, whether they end in LF, CR LF or CR.
+#[derive(Clone)]
+pub(crate) struct Lines<'a> {
+    rest: &'a str,
+    number: usize,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { rest: text, number: 0 }
+    }
+
+    /// The text after the last line given.
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = (usize, &'a str);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let end = memchr::memchr2(b'\n', b'\r', self.rest.as_bytes()).unwrap_or(self.rest.len());
+        let (line, rest) = self.rest.split_at(end);
+        // CR CR LF is what Windows makes of a CR LF written in text mode.
+        let ends = ["\n", "\r\n", "\r\r\n", "\r"];
+        self.rest = ends.iter().find_map(|end| rest.strip_prefix(end)).unwrap_or(rest);
+        self.number += 1;
+        Some((self.number, line))
+    }
+}
+
+/// A word from a file, in backticks and short enough for a message.
+pub(crate) fn quoted(word: &str) -> String {
+    match word.char_indices().nth(40) {
+        Some((end, _)) => format!("`{}...`", &word[..end]),
+        None => format!("`{word}`"),
+    }
+}
+
+/// A number as exporters write it, and whether it has a decimal comma. It may be NaN or infinite.
+pub(crate) fn number(word: &str) -> Option<(f64, bool)> {
+    if let Ok(value) = word.parse() {
+        return Some((value, false));
+    }
+    // Microsoft's C library prints NaN as `1.#QNAN`, `-1.#IND00` or `-nan(ind)`.
+    if word.contains(".#") || word.contains("nan(") {
+        return Some((f64::NAN, false));
+    }
+    let mended = word.replace(',', ".").replace(['d', 'D'], "e").replace('−', "-");
+    Some((mended.parse().ok()?, word.contains(',')))
+}
+
+pub(crate) const DECIMAL_COMMAS: &str =
+    "numbers are written with a decimal comma, which was read as a point";

@@ -1,0 +1,35 @@
+//! What a renderer remembers about a mesh or a texture, for as long as that lives.
+
+use std::sync::{Arc, Weak};
+
+use foldhash::HashMap;
+
+/// Values keyed by the identity of a shared `K`.
+pub(crate) struct Cache<K, V> {
+    /// The weak reference keeps the key's address from being used again.
+    entries: HashMap<usize, (Weak<K>, V)>,
+}
+
+fn address<K>(key: &Arc<K>) -> usize {
+    Arc::as_ptr(key).addr()
+}
+
+impl<K, V> Cache<K, V> {
+    pub fn new() -> Self {
+        Self { entries: HashMap::default() }
+    }
+
+    #[cfg(feature = "gpu")]
+    pub fn get(&self, key: &Arc<K>) -> Option<&V> {
+        self.entries.get(&address(key)).map(|(_, value)| value)
+    }
+
+    pub fn get_or_insert_with(&mut self, key: &Arc<K>, make: impl FnOnce() -> V) -> &mut V {
+        &mut self.entries.entry(address(key)).or_insert_with(|| (Arc::downgrade(key), make())).1
+    }
+
+    /// Drops the values whose keys nobody holds any more.
+    pub fn forget_dropped(&mut self) {
+        self.entries.retain(|_, (key, _)| key.strong_count() > 0);
+    }
+}

@@ -1,0 +1,154 @@
+//! The `cpu` backend: a scalar rasterizer that defines the answer, and a tuned one held to it.
+
+mod cluster;
+mod fill;
+mod geometry;
+mod layer;
+mod scalar;
+mod shading;
+mod survey;
+mod tile;
+mod tiled;
+mod wide;
+
+#[cfg(test)]
+mod watertight_tests;
+
+use fearless_simd::Level;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::error::bail;
+use crate::scene::setting::choice;
+use crate::{Error, Frame, Image, Renderer, Result};
+use tiled::{Rasterize, Tiled};
+
+choice! {
+    /// An instruction set for [`CpuRenderer`]. It changes the time and never the picture.
+    pub enum Simd {
+        /// The widest that this machine has.
+        Auto = "auto",
+        /// None: the short, slow, single-threaded rasterizer that defines the answer.
+        Scalar = "scalar",
+        /// What every x86-64 processor has.
+        Sse2 = "sse2",
+        /// x86-64 level 3.
+        Avx2 = "avx2",
+        /// AVX-512, as on Ice Lake, Zen 4 and later.
+        Avx512 = "avx512",
+        /// What every 64-bit ARM processor has.
+        Neon = "neon",
+    }
+}
+
+impl Simd {
+    /// The instruction sets that this machine has, widest first. The last is `Scalar`.
+    pub fn available() -> Vec<Self> {
+        let vectors = [Self::Avx512, Self::Avx2, Self::Sse2, Self::Neon].into_iter();
+        vectors.filter(|simd| simd.rasterizer().is_some()).chain([Self::Scalar]).collect()
+    }
+
+    fn rasterizer(self) -> Option<Box<dyn Rasterize>> {
+        match self {
+            Self::Scalar => Some(Box::new(Scalar)),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Sse2 => Level::new().as_sse2().map(Tiled::boxed),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Avx2 => Level::new().as_avx2().map(Tiled::boxed),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Avx512 => Level::new().as_avx512().map(Tiled::boxed),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => Level::new().as_neon().map(Tiled::boxed),
+            _ => None,
+        }
+    }
+}
+
+struct Scalar;
+
+impl Rasterize for Scalar {
+    fn draw(&mut self, frame: &Frame, image: &mut Image) {
+        scalar::draw(frame, image);
+    }
+}
+
+const MAX_THREADS: usize = 1024;
+
+/// Draws on the processor, to the same bytes as the `gpu` backend.
+///
+/// It remembers what it has worked out about each mesh, so keep one for many frames.
+pub struct CpuRenderer {
+    simd: Simd,
+    rasterizer: Box<dyn Rasterize>,
+    /// Rayon's global pool serves unless a number of threads was asked for.
+    pool: Option<ThreadPool>,
+    canvas: Image,
+}
+
+impl CpuRenderer {
+    /// A renderer that uses every core and the widest instruction set.
+    pub fn new() -> Self {
+        let simd = Simd::available()[0];
+        let rasterizer = simd.rasterizer().unwrap_or_else(|| Box::new(Scalar));
+        Self { simd, rasterizer, pool: None, canvas: Image::default() }
+    }
+
+    /// Uses one instruction set. Fails if this machine lacks it.
+    pub fn simd(self, simd: Simd) -> Result<Self> {
+        let simd = if simd == Simd::Auto { Simd::available()[0] } else { simd };
+        let Some(rasterizer) = simd.rasterizer() else {
+            let names: Vec<String> = Simd::available().iter().map(Simd::to_string).collect();
+            bail!("this processor has no {simd}; it has {}", names.join(", "))
+        };
+        Ok(Self { simd, rasterizer, ..self })
+    }
+
+    /// Uses a pool of its own, with this many threads.
+    pub fn threads(self, threads: usize) -> Result<Self> {
+        if !(1..=MAX_THREADS).contains(&threads) {
+            bail!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}");
+        }
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::new)?;
+        Ok(Self { pool: Some(pool), ..self })
+    }
+
+    /// Draws into a picture that is kept for the next frame.
+    pub(crate) fn paint(&mut self, frame: &Frame) -> &Image {
+        let [width, height] = frame.size;
+        if [self.canvas.width(), self.canvas.height()] != frame.size {
+            self.canvas = Image::blank(width, height);
+        }
+        let mut draw = || self.rasterizer.draw(frame, &mut self.canvas);
+        match &self.pool {
+            Some(pool) => pool.install(draw),
+            None => rayon::scope(|_| draw()),
+        }
+        &self.canvas
+    }
+}
+
+impl Default for CpuRenderer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Renderer for CpuRenderer {
+    fn describe(&self) -> String {
+        let pooled = self
+            .pool
+            .as_ref()
+            .map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads);
+        let threads = if self.simd == Simd::Scalar { 1 } else { pooled };
+        format!("cpu ({}, {threads} thread{})", self.simd, if threads == 1 { "" } else { "s" })
+    }
+
+    fn render(&mut self, frame: &Frame) -> Result<Image> {
+        self.paint(frame);
+        Ok(std::mem::take(&mut self.canvas))
+    }
+
+    fn draw(&mut self, frame: &Frame) -> Result<()> {
+        self.paint(frame);
+        Ok(())
+    }
+}

@@ -1,0 +1,151 @@
+//! Sixteen lanes: a block of 4x4 samples, or sixteen vertices or primitives.
+//!
+//! Every instruction set uses this width. AVX-512 holds it in one register, AVX2 in two and NEON
+//! in four, which gives the narrower ones independent work to overlap.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f32x16, i32x16};
+
+use crate::render::stages::lanes::Lanes;
+
+pub(super) const LANES: usize = 16;
+
+pub(super) type Floats<S> = f32x16<S>;
+pub(super) type Ints<S> = i32x16<S>;
+
+/// Each lane's column and row in a block.
+pub(super) const COLUMNS: [i32; LANES] = [0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3];
+pub(super) const ROWS: [i32; LANES] = [0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3];
+
+/// Runs `$work` in a function of its own that has the instruction set of `$simd` enabled.
+macro_rules! with_simd {
+    ($simd:expr, $work:expr) => {
+        $simd.vectorize(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(super) use with_simd;
+
+impl<S: Simd> Lanes for Floats<S> {
+    type Int = Ints<S>;
+
+    #[inline(always)]
+    fn constant(self, value: f32) -> Self {
+        Self::splat(self.simd, value)
+    }
+
+    #[inline(always)]
+    fn lesser(self, other: Self) -> Self {
+        self.min(other)
+    }
+
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        self.max(other)
+    }
+
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self.abs()
+    }
+
+    #[inline(always)]
+    fn rounded_down(self) -> Self {
+        self.floor()
+    }
+
+    #[inline(always)]
+    fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
+        self.simd_lt(limit).select(then, otherwise)
+    }
+
+    #[inline(always)]
+    fn any_positive(self) -> bool {
+        self.simd_gt(0.0).any_true()
+    }
+
+    #[inline(always)]
+    fn bits(self) -> Ints<S> {
+        self.bitcast()
+    }
+
+    #[inline(always)]
+    fn with_bits(bits: Ints<S>) -> Self {
+        bits.bitcast()
+    }
+
+    #[inline(always)]
+    fn to_integer(self) -> Ints<S> {
+        self.to_int()
+    }
+
+    #[inline(always)]
+    fn from_integer(integer: Ints<S>) -> Self {
+        integer.to_float()
+    }
+
+    #[inline(always)]
+    fn fetch(words: &[u32], index: Ints<S>) -> Ints<S> {
+        let mut fetched = index.to_array();
+        for lane in &mut fetched {
+            *lane = words[*lane as usize].cast_signed();
+        }
+        Ints::load_array(index.simd, fetched)
+    }
+}
+
+/// The indices of the set bits of a lane mask.
+pub(super) struct SetBits(pub u64);
+
+impl Iterator for SetBits {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let lane = (self.0 != 0).then_some(self.0.trailing_zeros() as usize % LANES);
+        self.0 &= self.0.wrapping_sub(1);
+        lane
+    }
+}
+
+/// Sixteen records of four numbers, found by their lanes.
+pub(super) trait Records {
+    fn record(&self, lane: usize) -> [f32; 4];
+}
+
+/// Each of the four numbers of the records, across the lanes. Loading records whole and
+/// transposing them is several times faster than a gather instruction for each number.
+#[inline(always)]
+pub(super) fn transposed<S: Simd>(simd: S, records: impl Records) -> [Floats<S>; 4] {
+    let (a, b) = (four_records(simd, &records, 0), four_records(simd, &records, 4));
+    let (c, d) = (four_records(simd, &records, 8), four_records(simd, &records, 12));
+    let ((ab_even, ab_odd), (cd_even, cd_odd)) = (a.deinterleave(b), c.deinterleave(d));
+    let ((first, third), (second, fourth)) =
+        (ab_even.deinterleave(cd_even), ab_odd.deinterleave(cd_odd));
+    [first, second, third, fourth]
+}
+
+#[inline(always)]
+fn four_records<S: Simd>(simd: S, records: &impl Records, lane: usize) -> Floats<S> {
+    let low = f32x4::load_array(simd, records.record(lane)).combine(records.record(lane + 1));
+    let high = f32x4::load_array(simd, records.record(lane + 2)).combine(records.record(lane + 3));
+    low.combine(high)
+}
+
+/// The inverse of [`transposed`]: writes sixteen records.
+#[inline(always)]
+pub(super) fn store_records<S: Simd>(
+    [first, second, third, fourth]: [Floats<S>; 4],
+    records: &mut [[f32; 4]],
+) {
+    let ((ab_even, cd_even), (ab_odd, cd_odd)) =
+        (first.interleave(third), second.interleave(fourth));
+    let ((a, b), (c, d)) = (ab_even.interleave(ab_odd), cd_even.interleave(cd_odd));
+    let numbers = &mut records.as_flattened_mut()[..4 * LANES];
+    a.store_slice(&mut numbers[..LANES]);
+    b.store_slice(&mut numbers[LANES..2 * LANES]);
+    c.store_slice(&mut numbers[2 * LANES..3 * LANES]);
+    d.store_slice(&mut numbers[3 * LANES..]);
+}

@@ -1,0 +1,190 @@
+//! Turns a scene's objects into draws, with the view's overrides applied to their materials.
+
+use bytemuck::Zeroable;
+use glam::{DMat3, DMat4, DVec3};
+
+use super::{Draw, Lens, amounts, bounded};
+use crate::error::bail;
+use crate::limits::MAX_COORDINATE;
+use crate::render::constants::*;
+use crate::render::params::{DrawParams, FrameParams, bits_if, has};
+use crate::render::stages::transform::w_of;
+use crate::scene::{Object, Topology};
+use crate::{
+    Alpha, Bounds, Color, Cull, Gamma, Material, Mesh, Mode, Result, Scene, Shading, Terms,
+    Texture, View, Wrap,
+};
+
+const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
+
+/// A translucent sample this faint changes no byte. Cutting it out saves one of the few layers.
+const FAINTEST: f32 = two_to_the(-13);
+
+pub(super) fn draws(
+    scene: &Scene,
+    view: &View,
+    gamma: Gamma,
+    lens: &Lens,
+    frame: &FrameParams,
+) -> Result<Vec<Draw>> {
+    let maker = DrawMaker { view, gamma, lens, frame };
+    let mut draws: Vec<Draw> = Vec::with_capacity(scene.objects.len());
+    for (index, object) in scene.objects.iter().enumerate() {
+        let entries = object.transform.to_cols_array();
+        if !entries.iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
+            bail!("object {index}'s transform must hold numbers within {MAX_COORDINATE:e} of zero");
+        }
+        let mesh = match view.mode.unwrap_or(Mode::Solid) {
+            Mode::Solid | Mode::Edges => &object.mesh,
+            Mode::Wireframe => object.mesh.edges(),
+            Mode::Points => object.mesh.corners_as_points(),
+        };
+        draws.push(maker.surface(object, mesh));
+        if view.mode == Some(Mode::Edges) && mesh.0.topology == Topology::Triangles {
+            draws.push(maker.edges(object));
+        }
+    }
+    draws.retain(|draw| draw.mesh.0.primitives() > 0);
+    Ok(draws)
+}
+
+struct DrawMaker<'a> {
+    view: &'a View,
+    gamma: Gamma,
+    lens: &'a Lens,
+    frame: &'a FrameParams,
+}
+
+impl DrawMaker<'_> {
+    fn edges(&self, object: &Object) -> Draw {
+        let params = DrawParams {
+            diffuse: amounts(EDGE_COLOR, self.gamma),
+            opacity: 1.0,
+            flags: LINES | UNLIT | self.frame.flags & SRGB | self.clipping(object),
+            ..matrices(self.model_view(object))
+        };
+        Draw { mesh: object.mesh.edges().clone(), texture: None, params }
+    }
+
+    fn surface(&self, object: &Object, mesh: &Mesh) -> Draw {
+        let material = &*object.material;
+        let texture = material.texture.as_ref().filter(|_| mesh.0.has.uvs);
+        let mut params = matrices(self.model_view(object));
+        params.flags |=
+            self.frame.flags | self.clipping(object) | bits_if(mesh.0.has.colors, COLORED);
+        self.set_colors(&mut params, material, material.unlit || !mesh.0.has.normals);
+        if let Some(texture) = texture {
+            set_texture(&mut params, texture);
+        }
+        self.set_alpha(&mut params, material);
+        params.flags |= match mesh.0.topology {
+            Topology::Points => POINTS,
+            Topology::Lines => LINES,
+            Topology::Triangles => self.shading(params.flags) | self.culling(object, params.flags),
+        };
+        Draw { mesh: mesh.clone(), texture: texture.map(|it| it.pyramid.clone()), params }
+    }
+
+    fn model_view(&self, object: &Object) -> DMat4 {
+        self.lens.world_to_eye * object.stored_to_world()
+    }
+
+    /// The box around an object, in eye units.
+    fn seen(&self, object: &Object) -> Option<Bounds> {
+        object.mesh.0.stored_bounds.map(|bounds| bounds.transformed(&self.model_view(object)))
+    }
+
+    fn clipping(&self, object: &Object) -> u32 {
+        let Some(seen) = self.seen(object) else { return 0 };
+        // Far more than the stages' rounding error.
+        let error = self.model_view(object).abs().transform_point3(DVec3::ONE).max_element() * 1e-5;
+        let nearest_z = seen.max.z + error;
+        let widest = seen.min.abs().max(seen.max.abs()).truncate().max_element() + error;
+        let guard = w_of(self.frame, nearest_z as f32) * self.frame.guard_slope;
+        bits_if(nearest_z >= self.lens.near_z || widest >= f64::from(guard) * 0.99, MAY_CLIP)
+    }
+
+    fn set_colors(&self, params: &mut DrawParams, material: &Material, is_unlit: bool) {
+        let view = self.view;
+        let terms = view.terms.unwrap_or(Terms::ALL);
+        let term =
+            |is_on: bool, color: Color| if is_on { amounts(color, self.gamma) } else { [0.0; 3] };
+        params.ambient = term(terms.ambient, view.ka.or(view.kd).unwrap_or(material.ambient));
+        params.diffuse = term(terms.diffuse || is_unlit, view.kd.unwrap_or(material.diffuse));
+        params.specular = term(terms.specular, view.ks.unwrap_or(material.specular));
+        params.emission = term(true, view.emission.unwrap_or(material.emission));
+        params.shininess = bounded(view.shininess.unwrap_or(material.shininess.into())).max(0.0);
+        params.flags |= bits_if(is_unlit, UNLIT);
+        if params.specular == [0.0; 3] {
+            params.flags &= !SPECULAR;
+        }
+    }
+
+    fn set_alpha(&self, params: &mut DrawParams, material: &Material) {
+        let opacity = self.view.opacity.unwrap_or(material.opacity.into());
+        params.opacity = bounded(opacity).clamp(0.0, 1.0);
+        let varies = has(params.flags, COLORED | TEXTURED);
+        match (material.alpha, self.view.opacity.is_some_and(|it| it < 1.0)) {
+            (Alpha::Blend, _) | (_, true) if varies || params.opacity < 1.0 => {
+                params.flags |= BLEND | bits_if(varies || params.opacity < FAINTEST, CUTOUT);
+                params.cutoff = FAINTEST;
+            }
+            (Alpha::Cutout(cutoff), _) if cutoff > 0.0 => {
+                params.flags |= CUTOUT;
+                params.cutoff = bounded(cutoff.into()).max(TINY);
+            }
+            _ => {}
+        }
+    }
+
+    fn shading(&self, flags: u32) -> u32 {
+        match self.view.shading {
+            _ if has(flags, UNLIT) => 0,
+            Some(Shading::Flat) => FLAT,
+            Some(Shading::Gouraud) => GOURAUD,
+            Some(Shading::Phong) | None => 0,
+        }
+    }
+
+    fn culling(&self, object: &Object, flags: u32) -> u32 {
+        match self.view.cull.unwrap_or(Cull::Auto) {
+            Cull::Back => CULL_BACK,
+            Cull::Front => CULL_FRONT,
+            Cull::None => 0,
+            Cull::Auto => {
+                let shows_inside = has(flags, BLEND | CUTOUT) && !object.material.one_sided;
+                let is_uncut = self.seen(object).is_some_and(|it| it.max.z < self.lens.near_z);
+                bits_if(!shows_inside && is_uncut && object.mesh.0.is_solid(), CULL_BACK)
+            }
+        }
+    }
+}
+
+fn matrices(model_view: DMat4) -> DrawParams {
+    let linear = DMat3::from_mat4(model_view);
+    let [x, y, z] = [linear.x_axis, linear.y_axis, linear.z_axis];
+    // The cofactors are the inverse transpose times the determinant, and exist even when it is 0.
+    let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+    let largest =
+        cofactors.to_cols_array().iter().fold(f64::MIN_POSITIVE, |most, it| most.max(it.abs()));
+    let is_mirrored = linear.determinant() < 0.0;
+    let normal_matrix = DMat4::from_mat3(cofactors / if is_mirrored { -largest } else { largest });
+    let rows = |matrix: DMat4| [0, 1, 2].map(|row| matrix.row(row).to_array().map(bounded));
+    DrawParams {
+        model_view: rows(model_view),
+        normal_matrix: rows(normal_matrix),
+        flags: bits_if(is_mirrored, MIRRORED),
+        ..DrawParams::zeroed()
+    }
+}
+
+fn set_texture(params: &mut DrawParams, texture: &Texture) {
+    let [across, down] = texture.wrap.map(|wrap| match wrap {
+        Wrap::Repeat => WRAP_REPEAT,
+        Wrap::Mirror => WRAP_MIRROR,
+        Wrap::Clamp => 0,
+    });
+    params.flags |= TEXTURED | across | down << 1 | bits_if(!texture.smooth, NEAREST);
+    params.texture_size = texture.pyramid.size.map(|side| side as f32);
+    params.last_level = (texture.pyramid.levels - 1) as f32;
+}

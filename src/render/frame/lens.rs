@@ -1,0 +1,89 @@
+//! Fits eye units and the near and far planes to a scene.
+
+use glam::{DMat4, DVec3};
+
+use super::bounded;
+use crate::error::bail;
+use crate::render::constants::{GUARD, PIXEL, two_to_the};
+use crate::render::params::FrameParams;
+use crate::scene::{Camera, Object};
+use crate::{Bounds, MatrixStack, Result, Scene, View};
+
+/// An f32 cannot tell distances apart that are this much smaller than the scene.
+const FINEST: f64 = two_to_the(-24) as f64;
+
+pub(super) struct Lens {
+    /// From the world to eye units.
+    pub world_to_eye: DMat4,
+    /// One eye unit in the world's units: a power of two.
+    pub unit: f64,
+    /// The near plane's z, in eye units.
+    pub near_z: f64,
+    projection: DMat4,
+}
+
+impl Lens {
+    pub fn new(scene: &Scene, view: &View, camera: &Camera) -> Result<Self> {
+        let view_matrix = camera.view_matrix();
+        let seen = |object: &Object| {
+            Some(
+                object.mesh.0.stored_bounds?.transformed(&(view_matrix * object.stored_to_world())),
+            )
+        };
+        let target = DVec3::NEG_Z * camera.distance();
+        let bounds = scene.objects.iter().filter_map(seen).reduce(Bounds::union);
+        let bounds = bounds.unwrap_or(Bounds { min: target, max: target });
+        let reach = bounds.min.abs().max(bounds.max.abs()).length().max(camera.distance() * FINEST);
+        let unit = libm::ldexp(2.0, libm::ilogb(reach));
+
+        if let (Some(near), Some(far)) = (view.near, view.far)
+            && near >= far
+        {
+            bail!("the near plane ({near}) must be nearer than the far plane ({far})");
+        }
+        let (near, far) = if camera.ortho {
+            parallel_planes(view, bounds, unit)
+        } else {
+            perspective_planes(view, bounds, unit, camera.distance())?
+        };
+        let to_units = DVec3::splat(unit.recip());
+        Ok(Self {
+            world_to_eye: MatrixStack::new().scale(to_units).compose(view_matrix).top(),
+            unit,
+            near_z: -near / unit,
+            projection: camera.projection(near, far, unit),
+        })
+    }
+
+    pub fn set_projection(&self, params: &mut FrameParams, height: u32) {
+        let half_height = f64::from(height) * f64::from(PIXEL) / 2.0;
+        let viewport = [half_height, half_height, 1.0];
+        let matrix = MatrixStack::new().scale(viewport).compose(self.projection).top();
+        let scale = matrix.y_axis.y.clamp(1.0, two_to_the(40).into());
+        params.scale = scale as f32;
+        params.inverse_scale = scale.recip() as f32;
+        params.guard_slope = (f64::from(GUARD) / scale) as f32;
+        params.near_z = bounded(self.near_z);
+        [params.w_scale, params.w_offset] = [matrix.z_axis.w, matrix.w_axis.w].map(bounded);
+        [params.depth_scale, params.depth_offset] = [matrix.z_axis.z, matrix.w_axis.z].map(bounded);
+    }
+}
+
+/// A parallel projection has no eye to be behind, so by default it cuts nothing away.
+fn parallel_planes(view: &View, bounds: Bounds, unit: f64) -> (f64, f64) {
+    let margin = bounds.size().length() + unit * FINEST * 256.0;
+    let (first, last) = (-bounds.max.z - margin / 8.0, -bounds.min.z + margin);
+    let near = view.near.map_or(first, |near| near.clamp(first, last));
+    let far = view.far.map_or(last, |far| far.min(last));
+    (near, far.max(near + unit * FINEST))
+}
+
+fn perspective_planes(view: &View, bounds: Bounds, unit: f64, distance: f64) -> Result<(f64, f64)> {
+    if let Some(plane) = [view.near, view.far].into_iter().flatten().find(|it| *it <= 0.0) {
+        bail!("in perspective the near and far planes must be in front of the eye, not at {plane}");
+    }
+    let fitted = (-bounds.max.z / 2.0).max(distance.min(unit) / 1024.0);
+    let near = view.near.unwrap_or(fitted).clamp(unit * FINEST, unit * 2.0);
+    let far = view.far.map_or(f64::INFINITY, |far| far.max(near * (1.0 + 16.0 * FINEST)));
+    Ok((near, far))
+}

@@ -1,0 +1,148 @@
+//! One moment of a scene through one camera: all that a renderer is told.
+//!
+//! Everything here runs in f64 on the host, once, and rounds to the f32 that every renderer
+//! starts from. It also bounds those numbers, so that no stage can overflow.
+
+mod draw;
+mod lens;
+mod lights;
+
+use std::fmt;
+use std::sync::Arc;
+
+use bytemuck::Zeroable;
+
+use super::constants::*;
+use super::params::{DrawParams, FrameParams, bits_if, has};
+use crate::error::bail;
+use crate::limits::MAX_PRIMITIVES;
+use crate::scene::{Camera, Pyramid};
+use crate::{Background, Color, Gamma, Mesh, Result, Scene, Sides, Specular, View, Viewer};
+use lens::Lens;
+
+/// A scene as one view sees it, ready for any [`Renderer`](crate::Renderer). It never changes.
+#[derive(Clone)]
+pub struct Frame {
+    pub(crate) size: [u32; 2],
+    /// Where the samples lie in a pixel, in subpixels from its top left corner.
+    pub(crate) samples: &'static [[i32; 2]],
+    pub(crate) params: FrameParams,
+    /// In order of submission, which settles ties in depth. None is empty.
+    pub(crate) draws: Vec<Draw>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Draw {
+    pub mesh: Mesh,
+    pub texture: Option<Arc<Pyramid>>,
+    pub params: DrawParams,
+}
+
+impl Draw {
+    pub fn texels(&self) -> &[u32] {
+        self.texture.as_ref().map_or(&[], |pyramid| &pyramid.words)
+    }
+}
+
+const CENTRE: &[[i32; 2]] = &[[128, 128]];
+/// The standard four-sample pattern of Vulkan and Direct3D.
+const ROTATED_GRID: &[[i32; 2]] = &[[96, 32], [224, 96], [32, 160], [160, 224]];
+
+const SLATE: Color = Color::new(0.2, 0.22, 0.26);
+
+impl Frame {
+    /// Looks at `scene` through `view`. Fails if the view makes no sense or is past a limit.
+    pub fn new(scene: &Scene, view: &View) -> Result<Self> {
+        let camera = Camera::new(scene, view)?;
+        let view = view.or(&scene.view);
+        let size = view.size_or_default();
+        let samples = if view.aa == Some(1) { CENTRE } else { ROTATED_GRID };
+        let gamma = view.gamma.unwrap_or(Gamma::Srgb);
+        let lens = Lens::new(scene, &view, &camera)?;
+
+        let half_width = |pixels: f64| (pixels * f64::from(PIXEL) / 2.0).round() as f32;
+        let viewer =
+            view.viewer.unwrap_or(if camera.ortho { Viewer::Infinite } else { Viewer::Local });
+        let mut params = FrameParams {
+            background: background(view.background.unwrap_or(SLATE.into()), gamma),
+            half_line: half_width(view.line_width.unwrap_or(1.0)),
+            half_point: half_width(view.point_size.unwrap_or(3.0)),
+            sample_share: 1.0 / samples.len() as f32,
+            flags: bits_if(gamma == Gamma::Srgb, SRGB)
+                | bits_if(view.specular == Some(Specular::Blinn), BLINN)
+                | bits_if(viewer == Viewer::Local, LOCAL_VIEWER)
+                | bits_if(view.sides != Some(Sides::One), TWO_SIDED),
+            ..FrameParams::zeroed()
+        };
+        lens.set_projection(&mut params, size[1]);
+        params.footprint = params.inverse_scale * PIXEL as f32 * params.sample_share.sqrt();
+        lights::set_lights(&mut params, &view, gamma, &lens);
+
+        let mut draws = draw::draws(scene, &view, gamma, &lens, &params)?;
+        number_primitives(&mut draws)?;
+        let mut frame = Self { size, samples, params, draws };
+        let line = if frame.uses(LINES) { params.half_line } else { 0.0 };
+        let point = if frame.uses(POINTS) { params.half_point } else { 0.0 };
+        frame.params.line_reach = line.max(point) * 1.125;
+        Ok(frame)
+    }
+
+    /// The width and height of its picture.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// Whether any draw has one of these flag bits.
+    pub(crate) fn uses(&self, features: u32) -> bool {
+        self.draws.iter().any(|draw| has(draw.params.flags, features))
+    }
+
+    /// The picture's centre, in subpixels from the first pixel's sample at `offset`. Measured
+    /// so, that sample of pixel x,y lies at exactly `PIXEL` times x,y.
+    pub(crate) fn centre(&self, offset: [i32; 2]) -> [i32; 2] {
+        [0, 1].map(|axis| self.size[axis] as i32 * PIXEL / 2 - offset[axis])
+    }
+
+    /// The draw that a primitive's number belongs to.
+    pub(crate) fn draw_of(&self, primitive: u32) -> &Draw {
+        &self.draws[self.draws.partition_point(|it| it.params.first_primitive <= primitive) - 1]
+    }
+}
+
+impl fmt::Debug for Frame {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Frame({}x{}, {} draws)", self.size[0], self.size[1], self.draws.len())
+    }
+}
+
+fn background(background: Background, gamma: Gamma) -> [f32; 4] {
+    let Background::Color(color) = background else { return [0.0; 4] };
+    // Whole bytes first, so that a level halfway between two does not hang on rounding.
+    let [r, g, b] = gamma.decode(color.to_bytes().map(|byte| f32::from(byte) / 255.0).into());
+    [r, g, b, 1.0]
+}
+
+fn number_primitives(draws: &mut [Draw]) -> Result<()> {
+    let mut total: u64 = 0;
+    for draw in draws {
+        draw.params.first_primitive = total as u32;
+        total += draw.mesh.0.primitives() as u64;
+    }
+    if total > MAX_PRIMITIVES {
+        bail!(
+            "the frame has {total} triangles, lines and points, and the limit is {MAX_PRIMITIVES}"
+        );
+    }
+    Ok(())
+}
+
+/// Rounds to an f32 that is zero, or else between 2^-40 and 2^40 in size.
+fn bounded(value: f64) -> f32 {
+    let value = value as f32;
+    if value.abs() >= TINY { value.clamp(-TINY.recip(), TINY.recip()) } else { 0.0 }
+}
+
+/// The amounts of light in a colour, none negative or enormous.
+fn amounts(color: Color, gamma: Gamma) -> [f32; 3] {
+    gamma.decode(color).map(|amount| bounded(amount.into()).clamp(0.0, 1024.0))
+}

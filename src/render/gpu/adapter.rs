@@ -1,0 +1,140 @@
+//! Finding a graphics adapter, opening a device on it, and hearing of its failures.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use pollster::block_on;
+use wgpu::{DeviceType, DownlevelFlags, InstanceDescriptor};
+
+use crate::error::bail;
+use crate::{Error, Result};
+
+/// An open graphics adapter: a GPU, or a driver that imitates one. Cloning shares it.
+///
+/// The variables `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the choice.
+#[derive(Clone)]
+pub struct Adapter {
+    pub(crate) handle: wgpu::Adapter,
+    pub(crate) device: wgpu::Device,
+    pub(crate) queue: wgpu::Queue,
+    /// The first thing that went wrong. wgpu would otherwise panic.
+    failure: Arc<OnceLock<String>>,
+}
+
+pub(crate) fn instance(descriptor: InstanceDescriptor) -> wgpu::Instance {
+    // The default flags check every indirect dispatch on the GPU; ours are in range by design.
+    let flags = wgpu::InstanceFlags::empty();
+    wgpu::Instance::new(InstanceDescriptor { flags, ..descriptor }.with_env())
+}
+
+fn headless_instance() -> wgpu::Instance {
+    instance(InstanceDescriptor::new_without_display_handle())
+}
+
+/// The adapters that may be chosen, best first.
+fn candidates(instance: &wgpu::Instance) -> Vec<wgpu::Adapter> {
+    let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
+    let mut adapters = block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    adapters.retain(|adapter| adapter.get_info().name.to_lowercase().contains(&wanted));
+    adapters.sort_by_key(|adapter| {
+        let info = adapter.get_info();
+        let rank = match info.device_type {
+            DeviceType::DiscreteGpu => 0,
+            DeviceType::IntegratedGpu => 1,
+            DeviceType::VirtualGpu | DeviceType::Other => 2,
+            DeviceType::Cpu => 3,
+        };
+        (rank, info.backend == wgpu::Backend::Gl)
+    });
+    adapters
+}
+
+fn name_of(adapter: &wgpu::Adapter) -> String {
+    let info = adapter.get_info();
+    format!("{} through {:?}", info.name, info.backend)
+}
+
+impl Adapter {
+    /// Opens the best adapter, preferring hardware. Fails if there is none.
+    pub fn find() -> Result<Self> {
+        Self::best(&headless_instance(), None)
+    }
+
+    /// Tries to open every adapter, best first.
+    pub fn all() -> Vec<Result<Self>> {
+        candidates(&headless_instance()).into_iter().map(Self::open).collect()
+    }
+
+    pub(crate) fn best(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self> {
+        let mut first_refusal: Option<Error> = None;
+        let fits =
+            |adapter: &wgpu::Adapter| surface.is_none_or(|it| adapter.is_surface_supported(it));
+        for candidate in candidates(instance).into_iter().filter(fits) {
+            match Self::open(candidate) {
+                Ok(adapter) => return Ok(adapter),
+                Err(refusal) => drop(first_refusal.get_or_insert(refusal)),
+            }
+        }
+        let none =
+            "no graphics adapter was found; the cpu backend needs none and draws the same picture";
+        Err(first_refusal.unwrap_or_else(|| Error::new(none)))
+    }
+
+    pub(super) fn open(handle: wgpu::Adapter) -> Result<Self> {
+        let needed = DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::INDIRECT_EXECUTION;
+        if !handle.get_downlevel_capabilities().flags.contains(needed) {
+            bail!("{} has no compute shaders", name_of(&handle));
+        }
+        // WebGPU's default limits, which every real GPU has, or less where that is all there is.
+        let required_limits = wgpu::Limits::default().or_worse_values_from(&handle.limits());
+        let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+        let (device, queue) = block_on(handle.request_device(&descriptor)).map_err(|cause| {
+            Error::new(format!("{} cannot be opened: {cause}", name_of(&handle)))
+        })?;
+        let failure: Arc<OnceLock<String>> = Arc::default();
+        let (on_error, on_loss) = (failure.clone(), failure.clone());
+        device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
+        device.set_device_lost_callback(move |_, why| {
+            drop(on_loss.set(format!("the device was lost. {why}")))
+        });
+        Ok(Self { handle, device, queue, failure })
+    }
+
+    /// Its name, and the graphics interface that reaches it.
+    pub fn name(&self) -> String {
+        name_of(&self.handle)
+    }
+
+    /// The name and version of its driver.
+    pub fn driver(&self) -> String {
+        let info = self.handle.get_info();
+        format!("{} {}", info.driver, info.driver_info).trim().to_owned()
+    }
+
+    /// Whether it is a real GPU, and not software.
+    pub fn is_hardware(&self) -> bool {
+        self.handle.get_info().device_type != DeviceType::Cpu
+    }
+
+    /// Fails if anything asked of the adapter so far has.
+    pub(crate) fn status(&self) -> Result<()> {
+        match self.failure.get() {
+            Some(cause) => bail!("{} failed: {}", self.name(), cause.trim()),
+            None => Ok(()),
+        }
+    }
+
+    /// Waits until the queue is idle.
+    pub(crate) fn finish(&self) -> Result<()> {
+        if let Err(cause) = self.device.poll(wgpu::PollType::wait_indefinitely()) {
+            drop(self.failure.set(cause.to_string()));
+        }
+        self.status()
+    }
+}
+
+impl fmt::Debug for Adapter {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.name())
+    }
+}

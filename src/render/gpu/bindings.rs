@@ -1,0 +1,127 @@
+//! Short ways to say what wgpu needs said about buffers and bind groups.
+
+use wgpu::{BindingResource, BindingType, BufferBindingType, BufferUsages, ShaderStages};
+
+use super::Adapter;
+
+/// The stride between uniform blocks that a dynamic offset picks from, on any adapter.
+pub(crate) const UNIFORM_STRIDE: usize = 256;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Slot {
+    Uniform,
+    /// One of many blocks, picked by a dynamic offset.
+    UniformBlock,
+    Readable,
+    Writable,
+    Texels,
+}
+
+/// A layout whose bindings are numbered from zero.
+pub(crate) fn layout(
+    device: &wgpu::Device,
+    visibility: ShaderStages,
+    slots: &[Slot],
+) -> wgpu::BindGroupLayout {
+    let buffer = |ty: BufferBindingType, has_dynamic_offset: bool| BindingType::Buffer {
+        ty,
+        has_dynamic_offset,
+        min_binding_size: None,
+    };
+    let entries = slots.iter().zip(0..).map(|(slot, binding)| {
+        let ty = match slot {
+            Slot::Uniform => buffer(BufferBindingType::Uniform, false),
+            Slot::UniformBlock => buffer(BufferBindingType::Uniform, true),
+            Slot::Readable => buffer(BufferBindingType::Storage { read_only: true }, false),
+            Slot::Writable => buffer(BufferBindingType::Storage { read_only: false }, false),
+            Slot::Texels => BindingType::Texture {
+                sample_type: wgpu::TextureSampleType::Uint,
+                view_dimension: wgpu::TextureViewDimension::D2Array,
+                multisampled: false,
+            },
+        };
+        wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
+    });
+    let entries: Vec<wgpu::BindGroupLayoutEntry> = entries.collect();
+    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+        label: None,
+        entries: &entries,
+    })
+}
+
+pub(crate) fn pipeline_layout(
+    device: &wgpu::Device,
+    groups: &[&wgpu::BindGroupLayout],
+) -> wgpu::PipelineLayout {
+    let groups: Vec<Option<&wgpu::BindGroupLayout>> = groups.iter().copied().map(Some).collect();
+    device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        label: None,
+        bind_group_layouts: &groups,
+        immediate_size: 0,
+    })
+}
+
+pub(crate) fn bind<'a>(
+    device: &wgpu::Device,
+    layout: &wgpu::BindGroupLayout,
+    resources: impl IntoIterator<Item = BindingResource<'a>>,
+) -> wgpu::BindGroup {
+    let entries = resources
+        .into_iter()
+        .zip(0..)
+        .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource });
+    let entries: Vec<wgpu::BindGroupEntry> = entries.collect();
+    device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+}
+
+pub(crate) fn buffer(
+    device: &wgpu::Device,
+    label: &str,
+    usage: BufferUsages,
+    size: u64,
+) -> wgpu::Buffer {
+    let usage = usage | BufferUsages::COPY_DST;
+    // No binding may be empty, or shorter than one element of its array.
+    let size = size.max(2 * UNIFORM_STRIDE as u64);
+    device.create_buffer(&wgpu::BufferDescriptor {
+        label: Some(label),
+        size,
+        usage,
+        mapped_at_creation: false,
+    })
+}
+
+/// A buffer that is kept between frames, and replaced when it is too small.
+pub(crate) struct Scratch {
+    label: &'static str,
+    pub buffer: wgpu::Buffer,
+}
+
+impl Scratch {
+    pub fn new(device: &wgpu::Device, label: &'static str, usage: BufferUsages) -> Self {
+        Self { label, buffer: buffer(device, label, usage, 0) }
+    }
+
+    /// Makes room for `size` bytes. The contents may be lost.
+    pub fn reserve(&mut self, device: &wgpu::Device, size: u64) {
+        if self.buffer.size() < size {
+            self.buffer = buffer(device, self.label, self.buffer.usage(), size);
+        }
+    }
+
+    /// Sets the contents, from the next submission on.
+    pub fn fill<T: bytemuck::Pod>(&mut self, adapter: &Adapter, values: &[T]) {
+        self.reserve(&adapter.device, size_of_val(values) as u64);
+        adapter.queue.write_buffer(&self.buffer, 0, bytemuck::cast_slice(values));
+    }
+
+    pub fn whole(&self) -> BindingResource<'_> {
+        self.buffer.as_entire_binding()
+    }
+
+    /// For a [`Slot::UniformBlock`] that holds a `T`.
+    pub fn block<T>(&self) -> BindingResource<'_> {
+        let size = wgpu::BufferSize::new(size_of::<T>() as u64);
+        BindingResource::Buffer(wgpu::BufferBinding { buffer: &self.buffer, offset: 0, size })
+    }
+}

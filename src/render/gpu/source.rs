@@ -1,0 +1,53 @@
+//! Joins the files in shaders/ into whole programs.
+
+use super::{Arithmetic, step, store};
+use crate::render::constants;
+
+macro_rules! files {
+    ($($name:literal),*) => {
+        concat!($(include_str!(concat!("../../../shaders/", $name, ".wgsl")),)*)
+    };
+}
+
+const STAGES: &str = files!(
+    "params",
+    "store",
+    "transform",
+    "clip",
+    "coverage",
+    "texture",
+    "lighting",
+    "surface",
+    "resolve"
+);
+
+pub(super) const RASTER: &str = files!("raster", "sort");
+pub(super) const SHADE: &str = files!("shade");
+
+impl Arithmetic {
+    /// The bodies of `add`, `sub` and `mul`.
+    pub(super) fn source(self) -> &'static str {
+        match self {
+            Self::Fenced => files!("arithmetic/fenced"),
+            Self::Soft => files!("arithmetic/soft"),
+        }
+    }
+}
+
+fn program(parts: &[&str]) -> String {
+    [&constants::wgsl(), &store::wgsl(), STAGES, &parts.concat()].concat()
+}
+
+/// A program of the `gpu` backend, whose entry points are in `pass`.
+pub(super) fn exact(arithmetic: &str, pass: &str) -> String {
+    program(&[&step::wgsl(), arithmetic, files!("strict", "step"), pass])
+}
+
+pub(super) fn native() -> String {
+    program(&[files!("arithmetic/plain", "native")])
+}
+
+pub(super) fn compile(device: &wgpu::Device, label: &str, source: String) -> wgpu::ShaderModule {
+    let source = wgpu::ShaderSource::Wgsl(source.into());
+    device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
+}

@@ -1,0 +1,289 @@
+//! The sequence of dispatches that draws one tile on the `gpu` backend.
+//!
+//! For each sample: rasterize the opaque primitives; peel the translucent ones in front of them
+//! layer by layer, shading each; then shade the opaque layer behind those.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::store::{Batch, Part, Plan};
+use super::tiles::Tile;
+use super::variants::Features;
+use crate::Frame;
+use crate::limits::MAX_LAYERS;
+use crate::render::constants::*;
+use crate::render::params::{bits_if, has, shader_struct};
+
+shared! {
+    /// Every workgroup has 2^6 threads.
+    GROUP_BITS: u32 = 6;
+    GROUP_SIZE: u32 = 1 << GROUP_BITS;
+    /// Pixels along the side of a shading workgroup.
+    GROUP_SIDE: u32 = GROUP_SIZE.isqrt();
+
+    // Primitives are queued by size, and the larger they are the more threads share each.
+
+    SMALL_QUEUE: u32 = 0;
+    MEDIUM_QUEUE: u32 = 1;
+    LARGE_QUEUE: u32 = 2;
+    CLIPPED_QUEUE: u32 = 3;
+    QUEUES: u32 = 4;
+    /// For each queue, the power of two that gives the threads in a team.
+    TEAM_BITS: [u32; QUEUES as usize] = [0, 3, 8, 8];
+
+    // The bits of `Step::role`.
+
+    /// The rasterizer's second run, when the depths are known.
+    FINDS_IDS: u32 = 1 << 0;
+    /// Its sample is the pixel's first.
+    FIRST_SAMPLE: u32 = 1 << 1;
+    /// Its layer is the sample's nearest.
+    FIRST_LAYER: u32 = 1 << 2;
+    /// Its batch is the layer's first.
+    FIRST_BATCH: u32 = 1 << 3;
+    /// It finishes the pixel.
+    LAST_STEP: u32 = 1 << 4;
+
+    // These bits of the role lie above a draw's flags, and like those they specialise a pipeline.
+
+    /// Another batch has drawn into the layer before it.
+    LATER_BATCH: u32 = 1 << 29;
+    /// Its batch has more than one part.
+    MANY_PARTS: u32 = 1 << 30;
+    /// A pixel takes more than one shading step.
+    KEEPS_TOTALS: u32 = 1 << 31;
+}
+
+shader_struct! {
+    /// What one dispatch is to do.
+    struct Step {
+        /// See `Frame::centre`.
+        centre: [i32; 2],
+        /// The tile's first pixel, its size and its stride.
+        corner: [u32; 2],
+        size: [u32; 2],
+        stride: u32,
+        role: u32,
+        /// The batch's parts, and how many primitives they have.
+        first_part: u32,
+        parts: u32,
+        work: u32,
+        /// Where this layer starts in the visibility buffer. The opaque one is at zero.
+        layer: u32,
+        previous_layer: u32,
+        team_bits: u32,
+        queue: u32,
+        queue_length: u32,
+        part: Part,
+        padding: [[u32; 16]; 3],
+    }
+}
+
+/// An entry point of the shaders.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kernel {
+    Sort,
+    Launch,
+    FillAlone,
+    FillInTeams,
+    FillClipped,
+    Shade,
+}
+
+impl Kernel {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sort => "sort",
+            Self::Launch => "launch",
+            Self::FillAlone => "fill_alone",
+            Self::FillInTeams => "fill_in_teams",
+            Self::FillClipped => "fill_clipped",
+            Self::Shade => "shade_layer",
+        }
+    }
+
+    /// The costly flag bits that it looks at, for a batch of this kind.
+    pub fn relevant(self, kind: u32) -> u32 {
+        let shapes = LINES | POINTS | MANY_PARTS;
+        match self {
+            Self::Sort => shapes | MAY_CLIP,
+            Self::Launch => 0,
+            Self::Shade => !(CUTOUT | MAY_CLIP | LATER_BATCH),
+            _ => {
+                shapes
+                    | BLEND
+                    | LATER_BATCH
+                    | bits_if(has(kind, CUTOUT), CUTOUT | COLORED | TEXTURED)
+            }
+        }
+    }
+}
+
+/// How many workgroups a dispatch has.
+#[derive(Clone, Copy)]
+pub(super) enum Size {
+    Known([u32; 2]),
+    /// As many as this queue needs.
+    OfQueue(u32),
+    /// Those of `Script::gated[_]`, or none if the last translucent layer was empty.
+    Gated(usize),
+}
+
+pub(super) enum Command {
+    /// Empties the visibility buffer's layer that starts at this word.
+    ClearLayer(u32),
+    ClearQueues,
+    /// Makes the queues' launches available to the dispatches after it.
+    Launch,
+    /// Notes whether the layer just shaded was empty.
+    Gate,
+    Dispatch {
+        kernel: Kernel,
+        features: Features,
+        batch: usize,
+        step: usize,
+        size: Size,
+    },
+}
+
+pub(super) struct Script<'a> {
+    plan: &'a Plan,
+    /// For each batch.
+    features: Vec<Features>,
+    pub steps: Vec<Step>,
+    pub commands: Vec<Command>,
+    /// The workgroups that sort the largest translucent batch, and those that shade the tile.
+    pub gated: [[u32; 2]; 2],
+    pub queue_length: u32,
+}
+
+pub(super) fn keeps_totals(frame: &Frame) -> bool {
+    frame.uses(BLEND) || frame.samples.len() > 1
+}
+
+impl<'a> Script<'a> {
+    pub fn new(frame: &Frame, plan: &'a Plan, tile: Tile) -> Self {
+        let first_translucent = plan.batches.partition_point(|it| !it.is_translucent());
+        let (opaque, translucent) = (0..first_translucent, first_translucent..plan.batches.len());
+        let most_work = |batches: &[Batch]| batches.iter().map(|it| it.work).max().unwrap_or(0);
+        let features = plan.batches.iter().map(|batch| {
+            let flags = plan.parts_of(batch).iter().map(|part| part.draw.flags);
+            Features::of(flags.chain(batch.parts.is_empty().then_some(frame.params.flags)))
+                .with(frame.params.flags & SRGB)
+        });
+        let mut script = Self {
+            plan,
+            features: features.collect(),
+            steps: Vec::new(),
+            commands: Vec::new(),
+            gated: [
+                [most_work(&plan.batches[translucent.clone()]).div_ceil(GROUP_SIZE), 1],
+                tile.size.map(|side| side.div_ceil(GROUP_SIDE)),
+            ],
+            queue_length: most_work(&plan.batches),
+        };
+        let layers = if translucent.is_empty() { 0 } else { MAX_LAYERS as u32 };
+        let layer_words = 2 * tile.length() as u32;
+        let totals = bits_if(keeps_totals(frame), KEEPS_TOTALS);
+        for (sample, &offset) in frame.samples.iter().enumerate() {
+            let base = Step {
+                centre: frame.centre(offset),
+                corner: tile.corner,
+                size: tile.size,
+                stride: tile.stride(),
+                role: totals | bits_if(sample == 0, FIRST_SAMPLE),
+                queue_length: script.queue_length,
+                ..Step::zeroed()
+            };
+            script.rasterize(opaque.clone(), base, false);
+            for layer in 0..layers {
+                let peeled = Step {
+                    role: base.role | bits_if(layer == 0, FIRST_LAYER),
+                    layer: (1 + layer % 2) * layer_words,
+                    previous_layer: (2 - layer % 2) * layer_words,
+                    ..base
+                };
+                script.rasterize(translucent.clone(), peeled, layer > 0);
+                script.shade(translucent.clone(), peeled, layer > 0);
+                script.commands.push(Command::Gate);
+            }
+            let is_last = sample + 1 == frame.samples.len();
+            let role = base.role | bits_if(layers == 0, FIRST_LAYER) | bits_if(is_last, LAST_STEP);
+            script.shade(opaque.clone(), Step { role, ..base }, false);
+        }
+        script
+    }
+
+    fn rasterize(&mut self, batches: Range<usize>, base: Step, is_gated: bool) {
+        self.commands.push(Command::ClearLayer(base.layer));
+        for batch in batches.clone().filter(|&it| self.plan.batches[it].work > 0) {
+            let base =
+                Step { role: base.role | bits_if(batch != batches.start, LATER_BATCH), ..base };
+            let threads = Size::Known([self.plan.batches[batch].work.div_ceil(GROUP_SIZE), 1]);
+            self.commands.push(Command::ClearQueues);
+            self.dispatch(
+                Kernel::Sort,
+                batch,
+                base,
+                if is_gated { Size::Gated(0) } else { threads },
+            );
+            self.dispatch(Kernel::Launch, batch, base, Size::Known([1, 1]));
+            self.commands.push(Command::Launch);
+            let queues =
+                if self.features[batch].may_have(MAY_CLIP) { QUEUES } else { CLIPPED_QUEUE };
+            for (role, queue) in
+                [0, FINDS_IDS].into_iter().flat_map(|role| (0..queues).map(move |it| (role, it)))
+            {
+                let kernel = match queue {
+                    SMALL_QUEUE => Kernel::FillAlone,
+                    CLIPPED_QUEUE => Kernel::FillClipped,
+                    _ => Kernel::FillInTeams,
+                };
+                let step = Step {
+                    role: base.role | role,
+                    queue,
+                    team_bits: TEAM_BITS[queue as usize],
+                    ..base
+                };
+                self.dispatch(kernel, batch, step, Size::OfQueue(queue));
+            }
+        }
+    }
+
+    fn shade(&mut self, batches: Range<usize>, base: Step, is_gated: bool) {
+        for batch in batches.clone() {
+            let step =
+                Step { role: base.role | bits_if(batch == batches.start, FIRST_BATCH), ..base };
+            let size = if is_gated { Size::Gated(1) } else { Size::Known(self.gated[1]) };
+            self.dispatch(Kernel::Shade, batch, step, size);
+        }
+    }
+
+    fn dispatch(&mut self, kernel: Kernel, batch: usize, base: Step, size: Size) {
+        let Batch { parts, work, .. } = &self.plan.batches[batch];
+        let role = base.role | bits_if(parts.len() > 1, MANY_PARTS);
+        let part = self
+            .plan
+            .parts_of(&self.plan.batches[batch])
+            .first()
+            .copied()
+            .unwrap_or(Part::zeroed());
+        let features = self.features[batch].with(role & (LATER_BATCH | MANY_PARTS | KEEPS_TOTALS));
+        self.commands.push(Command::Dispatch {
+            kernel,
+            features,
+            batch,
+            step: self.steps.len(),
+            size,
+        });
+        self.steps.push(Step {
+            role,
+            first_part: parts.start,
+            parts: parts.len() as u32,
+            work: *work,
+            part,
+            ..base
+        });
+    }
+}

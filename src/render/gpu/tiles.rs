@@ -1,0 +1,92 @@
+//! Draws a picture of any size as tiles that fit the adapter's limits, and fetches their pixels.
+//!
+//! Coordinates belong to the whole picture, so how it is cut changes no byte of the `gpu` backend.
+
+use super::Adapter;
+use super::bindings::buffer;
+use crate::render::constants::CUTOUT;
+use crate::{Error, Frame, Image, Result};
+
+/// A 4K picture is one tile. A thread's loops then stay well below the 65,535 turns at which
+/// Mesa's software drivers end them.
+const LARGEST: [u32; 2] = [4096, 2160];
+
+/// A rectangle of a picture.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tile {
+    pub corner: [u32; 2],
+    pub size: [u32; 2],
+}
+
+impl Tile {
+    /// Pixels from one row of its buffers to the next. Copies from textures need 256 bytes.
+    pub fn stride(self) -> u32 {
+        self.size[0].next_multiple_of(64)
+    }
+
+    /// Pixels in each of its buffers.
+    pub fn length(self) -> u64 {
+        u64::from(self.stride()) * u64::from(self.size[1])
+    }
+}
+
+/// Cuts a picture into tiles whose buffers have at most `most` pixels.
+pub(super) fn cut(frame: &Frame, most: usize) -> Vec<Tile> {
+    let [width, height] = frame.size;
+    // A cut-out filters its texture in a loop of its own, at every sample.
+    let largest = if frame.uses(CUTOUT) { LARGEST.map(|side| side / 2) } else { LARGEST };
+    let columns = width.min(largest[0]);
+    let rows = (most / columns.next_multiple_of(64) as usize).clamp(1, largest[1] as usize) as u32;
+    let corners = (0..height)
+        .step_by(rows as usize)
+        .flat_map(|y| (0..width).step_by(columns as usize).map(move |x| [x, y]));
+    corners
+        .map(|[x, y]| Tile { corner: [x, y], size: [columns.min(width - x), rows.min(height - y)] })
+        .collect()
+}
+
+/// Is handed each tile with a buffer of its pixels, before the commands that draw it are submitted.
+pub(crate) type Sink<'a> =
+    &'a mut dyn FnMut(Tile, &wgpu::Buffer, wgpu::CommandEncoder) -> Result<()>;
+
+/// A backend whose pixels first exist on an adapter.
+pub(crate) trait TileRenderer {
+    fn adapter(&self) -> &Adapter;
+
+    /// Records each tile of `frame` and hands it to `sink`, which must submit the commands.
+    /// With no sink, the tiles are submitted and their pixels left wherever they were drawn.
+    fn draw_tiles(&mut self, frame: &Frame, sink: Option<Sink>) -> Result<()>;
+
+    fn draw_and_wait(&mut self, frame: &Frame) -> Result<()> {
+        self.draw_tiles(frame, None)?;
+        self.adapter().finish()
+    }
+
+    fn read_back(&mut self, frame: &Frame) -> Result<Image> {
+        let adapter = self.adapter().clone();
+        let mut image = Image::blank(frame.size[0], frame.size[1]);
+        let mut fetch = |tile: Tile, pixels: &wgpu::Buffer, mut encoder: wgpu::CommandEncoder| {
+            let staging = buffer(
+                &adapter.device,
+                "read-back",
+                wgpu::BufferUsages::MAP_READ,
+                4 * tile.length(),
+            );
+            encoder.copy_buffer_to_buffer(pixels, 0, &staging, 0, 4 * tile.length());
+            adapter.queue.submit([encoder.finish()]);
+            // A failure to map shows when the range is asked for.
+            staging.map_async(wgpu::MapMode::Read, .., drop);
+            adapter.finish()?;
+            let bytes = staging.get_mapped_range(..).map_err(Error::new)?;
+            let ([x, y], [width, height]) =
+                (tile.corner.map(|it| it as usize), tile.size.map(|it| it as usize));
+            let rows = image.pixels_mut().chunks_mut(frame.size[0] as usize).skip(y).take(height);
+            for (row, drawn) in rows.zip(bytes.as_chunks::<4>().0.chunks(tile.stride() as usize)) {
+                row[x..x + width].copy_from_slice(&drawn[..width]);
+            }
+            Ok(())
+        };
+        self.draw_tiles(frame, Some(&mut fetch))?;
+        Ok(image)
+    }
+}

@@ -1,0 +1,122 @@
+//! A frame's numbers, laid out as shaders/params.wgsl declares them.
+//!
+//! Lengths are in eye units: the eye's coordinates, scaled so that the whole scene lies within
+//! one unit of the eye. That bounds every product in the stages.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::constants::LIGHT_SLOTS;
+
+/// Declares a struct that shaders read, and lists its fields for the test of the two layouts.
+macro_rules! shader_struct {
+    ($(#[$doc:meta])* struct $name:ident {
+        $($(#[$field_doc:meta])* $field:ident: $kind:ty,)*
+    }) => {
+        $(#[$doc])*
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, Pod, Zeroable)]
+        pub(crate) struct $name {
+            $($(#[$field_doc])* pub $field: $kind,)*
+        }
+
+        #[cfg(all(test, feature = "gpu"))]
+        impl $name {
+            pub const FIELDS: &[(&str, usize)] =
+                &[$((stringify!($field), std::mem::offset_of!(Self, $field)),)*];
+        }
+    };
+}
+#[cfg(feature = "gpu")]
+pub(crate) use shader_struct;
+
+shader_struct! {
+    /// What holds for every draw of a frame.
+    struct FrameParams {
+        /// Colour and alpha, as lighting works with them.
+        background: [f32; 4],
+        ambient: [f32; 3],
+        light_count: u32,
+        /// Subpixels for each eye unit where w is 1.
+        scale: f32,
+        inverse_scale: f32,
+        /// The guard band's half width where w is 1.
+        guard_slope: f32,
+        /// The near plane's z. What is visible has no greater z.
+        near_z: f32,
+        /// With `w_offset`, the projection's row for w: -z in perspective, otherwise 1.
+        w_scale: f32,
+        w_offset: f32,
+        /// With `depth_offset`, the row for depth times w.
+        depth_scale: f32,
+        depth_offset: f32,
+        /// Half a line's width, in subpixels.
+        half_line: f32,
+        half_point: f32,
+        /// How far a line may lie beside the edge that it draws, in subpixels. Faces step back
+        /// by their slope over this distance. Zero where a frame has no lines or points.
+        line_reach: f32,
+        /// The width of a sample where w is 1, for choosing a mipmap level.
+        footprint: f32,
+        /// One over the samples in a pixel.
+        sample_share: f32,
+        /// The flag bits that belong to the whole frame.
+        flags: u32,
+        /// Zero, which a shader compiler cannot know. See shaders/arithmetic/fenced.wgsl.
+        zero: u32,
+        padding: u32,
+        lights: [LightParams; LIGHT_SLOTS as usize],
+    }
+}
+
+shader_struct! {
+    /// One light, in eye units.
+    struct LightParams {
+        /// Its position, or the unit vector towards it.
+        place: [f32; 3],
+        flags: u32,
+        /// The unit vector from its aim back to it.
+        spot_axis: [f32; 3],
+        spot_cosine: f32,
+        attenuation: [f32; 3],
+        spot_exponent: f32,
+        ambient: [f32; 3],
+        padding_0: u32,
+        diffuse: [f32; 3],
+        padding_1: u32,
+        specular: [f32; 3],
+        padding_2: u32,
+    }
+}
+
+shader_struct! {
+    /// One mesh's ModelView matrix and material.
+    struct DrawParams {
+        /// The rows of the matrix from stored positions to eye units.
+        model_view: [[f32; 4]; 3],
+        /// The rows of its inverse transpose, scaled to a handy size.
+        normal_matrix: [[f32; 4]; 3],
+        ambient: [f32; 3],
+        shininess: f32,
+        diffuse: [f32; 3],
+        opacity: f32,
+        specular: [f32; 3],
+        cutoff: f32,
+        emission: [f32; 3],
+        flags: u32,
+        texture_size: [f32; 2],
+        last_level: f32,
+        /// The number of its first primitive in the frame.
+        first_primitive: u32,
+    }
+}
+
+/// Whether any of the bits of `features` is set in `flags`.
+#[inline(always)]
+pub(crate) fn has(flags: u32, features: u32) -> bool {
+    flags & features != 0
+}
+
+/// `bits` if `condition` holds, otherwise none.
+pub(crate) fn bits_if(condition: bool, bits: u32) -> u32 {
+    if condition { bits } else { 0 }
+}

@@ -1,0 +1,121 @@
+//! Which samples a triangle on the subpixel grid covers, and its depth there.
+//!
+//! Coverage is by integer edge functions (Pineda, 1988), so it is exact. A sample on an edge
+//! belongs to the triangle whose top or left edge that is, and so to only one of two neighbours.
+
+use super::lanes::Lanes;
+use super::strict::reciprocal;
+use super::transform::Projected;
+use crate::render::constants::*;
+use crate::render::params::{FrameParams, has};
+
+/// Names a side of a primitive. Among equal depths the lowest id wins.
+pub(crate) fn id_of(primitive: u32, is_back: bool) -> i32 {
+    (primitive << 1 | u32::from(is_back)).cast_signed()
+}
+
+/// An edge, directed so that the triangle lies on its right with y down.
+#[derive(Clone, Copy)]
+pub(crate) struct Edge {
+    start: [i32; 2],
+    pub along: [i32; 2],
+}
+
+impl Edge {
+    fn new(a: Projected<f32>, b: Projected<f32>, is_clockwise: bool) -> Self {
+        let sign = if is_clockwise { 1 } else { -1 };
+        Self { start: [a.x, a.y], along: [(b.x - a.x) * sign, (b.y - a.y) * sign] }
+    }
+
+    /// Zero or more on the inner side. Each factor is below 2^23, so the value is below 2^47.
+    /// The shader has no 64-bit integers, and finds the sign another way.
+    pub fn edge_value(&self, pixel: [i32; 2]) -> i64 {
+        let [dx, dy] = self.along.map(i64::from);
+        let [x, y] = [0, 1].map(|axis| i64::from(pixel[axis] * PIXEL - self.start[axis]));
+        let is_top_or_left = dy < 0 || (dy == 0 && dx > 0);
+        dx * y - dy * x - i64::from(!is_top_or_left)
+    }
+}
+
+/// A triangle's depth as a function of subpixels.
+#[derive(Clone, Copy)]
+pub(crate) struct DepthPlane<F> {
+    pub origin: [F; 2],
+    pub base: F,
+    pub slope: [F; 2],
+    /// The least and greatest depth of the corners. A sliver's slopes are mostly rounding error,
+    /// and the clamp to this range keeps it from piercing what lies in front.
+    pub range: [F; 2],
+}
+
+/// `area` is twice the signed area, rounded to an f32.
+#[inline(always)]
+pub(crate) fn depth_plane<F: Lanes>(
+    frame: &FrameParams,
+    flags: u32,
+    [a, b, c]: [Projected<F>; 3],
+    area: F,
+) -> DepthPlane<F> {
+    let inverse = reciprocal(area.magnitude().at_least(1.0));
+    let inverse = area.if_below(area.constant(0.0), -inverse, inverse);
+    let (to_b, to_c) = (b.depth - a.depth, c.depth - a.depth);
+    let slope = [
+        (to_b * F::from_integer(c.y - a.y) - to_c * F::from_integer(b.y - a.y)) * inverse,
+        (to_c * F::from_integer(b.x - a.x) - to_b * F::from_integer(c.x - a.x)) * inverse,
+    ];
+    let range =
+        [a.depth.lesser(b.depth).lesser(c.depth), a.depth.greater(b.depth).greater(c.depth)];
+    let origin = [F::from_integer(a.x), F::from_integer(a.y)];
+    if frame.line_reach == 0.0 || has(flags, LINES | POINTS) {
+        return DepthPlane { origin, base: a.depth, slope, range };
+    }
+    // OpenGL's polygon offset: the face steps back until no line along its edges can sink into it.
+    let beside = (slope[0].magnitude() + slope[1].magnitude()) * frame.line_reach;
+    let back = beside.lesser(range[1] - range[0]) + range[1].magnitude() * DEPTH_SLACK;
+    DepthPlane { origin, base: a.depth - back, slope, range: [range[0] - back, range[1] - back] }
+}
+
+#[inline(always)]
+pub(crate) fn depth_at<F: Lanes>(plane: &DepthPlane<F>, subpixels: [F; 2]) -> F {
+    let across = (subpixels[0] - plane.origin[0]) * plane.slope[0];
+    let down = (subpixels[1] - plane.origin[1]) * plane.slope[1];
+    (plane.base + (across + down)).greater(plane.range[0]).lesser(plane.range[1])
+}
+
+/// A triangle that has an area and has survived culling.
+pub(crate) struct Triangle {
+    pub edges: [Edge; 3],
+    pub plane: DepthPlane<f32>,
+    pub is_back: bool,
+    /// The first and last pixel whose samples its bounding box holds.
+    pub first: [i32; 2],
+    pub last: [i32; 2],
+}
+
+pub(crate) fn set_up(
+    frame: &FrameParams,
+    flags: u32,
+    corners: [Projected<f32>; 3],
+) -> Option<Triangle> {
+    let [a, b, c] = corners;
+    let area =
+        i64::from(b.x - a.x) * i64::from(c.y - a.y) - i64::from(b.y - a.y) * i64::from(c.x - a.x);
+    let is_clockwise = area > 0;
+    let is_back = is_clockwise != has(flags, MIRRORED);
+    if area == 0 || has(flags, if is_back { CULL_BACK } else { CULL_FRONT }) {
+        return None;
+    }
+    let least = [a.x.min(b.x).min(c.x), a.y.min(b.y).min(c.y)];
+    let most = [a.x.max(b.x).max(c.x), a.y.max(b.y).max(c.y)];
+    Some(Triangle {
+        edges: [(a, b), (b, c), (c, a)].map(|(from, to)| Edge::new(from, to, is_clockwise)),
+        plane: depth_plane(frame, flags, corners, area as f32),
+        is_back,
+        first: least.map(|it| (it + PIXEL - 1) >> SUBPIXEL_BITS),
+        last: most.map(|it| it >> SUBPIXEL_BITS),
+    })
+}
+
+pub(crate) fn covers(triangle: &Triangle, pixel: [i32; 2]) -> bool {
+    triangle.edges.iter().all(|edge| edge.edge_value(pixel) >= 0)
+}

@@ -1,0 +1,194 @@
+//! The only operations that a stage may use, on one number or on many at once.
+//!
+//! Add, subtract and multiply round to nearest even, one at a time. The rest are exact. There is
+//! no division, square root or fused multiply-add, since GPUs do not agree on those.
+
+use std::ops::{Add, BitAnd, Mul, Neg, Shl, Shr, Sub};
+
+/// One f32, or a SIMD vector of them.
+pub(crate) trait Lanes:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Add<f32, Output = Self>
+    + Sub<f32, Output = Self>
+    + Mul<f32, Output = Self>
+    + Neg<Output = Self>
+{
+    type Int: Copy
+        + Add<Output = Self::Int>
+        + Sub<Output = Self::Int>
+        + Mul<Output = Self::Int>
+        + Add<i32, Output = Self::Int>
+        + Sub<i32, Output = Self::Int>
+        + BitAnd<i32, Output = Self::Int>
+        + Shl<u32, Output = Self::Int>
+        + Shr<u32, Output = Self::Int>
+        + Neg<Output = Self::Int>;
+
+    /// `value` in every lane. `self` only vouches for the instruction set.
+    fn constant(self, value: f32) -> Self;
+    fn lesser(self, other: Self) -> Self;
+    fn greater(self, other: Self) -> Self;
+    fn magnitude(self) -> Self;
+    fn rounded_down(self) -> Self;
+    /// `then` where `self < limit`, and `otherwise` elsewhere.
+    fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
+    /// Whether any lane is above zero. Only for skipping work that would change nothing.
+    fn any_positive(self) -> bool;
+    fn bits(self) -> Self::Int;
+    fn with_bits(bits: Self::Int) -> Self;
+    /// Towards zero, for magnitudes up to 2^24.
+    fn to_integer(self) -> Self::Int;
+    /// Exact up to 2^24.
+    fn from_integer(integer: Self::Int) -> Self;
+    /// Reads `words` at an index in each lane.
+    fn fetch(words: &[u32], index: Self::Int) -> Self::Int;
+
+    #[inline(always)]
+    fn at_least(self, least: f32) -> Self {
+        self.greater(self.constant(least))
+    }
+
+    #[inline(always)]
+    fn at_most(self, most: f32) -> Self {
+        self.lesser(self.constant(most))
+    }
+}
+
+impl Lanes for f32 {
+    type Int = i32;
+
+    fn constant(self, value: f32) -> Self {
+        value
+    }
+
+    fn lesser(self, other: Self) -> Self {
+        self.if_below(other, self, other)
+    }
+
+    fn greater(self, other: Self) -> Self {
+        self.if_below(other, other, self)
+    }
+
+    fn magnitude(self) -> Self {
+        self.abs()
+    }
+
+    fn rounded_down(self) -> Self {
+        self.floor()
+    }
+
+    fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
+        // Devices disagree on NaN and infinity, so the stages must never make one.
+        debug_assert!(self.is_finite() && limit.is_finite(), "{self} < {limit}");
+        if self < limit { then } else { otherwise }
+    }
+
+    fn any_positive(self) -> bool {
+        self > 0.0
+    }
+
+    fn bits(self) -> i32 {
+        self.to_bits().cast_signed()
+    }
+
+    fn with_bits(bits: i32) -> Self {
+        Self::from_bits(bits.cast_unsigned())
+    }
+
+    fn to_integer(self) -> i32 {
+        debug_assert!(self.abs() <= 16_777_216.0, "{self} is too large to convert");
+        self as i32
+    }
+
+    fn from_integer(integer: i32) -> Self {
+        debug_assert!(integer.abs() <= 1 << 24, "{integer} is too large to convert");
+        integer as f32
+    }
+
+    fn fetch(words: &[u32], index: i32) -> i32 {
+        words[index as usize].cast_signed()
+    }
+}
+
+/// A point, a direction or a colour in each lane. The operators work component by component.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct V3<F> {
+    pub x: F,
+    pub y: F,
+    pub z: F,
+}
+
+impl<F: Lanes> V3<F> {
+    #[inline(always)]
+    pub fn new(x: F, y: F, z: F) -> Self {
+        Self { x, y, z }
+    }
+
+    /// `value` in every lane of something `like` the argument.
+    #[inline(always)]
+    pub fn constant(like: F, value: [f32; 3]) -> Self {
+        Self::new(like.constant(value[0]), like.constant(value[1]), like.constant(value[2]))
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, factor: F) -> Self {
+        self * Self::new(factor, factor, factor)
+    }
+
+    #[inline(always)]
+    pub fn lesser(self, other: Self) -> Self {
+        Self::new(self.x.lesser(other.x), self.y.lesser(other.y), self.z.lesser(other.z))
+    }
+
+    #[inline(always)]
+    pub fn at_most(self, most: f32) -> Self {
+        self.lesser(Self::constant(self.x, [most; 3]))
+    }
+}
+
+impl From<[f32; 3]> for V3<f32> {
+    fn from([x, y, z]: [f32; 3]) -> Self {
+        Self { x, y, z }
+    }
+}
+
+macro_rules! componentwise {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<F: Lanes> $operator for V3<F> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self::new(self.x.$method(other.x), self.y.$method(other.y), self.z.$method(other.z))
+            }
+        }
+
+        impl<F: Lanes> $operator<[f32; 3]> for V3<F> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: [f32; 3]) -> Self {
+                self.$method(Self::constant(self.x, other))
+            }
+        }
+    )*};
+}
+
+componentwise!(Add add, Sub sub, Mul mul);
+
+/// A colour as lighting works with it, and its alpha.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Rgba<F> {
+    pub rgb: V3<F>,
+    pub alpha: F,
+}
+
+impl<F: Lanes> Rgba<F> {
+    #[inline(always)]
+    pub fn constant(like: F, [r, g, b, alpha]: [f32; 4]) -> Self {
+        Self { rgb: V3::constant(like, [r, g, b]), alpha: like.constant(alpha) }
+    }
+}

@@ -1,0 +1,113 @@
+//! The lighting sum of Phong (1975), with Blinn's highlight (1977) as an option and the lights of
+//! fixed-function OpenGL. docs/lighting.md has the formulas.
+
+use super::lanes::{Lanes, V3};
+use super::strict::{dot3, inverse_root, power, reciprocal, unit};
+use crate::render::constants::*;
+use crate::render::params::{DrawParams, FrameParams, LightParams, has};
+
+/// What reaches a point from one light.
+struct Arrival<F> {
+    to_light: V3<F>,
+    strength: F,
+}
+
+#[inline(always)]
+fn arrival<F: Lanes>(light: &LightParams, position: V3<F>) -> Arrival<F> {
+    let place = V3::constant(position.x, light.place);
+    let mut strength = position.x.constant(1.0);
+    if !has(light.flags, POSITIONAL) {
+        return Arrival { to_light: place, strength };
+    }
+    let offset = place - position;
+    let square = dot3(offset, offset).at_least(TINY_SQUARED);
+    let inverse_distance = inverse_root(square);
+    let to_light = offset.scaled(inverse_distance);
+    if has(light.flags, ATTENUATED) {
+        let k = light.attenuation;
+        let divisor = ((square * inverse_distance) * k[1] + k[0]) + square * k[2];
+        strength = reciprocal(divisor.at_least(TINY));
+    }
+    if has(light.flags, SPOT) {
+        let cosine = dot3(to_light, V3::constant(strength, light.spot_axis));
+        let inside = strength * power(cosine, light.spot_exponent);
+        strength =
+            cosine.if_below(cosine.constant(light.spot_cosine), cosine.constant(0.0), inside);
+    }
+    Arrival { to_light, strength }
+}
+
+/// The three terms of the sum, each with the material's coefficient.
+pub(crate) struct Lit<F> {
+    pub ambient: V3<F>,
+    pub diffuse: V3<F>,
+    pub specular: V3<F>,
+}
+
+/// `normal` is of unit length.
+#[inline(always)]
+pub(crate) fn illuminate<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    position: V3<F>,
+    normal: V3<F>,
+) -> Lit<F> {
+    let zero = normal.x.constant(0.0);
+    let mut to_viewer = V3::constant(zero, [0.0, 0.0, 1.0]);
+    if has(draw.flags, SPECULAR) && has(draw.flags, LOCAL_VIEWER) {
+        to_viewer = unit(V3::new(-position.x, -position.y, -position.z));
+    }
+    let twice_n_dot_e = dot3(normal, to_viewer) * 2.0;
+    let mut ambient = V3::constant(zero, frame.ambient);
+    let mut diffuse = V3::new(zero, zero, zero);
+    let mut specular = diffuse;
+    for light in &frame.lights[..frame.light_count as usize] {
+        let Arrival { to_light, strength } = arrival(light, position);
+        let n_dot_l = dot3(normal, to_light);
+        ambient = ambient + V3::constant(zero, light.ambient).scaled(strength);
+        diffuse =
+            diffuse + V3::constant(zero, light.diffuse).scaled(strength * n_dot_l.at_least(0.0));
+        if has(draw.flags & light.flags, SPECULAR) {
+            let cosine = if has(draw.flags, BLINN) {
+                dot3(normal, unit(to_light + to_viewer))
+            } else {
+                // R·E with R = 2 (N·L) N - L.
+                n_dot_l * twice_n_dot_e - dot3(to_light, to_viewer)
+            };
+            let highlight =
+                n_dot_l.if_below(zero.constant(TINY), zero, power(cosine, draw.shininess));
+            specular = specular + V3::constant(zero, light.specular).scaled(strength * highlight);
+        }
+    }
+    Lit {
+        ambient: ambient * draw.ambient,
+        diffuse: diffuse * draw.diffuse,
+        specular: specular * draw.specular,
+    }
+}
+
+/// A lit colour in two parts, which together are at most 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Coats<F> {
+    /// What a texture multiplies.
+    pub body: V3<F>,
+    /// Highlights and emission, which lie on top.
+    pub gloss: V3<F>,
+}
+
+#[inline(always)]
+pub(crate) fn coats<F: Lanes>(draw: &DrawParams, lit: &Lit<F>, tint: V3<F>) -> Coats<F> {
+    let gloss = (lit.specular + draw.emission).at_most(1.0);
+    let room = V3::constant(tint.x, [1.0; 3]) - gloss;
+    Coats { body: ((lit.ambient + lit.diffuse) * tint).lesser(room), gloss }
+}
+
+#[inline(always)]
+pub(crate) fn lit_color<F: Lanes>(draw: &DrawParams, lit: &Lit<F>, tint: V3<F>) -> V3<F> {
+    (lit.ambient + lit.diffuse) * tint + (lit.specular + draw.emission)
+}
+
+#[inline(always)]
+pub(crate) fn unlit_color<F: Lanes>(draw: &DrawParams, tint: V3<F>) -> V3<F> {
+    tint * draw.diffuse + draw.emission
+}

@@ -1,0 +1,16 @@
+//! The arithmetic of a frame. Each module has a twin of the same name in shaders/, with the same
+//! functions doing the same steps in the same order: change them together.
+//!
+//! Most functions are generic over [`Lanes`](lanes::Lanes), so the scalar rasterizer and every
+//! SIMD level run one definition. They avoid closures and iterator adaptors, which the compiler
+//! may leave outside the function that enables the instruction set.
+
+pub(crate) mod clip;
+pub(crate) mod coverage;
+pub(crate) mod lanes;
+pub(crate) mod lighting;
+pub(crate) mod resolve;
+pub(crate) mod strict;
+pub(crate) mod surface;
+pub(crate) mod texture;
+pub(crate) mod transform;

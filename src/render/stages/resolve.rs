@@ -1,0 +1,80 @@
+//! From the colours at a pixel's samples to its four bytes.
+//!
+//! Each sample adds its surfaces to one sum, nearest first, by the "over" of Porter and Duff
+//! (1984). The sum is in linear light and weighted by alpha, so no background bleeds into an edge.
+
+use super::lanes::{Lanes, Rgba};
+use super::strict::{power, reciprocal};
+use crate::render::constants::*;
+use crate::render::params::{FrameParams, has};
+
+/// Adds a surface behind those that the sample has seen, which let `clarity` of it through.
+#[inline(always)]
+pub(crate) fn add_behind<F: Lanes>(sum: &mut Rgba<F>, clarity: &mut F, surface: Rgba<F>) {
+    let share = *clarity * surface.alpha;
+    *sum = Rgba { rgb: sum.rgb + surface.rgb.scaled(share), alpha: sum.alpha + share };
+    *clarity = *clarity - share;
+}
+
+#[inline(always)]
+fn encode<F: Lanes>(light: F) -> F {
+    let curve = power(light, ENCODE_EXPONENT) * 1.055 - 0.055;
+    light.if_below(light.constant(0.003_130_8), light * 12.92, curve)
+}
+
+#[inline(always)]
+fn to_byte<F: Lanes>(level: F) -> F::Int {
+    (level.at_least(0.0).at_most(1.0) * 255.0 + 0.5).to_integer()
+}
+
+#[inline(always)]
+fn color_byte<F: Lanes>(flags: u32, light: F) -> F::Int {
+    to_byte(if has(flags, SRGB) { encode(light) } else { light })
+}
+
+/// The pixel with straight alpha, and red in the low byte.
+#[inline(always)]
+pub(crate) fn resolve<F: Lanes>(frame: &FrameParams, sum: Rgba<F>) -> F::Int {
+    let zero = sum.alpha.constant(0.0);
+    let mut scale = zero.constant(frame.sample_share);
+    let mut alpha = zero.constant(255.0).to_integer();
+    if frame.background[3] == 0.0 {
+        alpha = to_byte(sum.alpha * frame.sample_share);
+        // An invisible pixel is all zeros.
+        scale = F::from_integer(alpha).if_below(
+            zero.constant(1.0),
+            zero,
+            reciprocal(sum.alpha.at_least(TINY)),
+        );
+    }
+    let rgb = sum.rgb.scaled(scale);
+    let (red, green, blue) = (
+        color_byte(frame.flags, rgb.x),
+        color_byte(frame.flags, rgb.y),
+        color_byte(frame.flags, rgb.z),
+    );
+    red + (green << 8) + (blue << 16) + (alpha << 24)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::color::{linear_from_srgb, srgb_from_linear};
+    use crate::render::stages::texture::unpack;
+
+    #[test]
+    fn every_byte_survives_decoding_and_encoding() {
+        for byte in 0..=255 {
+            let light = unpack::<f32>(SRGB, byte).rgb.x;
+            assert!((srgb_from_linear(light as f64) * 255.0 - byte as f64).abs() < 0.06);
+            assert_eq!(color_byte(SRGB, light), byte);
+            assert_eq!(color_byte(SRGB, linear_from_srgb(byte as f64 / 255.0) as f32), byte);
+            assert_eq!(color_byte(0, unpack::<f32>(0, byte).rgb.x), byte);
+        }
+    }
+
+    #[test]
+    fn a_full_alpha_byte_is_exactly_one() {
+        assert_eq!(unpack::<f32>(SRGB, -1).alpha, 1.0);
+    }
+}

@@ -1,0 +1,117 @@
+//! Reciprocals, roots and powers built from add, subtract and multiply, so that they round the
+//! same way everywhere.
+//!
+//! The first guesses treat a float's bits as its logarithm (Blinn, "Floating-Point Tricks", 1997).
+
+use super::lanes::{Lanes, V3};
+use crate::render::constants::*;
+
+/// 1 / x, for x from 2^-120 to 2^120. Within two units in the last place.
+#[inline(always)]
+pub(crate) fn reciprocal<F: Lanes>(x: F) -> F {
+    let one = x.constant(1.0);
+    let guess = F::with_bits(-x.bits() + 0x7ef3_11c7);
+    // A third-order step takes the error from 5e-2 to 1e-4, and Newton's to below an f32's.
+    let error = one - x * guess;
+    let better = guess + guess * (error + error * error);
+    better + better * (one - x * better)
+}
+
+/// 1 / √x, for x from 2^-120 to 2^120. Within two units in the last place, which a highlight's
+/// exponent of 1000 needs.
+#[inline(always)]
+pub(crate) fn inverse_root<F: Lanes>(x: F) -> F {
+    let guess = F::with_bits(-(x.bits() >> 1) + 0x5f37_5a86);
+    // Newton's step takes the error from 3e-2 to 2e-3, and a third-order one to below an f32's.
+    let better = guess * (x.constant(1.5) - (x * 0.5 * guess) * guess);
+    let error = x.constant(1.0) - (x * better) * better;
+    better + (better * error) * (error * 0.375 + 0.5)
+}
+
+/// c0 + c1 x + c2 x² + c3 x³ + c4 x⁴, in pairs so that the steps can overlap.
+#[inline(always)]
+pub(crate) fn quartic<F: Lanes>(x: F, c: [f32; 5]) -> F {
+    let square = x * x;
+    (x * c[1] + c[0]) + square * ((x * c[3] + c[2]) + square * c[4])
+}
+
+/// log2(x), for positive normal x. The error is relative, so it vanishes near x = 1.
+#[inline(always)]
+pub(crate) fn logarithm<F: Lanes>(x: F) -> F {
+    // Counting from the bits of √½ leaves a mantissa between √½ and √2.
+    let exponent = (x.bits() - 0x3f35_04f3) >> 23;
+    let excess = F::with_bits(x.bits() - (exponent << 23)) - 1.0;
+    F::from_integer(exponent) + excess * quartic(excess, LOGARITHM_TERMS)
+}
+
+/// 2^x, for x up to 60. It never falls below 2^-60.
+#[inline(always)]
+pub(crate) fn exponential<F: Lanes>(x: F) -> F {
+    let c = EXPONENTIAL_TERMS;
+    let x = x.at_least(-60.0);
+    let whole = x.rounded_down();
+    let mantissa = quartic(x - whole, [1.0, c[0], c[1], c[2], c[3]]);
+    F::with_bits(mantissa.bits() + (whole.to_integer() << 23))
+}
+
+/// x to the power of `exponent`, with x taken as at least `TINY_SQUARED` and at most 1.
+#[inline(always)]
+pub(crate) fn power<F: Lanes>(x: F, exponent: f32) -> F {
+    exponential(logarithm(x.at_least(TINY_SQUARED).at_most(1.0)) * exponent)
+}
+
+#[inline(always)]
+pub(crate) fn dot3<F: Lanes>(a: V3<F>, b: V3<F>) -> F {
+    (a.x * b.x + a.y * b.y) + a.z * b.z
+}
+
+#[inline(always)]
+pub(crate) fn cross3<F: Lanes>(a: V3<F>, b: V3<F>) -> V3<F> {
+    V3::new(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
+}
+
+/// The direction of `v`. A vector shorter than `TINY` stays short.
+#[inline(always)]
+pub(crate) fn unit<F: Lanes>(v: V3<F>) -> V3<F> {
+    v.scaled(inverse_root(dot3(v, v).at_least(TINY_SQUARED)))
+}
+
+/// The point a share `t` of the way from `a` to `b`.
+#[inline(always)]
+pub(crate) fn between<F: Lanes>(a: V3<F>, b: V3<F>, t: F) -> V3<F> {
+    a + (b - a).scaled(t)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn worst_error(range: [f32; 2], ours: fn(f32) -> f32, truth: fn(f64) -> f64) -> f64 {
+        let inputs = (range[0].to_bits()..range[1].to_bits()).step_by(997).map(f32::from_bits);
+        inputs.map(|x| (ours(x) as f64 / truth(x as f64) - 1.0).abs()).fold(0.0, f64::max)
+    }
+
+    #[test]
+    fn reciprocal_and_inverse_root_are_within_two_last_places() {
+        let range = [two_to_the(-120), two_to_the(120)];
+        assert!(worst_error(range, reciprocal, f64::recip) < 1.2e-7);
+        assert!(worst_error(range, inverse_root, |x| x.sqrt().recip()) < 1.2e-7);
+    }
+
+    #[test]
+    fn logarithm_and_exponential_meet_their_stated_errors() {
+        assert!(worst_error([TINY_SQUARED, 1e30], logarithm, f64::log2) < 5.1e-5);
+        assert!(worst_error([1e-9, 60.0], |x| exponential(-x), |x| (-x).exp2()) < 3.2e-6);
+    }
+
+    #[test]
+    fn powers_are_smooth_up_to_an_exponent_of_a_thousand() {
+        for exponent in [0.0, 1.0, 32.0, 1000.0] {
+            for step in 0..=100_000 {
+                let x = 1.0 - (step as f32 / 100_000.0).powi(3);
+                let error = power(x, exponent) as f64 - (x as f64).powf(exponent as f64);
+                assert!(error.abs() < 3e-5, "{x}^{exponent} is off by {error}");
+            }
+        }
+    }
+}

@@ -1,0 +1,293 @@
+//! The colour of one primitive at one sample.
+//!
+//! The sample's ray is met with the whole primitive in eye units, as in 2D homogeneous
+//! rasterization (Olano and Greer, 1997). That is perspective-correct, needs no set-up, and does
+//! not care whether the primitive was clipped.
+
+use super::lanes::{Lanes, Rgba, V3};
+use super::lighting::{Coats, coats, illuminate, lit_color, unlit_color};
+use super::strict::{cross3, dot3, reciprocal, unit};
+use super::texture::{trilinear, unpack};
+use super::transform::{normal_to_eye, to_eye, w_of};
+use crate::render::constants::*;
+use crate::render::params::{DrawParams, FrameParams, has};
+use crate::scene::Vertex;
+
+/// A stored vertex. A line or a point repeats its last one to make three.
+#[derive(Clone, Copy)]
+pub(crate) struct Corner<F: Lanes> {
+    pub position: V3<F>,
+    pub normal: V3<F>,
+    pub uv: [F; 2],
+    pub color: F::Int,
+}
+
+impl From<Vertex> for Corner<f32> {
+    fn from(Vertex { position, normal, uv, color }: Vertex) -> Self {
+        Self { position: position.into(), normal: normal.into(), uv, color: color.cast_signed() }
+    }
+}
+
+/// A value at the first corner and its change towards the others, so a constant stays exact.
+#[derive(Clone, Copy)]
+struct Ramp<F> {
+    base: V3<F>,
+    change: [V3<F>; 2],
+}
+
+#[inline(always)]
+fn ramp<F: Lanes>(a: V3<F>, b: V3<F>, c: V3<F>) -> Ramp<F> {
+    Ramp { base: a, change: [b - a, c - a] }
+}
+
+#[inline(always)]
+fn change_over<F: Lanes>(ramp: &Ramp<F>, weights: [F; 2]) -> V3<F> {
+    ramp.change[0].scaled(weights[0]) + ramp.change[1].scaled(weights[1])
+}
+
+#[inline(always)]
+fn value_at<F: Lanes>(ramp: &Ramp<F>, weights: [F; 2]) -> V3<F> {
+    ramp.base + change_over(ramp, weights)
+}
+
+/// What shading needs of a primitive, whichever of its samples is shaded.
+#[derive(Clone, Copy)]
+pub(crate) struct Facet<F> {
+    eye: [V3<F>; 3],
+    /// -1 where the normal is to be reversed, otherwise 1.
+    side: F,
+    normal: Ramp<F>,
+    /// The texture coordinates in x and y, and the vertices' alpha in z.
+    uv_alpha: Ramp<F>,
+    /// The vertices' colours. Where the vertices are lit, these are their body coats.
+    color: Ramp<F>,
+    gloss: Ramp<F>,
+}
+
+impl<F: Lanes> Facet<F> {
+    #[inline(always)]
+    pub fn blank(like: F) -> Self {
+        let zero = V3::constant(like, [0.0; 3]);
+        let flat = ramp(zero, zero, zero);
+        Self {
+            eye: [zero; 3],
+            side: zero.x,
+            normal: flat,
+            uv_alpha: flat,
+            color: flat,
+            gloss: flat,
+        }
+    }
+}
+
+/// Fills in the parts of `facet` that the draw uses. In place, since it is large with many lanes.
+#[inline(always)]
+pub(crate) fn prepare<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    [a, b, c]: &[Corner<F>; 3],
+    id: F::Int,
+    facet: &mut Facet<F>,
+) {
+    let one = a.position.x.constant(1.0);
+    facet.eye = [to_eye(draw, a.position), to_eye(draw, b.position), to_eye(draw, c.position)];
+    facet.side =
+        if has(draw.flags, TWO_SIDED) { one - F::from_integer((id & 1) << 1) } else { one };
+    facet.normal = ramp(a.normal, b.normal, c.normal);
+    if !has(draw.flags, COLORED | TEXTURED | FLAT | GOURAUD) {
+        return;
+    }
+    let mut colors = [Rgba::constant(one, [1.0; 4]); 3];
+    if has(draw.flags, COLORED) {
+        colors =
+            [unpack(draw.flags, a.color), unpack(draw.flags, b.color), unpack(draw.flags, c.color)];
+    }
+    facet.color = ramp(colors[0].rgb, colors[1].rgb, colors[2].rgb);
+    facet.uv_alpha = ramp(
+        V3::new(a.uv[0], a.uv[1], colors[0].alpha),
+        V3::new(b.uv[0], b.uv[1], colors[1].alpha),
+        V3::new(c.uv[0], c.uv[1], colors[2].alpha),
+    );
+    if has(draw.flags, FLAT | GOURAUD) {
+        let [a, b, c] = light_corners(frame, draw, facet, [a.normal, b.normal, c.normal], &colors);
+        facet.color = ramp(a.body, b.body, c.body);
+        facet.gloss = ramp(a.gloss, b.gloss, c.gloss);
+    }
+}
+
+#[inline(always)]
+fn light_corners<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    facet: &Facet<F>,
+    normals: [V3<F>; 3],
+    colors: &[Rgba<F>; 3],
+) -> [Coats<F>; 3] {
+    let [a, b, c] = facet.eye;
+    if has(draw.flags, FLAT) {
+        let scale = facet.side * if has(draw.flags, MIRRORED) { -MAGNIFY } else { MAGNIFY };
+        let normal = unit(cross3(b - a, c - a).scaled(scale));
+        let lit = illuminate(frame, draw, ((a + b) + c) * [THIRD; 3], normal);
+        return [
+            coats(draw, &lit, colors[0].rgb),
+            coats(draw, &lit, colors[1].rgb),
+            coats(draw, &lit, colors[2].rgb),
+        ];
+    }
+    let mut lit_corners = [Coats { body: a, gloss: a }; 3];
+    for corner in 0..3 {
+        let normal = unit(normal_to_eye(draw, normals[corner]).scaled(facet.side));
+        let lit = illuminate(frame, draw, facet.eye[corner], normal);
+        lit_corners[corner] = coats(draw, &lit, colors[corner].rgb);
+    }
+    lit_corners
+}
+
+/// Where a ray meets a primitive.
+#[derive(Clone, Copy)]
+struct Hit<F> {
+    /// The shares of the second and third corners.
+    weights: [F; 2],
+    /// The corners with the ray at their origin: x and y less the ray's, and w.
+    offsets: [V3<F>; 3],
+    /// What turned areas into weights.
+    inverse_total: F,
+}
+
+#[inline(always)]
+fn offset_from<F: Lanes>(frame: &FrameParams, eye: V3<F>, ray: [F; 2]) -> V3<F> {
+    let w = w_of(frame, eye.z);
+    V3::new(eye.x - ray[0] * w, eye.y - ray[1] * w, w)
+}
+
+/// For each corner, the signed area that the other two make with the origin.
+#[inline(always)]
+fn opposite_areas<F: Lanes>(x: V3<F>, y: V3<F>) -> V3<F> {
+    cross3(x, y)
+}
+
+#[inline(always)]
+fn sum_of<F: Lanes>(v: V3<F>) -> F {
+    (v.x + v.y) + v.z
+}
+
+#[inline(always)]
+fn locate<F: Lanes>(frame: &FrameParams, flags: u32, eye: &[V3<F>; 3], ray: [F; 2]) -> Hit<F> {
+    let zero = ray[0].constant(0.0);
+    let offsets = [
+        offset_from(frame, eye[0], ray),
+        offset_from(frame, eye[1], ray),
+        offset_from(frame, eye[2], ray),
+    ];
+    let [a, b, c] = offsets;
+    let areas = if has(flags, LINES | POINTS) {
+        // A line is measured along its major axis, as its depth is.
+        let run = (b.x * a.z - a.x * b.z).magnitude();
+        let rise = (b.y * a.z - a.y * b.z).magnitude().at_least(TINY_SQUARED);
+        V3::new(run.if_below(rise, b.y, b.x), -run.if_below(rise, a.y, a.x), zero)
+    } else {
+        opposite_areas(V3::new(a.x, b.x, c.x), V3::new(a.y, b.y, c.y))
+    };
+    // A covered sample can lie just outside the unsnapped primitive, so no share may be negative.
+    let sign = sum_of(areas).if_below(
+        zero.constant(-TINY_SQUARED),
+        zero.constant(-1.0),
+        zero.constant(1.0),
+    );
+    let areas = areas.scaled(sign);
+    let areas = V3::new(
+        areas.x.at_least(TINY_SQUARED),
+        areas.y.at_least(TINY_SQUARED),
+        areas.z.at_least(TINY_SQUARED),
+    );
+    let inverse_total = reciprocal(sum_of(areas));
+    Hit { weights: [areas.y * inverse_total, areas.z * inverse_total], offsets, inverse_total }
+}
+
+/// How far the texture coordinates move, up to sign, when the ray's move changes the areas so.
+#[inline(always)]
+fn uv_step<F: Lanes>(frame: &FrameParams, facet: &Facet<F>, hit: &Hit<F>, change: V3<F>) -> [F; 2] {
+    let total = sum_of(change);
+    let scale = hit.inverse_total * frame.footprint;
+    let second = ((change.y - hit.weights[0] * total) * scale).at_least(-MAGNIFY).at_most(MAGNIFY);
+    let third = ((change.z - hit.weights[1] * total) * scale).at_least(-MAGNIFY).at_most(MAGNIFY);
+    let step = change_over(&facet.uv_alpha, [second, third]);
+    [step.x, step.y]
+}
+
+/// The product of the vertices' colour, the texture and the material's opacity.
+#[inline(always)]
+fn tint_at<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    texels: &[u32],
+    facet: &Facet<F>,
+    hit: &Hit<F>,
+) -> Rgba<F> {
+    let zero = hit.inverse_total.constant(0.0);
+    if !has(draw.flags, COLORED | TEXTURED | FLAT | GOURAUD) {
+        return Rgba::constant(zero, [1.0, 1.0, 1.0, draw.opacity]);
+    }
+    let uv_alpha = value_at(&facet.uv_alpha, hit.weights);
+    let tint = Rgba { rgb: value_at(&facet.color, hit.weights), alpha: uv_alpha.z * draw.opacity };
+    if !has(draw.flags, TEXTURED) {
+        return tint;
+    }
+    let mut steps = [[zero; 2]; 2];
+    if !has(draw.flags, LINES | POINTS) {
+        let [a, b, c] = hit.offsets;
+        let (x, y, w) = (V3::new(a.x, b.x, c.x), V3::new(a.y, b.y, c.y), V3::new(a.z, b.z, c.z));
+        steps = [
+            uv_step(frame, facet, hit, opposite_areas(w, y)),
+            uv_step(frame, facet, hit, opposite_areas(x, w)),
+        ];
+    }
+    let texel = trilinear(draw, texels, [uv_alpha.x, uv_alpha.y], steps);
+    Rgba { rgb: tint.rgb * texel.rgb, alpha: tint.alpha * texel.alpha }
+}
+
+/// What a cut-out compares with its cutoff, before its depth is written.
+#[inline(always)]
+pub(crate) fn alpha_at<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    texels: &[u32],
+    facet: &Facet<F>,
+    ray: [F; 2],
+) -> F {
+    tint_at(frame, draw, texels, facet, &locate(frame, draw.flags, &facet.eye, ray)).alpha
+}
+
+#[inline(always)]
+pub(crate) fn shade<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    texels: &[u32],
+    facet: &Facet<F>,
+    ray: [F; 2],
+) -> Rgba<F> {
+    let one = ray[0].constant(1.0);
+    let hit = locate(frame, draw.flags, &facet.eye, ray);
+    let tint = tint_at(frame, draw, texels, facet, &hit);
+    let rgb = if has(draw.flags, UNLIT) {
+        unlit_color(draw, tint.rgb)
+    } else if has(draw.flags, FLAT | GOURAUD) {
+        tint.rgb + value_at(&facet.gloss, hit.weights)
+    } else {
+        let [a, b, c] = facet.eye;
+        let z = value_at(&ramp(a, b, c), hit.weights).z;
+        let w = w_of(frame, z);
+        let normal = normal_to_eye(draw, value_at(&facet.normal, hit.weights));
+        let mut side = facet.side;
+        if has(draw.flags, LINES | POINTS) {
+            // A line or a point has no back, so its normal is turned towards the viewer.
+            let backwards = V3::new(ray[0] * frame.w_scale, ray[1] * frame.w_scale, one);
+            side = dot3(normal, backwards).if_below(one.constant(-TINY), -one, one);
+        }
+        let lit =
+            illuminate(frame, draw, V3::new(ray[0] * w, ray[1] * w, z), unit(normal.scaled(side)));
+        lit_color(draw, &lit, tint.rgb)
+    };
+    let alpha = if has(draw.flags, BLEND) { tint.alpha.at_least(0.0).at_most(1.0) } else { one };
+    Rgba { rgb: rgb.at_most(1.0), alpha }
+}

@@ -1,0 +1,72 @@
+//! From stored positions to eye units, and from there to the subpixel grid.
+
+use super::lanes::{Lanes, V3};
+use super::strict::{dot3, reciprocal};
+use crate::render::constants::*;
+use crate::render::params::{DrawParams, FrameParams};
+
+/// A vertex on the subpixel grid, with y down. Greater depth is nearer.
+#[derive(Clone, Copy)]
+pub(crate) struct Projected<F: Lanes> {
+    pub x: F::Int,
+    pub y: F::Int,
+    pub depth: F,
+}
+
+#[inline(always)]
+fn row_times<F: Lanes>(row: [f32; 4], v: V3<F>) -> F {
+    dot3(V3::constant(v.x, [row[0], row[1], row[2]]), v)
+}
+
+#[inline(always)]
+fn matrix_times<F: Lanes>(rows: &[[f32; 4]; 3], v: V3<F>) -> V3<F> {
+    V3::new(row_times(rows[0], v), row_times(rows[1], v), row_times(rows[2], v))
+}
+
+#[inline(always)]
+pub(crate) fn to_eye<F: Lanes>(draw: &DrawParams, stored: V3<F>) -> V3<F> {
+    let rows = &draw.model_view;
+    matrix_times(rows, stored) + [rows[0][3], rows[1][3], rows[2][3]]
+}
+
+/// Not of unit length.
+#[inline(always)]
+pub(crate) fn normal_to_eye<F: Lanes>(draw: &DrawParams, stored: V3<F>) -> V3<F> {
+    matrix_times(&draw.normal_matrix, stored)
+}
+
+#[inline(always)]
+pub(crate) fn w_of<F: Lanes>(frame: &FrameParams, eye_z: F) -> F {
+    eye_z * frame.w_scale + frame.w_offset
+}
+
+/// The clamp only undoes the rounding of a clipped vertex.
+#[inline(always)]
+fn snap<F: Lanes>(subpixels: F) -> F::Int {
+    (subpixels.at_least(-GUARD).at_most(GUARD) + 0.5).rounded_down().to_integer()
+}
+
+/// `eye` must be inside the clip planes. `centre` comes from `Frame::centre`.
+#[inline(always)]
+pub(crate) fn project<F: Lanes>(frame: &FrameParams, centre: [i32; 2], eye: V3<F>) -> Projected<F> {
+    let inverse_w = reciprocal(w_of(frame, eye.z).at_least(TINY));
+    let scale = inverse_w * frame.scale;
+    Projected {
+        x: snap(eye.x * scale) + centre[0],
+        y: -snap(eye.y * scale) + centre[1],
+        depth: (eye.z * frame.depth_scale + frame.depth_offset) * inverse_w,
+    }
+}
+
+/// The inverse of `project` for a pixel's sample: the eye's x and y where w is 1.
+#[inline(always)]
+pub(crate) fn ray_through<F: Lanes>(
+    frame: &FrameParams,
+    centre: [i32; 2],
+    pixel: [F::Int; 2],
+) -> [F; 2] {
+    [
+        F::from_integer((pixel[0] << SUBPIXEL_BITS) - centre[0]) * frame.inverse_scale,
+        F::from_integer(-(pixel[1] << SUBPIXEL_BITS) + centre[1]) * frame.inverse_scale,
+    ]
+}

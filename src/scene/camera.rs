@@ -1,0 +1,199 @@
+//! The orbit camera: framing a scene, moving around it, and its two matrices.
+
+use glam::dcamera::rh::proj::directx;
+use glam::{DMat3, DMat4, DVec2, DVec3};
+
+use super::{Axis, Bounds, MatrixStack, Object, Preset, Scene, View};
+use crate::Result;
+use crate::error::bail;
+
+/// The share of the picture's width or height that a framed scene fills.
+const FILL: f64 = 0.86;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Camera {
+    pub eye: DVec3,
+    pub target: DVec3,
+    pub up: Axis,
+    /// Vertical, in degrees.
+    pub fov: f64,
+    pub ortho: bool,
+}
+
+impl Axis {
+    /// The right, up and backward directions of the front view when this axis is up.
+    fn front_view(self) -> DMat3 {
+        match self {
+            Self::X => DMat3::from_cols(DVec3::NEG_Y, DVec3::X, DVec3::Z),
+            Self::Y => DMat3::IDENTITY,
+            Self::Z => DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y),
+        }
+    }
+}
+
+/// Towards the eye, in the axes of the front view.
+fn direction_of(preset: Option<Preset>) -> DVec3 {
+    match preset {
+        Some(Preset::Front) => DVec3::Z,
+        Some(Preset::Back) => DVec3::NEG_Z,
+        Some(Preset::Left) => DVec3::NEG_X,
+        Some(Preset::Right) => DVec3::X,
+        Some(Preset::Top) => DVec3::Y,
+        Some(Preset::Bottom) => DVec3::NEG_Y,
+        Some(Preset::Iso) => DVec3::ONE.normalize(),
+        None => DVec3::new(0.5, 0.4, 1.0).normalize(),
+    }
+}
+
+impl Camera {
+    /// The camera of `view`, with whatever it leaves open chosen so that `scene` fits.
+    pub fn new(scene: &Scene, view: &View) -> Result<Self> {
+        let view = view.or(&scene.view);
+        view.validate()?;
+        let up = view.up.unwrap_or(Axis::Y);
+        let (fov, ortho) = (view.fov.unwrap_or(30.0), view.ortho.unwrap_or(false));
+        let positions = || scene.objects.iter().flat_map(Object::world_positions);
+        let middle = || Bounds::around(positions()).map_or(DVec3::ZERO, Bounds::centre);
+        let target = view.target.unwrap_or_else(middle);
+        if let Some(eye) = view.eye {
+            if (eye - target).try_normalize().is_none() {
+                bail!("the camera's eye is on its target, so it looks nowhere");
+            }
+            return Ok(Self { eye, target, up, fov, ortho });
+        }
+
+        let backward = up.front_view() * direction_of(view.preset);
+        let axes = axes(backward, up);
+        let [width, height] = view.size_or_default().map(f64::from);
+        let slopes = DVec2::new(width / height, 1.0) * half_height_at_unit_distance(fov) * FILL;
+        let points = || positions().map(|position| axes.transpose() * (position - target));
+        let offset = framing(points, slopes, ortho, view.target.is_none());
+        // A lone point has no size to fit.
+        let distance = if offset.z > 0.0 { offset.z } else { target.abs().max_element().max(1.0) };
+        let target = target + axes * offset.with_z(0.0);
+        Ok(Self { eye: target + backward * distance, target, up, fov, ortho })
+    }
+
+    /// `view` with this camera in place of its own.
+    #[cfg(feature = "cli")]
+    pub fn applied_to(&self, view: &View) -> View {
+        let view = View { preset: None, ..view.clone() };
+        view.eye(self.eye).target(self.target).up(self.up).fov(self.fov).ortho(self.ortho)
+    }
+
+    pub fn distance(&self) -> f64 {
+        self.eye.distance(self.target)
+    }
+
+    /// The camera's right, up and backward directions.
+    pub fn axes(&self) -> DMat3 {
+        axes((self.eye - self.target).normalize(), self.up)
+    }
+
+    /// From the world to the eye's coordinates: x right, y up, looking along -z.
+    pub fn view_matrix(&self) -> DMat4 {
+        MatrixStack::new()
+            .compose(DMat4::from_mat3(self.axes().transpose()))
+            .translate(-self.eye)
+            .top()
+    }
+
+    /// From the eye's coordinates, in units of `unit`, to a picture from -1 to 1 in height.
+    ///
+    /// Depth falls from 1 at `near` to 0 at `far`: a float is finest near zero, which is where
+    /// perspective crowds the depths together. In perspective `far` may be infinite.
+    pub fn projection(&self, near: f64, far: f64, unit: f64) -> DMat4 {
+        let (fov, near, far) = (self.fov.to_radians(), near / unit, far / unit);
+        if self.ortho {
+            let half = self.half_height() / unit;
+            directx::orthographic(-half, half, -half, half, far, near)
+        } else if far.is_finite() {
+            directx::perspective(fov, 1.0, far, near)
+        } else {
+            directx::perspective_infinite_reverse(fov, 1.0, near)
+        }
+    }
+
+    /// Half of the height that the picture shows at the target.
+    pub fn half_height(&self) -> f64 {
+        self.distance() * half_height_at_unit_distance(self.fov)
+    }
+
+    /// Moves the eye anticlockwise about the up axis.
+    #[cfg(feature = "cli")]
+    pub fn turn(&mut self, degrees: f64) {
+        self.rotate_eye(self.up.front_view().y_axis, degrees);
+    }
+
+    #[cfg(feature = "cli")]
+    fn rotate_eye(&mut self, axis: DVec3, degrees: f64) {
+        let rotation = DMat3::from_axis_angle(axis, degrees.to_radians());
+        self.eye = self.target + rotation * (self.eye - self.target);
+    }
+}
+
+#[cfg(feature = "viewer")]
+impl Camera {
+    /// An orbit stops this many degrees short of a pole, where left and right lose their meaning.
+    const STEEPEST: f64 = 89.99;
+
+    /// Moves the eye towards the upper pole, and never over either.
+    pub fn raise(&mut self, degrees: f64) {
+        let axes = self.axes();
+        let height = axes.z_axis.dot(self.up.front_view().y_axis).clamp(-1.0, 1.0);
+        let elevation = libm::asin(height).to_degrees();
+        self.rotate_eye(
+            axes.x_axis,
+            elevation - (elevation + degrees).clamp(-Self::STEEPEST, Self::STEEPEST),
+        );
+    }
+
+    /// Slides the camera right and up, by shares of the picture's height.
+    pub fn pan(&mut self, shares: DVec2) {
+        let shift = self.axes() * shares.extend(0.0) * 2.0 * self.half_height();
+        (self.eye, self.target) = (self.eye + shift, self.target + shift);
+    }
+
+    /// Multiplies the distance to the target by `factor`.
+    pub fn zoom(&mut self, factor: f64) {
+        self.eye = self.target + (self.eye - self.target) * factor;
+    }
+}
+
+/// The nearest place for the eye from which all `points` lie within `slopes` of its axis. Both
+/// are in the camera's axes, from the target. Unless it `may_slide`, the eye stays on the z axis.
+fn framing<I: Iterator<Item = DVec3>>(
+    points: impl Fn() -> I,
+    slopes: DVec2,
+    ortho: bool,
+    may_slide: bool,
+) -> DVec3 {
+    // How far out, on each side, planes of the given slopes must lie to have every point inside.
+    let walls = |slopes: DVec2| {
+        let slopes = if ortho { DVec2::ZERO } else { slopes };
+        let reaches =
+            points().map(|it| (it.truncate() + slopes * it.z, slopes * it.z - it.truncate(), it.z));
+        reaches.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1), a.2.max(b.2))).unwrap_or_default()
+    };
+    let (high, low, nearest) = walls(slopes);
+    let half_sizes = if may_slide { (high + low) / 2.0 } else { high.max(low) };
+    // The last term keeps the eye clear of a point on its axis.
+    let distance =
+        (half_sizes / slopes).max_element().max(if ortho { 0.0 } else { nearest * 1.25 });
+    if !may_slide || distance <= 0.0 {
+        return DVec3::Z * distance;
+    }
+    // Along the axis with room to spare the scene spans a smaller angle, and is centred by that.
+    let (high, low, _) = walls(half_sizes / distance);
+    ((high - low) / 2.0).extend(distance)
+}
+
+fn half_height_at_unit_distance(fov: f64) -> f64 {
+    libm::tan(fov.to_radians() / 2.0)
+}
+
+fn axes(backward: DVec3, up: Axis) -> DMat3 {
+    let front = up.front_view();
+    let right = front.y_axis.cross(backward).normalize_or(front.x_axis);
+    DMat3::from_cols(right, backward.cross(right), backward)
+}

@@ -1,0 +1,202 @@
+//! Meshes, stored as every renderer reads them.
+//!
+//! Positions are kept as f32 within about one unit of zero, beside the f64 [`Placement`] that
+//! puts them back. A model at map coordinates, or a micron wide, so keeps its detail.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Affine2, DMat4, DVec3, Vec3};
+
+use super::builder::stored_uv;
+use super::{Bounds, topology};
+
+/// Triangles, lines or points, with their vertices. It never changes, and cloning shares it.
+///
+/// Make one with [`Mesh::triangles`], [`Mesh::lines`], [`Mesh::points`] or [`shapes`](crate::shapes).
+#[derive(Clone)]
+pub struct Mesh(pub(crate) Arc<MeshData>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Topology {
+    Points = 1,
+    Lines = 2,
+    Triangles = 3,
+}
+
+impl Topology {
+    /// Indices in one primitive.
+    pub fn corners(self) -> usize {
+        self as usize
+    }
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+pub(crate) struct Vertex {
+    pub position: [f32; 3],
+    /// Of unit length, or zero on lines and points that have none.
+    pub normal: [f32; 3],
+    pub uv: [f32; 2],
+    /// sRGB and alpha, with red in the low byte.
+    pub color: u32,
+}
+
+impl Vertex {
+    pub fn point(&self) -> DVec3 {
+        Vec3::from(self.position).as_dvec3()
+    }
+}
+
+/// The map from stored positions to a mesh's own coordinates. Meshes that must meet without
+/// cracks share one, so that equal points round equally.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Placement {
+    origin: DVec3,
+    scale: f64,
+}
+
+impl Placement {
+    pub fn around(bounds: Bounds) -> Self {
+        // A power of two and a round origin, so that round coordinates are stored exactly.
+        let reach = bounds.size().max_element() * 0.5;
+        if reach < f64::MIN_POSITIVE.sqrt() {
+            return Self { origin: bounds.min, scale: 1.0 };
+        }
+        let scale = libm::ldexp(1.0, libm::ilogb(reach) + 1);
+        let step = scale / 16.0;
+        Self { origin: (bounds.centre() / step).round() * step, scale }
+    }
+
+    pub fn store(self, point: DVec3) -> Vec3 {
+        ((point - self.origin) * self.scale.recip()).as_vec3()
+    }
+
+    pub fn matrix(self) -> DMat4 {
+        DMat4::from_translation(self.origin) * DMat4::from_scale(DVec3::splat(self.scale))
+    }
+}
+
+/// Which of a [`Vertex`]'s optional parts mean something.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Attributes {
+    pub normals: bool,
+    pub uvs: bool,
+    pub colors: bool,
+}
+
+pub(crate) struct MeshData {
+    pub topology: Topology,
+    pub vertices: Arc<Vec<Vertex>>,
+    pub indices: Vec<u32>,
+    pub has: Attributes,
+    pub placement: Placement,
+    /// Around the stored positions; `None` for an empty mesh.
+    pub stored_bounds: Option<Bounds>,
+    /// For each triangle, bit `i` is set where the edge from corner `i` only divides a polygon.
+    /// Empty where there are no such edges.
+    pub diagonals: Vec<u8>,
+    is_solid: OnceLock<bool>,
+    edges: OnceLock<Mesh>,
+    points: OnceLock<Mesh>,
+}
+
+impl MeshData {
+    /// `vertices` must all be in use, and `indices` in range.
+    pub fn new(
+        topology: Topology,
+        vertices: Arc<Vec<Vertex>>,
+        indices: Vec<u32>,
+        has: Attributes,
+        placement: Placement,
+    ) -> Self {
+        Self {
+            topology,
+            stored_bounds: Bounds::around(vertices.iter().map(Vertex::point)),
+            vertices,
+            indices,
+            has,
+            placement,
+            diagonals: Vec::new(),
+            is_solid: OnceLock::new(),
+            edges: OnceLock::new(),
+            points: OnceLock::new(),
+        }
+    }
+
+    pub fn primitives(&self) -> usize {
+        self.indices.len() / self.topology.corners()
+    }
+
+    /// The vertex indices of a primitive. A line or a point repeats its last one.
+    #[inline(always)]
+    pub fn corners(&self, primitive: usize) -> [u32; 3] {
+        let count = self.topology.corners();
+        let first = primitive * count;
+        let own = &self.indices[first..first + count];
+        [own[0], own[count / 2], own[count - 1]]
+    }
+
+    /// Whether the triangles are closed shells that face outwards, so no back face shows outside.
+    pub fn is_solid(&self) -> bool {
+        *self.is_solid.get_or_init(|| {
+            self.topology == Topology::Triangles
+                && topology::is_solid(&self.vertices, &self.indices)
+        })
+    }
+
+    fn with_indices(&self, topology: Topology, indices: Vec<u32>) -> Mesh {
+        Self::new(topology, self.vertices.clone(), indices, self.has, self.placement).into()
+    }
+}
+
+impl From<MeshData> for Mesh {
+    fn from(data: MeshData) -> Self {
+        Self(Arc::new(data))
+    }
+}
+
+impl Mesh {
+    /// The wireframe: each edge of each polygon, once. Lines and points are their own.
+    pub(crate) fn edges(&self) -> &Mesh {
+        let data = &*self.0;
+        if data.topology != Topology::Triangles {
+            return self;
+        }
+        data.edges.get_or_init(|| data.with_indices(Topology::Lines, topology::edges(data)))
+    }
+
+    /// This mesh with `transform` applied to its texture coordinates.
+    pub(crate) fn with_uvs_moved(self, transform: Affine2) -> Self {
+        if transform == Affine2::IDENTITY {
+            return self;
+        }
+        let data = &*self.0;
+        let moved =
+            |it: &Vertex| Vertex { uv: stored_uv(transform.transform_point2(it.uv.into())), ..*it };
+        let vertices = Arc::new(data.vertices.iter().map(moved).collect());
+        let mesh =
+            MeshData::new(data.topology, vertices, data.indices.clone(), data.has, data.placement);
+        MeshData { diagonals: data.diagonals.clone(), ..mesh }.into()
+    }
+
+    /// A point at each distinct position.
+    pub(crate) fn corners_as_points(&self) -> &Mesh {
+        let data = &*self.0;
+        if data.topology == Topology::Points {
+            return self;
+        }
+        data.points.get_or_init(|| {
+            let first = topology::weld_vertices(&data.vertices);
+            let distinct = (0..).zip(first).filter(|(vertex, first)| vertex == first);
+            data.with_indices(Topology::Points, distinct.map(|(vertex, _)| vertex).collect())
+        })
+    }
+}
+
+impl fmt::Debug for Mesh {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Mesh({} {:?})", self.0.primitives(), self.0.topology)
+    }
+}

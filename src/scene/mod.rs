@@ -1,0 +1,99 @@
+//! What a file holds: meshes with their materials and places, and how it asks to be seen.
+
+mod bounds;
+mod builder;
+pub(crate) mod builtin;
+mod camera;
+mod light;
+mod material;
+mod mesh;
+#[cfg(test)]
+mod models;
+mod normals;
+pub(crate) mod setting;
+pub mod shapes;
+mod stack;
+mod summary;
+mod texture;
+mod topology;
+mod view;
+
+use std::sync::Arc;
+
+use glam::{DMat4, DVec3};
+
+pub use bounds::Bounds;
+pub use builder::MeshBuilder;
+#[cfg(feature = "gpu")]
+pub(crate) use builder::Renumber;
+pub(crate) use camera::Camera;
+pub use light::{Light, LightKind};
+pub use material::{Alpha, Material};
+pub use mesh::Mesh;
+pub(crate) use mesh::{MeshData, Placement, Topology, Vertex};
+pub(crate) use normals::Smoothing;
+pub use stack::MatrixStack;
+pub use summary::Summary;
+pub(crate) use texture::Pyramid;
+pub use texture::{Texture, Wrap};
+pub use view::{
+    Axis, Background, Cull, Gamma, Mode, Preset, Shading, Sides, Specular, Terms, View, Viewer,
+};
+
+/// Meshes placed in a world, each with a material. Cloning shares the meshes and textures.
+#[derive(Clone, Debug, Default)]
+pub struct Scene {
+    pub(crate) objects: Vec<Object>,
+    /// What the file says about the view; the caller's [`View`] overrides it.
+    pub(crate) view: View,
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Object {
+    pub mesh: Mesh,
+    pub material: Arc<Material>,
+    /// From the mesh's own coordinates to the world's.
+    pub transform: DMat4,
+}
+
+impl Object {
+    /// From the mesh's stored positions to the world.
+    pub fn stored_to_world(&self) -> DMat4 {
+        self.transform * self.mesh.0.placement.matrix()
+    }
+
+    pub fn world_positions(&self) -> impl Iterator<Item = DVec3> {
+        let matrix = self.stored_to_world();
+        self.mesh.0.vertices.iter().map(move |it| matrix.transform_point3(it.point()))
+    }
+}
+
+impl Scene {
+    /// A scene with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The scene that samepix shows when it is given no file.
+    pub fn builtin() -> Self {
+        builtin::still_life()
+    }
+
+    /// Places a mesh by an affine `transform`. A mesh placed many times is stored once.
+    pub fn add(&mut self, mesh: &Mesh, material: &Material, transform: DMat4) -> &mut Self {
+        let material = Arc::new(material.clone());
+        self.objects.push(Object { mesh: mesh.clone(), material, transform });
+        self
+    }
+
+    /// What was missing from the file, or had to be guessed.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Counts and measures what the scene holds.
+    pub fn summary(&self) -> Summary {
+        Summary::of(self)
+    }
+}

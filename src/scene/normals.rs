@@ -1,0 +1,163 @@
+//! Normals for triangles that have none, or whose normals contradict their winding.
+//!
+//! A made normal is the mean of the faces around a point, weighted by their angles there
+//! (Thürmer and Wüthrich, 1998), so it does not depend on how a polygon was cut into triangles.
+
+use foldhash::{HashMap, HashMapExt};
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::builder::flush;
+use super::{Vertex, topology};
+
+/// Which faces around a point share a normal.
+#[derive(Clone, Debug)]
+pub(crate) enum Smoothing {
+    /// Those that meet at less than 40 degrees.
+    ByAngle,
+    /// Those in the same group, given for each triangle.
+    Groups(Vec<u32>),
+}
+
+impl Smoothing {
+    /// The group of a face that is smoothed with no other.
+    pub const NO_GROUP: u32 = 0;
+    /// The group of a face that is smoothed by angle.
+    pub const ANGLE_GROUP: u32 = u32::MAX;
+
+    fn group(&self, triangle: usize) -> u32 {
+        match self {
+            Self::ByAngle => Self::ANGLE_GROUP,
+            Self::Groups(groups) => groups[triangle],
+        }
+    }
+}
+
+const COS_CREASE: f32 = 0.766;
+
+/// A face is compared with at most this many on either side of it around a point, which keeps
+/// the work linear at the tip of a fine cone.
+const NEIGHBOURS: usize = 32;
+
+/// Leaves every corner of every triangle with a unit normal on its front side.
+pub(super) fn complete(vertices: &mut Vec<Vertex>, indices: &mut [u32], smoothing: &Smoothing) {
+    let triangles: &[[u32; 3]] = indices.as_chunks().0;
+    let faces: Vec<Vec3> = triangles.par_iter().map(|it| face_normal(vertices, it)).collect();
+    if vertices.iter().any(|vertex| vertex.normal != [0.0; 3]) {
+        turn_to_the_front(vertices, indices, &faces);
+    }
+    if vertices.iter().any(|vertex| vertex.normal == [0.0; 3]) {
+        make_missing(vertices, indices, &faces, smoothing);
+    }
+}
+
+fn face_normal(vertices: &[Vertex], triangle: &[u32; 3]) -> Vec3 {
+    let [a, b, c] = triangle.map(|index| vertices[index as usize].point());
+    (b - a).cross(c - a).normalize_or_zero().as_vec3()
+}
+
+/// A back face is lit with its normal reversed. Where a file winds a face backwards but keeps
+/// its normals outwards, that would light it from inside; so those normals are reversed here.
+fn turn_to_the_front(vertices: &mut Vec<Vertex>, indices: &mut [u32], faces: &[Vec3]) {
+    let mut reversed: HashMap<u32, u32> = HashMap::new();
+    for (triangle, face) in indices.as_chunks_mut::<3>().0.iter_mut().zip(faces) {
+        let opposes = |index: &u32| Vec3::from(vertices[*index as usize].normal).dot(*face) < -0.25;
+        if !triangle.iter().all(opposes) {
+            continue;
+        }
+        for index in triangle {
+            let vertex = vertices[*index as usize];
+            *index = *reversed.entry(*index).or_insert_with(|| {
+                vertices.push(Vertex { normal: vertex.normal.map(|it| flush(-it)), ..vertex });
+                vertices.len() as u32 - 1
+            });
+        }
+    }
+}
+
+/// One triangle's corner at a point.
+struct Wedge {
+    corner: usize,
+    face: Vec3,
+    angle: f32,
+    group: u32,
+    lacks_normal: bool,
+}
+
+fn make_missing(
+    vertices: &mut Vec<Vertex>,
+    indices: &mut [u32],
+    faces: &[Vec3],
+    smoothing: &Smoothing,
+) {
+    let point_of = topology::weld_vertices(vertices);
+    let around =
+        topology::Buckets::new(vertices.len(), indices.iter().map(|&it| point_of[it as usize]));
+    let mut wedges: Vec<Wedge> = Vec::new();
+    for corners in around.iter() {
+        wedges.clear();
+        wedges.extend(corners.iter().map(|&corner| corner as usize).map(|corner| Wedge {
+            corner,
+            face: faces[corner / 3],
+            angle: angle_at(vertices, indices, corner),
+            group: smoothing.group(corner / 3),
+            lacks_normal: vertices[indices[corner] as usize].normal == [0.0; 3],
+        }));
+        let first_copy = vertices.len();
+        for (at, wedge) in wedges.iter().enumerate().filter(|(_, wedge)| wedge.lacks_normal) {
+            let nearby = &wedges[at.saturating_sub(NEIGHBOURS)..wedges.len().min(at + NEIGHBOURS)];
+            let index = &mut indices[wedge.corner];
+            *index = vertex_with_normal(vertices, *index, smooth(wedge, nearby), first_copy);
+        }
+    }
+}
+
+fn angle_at(vertices: &[Vertex], indices: &[u32], corner: usize) -> f32 {
+    let position = |step: usize| {
+        Vec3::from(vertices[indices[corner / 3 * 3 + (corner + step) % 3] as usize].position)
+    };
+    let sides = [1, 2].map(|step| (position(step) - position(0)).normalize_or_zero());
+    let cosine = sides[0].dot(sides[1]).clamp(-1.0, 1.0);
+    // Within 0.005 of the arc cosine, which is plenty for a weight.
+    let acute = (1.0 - cosine.abs()).sqrt() * (std::f32::consts::FRAC_PI_2 - 0.1683 * cosine.abs());
+    if cosine < 0.0 { std::f32::consts::PI - acute } else { acute }
+}
+
+fn smooth(wedge: &Wedge, nearby: &[Wedge]) -> [f32; 3] {
+    let weight = |other: &Wedge| match wedge.group {
+        _ if other.group != wedge.group => 0.0,
+        Smoothing::NO_GROUP => 0.0,
+        Smoothing::ANGLE_GROUP => match wedge.face.dot(other.face) {
+            cosine if cosine >= COS_CREASE => other.angle,
+            // A neighbour that is merely wound the other way is as smooth as any.
+            cosine if cosine <= -COS_CREASE => -other.angle,
+            _ => 0.0,
+        },
+        _ => other.angle,
+    };
+    let sum: Vec3 = nearby.iter().map(|other| other.face * weight(other)).sum();
+    let own = if wedge.face == Vec3::ZERO { Vec3::Z } else { wedge.face };
+    sum.normalize_or(own).to_array().map(flush)
+}
+
+/// The index of a vertex like `vertices[index]` with `normal`: itself if it is free or agrees,
+/// else a recent copy made at this point, else a new one.
+fn vertex_with_normal(
+    vertices: &mut Vec<Vertex>,
+    index: u32,
+    normal: [f32; 3],
+    first_copy: usize,
+) -> u32 {
+    let original = &mut vertices[index as usize];
+    if original.normal == [0.0; 3] || original.normal == normal {
+        original.normal = normal;
+        return index;
+    }
+    let wanted = Vertex { normal, ..*original };
+    let mut copies = (first_copy..vertices.len()).rev().take(NEIGHBOURS);
+    let found = copies.find(|&copy| vertices[copy] == wanted).unwrap_or_else(|| {
+        vertices.push(wanted);
+        vertices.len() - 1
+    });
+    found as u32
+}

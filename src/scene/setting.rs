@@ -1,0 +1,224 @@
+//! View settings as text: the values of flags and of a suite's keys.
+
+use glam::DVec3;
+
+use super::{Background, Light, LightKind, Terms};
+use crate::error::bail;
+use crate::{Color, Result};
+
+/// A value that can be read from text, and printed so that it reads back the same.
+pub(crate) trait Setting: Sized {
+    fn parse(text: &str) -> Result<Self>;
+    fn print(&self) -> String;
+}
+
+/// Declares an enum whose values have names on the command line.
+macro_rules! choice {
+    ($(#[$doc:meta])* $vis:vis enum $name:ident {
+        $($(#[$value_doc:meta])* $value:ident = $text:literal,)*
+    }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        $vis enum $name {
+            $($(#[$value_doc])* $value,)*
+        }
+
+        impl $crate::scene::setting::Setting for $name {
+            fn parse(text: &str) -> $crate::Result<Self> {
+                match text {
+                    $($text => Ok(Self::$value),)*
+                    _ => $crate::error::bail!("expected one of {}", [$($text),*].join(", ")),
+                }
+            }
+
+            fn print(&self) -> String {
+                self.to_string()
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                out.pad(match self {
+                    $(Self::$value => $text,)*
+                })
+            }
+        }
+    };
+}
+pub(crate) use choice;
+
+macro_rules! plain_setting {
+    ($($kind:ty: $expected:literal if $is_usable:expr;)*) => {$(
+        impl Setting for $kind {
+            fn parse(text: &str) -> Result<Self> {
+                match text.trim().parse().ok().filter($is_usable) {
+                    Some(value) => Ok(value),
+                    None => bail!("`{text}` is not {}", $expected),
+                }
+            }
+
+            fn print(&self) -> String {
+                self.to_string()
+            }
+        }
+    )*};
+}
+
+plain_setting! {
+    f64: "a number" if |it: &f64| it.is_finite();
+    f32: "a number" if |it: &f32| it.is_finite();
+    u32: "a whole number" if |_| true;
+    bool: "true or false" if |_| true;
+}
+
+impl<T: Setting> Setting for [T; 3] {
+    fn parse(text: &str) -> Result<Self> {
+        let [a, b, c] = text.split(',').collect::<Vec<&str>>()[..] else {
+            bail!("expected three numbers with commas between them, such as 1,0.5,0")
+        };
+        Ok([T::parse(a)?, T::parse(b)?, T::parse(c)?])
+    }
+
+    fn print(&self) -> String {
+        self.each_ref().map(T::print).join(",")
+    }
+}
+
+impl Setting for DVec3 {
+    fn parse(text: &str) -> Result<Self> {
+        <[f64; 3]>::parse(text).map(Self::from)
+    }
+
+    fn print(&self) -> String {
+        self.to_array().print()
+    }
+}
+
+impl Setting for Color {
+    fn parse(text: &str) -> Result<Self> {
+        let channels = <[f32; 3]>::parse(text)?;
+        if channels.iter().any(|it| !(0.0..=super::view::MAX_COLOR).contains(it)) {
+            bail!("a colour's channels run from 0 to 1");
+        }
+        Ok(channels.into())
+    }
+
+    fn print(&self) -> String {
+        self.channels().print()
+    }
+}
+
+/// A size in pixels.
+impl Setting for [u32; 2] {
+    fn parse(text: &str) -> Result<Self> {
+        let Some((width, height)) = text.split_once(['x', 'X']) else {
+            bail!("expected a width and a height, such as 800x600")
+        };
+        Ok([u32::parse(width)?, u32::parse(height)?])
+    }
+
+    fn print(&self) -> String {
+        format!("{}x{}", self[0], self[1])
+    }
+}
+
+impl Setting for Background {
+    fn parse(text: &str) -> Result<Self> {
+        if text == "transparent" {
+            Ok(Self::Transparent)
+        } else {
+            Color::parse(text).map(Self::Color)
+        }
+    }
+
+    fn print(&self) -> String {
+        match self {
+            Self::Color(color) => color.print(),
+            Self::Transparent => "transparent".into(),
+        }
+    }
+}
+
+impl Setting for Terms {
+    fn parse(text: &str) -> Result<Self> {
+        let mut terms = Self::NONE;
+        for name in text.split(',').map(str::trim) {
+            match name {
+                "ambient" => terms.ambient = true,
+                "diffuse" => terms.diffuse = true,
+                "specular" => terms.specular = true,
+                "none" => {}
+                _ => bail!("`{name}` is not ambient, diffuse, specular or none"),
+            }
+        }
+        Ok(terms)
+    }
+
+    fn print(&self) -> String {
+        let all =
+            [("ambient", self.ambient), ("diffuse", self.diffuse), ("specular", self.specular)];
+        let names: Vec<&str> =
+            all.iter().filter(|(_, is_on)| *is_on).map(|(name, _)| *name).collect();
+        if names.is_empty() { "none".into() } else { names.join(",") }
+    }
+}
+
+impl Setting for Light {
+    fn parse(text: &str) -> Result<Self> {
+        let mut parts = text.split(':');
+        let (Some(kind), Some(place)) = (parts.next(), parts.next()) else {
+            bail!("expected dir:X,Y,Z, point:X,Y,Z or spot:X,Y,Z:aim=X,Y,Z")
+        };
+        let mut light = match kind {
+            "dir" => Self::directional(DVec3::parse(place)?),
+            "point" => Self::point(DVec3::parse(place)?),
+            "spot" => Self::spot(DVec3::parse(place)?, DVec3::ZERO, 30.0, 0.0),
+            _ => bail!("`{kind}` is not dir, point or spot"),
+        };
+        for part in parts {
+            let (key, value) = part.split_once('=').unwrap_or((part, "true"));
+            match (key, &mut light.kind) {
+                ("color", _) => light = light.color(Color::parse(value)?),
+                ("ambient", _) => light.ambient = Color::parse(value)?,
+                ("diffuse", _) => light.diffuse = Color::parse(value)?,
+                ("specular", _) => light.specular = Color::parse(value)?,
+                ("atten", _) => light.attenuation = Setting::parse(value)?,
+                ("camera", _) => light.follows_camera = bool::parse(value)?,
+                ("aim", LightKind::Spot { aim, .. }) => *aim = DVec3::parse(value)?,
+                ("cutoff", LightKind::Spot { cutoff, .. }) => *cutoff = f64::parse(value)?,
+                ("exponent", LightKind::Spot { exponent, .. }) => *exponent = f64::parse(value)?,
+                ("aim" | "cutoff" | "exponent", _) => bail!("only a spot light has `{key}`"),
+                _ => bail!(
+                    "`{key}` is not color, ambient, diffuse, specular, atten, camera, aim, cutoff or exponent"
+                ),
+            }
+        }
+        Ok(light)
+    }
+
+    fn print(&self) -> String {
+        let place = match self.kind {
+            LightKind::Directional { towards } => format!("dir:{}", towards.print()),
+            LightKind::Point { position } => format!("point:{}", position.print()),
+            LightKind::Spot { position, aim, cutoff, exponent } => {
+                format!(
+                    "spot:{}:aim={}:cutoff={cutoff}:exponent={exponent}",
+                    position.print(),
+                    aim.print()
+                )
+            }
+        };
+        let options = [
+            (self.diffuse != Color::WHITE, format!(":color={}", self.diffuse.print())),
+            (self.specular != self.diffuse, format!(":specular={}", self.specular.print())),
+            (self.ambient != Color::BLACK, format!(":ambient={}", self.ambient.print())),
+            (self.attenuation != [1.0, 0.0, 0.0], format!(":atten={}", self.attenuation.print())),
+            (self.follows_camera, ":camera".into()),
+        ];
+        options
+            .iter()
+            .filter(|(differs, _)| *differs)
+            .fold(place, |text, (_, option)| text + option)
+    }
+}

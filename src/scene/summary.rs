@@ -1,0 +1,100 @@
+//! What `samepix info` reports.
+
+use std::sync::Arc;
+
+use foldhash::HashSet;
+use glam::DVec3;
+
+use super::{Bounds, Object, Scene, Topology, topology};
+
+/// Counts and measures of a [`Scene`], in the file's own axes and units. Instances count each time.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Placed meshes.
+    pub objects: usize,
+    /// Distinct positions.
+    pub vertices: usize,
+    /// Triangles, after polygons are cut up.
+    pub triangles: usize,
+    /// Line segments.
+    pub lines: usize,
+    /// Points that are drawn as such.
+    pub points: usize,
+    /// The box around everything, unless the scene is empty.
+    pub bounds: Option<Bounds>,
+    /// The area of the triangles.
+    pub area: f64,
+    /// The volume that the triangles enclose, if they are closed and consistently wound.
+    pub volume: Option<f64>,
+    /// The names of the materials in use, in order of first use.
+    pub materials: Vec<String>,
+    /// The width and height of each texture in use.
+    pub textures: Vec<[u32; 2]>,
+}
+
+impl Summary {
+    pub(super) fn of(scene: &Scene) -> Self {
+        let count = |topology: Topology| -> usize {
+            let meshes = scene.objects.iter().map(|object| &object.mesh.0);
+            meshes.filter(|mesh| mesh.topology == topology).map(|mesh| mesh.primitives()).sum()
+        };
+        let mut summary = Self {
+            objects: scene.objects.len(),
+            triangles: count(Topology::Triangles),
+            lines: count(Topology::Lines),
+            points: count(Topology::Points),
+            bounds: Bounds::around(scene.objects.iter().flat_map(Object::world_positions)),
+            ..Self::default()
+        };
+        summary.measure(scene);
+        summary.list_materials(scene);
+        summary
+    }
+
+    fn measure(&mut self, scene: &Scene) {
+        let positions: Vec<DVec3> =
+            scene.objects.iter().flat_map(Object::world_positions).collect();
+        // Adding zero turns -0 into 0, so that they weld.
+        let point_of =
+            topology::weld(positions.iter().map(|it| (*it + 0.0).to_array().map(f64::to_bits)));
+        self.vertices = (0..).zip(&point_of).filter(|(index, first)| index == *first).count();
+
+        let mut triangles: Vec<[u32; 3]> = Vec::with_capacity(self.triangles);
+        let mut first_vertex = 0;
+        for Object { mesh, transform, .. } in &scene.objects {
+            if mesh.0.topology == Topology::Triangles {
+                let is_mirrored = transform.determinant() < 0.0;
+                triangles.extend(mesh.0.indices.as_chunks::<3>().0.iter().map(|triangle| {
+                    let [a, b, c] = triangle.map(|index| point_of[first_vertex + index as usize]);
+                    if is_mirrored { [a, c, b] } else { [a, b, c] }
+                }));
+            }
+            first_vertex += mesh.0.vertices.len();
+        }
+
+        let centre = self.bounds.map_or(DVec3::ZERO, Bounds::centre);
+        let mut volume = 0.0;
+        for triangle in &triangles {
+            let [a, b, c] = triangle.map(|point| positions[point as usize] - centre);
+            self.area += (b - a).cross(c - a).length() / 2.0;
+            volume += a.dot(b.cross(c)) / 6.0;
+        }
+        let is_closed = !triangles.is_empty() && topology::is_closed(triangles.into_iter());
+        self.volume = is_closed.then_some(volume.abs());
+    }
+
+    fn list_materials(&mut self, scene: &Scene) {
+        let (mut names, mut pyramids) = (HashSet::default(), HashSet::default());
+        for material in scene.objects.iter().map(|object| &object.material) {
+            if !material.name.is_empty() && names.insert(&material.name) {
+                self.materials.push(material.name.clone());
+            }
+            if let Some(texture) = &material.texture
+                && pyramids.insert(Arc::as_ptr(&texture.pyramid))
+            {
+                self.textures.push(texture.pyramid.size);
+            }
+        }
+    }
+}

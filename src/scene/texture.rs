@@ -1,0 +1,181 @@
+//! Textures, and the mipmaps made for them.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, LazyLock};
+
+use rayon::prelude::*;
+
+use crate::color::{byte_from_unit, linear_from_srgb, srgb_from_linear};
+use crate::error::bail;
+use crate::limits::MAX_PICTURE_SIDE;
+use crate::{Alpha, Image, Result};
+
+/// An sRGB image with its mipmaps, and how to sample it. Cloning shares the texels.
+///
+/// Texture coordinates run from 0,0 at the image's top left to 1,1 at its bottom right.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Texture {
+    pub(crate) pyramid: Arc<Pyramid>,
+    /// What lies beyond the image, across and down.
+    pub wrap: [Wrap; 2],
+    /// Whether neighbouring texels are blended. Pixel art turns it off.
+    pub smooth: bool,
+}
+
+/// What a [`Texture`] shows outside the coordinates 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wrap {
+    /// The image again.
+    Repeat,
+    /// The nearest edge texel.
+    Clamp,
+    /// The image again, every other copy reversed.
+    Mirror,
+}
+
+impl Texture {
+    /// A smooth, repeating texture. Fails if the image is empty or too large.
+    pub fn new(image: &Image) -> Result<Self> {
+        let (width, height) = (image.width(), image.height());
+        if width.min(height) == 0 || width.max(height) > MAX_PICTURE_SIDE {
+            bail!("a texture has 1 to {MAX_PICTURE_SIDE} texels a side, not {width}x{height}");
+        }
+        Ok(Self { pyramid: Arc::new(Pyramid::new(image)), wrap: [Wrap::Repeat; 2], smooth: true })
+    }
+}
+
+/// Every level of a texture in one array, as both renderers read it.
+pub(crate) struct Pyramid {
+    pub size: [u32; 2],
+    pub levels: u32,
+    /// What its alpha channel seems to be for, where a file does not say.
+    pub alpha: Alpha,
+    /// The index at which each level starts, then the levels' texels with red in the low byte.
+    pub words: Vec<u32>,
+}
+
+impl Pyramid {
+    fn new(image: &Image) -> Self {
+        let mut size = [image.width() as usize, image.height() as usize];
+        let levels = size[0].max(size[1]).ilog2() + 1;
+        let mut words: Vec<u32> = Vec::with_capacity(image.pixels().len() * 4 / 3 + 64);
+        words.resize(levels as usize, levels);
+        words.extend(image.pixels().iter().map(|&pixel| u32::from_le_bytes(pixel)));
+        for level in 1..levels as usize {
+            let smaller = halve(&words[words[level - 1] as usize..], size);
+            words[level] = words.len() as u32;
+            words.extend(smaller);
+            size = size.map(half);
+        }
+        Self {
+            size: [image.width(), image.height()],
+            levels,
+            alpha: purpose_of_alpha(image),
+            words,
+        }
+    }
+}
+
+impl fmt::Debug for Pyramid {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}x{} texels", self.size[0], self.size[1])
+    }
+}
+
+/// A mask if nearly all that is not solid is clear; unused if all of it is either.
+fn purpose_of_alpha(image: &Image) -> Alpha {
+    let count =
+        |levels: Range<u8>| image.pixels().iter().filter(|it| levels.contains(&it[3])).count();
+    let (clear, partial) = (count(0..8), count(8..248));
+    if clear + partial == 0 || clear == image.pixels().len() {
+        Alpha::Opaque
+    } else if partial * 8 < clear {
+        Alpha::Cutout(0.5)
+    } else {
+        Alpha::Blend
+    }
+}
+
+fn half(side: usize) -> usize {
+    (side / 2).max(1)
+}
+
+/// Linear light in fixed point, fine enough to tell the darkest sRGB levels apart.
+const FULL_LIGHT: f64 = 16_383.0;
+
+static LIGHT_OF_BYTE: LazyLock<[u64; 256]> = LazyLock::new(|| {
+    std::array::from_fn(|byte| (linear_from_srgb(byte as f64 / 255.0) * FULL_LIGHT + 0.5) as u64)
+});
+
+static BYTE_OF_LIGHT: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let byte = |light: u32| byte_from_unit(srgb_from_linear(f64::from(light) / FULL_LIGHT));
+    (0..=FULL_LIGHT as u32).map(byte).collect()
+});
+
+/// The texels that make texel `index` of a halved side, with weights that add up to `side`.
+/// An odd side is shared out by area, so that no texel is lost and the image does not shift.
+fn taps(index: usize, side: usize) -> impl Iterator<Item = (usize, u64)> {
+    let count = side / 2;
+    let weights = match side {
+        1 => [1, 0, 0],
+        _ if side.is_multiple_of(2) => [count, count, 0],
+        _ => [count - index, count, index + 1],
+    };
+    (2 * index..).zip(weights.map(|it| it as u64)).filter(|&(_, weight)| weight > 0)
+}
+
+/// The next mipmap level: a box filter in linear light.
+fn halve(texels: &[u32], [width, height]: [usize; 2]) -> Vec<u32> {
+    let (light_of_byte, byte_of_light) = (&*LIGHT_OF_BYTE, &*BYTE_OF_LIGHT);
+    let total_weight = (width * height) as u64;
+    let mut smaller: Vec<u32> = vec![0; half(width) * half(height)];
+    smaller.par_chunks_mut(half(width)).enumerate().for_each(|(y, row)| {
+        for (x, texel) in row.iter_mut().enumerate() {
+            let mut sums: [u64; 4] = [total_weight / 2; 4];
+            for (source_y, weight_y) in taps(y, height) {
+                for (source_x, weight_x) in taps(x, width) {
+                    let [r, g, b, a] = texels[source_y * width + source_x].to_le_bytes();
+                    let [r, g, b] = [r, g, b].map(|byte| light_of_byte[usize::from(byte)]);
+                    for (sum, value) in sums.iter_mut().zip([r, g, b, u64::from(a)]) {
+                        *sum += value * weight_x * weight_y;
+                    }
+                }
+            }
+            let [r, g, b, a] = sums.map(|sum| (sum / total_weight) as usize);
+            let [r, g, b] = [r, g, b].map(|light| byte_of_light[light]);
+            *texel = u32::from_le_bytes([r, g, b, a as u8]);
+        }
+    });
+    smaller
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn last_level(image: &Image) -> [u8; 4] {
+        Pyramid::new(image).words.last().unwrap().to_le_bytes()
+    }
+
+    #[test]
+    fn a_plain_colour_keeps_its_bytes_at_every_level() {
+        for level in 0..=255 {
+            assert_eq!(last_level(&Image::from_fn(7, 4, |_, _| [level; 4])), [level; 4]);
+        }
+    }
+
+    #[test]
+    fn black_and_white_average_to_half_the_light() {
+        let board = Image::from_fn(8, 8, |x, y| [((x + y) % 2 * 255) as u8; 4]);
+        assert_eq!(last_level(&board), [188, 188, 188, 128]);
+    }
+
+    #[test]
+    fn the_last_texel_of_an_odd_side_is_not_lost() {
+        let strip = Image::from_fn(5, 1, |x, _| [0, 0, 0, if x == 4 { 255 } else { 0 }]);
+        assert_eq!(last_level(&strip)[3], 51);
+    }
+}

@@ -1,0 +1,135 @@
+//! How triangles join: shared points, edges and closed shells.
+//!
+//! Vertices at one position are one point, whatever their normals or texture coordinates.
+
+use std::hash::Hash;
+
+use foldhash::{HashMap, HashMapExt};
+
+use super::{MeshData, Vertex};
+
+/// For each key, the index of the first key equal to it.
+pub(crate) fn weld<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<u32> {
+    let mut first: HashMap<K, u32> = HashMap::with_capacity(keys.size_hint().0);
+    keys.zip(0..).map(|(key, index)| *first.entry(key).or_insert(index)).collect()
+}
+
+pub(super) fn weld_vertices(vertices: &[Vertex]) -> Vec<u32> {
+    weld(vertices.iter().map(|vertex| vertex.position.map(f32::to_bits)))
+}
+
+/// The indices of some items, grouped by a small key with a counting sort.
+pub(super) struct Buckets {
+    ends: Vec<u32>,
+    items: Vec<u32>,
+}
+
+impl Buckets {
+    pub fn new(count: usize, keys: impl Iterator<Item = u32> + Clone) -> Self {
+        let mut ends: Vec<u32> = vec![0; count];
+        keys.clone().for_each(|key| ends[key as usize] += 1);
+        let mut total = 0;
+        for end in &mut ends {
+            total += std::mem::replace(end, total);
+        }
+        let mut items: Vec<u32> = vec![0; total as usize];
+        for (key, item) in keys.zip(0..) {
+            items[ends[key as usize] as usize] = item;
+            ends[key as usize] += 1;
+        }
+        Self { ends, items }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        let starts = std::iter::once(&0).chain(&self.ends);
+        starts.zip(&self.ends).map(|(&start, &end)| &self.items[start as usize..end as usize])
+    }
+}
+
+fn next_corner(corner: usize) -> usize {
+    if corner % 3 == 2 { corner - 2 } else { corner + 1 }
+}
+
+/// Pairs of vertex indices: each edge once, without the diagonals that only divide a polygon.
+pub(super) fn edges(mesh: &MeshData) -> Vec<u32> {
+    let point_of = weld_vertices(&mesh.vertices);
+    let ends = |corner: usize| {
+        let [a, b] = [corner, next_corner(corner)].map(|it| point_of[mesh.indices[it] as usize]);
+        (a.min(b), a.max(b))
+    };
+    let is_diagonal = |corner: usize| {
+        mesh.diagonals.get(corner / 3).is_some_and(|it| it >> (corner % 3) & 1 == 1)
+    };
+    let by_first_end = Buckets::new(point_of.len(), (0..mesh.indices.len()).map(|it| ends(it).0));
+    let mut edges: Vec<u32> = Vec::new();
+    let mut corners: Vec<usize> = Vec::new();
+    for bucket in by_first_end.iter() {
+        corners.clear();
+        corners.extend(bucket.iter().map(|&it| it as usize));
+        corners.retain(|&it| !is_diagonal(it) && ends(it).0 != ends(it).1);
+        corners.sort_by_key(|&it| ends(it).1);
+        corners.dedup_by_key(|it| ends(*it).1);
+        edges.extend(
+            corners.iter().flat_map(|&it| [mesh.indices[it], mesh.indices[next_corner(it)]]),
+        );
+    }
+    edges
+}
+
+/// Whether every edge between two of `points` is crossed as often one way as the other.
+///
+/// Each edge adds a hash of its ends to one sum and takes away the hash of them reversed, which
+/// needs no table of edges. An open mesh passes by chance once in 2^64.
+pub(super) fn is_closed(triangles: impl Iterator<Item = [u32; 3]>) -> bool {
+    let hash = |from: u32, to: u32| {
+        // The finalizer of SplitMix64 (Steele, Lea and Flood, 2014).
+        let bits = u64::from(from) << 32 | u64::from(to);
+        let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        bits ^ bits >> 31
+    };
+    let edges = triangles.flat_map(|[a, b, c]| [(a, b), (b, c), (c, a)]);
+    edges.fold(0_u64, |sum, (a, b)| sum.wrapping_add(hash(a, b)).wrapping_sub(hash(b, a))) == 0
+}
+
+/// Whether the triangles are closed, and each connected shell of them encloses a positive volume.
+pub(super) fn is_solid(vertices: &[Vertex], indices: &[u32]) -> bool {
+    let point_of = weld_vertices(vertices);
+    let triangles =
+        indices.as_chunks::<3>().0.iter().map(|it| it.map(|index| point_of[index as usize]));
+    if !is_closed(triangles.clone()) {
+        return false;
+    }
+    let mut shells = Shells { parent: (0..vertices.len() as u32).collect() };
+    for [a, b, c] in triangles.clone() {
+        shells.join(a, b);
+        shells.join(a, c);
+    }
+    let mut volumes: Vec<f64> = vec![0.0; vertices.len()];
+    for triangle in triangles {
+        let [a, b, c] = triangle.map(|point| vertices[point as usize].point());
+        volumes[shells.root(triangle[0]) as usize] += a.dot(b.cross(c));
+    }
+    volumes.iter().all(|&volume| volume >= 0.0)
+}
+
+/// Union-find over points, with path halving.
+struct Shells {
+    parent: Vec<u32>,
+}
+
+impl Shells {
+    fn root(&mut self, mut point: u32) -> u32 {
+        while self.parent[point as usize] != point {
+            let grandparent = self.parent[self.parent[point as usize] as usize];
+            self.parent[point as usize] = grandparent;
+            point = grandparent;
+        }
+        point
+    }
+
+    fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.parent[a.max(b) as usize] = a.min(b);
+    }
+}

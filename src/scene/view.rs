@@ -1,0 +1,367 @@
+//! How a scene is looked at. One table makes the builder methods, the flags and their help.
+
+use glam::DVec3;
+
+use super::Light;
+use super::setting::{Setting, choice};
+use crate::error::bail;
+use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE};
+use crate::{Color, Result};
+
+/// A light may be brighter than white, but a channel beyond this was surely meant as a byte.
+pub(super) const MAX_COLOR: f32 = 16.0;
+
+choice! {
+    /// A side to look from, with the scene framed to fit.
+    pub enum Preset {
+        /// Along -Z when up is Y, and along +Y when up is Z.
+        Front = "front",
+        /// Opposite the front.
+        Back = "back",
+        /// From the left of the front view.
+        Left = "left",
+        /// From the right of the front view.
+        Right = "right",
+        /// Straight down.
+        Top = "top",
+        /// Straight up.
+        Bottom = "bottom",
+        /// From the corner between front, right and top.
+        Iso = "iso",
+    }
+}
+
+choice! {
+    /// An axis of the file's coordinates.
+    pub enum Axis {
+        /// The first.
+        X = "x",
+        /// The second.
+        Y = "y",
+        /// The third.
+        Z = "z",
+    }
+}
+
+choice! {
+    /// Where lighting is evaluated.
+    pub enum Shading {
+        /// Once for each triangle, at its centre, with its own normal.
+        Flat = "flat",
+        /// At the vertices, with the colours interpolated.
+        Gouraud = "gouraud",
+        /// At every sample, with the normals interpolated.
+        Phong = "phong",
+    }
+}
+
+choice! {
+    /// The formula for highlights.
+    pub enum Specular {
+        /// (R·E)ⁿ, where R is the light's mirror direction.
+        Phong = "phong",
+        /// (N·H)ⁿ, where H lies halfway between the light and the eye.
+        Blinn = "blinn",
+    }
+}
+
+choice! {
+    /// Where highlights are seen from.
+    pub enum Viewer {
+        /// From the eye's position.
+        Local = "local",
+        /// From infinitely far along the camera's axis.
+        Infinite = "infinite",
+    }
+}
+
+choice! {
+    /// How a back face is lit.
+    pub enum Sides {
+        /// As its front is.
+        One = "one",
+        /// With its normal reversed.
+        Two = "two",
+    }
+}
+
+choice! {
+    /// Which triangles are left out. Anticlockwise is the front.
+    pub enum Cull {
+        /// Back faces of closed solids seen from outside, so never where it leaves a hole.
+        Auto = "auto",
+        /// All back faces.
+        Back = "back",
+        /// All front faces.
+        Front = "front",
+        /// None.
+        None = "none",
+    }
+}
+
+choice! {
+    /// What is drawn of a mesh of triangles.
+    pub enum Mode {
+        /// Its faces.
+        Solid = "solid",
+        /// The edges of its polygons.
+        Wireframe = "wireframe",
+        /// Its faces, with dark edges over them.
+        Edges = "edges",
+        /// Its vertices.
+        Points = "points",
+    }
+}
+
+choice! {
+    /// How stored colours relate to light.
+    pub enum Gamma {
+        /// Colours are decoded from sRGB, lit in linear space and encoded again.
+        Srgb = "srgb",
+        /// Colours are used and stored as they are, as in classic OpenGL.
+        None = "none",
+    }
+}
+
+impl Gamma {
+    /// The amounts that lighting works with.
+    pub(crate) fn decode(self, color: Color) -> [f32; 3] {
+        if self == Self::Srgb { color.to_linear() } else { color.channels() }
+    }
+
+    /// The colour that decodes to `amounts`.
+    pub(crate) fn encode(self, amounts: [f32; 3]) -> Color {
+        if self == Self::Srgb { Color::from_linear(amounts) } else { amounts.into() }
+    }
+}
+
+/// What shows where nothing is drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Background {
+    /// An opaque colour.
+    Color(Color),
+    /// Nothing: alpha is 0 there.
+    Transparent,
+}
+
+impl<C: Into<Color>> From<C> for Background {
+    fn from(color: C) -> Self {
+        Self::Color(color.into())
+    }
+}
+
+/// Which terms of the lighting sum are on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Terms {
+    /// ka A.
+    pub ambient: bool,
+    /// C kd (N·L).
+    pub diffuse: bool,
+    /// C ks (R·E)ⁿ.
+    pub specular: bool,
+}
+
+impl Terms {
+    /// Every term.
+    pub const ALL: Self = Self { ambient: true, diffuse: true, specular: true };
+    /// No term.
+    pub const NONE: Self = Self { ambient: false, diffuse: false, specular: false };
+}
+
+/// A view setting as the command line knows it.
+#[cfg(feature = "cli")]
+pub(crate) struct Flag {
+    pub name: &'static str,
+    /// What the value looks like. Empty for a switch.
+    pub value: &'static str,
+    pub help: &'static str,
+}
+
+/// Points and colours may be given as arrays; a bare number could not be inferred through `Into`.
+macro_rules! argument {
+    (DVec3) => { impl Into<DVec3> };
+    (Color) => { impl Into<Color> };
+    (Background) => { impl Into<Background> };
+    ($kind:ty) => { $kind };
+}
+
+macro_rules! settings {
+    ($($(#[doc = $doc:literal])* $field:ident: $kind:tt = $flag:literal $value:literal;)*) => {
+        /// The camera, the lights and the look of a picture. Each method is a command-line flag.
+        ///
+        /// What is not set comes from the scene's file, or else from the defaults named here.
+        ///
+        /// ```
+        /// use samepix::{Light, Preset, View};
+        ///
+        /// let view = View::new().size([640, 480]).preset(Preset::Top).light(Light::point([3.0, 4.0, 5.0]));
+        /// ```
+        #[derive(Clone, Debug, Default, PartialEq)]
+        pub struct View {
+            $(pub(crate) $field: Option<$kind>,)*
+            pub(crate) lights: Option<Vec<Light>>,
+        }
+
+        impl View {
+            #[cfg(feature = "cli")]
+            pub(crate) const FLAGS: &[Flag] = &[
+                $(Flag { name: $flag, value: $value, help: concat!($($doc),*) },)*
+                Flag {
+                    name: "light",
+                    value: "KIND:X,Y,Z[:OPTION...]",
+                    help: "A light in place of the default ones; repeatable. KIND is dir, point or spot. \
+                           Options: color=, ambient=, diffuse=, specular=, atten=, camera, and for a spot \
+                           aim=, cutoff= and exponent=.",
+                },
+            ];
+
+            $(
+                $(#[doc = $doc])*
+                #[doc = concat!("\n\nThe flag is `--", $flag, "`.")]
+                pub fn $field(mut self, $field: argument!($kind)) -> Self {
+                    self.$field = Some(Into::into($field));
+                    self
+                }
+            )*
+
+            /// Sets what the flag `--name` sets, from its value as text.
+            pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
+                match name {
+                    $($flag => self.$field = Some(Setting::parse(value)?),)*
+                    "light" => self.lights.get_or_insert_default().push(Light::parse(value)?),
+                    _ => bail!("there is no view setting called `{name}`"),
+                }
+                self.validate()
+            }
+
+            /// The flags that make this view, as names and values that [`set`](Self::set) takes.
+            pub fn flags(&self) -> Vec<(&'static str, String)> {
+                let single = [$(self.$field.as_ref().map(|it| ($flag, it.print())),)*];
+                let lights = self.lights.iter().flatten().map(|light| ("light", light.print()));
+                single.into_iter().flatten().chain(lights).collect()
+            }
+
+            /// This view, with what it leaves unset taken from `fallback`.
+            pub(crate) fn or(&self, fallback: &Self) -> Self {
+                let mut merged = Self {
+                    $($field: self.$field.or(fallback.$field),)*
+                    lights: self.lights.as_ref().or(fallback.lights.as_ref()).cloned(),
+                };
+                if self.preset.is_some() {
+                    (merged.eye, merged.target) = (self.eye, self.target);
+                }
+                merged
+            }
+        }
+    };
+}
+
+settings! {
+    /// Width and height in pixels. Default: 1024x768.
+    size: [u32; 2] = "size" "WxH";
+    /// Samples in each pixel. Default: 4.
+    aa: u32 = "aa" "1|4";
+    /// The side to look from, framed to fit. Default: the front, a little from above and the right.
+    preset: Preset = "view" "front|back|left|right|top|bottom|iso";
+    /// The axis that points up. Default: z for STL, otherwise y.
+    up: Axis = "up" "x|y|z";
+    /// Where the camera is, in the file's coordinates. Default: framed to fit.
+    eye: DVec3 = "eye" "X,Y,Z";
+    /// What the camera looks at. Default: the middle of the scene.
+    target: DVec3 = "target" "X,Y,Z";
+    /// The vertical field of view in degrees. Default: 30.
+    fov: f64 = "fov" "DEG";
+    /// A parallel projection, which shows as much at the target as perspective would.
+    ortho: bool = "ortho" "";
+    /// Cuts away what is nearer to the eye than this. Default: fitted to the scene.
+    near: f64 = "near" "D";
+    /// Cuts away what is farther from the eye than this. Default: nothing.
+    far: f64 = "far" "D";
+    /// The ambient light of the scene.
+    ambient: Color = "ambient" "R,G,B";
+    /// The ambient colour of every material.
+    ka: Color = "ka" "R,G,B";
+    /// The diffuse colour of every material, and the ambient one too unless that is given.
+    kd: Color = "kd" "R,G,B";
+    /// The specular colour of every material.
+    ks: Color = "ks" "R,G,B";
+    /// The light that every material gives off.
+    emission: Color = "emission" "R,G,B";
+    /// The highlight exponent of every material.
+    shininess: f64 = "shininess" "N";
+    /// Makes every material this opaque, from 0 to 1.
+    opacity: f64 = "opacity" "A";
+    /// The lighting terms that are on: any of ambient,diffuse,specular, or none. Default: all.
+    terms: Terms = "terms" "LIST";
+    /// Where lighting is evaluated. Default: phong, at every sample.
+    shading: Shading = "shading" "flat|gouraud|phong";
+    /// Highlights by (R.E)^n or by (N.H)^n. Default: phong, the first.
+    specular: Specular = "specular" "phong|blinn";
+    /// Where highlights are seen from. Default: local in perspective, otherwise infinite.
+    viewer: Viewer = "viewer" "local|infinite";
+    /// Whether a back face is lit with its normal reversed. Default: two, it is.
+    sides: Sides = "sides" "one|two";
+    /// The faces to leave out. Default: auto, only where that leaves no holes.
+    cull: Cull = "cull" "auto|back|front|none";
+    /// What to draw of each mesh; edges is the wireframe over the solid. Default: solid.
+    mode: Mode = "mode" "solid|wireframe|edges|points";
+    /// The width of lines in pixels. Default: 1.
+    line_width: f64 = "line-width" "PIXELS";
+    /// The width of points in pixels. Default: 3.
+    point_size: f64 = "point-size" "PIXELS";
+    /// What shows behind the scene. Default: slate grey.
+    background: Background = "background" "R,G,B|transparent";
+    /// Whether to light in linear space, with sRGB in and out. Default: srgb.
+    gamma: Gamma = "gamma" "srgb|none";
+}
+
+impl View {
+    /// A view with nothing set.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a light. The first one replaces the default lights.
+    ///
+    /// The flag is `--light`.
+    pub fn light(mut self, light: Light) -> Self {
+        self.lights.get_or_insert_default().push(light);
+        self
+    }
+
+    pub(crate) fn size_or_default(&self) -> [u32; 2] {
+        self.size.unwrap_or([1024, 768])
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        let [width, height] = self.size_or_default();
+        if width.min(height) == 0 || width.max(height) > MAX_PICTURE_SIDE {
+            bail!("a picture has 1 to {MAX_PICTURE_SIDE} pixels a side, not {width}x{height}");
+        }
+        if let Some(samples) = self.aa.filter(|it| ![1, 4].contains(it)) {
+            bail!("a pixel has 1 or 4 samples, not {samples}");
+        }
+        let ranges = [
+            ("the field of view", self.fov, 0.001, 179.0),
+            ("the shininess", self.shininess, 0.0, 10_000.0),
+            ("the opacity", self.opacity, 0.0, 1.0),
+            ("the line width", self.line_width, 0.25, 64.0),
+            ("the point size", self.point_size, 0.25, 64.0),
+        ];
+        for (name, value, least, most) in ranges {
+            if let Some(value) = value.filter(|it| !(least..=most).contains(it)) {
+                bail!("{name} must be from {least} to {most}, not {value}");
+            }
+        }
+        let points = [self.eye, self.target].into_iter().flatten().flat_map(|it| it.to_array());
+        if !points.chain(self.near).chain(self.far).all(|it| it.abs() <= MAX_COORDINATE) {
+            bail!("the camera's coordinates must be numbers within {MAX_COORDINATE:e} of zero");
+        }
+        let lights = self.lights.as_deref().unwrap_or_default();
+        if lights.len() > MAX_LIGHTS {
+            bail!("a view has at most {MAX_LIGHTS} lights, not {}", lights.len());
+        }
+        lights.iter().try_for_each(Light::validate)
+    }
+}

@@ -1,0 +1,215 @@
+//! Seeded scenes that draw from every feature, and lean towards what is hard to get right.
+
+use fastrand::Rng;
+use samepix::glam::{DMat4, DVec3, Vec2};
+use samepix::*;
+
+struct Dice(Rng);
+
+impl Dice {
+    fn between(&mut self, least: f64, most: f64) -> f64 {
+        least + (most - least) * self.0.f64()
+    }
+
+    fn one_in(&mut self, count: u32) -> bool {
+        self.0.u32(..count) == 0
+    }
+
+    fn pick<T: Clone>(&mut self, options: &[T]) -> T {
+        options[self.0.usize(..options.len())].clone()
+    }
+
+    fn point(&mut self) -> DVec3 {
+        DVec3::from([0; 3].map(|_| self.between(-1.0, 1.0)))
+    }
+
+    fn color(&mut self) -> Color {
+        [0; 3].map(|_| self.0.f32()).into()
+    }
+
+    fn bytes(&mut self) -> [u8; 4] {
+        let alpha = self.0.u8(..);
+        [self.0.u8(..), self.0.u8(..), self.0.u8(..), self.pick(&[0, 255, 255, alpha])]
+    }
+
+    /// Ordinary, tiny, huge, thin, flat or degenerate; or on a grid, where ties are common.
+    fn triangle(&mut self) -> [DVec3; 3] {
+        let [a, b, c] = [0; 3].map(|_| self.point());
+        match self.0.u32(..12) {
+            0 => [a, a + b * 0.02, a + c * 0.02],
+            1 => [a, a + b * 1e-6, a + c * 1e-6],
+            2 => [a, b, a.lerp(b, 0.4) + c * self.pick(&[1e-2, 1e-4, 1e-7])],
+            3 => self.pick(&[[a, b, a.lerp(b, 0.5)], [a, a, b], [a; 3]]),
+            4 | 5 => [a, b, c].map(|it| (it * 2.0).round() / 2.0),
+            6 => [a, b, c].map(|it| it.with_z(0.25)),
+            _ => [a, a + b * 0.5, a + c * 0.5],
+        }
+    }
+
+    fn mesh(&mut self) -> Mesh {
+        let steps = self.0.u32(3..40);
+        let count = self.0.u32(1..60);
+        let mut positions: Vec<DVec3> = (0..count).flat_map(|_| self.triangle()).collect();
+        if self.one_in(4) {
+            let reach = self.pick(&[30.0, 3000.0]);
+            positions[..3].iter_mut().for_each(|it| *it *= reach);
+        }
+        let mut builder = match self.0.u32(..10) {
+            0 => return shapes::sphere(0.8, steps),
+            1 => return shapes::torus(0.7, 0.3, steps * 2),
+            2 => return shapes::cuboid(self.point() * 2.0),
+            3 => return self.pick(&[shapes::cone, shapes::cylinder])(0.6, 1.5, steps),
+            4 => Mesh::lines(positions, (1..3 * count).map(|it| [it - 1, it])),
+            5 => Mesh::points(positions),
+            _ => Mesh::triangles(positions, (0..count).map(|it| [3 * it, 3 * it + 1, 3 * it + 2])),
+        };
+        if self.one_in(2) {
+            builder = builder.normals(
+                (0..3 * count).map(|_| (self.point() * self.pick(&[1.0, 1.0, 1.0, 0.0])).as_vec3()),
+            );
+        }
+        if !self.one_in(3) {
+            let reach = self.pick(&[1.0, 3.0, 50.0, 1e6, 1e-20]);
+            builder = builder.uvs(
+                (0..3 * count)
+                    .map(|_| Vec2::from_slice(&self.point().as_vec3().to_array()) * reach),
+            );
+        }
+        if self.one_in(2) {
+            builder = builder.colors((0..3 * count).map(|_| self.bytes()));
+        }
+        builder.build().unwrap()
+    }
+
+    fn material(&mut self) -> Material {
+        let mut material = Material::new(self.color());
+        material.ambient = self.color();
+        material.specular = if self.one_in(5) { Color::BLACK } else { self.color() };
+        material.shininess = self.pick(&[0.0, 0.5, 1.0, 8.0, 60.0, 1000.0]);
+        material.emission = if self.one_in(6) { self.color() } else { Color::BLACK };
+        material.unlit = self.one_in(10);
+        material.one_sided = self.one_in(2);
+        material.opacity = self.pick(&[1.0, 1.0, 0.9, 0.5, 0.1]);
+        material.alpha = self.pick(&[
+            Alpha::Opaque,
+            Alpha::Opaque,
+            Alpha::Opaque,
+            Alpha::Blend,
+            Alpha::Cutout(0.4),
+        ]);
+        if self.one_in(2) {
+            let [width, height] = [0; 2].map(|_| self.pick(&[1, 2, 5, 16, 37, 64]));
+            let mut texture =
+                Texture::new(&Image::from_fn(width, height, |_, _| self.bytes())).unwrap();
+            texture.wrap = [0; 2].map(|_| self.pick(&[Wrap::Repeat, Wrap::Clamp, Wrap::Mirror]));
+            texture.smooth = !self.one_in(4);
+            material.texture = Some(texture);
+        }
+        material
+    }
+
+    fn transform(&mut self) -> DMat4 {
+        if self.one_in(3) {
+            return DMat4::IDENTITY;
+        }
+        let scale = [0; 3].map(|_| self.pick(&[1.0, 1.0, 0.6, 1.4, -1.0, -0.5, 0.0]));
+        MatrixStack::new()
+            .translate(self.point() * 0.6)
+            .rotate(self.point(), self.between(0.0, 360.0))
+            .scale(scale)
+            .top()
+    }
+
+    fn light(&mut self) -> Light {
+        let place = self.point() * self.pick(&[0.5, 3.0, 3.0, 1e9]);
+        let spot = Light::spot(
+            place,
+            self.point() * 0.3,
+            self.between(0.0, 90.0),
+            self.pick(&[0.0, 2.0, 100.0]),
+        );
+        let mut light =
+            self.pick(&[Light::directional(place), Light::point(place), spot]).color(self.color());
+        light.ambient = self.pick(&[Color::BLACK, Color::gray(0.2)]);
+        light.specular = self.pick(&[light.diffuse, Color::WHITE, Color::BLACK]);
+        light.attenuation = self.pick(&[[1.0, 0.0, 0.0], [0.5, 0.2, 0.1], [0.0, 0.0, 1.0]]);
+        light.follows_camera = self.one_in(4);
+        light
+    }
+
+    fn camera(&mut self, view: View) -> View {
+        let view = view.ortho(self.one_in(4)).up(self.pick(&[Axis::X, Axis::Y, Axis::Z]));
+        let outside = self.point().normalize() * 3.0;
+        match self.0.u32(..8) {
+            0 => view.preset(self.pick(&[Preset::Front, Preset::Top, Preset::Left, Preset::Iso])),
+            1 | 2 => {
+                view.eye(self.point() * 0.5).target(self.point()).fov(self.between(20.0, 170.0))
+            }
+            3 => view.eye(outside).target(self.point() * 0.5).fov(self.pick(&[0.002, 0.05, 2.0])),
+            4 => view
+                .eye(outside)
+                .target(DVec3::ZERO)
+                .near(self.between(2.0, 3.0))
+                .far(self.between(3.1, 4.0)),
+            5 => view.eye([0.0, 0.0, 2.0]).target(DVec3::ZERO).fov(90.0),
+            _ => view.eye(outside).target(DVec3::ZERO).fov(45.0),
+        }
+    }
+
+    fn view(&mut self) -> View {
+        let any = [self.0.u32(1..140), self.0.u32(1..100)];
+        let size = if self.one_in(50) {
+            [517, 389]
+        } else {
+            self.pick(&[[1, 1], [64, 64], [300, 3], [2, 150], any, any, any, any, any, any])
+        };
+        let background = Background::Color(self.color());
+        let mut view = View::new()
+            .size(size)
+            .aa(self.pick(&[1, 1, 4]))
+            .ambient(self.color())
+            .shading(self.pick(&[Shading::Phong, Shading::Phong, Shading::Gouraud, Shading::Flat]))
+            .specular(self.pick(&[Specular::Phong, Specular::Blinn]))
+            .viewer(self.pick(&[Viewer::Local, Viewer::Infinite]))
+            .sides(self.pick(&[Sides::Two, Sides::Two, Sides::One]))
+            .cull(self.pick(&[Cull::Auto, Cull::None, Cull::Back, Cull::Front]))
+            .mode(self.pick(&[
+                Mode::Solid,
+                Mode::Solid,
+                Mode::Solid,
+                Mode::Solid,
+                Mode::Edges,
+                Mode::Wireframe,
+                Mode::Points,
+            ]))
+            .line_width(self.pick(&[1.0, 1.0, 2.5]))
+            .point_size(self.pick(&[1.0, 3.0, 20.0]))
+            .terms(Terms {
+                ambient: !self.one_in(6),
+                diffuse: !self.one_in(6),
+                specular: !self.one_in(6),
+            })
+            .background(self.pick(&[background, background, Background::Transparent]))
+            .gamma(self.pick(&[Gamma::Srgb, Gamma::None]));
+        for _ in 0..self.pick(&[0, 1, 1, 2, 8]) {
+            view = view.light(self.light());
+        }
+        if self.one_in(15) {
+            view = view.opacity(0.2);
+        }
+        self.camera(view)
+    }
+}
+
+pub fn frame(seed: u64) -> Frame {
+    let mut dice = Dice(Rng::with_seed(seed));
+    let mut scene = Scene::new();
+    for _ in 0..if dice.one_in(60) { 0 } else { dice.0.u32(1..7) } {
+        let (mesh, transform) = (dice.mesh(), dice.transform());
+        // The same mesh in the same place ties in depth at every sample.
+        for _ in 0..dice.pick(&[1, 1, 1, 2]) {
+            scene.add(&mesh, &dice.material(), transform);
+        }
+    }
+    Frame::new(&scene, &dice.view()).unwrap()
+}

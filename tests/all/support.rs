@@ -1,0 +1,147 @@
+//! Small helpers that several tests share.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use samepix::glam::DMat4;
+use samepix::{CpuRenderer, Difference, Frame, Image, Material, Mesh, Renderer, Scene, View};
+
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A view from flags as they are typed, each with its value.
+pub fn view(flags: &str) -> View {
+    let mut view = View::new();
+    for pair in flags.split_whitespace().collect::<Vec<_>>().chunks(2) {
+        view.set(pair[0].trim_start_matches("--"), pair[1]).unwrap();
+    }
+    view
+}
+
+pub fn scene_of(mesh: &Mesh, material: &Material) -> Scene {
+    Scene::new().add(mesh, material, DMat4::IDENTITY).clone()
+}
+
+pub fn render(scene: &Scene, view: &View) -> Image {
+    CpuRenderer::new().render(&Frame::new(scene, view).unwrap()).unwrap()
+}
+
+/// On a mismatch, leaves both pictures behind and says where they are.
+#[track_caller]
+pub fn assert_same(expected: &Image, actual: &Image, what: &str) {
+    let difference = Difference::between(expected, actual);
+    if !difference.is_none() {
+        let stem = Path::new(env!("CARGO_TARGET_TMPDIR"))
+            .join(what.replace(|it: char| !it.is_alphanumeric(), "-"));
+        expected.save(stem.with_extension("expected.png")).unwrap();
+        actual.save(stem.with_extension("actual.png")).unwrap();
+        panic!("{what}: {difference}; see {}.*.png", stem.display());
+    }
+}
+
+/// The share of pixels whose channels are all within `levels` of each other.
+pub fn agreement(a: &Image, b: &Image, levels: u8) -> f64 {
+    let is_close = |(a, b): &(&[u8; 4], &[u8; 4])| {
+        (0..4).all(|channel| a[channel].abs_diff(b[channel]) <= levels)
+    };
+    a.pixels().iter().zip(b.pixels()).filter(is_close).count() as f64 / a.pixels().len() as f64
+}
+
+/// The command, with no display, in a folder.
+pub fn samepix(folder: &Path) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_samepix"));
+    command.current_dir(folder).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+    command
+}
+
+#[derive(Debug)]
+pub struct Run {
+    pub status: i32,
+    pub out: String,
+    pub messages: String,
+}
+
+impl Run {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [out, messages] =
+            [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+        Self { status: output.status.code().unwrap(), out, messages }
+    }
+
+    /// Asserts success with no message, and returns the results.
+    #[track_caller]
+    pub fn quietly(self) -> String {
+        assert!(
+            self.status == 0
+                && !self.messages.contains("error:")
+                && !self.messages.contains("warning:"),
+            "{self:?}"
+        );
+        self.out
+    }
+
+    /// Asserts exit status 2 with an error that says `words`.
+    #[track_caller]
+    pub fn refuses(self, words: &str) {
+        assert!(
+            self.status == 2
+                && self.messages.starts_with("error: ")
+                && self.messages.contains(words),
+            "{self:?}"
+        );
+    }
+}
+
+/// A scratch folder to run commands in.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+        self.path(name)
+    }
+
+    /// A folder with a copy of models/ in it.
+    pub fn with_models() -> Self {
+        let folder = Self::new();
+        for entry in
+            project("models").read_dir().unwrap().flatten().filter(|it| it.path().is_file())
+        {
+            folder.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
+        }
+        folder
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = samepix(self.0.path());
+        command.args(arguments.split_whitespace());
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Run {
+        Run::of(&mut self.command(arguments))
+    }
+
+    pub fn image(&self, name: &str) -> Image {
+        Image::load(self.path(name)).unwrap()
+    }
+}
+
+/// Hides every Vulkan driver from a command, and forbids the other interfaces.
+pub fn without_adapter(command: &mut Command) -> &mut Command {
+    command
+        .env("WGPU_BACKEND", "vulkan")
+        .env("VK_ICD_FILENAMES", "none")
+        .env("VK_DRIVER_FILES", "none")
+}

@@ -1,0 +1,226 @@
+//! Drives the real window under Xvfb, with a real pointer and keyboard.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use samepix::Image;
+use x11rb::protocol::xproto::{ConnectionExt, ImageFormat};
+use x11rb::rust_connection::RustConnection;
+
+use crate::drivers::{Driver, skip};
+use crate::support::{Folder, assert_same, without_adapter};
+
+/// A process that ends with the test, however that does.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// The viewer's window, alone on a screen of its own.
+pub struct Desktop {
+    viewer: Running,
+    connection: RustConnection,
+    _server: Running,
+    display: String,
+    window: u32,
+    pub folder: Folder,
+}
+
+/// Polls until there is an answer. The limit only keeps a broken viewer from hanging the tests.
+fn eventually<T>(mut answer: impl FnMut() -> Option<T>) -> Option<T> {
+    let start = Instant::now();
+    while start.elapsed() < Duration::from_secs(45) {
+        if let Some(answer) = answer() {
+            return Some(answer);
+        }
+        std::thread::sleep(Duration::from_millis(30));
+    }
+    None
+}
+
+impl Desktop {
+    pub fn open(arguments: &str, prepare: impl FnOnce(&mut Command)) -> Option<Self> {
+        let server = Command::new("Xvfb")
+            .args("-displayfd 1 -screen 0 1280x900x24 -nolisten tcp -noreset".split(' '))
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .map(Running);
+        let (Ok(mut server), Ok(_)) = (server, Command::new("xdotool").arg("version").output())
+        else {
+            skip("Xvfb or xdotool");
+            return None;
+        };
+        let display = format!(
+            ":{}",
+            BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap()
+        );
+        let folder = Folder::with_models();
+        let mut command = folder.command(arguments);
+        prepare(
+            command
+                .env("DISPLAY", &display)
+                .env("WINIT_X11_SCALE_FACTOR", "1")
+                .stdout(std::fs::File::create(folder.path("printed")).unwrap()),
+        );
+        let viewer = Running(command.spawn().unwrap());
+        let connection = x11rb::connect(Some(&display)).unwrap().0;
+        let mut desktop = Self { viewer, connection, _server: server, display, window: 0, folder };
+        desktop.window =
+            eventually(|| desktop.xdotool("search --onlyvisible --name samepix").parse().ok())
+                .expect("no window");
+        desktop.xdotool(&format!("windowfocus --sync {} mousemove 100 100", desktop.window));
+        Some(desktop)
+    }
+
+    pub fn xdotool(&self, arguments: &str) -> String {
+        let output = Command::new("xdotool")
+            .args(arguments.split(' '))
+            .env("DISPLAY", &self.display)
+            .output()
+            .unwrap();
+        String::from_utf8_lossy(&output.stdout).trim().into()
+    }
+
+    pub fn pixels(&self) -> Image {
+        let size = self.connection.get_geometry(self.window).unwrap().reply().unwrap();
+        let reply = self
+            .connection
+            .get_image(ImageFormat::Z_PIXMAP, self.window, 0, 0, size.width, size.height, !0)
+            .unwrap()
+            .reply()
+            .unwrap();
+        Image::new(
+            size.width.into(),
+            size.height.into(),
+            reply.data.chunks(4).map(|it| [it[2], it[1], it[0], 255]).collect(),
+        )
+        .unwrap()
+    }
+
+    pub fn rendered(&self, arguments: &str) -> Image {
+        self.folder.run(&format!("render {arguments} -o expected.png")).quietly();
+        self.folder.image("expected.png")
+    }
+
+    /// Waits for the window to show exactly what `render` draws with these arguments.
+    #[track_caller]
+    pub fn shows(&self, arguments: &str) -> Image {
+        let expected = self.rendered(arguments);
+        eventually(|| (self.pixels() == expected).then_some(()));
+        assert_same(&expected, &self.pixels(), &format!("window {arguments}"));
+        expected
+    }
+
+    #[track_caller]
+    pub fn changes_from(&self, before: &Image) -> Image {
+        eventually(|| Some(self.pixels()).filter(|it| it != before))
+            .expect("the picture did not change")
+    }
+
+    #[track_caller]
+    fn has_in_title(&self, words: &str) {
+        let title = || self.xdotool(&format!("getwindowname {}", self.window));
+        assert!(eventually(|| title().contains(words).then_some(())).is_some(), "{}", title());
+    }
+
+    fn quits_on(mut self, key: &str) {
+        self.xdotool(&format!("key {key}"));
+        assert!(eventually(|| self.viewer.0.try_wait().unwrap()).unwrap().success());
+    }
+}
+
+const GEAR: &str = "gear.obj --size 320x240 --target 0,0,0";
+
+fn orbits_and_switches_terms(backend: &str, prepare: impl FnOnce(&mut Command)) {
+    let Some(desktop) =
+        Desktop::open(&format!("{GEAR} --eye 0,0,4 --no-ui --backend {backend}"), prepare)
+    else {
+        return;
+    };
+    let start = desktop.shows(&format!("{GEAR} --eye 0,0,4"));
+    desktop.has_in_title(&format!("samepix - {backend}"));
+
+    // A pixel is a degree in a window of this height, and the model follows the pointer.
+    desktop.xdotool("mousedown 1 mousemove 190 100 mouseup 1");
+    desktop.shows(&format!("{GEAR} --eye -4,0,0"));
+    for gesture in [
+        "mousedown 2 mousemove 150 140 mouseup 2",
+        "keydown shift mousedown 1 mousemove 90 90 mouseup 1 keyup shift",
+        "click 4",
+        "mousedown 3 mousemove 90 130 mouseup 3",
+    ] {
+        desktop.xdotool("key Return");
+        desktop.shows(&format!("{GEAR} --eye 0,0,4"));
+        desktop.xdotool(gesture);
+        desktop.changes_from(&start);
+    }
+
+    desktop.xdotool("key 9");
+    let iso = "gear.obj --size 320x240 --view iso";
+    let all_terms = desktop.shows(iso);
+    for (key, terms) in
+        [("a", "diffuse,specular"), ("d", "ambient,specular"), ("s", "ambient,diffuse")]
+    {
+        desktop.xdotool(&format!("key {key}"));
+        assert_ne!(desktop.shows(&format!("{iso} --terms {terms}")), all_terms);
+        desktop.xdotool(&format!("key {key}"));
+    }
+    desktop.xdotool("key c c 5 e");
+    let changed = desktop.shows(&format!("{iso} --cull front --ortho --mode edges"));
+
+    desktop.xdotool("key F12");
+    eventually(|| desktop.folder.path("gear-1.png").exists().then_some(())).unwrap();
+    assert_same(&changed, &desktop.folder.image("gear-1.png"), "screenshot");
+
+    desktop.xdotool(&format!("key c c 5 e 7 windowsize {} 411 203", desktop.window));
+    desktop.shows("gear.obj --size 411x203 --view top");
+    desktop.quits_on("Escape");
+}
+
+fn on_lavapipe(command: &mut Command) {
+    command.env("WGPU_BACKEND", "vulkan").env("WGPU_ADAPTER_NAME", "llvmpipe");
+}
+
+#[test]
+fn the_window_works_on_gpu() {
+    if Driver::Lavapipe.adapter().is_some() {
+        orbits_and_switches_terms("gpu", on_lavapipe);
+    }
+}
+
+#[test]
+fn the_window_works_on_cpu_with_no_adapter() {
+    orbits_and_switches_terms("cpu", |command| _ = without_adapter(command));
+}
+
+#[test]
+fn b_steps_through_the_backends() {
+    if Driver::Lavapipe.adapter().is_none() {
+        return;
+    }
+    let Some(desktop) = Desktop::open(&format!("{GEAR} --no-ui"), on_lavapipe) else { return };
+    let exact = desktop.shows(GEAR);
+    for backend in ["gpu", "native", "cpu"] {
+        desktop.xdotool("key b");
+        desktop.has_in_title(&format!("samepix - {backend}"));
+        _ = if backend == "native" { desktop.changes_from(&exact) } else { desktop.shows(GEAR) };
+    }
+    desktop.quits_on("ctrl+q");
+}
+
+#[test]
+fn a_dense_screen_gets_a_pixel_for_each_of_its_own() {
+    let dense = |command: &mut Command| _ = command.env("WINIT_X11_SCALE_FACTOR", "1.125");
+    let Some(desktop) = Desktop::open("gear.obj vase.obj --no-ui --backend cpu", dense) else {
+        return;
+    };
+    desktop.shows("gear.obj --size 1152x864");
+    desktop.xdotool("key Right");
+    desktop.shows("vase.obj --size 1152x864");
+}
