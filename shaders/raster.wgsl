@@ -133,7 +133,7 @@ fn fill_column(primitive: Primitive, triangle: Triangle, x: i32) {
 
 // Neighbouring threads take neighbouring columns, so they touch neighbouring words.
 fn fill_columns(primitive: Primitive, triangle: Triangle, member: u32) {
-    let team = 1 << this_step.team_bits;
+    let team = 1 << this_step.team_bits[this_step.queue];
     for (var x = triangle.first.x + i32(member); triangle.exists & (x <= triangle.last.x); x += team) {
         fill_column(primitive, triangle, x);
     }
@@ -148,10 +148,10 @@ struct Task {
 
 fn task_of(thread: vec3u) -> Task {
     let number = (thread.y << (ROW_BITS + GROUP_BITS)) + thread.x;
-    let place = number >> this_step.team_bits;
+    let place = number >> this_step.team_bits[this_step.queue];
     let exists = place < atomicLoad(&queues.launches[this_step.queue].count);
     let work = queues.entries[entry_index(this_step.queue, select(0u, place, exists))];
-    return Task(exists, work, number - (place << this_step.team_bits));
+    return Task(exists, work, number - (place << this_step.team_bits[this_step.queue]));
 }
 
 // Draws the triangle or the parallelogram of a primitive that needs no clipping.

@@ -43,7 +43,7 @@ fn sort(@builtin(global_invocation_id) thread: vec3u) {
 // Sizes the dispatch for each queue.
 @compute @workgroup_size(QUEUES)
 fn launch(@builtin(local_invocation_index) queue: u32) {
-    let threads = atomicLoad(&queues.launches[queue].count) << TEAM_BITS[queue];
+    let threads = atomicLoad(&queues.launches[queue].count) << this_step.team_bits[queue];
     let groups = (threads + GROUP_SIZE - 1u) >> GROUP_BITS;
     let rows = (groups + (1u << ROW_BITS) - 1u) >> ROW_BITS;
     queues.launches[queue].groups = array(min(groups, 1u << ROW_BITS), rows, 1u);

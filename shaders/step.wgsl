@@ -11,9 +11,9 @@ struct Step {
     work: u32,
     layer: u32,
     previous_layer: u32,
-    team_bits: u32,
     queue: u32,
     queue_length: u32,
+    team_bits: vec4u,
     // The batch's first part. A batch of only one is read from here, which is much quicker.
     part: Part,
 }

@@ -17,6 +17,7 @@ pub struct Error {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Place {
     Line(usize),
+    Offset(usize),
 }
 
 impl Error {
@@ -35,6 +36,16 @@ impl Error {
         self
     }
 
+    pub(crate) fn at_offset(mut self, offset: usize) -> Self {
+        self.place.get_or_insert(Place::Offset(offset));
+        self
+    }
+
+    /// Names the part of a file that has no line of its own, such as `mesh 3`.
+    pub(crate) fn within(self, part: impl Display) -> Self {
+        Self { cause: format!("{part}: {}", self.cause), ..self }
+    }
+
     /// An input or output failure, such as `cannot read it: permission denied`.
     pub(crate) fn io(verb: &str, file: &Path, error: &std::io::Error) -> Self {
         let text = error.to_string().to_lowercase();
@@ -48,8 +59,10 @@ impl Display for Error {
         let file = self.file.as_deref().map(|file| Printable(file.display()));
         match (file, self.place) {
             (Some(file), Some(Place::Line(line))) => write!(out, "{file}:{line}: ")?,
+            (Some(file), Some(Place::Offset(at))) => write!(out, "{file}: byte {at}: ")?,
             (Some(file), None) => write!(out, "{file}: ")?,
             (None, Some(Place::Line(line))) => write!(out, "line {line}: ")?,
+            (None, Some(Place::Offset(at))) => write!(out, "byte {at}: ")?,
             (None, None) => {}
         }
         Printable(&self.cause).fmt(out)

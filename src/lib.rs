@@ -23,7 +23,7 @@ pub use error::{Error, Result};
 pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 pub use render::{Backend, CpuRenderer, Frame, Renderer, Simd};
 pub use scene::{
-    Alpha, Axis, Background, Bounds, Cull, Gamma, Light, LightKind, Material, MatrixStack, Mesh,
-    MeshBuilder, Mode, Preset, Scene, Shading, Sides, Specular, Summary, Terms, Texture, View,
-    Viewer, Wrap, shapes,
+    Alpha, AnimationSummary, Axis, Background, Bounds, Cull, Gamma, Light, LightKind, Material,
+    MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Shading, Sides, Specular, Summary, Terms,
+    Texture, View, Viewer, Wrap, shapes,
 };

@@ -51,6 +51,7 @@ fn as_json(summary: &Summary) -> serde_json::Value {
         "area": tidy(summary.area, summary.area),
         "closed": summary.volume.is_some(),
         "volume": summary.volume.map(|it| tidy(it, it)),
+        "animations": summary.animations.iter().map(|it| json!({ "name": it.name, "seconds": tidy(it.seconds, it.seconds) })).collect::<Vec<_>>(),
         "materials": summary.materials,
         "textures": summary.textures.iter().map(|[width, height]| json!({ "width": width, "height": height })).collect::<Vec<_>>(),
     })
@@ -91,5 +92,10 @@ fn as_table(summary: &Summary) -> String {
             summary.textures.iter().map(|[width, height]| format!("{width}x{height}")).collect(),
         ),
     ));
+    let animations = summary
+        .animations
+        .iter()
+        .map(|it| format!("{} ({:.2} s)", it.name, it.seconds).trim().to_owned());
+    rows.push(("animations", counted(animations.collect())));
     rows.iter().map(|(name, value)| format!("{name:11}{value}")).collect::<Vec<String>>().join("\n")
 }

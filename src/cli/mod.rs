@@ -6,6 +6,7 @@ mod doctor;
 mod flags;
 mod info;
 mod open;
+mod progress;
 mod render;
 
 use std::fmt::Display;
@@ -99,7 +100,7 @@ pub(crate) fn say(line: impl Display) -> Result<()> {
 
 /// The scene in `file` with its warnings printed, or the built-in one.
 pub(crate) fn load(file: Option<&Path>) -> Result<Scene> {
-    let scene = file.map_or_else(|| Ok(Scene::builtin()), Scene::load)?;
+    let scene = file.map_or_else(|| Ok(Scene::builtin()), progress::load)?;
     scene.warnings().iter().for_each(warn);
     Ok(scene)
 }

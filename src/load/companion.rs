@@ -2,6 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
+use super::sniff::refuse_stand_ins;
+use crate::{Error, Image, Result};
+
+/// The bytes of a file that a model names.
+pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
+    let bytes = std::fs::read(path).map_err(|error| Error::io("read", path, &error))?;
+    refuse_stand_ins(&bytes).map_err(|error| error.in_file(path))?;
+    Ok(bytes)
+}
+
+pub(super) fn image(path: &Path) -> Result<Image> {
+    crate::image::decode(&read(path)?).map_err(|error| error.in_file(path))
+}
+
 /// The file that `name` means from `folder`, if there is one.
 ///
 /// `name` may have backslashes, the wrong letter case, or leading folders that only its author

@@ -4,22 +4,29 @@
 //! file opens with a warning. A file that cannot be used is an error: a silent misread is worst.
 
 mod companion;
+mod gltf;
 mod obj;
+mod ply;
 mod polygon;
+mod progress;
+mod sniff;
+mod stl;
 mod text;
 
 use std::path::Path;
 
-use crate::error::bail;
 use crate::{Error, Result, Scene};
+pub(crate) use progress::Progress;
+use sniff::Format;
 
 /// The file being read, and what there is to say about it.
 struct Source<'a> {
     path: &'a Path,
     warnings: Vec<String>,
+    progress: &'a Progress,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
     fn warn(&mut self, warning: Error) {
         let warning = warning.in_file(self.path).to_string();
         if !self.warnings.contains(&warning) {
@@ -27,27 +34,35 @@ impl Source<'_> {
         }
     }
 
-    fn folder(&self) -> &Path {
+    fn folder(&self) -> &'a Path {
         self.path.parent().unwrap_or(Path::new(""))
     }
 }
 
 impl Scene {
-    /// Reads a model file, with the materials and textures that it names.
+    /// Reads an OBJ, STL, PLY, glTF or GLB file, with the materials and textures that it names.
+    /// The format is found from the content.
     ///
     /// See [`warnings`](Self::warnings) for what was missing or guessed.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        Self::load_showing(path.as_ref(), &Progress::default())
+    }
+
+    pub(crate) fn load_showing(path: &Path, progress: &Progress) -> Result<Self> {
         let bytes = std::fs::read(path).map_err(|error| Error::io("read", path, &error))?;
-        let mut source = Source { path, warnings: Vec::new() };
+        let mut source = Source { path, warnings: Vec::new(), progress };
         let scene = parse(&mut source, bytes).map_err(|error| error.in_file(path))?;
         Ok(Self { warnings: source.warnings, ..scene })
     }
 }
 
 fn parse(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
-    if bytes.is_empty() {
-        bail!("the file is empty");
+    match sniff::format_of(source.path, &bytes)? {
+        Format::Obj => obj::read(source, text::decode(bytes)?),
+        Format::TextStl => stl::read_text(source, &text::decode(bytes)?),
+        Format::BinaryStl => stl::read_binary(source, bytes),
+        Format::Ply => ply::read(source, bytes),
+        Format::Gltf => gltf::read(source, &text::decode(bytes)?, None),
+        Format::Glb => gltf::read_binary(source, &bytes),
     }
-    obj::read(source, text::decode(bytes)?)
 }

@@ -14,6 +14,10 @@ fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
     })
 }
 
+pub(super) fn is_utf_16(bytes: &[u8]) -> bool {
+    encoding_of(bytes).0 != UTF_8
+}
+
 /// Decodes UTF-8 or UTF-16. Anything else is taken as Windows-1252, which keeps every number,
 /// and keeps different names different, whatever the code page really was.
 pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String> {

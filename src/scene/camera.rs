@@ -52,7 +52,15 @@ impl Camera {
         view.validate()?;
         let up = view.up.unwrap_or(Axis::Y);
         let (fov, ortho) = (view.fov.unwrap_or(30.0), view.ortho.unwrap_or(false));
-        let positions = || scene.objects.iter().flat_map(Object::world_positions);
+        let moving = scene.animation.as_ref().filter(|_| view.moment().is_some());
+        let reach = moving.map(|animation| animation.reach(&view)).transpose()?;
+        let still = if reach.is_some() { &[] } else { &scene.objects[..] };
+        let positions = || {
+            still
+                .iter()
+                .flat_map(Object::world_positions)
+                .chain(reach.iter().flat_map(|it| it.iter().copied()))
+        };
         let middle = || Bounds::around(positions()).map_or(DVec3::ZERO, Bounds::centre);
         let target = view.target.unwrap_or_else(middle);
         if let Some(eye) = view.eye {

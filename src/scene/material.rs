@@ -53,7 +53,7 @@ impl Material {
             name: String::new(),
             ambient: color,
             diffuse: color,
-            specular: Color::gray(0.35),
+            specular: Color::gray(0.4),
             shininess: 24.0,
             emission: Color::BLACK,
             texture: None,
@@ -73,6 +73,6 @@ impl Material {
 /// The pale clay of a model that names no material.
 impl Default for Material {
     fn default() -> Self {
-        Self::new([0.86, 0.84, 0.80])
+        Self::new([0.87, 0.85, 0.82])
     }
 }

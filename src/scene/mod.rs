@@ -1,5 +1,6 @@
 //! What a file holds: meshes with their materials and places, and how it asks to be seen.
 
+pub(crate) mod animation;
 mod bounds;
 mod builder;
 pub(crate) mod builtin;
@@ -18,10 +19,12 @@ mod texture;
 mod topology;
 mod view;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use glam::{DMat4, DVec3};
 
+use crate::Result;
 pub use bounds::Bounds;
 pub use builder::MeshBuilder;
 #[cfg(feature = "gpu")]
@@ -33,7 +36,7 @@ pub use mesh::Mesh;
 pub(crate) use mesh::{MeshData, Placement, Topology, Vertex};
 pub(crate) use normals::Smoothing;
 pub use stack::MatrixStack;
-pub use summary::Summary;
+pub use summary::{AnimationSummary, Summary};
 pub(crate) use texture::Pyramid;
 pub use texture::{Texture, Wrap};
 pub use view::{
@@ -43,7 +46,9 @@ pub use view::{
 /// Meshes placed in a world, each with a material. Cloning shares the meshes and textures.
 #[derive(Clone, Debug, Default)]
 pub struct Scene {
+    /// At rest.
     pub(crate) objects: Vec<Object>,
+    pub(crate) animation: Option<Arc<animation::Animation>>,
     /// What the file says about the view; the caller's [`View`] overrides it.
     pub(crate) view: View,
     pub(crate) warnings: Vec<String>,
@@ -85,6 +90,28 @@ impl Scene {
         let material = Arc::new(material.clone());
         self.objects.push(Object { mesh: mesh.clone(), material, transform });
         self
+    }
+
+    /// The scene standing still at the moment of its animation that `view` picks.
+    pub fn at(&self, view: &View) -> Result<Self> {
+        let objects = self.objects_in(view)?.into_owned();
+        Ok(Self {
+            objects,
+            animation: None,
+            view: self.view.clone(),
+            warnings: self.warnings.clone(),
+        })
+    }
+
+    /// The objects at the moment that `view` picks.
+    pub(crate) fn objects_in(&self, view: &View) -> Result<Cow<'_, [Object]>> {
+        let (Some(animation), Some(time)) = (&self.animation, view.moment()) else {
+            return Ok(Cow::Borrowed(&self.objects));
+        };
+        // Meshes added to an animated scene stand still.
+        let mut objects = animation.objects_at(view, time)?;
+        objects.extend_from_slice(&self.objects[objects.len()..]);
+        Ok(objects.into())
     }
 
     /// What was missing from the file, or had to be guessed.

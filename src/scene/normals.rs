@@ -17,6 +17,8 @@ pub(crate) enum Smoothing {
     ByAngle,
     /// Those in the same group, given for each triangle.
     Groups(Vec<u32>),
+    /// None.
+    Flat,
 }
 
 impl Smoothing {
@@ -29,6 +31,7 @@ impl Smoothing {
         match self {
             Self::ByAngle => Self::ANGLE_GROUP,
             Self::Groups(groups) => groups[triangle],
+            Self::Flat => Self::NO_GROUP,
         }
     }
 }

@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::{Bounds, Object, Scene, Topology, topology};
 
-/// Counts and measures of a [`Scene`], in the file's own axes and units. Instances count each time.
+/// Counts and measures of a [`Scene`] at rest, in the file's own axes and units. Instances count each time.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
@@ -31,6 +31,18 @@ pub struct Summary {
     pub materials: Vec<String>,
     /// The width and height of each texture in use.
     pub textures: Vec<[u32; 2]>,
+    /// The animations, in the order that [`View::animation`](crate::View::animation) counts them.
+    pub animations: Vec<AnimationSummary>,
+}
+
+/// One animation of a [`Scene`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct AnimationSummary {
+    /// What the file calls it.
+    pub name: String,
+    /// How long it lasts.
+    pub seconds: f64,
 }
 
 impl Summary {
@@ -47,6 +59,10 @@ impl Summary {
             bounds: Bounds::around(scene.objects.iter().flat_map(Object::world_positions)),
             ..Self::default()
         };
+        let clips = scene.animation.iter().flat_map(|animation| &animation.rig.clips);
+        summary.animations = clips
+            .map(|it| AnimationSummary { name: it.name.clone(), seconds: it.seconds() })
+            .collect();
         summary.measure(scene);
         summary.list_materials(scene);
         summary

@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::Light;
+use super::animation::FRAMES_A_SECOND;
 use super::setting::{Setting, choice};
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE};
@@ -251,6 +252,9 @@ macro_rules! settings {
                 if self.preset.is_some() {
                     (merged.eye, merged.target) = (self.eye, self.target);
                 }
+                if self.time.is_some() || self.frame.is_some() {
+                    (merged.time, merged.frame) = (self.time, self.frame);
+                }
                 merged
             }
         }
@@ -310,6 +314,12 @@ settings! {
     line_width: f64 = "line-width" "PIXELS";
     /// The width of points in pixels. Default: 3.
     point_size: f64 = "point-size" "PIXELS";
+    /// The moment of an animation, in seconds. Default: the model at rest.
+    time: f64 = "time" "SECONDS";
+    /// The moment of an animation, in frames from 0. A model has 30 to the second.
+    frame: u32 = "frame" "N";
+    /// Which of a model's animations, counted from 0. Default: the first.
+    animation: u32 = "animation" "N";
     /// What shows behind the scene. Default: slate grey.
     background: Background = "background" "R,G,B|transparent";
     /// Whether to light in linear space, with sRGB in and out. Default: srgb.
@@ -334,6 +344,12 @@ impl View {
         self.size.unwrap_or([1024, 768])
     }
 
+    /// The moment of an animation, unless the view is of the scene at rest.
+    pub(crate) fn moment(&self) -> Option<f64> {
+        let of_frame = self.frame.map(|frame| f64::from(frame) / FRAMES_A_SECOND);
+        self.time.or(of_frame).or(self.animation.map(|_| 0.0))
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         let [width, height] = self.size_or_default();
         if width.min(height) == 0 || width.max(height) > MAX_PICTURE_SIDE {
@@ -342,9 +358,13 @@ impl View {
         if let Some(samples) = self.aa.filter(|it| ![1, 4].contains(it)) {
             bail!("a pixel has 1 or 4 samples, not {samples}");
         }
+        if self.time.is_some() && self.frame.is_some() {
+            bail!("a moment is given by a time or by a frame, not by both");
+        }
         let ranges = [
             ("the field of view", self.fov, 0.001, 179.0),
             ("the shininess", self.shininess, 0.0, 10_000.0),
+            ("the time", self.time, 0.0, 1e9),
             ("the opacity", self.opacity, 0.0, 1.0),
             ("the line width", self.line_width, 0.25, 64.0),
             ("the point size", self.point_size, 0.25, 64.0),

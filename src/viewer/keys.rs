@@ -21,6 +21,7 @@ pub(super) fn action_of(event: &KeyEvent, modifiers: ModifiersState) -> Option<A
         Key::Named(NamedKey::F12) => return Some(Action::Screenshot),
         Key::Named(NamedKey::ArrowLeft) => return Some(Action::StepFiles(-1)),
         Key::Named(NamedKey::ArrowRight) => return Some(Action::StepFiles(1)),
+        Key::Named(NamedKey::Space) => Change::PlayOrPause,
         Key::Named(NamedKey::Enter) => Change::ResetCamera,
         Key::Character(letter) => match (letter.to_lowercase().as_str(), modifiers.control_key()) {
             ("q", true) => return Some(Action::Quit),

@@ -9,12 +9,13 @@ mod session;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use glam::DVec2;
 use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize, Size};
 use winit::event::{ElementState, MouseButton, MouseScrollDelta, WindowEvent};
-use winit::event_loop::{ActiveEventLoop, EventLoop};
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::keyboard::ModifiersState;
 use winit::window::{Window, WindowId};
 
@@ -24,6 +25,9 @@ use crate::{Error, Result, View};
 use keys::Action;
 use screen::Screen;
 use session::{Drag, Session};
+
+/// Paces an animation where nothing waits for the screen.
+const SHORTEST_FRAME: Duration = Duration::from_millis(12);
 
 /// Connects to the display, or says why there is none.
 pub(crate) fn connect() -> std::result::Result<EventLoop<()>, &'static str> {
@@ -47,6 +51,7 @@ pub(crate) fn run(
         pointer: DVec2::ZERO,
         drag: None,
         modifiers: Default::default(),
+        played_at: None,
         outcome: Ok(()),
     };
     display.run_app(&mut viewer).map_err(Error::new)?;
@@ -63,6 +68,8 @@ struct Viewer {
     pointer: DVec2,
     drag: Option<Drag>,
     modifiers: ModifiersState,
+    /// When the last frame of a playing animation was drawn.
+    played_at: Option<Instant>,
     outcome: Result<()>,
 }
 
@@ -90,7 +97,7 @@ impl Viewer {
         let before = self.session.view();
         match event {
             WindowEvent::CloseRequested => events.exit(),
-            WindowEvent::RedrawRequested => self.redraw()?,
+            WindowEvent::RedrawRequested => return self.redraw(),
             WindowEvent::Resized(size) => self.session.resize(size.into()),
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::KeyboardInput { event, is_synthetic: false, .. }
@@ -167,6 +174,9 @@ impl Viewer {
             .and_then(Path::file_name)
             .map_or("still life".into(), |it| it.to_string_lossy().into_owned());
         let Some(screen) = &mut self.screen else { return Ok(()) };
+        let now = Instant::now();
+        self.session.advance(self.played_at.map_or(0.0, |last| (now - last).as_secs_f64()));
+        self.played_at = self.session.is_playing().then_some(now);
         screen.show(&self.session.frame_for_window()?)?;
         let title = format!(
             "{name} - samepix - {} - {}",
@@ -196,6 +206,17 @@ impl ApplicationHandler for Viewer {
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         let outcome = self.handle(events, event);
         self.stop_on_error(events, outcome);
+    }
+
+    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        events.set_control_flow(ControlFlow::Wait);
+        match self.played_at.map(|last| last + SHORTEST_FRAME) {
+            Some(due) if due > Instant::now() => {
+                events.set_control_flow(ControlFlow::WaitUntil(due))
+            }
+            Some(_) => self.request_redraw(),
+            None => {}
+        }
     }
 
     // A surface must go before the connection to the display does.

@@ -24,6 +24,7 @@ pub(super) enum Change {
     Projection,
     LookFrom(Preset),
     ResetCamera,
+    PlayOrPause,
 }
 
 /// A drag over the window's height turns the camera by this many degrees.
@@ -42,18 +43,27 @@ pub(super) struct Session {
     /// Where the user has moved the camera. Until then it is framed anew for each size.
     moved: Option<Camera>,
     start_distance: f64,
+    is_playing: bool,
 }
 
 impl Session {
     pub fn new(scene: Scene, view: View) -> Result<Self> {
         Frame::new(&scene, &view)?;
         let start_distance = Camera::new(&scene, &view)?.distance();
-        Ok(Self { scene, start: view.clone(), view, moved: None, start_distance })
+        Ok(Self {
+            scene,
+            start: view.clone(),
+            view,
+            moved: None,
+            start_distance,
+            is_playing: false,
+        })
     }
 
     /// Shows another scene, from the starting camera.
     pub fn show(&mut self, scene: Scene) -> Result<()> {
         *self = Self { view: self.view.clone(), ..Self::new(scene, self.start.clone())? };
+        (self.view.time, self.view.frame) = (self.start.time, self.start.frame);
         self.change(Change::ResetCamera);
         Ok(())
     }
@@ -91,6 +101,19 @@ impl Session {
     pub fn resize(&mut self, size: [u32; 2]) {
         if !size.contains(&0) {
             self.view.size = Some(size.map(|side| side.min(MAX_PICTURE_SIDE)));
+        }
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.is_playing
+    }
+
+    /// Moves a playing animation on, and starts it again at its end.
+    pub fn advance(&mut self, seconds: f64) {
+        let length = self.scene.animation.as_ref().and_then(|it| it.seconds(&self.view).ok());
+        if let Some(length) = length.filter(|length| self.is_playing && *length > 0.0) {
+            (self.view.time, self.view.frame) =
+                (Some((self.view.moment().unwrap_or(0.0) + seconds) % length), None);
         }
     }
 
@@ -152,6 +175,10 @@ impl Session {
             }
             Change::LookFrom(preset) => {
                 (view.preset, view.eye, view.target, self.moved) = (Some(preset), None, None, None);
+            }
+            Change::PlayOrPause => {
+                self.is_playing = !self.is_playing && self.scene.animation.is_some();
+                self.advance(0.0);
             }
             Change::ResetCamera => {
                 let View { preset, eye, target, ortho, .. } = self.start;

@@ -17,12 +17,9 @@ pub fn skip(missing: &str) {
     assert!(std::env::var_os("SAMEPIX_REQUIRE_ALL").is_none(), "{missing} is missing");
     let thread = std::thread::current();
     // Straight to the stream, since the test harness hides what a passing test prints.
-    writeln!(
-        std::io::stderr(),
-        "SKIPPED {}: {missing} is missing; tests/run sets it up",
-        thread.name().unwrap()
-    )
-    .unwrap();
+    let line =
+        format!("SKIPPED {}: {missing} is missing; tests/run sets it up\n", thread.name().unwrap());
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 impl Driver {

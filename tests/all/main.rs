@@ -3,10 +3,15 @@
 #[macro_use]
 mod drivers;
 
+mod animation;
 mod command;
+mod encodings;
 mod exactness;
+mod gltf;
 mod lines;
 mod native;
+mod obj;
+mod ply_and_stl;
 mod random;
 mod ray_caster;
 mod support;

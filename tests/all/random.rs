@@ -166,7 +166,7 @@ impl Dice {
         let background = Background::Color(self.color());
         let mut view = View::new()
             .size(size)
-            .aa(self.pick(&[1, 1, 4]))
+            .aa(if size[1] > 200 { 1 } else { self.pick(&[1, 1, 4]) })
             .ambient(self.color())
             .shading(self.pick(&[Shading::Phong, Shading::Phong, Shading::Gouraud, Shading::Flat]))
             .specular(self.pick(&[Specular::Phong, Specular::Blinn]))

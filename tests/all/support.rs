@@ -145,3 +145,82 @@ pub fn without_adapter(command: &mut Command) -> &mut Command {
         .env("VK_ICD_FILENAMES", "none")
         .env("VK_DRIVER_FILES", "none")
 }
+
+/// What a file must open as. The usual model is a panel of 3 by 2 in the xy plane.
+#[derive(Clone, Copy)]
+pub struct Opens {
+    pub triangles: usize,
+    pub area: f64,
+    pub bounds: [f64; 6],
+    /// The strongest channel in the middle of the front view.
+    pub channel: Option<usize>,
+    pub warning: Option<&'static str>,
+}
+
+pub const PANEL: Opens = Opens {
+    triangles: 2,
+    area: 6.0,
+    bounds: [0.0, 0.0, 0.0, 3.0, 2.0, 0.0],
+    channel: None,
+    warning: None,
+};
+pub const RED: Opens = Opens { channel: Some(0), ..PANEL };
+pub const GREEN: Opens = Opens { channel: Some(1), ..PANEL };
+pub const BLUE: Opens = Opens { channel: Some(2), ..PANEL };
+
+pub fn front(scene: &Scene) -> Image {
+    render(
+        scene,
+        &view("--view front --up y --size 48x32 --aa 1 --background 0,0,0 --point-size 8"),
+    )
+}
+
+impl Opens {
+    pub fn warning(self, words: &'static str) -> Self {
+        Self { warning: Some(words), ..self }
+    }
+
+    #[track_caller]
+    pub fn check(self, path: PathBuf) -> Scene {
+        let scene = Scene::load(path).unwrap();
+        let (summary, warnings) = (scene.summary(), scene.warnings());
+        let bounds =
+            summary.bounds.map(|it| [it.min.to_array(), it.max.to_array()].concat()).unwrap();
+        assert!(
+            summary.triangles == self.triangles && (summary.area - self.area).abs() < 1e-5,
+            "{summary:?}"
+        );
+        assert!(bounds.iter().zip(self.bounds).all(|(a, b)| (a - b).abs() < 1e-5), "{bounds:?}");
+        assert!(
+            warnings.len() == self.warning.iter().len()
+                && self.warning.is_none_or(|it| warnings[0].contains(it)),
+            "{warnings:?}"
+        );
+        if let Some(channel) = self.channel {
+            let pixel = front(&scene).pixel(24, 15);
+            assert!(
+                (0..3).all(|other| other == channel || pixel[channel] / 2 > pixel[other]),
+                "{pixel:?}"
+            );
+        }
+        scene
+    }
+}
+
+/// Asserts that a file is refused with a message that names it and says `words`.
+#[track_caller]
+pub fn assert_refused(content: impl AsRef<[u8]>, name: &str, words: &str) {
+    let message = Scene::load(Folder::new().write(name, content)).unwrap_err().to_string();
+    assert!(message.contains(name) && message.contains(words), "{message}");
+}
+
+impl Folder {
+    /// Writes a PNG whose upper half has one colour and whose lower half another.
+    pub fn paint(&self, name: &str, upper: [u8; 4], lower: [u8; 4]) {
+        let path = self.write(name, "");
+        Image::from_fn(4, 4, |_, y| if y < 2 { upper } else { lower })
+            .save(self.path("painted.png"))
+            .unwrap();
+        std::fs::rename(self.path("painted.png"), path).unwrap();
+    }
+}

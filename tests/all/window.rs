@@ -135,20 +135,20 @@ impl Desktop {
     }
 }
 
-const GEAR: &str = "gear.obj --size 320x240 --target 0,0,0";
+const KNOT: &str = "knot.obj --size 320x240 --target 0,0,0";
 
 fn orbits_and_switches_terms(backend: &str, prepare: impl FnOnce(&mut Command)) {
     let Some(desktop) =
-        Desktop::open(&format!("{GEAR} --eye 0,0,4 --no-ui --backend {backend}"), prepare)
+        Desktop::open(&format!("{KNOT} --eye 0,0,4 --no-ui --backend {backend}"), prepare)
     else {
         return;
     };
-    let start = desktop.shows(&format!("{GEAR} --eye 0,0,4"));
+    let start = desktop.shows(&format!("{KNOT} --eye 0,0,4"));
     desktop.has_in_title(&format!("samepix - {backend}"));
 
     // A pixel is a degree in a window of this height, and the model follows the pointer.
     desktop.xdotool("mousedown 1 mousemove 190 100 mouseup 1");
-    desktop.shows(&format!("{GEAR} --eye -4,0,0"));
+    desktop.shows(&format!("{KNOT} --eye -4,0,0"));
     for gesture in [
         "mousedown 2 mousemove 150 140 mouseup 2",
         "keydown shift mousedown 1 mousemove 90 90 mouseup 1 keyup shift",
@@ -156,13 +156,13 @@ fn orbits_and_switches_terms(backend: &str, prepare: impl FnOnce(&mut Command)) 
         "mousedown 3 mousemove 90 130 mouseup 3",
     ] {
         desktop.xdotool("key Return");
-        desktop.shows(&format!("{GEAR} --eye 0,0,4"));
+        desktop.shows(&format!("{KNOT} --eye 0,0,4"));
         desktop.xdotool(gesture);
         desktop.changes_from(&start);
     }
 
     desktop.xdotool("key 9");
-    let iso = "gear.obj --size 320x240 --view iso";
+    let iso = "knot.obj --size 320x240 --view iso";
     let all_terms = desktop.shows(iso);
     for (key, terms) in
         [("a", "diffuse,specular"), ("d", "ambient,specular"), ("s", "ambient,diffuse")]
@@ -175,11 +175,11 @@ fn orbits_and_switches_terms(backend: &str, prepare: impl FnOnce(&mut Command)) 
     let changed = desktop.shows(&format!("{iso} --cull front --ortho --mode edges"));
 
     desktop.xdotool("key F12");
-    eventually(|| desktop.folder.path("gear-1.png").exists().then_some(())).unwrap();
-    assert_same(&changed, &desktop.folder.image("gear-1.png"), "screenshot");
+    eventually(|| desktop.folder.path("knot-1.png").exists().then_some(())).unwrap();
+    assert_same(&changed, &desktop.folder.image("knot-1.png"), "screenshot");
 
     desktop.xdotool(&format!("key c c 5 e 7 windowsize {} 411 203", desktop.window));
-    desktop.shows("gear.obj --size 411x203 --view top");
+    desktop.shows("knot.obj --size 411x203 --view top");
     desktop.quits_on("Escape");
 }
 
@@ -204,12 +204,12 @@ fn b_steps_through_the_backends() {
     if Driver::Lavapipe.adapter().is_none() {
         return;
     }
-    let Some(desktop) = Desktop::open(&format!("{GEAR} --no-ui"), on_lavapipe) else { return };
-    let exact = desktop.shows(GEAR);
+    let Some(desktop) = Desktop::open(&format!("{KNOT} --no-ui"), on_lavapipe) else { return };
+    let exact = desktop.shows(KNOT);
     for backend in ["gpu", "native", "cpu"] {
         desktop.xdotool("key b");
         desktop.has_in_title(&format!("samepix - {backend}"));
-        _ = if backend == "native" { desktop.changes_from(&exact) } else { desktop.shows(GEAR) };
+        _ = if backend == "native" { desktop.changes_from(&exact) } else { desktop.shows(KNOT) };
     }
     desktop.quits_on("ctrl+q");
 }
@@ -217,10 +217,25 @@ fn b_steps_through_the_backends() {
 #[test]
 fn a_dense_screen_gets_a_pixel_for_each_of_its_own() {
     let dense = |command: &mut Command| _ = command.env("WINIT_X11_SCALE_FACTOR", "1.125");
-    let Some(desktop) = Desktop::open("gear.obj vase.obj --no-ui --backend cpu", dense) else {
+    let Some(desktop) = Desktop::open("knot.obj vase.obj --no-ui --backend cpu", dense) else {
         return;
     };
-    desktop.shows("gear.obj --size 1152x864");
+    desktop.shows("knot.obj --size 1152x864");
     desktop.xdotool("key Right");
     desktop.shows("vase.obj --size 1152x864");
+}
+
+#[test]
+fn space_plays_and_pauses_an_animation() {
+    let models = Folder::new();
+    let arm = format!(
+        "{} --size 200x150 --time 1.5",
+        models.write("arm.glb", crate::animation::bending_arm().glb()).display()
+    );
+    let Some(desktop) = Desktop::open(&format!("{arm} --no-ui --backend cpu"), |_| ()) else {
+        return;
+    };
+    let start = desktop.shows(&arm);
+    desktop.xdotool("key space");
+    desktop.changes_from(&desktop.changes_from(&start));
 }

@@ -75,6 +75,7 @@ const CLOUD_FACE: usize = 4096;
 pub(super) struct Mender<'a, 'b> {
     source: &'a mut Source<'b>,
     statements: Statements<'a>,
+    length: usize,
     is_cut_short: bool,
     /// tobj needs a colour on every vertex or on none.
     pads_colors: bool,
@@ -106,6 +107,7 @@ impl<'a, 'b> Mender<'a, 'b> {
         Self {
             source,
             statements: Statements(Lines::new(text)),
+            length: text.len(),
             is_cut_short: !text.ends_with(['\n', '\r']),
             pads_colors,
             notes: Notes { materials: vec![(String::new(), 0)], ..Notes::default() },
@@ -135,6 +137,7 @@ impl<'a, 'b> Mender<'a, 'b> {
         while self.mended.is_empty() {
             let Some(statement) = self.statements.next() else { return self.finish() };
             self.line = statement.line;
+            self.source.progress.set(self.length - self.statements.0.rest().len(), self.length);
             self.mend(&statement, statement.keyword)
                 .map_err(|error| error.at_line(statement.line))?;
         }

@@ -102,6 +102,8 @@ fn find_libraries(folder: &Path, names: &str) -> Vec<Result<PathBuf>> {
     if let Some(path) = companion::find(folder, names) {
         return vec![Ok(path)];
     }
+    // A backslash before a space is a shell's escape, and no folder's end.
+    let names = names.replace("\\ ", " ");
     let words: Vec<&str> = names.split_whitespace().collect();
     let names = words
         .split_inclusive(|word| word.trim_end_matches('"').to_lowercase().ends_with(".mtl"))
@@ -114,8 +116,7 @@ fn find_libraries(folder: &Path, names: &str) -> Vec<Result<PathBuf>> {
 }
 
 fn read_library(source: &mut Source, path: &Path, entries: &mut Vec<Entry>) -> Result<()> {
-    let bytes = std::fs::read(path).map_err(|error| Error::io("read", path, &error))?;
-    let text = text::decode(bytes).map_err(|error| error.in_file(path))?;
+    let text = text::decode(companion::read(path)?).map_err(|error| error.in_file(path))?;
     let (first, mut has_warned) = (entries.len(), false);
     for statement in Statements(Lines::new(&text)) {
         let keyword = statement.keyword.to_lowercase();
@@ -207,7 +208,7 @@ impl Entry {
         });
         let load = |[colors, alphas]: &[Option<PathBuf>; 2]| {
             let mut read =
-                |path: &PathBuf| Image::load(path).map_err(|cause| source.warn(cause)).ok();
+                |path: &PathBuf| companion::image(path).map_err(|cause| source.warn(cause)).ok();
             let image = combine(
                 colors.as_ref().and_then(&mut read),
                 alphas.as_ref().filter(|_| alphas != colors).and_then(&mut read),

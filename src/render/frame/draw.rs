@@ -11,8 +11,8 @@ use crate::render::params::{DrawParams, FrameParams, bits_if, has};
 use crate::render::stages::transform::w_of;
 use crate::scene::{Object, Topology};
 use crate::{
-    Alpha, Bounds, Color, Cull, Gamma, Material, Mesh, Mode, Result, Scene, Shading, Terms,
-    Texture, View, Wrap,
+    Alpha, Bounds, Color, Cull, Gamma, Material, Mesh, Mode, Result, Shading, Terms, Texture, View,
+    Wrap,
 };
 
 const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
@@ -21,15 +21,15 @@ const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
 const FAINTEST: f32 = two_to_the(-13);
 
 pub(super) fn draws(
-    scene: &Scene,
+    objects: &[Object],
     view: &View,
     gamma: Gamma,
     lens: &Lens,
     frame: &FrameParams,
 ) -> Result<Vec<Draw>> {
     let maker = DrawMaker { view, gamma, lens, frame };
-    let mut draws: Vec<Draw> = Vec::with_capacity(scene.objects.len());
-    for (index, object) in scene.objects.iter().enumerate() {
+    let mut draws: Vec<Draw> = Vec::with_capacity(objects.len());
+    for (index, object) in objects.iter().enumerate() {
         let entries = object.transform.to_cols_array();
         if !entries.iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
             bail!("object {index}'s transform must hold numbers within {MAX_COORDINATE:e} of zero");

@@ -7,7 +7,7 @@ use crate::error::bail;
 use crate::render::constants::{GUARD, PIXEL, two_to_the};
 use crate::render::params::FrameParams;
 use crate::scene::{Camera, Object};
-use crate::{Bounds, MatrixStack, Result, Scene, View};
+use crate::{Bounds, MatrixStack, Result, View};
 
 /// An f32 cannot tell distances apart that are this much smaller than the scene.
 const FINEST: f64 = two_to_the(-24) as f64;
@@ -23,7 +23,7 @@ pub(super) struct Lens {
 }
 
 impl Lens {
-    pub fn new(scene: &Scene, view: &View, camera: &Camera) -> Result<Self> {
+    pub fn new(objects: &[Object], view: &View, camera: &Camera) -> Result<Self> {
         let view_matrix = camera.view_matrix();
         let seen = |object: &Object| {
             Some(
@@ -31,7 +31,7 @@ impl Lens {
             )
         };
         let target = DVec3::NEG_Z * camera.distance();
-        let bounds = scene.objects.iter().filter_map(seen).reduce(Bounds::union);
+        let bounds = objects.iter().filter_map(seen).reduce(Bounds::union);
         let bounds = bounds.unwrap_or(Bounds { min: target, max: target });
         let reach = bounds.min.abs().max(bounds.max.abs()).length().max(camera.distance() * FINEST);
         let unit = libm::ldexp(2.0, libm::ilogb(reach));

@@ -48,7 +48,7 @@ const CENTRE: &[[i32; 2]] = &[[128, 128]];
 /// The standard four-sample pattern of Vulkan and Direct3D.
 const ROTATED_GRID: &[[i32; 2]] = &[[96, 32], [224, 96], [32, 160], [160, 224]];
 
-const SLATE: Color = Color::new(0.2, 0.22, 0.26);
+const SLATE: Color = Color::new(0.24, 0.26, 0.3);
 
 impl Frame {
     /// Looks at `scene` through `view`. Fails if the view makes no sense or is past a limit.
@@ -58,7 +58,8 @@ impl Frame {
         let size = view.size_or_default();
         let samples = if view.aa == Some(1) { CENTRE } else { ROTATED_GRID };
         let gamma = view.gamma.unwrap_or(Gamma::Srgb);
-        let lens = Lens::new(scene, &view, &camera)?;
+        let objects = scene.objects_in(&view)?;
+        let lens = Lens::new(&objects, &view, &camera)?;
 
         let half_width = |pixels: f64| (pixels * f64::from(PIXEL) / 2.0).round() as f32;
         let viewer =
@@ -78,7 +79,7 @@ impl Frame {
         params.footprint = params.inverse_scale * PIXEL as f32 * params.sample_share.sqrt();
         lights::set_lights(&mut params, &view, gamma, &lens);
 
-        let mut draws = draw::draws(scene, &view, gamma, &lens, &params)?;
+        let mut draws = draw::draws(&objects, &view, gamma, &lens, &params)?;
         number_primitives(&mut draws)?;
         let mut frame = Self { size, samples, params, draws };
         let line = if frame.uses(LINES) { params.half_line } else { 0.0 };

@@ -29,8 +29,6 @@ shared! {
     LARGE_QUEUE: u32 = 2;
     CLIPPED_QUEUE: u32 = 3;
     QUEUES: u32 = 4;
-    /// For each queue, the power of two that gives the threads in a team.
-    TEAM_BITS: [u32; QUEUES as usize] = [0, 3, 8, 8];
 
     // The bits of `Step::role`.
 
@@ -72,11 +70,13 @@ shader_struct! {
         /// Where this layer starts in the visibility buffer. The opaque one is at zero.
         layer: u32,
         previous_layer: u32,
-        team_bits: u32,
         queue: u32,
         queue_length: u32,
+        padding_0: u32,
+        /// For each queue, the power of two that gives the threads in a team.
+        team_bits: [u32; QUEUES as usize],
         part: Part,
-        padding: [[u32; 16]; 3],
+        padding_1: [[u32; 4]; 11],
     }
 }
 
@@ -184,6 +184,8 @@ impl<'a> Script<'a> {
             queue_length: most_work(&plan.batches),
         };
         let layers = if translucent.is_empty() { 0 } else { MAX_LAYERS as u32 };
+        // Each thread repeats the set-up, so it should get several columns, yet not very many.
+        let large_team_bits = tile.size[0].ilog2().clamp(5, 10) - 2;
         let layer_words = 2 * tile.length() as u32;
         let totals = bits_if(keeps_totals(frame), KEEPS_TOTALS);
         for (sample, &offset) in frame.samples.iter().enumerate() {
@@ -194,6 +196,7 @@ impl<'a> Script<'a> {
                 stride: tile.stride(),
                 role: totals | bits_if(sample == 0, FIRST_SAMPLE),
                 queue_length: script.queue_length,
+                team_bits: [0, 3, large_team_bits, large_team_bits],
                 ..Step::zeroed()
             };
             script.rasterize(opaque.clone(), base, false);
@@ -240,12 +243,7 @@ impl<'a> Script<'a> {
                     CLIPPED_QUEUE => Kernel::FillClipped,
                     _ => Kernel::FillInTeams,
                 };
-                let step = Step {
-                    role: base.role | role,
-                    queue,
-                    team_bits: TEAM_BITS[queue as usize],
-                    ..base
-                };
+                let step = Step { role: base.role | role, queue, ..base };
                 self.dispatch(kernel, batch, step, Size::OfQueue(queue));
             }
         }

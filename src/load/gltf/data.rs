@@ -1,0 +1,206 @@
+//! A glTF document's buffers, and the arrays of numbers that accessors make of them.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
+
+use super::schema::{Accessor, Document, entry};
+use crate::error::bail;
+use crate::load::companion;
+use crate::{Error, Result};
+
+pub(super) struct Data<'a> {
+    pub document: &'a Document,
+    pub folder: &'a Path,
+    /// A buffer that cannot be read is only a failure once something needs it.
+    buffers: Vec<Result<Cow<'a, [u8]>>>,
+}
+
+/// An accessor with no data is all zeros. It may be this long, or as long as the buffers.
+const MOST_ZEROS: usize = 1 << 20;
+
+/// The bytes that a URI stands for: its own, or those of a file beside the model.
+pub(super) fn resolve(folder: &Path, uri: &str) -> Result<Vec<u8>> {
+    let decoded = |text: &str| -> Vec<u8> { percent_encoding::percent_decode_str(text).collect() };
+    match uri.strip_prefix("data:").and_then(|it| it.split_once(',')) {
+        Some((kind, text)) if kind.ends_with(";base64") => {
+            let mut letters = decoded(text);
+            letters.retain(|letter| !letter.is_ascii_whitespace());
+            STANDARD_PAD_INDIFFERENT
+                .decode(letters)
+                .map_err(|cause| Error::new(format!("its base64 data is damaged: {cause}")))
+        }
+        Some((_, text)) => Ok(decoded(text)),
+        None => {
+            let name = String::from_utf8_lossy(&decoded(uri)).into_owned();
+            match companion::find(folder, &name).or_else(|| companion::find(folder, uri)) {
+                Some(path) => companion::read(&path),
+                None if uri.contains("://") => bail!("{name} is a URL, and samepix fetches none"),
+                None => bail!("{name} was not found"),
+            }
+        }
+    }
+}
+
+/// The size in bytes of a type of component, and its largest value if it may be normalised.
+fn component(kind: u32) -> Result<(usize, f64)> {
+    Ok(match kind {
+        5120 => (1, 127.0),
+        5121 => (1, 255.0),
+        5122 => (2, 32_767.0),
+        5123 => (2, 65_535.0),
+        5125 | 5126 => (4, 1.0),
+        _ => bail!("{kind} is not a type of component"),
+    })
+}
+
+#[inline]
+fn number(kind: u32, bytes: &[u8]) -> f64 {
+    match (kind, bytes) {
+        (5120, &[a]) => a.cast_signed().into(),
+        (_, &[a]) => a.into(),
+        (5122, &[a, b]) => i16::from_le_bytes([a, b]).into(),
+        (_, &[a, b]) => u16::from_le_bytes([a, b]).into(),
+        (5125, &[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]).into(),
+        (_, &[a, b, c, d]) => f32::from_le_bytes([a, b, c, d]).into(),
+        _ => 0.0,
+    }
+}
+
+impl<'a> Data<'a> {
+    /// `chunk` is a GLB file's own buffer.
+    pub fn new(document: &'a Document, folder: &'a Path, chunk: Option<&'a [u8]>) -> Self {
+        let buffers = document.buffers.iter().enumerate().map(|(index, buffer)| {
+            let bytes: Cow<[u8]> = match (&buffer.uri, chunk) {
+                (Some(uri), _) => {
+                    resolve(folder, uri).map_err(|it| it.within(format!("buffer {index}")))?.into()
+                }
+                (None, Some(chunk)) if index == 0 => chunk.into(),
+                (None, _) => bail!("buffer {index} has no data"),
+            };
+            if bytes.len() < buffer.byte_length {
+                bail!(
+                    "buffer {index} is truncated: it has {} of its {} bytes",
+                    bytes.len(),
+                    buffer.byte_length
+                );
+            }
+            Ok(bytes)
+        });
+        Self { document, folder, buffers: buffers.collect() }
+    }
+
+    pub fn view(&self, index: usize) -> Result<&[u8]> {
+        let view = entry(&self.document.buffer_views, index, "buffer view")?;
+        let buffer = entry(&self.buffers, view.buffer, "buffer")?.as_ref().map_err(Error::clone)?;
+        let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
+        bytes.ok_or_else(|| {
+            Error::new(format!(
+                "buffer view {index} reaches past the end of buffer {}",
+                view.buffer
+            ))
+        })
+    }
+
+    pub fn width(&self, index: usize) -> Result<usize> {
+        Ok(match entry(&self.document.accessors, index, "accessor")?.shape.as_str() {
+            "SCALAR" => 1,
+            "VEC2" => 2,
+            "VEC3" => 3,
+            "VEC4" => 4,
+            "MAT4" => 16,
+            other => {
+                bail!("accessor {index} is of type {other}, which nothing that is drawn can use")
+            }
+        })
+    }
+
+    /// Reads an accessor whose elements have `N` components, and passes each through `convert`.
+    pub fn read<const N: usize, T: Clone>(
+        &self,
+        index: usize,
+        convert: impl Fn([f64; N]) -> T,
+    ) -> Result<Vec<T>> {
+        let (accessor, width) =
+            (entry(&self.document.accessors, index, "accessor")?, self.width(index)?);
+        if width != N {
+            bail!("accessor {index} has {width} components where {N} are needed");
+        }
+        self.read_elements(accessor, convert)
+            .map_err(|error| error.within(format!("accessor {index}")))
+    }
+
+    fn read_elements<const N: usize, T: Clone>(
+        &self,
+        accessor: &Accessor,
+        convert: impl Fn([f64; N]) -> T,
+    ) -> Result<Vec<T>> {
+        let (kind, count) = (accessor.component_type, accessor.count);
+        let full = component(kind)?.1;
+        let convert = |raw: [f64; N]| {
+            convert(if accessor.normalized { raw.map(|it| (it / full).max(-1.0)) } else { raw })
+        };
+        let mut values: Vec<T> = match accessor.buffer_view {
+            Some(view) => {
+                self.elements(view, accessor.byte_offset, kind, count)?.map(convert).collect()
+            }
+            None if count
+                <= self
+                    .buffers
+                    .iter()
+                    .flatten()
+                    .map(|it| it.len())
+                    .sum::<usize>()
+                    .max(MOST_ZEROS) =>
+            {
+                vec![convert([0.0; N]); count]
+            }
+            None => bail!("it declares {count} elements and has no data"),
+        };
+        if let Some(sparse) = &accessor.sparse {
+            let index_kind = sparse.indices.component_type.unwrap_or_default();
+            let places = self.elements::<1>(
+                sparse.indices.buffer_view,
+                sparse.indices.byte_offset,
+                index_kind,
+                sparse.count,
+            )?;
+            for ([place], raw) in places.zip(self.elements(
+                sparse.values.buffer_view,
+                sparse.values.byte_offset,
+                kind,
+                sparse.count,
+            )?) {
+                let Some(value) = values.get_mut(place as usize) else {
+                    bail!("its sparse index {place} is out of range")
+                };
+                *value = convert(raw);
+            }
+        }
+        Ok(values)
+    }
+
+    /// Checks that `count` elements lie within a view before any is read.
+    fn elements<const N: usize>(
+        &self,
+        view: usize,
+        offset: usize,
+        kind: u32,
+        count: usize,
+    ) -> Result<impl Iterator<Item = [f64; N]>> {
+        let (bytes, size) =
+            (self.view(view)?.get(offset..).unwrap_or_default(), component(kind)?.0);
+        let stride = self.document.buffer_views[view].byte_stride.unwrap_or(0).max(N * size);
+        let needed = count
+            .checked_sub(1)
+            .map_or(Some(0), |last| last.checked_mul(stride)?.checked_add(N * size));
+        if needed.is_none_or(|needed| needed > bytes.len()) {
+            bail!("its {count} elements reach past the end of buffer view {view}");
+        }
+        Ok((0..count).map(move |index| {
+            std::array::from_fn(|at| number(kind, &bytes[index * stride + at * size..][..size]))
+        }))
+    }
+}

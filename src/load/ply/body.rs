@@ -1,0 +1,169 @@
+//! The numbers after a PLY header, one record at a time.
+
+use std::str::SplitWhitespace;
+
+use super::header::{Element, Scalar};
+use crate::error::bail;
+use crate::load::text::{self, Lines, quoted};
+use crate::{Error, Result};
+
+pub(super) trait Body {
+    /// `None` at the end of the file.
+    fn number(&mut self, scalar: Scalar) -> Result<Option<f64>>;
+    fn end_record(&mut self) -> Result<()>;
+    /// Adds the place that reading has reached.
+    fn locate(&self, error: Error) -> Error;
+    fn remaining(&self) -> usize;
+    /// What to say once every declared record has been read.
+    fn warning(&self) -> Option<Error>;
+
+    /// Reads one record: a value for each single property into `values`, and the items of each
+    /// list into `lists`, by the property's index. Returns false if the file ends first.
+    #[inline]
+    fn record(
+        &mut self,
+        element: &Element,
+        values: &mut [f64],
+        lists: &mut [Vec<f64>],
+    ) -> Result<bool> {
+        for ((property, value), list) in element.properties.iter().zip(values).zip(lists) {
+            let Some(first) = self.number(property.length.unwrap_or(property.scalar))? else {
+                return Ok(false);
+            };
+            *value = first;
+            if property.length.is_some() {
+                if first < 0.0 || first != first as u64 as f64 {
+                    bail!("{first} is not the length of a list");
+                }
+                list.clear();
+                for _ in 0..first as u64 {
+                    let Some(item) = self.number(property.scalar)? else { return Ok(false) };
+                    list.push(item);
+                }
+            }
+        }
+        self.end_record().map(|()| true)
+    }
+}
+
+const LEFT_OVER: &str = "there is more data than the header declares, and it was not read";
+
+#[derive(Clone)]
+pub(super) struct Binary<'a, const IS_BIG_ENDIAN: bool> {
+    pub rest: &'a [u8],
+    pub file_length: usize,
+}
+
+impl<const IS_BIG_ENDIAN: bool> Binary<'_, IS_BIG_ENDIAN> {
+    #[inline]
+    fn take<const N: usize>(&mut self) -> Option<[u8; N]> {
+        let (&(mut bytes), rest) = self.rest.split_first_chunk()?;
+        self.rest = rest;
+        if IS_BIG_ENDIAN {
+            bytes.reverse();
+        }
+        Some(bytes)
+    }
+}
+
+impl<const IS_BIG_ENDIAN: bool> Body for Binary<'_, IS_BIG_ENDIAN> {
+    #[inline]
+    fn number(&mut self, scalar: Scalar) -> Result<Option<f64>> {
+        Ok(match scalar {
+            Scalar::I8 => self.take().map(|it| i8::from_le_bytes(it).into()),
+            Scalar::U8 => self.take().map(|it| u8::from_le_bytes(it).into()),
+            Scalar::I16 => self.take().map(|it| i16::from_le_bytes(it).into()),
+            Scalar::U16 => self.take().map(|it| u16::from_le_bytes(it).into()),
+            Scalar::I32 => self.take().map(|it| i32::from_le_bytes(it).into()),
+            Scalar::U32 => self.take().map(|it| u32::from_le_bytes(it).into()),
+            Scalar::I64 => self.take().map(|it| i64::from_le_bytes(it) as f64),
+            Scalar::U64 => self.take().map(|it| u64::from_le_bytes(it) as f64),
+            Scalar::F32 => self.take().map(|it| f32::from_le_bytes(it).into()),
+            Scalar::F64 => self.take().map(f64::from_le_bytes),
+        })
+    }
+
+    fn end_record(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn locate(&self, error: Error) -> Error {
+        error.at_offset(self.file_length - self.rest.len())
+    }
+
+    fn remaining(&self) -> usize {
+        self.rest.len()
+    }
+
+    fn warning(&self) -> Option<Error> {
+        self.rest
+            .iter()
+            .any(|byte| *byte != 0 && !byte.is_ascii_whitespace())
+            .then(|| self.locate(Error::new(LEFT_OVER)))
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Text<'a> {
+    lines: Lines<'a>,
+    words: SplitWhitespace<'a>,
+    header_lines: usize,
+    line: usize,
+    first_comma: Option<usize>,
+}
+
+impl<'a> Text<'a> {
+    pub fn new(text: &'a str, header_lines: usize) -> Self {
+        Self {
+            lines: Lines::new(text),
+            words: "".split_whitespace(),
+            header_lines,
+            line: header_lines,
+            first_comma: None,
+        }
+    }
+}
+
+impl Body for Text<'_> {
+    fn number(&mut self, _: Scalar) -> Result<Option<f64>> {
+        let word = loop {
+            match self.words.next() {
+                Some(word) if word != "comment" => break word,
+                _ => {
+                    let Some((line, text)) = self.lines.next() else { return Ok(None) };
+                    (self.line, self.words) = (self.header_lines + line, text.split_whitespace());
+                }
+            }
+        };
+        let Some((number, has_comma)) = text::number(word) else {
+            bail!("{} is not a number", quoted(word))
+        };
+        self.first_comma = self.first_comma.or(has_comma.then_some(self.line));
+        Ok(Some(number))
+    }
+
+    // Without this check, a wrong count in the header would read faces as vertices in silence.
+    fn end_record(&mut self) -> Result<()> {
+        match self.words.clone().next() {
+            Some(word) if text::number(word).is_some() => bail!(
+                "the line has more numbers than the header gives it, so a count or a property there is wrong"
+            ),
+            _ => self.words = "".split_whitespace(),
+        }
+        Ok(())
+    }
+
+    fn locate(&self, error: Error) -> Error {
+        error.at_line(self.line)
+    }
+
+    fn remaining(&self) -> usize {
+        self.lines.rest().len()
+    }
+
+    fn warning(&self) -> Option<Error> {
+        let left_over = (!self.lines.rest().trim().is_empty())
+            .then(|| Error::new(LEFT_OVER).at_line(self.line + 1));
+        left_over.or(self.first_comma.map(|line| Error::new(text::DECIMAL_COMMAS).at_line(line)))
+    }
+}

@@ -1,0 +1,206 @@
+//! STL, text and binary. Stored normals are ignored, since exporters often leave them zero.
+
+use foldhash::{HashMap, HashMapExt};
+use glam::{DMat4, DVec3, Vec3};
+
+use super::Source;
+use super::text::{self, DECIMAL_COMMAS, Lines, quoted};
+use crate::error::bail;
+use crate::scene::Topology;
+use crate::{Axis, Error, Material, MeshBuilder, Result, Scene, View};
+
+const HEADER: usize = 84;
+const FACET: usize = 50;
+
+fn declared_facets(bytes: &[u8]) -> Option<usize> {
+    Some(u32::from_le_bytes(*bytes.get(HEADER - 4..)?.first_chunk()?) as usize)
+}
+
+/// Whether the file is exactly as long as its count of facets says.
+pub(super) fn has_binary_length(bytes: &[u8]) -> bool {
+    declared_facets(bytes).is_some_and(|count| {
+        count > 0 && (bytes.len() - HEADER) as u64 == count as u64 * FACET as u64
+    })
+}
+
+/// Whether the place of the count holds two zero bytes together, which no text has.
+pub(super) fn has_binary_count(bytes: &[u8]) -> bool {
+    bytes.len() < 1024
+        && declared_facets(bytes).is_some_and(|count| (1..1 << 16).contains(&count))
+        && !bytes[..4].contains(&0)
+}
+
+/// Whether the first facets start with unit normals.
+pub(super) fn has_binary_facets(bytes: &[u8]) -> bool {
+    let facets = bytes.get(HEADER..).unwrap_or_default().as_chunks::<FACET>().0;
+    !facets.is_empty()
+        && facets.iter().take(4).all(|facet| (vector_in(facet, 0).length() - 1.0).abs() < 1e-3)
+}
+
+fn vector_in(facet: &[u8; FACET], index: usize) -> Vec3 {
+    let numbers = facet.as_chunks::<4>().0;
+    [0, 1, 2].map(|axis| f32::from_le_bytes(numbers[3 * index + axis])).into()
+}
+
+/// Joins the corners that facets repeat.
+struct Facets {
+    mesh: MeshBuilder,
+    known: HashMap<([u64; 3], [u8; 4]), u32>,
+}
+
+const NO_COLOR: [u8; 4] = [0; 4];
+
+impl Facets {
+    fn new(count: usize) -> Self {
+        Self {
+            mesh: MeshBuilder::new(Topology::Triangles, Vec::new(), Vec::with_capacity(3 * count)),
+            known: HashMap::with_capacity(count / 2),
+        }
+    }
+
+    fn add_corner(&mut self, position: DVec3, color: [u8; 4]) -> Result<()> {
+        if !position.is_finite() {
+            bail!("a vertex is not made of finite numbers");
+        }
+        let index = *self
+            .known
+            .entry((position.to_array().map(f64::to_bits), color))
+            .or_insert_with(|| {
+                self.mesh.positions.push(position);
+                self.mesh.colors.push(color);
+                self.mesh.positions.len() as u32 - 1
+            });
+        self.mesh.indices.push(index);
+        Ok(())
+    }
+
+    fn into_scene(self) -> Result<Scene> {
+        let Self { mut mesh, known } = self;
+        drop(known);
+        if mesh.indices.is_empty() {
+            bail!("the file has no facets, so it is empty");
+        }
+        let mut material = Material::default();
+        if mesh.colors.iter().all(|color| *color == NO_COLOR) {
+            mesh.colors = Vec::new();
+        } else {
+            let [r, g, b] = material.diffuse.to_bytes();
+            mesh.colors
+                .iter_mut()
+                .filter(|color| **color == NO_COLOR)
+                .for_each(|color| *color = [r, g, b, 255]);
+            material = Material::for_vertex_colors();
+        }
+        let mut scene = Scene { view: View::new().up(Axis::Z), ..Scene::new() };
+        scene.add(&mesh.build()?, &material, DMat4::IDENTITY);
+        Ok(scene)
+    }
+}
+
+pub(super) fn read_binary(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
+    let Some(declared) = declared_facets(&bytes) else {
+        return Err(Error::new("the file is truncated inside its header").at_offset(bytes.len()));
+    };
+    let (mut records, spare) = bytes[HEADER..].as_chunks::<FACET>();
+    let present = records.len();
+    if present < declared {
+        let cause =
+            format!("the file is truncated: it declares {declared} facets and holds {present}");
+        return Err(Error::new(cause).at_offset(bytes.len()));
+    }
+    if present > declared && bytes[HEADER + declared * FACET..].iter().any(|byte| *byte != 0) {
+        // Writers that stream their facets sometimes never go back to fill in the count.
+        let read = if spare.is_empty() { present } else { declared };
+        source.warn(Error::new(format!(
+            "the file declares {declared} facets but has room for {present}; {read} were read"
+        )));
+        records = &records[..read];
+    } else {
+        records = &records[..declared];
+    }
+    let is_materialise = bytes[..HEADER].windows(6).any(|word| word == b"COLOR=");
+    let mut facets = Facets::new(records.len());
+    for (index, record) in records.iter().enumerate() {
+        source.progress.set(index, records.len());
+        let color = facet_color(u16::from_le_bytes([record[48], record[49]]), is_materialise);
+        for corner in 1..=3 {
+            facets
+                .add_corner(vector_in(record, corner).as_dvec3(), color)
+                .map_err(|it| it.at_offset(HEADER + index * FACET))?;
+        }
+    }
+    drop(bytes);
+    facets.into_scene()
+}
+
+/// Five bits a channel. Materialise Magics puts red lowest and clears the top bit to mean it;
+/// VisCAM and SolidView do the opposite of both.
+fn facet_color(word: u16, is_materialise: bool) -> [u8; 4] {
+    let [low, middle, high] = [0, 5, 10].map(|shift| ((word >> shift & 31) * 255 / 31) as u8);
+    match (is_materialise, word >> 15) {
+        // Many writers name a colour in the header and then leave every facet's word zero.
+        (true, 0) if word != 0 => [low, middle, high, 255],
+        (false, 1) => [high, middle, low, 255],
+        _ => NO_COLOR,
+    }
+}
+
+pub(super) fn read_text(source: &mut Source, text: &str) -> Result<Scene> {
+    let mut words = Lines::new(text).flat_map(|(line, text)| {
+        // A solid's name is free text, unless the whole file is on one line.
+        let is_name =
+            text.trim_start().get(..8).is_some_and(|it| it.to_ascii_lowercase().contains("solid"))
+                && !text.contains("outer loop");
+        text.split_whitespace()
+            .take(if is_name { 1 } else { usize::MAX })
+            .map(move |word| (line, word))
+    });
+    let mut facets = Facets::new(0);
+    let (mut corners, mut is_open, mut last_line, mut has_warned) = (0, false, 1, false);
+    while let Some((line, word)) = words.next() {
+        last_line = line;
+        let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
+        if is("vertex") {
+            source.progress.set(word.as_ptr().addr() - text.as_ptr().addr(), text.len());
+            let mut position = DVec3::ZERO;
+            for axis in 0..3 {
+                let Some((line, word)) = words.next() else { return Err(truncated(line)) };
+                let Some((number, has_comma)) = text::number(word) else {
+                    return Err(
+                        Error::new(format!("{} is not a number", quoted(word))).at_line(line)
+                    );
+                };
+                if has_comma && !std::mem::replace(&mut has_warned, true) {
+                    source.warn(Error::new(DECIMAL_COMMAS).at_line(line));
+                }
+                position[axis] = number;
+            }
+            // A loop of more than three corners is a fan.
+            let indices = &mut facets.mesh.indices;
+            if corners >= 3 {
+                indices.extend([indices[indices.len() - 3], indices[indices.len() - 1]]);
+            }
+            facets.add_corner(position, NO_COLOR).map_err(|it| it.at_line(line))?;
+            (corners, is_open) = (corners + 1, true);
+        } else if is("endloop") || is("endfacet") || is("facet") || is("endsolid") {
+            if (1..3).contains(&corners) {
+                return Err(Error::new(format!("a facet has only {corners} of its 3 vertices"))
+                    .at_line(line));
+            }
+            (corners, is_open) = (0, !is("endsolid"));
+        }
+    }
+    if corners > 0 {
+        return Err(truncated(last_line));
+    }
+    if is_open {
+        source.warn(
+            Error::new("the file has no `endsolid`, so it may be truncated").at_line(last_line),
+        );
+    }
+    facets.into_scene()
+}
+
+fn truncated(line: usize) -> Error {
+    Error::new("the file is truncated inside a facet").at_line(line)
+}

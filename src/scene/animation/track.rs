@@ -1,0 +1,87 @@
+//! Keyframes, and the values between them (glTF 2.0, appendix C).
+
+use glam::{DQuat, DVec3};
+
+use super::Pose;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Property {
+    Translation,
+    Rotation,
+    Scale,
+    Weights,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Interpolation {
+    Step,
+    /// Spherical, for a rotation.
+    Linear,
+    /// Hermite's. Each key holds the tangent that arrives, the value, and the tangent that leaves.
+    Cubic,
+}
+
+/// The keyframes of one property of one node.
+pub(crate) struct Track {
+    pub node: usize,
+    pub property: Property,
+    pub interpolation: Interpolation,
+    /// Numbers in one value.
+    pub width: usize,
+    /// In order; there is at least one.
+    pub times: Vec<f64>,
+    pub values: Vec<f64>,
+}
+
+pub(super) fn unit(rotation: DQuat) -> DQuat {
+    if rotation.length_squared() > 0.0 { rotation.normalize() } else { DQuat::IDENTITY }
+}
+
+impl Track {
+    pub(super) fn apply(&self, time: f64, pose: &mut Pose) {
+        let value = self.value_at(time);
+        if self.property != Property::Weights
+            && let Some(matrix) = pose.matrix.take()
+        {
+            (pose.scale, pose.rotation, pose.translation) = matrix.to_scale_rotation_translation();
+        }
+        match self.property {
+            Property::Translation => pose.translation = DVec3::from_slice(&value),
+            Property::Rotation => pose.rotation = DQuat::from_slice(&value),
+            Property::Scale => pose.scale = DVec3::from_slice(&value),
+            Property::Weights => pose.weights = value,
+        }
+    }
+
+    fn row(&self, index: usize) -> &[f64] {
+        &self.values[index * self.width..][..self.width]
+    }
+
+    fn key(&self, index: usize) -> &[f64] {
+        self.row(if self.interpolation == Interpolation::Cubic { 3 * index + 1 } else { index })
+    }
+
+    /// Before the first key and after the last, their values hold.
+    fn value_at(&self, time: f64) -> Vec<f64> {
+        let next = self.times.partition_point(|key| *key <= time);
+        if next == 0 || next == self.times.len() || self.interpolation == Interpolation::Step {
+            return self.key(next.saturating_sub(1)).to_vec();
+        }
+        let span = self.times[next] - self.times[next - 1];
+        let t = (time - self.times[next - 1]) / span;
+        let (from, to) = (self.key(next - 1), self.key(next));
+        if self.interpolation == Interpolation::Cubic {
+            let (leaving, arriving, rest) = (self.row(3 * next - 1), self.row(3 * next), 1.0 - t);
+            let hermite = |at: usize| {
+                let ends =
+                    (1.0 + 2.0 * t) * rest * rest * from[at] + (3.0 - 2.0 * t) * t * t * to[at];
+                ends + span * t * rest * (rest * leaving[at] - t * arriving[at])
+            };
+            (0..self.width).map(hermite).collect()
+        } else if self.property == Property::Rotation {
+            unit(DQuat::from_slice(from)).slerp(unit(DQuat::from_slice(to)), t).to_array().to_vec()
+        } else {
+            from.iter().zip(to).map(|(from, to)| from + (to - from) * t).collect()
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Keyframes, morphs and skins, against values worked out from the glTF 2.0 specification.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use samepix::glam::{DMat4, DVec3};
+use samepix::{Adapter, Frame, GpuRenderer, Renderer, Scene, View};
+use serde_json::json;
+
+use crate::drivers::Driver;
+use crate::gltf::{CORNERS, Gltf};
+use crate::support::{Folder, assert_same, render, view};
+
+const QUARTER_TURN: [f32; 8] = [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, FRAC_1_SQRT_2, FRAC_1_SQRT_2];
+
+/// Animates one property of a node, with keys at 1 and 3 seconds.
+fn animate(gltf: &mut Gltf, node: usize, path: &str, interpolation: &str, values: &[f32]) {
+    let shape = [("rotation", "VEC4"), ("weights", "SCALAR")]
+        .iter()
+        .find(|it| it.0 == path)
+        .map_or("VEC3", |it| it.1);
+    let sampler = json!({ "input": gltf.floats("SCALAR", &[1.0, 3.0]), "output": gltf.floats(shape, values), "interpolation": interpolation });
+    gltf.json["animations"] = json!([{ "name": "move", "samplers": [sampler], "channels": [{ "sampler": 0, "target": { "node": node, "path": path } }] }]);
+}
+
+/// A single point, so that the bounds are its position.
+fn point_at(position: [f32; 3]) -> Gltf {
+    let mut gltf = Gltf::fan(&position);
+    gltf.primitive()["mode"] = json!(0);
+    gltf
+}
+
+#[track_caller]
+fn assert_at(gltf: &Gltf, time: f64, expected: [f64; 3]) {
+    let found = gltf.load().at(&View::new().time(time)).unwrap().summary().bounds.unwrap().min;
+    assert!(found.abs_diff_eq(expected.into(), 1e-6), "at {time} s it is at {found}");
+}
+
+#[test]
+fn step_and_linear_keys_hold_outside_their_range() {
+    let mut gltf = point_at([0.0; 3]);
+    for (interpolation, between) in [("STEP", 2.0), ("LINEAR", 4.0)] {
+        animate(&mut gltf, 0, "translation", interpolation, &[2.0, 0.0, 0.0, 10.0, 0.0, 0.0]);
+        for (time, x) in [(0.0, 2.0), (1.0, 2.0), (1.5, between), (3.0, 10.0), (9.0, 10.0)] {
+            assert_at(&gltf, time, [x, 0.0, 0.0]);
+        }
+    }
+}
+
+#[test]
+fn a_cubic_spline_scales_its_tangents_by_the_interval() {
+    // At t = 1/4 the four Hermite weights are 27/32, 9/64, 5/32 and -3/64, and the interval is 2:
+    // 27/32 * 1 + 2 * 9/64 * 8 + 5/32 * 5 - 2 * 3/64 * 4 = 3.5. The tangents of 99 are never used.
+    let mut gltf = point_at([0.0, 1.0, 0.0]);
+    animate(
+        &mut gltf,
+        0,
+        "scale",
+        "CUBICSPLINE",
+        &[99.0, 1.0, 8.0, 4.0, 5.0, 99.0].map(|it| [it; 3]).concat(),
+    );
+    assert_at(&gltf, 1.5, [0.0, 3.5, 0.0]);
+    assert_at(&gltf, 4.0, [0.0, 5.0, 0.0]);
+}
+
+#[test]
+fn rotations_turn_evenly_by_the_shorter_way_and_stay_rigid() {
+    let mut gltf = point_at([1.0, 0.0, 0.0]);
+    let (sine, cosine) = 22.5_f64.to_radians().sin_cos();
+    let mut negated = QUARTER_TURN;
+    negated[4..].iter_mut().for_each(|it| *it = -*it);
+    for keys in [QUARTER_TURN, negated] {
+        animate(&mut gltf, 0, "rotation", "LINEAR", &keys);
+        assert_at(&gltf, 1.5, [cosine, sine, 0.0]);
+    }
+    animate(
+        &mut gltf,
+        0,
+        "rotation",
+        "CUBICSPLINE",
+        &[&[0.0; 4], &QUARTER_TURN[..4], &[0.0; 8], &QUARTER_TURN[4..], &[0.0; 4]].concat(),
+    );
+    assert_at(&gltf, 2.0, [0.5_f64.sqrt(), 0.5_f64.sqrt(), 0.0]);
+}
+
+#[test]
+fn morph_targets_add_up_by_their_weights() {
+    let mut gltf = point_at([1.0, 1.0, 1.0]);
+    gltf.primitive()["targets"] = json!([{ "POSITION": gltf.floats("VEC3", &[4.0, 0.0, 0.0]) }, { "POSITION": gltf.floats("VEC3", &[0.0, -8.0, 0.0]) }]);
+    gltf.json["meshes"][0]["weights"] = json!([0.5, 0.25]);
+    assert_eq!(gltf.load().summary().bounds.unwrap().min, DVec3::new(3.0, -1.0, 1.0));
+    animate(&mut gltf, 0, "weights", "LINEAR", &[0.0, 1.0, 1.0, 0.0]);
+    assert_at(&gltf, 1.5, [2.0, -5.0, 1.0]);
+}
+
+/// Binds to a root joint and to an elbow at 2,0,0, which turns by a quarter about z.
+fn skinned(mut gltf: Gltf, elbow_weights: &[f32]) -> Gltf {
+    let count = elbow_weights.len();
+    gltf.primitive()["attributes"]["JOINTS_0"] =
+        gltf.accessor("VEC4", 5121, count, &[0, 1, 200, 200].repeat(count));
+    gltf.primitive()["attributes"]["WEIGHTS_0"] = gltf.floats(
+        "VEC4",
+        &elbow_weights.iter().flat_map(|it| [1.0 - it, *it, 0.0, 0.0]).collect::<Vec<f32>>(),
+    );
+    let binds = [DMat4::IDENTITY, DMat4::from_translation(DVec3::NEG_X * 2.0)]
+        .map(|it| it.as_mat4().to_cols_array());
+    gltf.json["skins"] =
+        json!([{ "joints": [1, 2], "inverseBindMatrices": gltf.floats("MAT4", &binds.concat()) }]);
+    // The specification says to ignore the transform of the skinned node itself.
+    gltf.json["nodes"] = json!([{ "mesh": 0, "skin": 0, "translation": [50, 50, 50] }, { "children": [2], "translation": [0, 0, 1] }, { "translation": [2, 0, 0] }]);
+    gltf.json["scenes"][0]["nodes"] = json!([0, 1]);
+    animate(&mut gltf, 2, "rotation", "LINEAR", &QUARTER_TURN);
+    gltf
+}
+
+#[test]
+fn a_skinned_vertex_is_the_weighted_mean_of_its_joints_places() {
+    // The root leaves it at 3,0,1 and the bent elbow takes it to 2,1,1.
+    let gltf = skinned(point_at([3.0, 0.0, 0.0]), &[0.75]);
+    assert_at(&gltf, 0.0, [3.0, 0.0, 1.0]);
+    assert_at(&gltf, 3.0, [2.25, 0.75, 1.0]);
+}
+
+#[test]
+fn a_skin_turns_normals_too() {
+    let mut gltf = Gltf::fan(&CORNERS);
+    gltf.primitive()["attributes"]["NORMAL"] = gltf.floats("VEC3", &[0.6, 0.0, 0.8].repeat(4));
+    let scene = skinned(gltf, &[1.0; 4]).load();
+    let flags = "--size 9x9 --eye 1,0,9 --target 1,0,0 --fov 1 --gamma none --terms diffuse --kd 1,1,1 --light dir:0,1,0 --time 3";
+    assert_eq!(render(&scene, &view(flags)).pixel(4, 4)[0], 153);
+}
+
+pub fn bending_arm() -> Gltf {
+    skinned(Gltf::fan(&CORNERS), &[0.0, 0.8, 1.0, 0.0])
+}
+
+on_each_driver!(an_animation_is_exact);
+fn an_animation_is_exact(adapter: &Adapter) {
+    let (scene, mut gpu) = (bending_arm().load(), GpuRenderer::new(adapter).unwrap());
+    let pictures = [1.0, 1.7, 2.9].map(|time| {
+        let view = View::new().size([64, 48]).time(time);
+        let expected = render(&scene, &view);
+        assert_same(
+            &expected,
+            &gpu.render(&Frame::new(&scene, &view).unwrap()).unwrap(),
+            "animation",
+        );
+        expected
+    });
+    assert!(pictures[0] != pictures[1] && pictures[1] != pictures[2]);
+}
+
+#[test]
+fn a_moment_is_picked_by_time_or_frame_and_listed_by_info() {
+    let folder = Folder::new();
+    let scene = Scene::load(folder.write("arm.glb", bending_arm().glb())).unwrap();
+    assert_same(
+        &render(&scene, &view("--size 40x30 --time 2")),
+        &render(&scene, &view("--size 40x30 --frame 60")),
+        "frame",
+    );
+    assert!(folder.run("info arm.glb").quietly().contains("animations 1: move (3.00 s)"));
+    folder.run("render arm.glb --animation 1 -o a.png").refuses("there is no animation 1");
+}
