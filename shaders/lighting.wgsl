@@ -43,7 +43,7 @@ fn illuminate(draw: DrawParams, position: vec3f, normal: vec3f) -> Lit {
     var diffuse = vec3(0.0);
     var specular = vec3(0.0);
     for (var index = 0u; index < frame.light_count; index++) {
-        let light = frame.lights[index];
+        let light = lights[index];
         let arrived = arrival(light, position);
         let n_dot_l = dot3(normal, arrived.to_light);
         ambient = add3(ambient, scaled(light.ambient, arrived.strength));

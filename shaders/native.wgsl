@@ -10,6 +10,7 @@ struct Viewport {
 }
 
 @group(0) @binding(1) var<uniform> viewport: Viewport;
+@group(0) @binding(6) var<uniform> frame: FrameParams;
 @group(1) @binding(0) var<uniform> this_part: Part;
 
 fn to_clip(eye: vec3f) -> vec4f {

@@ -20,7 +20,6 @@ struct FrameParams {
     sample_share: f32,
     flags: u32,
     zero: u32,
-    lights: array<LightParams, LIGHT_SLOTS>,
 }
 
 struct LightParams {
@@ -51,7 +50,8 @@ struct DrawParams {
     first_primitive: u32,
 }
 
-@group(0) @binding(0) var<uniform> frame: FrameParams;
+// The end of Rust's `FrameParams`. Each backend declares `frame`, which holds the rest.
+@group(0) @binding(0) var<uniform> lights: array<LightParams, LIGHT_SLOTS>;
 
 // The flag bits that some draw or light may have, and those that every draw has.
 // They are fixed when a pipeline is made, so the code for the others is left out of it.

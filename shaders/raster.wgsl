@@ -4,12 +4,9 @@
 // depth, and once to find the lowest id at that depth. No order of threads changes either.
 // A thread draws a small primitive alone; a team of threads shares the columns of a larger one.
 
-// Two words for each sample of each layer: the bits of its depth, and its rank, which is `NO_ID`
+// Each layer has two planes: the bits of each sample's depth, and then its rank, which is `NO_ID`
 // less its id. Zero means empty in both.
 @group(0) @binding(6) var<storage, read_write> visibility: array<atomic<u32>>;
-
-// A dispatch has rows of at most this many workgroups, to stay within its limits.
-const ROW_BITS = 15u;
 
 struct Primitive {
     part: Part,
@@ -22,11 +19,6 @@ fn primitive_of(work: u32) -> Primitive {
     let part = find_part(work, true);
     let facet = prepare(part.draw, corners_of(part, work - part.first_work), 0);
     return Primitive(part, part.draw.first_primitive + work - part.first_work, facet);
-}
-
-fn entry_index(queue: u32, place: u32) -> u32 {
-    let within = select(place, this_step.queue_length - 1u - place, (queue & 1u) == 1u);
-    return (queue >> 1u) * this_step.queue_length + within;
 }
 
 // `outline` for a primitive that needs no clipping. A triangle repeats its last corner.
@@ -58,7 +50,7 @@ fn is_unpeeled(slot: u32, depth: u32, rank: u32) -> bool {
         return true;
     }
     let last_depth = atomicLoad(&visibility[this_step.previous_layer + slot]);
-    let last_rank = atomicLoad(&visibility[this_step.previous_layer + slot + 1u]);
+    let last_rank = atomicLoad(&visibility[this_step.previous_layer + this_step.plane + slot]);
     return depth < last_depth || (depth == last_depth && rank < last_rank);
 }
 
@@ -68,7 +60,7 @@ fn plot(primitive: Primitive, triangle: Triangle, pixel: vec2i) {
     // Positive floats are ordered as their bits are.
     let bits = bitcast<u32>(depth);
     let rank = u32(NO_ID - id_of(primitive.number, triangle.is_back));
-    let slot = 2u * index_in_tile(pixel);
+    let slot = index_in_tile(pixel);
     let nearest = atomicLoad(&visibility[this_step.layer + slot]);
     if depth < FARTHEST || select(bits <= nearest, bits != nearest, plays(FINDS_IDS)) {
         return;
@@ -83,10 +75,10 @@ fn plot(primitive: Primitive, triangle: Triangle, pixel: vec2i) {
         }
     }
     let finds_ids = plays(FINDS_IDS);
-    atomicMax(&visibility[this_step.layer + slot + u32(finds_ids)], select(bits, rank, finds_ids));
+    atomicMax(&visibility[this_step.layer + select(0u, this_step.plane, finds_ids) + slot], select(bits, rank, finds_ids));
     // An earlier batch's id no longer holds where this batch has found something nearer.
     if has(this_step.role, LATER_BATCH) && !finds_ids {
-        atomicStore(&visibility[this_step.layer + slot + 1u], 0u);
+        atomicStore(&visibility[this_step.layer + this_step.plane + slot], 0u);
     }
 }
 
@@ -139,21 +131,6 @@ fn fill_columns(primitive: Primitive, triangle: Triangle, member: u32) {
     }
 }
 
-struct Task {
-    exists: bool,
-    work: u32,
-    // Which of its team's threads this is.
-    member: u32,
-}
-
-fn task_of(thread: vec3u) -> Task {
-    let number = (thread.y << (ROW_BITS + GROUP_BITS)) + thread.x;
-    let place = number >> this_step.team_bits[this_step.queue];
-    let exists = place < atomicLoad(&queues.launches[this_step.queue].count);
-    let work = queues.entries[entry_index(this_step.queue, select(0u, place, exists))];
-    return Task(exists, work, number - (place << this_step.team_bits[this_step.queue]));
-}
-
 // Draws the triangle or the parallelogram of a primitive that needs no clipping.
 fn fill_unclipped(task: Task, is_shared: bool) {
     let primitive = primitive_of(task.work);
@@ -175,16 +152,19 @@ fn fill_unclipped(task: Task, is_shared: bool) {
 
 @compute @workgroup_size(GROUP_SIZE)
 fn fill_alone(@builtin(global_invocation_id) thread: vec3u) {
+    begin();
     fill_unclipped(task_of(thread), false);
 }
 
 @compute @workgroup_size(GROUP_SIZE)
 fn fill_in_teams(@builtin(global_invocation_id) thread: vec3u) {
+    begin();
     fill_unclipped(task_of(thread), true);
 }
 
 @compute @workgroup_size(GROUP_SIZE)
 fn fill_clipped(@builtin(global_invocation_id) thread: vec3u) {
+    begin();
     let task = task_of(thread);
     let primitive = primitive_of(task.work);
     let flags = primitive.part.draw.flags;

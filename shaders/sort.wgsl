@@ -14,6 +14,7 @@ fn is_clipped(eye: vec3f) -> bool {
 
 @compute @workgroup_size(GROUP_SIZE)
 fn sort(@builtin(global_invocation_id) thread: vec3u) {
+    begin();
     if thread.x >= this_step.work {
         return;
     }
@@ -36,15 +37,6 @@ fn sort(@builtin(global_invocation_id) thread: vec3u) {
         may_show = min(min(eye[0].z, eye[1].z), eye[2].z) <= frame.near_z;
     }
     if may_show {
-        queues.entries[entry_index(queue, atomicAdd(&queues.launches[queue].count, 1u))] = thread.x;
+        enqueue(queue, thread.x);
     }
-}
-
-// Sizes the dispatch for each queue.
-@compute @workgroup_size(QUEUES)
-fn launch(@builtin(local_invocation_index) queue: u32) {
-    let threads = atomicLoad(&queues.launches[queue].count) << this_step.team_bits[queue];
-    let groups = (threads + GROUP_SIZE - 1u) >> GROUP_BITS;
-    let rows = (groups + (1u << ROW_BITS) - 1u) >> ROW_BITS;
-    queues.launches[queue].groups = array(min(groups, 1u << ROW_BITS), rows, 1u);
 }

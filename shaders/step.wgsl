@@ -13,28 +13,24 @@ struct Step {
     previous_layer: u32,
     queue: u32,
     queue_length: u32,
+    plane: u32,
     team_bits: vec4u,
     // The batch's first part. A batch of only one is read from here, which is much quicker.
     part: Part,
+    frame: FrameParams,
 }
 
-// The arguments of an indirect dispatch, and how many entries it is for.
-struct Launch {
-    groups: array<u32, 3>,
-    count: atomic<u32>,
-}
+// This is no uniform, since a driver may compile a uniform's value into the shader. lavapipe does
+// so at every dispatch, which is slow and sees through the fences.
+@group(0) @binding(1) var<storage> stored_step: Step;
+var<private> this_step: Step;
+var<private> frame: FrameParams;
 
-// The primitives of a batch that may show, queued by size. Each pair of queues shares a stretch
-// of `entries` with room for the whole batch, and fills it from both ends, so none can overflow.
-struct Queues {
-    launches: array<Launch, QUEUES>,
-    // Whether the last translucent layer held anything.
-    found: atomic<u32>,
-    entries: array<u32>,
+// Every entry point starts here.
+fn begin() {
+    this_step = stored_step;
+    frame = stored_step.frame;
 }
-
-@group(0) @binding(1) var<uniform> this_step: Step;
-@group(0) @binding(7) var<storage, read_write> queues: Queues;
 
 fn plays(role: u32) -> bool {
     return (this_step.role & role) != 0u;

@@ -94,10 +94,10 @@ impl Audit<'_> {
         else {
             return false;
         };
-        bits_of(*left) == Some(result) && self.is_uniform_zero(*right)
+        bits_of(*left) == Some(result) && self.is_frame_zero(*right)
     }
 
-    fn is_uniform_zero(&self, handle: Handle<Expression>) -> bool {
+    fn is_frame_zero(&self, handle: Handle<Expression>) -> bool {
         let expressions = &self.function.expressions;
         let Expression::Load { pointer } = expressions[handle] else { return false };
         let Expression::AccessIndex { base, index } = expressions[pointer] else { return false };
@@ -106,7 +106,7 @@ impl Audit<'_> {
         let TypeInner::Struct { members, .. } = &self.module.types[variable.ty].inner else {
             return false;
         };
-        variable.space == naga::AddressSpace::Uniform
+        variable.name.as_deref() == Some("frame")
             && members[index as usize].name.as_deref() == Some("zero")
     }
 }
@@ -135,6 +135,14 @@ fn faults(source: &str) -> Vec<String> {
                 .filter_map(|(handle, _)| audit.fault(handle))
                 .map(|it| format!("{name}: {it}")),
         );
+    }
+    // Until `begin` has run, `frame.zero` is a zero that the compiler knows.
+    for entry in &module.entry_points {
+        let first = entry.function.body.iter().find(|it| !matches!(it, Statement::Emit(_)));
+        if !matches!(first, Some(Statement::Call { function, .. }) if module.functions[*function].name.as_deref() == Some("begin"))
+        {
+            faults.push(format!("{}: it does not start with begin()", entry.name));
+        }
     }
     // Arithmetic on override constants is left to whoever makes the pipeline.
     let is_float =
@@ -195,6 +203,10 @@ fn the_audit_finds_a_missing_or_weakened_fence() {
     ] {
         assert_eq!(faults_after_replacing(fenced, weak), ["mul: an unfenced Multiply"]);
     }
+    assert_eq!(
+        faults_after_replacing("    begin();", ""),
+        ["launch: it does not start with begin()"]
+    );
     let fused = faults_after_replacing("bitcast<u32>(a * b)", "bitcast<u32>(a * b + a)");
     assert_eq!(fused, ["mul: an unfenced Multiply"]);
 }

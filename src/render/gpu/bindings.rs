@@ -13,6 +13,8 @@ pub(crate) enum Slot {
     /// One of many blocks, picked by a dynamic offset.
     UniformBlock,
     Readable,
+    /// Likewise picked by a dynamic offset.
+    ReadableBlock,
     Writable,
     Texels,
 }
@@ -33,6 +35,7 @@ pub(crate) fn layout(
             Slot::Uniform => buffer(BufferBindingType::Uniform, false),
             Slot::UniformBlock => buffer(BufferBindingType::Uniform, true),
             Slot::Readable => buffer(BufferBindingType::Storage { read_only: true }, false),
+            Slot::ReadableBlock => buffer(BufferBindingType::Storage { read_only: true }, true),
             Slot::Writable => buffer(BufferBindingType::Storage { read_only: false }, false),
             Slot::Texels => BindingType::Texture {
                 sample_type: wgpu::TextureSampleType::Uint,

@@ -27,7 +27,7 @@ choice! {
 const LAYER_BYTES: u64 = 8;
 const TOTAL_BYTES: u64 = 20;
 
-/// Sizes and offsets in bytes, in `Queues` of shaders/step.wgsl. The buffer of indirect arguments
+/// Sizes and offsets in bytes, in `Queues` of shaders/queue.wgsl. The buffer of indirect arguments
 /// repeats its launches, and follows them with the gated ones.
 pub(super) const LAUNCH_BYTES: u64 = 16;
 pub(super) const FOUND: u64 = QUEUES as u64 * LAUNCH_BYTES;
@@ -96,7 +96,7 @@ impl GpuRenderer {
     ) -> Self {
         let device = &adapter.device;
         let slots = [
-            &[Slot::Uniform, Slot::UniformBlock],
+            &[Slot::Uniform, Slot::ReadableBlock],
             &[Slot::Readable; 3][..],
             &[Slot::Texels],
             &[Slot::Writable; 4],
@@ -117,7 +117,7 @@ impl GpuRenderer {
                 source::exact(arithmetic_source, source::SHADE),
             ),
             pipelines: Variants::new(if arithmetic == Arithmetic::Soft { 1 } else { MAX_VARIANTS }),
-            steps: Scratch::new(device, "steps", Usage::UNIFORM),
+            steps: Scratch::new(device, "steps", Usage::STORAGE),
             visibility: Scratch::new(device, "visibility", Usage::STORAGE),
             queues: Scratch::new(device, "queue", Usage::STORAGE | Usage::COPY_SRC),
             launches: Scratch::new(device, "launches", Usage::INDIRECT),
@@ -141,7 +141,7 @@ impl GpuRenderer {
             device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(kernel.name()),
                 layout: Some(&bindings::pipeline_layout(device, &[&self.layout])),
-                module: if kernel == Kernel::Shade {
+                module: if matches!(kernel, Kernel::FindRuns | Kernel::ShadeRuns) {
                     &self.shade_module
                 } else {
                     &self.raster_module
@@ -164,7 +164,7 @@ impl GpuRenderer {
         let gated = script.gated.map(|[x, y]| [x, y, 0, 0]);
         self.launches.fill(&self.adapter, &[&[[0; 4]; QUEUES as usize][..], &gated].concat());
         let groups = plan.batches.iter().map(|batch| {
-            let uniforms = [self.store.frame.whole(), self.steps.block::<Step>()];
+            let uniforms = [self.store.lights.whole(), self.steps.block::<Step>()];
             let written =
                 [&self.visibility, &self.queues, &self.totals, &self.pixels].map(Scratch::whole);
             let resources =
@@ -223,7 +223,6 @@ impl TileRenderer for GpuRenderer {
 
     fn draw_tiles(&mut self, frame: &Frame, mut sink: Option<Sink>) -> Result<()> {
         let plan = self.store.prepare(frame)?;
-        self.store.frame.fill(&self.adapter, &[frame.params]);
         let layer_bytes = if frame.uses(BLEND) { 3 * LAYER_BYTES } else { LAYER_BYTES };
         let total_bytes = if keeps_totals(frame) { TOTAL_BYTES } else { 0 };
         for tile in

@@ -37,6 +37,7 @@ pub struct NativeRenderer {
     module: wgpu::ShaderModule,
     pipelines: Variants<State, wgpu::RenderPipeline>,
     targets: Option<Targets>,
+    frame: Scratch,
     viewport: Scratch,
     sorted: Scratch,
     pixels: Scratch,
@@ -136,7 +137,9 @@ impl NativeRenderer {
             bail!("{} cannot read storage buffers in a vertex shader", adapter.name());
         }
         let device = &adapter.device;
-        let shared = [&[Slot::Uniform; 2], &[Slot::Readable; 3][..], &[Slot::Texels]].concat();
+        let shared =
+            [&[Slot::Uniform; 2], &[Slot::Readable; 3][..], &[Slot::Texels, Slot::Uniform]]
+                .concat();
         let layout =
             |slots: &[Slot]| bindings::layout(device, wgpu::ShaderStages::VERTEX_FRAGMENT, slots);
         Ok(Self {
@@ -146,6 +149,7 @@ impl NativeRenderer {
             module: source::compile(device, "native", source::native()),
             pipelines: Variants::new(MAX_VARIANTS),
             targets: None,
+            frame: Scratch::new(device, "frame", Usage::UNIFORM),
             viewport: Scratch::new(device, "viewport", Usage::UNIFORM),
             sorted: Scratch::new(device, "sorted primitives", Usage::VERTEX),
             pixels: Scratch::new(device, "pixels", Usage::STORAGE | Usage::COPY_SRC),
@@ -171,11 +175,14 @@ impl NativeRenderer {
     ) {
         let device = &self.adapter.device;
         let groups = plan.batches.iter().map(|batch| {
-            let uniforms = [self.store.frame.whole(), self.viewport.whole()];
+            let uniforms = [self.store.lights.whole(), self.viewport.whole()];
             bindings::bind(
                 device,
                 &self.layouts[0],
-                uniforms.into_iter().chain(self.store.resources(&batch.page)),
+                uniforms
+                    .into_iter()
+                    .chain(self.store.resources(&batch.page))
+                    .chain([self.frame.whole()]),
             )
         });
         let groups: Vec<wgpu::BindGroup> = groups.collect();
@@ -362,7 +369,7 @@ impl TileRenderer for NativeRenderer {
 
     fn draw_tiles(&mut self, frame: &Frame, mut sink: Option<Sink>) -> Result<()> {
         let plan = self.store.prepare(frame)?;
-        self.store.frame.fill(&self.adapter, &[frame.params]);
+        self.frame.fill(&self.adapter, &[frame.params]);
         let translucent = back_to_front(frame, &plan);
         self.sorted.fill(&self.adapter, &translucent);
         let format = if has(frame.params.flags, SRGB) {

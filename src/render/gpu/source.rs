@@ -40,7 +40,7 @@ fn program(parts: &[&str]) -> String {
 
 /// A program of the `gpu` backend, whose entry points are in `pass`.
 pub(super) fn exact(arithmetic: &str, pass: &str) -> String {
-    program(&[&step::wgsl(), arithmetic, files!("strict", "step"), pass])
+    program(&[&step::wgsl(), arithmetic, files!("strict", "step", "queue"), pass])
 }
 
 pub(super) fn native() -> String {

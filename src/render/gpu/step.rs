@@ -13,13 +13,13 @@ use super::variants::Features;
 use crate::Frame;
 use crate::limits::MAX_LAYERS;
 use crate::render::constants::*;
-use crate::render::params::{bits_if, has, shader_struct};
+use crate::render::params::{FrameParams, bits_if, has, shader_struct};
 
 shared! {
     /// Every workgroup has 2^6 threads.
     GROUP_BITS: u32 = 6;
     GROUP_SIZE: u32 = 1 << GROUP_BITS;
-    /// Pixels along the side of a shading workgroup.
+    /// Threads along the side of a square workgroup.
     GROUP_SIDE: u32 = GROUP_SIZE.isqrt();
 
     // Primitives are queued by size, and the larger they are the more threads share each.
@@ -29,6 +29,9 @@ shared! {
     LARGE_QUEUE: u32 = 2;
     CLIPPED_QUEUE: u32 = 3;
     QUEUES: u32 = 4;
+    /// Shading takes runs of this many samples, through the queue whose teams are that large.
+    RUN: u32 = 8;
+    RUN_QUEUE: u32 = MEDIUM_QUEUE;
 
     // The bits of `Step::role`.
 
@@ -53,6 +56,8 @@ shared! {
     KEEPS_TOTALS: u32 = 1 << 31;
 }
 
+const FRAME_WORDS: usize = std::mem::offset_of!(FrameParams, lights) / 4;
+
 shader_struct! {
     /// What one dispatch is to do.
     struct Step {
@@ -72,11 +77,14 @@ shader_struct! {
         previous_layer: u32,
         queue: u32,
         queue_length: u32,
-        padding_0: u32,
+        /// The length of each of a layer's two planes.
+        plane: u32,
         /// For each queue, the power of two that gives the threads in a team.
         team_bits: [u32; QUEUES as usize],
         part: Part,
-        padding_1: [[u32; 4]; 11],
+        /// `FrameParams` without its lights.
+        frame: [u32; FRAME_WORDS],
+        padding: [u32; 20],
     }
 }
 
@@ -88,7 +96,8 @@ pub(super) enum Kernel {
     FillAlone,
     FillInTeams,
     FillClipped,
-    Shade,
+    FindRuns,
+    ShadeRuns,
 }
 
 impl Kernel {
@@ -99,7 +108,8 @@ impl Kernel {
             Self::FillAlone => "fill_alone",
             Self::FillInTeams => "fill_in_teams",
             Self::FillClipped => "fill_clipped",
-            Self::Shade => "shade_layer",
+            Self::FindRuns => "find_runs",
+            Self::ShadeRuns => "shade_runs",
         }
     }
 
@@ -109,7 +119,8 @@ impl Kernel {
         match self {
             Self::Sort => shapes | MAY_CLIP,
             Self::Launch => 0,
-            Self::Shade => !(CUTOUT | MAY_CLIP | LATER_BATCH),
+            Self::FindRuns => SRGB | KEEPS_TOTALS,
+            Self::ShadeRuns => !(CUTOUT | MAY_CLIP | LATER_BATCH),
             _ => {
                 shapes
                     | BLEND
@@ -153,7 +164,7 @@ pub(super) struct Script<'a> {
     features: Vec<Features>,
     pub steps: Vec<Step>,
     pub commands: Vec<Command>,
-    /// The workgroups that sort the largest translucent batch, and those that shade the tile.
+    /// The workgroups that sort the largest translucent batch, and those that find its runs.
     pub gated: [[u32; 2]; 2],
     pub queue_length: u32,
 }
@@ -179,9 +190,9 @@ impl<'a> Script<'a> {
             commands: Vec::new(),
             gated: [
                 [most_work(&plan.batches[translucent.clone()]).div_ceil(GROUP_SIZE), 1],
-                tile.size.map(|side| side.div_ceil(GROUP_SIDE)),
+                [tile.size[0].div_ceil(RUN), tile.size[1]].map(|it| it.div_ceil(GROUP_SIDE)),
             ],
-            queue_length: most_work(&plan.batches),
+            queue_length: most_work(&plan.batches).max(tile.length() as u32 / RUN),
         };
         let layers = if translucent.is_empty() { 0 } else { MAX_LAYERS as u32 };
         // Each thread repeats the set-up, so it should get several columns, yet not very many.
@@ -196,7 +207,11 @@ impl<'a> Script<'a> {
                 stride: tile.stride(),
                 role: totals | bits_if(sample == 0, FIRST_SAMPLE),
                 queue_length: script.queue_length,
-                team_bits: [0, 3, large_team_bits, large_team_bits],
+                frame: bytemuck::pod_read_unaligned(
+                    &bytemuck::bytes_of(&frame.params)[..4 * FRAME_WORDS],
+                ),
+                plane: tile.length() as u32,
+                team_bits: [0, RUN.ilog2(), large_team_bits, large_team_bits],
                 ..Step::zeroed()
             };
             script.rasterize(opaque.clone(), base, false);
@@ -224,15 +239,12 @@ impl<'a> Script<'a> {
             let base =
                 Step { role: base.role | bits_if(batch != batches.start, LATER_BATCH), ..base };
             let threads = Size::Known([self.plan.batches[batch].work.div_ceil(GROUP_SIZE), 1]);
-            self.commands.push(Command::ClearQueues);
-            self.dispatch(
+            self.fill_queues(
                 Kernel::Sort,
                 batch,
                 base,
                 if is_gated { Size::Gated(0) } else { threads },
             );
-            self.dispatch(Kernel::Launch, batch, base, Size::Known([1, 1]));
-            self.commands.push(Command::Launch);
             let queues =
                 if self.features[batch].may_have(MAY_CLIP) { QUEUES } else { CLIPPED_QUEUE };
             for (role, queue) in
@@ -250,12 +262,24 @@ impl<'a> Script<'a> {
     }
 
     fn shade(&mut self, batches: Range<usize>, base: Step, is_gated: bool) {
+        let size = if is_gated { Size::Gated(1) } else { Size::Known(self.gated[1]) };
+        self.fill_queues(Kernel::FindRuns, batches.start, base, size);
         for batch in batches.clone() {
-            let step =
-                Step { role: base.role | bits_if(batch == batches.start, FIRST_BATCH), ..base };
-            let size = if is_gated { Size::Gated(1) } else { Size::Known(self.gated[1]) };
-            self.dispatch(Kernel::Shade, batch, step, size);
+            let role = base.role | bits_if(batch == batches.start, FIRST_BATCH);
+            self.dispatch(
+                Kernel::ShadeRuns,
+                batch,
+                Step { role, queue: RUN_QUEUE, ..base },
+                Size::OfQueue(RUN_QUEUE),
+            );
         }
+    }
+
+    fn fill_queues(&mut self, kernel: Kernel, batch: usize, step: Step, size: Size) {
+        self.commands.push(Command::ClearQueues);
+        self.dispatch(kernel, batch, step, size);
+        self.dispatch(Kernel::Launch, batch, step, Size::Known([1, 1]));
+        self.commands.push(Command::Launch);
     }
 
     fn dispatch(&mut self, kernel: Kernel, batch: usize, base: Step, size: Size) {

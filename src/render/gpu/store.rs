@@ -105,7 +105,7 @@ pub(super) struct Store {
     empty_page: Page,
     first_texels: Cache<Pyramid, u32>,
     texel_pool: wgpu::TextureView,
-    pub frame: Scratch,
+    pub lights: Scratch,
     pub parts: Scratch,
 }
 
@@ -129,7 +129,7 @@ impl Store {
             empty_page: new_page(device, 0, 0),
             first_texels: Cache::new(),
             texel_pool: new_pool(device, 1).1,
-            frame: Scratch::new(device, "frame", BufferUsages::UNIFORM),
+            lights: Scratch::new(device, "lights", BufferUsages::UNIFORM),
             parts: Scratch::new(device, "parts", BufferUsages::STORAGE | BufferUsages::UNIFORM),
         }
     }
@@ -145,7 +145,7 @@ impl Store {
         ]
     }
 
-    /// Uploads what is new in `frame`, and the list of its parts.
+    /// Uploads what is new in `frame`, its lights, and the list of its parts.
     pub fn prepare(&mut self, frame: &Frame) -> Result<Plan> {
         self.upload_meshes(frame);
         self.upload_textures(frame)?;
@@ -154,6 +154,7 @@ impl Store {
         if plan.parts.len() > most {
             bail!("the frame has {} draws, and this adapter's limit is {most}", plan.parts.len());
         }
+        self.lights.fill(&self.adapter, &frame.params.lights);
         self.parts.fill(&self.adapter, &plan.parts);
         Ok(plan)
     }

@@ -38,11 +38,12 @@ fn structs_have_one_layout_in_rust_and_in_wgsl() {
             "{name}"
         );
     };
-    check(&source, "FrameParams", size_of::<FrameParams>(), FrameParams::FIELDS);
+    let (&(_, lights_start), without_lights) = FrameParams::FIELDS.split_last().unwrap();
+    check(&source, "FrameParams", lights_start, without_lights);
     check(&source, "LightParams", size_of::<LightParams>(), LightParams::FIELDS);
     check(&source, "DrawParams", size_of::<DrawParams>(), DrawParams::FIELDS);
     check(&source, "Part", UNIFORM_STRIDE, Part::FIELDS);
-    check(&source, "Step", std::mem::offset_of!(Step, padding_1), Step::FIELDS);
+    check(&source, "Step", std::mem::offset_of!(Step, padding), Step::FIELDS);
     check(&source, "PaddedVertex", size_of::<PaddedVertex>(), PaddedVertex::FIELDS);
     check(&source, "Launch", exact::LAUNCH_BYTES as usize, &[("groups", 0), ("count", 12)]);
     let queues =
