@@ -106,5 +106,20 @@ pub(crate) use bail;
 #[cfg(feature = "cli")]
 pub(crate) fn warn(warning: impl Display) {
     use std::io::Write;
-    drop(writeln!(std::io::stderr(), "warning: {warning}"));
+    drop(writeln!(std::io::stderr(), "warning: {}", Printable(warning)));
+}
+
+/// Tells the user of something that could not be done.
+#[cfg(feature = "cli")]
+pub(crate) fn complain(error: impl Display) {
+    use std::io::Write;
+    drop(writeln!(std::io::stderr(), "error: {}", Printable(error)));
+}
+
+/// The end of a message that offers the nearest of `known` words, if one is near.
+#[cfg(feature = "cli")]
+pub(crate) fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
+    let distances = known.map(|it| (strsim::damerau_levenshtein(&word.to_lowercase(), it), it));
+    let nearest = distances.min().filter(|(distance, it)| *distance <= it.len().div_ceil(3));
+    nearest.map_or(String::new(), |(_, it)| format!("; did you mean `{it}`?"))
 }

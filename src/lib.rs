@@ -1,10 +1,15 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/testing.md")]
+struct TestingPage;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod color;
 mod error;
+mod golden;
 mod image;
 mod limits;
 mod load;
@@ -19,9 +24,10 @@ pub use glam;
 pub use self::image::{Difference, Image};
 pub use color::Color;
 pub use error::{Error, Result};
+pub use golden::assert_golden;
 #[cfg(feature = "gpu")]
 pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
-pub use render::{Backend, CpuRenderer, Frame, Renderer, Simd};
+pub use render::{Backend, CpuRenderer, Frame, PICTURE_VERSION, Renderer, Simd};
 pub use scene::{
     Alpha, AnimationSummary, Axis, Background, Bounds, Cull, Gamma, Light, LightKind, Material,
     MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Shading, Sides, Specular, Summary, Terms,

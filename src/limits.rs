@@ -8,6 +8,9 @@ pub(crate) const MAX_LIGHTS: usize = 16;
 pub(crate) const MAX_PRIMITIVES: u64 = 1_000_000_000;
 /// Placed meshes in a scene, counting every instance.
 pub(crate) const MAX_OBJECTS: u64 = 500_000;
+/// Cases in a suite, once its globs and lists are expanded.
+#[cfg(feature = "cli")]
+pub(crate) const MAX_CASES: usize = 1_000_000;
 /// Translucent surfaces that one sample shows; those behind them are left out.
 pub(crate) const MAX_LAYERS: usize = 8;
 /// The size of a coordinate. Its cube, as in a volume, is still far from overflowing an f64.

@@ -6,26 +6,68 @@ use std::path::Path;
 
 use crate::{Error, Result};
 
+const PARTIAL_START: &str = ".samepix-";
+const PARTIAL_END: &str = ".partial";
+
 /// Writes `bytes` beside `path`, then renames them into place.
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace(path, bytes).map_err(|error| Error::io("write", path, &error))
+    stream_atomically(path, |out| out.write_all(bytes))
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// Likewise, for a file that is too large to hold in memory.
+pub(crate) fn stream_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    replace(path, write).map_err(|error| Error::io("write", path, &error))
+}
+
+fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let write_to = |file: &mut fs::File| {
+        let mut buffered = io::BufWriter::new(file);
+        write(&mut buffered).and_then(|()| buffered.flush())
+    };
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|it| !it.is_file()) {
         // A pipe or a device must be written to, not replaced.
-        return fs::write(path, bytes);
+        return write_to(&mut fs::File::create(path)?);
     }
+    // What a link points to is replaced, and not the link.
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Opened by hand, since a temporary file's usual permissions are for its owner alone.
     let mut partial = tempfile::Builder::new()
-        .prefix(".samepix-")
-        .suffix(".partial")
+        .prefix(PARTIAL_START)
+        .suffix(PARTIAL_END)
         .make_in(folder, |name| fs::File::create_new(name))?;
-    partial.as_file_mut().write_all(bytes)?;
+    write_to(partial.as_file_mut())?;
     if let Some(existing) = existing {
         partial.as_file().set_permissions(existing.permissions())?;
     }
-    partial.persist(path).map(drop).map_err(|failure| failure.error)
+    partial.persist(&path).map(drop).map_err(|failure| failure.error)
+}
+
+pub(crate) fn create_folder_for(path: &Path) -> Result<()> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, &error))
+}
+
+/// Whether this is the name of a file that is being written, or was when its writer was killed.
+#[cfg(feature = "cli")]
+pub(crate) fn is_partial(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.starts_with(PARTIAL_START) && name.ends_with(PARTIAL_END)
+}
+
+/// Fails if writing `output` would destroy one of the command's own inputs.
+#[cfg(feature = "cli")]
+pub(crate) fn refuse_to_replace<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
+    let Ok(real) = fs::canonicalize(output) else { return Ok(()) };
+    if inputs.into_iter().any(|input| fs::canonicalize(input).is_ok_and(|it| it == real)) {
+        return Err(Error::new("this is also an input, and would be lost").in_file(output));
+    }
+    Ok(())
 }

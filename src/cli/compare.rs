@@ -4,12 +4,16 @@ use std::path::PathBuf;
 
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, load, say};
+use crate::image::highlight;
 use crate::{Backend, Difference, Frame, Renderer, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// A model. Default: the built-in scene
     file: Option<PathBuf>,
+    /// Write a picture of where they differ
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
     #[command(flatten)]
     renderer: RendererFlags,
     #[command(flatten)]
@@ -25,5 +29,15 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     say(format!("{}  {}", expected.hash(), cpu.describe()))?;
     let difference = Difference::between(&expected, &actual);
     say(&difference)?;
+    if !difference.is_none() {
+        let beyond = |levels: u8| {
+            format!(
+                "{} by more than {levels}",
+                Difference::beyond(&expected, &actual, levels).pixels()
+            )
+        };
+        say(format!("Of those, {} levels", [1, 4, 16, 64].map(beyond).join(", ")))?;
+    }
+    arguments.output.map(|path| highlight(&expected, &actual, 0).save(path)).transpose()?;
     Ok(Outcome::of(difference.is_none()))
 }

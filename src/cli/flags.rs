@@ -61,7 +61,7 @@ pub(crate) struct RendererFlags {
     pub backend: Option<Backend>,
     /// Threads for cpu. Default: one for each core
     #[arg(long, value_name = "N", help_heading = "Renderer")]
-    threads: Option<usize>,
+    pub threads: Option<usize>,
     /// The instruction set for cpu. Default: the widest
     #[arg(long, value_name = "auto|scalar|sse2|avx2|avx512|neon", value_parser = Simd::parse, help_heading = "Renderer")]
     simd: Option<Simd>,
@@ -86,10 +86,13 @@ impl RendererFlags {
         hardware.map_or_else(|| Ok(Box::new(self.cpu()?) as Box<dyn Renderer>), Ok)
     }
 
-    /// The renderer for a single picture. The CPU has drawn it before an adapter would have
+    /// Whether still pictures are drawn by the CPU. It has drawn them before an adapter would have
     /// started, and the bytes are the same, so `auto` starts none.
-    pub fn renderer_for_one(self) -> Result<Box<dyn Renderer>> {
-        let backend = self.backend.filter(|it| *it != Backend::Auto).unwrap_or(Backend::Cpu);
-        Self { backend: Some(backend), ..self }.renderer()
+    pub fn is_cpu(self) -> bool {
+        matches!(self.backend, None | Some(Backend::Auto | Backend::Cpu))
+    }
+
+    pub fn renderer_for_stills(self) -> Result<Box<dyn Renderer>> {
+        if self.is_cpu() { Ok(Box::new(self.cpu()?)) } else { self.renderer() }
     }
 }

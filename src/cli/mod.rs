@@ -2,12 +2,14 @@
 
 mod bench;
 mod compare;
+mod diff;
 mod doctor;
 mod flags;
 mod info;
 mod open;
 mod progress;
 mod render;
+mod test;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -16,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::error::{Printable, warn};
+use crate::error::{Printable, complain, warn};
 use crate::{Error, Result, Scene};
 #[cfg(feature = "viewer")]
 pub(crate) use flags::RendererFlags;
@@ -27,6 +29,7 @@ Examples:
   samepix gear.obj --mode edges           Open a model, with its wireframe over it
   samepix render gear.obj -o gear.png     Draw it with no window
   samepix compare gear.obj                Check that the GPU and the CPU agree on it
+  samepix test --init .                   Start golden-image tests of the models here
 
 Exit status: 0 on success, 1 if pictures differ, 2 if something could not be done.";
 
@@ -51,7 +54,11 @@ enum Command {
     Info(info::Arguments),
     /// Time whole frames while the camera circles the model
     Bench(bench::Arguments),
-    /// List the graphics adapters and check each against the CPU
+    /// Check pictures against their goldens, with no tolerance
+    Test(test::Arguments),
+    /// Compare two images
+    Diff(diff::Arguments),
+    /// Check every adapter and instruction set here, and print a report
     Doctor,
 }
 
@@ -60,6 +67,8 @@ enum Command {
 enum Outcome {
     Success = 0,
     PicturesDiffer = 1,
+    /// It has already said what it could not do.
+    PartlyUndone = 2,
 }
 
 impl Outcome {
@@ -77,12 +86,14 @@ pub fn main() -> ExitCode {
         Some(Command::Compare(arguments)) => compare::run(arguments),
         Some(Command::Info(arguments)) => info::run(arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
+        Some(Command::Test(arguments)) => test::run(arguments),
+        Some(Command::Diff(arguments)) => diff::run(arguments),
         Some(Command::Doctor) => doctor::run(),
     };
     match outcome {
         Ok(outcome) => ExitCode::from(outcome as u8),
         Err(error) => {
-            drop(writeln!(io::stderr(), "error: {error}"));
+            complain(error);
             ExitCode::from(2)
         }
     }

@@ -32,7 +32,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     #[cfg(not(feature = "viewer"))]
     let reason = "this build has no viewer";
 
-    let mut renderer = renderer.renderer_for_one()?;
+    let mut renderer = renderer.renderer_for_stills()?;
     let builtin = files.is_empty().then_some(None);
     for file in files.iter().map(|file| Some(file.as_path())).chain(builtin) {
         let name = format!("{}.samepix.png", stem(file));

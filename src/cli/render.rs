@@ -23,7 +23,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     // Before the work, which may be long.
     Format::of(&arguments.output)?;
-    let mut renderer = arguments.renderer.renderer_for_one()?;
+    let mut renderer = arguments.renderer.renderer_for_stills()?;
     let frame = Frame::new(&load(arguments.file.as_deref())?, &arguments.view.0)?;
     renderer.render(&frame)?.save(&arguments.output)?;
     Ok(Outcome::Success)

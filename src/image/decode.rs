@@ -25,6 +25,13 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Image> {
     }
 }
 
+/// The picture version that a PNG file records, if samepix wrote it.
+pub(crate) fn picture_version(bytes: &[u8]) -> Option<u32> {
+    let reader = png::Decoder::new(Cursor::new(bytes)).read_info().ok()?;
+    let chunks = &reader.info().uncompressed_latin1_text;
+    chunks.iter().find(|it| it.keyword == super::encode::VERSION_KEYWORD)?.text.parse().ok()
+}
+
 fn check_size(width: u32, height: u32) -> Result<()> {
     if width.max(height) > MAX_PICTURE_SIDE {
         bail!("the image is {width}x{height}, and the limit is {MAX_PICTURE_SIDE} pixels a side");

@@ -67,6 +67,12 @@ impl Difference {
         self.largest
     }
 
+    /// The column and row of the first pixel that differs.
+    #[cfg(feature = "cli")]
+    pub(crate) fn first(&self) -> [u32; 2] {
+        self.first.0
+    }
+
     /// The number of pixels in the larger picture.
     pub(crate) fn total(&self) -> u64 {
         self.sizes
@@ -78,8 +84,26 @@ impl Difference {
 }
 
 /// The largest difference between the channels of two pixels.
-pub(super) fn gap(a: [u8; 4], b: [u8; 4]) -> u8 {
+fn gap(a: [u8; 4], b: [u8; 4]) -> u8 {
     a.iter().zip(b).map(|(a, b)| a.abs_diff(b)).max().unwrap_or(0)
+}
+
+/// A picture of where two differ by more than `tolerance`: from yellow for one level to red for
+/// many, on a dim copy of `expected`.
+pub(crate) fn highlight(expected: &Image, actual: &Image, tolerance: u8) -> Image {
+    Image::from_fn(expected.width.max(actual.width), expected.height.max(actual.height), |x, y| {
+        let [Some(a), Some(b)] =
+            [expected, actual].map(|it| (x < it.width && y < it.height).then(|| it.pixel(x, y)))
+        else {
+            return [255, 0, 0, 255];
+        };
+        let dim = ((u32::from(a[0]) + 2 * u32::from(a[1]) + u32::from(a[2])) * u32::from(a[3])
+            / (255 * 14)) as u8;
+        match gap(a, b) {
+            levels if levels > tolerance => [255, 224 - 32 * levels.ilog2() as u8, 0, 255],
+            _ => [dim, dim, dim, 255],
+        }
+    })
 }
 
 impl fmt::Display for Difference {

@@ -4,7 +4,10 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use super::Image;
-use crate::{Error, Result};
+use crate::{Error, PICTURE_VERSION, Result};
+
+/// Of the one text chunk in a PNG. Nothing in the file varies between runs or machines.
+pub(super) const VERSION_KEYWORD: &str = "samepix picture version";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -52,6 +55,7 @@ fn png(image: &Image) -> std::result::Result<Vec<u8>, png::EncodingError> {
     let mut encoder = png::Encoder::new(&mut bytes, image.width(), image.height());
     encoder.set_color(color);
     encoder.set_compression(png::Compression::Fast);
+    encoder.add_text_chunk(VERSION_KEYWORD.into(), PICTURE_VERSION.to_string())?;
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&data)?;
     writer.finish()?;

@@ -11,8 +11,9 @@ use sha2::{Digest, Sha256};
 
 use crate::error::bail;
 use crate::{Error, Result, output};
-pub(crate) use decode::decode;
+pub(crate) use decode::{decode, picture_version};
 pub use difference::Difference;
+pub(crate) use difference::highlight;
 pub(crate) use encode::Format;
 
 /// A picture: rows of red, green, blue and alpha bytes from the top left, with straight alpha.

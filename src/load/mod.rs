@@ -11,13 +11,21 @@ mod polygon;
 mod progress;
 mod sniff;
 mod stl;
-mod text;
+pub(crate) mod text;
 
 use std::path::Path;
 
 use crate::{Error, Result, Scene};
 pub(crate) use progress::Progress;
 use sniff::Format;
+pub(crate) use sniff::refuse_stand_ins;
+
+/// Whether a file is named like a model.
+#[cfg(feature = "cli")]
+pub(crate) fn has_model_extension(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["obj", "stl", "ply", "gltf", "glb"].iter().any(|it| extension.eq_ignore_ascii_case(it))
+}
 
 /// The file being read, and what there is to say about it.
 struct Source<'a> {

@@ -36,7 +36,7 @@ const SIGNATURES: [(&[u8], &str); 13] = [
 const READABLE: &str = "samepix reads OBJ, STL, PLY and glTF";
 
 /// Fails if the bytes only stand in for a file: they are a web page or a Git LFS pointer.
-pub(super) fn refuse_stand_ins(bytes: &[u8]) -> Result<()> {
+pub(crate) fn refuse_stand_ins(bytes: &[u8]) -> Result<()> {
     let head = head_of(bytes).unwrap_or_default();
     if head.starts_with("version https://git-lfs") {
         bail!("this is a Git LFS pointer and not the file itself; run `git lfs pull`");

@@ -15,7 +15,19 @@ pub use frame::Frame;
 pub use gpu::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 
 use crate::scene::setting::choice;
-use crate::{Image, Result};
+use crate::{Image, Result, Scene, View};
+
+/// The version of the pixels that the exact backends draw. Every PNG that samepix writes has it.
+///
+/// It rises only when a release corrects a wrong result, and then goldens may need recording again.
+pub const PICTURE_VERSION: u32 = 1;
+
+impl Scene {
+    /// Draws one picture on the CPU. For many, keep a [`Renderer`], which remembers each mesh.
+    pub fn render(&self, view: &View) -> Result<Image> {
+        CpuRenderer::new().render(&Frame::new(self, view)?)
+    }
+}
 
 /// Something that draws frames.
 pub trait Renderer: Send {

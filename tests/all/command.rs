@@ -99,7 +99,11 @@ fn compare_and_doctor_tell_the_same_from_the_different() {
         "{report}"
     );
     assert_eq!(run("compare knot.obj --size 80x60 --backend native").status, 1);
-    assert!(run("doctor").quietly().contains("llvmpipe"));
+    let report = run("doctor").quietly();
+    assert!(
+        report.lines().any(|it| it.contains("llvmpipe") && it.ends_with("exact on 6 scenes |")),
+        "{report}"
+    );
 }
 
 #[test]

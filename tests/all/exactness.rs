@@ -1,23 +1,14 @@
 //! The promise: every route draws the bytes that the scalar rasterizer does.
 
 use std::collections::HashSet;
+use std::process::Command;
 use std::sync::LazyLock;
 
 use samepix::{Adapter, Arithmetic, CpuRenderer, Frame, GpuRenderer, Image, Renderer, Scene, Simd};
 
 use crate::drivers::Driver;
 use crate::random;
-use crate::support::{assert_same, project, view};
-
-/// Each golden's name, its model (or none for the built-in scene) and its flags.
-const GOLDENS: [(&str, &str, &str); 6] = [
-    ("still-life", "", ""),
-    ("still-life-inside", "", "--eye 0.3,0.9,0.2 --target 1,0.2,1 --fov 110 --near 0.25"),
-    ("knot-point-light", "knot.obj", "--light point:3,4,5 --gamma none --aa 1"),
-    ("vase-ortho", "vase.obj", "--view front --ortho true --background transparent"),
-    ("gear-edges", "gear.obj", "--mode edges"),
-    ("lantern", "lantern.obj", ""),
-];
+use crate::support::{Run, assert_same, project, samepix, view};
 
 /// `SAMEPIX_SEEDS` asks for a longer search.
 fn seeds() -> u64 {
@@ -26,21 +17,20 @@ fn seeds() -> u64 {
 
 /// Each case's name, its frame and the scalar rasterizer's picture of it.
 static CASES: LazyLock<Vec<(String, Frame, Image)>> = LazyLock::new(|| {
-    let goldens = GOLDENS.iter().map(|(name, model, flags)| {
-        let scene = if model.is_empty() {
-            Scene::builtin()
-        } else {
-            Scene::load(project("models").join(model)).unwrap()
-        };
-        (name.to_string(), Frame::new(&scene, &view(flags).size([160, 120])).unwrap())
-    });
-    let random = (0..seeds()).map(|seed| (format!("seed {seed}"), random::frame(seed)));
     let mut scalar = CpuRenderer::new().simd(Simd::Scalar).unwrap();
-    goldens
-        .chain(random)
-        .map(|(name, frame)| (name, frame.clone(), scalar.render(&frame).unwrap()))
-        .collect()
+    let frames = (0..seeds()).map(|seed| (format!("seed {seed}"), random::frame(seed)));
+    frames.map(|(name, frame)| (name, frame.clone(), scalar.render(&frame).unwrap())).collect()
 });
+
+/// The project's own suite, which was recorded on `cpu`.
+fn passes_the_goldens(flags: &str, prepare: impl FnOnce(&mut Command)) {
+    let mut command = samepix(&project("tests"));
+    prepare(command.arg("test").args(flags.split(' ')));
+    assert_eq!(
+        Run::of(&mut command).quietly(),
+        format!("{} passed, 0 failed\n", project("tests/goldens").read_dir().unwrap().count())
+    );
+}
 
 fn draws_every_case(renderer: &mut dyn Renderer) {
     for (name, frame, expected) in CASES.iter() {
@@ -53,14 +43,21 @@ fn draws_every_case(renderer: &mut dyn Renderer) {
 }
 
 #[test]
-fn the_scalar_rasterizer_draws_the_goldens() {
-    for (name, _, drawn) in &CASES[..GOLDENS.len()] {
-        let path = project(&format!("tests/goldens/{name}.png"));
-        if std::env::var_os("SAMEPIX_UPDATE").is_some() {
-            drawn.save(&path).unwrap();
+fn every_instruction_set_draws_the_goldens() {
+    for simd in Simd::available() {
+        for threads in if simd == Simd::Scalar { 2..=2 } else { 1..=7 } {
+            passes_the_goldens(&format!("--simd {simd} --threads {threads}"), |_| ());
         }
-        assert_same(&Image::load(&path).unwrap(), drawn, name);
     }
+}
+
+on_each_driver!(gpu_draws_the_goldens);
+fn gpu_draws_the_goldens(adapter: &Adapter) {
+    let name = adapter.name();
+    let (name, interface) = name.split_once(" through ").unwrap();
+    passes_the_goldens("--backend gpu", |command| {
+        _ = command.env("WGPU_BACKEND", interface).env("WGPU_ADAPTER_NAME", name)
+    });
 }
 
 #[test]
@@ -88,5 +85,21 @@ fn gpu_draws_the_same_bytes(adapter: &Adapter) {
 
 on_each_driver!(soft_arithmetic_draws_the_same_bytes);
 fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
-    draws_every_case(&mut GpuRenderer::with_arithmetic(adapter, Arithmetic::Soft).unwrap());
+    let mut soft = GpuRenderer::with_arithmetic(adapter, Arithmetic::Soft).unwrap();
+    draws_every_case(&mut soft);
+    // No flag asks for soft arithmetic, so these goldens are drawn from here.
+    for (name, model, flags) in [
+        ("knot-point-light", "knot", "--light point:3,4,5 --gamma none --aa 1"),
+        ("gear-mode-edges", "gear", "--mode edges"),
+        ("lantern-iso", "lantern", "--view iso"),
+    ] {
+        let scene = Scene::load(project(&format!("models/{model}.obj"))).unwrap();
+        let image =
+            soft.render(&Frame::new(&scene, &view(flags).size([160, 120])).unwrap()).unwrap();
+        assert_same(
+            &Image::load(project(&format!("tests/goldens/{name}.png"))).unwrap(),
+            &image,
+            name,
+        );
+    }
 }

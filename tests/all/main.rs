@@ -14,6 +14,7 @@ mod obj;
 mod ply_and_stl;
 mod random;
 mod ray_caster;
+mod suites;
 mod support;
 mod surfaces;
 mod window;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use samepix::glam::DMat4;
-use samepix::{CpuRenderer, Difference, Frame, Image, Material, Mesh, Renderer, Scene, View};
+use samepix::{Difference, Image, Material, Mesh, Scene, View};
 
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -24,7 +24,7 @@ pub fn scene_of(mesh: &Mesh, material: &Material) -> Scene {
 }
 
 pub fn render(scene: &Scene, view: &View) -> Image {
-    CpuRenderer::new().render(&Frame::new(scene, view).unwrap()).unwrap()
+    scene.render(view).unwrap()
 }
 
 /// On a mismatch, leaves both pictures behind and says where they are.

@@ -1,0 +1,155 @@
+//! From a suite's TOML to tables of keys with their values as text, and their lines.
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{bail, suggestion};
+use crate::{Error, Result, View};
+
+/// The newest format of suite that this build reads.
+const VERSION: u32 = 1;
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub key: String,
+    pub line: usize,
+    pub values: Vec<String>,
+    /// Whether the case is repeated for each value, even if there is only one.
+    pub is_list: bool,
+}
+
+/// One `[[case]]`, with the defaults that it does not set itself.
+pub(super) struct Table {
+    pub line: usize,
+    pub entries: Vec<Entry>,
+}
+
+struct Reader {
+    line_ends: Vec<usize>,
+}
+
+pub(super) fn tables(text: &str) -> Result<Vec<Table>> {
+    let reader = Reader { line_ends: memchr::memchr_iter(b'\n', text.as_bytes()).collect() };
+    let document = DeTable::parse(text).map_err(|error| {
+        Error::new(error.message()).at_line(reader.line_at(error.span().map_or(0, |it| it.start)))
+    })?;
+    let document = document.get_ref();
+    // First, since a newer suite may have keys that this build would take for mistakes.
+    if let Some(version) = document.get("version") {
+        reader.at(version, || match word(version.get_ref())?.parse::<u32>() {
+            Ok(1..=VERSION) => Ok(()),
+            Ok(newer @ 2..) => bail!("the suite is of version {newer}, and this samepix reads up to {VERSION}; upgrade it"),
+            _ => bail!("a version is a whole number from 1"),
+        })?;
+    }
+    for key in document.keys() {
+        reader.at(key, || check_key(key.get_ref(), ["version", "defaults", "case"]))?;
+    }
+    let defaults =
+        document.get("defaults").map_or(Ok(Vec::new()), |it| reader.entries(it, &["input"]))?;
+    let Some(cases) = document.get("case") else { bail!("the suite has no [[case]]") };
+    let cases = reader.at(cases, || {
+        cases
+            .get_ref()
+            .as_array()
+            .ok_or_else(|| Error::new("a case starts with [[case]], in double brackets"))
+    })?;
+    let tables = cases.iter().map(|case| {
+        let own = reader.entries(case, &["name", "input"])?;
+        let inherited = defaults
+            .iter()
+            .filter(|default| own.iter().all(|it| !overrides(&it.key, &default.key)));
+        Ok(Table {
+            line: reader.line_at(case.span().start),
+            entries: inherited.chain(&own).cloned().collect(),
+        })
+    });
+    tables.collect()
+}
+
+/// Whether a case's own key puts a default aside. A side to look from replaces a whole camera.
+fn overrides(own: &str, default: &str) -> bool {
+    own == default
+        || matches!(
+            (own, default),
+            ("view", "eye" | "target") | ("time", "frame") | ("frame", "time")
+        )
+}
+
+fn check_key<'a>(
+    key: &str,
+    known: impl IntoIterator<Item = &'a str, IntoIter: Clone>,
+) -> Result<()> {
+    let known = known.into_iter();
+    if known.clone().any(|it| it == key) {
+        return Ok(());
+    }
+    bail!("`{key}` is not a key here{}", suggestion(key, known))
+}
+
+/// A value as it would be typed after its flag. An array of numbers is a point or a colour.
+fn word(value: &DeValue) -> Result<String> {
+    Ok(match value {
+        DeValue::String(text) => text.to_string(),
+        DeValue::Boolean(switch) => switch.to_string(),
+        DeValue::Integer(number) if number.radix() == 10 => number.as_str().into(),
+        DeValue::Float(number) => number.as_str().into(),
+        DeValue::Array(items) => {
+            items.iter().map(|it| word(it.get_ref())).collect::<Result<Vec<String>>>()?.join(",")
+        }
+        other => bail!(
+            "expected text, a decimal number or a list of them, and found this {}",
+            other.type_str()
+        ),
+    })
+}
+
+impl Reader {
+    fn line_at(&self, offset: usize) -> usize {
+        self.line_ends.partition_point(|end| *end < offset) + 1
+    }
+
+    fn at<T, R>(&self, place: &Spanned<T>, read: impl FnOnce() -> Result<R>) -> Result<R> {
+        read().map_err(|error| error.at_line(self.line_at(place.span().start)))
+    }
+
+    /// The entries of a table, in the order of their lines.
+    fn entries(&self, table: &Spanned<DeValue>, own_keys: &[&str]) -> Result<Vec<Entry>> {
+        let pairs = self.at(table, || {
+            table.get_ref().as_table().ok_or_else(|| Error::new("expected a table of keys"))
+        })?;
+        let mut pairs: Vec<_> = pairs.iter().collect();
+        pairs.sort_by_key(|(key, _)| key.span().start);
+        let entries = pairs.into_iter().map(|(key, value)| {
+            self.at(key, || {
+                check_key(
+                    key.get_ref(),
+                    own_keys.iter().copied().chain(View::FLAGS.iter().map(|it| it.name)),
+                )?;
+                entry(key.get_ref(), self.line_at(key.span().start), value.get_ref())
+            })
+        });
+        entries.collect()
+    }
+}
+
+fn entry(key: &str, line: usize, value: &DeValue) -> Result<Entry> {
+    let has_parts = key == "size"
+        || View::FLAGS.iter().any(|flag| flag.name == key && flag.value.contains(','));
+    let is_number = |it: &Spanned<DeValue>| it.get_ref().is_integer() || it.get_ref().is_float();
+    let list =
+        value.as_array().filter(|items| !(has_parts && items.first().is_some_and(is_number)));
+    let mut values = match list {
+        Some(items) => {
+            items.iter().map(|it| word(it.get_ref())).collect::<Result<Vec<String>>>()?
+        }
+        None => vec![word(value)?],
+    };
+    if key == "size" {
+        values.iter_mut().for_each(|size| *size = size.replace(',', "x"));
+    }
+    if values.is_empty() || (key == "name" && list.is_some()) {
+        bail!("`{key}` cannot be {}", if values.is_empty() { "an empty list" } else { "a list" });
+    }
+    Ok(Entry { key: key.into(), line, values, is_list: list.is_some() })
+}
