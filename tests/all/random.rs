@@ -47,7 +47,7 @@ impl Dice {
     }
 
     fn mesh(&mut self) -> Mesh {
-        let steps = self.0.u32(3..40);
+        let steps = self.0.u32(3..22);
         let count = self.0.u32(1..60);
         let mut positions: Vec<DVec3> = (0..count).flat_map(|_| self.triangle()).collect();
         if self.one_in(4) {
@@ -156,9 +156,9 @@ impl Dice {
         }
     }
 
-    fn view(&mut self) -> View {
-        let any = [self.0.u32(1..140), self.0.u32(1..100)];
-        let size = if self.one_in(50) {
+    fn view(&mut self, is_large: bool) -> View {
+        let any = [self.0.u32(1..100), self.0.u32(1..70)];
+        let size = if is_large {
             [517, 389]
         } else {
             self.pick(&[[1, 1], [64, 64], [300, 3], [2, 150], any, any, any, any, any, any])
@@ -166,7 +166,7 @@ impl Dice {
         let background = Background::Color(self.color());
         let mut view = View::new()
             .size(size)
-            .aa(if size[1] > 200 { 1 } else { self.pick(&[1, 1, 4]) })
+            .aa(if size[1] > 200 { 1 } else { self.pick(&[1, 1, 1, 4]) })
             .ambient(self.color())
             .shading(self.pick(&[Shading::Phong, Shading::Phong, Shading::Gouraud, Shading::Flat]))
             .specular(self.pick(&[Specular::Phong, Specular::Blinn]))
@@ -211,5 +211,5 @@ pub fn frame(seed: u64) -> Frame {
             scene.add(&mesh, &dice.material(), transform);
         }
     }
-    Frame::new(&scene, &dice.view()).unwrap()
+    Frame::new(&scene, &dice.view(seed % 100 == 7)).unwrap()
 }

@@ -116,7 +116,7 @@ impl GpuRenderer {
                 "shade",
                 source::exact(arithmetic_source, source::SHADE),
             ),
-            pipelines: Variants::new(if arithmetic == Arithmetic::Soft { 1 } else { MAX_VARIANTS }),
+            pipelines: Variants::new(if arithmetic == Arithmetic::Soft { 0 } else { MAX_VARIANTS }),
             steps: Scratch::new(device, "steps", Usage::STORAGE),
             visibility: Scratch::new(device, "visibility", Usage::STORAGE),
             queues: Scratch::new(device, "queue", Usage::STORAGE | Usage::COPY_SRC),
@@ -128,7 +128,7 @@ impl GpuRenderer {
 
     fn pipeline(&mut self, kernel: Kernel, kind: u32, features: Features) -> wgpu::ComputePipeline {
         // Soft arithmetic is so long that a driver takes seconds over each pipeline. It makes do
-        // with the one rasterizer that can draw anything, and with few variants.
+        // with the one rasterizer that can draw anything, and with one variant of each kernel.
         let is_fill = matches!(kernel, Kernel::FillAlone | Kernel::FillInTeams);
         let kernel = if is_fill && self.arithmetic == Arithmetic::Soft {
             Kernel::FillClipped
