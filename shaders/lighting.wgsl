@@ -36,17 +36,20 @@ struct Lit {
 fn illuminate(draw: DrawParams, position: vec3f, normal: vec3f) -> Lit {
     var to_viewer = vec3(0.0, 0.0, 1.0);
     if has(draw.flags, SPECULAR) && has(draw.flags, LOCAL_VIEWER) {
-        to_viewer = unit(-position);
+        to_viewer = scaled(position, -inverse_length(position));
     }
     let twice_n_dot_e = mul(dot3(normal, to_viewer), 2.0);
     var ambient = frame.ambient;
     var diffuse = vec3(0.0);
     var specular = vec3(0.0);
-    for (var index = 0u; index < frame.light_count; index++) {
-        let light = lights[index];
+    for (var index = 0u; index < select(LIGHTS, frame.light_count, LIGHTS == 0u); index++) {
+        // With a constant index lavapipe would compile the light's place in, anew for each frame.
+        let light = lights[index + frame.zero];
         let arrived = arrival(light, position);
         let n_dot_l = dot3(normal, arrived.to_light);
-        ambient = add3(ambient, scaled(light.ambient, arrived.strength));
+        if has(light.flags, AMBIENT) {
+            ambient = add3(ambient, scaled(light.ambient, arrived.strength));
+        }
         diffuse = add3(diffuse, scaled(light.diffuse, mul(arrived.strength, max(n_dot_l, 0.0))));
         if has(draw.flags & light.flags, SPECULAR) {
             var cosine: f32;
@@ -55,8 +58,10 @@ fn illuminate(draw: DrawParams, position: vec3f, normal: vec3f) -> Lit {
             } else {
                 cosine = sub(mul(n_dot_l, twice_n_dot_e), dot3(arrived.to_light, to_viewer));
             }
-            let highlight = select(power(cosine, draw.shininess), 0.0, n_dot_l < TINY);
-            specular = add3(specular, scaled(light.specular, mul(arrived.strength, highlight)));
+            if n_dot_l >= TINY && cosine > draw.dullest {
+                let highlight = power(cosine, draw.shininess);
+                specular = add3(specular, scaled(light.specular, mul(arrived.strength, highlight)));
+            }
         }
     }
     return Lit(mul3(ambient, draw.ambient), mul3(diffuse, draw.diffuse), mul3(specular, draw.specular));

@@ -9,9 +9,11 @@ struct Viewport {
     offset: vec2f,
 }
 
-@group(0) @binding(1) var<uniform> viewport: Viewport;
-@group(0) @binding(6) var<uniform> frame: FrameParams;
-@group(1) @binding(0) var<uniform> this_part: Part;
+// lavapipe 22.3 crashes unless the uniforms that steer branches come first.
+@group(0) @binding(0) var<uniform> frame: FrameParams;
+@group(0) @binding(1) var<uniform> this_part: Part;
+@group(0) @binding(6) var<uniform> lights: array<LightParams, LIGHT_SLOTS>;
+@group(0) @binding(7) var<uniform> viewport: Viewport;
 
 fn to_clip(eye: vec3f) -> vec4f {
     let w = w_of(eye.z);
@@ -19,6 +21,26 @@ fn to_clip(eye: vec3f) -> vec4f {
 }
 
 // The classic way: vertex and index buffers, and interpolated varyings.
+
+// All that a plain lit surface needs. Some drivers interpolate whatever is declared.
+struct Lean {
+    @builtin(position) clip: vec4f,
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+}
+
+@vertex
+fn lean_vertex(@location(0) position: vec3f, @location(1) normal: vec3f) -> Lean {
+    let eye = to_eye(this_part.draw, position);
+    return Lean(to_clip(eye), eye, normal_to_eye(this_part.draw, normal));
+}
+
+@fragment
+fn lean_fragment(in: Lean, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    let draw = this_part.draw;
+    let normal = unit(select(in.normal, -in.normal, !is_front && has(draw.flags, TWO_SIDED)));
+    return vec4(lit_color(draw, illuminate(draw, in.position, normal), vec3(1.0)), 1.0);
+}
 
 struct Varyings {
     @builtin(position) clip: vec4f,
@@ -35,9 +57,9 @@ struct Varyings {
 @vertex
 fn classic_vertex(
     @location(0) position: vec3f,
-    @location(1) color: u32,
-    @location(2) normal: vec3f,
-    @location(3) uv: vec2f,
+    @location(1) normal: vec3f,
+    @location(2) uv: vec2f,
+    @location(3) color: u32,
 ) -> Varyings {
     let draw = this_part.draw;
     var out: Varyings;

@@ -1,5 +1,7 @@
 // Twin of src/render/params.rs, which explains the fields. A test compares the two layouts.
 // The constants in capitals come from src/render/constants.rs.
+//
+// Each backend declares `frame`, and `lights`, which is the last field of Rust's `FrameParams`.
 
 struct FrameParams {
     background: vec4f,
@@ -48,15 +50,15 @@ struct DrawParams {
     texture_size: vec2f,
     last_level: f32,
     first_primitive: u32,
+    dullest: f32,
 }
-
-// The end of Rust's `FrameParams`. Each backend declares `frame`, which holds the rest.
-@group(0) @binding(0) var<uniform> lights: array<LightParams, LIGHT_SLOTS>;
 
 // The flag bits that some draw or light may have, and those that every draw has.
 // They are fixed when a pipeline is made, so the code for the others is left out of it.
 override POSSIBLE: u32;
 override CERTAIN: u32;
+// The number of lights, so that their loop can be unrolled; or 0 where it is not fixed.
+override LIGHTS: u32;
 
 fn has(flags: u32, features: u32) -> bool {
     return (((flags & POSSIBLE) | CERTAIN) & features) != 0u;

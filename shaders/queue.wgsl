@@ -44,6 +44,7 @@ fn launch(@builtin(local_invocation_index) queue: u32) {
 
 struct Task {
     exists: bool,
+    entry: u32,
     work: u32,
     // Which of its team's threads this is.
     member: u32,
@@ -53,6 +54,6 @@ fn task_of(thread: vec3u) -> Task {
     let number = (thread.y << (ROW_BITS + GROUP_BITS)) + thread.x;
     let place = number >> this_step.team_bits[this_step.queue];
     let exists = place < atomicLoad(&queues.launches[this_step.queue].count);
-    let work = queues.entries[entry_index(this_step.queue, select(0u, place, exists))];
-    return Task(exists, work, number - (place << this_step.team_bits[this_step.queue]));
+    let entry = entry_index(this_step.queue, select(0u, place, exists));
+    return Task(exists, entry, queues.entries[entry], number - (place << this_step.team_bits[this_step.queue]));
 }

@@ -54,6 +54,9 @@ fn is_unpeeled(slot: u32, depth: u32, rank: u32) -> bool {
     return depth < last_depth || (depth == last_depth && rank < last_rank);
 }
 
+// Whether this thread has met a sample where nothing nearer had been drawn.
+var<private> was_in_front: bool;
+
 fn plot(primitive: Primitive, triangle: Triangle, pixel: vec2i) {
     let draw = primitive.part.draw;
     let depth = depth_at(triangle.plane, vec2(from_integer(pixel.x * PIXEL), from_integer(pixel.y * PIXEL)));
@@ -62,6 +65,7 @@ fn plot(primitive: Primitive, triangle: Triangle, pixel: vec2i) {
     let rank = u32(NO_ID - id_of(primitive.number, triangle.is_back));
     let slot = index_in_tile(pixel);
     let nearest = atomicLoad(&visibility[this_step.layer + slot]);
+    was_in_front |= bits >= nearest;
     if depth < FARTHEST || select(bits <= nearest, bits != nearest, plays(FINDS_IDS)) {
         return;
     }
@@ -84,12 +88,21 @@ fn plot(primitive: Primitive, triangle: Triangle, pixel: vec2i) {
 
 fn fill_box(primitive: Primitive, triangle: Triangle) {
     let edges = triangle.edges;
-    var pixel = triangle.first;
-    while triangle.exists & (pixel.y <= triangle.last.y) {
-        if (edge_value(edges[0], pixel) | edge_value(edges[1], pixel) | edge_value(edges[2], pixel)) >= 0 {
+    var pixel = triangle.first - vec2(1, 0);
+    var is_in_box = triangle.exists;
+    while is_in_box {
+        // A loop of its own, so that threads which run in step reach the costly part together.
+        loop {
+            pixel = select(vec2(triangle.first.x, pixel.y + 1), pixel + vec2(1, 0), pixel.x < triangle.last.x);
+            is_in_box = pixel.y <= triangle.last.y;
+            let values = edge_value(edges[0], pixel) | edge_value(edges[1], pixel) | edge_value(edges[2], pixel);
+            if !is_in_box | (values >= 0) {
+                break;
+            }
+        }
+        if is_in_box {
             plot(primitive, triangle, pixel);
         }
-        pixel = select(vec2(triangle.first.x, pixel.y + 1), vec2(pixel.x + 1, pixel.y), pixel.x < triangle.last.x);
     }
 }
 
@@ -150,10 +163,19 @@ fn fill_unclipped(task: Task, is_shared: bool) {
     }
 }
 
+// Stands in the queue for a primitive that was hidden while depths were found.
+const HIDDEN = ~0u;
+
 @compute @workgroup_size(GROUP_SIZE)
 fn fill_alone(@builtin(global_invocation_id) thread: vec3u) {
     begin();
-    fill_unclipped(task_of(thread), false);
+    var task = task_of(thread);
+    task.exists &= task.work != HIDDEN;
+    task.work = select(0u, task.work, task.exists);
+    fill_unclipped(task, false);
+    if task.exists && !was_in_front {
+        queues.entries[task.entry] = HIDDEN;
+    }
 }
 
 @compute @workgroup_size(GROUP_SIZE)

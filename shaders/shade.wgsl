@@ -68,31 +68,42 @@ fn find_runs(@builtin(global_invocation_id) thread: vec3u) {
     }
 }
 
+// A thread takes a whole run, whose samples mostly show the same primitive.
 @compute @workgroup_size(GROUP_SIZE)
 fn shade_runs(@builtin(global_invocation_id) thread: vec3u) {
     begin();
     let task = task_of(thread);
-    if !task.exists {
-        return;
-    }
-    let pixel = this_step.corner + vec2i(vec2((task.work & 0xffffu) + task.member, task.work >> 16u));
-    let index = index_in_tile(pixel);
-    let rank = this_step.layer + this_step.plane + index;
-    let id = NO_ID - i32(visibility[rank >> 2u][rank & 3u]);
-
-    // Each batch shades its own primitives, and the first one also takes the empty samples.
-    var color = emptiness();
-    var is_own = plays(FIRST_BATCH) && emptiness_matters();
-    if id != NO_ID {
-        let part = find_part(u32(id >> 1u), false);
-        let primitive = u32(id >> 1u) - part.draw.first_primitive;
-        is_own = primitive < part.primitives;
-        if is_own {
-            let facet = prepare(part.draw, corners_of(part, primitive), id);
-            color = shade(part.draw, part.first_texel, facet, ray_through(this_step.centre, pixel));
+    let first_pixel = this_step.corner + vec2i(vec2(task.work & 0xffffu, task.work >> 16u));
+    let first_index = index_in_tile(first_pixel);
+    let first_rank = (this_step.layer + this_step.plane + first_index) >> 2u;
+    var ranks = array(visibility[first_rank], visibility[first_rank + 1u]);
+    var held = NO_ID;
+    var held_part: Part;
+    var facet: Facet;
+    for (var offset = 0u; task.exists & (offset < RUN); offset++) {
+        let id = NO_ID - i32(ranks[0].x);
+        ranks = array(vec4(ranks[0].yzw, ranks[1].x), ranks[1].yzww);
+        // Each batch shades its own primitives, and the first one also takes the empty samples.
+        var color = emptiness();
+        var is_own = plays(FIRST_BATCH) && emptiness_matters();
+        if id != NO_ID {
+            if id != held {
+                held_part = find_part(u32(id >> 1u), false);
+            }
+            let part = only_part_or(held_part);
+            let primitive = u32(id >> 1u) - part.draw.first_primitive;
+            is_own = primitive < part.primitives;
+            if is_own && id != held {
+                facet = prepare(part.draw, corners_of(part, primitive), id);
+            }
+            held = id;
+            if is_own {
+                let ray = ray_through(this_step.centre, first_pixel + vec2(i32(offset), 0));
+                color = shade(part.draw, part.first_texel, facet, ray);
+            }
         }
-    }
-    if is_own {
-        accumulate(index, color);
+        if is_own {
+            accumulate(first_index + offset, color);
+        }
     }
 }

@@ -20,6 +20,8 @@ struct Step {
     frame: FrameParams,
 }
 
+@group(0) @binding(0) var<uniform> lights: array<LightParams, LIGHT_SLOTS>;
+
 // This is no uniform, since a driver may compile a uniform's value into the shader. lavapipe does
 // so at every dispatch, which is slow and sees through the fences.
 @group(0) @binding(1) var<storage> stored_step: Step;
@@ -39,6 +41,14 @@ fn plays(role: u32) -> bool {
 fn index_in_tile(pixel: vec2i) -> u32 {
     let place = pixel - this_step.corner;
     return u32(place.y * this_step.stride + place.x);
+}
+
+// Lets a compiler see that a batch of one part needs no other.
+fn only_part_or(part: Part) -> Part {
+    if has(this_step.role, MANY_PARTS) {
+        return part;
+    }
+    return this_step.part;
 }
 
 // The last part of the batch that starts at or before a primitive, which is counted within the

@@ -15,7 +15,7 @@ struct Part {
     first_vertex: u32,
     first_texel: u32,
     // Spelled out, since naga drops `@size` when it writes GLSL.
-    padding: array<vec4u, 3>,
+    padding: array<vec4u, 2>,
 }
 
 @group(0) @binding(2) var<storage> parts: array<Part>;

@@ -22,10 +22,9 @@ fn reciprocal(x: f32) -> f32 {
 }
 
 fn inverse_root(x: f32) -> f32 {
-    let guess = bitcast<f32>(0x5f375a86 - (bitcast<i32>(x) >> 1u));
-    let better = mul(guess, sub(1.5, mul(mul(mul(x, 0.5), guess), guess)));
-    let error = sub(1.0, mul(mul(x, better), better));
-    return add(better, mul(mul(better, error), affine(error, 0.375, 0.5)));
+    let guess = bitcast<f32>(0x5f1ffff9 - (bitcast<i32>(x) >> 1u));
+    let better = mul(guess, sub(1.6819139f, mul(mul(mul(x, 0.70395225f), guess), guess)));
+    return mul(better, sub(1.5000004f, mul(mul(mul(x, 0.5), better), better)));
 }
 
 fn quartic(x: f32, c: array<f32, 5>) -> f32 {
@@ -75,8 +74,12 @@ fn cross3(a: vec3f, b: vec3f) -> vec3f {
     return sub3(mul3(a.yzx, b.zxy), mul3(a.zxy, b.yzx));
 }
 
+fn inverse_length(v: vec3f) -> f32 {
+    return inverse_root(max(dot3(v, v), TINY_SQUARED));
+}
+
 fn unit(v: vec3f) -> vec3f {
-    return scaled(v, inverse_root(max(dot3(v, v), TINY_SQUARED)));
+    return scaled(v, inverse_length(v));
 }
 
 fn between(a: vec3f, b: vec3f, t: f32) -> vec3f {

@@ -26,11 +26,39 @@ fn value_at(values: Ramp, weights: vec2f) -> vec3f {
 
 struct Facet {
     eye: array<vec3f, 3>,
+    rise: vec2f,
+    areas: array<vec3f, 3>,
     side: f32,
     normal: Ramp,
     uv_alpha: Ramp,
     color: Ramp,
     gloss: Ramp,
+}
+
+fn homogeneous(eye: vec3f) -> vec3f {
+    return vec3(eye.xy, w_of(eye.z));
+}
+
+fn sign_of(x: f32) -> f32 {
+    return select(1.0, -1.0, x < -TINY_SQUARED);
+}
+
+fn area_planes(flags: u32, eye: array<vec3f, 3>) -> array<vec3f, 3> {
+    let a = homogeneous(eye[0]);
+    let to_b = sub3(homogeneous(eye[1]), a);
+    if has(flags, LINES | POINTS) {
+        let moment = cross3(a, to_b);
+        let run = abs(moment.y);
+        let rise = max(abs(moment.x), TINY_SQUARED);
+        let axis = select(vec3(0.0, 1.0, 0.0), vec3(1.0, 0.0, 0.0), run < rise);
+        let minor = scaled(axis, sign_of(dot3(axis, moment)));
+        return array(cross3(minor, a), vec3(0.0f), cross3(to_b, minor));
+    }
+    let to_c = sub3(homogeneous(eye[2]), a);
+    let whole = cross3(to_b, to_c);
+    let turn = sign_of(dot3(a, whole));
+    let turned = scaled(a, turn);
+    return array(cross3(to_c, turned), cross3(turned, to_b), scaled(whole, turn));
 }
 
 fn prepare(draw: DrawParams, corners: array<Corner, 3>, id: i32) -> Facet {
@@ -39,6 +67,8 @@ fn prepare(draw: DrawParams, corners: array<Corner, 3>, id: i32) -> Facet {
     let c = corners[2];
     var facet: Facet;
     facet.eye = corners_to_eye(draw, corners);
+    facet.rise = vec2(sub(facet.eye[1].z, facet.eye[0].z), sub(facet.eye[2].z, facet.eye[0].z));
+    facet.areas = area_planes(draw.flags, facet.eye);
     facet.side = select(1.0, -1.0, has(draw.flags, TWO_SIDED) & ((id & 1) == 1));
     facet.normal = ramp(a.normal, b.normal, c.normal);
     if !has(draw.flags, COLORED | TEXTURED | FLAT | GOURAUD) {
@@ -82,45 +112,24 @@ fn light_corners(draw: DrawParams, facet: Facet, normals: array<vec3f, 3>, color
 
 struct Hit {
     weights: vec2f,
-    offsets: array<vec3f, 3>,
     inverse_total: f32,
 }
 
-fn offset_from(eye: vec3f, ray: vec2f) -> vec3f {
-    let w = w_of(eye.z);
-    return vec3(sub(eye.x, mul(ray.x, w)), sub(eye.y, mul(ray.y, w)), w);
+fn area_at(plane: vec3f, ray: vec2f) -> f32 {
+    return affine(plane.x, ray.x, affine(plane.y, ray.y, plane.z));
 }
 
-fn opposite_areas(x: vec3f, y: vec3f) -> vec3f {
-    return cross3(x, y);
-}
-
-fn sum_of(v: vec3f) -> f32 {
-    return add(add(v.x, v.y), v.z);
-}
-
-fn locate(flags: u32, eye: array<vec3f, 3>, ray: vec2f) -> Hit {
-    let a = offset_from(eye[0], ray);
-    let b = offset_from(eye[1], ray);
-    let c = offset_from(eye[2], ray);
-    var areas: vec3f;
-    if has(flags, LINES | POINTS) {
-        let run = abs(sub(mul(b.x, a.z), mul(a.x, b.z)));
-        let rise = max(abs(sub(mul(b.y, a.z), mul(a.y, b.z))), TINY_SQUARED);
-        areas = vec3(select(b.x, b.y, run < rise), -select(a.x, a.y, run < rise), 0.0);
-    } else {
-        areas = opposite_areas(vec3(a.x, b.x, c.x), vec3(a.y, b.y, c.y));
-    }
-    areas = max(select(areas, -areas, sum_of(areas) < -TINY_SQUARED), vec3(TINY_SQUARED));
-    let inverse_total = reciprocal(sum_of(areas));
-    return Hit(scaled(areas, inverse_total).yz, array(a, b, c), inverse_total);
+fn locate(facet: Facet, ray: vec2f) -> Hit {
+    let second = max(area_at(facet.areas[0], ray), TINY_SQUARED);
+    let third = max(area_at(facet.areas[1], ray), TINY_SQUARED);
+    let inverse_total = reciprocal(max(area_at(facet.areas[2], ray), add(second, third)));
+    return Hit(vec2(mul(second, inverse_total), mul(third, inverse_total)), inverse_total);
 }
 
 fn uv_step(facet: Facet, hit: Hit, change: vec3f) -> vec2f {
-    let total = sum_of(change);
     let scale = mul(hit.inverse_total, frame.footprint);
-    let second = min(max(mul(sub(change.y, mul(hit.weights[0], total)), scale), -MAGNIFY), MAGNIFY);
-    let third = min(max(mul(sub(change.z, mul(hit.weights[1], total)), scale), -MAGNIFY), MAGNIFY);
+    let second = min(max(mul(sub(change.x, mul(hit.weights[0], change.z)), scale), -MAGNIFY), MAGNIFY);
+    let third = min(max(mul(sub(change.y, mul(hit.weights[1], change.z)), scale), -MAGNIFY), MAGNIFY);
     return change_over(facet.uv_alpha, vec2(second, third)).xy;
 }
 
@@ -133,26 +142,19 @@ fn tint_at(draw: DrawParams, texels: u32, facet: Facet, hit: Hit) -> vec4f {
     if !has(draw.flags, TEXTURED) {
         return tint;
     }
-    var steps: array<vec2f, 2>;
-    if !has(draw.flags, LINES | POINTS) {
-        let a = hit.offsets[0];
-        let b = hit.offsets[1];
-        let c = hit.offsets[2];
-        let x = vec3(a.x, b.x, c.x);
-        let y = vec3(a.y, b.y, c.y);
-        let w = vec3(a.z, b.z, c.z);
-        steps = array(uv_step(facet, hit, opposite_areas(w, y)), uv_step(facet, hit, opposite_areas(x, w)));
-    }
+    let areas = facet.areas;
+    let across = uv_step(facet, hit, vec3(areas[0].x, areas[1].x, areas[2].x));
+    let steps = array(across, uv_step(facet, hit, vec3(areas[0].y, areas[1].y, areas[2].y)));
     let texel = trilinear(draw, texels, uv_alpha.xy, steps);
     return vec4(mul3(tint.rgb, texel.rgb), mul(tint.a, texel.a));
 }
 
 fn alpha_at(draw: DrawParams, texels: u32, facet: Facet, ray: vec2f) -> f32 {
-    return tint_at(draw, texels, facet, locate(draw.flags, facet.eye, ray)).a;
+    return tint_at(draw, texels, facet, locate(facet, ray)).a;
 }
 
 fn shade(draw: DrawParams, texels: u32, facet: Facet, ray: vec2f) -> vec4f {
-    let hit = locate(draw.flags, facet.eye, ray);
+    let hit = locate(facet, ray);
     let tint = tint_at(draw, texels, facet, hit);
     var rgb: vec3f;
     if has(draw.flags, UNLIT) {
@@ -160,7 +162,7 @@ fn shade(draw: DrawParams, texels: u32, facet: Facet, ray: vec2f) -> vec4f {
     } else if has(draw.flags, FLAT | GOURAUD) {
         rgb = add3(tint.rgb, value_at(facet.gloss, hit.weights));
     } else {
-        let z = value_at(ramp(facet.eye[0], facet.eye[1], facet.eye[2]), hit.weights).z;
+        let z = add(facet.eye[0].z, add(mul(facet.rise[0], hit.weights[0]), mul(facet.rise[1], hit.weights[1])));
         let w = w_of(z);
         let normal = normal_to_eye(draw, value_at(facet.normal, hit.weights));
         var side = facet.side;
@@ -168,7 +170,7 @@ fn shade(draw: DrawParams, texels: u32, facet: Facet, ray: vec2f) -> vec4f {
             let backwards = vec3(mul(ray.x, frame.w_scale), mul(ray.y, frame.w_scale), 1.0);
             side = select(1.0, -1.0, dot3(normal, backwards) < -TINY);
         }
-        let lit = illuminate(draw, vec3(mul(ray.x, w), mul(ray.y, w), z), unit(scaled(normal, side)));
+        let lit = illuminate(draw, vec3(mul(ray.x, w), mul(ray.y, w), z), scaled(normal, mul(inverse_length(normal), side)));
         rgb = lit_color(draw, lit, tint.rgb);
     }
     let alpha = select(1.0, min(max(tint.a, 0.0), 1.0), has(draw.flags, BLEND));

@@ -7,17 +7,33 @@ use samepix::*;
 use crate::scenes::{plain_view, ring_mesh, scene_of, time_frames};
 
 /// Each adds one thing to `plain`.
-const FEATURES: [&str; 9] = ["plain", "texture", "four samples", "eight lights", "gouraud", "cut-out", "translucent", "edges", "points"];
+const FEATURES: [&str; 9] = [
+    "plain",
+    "texture",
+    "four samples",
+    "eight lights",
+    "gouraud",
+    "cut-out",
+    "translucent",
+    "edges",
+    "points",
+];
 
 fn with_feature(bencher: Bencher, backend: Backend, feature: &str) {
     let (mut material, mut view) = (Material::default(), plain_view());
-    let weave = Image::from_fn(2048, 2048, |x, y| [x as u8, y as u8, (x ^ y) as u8, ((x ^ y) / 32 % 2 * 255) as u8]);
+    let weave = Image::from_fn(2048, 2048, |x, y| {
+        [x as u8, y as u8, (x ^ y) as u8, ((x ^ y) / 32 % 2 * 255) as u8]
+    });
     let texture = Texture::new(&weave).ok();
     match feature {
         "texture" => material.texture = texture,
         "cut-out" => (material.texture, material.alpha) = (texture, Alpha::Cutout(0.5)),
         "four samples" => view = view.aa(4),
-        "eight lights" => view = (1..8).fold(view, |view, it| view.light(Light::point([f64::from(it) - 4.0, 3.0, 3.0]).color([0.3; 3]))),
+        "eight lights" => {
+            view = (1..8).fold(view, |view, it| {
+                view.light(Light::point([f64::from(it) - 4.0, 3.0, 3.0]).color([0.3; 3]))
+            })
+        }
         "gouraud" => view = view.shading(Shading::Gouraud),
         "translucent" => view = view.opacity(0.5),
         "edges" => view = view.mode(Mode::Edges),
@@ -25,7 +41,11 @@ fn with_feature(bencher: Bencher, backend: Backend, feature: &str) {
         _ => {}
     }
     let mut scene = Scene::new();
-    scene.add(&shapes::torus(0.9, 0.35, 256), &material, DMat4::from_rotation_x(90_f64.to_radians()));
+    scene.add(
+        &shapes::torus(0.9, 0.35, 256),
+        &material,
+        DMat4::from_rotation_x(90_f64.to_radians()),
+    );
     time_frames(bencher, &mut *backend.renderer().unwrap(), &scene, &view);
 }
 
@@ -41,7 +61,12 @@ fn gpu_features(bencher: Bencher, feature: &str) {
 
 #[divan::bench(args = [Backend::Cpu, Backend::Gpu, Backend::Native], sample_count = 5)]
 fn backends(bencher: Bencher, backend: Backend) {
-    time_frames(bencher, &mut *backend.renderer().unwrap(), &Scene::builtin(), &View::new().size([1920, 1080]).aa(1));
+    time_frames(
+        bencher,
+        &mut *backend.renderer().unwrap(),
+        &Scene::builtin(),
+        &View::new().size([1920, 1080]).aa(1),
+    );
 }
 
 #[divan::bench(args = Simd::available(), sample_count = 5)]
@@ -52,17 +77,31 @@ fn instruction_sets(bencher: Bencher, simd: Simd) {
 
 #[divan::bench(args = [1_000, 100_000, 1_000_000, 10_000_000])]
 fn triangles(bencher: Bencher, count: u32) {
-    time_frames(bencher, &mut CpuRenderer::new(), &scene_of(&ring_mesh(count), &Material::default()), &plain_view());
+    time_frames(
+        bencher,
+        &mut CpuRenderer::new(),
+        &scene_of(&ring_mesh(count), &Material::default()),
+        &plain_view(),
+    );
 }
 
 fn crowd(bencher: Bencher, backend: Backend, count: u32) {
     let (ball, side, mut scene) = (shapes::sphere(0.45, 12), count.isqrt(), Scene::new());
     for index in 0..count {
         let place = DVec3::new((index % side).into(), (index / side).into(), 0.0);
-        scene.add(&ball, &Material::new([0.9, index as f32 / count as f32, 0.3]), DMat4::from_translation(place));
+        scene.add(
+            &ball,
+            &Material::new([0.9, index as f32 / count as f32, 0.3]),
+            DMat4::from_translation(place),
+        );
     }
     let middle = DVec3::new(0.5, 0.5, 0.0) * f64::from(side);
-    time_frames(bencher, &mut *backend.renderer().unwrap(), &scene, &plain_view().target(middle).eye(middle + DVec3::Z * 1.4 * f64::from(side)));
+    time_frames(
+        bencher,
+        &mut *backend.renderer().unwrap(),
+        &scene,
+        &plain_view().target(middle).eye(middle + DVec3::Z * 1.4 * f64::from(side)),
+    );
 }
 
 #[divan::bench(args = [1_000, 10_000, 100_000], sample_count = 5)]
@@ -77,5 +116,10 @@ fn gpu_objects(bencher: Bencher, count: u32) {
 
 #[divan::bench(args = [1024, 4096, 16_384], sample_count = 3)]
 fn picture_sides(bencher: Bencher, side: u32) {
-    time_frames(bencher, &mut CpuRenderer::new(), &Scene::builtin(), &View::new().size([side, side]).aa(1));
+    time_frames(
+        bencher,
+        &mut CpuRenderer::new(),
+        &Scene::builtin(),
+        &View::new().size([side, side]).aa(1),
+    );
 }

@@ -11,12 +11,16 @@ pub fn ring(triangles: u32) -> (Vec<DVec3>, Vec<[u32; 3]>) {
     let sides = (triangles / 4).isqrt();
     let grid = (0..2 * sides).flat_map(|around| (0..sides).map(move |side| (around, side)));
     let positions = grid.clone().map(|(around, side)| {
-        let (u, v) = (TAU * f64::from(around) / f64::from(2 * sides), TAU * f64::from(side) / f64::from(sides));
+        let (u, v) = (
+            TAU * f64::from(around) / f64::from(2 * sides),
+            TAU * f64::from(side) / f64::from(sides),
+        );
         let tube = 0.35 + 0.03 * (12.0 * u).sin() * (6.0 * v).sin();
         DVec3::new(u.cos(), u.sin(), 0.0) * (0.9 + tube * v.cos()) + DVec3::Z * tube * v.sin()
     });
     let index = |around: u32, side: u32| around % (2 * sides) * sides + side % sides;
-    let quads = grid.map(|(i, j)| [index(i, j), index(i + 1, j), index(i + 1, j + 1), index(i, j + 1)]);
+    let quads =
+        grid.map(|(i, j)| [index(i, j), index(i + 1, j), index(i + 1, j + 1), index(i, j + 1)]);
     (positions.collect(), quads.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect())
 }
 

@@ -11,20 +11,44 @@ const MILLION: u32 = 1_000_000;
 #[divan::bench(args = ["obj", "ply", "stl"], sample_count = 3)]
 fn a_load_a_million_triangles(bencher: Bencher, format: &str) {
     let (positions, triangles) = ring(MILLION);
-    let point = |index: &u32| positions[*index as usize].as_vec3().to_array().map(f32::to_le_bytes).concat();
+    let point = |index: &u32| {
+        positions[*index as usize].as_vec3().to_array().map(f32::to_le_bytes).concat()
+    };
     let mut bytes: Vec<u8> = Vec::new();
     if format == "obj" {
-        bytes.extend(positions.iter().flat_map(|it| format!("v {:.6} {:.6} {:.6}\n", it.x, it.y, it.z).into_bytes()));
-        bytes.extend(triangles.iter().flat_map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1).into_bytes()));
+        bytes.extend(
+            positions
+                .iter()
+                .flat_map(|it| format!("v {:.6} {:.6} {:.6}\n", it.x, it.y, it.z).into_bytes()),
+        );
+        bytes.extend(
+            triangles
+                .iter()
+                .flat_map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1).into_bytes()),
+        );
     } else if format == "ply" {
-        let vertex = format!("element vertex {}\nproperty float x\nproperty float y\nproperty float z", positions.len());
-        let face = format!("element face {}\nproperty list uchar uint vertex_indices", triangles.len());
-        bytes.extend(format!("ply\nformat binary_little_endian 1.0\n{vertex}\n{face}\nend_header\n").bytes());
+        let vertex = format!(
+            "element vertex {}\nproperty float x\nproperty float y\nproperty float z",
+            positions.len()
+        );
+        let face =
+            format!("element face {}\nproperty list uchar uint vertex_indices", triangles.len());
+        bytes.extend(
+            format!("ply\nformat binary_little_endian 1.0\n{vertex}\n{face}\nend_header\n").bytes(),
+        );
         bytes.extend((0..positions.len() as u32).flat_map(|index| point(&index)));
-        bytes.extend(triangles.iter().flat_map(|it| [3].into_iter().chain(it.map(u32::to_le_bytes).concat())));
+        bytes.extend(
+            triangles
+                .iter()
+                .flat_map(|it| [3].into_iter().chain(it.map(u32::to_le_bytes).concat())),
+        );
     } else {
         bytes.extend([0; 80].into_iter().chain((triangles.len() as u32).to_le_bytes()));
-        bytes.extend(triangles.iter().flat_map(|it| [0; 12].into_iter().chain(it.iter().flat_map(point)).chain([0; 2])));
+        bytes.extend(
+            triangles
+                .iter()
+                .flat_map(|it| [0; 12].into_iter().chain(it.iter().flat_map(point)).chain([0; 2])),
+        );
     }
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
@@ -34,7 +58,9 @@ fn a_load_a_million_triangles(bencher: Bencher, format: &str) {
 #[divan::bench(sample_count = 3)]
 fn b_make_their_normals(bencher: Bencher) {
     let (positions, triangles) = ring(MILLION);
-    bencher.with_inputs(|| Mesh::triangles(positions.clone(), triangles.clone())).bench_values(|builder| builder.build().unwrap());
+    bencher
+        .with_inputs(|| Mesh::triangles(positions.clone(), triangles.clone()))
+        .bench_values(|builder| builder.build().unwrap());
 }
 
 #[divan::bench(sample_count = 3)]
@@ -45,14 +71,24 @@ fn c_cut_them_into_clusters(bencher: Bencher) {
 
 #[divan::bench]
 fn d_transform_and_set_them_up(bencher: Bencher) {
-    time_frames(bencher, &mut CpuRenderer::new(), &scene_of(&ring_mesh(MILLION), &Material::default()), &plain_view().size([128, 2]));
+    time_frames(
+        bencher,
+        &mut CpuRenderer::new(),
+        &scene_of(&ring_mesh(MILLION), &Material::default()),
+        &plain_view().size([128, 2]),
+    );
 }
 
 /// A wall that fills the picture.
 fn wall(bencher: Bencher, is_lit: bool, gamma: Gamma) {
     let mut material = Material::default();
     material.unlit = !is_lit;
-    time_frames(bencher, &mut CpuRenderer::new(), &scene_of(&shapes::cuboid([40.0, 40.0, 0.1]), &material), &plain_view().gamma(gamma));
+    time_frames(
+        bencher,
+        &mut CpuRenderer::new(),
+        &scene_of(&shapes::cuboid([40.0, 40.0, 0.1]), &material),
+        &plain_view().gamma(gamma),
+    );
 }
 
 #[divan::bench]
@@ -72,6 +108,9 @@ fn g_also_encode_it_as_srgb(bencher: Bencher) {
 
 #[divan::bench]
 fn h_write_a_png(bencher: Bencher) {
-    let (image, folder) = (Scene::builtin().render(&View::new().size([1920, 1080])).unwrap(), tempfile::tempdir().unwrap());
+    let (image, folder) = (
+        Scene::builtin().render(&View::new().size([1920, 1080])).unwrap(),
+        tempfile::tempdir().unwrap(),
+    );
     bencher.bench(|| image.save(folder.path().join("frame.png")).unwrap());
 }

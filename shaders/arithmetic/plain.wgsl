@@ -21,5 +21,6 @@ fn mul3(a: vec3f, b: vec3f) -> vec3f { return a * b; }
 fn scaled(v: vec3f, factor: f32) -> vec3f { return v * factor; }
 fn dot3(a: vec3f, b: vec3f) -> f32 { return dot(a, b); }
 fn cross3(a: vec3f, b: vec3f) -> vec3f { return cross(a, b); }
-fn unit(v: vec3f) -> vec3f { return v * inverseSqrt(max(dot(v, v), TINY_SQUARED)); }
+fn inverse_length(v: vec3f) -> f32 { return inverseSqrt(max(dot(v, v), TINY_SQUARED)); }
+fn unit(v: vec3f) -> vec3f { return v * inverse_length(v); }
 fn between(a: vec3f, b: vec3f, t: f32) -> vec3f { return mix(a, b, t); }

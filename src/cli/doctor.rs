@@ -12,16 +12,16 @@ use crate::{
 
 /// Each scene's name, its flags and its hash.
 const SCENES: [(&str, &str, &str); 6] = [
-    ("phong", "aa=1 kd=0.8,0.6,0.4 shininess=900 light=point:3,4,5", "6d31faba590ee51a"),
-    ("clipping", "aa=1 eye=0.3,0.9,0.2 target=1,0.2,1 fov=110 near=0.25", "bc06f2ea0876cde4"),
+    ("phong", "aa=1 kd=0.8,0.6,0.4 shininess=900 light=point:3,4,5", "e62789e9b59a7ec5"),
+    ("clipping", "aa=1 eye=0.3,0.9,0.2 target=1,0.2,1 fov=110 near=0.25", "4ce54cccbb5b5893"),
     (
         "gouraud",
         "aa=1 shading=gouraud specular=blinn gamma=none light=spot:1,5,2:cutoff=20:exponent=9:atten=0,0.2,0",
-        "3a5e3f4530007df7",
+        "9f5c1e6ffeb8258b",
     ),
-    ("flat", "aa=1 shading=flat ortho=true view=iso cull=front", "2953f3ce9c2af8fe"),
-    ("lines", "aa=1 mode=edges eye=2,2,2 fov=20", "ddb0ed55521d1fd3"),
-    ("surfaces", "background=transparent", "89af48f18361c660"),
+    ("flat", "aa=1 shading=flat ortho=true view=iso cull=front", "7354e953137ff341"),
+    ("lines", "aa=1 mode=edges eye=2,2,2 fov=20", "dd267e8f24e19548"),
+    ("surfaces", "background=transparent", "76839b8cc0e98646"),
 ];
 
 fn frames() -> Result<Vec<Frame>> {

@@ -1,12 +1,11 @@
 //! STL, text and binary. Stored normals are ignored, since exporters often leave them zero.
 
-use foldhash::{HashMap, HashMapExt};
 use glam::{DMat4, DVec3, Vec3};
 
 use super::Source;
 use super::text::{self, DECIMAL_COMMAS, Lines, quoted};
 use crate::error::bail;
-use crate::scene::Topology;
+use crate::scene::{Topology, number_the_distinct, weld};
 use crate::{Axis, Error, Material, MeshBuilder, Result, Scene, View};
 
 const HEADER: usize = 84;
@@ -42,60 +41,41 @@ fn vector_in(facet: &[u8; FACET], index: usize) -> Vec3 {
     [0, 1, 2].map(|axis| f32::from_le_bytes(numbers[3 * index + axis])).into()
 }
 
-/// Joins the corners that facets repeat.
-struct Facets {
-    mesh: MeshBuilder,
-    known: HashMap<([u64; 3], [u8; 4]), u32>,
-}
-
 const NO_COLOR: [u8; 4] = [0; 4];
 
-impl Facets {
-    fn new(count: usize) -> Self {
-        Self {
-            mesh: MeshBuilder::new(Topology::Triangles, Vec::new(), Vec::with_capacity(3 * count)),
-            known: HashMap::with_capacity(count / 2),
-        }
-    }
-
-    fn add_corner(&mut self, position: DVec3, color: [u8; 4]) -> Result<()> {
-        if !position.is_finite() {
-            bail!("a vertex is not made of finite numbers");
-        }
-        let index = *self
-            .known
-            .entry((position.to_array().map(f64::to_bits), color))
-            .or_insert_with(|| {
-                self.mesh.positions.push(position);
-                self.mesh.colors.push(color);
-                self.mesh.positions.len() as u32 - 1
-            });
-        self.mesh.indices.push(index);
-        Ok(())
-    }
-
-    fn into_scene(self) -> Result<Scene> {
-        let Self { mut mesh, known } = self;
-        drop(known);
-        if mesh.indices.is_empty() {
-            bail!("the file has no facets, so it is empty");
-        }
-        let mut material = Material::default();
-        if mesh.colors.iter().all(|color| *color == NO_COLOR) {
-            mesh.colors = Vec::new();
-        } else {
-            let [r, g, b] = material.diffuse.to_bytes();
-            mesh.colors
-                .iter_mut()
-                .filter(|color| **color == NO_COLOR)
-                .for_each(|color| *color = [r, g, b, 255]);
-            material = Material::for_vertex_colors();
-        }
-        let mut scene = Scene { view: View::new().up(Axis::Z), ..Scene::new() };
-        scene.add(&mesh.build()?, &material, DMat4::IDENTITY);
-        Ok(scene)
-    }
+/// Joins the corners that facets repeat. `corner` gives each one's position and colour.
+fn join_corners(count: usize, corner: impl Fn(usize) -> (DVec3, [u8; 4]) + Sync) -> MeshBuilder {
+    let key = |index: usize| {
+        let (position, color) = corner(index);
+        (position.to_array().map(f64::to_bits), u32::from_le_bytes(color))
+    };
+    let mut indices = weld(count, key);
+    let (positions, colors) =
+        number_the_distinct(&mut indices).into_iter().map(|it| corner(it as usize)).unzip();
+    MeshBuilder { colors, ..MeshBuilder::new(Topology::Triangles, positions, indices) }
 }
+
+fn scene_of(mut mesh: MeshBuilder) -> Result<Scene> {
+    if mesh.indices.is_empty() {
+        bail!("the file has no facets, so it is empty");
+    }
+    let mut material = Material::default();
+    if mesh.colors.iter().all(|color| *color == NO_COLOR) {
+        mesh.colors = Vec::new();
+    } else {
+        let [r, g, b] = material.diffuse.to_bytes();
+        mesh.colors
+            .iter_mut()
+            .filter(|color| **color == NO_COLOR)
+            .for_each(|color| *color = [r, g, b, 255]);
+        material = Material::for_vertex_colors();
+    }
+    let mut scene = Scene { view: View::new().up(Axis::Z), ..Scene::new() };
+    scene.add(&mesh.build()?, &material, DMat4::IDENTITY);
+    Ok(scene)
+}
+
+const NOT_FINITE: &str = "a vertex is not made of finite numbers";
 
 pub(super) fn read_binary(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     let Some(declared) = declared_facets(&bytes) else {
@@ -119,18 +99,20 @@ pub(super) fn read_binary(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> 
         records = &records[..declared];
     }
     let is_materialise = bytes[..HEADER].windows(6).any(|word| word == b"COLOR=");
-    let mut facets = Facets::new(records.len());
-    for (index, record) in records.iter().enumerate() {
-        source.progress.set(index, records.len());
+    source.progress.set(1, 3);
+    let mesh = join_corners(3 * records.len(), |index| {
+        let record = &records[index / 3];
         let color = facet_color(u16::from_le_bytes([record[48], record[49]]), is_materialise);
-        for corner in 1..=3 {
-            facets
-                .add_corner(vector_in(record, corner).as_dvec3(), color)
-                .map_err(|it| it.at_offset(HEADER + index * FACET))?;
-        }
+        (vector_in(record, 1 + index % 3).as_dvec3(), color)
+    });
+    if let Some(corner) =
+        mesh.indices.iter().position(|&it| !mesh.positions[it as usize].is_finite())
+    {
+        return Err(Error::new(NOT_FINITE).at_offset(HEADER + corner / 3 * FACET));
     }
+    source.progress.set(2, 3);
     drop(bytes);
-    facets.into_scene()
+    scene_of(mesh)
 }
 
 /// Five bits a channel. Materialise Magics puts red lowest and clears the top bit to mean it;
@@ -155,7 +137,7 @@ pub(super) fn read_text(source: &mut Source, text: &str) -> Result<Scene> {
             .take(if is_name { 1 } else { usize::MAX })
             .map(move |word| (line, word))
     });
-    let mut facets = Facets::new(0);
+    let mut positions: Vec<DVec3> = Vec::new();
     let (mut corners, mut is_open, mut last_line, mut has_warned) = (0, false, 1, false);
     while let Some((line, word)) = words.next() {
         last_line = line;
@@ -176,11 +158,13 @@ pub(super) fn read_text(source: &mut Source, text: &str) -> Result<Scene> {
                 position[axis] = number;
             }
             // A loop of more than three corners is a fan.
-            let indices = &mut facets.mesh.indices;
             if corners >= 3 {
-                indices.extend([indices[indices.len() - 3], indices[indices.len() - 1]]);
+                positions.extend([positions[positions.len() - 3], positions[positions.len() - 1]]);
             }
-            facets.add_corner(position, NO_COLOR).map_err(|it| it.at_line(line))?;
+            if !position.is_finite() {
+                return Err(Error::new(NOT_FINITE).at_line(line));
+            }
+            positions.push(position);
             (corners, is_open) = (corners + 1, true);
         } else if is("endloop") || is("endfacet") || is("facet") || is("endsolid") {
             if (1..3).contains(&corners) {
@@ -198,7 +182,7 @@ pub(super) fn read_text(source: &mut Source, text: &str) -> Result<Scene> {
             Error::new("the file has no `endsolid`, so it may be truncated").at_line(last_line),
         );
     }
-    facets.into_scene()
+    scene_of(join_corners(positions.len(), |index| (positions[index], NO_COLOR)))
 }
 
 fn truncated(line: usize) -> Error {

@@ -150,4 +150,6 @@ shared! {
     WRAP_MIRROR: u32 = 1 << 23;
     /// Some vertex may be outside a clip plane. Without it a renderer may skip the test.
     MAY_CLIP: u32 = 1 << 25;
+    /// A light adds to the ambient term.
+    AMBIENT: u32 = 1 << 26;
 }

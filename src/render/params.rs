@@ -107,6 +107,9 @@ shader_struct! {
         last_level: f32,
         /// The number of its first primitive in the frame.
         first_primitive: u32,
+        /// Below this cosine a highlight is too faint to show, and is taken as zero.
+        dullest: f32,
+        padding: [u32; 3],
     }
 }
 

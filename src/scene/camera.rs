@@ -2,8 +2,9 @@
 
 use glam::dcamera::rh::proj::directx;
 use glam::{DMat3, DMat4, DVec2, DVec3};
+use rayon::prelude::*;
 
-use super::{Axis, Bounds, MatrixStack, Object, Preset, Scene, View};
+use super::{Axis, Bounds, MatrixStack, Preset, Scene, View};
 use crate::Result;
 use crate::error::bail;
 
@@ -56,12 +57,24 @@ impl Camera {
         let reach = moving.map(|animation| animation.reach(&view)).transpose()?;
         let still = if reach.is_some() { &[] } else { &scene.objects[..] };
         let positions = || {
-            still
-                .iter()
-                .flat_map(Object::world_positions)
-                .chain(reach.iter().flat_map(|it| it.iter().copied()))
+            let own = still.par_iter().flat_map(|object| {
+                let matrix = object.stored_to_world();
+                object
+                    .mesh
+                    .0
+                    .vertices
+                    .par_iter()
+                    .with_min_len(4096)
+                    .map(move |it| matrix.transform_point3(it.point()))
+            });
+            own.chain(reach.as_deref().unwrap_or_default().par_iter().copied())
         };
-        let middle = || Bounds::around(positions()).map_or(DVec3::ZERO, Bounds::centre);
+        let middle = || {
+            positions()
+                .map(|it| Bounds { min: it, max: it })
+                .reduce_with(Bounds::union)
+                .map_or(DVec3::ZERO, Bounds::centre)
+        };
         let target = view.target.unwrap_or_else(middle);
         if let Some(eye) = view.eye {
             if (eye - target).try_normalize().is_none() {
@@ -170,7 +183,7 @@ impl Camera {
 
 /// The nearest place for the eye from which all `points` lie within `slopes` of its axis. Both
 /// are in the camera's axes, from the target. Unless it `may_slide`, the eye stays on the z axis.
-fn framing<I: Iterator<Item = DVec3>>(
+fn framing<I: ParallelIterator<Item = DVec3>>(
     points: impl Fn() -> I,
     slopes: DVec2,
     ortho: bool,
@@ -181,7 +194,7 @@ fn framing<I: Iterator<Item = DVec3>>(
         let slopes = if ortho { DVec2::ZERO } else { slopes };
         let reaches =
             points().map(|it| (it.truncate() + slopes * it.z, slopes * it.z - it.truncate(), it.z));
-        reaches.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1), a.2.max(b.2))).unwrap_or_default()
+        reaches.reduce_with(|a, b| (a.0.max(b.0), a.1.max(b.1), a.2.max(b.2))).unwrap_or_default()
     };
     let (high, low, nearest) = walls(slopes);
     let half_sizes = if may_slide { (high + low) / 2.0 } else { high.max(low) };

@@ -39,6 +39,7 @@ pub use stack::MatrixStack;
 pub use summary::{AnimationSummary, Summary};
 pub(crate) use texture::Pyramid;
 pub use texture::{Texture, Wrap};
+pub(crate) use topology::{number_the_distinct, weld};
 pub use view::{
     Axis, Background, Cull, Gamma, Mode, Preset, Shading, Sides, Specular, Terms, View, Viewer,
 };

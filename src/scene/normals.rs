@@ -3,6 +3,8 @@
 //! A made normal is the mean of the faces around a point, weighted by their angles there
 //! (Thürmer and Wüthrich, 1998), so it does not depend on how a polygon was cut into triangles.
 
+use std::f32::consts::{FRAC_PI_2, PI};
+
 use foldhash::{HashMap, HashMapExt};
 use glam::Vec3;
 use rayon::prelude::*;
@@ -37,6 +39,7 @@ impl Smoothing {
 }
 
 const COS_CREASE: f32 = 0.766;
+const COS_HALF_CREASE: f32 = 0.94;
 
 /// A face is compared with at most this many on either side of it around a point, which keeps
 /// the work linear at the tip of a fine cone.
@@ -96,16 +99,31 @@ fn make_missing(
     let point_of = topology::weld_vertices(vertices);
     let around =
         topology::Buckets::new(vertices.len(), indices.iter().map(|&it| point_of[it as usize]));
+    let angles: Vec<[f32; 3]> =
+        indices.as_chunks().0.par_iter().map(|it| angles_of(vertices, it)).collect();
+    let find_wedges =
+        |point: usize, vertices: &[Vertex], indices: &[u32], wedges: &mut Vec<Wedge>| {
+            wedges.clear();
+            wedges.extend(around.get(point).iter().map(|&corner| corner as usize).map(|corner| {
+                Wedge {
+                    corner,
+                    face: faces[corner / 3],
+                    angle: angles.as_flattened()[corner],
+                    group: smoothing.group(corner / 3),
+                    lacks_normal: vertices[indices[corner] as usize].normal == [0.0; 3],
+                }
+            }));
+        };
+
+    // At most points every face gets the same normal, and no vertex has to be split.
+    let shared = (0..vertices.len()).into_par_iter().map_init(Vec::new, |wedges, point| {
+        find_wedges(point, vertices, indices, wedges);
+        is_gentle(wedges).then(|| smooth(&wedges[0], wedges))
+    });
+    let shared: Vec<Option<[f32; 3]>> = shared.collect();
     let mut wedges: Vec<Wedge> = Vec::new();
-    for corners in around.iter() {
-        wedges.clear();
-        wedges.extend(corners.iter().map(|&corner| corner as usize).map(|corner| Wedge {
-            corner,
-            face: faces[corner / 3],
-            angle: angle_at(vertices, indices, corner),
-            group: smoothing.group(corner / 3),
-            lacks_normal: vertices[indices[corner] as usize].normal == [0.0; 3],
-        }));
+    for point in (0..shared.len()).filter(|&point| shared[point].is_none()) {
+        find_wedges(point, vertices, indices, &mut wedges);
         let first_copy = vertices.len();
         for (at, wedge) in wedges.iter().enumerate().filter(|(_, wedge)| wedge.lacks_normal) {
             let nearby = &wedges[at.saturating_sub(NEIGHBOURS)..wedges.len().min(at + NEIGHBOURS)];
@@ -113,17 +131,29 @@ fn make_missing(
             *index = vertex_with_normal(vertices, *index, smooth(wedge, nearby), first_copy);
         }
     }
+    for (vertex, point) in vertices.iter_mut().zip(point_of) {
+        vertex.normal = shared[point as usize].unwrap_or(vertex.normal);
+    }
 }
 
-fn angle_at(vertices: &[Vertex], indices: &[u32], corner: usize) -> f32 {
-    let position = |step: usize| {
-        Vec3::from(vertices[indices[corner / 3 * 3 + (corner + step) % 3] as usize].position)
+/// Whether each of the faces at a point is sure to be smoothed with all the others.
+fn is_gentle(wedges: &[Wedge]) -> bool {
+    let [first, ..] = wedges else { return false };
+    let is_alike = |it: &Wedge| {
+        it.lacks_normal && it.group == first.group && it.face.dot(first.face) >= COS_HALF_CREASE
     };
-    let sides = [1, 2].map(|step| (position(step) - position(0)).normalize_or_zero());
-    let cosine = sides[0].dot(sides[1]).clamp(-1.0, 1.0);
-    // Within 0.005 of the arc cosine, which is plenty for a weight.
-    let acute = (1.0 - cosine.abs()).sqrt() * (std::f32::consts::FRAC_PI_2 - 0.1683 * cosine.abs());
-    if cosine < 0.0 { std::f32::consts::PI - acute } else { acute }
+    first.group != Smoothing::NO_GROUP && wedges.len() <= NEIGHBOURS && wedges.iter().all(is_alike)
+}
+
+fn angles_of(vertices: &[Vertex], triangle: &[u32; 3]) -> [f32; 3] {
+    let [a, b, c] = triangle.map(|index| Vec3::from(vertices[index as usize].position));
+    let [ab, bc, ca] = [b - a, c - b, a - c].map(Vec3::normalize_or_zero);
+    [-ca.dot(ab), -ab.dot(bc), -bc.dot(ca)].map(|cosine| {
+        // Within 0.005 of the arc cosine, which is plenty for a weight.
+        let size = cosine.abs().min(1.0);
+        let acute = (1.0 - size).sqrt() * (FRAC_PI_2 - 0.1683 * size);
+        if cosine < 0.0 { PI - acute } else { acute }
+    })
 }
 
 fn smooth(wedge: &Wedge, nearby: &[Wedge]) -> [f32; 3] {

@@ -72,8 +72,9 @@ impl Summary {
         let positions: Vec<DVec3> =
             scene.objects.iter().flat_map(Object::world_positions).collect();
         // Adding zero turns -0 into 0, so that they weld.
-        let point_of =
-            topology::weld(positions.iter().map(|it| (*it + 0.0).to_array().map(f64::to_bits)));
+        let point_of = topology::weld(positions.len(), |it| {
+            (positions[it] + 0.0).to_array().map(f64::to_bits)
+        });
         self.vertices = (0..).zip(&point_of).filter(|(index, first)| index == *first).count();
 
         let mut triangles: Vec<[u32; 3]> = Vec::with_capacity(self.triangles);

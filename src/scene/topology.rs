@@ -2,20 +2,65 @@
 //!
 //! Vertices at one position are one point, whatever their normals or texture coordinates.
 
-use std::hash::Hash;
+use std::hash::{BuildHasher, Hash};
 
+use foldhash::fast::RandomState;
 use foldhash::{HashMap, HashMapExt};
+use hashbrown::HashTable;
+use rayon::prelude::*;
 
 use super::{MeshData, Vertex};
 
-/// For each key, the index of the first key equal to it.
-pub(crate) fn weld<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<u32> {
-    let mut first: HashMap<K, u32> = HashMap::with_capacity(keys.size_hint().0);
-    keys.zip(0..).map(|(key, index)| *first.entry(key).or_insert(index)).collect()
+/// For each of `count` items, the index of the first whose `key` is equal to its own.
+///
+/// Repeats mostly lie near each other in a file. So stretches are welded first, in parallel and
+/// with tables that fit a cache, and only what they leave goes through the table of the whole.
+pub(crate) fn weld<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K + Sync) -> Vec<u32> {
+    const STRETCH: usize = 1 << 14;
+    let mut first: Vec<u32> = vec![0; count];
+    let distinct = first.par_chunks_mut(STRETCH).enumerate().map(|(stretch, first)| {
+        let mut known: HashMap<K, u32> = HashMap::with_capacity(first.len());
+        for (first, index) in first.iter_mut().zip(stretch * STRETCH..) {
+            *first = *known.entry(key(index)).or_insert(index as u32);
+        }
+        known.len()
+    });
+    let distinct: usize = distinct.sum();
+    if count > STRETCH {
+        // The table holds only indices, which keeps it several times smaller than one of keys.
+        let (mut known, hasher) =
+            (HashTable::<u32>::with_capacity(distinct), RandomState::default());
+        let hash = |index: &u32| hasher.hash_one(key(*index as usize));
+        for index in 0..count {
+            first[index] = match first[index] {
+                own if own as usize == index => *known
+                    .entry(hash(&own), |&it| key(it as usize) == key(index), hash)
+                    .or_insert(own)
+                    .get(),
+                earlier => first[earlier as usize],
+            };
+        }
+    }
+    first
+}
+
+/// Turns what [`weld`] returns into each item's place among the distinct ones, and lists those.
+pub(crate) fn number_the_distinct(first: &mut [u32]) -> Vec<u32> {
+    let mut distinct: Vec<u32> = Vec::new();
+    for index in 0..first.len() {
+        first[index] = match first[index] as usize {
+            earlier if earlier < index => first[earlier],
+            _ => {
+                distinct.push(index as u32);
+                distinct.len() as u32 - 1
+            }
+        };
+    }
+    distinct
 }
 
 pub(super) fn weld_vertices(vertices: &[Vertex]) -> Vec<u32> {
-    weld(vertices.iter().map(|vertex| vertex.position.map(f32::to_bits)))
+    weld(vertices.len(), |index| vertices[index].position.map(f32::to_bits))
 }
 
 /// The indices of some items, grouped by a small key with a counting sort.
@@ -40,9 +85,9 @@ impl Buckets {
         Self { ends, items }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
-        let starts = std::iter::once(&0).chain(&self.ends);
-        starts.zip(&self.ends).map(|(&start, &end)| &self.items[start as usize..end as usize])
+    pub fn get(&self, key: usize) -> &[u32] {
+        let start = key.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.items[start as usize..self.ends[key] as usize]
     }
 }
 
@@ -63,7 +108,7 @@ pub(super) fn edges(mesh: &MeshData) -> Vec<u32> {
     let by_first_end = Buckets::new(point_of.len(), (0..mesh.indices.len()).map(|it| ends(it).0));
     let mut edges: Vec<u32> = Vec::new();
     let mut corners: Vec<usize> = Vec::new();
-    for bucket in by_first_end.iter() {
+    for bucket in (0..point_of.len()).map(|point| by_first_end.get(point)) {
         corners.clear();
         corners.extend(bucket.iter().map(|&it| it as usize));
         corners.retain(|&it| !is_diagonal(it) && ends(it).0 != ends(it).1);
@@ -95,22 +140,22 @@ pub(super) fn is_closed(triangles: impl Iterator<Item = [u32; 3]>) -> bool {
 /// Whether the triangles are closed, and each connected shell of them encloses a positive volume.
 pub(super) fn is_solid(vertices: &[Vertex], indices: &[u32]) -> bool {
     let point_of = weld_vertices(vertices);
-    let triangles =
-        indices.as_chunks::<3>().0.iter().map(|it| it.map(|index| point_of[index as usize]));
-    if !is_closed(triangles.clone()) {
-        return false;
-    }
-    let mut shells = Shells { parent: (0..vertices.len() as u32).collect() };
-    for [a, b, c] in triangles.clone() {
-        shells.join(a, b);
-        shells.join(a, c);
-    }
-    let mut volumes: Vec<f64> = vec![0.0; vertices.len()];
-    for triangle in triangles {
-        let [a, b, c] = triangle.map(|point| vertices[point as usize].point());
-        volumes[shells.root(triangle[0]) as usize] += a.dot(b.cross(c));
-    }
-    volumes.iter().all(|&volume| volume >= 0.0)
+    let triangles: &[[u32; 3]] = indices.as_chunks().0;
+    let points = || triangles.iter().map(|it| it.map(|index| point_of[index as usize]));
+    let faces_outwards = || {
+        let mut shells = Shells { parent: (0..vertices.len() as u32).collect() };
+        for [a, b, c] in points() {
+            shells.join(a, b);
+            shells.join(a, c);
+        }
+        let mut volumes: Vec<f64> = vec![0.0; vertices.len()];
+        for triangle in points() {
+            let [a, b, c] = triangle.map(|point| vertices[point as usize].point());
+            volumes[shells.root(triangle[0]) as usize] += a.dot(b.cross(c));
+        }
+        volumes.iter().all(|&volume| volume >= 0.0)
+    };
+    rayon::join(|| is_closed(points()), faces_outwards) == (true, true)
 }
 
 /// Union-find over points, with path halving.

@@ -132,3 +132,25 @@ fn edges_behind_a_solid_stay_hidden_and_diagonals_are_not_drawn() {
     };
     assert_eq!([crossings(Mode::Wireframe), crossings(Mode::Edges)], [4, 2]);
 }
+
+#[test]
+fn colours_run_along_a_line_in_perspective() {
+    // The far end is three times as far, so halfway across the picture is a quarter of the way.
+    for (near, far) in
+        [([-0.5, 0.0, -1.0], [1.5, 0.0, -3.0]), ([0.0, 0.5, -1.0], [0.0, -1.5, -3.0])]
+    {
+        for order in [[0, 1], [1, 0]] {
+            let line = Mesh::lines([near, far], [order])
+                .colors([[0, 0, 255, 255], [200, 0, 255, 255]])
+                .build()
+                .unwrap();
+            let view = crate::support::view(
+                "--size 65x65 --aa 1 --eye 0,0,0 --target 0,0,-1 --fov 90 --gamma none",
+            );
+            assert_eq!(
+                render(&scene_of(&line, &Material::new(Color::WHITE)), &view).pixel(32, 32),
+                [50, 0, 255, 255]
+            );
+        }
+    }
+}

@@ -251,3 +251,35 @@ fn an_unusable_file_is_refused_with_its_cause() {
     assert_refused("Kaydara FBX Binary  \0\x1a\0", "a.obj", "FBX");
     assert_refused((0..=255).collect::<Vec<u8>>(), "a.obj", "format is not known");
 }
+
+#[test]
+fn a_file_long_enough_to_be_parsed_in_groups_is_one_closed_surface() {
+    let (rings, sides) = (400, 200);
+    let vertices = (0..rings * sides).map(|it| {
+        let [u, v] = [(it / sides, rings), (it % sides, sides)]
+            .map(|(at, of)| std::f64::consts::TAU * f64::from(at) / f64::from(of));
+        format!(
+            "v {:.5} {:.5} {:.5}\n",
+            (2.0 + v.cos()) * u.cos(),
+            (2.0 + v.cos()) * u.sin(),
+            v.sin()
+        )
+    });
+    let corner = |ring: u32, side: u32| ring % rings * sides + side % sides + 1;
+    let faces = (0..rings * sides).map(|it| (it / sides, it % sides)).map(|(i, j)| {
+        format!(
+            "f {} {} {} {}\n",
+            corner(i, j),
+            corner(i + 1, j),
+            corner(i + 1, j + 1),
+            corner(i, j + 1)
+        )
+    });
+    let (vertices, faces): (String, String) = (vertices.collect(), faces.collect());
+    // With the faces first, no group can end early.
+    let [grouped, whole] = [vertices.clone() + &faces, faces + &vertices]
+        .map(|text| Scene::load(Folder::new().write("a.obj", text)).unwrap());
+    let summary = grouped.summary();
+    assert!(summary.vertices == 80_000 && (summary.volume.unwrap() - 39.478).abs() < 0.02);
+    assert_same(&front(&whole), &front(&grouped), "groups");
+}

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
+use rayon::prelude::*;
 
-use super::schema::{Accessor, Document, entry};
+use super::schema::{Accessor, Document, Sparse, entry};
 use crate::error::bail;
 use crate::load::companion;
 use crate::{Error, Result};
@@ -118,24 +119,35 @@ impl<'a> Data<'a> {
     }
 
     /// Reads an accessor whose elements have `N` components, and passes each through `convert`.
-    pub fn read<const N: usize, T: Clone>(
+    pub fn read<const N: usize, T: Clone + Send>(
         &self,
         index: usize,
-        convert: impl Fn([f64; N]) -> T,
+        convert: impl Fn([f64; N]) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        self.read_some(index, None, convert)
+    }
+
+    /// Likewise, but only the elements that `picks` lists, for an accessor that has a [`Column`].
+    pub fn read_some<const N: usize, T: Clone + Send>(
+        &self,
+        index: usize,
+        picks: Option<&[u32]>,
+        convert: impl Fn([f64; N]) -> T + Sync,
     ) -> Result<Vec<T>> {
         let (accessor, width) =
             (entry(&self.document.accessors, index, "accessor")?, self.width(index)?);
         if width != N {
             bail!("accessor {index} has {width} components where {N} are needed");
         }
-        self.read_elements(accessor, convert)
+        self.read_elements(accessor, picks, convert)
             .map_err(|error| error.within(format!("accessor {index}")))
     }
 
-    fn read_elements<const N: usize, T: Clone>(
+    fn read_elements<const N: usize, T: Clone + Send>(
         &self,
         accessor: &Accessor,
-        convert: impl Fn([f64; N]) -> T,
+        picks: Option<&[u32]>,
+        convert: impl Fn([f64; N]) -> T + Sync,
     ) -> Result<Vec<T>> {
         let (kind, count) = (accessor.component_type, accessor.count);
         let full = component(kind)?.1;
@@ -144,7 +156,14 @@ impl<'a> Data<'a> {
         };
         let mut values: Vec<T> = match accessor.buffer_view {
             Some(view) => {
-                self.elements(view, accessor.byte_offset, kind, count)?.map(convert).collect()
+                let column = self.column_in(view, accessor.byte_offset, kind, N, count)?;
+                let value =
+                    |at: usize| convert(column.numbers(picks.map_or(at, |it| it[at] as usize)));
+                (0..picks.map_or(count, <[u32]>::len))
+                    .into_par_iter()
+                    .with_min_len(4096)
+                    .map(value)
+                    .collect()
             }
             None if count
                 <= self
@@ -159,48 +178,88 @@ impl<'a> Data<'a> {
             }
             None => bail!("it declares {count} elements and has no data"),
         };
-        if let Some(sparse) = &accessor.sparse {
-            let index_kind = sparse.indices.component_type.unwrap_or_default();
-            let places = self.elements::<1>(
-                sparse.indices.buffer_view,
-                sparse.indices.byte_offset,
-                index_kind,
-                sparse.count,
+        if let Some(Sparse { count, indices, values: replacements }) = &accessor.sparse {
+            let places = self.column_in(
+                indices.buffer_view,
+                indices.byte_offset,
+                indices.component_type.unwrap_or_default(),
+                1,
+                *count,
             )?;
-            for ([place], raw) in places.zip(self.elements(
-                sparse.values.buffer_view,
-                sparse.values.byte_offset,
+            let replacements = self.column_in(
+                replacements.buffer_view,
+                replacements.byte_offset,
                 kind,
-                sparse.count,
-            )?) {
+                N,
+                *count,
+            )?;
+            for at in 0..*count {
+                let [place] = places.numbers(at);
                 let Some(value) = values.get_mut(place as usize) else {
                     bail!("its sparse index {place} is out of range")
                 };
-                *value = convert(raw);
+                *value = convert(replacements.numbers(at));
             }
         }
         Ok(values)
     }
 
+    /// An accessor's elements, if there are `count` and they simply lie in a buffer.
+    pub fn column(&self, index: usize, count: usize) -> Option<Column<'_>> {
+        let accessor = self
+            .document
+            .accessors
+            .get(index)
+            .filter(|it| it.count == count && it.sparse.is_none())?;
+        self.column_in(
+            accessor.buffer_view?,
+            accessor.byte_offset,
+            accessor.component_type,
+            self.width(index).ok()?,
+            count,
+        )
+        .ok()
+    }
+
     /// Checks that `count` elements lie within a view before any is read.
-    fn elements<const N: usize>(
+    fn column_in(
         &self,
         view: usize,
         offset: usize,
         kind: u32,
+        width: usize,
         count: usize,
-    ) -> Result<impl Iterator<Item = [f64; N]>> {
+    ) -> Result<Column<'_>> {
         let (bytes, size) =
-            (self.view(view)?.get(offset..).unwrap_or_default(), component(kind)?.0);
-        let stride = self.document.buffer_views[view].byte_stride.unwrap_or(0).max(N * size);
+            (self.view(view)?.get(offset..).unwrap_or_default(), width * component(kind)?.0);
+        let stride = self.document.buffer_views[view].byte_stride.unwrap_or(0).max(size);
         let needed = count
             .checked_sub(1)
-            .map_or(Some(0), |last| last.checked_mul(stride)?.checked_add(N * size));
+            .map_or(Some(0), |last| last.checked_mul(stride)?.checked_add(size));
         if needed.is_none_or(|needed| needed > bytes.len()) {
             bail!("its {count} elements reach past the end of buffer view {view}");
         }
-        Ok((0..count).map(move |index| {
-            std::array::from_fn(|at| number(kind, &bytes[index * stride + at * size..][..size]))
-        }))
+        Ok(Column { bytes, kind, size, stride })
+    }
+}
+
+/// Elements of one size, evenly spaced in a buffer.
+pub(super) struct Column<'a> {
+    bytes: &'a [u8],
+    kind: u32,
+    size: usize,
+    stride: usize,
+}
+
+impl Column<'_> {
+    #[inline]
+    pub fn element(&self, index: usize) -> &[u8] {
+        &self.bytes[index * self.stride..][..self.size]
+    }
+
+    #[inline]
+    fn numbers<const N: usize>(&self, index: usize) -> [f64; N] {
+        let (element, size) = (self.element(index), self.size / N);
+        std::array::from_fn(|at| number(self.kind, &element[at * size..][..size]))
     }
 }

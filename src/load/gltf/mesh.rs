@@ -1,16 +1,17 @@
 //! A glTF mesh's primitives, with their morph targets and skin weights.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use glam::{DVec3, Vec2, Vec3};
 
-use super::data::Data;
+use super::data::{Column, Data};
 use super::material::Look;
 use super::schema::{self, Attributes, entry};
 use crate::color::{byte_from_unit, srgb_from_linear};
 use crate::error::bail;
 use crate::scene::animation::{Deformable, Influences, Morph};
-use crate::scene::{Smoothing, Topology};
+use crate::scene::{Smoothing, Topology, number_the_distinct, weld};
 use crate::{Material, MeshBuilder, Result};
 
 /// `None` for a primitive with no positions, which the specification says to skip.
@@ -21,12 +22,22 @@ pub(super) fn primitive(
 ) -> Result<Option<Deformable>> {
     let attributes = &primitive.attributes;
     let Some(&position) = attributes.get("POSITION") else { return Ok(None) };
-    let positions = data.read(position, DVec3::from)?;
-    let count = positions.len();
-    let listed = match primitive.indices {
-        Some(accessor) => data.read(accessor, |[index]| index as u32)?,
-        None => (0..count as u32).collect(),
-    };
+    let count = entry(&data.document.accessors, position, "accessor")?.count;
+    let listed = primitive
+        .indices
+        .map(|accessor| data.read(accessor, |[index]| index as u32))
+        .transpose()?;
+    let is_unshared = listed
+        .as_ref()
+        .is_none_or(|it| it.len() <= count && it.iter().all(|index| (*index as usize) < count));
+    let (picks, new_index) =
+        is_unshared.then(|| distinct_vertices(data, primitive, count)).flatten().unzip();
+    let vertices = Rows { data, count, picks };
+    let positions = vertices.read(attributes, "POSITION", DVec3::from)?;
+    let mut listed = listed.unwrap_or_else(|| (0..count as u32).collect());
+    if let Some(new_index) = new_index {
+        listed.iter_mut().for_each(|index| *index = new_index[*index as usize]);
+    }
     let (topology, indices) = assemble(primitive.mode.unwrap_or(4), listed)?;
     // The specification asks for flat shading where there are no normals.
     let mut builder = MeshBuilder {
@@ -34,8 +45,8 @@ pub(super) fn primitive(
         ..MeshBuilder::new(topology, positions, indices)
     };
     let normal = |it: [f64; 3]| DVec3::from(it).as_vec3();
-    builder.normals = attribute(data, attributes, "NORMAL", count, normal)?;
-    builder.colors = colors(data, attributes, count)?;
+    builder.normals = vertices.read(attributes, "NORMAL", normal)?;
+    builder.colors = colors(&vertices, attributes)?;
     let unnamed = Look::plain(if builder.colors.is_empty() {
         Material::default()
     } else {
@@ -45,29 +56,24 @@ pub(super) fn primitive(
     if look.material.texture.is_some() {
         let uv =
             |it: [f64; 2]| look.uv_transform.transform_point2(Vec2::from(it.map(|it| it as f32)));
-        builder.uvs = attribute(data, attributes, &format!("TEXCOORD_{}", look.uv_set), count, uv)?;
+        builder.uvs = vertices.read(attributes, &format!("TEXCOORD_{}", look.uv_set), uv)?;
     }
 
     let morphs = primitive.targets.iter().map(|target| {
-        let positions: Vec<Vec3> = attribute(data, target, "POSITION", count, normal)?;
-        Ok(Morph { positions, normals: attribute(data, target, "NORMAL", count, normal)? })
+        let positions: Vec<Vec3> = vertices.read(target, "POSITION", normal)?;
+        Ok(Morph { positions, normals: vertices.read(target, "NORMAL", normal)? })
     });
     let influences = (0..)
         .take_while(|set: &u32| attributes.contains_key(&format!("JOINTS_{set}")))
         .map(|set| {
-            let joints =
-                attribute(data, attributes, &format!("JOINTS_{set}"), count, |it: [f64; 4]| {
-                    it.map(|it| it as u16)
-                })?;
+            let joints = vertices.read(attributes, &format!("JOINTS_{set}"), |it: [f64; 4]| {
+                it.map(|it| it as u16)
+            })?;
             Ok(Influences {
                 joints,
-                weights: attribute(
-                    data,
-                    attributes,
-                    &format!("WEIGHTS_{set}"),
-                    count,
-                    |it: [f64; 4]| it.map(|it| it as f32),
-                )?,
+                weights: vertices.read(attributes, &format!("WEIGHTS_{set}"), |it: [f64; 4]| {
+                    it.map(|it| it as f32)
+                })?,
             })
         });
     Ok(Some(Deformable {
@@ -78,29 +84,66 @@ pub(super) fn primitive(
     }))
 }
 
-/// A value for each of `count` vertices, or none at all if the attribute is absent.
-pub(super) fn attribute<const N: usize, T: Clone>(
+/// Some exporters repeat a vertex for every corner. Returns the first of each that differs, and
+/// every vertex's place among those, so that the repeats are never read.
+fn distinct_vertices(
     data: &Data,
-    attributes: &Attributes,
-    name: &str,
+    primitive: &schema::Primitive,
     count: usize,
-    convert: impl Fn([f64; N]) -> T,
-) -> Result<Vec<T>> {
-    let Some(&accessor) = attributes.get(name) else { return Ok(Vec::new()) };
-    let values = data.read(accessor, convert)?;
-    if values.len() != count {
-        bail!("{name} has {} values where {count} are needed", values.len());
+) -> Option<(Vec<u32>, Vec<u32>)> {
+    struct Row<'a>(&'a [Column<'a>], usize);
+    impl Hash for Row<'_> {
+        fn hash<H: Hasher>(&self, state: &mut H) {
+            self.0.iter().for_each(|column| state.write(column.element(self.1)));
+        }
     }
-    Ok(values)
+    impl PartialEq for Row<'_> {
+        fn eq(&self, other: &Self) -> bool {
+            self.0.iter().all(|column| column.element(self.1) == column.element(other.1))
+        }
+    }
+    impl Eq for Row<'_> {}
+
+    let accessors =
+        primitive.targets.iter().chain([&primitive.attributes]).flat_map(Attributes::values);
+    let columns: Vec<Column> =
+        accessors.map(|&index| data.column(index, count)).collect::<Option<_>>()?;
+    let mut places = weld(count, |index| Row(&columns, index));
+    Some((number_the_distinct(&mut places), places))
 }
 
-fn colors(data: &Data, attributes: &Attributes, count: usize) -> Result<Vec<[u8; 4]>> {
+/// Reads attributes that must each have `count` values.
+pub(super) struct Rows<'a> {
+    pub data: &'a Data<'a>,
+    pub count: usize,
+    /// Which of them to keep, if not all.
+    pub picks: Option<Vec<u32>>,
+}
+
+impl Rows<'_> {
+    /// No values at all if the attribute is absent.
+    pub fn read<const N: usize, T: Clone + Send>(
+        &self,
+        attributes: &Attributes,
+        name: &str,
+        convert: impl Fn([f64; N]) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let Some(&accessor) = attributes.get(name) else { return Ok(Vec::new()) };
+        let count = entry(&self.data.document.accessors, accessor, "accessor")?.count;
+        if count != self.count {
+            bail!("{name} has {count} values where {} are needed", self.count);
+        }
+        self.data.read_some(accessor, self.picks.as_deref(), convert)
+    }
+}
+
+fn colors(vertices: &Rows, attributes: &Attributes) -> Result<Vec<[u8; 4]>> {
     let bytes = |[r, g, b, alpha]: [f64; 4]| {
         [srgb_from_linear(r), srgb_from_linear(g), srgb_from_linear(b), alpha].map(byte_from_unit)
     };
-    match attributes.get("COLOR_0").map(|&accessor| data.width(accessor)).transpose()? {
-        Some(3) => attribute(data, attributes, "COLOR_0", count, |[r, g, b]| bytes([r, g, b, 1.0])),
-        _ => attribute(data, attributes, "COLOR_0", count, bytes),
+    match attributes.get("COLOR_0").map(|&accessor| vertices.data.width(accessor)).transpose()? {
+        Some(3) => vertices.read(attributes, "COLOR_0", |[r, g, b]| bytes([r, g, b, 1.0])),
+        _ => vertices.read(attributes, "COLOR_0", bytes),
     }
 }
 

@@ -3,7 +3,7 @@
 use glam::{DMat4, DQuat, DVec3};
 
 use super::data::Data;
-use super::mesh::attribute;
+use super::mesh::Rows;
 use super::schema::{self, Document, entry};
 use crate::Result;
 use crate::error::bail;
@@ -97,9 +97,10 @@ fn instances(data: &Data, attributes: &schema::Attributes) -> Result<Vec<DMat4>>
         .values()
         .next()
         .map_or(Ok(0), |&it| entry(&data.document.accessors, it, "accessor").map(|it| it.count))?;
-    let translations = attribute(data, attributes, "TRANSLATION", count, DVec3::from)?;
-    let rotations = attribute(data, attributes, "ROTATION", count, DQuat::from_array)?;
-    let scales = attribute(data, attributes, "SCALE", count, DVec3::from)?;
+    let rows = Rows { data, count, picks: None };
+    let translations = rows.read(attributes, "TRANSLATION", DVec3::from)?;
+    let rotations = rows.read(attributes, "ROTATION", DQuat::from_array)?;
+    let scales = rows.read(attributes, "SCALE", DVec3::from)?;
     let placed = (0..translations.len().max(rotations.len()).max(scales.len())).map(|index| Pose {
         translation: translations.get(index).copied().unwrap_or_default(),
         rotation: rotations.get(index).copied().unwrap_or_default(),

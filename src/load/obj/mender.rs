@@ -1,8 +1,7 @@
-//! Feeds tobj a clean stream of vertices and faces, one statement at a time, and notes what tobj
+//! Feeds tobj a clean stream of vertices and faces, and notes what tobj
 //! would drop: materials, smoothing groups, kinds of element and which corners lack what.
 
 use std::fmt::Write;
-use std::io::{self, BufRead, Read};
 
 use foldhash::HashMap;
 
@@ -72,6 +71,12 @@ const FREE_FORM: [&str; 14] = [
 /// Points of a cloud in one of the faces that carry them through tobj.
 const CLOUD_FACE: usize = 4096;
 
+const BATCH_BYTES: usize = 1 << 18;
+
+/// tobj holds a group's faces at over 30 bytes a corner, and then hashes each corner. Groups of
+/// this many keep both within a cache.
+const GROUP_CORNERS: usize = 1 << 17;
+
 pub(super) struct Mender<'a, 'b> {
     source: &'a mut Source<'b>,
     statements: Statements<'a>,
@@ -79,18 +84,16 @@ pub(super) struct Mender<'a, 'b> {
     is_cut_short: bool,
     /// tobj needs a colour on every vertex or on none.
     pads_colors: bool,
-    pub notes: Notes,
-    /// The line of the statement that tobj is reading, and its text.
-    pub line: usize,
-    pub mended: String,
-    consumed: usize,
-    pub failure: Option<Error>,
+    notes: Notes,
+    line: usize,
+    mended: String,
+    /// Corners since tobj was last told to start a group.
+    grouped: usize,
     material_numbers: HashMap<String, u32>,
     material: u32,
     smoothing: u32,
     /// For each of the three lists, the highest index in use and its line.
     highest: [(usize, usize); 3],
-    cloud_points: usize,
     has_warned: [bool; 4],
 }
 
@@ -113,13 +116,11 @@ impl<'a, 'b> Mender<'a, 'b> {
             notes: Notes { materials: vec![(String::new(), 0)], ..Notes::default() },
             line: 0,
             mended: String::new(),
-            consumed: 0,
-            failure: None,
+            grouped: 0,
             material_numbers: HashMap::default(),
             material: 0,
             smoothing: Smoothing::ANGLE_GROUP,
             highest: [(0, 0); 3],
-            cloud_points: 0,
             has_warned: [false; 4],
         }
     }
@@ -130,19 +131,23 @@ impl<'a, 'b> Mender<'a, 'b> {
         }
     }
 
-    /// Leaves the next statement for tobj in `mended`, or nothing at the end.
-    fn advance(&mut self) -> Result<()> {
-        self.mended.clear();
-        self.consumed = 0;
-        while self.mended.is_empty() {
-            let Some(statement) = self.statements.next() else { return self.finish() };
+    /// Hands the mended text to `deliver`, a batch at a time.
+    pub fn run(mut self, mut deliver: impl FnMut(String)) -> Result<Notes> {
+        while let Some(statement) = self.statements.next() {
             self.line = statement.line;
-            self.source.progress.set(self.length - self.statements.0.rest().len(), self.length);
             self.mend(&statement, statement.keyword)
                 .map_err(|error| error.at_line(statement.line))?;
+            if self.mended.len() >= BATCH_BYTES {
+                self.source.progress.set(self.length - self.statements.0.rest().len(), self.length);
+                deliver(std::mem::replace(
+                    &mut self.mended,
+                    String::with_capacity(2 * BATCH_BYTES),
+                ));
+            }
         }
-        self.mended.push('\n');
-        Ok(())
+        self.finish(&mut deliver)?;
+        deliver(self.mended);
+        Ok(self.notes)
     }
 
     fn mend(&mut self, statement: &Statement, keyword: &str) -> Result<()> {
@@ -197,12 +202,10 @@ impl<'a, 'b> Mender<'a, 'b> {
     fn numbers(&mut self, list: usize, values: &str) -> Result<()> {
         self.notes.counts[list] += 1;
         self.mended.push_str(["v ", "vt ", "vn "][list]);
-        let is_plain = values
-            .bytes()
-            .all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b' ' | b'e' | b'E' | b'+'));
-        let count = values.split_ascii_whitespace().count();
-        if is_plain && (count == 3 || (list, count) == (1, 2)) && !(list == 0 && self.pads_colors) {
-            self.mended.push_str(values);
+        if plain_numbers(values).is_some_and(|count| count == 3 || (list, count) == (1, 2))
+            && !(list == 0 && self.pads_colors)
+        {
+            self.mended.extend([values, "\n"]);
             return Ok(());
         }
         let mut numbers = self.parse_numbers(values)?;
@@ -229,7 +232,12 @@ impl<'a, 'b> Mender<'a, 'b> {
         // A negative colour stands for none.
         let (least, filler) = if list == 0 && self.pads_colors { (6, -1.0) } else { (2, 0.0) };
         numbers.resize(numbers.len().max(least), filler);
-        numbers.iter().try_for_each(|number| write!(self.mended, "{number:e} ")).map_err(Error::new)
+        numbers
+            .iter()
+            .try_for_each(|number| write!(self.mended, "{number:e} "))
+            .map_err(Error::new)?;
+        self.mended.push('\n');
+        Ok(())
     }
 
     fn parse_numbers(&mut self, values: &str) -> Result<Vec<f64>> {
@@ -254,9 +262,12 @@ impl<'a, 'b> Mender<'a, 'b> {
     /// Passes any element on as a face, which is all that tobj keeps whole.
     fn element(&mut self, topology: Topology, values: &str) -> Result<()> {
         let before = self.notes.corner_forms.len();
-        for word in values.split_whitespace() {
-            let form = self.corner(word)?;
-            self.notes.corner_forms.push(form);
+        if !self.plain_corners(values) {
+            self.notes.corner_forms.truncate(before);
+            for word in values.split_whitespace() {
+                let form = self.corner(word)?;
+                self.notes.corner_forms.push(form);
+            }
         }
         let corners = self.notes.corner_forms.len() - before;
         let mut topology = topology;
@@ -275,9 +286,42 @@ impl<'a, 'b> Mender<'a, 'b> {
                 Some((last, count)) if *last == run => *count += 1,
                 _ => self.notes.runs.push((run, 1)),
             }
-            self.mended.extend(["f ", values]);
+            self.mended.extend(["f ", values, "\n"]);
+            self.grouped += corners;
+            // A group can only end once everything that it uses has been defined.
+            if self.grouped >= GROUP_CORNERS
+                && self.highest.iter().zip(self.notes.counts).all(|(it, count)| it.0 <= count)
+            {
+                self.mended.push_str("g\n");
+                self.grouped = 0;
+            }
         }
         Ok(())
+    }
+
+    /// What [`Self::corner`] does for each word, in one pass, for the usual face whose indices all
+    /// name something above it. Returns false for any other.
+    fn plain_corners(&mut self, values: &str) -> bool {
+        let (mut list, mut index, mut form) = (0, 0_usize, 0);
+        for byte in values.bytes().chain([b' ']) {
+            if byte.is_ascii_digit() && index < usize::MAX / 16 {
+                index = index * 10 + usize::from(byte - b'0');
+                continue;
+            }
+            if list > 2 || index > self.notes.counts[list] || (list, index) == (0, 0) {
+                return false;
+            }
+            form |= u8::from(std::mem::take(&mut index) > 0) << list;
+            match byte {
+                b'/' => list += 1,
+                b' ' => {
+                    self.notes.corner_forms.push(std::mem::take(&mut form));
+                    list = 0;
+                }
+                _ => return false,
+            }
+        }
+        true
     }
 
     /// Checks one `v/vt/vn`, and returns a bit for each of the three that it has.
@@ -308,7 +352,7 @@ impl<'a, 'b> Mender<'a, 'b> {
     }
 
     /// Checks the indices, which may have come before their vertices, and lists a bare point cloud.
-    fn finish(&mut self) -> Result<()> {
+    fn finish(&mut self, deliver: &mut impl FnMut(String)) -> Result<()> {
         for (list, (index, line)) in std::mem::take(&mut self.highest).into_iter().enumerate() {
             let (name, count) = (LISTS[list], self.notes.counts[list]);
             if index > count && (list == 0 || count > 0) {
@@ -324,39 +368,35 @@ impl<'a, 'b> Mender<'a, 'b> {
             }
         }
         let [vertices, _, normals] = self.notes.counts;
-        let points = self.cloud_points + 1..=vertices.min(self.cloud_points + CLOUD_FACE);
-        if (self.notes.runs.is_empty() || self.cloud_points > 0) && !points.is_empty() {
-            self.cloud_points = *points.end();
-            let corner = |index: usize| {
-                if normals == vertices { format!("{index}//{index} ") } else { format!("{index} ") }
-            };
-            self.element(Topology::Points, &points.map(corner).collect::<String>())?;
-            self.mended.push('\n');
+        let corner = |index: usize| {
+            if normals == vertices { format!("{index}//{index} ") } else { format!("{index} ") }
+        };
+        for first in (1..=if self.notes.runs.is_empty() { vertices } else { 0 }).step_by(CLOUD_FACE)
+        {
+            self.element(
+                Topology::Points,
+                &(first..=vertices).take(CLOUD_FACE).map(corner).collect::<String>(),
+            )?;
+            deliver(std::mem::take(&mut self.mended));
         }
         Ok(())
     }
 }
 
-impl BufRead for Mender<'_, '_> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.consumed == self.mended.len()
-            && let Err(failure) = self.advance()
-        {
-            self.failure = Some(failure);
-            return Err(io::ErrorKind::InvalidData.into());
+/// How many numbers `values` has, if each is like `-12.5` and so needs no mending.
+fn plain_numbers(values: &str) -> Option<usize> {
+    let (mut count, mut digits, mut has_point, mut has_sign) = (0, 0, false, false);
+    for byte in values.bytes().chain([b' ']) {
+        match byte {
+            b'0'..=b'9' => digits += 1,
+            b'.' if !has_point => has_point = true,
+            b'-' if digits == 0 && !has_point && !has_sign => has_sign = true,
+            b' ' if (1..32).contains(&digits) => {
+                (count, digits, has_point, has_sign) = (count + 1, 0, false, false)
+            }
+            b' ' if digits == 0 && !has_point && !has_sign => {}
+            _ => return None,
         }
-        Ok(&self.mended.as_bytes()[self.consumed..])
     }
-
-    fn consume(&mut self, amount: usize) {
-        self.consumed += amount;
-    }
-}
-
-impl Read for Mender<'_, '_> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        let amount = self.fill_buf()?.read(into)?;
-        self.consume(amount);
-        Ok(amount)
-    }
+    Some(count)
 }

@@ -4,16 +4,18 @@ mod mender;
 mod mtl;
 mod statements;
 
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::sync::mpsc::{self, Receiver};
+
 use foldhash::HashMap;
 use glam::{DMat4, DVec3, Vec2};
 
 use super::Source;
 use super::polygon::Triangulator;
-use super::text::quoted;
 use crate::color::byte_from_unit;
 use crate::error::bail;
 use crate::scene::{Placement, Smoothing, Topology};
-use crate::{Bounds, Error, Material, MeshBuilder, Result, Scene};
+use crate::{Bounds, Material, MeshBuilder, Result, Scene};
 use mender::{HAS_NORMAL, HAS_UV, Mender, Notes};
 
 pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
@@ -28,7 +30,7 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
     let is_colored = notes.colored_vertices > 0;
     let plain = if is_colored { Material::for_vertex_colors() } else { Material::default() };
     let looks = mtl::looks(source, &notes, &plain);
-    let (vertices, corners) = unify(parsed, &notes);
+    let (vertices, corners) = join(parsed, &notes);
 
     let mut scene = Scene::new();
     for (builder, materials) in elements(vertices, &corners, &notes) {
@@ -40,43 +42,88 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
     Ok(scene)
 }
 
-fn parse(source: &mut Source, text: &str, pads_colors: bool) -> Result<(tobj::Mesh, Notes)> {
-    let mut mender = Mender::new(source, text, pads_colors);
-    let outcome =
-        tobj::load_obj_buf(&mut mender, &tobj::LoadOptions::default(), |_| Ok(Default::default()));
-    let mesh = match (outcome, mender.failure) {
-        (_, Some(failure)) => return Err(failure),
-        (Ok((mut models, _)), _) => models.pop().map(|model| model.mesh).unwrap_or_default(),
-        // Only some vertices have colours, which the caller sees in the notes.
-        (Err(tobj::LoadError::FaceColorOutOfBounds), _) if !pads_colors => tobj::Mesh::default(),
-        (Err(cause), _) => {
-            let word =
-                mender.mended.split_whitespace().skip(1).find(|word| word.parse::<f64>().is_err());
-            let cause =
-                word.map_or(cause.to_string(), |word| format!("{} is not a number", quoted(word)));
-            return Err(Error::new(cause).at_line(mender.line));
-        }
-    };
-    Ok((mesh, mender.notes))
+/// The mended text, as it arrives from the other thread.
+struct Batches {
+    arriving: Receiver<String>,
+    current: Cursor<String>,
 }
 
-/// OBJ indexes positions, texture coordinates and normals apart. Returns a vertex for each
-/// combination in use, and each corner's index into those.
-fn unify(parsed: tobj::Mesh, notes: &Notes) -> (MeshBuilder, Vec<u32>) {
-    const NONE: u32 = u32::MAX;
+impl Read for Batches {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        while self.current.fill_buf()?.is_empty() {
+            let Ok(next) = self.arriving.recv() else { return Ok(0) };
+            self.current = Cursor::new(next);
+        }
+        self.current.read(into)
+    }
+}
+
+/// Mends on this thread while tobj parses on another. The meshes hold every element, in order.
+fn parse(source: &mut Source, text: &str, pads_colors: bool) -> Result<(Vec<tobj::Mesh>, Notes)> {
+    let (sender, arriving) = mpsc::sync_channel::<String>(8);
+    let (notes, parsed) = std::thread::scope(|scope| {
+        let parser = scope.spawn(|| {
+            let mut reader =
+                BufReader::with_capacity(1 << 16, Batches { arriving, current: Cursor::default() });
+            tobj::load_obj_buf(&mut reader, &tobj::LoadOptions::default(), |_| {
+                Ok(Default::default())
+            })
+        });
+        // If tobj has given up, its own error says why.
+        (
+            Mender::new(source, text, pads_colors).run(move |batch| drop(sender.send(batch))),
+            parser.join(),
+        )
+    });
+    let notes = notes?;
+    let meshes = match parsed {
+        Ok(Ok((models, _))) => models.into_iter().map(|model| model.mesh).collect(),
+        // Only some vertices have colours, which the caller sees in the notes.
+        Ok(Err(tobj::LoadError::FaceColorOutOfBounds)) if !pads_colors => Vec::new(),
+        Ok(Err(cause)) => bail!("the geometry cannot be parsed: {cause}"),
+        Err(_) => bail!("the geometry cannot be parsed"),
+    };
+    Ok((meshes, notes))
+}
+
+/// Joins tobj's groups into one list of vertices, and one of each corner's index into it.
+fn join(groups: Vec<tobj::Mesh>, notes: &Notes) -> (MeshBuilder, Vec<u32>) {
+    let has = |bit: u8, list: usize| {
+        notes.counts[list] > 0 && notes.corner_forms.iter().any(|form| form & bit != 0)
+    };
+    let is_bytes = groups.iter().flat_map(|it| &it.vertex_color).any(|level| *level >= 2.0);
+    let attributes = Attributes {
+        has_uvs: has(HAS_UV, 1),
+        has_normals: has(HAS_NORMAL, 2),
+        full_color: if is_bytes { 255.0 } else { 1.0 },
+    };
+    let mut vertices = MeshBuilder::new(Topology::Triangles, Vec::new(), Vec::new());
+    let mut corners: Vec<u32> = Vec::with_capacity(notes.corner_forms.len());
+    for mut group in groups {
+        let keys = unify(&mut group, &notes.corner_forms[corners.len()..]);
+        corners.extend(group.indices.iter().map(|index| index + vertices.positions.len() as u32));
+        attributes.append(&group, &keys, &mut vertices);
+    }
+    (vertices, corners)
+}
+
+const NONE: u32 = u32::MAX;
+
+/// OBJ indexes positions, texture coordinates and normals apart. Returns each combination in use,
+/// and points the group's `indices` at those.
+fn unify(group: &mut tobj::Mesh, forms: &[u8]) -> Vec<[u32; 3]> {
     const UNUSED: [u32; 3] = [NONE; 3];
-    let mut corners = parsed.indices;
     // Most positions have one combination, which keeps the position's own index.
-    let mut keys: Vec<[u32; 3]> = vec![UNUSED; parsed.positions.len() / 3];
+    let mut keys: Vec<[u32; 3]> = vec![UNUSED; group.positions.len() / 3];
     let mut others: HashMap<[u32; 3], u32> = HashMap::default();
-    for (at, (corner, form)) in corners.iter_mut().zip(&notes.corner_forms).enumerate() {
+    for (at, (corner, form)) in group.indices.iter_mut().zip(forms).enumerate() {
         let index = |indices: &[u32], bit: u8| {
             indices.get(at).copied().filter(|_| form & bit != 0).unwrap_or(NONE)
         };
         let key = [
             *corner,
-            index(&parsed.texcoord_indices, HAS_UV),
-            index(&parsed.normal_indices, HAS_NORMAL),
+            index(&group.texcoord_indices, HAS_UV),
+            index(&group.normal_indices, HAS_NORMAL),
         ];
         let first = &mut keys[*corner as usize];
         if [UNUSED, key].contains(first) {
@@ -88,36 +135,51 @@ fn unify(parsed: tobj::Mesh, notes: &Notes) -> (MeshBuilder, Vec<u32>) {
             });
         }
     }
+    keys
+}
 
-    let triple = |list: &[f64], index: u32| {
-        list.as_chunks::<3>().0.get(index as usize).map(|it| DVec3::from(*it))
-    };
-    let positions = keys.iter().map(|key| triple(&parsed.positions, key[0]).unwrap_or_default());
-    let mut vertices = MeshBuilder::new(Topology::Triangles, positions.collect(), Vec::new());
-    if keys.iter().any(|key| key[1] != NONE) {
-        // OBJ counts v upwards from the image's bottom.
-        let uv = |key: &[u32; 3]| {
-            parsed.texcoords.as_chunks::<2>().0.get(key[1] as usize).copied().unwrap_or_default()
+/// What the whole file's vertices have.
+struct Attributes {
+    has_uvs: bool,
+    has_normals: bool,
+    /// The number that stands for a channel's full level.
+    full_color: f64,
+}
+
+impl Attributes {
+    fn append(&self, group: &tobj::Mesh, keys: &[[u32; 3]], vertices: &mut MeshBuilder) {
+        let triple = |list: &[f64], index: u32| {
+            list.as_chunks::<3>().0.get(index as usize).map(|it| DVec3::from(*it))
         };
-        vertices.uvs =
-            keys.iter().map(uv).map(|[u, v]| Vec2::new(u as f32, (1.0 - v) as f32)).collect();
+        vertices
+            .positions
+            .extend(keys.iter().map(|key| triple(&group.positions, key[0]).unwrap_or_default()));
+        if self.has_uvs {
+            // OBJ counts v upwards from the image's bottom.
+            let uv = |key: &[u32; 3]| {
+                group.texcoords.as_chunks::<2>().0.get(key[1] as usize).copied().unwrap_or_default()
+            };
+            vertices
+                .uvs
+                .extend(keys.iter().map(uv).map(|[u, v]| Vec2::new(u as f32, (1.0 - v) as f32)));
+        }
+        if self.has_normals {
+            let normal = |key: &[u32; 3]| triple(&group.normals, key[2]).unwrap_or_default();
+            vertices
+                .normals
+                .extend(keys.iter().map(|key| normal(key).normalize_or_zero().as_vec3()));
+        }
+        if !group.vertex_color.is_empty() {
+            let color = |key: &[u32; 3]| {
+                triple(&group.vertex_color, key[0])
+                    .filter(|it| it.x > -1.0)
+                    .map_or(DVec3::ONE, |it| it / self.full_color)
+            };
+            vertices.colors.extend(
+                keys.iter().map(|key| color(key).extend(1.0).to_array().map(byte_from_unit)),
+            );
+        }
     }
-    if keys.iter().any(|key| key[2] != NONE) {
-        let normal = |key: &[u32; 3]| triple(&parsed.normals, key[2]).unwrap_or_default();
-        vertices.normals =
-            keys.iter().map(|key| normal(key).normalize_or_zero().as_vec3()).collect();
-    }
-    if !parsed.vertex_color.is_empty() {
-        let full = if parsed.vertex_color.iter().any(|level| *level >= 2.0) { 255.0 } else { 1.0 };
-        let color = |key: &[u32; 3]| {
-            triple(&parsed.vertex_color, key[0])
-                .filter(|it| it.x > -1.0)
-                .map_or(DVec3::ONE, |it| it / full)
-        };
-        vertices.colors =
-            keys.iter().map(|key| color(key).extend(1.0).to_array().map(byte_from_unit)).collect();
-    }
-    (vertices, corners)
 }
 
 /// A builder for each kind of element in the file, with the material of each primitive.

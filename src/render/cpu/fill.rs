@@ -6,9 +6,10 @@
 use fearless_simd::mask32x16;
 use fearless_simd::prelude::*;
 
+use super::facets::Facets;
 use super::geometry::{Span, Window};
 use super::layer::{BLOCK, BLOCKS, BLOCKS_ACROSS, Layer};
-use super::shading::{Facets, rays};
+use super::shading::rays;
 use super::wide::{COLUMNS, Floats, Ints, ROWS, SetBits};
 use crate::render::constants::*;
 use crate::render::frame::Draw;
@@ -67,7 +68,7 @@ pub(super) struct Cutout<'a, S: Simd> {
     pub window: &'a Window<'a>,
     pub draw: &'a Draw,
     pub peel: Option<Peel<'a>>,
-    pub facets: &'a mut Facets<S>,
+    pub facets: &'a mut Facets<S, Floats<S>>,
 }
 
 impl<S: Simd> Gate<S> for Cutout<'_, S> {
@@ -86,7 +87,7 @@ impl<S: Simd> Gate<S> for Cutout<'_, S> {
             return wanted;
         }
         let (window, draw) = (self.window, self.draw);
-        let facet = self.facets.of_one(window.frame, draw, id);
+        let facet = self.facets.of(window.frame, draw, [Ints::splat(depth.simd, id); 2]);
         let alpha = alpha_at(
             window.frame,
             &draw.params,

@@ -43,6 +43,8 @@ pub(super) struct Window<'a> {
     pub centre: [i32; 2],
     /// The tile's first pixel.
     pub corner: [i32; 2],
+    /// Its last pixel that is in the picture, counted from the first.
+    pub last: [i32; 2],
 }
 
 /// A cluster's projected vertices: x, y, depth, and a bit for each plane that it is outside.
@@ -171,10 +173,11 @@ fn edge<S: Simd>(
 
 /// The first and last pixel of the tile that three coordinates span, and how far they are apart.
 #[inline(always)]
-fn reach<S: Simd>([a, b, c]: [Ints<S>; 3], corner: i32) -> [Ints<S>; 3] {
+fn reach<S: Simd>([a, b, c]: [Ints<S>; 3], window: &Window, axis: usize) -> [Ints<S>; 3] {
+    let corner = window.corner[axis];
     let (least, most) = (a.min(b).min(c), a.max(b).max(c));
     let first = (((least + (PIXEL - 1)) >> SUBPIXEL_BITS) - corner).max(0);
-    let last = ((most >> SUBPIXEL_BITS) - corner).min(TILE as i32 - 1);
+    let last = ((most >> SUBPIXEL_BITS) - corner).min(window.last[axis]);
     [first, last, most - least]
 }
 
@@ -189,8 +192,8 @@ fn add_whole<S: Simd>(
     spans: &mut Vec<Span>,
 ) {
     let [a, b, c] = corners;
-    let [left, right, width] = reach([a.x, b.x, c.x], window.corner[0]);
-    let [top, bottom, height] = reach([a.y, b.y, c.y], window.corner[1]);
+    let [left, right, width] = reach([a.x, b.x, c.x], window, 0);
+    let [top, bottom, height] = reach([a.y, b.y, c.y], window, 1);
     let wanted = wanted & (left.simd_le(right) & top.simd_le(bottom)).to_bitmask();
     let large = wanted & width.max(height).simd_gt(SMALL).to_bitmask();
     for lane in SetBits(large) {
@@ -259,7 +262,8 @@ fn add_any(
     const HALF: i32 = TILE as i32 / 2;
     let Some(triangle) = set_up(window.frame, flags, corners) else { return };
     let first = [0, 1].map(|axis| (triangle.first[axis] - window.corner[axis]).max(0));
-    let last = [0, 1].map(|axis| (triangle.last[axis] - window.corner[axis]).min(TILE as i32 - 1));
+    let last =
+        [0, 1].map(|axis| (triangle.last[axis] - window.corner[axis]).min(window.last[axis]));
     if first[0] > last[0] || first[1] > last[1] {
         return;
     }

@@ -6,7 +6,7 @@ use super::wide::{Floats, LANES};
 use crate::render::constants::{FARTHEST, NO_ID};
 
 /// Pixels along a tile's side. Edge functions stay within 32 bits up to 128.
-pub(super) const TILE: usize = 64;
+pub(super) const TILE: usize = 128;
 /// Pixels along a block's side.
 pub(super) const BLOCK: usize = 4;
 pub(super) const BLOCKS_ACROSS: usize = TILE / BLOCK;

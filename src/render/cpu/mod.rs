@@ -1,6 +1,7 @@
 //! The `cpu` backend: a scalar rasterizer that defines the answer, and a tuned one held to it.
 
 mod cluster;
+mod facets;
 mod fill;
 mod geometry;
 mod layer;
@@ -9,6 +10,9 @@ mod shading;
 mod survey;
 mod tile;
 mod tiled;
+mod totals;
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+mod twin;
 mod wide;
 
 #[cfg(test)]
@@ -21,6 +25,7 @@ use crate::error::bail;
 use crate::scene::setting::choice;
 use crate::{Error, Frame, Image, Renderer, Result};
 use tiled::{Rasterize, Tiled};
+use wide::Floats;
 
 choice! {
     /// An instruction set for [`CpuRenderer`]. It changes the time and never the picture.
@@ -51,13 +56,13 @@ impl Simd {
         match self {
             Self::Scalar => Some(Box::new(Scalar)),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Self::Sse2 => Level::new().as_sse2().map(Tiled::boxed),
+            Self::Sse2 => Level::new().as_sse2().map(Tiled::<_, Floats<_>>::boxed),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Self::Avx2 => Level::new().as_avx2().map(Tiled::boxed),
+            Self::Avx2 => Level::new().as_avx2().map(Tiled::<_, Floats<_>>::boxed),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Self::Avx512 => Level::new().as_avx512().map(Tiled::boxed),
+            Self::Avx512 => Level::new().as_avx512().map(Tiled::<_, twin::Twin<Floats<_>>>::boxed),
             #[cfg(target_arch = "aarch64")]
-            Self::Neon => Level::new().as_neon().map(Tiled::boxed),
+            Self::Neon => Level::new().as_neon().map(Tiled::<_, Floats<_>>::boxed),
             _ => None,
         }
     }

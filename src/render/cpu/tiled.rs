@@ -12,7 +12,7 @@ use super::cluster::Clusters;
 use super::layer::TILE;
 use super::survey::{Sighting, survey};
 use super::tile::{Job, Painter};
-use super::wide::with_simd;
+use super::wide::{Blocks, with_simd};
 use crate::render::cache::Cache;
 use crate::render::stages::lanes::Rgba;
 use crate::render::stages::resolve::{add_behind, resolve};
@@ -22,10 +22,10 @@ use crate::{Frame, Image};
 /// Groups of sixteen clusters that one task surveys.
 const SURVEY_TASK: usize = 128;
 
-pub(super) struct Tiled<S: Simd> {
+pub(super) struct Tiled<S: Simd, B> {
     simd: S,
     clusters: Cache<MeshData, Arc<Clusters>>,
-    idle_painters: Mutex<Vec<Box<Painter<S>>>>,
+    idle_painters: Mutex<Vec<Box<Painter<S, B>>>>,
 }
 
 /// [`Tiled`] with its instruction set forgotten.
@@ -33,7 +33,7 @@ pub(super) trait Rasterize: Send {
     fn draw(&mut self, frame: &Frame, image: &mut Image);
 }
 
-impl<S: Simd> Tiled<S> {
+impl<S: Simd, B: Blocks<S>> Tiled<S, B> {
     pub fn boxed(simd: S) -> Box<dyn Rasterize> {
         Box::new(Self { simd, clusters: Cache::new(), idle_painters: Mutex::default() })
     }
@@ -87,7 +87,7 @@ impl<S: Simd> Tiled<S> {
             painter: Some(idle().pop().unwrap_or_else(|| Box::new(Painter::new(self.simd)))),
             pool: &self.idle_painters,
         };
-        tiles.par_iter_mut().enumerate().with_max_len(4).for_each_init(
+        tiles.par_iter_mut().enumerate().with_max_len(1).for_each_init(
             painter,
             |lease, (index, rows)| {
                 if let Some(painter) = &mut lease.painter {
@@ -110,7 +110,7 @@ impl<T> Drop for Lease<'_, T> {
     }
 }
 
-impl<S: Simd> Rasterize for Tiled<S> {
+impl<S: Simd, B: Blocks<S>> Rasterize for Tiled<S, B> {
     fn draw(&mut self, frame: &Frame, image: &mut Image) {
         self.clusters.forget_dropped();
         let meshes = frame.draws.iter().map(|draw| &draw.mesh.0);

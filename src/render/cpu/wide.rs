@@ -96,6 +96,52 @@ impl<S: Simd> Lanes for Floats<S> {
     }
 }
 
+/// The lanes of the one or two blocks that are shaded at once.
+pub(super) trait Blocks<S: Simd>: Lanes + Send + Sync + 'static {
+    const COUNT: usize;
+    /// One block ignores the second argument.
+    fn join(first: Floats<S>, second: Floats<S>) -> Self;
+    fn block(self, index: usize) -> Floats<S>;
+
+    #[inline(always)]
+    fn join_ints(first: Ints<S>, second: Ints<S>) -> Self::Int {
+        Self::join(Lanes::with_bits(first), Lanes::with_bits(second)).bits()
+    }
+}
+
+impl<S: Simd> Blocks<S> for Floats<S> {
+    const COUNT: usize = 1;
+
+    #[inline(always)]
+    fn join(first: Self, _: Self) -> Self {
+        first
+    }
+
+    #[inline(always)]
+    fn block(self, _: usize) -> Self {
+        self
+    }
+}
+
+/// Asks for `value` to be brought into the cache. A large mesh lives far outside it, and the
+/// processor cannot guess which part a tile will want next.
+#[inline(always)]
+pub(super) fn prefetch<T: ?Sized>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of_val(value)).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch is only a hint, which cannot fault, and every x86-64 has SSE.
+        #[expect(unsafe_code)]
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(
+                std::ptr::from_ref(value).cast::<i8>().wrapping_add(offset),
+            );
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}
+
 /// The indices of the set bits of a lane mask.
 pub(super) struct SetBits(pub u64);
 

@@ -20,6 +20,9 @@ const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
 /// A translucent sample this faint changes no byte. Cutting it out saves one of the few layers.
 const FAINTEST: f32 = two_to_the(-13);
 
+/// A highlight of 2^-18 is a hundredth of the darkest sRGB level.
+const FAINTEST_HIGHLIGHT_BITS: f64 = -18.0;
+
 pub(super) fn draws(
     objects: &[Object],
     view: &View,
@@ -114,6 +117,9 @@ impl DrawMaker<'_> {
         params.specular = term(terms.specular, view.ks.unwrap_or(material.specular));
         params.emission = term(true, view.emission.unwrap_or(material.emission));
         params.shininess = bounded(view.shininess.unwrap_or(material.shininess.into())).max(0.0);
+        // With an exponent of 0 even a negative cosine gives a full highlight, as in OpenGL.
+        let dullest = libm::exp2(FAINTEST_HIGHLIGHT_BITS / f64::from(params.shininess));
+        params.dullest = if params.shininess > 0.0 { (dullest as f32).max(TINY) } else { -2.0 };
         params.flags |= bits_if(is_unlit, UNLIT);
         if params.specular == [0.0; 3] {
             params.flags &= !SPECULAR;

@@ -40,7 +40,8 @@ fn light_params(light: &Light, gamma: Gamma, lens: &Lens) -> LightParams {
         specular: amounts(light.specular, gamma),
         ..LightParams::zeroed()
     };
-    params.flags = bits_if(params.specular != [0.0; 3], SPECULAR);
+    params.flags = bits_if(params.specular != [0.0; 3], SPECULAR)
+        | bits_if(params.ambient != [0.0; 3], AMBIENT);
     match light.kind {
         LightKind::Directional { towards } => params.place = direction(towards),
         LightKind::Point { position } | LightKind::Spot { position, .. } => {

@@ -106,7 +106,11 @@ impl Frame {
 
     /// The draw that a primitive's number belongs to.
     pub(crate) fn draw_of(&self, primitive: u32) -> &Draw {
-        &self.draws[self.draws.partition_point(|it| it.params.first_primitive <= primitive) - 1]
+        &self.draws[self.index_of_draw(primitive)]
+    }
+
+    pub(crate) fn index_of_draw(&self, primitive: u32) -> usize {
+        self.draws.partition_point(|it| it.params.first_primitive <= primitive) - 1
     }
 }
 

@@ -33,7 +33,7 @@ shader_struct! {
 pub struct NativeRenderer {
     adapter: Adapter,
     store: Store,
-    layouts: [wgpu::BindGroupLayout; 2],
+    layout: wgpu::BindGroupLayout,
     module: wgpu::ShaderModule,
     pipelines: Variants<State, wgpu::RenderPipeline>,
     targets: Option<Targets>,
@@ -46,7 +46,7 @@ pub struct NativeRenderer {
 /// How a draw's vertices reach the vertex shader; see shaders/native.wgsl.
 #[derive(Clone, Copy, PartialEq)]
 enum Route {
-    Classic { cull: Option<wgpu::Face>, is_mirrored: bool },
+    Classic { cull: Option<wgpu::Face>, is_mirrored: bool, is_lean: bool },
     Pulled,
     Sorted,
 }
@@ -137,15 +137,16 @@ impl NativeRenderer {
             bail!("{} cannot read storage buffers in a vertex shader", adapter.name());
         }
         let device = &adapter.device;
-        let shared =
-            [&[Slot::Uniform; 2], &[Slot::Readable; 3][..], &[Slot::Texels, Slot::Uniform]]
-                .concat();
-        let layout =
-            |slots: &[Slot]| bindings::layout(device, wgpu::ShaderStages::VERTEX_FRAGMENT, slots);
+        let slots = [
+            &[Slot::Uniform, Slot::UniformBlock],
+            &[Slot::Readable; 3][..],
+            &[Slot::Texels],
+            &[Slot::Uniform; 2],
+        ];
         Ok(Self {
             adapter: adapter.clone(),
             store: Store::new(adapter),
-            layouts: [layout(&shared), layout(&[Slot::UniformBlock])],
+            layout: bindings::layout(device, wgpu::ShaderStages::VERTEX_FRAGMENT, &slots.concat()),
             module: source::compile(device, "native", source::native()),
             pipelines: Variants::new(MAX_VARIANTS),
             targets: None,
@@ -159,7 +160,7 @@ impl NativeRenderer {
     fn pipeline(&mut self, state: State, features: Features) -> wgpu::RenderPipeline {
         let (device, module) = (&self.adapter.device, &self.module);
         self.pipelines.get(state, features, Features::GENERAL, |state, features| {
-            let layout = bindings::pipeline_layout(device, &self.layouts.each_ref());
+            let layout = bindings::pipeline_layout(device, &[&self.layout]);
             create_pipeline(device, module, &layout, state, features)
         })
     }
@@ -175,19 +176,17 @@ impl NativeRenderer {
     ) {
         let device = &self.adapter.device;
         let groups = plan.batches.iter().map(|batch| {
-            let uniforms = [self.store.lights.whole(), self.viewport.whole()];
+            let uniforms = [self.frame.whole(), self.store.parts.block::<Part>()];
             bindings::bind(
                 device,
-                &self.layouts[0],
+                &self.layout,
                 uniforms
                     .into_iter()
                     .chain(self.store.resources(&batch.page))
-                    .chain([self.frame.whole()]),
+                    .chain([self.store.lights.whole(), self.viewport.whole()]),
             )
         });
         let groups: Vec<wgpu::BindGroup> = groups.collect();
-        let this_part =
-            bindings::bind(device, &self.layouts[1], [self.store.parts.block::<Part>()]);
         let step_back = |flags: u32| {
             if has(flags, LINES | POINTS) { 0.0 } else { frame.params.line_reach / PIXEL as f32 }
         };
@@ -195,7 +194,6 @@ impl NativeRenderer {
         for (batch, group) in
             plan.batches.iter().zip(&groups).filter(|(batch, _)| !batch.is_translucent())
         {
-            pass.set_bind_group(0, group, &[]);
             pass.set_vertex_buffer(0, batch.page.vertices.slice(..));
             pass.set_index_buffer(batch.page.indices.slice(..), wgpu::IndexFormat::Uint32);
             for index in batch.parts.clone() {
@@ -206,8 +204,11 @@ impl NativeRenderer {
                     surface,
                     step_back: step_back(draw.flags),
                 };
-                pass.set_pipeline(&self.pipeline(state, Features::of([draw.flags].into_iter())));
-                pass.set_bind_group(1, &this_part, &[index * UNIFORM_STRIDE as u32]);
+                pass.set_pipeline(&self.pipeline(
+                    state,
+                    Features::of([draw.flags].into_iter()).with_lights(frame.params.light_count),
+                ));
+                pass.set_bind_group(0, group, &[index * UNIFORM_STRIDE as u32]);
                 match state.route {
                     Route::Pulled => pass.draw(0..6 * primitives, index..index + 1),
                     _ => pass.draw_indexed(
@@ -229,13 +230,12 @@ impl NativeRenderer {
             step_back: step_back(flags.clone().fold(0, |all, it| all | it)),
         };
         pass.set_pipeline(&self.pipeline(state, Features::of(flags)));
-        pass.set_bind_group(1, &this_part, &[0]);
         pass.set_vertex_buffer(0, self.sorted.buffer.slice(..));
         let batch_of =
             |[part, _]: &[u32; 2]| plan.batches.partition_point(|batch| batch.parts.end <= *part);
         let mut first = 0;
         for run in translucent.chunk_by(|a, b| batch_of(a) == batch_of(b)) {
-            pass.set_bind_group(0, &groups[batch_of(&run[0])], &[]);
+            pass.set_bind_group(0, &groups[batch_of(&run[0])], &[0]);
             pass.draw(0..6, first..first + run.len() as u32);
             first += run.len() as u32;
         }
@@ -248,7 +248,11 @@ fn route_of(flags: u32) -> Route {
     if has(flags, FLAT | LINES | POINTS) {
         Route::Pulled
     } else {
-        Route::Classic { cull, is_mirrored: has(flags, MIRRORED) }
+        Route::Classic {
+            cull,
+            is_mirrored: has(flags, MIRRORED),
+            is_lean: !has(flags, GOURAUD | UNLIT | COLORED | TEXTURED | CUTOUT),
+        }
     }
 }
 
@@ -263,7 +267,11 @@ fn create_pipeline(
     const VERTEX: VertexBufferLayout = VertexBufferLayout {
         array_stride: size_of::<PaddedVertex>() as u64,
         step_mode: VertexStepMode::Vertex,
-        attributes: &vertex_attr_array![0 => Float32x3, 1 => Uint32, 2 => Float32x4, 3 => Float32x2],
+        attributes: &vertex_attr_array![0 => Float32x3, 3 => Uint32, 1 => Float32x4, 2 => Float32x2],
+    };
+    const LEAN: VertexBufferLayout = VertexBufferLayout {
+        attributes: &vertex_attr_array![0 => Float32x4, 1 => Float32x3],
+        ..VERTEX
     };
     const SORTED: VertexBufferLayout = VertexBufferLayout {
         array_stride: 8,
@@ -273,11 +281,15 @@ fn create_pipeline(
     let mut primitive = wgpu::PrimitiveState::default();
     let (vertex, fragment, buffers): (&str, &str, &[Option<VertexBufferLayout>]) = match state.route
     {
-        Route::Classic { cull, is_mirrored } => {
+        Route::Classic { cull, is_mirrored, is_lean } => {
             primitive.cull_mode = cull;
             primitive.front_face =
                 if is_mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw };
-            ("classic_vertex", "classic_fragment", &[Some(VERTEX)])
+            if is_lean {
+                ("lean_vertex", "lean_fragment", &[Some(LEAN)])
+            } else {
+                ("classic_vertex", "classic_fragment", &[Some(VERTEX)])
+            }
         }
         Route::Pulled => ("pulled_vertex", "pulled_fragment", &[]),
         Route::Sorted => ("sorted_vertex", "pulled_fragment", &[Some(SORTED)]),

@@ -29,9 +29,9 @@ shared! {
     LARGE_QUEUE: u32 = 2;
     CLIPPED_QUEUE: u32 = 3;
     QUEUES: u32 = 4;
-    /// Shading takes runs of this many samples, through the queue whose teams are that large.
+    /// Shading takes runs of this many samples, a thread for each.
     RUN: u32 = 8;
-    RUN_QUEUE: u32 = MEDIUM_QUEUE;
+    RUN_QUEUE: u32 = SMALL_QUEUE;
 
     // The bits of `Step::role`.
 
@@ -211,7 +211,7 @@ impl<'a> Script<'a> {
                     &bytemuck::bytes_of(&frame.params)[..4 * FRAME_WORDS],
                 ),
                 plane: tile.length() as u32,
-                team_bits: [0, RUN.ilog2(), large_team_bits, large_team_bits],
+                team_bits: [0, 3, large_team_bits, large_team_bits],
                 ..Step::zeroed()
             };
             script.rasterize(opaque.clone(), base, false);

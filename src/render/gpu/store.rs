@@ -53,7 +53,7 @@ shader_struct! {
         first_index: u32,
         first_vertex: u32,
         first_texel: u32,
-        padding: [u32; 15],
+        padding: [u32; 11],
     }
 }
 

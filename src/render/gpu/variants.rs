@@ -10,41 +10,54 @@ const WRAP_BITS: u32 = 3 * (WRAP_REPEAT | WRAP_MIRROR);
 /// unlike scenes does not spend its time compiling.
 pub(super) const MAX_VARIANTS: usize = 4;
 
-/// The two override constants of shaders/params.wgsl.
+/// The override constants of shaders/params.wgsl.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Features {
     possible: u32,
     certain: u32,
+    lights: u32,
 }
 
 impl Features {
     /// Serves any frame.
-    pub const GENERAL: Self = Self { possible: u32::MAX, certain: 0 };
+    pub const GENERAL: Self = Self { possible: u32::MAX, certain: 0, lights: 0 };
 
     /// The features of draws with these flags.
     pub fn of(flags: impl Iterator<Item = u32>) -> Self {
         let (some, every) = flags.fold((0, u32::MAX), |(some, every), it| (some | it, every & it));
         // These bits are tested on each light too, and may differ between lights.
-        let of_lights = SPECULAR | POSITIONAL | ATTENUATED | SPOT;
-        Self { possible: some | !COSTLY, certain: some & every & COSTLY & !of_lights }
+        let of_lights = AMBIENT | SPECULAR | POSITIONAL | ATTENUATED | SPOT;
+        Self { possible: some | !COSTLY, certain: some & every & COSTLY & !of_lights, lights: 0 }
     }
 
     /// Keeps only the costly bits in `relevant`.
     pub fn only(self, relevant: u32) -> Self {
-        Self { possible: self.possible & (relevant | !COSTLY), certain: self.certain & relevant }
+        Self {
+            possible: self.possible & (relevant | !COSTLY),
+            certain: self.certain & relevant,
+            lights: self.lights,
+        }
     }
 
     /// Adds bits that always hold.
     pub fn with(self, bits: u32) -> Self {
-        Self { possible: self.possible | bits, certain: self.certain | bits }
+        Self { possible: self.possible | bits, certain: self.certain | bits, ..self }
+    }
+
+    pub fn with_lights(self, lights: u32) -> Self {
+        Self { lights, ..self }
     }
 
     pub fn may_have(self, features: u32) -> bool {
         self.possible & features != 0
     }
 
-    pub fn constants(self) -> [(&'static str, f64); 2] {
-        [("POSSIBLE", self.possible.into()), ("CERTAIN", self.certain.into())]
+    pub fn constants(self) -> [(&'static str, f64); 3] {
+        [
+            ("POSSIBLE", self.possible.into()),
+            ("CERTAIN", self.certain.into()),
+            ("LIGHTS", self.lights.into()),
+        ]
     }
 }
 

@@ -2,7 +2,7 @@
 //! fixed-function OpenGL. docs/lighting.md has the formulas.
 
 use super::lanes::{Lanes, V3};
-use super::strict::{dot3, inverse_root, power, reciprocal, unit};
+use super::strict::{dot3, inverse_length, inverse_root, power, reciprocal, unit};
 use crate::render::constants::*;
 use crate::render::params::{DrawParams, FrameParams, LightParams, has};
 
@@ -55,7 +55,7 @@ pub(crate) fn illuminate<F: Lanes>(
     let zero = normal.x.constant(0.0);
     let mut to_viewer = V3::constant(zero, [0.0, 0.0, 1.0]);
     if has(draw.flags, SPECULAR) && has(draw.flags, LOCAL_VIEWER) {
-        to_viewer = unit(V3::new(-position.x, -position.y, -position.z));
+        to_viewer = position.scaled(-inverse_length(position));
     }
     let twice_n_dot_e = dot3(normal, to_viewer) * 2.0;
     let mut ambient = V3::constant(zero, frame.ambient);
@@ -64,7 +64,9 @@ pub(crate) fn illuminate<F: Lanes>(
     for light in &frame.lights[..frame.light_count as usize] {
         let Arrival { to_light, strength } = arrival(light, position);
         let n_dot_l = dot3(normal, to_light);
-        ambient = ambient + V3::constant(zero, light.ambient).scaled(strength);
+        if has(light.flags, AMBIENT) {
+            ambient = ambient + V3::constant(zero, light.ambient).scaled(strength);
+        }
         diffuse =
             diffuse + V3::constant(zero, light.diffuse).scaled(strength * n_dot_l.at_least(0.0));
         if has(draw.flags & light.flags, SPECULAR) {
@@ -74,9 +76,12 @@ pub(crate) fn illuminate<F: Lanes>(
                 // R·E with R = 2 (N·L) N - L.
                 n_dot_l * twice_n_dot_e - dot3(to_light, to_viewer)
             };
-            let highlight =
-                n_dot_l.if_below(zero.constant(TINY), zero, power(cosine, draw.shininess));
-            specular = specular + V3::constant(zero, light.specular).scaled(strength * highlight);
+            let excess = n_dot_l.if_below(zero.constant(TINY), zero, cosine - draw.dullest);
+            if excess.any_positive() {
+                let highlight = zero.if_below(excess, power(cosine, draw.shininess), zero);
+                specular =
+                    specular + V3::constant(zero, light.specular).scaled(strength * highlight);
+            }
         }
     }
     Lit {

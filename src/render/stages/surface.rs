@@ -1,12 +1,12 @@
 //! The colour of one primitive at one sample.
 //!
 //! The sample's ray is met with the whole primitive in eye units, as in 2D homogeneous
-//! rasterization (Olano and Greer, 1997). That is perspective-correct, needs no set-up, and does
+//! rasterization (Olano and Greer, 1997). That is perspective-correct, and does
 //! not care whether the primitive was clipped.
 
 use super::lanes::{Lanes, Rgba, V3};
 use super::lighting::{Coats, coats, illuminate, lit_color, unlit_color};
-use super::strict::{cross3, dot3, reciprocal, unit};
+use super::strict::{cross3, dot3, inverse_length, reciprocal, unit};
 use super::texture::{trilinear, unpack};
 use super::transform::{normal_to_eye, to_eye, w_of};
 use crate::render::constants::*;
@@ -54,6 +54,11 @@ fn value_at<F: Lanes>(ramp: &Ramp<F>, weights: [F; 2]) -> V3<F> {
 #[derive(Clone, Copy)]
 pub(crate) struct Facet<F> {
     eye: [V3<F>; 3],
+    /// From the first corner's z to the others'.
+    rise: [F; 2],
+    /// Dotted with a ray's x, y and 1, these give areas in the ratio of the second corner's
+    /// weight to the third's and to the whole.
+    areas: [V3<F>; 3],
     /// -1 where the normal is to be reversed, otherwise 1.
     side: F,
     normal: Ramp<F>,
@@ -71,6 +76,8 @@ impl<F: Lanes> Facet<F> {
         let flat = ramp(zero, zero, zero);
         Self {
             eye: [zero; 3],
+            rise: [zero.x; 2],
+            areas: [zero; 3],
             side: zero.x,
             normal: flat,
             uv_alpha: flat,
@@ -78,6 +85,37 @@ impl<F: Lanes> Facet<F> {
             gloss: flat,
         }
     }
+}
+
+#[inline(always)]
+fn homogeneous<F: Lanes>(frame: &FrameParams, eye: V3<F>) -> V3<F> {
+    V3::new(eye.x, eye.y, w_of(frame, eye.z))
+}
+
+#[inline(always)]
+fn sign_of<F: Lanes>(x: F) -> F {
+    x.if_below(x.constant(-TINY_SQUARED), x.constant(-1.0), x.constant(1.0))
+}
+
+/// The sides are taken first, which keeps a small triangle's planes precise. They are turned so
+/// that the whole is positive for a ray that meets the primitive in front of the eye.
+#[inline(always)]
+fn area_planes<F: Lanes>(frame: &FrameParams, flags: u32, eye: &[V3<F>; 3]) -> [V3<F>; 3] {
+    let a = homogeneous(frame, eye[0]);
+    let to_b = homogeneous(frame, eye[1]) - a;
+    if has(flags, LINES | POINTS) {
+        // A line is measured along its major axis, as its depth is.
+        let (zero, one, moment) = (a.x.constant(0.0), a.x.constant(1.0), cross3(a, to_b));
+        let (run, rise) = (moment.y.magnitude(), moment.x.magnitude().at_least(TINY_SQUARED));
+        let axis = V3::new(run.if_below(rise, one, zero), run.if_below(rise, zero, one), zero);
+        let minor = axis.scaled(sign_of(dot3(axis, moment)));
+        return [cross3(minor, a), V3::new(zero, zero, zero), cross3(to_b, minor)];
+    }
+    let to_c = homogeneous(frame, eye[2]) - a;
+    let whole = cross3(to_b, to_c);
+    let turn = sign_of(dot3(a, whole));
+    let turned = a.scaled(turn);
+    [cross3(to_c, turned), cross3(turned, to_b), whole.scaled(turn)]
 }
 
 /// Fills in the parts of `facet` that the draw uses. In place, since it is large with many lanes.
@@ -91,6 +129,8 @@ pub(crate) fn prepare<F: Lanes>(
 ) {
     let one = a.position.x.constant(1.0);
     facet.eye = [to_eye(draw, a.position), to_eye(draw, b.position), to_eye(draw, c.position)];
+    facet.rise = [facet.eye[1].z - facet.eye[0].z, facet.eye[2].z - facet.eye[0].z];
+    facet.areas = area_planes(frame, draw.flags, &facet.eye);
     facet.side =
         if has(draw.flags, TWO_SIDED) { one - F::from_integer((id & 1) << 1) } else { one };
     facet.normal = ramp(a.normal, b.normal, c.normal);
@@ -148,69 +188,32 @@ fn light_corners<F: Lanes>(
 struct Hit<F> {
     /// The shares of the second and third corners.
     weights: [F; 2],
-    /// The corners with the ray at their origin: x and y less the ray's, and w.
-    offsets: [V3<F>; 3],
     /// What turned areas into weights.
     inverse_total: F,
 }
 
 #[inline(always)]
-fn offset_from<F: Lanes>(frame: &FrameParams, eye: V3<F>, ray: [F; 2]) -> V3<F> {
-    let w = w_of(frame, eye.z);
-    V3::new(eye.x - ray[0] * w, eye.y - ray[1] * w, w)
+fn area_at<F: Lanes>(plane: V3<F>, ray: [F; 2]) -> F {
+    plane.x * ray[0] + (plane.y * ray[1] + plane.z)
 }
 
-/// For each corner, the signed area that the other two make with the origin.
+/// A covered sample can lie just outside the unsnapped primitive, so the weights are kept in range.
 #[inline(always)]
-fn opposite_areas<F: Lanes>(x: V3<F>, y: V3<F>) -> V3<F> {
-    cross3(x, y)
+fn locate<F: Lanes>(facet: &Facet<F>, ray: [F; 2]) -> Hit<F> {
+    let second = area_at(facet.areas[0], ray).at_least(TINY_SQUARED);
+    let third = area_at(facet.areas[1], ray).at_least(TINY_SQUARED);
+    let inverse_total = reciprocal(area_at(facet.areas[2], ray).greater(second + third));
+    Hit { weights: [second * inverse_total, third * inverse_total], inverse_total }
 }
 
-#[inline(always)]
-fn sum_of<F: Lanes>(v: V3<F>) -> F {
-    (v.x + v.y) + v.z
-}
-
-#[inline(always)]
-fn locate<F: Lanes>(frame: &FrameParams, flags: u32, eye: &[V3<F>; 3], ray: [F; 2]) -> Hit<F> {
-    let zero = ray[0].constant(0.0);
-    let offsets = [
-        offset_from(frame, eye[0], ray),
-        offset_from(frame, eye[1], ray),
-        offset_from(frame, eye[2], ray),
-    ];
-    let [a, b, c] = offsets;
-    let areas = if has(flags, LINES | POINTS) {
-        // A line is measured along its major axis, as its depth is.
-        let run = (b.x * a.z - a.x * b.z).magnitude();
-        let rise = (b.y * a.z - a.y * b.z).magnitude().at_least(TINY_SQUARED);
-        V3::new(run.if_below(rise, b.y, b.x), -run.if_below(rise, a.y, a.x), zero)
-    } else {
-        opposite_areas(V3::new(a.x, b.x, c.x), V3::new(a.y, b.y, c.y))
-    };
-    // A covered sample can lie just outside the unsnapped primitive, so no share may be negative.
-    let sign = sum_of(areas).if_below(
-        zero.constant(-TINY_SQUARED),
-        zero.constant(-1.0),
-        zero.constant(1.0),
-    );
-    let areas = areas.scaled(sign);
-    let areas = V3::new(
-        areas.x.at_least(TINY_SQUARED),
-        areas.y.at_least(TINY_SQUARED),
-        areas.z.at_least(TINY_SQUARED),
-    );
-    let inverse_total = reciprocal(sum_of(areas));
-    Hit { weights: [areas.y * inverse_total, areas.z * inverse_total], offsets, inverse_total }
-}
-
-/// How far the texture coordinates move, up to sign, when the ray's move changes the areas so.
+/// How far the texture coordinates move when the ray's move changes the three areas so.
 #[inline(always)]
 fn uv_step<F: Lanes>(frame: &FrameParams, facet: &Facet<F>, hit: &Hit<F>, change: V3<F>) -> [F; 2] {
-    let total = sum_of(change);
     let scale = hit.inverse_total * frame.footprint;
-    let second = ((change.y - hit.weights[0] * total) * scale).at_least(-MAGNIFY).at_most(MAGNIFY);
-    let third = ((change.z - hit.weights[1] * total) * scale).at_least(-MAGNIFY).at_most(MAGNIFY);
+    let second =
+        ((change.x - hit.weights[0] * change.z) * scale).at_least(-MAGNIFY).at_most(MAGNIFY);
+    let third =
+        ((change.y - hit.weights[1] * change.z) * scale).at_least(-MAGNIFY).at_most(MAGNIFY);
     let step = change_over(&facet.uv_alpha, [second, third]);
     [step.x, step.y]
 }
@@ -233,15 +236,9 @@ fn tint_at<F: Lanes>(
     if !has(draw.flags, TEXTURED) {
         return tint;
     }
-    let mut steps = [[zero; 2]; 2];
-    if !has(draw.flags, LINES | POINTS) {
-        let [a, b, c] = hit.offsets;
-        let (x, y, w) = (V3::new(a.x, b.x, c.x), V3::new(a.y, b.y, c.y), V3::new(a.z, b.z, c.z));
-        steps = [
-            uv_step(frame, facet, hit, opposite_areas(w, y)),
-            uv_step(frame, facet, hit, opposite_areas(x, w)),
-        ];
-    }
+    let [second, third, whole] = facet.areas;
+    let across = uv_step(frame, facet, hit, V3::new(second.x, third.x, whole.x));
+    let steps = [across, uv_step(frame, facet, hit, V3::new(second.y, third.y, whole.y))];
     let texel = trilinear(draw, texels, [uv_alpha.x, uv_alpha.y], steps);
     Rgba { rgb: tint.rgb * texel.rgb, alpha: tint.alpha * texel.alpha }
 }
@@ -255,7 +252,7 @@ pub(crate) fn alpha_at<F: Lanes>(
     facet: &Facet<F>,
     ray: [F; 2],
 ) -> F {
-    tint_at(frame, draw, texels, facet, &locate(frame, draw.flags, &facet.eye, ray)).alpha
+    tint_at(frame, draw, texels, facet, &locate(facet, ray)).alpha
 }
 
 #[inline(always)]
@@ -267,15 +264,14 @@ pub(crate) fn shade<F: Lanes>(
     ray: [F; 2],
 ) -> Rgba<F> {
     let one = ray[0].constant(1.0);
-    let hit = locate(frame, draw.flags, &facet.eye, ray);
+    let hit = locate(facet, ray);
     let tint = tint_at(frame, draw, texels, facet, &hit);
     let rgb = if has(draw.flags, UNLIT) {
         unlit_color(draw, tint.rgb)
     } else if has(draw.flags, FLAT | GOURAUD) {
         tint.rgb + value_at(&facet.gloss, hit.weights)
     } else {
-        let [a, b, c] = facet.eye;
-        let z = value_at(&ramp(a, b, c), hit.weights).z;
+        let z = facet.eye[0].z + (facet.rise[0] * hit.weights[0] + facet.rise[1] * hit.weights[1]);
         let w = w_of(frame, z);
         let normal = normal_to_eye(draw, value_at(&facet.normal, hit.weights));
         let mut side = facet.side;
@@ -284,8 +280,12 @@ pub(crate) fn shade<F: Lanes>(
             let backwards = V3::new(ray[0] * frame.w_scale, ray[1] * frame.w_scale, one);
             side = dot3(normal, backwards).if_below(one.constant(-TINY), -one, one);
         }
-        let lit =
-            illuminate(frame, draw, V3::new(ray[0] * w, ray[1] * w, z), unit(normal.scaled(side)));
+        let lit = illuminate(
+            frame,
+            draw,
+            V3::new(ray[0] * w, ray[1] * w, z),
+            normal.scaled(inverse_length(normal) * side),
+        );
         lit_color(draw, &lit, tint.rgb)
     };
     let alpha = if has(draw.flags, BLEND) { tint.alpha.at_least(0.0).at_most(1.0) } else { one };
