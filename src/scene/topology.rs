@@ -5,7 +5,6 @@
 use std::hash::{BuildHasher, Hash};
 
 use foldhash::fast::RandomState;
-use foldhash::{HashMap, HashMapExt};
 use hashbrown::HashTable;
 use rayon::prelude::*;
 
@@ -13,33 +12,53 @@ use super::{MeshData, Vertex};
 
 /// For each of `count` items, the index of the first whose `key` is equal to its own.
 ///
-/// Repeats mostly lie near each other in a file. So stretches are welded first, in parallel and
-/// with tables that fit a cache, and only what they leave goes through the table of the whole.
+/// Repeats mostly lie near each other in a file, so stretches are welded first. What they leave is
+/// shared out by its hash and welded again. Both rounds run in parallel, on tables that fit a cache.
 pub(crate) fn weld<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K + Sync) -> Vec<u32> {
     const STRETCH: usize = 1 << 14;
+    const SHARES: usize = 32;
+    /// Part of an item's hash, and its index.
+    type Item = (u32, u32);
+    let hasher = RandomState::default();
+    let first_like = |known: &mut HashTable<Item>, (hash, index): Item| {
+        let spread =
+            |item: &Item| u64::from(item.0).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(20);
+        let is_equal =
+            |other: &Item| other.0 == hash && key(other.1 as usize) == key(index as usize);
+        known.entry(spread(&(hash, index)), is_equal, spread).or_insert((hash, index)).get().1
+    };
+
     let mut first: Vec<u32> = vec![0; count];
-    let distinct = first.par_chunks_mut(STRETCH).enumerate().map(|(stretch, first)| {
-        let mut known: HashMap<K, u32> = HashMap::with_capacity(first.len());
-        for (first, index) in first.iter_mut().zip(stretch * STRETCH..) {
-            *first = *known.entry(key(index)).or_insert(index as u32);
+    let stretches = first.par_chunks_mut(STRETCH).enumerate().map(|(stretch, first)| {
+        let (mut known, mut shares) =
+            (HashTable::with_capacity(first.len()), vec![Vec::new(); SHARES]);
+        for (first, index) in first.iter_mut().zip((stretch * STRETCH) as u32..) {
+            let hash = hasher.hash_one(key(index as usize));
+            *first = first_like(&mut known, (hash as u32, index));
+            if *first == index && count > STRETCH {
+                shares[(hash >> 32) as usize % SHARES].push((hash as u32, index));
+            }
         }
-        known.len()
+        shares
     });
-    let distinct: usize = distinct.sum();
-    if count > STRETCH {
-        // The table holds only indices, which keeps it several times smaller than one of keys.
-        let (mut known, hasher) =
-            (HashTable::<u32>::with_capacity(distinct), RandomState::default());
-        let hash = |index: &u32| hasher.hash_one(key(*index as usize));
-        for index in 0..count {
-            first[index] = match first[index] {
-                own if own as usize == index => *known
-                    .entry(hash(&own), |&it| key(it as usize) == key(index), hash)
-                    .or_insert(own)
-                    .get(),
-                earlier => first[earlier as usize],
-            };
-        }
+    let stretches: Vec<Vec<Vec<Item>>> = stretches.collect();
+    if count <= STRETCH {
+        return first;
+    }
+    let repeats = (0..SHARES).into_par_iter().map(|share| {
+        let items = stretches.iter().flat_map(|shares| &shares[share]);
+        let mut known =
+            HashTable::with_capacity(stretches.iter().map(|shares| shares[share].len()).sum());
+        items
+            .map(|&item| (item.1, first_like(&mut known, item)))
+            .filter(|(index, first)| index != first)
+            .collect()
+    });
+    for (index, earlier) in repeats.collect::<Vec<Vec<(u32, u32)>>>().into_iter().flatten() {
+        first[index as usize] = earlier;
+    }
+    for index in 0..count {
+        first[index] = first[first[index] as usize];
     }
     first
 }
@@ -176,5 +195,20 @@ impl Shells {
     fn join(&mut self, a: u32, b: u32) {
         let (a, b) = (self.root(a), self.root(b));
         self.parent[a.max(b) as usize] = a.min(b);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn welding_finds_the_first_equal_item_however_far_away() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for (count, kinds) in [(0, 1), (100, 10), (100_000, 50), (100_000, 60_000)] {
+            let keys: Vec<usize> = (0..count).map(|_| random.usize(..kinds)).collect();
+            let mut seen = vec![None; kinds];
+            let expected: Vec<u32> =
+                keys.iter().zip(0..).map(|(key, index)| *seen[*key].get_or_insert(index)).collect();
+            assert_eq!(super::weld(count, |index| keys[index]), expected);
+        }
     }
 }

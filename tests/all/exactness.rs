@@ -4,11 +4,12 @@ use std::collections::HashSet;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use samepix::{Adapter, Arithmetic, CpuRenderer, Frame, GpuRenderer, Image, Renderer, Scene, Simd};
+use samepix::glam::{DMat4, DVec3};
+use samepix::*;
 
 use crate::drivers::Driver;
 use crate::random;
-use crate::support::{Run, assert_same, project, samepix, view};
+use crate::support::{Run, assert_same, project, samepix, scene_of, view};
 
 /// `SAMEPIX_SEEDS` asks for a longer search.
 fn seeds() -> u64 {
@@ -100,6 +101,42 @@ fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
             &Image::load(project(&format!("tests/goldens/{name}.png"))).unwrap(),
             &image,
             name,
+        );
+    }
+}
+
+on_each_driver!(large_work_draws_the_same_bytes);
+fn large_work_draws_the_same_bytes(adapter: &Adapter) {
+    let mut crowd = Scene::new();
+    let cube = shapes::cuboid([0.6; 3]);
+    for index in 0..10_000_u16 {
+        let place = DVec3::new((index % 100).into(), (index / 100).into(), (index % 7).into());
+        crowd.add(
+            &cube,
+            &Material::new([f32::from(index) / 1e4, 0.5, 0.5]),
+            DMat4::from_translation(place),
+        );
+    }
+    // Whole columns of a cut-out make the longest loops, which Mesa would end in silence.
+    let mut lattice = Material::default();
+    lattice.alpha = Alpha::Cutout(0.5);
+    lattice.texture =
+        Texture::new(&Image::from_fn(64, 64, |x, y| [255, 200, 0, ((x ^ y) / 8 % 2 * 255) as u8]))
+            .ok();
+    let cage = scene_of(&cube, &lattice);
+    let cases = [
+        (&crowd, "--size 400x400"),
+        (&cage, "--size 2100x1100 --eye 0.1,0.1,0.2 --cull none --terms ambient"),
+        (&Scene::builtin(), "--size 16384x9 --fov 0.03 --eye 2,2,5"),
+        (&Scene::builtin(), "--size 9x16384 --eye 2,2,5"),
+    ];
+    let mut gpu = GpuRenderer::new(adapter).unwrap();
+    for (scene, flags) in cases {
+        let frame = Frame::new(scene, &view(flags).aa(1)).unwrap();
+        assert_same(
+            &CpuRenderer::new().render(&frame).unwrap(),
+            &gpu.render(&frame).unwrap(),
+            flags,
         );
     }
 }

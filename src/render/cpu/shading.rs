@@ -47,6 +47,8 @@ pub(super) struct Shader<S: Simd, B> {
     simd: S,
     pub facets: Facets<S, B>,
     patches: Vec<Patch<S>>,
+    /// The x of the rays through each column of blocks, set at a layer's first strip.
+    rays_across: [Floats<S>; BLOCKS_ACROSS],
     pub strip: Strip<S>,
 }
 
@@ -61,7 +63,13 @@ impl<S: Simd, B: Blocks<S>> Shader<S, B> {
             colors: [Rgba::constant(Floats::splat(simd, 0.0), [0.0; 4]); BLOCKS_ACROSS],
             is_drawn: [false; BLOCKS_ACROSS],
         };
-        Self { simd, facets: Facets::new(simd), patches: Vec::new(), strip }
+        Self {
+            simd,
+            facets: Facets::new(simd),
+            patches: Vec::new(),
+            rays_across: [Floats::splat(simd, 0.0); BLOCKS_ACROSS],
+            strip,
+        }
     }
 
     /// Shades the `blocks` of one row into `strip`. Their empty samples get the colour `elsewhere`.
@@ -75,6 +83,12 @@ impl<S: Simd, B: Blocks<S>> Shader<S, B> {
         elsewhere: [f32; 4],
     ) {
         self.find_patches(frame, blocks, elsewhere);
+        if row == 0 {
+            for column in 0..blocks.len() {
+                self.rays_across[column] = rays(self.simd, window, column)[0];
+            }
+        }
+        let [_, ray_up] = rays(self.simd, window, row * BLOCKS_ACROSS);
         let mut rest = &self.patches[..];
         while let [first, others @ ..] = rest {
             let partner = others.first().filter(|it| B::COUNT == 2 && it.draw == first.draw);
@@ -83,9 +97,8 @@ impl<S: Simd, B: Blocks<S>> Shader<S, B> {
 
             let draw = &frame.draws[first.draw];
             let facet = self.facets.of(window.frame, draw, [both[0].ids, both[1].ids]);
-            let [x, y] = rays(self.simd, window, row * BLOCKS_ACROSS + both[0].column);
-            let [second_x, _] = rays(self.simd, window, row * BLOCKS_ACROSS + both[1].column);
-            let ray = [B::join(x, second_x), B::join(y, y)];
+            let across = [self.rays_across[both[0].column], self.rays_across[both[1].column]];
+            let ray = [B::join(across[0], across[1]), B::join(ray_up, ray_up)];
             let Rgba { rgb, alpha } = shade(window.frame, &draw.params, draw.texels(), facet, ray);
             for (index, Patch { lanes, column, .. }) in both[..B::COUNT].iter().enumerate() {
                 let color = &mut self.strip.colors[column % BLOCKS_ACROSS];

@@ -100,9 +100,6 @@ impl<S: Simd, B: Blocks<S>> Painter<S, B> {
                 for (row, (blocks, rows)) in
                     layer.blocks.chunks(BLOCKS_ACROSS).zip(rows.chunks_mut(BLOCK)).enumerate()
                 {
-                    if is_last {
-                        rows.iter().for_each(|row| prefetch(&**row));
-                    }
                     with_simd!(
                         simd,
                         shader.shade_strip(frame, &window, row, &blocks[..columns], turn.elsewhere)
