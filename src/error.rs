@@ -117,7 +117,6 @@ pub(crate) fn complain(error: impl Display) {
 }
 
 /// The end of a message that offers the nearest of `known` words, if one is near.
-#[cfg(feature = "cli")]
 pub(crate) fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
     let distances = known.map(|it| (strsim::damerau_levenshtein(&word.to_lowercase(), it), it));
     let nearest = distances.min().filter(|(distance, it)| *distance <= it.len().div_ceil(3));

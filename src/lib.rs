@@ -16,6 +16,7 @@ mod load;
 mod output;
 mod render;
 mod scene;
+mod script;
 #[cfg(feature = "viewer")]
 mod viewer;
 
@@ -31,5 +32,5 @@ pub use render::{Backend, CpuRenderer, Frame, PICTURE_VERSION, Renderer, Simd};
 pub use scene::{
     Alpha, AnimationSummary, Axis, Background, Bounds, Cull, Gamma, Light, LightKind, Material,
     MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Shading, Sides, Specular, Summary, Terms,
-    Texture, View, Viewer, Wrap, shapes,
+    Texture, View, Viewer, Wrap, curves, shapes, transforms,
 };

@@ -15,3 +15,13 @@ pub(crate) const MAX_CASES: usize = 1_000_000;
 pub(crate) const MAX_LAYERS: usize = 8;
 /// The size of a coordinate. Its cube, as in a volume, is still far from overflowing an f64.
 pub(crate) const MAX_COORDINATE: f64 = 1e40;
+/// Frames in an animation.
+pub(crate) const MAX_FRAMES: u32 = 100_000;
+/// Open pushes in a script.
+pub(crate) const MAX_STACK_DEPTH: usize = 10_000;
+/// Faces around one of a script's solids.
+pub(crate) const MAX_STEPS_IN_SCRIPT: u32 = 1000;
+/// Triangles of all the distinct solids in a script.
+pub(crate) const MAX_SCRIPT_TRIANGLES: u64 = 20_000_000;
+/// Control points of a Bézier curve in a script.
+pub(crate) const MAX_CONTROL_POINTS: usize = 256;

@@ -9,6 +9,7 @@ mod info;
 mod open;
 mod progress;
 mod render;
+mod run;
 mod test;
 
 use std::fmt::Display;
@@ -46,7 +47,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Draw a picture with no window
+    /// Draw a picture or an animation with no window
     Render(render::Arguments),
     /// Draw with gpu and with cpu, and count the pixels that differ
     Compare(compare::Arguments),
@@ -54,6 +55,8 @@ enum Command {
     Info(info::Arguments),
     /// Time whole frames while the camera circles the model
     Bench(bench::Arguments),
+    /// Run a scene script, with its save commands and its animation
+    Run(run::Arguments),
     /// Check pictures against their goldens, with no tolerance
     Test(test::Arguments),
     /// Compare two images
@@ -86,6 +89,7 @@ pub fn main() -> ExitCode {
         Some(Command::Compare(arguments)) => compare::run(arguments),
         Some(Command::Info(arguments)) => info::run(arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
+        Some(Command::Run(arguments)) => run::run(arguments),
         Some(Command::Test(arguments)) => test::run(arguments),
         Some(Command::Diff(arguments)) => diff::run(arguments),
         Some(Command::Doctor) => doctor::run(),

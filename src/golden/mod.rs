@@ -80,15 +80,7 @@ impl Golden {
         drop([&self.actual, &self.difference].map(std::fs::remove_file));
         match recorded {
             Ok(Some((expected, _))) if expected == *actual => Ok(Verdict::Same),
-            _ if update => {
-                if self.expected.is_symlink() {
-                    return Err(Error::new(
-                        "the golden is a link, and samepix writes through none",
-                    )
-                    .in_file(&self.expected));
-                }
-                save(actual, &self.expected).map(|()| Verdict::Recorded)
-            }
+            _ if update => save(actual, &self.expected).map(|()| Verdict::Recorded),
             Ok(Some((expected, version))) => {
                 save(actual, &self.actual)?;
                 save(&image::highlight(&expected, actual, 0), &self.difference)?;

@@ -3,6 +3,8 @@
 mod decode;
 mod difference;
 mod encode;
+#[cfg(feature = "cli")]
+mod movie;
 
 use std::fmt;
 use std::path::Path;
@@ -15,6 +17,8 @@ pub(crate) use decode::{decode, picture_version};
 pub use difference::Difference;
 pub(crate) use difference::highlight;
 pub(crate) use encode::Format;
+#[cfg(feature = "cli")]
+pub(crate) use movie::write_movie;
 
 /// A picture: rows of red, green, blue and alpha bytes from the top left, with straight alpha.
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -50,7 +54,7 @@ impl Image {
         decode(&bytes).map_err(|error| error.in_file(path))
     }
 
-    /// Writes a `.png` or `.ppm` file. An existing file is replaced only by a complete one.
+    /// Writes a `.png`, `.ppm` or `.gif` file. An existing file is replaced only by a complete one.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let bytes = Format::of(path)?.encode(self).map_err(|error| error.in_file(path))?;

@@ -24,7 +24,7 @@ pub(crate) use sniff::refuse_stand_ins;
 #[cfg(feature = "cli")]
 pub(crate) fn has_model_extension(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
-    ["obj", "stl", "ply", "gltf", "glb"].iter().any(|it| extension.eq_ignore_ascii_case(it))
+    ["obj", "stl", "ply", "gltf", "glb", "mdl"].iter().any(|it| extension.eq_ignore_ascii_case(it))
 }
 
 /// The file being read, and what there is to say about it.
@@ -32,6 +32,8 @@ struct Source<'a> {
     path: &'a Path,
     warnings: Vec<String>,
     progress: &'a Progress,
+    /// Whether a script named it. Scripts that could name scripts could go round in circles.
+    is_in_script: bool,
 }
 
 impl<'a> Source<'a> {
@@ -48,7 +50,7 @@ impl<'a> Source<'a> {
 }
 
 impl Scene {
-    /// Reads an OBJ, STL, PLY, glTF or GLB file, with the materials and textures that it names.
+    /// Reads an OBJ, STL, PLY, glTF or GLB file or a scene script, with the materials and textures that it names.
     /// The format is found from the content.
     ///
     /// See [`warnings`](Self::warnings) for what was missing or guessed.
@@ -57,15 +59,37 @@ impl Scene {
     }
 
     pub(crate) fn load_showing(path: &Path, progress: &Progress) -> Result<Self> {
-        let bytes = std::fs::read(path).map_err(|error| Error::io("read", path, &error))?;
-        let mut source = Source { path, warnings: Vec::new(), progress };
-        let scene = parse(&mut source, bytes).map_err(|error| error.in_file(path))?;
-        Ok(Self { warnings: source.warnings, ..scene })
+        read(Source { path, warnings: Vec::new(), progress, is_in_script: false })
     }
+}
+
+/// Reads the model of a script's `mesh`, whose name may lack its `.obj`.
+pub(crate) fn load_named_by_script(folder: &Path, name: &str) -> Result<Scene> {
+    let found =
+        companion::find(folder, &format!("{name}.obj")).or_else(|| companion::find(folder, name));
+    let path = found.ok_or_else(|| Error::new(format!("the mesh {name} was not found")))?;
+    read(Source {
+        path: &path,
+        warnings: Vec::new(),
+        progress: &Progress::default(),
+        is_in_script: true,
+    })
+}
+
+fn read(mut source: Source) -> Result<Scene> {
+    let path = source.path;
+    let bytes = std::fs::read(path).map_err(|error| Error::io("read", path, &error))?;
+    let mut scene = parse(&mut source, bytes).map_err(|error| error.in_file(path))?;
+    scene.warnings.append(&mut source.warnings);
+    Ok(scene)
 }
 
 fn parse(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     match sniff::format_of(source.path, &bytes)? {
+        Format::Script if source.is_in_script => {
+            Err(Error::new("a mesh must be a model, and this is a script"))
+        }
+        Format::Script => crate::script::read(source.path, &text::decode(bytes)?),
         Format::Obj => obj::read(source, text::decode(bytes)?),
         Format::TextStl => stl::read_text(source, &text::decode(bytes)?),
         Format::BinaryStl => stl::read_binary(source, bytes),

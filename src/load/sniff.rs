@@ -14,6 +14,7 @@ pub(super) enum Format {
     Ply,
     Gltf,
     Glb,
+    Script,
 }
 
 /// How files start that people mistake for one that samepix reads.
@@ -33,7 +34,7 @@ const SIGNATURES: [(&[u8], &str); 13] = [
     (b"%PDF", "a PDF document"),
 ];
 
-const READABLE: &str = "samepix reads OBJ, STL, PLY and glTF";
+const READABLE: &str = "samepix reads OBJ, STL, PLY, glTF and MDL";
 
 /// Fails if the bytes only stand in for a file: they are a web page or a Git LFS pointer.
 pub(crate) fn refuse_stand_ins(bytes: &[u8]) -> Result<()> {
@@ -76,7 +77,11 @@ pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
         word if is_text && word.starts_with('{') => Format::Gltf,
         word if is_text && word.starts_with('<') => bail!("the file is XML, and {READABLE}"),
         word if is_text && (word.starts_with("solid") || word == "facet") => Format::TextStl,
-        _ if is_text => Format::Obj,
+        _ if is_text => {
+            // Enough to see past a long opening comment.
+            let start = text::decode(bytes[..bytes.len().min(1 << 16)].to_vec())?;
+            if crate::script::is_script(path, &start) { Format::Script } else { Format::Obj }
+        }
         word if is_stl_by_name || word.starts_with("solid") || stl::has_binary_facets(bytes) => {
             Format::BinaryStl
         }

@@ -111,6 +111,13 @@ impl MeshBuilder {
         self.complete().map(Mesh::from)
     }
 
+    /// For a mesh whose only possible fault is a position that is not finite.
+    pub(crate) fn build_or_empty(self) -> Mesh {
+        self.build().unwrap_or_else(|_| {
+            Self::new(Topology::Triangles, Vec::new(), Vec::new()).build_or_empty()
+        })
+    }
+
     /// Builds one mesh for each distinct value in `parts`, which has one for each primitive, in
     /// ascending order of the values. Normals are smooth across the borders between them.
     pub(crate) fn build_parts(self, parts: &[u32]) -> Result<Vec<(u32, Mesh)>> {

@@ -49,11 +49,17 @@ fn direction_of(preset: Option<Preset>) -> DVec3 {
 impl Camera {
     /// The camera of `view`, with whatever it leaves open chosen so that `scene` fits.
     pub fn new(scene: &Scene, view: &View) -> Result<Self> {
+        Self::facing(scene, view, None)
+    }
+
+    /// `backward` points towards the eye, in place of the view's preset.
+    fn facing(scene: &Scene, view: &View, backward: Option<DVec3>) -> Result<Self> {
+        let is_scripts_own = scene.script.is_some() && view.eye.is_none() && view.fov.is_none();
         let view = view.or(&scene.view);
         view.validate()?;
         let up = view.up.unwrap_or(Axis::Y);
         let (fov, ortho) = (view.fov.unwrap_or(30.0), view.ortho.unwrap_or(false));
-        let moving = scene.animation.as_ref().filter(|_| view.moment().is_some());
+        let moving = scene.animation.as_ref().filter(|_| view.has_moment());
         let reach = moving.map(|animation| animation.reach(&view)).transpose()?;
         let still = if reach.is_some() { &[] } else { &scene.objects[..] };
         let positions = || {
@@ -80,10 +86,15 @@ impl Camera {
             if (eye - target).try_normalize().is_none() {
                 bail!("the camera's eye is on its target, so it looks nowhere");
             }
+            // A script's square picture must fit the width too.
+            let [width, height] = view.size_or_default().map(f64::from);
+            let widened =
+                2.0 * libm::atan(half_height_at_unit_distance(fov) * height / width).to_degrees();
+            let fov = if is_scripts_own && width < height { widened.min(179.0) } else { fov };
             return Ok(Self { eye, target, up, fov, ortho });
         }
 
-        let backward = up.front_view() * direction_of(view.preset);
+        let backward = backward.unwrap_or(up.front_view() * direction_of(view.preset));
         let axes = axes(backward, up);
         let [width, height] = view.size_or_default().map(f64::from);
         let slopes = DVec2::new(width / height, 1.0) * half_height_at_unit_distance(fov) * FILL;
@@ -93,6 +104,33 @@ impl Camera {
         let distance = if offset.z > 0.0 { offset.z } else { target.abs().max_element().max(1.0) };
         let target = target + axes * offset.with_z(0.0);
         Ok(Self { eye: target + backward * distance, target, up, fov, ortho })
+    }
+
+    /// As [`new`](Self::new), but far enough off for the scene to fit from all the way round.
+    #[cfg(feature = "cli")]
+    pub fn for_turntable(scene: &Scene, view: &View) -> Result<Self> {
+        let mut camera = Self::new(scene, view)?;
+        if view.or(&scene.view).eye.is_some() {
+            return Ok(camera);
+        }
+        let bounds = Bounds::around(scene.objects.iter().flat_map(super::Object::world_positions));
+        let (backward, target) = (
+            camera.axes().z_axis,
+            view.target.or(bounds.map(Bounds::centre)).unwrap_or(camera.target),
+        );
+        let mut distance: f64 = 0.0;
+        for step in 0..24 {
+            let turn = DMat3::from_axis_angle(
+                camera.up.front_view().y_axis,
+                f64::from(step * 15).to_radians(),
+            );
+            distance = distance.max(
+                Self::facing(scene, &view.clone().target(target), Some(turn * backward))?
+                    .distance(),
+            );
+        }
+        (camera.target, camera.eye) = (target, target + backward * distance);
+        Ok(camera)
     }
 
     /// `view` with this camera in place of its own.

@@ -1,6 +1,6 @@
 //! How a surface answers light.
 
-use super::Texture;
+use super::{Shading, Texture};
 use crate::Color;
 
 /// The coefficients of the Phong model, with a texture and an opacity.
@@ -31,6 +31,8 @@ pub struct Material {
     pub unlit: bool,
     /// Whether [`Cull::Auto`](crate::Cull::Auto) may hide the inside of a solid that is seen through.
     pub one_sided: bool,
+    /// What a script asked for, which holds unless the view says otherwise.
+    pub(crate) shading: Option<Shading>,
 }
 
 /// What a [`Material`]'s opacity does.
@@ -61,6 +63,7 @@ impl Material {
             alpha: Alpha::Opaque,
             unlit: false,
             one_sided: false,
+            shading: None,
         }
     }
 

@@ -5,11 +5,13 @@ mod bounds;
 mod builder;
 pub(crate) mod builtin;
 mod camera;
+pub mod curves;
 mod light;
 mod material;
 mod mesh;
 #[cfg(test)]
 mod models;
+pub(crate) mod motion;
 mod normals;
 pub(crate) mod setting;
 pub mod shapes;
@@ -17,12 +19,13 @@ mod stack;
 mod summary;
 mod texture;
 mod topology;
+pub mod transforms;
 mod view;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use glam::{DMat4, DVec3};
+use glam::{DMat4, DVec3, DVec4};
 
 use crate::Result;
 pub use bounds::Bounds;
@@ -49,7 +52,9 @@ pub use view::{
 pub struct Scene {
     /// At rest.
     pub(crate) objects: Vec<Object>,
-    pub(crate) animation: Option<Arc<animation::Animation>>,
+    pub(crate) animation: Option<Arc<dyn motion::Motion>>,
+    /// The script that made it, if one did.
+    pub(crate) script: Option<Arc<crate::script::Program>>,
     /// What the file says about the view; the caller's [`View`] overrides it.
     pub(crate) view: View,
     pub(crate) warnings: Vec<String>,
@@ -69,6 +74,29 @@ impl Object {
         self.transform * self.mesh.0.placement.matrix()
     }
 
+    /// The renderers take only affine transforms, so a projective one makes a new mesh.
+    pub fn moved(&self, matrix: DMat4) -> Self {
+        if matrix.row(3) == DVec4::W || !matrix.is_finite() {
+            return Self { transform: matrix * self.transform, ..self.clone() };
+        }
+        let old = &self.mesh.0;
+        let positions = self.world_positions().map(|it| matrix.project_point3(it)).collect();
+        let mut mesh = MeshBuilder::new(old.topology, positions, old.indices.clone());
+        mesh.diagonals.clone_from(&old.diagonals);
+        mesh.uvs = old.vertices.iter().filter(|_| old.has.uvs).map(|it| it.uv.into()).collect();
+        mesh.colors = old
+            .vertices
+            .iter()
+            .filter(|_| old.has.colors)
+            .map(|it| it.color.to_le_bytes())
+            .collect();
+        Self {
+            mesh: mesh.build_or_empty(),
+            material: self.material.clone(),
+            transform: DMat4::IDENTITY,
+        }
+    }
+
     pub fn world_positions(&self) -> impl Iterator<Item = DVec3> {
         let matrix = self.stored_to_world();
         self.mesh.0.vertices.iter().map(move |it| matrix.transform_point3(it.point()))
@@ -86,31 +114,28 @@ impl Scene {
         builtin::still_life()
     }
 
-    /// Places a mesh by an affine `transform`. A mesh placed many times is stored once.
+    /// Places a mesh. One that is placed many times by affine transforms is stored once.
     pub fn add(&mut self, mesh: &Mesh, material: &Material, transform: DMat4) -> &mut Self {
         let material = Arc::new(material.clone());
-        self.objects.push(Object { mesh: mesh.clone(), material, transform });
+        self.objects.push(
+            Object { mesh: mesh.clone(), material, transform: DMat4::IDENTITY }.moved(transform),
+        );
         self
     }
 
     /// The scene standing still at the moment of its animation that `view` picks.
     pub fn at(&self, view: &View) -> Result<Self> {
         let objects = self.objects_in(view)?.into_owned();
-        Ok(Self {
-            objects,
-            animation: None,
-            view: self.view.clone(),
-            warnings: self.warnings.clone(),
-        })
+        Ok(Self { objects, animation: None, ..self.clone() })
     }
 
     /// The objects at the moment that `view` picks.
     pub(crate) fn objects_in(&self, view: &View) -> Result<Cow<'_, [Object]>> {
-        let (Some(animation), Some(time)) = (&self.animation, view.moment()) else {
+        let Some(animation) = self.animation.as_ref().filter(|_| view.has_moment()) else {
             return Ok(Cow::Borrowed(&self.objects));
         };
         // Meshes added to an animated scene stand still.
-        let mut objects = animation.objects_at(view, time)?;
+        let mut objects = animation.objects_at(view)?;
         objects.extend_from_slice(&self.objects[objects.len()..]);
         Ok(objects.into())
     }

@@ -5,11 +5,13 @@
 
 use std::f64::consts::{PI, TAU};
 
+use foldhash::HashMap;
 use glam::{DVec2, DVec3, Vec2};
 
 use super::{Mesh, MeshBuilder, Topology};
 
 const MAX_STEPS: u32 = 4096;
+pub(crate) const MAX_LEVELS: u32 = 8;
 
 /// A point of a surface and its normal.
 type Sample = (DVec3, DVec3);
@@ -74,8 +76,7 @@ impl Patches {
     }
 
     pub fn build(self) -> Mesh {
-        let empty = || Self::new().build();
-        self.0.build().unwrap_or_else(|_| empty())
+        self.0.build_or_empty()
     }
 }
 
@@ -145,4 +146,41 @@ pub fn cone(radius: f64, height: f64, steps: u32) -> Mesh {
         .band(steps, [0.0, -top], [radius, -top])
         .band(steps, [radius, -top], [0.0, top])
         .build()
+}
+
+/// A sphere of nearly equal triangles: an icosahedron whose faces are each cut in four, `levels`
+/// times over (at most 8). It has no texture coordinates.
+pub fn icosphere(radius: f64, levels: u32) -> Mesh {
+    // The twelve corners are those of three golden rectangles, and the faces join near neighbours.
+    let golden = (1.0 + 5.0_f64.sqrt()) / 2.0;
+    let corner = |index: u32| {
+        let mut corner = DVec3::ZERO;
+        let axis = (index / 4) as usize;
+        (corner[axis], corner[(axis + 1) % 3]) =
+            (f64::from(index % 2) * 2.0 - 1.0, (f64::from(index & 2) - 1.0) * golden);
+        corner.normalize()
+    };
+    let mut points: Vec<DVec3> = (0..12).map(corner).collect();
+    let is_face = |&[a, b, c]: &[u32; 3]| {
+        let [p, q, r] = [a, b, c].map(corner);
+        a < b.min(c) && p.dot(q).min(q.dot(r)).min(r.dot(p)) > 0.4 && p.dot(q.cross(r)) > 0.1
+    };
+    let mut faces: Vec<[u32; 3]> =
+        (0..12 * 12 * 12).map(|it| [it / 144, it / 12 % 12, it % 12]).filter(is_face).collect();
+    for _ in 0..levels.min(MAX_LEVELS) {
+        let mut middles: HashMap<[u32; 2], u32> = HashMap::default();
+        let mut middle = |a: u32, b: u32| {
+            *middles.entry([a.min(b), a.max(b)]).or_insert_with(|| {
+                points.push((points[a as usize] + points[b as usize]).normalize());
+                points.len() as u32 - 1
+            })
+        };
+        let quarters = faces.iter().flat_map(|&[a, b, c]| {
+            let [ab, bc, ca] = [middle(a, b), middle(b, c), middle(c, a)];
+            [[a, ab, ca], [b, bc, ab], [c, ca, bc], [ab, bc, ca]]
+        });
+        faces = quarters.collect();
+    }
+    let mesh = Mesh::triangles(points.iter().map(|point| *point * radius.abs()), faces);
+    Patches(mesh.normals(points.iter().map(|point| point.as_vec3()))).build()
 }

@@ -59,10 +59,7 @@ impl Summary {
             bounds: Bounds::around(scene.objects.iter().flat_map(Object::world_positions)),
             ..Self::default()
         };
-        let clips = scene.animation.iter().flat_map(|animation| &animation.rig.clips);
-        summary.animations = clips
-            .map(|it| AnimationSummary { name: it.name.clone(), seconds: it.seconds() })
-            .collect();
+        summary.animations = scene.animation.as_ref().map(|it| it.summaries()).unwrap_or_default();
         summary.measure(scene);
         summary.list_materials(scene);
         summary

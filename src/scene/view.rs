@@ -3,7 +3,6 @@
 use glam::DVec3;
 
 use super::Light;
-use super::animation::FRAMES_A_SECOND;
 use super::setting::{Setting, choice};
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE};
@@ -316,7 +315,7 @@ settings! {
     point_size: f64 = "point-size" "PIXELS";
     /// The moment of an animation, in seconds. Default: the model at rest.
     time: f64 = "time" "SECONDS";
-    /// The moment of an animation, in frames from 0. A model has 30 to the second.
+    /// The moment of an animation, in frames from 0. A model has 30 to the second, a script 50.
     frame: u32 = "frame" "N";
     /// Which of a model's animations, counted from 0. Default: the first.
     animation: u32 = "animation" "N";
@@ -344,10 +343,13 @@ impl View {
         self.size.unwrap_or([1024, 768])
     }
 
-    /// The moment of an animation, unless the view is of the scene at rest.
-    pub(crate) fn moment(&self) -> Option<f64> {
-        let of_frame = self.frame.map(|frame| f64::from(frame) / FRAMES_A_SECOND);
-        self.time.or(of_frame).or(self.animation.map(|_| 0.0))
+    /// Whether it is of a moment of an animation, and not of the scene at rest.
+    pub(crate) fn has_moment(&self) -> bool {
+        self.time.is_some() || self.frame.is_some() || self.animation.is_some()
+    }
+
+    pub(crate) fn seconds(&self, frames_a_second: u16) -> f64 {
+        self.time.unwrap_or(f64::from(self.frame.unwrap_or(0)) / f64::from(frames_a_second))
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

@@ -35,6 +35,8 @@ pub(super) fn action_of(event: &KeyEvent, modifiers: ModifiersState) -> Option<A
             ("3", false) => Change::LookFrom(Preset::Right),
             ("7", false) => Change::LookFrom(Preset::Top),
             ("9", false) => Change::LookFrom(Preset::Iso),
+            (",", false) => Change::StepFrames(-1),
+            (".", false) => Change::StepFrames(1),
             ("5", false) => Change::Projection,
             _ => return None,
         },

@@ -25,6 +25,7 @@ pub(super) enum Change {
     LookFrom(Preset),
     ResetCamera,
     PlayOrPause,
+    StepFrames(i32),
 }
 
 /// A drag over the window's height turns the camera by this many degrees.
@@ -110,16 +111,17 @@ impl Session {
 
     /// Moves a playing animation on, and starts it again at its end.
     pub fn advance(&mut self, seconds: f64) {
-        let length = self.scene.animation.as_ref().and_then(|it| it.seconds(&self.view).ok());
-        if let Some(length) = length.filter(|length| self.is_playing && *length > 0.0) {
-            (self.view.time, self.view.frame) =
-                (Some((self.view.moment().unwrap_or(0.0) + seconds) % length), None);
+        let timing = self.scene.animation.as_ref().and_then(|it| it.timing(&self.view).ok());
+        if let Some(timing) = timing.filter(|_| self.is_playing) {
+            let time =
+                (self.view.seconds(timing.frames_a_second) + seconds).rem_euclid(timing.seconds());
+            (self.view.time, self.view.frame) = (Some(time), None);
         }
     }
 
     pub fn describe(&self) -> String {
         let terms = self.view.terms.unwrap_or(Terms::ALL).print();
-        format!("{terms} - cull {}", self.view.cull.unwrap_or(Cull::Auto))
+        format!("{terms} - cull {}", self.view.cull.or(self.scene.view.cull).unwrap_or(Cull::Auto))
     }
 
     fn move_camera(&mut self, motion: impl FnOnce(&mut Camera)) {
@@ -157,7 +159,7 @@ impl Session {
             Change::Diffuse => view.terms.get_or_insert(Terms::ALL).diffuse ^= true,
             Change::Specular => view.terms.get_or_insert(Terms::ALL).specular ^= true,
             Change::Cull => {
-                view.cull = Some(match view.cull.unwrap_or(Cull::Auto) {
+                view.cull = Some(match view.cull.or(self.scene.view.cull).unwrap_or(Cull::Auto) {
                     Cull::Auto => Cull::Back,
                     Cull::Back => Cull::Front,
                     Cull::Front => Cull::None,
@@ -179,6 +181,17 @@ impl Session {
             Change::PlayOrPause => {
                 self.is_playing = !self.is_playing && self.scene.animation.is_some();
                 self.advance(0.0);
+            }
+            Change::StepFrames(step) => {
+                let Some(Ok(timing)) = self.scene.animation.as_ref().map(|it| it.timing(view))
+                else {
+                    return;
+                };
+                let frame = (view.seconds(timing.frames_a_second)
+                    * f64::from(timing.frames_a_second)
+                    + 1e-6) as i64;
+                let frame = (frame + i64::from(step)).rem_euclid(timing.frames.into());
+                (view.time, view.frame, self.is_playing) = (None, Some(frame as u32), false);
             }
             Change::ResetCamera => {
                 let View { preset, eye, target, ortho, .. } = self.start;

@@ -114,14 +114,14 @@ fn globs_lists_and_ranges_expand_and_a_model_is_loaded_once() {
     let folder = Folder::with_models();
     folder.write("parts/a.obj", "mtllib absent.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
     folder.write("parts/more/b.stl", crate::ply_and_stl::text_stl("b", [0, 1]));
-    let cases = "[[case]]\ninput = \"../parts/**/*\"\nview = [\"top\", \"left\"]\n\
+    let cases = "[[case]]\ninput = \"../parts/**/*\"\nview = [\"top\", \"front\"]\n\
                  [[case]]\nname = \"spin\"\ninput = \"../parts/a.obj\"\nframe = \"2..3\"\naa = [1, 4]\nkd = [1, 0, 0]\n";
     folder.write(
         "suite/my.toml",
         format!("\u{feff}[defaults]\r\nsize = [16, 12]\r\neye = \"1,2,3\"\r\n{cases}"),
     );
     let run = folder.run("test suite/my.toml --update --json");
-    let expected = "a.obj-top a.obj-left more/b.stl-top more/b.stl-left spin-frame-2-aa-1 spin-frame-2-aa-4 spin-frame-3-aa-1 spin-frame-3-aa-4";
+    let expected = "a.obj-top a.obj-front more/b.stl-top more/b.stl-front spin-frame-2-aa-1 spin-frame-2-aa-4 spin-frame-3-aa-1 spin-frame-3-aa-4";
     assert_eq!(names(&run.out).join(" "), expected);
     assert_eq!(run.messages.matches("absent.mtl").count(), 1);
     folder.run("render parts/a.obj --size 16x12 --eye 1,2,3 --kd 1,0,0 --aa 1 -o a.png");
@@ -132,7 +132,7 @@ fn globs_lists_and_ranges_expand_and_a_model_is_loaded_once() {
     );
     assert_ne!(
         folder.image("suite/goldens/a.obj-top.png"),
-        folder.image("suite/goldens/a.obj-left.png")
+        folder.image("suite/goldens/a.obj-front.png")
     );
 }
 

@@ -127,13 +127,9 @@ impl Suite {
         };
         let scene = model.get_or_init(load).as_ref().map_err(Error::clone)?;
         let golden = self.golden(case);
-        // A name stays below the goldens folder, but a link on the way might lead out of it.
-        let folders = golden.expected.ancestors().skip(1).take(case.name.matches('/').count());
-        if let Some(link) = folders.filter(|_| update).find(|folder| folder.is_symlink()) {
-            return Err(Error::new(
-                "this folder of goldens is a link, and samepix writes through none",
-            )
-            .in_file(link));
+        if update {
+            // A name stays below the goldens folder, but a link on the way might lead out of it.
+            crate::output::confined(&self.goldens(), &format!("{}.png", case.name))?;
         }
         golden.check(&paint(&Frame::new(scene, &case.view)?)?, update)
     }

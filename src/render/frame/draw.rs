@@ -83,7 +83,9 @@ impl DrawMaker<'_> {
         params.flags |= match mesh.0.topology {
             Topology::Points => POINTS,
             Topology::Lines => LINES,
-            Topology::Triangles => self.shading(params.flags) | self.culling(object, params.flags),
+            Topology::Triangles => {
+                self.shading(material, params.flags) | self.culling(object, params.flags)
+            }
         };
         Draw { mesh: mesh.clone(), texture: texture.map(|it| it.pyramid.clone()), params }
     }
@@ -143,8 +145,8 @@ impl DrawMaker<'_> {
         }
     }
 
-    fn shading(&self, flags: u32) -> u32 {
-        match self.view.shading {
+    fn shading(&self, material: &Material, flags: u32) -> u32 {
+        match self.view.shading.or(material.shading) {
             _ if has(flags, UNLIT) => 0,
             Some(Shading::Flat) => FLAT,
             Some(Shading::Gouraud) => GOURAUD,

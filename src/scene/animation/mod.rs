@@ -11,15 +11,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{DMat4, DQuat, DVec3};
 
-use super::{Object, Scene, View};
+use super::motion::{Motion, Timing, outermost_points};
+use super::{AnimationSummary, Object, Scene, View};
 use crate::Result;
 use crate::error::bail;
 use crate::limits::MAX_OBJECTS;
 pub(crate) use deform::{Deformable, Influences, Morph, Shape};
 pub(crate) use track::{Interpolation, Property, Track};
-
-/// `--frame` counts this many to the second in a model's animation.
-pub(crate) const FRAMES_A_SECOND: f64 = 30.0;
 
 /// A node's place relative to its parent, and the weights of its morph targets.
 #[derive(Clone, Default)]
@@ -105,7 +103,7 @@ impl Rig {
         }
         let objects = self.objects(&self.poses(None))?;
         let animation = (!self.clips.is_empty()).then(|| {
-            Arc::new(Animation { rig: self, last: Mutex::default(), reach: Mutex::default() })
+            Arc::new(Animation { rig: self, last: Mutex::default(), reach: Mutex::default() }) as _
         });
         Ok(Scene { objects, animation, ..Scene::new() })
     }
@@ -154,8 +152,8 @@ impl Rig {
 /// A clip's number and a time in it.
 type Moment = (usize, f64);
 
-pub(crate) struct Animation {
-    pub rig: Rig,
+struct Animation {
+    rig: Rig,
     /// Kept so that a paused scene is not bent and uploaded again for every frame.
     last: Mutex<Option<(Moment, Vec<Object>)>>,
     reach: Mutex<Option<(usize, Arc<[DVec3]>)>>,
@@ -172,15 +170,16 @@ impl Animation {
             ),
         }
     }
+}
 
-    /// How long the animation that `view` picks lasts.
-    #[cfg(feature = "cli")]
-    pub fn seconds(&self, view: &View) -> Result<f64> {
-        self.clip(view).map(|(_, clip)| clip.seconds())
+impl Motion for Animation {
+    fn timing(&self, view: &View) -> Result<Timing> {
+        let frames = (self.clip(view)?.1.seconds() * f64::from(Timing::USUAL_RATE)).round();
+        Ok(Timing { frames: (frames as u32).max(1), frames_a_second: Timing::USUAL_RATE })
     }
 
-    pub(super) fn objects_at(&self, view: &View, time: f64) -> Result<Vec<Object>> {
-        let (number, clip) = self.clip(view)?;
+    fn objects_at(&self, view: &View) -> Result<Vec<Object>> {
+        let ((number, clip), time) = (self.clip(view)?, view.seconds(Timing::USUAL_RATE));
         let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, objects)) = last().as_ref().filter(|(moment, _)| *moment == (number, time))
         {
@@ -191,31 +190,24 @@ impl Animation {
         Ok(objects)
     }
 
-    /// The outermost points of some moments all through the animation. Framed to those, the
-    /// camera holds still and keeps the action in view.
-    pub(super) fn reach(&self, view: &View) -> Result<Arc<[DVec3]>> {
-        const MOMENTS: u32 = 12;
+    fn reach(&self, view: &View) -> Result<Arc<[DVec3]>> {
         let (number, clip) = self.clip(view)?;
         let known = || self.reach.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, points)) = known().as_ref().filter(|(of, _)| *of == number) {
             return Ok(points.clone());
         }
-        let directions = (0..27).map(|it| {
-            DVec3::new(f64::from(it % 3), f64::from(it / 3 % 3), f64::from(it / 9)) - 1.0
-        });
-        let mut points: Vec<DVec3> = Vec::new();
-        for moment in 0..=MOMENTS {
-            let objects = self.rig.objects(
-                &self
-                    .rig
-                    .poses(Some((clip, clip.seconds() * f64::from(moment) / f64::from(MOMENTS)))),
-            )?;
-            let positions: Vec<DVec3> = objects.iter().flat_map(Object::world_positions).collect();
-            points.extend(directions.clone().filter_map(|towards| {
-                positions.iter().max_by(|a, b| a.dot(towards).total_cmp(&b.dot(towards)))
-            }));
-        }
-        Ok(known().insert((number, points.into())).1.clone())
+        let points = outermost_points(|share| {
+            self.rig.objects(&self.rig.poses(Some((clip, clip.seconds() * share))))
+        })?;
+        Ok(known().insert((number, points)).1.clone())
+    }
+
+    fn summaries(&self) -> Vec<AnimationSummary> {
+        self.rig
+            .clips
+            .iter()
+            .map(|it| AnimationSummary { name: it.name.clone(), seconds: it.seconds() })
+            .collect()
     }
 }
 

@@ -1,0 +1,99 @@
+//! `samepix run`: a scene script with its `save` commands and its animation.
+
+use std::path::{Path, PathBuf};
+
+use super::flags::{RendererFlags, ViewFlags};
+use super::{Outcome, load, progress, say, stem};
+use crate::error::warn;
+use crate::image::{Format, write_movie};
+use crate::scene::Object;
+use crate::{Error, Frame, Image, Result, Scene, output};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// An MDL or line-based script
+    script: PathBuf,
+    /// The folder below which everything is written
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    out_dir: PathBuf,
+    #[command(flatten)]
+    renderer: RendererFlags,
+    #[command(flatten)]
+    view: ViewFlags,
+}
+
+pub(super) fn run(
+    Arguments { script, out_dir, renderer, view: ViewFlags(view) }: Arguments,
+) -> Result<Outcome> {
+    let scene = load(Some(&script))?;
+    let Some(program) = &scene.script else {
+        return Err(Error::new("this is a model and not a script; draw it with `samepix render`")
+            .in_file(&script));
+    };
+    let path_of = |name: &str, line: usize| {
+        let name =
+            if Format::of(Path::new(name)).is_ok() { name.into() } else { format!("{name}.png") };
+        let path = output::confined(&out_dir, &name)
+            .map_err(|error| error.at_line(line).in_file(&script))?;
+        output::refuse_to_replace(&path, [&*script]).map(|()| path)
+    };
+    // Every name is checked before anything is written.
+    let last_frame = program.frames - 1;
+    let mut saves: Vec<Result<PathBuf>> = Vec::new();
+    program
+        .run(last_frame, |it, _| saves.extend(it.file.as_ref().map(|name| path_of(name, it.line))));
+    let mut saves = saves.into_iter().collect::<Result<Vec<PathBuf>>>()?.into_iter();
+    let mut renderer = renderer.renderer_for_stills()?;
+
+    if let Some(animation) = &scene.animation {
+        let (base, line) = program
+            .basename
+            .as_ref()
+            .and_then(|it| Some((it.file.as_deref()?, it.line)))
+            .unwrap_or_else(|| {
+                warn(
+                    Error::new("the script has no `basename`, so its frames are called `frame`")
+                        .in_file(&script),
+                );
+                ("frame", 1)
+            });
+        let movie = path_of(&format!("{base}.gif"), line)?;
+        let frame_path = |index: u32| path_of(&format!("anim/{base}{index:03}.png"), line);
+        let (first, last) = (frame_path(0)?, frame_path(last_frame)?);
+        let bar = progress::bar(program.frames.into(), format!("{} frames", program.frames));
+        output::create_folder_for(&movie)?;
+        write_movie(&movie, animation.timing(&view)?, |index| {
+            let image = renderer.render(&Frame::new(
+                &scene,
+                &crate::View { time: None, ..view.clone().frame(index) },
+            )?)?;
+            bar.inc(1);
+            save(&image, &frame_path(index)?).map(|()| image)
+        })?;
+        drop(bar);
+        say(format!("Wrote {} to {}, and {}", first.display(), last.display(), movie.display()))?;
+    }
+
+    let mut write = |objects: &[Object], path: &Path| {
+        let still = Scene { objects: objects.to_vec(), animation: None, ..scene.clone() };
+        save(&renderer.render(&Frame::new(&still, &view)?)?, path)?;
+        say(format!("Wrote {}", path.display()))
+    };
+    if saves.len() == 0 && scene.animation.is_none() {
+        // `display` has no window here, and a run that left nothing would be of no use.
+        return write(&scene.objects, &path_of(&format!("{}.png", stem(Some(&script))), 1)?)
+            .map(|()| Outcome::Success);
+    }
+    let mut outcome: Result<()> = Ok(());
+    program.run(last_frame, |it, objects| {
+        if let (Ok(()), Some(path)) = (&outcome, it.file.as_ref().and_then(|_| saves.next())) {
+            outcome = write(objects, &path);
+        }
+    });
+    outcome.map(|()| Outcome::Success)
+}
+
+fn save(image: &Image, path: &Path) -> Result<()> {
+    output::create_folder_for(path)?;
+    image.save(path)
+}

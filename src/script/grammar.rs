@@ -1,0 +1,99 @@
+//! MDL's commands. The line that shows a user how to write one is also what parses it.
+
+/// Those of the course. They are reserved, so they start a command wherever they stand.
+const STANDARD: [&str; 29] = [
+    "push",
+    "pop",
+    "move x y z [knob]",
+    "scale x y z [knob]",
+    "rotate axis degrees [knob]",
+    "save_coord_system name",
+    "box [material] x y z width height depth [system]",
+    "sphere [material] x y z radius [steps] [steps] [system]",
+    "torus [material] x y z tube radius [steps] [steps] [system]",
+    "line [material] x0 y0 z0 [system] x1 y1 z1 [end-system]",
+    "mesh [material] file [system]",
+    "constants name ar dr sr ag dg sg ab db sb [r] [g] [b]",
+    "light [name] x y z r g b",
+    "ambient r g b",
+    "shading mode",
+    "camera x y z aim-x aim-y aim-z",
+    "focal length",
+    "frames count",
+    "basename file",
+    "vary knob first last from to [easing] [way]",
+    "set knob value",
+    "setknobs value",
+    "save_knobs name",
+    "tween first last list end-list [easing] [way]",
+    "save file",
+    "display",
+    "generate_rayfiles",
+    "web",
+    "texture name ...",
+];
+
+/// These start a command only at the start of a line, so a standard script may use them as names.
+/// `screen` is the course's own, but only in its Python grammar.
+const ADDED: [&str; 16] = [
+    "screen [width] [height]",
+    "icosphere [material] x y z radius [levels] [system]",
+    "cylinder [material] x y z radius height [system]",
+    "cone [material] x y z radius height [system]",
+    "circle [material] x y z radius [system]",
+    "bezier [material] ... [system]",
+    "hermite [material] x0 y0 z0 x1 y1 z1 dx0 dy0 dz0 dx1 dy1 dz1 [system]",
+    "rotate_about x y z dx dy dz degrees [knob]",
+    "scale_about x y z sx sy sz [knob]",
+    "scale_along dx dy dz factor [knob]",
+    "shear xy xz yx yz zx zy [knob]",
+    "mirror x y z nx ny nz",
+    "project x y z nx ny nz",
+    "project_from eye-x eye-y eye-z x y z nx ny nz",
+    "point_light x y z r g b [constant] [linear] [quadratic]",
+    "spot_light x y z r g b aim-x aim-y aim-z cutoff [exponent]",
+];
+
+/// The slots that take a word. Every other takes a number, and `...` any number of them.
+pub(super) fn takes_word(slot: &str) -> bool {
+    [
+        "knob",
+        "axis",
+        "name",
+        "material",
+        "system",
+        "end-system",
+        "file",
+        "mode",
+        "easing",
+        "way",
+        "list",
+        "end-list",
+    ]
+    .contains(&slot)
+}
+
+fn keyword_of(usage: &str) -> &str {
+    usage.split_once(' ').map_or(usage, |(keyword, _)| keyword)
+}
+
+pub(super) fn keywords() -> impl Iterator<Item = &'static str> {
+    STANDARD.into_iter().chain(ADDED).map(keyword_of)
+}
+
+/// How a command is written.
+pub(super) fn command(keyword: &str) -> Option<&'static str> {
+    STANDARD.into_iter().chain(ADDED).find(|usage| keyword_of(usage) == keyword)
+}
+
+pub(super) fn is_reserved(word: &str) -> bool {
+    STANDARD.into_iter().any(|usage| keyword_of(usage) == word)
+}
+
+#[test]
+fn the_reference_shows_every_command_as_it_is_parsed() {
+    let reference = include_str!("../../docs/scripts.md");
+    for usage in STANDARD.into_iter().chain(ADDED) {
+        assert!(reference.contains(&format!("`{usage}`")), "{usage}");
+    }
+}

@@ -1,0 +1,58 @@
+//! From MDL text to words and numbers. Line ends are only white space, but each token knows its line.
+
+use super::diagnostics::Diagnostics;
+use crate::load::text::Lines;
+
+#[derive(Clone, Copy)]
+pub(super) struct Token<'a> {
+    /// A slice of the script, which is how a message finds its column.
+    pub text: &'a str,
+    pub line: usize,
+    pub starts_line: bool,
+}
+
+impl Token<'_> {
+    /// Unless it is a word. `inf` and `nan` are words.
+    pub fn number(&self) -> Option<f64> {
+        self.text.parse().ok().filter(|_| !self.text.ends_with(char::is_alphabetic))
+    }
+}
+
+pub(super) fn tokens<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<Token<'a>> {
+    let mut tokens: Vec<Token> = Vec::new();
+    let mut open_comment: Option<Token> = None;
+    for (line, mut rest) in Lines::new(text) {
+        loop {
+            if open_comment.is_some() {
+                let Some((_, after)) = rest.split_once("*/") else { break };
+                (rest, open_comment) = (after, None);
+            }
+            // The colon before a mesh's file says nothing that its place does not.
+            rest = rest.trim_start_matches(|it: char| it.is_whitespace() || it == ':');
+            let ends_token = |(at, letter): &(usize, char)| {
+                letter.is_whitespace()
+                    || [":", "#", "//", "/*"].iter().any(|it| rest[*at..].starts_with(it))
+            };
+            let (word, after) = rest
+                .split_at(rest.char_indices().find(ends_token).map_or(rest.len(), |(at, _)| at));
+            let token = Token {
+                text: word,
+                line,
+                starts_line: tokens.last().is_none_or(|last| last.line < line),
+            };
+            match after.strip_prefix("/*") {
+                _ if !word.is_empty() => tokens.push(token),
+                Some(inside) => {
+                    (open_comment, rest) = (Some(Token { text: &after[..2], ..token }), inside);
+                    continue;
+                }
+                None => break,
+            }
+            rest = after;
+        }
+    }
+    if let Some(start) = open_comment {
+        diagnostics.error(start, "this comment is never closed");
+    }
+    tokens
+}

@@ -1,0 +1,56 @@
+//! Scene scripts: MDL, the scene language of a graphics course, and its older line-based format.
+//! docs/scripts.md is the reference.
+//!
+//! Text goes through `lexer`, `parser` and `check` (or through `line_based`) to a [`Program`]: a
+//! list of operations, which is evaluated to a scene for each frame.
+
+mod check;
+mod diagnostics;
+mod grammar;
+mod knobs;
+mod lexer;
+mod line_based;
+mod parser;
+mod program;
+mod solids;
+mod stage;
+mod symbols;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::load::text::Lines;
+use crate::{Result, Scene};
+use diagnostics::Diagnostics;
+pub(crate) use program::Program;
+
+/// Whether the start of a text file reads as a script, and not as OBJ.
+pub(crate) fn is_script(path: &Path, head: &str) -> bool {
+    let first_words = || Lines::new(head).filter_map(|(_, line)| line.split_whitespace().next());
+    let commands = first_words().filter(|word| grammar::command(word).is_some()).count();
+    let is_named_so = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mdl"));
+    line_based::is_line_based(head)
+        || commands + usize::from(is_named_so)
+            > first_words().filter(|it| ["v", "vn", "vt", "f"].contains(it)).count()
+}
+
+/// Reads a script. Its scene carries the program, and the warnings.
+pub(crate) fn read(path: &Path, text: &str) -> Result<Scene> {
+    let mut diagnostics = Diagnostics::new(path, text);
+    let program = if line_based::is_line_based(text) {
+        line_based::compile(text, &mut diagnostics)
+    } else {
+        let tokens = lexer::tokens(text, &mut diagnostics);
+        let statements = parser::statements(&tokens, &mut diagnostics);
+        check::compile(&statements, path.parent().unwrap_or(Path::new("")), &mut diagnostics)
+    };
+    let warnings = diagnostics.finish()?;
+    let program = Arc::new(program);
+    Ok(Scene {
+        objects: program.picture(0),
+        animation: (program.frames > 1).then(|| program.clone() as _),
+        view: program.view.clone(),
+        script: Some(program),
+        warnings,
+    })
+}

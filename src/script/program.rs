@@ -1,0 +1,180 @@
+//! A checked script: a list of operations, evaluated to a scene for each frame.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use glam::{DMat4, DVec3};
+
+use super::knobs::Knob;
+use crate::error::bail;
+use crate::scene::motion::{Motion, Timing, outermost_points};
+use crate::scene::{Object, Topology};
+use crate::{AnimationSummary, Material, MatrixStack, Mesh, Result, View};
+
+/// The nearest that a GIF comes to the course's 1.7 hundredths of a second.
+const FRAMES_A_SECOND: u16 = 50;
+
+/// A transform as a function of its knob's value.
+pub(super) type Transform = Box<dyn Fn(f64) -> DMat4 + Send + Sync>;
+
+/// Knobs and coordinate systems are named by their numbers.
+pub(super) enum Operation {
+    Push,
+    Pop,
+    /// With no knob, the transform's argument is 1.
+    Compose(Transform, Option<usize>),
+    SaveSystem(usize),
+    /// Places a shape, which was tessellated once, in a saved system or the current one.
+    Place(Object, Option<usize>),
+    /// A line whose ends are in different systems.
+    Join([(DVec3, Option<usize>); 2], Arc<Material>),
+    Show(Output),
+    /// The rest belong to the line-based format.
+    Clear,
+    /// Follows the pending transform with another.
+    Then(DMat4),
+    Identity,
+    /// Moves everything placed so far by the pending transform.
+    Apply,
+}
+
+/// A `save`, or with no file a `display`.
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes files"))]
+pub(crate) struct Output {
+    pub file: Option<String>,
+    pub line: usize,
+}
+
+pub(crate) struct Program {
+    pub(super) operations: Vec<Operation>,
+    pub(super) knobs: Vec<Knob>,
+    pub(super) systems: usize,
+    /// How many of the operations make the picture that stands for the script.
+    pub(super) shown: usize,
+    pub(super) reach: OnceLock<Result<Arc<[DVec3]>>>,
+    pub view: View,
+    pub frames: u32,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes files"))]
+    pub basename: Option<Output>,
+}
+
+impl Program {
+    pub(super) fn new(operations: Vec<Operation>, view: View) -> Self {
+        Self {
+            shown: operations.len(),
+            operations,
+            knobs: Vec::new(),
+            systems: 0,
+            reach: OnceLock::new(),
+            view,
+            frames: 1,
+            basename: None,
+        }
+    }
+
+    pub(super) fn picture(&self, frame: u32) -> Vec<Object> {
+        self.evaluate(&self.operations[..self.shown], frame, |_, _| ())
+    }
+
+    /// Calls `show` for each `save` and `display` with what has been drawn so far.
+    #[cfg(feature = "cli")]
+    pub fn run(&self, frame: u32, show: impl FnMut(&Output, &[Object])) {
+        self.evaluate(&self.operations, frame, show);
+    }
+
+    /// The check has made sure that nothing here can fail.
+    fn evaluate(
+        &self,
+        operations: &[Operation],
+        frame: u32,
+        mut show: impl FnMut(&Output, &[Object]),
+    ) -> Vec<Object> {
+        let knobs: Vec<f64> = self.knobs.iter().map(|knob| knob.at(frame.into())).collect();
+        let (mut stack, mut pending) = (MatrixStack::new(), DMat4::IDENTITY);
+        let mut systems: Vec<DMat4> = vec![DMat4::IDENTITY; self.systems];
+        let mut objects: Vec<Object> = Vec::new();
+        for operation in operations {
+            let matrix_of = |system: &Option<usize>| system.map_or(stack.top(), |it| systems[it]);
+            match operation {
+                Operation::Push => _ = stack.push(),
+                Operation::Pop => _ = stack.pop(),
+                Operation::Compose(transform, knob) => {
+                    _ = stack.compose(transform(knob.map_or(1.0, |it| knobs[it])))
+                }
+                Operation::SaveSystem(system) => systems[*system] = stack.top(),
+                Operation::Place(object, system) => objects.push(object.moved(matrix_of(system))),
+                Operation::Join(ends, material) => {
+                    let [from, to] = ends
+                        .each_ref()
+                        .map(|(point, system)| matrix_of(system).project_point3(*point));
+                    let transform =
+                        DMat4::from_mat3_translation(glam::DMat3::from_diagonal(to - from), from);
+                    objects.push(Object {
+                        mesh: unit_line().clone(),
+                        material: material.clone(),
+                        transform,
+                    });
+                }
+                Operation::Show(output) => show(output, &objects),
+                Operation::Clear => objects.clear(),
+                Operation::Then(transform) => pending = *transform * pending,
+                Operation::Identity => pending = DMat4::IDENTITY,
+                Operation::Apply => {
+                    objects.iter_mut().for_each(|object| *object = object.moved(pending))
+                }
+            }
+        }
+        objects
+    }
+}
+
+/// The diagonal of the unit cube, which a scale and a move turn into any line.
+fn unit_line() -> &'static Mesh {
+    static LINE: OnceLock<Mesh> = OnceLock::new();
+    LINE.get_or_init(|| {
+        crate::MeshBuilder::new(Topology::Lines, vec![DVec3::ZERO, DVec3::ONE], vec![0, 1])
+            .build_or_empty()
+    })
+}
+
+impl Motion for Program {
+    fn timing(&self, _: &View) -> Result<Timing> {
+        Ok(Timing { frames: self.frames, frames_a_second: FRAMES_A_SECOND })
+    }
+
+    fn objects_at(&self, view: &View) -> Result<Vec<Object>> {
+        let at_time = view
+            .time
+            .map(|time| ((time * f64::from(FRAMES_A_SECOND) + 1e-6) as u32).min(self.frames - 1));
+        match view.frame.or(at_time).unwrap_or(0) {
+            frame if frame < self.frames => Ok(self.picture(frame)),
+            frame => {
+                bail!("there is no frame {frame}: the script has {}, counted from 0", self.frames)
+            }
+        }
+    }
+
+    fn reach(&self, _: &View) -> Result<Arc<[DVec3]>> {
+        self.reach
+            .get_or_init(|| {
+                outermost_points(|share| {
+                    Ok(self.picture((share * f64::from(self.frames - 1)) as u32))
+                })
+            })
+            .clone()
+    }
+
+    fn summaries(&self) -> Vec<AnimationSummary> {
+        let timing = Timing { frames: self.frames, frames_a_second: FRAMES_A_SECOND };
+        vec![AnimationSummary {
+            name: format!("{} frames", self.frames),
+            seconds: timing.seconds(),
+        }]
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Program({} operations, {} frames)", self.operations.len(), self.frames)
+    }
+}
