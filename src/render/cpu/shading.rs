@@ -10,11 +10,15 @@ use super::geometry::Window;
 use super::layer::{BLOCK, BLOCKS_ACROSS, Block};
 use super::wide::{Blocks, COLUMNS, Floats, Ints, LANES, ROWS};
 use crate::Frame;
-use crate::render::constants::NO_ID;
+use crate::render::constants::*;
 use crate::render::frame::Draw;
+use crate::render::params::{DrawParams, has};
 use crate::render::stages::lanes::Rgba;
 use crate::render::stages::surface::shade;
 use crate::render::stages::transform::ray_through;
+
+/// All that a solid of one colour, lit at each sample, does without.
+const UNUSUAL: u32 = COLORED | TEXTURED | FLAT | GOURAUD | UNLIT | LINES | POINTS | BLEND | BLINN;
 
 /// The rays through the samples of a block.
 #[inline(always)]
@@ -99,7 +103,14 @@ impl<S: Simd, B: Blocks<S>> Shader<S, B> {
             let facet = self.facets.of(window.frame, draw, [both[0].ids, both[1].ids]);
             let across = [self.rays_across[both[0].column], self.rays_across[both[1].column]];
             let ray = [B::join(across[0], across[1]), B::join(ray_up, ray_up)];
-            let Rgba { rgb, alpha } = shade(window.frame, &draw.params, draw.texels(), facet, ray);
+            // The compiler leaves the absent features out of the second call, which then keeps
+            // its values in registers.
+            let Rgba { rgb, alpha } = if has(draw.params.flags, UNUSUAL) {
+                shade(window.frame, &draw.params, draw.texels(), facet, ray)
+            } else {
+                let params = DrawParams { flags: draw.params.flags & !UNUSUAL, ..draw.params };
+                shade(window.frame, &params, &[], facet, ray)
+            };
             for (index, Patch { lanes, column, .. }) in both[..B::COUNT].iter().enumerate() {
                 let color = &mut self.strip.colors[column % BLOCKS_ACROSS];
                 color.rgb.x = lanes.select(rgb.x.block(index), color.rgb.x);
