@@ -4,6 +4,7 @@
 #[doc = include_str!("../docs/testing.md")]
 struct TestingPage;
 
+pub mod canvas;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -23,14 +24,14 @@ mod viewer;
 pub use glam;
 
 pub use self::image::{Difference, Image};
-pub use color::Color;
+pub use color::{Color, ColorModel, Dither, Palette};
 pub use error::{Error, Result};
 pub use golden::assert_golden;
 #[cfg(feature = "gpu")]
 pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 pub use render::{Backend, CpuRenderer, Frame, PICTURE_VERSION, Renderer, Simd};
 pub use scene::{
-    Alpha, AnimationSummary, Axis, Background, Bounds, Cull, Gamma, Light, LightKind, Material,
-    MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Shading, Sides, Specular, Summary, Terms,
-    Texture, View, Viewer, Wrap, curves, shapes, transforms,
+    Alpha, AnimationSummary, Axis, Background, Bounds, Cull, Gamma, Ifs, Light, LightKind,
+    Material, MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Shading, Sides, Specular,
+    Summary, Terms, Texture, View, Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
 };

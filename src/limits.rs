@@ -25,3 +25,11 @@ pub(crate) const MAX_STEPS_IN_SCRIPT: u32 = 1000;
 pub(crate) const MAX_SCRIPT_TRIANGLES: u64 = 20_000_000;
 /// Control points of a Bézier curve in a script.
 pub(crate) const MAX_CONTROL_POINTS: usize = 256;
+/// Points in one fractal.
+pub(crate) const MAX_FRACTAL_POINTS: usize = 20_000_000;
+/// Times that a fractal's maps are applied to a whole set.
+pub(crate) const MAX_ROUNDS: u32 = 100;
+/// Pixels along one side of a script's canvas, which must fit in one texture on every adapter.
+pub(crate) const MAX_CANVAS_SIDE: u32 = 4096;
+/// Pixels in all the states of a script's canvas that it saves or displays.
+pub(crate) const MAX_CANVAS_PIXELS: usize = 1 << 28;

@@ -1,12 +1,15 @@
 //! The `samepix` command. It is public only so that the binary can call it.
 
 mod bench;
+mod color;
 mod compare;
+mod convert;
 mod diff;
 mod doctor;
 mod flags;
 mod info;
 mod open;
+mod picture;
 mod progress;
 mod render;
 mod run;
@@ -61,6 +64,10 @@ enum Command {
     Test(test::Arguments),
     /// Compare two images
     Diff(diff::Arguments),
+    /// Change an image's format, or reduce its colours
+    Convert(convert::Arguments),
+    /// Print a colour in every model
+    Color(color::Arguments),
     /// Check every adapter and instruction set here, and print a report
     Doctor,
 }
@@ -92,6 +99,8 @@ pub fn main() -> ExitCode {
         Some(Command::Run(arguments)) => run::run(arguments),
         Some(Command::Test(arguments)) => test::run(arguments),
         Some(Command::Diff(arguments)) => diff::run(arguments),
+        Some(Command::Convert(arguments)) => convert::run(arguments),
+        Some(Command::Color(arguments)) => color::run(arguments),
         Some(Command::Doctor) => doctor::run(),
     };
     match outcome {

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::flags::{RendererFlags, ViewFlags};
+use super::picture::PictureFlags;
 use super::{Outcome, load, progress};
 use crate::error::bail;
 use crate::image::{Format, write_movie};
@@ -16,7 +17,7 @@ use crate::{Frame, Result, Scene, View, output};
 pub(super) struct Arguments {
     /// A model or a script. Default: the built-in scene
     file: Option<PathBuf>,
-    /// The picture to write: .png, .gif, or .ppm for binary P6. A .gif holds a whole animation,
+    /// The picture to write: .png, .gif, .ppm, .jpg and others. A .gif holds a whole animation,
     /// and ### in the name makes a numbered file of each frame
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
@@ -24,8 +25,10 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FIRST..LAST|all", value_parser = parse_frames, conflicts_with_all = ["frame", "time"])]
     frames: Option<RangeInclusive<u32>>,
     /// Animate one turn of the camera about the up axis, in N frames
-    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "90", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
+    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "90", value_parser = parse_turntable)]
     turntable: Option<u32>,
+    #[command(flatten)]
+    picture: PictureFlags,
     #[command(flatten)]
     renderer: RendererFlags,
     #[command(flatten)]
@@ -38,24 +41,34 @@ fn parse_frames(text: &str) -> Result<RangeInclusive<u32>> {
     match text.split_once("..").map(|(first, last)| (first.parse(), last.parse())) {
         _ if text == "all" => Ok(ALL),
         Some((Ok(first), Ok(last))) if first <= last => Ok(first..=last),
+        Some((Ok(_), Ok(_))) => bail!("the range runs backwards"),
         _ => bail!("expected FIRST..LAST, such as 0..24, or all"),
     }
 }
 
+fn parse_turntable(text: &str) -> Result<u32> {
+    match text.parse() {
+        Ok(count @ 1..=MAX_FRAMES) => Ok(count),
+        _ => bail!("expected 1 to {MAX_FRAMES} frames; a file's name goes before --turntable"),
+    }
+}
+
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
-    let Arguments { file, output, frames, turntable, renderer, view: ViewFlags(view) } = arguments;
+    let Arguments { file, output, frames, turntable, picture, renderer, view: ViewFlags(view) } =
+        arguments;
     // Before the work, which may be long.
-    let format = Format::of(&output)?;
+    let format = picture.format_of(&output)?;
     output::refuse_to_replace(&output, file.as_deref())?;
     let (mut renderer, scene) = (renderer.renderer_for_stills()?, load(file.as_deref())?);
+    let gamma = view.gamma.or(scene.view.gamma);
+    let mut picture_of = |frame: Frame| picture.finish(renderer.render(&frame)?, format, gamma);
     let is_numbered = numbered(&output, 0).is_some();
     let plays = scene.animation.is_some() && view.time.is_none() && view.frame.is_none();
     if frames.is_none() && turntable.is_none() && !(plays && (is_numbered || format == Format::Gif))
     {
         let output = numbered(&output, view.frame.unwrap_or(0)).unwrap_or(output);
-        return renderer
-            .render(&Frame::new(&scene, &view)?)?
-            .save(output)
+        return picture_of(Frame::new(&scene, &view)?)?
+            .save_as(format, &output)
             .map(|()| Outcome::Success);
     }
 
@@ -72,10 +85,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         );
     }
     let bar = progress::bar(count.into(), format!("{count} frames"));
-    let mut draw = |index: u32| renderer.render(&film.frame(index)?).inspect(|_| bar.inc(1));
+    let mut draw = |index: u32| picture_of(film.frame(index)?).inspect(|_| bar.inc(1));
     if is_numbered {
         for (index, path) in frames.filter_map(|index| Some((index, numbered(&output, index)?))) {
-            draw(index)?.save(path)?;
+            draw(index)?.save_as(format, &path)?;
         }
     } else {
         write_movie(&output, Timing { frames: count, ..film.timing }, |index| {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, load, progress, say, stem};
-use crate::error::warn;
+use crate::error::{bail, warn};
 use crate::image::{Format, write_movie};
 use crate::scene::Object;
 use crate::{Error, Frame, Image, Result, Scene, output};
@@ -25,6 +25,9 @@ pub(super) struct Arguments {
 pub(super) fn run(
     Arguments { script, out_dir, renderer, view: ViewFlags(view) }: Arguments,
 ) -> Result<Outcome> {
+    if view.has_moment() {
+        bail!("`run` draws every frame; `samepix render` draws a chosen one");
+    }
     let scene = load(Some(&script))?;
     let Some(program) = &scene.script else {
         return Err(Error::new("this is a model and not a script; draw it with `samepix render`")
@@ -43,6 +46,7 @@ pub(super) fn run(
     program
         .run(last_frame, |it, _| saves.extend(it.file.as_ref().map(|name| path_of(name, it.line))));
     let mut saves = saves.into_iter().collect::<Result<Vec<PathBuf>>>()?.into_iter();
+    program.measures.iter().try_for_each(say)?;
     let mut renderer = renderer.renderer_for_stills()?;
 
     if let Some(animation) = &scene.animation {
@@ -50,23 +54,21 @@ pub(super) fn run(
             .basename
             .as_ref()
             .and_then(|it| Some((it.file.as_deref()?, it.line)))
-            .unwrap_or_else(|| {
-                warn(
-                    Error::new("the script has no `basename`, so its frames are called `frame`")
-                        .in_file(&script),
-                );
-                ("frame", 1)
-            });
+            .unwrap_or(("frame", 1));
         let movie = path_of(&format!("{base}.gif"), line)?;
+        if saves.as_slice().contains(&movie) {
+            return Err(Error::new("a `save` would replace the animation").in_file(&movie));
+        }
+        if program.basename.is_none() {
+            let notice = "the script has no `basename`, so its frames are called `frame`";
+            warn(Error::new(notice).in_file(&script));
+        }
         let frame_path = |index: u32| path_of(&format!("anim/{base}{index:03}.png"), line);
         let (first, last) = (frame_path(0)?, frame_path(last_frame)?);
         let bar = progress::bar(program.frames.into(), format!("{} frames", program.frames));
         output::create_folder_for(&movie)?;
         write_movie(&movie, animation.timing(&view)?, |index| {
-            let image = renderer.render(&Frame::new(
-                &scene,
-                &crate::View { time: None, ..view.clone().frame(index) },
-            )?)?;
+            let image = renderer.render(&Frame::new(&scene, &view.clone().frame(index))?)?;
             bar.inc(1);
             save(&image, &frame_path(index)?).map(|()| image)
         })?;

@@ -1,5 +1,14 @@
 //! Colours, and the sRGB curve between stored values and linear light.
 
+mod dither;
+mod models;
+mod palette;
+pub(crate) mod spectrum;
+
+pub use self::palette::Palette;
+pub use dither::Dither;
+pub use models::ColorModel;
+
 /// A colour as a picker shows it: sRGB channels from 0 to 1. A light's may go above 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Color {
@@ -64,4 +73,10 @@ pub(crate) fn linear_from_srgb(level: f64) -> f64 {
 
 pub(crate) fn srgb_from_linear(light: f64) -> f64 {
     if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * libm::pow(light, 1.0 / 2.4) - 0.055 }
+}
+
+/// The grey with as much luminance.
+pub(crate) fn gray_of(color: [u8; 3]) -> u8 {
+    let [r, g, b] = color.map(|byte| linear_from_srgb(f64::from(byte) / 255.0));
+    byte_from_unit(srgb_from_linear(0.2126 * r + 0.7152 * g + 0.0722 * b))
 }

@@ -5,22 +5,31 @@ use std::io::Cursor;
 use image::{ImageFormat, ImageReader};
 use jpeg_decoder::PixelFormat;
 
-use super::Image;
+use super::tiff_palette::split_palette;
+use super::{Image, netpbm};
 use crate::error::bail;
 use crate::limits::MAX_PICTURE_SIDE;
 use crate::{Error, Result};
 
-/// Decodes PNG, JPEG, BMP, GIF, netpbm or TGA, told apart by content.
+/// Decodes PNG, JPEG, BMP, GIF, netpbm, TIFF or TGA, told apart by content.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Image> {
     if bytes.is_empty() {
         bail!("the file is empty");
     }
+    if let [b'P', digit @ b'1'..=b'6', rest @ ..] = bytes {
+        return netpbm::decode(digit - b'0', rest);
+    }
     match image::guess_format(bytes) {
         Ok(ImageFormat::Jpeg) => jpeg(bytes),
+        Ok(ImageFormat::Tiff) if let Some((gray_file, colors)) = split_palette(bytes) => {
+            let mut image = other(&gray_file, ImageFormat::Tiff)?;
+            image.pixels_mut().iter_mut().for_each(|it| *it = colors[usize::from(it[0])]);
+            Ok(image)
+        }
         Ok(format) if format.reading_enabled() => other(bytes, format),
         // TGA has no signature, and some of its headers look like an icon's.
         Ok(ImageFormat::Ico) | Err(_) => other(bytes, ImageFormat::Tga)
-            .map_err(|_| Error::new("not a PNG, JPEG, BMP, GIF, netpbm or TGA image")),
+            .map_err(|_| Error::new("not a PNG, JPEG, BMP, GIF, netpbm, TIFF or TGA image")),
         Ok(format) => bail!("{format:?} images are not supported; convert it to PNG"),
     }
 }
@@ -32,14 +41,17 @@ pub(crate) fn picture_version(bytes: &[u8]) -> Option<u32> {
     chunks.iter().find(|it| it.keyword == super::encode::VERSION_KEYWORD)?.text.parse().ok()
 }
 
-fn check_size(width: u32, height: u32) -> Result<()> {
+pub(super) fn check_size(width: u32, height: u32) -> Result<()> {
+    if width.min(height) == 0 {
+        bail!("the image has no pixels");
+    }
     if width.max(height) > MAX_PICTURE_SIDE {
         bail!("the image is {width}x{height}, and the limit is {MAX_PICTURE_SIDE} pixels a side");
     }
     Ok(())
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Error {
+pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("the image is damaged or truncated: {cause}"))
 }
 

@@ -1,11 +1,15 @@
 //! The bytes of the image files that samepix writes.
 
 use std::borrow::Cow;
-use std::io::Write;
+use std::io::{Cursor, Write};
 use std::path::Path;
 
-use super::Image;
-use crate::{Error, PICTURE_VERSION, Result};
+use image::codecs::jpeg::JpegEncoder;
+use image::{ExtendedColorType, ImageFormat};
+
+use super::{Image, netpbm};
+use crate::error::bail;
+use crate::{Dither, Error, Gamma, PICTURE_VERSION, Palette, Result};
 
 /// Of the one text chunk in a PNG. Nothing in the file varies between runs or machines.
 pub(super) const VERSION_KEYWORD: &str = "samepix picture version";
@@ -13,9 +17,14 @@ pub(super) const VERSION_KEYWORD: &str = "samepix picture version";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
     Png,
-    Ppm,
     Gif,
+    /// With its magic number: P1 to P3 are text, and P4 to P6 the same in binary.
+    Netpbm(u8),
+    Jpeg,
+    Other(ImageFormat),
 }
+
+const JPEG_QUALITY: u8 = 92;
 
 impl Format {
     /// The format that a file name asks for.
@@ -23,34 +32,52 @@ impl Format {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         match extension.as_str() {
             "png" => Ok(Self::Png),
-            "ppm" => Ok(Self::Ppm),
             "gif" => Ok(Self::Gif),
-            _ => Err(Error::new("the name must end in .png, .ppm or .gif").in_file(path)),
+            "pbm" => Ok(Self::Netpbm(4)),
+            "pgm" => Ok(Self::Netpbm(5)),
+            "ppm" | "pnm" => Ok(Self::Netpbm(6)),
+            "jpg" | "jpeg" => Ok(Self::Jpeg),
+            "bmp" => Ok(Self::Other(ImageFormat::Bmp)),
+            "tga" => Ok(Self::Other(ImageFormat::Tga)),
+            "tif" | "tiff" => Ok(Self::Other(ImageFormat::Tiff)),
+            _ => Err(Error::new(
+                "the name must end in .png, .gif, .ppm, .pgm, .pbm, .jpg, .bmp, .tga or .tif",
+            )
+            .in_file(path)),
         }
     }
 
     pub fn encode(self, image: &Image) -> Result<Vec<u8>> {
+        let (width, height) = (image.width(), image.height());
+        let mut out: Cursor<Vec<u8>> = Cursor::default();
         match self {
-            Self::Png => png(image).map_err(Error::new),
-            Self::Gif => {
-                let mut bytes: Vec<u8> = Vec::new();
-                gif(&mut bytes, [image.width(), image.height()], 1, [Ok(image.clone())].into_iter())
-                    .map(|()| bytes)
+            Self::Png => return png(image).map_err(Error::new),
+            Self::Gif => gif(&mut out, [width, height], 1, [Ok(image.clone())].into_iter())?,
+            Self::Jpeg | Self::Netpbm(_) if !image.is_opaque() => {
+                let name = if self == Self::Jpeg { "JPEG" } else { "PPM" };
+                bail!("{name} cannot hold transparency; write a .png instead")
             }
-            Self::Ppm if image.is_opaque() => Ok(ppm(image)),
-            Self::Ppm => Err(Error::new("PPM cannot hold transparency; write a .png instead")),
+            Self::Netpbm(magic) => return Ok(netpbm::encode(magic, image)),
+            Self::Jpeg => JpegEncoder::new_with_quality(&mut out, JPEG_QUALITY)
+                .encode(&without_alpha(image), width, height, ExtendedColorType::Rgb8)
+                .map_err(Error::new)?,
+            Self::Other(format) => {
+                let (color, data): (ExtendedColorType, Cow<[u8]>) = if image.is_opaque() {
+                    (ExtendedColorType::Rgb8, without_alpha(image).into())
+                } else {
+                    (ExtendedColorType::Rgba8, image.pixels().as_flattened().into())
+                };
+                image::write_buffer_with_format(&mut out, &data, width, height, color, format)
+                    .map_err(Error::new)?
+            }
         }
+        Ok(out.into_inner())
     }
 }
 
 fn without_alpha(image: &Image) -> Vec<u8> {
     let pixels: Vec<[u8; 3]> = image.pixels().iter().map(|&[r, g, b, _]| [r, g, b]).collect();
     pixels.into_flattened()
-}
-
-fn ppm(image: &Image) -> Vec<u8> {
-    let header = format!("P6\n{} {}\n255\n", image.width(), image.height());
-    [header.as_bytes(), &without_alpha(image)].concat()
 }
 
 fn png(image: &Image) -> std::result::Result<Vec<u8>, png::EncodingError> {
@@ -70,7 +97,12 @@ fn png(image: &Image) -> std::result::Result<Vec<u8>, png::EncodingError> {
     Ok(bytes)
 }
 
-/// A frame keeps its exact colours if it has at most 256. Its alpha becomes on or off.
+/// The colours that suit an image and fit in a GIF, where transparency takes one of the 256.
+pub(crate) fn gif_palette(image: &Image) -> Result<Palette> {
+    Palette::fitted(image, 255 + usize::from(image.is_opaque()))
+}
+
+/// A frame keeps its exact colours if they fit. Its alpha becomes on or off.
 pub(super) fn gif(
     out: &mut dyn Write,
     size: [u32; 2],
@@ -86,11 +118,14 @@ pub(super) fn gif(
     // Delays are in whole hundredths of a second, so each makes up for the rounding of the last.
     let hundredths = |index: u32| index * 100 / u32::from(frames_a_second);
     for (image, index) in frames.zip(0..) {
-        let mut pixels: Vec<[u8; 4]> = image?
-            .pixels()
-            .iter()
-            .map(|&[r, g, b, alpha]| if alpha < 128 { [0; 4] } else { [r, g, b, 255] })
-            .collect();
+        let mut image = image?;
+        let snap = |pixel: &mut [u8; 4]| {
+            *pixel = if pixel[3] < 128 { [0; 4] } else { [pixel[0], pixel[1], pixel[2], 255] }
+        };
+        image.pixels_mut().iter_mut().for_each(snap);
+        let mut image = image.dithered(Dither::None, &gif_palette(&image)?, Gamma::None);
+        image.pixels_mut().iter_mut().for_each(snap);
+        let pixels = image.pixels_mut();
         let mut frame = gif::Frame::from_rgba_speed(width, height, pixels.as_flattened_mut(), 10);
         (frame.delay, frame.dispose) =
             ((hundredths(index + 1) - hundredths(index)) as u16, gif::DisposalMethod::Background);

@@ -5,6 +5,8 @@ mod difference;
 mod encode;
 #[cfg(feature = "cli")]
 mod movie;
+mod netpbm;
+mod tiff_palette;
 
 use std::fmt;
 use std::path::Path;
@@ -17,6 +19,8 @@ pub(crate) use decode::{decode, picture_version};
 pub use difference::Difference;
 pub(crate) use difference::highlight;
 pub(crate) use encode::Format;
+#[cfg(feature = "cli")]
+pub(crate) use encode::gif_palette;
 #[cfg(feature = "cli")]
 pub(crate) use movie::write_movie;
 
@@ -54,10 +58,15 @@ impl Image {
         decode(&bytes).map_err(|error| error.in_file(path))
     }
 
-    /// Writes a `.png`, `.ppm` or `.gif` file. An existing file is replaced only by a complete one.
+    /// Writes PNG, GIF, netpbm, JPEG, BMP, TGA or TIFF, as the name asks. An existing file is
+    /// replaced only by a complete one.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let bytes = Format::of(path)?.encode(self).map_err(|error| error.in_file(path))?;
+        self.save_as(Format::of(path)?, path)
+    }
+
+    pub(crate) fn save_as(&self, format: Format, path: &Path) -> Result<()> {
+        let bytes = format.encode(self).map_err(|error| error.in_file(path))?;
         output::write_atomically(path, &bytes)
     }
 

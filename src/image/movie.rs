@@ -15,9 +15,9 @@ pub(crate) fn write_movie(
     mut draw: impl FnMut(u32) -> Result<Image>,
 ) -> Result<()> {
     let format = Format::of(path)?;
-    if format == Format::Ppm {
+    if ![Format::Gif, Format::Png].contains(&format) {
         return Err(Error::new(
-            "PPM holds one picture; write a .gif or a .png, or put ### in the name",
+            "this format holds one picture; write a .gif or a .png, or put ### in the name",
         )
         .in_file(path));
     }

@@ -110,6 +110,11 @@ impl Camera {
     #[cfg(feature = "cli")]
     pub fn for_turntable(scene: &Scene, view: &View) -> Result<Self> {
         let mut camera = Self::new(scene, view)?;
+        if camera.axes().z_axis.cross(camera.up.front_view().y_axis) == DVec3::ZERO {
+            bail!(
+                "the camera looks along the up axis, so a turn about it goes nowhere; change --view or --up"
+            );
+        }
         if view.or(&scene.view).eye.is_some() {
             return Ok(camera);
         }

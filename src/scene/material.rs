@@ -1,5 +1,7 @@
 //! How a surface answers light.
 
+use std::sync::Arc;
+
 use super::{Shading, Texture};
 use crate::Color;
 
@@ -33,6 +35,8 @@ pub struct Material {
     pub one_sided: bool,
     /// What a script asked for, which holds unless the view says otherwise.
     pub(crate) shading: Option<Shading>,
+    /// Likewise, if it asked for only the edges, in this material.
+    pub(crate) wireframe: Option<Arc<Self>>,
 }
 
 /// What a [`Material`]'s opacity does.
@@ -64,6 +68,7 @@ impl Material {
             unlit: false,
             one_sided: false,
             shading: None,
+            wireframe: None,
         }
     }
 

@@ -6,6 +6,7 @@ mod builder;
 pub(crate) mod builtin;
 mod camera;
 pub mod curves;
+pub(crate) mod ifs;
 mod light;
 mod material;
 mod mesh;
@@ -33,6 +34,7 @@ pub use builder::MeshBuilder;
 #[cfg(feature = "gpu")]
 pub(crate) use builder::Renumber;
 pub(crate) use camera::Camera;
+pub use ifs::{Ifs, hausdorff_distance};
 pub use light::{Light, LightKind};
 pub use material::{Alpha, Material};
 pub use mesh::Mesh;

@@ -97,11 +97,12 @@ impl Setting for DVec3 {
 
 impl Setting for Color {
     fn parse(text: &str) -> Result<Self> {
-        let channels = <[f32; 3]>::parse(text)?;
-        if channels.iter().any(|it| !(0.0..=super::view::MAX_COLOR).contains(it)) {
+        let color: Self = text.parse()?;
+        // A model's rounding may leave a channel just below zero.
+        if color.channels().iter().any(|it| !(-0.5 / 255.0..=super::view::MAX_COLOR).contains(it)) {
             bail!("a colour's channels run from 0 to 1");
         }
-        Ok(channels.into())
+        Ok(color.channels().map(|it| it.max(0.0)).into())
     }
 
     fn print(&self) -> String {

@@ -8,12 +8,14 @@ use foldhash::HashMap;
 use glam::{DMat4, DVec3};
 
 use super::diagnostics::Diagnostics;
+use super::fractals::Fractals;
 use super::lexer::Token;
+use super::painter::Painter;
 use super::parser::Statement;
 use super::program::{Operation, Output, Program, Transform};
 use super::solids::{Solid, Solids};
-use super::stage;
 use super::symbols::Symbols;
+use super::{grammar, stage};
 use crate::error::{bail, suggestion};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_OBJECTS, MAX_STACK_DEPTH};
 use crate::load::text::quoted;
@@ -52,6 +54,7 @@ pub(super) fn compile(
 ) -> Program {
     let view = stage::view(statements, diagnostics);
     let symbols = Symbols::gather(statements, diagnostics);
+    let fractals = Fractals::gather(statements, diagnostics);
     let (mut solids, mut depth) = (Solids::default(), Depth::default());
     for Statement { keyword, numbers, .. } in statements {
         let counted = match keyword.text {
@@ -72,6 +75,8 @@ pub(super) fn compile(
         diagnostics,
         symbols,
         solids,
+        fractals,
+        painter: Painter::default(),
         folder,
         mode,
         models: HashMap::default(),
@@ -83,12 +88,14 @@ pub(super) fn compile(
             checker.diagnostics.error(statement.word("file").unwrap_or(statement.keyword), cause);
         }
     }
+    checker.show_canvas();
     let basename = statements.iter().rfind(|it| it.keyword.text == "basename");
-    let Checker { symbols, operations, .. } = checker;
+    let Checker { symbols, operations, fractals, .. } = checker;
     Program {
         frames: symbols.frames,
         systems: symbols.systems.len(),
         knobs: symbols.knobs,
+        measures: fractals.measures,
         basename: basename.map(output),
         ..Program::new(operations, view)
     }
@@ -102,6 +109,8 @@ struct Checker<'a, 'b, 'c> {
     diagnostics: &'b mut Diagnostics<'c>,
     symbols: Symbols<'a>,
     solids: Solids,
+    fractals: Fractals<'a>,
+    painter: Painter<'a>,
     folder: &'a Path,
     mode: &'a str,
     models: HashMap<&'a str, Scene>,
@@ -115,7 +124,22 @@ impl<'a> Checker<'a, '_, '_> {
         let operation = match keyword.text {
             "push" => Operation::Push,
             "pop" => Operation::Pop,
-            "save" | "display" => Operation::Show(output(statement)),
+            "save" | "display" => {
+                self.show_canvas();
+                Operation::Show(output(statement))
+            }
+            painting if grammar::paints(painting) => return self.painter.paint(statement),
+            "chaos" => {
+                let cloud = self.fractals.chaos(statement)?;
+                return self.place(statement, Some(cloud), DMat4::IDENTITY, None);
+            }
+            "iterate" | "condense" => {
+                let room = MAX_OBJECTS.saturating_sub(self.objects) as usize;
+                self.objects +=
+                    self.fractals.multiply_last(statement, &mut self.operations, room)? as u64;
+                return Ok(());
+            }
+            "measure" => return self.fractals.measure(statement),
             "save_coord_system" => {
                 Operation::SaveSystem(self.symbols.save_system(statement.required("name")))
             }
@@ -170,6 +194,14 @@ impl<'a> Checker<'a, '_, '_> {
         Ok(())
     }
 
+    fn show_canvas(&mut self) {
+        match self.painter.changed_canvas() {
+            Some((_, Ok(canvas))) => self.operations.push(Operation::Paint(canvas)),
+            Some((last_change, Err(cause))) => self.diagnostics.error(last_change, cause),
+            None => {}
+        }
+    }
+
     fn set_mode(&mut self, mode: Token<'a>) {
         self.mode = mode.text;
         match mode.text {
@@ -205,16 +237,15 @@ impl<'a> Checker<'a, '_, '_> {
             "phong" | "raytrace" => Shading::Phong,
             _ => Shading::Flat,
         });
-        let (mesh, material) = if self.mode == "wireframe" || !mesh.0.has.normals {
-            (mesh.edges().clone(), stage::ink(named))
+        let material = if mesh.0.has.normals {
+            let wireframe = (self.mode == "wireframe").then(|| Arc::new(stage::ink(named)));
+            Material {
+                shading,
+                wireframe,
+                ..named.or(own).cloned().unwrap_or_else(stage::plain_material)
+            }
         } else {
-            (
-                mesh,
-                Material {
-                    shading,
-                    ..named.or(own).cloned().unwrap_or_else(stage::plain_material)
-                },
-            )
+            stage::ink(named.or(own))
         };
         self.operations.push(Operation::Place(
             Object { mesh, material: Arc::new(material), transform },
@@ -299,7 +330,7 @@ fn transform(statement: &Statement) -> Result<Option<Transform>> {
         _ => return Ok(None),
     };
     if !transform(1.0).is_finite() {
-        bail!("its direction must not be 0 0 0");
+        bail!("its direction or normal must not be 0 0 0");
     }
     Ok(Some(transform))
 }

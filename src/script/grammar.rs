@@ -35,7 +35,7 @@ const STANDARD: [&str; 29] = [
 
 /// These start a command only at the start of a line, so a standard script may use them as names.
 /// `screen` is the course's own, but only in its Python grammar.
-const ADDED: [&str; 16] = [
+const ADDED: [&str; 21] = [
     "screen [width] [height]",
     "icosphere [material] x y z radius [levels] [system]",
     "cylinder [material] x y z radius height [system]",
@@ -52,7 +52,37 @@ const ADDED: [&str; 16] = [
     "project_from eye-x eye-y eye-z x y z nx ny nz",
     "point_light x y z r g b [constant] [linear] [quadratic]",
     "spot_light x y z r g b aim-x aim-y aim-z cutoff [exponent]",
+    "map name ...",
+    "chaos name count [seed] [material]",
+    "iterate name rounds",
+    "condense name rounds",
+    "measure name [other]",
 ];
+
+/// Additions that draw on the canvas.
+const PAINTING: [&str; 13] = [
+    "canvas width height",
+    "pen r g b",
+    "dda_line x0 y0 x1 y1",
+    "midpoint_line x0 y0 x1 y1",
+    "midpoint_circle x y radius",
+    "midpoint_ellipse x y x-radius y-radius",
+    "outline ...",
+    "fill [rule] ...",
+    "flood_fill x y",
+    "boundary_fill x y r g b",
+    "clip_box method x0 y0 x1 y1",
+    "clip_polygon method ...",
+    "clip_none",
+];
+
+fn usages() -> impl Iterator<Item = &'static str> {
+    STANDARD.into_iter().chain(ADDED).chain(PAINTING)
+}
+
+pub(super) fn paints(keyword: &str) -> bool {
+    PAINTING.into_iter().any(|usage| keyword_of(usage) == keyword)
+}
 
 /// The slots that take a word. Every other takes a number, and `...` any number of them.
 pub(super) fn takes_word(slot: &str) -> bool {
@@ -69,6 +99,9 @@ pub(super) fn takes_word(slot: &str) -> bool {
         "way",
         "list",
         "end-list",
+        "other",
+        "rule",
+        "method",
     ]
     .contains(&slot)
 }
@@ -78,12 +111,12 @@ fn keyword_of(usage: &str) -> &str {
 }
 
 pub(super) fn keywords() -> impl Iterator<Item = &'static str> {
-    STANDARD.into_iter().chain(ADDED).map(keyword_of)
+    usages().map(keyword_of)
 }
 
 /// How a command is written.
 pub(super) fn command(keyword: &str) -> Option<&'static str> {
-    STANDARD.into_iter().chain(ADDED).find(|usage| keyword_of(usage) == keyword)
+    usages().find(|usage| keyword_of(usage) == keyword)
 }
 
 pub(super) fn is_reserved(word: &str) -> bool {
@@ -92,8 +125,9 @@ pub(super) fn is_reserved(word: &str) -> bool {
 
 #[test]
 fn the_reference_shows_every_command_as_it_is_parsed() {
-    let reference = include_str!("../../docs/scripts.md");
-    for usage in STANDARD.into_iter().chain(ADDED) {
+    let reference =
+        concat!(include_str!("../../docs/scripts.md"), include_str!("../../docs/gallery.md"));
+    for usage in usages() {
         assert!(reference.contains(&format!("`{usage}`")), "{usage}");
     }
 }

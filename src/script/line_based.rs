@@ -14,7 +14,7 @@ use crate::error::{bail, suggestion};
 use crate::limits::MAX_COORDINATE;
 use crate::load::text::{Lines, quoted};
 use crate::scene::Object;
-use crate::{Result, transforms};
+use crate::{Material, Result, transforms};
 
 const STEPS: u32 = 20;
 
@@ -102,7 +102,10 @@ pub(super) fn compile(text: &str, diagnostics: &mut Diagnostics) -> Program {
                 format!(
                     "{} is not a command, and was skipped{}",
                     quoted(word.text),
-                    suggestion(word.text, COMMANDS.iter().map(|it| it.0))
+                    match word.text.split_whitespace().next().and_then(command) {
+                        Some(_) => "; in this format, arguments go on the next line".into(),
+                        None => suggestion(word.text, COMMANDS.iter().map(|it| it.0)),
+                    }
                 ),
             );
             lines.next_if(|it| !it.text.starts_with(char::is_alphabetic));
@@ -111,8 +114,10 @@ pub(super) fn compile(text: &str, diagnostics: &mut Diagnostics) -> Program {
         if name == "quit" {
             break;
         }
+        // A file, or a lone axis, may be spelled like a command.
+        let takes_words = ["save", "rotate"].contains(&name);
         let arguments =
-            lines.next_if(|it| has_arguments && (name == "save" || command(it.text).is_none()));
+            lines.next_if(|it| has_arguments && (takes_words || command(it.text).is_none()));
         match compiler.operation(name, word, arguments.map_or("", |it| it.text)) {
             Ok(operation) => operations.push(operation),
             Err(cause) => diagnostics.error(arguments.unwrap_or(word), cause),
@@ -218,11 +223,8 @@ impl Compiler {
                 let (solid, transform) = Solid::of(name, &numbers, STEPS)?;
                 self.solids.count(solid)?;
                 let mesh = self.solids.mesh(solid);
-                let (mesh, material) = if self.applies {
-                    (mesh.edges().clone(), ink)
-                } else {
-                    (mesh, Arc::new(stage::plain_material()))
-                };
+                let wireframe = self.applies.then_some(ink);
+                let material = Arc::new(Material { wireframe, ..stage::plain_material() });
                 return Ok(Operation::Place(Object { mesh, material, transform }, None));
             }
         };
@@ -239,8 +241,9 @@ fn numbers(name: &str, line: &str, counts: &[usize]) -> Result<Vec<f64>> {
     let numbers = numbers.collect::<Result<Vec<f64>>>()?;
     if !counts.contains(&numbers.len()) {
         bail!(
-            "`{name}` needs {} numbers on the line after it, and has {}",
+            "`{name}` needs {} number{} on the line after it, and has {}",
             counts[0],
+            if counts[0] == 1 { "" } else { "s" },
             numbers.len()
         );
     }

@@ -6,10 +6,12 @@
 
 mod check;
 mod diagnostics;
+mod fractals;
 mod grammar;
 mod knobs;
 mod lexer;
 mod line_based;
+mod painter;
 mod parser;
 mod program;
 mod solids;

@@ -29,6 +29,8 @@ pub(super) enum Operation {
     /// A line whose ends are in different systems.
     Join([(DVec3, Option<usize>); 2], Arc<Material>),
     Show(Output),
+    /// Shows the canvas as it is now, in place of what it was.
+    Paint(Object),
     /// The rest belong to the line-based format.
     Clear,
     /// Follows the pending transform with another.
@@ -56,6 +58,9 @@ pub(crate) struct Program {
     pub frames: u32,
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes files"))]
     pub basename: Option<Output>,
+    /// What its `measure` commands found, a line each.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command prints"))]
+    pub measures: Vec<String>,
 }
 
 impl Program {
@@ -69,6 +74,7 @@ impl Program {
             view,
             frames: 1,
             basename: None,
+            measures: Vec::new(),
         }
     }
 
@@ -93,6 +99,7 @@ impl Program {
         let (mut stack, mut pending) = (MatrixStack::new(), DMat4::IDENTITY);
         let mut systems: Vec<DMat4> = vec![DMat4::IDENTITY; self.systems];
         let mut objects: Vec<Object> = Vec::new();
+        let mut canvas_index: Option<usize> = None;
         for operation in operations {
             let matrix_of = |system: &Option<usize>| system.map_or(stack.top(), |it| systems[it]);
             match operation {
@@ -104,18 +111,19 @@ impl Program {
                 Operation::SaveSystem(system) => systems[*system] = stack.top(),
                 Operation::Place(object, system) => objects.push(object.moved(matrix_of(system))),
                 Operation::Join(ends, material) => {
-                    let [from, to] = ends
+                    let ends = ends
                         .each_ref()
                         .map(|(point, system)| matrix_of(system).project_point3(*point));
-                    let transform =
-                        DMat4::from_mat3_translation(glam::DMat3::from_diagonal(to - from), from);
-                    objects.push(Object {
-                        mesh: unit_line().clone(),
-                        material: material.clone(),
-                        transform,
-                    });
+                    objects.push(line(ends, material));
                 }
                 Operation::Show(output) => show(output, &objects),
+                Operation::Paint(canvas) => match canvas_index {
+                    Some(index) => objects[index] = canvas.clone(),
+                    None => {
+                        canvas_index = Some(objects.len());
+                        objects.push(canvas.clone());
+                    }
+                },
                 Operation::Clear => objects.clear(),
                 Operation::Then(transform) => pending = *transform * pending,
                 Operation::Identity => pending = DMat4::IDENTITY,
@@ -128,13 +136,15 @@ impl Program {
     }
 }
 
-/// The diagonal of the unit cube, which a scale and a move turn into any line.
-fn unit_line() -> &'static Mesh {
+/// Every line is the diagonal of the unit cube, scaled and moved, so all share one mesh.
+pub(super) fn line([from, to]: [DVec3; 2], material: &Arc<Material>) -> Object {
     static LINE: OnceLock<Mesh> = OnceLock::new();
-    LINE.get_or_init(|| {
+    let mesh = LINE.get_or_init(|| {
         crate::MeshBuilder::new(Topology::Lines, vec![DVec3::ZERO, DVec3::ONE], vec![0, 1])
             .build_or_empty()
-    })
+    });
+    let transform = DMat4::from_mat3_translation(glam::DMat3::from_diagonal(to - from), from);
+    Object { mesh: mesh.clone(), material: material.clone(), transform }
 }
 
 impl Motion for Program {

@@ -30,7 +30,7 @@ pub(super) enum Solid {
     },
 }
 
-fn whole(number: f64, what: &str, range: std::ops::RangeInclusive<u32>) -> Result<u32> {
+pub(super) fn whole(number: f64, what: &str, range: std::ops::RangeInclusive<u32>) -> Result<u32> {
     if f64::from(number as u32) != number || !range.contains(&(number as u32)) {
         bail!(
             "{what} must be a whole number from {} to {}, not {number}",

@@ -7,7 +7,7 @@ use super::parser::Statement;
 use crate::limits::MAX_LIGHTS;
 use crate::{Color, Cull, Gamma, Light, Material, Shading, View};
 
-const SIDE: u32 = 500;
+pub(super) const SIDE: u32 = 500;
 /// The point x,y lands on the centre of the pixel in column x and row 499 - y.
 const CENTRE: DVec3 = DVec3::new(249.5, 249.5, 0.0);
 
@@ -43,8 +43,12 @@ fn directional(is_named: bool, numbers: &[f64]) -> Light {
     let is_no_color =
         |triple: &[f64]| triple.iter().any(|it| it.fract() != 0.0 || !(0.0..=255.0).contains(it));
     let is_small = |triple: &[f64]| triple.iter().all(|it| *it <= 2.0);
-    let position_is_second = !is_named
-        || (!is_no_color(first) && (is_no_color(second) || (!is_small(first) && is_small(second))));
+    let position_is_second = match (is_no_color(first), is_no_color(second)) {
+        (true, true) => !is_named,
+        (true, false) => false,
+        (false, true) => true,
+        (false, false) => !is_named || (!is_small(first) && is_small(second)),
+    };
     let (position, bytes) = if position_is_second { (second, first) } else { (first, second) };
     Light::directional(DVec3::from_slice(position)).color(color(bytes))
 }
@@ -77,6 +81,10 @@ pub(super) fn view(statements: &[Statement], diagnostics: &mut Diagnostics) -> V
         .cull(Cull::Back)
         .background(Color::BLACK)
         .ambient(ambient);
+
+    if last("chaos").is_some() {
+        view = view.point_size(1.0);
+    }
 
     let lights: Vec<(&Statement, Light)> =
         statements.iter().filter_map(|it| Some((it, light(it)?))).collect();

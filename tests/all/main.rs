@@ -4,11 +4,15 @@
 mod drivers;
 
 mod animation;
+mod canvas;
+mod color;
 mod command;
 mod encodings;
 mod exactness;
+mod fractals;
 mod geometry;
 mod gltf;
+mod images;
 mod lines;
 mod native;
 mod obj;

@@ -51,8 +51,19 @@ fn a_light_means_the_same_in_each_spelling() {
     let expected = lit("light lamp 0.5 -1 1 255 100 0");
     assert_same(&expected, &lit("light lamp 255 100 0 0.5 -1 1"), "colour first");
     assert_same(&expected, &lit("light 255 100 0 0.5 -1 1"), "no name");
+    assert_same(&expected, &lit("light 0.5 -1 1 255 100 0"), "no name, position first");
     let [red, _, blue, _] = at(&expected, 270, 200);
     assert!(red > 150 && blue == 10);
+}
+
+#[test]
+fn flags_override_a_scripts_wireframe() {
+    let (solid, wireframe) =
+        ("sphere 250 250 0 200 12", load("shading wireframe sphere 250 250 0 200 12"));
+    assert!(render(&wireframe, &View::new()) != draw(solid));
+    for flags in ["--mode solid", "--shading flat"] {
+        assert_same(&draw(solid), &render(&wireframe, &view(flags)), flags);
+    }
 }
 
 #[test]
@@ -118,7 +129,7 @@ fn bad_scripts_are_refused_with_their_line() {
         ("frames 5\nvary k 0 6 0 1", ":2: `vary` must run forwards within frames 0 to 4"),
         ("sphere 0 0 0 1 1001", ":1: the steps must be a whole number from 3 to 1000"),
         ("rotate w 3", ":1: the axis must be x, y or z"),
-        ("mirror 0 0 0 0 0 0", ":1: its direction must not be 0 0 0"),
+        ("mirror 0 0 0 0 0 0", ":1: its direction or normal must not be 0 0 0"),
         ("move 1 2", ":1: "),
         ("mesh :absent", "absent"),
         ("line\n0 0 0 1 1\napply", "`line` needs 6 numbers"),
@@ -240,6 +251,9 @@ fn an_animation_comes_out_the_same_in_every_form() {
     assert_same(&expected[2], &folder.image("d02.png"), "a range");
     assert!(!folder.path("d00.png").exists() && !folder.path("d03.png").exists());
     folder.run("render a.mdl -o e.gif --frames 2..4").refuses("no frame 4");
+    folder.run("run a.mdl --frame 2").refuses("`samepix render`");
+    folder.write("a.mdl", format!("{script}\nsave frame.gif"));
+    folder.run("run a.mdl").refuses("would replace the animation");
 }
 
 #[test]
@@ -250,6 +264,7 @@ fn a_turntable_goes_once_around() {
     let frames = frames_of(folder.path("a.png"));
     let knot = Scene::load(folder.path("knot.obj")).unwrap();
     assert_eq!(frames.len(), 4);
+    folder.run("render knot.obj --view top --turntable -o b.gif").refuses("along the up axis");
     for (frame, z) in [(0, 9.0), (2, -9.0)] {
         assert_same(&render(&knot, &view(flags).eye([0.0, 0.0, z])), &frames[frame], "a turntable");
     }

@@ -239,3 +239,23 @@ fn space_plays_and_pauses_an_animation() {
     desktop.xdotool("key space");
     desktop.changes_from(&desktop.changes_from(&start));
 }
+
+#[test]
+fn a_script_steps_orbits_and_plays() {
+    let walker = format!(
+        "{} --size 240x240",
+        crate::support::project("models/scripts/walker.mdl").display()
+    );
+    let Some(desktop) = Desktop::open(&format!("{walker} --no-ui --backend cpu"), |_| ()) else {
+        return;
+    };
+    desktop.shows(&walker);
+    desktop.xdotool("key period period");
+    desktop.shows(&format!("{walker} --frame 2"));
+    desktop.xdotool("key comma comma comma");
+    let last = desktop.shows(&format!("{walker} --frame 47"));
+    desktop.xdotool("mousedown 1 mousemove 150 100 mouseup 1");
+    let turned = desktop.changes_from(&last);
+    desktop.xdotool("key space");
+    desktop.changes_from(&desktop.changes_from(&turned));
+}

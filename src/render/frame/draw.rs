@@ -37,6 +37,11 @@ pub(super) fn draws(
         if !entries.iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
             bail!("object {index}'s transform must hold numbers within {MAX_COORDINATE:e} of zero");
         }
+        if let (None, None, Some(ink)) = (view.mode, view.shading, &object.material.wireframe) {
+            let inked = Object { material: ink.clone(), ..object.clone() };
+            draws.push(maker.surface(&inked, object.mesh.edges()));
+            continue;
+        }
         let mesh = match view.mode.unwrap_or(Mode::Solid) {
             Mode::Solid | Mode::Edges => &object.mesh,
             Mode::Wireframe => object.mesh.edges(),

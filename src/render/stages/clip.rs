@@ -7,6 +7,7 @@
 use super::lanes::{Lanes, V3};
 use super::strict::{between, reciprocal};
 use super::transform::{Projected, project, w_of};
+use crate::canvas::keep_inside;
 use crate::render::constants::*;
 use crate::render::params::{FrameParams, has};
 
@@ -53,18 +54,12 @@ fn clip_triangle(frame: &FrameParams, eye: [V3<f32>; 3]) -> Polygon {
     polygon.corners[..3].copy_from_slice(&eye);
     for plane in 0..CLIP_PLANES {
         let mut kept = Polygon::default();
-        for index in 0..polygon.count {
-            let here = polygon.corners[index];
-            let next = polygon.corners[if index + 1 == polygon.count { 0 } else { index + 1 }];
-            let here_is_inside = clearance(frame, plane, here) >= 0.0;
-            if here_is_inside {
-                kept.push(here);
-            }
-            if here_is_inside != (clearance(frame, plane, next) >= 0.0) {
-                let (inside, outside) = if here_is_inside { (here, next) } else { (next, here) };
-                kept.push(crossing(frame, plane, inside, outside));
-            }
-        }
+        keep_inside(
+            &polygon.corners[..polygon.count],
+            |corner| clearance(frame, plane, corner) >= 0.0,
+            |inside, outside| crossing(frame, plane, inside, outside),
+            |corner| kept.push(corner),
+        );
         polygon = kept;
     }
     polygon

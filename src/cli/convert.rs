@@ -1,0 +1,30 @@
+//! `samepix convert`: an image in another format, or in fewer colours.
+
+use std::path::PathBuf;
+
+use super::Outcome;
+use super::picture::PictureFlags;
+use crate::scene::setting::Setting;
+use crate::{Gamma, Image, Result, output};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A PNG, GIF, JPEG, BMP, TIFF, TGA or netpbm image
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The image to write, in the format that its name ends in
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// Whether dithering keeps the mean of the light, or of the stored values. Default: srgb
+    #[arg(long, value_name = "srgb|none", value_parser = Gamma::parse)]
+    gamma: Option<Gamma>,
+    #[command(flatten)]
+    picture: PictureFlags,
+}
+
+pub(super) fn run(Arguments { input, output, gamma, picture }: Arguments) -> Result<Outcome> {
+    let format = picture.format_of(&output)?;
+    output::refuse_to_replace(&output, [&*input])?;
+    picture.finish(Image::load(input)?, format, gamma)?.save_as(format, &output)?;
+    Ok(Outcome::Success)
+}
