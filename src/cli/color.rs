@@ -7,6 +7,7 @@ use glam::{DVec2, IVec2};
 use super::{Outcome, say};
 use crate::canvas::{Canvas, FillRule, sides};
 use crate::color::spectrum::spectral_locus;
+use crate::error::warn;
 use crate::{Color, ColorModel, Result};
 
 #[derive(clap::Args)]
@@ -20,6 +21,9 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { color, output }: Arguments) -> Result<Outcome> {
+    if color.channels().iter().any(|it| *it > 2.0) {
+        warn("this is far brighter than white: channels run from 0 to 1, and not to 100 or 255");
+    }
     if let Some(path) = output {
         diagram(color)?.image().save(path)?;
     }

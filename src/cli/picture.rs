@@ -6,7 +6,7 @@ use crate::color::gray_of;
 use crate::error::bail;
 use crate::image::{Format, gif_palette};
 use crate::scene::setting::Setting;
-use crate::{Color, Dither, Gamma, Image, Palette, Result};
+use crate::{Color, Dither, Error, Gamma, Image, Palette, Result};
 
 #[derive(clap::Args)]
 pub(super) struct PictureFlags {
@@ -32,7 +32,11 @@ fn parse_levels(text: &str) -> Result<Palette> {
 }
 
 fn parse_palette(text: &str) -> Result<Palette> {
-    Palette::indexed(&text.split_whitespace().map(Color::parse).collect::<Result<Vec<Color>>>()?)
+    let color = |word: &str| {
+        Color::parse(word)
+            .map_err(|cause| Error::new(format!("`{word}`: {cause}; only spaces separate colours")))
+    };
+    Palette::indexed(&text.split_whitespace().map(color).collect::<Result<Vec<Color>>>()?)
 }
 
 impl PictureFlags {

@@ -122,7 +122,8 @@ impl Color {
             ColorModel::Lab => from_xyz(Xyz::from_color_unclamped(Lab::from(array))),
             ColorModel::Luv => from_xyz(Xyz::from_color_unclamped(Luv::from(array))),
         };
-        if !(triple.is_finite() && rgb.as_vec3().is_finite()) {
+        let is_impossible = model == ColorModel::Xyy && triple.y <= 0.0 && triple.z != 0.0;
+        if is_impossible || !(triple.is_finite() && rgb.as_vec3().is_finite()) {
             bail!("these numbers are no colour in {model}");
         }
         Ok(rgb.as_vec3().to_array().into())
@@ -165,6 +166,8 @@ impl FromStr for Color {
                 Some(Ok(bytes)) => Ok(from_bytes(bytes)),
                 _ => bail!("a hex colour has three or six digits, such as #f80 or #ff8800"),
             }
+        } else if text.len() == 6 && text.bytes().all(|it| it.is_ascii_hexdigit()) {
+            bail!("a hex colour starts with #, as in '#{text}'")
         } else if text.starts_with(char::is_alphabetic) && !text.contains(',') {
             palette::named::from_str(&text).map(from_bytes).ok_or_else(|| {
                 Error::new(format!(

@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use image::{ImageFormat, ImageReader};
+use image::{ImageError, ImageFormat, ImageReader};
 use jpeg_decoder::PixelFormat;
 
 use super::tiff_palette::split_palette;
@@ -29,7 +29,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Image> {
         Ok(format) if format.reading_enabled() => other(bytes, format),
         // TGA has no signature, and some of its headers look like an icon's.
         Ok(ImageFormat::Ico) | Err(_) => other(bytes, ImageFormat::Tga)
-            .map_err(|_| Error::new("not a PNG, JPEG, BMP, GIF, netpbm, TIFF or TGA image")),
+            .map_err(|_| Error::new("not a PNG, JPEG, BMP, GIF, netpbm, TIFF or whole TGA image")),
         Ok(format) => bail!("{format:?} images are not supported; convert it to PNG"),
     }
 }
@@ -56,12 +56,18 @@ pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
 }
 
 fn other(bytes: &[u8], format: ImageFormat) -> Result<Image> {
+    let refused = |error: ImageError| match error {
+        ImageError::Unsupported(cause) => {
+            Error::new(format!("this kind of image is not supported: {cause}"))
+        }
+        other => damaged(other),
+    };
     let reader = || ImageReader::with_format(Cursor::new(bytes), format);
-    let (width, height) = reader().into_dimensions().map_err(damaged)?;
+    let (width, height) = reader().into_dimensions().map_err(refused)?;
     check_size(width, height)?;
     let mut reader = reader();
     reader.no_limits();
-    let rgba = reader.decode().map_err(damaged)?.into_rgba8();
+    let rgba = reader.decode().map_err(refused)?.into_rgba8();
     Image::new(width, height, rgba.as_chunks().0.to_vec())
 }
 

@@ -54,7 +54,10 @@ impl Format {
             Self::Png => return png(image).map_err(Error::new),
             Self::Gif => gif(&mut out, [width, height], 1, [Ok(image.clone())].into_iter())?,
             Self::Jpeg | Self::Netpbm(_) if !image.is_opaque() => {
-                let name = if self == Self::Jpeg { "JPEG" } else { "PPM" };
+                let name = match self {
+                    Self::Netpbm(magic) => ["PPM", "PBM", "PGM"][usize::from(magic % 3)],
+                    _ => "JPEG",
+                };
                 bail!("{name} cannot hold transparency; write a .png instead")
             }
             Self::Netpbm(magic) => return Ok(netpbm::encode(magic, image)),

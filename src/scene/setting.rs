@@ -100,7 +100,7 @@ impl Setting for Color {
         let color: Self = text.parse()?;
         // A model's rounding may leave a channel just below zero.
         if color.channels().iter().any(|it| !(-0.5 / 255.0..=super::view::MAX_COLOR).contains(it)) {
-            bail!("a colour's channels run from 0 to 1");
+            bail!("a colour's channels run from 0 to 1, and this one is outside sRGB");
         }
         Ok(color.channels().map(|it| it.max(0.0)).into())
     }

@@ -77,6 +77,8 @@ fn colour_flags_take_every_spelling() {
         ("oragne", "`orange`"),
         ("hsv(1,2)", "3 numbers"),
         ("hsb(1,1,1)", "one of"),
+        ("ff8800", "starts with #"),
+        ("xyy(0.3,0,1)", "no colour"),
     ] {
         assert!(text.parse::<Color>().unwrap_err().to_string().contains(words), "{text}");
     }

@@ -27,7 +27,7 @@ pub(super) struct Look {
 #[derive(Default)]
 struct Entry {
     name: String,
-    library: PathBuf,
+    file: PathBuf,
     ambient: Option<Color>,
     diffuse: Option<Color>,
     specular: Option<Color>,
@@ -123,7 +123,7 @@ fn read_library(source: &mut Source, path: &Path, entries: &mut Vec<Entry>) -> R
         if keyword == "newmtl" {
             entries.push(Entry {
                 name: statement.name().into(),
-                library: path.into(),
+                file: path.into(),
                 ..Entry::default()
             });
         } else if let Some(entry) = entries[first..].last_mut() {
@@ -195,13 +195,13 @@ impl Entry {
     ) -> Option<Texture> {
         let paths = [&self.color_map, &self.alpha_map].map(|map| {
             let Map { name, line, .. } = map.as_ref()?;
-            let folders = [self.library.parent().unwrap_or(source.folder()), source.folder()];
+            let folders = [self.file.parent().unwrap_or(source.folder()), source.folder()];
             let found = folders.iter().find_map(|folder| companion::find(folder, name));
             if found.is_none() {
                 source.warn(
                     Error::new(format!("the texture {name} was not found"))
                         .at_line(*line)
-                        .in_file(&self.library),
+                        .in_file(&self.file),
                 );
             }
             found
