@@ -72,19 +72,24 @@ pub(crate) fn refuse_to_replace<'a>(
     Ok(())
 }
 
+/// Whether a name, joined to a folder, could mean something not below it on some system.
+#[cfg(feature = "cli")]
+pub(crate) fn may_leave_folder(name: &str) -> bool {
+    name.split('/').any(|part| ["", ".."].contains(&part))
+        || name.contains(['\\', ':'])
+        || name.contains(char::is_control)
+}
+
 /// `folder` joined with a `name` from a file, which must not lead out of it, even through a link.
 #[cfg(feature = "cli")]
 pub(crate) fn confined(folder: &Path, name: &str) -> Result<std::path::PathBuf> {
-    let parts = || name.split('/').filter(|part| *part != ".");
-    if parts().any(|part| ["", ".."].contains(&part))
-        || name.contains(['\\', ':'])
-        || name.contains(char::is_control)
-    {
+    if may_leave_folder(name) {
         return Err(Error::new(format!(
             "`{name}` must be a relative path below the output folder"
         )));
     }
-    parts().try_fold(folder.to_owned(), |path, part| match path.join(part) {
+    let mut parts = name.split('/').filter(|part| *part != ".");
+    parts.try_fold(folder.to_owned(), |path, part| match path.join(part) {
         link if link.is_symlink() => Err(Error::new(format!(
             "{} is a link, and samepix writes through none",
             link.display()

@@ -59,7 +59,8 @@ impl Camera {
         view.validate()?;
         let up = view.up.unwrap_or(Axis::Y);
         let (fov, ortho) = (view.fov.unwrap_or(30.0), view.ortho.unwrap_or(false));
-        let moving = scene.animation.as_ref().filter(|_| view.has_moment());
+        let needs_framing = view.eye.is_none() || view.target.is_none();
+        let moving = scene.animation.as_ref().filter(|_| needs_framing && view.has_moment());
         let reach = moving.map(|animation| animation.reach(&view)).transpose()?;
         let still = if reach.is_some() { &[] } else { &scene.objects[..] };
         let positions = || {

@@ -51,10 +51,11 @@ impl<'a> Symbols<'a> {
     pub fn gather(statements: &[Statement<'a>], diagnostics: &mut Diagnostics) -> Self {
         let all =
             |keyword: &'static str| statements.iter().filter(move |it| it.keyword.text == keyword);
+        let sets_all = all("setknobs").next().is_some();
         let mut knob_numbers: Table<(usize, bool)> = Table::new();
         for (statement, name) in statements.iter().filter_map(|it| Some((it, it.word("knob")?))) {
             let next = knob_numbers.len();
-            knob_numbers.entry(name.text).or_insert((next, all("setknobs").next().is_some())).1 |=
+            knob_numbers.entry(name.text).or_insert((next, sets_all)).1 |=
                 ["set", "vary"].contains(&statement.keyword.text);
         }
         let materials = all("constants").map(|it| {

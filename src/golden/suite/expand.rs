@@ -59,9 +59,7 @@ fn too_many() -> Error {
 
 /// A name must be a path that stays below the goldens folder on every system.
 fn check_name(name: &str) -> Result<&str> {
-    let leaves_folder =
-        name.split('/').any(|part| ["", ".", ".."].contains(&part)) || name.contains(['\\', ':']);
-    if leaves_folder || name.contains(char::is_control) {
+    if crate::output::may_leave_folder(name) || name.split('/').any(|part| part == ".") {
         bail!(
             "`{name}` cannot name a golden: it must be a relative path, with no `..`, `\\`, `:` or control character"
         );
