@@ -5,21 +5,21 @@ struct Arrival {
     strength: f32,
 }
 
-fn arrival(light: LightParams, position: vec3f) -> Arrival {
+fn arrival(light: LightParams, flags: u32, position: vec3f) -> Arrival {
     var strength = 1.0;
-    if !has(light.flags, POSITIONAL) {
+    if !has(flags, POSITIONAL) {
         return Arrival(light.place, strength);
     }
     let offset = sub3(light.place, position);
     let square = max(dot3(offset, offset), TINY_SQUARED);
     let inverse_distance = inverse_root(square);
     let to_light = scaled(offset, inverse_distance);
-    if has(light.flags, ATTENUATED) {
+    if has(flags, ATTENUATED) {
         let k = light.attenuation;
         let divisor = add(affine(mul(square, inverse_distance), k[1], k[0]), mul(square, k[2]));
         strength = reciprocal(max(divisor, TINY));
     }
-    if has(light.flags, SPOT) {
+    if has(flags, SPOT) {
         let cosine = dot3(to_light, light.spot_axis);
         let inside = mul(strength, power(cosine, light.spot_exponent));
         strength = select(inside, 0.0, cosine < light.spot_cosine);
@@ -45,13 +45,14 @@ fn illuminate(draw: DrawParams, position: vec3f, normal: vec3f) -> Lit {
     for (var index = 0u; index < select(LIGHTS, frame.light_count, LIGHTS == 0u); index++) {
         // With a constant index lavapipe would compile the light's place in, anew for each frame.
         let light = lights[index + frame.zero];
-        let arrived = arrival(light, position);
+        let flags = draw.flags & light.flags;
+        let arrived = arrival(light, flags, position);
         let n_dot_l = dot3(normal, arrived.to_light);
-        if has(light.flags, AMBIENT) {
+        if has(flags, AMBIENT) {
             ambient = add3(ambient, scaled(light.ambient, arrived.strength));
         }
         diffuse = add3(diffuse, scaled(light.diffuse, mul(arrived.strength, max(n_dot_l, 0.0))));
-        if has(draw.flags & light.flags, SPECULAR) {
+        if has(flags, SPECULAR) {
             var cosine: f32;
             if has(draw.flags, BLINN) {
                 cosine = dot3(normal, unit(add3(arrived.to_light, to_viewer)));

@@ -1,12 +1,16 @@
 // The `gpu` backend's rasterizer: finds the nearest primitive at each sample of a tile.
 //
-// WGSL's atomics have 32 bits, so each queue is drawn twice: once to find each sample's greatest
-// depth, and once to find the lowest id at that depth. No order of threads changes either.
+// The greatest depth and then the lowest id wins, which no order of threads changes. One of the
+// files in visibility/ settles that with atomics.
 // A thread draws a small primitive alone; a team of threads shares the columns of a larger one.
 
-// Each layer has two planes: the bits of each sample's depth, and then its rank, which is `NO_ID`
-// less its id. Zero means empty in both.
-@group(0) @binding(6) var<storage, read_write> visibility: array<atomic<u32>>;
+// One primitive at one sample. Both numbers are zero where there is none.
+struct Fragment {
+    // Positive floats are ordered as their bits are.
+    depth: u32,
+    // `NO_ID` less its id.
+    rank: u32,
+}
 
 struct Primitive {
     part: Part,
@@ -42,16 +46,15 @@ fn in_tile(whole: Triangle) -> Triangle {
 }
 
 // Whether a translucent sample lies behind the last layer, and not behind the opaque one.
-fn is_unpeeled(slot: u32, depth: u32, rank: u32) -> bool {
-    if depth < atomicLoad(&visibility[slot]) {
+fn is_unpeeled(index: u32, fragment: Fragment) -> bool {
+    if fragment.depth < seen_at(index).depth {
         return false;
     }
     if plays(FIRST_LAYER) {
         return true;
     }
-    let last_depth = atomicLoad(&visibility[this_step.previous_layer + slot]);
-    let last_rank = atomicLoad(&visibility[this_step.previous_layer + this_step.plane + slot]);
-    return depth < last_depth || (depth == last_depth && rank < last_rank);
+    let last = seen_at(this_step.previous_layer + index);
+    return fragment.depth < last.depth || (fragment.depth == last.depth && fragment.rank < last.rank);
 }
 
 // Whether this thread has met a sample where nothing nearer had been drawn.
@@ -60,16 +63,12 @@ var<private> was_in_front: bool;
 fn plot(primitive: Primitive, triangle: Triangle, pixel: vec2i) {
     let draw = primitive.part.draw;
     let depth = depth_at(triangle.plane, vec2(from_integer(pixel.x * PIXEL), from_integer(pixel.y * PIXEL)));
-    // Positive floats are ordered as their bits are.
-    let bits = bitcast<u32>(depth);
-    let rank = u32(NO_ID - id_of(primitive.number, triangle.is_back));
-    let slot = index_in_tile(pixel);
-    let nearest = atomicLoad(&visibility[this_step.layer + slot]);
-    was_in_front |= bits >= nearest;
-    if depth < FARTHEST || select(bits <= nearest, bits != nearest, plays(FINDS_IDS)) {
+    let fragment = Fragment(bitcast<u32>(depth), u32(NO_ID - id_of(primitive.number, triangle.is_back)));
+    let index = index_in_tile(pixel);
+    if depth < FARTHEST || !may_win(this_step.layer + index, fragment) {
         return;
     }
-    if has(draw.flags, BLEND) && !is_unpeeled(slot, bits, rank) {
+    if has(draw.flags, BLEND) && !is_unpeeled(index, fragment) {
         return;
     }
     if has(draw.flags, CUTOUT) {
@@ -78,12 +77,7 @@ fn plot(primitive: Primitive, triangle: Triangle, pixel: vec2i) {
             return;
         }
     }
-    let finds_ids = plays(FINDS_IDS);
-    atomicMax(&visibility[this_step.layer + select(0u, this_step.plane, finds_ids) + slot], select(bits, rank, finds_ids));
-    // An earlier batch's id no longer holds where this batch has found something nearer.
-    if has(this_step.role, LATER_BATCH) && !finds_ids {
-        atomicStore(&visibility[this_step.layer + this_step.plane + slot], 0u);
-    }
+    record(this_step.layer + index, fragment);
 }
 
 fn fill_box(primitive: Primitive, triangle: Triangle) {
@@ -173,7 +167,7 @@ fn fill_alone(@builtin(global_invocation_id) thread: vec3u) {
     task.exists &= task.work != HIDDEN;
     task.work = select(0u, task.work, task.exists);
     fill_unclipped(task, false);
-    if task.exists && !was_in_front {
+    if HAS_SECOND_PASS && task.exists && !was_in_front {
         queues.entries[task.entry] = HIDDEN;
     }
 }

@@ -9,10 +9,19 @@ struct Total {
     clarity: f32,
 }
 
-// See raster.wgsl. Here it is read four words at a time.
+// See raster.wgsl. Here it is read two samples at a time: a rank, a depth, a rank and a depth.
 @group(0) @binding(6) var<storage, read_write> visibility: array<vec4u>;
 @group(0) @binding(8) var<storage, read_write> totals: array<Total>;
 @group(0) @binding(9) var<storage, read_write> pixels: array<u32>;
+
+// The ranks of the run that starts at `index`.
+fn ranks_of(index: u32) -> array<vec4u, 2> {
+    let first = (this_step.layer + index) >> 1u;
+    return array(
+        vec4(visibility[first].xz, visibility[first + 1u].xz),
+        vec4(visibility[first + 2u].xz, visibility[first + 3u].xz),
+    );
+}
 
 fn keeps_totals() -> bool {
     return has(this_step.role, KEEPS_TOTALS);
@@ -53,8 +62,8 @@ fn find_runs(@builtin(global_invocation_id) thread: vec3u) {
         return;
     }
     let index = index_in_tile(this_step.corner + vec2i(place));
-    let ranks = (this_step.layer + this_step.plane + index) >> 2u;
-    if any((visibility[ranks] | visibility[ranks + 1u]) != vec4(0u)) {
+    let ranks = ranks_of(index);
+    if any((ranks[0] | ranks[1]) != vec4(0u)) {
         enqueue(RUN_QUEUE, place.x | (place.y << 16u));
     } else if !keeps_totals() {
         let background = resolve(frame.background);
@@ -75,8 +84,7 @@ fn shade_runs(@builtin(global_invocation_id) thread: vec3u) {
     let task = task_of(thread);
     let first_pixel = this_step.corner + vec2i(vec2(task.work & 0xffffu, task.work >> 16u));
     let first_index = index_in_tile(first_pixel);
-    let first_rank = (this_step.layer + this_step.plane + first_index) >> 2u;
-    var ranks = array(visibility[first_rank], visibility[first_rank + 1u]);
+    var ranks = ranks_of(first_index);
     var held = NO_ID;
     var held_part: Part;
     var facet: Facet;

@@ -13,7 +13,6 @@ struct Step {
     previous_layer: u32,
     queue: u32,
     queue_length: u32,
-    plane: u32,
     team_bits: vec4u,
     // The batch's first part. A batch of only one is read from here, which is much quicker.
     part: Part,

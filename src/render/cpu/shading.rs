@@ -13,12 +13,25 @@ use crate::Frame;
 use crate::render::constants::*;
 use crate::render::frame::Draw;
 use crate::render::params::{DrawParams, has};
-use crate::render::stages::lanes::Rgba;
+use crate::render::stages::lanes::{Rgba, V3};
 use crate::render::stages::surface::shade;
 use crate::render::stages::transform::ray_through;
 
-/// All that a solid of one colour, lit at each sample, does without.
-const UNUSUAL: u32 = COLORED | TEXTURED | FLAT | GOURAUD | UNLIT | LINES | POINTS | BLEND | BLINN;
+/// All that a solid of one colour, lit at each sample by simple lights, does without.
+const UNUSUAL: u32 = COLORED
+    | TEXTURED
+    | FLAT
+    | GOURAUD
+    | UNLIT
+    | LINES
+    | POINTS
+    | BLEND
+    | BLINN
+    | AMBIENT
+    | ATTENUATED
+    | SPOT;
+
+const ALL_LANES: u64 = (1 << LANES) - 1;
 
 /// The rays through the samples of a block.
 #[inline(always)]
@@ -42,7 +55,8 @@ pub(super) struct Strip<S: Simd> {
 struct Patch<S: Simd> {
     /// The other lanes repeat one of these, so that they need no mask while they are shaded.
     ids: Ints<S>,
-    lanes: mask32x16<S>,
+    /// A bit for each.
+    lanes: u64,
     column: usize,
     draw: usize,
 }
@@ -113,9 +127,15 @@ impl<S: Simd, B: Blocks<S>> Shader<S, B> {
             };
             for (index, Patch { lanes, column, .. }) in both[..B::COUNT].iter().enumerate() {
                 let color = &mut self.strip.colors[column % BLOCKS_ACROSS];
-                color.rgb.x = lanes.select(rgb.x.block(index), color.rgb.x);
-                color.rgb.y = lanes.select(rgb.y.block(index), color.rgb.y);
-                color.rgb.z = lanes.select(rgb.z.block(index), color.rgb.z);
+                let rgb = V3::new(rgb.x.block(index), rgb.y.block(index), rgb.z.block(index));
+                if *lanes == ALL_LANES {
+                    *color = Rgba { rgb, alpha: alpha.block(index) };
+                    continue;
+                }
+                let lanes = mask32x16::from_bitmask(self.simd, *lanes);
+                color.rgb.x = lanes.select(rgb.x, color.rgb.x);
+                color.rgb.y = lanes.select(rgb.y, color.rgb.y);
+                color.rgb.z = lanes.select(rgb.z, color.rgb.z);
                 color.alpha = lanes.select(alpha.block(index), color.alpha);
             }
         }
@@ -127,9 +147,14 @@ impl<S: Simd, B: Blocks<S>> Shader<S, B> {
         let (mut draw, mut owned) = (0, ids_of(&frame.draws[0]));
         for (column, block) in blocks.iter().enumerate() {
             let ids = Ints::load_array(self.simd, block.id);
+            if (ids.simd_ge(owned.start) & ids.simd_lt(owned.end)).all_true() {
+                self.strip.is_drawn[column] = true;
+                self.patches.push(Patch { ids, lanes: ALL_LANES, column, draw });
+                continue;
+            }
             let mut pending = ids.simd_ne(NO_ID).to_bitmask();
             self.strip.is_drawn[column] = pending != 0;
-            if pending != 0 && pending != (1 << LANES) - 1 {
+            if pending != 0 && pending != ALL_LANES {
                 self.strip.colors[column] =
                     Rgba::constant(Floats::splat(self.simd, 0.0), elsewhere);
             }
@@ -142,7 +167,7 @@ impl<S: Simd, B: Blocks<S>> Shader<S, B> {
                 let lanes = ids.simd_ge(owned.start) & ids.simd_lt(owned.end);
                 self.patches.push(Patch {
                     ids: lanes.select(ids, Ints::splat(self.simd, id)),
-                    lanes,
+                    lanes: lanes.to_bitmask(),
                     column,
                     draw,
                 });

@@ -165,11 +165,33 @@ pub(super) trait Records {
 /// transposing them is several times faster than a gather instruction for each number.
 #[inline(always)]
 pub(super) fn transposed<S: Simd>(simd: S, records: impl Records) -> [Floats<S>; 4] {
+    // Below AVX-512 a shuffle across 128 bits is costly, so small squares are turned first.
+    if <S::f32s as SimdBase<S>>::LEN < LANES {
+        let (a, b) = (square(simd, &records, 0), square(simd, &records, 4));
+        let (c, d) = (square(simd, &records, 8), square(simd, &records, 12));
+        return [
+            a[0].combine(b[0]).combine(c[0].combine(d[0])),
+            a[1].combine(b[1]).combine(c[1].combine(d[1])),
+            a[2].combine(b[2]).combine(c[2].combine(d[2])),
+            a[3].combine(b[3]).combine(c[3].combine(d[3])),
+        ];
+    }
     let (a, b) = (four_records(simd, &records, 0), four_records(simd, &records, 4));
     let (c, d) = (four_records(simd, &records, 8), four_records(simd, &records, 12));
     let ((ab_even, ab_odd), (cd_even, cd_odd)) = (a.deinterleave(b), c.deinterleave(d));
     let ((first, third), (second, fourth)) =
         (ab_even.deinterleave(cd_even), ab_odd.deinterleave(cd_odd));
+    [first, second, third, fourth]
+}
+
+/// Four records, transposed.
+#[inline(always)]
+fn square<S: Simd>(simd: S, records: &impl Records, lane: usize) -> [f32x4<S>; 4] {
+    let (a, b) = (records.record(lane), records.record(lane + 1));
+    let (ac_low, ac_high) = f32x4::load_array(simd, a).interleave(records.record(lane + 2));
+    let (bd_low, bd_high) = f32x4::load_array(simd, b).interleave(records.record(lane + 3));
+    let ((first, second), (third, fourth)) =
+        (ac_low.interleave(bd_low), ac_high.interleave(bd_high));
     [first, second, third, fourth]
 }
 

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use pollster::block_on;
 use wgpu::{DeviceType, DownlevelFlags, InstanceDescriptor};
 
+use super::step::Atomics;
 use crate::error::bail;
 use crate::{Error, Result};
 
@@ -87,7 +88,9 @@ impl Adapter {
         }
         // WebGPU's default limits, which every real GPU has, or less where that is all there is.
         let required_limits = wgpu::Limits::default().or_worse_values_from(&handle.limits());
-        let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+        let required_features = handle.features() & Atomics::WIDE_FEATURES;
+        let descriptor =
+            wgpu::DeviceDescriptor { required_limits, required_features, ..Default::default() };
         let (device, queue) = block_on(handle.request_device(&descriptor)).map_err(|cause| {
             Error::new(format!("{} cannot be opened: {cause}", name_of(&handle)))
         })?;
@@ -114,6 +117,12 @@ impl Adapter {
     /// Whether it is a real GPU, and not software.
     pub fn is_hardware(&self) -> bool {
         self.handle.get_info().device_type != DeviceType::Cpu
+    }
+
+    /// The kinds of atomics that it has, fastest first.
+    pub(super) fn atomics(&self) -> &'static [Atomics] {
+        let is_wide = self.device.features().contains(Atomics::WIDE_FEATURES);
+        if is_wide { &[Atomics::Wide, Atomics::Narrow] } else { &[Atomics::Narrow] }
     }
 
     /// Fails if anything asked of the adapter so far has.

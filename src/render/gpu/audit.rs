@@ -9,6 +9,7 @@ use naga::{
     TypeInner,
 };
 
+use super::step::Atomics;
 use super::{Arithmetic, source};
 
 /// Exact on floats, or for integers only.
@@ -115,7 +116,7 @@ impl Audit<'_> {
 fn faults(source: &str) -> Vec<String> {
     let module = parse(source);
     let infos =
-        Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module).unwrap();
+        Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module).unwrap();
     let helpers = module.functions.iter().map(|(handle, function)| (function, &infos[handle]));
     let entries = module
         .entry_points
@@ -166,7 +167,7 @@ fn faults_after_replacing(old: &str, new: &str) -> Vec<String> {
 #[test]
 fn the_exact_shaders_round_only_behind_fences() {
     for arithmetic in [Arithmetic::Fenced, Arithmetic::Soft] {
-        for pass in [source::RASTER, source::SHADE] {
+        for pass in [Atomics::Narrow.source(), Atomics::Wide.source(), source::SHADE] {
             assert_eq!(faults(&source::exact(arithmetic.source(), pass)), [""; 0]);
         }
     }

@@ -3,7 +3,7 @@
 use wgpu::BufferUsages as Usage;
 
 use super::bindings::{self, Scratch, Slot};
-use super::step::{Command, Kernel, QUEUES, Script, Size, Step, keeps_totals};
+use super::step::{Atomics, Command, Kernel, QUEUES, Script, Size, Step, keeps_totals};
 use super::store::{Plan, Store};
 use super::tiles::{self, Sink, Tile, TileRenderer};
 use super::variants::{Features, MAX_VARIANTS, Variants};
@@ -39,6 +39,7 @@ pub(super) const ENTRIES: u64 = FOUND + 4;
 pub struct GpuRenderer {
     adapter: Adapter,
     arithmetic: Arithmetic,
+    pub(super) atomics: Atomics,
     pub(super) store: Store,
     layout: wgpu::BindGroupLayout,
     raster_module: wgpu::ShaderModule,
@@ -56,21 +57,24 @@ impl GpuRenderer {
     /// Checks `adapter` against the CPU on a small scene, and falls back to soft arithmetic if
     /// its own differs. Fails if that differs too.
     pub fn new(adapter: &Adapter) -> Result<Self> {
-        Self::first_to_pass(
-            [Arithmetic::Fenced, Arithmetic::Soft]
-                .into_iter()
-                .map(|it| Self::unchecked(adapter, it, it.source())),
-        )
+        let kinds = [Arithmetic::Fenced, Arithmetic::Soft].into_iter();
+        Self::first_to_pass(kinds.flat_map(|it| Self::candidates(adapter, it)))
     }
 
     /// Uses one kind of arithmetic, and fails if the adapter does not pass the self-check with it.
     pub fn with_arithmetic(adapter: &Adapter, arithmetic: Arithmetic) -> Result<Self> {
-        Self::first_to_pass([Self::unchecked(adapter, arithmetic, arithmetic.source())])
+        Self::first_to_pass(Self::candidates(adapter, arithmetic))
     }
 
     /// The arithmetic in use.
     pub fn arithmetic(&self) -> Arithmetic {
         self.arithmetic
+    }
+
+    fn candidates(adapter: &Adapter, arithmetic: Arithmetic) -> impl Iterator<Item = Self> {
+        let kinds = adapter.atomics().iter();
+        kinds
+            .map(move |&atomics| Self::unchecked(adapter, atomics, arithmetic, arithmetic.source()))
     }
 
     pub(super) fn first_to_pass(candidates: impl IntoIterator<Item = Self>) -> Result<Self> {
@@ -91,6 +95,7 @@ impl GpuRenderer {
 
     pub(super) fn unchecked(
         adapter: &Adapter,
+        atomics: Atomics,
         arithmetic: Arithmetic,
         arithmetic_source: &str,
     ) -> Self {
@@ -104,12 +109,13 @@ impl GpuRenderer {
         Self {
             adapter: adapter.clone(),
             arithmetic,
+            atomics,
             store: Store::new(adapter),
             layout: bindings::layout(device, wgpu::ShaderStages::COMPUTE, &slots.concat()),
             raster_module: source::compile(
                 device,
                 "raster",
-                source::exact(arithmetic_source, source::RASTER),
+                source::exact(arithmetic_source, atomics.source()),
             ),
             shade_module: source::compile(
                 device,
@@ -157,7 +163,7 @@ impl GpuRenderer {
     }
 
     fn record(&mut self, frame: &Frame, plan: &Plan, tile: Tile) -> wgpu::CommandEncoder {
-        let script = Script::new(frame, plan, tile);
+        let script = Script::new(frame, plan, tile, self.atomics);
         let device = &self.adapter.device;
         self.steps.fill(&self.adapter, &script.steps);
         self.queues.reserve(device, ENTRIES + 4 * u64::from(QUEUES / 2 * script.queue_length));
@@ -178,8 +184,8 @@ impl GpuRenderer {
         let mut encoder = device.create_command_encoder(&Default::default());
         for command in script.commands {
             match command {
-                Command::ClearLayer(word) => {
-                    let (start, length) = (4 * u64::from(word), LAYER_BYTES * tile.length());
+                Command::ClearLayer(sample) => {
+                    let [start, length] = [sample.into(), tile.length()].map(|it| LAYER_BYTES * it);
                     encoder.clear_buffer(&self.visibility.buffer, start, Some(length));
                 }
                 Command::ClearQueues => encoder.clear_buffer(&queues, 0, Some(ENTRIES)),

@@ -1,6 +1,7 @@
 //! Joins the files in shaders/ into whole programs.
 
-use super::{Arithmetic, step, store};
+use super::step::{self, Atomics};
+use super::{Arithmetic, store};
 use crate::render::constants;
 
 macro_rules! files {
@@ -21,8 +22,17 @@ const STAGES: &str = files!(
     "resolve"
 );
 
-pub(super) const RASTER: &str = files!("raster", "sort");
 pub(super) const SHADE: &str = files!("shade");
+
+impl Atomics {
+    /// The passes that rasterize.
+    pub(super) fn source(self) -> &'static str {
+        match self {
+            Self::Narrow => files!("raster", "sort", "visibility/narrow"),
+            Self::Wide => files!("raster", "sort", "visibility/wide"),
+        }
+    }
+}
 
 impl Arithmetic {
     /// The bodies of `add`, `sub` and `mul`.

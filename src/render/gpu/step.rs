@@ -35,7 +35,7 @@ shared! {
 
     // The bits of `Step::role`.
 
-    /// The rasterizer's second run, when the depths are known.
+    /// With 32-bit atomics, the rasterizer's second run, when the depths are known.
     FINDS_IDS: u32 = 1 << 0;
     /// Its sample is the pixel's first.
     FIRST_SAMPLE: u32 = 1 << 1;
@@ -72,13 +72,12 @@ shader_struct! {
         first_part: u32,
         parts: u32,
         work: u32,
-        /// Where this layer starts in the visibility buffer. The opaque one is at zero.
+        /// The sample at which this layer starts in the visibility buffer. The opaque one is at zero.
         layer: u32,
         previous_layer: u32,
         queue: u32,
         queue_length: u32,
-        /// The length of each of a layer's two planes.
-        plane: u32,
+        padding_0: u32,
         /// For each queue, the power of two that gives the threads in a team.
         team_bits: [u32; QUEUES as usize],
         part: Part,
@@ -86,6 +85,20 @@ shader_struct! {
         frame: [u32; FRAME_WORDS],
         padding: [u32; 20],
     }
+}
+
+/// How many bits an atomic of the visibility buffer has. See shaders/visibility/.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Atomics {
+    /// 32, which every adapter has.
+    Narrow,
+    /// 64.
+    Wide,
+}
+
+impl Atomics {
+    pub const WIDE_FEATURES: wgpu::Features =
+        wgpu::Features::SHADER_INT64.union(wgpu::Features::SHADER_INT64_ATOMIC_ALL_OPS);
 }
 
 /// An entry point of the shaders.
@@ -142,7 +155,7 @@ pub(super) enum Size {
 }
 
 pub(super) enum Command {
-    /// Empties the visibility buffer's layer that starts at this word.
+    /// Empties the visibility buffer's layer that starts at this sample.
     ClearLayer(u32),
     ClearQueues,
     /// Makes the queues' launches available to the dispatches after it.
@@ -160,6 +173,7 @@ pub(super) enum Command {
 
 pub(super) struct Script<'a> {
     plan: &'a Plan,
+    atomics: Atomics,
     /// For each batch.
     features: Vec<Features>,
     pub steps: Vec<Step>,
@@ -174,7 +188,7 @@ pub(super) fn keeps_totals(frame: &Frame) -> bool {
 }
 
 impl<'a> Script<'a> {
-    pub fn new(frame: &Frame, plan: &'a Plan, tile: Tile) -> Self {
+    pub fn new(frame: &Frame, plan: &'a Plan, tile: Tile, atomics: Atomics) -> Self {
         let first_translucent = plan.batches.partition_point(|it| !it.is_translucent());
         let (opaque, translucent) = (0..first_translucent, first_translucent..plan.batches.len());
         let most_work = |batches: &[Batch]| batches.iter().map(|it| it.work).max().unwrap_or(0);
@@ -185,6 +199,7 @@ impl<'a> Script<'a> {
         });
         let mut script = Self {
             plan,
+            atomics,
             features: features.collect(),
             steps: Vec::new(),
             commands: Vec::new(),
@@ -197,7 +212,7 @@ impl<'a> Script<'a> {
         let layers = if translucent.is_empty() { 0 } else { MAX_LAYERS as u32 };
         // Each thread repeats the set-up, so it should get several columns, yet not very many.
         let large_team_bits = tile.size[0].ilog2().clamp(5, 10) - 2;
-        let layer_words = 2 * tile.length() as u32;
+        let layer_length = tile.length() as u32;
         let totals = bits_if(keeps_totals(frame), KEEPS_TOTALS);
         for (sample, &offset) in frame.samples.iter().enumerate() {
             let base = Step {
@@ -210,7 +225,6 @@ impl<'a> Script<'a> {
                 frame: bytemuck::pod_read_unaligned(
                     &bytemuck::bytes_of(&frame.params)[..4 * FRAME_WORDS],
                 ),
-                plane: tile.length() as u32,
                 team_bits: [0, 3, large_team_bits, large_team_bits],
                 ..Step::zeroed()
             };
@@ -218,8 +232,8 @@ impl<'a> Script<'a> {
             for layer in 0..layers {
                 let peeled = Step {
                     role: base.role | bits_if(layer == 0, FIRST_LAYER),
-                    layer: (1 + layer % 2) * layer_words,
-                    previous_layer: (2 - layer % 2) * layer_words,
+                    layer: (1 + layer % 2) * layer_length,
+                    previous_layer: (2 - layer % 2) * layer_length,
                     ..base
                 };
                 script.rasterize(translucent.clone(), peeled, layer > 0);
@@ -247,8 +261,8 @@ impl<'a> Script<'a> {
             );
             let queues =
                 if self.features[batch].may_have(MAY_CLIP) { QUEUES } else { CLIPPED_QUEUE };
-            for (role, queue) in
-                [0, FINDS_IDS].into_iter().flat_map(|role| (0..queues).map(move |it| (role, it)))
+            let roles: &[u32] = if self.atomics == Atomics::Wide { &[0] } else { &[0, FINDS_IDS] };
+            for (role, queue) in roles.iter().flat_map(|role| (0..queues).map(move |it| (role, it)))
             {
                 let kernel = match queue {
                     SMALL_QUEUE => Kernel::FillAlone,

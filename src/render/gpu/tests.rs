@@ -9,7 +9,7 @@ use glam::{DMat4, DVec3};
 use super::audit::parse;
 use super::bindings::{self, Scratch, Slot, UNIFORM_STRIDE};
 use super::native::Viewport;
-use super::step::Step;
+use super::step::{Atomics, Step};
 use super::store::{PaddedVertex, Part};
 use super::{Adapter, Arithmetic, GpuRenderer, exact, source};
 use crate::render::params::{DrawParams, FrameParams, LightParams};
@@ -29,7 +29,7 @@ fn layout_in(source: &str, name: &str) -> (usize, Vec<(String, usize)>) {
 
 #[test]
 fn structs_have_one_layout_in_rust_and_in_wgsl() {
-    let source = source::exact(Arithmetic::Fenced.source(), source::RASTER);
+    let source = source::exact(Arithmetic::Fenced.source(), Atomics::Narrow.source());
     let check = |source: &str, name: &str, size: usize, fields: &[(&str, usize)]| {
         let fields = fields.iter().filter(|(name, _)| !name.starts_with("padding"));
         assert_eq!(
@@ -119,13 +119,18 @@ fn the_self_check_catches_a_wrong_last_bit_and_falls_back() {
         assert!(fenced.contains(&rounded));
         let source =
             fenced.replace(&rounded, &format!("({rounded} - u32(({rounded} & 15u) == 5u))"));
-        GpuRenderer::unchecked(&adapter, Arithmetic::Fenced, &source)
+        GpuRenderer::unchecked(&adapter, Atomics::Wide, Arithmetic::Fenced, &source)
     };
     for operation in ["+", "-"] {
         let refusal = GpuRenderer::first_to_pass([faulty(operation)]).err().unwrap();
         assert!(refusal.to_string().contains("fails the self-check"), "{refusal}");
     }
-    let soft = GpuRenderer::unchecked(&adapter, Arithmetic::Soft, Arithmetic::Soft.source());
+    let soft = GpuRenderer::unchecked(
+        &adapter,
+        Atomics::Wide,
+        Arithmetic::Soft,
+        Arithmetic::Soft.source(),
+    );
     assert_eq!(
         GpuRenderer::first_to_pass([faulty("*"), soft]).unwrap().arithmetic(),
         Arithmetic::Soft
@@ -138,19 +143,28 @@ fn chunks_pages_and_tiles_change_no_byte(adapter: &Adapter) {
     let glass = Material { alpha: Alpha::Blend, opacity: 0.5, ..Material::default() };
     scene.add(&shapes::sphere(0.9, 100), &glass, DMat4::from_translation(DVec3::ONE));
     let frame = Frame::new(&scene, &View::new().size([150, 90]).aa(1).mode(Mode::Edges)).unwrap();
-    let mut renderer =
-        GpuRenderer::unchecked(adapter, Arithmetic::Fenced, Arithmetic::Fenced.source());
-    renderer.store.binding_size = 150_000;
-    let plan = renderer.store.prepare(&frame).unwrap();
-    assert!(
-        plan.batches.iter().filter(|it| it.is_translucent()).count() > 1
-            && plan.parts.len() > frame.draws.len()
-    );
-    let difference = Difference::between(
-        &CpuRenderer::new().render(&frame).unwrap(),
-        &renderer.render(&frame).unwrap(),
-    );
-    assert!(difference.is_none(), "{difference}");
+    let (expected, fenced) = (CpuRenderer::new().render(&frame).unwrap(), Arithmetic::Fenced);
+    for &atomics in adapter.atomics() {
+        let mut renderer = GpuRenderer::unchecked(adapter, atomics, fenced, fenced.source());
+        renderer.store.binding_size = 150_000;
+        let plan = renderer.store.prepare(&frame).unwrap();
+        assert!(
+            plan.batches.iter().filter(|it| it.is_translucent()).count() > 1
+                && plan.parts.len() > frame.draws.len()
+        );
+        let difference = Difference::between(&expected, &renderer.render(&frame).unwrap());
+        assert!(difference.is_none(), "{atomics:?}: {difference}");
+    }
+}
+
+#[test]
+fn the_test_drivers_have_both_kinds_of_atomics_between_them() {
+    for (driver, fastest) in
+        [(Driver::Lavapipe, Atomics::Wide), (Driver::SwiftShader, Atomics::Narrow)]
+    {
+        let Some(adapter) = driver.adapter() else { return };
+        assert_eq!(GpuRenderer::new(&adapter).unwrap().atomics, fastest);
+    }
 }
 
 #[test]

@@ -13,22 +13,22 @@ struct Arrival<F> {
 }
 
 #[inline(always)]
-fn arrival<F: Lanes>(light: &LightParams, position: V3<F>) -> Arrival<F> {
+fn arrival<F: Lanes>(light: &LightParams, flags: u32, position: V3<F>) -> Arrival<F> {
     let place = V3::constant(position.x, light.place);
     let mut strength = position.x.constant(1.0);
-    if !has(light.flags, POSITIONAL) {
+    if !has(flags, POSITIONAL) {
         return Arrival { to_light: place, strength };
     }
     let offset = place - position;
     let square = dot3(offset, offset).at_least(TINY_SQUARED);
     let inverse_distance = inverse_root(square);
     let to_light = offset.scaled(inverse_distance);
-    if has(light.flags, ATTENUATED) {
+    if has(flags, ATTENUATED) {
         let k = light.attenuation;
         let divisor = ((square * inverse_distance) * k[1] + k[0]) + square * k[2];
         strength = reciprocal(divisor.at_least(TINY));
     }
-    if has(light.flags, SPOT) {
+    if has(flags, SPOT) {
         let cosine = dot3(to_light, V3::constant(strength, light.spot_axis));
         let inside = strength * power(cosine, light.spot_exponent);
         strength =
@@ -62,14 +62,16 @@ pub(crate) fn illuminate<F: Lanes>(
     let mut diffuse = V3::new(zero, zero, zero);
     let mut specular = diffuse;
     for light in &frame.lights[..frame.light_count as usize] {
-        let Arrival { to_light, strength } = arrival(light, position);
+        // A draw has the bits of all the lights, so what is known of it is known of each.
+        let flags = draw.flags & light.flags;
+        let Arrival { to_light, strength } = arrival(light, flags, position);
         let n_dot_l = dot3(normal, to_light);
-        if has(light.flags, AMBIENT) {
+        if has(flags, AMBIENT) {
             ambient = ambient + V3::constant(zero, light.ambient).scaled(strength);
         }
         diffuse =
             diffuse + V3::constant(zero, light.diffuse).scaled(strength * n_dot_l.at_least(0.0));
-        if has(draw.flags & light.flags, SPECULAR) {
+        if has(flags, SPECULAR) {
             let cosine = if has(draw.flags, BLINN) {
                 dot3(normal, unit(to_light + to_viewer))
             } else {
