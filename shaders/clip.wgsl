@@ -1,8 +1,16 @@
 // Twin of src/render/stages/clip.rs: from a primitive to its outline on the subpixel grid.
 
+fn planes(flags: u32) -> u32 {
+    return SECTION_PLANE + u32(has(flags, SECTIONED));
+}
+
 fn clearance(plane: u32, eye: vec3f) -> f32 {
     if plane == 0u {
         return sub(frame.near_z, eye.z);
+    }
+    // `has` leaves this out of a pipeline that draws no section.
+    if has(SECTIONED, SECTIONED) && plane == SECTION_PLANE {
+        return sub(frame.section.w, dot3(frame.section.xyz, eye));
     }
     let guard = mul(w_of(eye.z), frame.guard_slope);
     let coordinate = select(eye.y, eye.x, plane <= 2u);
@@ -29,12 +37,12 @@ fn push(polygon: ptr<function, Polygon>, corner: vec3f) {
     }
 }
 
-fn clip_triangle(eye: array<vec3f, 3>) -> Polygon {
+fn clip_triangle(flags: u32, eye: array<vec3f, 3>) -> Polygon {
     var polygon: Polygon;
     push(&polygon, eye[0]);
     push(&polygon, eye[1]);
     push(&polygon, eye[2]);
-    for (var plane = 0u; plane < CLIP_PLANES; plane++) {
+    for (var plane = 0u; plane < planes(flags); plane++) {
         var kept = Polygon();
         for (var index = 0u; index < polygon.count; index++) {
             let here = polygon.corners[index];
@@ -54,11 +62,11 @@ fn clip_triangle(eye: array<vec3f, 3>) -> Polygon {
     return polygon;
 }
 
-fn clip_segment(from_end: vec3f, to_end: vec3f) -> Polygon {
+fn clip_segment(flags: u32, from_end: vec3f, to_end: vec3f) -> Polygon {
     var segment: Polygon;
     var a = from_end;
     var b = to_end;
-    for (var plane = 0u; plane < CLIP_PLANES; plane++) {
+    for (var plane = 0u; plane < planes(flags); plane++) {
         let a_is_inside = clearance(plane, a) >= 0.0;
         let b_is_inside = clearance(plane, b) >= 0.0;
         if !a_is_inside && !b_is_inside {
@@ -98,13 +106,20 @@ struct Outline {
     corners: array<Projected, MAX_CORNERS>,
 }
 
+fn is_cut_away(flags: u32, eye: array<vec3f, 3>) -> bool {
+    let most = max(clearance(SECTION_PLANE, eye[0]), clearance(SECTION_PLANE, eye[1]));
+    return has(flags, SECTIONED) && max(most, clearance(SECTION_PLANE, eye[2])) < 0.0;
+}
+
 fn outline(flags: u32, centre: vec2i, eye: array<vec3f, 3>) -> Outline {
     let is_thin = has(flags, LINES | POINTS);
     var polygon: Polygon;
-    if is_thin {
-        polygon = clip_segment(eye[0], eye[1]);
+    if is_cut_away(flags, eye) {
+        return Outline();
+    } else if is_thin {
+        polygon = clip_segment(flags, eye[0], eye[1]);
     } else {
-        polygon = clip_triangle(eye);
+        polygon = clip_triangle(flags, eye);
     }
     var shape: Outline;
     shape.count = polygon.count;

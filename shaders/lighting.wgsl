@@ -86,3 +86,11 @@ fn lit_color(draw: DrawParams, lit: Lit, tint: vec3f) -> vec3f {
 fn unlit_color(draw: DrawParams, tint: vec3f) -> vec3f {
     return add3(mul3(tint, draw.diffuse), draw.emission);
 }
+
+fn point_color(draw: DrawParams, position: vec3f, normal: vec3f, tint: vec3f) -> vec3f {
+    if has(draw.flags, GAUGE) {
+        let depth = scaled(draw.specular, position.z);
+        return add3(mul3(normal, draw.diffuse), add3(depth, draw.emission));
+    }
+    return lit_color(draw, illuminate(draw, position, normal), tint);
+}

@@ -20,6 +20,11 @@ fn to_clip(eye: vec3f) -> vec4f {
     return vec4(eye.xy * frame.scale * viewport.scale + viewport.offset * w, eye.z * frame.depth_scale + frame.depth_offset, w);
 }
 
+// WebGPU's clip distances are optional, so fragments are discarded.
+fn is_past_section(flags: u32, eye: vec3f) -> bool {
+    return has(flags, SECTIONED) && clearance(SECTION_PLANE, eye) < 0.0;
+}
+
 // The classic way: vertex and index buffers, and interpolated varyings.
 
 // All that a plain lit surface needs. Some drivers interpolate whatever is declared.
@@ -39,7 +44,7 @@ fn lean_vertex(@location(0) position: vec3f, @location(1) normal: vec3f) -> Lean
 fn lean_fragment(in: Lean, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let draw = this_part.draw;
     let normal = unit(select(in.normal, -in.normal, !is_front && has(draw.flags, TWO_SIDED)));
-    return vec4(lit_color(draw, illuminate(draw, in.position, normal), vec3(1.0)), 1.0);
+    return vec4(point_color(draw, in.position, normal, vec3(1.0)), 1.0);
 }
 
 struct Varyings {
@@ -91,7 +96,7 @@ fn classic_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @loc
     if has(draw.flags, TEXTURED) {
         tint *= trilinear(draw, this_part.first_texel, in.uv, steps);
     }
-    if has(draw.flags, CUTOUT) && tint.a * draw.opacity < draw.cutoff {
+    if (has(draw.flags, CUTOUT) && tint.a * draw.opacity < draw.cutoff) || is_past_section(draw.flags, in.position) {
         discard;
     }
     if has(draw.flags, UNLIT) {
@@ -101,7 +106,7 @@ fn classic_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @loc
         return vec4(tint.rgb + select(in.gloss, in.back_gloss, is_reversed), 1.0);
     }
     let normal = unit(select(in.normal, -in.normal, is_reversed));
-    return vec4(lit_color(draw, illuminate(draw, in.position, normal), tint.rgb), 1.0);
+    return vec4(point_color(draw, in.position, normal, tint.rgb), 1.0);
 }
 
 // What needs a whole primitive at once pulls its own vertices: flat shading, lines and points of
@@ -110,6 +115,7 @@ fn classic_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @loc
 struct Pulled {
     @builtin(position) clip: vec4f,
     @location(0) @interpolate(flat, either) part_and_primitive: vec2u,
+    @location(1) position: vec3f,
 }
 
 // Each primitive has six vertices: a parallelogram, or a triangle and an empty one.
@@ -118,13 +124,13 @@ fn pull(part_index: u32, primitive: u32, vertex: u32) -> Pulled {
     let eye = corners_to_eye(part.draw, corners_of(part, primitive));
     var clip = to_clip(eye[min(vertex, 2u)]);
     if has(part.draw.flags, LINES | POINTS) {
-        let segment = clip_segment(eye[0], eye[1]);
+        let segment = clip_segment(part.draw.flags, eye[0], eye[1]);
         let ends = array(project(vec2(0), segment.corners[0]), project(vec2(0), segment.corners[1]));
         let corner = widen(part.draw.flags, ends[0], ends[1])[array(0, 1, 2, 0, 2, 3)[vertex]];
         let place = vec2f(vec2(corner.x, -corner.y)) * viewport.scale + viewport.offset;
         clip = vec4(place, select(-1.0, corner.depth, segment.count > 0u), 1.0);
     }
-    return Pulled(clip, vec2(part_index, primitive));
+    return Pulled(clip, vec2(part_index, primitive), eye[min(vertex, 2u)]);
 }
 
 @vertex
@@ -145,7 +151,8 @@ fn pulled_fragment(in: Pulled, @builtin(front_facing) is_anticlockwise: bool) ->
     let facet = prepare(draw, corners_of(part, in.part_and_primitive.y), i32(is_back));
     let ray = ray_through(viewport.centre, viewport.corner + vec2i(in.clip.xy));
     let is_cut = has(draw.flags, CUTOUT) && alpha_at(draw, part.first_texel, facet, ray) < draw.cutoff;
-    if is_cut || has(draw.flags, select(CULL_FRONT, CULL_BACK, is_back)) {
+    let is_past = !has(draw.flags, LINES | POINTS) && is_past_section(draw.flags, in.position);
+    if is_cut || is_past || has(draw.flags, select(CULL_FRONT, CULL_BACK, is_back)) {
         discard;
     }
     let color = shade(draw, part.first_texel, facet, ray);

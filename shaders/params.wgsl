@@ -5,6 +5,7 @@
 
 struct FrameParams {
     background: vec4f,
+    section: vec4f,
     ambient: vec3f,
     light_count: u32,
     scale: f32,

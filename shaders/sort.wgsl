@@ -6,10 +6,11 @@
 const SMALL_AREA = 256;
 const MEDIUM_SIDE = 120 * PIXEL;
 
-fn is_clipped(eye: vec3f) -> bool {
+fn is_clipped(flags: u32, eye: vec3f) -> bool {
     let across = min(clearance(1u, eye), clearance(2u, eye));
     let down = min(clearance(3u, eye), clearance(4u, eye));
-    return min(clearance(0u, eye), min(across, down)) < 0.0;
+    let is_cut = has(flags, SECTIONED) && clearance(SECTION_PLANE, eye) < 0.0;
+    return is_cut | (min(clearance(0u, eye), min(across, down)) < 0.0);
 }
 
 @compute @workgroup_size(GROUP_SIZE)
@@ -32,9 +33,9 @@ fn sort(@builtin(global_invocation_id) thread: vec3u) {
     let sides = ((most - least) >> vec2(SUBPIXEL_BITS)) + 1;
     let by_area = select(MEDIUM_QUEUE, SMALL_QUEUE, sides.x * sides.y <= SMALL_AREA);
     var queue = select(LARGE_QUEUE, by_area, all(most - least <= vec2(MEDIUM_SIDE)));
-    if has(flags, MAY_CLIP) && (is_clipped(eye[0]) | is_clipped(eye[1]) | is_clipped(eye[2])) {
+    if has(flags, MAY_CLIP) && (is_clipped(flags, eye[0]) | is_clipped(flags, eye[1]) | is_clipped(flags, eye[2])) {
         queue = CLIPPED_QUEUE;
-        may_show = min(min(eye[0].z, eye[1].z), eye[2].z) <= frame.near_z;
+        may_show = min(min(eye[0].z, eye[1].z), eye[2].z) <= frame.near_z && !is_cut_away(flags, eye);
     }
     if may_show {
         enqueue(queue, thread.x);

@@ -170,8 +170,8 @@ fn shade(draw: DrawParams, texels: u32, facet: Facet, ray: vec2f) -> vec4f {
             let backwards = vec3(mul(ray.x, frame.w_scale), mul(ray.y, frame.w_scale), 1.0);
             side = select(1.0, -1.0, dot3(normal, backwards) < -TINY);
         }
-        let lit = illuminate(draw, vec3(mul(ray.x, w), mul(ray.y, w), z), scaled(normal, mul(inverse_length(normal), side)));
-        rgb = lit_color(draw, lit, tint.rgb);
+        let position = vec3(mul(ray.x, w), mul(ray.y, w), z);
+        rgb = point_color(draw, position, scaled(normal, mul(inverse_length(normal), side)), tint.rgb);
     }
     let alpha = select(1.0, min(max(tint.a, 0.0), 1.0), has(draw.flags, BLEND));
     return vec4(min(rgb, vec3(1.0)), alpha);

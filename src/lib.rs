@@ -14,6 +14,7 @@ mod golden;
 mod image;
 mod limits;
 mod load;
+mod once;
 mod output;
 mod render;
 mod scene;
@@ -32,6 +33,7 @@ pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 pub use render::{Backend, CpuRenderer, Frame, PICTURE_VERSION, Renderer, Simd};
 pub use scene::{
     Alpha, AnimationSummary, Axis, Background, Bounds, Cull, Gamma, Ifs, Light, LightKind,
-    Material, MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Shading, Sides, Specular,
-    Summary, Terms, Texture, View, Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
+    Material, MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Section, Shading, Show, Sides,
+    Specular, Summary, Terms, Texture, View, Viewer, Wrap, curves, hausdorff_distance, shapes,
+    transforms,
 };

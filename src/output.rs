@@ -1,4 +1,4 @@
-//! Writing a file so that a failed or killed run leaves the old one whole.
+//! Writing results. A failed or killed run leaves an old file whole.
 
 use std::fs;
 use std::io::{self, Write};
@@ -96,4 +96,21 @@ pub(crate) fn confined(folder: &Path, name: &str) -> Result<std::path::PathBuf> 
         ))),
         path => Ok(path),
     })
+}
+
+/// Prints a line of results. A reader that has gone away, as `head` does, is no failure.
+#[cfg(feature = "cli")]
+pub(crate) fn say(line: impl std::fmt::Display) -> Result<()> {
+    match writeln!(io::stdout(), "{}", crate::error::Printable(line)) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write", Path::new("standard output"), &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// What pictures of `file`, or of the built-in scene, are named after.
+#[cfg(feature = "cli")]
+pub(crate) fn stem(file: Option<&Path>) -> String {
+    file.and_then(Path::file_stem).map_or("still-life".into(), |it| it.to_string_lossy().into())
 }

@@ -55,7 +55,7 @@ impl FromArgMatches for ViewFlags {
 }
 
 #[derive(Args, Clone, Copy)]
-pub(crate) struct RendererFlags {
+pub(super) struct RendererFlags {
     /// What draws. All but native give the same bytes
     #[arg(long, value_name = "auto|gpu|cpu|native", value_parser = Backend::parse, help_heading = "Renderer")]
     pub backend: Option<Backend>,

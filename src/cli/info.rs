@@ -6,6 +6,7 @@ use glam::DVec3;
 use serde_json::json;
 
 use super::{Outcome, load, say};
+use crate::scene::setting::tidy;
 use crate::{Result, Summary};
 
 #[derive(clap::Args)]
@@ -23,16 +24,6 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     Ok(Outcome::Success)
 }
 
-/// `value` without the digits that only show how it was stored: seven are kept of `scale`.
-fn tidy(value: f64, scale: f64) -> f64 {
-    if value == 0.0 || scale <= 0.0 {
-        return value + 0.0;
-    }
-    let digits = 6 + value.abs().log10().floor() as i32 - scale.log10().floor() as i32;
-    let Ok(decimals) = usize::try_from(digits) else { return 0.0 };
-    format!("{value:.decimals$e}").parse().unwrap_or(value)
-}
-
 /// The least corner, the greatest one, and the size.
 fn box_of(summary: &Summary) -> Option<[[f64; 3]; 3]> {
     let bounds = summary.bounds?;
@@ -43,6 +34,7 @@ fn box_of(summary: &Summary) -> Option<[[f64; 3]; 3]> {
 fn as_json(summary: &Summary) -> serde_json::Value {
     json!({
         "objects": summary.objects,
+        "parts": summary.parts,
         "vertices": summary.vertices,
         "triangles": summary.triangles,
         "lines": summary.lines,
@@ -85,6 +77,8 @@ fn as_table(summary: &Summary) -> String {
     rows.push(("area", tidy(summary.area, summary.area).to_string()));
     rows.push(("closed", if summary.volume.is_some() { "yes" } else { "no" }.into()));
     rows.extend(summary.volume.map(|it| ("volume", tidy(it, it).to_string())));
+    let parts = summary.parts.iter().enumerate().map(|(number, name)| format!("[{number}] {name}"));
+    rows.push(("parts", counted(parts.collect())));
     rows.push(("materials", counted(summary.materials.clone())));
     rows.push((
         "textures",

@@ -15,17 +15,14 @@ mod render;
 mod run;
 mod test;
 
-use std::fmt::Display;
-use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::error::{Printable, complain, warn};
-use crate::{Error, Result, Scene};
-#[cfg(feature = "viewer")]
-pub(crate) use flags::RendererFlags;
+use crate::error::{complain, warn};
+use crate::output::{say, stem};
+use crate::{Result, Scene};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -112,24 +109,9 @@ pub fn main() -> ExitCode {
     }
 }
 
-/// Prints a line of results. A reader that has gone away, as `head` does, is no failure.
-pub(crate) fn say(line: impl Display) -> Result<()> {
-    match writeln!(io::stdout(), "{}", Printable(line)) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::io("write", Path::new("standard output"), &error))
-        }
-        _ => Ok(()),
-    }
-}
-
 /// The scene in `file` with its warnings printed, or the built-in one.
-pub(crate) fn load(file: Option<&Path>) -> Result<Scene> {
+fn load(file: Option<&Path>) -> Result<Scene> {
     let scene = file.map_or_else(|| Ok(Scene::builtin()), progress::load)?;
     scene.warnings().iter().for_each(warn);
     Ok(scene)
-}
-
-/// What pictures of `file` are named after.
-pub(crate) fn stem(file: Option<&Path>) -> String {
-    file.and_then(Path::file_stem).map_or("still-life".into(), |it| it.to_string_lossy().into())
 }

@@ -8,12 +8,15 @@ use crate::{Frame, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// Models to open in a window. Default: the built-in scene
+    /// Models, or folders of them, to open in a window. Default: the built-in scene
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Show just what `render` would draw
     #[arg(long)]
     no_ui: bool,
+    /// Read the file again when it, a material or a texture is saved
+    #[arg(long)]
+    watch: bool,
     #[command(flatten)]
     renderer: RendererFlags,
     #[command(flatten)]
@@ -22,10 +25,20 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let Arguments { files, renderer, view: ViewFlags(view), .. } = arguments;
+    let files = crate::load::models_among(files)?;
     #[cfg(feature = "viewer")]
     let reason = match crate::viewer::connect() {
         Ok(display) => {
-            return crate::viewer::run(display, files, view, renderer).map(|()| Outcome::Success);
+            let (has_overlay, watches) = (!arguments.no_ui, arguments.watch);
+            let options = crate::viewer::Options {
+                files,
+                view,
+                cpu: renderer.cpu()?,
+                backend: renderer.backend,
+                has_overlay,
+                watches,
+            };
+            return crate::viewer::run(display, options).map(|()| Outcome::Success);
         }
         Err(reason) => reason,
     };

@@ -34,8 +34,7 @@ pub(super) fn load(file: &Path) -> Result<Scene> {
                 let shown = shown.get_or_insert_with(|| {
                     bar(1000, format!("Reading {}", Printable(file.display())))
                 });
-                // The rest is for building the meshes.
-                shown.set_position((progress.share() * 850.0) as u64);
+                shown.set_position((progress.share() * 1000.0) as u64);
             }
         });
         let scene = Scene::load_showing(file, progress);

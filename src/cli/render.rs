@@ -58,8 +58,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         arguments;
     // Before the work, which may be long.
     let format = picture.format_of(&output)?;
-    output::refuse_to_replace(&output, file.as_deref())?;
     let (mut renderer, scene) = (renderer.renderer_for_stills()?, load(file.as_deref())?);
+    output::refuse_to_replace(&output, scene.inputs.iter().map(PathBuf::as_path))?;
     let gamma = view.gamma.or(scene.view.gamma);
     let mut picture_of = |frame: Frame| picture.finish(renderer.render(&frame)?, format, gamma);
     let is_numbered = numbered(&output, 0).is_some();

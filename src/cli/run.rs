@@ -7,7 +7,8 @@ use super::{Outcome, load, progress, say, stem};
 use crate::error::{bail, warn};
 use crate::image::{Format, write_movie};
 use crate::scene::Object;
-use crate::{Error, Frame, Image, Result, Scene, output};
+use crate::script::Program;
+use crate::{Error, Frame, Image, Result, View, output};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -29,7 +30,7 @@ pub(super) fn run(
         bail!("`run` draws every frame; `samepix render` draws a chosen one");
     }
     let scene = load(Some(&script))?;
-    let Some(program) = &scene.script else {
+    let Some(program) = Program::of(&scene) else {
         return Err(Error::new("this is a model and not a script; draw it with `samepix render`")
             .in_file(&script));
     };
@@ -38,13 +39,14 @@ pub(super) fn run(
             if Format::of(Path::new(name)).is_ok() { name.into() } else { format!("{name}.png") };
         let path = output::confined(&out_dir, &name)
             .map_err(|error| error.at_line(line).in_file(&script))?;
-        output::refuse_to_replace(&path, [&*script]).map(|()| path)
+        output::refuse_to_replace(&path, scene.inputs.iter().map(PathBuf::as_path)).map(|()| path)
     };
     // Every name is checked before anything is written.
     let last_frame = program.frames - 1;
     let mut saves: Vec<Result<PathBuf>> = Vec::new();
+    let at_end = view.clone().frame(last_frame);
     program
-        .run(last_frame, |it, _| saves.extend(it.file.as_ref().map(|name| path_of(name, it.line))));
+        .run(&at_end, |it, _| saves.extend(it.file.as_ref().map(|name| path_of(name, it.line))))?;
     let mut saves = saves.into_iter().collect::<Result<Vec<PathBuf>>>()?.into_iter();
     program.measures.iter().try_for_each(say)?;
     let mut renderer = renderer.renderer_for_stills()?;
@@ -77,21 +79,26 @@ pub(super) fn run(
     }
 
     let mut write = |objects: &[Object], path: &Path| {
-        let still = Scene { objects: objects.to_vec(), animation: None, ..scene.clone() };
+        // The knobs have already moved these objects.
+        let (still, view) =
+            (scene.with_objects(objects.to_vec()), View { knobs: None, ..view.clone() });
         save(&renderer.render(&Frame::new(&still, &view)?)?, path)?;
         say(format!("Wrote {}", path.display()))
     };
     if saves.len() == 0 && scene.animation.is_none() {
         // `display` has no window here, and a run that left nothing would be of no use.
-        return write(&scene.objects, &path_of(&format!("{}.png", stem(Some(&script))), 1)?)
-            .map(|()| Outcome::Success);
+        return write(
+            &scene.objects_in(&view)?,
+            &path_of(&format!("{}.png", stem(Some(&script))), 1)?,
+        )
+        .map(|()| Outcome::Success);
     }
     let mut outcome: Result<()> = Ok(());
-    program.run(last_frame, |it, objects| {
+    program.run(&at_end, |it, objects| {
         if let (Ok(()), Some(path)) = (&outcome, it.file.as_ref().and_then(|_| saves.next())) {
             outcome = write(objects, &path);
         }
-    });
+    })?;
     outcome.map(|()| Outcome::Success)
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::Progress;
 use super::sniff::refuse_stand_ins;
 use crate::{Error, Image, Result};
 
@@ -16,14 +17,29 @@ pub(super) fn image(path: &Path) -> Result<Image> {
     crate::image::decode(&read(path)?).map_err(|error| error.in_file(path))
 }
 
+/// Where a model's companions are looked for. It notes each one, so that they can be watched.
+#[derive(Clone, Copy)]
+pub(crate) struct Folder<'a> {
+    pub(super) path: &'a Path,
+    pub(super) progress: &'a Progress,
+}
+
+impl Folder<'_> {
+    pub(super) fn find(self, name: &str) -> Option<PathBuf> {
+        let name = name.trim().trim_matches('"');
+        let parts: Vec<&str> =
+            name.split(['/', '\\']).filter(|part| !["", "."].contains(part)).collect();
+        let found = search(self.path, name, &parts);
+        self.progress.note(found.clone().unwrap_or_else(|| self.path.join(parts.join("/"))));
+        found
+    }
+}
+
 /// The file that `name` means from `folder`, if there is one.
 ///
 /// `name` may have backslashes, the wrong letter case, or leading folders that only its author
 /// had. A URL is never fetched; its last parts are looked for like any other name's.
-pub(super) fn find(folder: &Path, name: &str) -> Option<PathBuf> {
-    let name = name.trim().trim_matches('"');
-    let parts: Vec<&str> =
-        name.split(['/', '\\']).filter(|part| !["", "."].contains(part)).collect();
+fn search(folder: &Path, name: &str, parts: &[&str]) -> Option<PathBuf> {
     // On Windows, so much as looking at \\host\share would reach out to that host.
     let is_remote = name.bytes().take(2).filter(|byte| b"/\\".contains(byte)).count() == 2;
     let as_written = (!is_remote).then(|| folder.join(name));

@@ -5,6 +5,8 @@
 
 mod companion;
 mod gltf;
+#[cfg(feature = "cli")]
+mod listing;
 mod obj;
 mod ply;
 mod polygon;
@@ -16,16 +18,14 @@ pub(crate) mod text;
 use std::path::Path;
 
 use crate::{Error, Result, Scene};
+pub(crate) use companion::Folder;
+#[cfg(feature = "viewer")]
+pub(crate) use listing::models_in;
+#[cfg(feature = "cli")]
+pub(crate) use listing::{has_model_extension, models_among};
 pub(crate) use progress::Progress;
 use sniff::Format;
 pub(crate) use sniff::refuse_stand_ins;
-
-/// Whether a file is named like a model.
-#[cfg(feature = "cli")]
-pub(crate) fn has_model_extension(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    ["obj", "stl", "ply", "gltf", "glb", "mdl"].iter().any(|it| extension.eq_ignore_ascii_case(it))
-}
 
 /// The file being read, and what there is to say about it.
 struct Source<'a> {
@@ -44,8 +44,8 @@ impl<'a> Source<'a> {
         }
     }
 
-    fn folder(&self) -> &'a Path {
-        self.path.parent().unwrap_or(Path::new(""))
+    fn folder(&self) -> Folder<'a> {
+        Folder { path: self.path.parent().unwrap_or(Path::new("")), progress: self.progress }
     }
 }
 
@@ -59,19 +59,21 @@ impl Scene {
     }
 
     pub(crate) fn load_showing(path: &Path, progress: &Progress) -> Result<Self> {
-        read(Source { path, warnings: Vec::new(), progress, is_in_script: false })
+        progress.note(path.to_owned());
+        let mut scene = read(Source { path, warnings: Vec::new(), progress, is_in_script: false })?;
+        scene.inputs = progress.files();
+        Ok(scene)
     }
 }
 
 /// Reads the model of a script's `mesh`, whose name may lack its `.obj`.
-pub(crate) fn load_named_by_script(folder: &Path, name: &str) -> Result<Scene> {
-    let found =
-        companion::find(folder, &format!("{name}.obj")).or_else(|| companion::find(folder, name));
+pub(crate) fn load_named_by_script(folder: Folder, name: &str) -> Result<Scene> {
+    let found = folder.find(&format!("{name}.obj")).or_else(|| folder.find(name));
     let path = found.ok_or_else(|| Error::new(format!("the mesh {name} was not found")))?;
     read(Source {
         path: &path,
         warnings: Vec::new(),
-        progress: &Progress::default(),
+        progress: folder.progress,
         is_in_script: true,
     })
 }
@@ -89,7 +91,7 @@ fn parse(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
         Format::Script if source.is_in_script => {
             Err(Error::new("a mesh must be a model, and this is a script"))
         }
-        Format::Script => crate::script::read(source.path, &text::decode(bytes)?),
+        Format::Script => crate::script::read(source.path, source.folder(), &text::decode(bytes)?),
         Format::Obj => obj::read(source, text::decode(bytes)?),
         Format::TextStl => stl::read_text(source, &text::decode(bytes)?),
         Format::BinaryStl => stl::read_binary(source, bytes),

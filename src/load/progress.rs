@@ -1,20 +1,37 @@
-//! How far a load has come, for another thread to show.
+//! How far a load has come and which files it has asked for, for another thread to see.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 #[derive(Default)]
-pub(crate) struct Progress(AtomicU32);
+pub(crate) struct Progress {
+    share: AtomicU32,
+    files: Mutex<BTreeSet<PathBuf>>,
+}
 
 impl Progress {
     /// Cheap enough to call for every record of a file.
     #[inline]
     pub(super) fn set(&self, done: usize, total: usize) {
-        self.0.store((done as f32 / total as f32).to_bits(), Ordering::Relaxed);
+        self.share.store((done as f32 / total as f32).to_bits(), Ordering::Relaxed);
     }
 
-    /// The share of the file that has been read.
+    /// The share of the work that is done.
     #[cfg(feature = "cli")]
     pub fn share(&self) -> f32 {
-        f32::from_bits(self.0.load(Ordering::Relaxed))
+        /// The rest is for building the meshes.
+        const READING: f32 = 0.85;
+        f32::from_bits(self.share.load(Ordering::Relaxed)) * READING
+    }
+
+    pub(super) fn note(&self, file: PathBuf) {
+        self.files.lock().unwrap_or_else(PoisonError::into_inner).insert(file);
+    }
+
+    /// The files that were read, and where those that were missing should have been.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.files.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
     }
 }

@@ -62,10 +62,10 @@ shared! {
     /// How far from the picture's centre a vertex may lie, in subpixels. With the widest line
     /// added, any two coordinates differ by less than 2^23, so an f32 holds the difference.
     GUARD: f32 = 16_000.0 * PIXEL as f32;
-    /// The near plane and the four sides of the guard band.
-    CLIP_PLANES: u32 = 5;
+    /// Primitives are clipped to the near plane, the four sides of the guard band, and then this.
+    SECTION_PLANE: u32 = 5;
     /// A clipped triangle gains at most one corner at each plane.
-    MAX_CORNERS: u32 = 3 + CLIP_PLANES;
+    MAX_CORNERS: u32 = 3 + SECTION_PLANE + 1;
 
     /// A sample of less depth than this lies beyond the far plane.
     FARTHEST: f32 = two_to_the(-40);
@@ -152,4 +152,8 @@ shared! {
     MAY_CLIP: u32 = 1 << 25;
     /// A light adds to the ambient term.
     AMBIENT: u32 = 1 << 26;
+    /// The section plane cuts it. It has `MAY_CLIP` too.
+    SECTIONED: u32 = 1 << 27;
+    /// Its colour shows its normal or its depth, in place of light.
+    GAUGE: u32 = 1 << 28;
 }

@@ -9,8 +9,12 @@ pub(crate) mod gpu;
 mod params;
 mod stages;
 
+#[cfg(feature = "viewer")]
+pub(crate) use cpu::Probe;
 pub use cpu::{CpuRenderer, Simd};
 pub use frame::Frame;
+#[cfg(feature = "viewer")]
+pub(crate) use frame::SKY;
 #[cfg(feature = "gpu")]
 pub use gpu::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 

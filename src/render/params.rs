@@ -34,6 +34,8 @@ shader_struct! {
     struct FrameParams {
         /// Colour and alpha, as lighting works with them.
         background: [f32; 4],
+        /// The section plane's unit normal, and how far along it the plane lies.
+        section: [f32; 4],
         ambient: [f32; 3],
         light_count: u32,
         /// Subpixels for each eye unit where w is 1.

@@ -23,7 +23,7 @@ pub(crate) struct Camera {
 
 impl Axis {
     /// The right, up and backward directions of the front view when this axis is up.
-    fn front_view(self) -> DMat3 {
+    pub(crate) fn front_view(self) -> DMat3 {
         match self {
             Self::X => DMat3::from_cols(DVec3::NEG_Y, DVec3::X, DVec3::Z),
             Self::Y => DMat3::IDENTITY,
@@ -58,7 +58,7 @@ impl Camera {
         let view = view.or(&scene.view);
         view.validate()?;
         let up = view.up.unwrap_or(Axis::Y);
-        let (fov, ortho) = (view.fov.unwrap_or(30.0), view.ortho.unwrap_or(false));
+        let (fov, ortho) = (view.fov.unwrap_or(View::USUAL_FOV), view.ortho.unwrap_or(false));
         let needs_framing = view.eye.is_none() || view.target.is_none();
         let moving = scene.animation.as_ref().filter(|_| needs_framing && view.has_moment());
         let reach = moving.map(|animation| animation.reach(&view)).transpose()?;
@@ -119,10 +119,9 @@ impl Camera {
         if view.or(&scene.view).eye.is_some() {
             return Ok(camera);
         }
-        let bounds = Bounds::around(scene.objects.iter().flat_map(super::Object::world_positions));
         let (backward, target) = (
             camera.axes().z_axis,
-            view.target.or(bounds.map(Bounds::centre)).unwrap_or(camera.target),
+            view.target.or(scene.bounds().map(Bounds::centre)).unwrap_or(camera.target),
         );
         let mut distance: f64 = 0.0;
         for step in 0..24 {
@@ -200,7 +199,7 @@ impl Camera {
 #[cfg(feature = "viewer")]
 impl Camera {
     /// An orbit stops this many degrees short of a pole, where left and right lose their meaning.
-    const STEEPEST: f64 = 89.99;
+    const STEEPEST: f64 = 89.9;
 
     /// Moves the eye towards the upper pole, and never over either.
     pub fn raise(&mut self, degrees: f64) {
@@ -219,9 +218,38 @@ impl Camera {
         (self.eye, self.target) = (self.eye + shift, self.target + shift);
     }
 
-    /// Multiplies the distance to the target by `factor`.
-    pub fn zoom(&mut self, factor: f64) {
-        self.eye = self.target + (self.eye - self.target) * factor;
+    /// Multiplies the distance to `point` by `factor`, which keeps it in its place in the picture.
+    pub fn zoom(&mut self, point: DVec3, factor: f64) {
+        [self.eye, self.target] = [self.eye, self.target].map(|it| point + (it - point) * factor);
+    }
+
+    /// Slides the camera until it looks at `point`, which keeps its size in the picture.
+    pub fn centre_on(&mut self, point: DVec3) {
+        let depth = if self.ortho { self.distance() } else { -self.to_eye(point).z };
+        (self.eye, self.target) = (point + self.axes().z_axis * depth, point);
+    }
+
+    pub fn to_eye(self, point: DVec3) -> DVec3 {
+        self.axes().transpose() * (point - self.eye)
+    }
+
+    /// How much of the world a picture's height spans at this z of the eye's coordinates.
+    pub fn height_at(&self, z: f64) -> f64 {
+        2.0 * self.half_height() * if self.ortho { 1.0 } else { -z / self.distance() }
+    }
+
+    /// Where `point` shows in a picture of `size`, in pixels from its top left corner, unless it
+    /// is behind the eye.
+    pub fn place_of(&self, point: DVec3, size: DVec2) -> Option<DVec2> {
+        let seen = self.to_eye(point);
+        let height = Some(self.height_at(seen.z)).filter(|it| *it > 0.0)?;
+        Some(size / 2.0 + DVec2::new(seen.x, -seen.y) * size.y / height)
+    }
+
+    /// The point that shows at `place`, as far away as the target.
+    pub fn point_at(&self, place: DVec2, size: DVec2) -> DVec3 {
+        let offset = (place - size / 2.0) / size.y * 2.0 * self.half_height();
+        self.target + self.axes() * DVec3::new(offset.x, -offset.y, 0.0)
     }
 }
 

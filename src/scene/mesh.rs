@@ -11,6 +11,7 @@ use glam::{Affine2, DMat4, DVec3, Vec3};
 
 use super::builder::stored_uv;
 use super::{Bounds, topology};
+use crate::once::get_or_make;
 
 /// Triangles, lines or points, with their vertices. It never changes, and cloning shares it.
 ///
@@ -140,7 +141,7 @@ impl MeshData {
 
     /// Whether the triangles are closed shells that face outwards, so no back face shows outside.
     pub fn is_solid(&self) -> bool {
-        *self.is_solid.get_or_init(|| {
+        *get_or_make(&self.is_solid, || {
             self.topology == Topology::Triangles
                 && topology::is_solid(&self.vertices, &self.indices)
         })
@@ -164,7 +165,7 @@ impl Mesh {
         if data.topology != Topology::Triangles {
             return self;
         }
-        data.edges.get_or_init(|| data.with_indices(Topology::Lines, topology::edges(data)))
+        get_or_make(&data.edges, || data.with_indices(Topology::Lines, topology::edges(data)))
     }
 
     /// This mesh with `transform` applied to its texture coordinates.
@@ -187,7 +188,7 @@ impl Mesh {
         if data.topology == Topology::Points {
             return self;
         }
-        data.points.get_or_init(|| {
+        get_or_make(&data.points, || {
             let first = topology::weld_vertices(&data.vertices);
             let distinct = (0..).zip(first).filter(|(vertex, first)| vertex == first);
             data.with_indices(Topology::Points, distinct.map(|(vertex, _)| vertex).collect())

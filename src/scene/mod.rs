@@ -6,6 +6,7 @@ mod builder;
 pub(crate) mod builtin;
 mod camera;
 pub mod curves;
+pub(crate) mod grid;
 pub(crate) mod ifs;
 mod light;
 mod material;
@@ -14,6 +15,7 @@ mod mesh;
 mod models;
 pub(crate) mod motion;
 mod normals;
+mod section;
 pub(crate) mod setting;
 pub mod shapes;
 mod stack;
@@ -24,11 +26,13 @@ pub mod transforms;
 mod view;
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DMat4, DVec3, DVec4};
 
 use crate::Result;
+use crate::error::bail;
 pub use bounds::Bounds;
 pub use builder::MeshBuilder;
 #[cfg(feature = "gpu")]
@@ -40,13 +44,15 @@ pub use material::{Alpha, Material};
 pub use mesh::Mesh;
 pub(crate) use mesh::{MeshData, Placement, Topology, Vertex};
 pub(crate) use normals::Smoothing;
+pub use section::Section;
 pub use stack::MatrixStack;
 pub use summary::{AnimationSummary, Summary};
 pub(crate) use texture::Pyramid;
 pub use texture::{Texture, Wrap};
 pub(crate) use topology::{number_the_distinct, weld};
 pub use view::{
-    Axis, Background, Cull, Gamma, Mode, Preset, Shading, Sides, Specular, Terms, View, Viewer,
+    Axis, Background, Cull, Gamma, Mode, Preset, Shading, Show, Sides, Specular, Terms, View,
+    Viewer,
 };
 
 /// Meshes placed in a world, each with a material. Cloning shares the meshes and textures.
@@ -56,10 +62,14 @@ pub struct Scene {
     pub(crate) objects: Vec<Object>,
     pub(crate) animation: Option<Arc<dyn motion::Motion>>,
     /// The script that made it, if one did.
-    pub(crate) script: Option<Arc<crate::script::Program>>,
+    pub(crate) script: Option<Arc<dyn motion::Motion>>,
     /// What the file says about the view; the caller's [`View`] overrides it.
     pub(crate) view: View,
     pub(crate) warnings: Vec<String>,
+    /// The files that it was read from.
+    pub(crate) inputs: Vec<PathBuf>,
+    /// Kept once it is known. Whatever changes `objects` after that must empty it.
+    pub(crate) bounds: OnceLock<Option<Bounds>>,
 }
 
 #[derive(Clone, Debug)]
@@ -68,9 +78,25 @@ pub(crate) struct Object {
     pub material: Arc<Material>,
     /// From the mesh's own coordinates to the world's.
     pub transform: DMat4,
+    /// What the file calls it.
+    pub name: Option<Arc<str>>,
 }
 
 impl Object {
+    pub fn new(mesh: Mesh, material: Arc<Material>, transform: DMat4) -> Self {
+        Self { mesh, material, transform, name: None }
+    }
+
+    /// Its name and its material's, or else what kind of thing it is.
+    pub fn label(&self) -> String {
+        match (self.name.as_deref().unwrap_or_default(), self.material.name.as_str()) {
+            ("", "") => format!("{:?}", self.mesh.0.topology).to_lowercase(),
+            ("", only) | (only, "") => only.into(),
+            (name, material) if name == material => name.into(),
+            (name, material) => format!("{name} ({material})"),
+        }
+    }
+
     /// From the mesh's stored positions to the world.
     pub fn stored_to_world(&self) -> DMat4 {
         self.transform * self.mesh.0.placement.matrix()
@@ -92,11 +118,7 @@ impl Object {
             .filter(|_| old.has.colors)
             .map(|it| it.color.to_le_bytes())
             .collect();
-        Self {
-            mesh: mesh.build_or_empty(),
-            material: self.material.clone(),
-            transform: DMat4::IDENTITY,
-        }
+        Self { mesh: mesh.build_or_empty(), transform: DMat4::IDENTITY, ..self.clone() }
     }
 
     pub fn world_positions(&self) -> impl Iterator<Item = DVec3> {
@@ -119,26 +141,46 @@ impl Scene {
     /// Places a mesh. One that is placed many times by affine transforms is stored once.
     pub fn add(&mut self, mesh: &Mesh, material: &Material, transform: DMat4) -> &mut Self {
         let material = Arc::new(material.clone());
-        self.objects.push(
-            Object { mesh: mesh.clone(), material, transform: DMat4::IDENTITY }.moved(transform),
-        );
+        self.objects.push(Object::new(mesh.clone(), material, DMat4::IDENTITY).moved(transform));
+        self.bounds = OnceLock::new();
         self
     }
 
     /// The scene standing still at the moment of its animation that `view` picks.
     pub fn at(&self, view: &View) -> Result<Self> {
-        let objects = self.objects_in(view)?.into_owned();
-        Ok(Self { objects, animation: None, ..self.clone() })
+        Ok(self.with_objects(self.objects_in(view)?.into_owned()))
+    }
+
+    /// A still scene of `objects`, which is looked at as this one is.
+    pub(crate) fn with_objects(&self, objects: Vec<Object>) -> Self {
+        Self { objects, animation: None, bounds: OnceLock::new(), ..self.clone() }
+    }
+
+    /// The box around the scene at rest, unless it is empty.
+    pub(crate) fn bounds(&self) -> Option<Bounds> {
+        let positions = self.objects.iter().flat_map(Object::world_positions);
+        *self.bounds.get_or_init(|| Bounds::around(positions))
+    }
+
+    /// Works out now what its first frame would otherwise wait for.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn warm_up(&self) {
+        self.bounds();
+        // One after another: each is parallel within, and instances would wait on one another.
+        self.objects.iter().for_each(|object| _ = object.mesh.0.is_solid());
     }
 
     /// The objects at the moment that `view` picks.
     pub(crate) fn objects_in(&self, view: &View) -> Result<Cow<'_, [Object]>> {
-        let Some(animation) = self.animation.as_ref().filter(|_| view.has_moment()) else {
-            return Ok(Cow::Borrowed(&self.objects));
+        let motion = match (&view.knobs, &self.script, &self.animation) {
+            (Some(_), None, _) => bail!("only a script has knobs"),
+            (Some(_), Some(script), _) => script,
+            (None, _, Some(animation)) if view.has_moment() => animation,
+            _ => return Ok(Cow::Borrowed(&self.objects)),
         };
         // Meshes added to an animated scene stand still.
-        let mut objects = animation.objects_at(view)?;
-        objects.extend_from_slice(&self.objects[objects.len()..]);
+        let mut objects = motion.objects_at(view)?;
+        objects.extend(self.objects.iter().skip(objects.len()).cloned());
         Ok(objects.into())
     }
 

@@ -1,5 +1,6 @@
 //! What a scene that changes with time must be able to say.
 
+use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
@@ -19,13 +20,29 @@ impl Timing {
     /// Where a file does not say.
     pub const USUAL_RATE: u16 = 30;
 
+    /// The frame that shows at the moment of `view`. After the end the last one stays.
+    pub fn frame_at(self, view: &View) -> u32 {
+        // The small step keeps a frame's own time from rounding down to the frame before it.
+        let at_time = |time: f64| (time * f64::from(self.frames_a_second) + 1e-6) as u32;
+        view.frame.or(view.time.map(|it| at_time(it).min(self.frames - 1))).unwrap_or(0)
+    }
+
     pub fn seconds(self) -> f64 {
         f64::from(self.frames) / f64::from(self.frames_a_second)
     }
 }
 
+/// A knob as a user meets it.
+#[cfg(feature = "viewer")]
+pub(crate) struct Dial {
+    pub name: String,
+    pub value: f64,
+    /// From 0 to 1, and as far beyond as the script takes it.
+    pub range: std::ops::RangeInclusive<f64>,
+}
+
 /// A model's keyframes, or a script's knobs.
-pub(crate) trait Motion: Debug + Send + Sync {
+pub(crate) trait Motion: Any + Debug + Send + Sync {
     /// Of the animation that `view` picks.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes files"))]
     fn timing(&self, view: &View) -> Result<Timing>;
@@ -37,6 +54,12 @@ pub(crate) trait Motion: Debug + Send + Sync {
     fn reach(&self, view: &View) -> Result<Arc<[DVec3]>>;
 
     fn summaries(&self) -> Vec<AnimationSummary>;
+
+    /// Its knobs at the moment of `view`.
+    #[cfg(feature = "viewer")]
+    fn knobs(&self, _view: &View) -> Vec<Dial> {
+        Vec::new()
+    }
 }
 
 /// The outermost points of some moments all through an animation, each given as a share of it.

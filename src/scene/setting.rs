@@ -2,14 +2,38 @@
 
 use glam::DVec3;
 
+use super::view::{Knobs, Parts};
 use super::{Background, Light, LightKind, Terms};
 use crate::error::bail;
+use crate::limits::MAX_OBJECTS;
 use crate::{Color, Result};
 
 /// A value that can be read from text, and printed so that it reads back the same.
 pub(crate) trait Setting: Sized {
     fn parse(text: &str) -> Result<Self>;
     fn print(&self) -> String;
+}
+
+/// `value` without the digits that only show how it was stored: seven are kept of `scale`.
+#[cfg(feature = "cli")]
+pub(crate) fn tidy(value: f64, scale: f64) -> f64 {
+    if value == 0.0 || scale <= 0.0 {
+        return value + 0.0;
+    }
+    let digits = 6 + value.abs().log10().floor() as i32 - scale.log10().floor() as i32;
+    let Ok(decimals) = usize::try_from(digits) else { return 0.0 };
+    format!("{value:.decimals$e}").parse().unwrap_or(value)
+}
+
+/// A setting with a few named values.
+#[cfg(feature = "viewer")]
+pub(crate) trait Choice: Copy + PartialEq + std::fmt::Display + 'static {
+    const ALL: &[Self];
+
+    /// The value after this one, and after the last the first.
+    fn next(self) -> Self {
+        *Self::ALL.iter().skip_while(|it| **it != self).nth(1).unwrap_or(&Self::ALL[0])
+    }
 }
 
 /// Declares an enum whose values have names on the command line.
@@ -35,6 +59,11 @@ macro_rules! choice {
             fn print(&self) -> String {
                 self.to_string()
             }
+        }
+
+        #[cfg(feature = "viewer")]
+        impl $crate::scene::setting::Choice for $name {
+            const ALL: &[Self] = &[$(Self::$value,)*];
         }
 
         impl std::fmt::Display for $name {
@@ -162,6 +191,51 @@ impl Setting for Terms {
         let names: Vec<&str> =
             all.iter().filter(|(_, is_on)| *is_on).map(|(name, _)| *name).collect();
         if names.is_empty() { "none".into() } else { names.join(",") }
+    }
+}
+
+impl Setting for Parts {
+    fn parse(text: &str) -> Result<Self> {
+        let mut parts = Self::new();
+        for item in text.split(',').filter(|it| !it.trim().is_empty()) {
+            let (first, last) = item.split_once("..").unwrap_or((item, item));
+            let (first, last) = (u32::parse(first)?, u32::parse(last)?);
+            if first > last {
+                bail!("the range {item} runs backwards");
+            }
+            if parts.len() as u64 + u64::from(last - first) >= MAX_OBJECTS {
+                bail!("a scene has at most {MAX_OBJECTS} parts");
+            }
+            parts.extend(first..=last);
+        }
+        parts.sort_unstable();
+        parts.dedup();
+        Ok(parts)
+    }
+
+    fn print(&self) -> String {
+        let runs = self.chunk_by(|a, b| a.checked_add(1) == Some(*b)).map(|run| match run {
+            [first, .., last] => format!("{first}..{last}"),
+            _ => run[0].to_string(),
+        });
+        runs.collect::<Vec<String>>().join(",")
+    }
+}
+
+impl Setting for Knobs {
+    fn parse(text: &str) -> Result<Self> {
+        let knob = |item: &str| match item.rsplit_once('=') {
+            Some((name, value)) => Ok((name.trim().into(), f64::parse(value)?)),
+            None => bail!("expected a knob's name and its value, such as spin=0.5"),
+        };
+        text.split(',').map(knob).collect()
+    }
+
+    fn print(&self) -> String {
+        self.iter()
+            .map(|(name, value)| format!("{name}={value}"))
+            .collect::<Vec<String>>()
+            .join(",")
     }
 }
 

@@ -13,6 +13,8 @@ use super::{Bounds, Object, Scene, Topology, topology};
 pub struct Summary {
     /// Placed meshes.
     pub objects: usize,
+    /// What each is called, in the order that [`View::hide`](crate::View::hide) counts them.
+    pub parts: Vec<String>,
     /// Distinct positions.
     pub vertices: usize,
     /// Triangles, after polygons are cut up.
@@ -53,10 +55,11 @@ impl Summary {
         };
         let mut summary = Self {
             objects: scene.objects.len(),
+            parts: scene.objects.iter().map(Object::label).collect(),
             triangles: count(Topology::Triangles),
             lines: count(Topology::Lines),
             points: count(Topology::Points),
-            bounds: Bounds::around(scene.objects.iter().flat_map(Object::world_positions)),
+            bounds: scene.bounds(),
             ..Self::default()
         };
         summary.animations = scene.animation.as_ref().map(|it| it.summaries()).unwrap_or_default();

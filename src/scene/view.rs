@@ -2,14 +2,16 @@
 
 use glam::DVec3;
 
-use super::Light;
 use super::setting::{Setting, choice};
+use super::{Light, Section};
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE};
 use crate::{Color, Result};
 
 /// A light may be brighter than white, but a channel beyond this was surely meant as a byte.
 pub(super) const MAX_COLOR: f32 = 16.0;
+
+const SLATE: Color = Color::new(0.24, 0.26, 0.3);
 
 choice! {
     /// A side to look from, with the scene framed to fit.
@@ -114,6 +116,20 @@ choice! {
 }
 
 choice! {
+    /// What a surface's colour stands for.
+    pub enum Show {
+        /// Its lit colour.
+        Color = "color",
+        /// Its normal in the camera's axes, from 0 for -1 to 255 for 1 in each channel.
+        Normals = "normals",
+        /// Its distance along the camera's axis, from white at the scene's front to black at its back.
+        Depth = "depth",
+        /// Which way it faces: grey from the front, and red from behind.
+        Backfaces = "backfaces",
+    }
+}
+
+choice! {
     /// How stored colours relate to light.
     pub enum Gamma {
         /// Colours are decoded from sRGB, lit in linear space and encoded again.
@@ -183,8 +199,13 @@ macro_rules! argument {
     (DVec3) => { impl Into<DVec3> };
     (Color) => { impl Into<Color> };
     (Background) => { impl Into<Background> };
+    (Parts) => { impl Into<Vec<u32>> };
     ($kind:ty) => { $kind };
 }
+
+/// In order, with none repeated, when they are read from text.
+pub(crate) type Parts = Vec<u32>;
+pub(crate) type Knobs = Vec<(String, f64)>;
 
 macro_rules! settings {
     ($($(#[doc = $doc:literal])* $field:ident: $kind:tt = $flag:literal $value:literal;)*) => {
@@ -245,11 +266,15 @@ macro_rules! settings {
             /// This view, with what it leaves unset taken from `fallback`.
             pub(crate) fn or(&self, fallback: &Self) -> Self {
                 let mut merged = Self {
-                    $($field: self.$field.or(fallback.$field),)*
+                    $($field: self.$field.as_ref().or(fallback.$field.as_ref()).cloned(),)*
                     lights: self.lights.as_ref().or(fallback.lights.as_ref()).cloned(),
                 };
                 if self.preset.is_some() {
                     (merged.eye, merged.target) = (self.eye, self.target);
+                }
+                // A file's own culling would hide all that a section opens.
+                if self.section.is_some() {
+                    merged.cull = self.cull;
                 }
                 if self.time.is_some() || self.frame.is_some() {
                     (merged.time, merged.frame) = (self.time, self.frame);
@@ -309,6 +334,15 @@ settings! {
     cull: Cull = "cull" "auto|back|front|none";
     /// What to draw of each mesh; edges is the wireframe over the solid. Default: solid.
     mode: Mode = "mode" "solid|wireframe|edges|points";
+    /// What colours stand for. Default: color, the lit surface.
+    show: Show = "show" "color|normals|depth|backfaces";
+    /// Cuts away one side of a plane: x cuts what is past the middle, -y:2 what is below 2, and
+    /// 1,1,0:0,2,0 gives a normal and a point.
+    section: Section = "section" "AXIS[:AT]|X,Y,Z[:X,Y,Z]";
+    /// Leaves out these parts, by the numbers that `info` lists.
+    hide: Parts = "hide" "N,FIRST..LAST";
+    /// Draws a ground grid under the scene.
+    grid: bool = "grid" "";
     /// The width of lines in pixels. Default: 1.
     line_width: f64 = "line-width" "PIXELS";
     /// The width of points in pixels. Default: 3.
@@ -319,6 +353,8 @@ settings! {
     frame: u32 = "frame" "N";
     /// Which of a model's animations, counted from 0. Default: the first.
     animation: u32 = "animation" "N";
+    /// Holds some of a script's knobs at these values.
+    knobs: Knobs = "knobs" "NAME=VALUE,...";
     /// What shows behind the scene. Default: slate grey.
     background: Background = "background" "R,G,B|transparent";
     /// Whether to light in linear space, with sRGB in and out. Default: srgb.
@@ -326,6 +362,8 @@ settings! {
 }
 
 impl View {
+    pub(crate) const USUAL_FOV: f64 = 30.0;
+
     /// A view with nothing set.
     pub fn new() -> Self {
         Self::default()
@@ -341,6 +379,14 @@ impl View {
 
     pub(crate) fn size_or_default(&self) -> [u32; 2] {
         self.size.unwrap_or([1024, 768])
+    }
+
+    /// The colour behind the scene, or the usual one where that is transparent.
+    pub(crate) fn background_color(&self) -> Color {
+        match self.background {
+            Some(Background::Color(color)) => color,
+            _ => SLATE,
+        }
     }
 
     /// Whether it is of a moment of an animation, and not of the scene at rest.
@@ -380,6 +426,10 @@ impl View {
         if !points.chain(self.near).chain(self.far).all(|it| it.abs() <= MAX_COORDINATE) {
             bail!("the camera's coordinates must be numbers within {MAX_COORDINATE:e} of zero");
         }
+        if let Some((name, _)) = self.knobs.iter().flatten().find(|it| !it.1.is_finite()) {
+            bail!("the knob {name} must be a number");
+        }
+        self.section.iter().try_for_each(Section::validate)?;
         let lights = self.lights.as_deref().unwrap_or_default();
         if lights.len() > MAX_LIGHTS {
             bail!("a view has at most {MAX_LIGHTS} lights, not {}", lights.len());

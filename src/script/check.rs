@@ -1,7 +1,6 @@
 //! The checking pass: resolves a script's names against its symbol table, holds it to the limits,
 //! and makes its operations. No shape is tessellated until the whole script has been found good.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -18,6 +17,7 @@ use super::symbols::Symbols;
 use super::{grammar, stage};
 use crate::error::{bail, suggestion};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_OBJECTS, MAX_STACK_DEPTH};
+use crate::load::Folder;
 use crate::load::text::quoted;
 use crate::scene::Object;
 use crate::{Error, Material, Mesh, Result, Scene, Shading, curves, transforms};
@@ -49,7 +49,7 @@ impl Depth {
 
 pub(super) fn compile(
     statements: &[Statement],
-    folder: &Path,
+    folder: Folder,
     diagnostics: &mut Diagnostics,
 ) -> Program {
     let view = stage::view(statements, diagnostics);
@@ -111,7 +111,7 @@ struct Checker<'a, 'b, 'c> {
     solids: Solids,
     fractals: Fractals<'a>,
     painter: Painter<'a>,
-    folder: &'a Path,
+    folder: Folder<'a>,
     mode: &'a str,
     models: HashMap<&'a str, Scene>,
     operations: Vec<Operation>,
@@ -247,8 +247,9 @@ impl<'a> Checker<'a, '_, '_> {
         } else {
             stage::ink(named.or(own))
         };
+        let name = format!("{}, line {}", statement.keyword.text, statement.keyword.line);
         self.operations.push(Operation::Place(
-            Object { mesh, material: Arc::new(material), transform },
+            Object { name: Some(name.into()), ..Object::new(mesh, Arc::new(material), transform) },
             system,
         ));
         self.objects += 1;
@@ -265,7 +266,7 @@ impl<'a> Checker<'a, '_, '_> {
             self.diagnostics.relay(model.warnings());
             self.models.insert(name, model);
         }
-        for Object { mesh, material, transform } in self.models[name].objects.clone() {
+        for Object { mesh, material, transform, .. } in self.models[name].objects.clone() {
             let is_own = !material.name.is_empty() || mesh.0.has.colors;
             self.place(statement, Some(mesh), transform, is_own.then_some(&material))?;
         }

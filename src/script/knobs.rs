@@ -73,6 +73,7 @@ pub(super) struct Ramp {
 
 #[derive(Clone, Default)]
 pub(super) struct Knob {
+    pub name: String,
     /// What `set` or `setknobs` last gave it. It holds where there is no ramp at all.
     pub value: f64,
     /// In the script's order.

@@ -225,10 +225,10 @@ impl Compiler {
                 let mesh = self.solids.mesh(solid);
                 let wireframe = self.applies.then_some(ink);
                 let material = Arc::new(Material { wireframe, ..stage::plain_material() });
-                return Ok(Operation::Place(Object { mesh, material, transform }, None));
+                return Ok(Operation::Place(Object::new(mesh, material, transform), None));
             }
         };
-        Ok(Operation::Place(Object { mesh, material: ink, transform: DMat4::IDENTITY }, None))
+        Ok(Operation::Place(Object::new(mesh, ink, DMat4::IDENTITY), None))
     }
 }
 

@@ -21,8 +21,10 @@ mod symbols;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::load::Folder;
 use crate::load::text::Lines;
-use crate::{Result, Scene};
+use crate::scene::motion::Motion;
+use crate::{Result, Scene, View};
 use diagnostics::Diagnostics;
 pub(crate) use program::Program;
 
@@ -37,22 +39,20 @@ pub(crate) fn is_script(path: &Path, head: &str) -> bool {
 }
 
 /// Reads a script. Its scene carries the program, and the warnings.
-pub(crate) fn read(path: &Path, text: &str) -> Result<Scene> {
+pub(crate) fn read(path: &Path, folder: Folder, text: &str) -> Result<Scene> {
     let mut diagnostics = Diagnostics::new(path, text);
     let program = if line_based::is_line_based(text) {
         line_based::compile(text, &mut diagnostics)
     } else {
         let tokens = lexer::tokens(text, &mut diagnostics);
         let statements = parser::statements(&tokens, &mut diagnostics);
-        check::compile(&statements, path.parent().unwrap_or(Path::new("")), &mut diagnostics)
+        check::compile(&statements, folder, &mut diagnostics)
     };
     let warnings = diagnostics.finish()?;
     let program = Arc::new(program);
-    Ok(Scene {
-        objects: program.picture(0),
-        animation: (program.frames > 1).then(|| program.clone() as _),
-        view: program.view.clone(),
-        script: Some(program),
-        warnings,
-    })
+    let mut scene = Scene::new().with_objects(program.objects_at(&View::new())?);
+    scene.animation = (program.frames > 1).then(|| program.clone() as _);
+    (scene.view, scene.warnings) = (program.view.clone(), warnings);
+    scene.script = Some(program);
+    Ok(scene)
 }

@@ -116,7 +116,10 @@ fn sheet(canvas: &Canvas, pixels_shown: usize) -> Result<Object> {
         Texture { smooth: false, wrap: [Wrap::Clamp; 2], ..Texture::new(canvas.image())? };
     let material =
         Material { texture: Some(texture), alpha: Alpha::Cutout(0.5), ..stage::ink(None) };
-    Ok(Object { mesh, material: Arc::new(material), transform: DMat4::IDENTITY })
+    Ok(Object {
+        name: Some("canvas".into()),
+        ..Object::new(mesh, Arc::new(material), DMat4::IDENTITY)
+    })
 }
 
 fn nearest_pixel(point: DVec2) -> Result<IVec2> {

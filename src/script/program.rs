@@ -1,12 +1,15 @@
 //! A checked script: a list of operations, evaluated to a scene for each frame.
 
+#[cfg(feature = "cli")]
+use std::any::Any;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use glam::{DMat4, DVec3};
 
 use super::knobs::Knob;
-use crate::error::bail;
+use crate::error::{bail, suggestion};
+use crate::once::get_or_make;
 use crate::scene::motion::{Motion, Timing, outermost_points};
 use crate::scene::{Object, Topology};
 use crate::{AnimationSummary, Material, MatrixStack, Mesh, Result, View};
@@ -78,24 +81,48 @@ impl Program {
         }
     }
 
-    pub(super) fn picture(&self, frame: u32) -> Vec<Object> {
-        self.evaluate(&self.operations[..self.shown], frame, |_, _| ())
+    /// The program that made `scene`, if a script did.
+    #[cfg(feature = "cli")]
+    pub fn of(scene: &crate::Scene) -> Option<&Self> {
+        (scene.script.as_deref()? as &dyn Any).downcast_ref()
     }
 
     /// Calls `show` for each `save` and `display` with what has been drawn so far.
     #[cfg(feature = "cli")]
-    pub fn run(&self, frame: u32, show: impl FnMut(&Output, &[Object])) {
-        self.evaluate(&self.operations, frame, show);
+    pub fn run(&self, view: &View, show: impl FnMut(&Output, &[Object])) -> Result<()> {
+        self.evaluate(&self.operations, &self.knob_values(view)?, show);
+        Ok(())
+    }
+
+    fn own_timing(&self) -> Timing {
+        Timing { frames: self.frames, frames_a_second: FRAMES_A_SECOND }
+    }
+
+    fn knob_values(&self, view: &View) -> Result<Vec<f64>> {
+        let frame = self.own_timing().frame_at(view);
+        if frame >= self.frames {
+            bail!("there is no frame {frame}: the script has {}, counted from 0", self.frames);
+        }
+        let mut values: Vec<f64> = self.knobs.iter().map(|knob| knob.at(frame.into())).collect();
+        let names = || self.knobs.iter().map(|knob| knob.name.as_str());
+        for (name, value) in view.knobs.iter().flatten() {
+            match names().position(|it| it == name) {
+                Some(number) => values[number] = *value,
+                None => {
+                    bail!("the script has no knob called `{name}`{}", suggestion(name, names()))
+                }
+            }
+        }
+        Ok(values)
     }
 
     /// The check has made sure that nothing here can fail.
     fn evaluate(
         &self,
         operations: &[Operation],
-        frame: u32,
+        knobs: &[f64],
         mut show: impl FnMut(&Output, &[Object]),
     ) -> Vec<Object> {
-        let knobs: Vec<f64> = self.knobs.iter().map(|knob| knob.at(frame.into())).collect();
         let (mut stack, mut pending) = (MatrixStack::new(), DMat4::IDENTITY);
         let mut systems: Vec<DMat4> = vec![DMat4::IDENTITY; self.systems];
         let mut objects: Vec<Object> = Vec::new();
@@ -139,47 +166,48 @@ impl Program {
 /// Every line is the diagonal of the unit cube, scaled and moved, so all share one mesh.
 pub(super) fn line([from, to]: [DVec3; 2], material: &Arc<Material>) -> Object {
     static LINE: OnceLock<Mesh> = OnceLock::new();
-    let mesh = LINE.get_or_init(|| {
+    let mesh = get_or_make(&LINE, || {
         crate::MeshBuilder::new(Topology::Lines, vec![DVec3::ZERO, DVec3::ONE], vec![0, 1])
             .build_or_empty()
     });
     let transform = DMat4::from_mat3_translation(glam::DMat3::from_diagonal(to - from), from);
-    Object { mesh: mesh.clone(), material: material.clone(), transform }
+    Object::new(mesh.clone(), material.clone(), transform)
 }
 
 impl Motion for Program {
     fn timing(&self, _: &View) -> Result<Timing> {
-        Ok(Timing { frames: self.frames, frames_a_second: FRAMES_A_SECOND })
+        Ok(self.own_timing())
     }
 
     fn objects_at(&self, view: &View) -> Result<Vec<Object>> {
-        let at_time = view
-            .time
-            .map(|time| ((time * f64::from(FRAMES_A_SECOND) + 1e-6) as u32).min(self.frames - 1));
-        match view.frame.or(at_time).unwrap_or(0) {
-            frame if frame < self.frames => Ok(self.picture(frame)),
-            frame => {
-                bail!("there is no frame {frame}: the script has {}, counted from 0", self.frames)
-            }
-        }
+        Ok(self.evaluate(&self.operations[..self.shown], &self.knob_values(view)?, |_, _| ()))
     }
 
     fn reach(&self, _: &View) -> Result<Arc<[DVec3]>> {
-        self.reach
-            .get_or_init(|| {
-                outermost_points(|share| {
-                    Ok(self.picture((share * f64::from(self.frames - 1)) as u32))
-                })
+        get_or_make(&self.reach, || {
+            outermost_points(|share| {
+                self.objects_at(&View::new().frame((share * f64::from(self.frames - 1)) as u32))
             })
-            .clone()
+        })
+        .clone()
     }
 
     fn summaries(&self) -> Vec<AnimationSummary> {
-        let timing = Timing { frames: self.frames, frames_a_second: FRAMES_A_SECOND };
         vec![AnimationSummary {
             name: format!("{} frames", self.frames),
-            seconds: timing.seconds(),
+            seconds: self.own_timing().seconds(),
         }]
+    }
+
+    #[cfg(feature = "viewer")]
+    fn knobs(&self, view: &View) -> Vec<crate::scene::motion::Dial> {
+        let values = self.knob_values(view).unwrap_or_default();
+        let dials = self.knobs.iter().zip(values).map(|(knob, value)| {
+            let ends = || knob.ramps.iter().flat_map(|it| it.values).chain([knob.value]);
+            let range = ends().fold(0.0, f64::min)..=ends().fold(1.0, f64::max);
+            crate::scene::motion::Dial { name: knob.name.clone(), value, range }
+        });
+        dials.collect()
     }
 }
 

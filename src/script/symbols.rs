@@ -73,7 +73,8 @@ impl<'a> Symbols<'a> {
                 MAX_FRAMES
             }
         });
-        let knobs = vec![Knob::default(); knob_numbers.len()];
+        let mut knobs = vec![Knob::default(); knob_numbers.len()];
+        knob_numbers.iter().for_each(|(name, (number, _))| knobs[*number].name = (*name).into());
         let mut symbols = Self {
             frames: frames.unwrap_or(1),
             knobs,

@@ -1,97 +1,159 @@
-//! What the viewer shows and how input changes it. It knows nothing of windows.
+//! The scene, and the view of it as input changes that.
+//!
+//! All that decides the picture is in one [`View`], so `render` can always draw it again.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use crate::limits::MAX_PICTURE_SIDE;
 use crate::scene::Camera;
-use crate::scene::setting::Setting;
-use crate::{Background, Cull, Frame, Mode, Preset, Result, Scene, Terms, View};
+use crate::scene::motion::Timing;
+use crate::scene::setting::{Choice, Setting, tidy};
+use crate::{Background, Cull, Frame, Mode, Preset, Result, Scene, Section, Show, Terms, View};
 
-#[derive(Clone, Copy)]
-pub(super) enum Drag {
-    Orbit,
-    Pan,
-    Zoom,
-}
-
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Change {
     Ambient,
     Diffuse,
     Specular,
-    Cull,
     Edges,
+    Grid,
+    NextCull,
+    NextShow,
+    NextSection,
     Projection,
     LookFrom(Preset),
     ResetCamera,
+    Turntable,
     PlayOrPause,
     StepFrames(i32),
 }
 
 /// A drag over the window's height turns the camera by this many degrees.
 const ORBIT_DEGREES: f64 = 240.0;
-/// One notch of the wheel divides the distance by this.
-const ZOOM_STEP: f64 = 1.12;
+const TURNTABLE_DEGREES_A_SECOND: f64 = 30.0;
 /// How much nearer or farther than at the start the camera may go.
 const ZOOM_RANGE: f64 = 1e5;
 
 pub(super) struct Session {
-    scene: Scene,
+    pub scene: Scene,
     /// The view that the flags gave.
     start: View,
-    /// That view as the keys and the window's size have changed it.
-    view: View,
-    /// Where the user has moved the camera. Until then it is framed anew for each size.
-    moved: Option<Camera>,
+    /// May be anything. [`settle`](Self::settle) checks it.
+    pub view: View,
+    pub settled: Settled,
     start_distance: f64,
-    is_playing: bool,
+    pub is_playing: bool,
+    pub is_turning: bool,
+}
+
+/// The last view that could be drawn.
+pub(super) struct Settled {
+    pub view: View,
+    pub camera: Camera,
+    pub frame: Frame,
+    /// Rises with each new frame.
+    pub revision: u64,
+}
+
+impl Settled {
+    fn new(scene: &Scene, view: View, revision: u64) -> Result<Self> {
+        let camera = Camera::new(scene, &view)?;
+        let frame = Frame::new(scene, &camera.applied_to(&opaque(&view)))?;
+        Ok(Self { view, camera, frame, revision })
+    }
+}
+
+/// A window is opaque, so it shows the usual background in place of a transparent one.
+pub(super) fn opaque(view: &View) -> View {
+    View { background: view.background.filter(|it| *it != Background::Transparent), ..view.clone() }
+}
+
+/// `view` without what holds only for one file.
+fn for_any_file(view: &View) -> View {
+    View { hide: None, knobs: None, time: None, frame: None, animation: None, ..view.clone() }
 }
 
 impl Session {
-    pub fn new(scene: Scene, view: View) -> Result<Self> {
-        Frame::new(&scene, &view)?;
-        let start_distance = Camera::new(&scene, &view)?.distance();
+    /// It starts with nothing to show.
+    pub fn new(start: View) -> Result<Self> {
+        let (scene, view) = (Scene::new(), for_any_file(&start));
+        let settled = Settled::new(&scene, view.clone(), 0)?;
         Ok(Self {
             scene,
-            start: view.clone(),
+            start,
             view,
-            moved: None,
-            start_distance,
+            settled,
+            start_distance: 1.0,
             is_playing: false,
+            is_turning: false,
         })
     }
 
-    /// Shows another scene, from the starting camera.
-    pub fn show(&mut self, scene: Scene) -> Result<()> {
-        *self = Self { view: self.view.clone(), ..Self::new(scene, self.start.clone())? };
-        (self.view.time, self.view.frame) = (self.start.time, self.start.frame);
-        self.change(Change::ResetCamera);
+    /// Shows the scene that the flags were given for. They must all suit it.
+    pub fn show_first(&mut self, scene: Scene) -> Result<()> {
+        self.replace(scene, [View { size: self.view.size, ..self.start.clone() }])
+    }
+
+    /// Shows another file from the starting camera, with the same look.
+    pub fn show_another(&mut self, scene: Scene) -> Result<()> {
+        let mut view = self.with_starting_camera();
+        view.section = view.section.map(|it| Section::new(it.normal));
+        self.replace(scene, [for_any_file(&view)])?;
+        self.is_playing &= self.scene.animation.is_some();
         Ok(())
     }
 
-    /// The view with which `render` would draw what the window shows.
-    pub fn view(&self) -> View {
-        self.moved.map_or_else(|| self.view.clone(), |camera| camera.applied_to(&self.view))
+    /// Shows a new version of the same file, from the same place unless that is the file's own.
+    pub fn show_again(&mut self, scene: Scene) -> Result<()> {
+        let (mut view, camera) = (self.view.clone(), self.camera());
+        if self.effective().eye.is_none() && !self.scene.objects.is_empty() {
+            (view.preset, view.eye, view.target) = (None, Some(camera.eye), Some(camera.target));
+        }
+        self.replace(scene, [view.clone(), for_any_file(&view)])
     }
 
-    pub fn frame(&self) -> Result<Frame> {
-        Frame::new(&self.scene, &self.view())
+    /// Takes the first of `views` that suits `scene`, or changes nothing.
+    fn replace<const N: usize>(&mut self, scene: Scene, views: [View; N]) -> Result<()> {
+        let mut tries =
+            views.into_iter().map(|view| Settled::new(&scene, view, self.settled.revision + 1));
+        let Some(first) = tries.next() else { return Ok(()) };
+        self.settled = first.or_else(|error| tries.flatten().next().ok_or(error))?;
+        (self.scene, self.view) = (scene, self.settled.view.clone());
+        self.start_distance = self.settled.camera.distance();
+        Ok(())
     }
 
-    /// A window is opaque, so it shows the usual background in place of a transparent one.
-    pub fn frame_for_window(&self) -> Result<Frame> {
-        let view = self.view();
-        Frame::new(
-            &self.scene,
-            &View {
-                background: view.background.filter(|it| *it != Background::Transparent),
-                ..view
-            },
-        )
+    pub fn is_settled(&self) -> bool {
+        self.view == self.settled.view
+    }
+
+    /// Makes the frame of the view. If there is none, the view goes back to the last that had one.
+    pub fn settle(&mut self) -> Result<()> {
+        if !self.is_settled() {
+            self.settled = Settled::new(&self.scene, self.view.clone(), self.settled.revision + 1)
+                .inspect_err(|_| {
+                    (self.view, self.is_playing) = (self.settled.view.clone(), false)
+                })?;
+        }
+        Ok(())
+    }
+
+    /// The view, with what it leaves open taken from the file.
+    pub fn effective(&self) -> View {
+        self.view.or(&self.scene.view)
+    }
+
+    pub fn camera(&self) -> Camera {
+        let known = self.is_settled().then_some(self.settled.camera);
+        known.or_else(|| Camera::new(&self.scene, &self.view).ok()).unwrap_or(self.settled.camera)
     }
 
     pub fn size(&self) -> [u32; 2] {
-        self.view.or(&self.scene.view).size_or_default()
+        self.effective().size_or_default()
+    }
+
+    pub fn extent(&self) -> DVec2 {
+        self.size().map(f64::from).into()
     }
 
     pub fn has_given_size(&self) -> bool {
@@ -105,99 +167,136 @@ impl Session {
         }
     }
 
-    pub fn is_playing(&self) -> bool {
-        self.is_playing
+    pub fn timing(&self) -> Option<Timing> {
+        self.scene.animation.as_ref()?.timing(&self.view).ok()
     }
 
-    /// Moves a playing animation on, and starts it again at its end.
+    /// Moves the turntable and a playing animation on. That starts again at its end.
     pub fn advance(&mut self, seconds: f64) {
-        let timing = self.scene.animation.as_ref().and_then(|it| it.timing(&self.view).ok());
-        if let Some(timing) = timing.filter(|_| self.is_playing) {
+        if let Some(timing) = self.timing().filter(|_| self.is_playing) {
             let time =
                 (self.view.seconds(timing.frames_a_second) + seconds).rem_euclid(timing.seconds());
-            (self.view.time, self.view.frame) = (Some(time), None);
+            (self.view.time, self.view.frame) = (Some(tidy(time, 1.0)), None);
+        }
+        if self.is_turning {
+            self.turn(-TURNTABLE_DEGREES_A_SECOND * seconds);
         }
     }
 
-    pub fn describe(&self) -> String {
-        let terms = self.view.terms.unwrap_or(Terms::ALL).print();
-        format!("{terms} - cull {}", self.view.cull.or(self.scene.view.cull).unwrap_or(Cull::Auto))
-    }
-
-    fn move_camera(&mut self, motion: impl FnOnce(&mut Camera)) {
-        let Ok(mut camera) = Camera::new(&self.scene, &self.view()) else { return };
+    pub fn move_camera(&mut self, motion: impl FnOnce(&mut Camera)) {
+        let mut camera = self.camera();
         motion(&mut camera);
-        let is_in_range =
-            (ZOOM_RANGE.recip()..ZOOM_RANGE).contains(&(camera.distance() / self.start_distance));
-        if is_in_range && camera.applied_to(&self.view).validate().is_ok() {
-            self.moved = Some(camera);
+        // Finer digits would not show, and would only lengthen the printed command.
+        let scale = camera.distance().min(camera.half_height() * 10.0);
+        let [eye, target] =
+            [camera.eye, camera.target].map(|point| point.map(|it| tidy(it, scale)));
+        let mut view = View { preset: None, ..self.view.clone() }.eye(eye).target(target);
+        // A script's own camera widens to fit a narrow window.
+        if camera.fov != self.effective().fov.unwrap_or(View::USUAL_FOV) {
+            view.fov = Some(camera.fov);
+        }
+        let is_in_range = (ZOOM_RANGE.recip()..ZOOM_RANGE)
+            .contains(&(eye.distance(target) / self.start_distance));
+        if is_in_range && view.validate().is_ok() {
+            self.view = view;
         }
     }
 
     /// `motion` is in pixels, to the right and down.
-    pub fn drag(&mut self, drag: Drag, motion: DVec2) {
-        let shares = motion / f64::from(self.size()[1]);
-        self.move_camera(|camera| match drag {
-            Drag::Orbit => {
-                camera.raise(shares.y * ORBIT_DEGREES);
-                camera.turn(-shares.x * ORBIT_DEGREES);
-            }
-            Drag::Pan => camera.pan(DVec2::new(-shares.x, shares.y)),
-            Drag::Zoom => camera.zoom(ZOOM_STEP.powf(shares.y * 24.0)),
+    pub fn orbit(&mut self, motion: DVec2) {
+        let degrees = motion / self.extent().y * ORBIT_DEGREES;
+        self.move_camera(|camera| {
+            camera.raise(degrees.y);
+            camera.turn(-degrees.x);
         });
     }
 
-    /// Positive `notches` move in.
-    pub fn scroll(&mut self, notches: f64) {
-        self.move_camera(|camera| camera.zoom(ZOOM_STEP.powf(-notches)));
+    pub fn turn(&mut self, degrees: f64) {
+        self.move_camera(|camera| camera.turn(degrees));
     }
 
-    pub fn change(&mut self, change: Change) {
-        let view = &mut self.view;
-        match change {
-            Change::Ambient => view.terms.get_or_insert(Terms::ALL).ambient ^= true,
-            Change::Diffuse => view.terms.get_or_insert(Terms::ALL).diffuse ^= true,
-            Change::Specular => view.terms.get_or_insert(Terms::ALL).specular ^= true,
-            Change::Cull => {
-                view.cull = Some(match view.cull.or(self.scene.view.cull).unwrap_or(Cull::Auto) {
-                    Cull::Auto => Cull::Back,
-                    Cull::Back => Cull::Front,
-                    Cull::Front => Cull::None,
-                    Cull::None => Cull::Auto,
-                });
-            }
-            Change::Edges => {
-                view.mode =
-                    Some(if view.mode == Some(Mode::Edges) { Mode::Solid } else { Mode::Edges })
-            }
+    pub fn pan(&mut self, motion: DVec2) {
+        let shares = motion / self.extent().y;
+        self.move_camera(|camera| camera.pan(DVec2::new(-shares.x, shares.y)));
+    }
+
+    fn with_starting_camera(&self) -> View {
+        let View { preset, eye, target, fov, ortho, .. } = self.start;
+        View { preset, eye, target, fov, ortho, ..self.view.clone() }
+    }
+
+    /// A section through the middle, across `axis`, that is open towards the camera.
+    pub fn section_across(&self, axis: DVec3) -> Section {
+        Section::new(if self.camera().axes().z_axis.dot(axis) < 0.0 { -axis } else { axis })
+    }
+
+    /// Returns a few words on what is now so.
+    pub fn change(&mut self, change: Change) -> String {
+        let (now, view) = (self.effective(), &mut self.view);
+        let mut terms = now.terms.unwrap_or(Terms::ALL);
+        let notice = match change {
+            Change::Ambient => flip("Ambient", &mut terms.ambient),
+            Change::Diffuse => flip("Diffuse", &mut terms.diffuse),
+            Change::Specular => flip("Specular", &mut terms.specular),
+            Change::Grid => flip("Grid", view.grid.get_or_insert(false)),
             Change::Projection => {
-                let ortho = !view.or(&self.scene.view).ortho.unwrap_or(false);
-                self.moved = self.moved.map(|camera| Camera { ortho, ..camera });
-                self.view.ortho = Some(ortho);
+                flip("Parallel projection", view.ortho.insert(now.ortho == Some(true)))
+            }
+            Change::Turntable => flip("Turntable", &mut self.is_turning),
+            Change::Edges => {
+                let mut has_edges = now.mode == Some(Mode::Edges);
+                let without = self.start.mode.filter(|it| *it != Mode::Edges);
+                view.mode = if has_edges { without } else { Some(Mode::Edges) };
+                flip("Edges", &mut has_edges)
+            }
+            Change::NextCull => {
+                format!("Cull: {}", view.cull.insert(now.cull.unwrap_or(Cull::Auto).next()))
+            }
+            Change::NextShow => {
+                format!("Show: {}", view.show.insert(now.show.unwrap_or(Show::Color).next()))
+            }
+            Change::NextSection => {
+                let last = now.section.map(|it| it.normal.abs().max_position());
+                let axis = DVec3::AXES.get(last.map_or(0, |it| it + 1));
+                self.view.section = axis.map(|it| self.section_across(*it));
+                self.view
+                    .section
+                    .map_or("Section off".into(), |it| format!("Section: {}", it.print()))
             }
             Change::LookFrom(preset) => {
-                (view.preset, view.eye, view.target, self.moved) = (Some(preset), None, None, None);
-            }
-            Change::PlayOrPause => {
-                self.is_playing = !self.is_playing && self.scene.animation.is_some();
-                self.advance(0.0);
-            }
-            Change::StepFrames(step) => {
-                let Some(Ok(timing)) = self.scene.animation.as_ref().map(|it| it.timing(view))
-                else {
-                    return;
-                };
-                let frame = (view.seconds(timing.frames_a_second)
-                    * f64::from(timing.frames_a_second)
-                    + 1e-6) as i64;
-                let frame = (frame + i64::from(step)).rem_euclid(timing.frames.into());
-                (view.time, view.frame, self.is_playing) = (None, Some(frame as u32), false);
+                (view.preset, view.eye, view.target) = (Some(preset), None, None);
+                format!("View: {preset}")
             }
             Change::ResetCamera => {
-                let View { preset, eye, target, ortho, .. } = self.start;
-                (view.preset, view.eye, view.target, view.ortho, self.moved) =
-                    (preset, eye, target, ortho, None);
+                self.view = self.with_starting_camera();
+                "The starting camera".into()
             }
+            Change::PlayOrPause | Change::StepFrames(_) => self.change_time(change),
+        };
+        if terms != now.terms.unwrap_or(Terms::ALL) {
+            self.view.terms = Some(terms).filter(|it| *it != Terms::ALL);
         }
+        notice
     }
+
+    fn change_time(&mut self, change: Change) -> String {
+        let Some(timing) = self.timing() else { return "This file has no animation".into() };
+        let Change::StepFrames(step) = change else {
+            self.is_playing ^= true;
+            return if self.is_playing { "Playing" } else { "Paused" }.into();
+        };
+        let frame = (i64::from(timing.frame_at(&self.view)) + i64::from(step))
+            .rem_euclid(timing.frames.into());
+        self.go_to_frame(frame as u32);
+        format!("Frame {frame}")
+    }
+
+    pub fn go_to_frame(&mut self, frame: u32) {
+        (self.view.time, self.view.frame, self.is_playing) = (None, Some(frame), false);
+    }
+}
+
+pub(super) fn flip(name: &str, switch: &mut bool) -> String {
+    *switch ^= true;
+    format!("{name} {}", if *switch { "on" } else { "off" })
 }

@@ -9,6 +9,7 @@ mod color;
 mod command;
 mod encodings;
 mod exactness;
+mod examining;
 mod fractals;
 mod geometry;
 mod gltf;

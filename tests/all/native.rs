@@ -28,6 +28,8 @@ fn native_looks_like_the_exact_picture(adapter: &Adapter) {
             "--aa 1 --eye 0,1,1 --near 0.9 --fov 90 --light spot:0,4,2:aim=0,0,0:cutoff=20:atten=0,0.2,0",
             0.99,
         ),
+        (&still_life, "--aa 1 --section z:0.1 --show normals", 0.98),
+        (&gear, "--aa 1 --section 1,1,1 --shading flat --grid true", 0.8),
         (&lantern, "--aa 1", 0.96),
         (&gear, "--aa 1 --mode edges", 0.98),
         (&gear, "--aa 1 --mode points --point-size 5", 0.96),

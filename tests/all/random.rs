@@ -197,6 +197,15 @@ impl Dice {
         if self.one_in(15) {
             view = view.opacity(0.2);
         }
+        if self.one_in(4) {
+            let (normal, point) = (self.point(), self.point() * 0.5);
+            view = view
+                .section(self.pick(&[Section::new(DVec3::X), Section::new(normal).through(point)]));
+        }
+        if self.one_in(8) {
+            view = view.show(self.pick(&[Show::Normals, Show::Depth, Show::Backfaces]));
+        }
+        let view = view.grid(self.one_in(15));
         self.camera(view)
     }
 }

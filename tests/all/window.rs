@@ -9,7 +9,7 @@ use x11rb::protocol::xproto::{ConnectionExt, ImageFormat};
 use x11rb::rust_connection::RustConnection;
 
 use crate::drivers::{Driver, skip};
-use crate::support::{Folder, assert_same, without_adapter};
+use crate::support::{Folder, Run, assert_same, without_adapter};
 
 /// A process that ends with the test, however that does.
 struct Running(Child);
@@ -62,11 +62,13 @@ impl Desktop {
         );
         let folder = Folder::with_models();
         let mut command = folder.command(arguments);
+        let printed = std::fs::File::create(folder.path("printed")).unwrap();
         prepare(
             command
                 .env("DISPLAY", &display)
                 .env("WINIT_X11_SCALE_FACTOR", "1")
-                .stdout(std::fs::File::create(folder.path("printed")).unwrap()),
+                .stderr(printed.try_clone().unwrap())
+                .stdout(printed),
         );
         let viewer = Running(command.spawn().unwrap());
         let connection = x11rb::connect(Some(&display)).unwrap().0;
@@ -115,6 +117,66 @@ impl Desktop {
         eventually(|| (self.pixels() == expected).then_some(()));
         assert_same(&expected, &self.pixels(), &format!("window {arguments}"));
         expected
+    }
+
+    /// Likewise between the notices and the status line, and left of column `right`.
+    #[track_caller]
+    fn shows_under_overlay(&self, arguments: &str, right: u32) {
+        let cropped = |image: &Image| {
+            Image::from_fn(right, image.height() - 90, |x, y| image.pixel(x, y + 60))
+        };
+        let expected = cropped(&self.rendered(arguments));
+        eventually(|| (cropped(&self.pixels()) == expected).then_some(()));
+        assert_same(&expected, &cropped(&self.pixels()), &format!("window {arguments}"));
+    }
+
+    /// Waits for a whole line with `words` in it, on standard output or standard error.
+    #[track_caller]
+    fn prints(&self, words: &str) -> String {
+        let all = || std::fs::read_to_string(self.folder.path("printed")).unwrap();
+        let line = || {
+            Some(
+                all()
+                    .split_inclusive('\n')
+                    .rfind(|it| it.contains(words))?
+                    .strip_suffix('\n')?
+                    .to_owned(),
+            )
+        };
+        eventually(line).unwrap_or_else(|| panic!("no `{words}` in {}", all()))
+    }
+
+    /// Waits until no thread of the viewer runs or wakes, which is also the test that it can idle.
+    #[track_caller]
+    fn rests(&self) {
+        let activity = || {
+            self.pixels();
+            let threads = std::fs::read_dir(format!("/proc/{}/task", self.viewer.0.id())).unwrap();
+            let all: String = threads
+                .flatten()
+                .flat_map(|it| std::fs::read_to_string(it.path().join("status")))
+                .collect();
+            all.lines()
+                .filter(|it| it.starts_with("State") || it.contains("ctxt_switches"))
+                .collect::<String>()
+        };
+        let is_resting = || {
+            let before = activity();
+            std::thread::sleep(Duration::from_millis(120));
+            (before == activity() && !before.contains("running") && !before.contains("disk sleep"))
+                .then_some(())
+        };
+        eventually(is_resting).expect("the viewer never rests");
+    }
+
+    /// Clicks on the overlay, once what is to be clicked has been drawn.
+    #[track_caller]
+    fn clicks(&self, x: u32, y: u32) {
+        for step in [&format!("mousemove {x} {y}"), "click 1"] {
+            self.rests();
+            self.xdotool(step);
+        }
+        self.rests();
     }
 
     #[track_caller]
@@ -258,4 +320,127 @@ fn a_script_steps_orbits_and_plays() {
     let turned = desktop.changes_from(&last);
     desktop.xdotool("key space");
     desktop.changes_from(&desktop.changes_from(&turned));
+}
+
+fn the_printed_command_draws_the_window(backend: &str, prepare: impl FnOnce(&mut Command)) {
+    let Some(desktop) =
+        Desktop::open(&format!("knot.obj --size 320x240 --no-ui --backend {backend}"), prepare)
+    else {
+        return;
+    };
+    let start = desktop.shows("knot.obj --size 320x240");
+    desktop.xdotool(
+        "mousedown 1 mousemove 137 121 mousemove 171 88 mouseup 1 click 4 key k 5 s ctrl+c",
+    );
+    let command = desktop.prints("samepix render ");
+    assert!(command.contains(" --eye ") && command.contains(" --section "), "{command}");
+
+    let script = format!("samepix() {{ '{}' \"$@\"; }}; {command}", env!("CARGO_BIN_EXE_samepix"));
+    let elsewhere = Folder::new();
+    Run::of(Command::new("sh").args(["-c", &script]).current_dir(elsewhere.path(""))).quietly();
+    let remade = elsewhere.image("knot-1.png");
+    eventually(|| (desktop.pixels() == remade).then_some(()));
+    assert_same(&remade, &desktop.pixels(), "the printed command");
+    assert!(remade != start);
+
+    match Command::new("xclip")
+        .args(["-o", "-selection", "clipboard"])
+        .env("DISPLAY", &desktop.display)
+        .output()
+    {
+        Ok(pasted) => assert_eq!(String::from_utf8_lossy(&pasted.stdout), command),
+        Err(_) => skip("xclip"),
+    }
+    desktop.xdotool("key ctrl+shift+c");
+    desktop.prints("Added knot-1 to samepix.toml");
+    assert_eq!(desktop.folder.run("test").quietly(), "1 passed, 0 failed\n");
+    assert_same(&remade, &desktop.folder.image("goldens/knot-1.png"), "the appended case");
+}
+
+fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
+    let camera = "gear.obj --size 800x600 --aa 1 --eye 2,3,6 --target 0,0,0";
+    let Some(desktop) = Desktop::open(&format!("{camera} --watch --backend {backend}"), prepare)
+    else {
+        return;
+    };
+    desktop.shows_under_overlay(camera, 800);
+
+    // The panel's button; edges; solid; the heading Section; x; and the slider.
+    desktop.clicks(760, 587);
+    desktop.clicks(700, 43);
+    desktop.shows_under_overlay(&format!("{camera} --mode edges"), 476);
+    desktop.clicks(580, 43);
+    desktop.clicks(520, 446);
+    desktop.clicks(606, 471);
+    let cut = format!("{camera} --section x");
+    desktop.shows_under_overlay(&cut, 476);
+    desktop.clicks(660, 495);
+    desktop.xdotool("key p ctrl+c");
+    let section = desktop
+        .prints("samepix render ")
+        .split(' ')
+        .find(|it| it.starts_with("x:"))
+        .unwrap()
+        .to_owned();
+    let cut = format!("{camera} --section {section}");
+    desktop.shows_under_overlay(&cut, 800);
+
+    desktop.xdotool("key i");
+    desktop.clicks(300, 300);
+    let [r, g, b, _] = desktop.rendered(&cut).pixel(300, 300);
+    assert_eq!(desktop.prints("colour"), format!("colour    {r}, {g}, {b}"));
+    assert_eq!(desktop.prints("part"), "part      [0] steel");
+    desktop.xdotool("key i");
+
+    let save = |text: &[u8]| {
+        std::fs::rename(desktop.folder.write("gear.obj~", text), desktop.folder.path("gear.obj"))
+            .unwrap()
+    };
+    std::fs::copy(desktop.folder.path("gear.obj"), desktop.folder.path("old.obj")).unwrap();
+    save(b"v 1 2\n");
+    desktop.prints("error: gear.obj:1: ");
+    desktop.shows_under_overlay(&cut.replace("gear", "old"), 800);
+    save(&std::fs::read(desktop.folder.path("knot.obj")).unwrap());
+    desktop.shows_under_overlay(&cut.replace("gear", "knot"), 800);
+    desktop.quits_on("Escape");
+}
+
+#[test]
+fn commands_and_the_overlay_work_with_no_adapter() {
+    the_printed_command_draws_the_window("auto", |command| _ = without_adapter(command));
+    the_overlay_is_driven("auto", |command| _ = without_adapter(command));
+}
+
+#[test]
+fn commands_and_the_overlay_work_on_gpu() {
+    if Driver::Lavapipe.adapter().is_some() {
+        the_printed_command_draws_the_window("gpu", on_lavapipe);
+        the_overlay_is_driven("gpu", on_lavapipe);
+    }
+}
+
+#[test]
+fn the_window_outlives_its_adapter_and_any_size() {
+    if Driver::Lavapipe.adapter().is_none() {
+        return;
+    }
+    let Some(desktop) = Desktop::open(&format!("{KNOT} --backend gpu"), on_lavapipe) else {
+        return;
+    };
+    let window = desktop.window;
+    desktop.xdotool(&format!("key h p i x windowsize --sync {window} 1 1 windowunmap --sync {window} windowmap --sync {window}"));
+    desktop.has_in_title("samepix - gpu");
+    // Wider than a texture may be.
+    desktop.xdotool(&format!("windowsize {window} 9000 20"));
+    desktop.prints("carrying on with cpu");
+    desktop
+        .xdotool(&format!("windowsize {window} 320 300 windowfocus --sync {window} key h p i x"));
+    desktop.has_in_title("samepix - cpu");
+    eventually(|| {
+        desktop.xdotool(&format!("getwindowgeometry {window}")).ends_with("320x300").then_some(())
+    });
+    desktop.shows_under_overlay("knot.obj --size 320x300 --target 0,0,0", 320);
+    desktop.xdotool("key b");
+    desktop.has_in_title("samepix - gpu");
+    desktop.quits_on("Escape");
 }

@@ -1,5 +1,7 @@
 //! Suites of golden-image cases: their file, their run and its reports.
 
+#[cfg(feature = "viewer")]
+mod append;
 mod expand;
 mod init;
 mod parse;
@@ -13,6 +15,8 @@ use sha2::{Digest, Sha256};
 
 use super::Golden;
 use crate::{Error, Result, View};
+#[cfg(feature = "viewer")]
+pub(crate) use append::append;
 pub(crate) use init::init;
 pub(crate) use reports::{json, write_html, write_junit};
 pub(crate) use run::{Outcome, Tally};

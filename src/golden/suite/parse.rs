@@ -4,6 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{bail, suggestion};
+use crate::scene::setting::Setting;
 use crate::{Error, Result, View};
 
 /// The newest format of suite that this build reads.
@@ -55,10 +56,14 @@ pub(super) fn tables(text: &str) -> Result<Vec<Table>> {
             .ok_or_else(|| Error::new("a case starts with [[case]], in double brackets"))
     })?;
     let tables = cases.iter().map(|case| {
-        let own = reader.entries(case, &["name", "input"])?;
+        let mut own = reader.entries(case, &["name", "input", "defaults"])?;
+        let switch = own.extract_if(.., |it| it.key == "defaults").last();
+        let inherits = switch.map_or(Ok(true), |it| {
+            bool::parse(&it.values.join(",")).map_err(|error| error.at_line(it.line))
+        })?;
         let inherited = defaults
             .iter()
-            .filter(|default| own.iter().all(|it| !overrides(&it.key, &default.key)));
+            .filter(|default| inherits && own.iter().all(|it| !overrides(&it.key, &default.key)));
         Ok(Table {
             line: reader.line_at(case.span().start),
             entries: inherited.chain(&own).cloned().collect(),

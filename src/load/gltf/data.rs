@@ -1,7 +1,6 @@
 //! A glTF document's buffers, and the arrays of numbers that accessors make of them.
 
 use std::borrow::Cow;
-use std::path::Path;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
@@ -9,12 +8,13 @@ use rayon::prelude::*;
 
 use super::schema::{Accessor, Document, Sparse, entry};
 use crate::error::bail;
+use crate::load::Folder;
 use crate::load::companion;
 use crate::{Error, Result};
 
 pub(super) struct Data<'a> {
     pub document: &'a Document,
-    pub folder: &'a Path,
+    pub folder: Folder<'a>,
     /// A buffer that cannot be read is only a failure once something needs it.
     buffers: Vec<Result<Cow<'a, [u8]>>>,
 }
@@ -23,7 +23,7 @@ pub(super) struct Data<'a> {
 const MOST_ZEROS: usize = 1 << 20;
 
 /// The bytes that a URI stands for: its own, or those of a file beside the model.
-pub(super) fn resolve(folder: &Path, uri: &str) -> Result<Vec<u8>> {
+pub(super) fn resolve(folder: Folder, uri: &str) -> Result<Vec<u8>> {
     let decoded = |text: &str| -> Vec<u8> { percent_encoding::percent_decode_str(text).collect() };
     match uri.strip_prefix("data:").and_then(|it| it.split_once(',')) {
         Some((kind, text)) if kind.ends_with(";base64") => {
@@ -36,7 +36,7 @@ pub(super) fn resolve(folder: &Path, uri: &str) -> Result<Vec<u8>> {
         Some((_, text)) => Ok(decoded(text)),
         None => {
             let name = String::from_utf8_lossy(&decoded(uri)).into_owned();
-            match companion::find(folder, &name).or_else(|| companion::find(folder, uri)) {
+            match folder.find(&name).or_else(|| folder.find(uri)) {
                 Some(path) => companion::read(&path),
                 None if uri.contains("://") => bail!("{name} is a URL, and samepix fetches none"),
                 None => bail!("{name} was not found"),
@@ -72,7 +72,7 @@ fn number(kind: u32, bytes: &[u8]) -> f64 {
 
 impl<'a> Data<'a> {
     /// `chunk` is a GLB file's own buffer.
-    pub fn new(document: &'a Document, folder: &'a Path, chunk: Option<&'a [u8]>) -> Self {
+    pub fn new(document: &'a Document, folder: Folder<'a>, chunk: Option<&'a [u8]>) -> Self {
         let buffers = document.buffers.iter().enumerate().map(|(index, buffer)| {
             let bytes: Cow<[u8]> = match (&buffer.uri, chunk) {
                 (Some(uri), _) => {

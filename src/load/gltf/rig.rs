@@ -73,6 +73,7 @@ fn node(data: &Data, node: &schema::Node) -> Result<Node> {
         0.0,
     );
     Ok(Node {
+        name: node.name.as_deref().or(mesh.and_then(|it| it.name.as_deref())).map(Into::into),
         parent: None,
         rest: Pose {
             matrix: node.matrix.as_ref().map(DMat4::from_cols_array),

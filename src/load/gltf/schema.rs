@@ -55,6 +55,7 @@ objects! {
         nodes: Vec<usize>,
     }
     Node {
+        name: Option<String>,
         children: Vec<usize>,
         mesh: Option<usize>,
         skin: Option<usize>,
@@ -73,6 +74,7 @@ objects! {
         attributes: Attributes,
     }
     Mesh {
+        name: Option<String>,
         primitives: Vec<Primitive>,
         weights: Vec<f64>,
     }

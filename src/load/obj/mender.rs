@@ -1,7 +1,8 @@
 //! Feeds tobj a clean stream of vertices and faces, and notes what tobj
-//! would drop: materials, smoothing groups, kinds of element and which corners lack what.
+//! would drop: names, materials, smoothing groups, kinds of element and which corners lack what.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
@@ -18,8 +19,8 @@ pub(super) struct Run {
     /// `Triangles` stands for any polygon, and `Lines` for a polyline.
     pub topology: Topology,
     pub corners: usize,
-    /// An index into `Notes::materials`.
-    pub material: u32,
+    /// An index into `Notes::parts`.
+    pub part: u32,
     pub smoothing: u32,
 }
 
@@ -35,6 +36,8 @@ pub(super) struct Notes {
     pub corner_forms: Vec<u8>,
     /// Each `usemtl` name with the line of its first use. Elements before any have an empty name.
     pub materials: Vec<(String, usize)>,
+    /// Each name of an `o` or a `g` with each of its materials, in order of first use.
+    pub parts: Vec<(Option<Arc<str>>, u32)>,
     pub libraries: Vec<(String, usize)>,
     /// How many `v`, `vt` and `vn` there are.
     pub counts: [usize; 3],
@@ -44,9 +47,7 @@ pub(super) struct Notes {
 const LISTS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 
 /// Statements that change nothing that samepix shows.
-const IGNORED: [&str; 17] = [
-    "o",
-    "g",
+const IGNORED: [&str; 15] = [
     "vp",
     "mg",
     "lod",
@@ -71,6 +72,9 @@ const FREE_FORM: [&str; 14] = [
 /// Points of a cloud in one of the faces that carry them through tobj.
 const CLOUD_FACE: usize = 4096;
 
+/// Some exporters name every face. Past this many, faces are parted only by their materials.
+const NAMED_PARTS: usize = 2000;
+
 const BATCH_BYTES: usize = 1 << 18;
 
 /// tobj holds a group's faces at over 30 bytes a corner, and then hashes each corner. Groups of
@@ -91,6 +95,11 @@ pub(super) struct Mender<'a, 'b> {
     grouped: usize,
     material_numbers: HashMap<String, u32>,
     material: u32,
+    /// What the last `o` said, and the last `g` since.
+    names: [String; 2],
+    part_numbers: HashMap<(Option<Arc<str>>, u32), u32>,
+    /// `None` until the first element since the name or the material changed.
+    part: Option<u32>,
     smoothing: u32,
     /// For each of the three lists, the highest index in use and its line.
     highest: [(usize, usize); 3],
@@ -119,6 +128,9 @@ impl<'a, 'b> Mender<'a, 'b> {
             grouped: 0,
             material_numbers: HashMap::default(),
             material: 0,
+            names: Default::default(),
+            part_numbers: HashMap::default(),
+            part: None,
             smoothing: Smoothing::ANGLE_GROUP,
             highest: [(0, 0); 3],
             has_warned: [false; 4],
@@ -164,7 +176,10 @@ impl<'a, 'b> Mender<'a, 'b> {
                     group => group.parse().unwrap_or(1),
                 };
             }
+            "o" => (self.names, self.part) = ([statement.name().into(), String::new()], None),
+            "g" => (self.names[1], self.part) = (statement.name().into(), None),
             "usemtl" => {
+                self.part = None;
                 let names = &mut self.notes.materials;
                 self.material =
                     *self.material_numbers.entry(statement.name().into()).or_insert_with(|| {
@@ -281,7 +296,8 @@ impl<'a, 'b> Mender<'a, 'b> {
             topology = if corners == 2 { Topology::Lines } else { Topology::Points };
         }
         if corners > 0 {
-            let run = Run { topology, corners, material: self.material, smoothing: self.smoothing };
+            let run =
+                Run { topology, corners, part: self.current_part(), smoothing: self.smoothing };
             match self.notes.runs.last_mut() {
                 Some((last, count)) if *last == run => *count += 1,
                 _ => self.notes.runs.push((run, 1)),
@@ -297,6 +313,21 @@ impl<'a, 'b> Mender<'a, 'b> {
             }
         }
         Ok(())
+    }
+
+    fn current_part(&mut self) -> u32 {
+        *self.part.get_or_insert_with(|| {
+            // Groups within an object are mostly its materials, or patches of one surface.
+            let name = self.names.iter().find(|it| !it.is_empty());
+            let named = (name.map(|it| it.as_str().into()), self.material);
+            let parts = &mut self.notes.parts;
+            let has_room = parts.len() < NAMED_PARTS || self.part_numbers.contains_key(&named);
+            let key = if has_room { named } else { (None, self.material) };
+            *self.part_numbers.entry(key).or_insert_with_key(|key| {
+                parts.push(key.clone());
+                parts.len() as u32 - 1
+            })
+        })
     }
 
     /// What [`Self::corner`] does for each word, in one pass, for the usual face whose indices all

@@ -14,7 +14,7 @@ use super::Source;
 use super::polygon::Triangulator;
 use crate::color::byte_from_unit;
 use crate::error::bail;
-use crate::scene::{Placement, Smoothing, Topology};
+use crate::scene::{Object, Placement, Smoothing, Topology};
 use crate::{Bounds, Material, MeshBuilder, Result, Scene};
 use mender::{HAS_NORMAL, HAS_UV, Mender, Notes};
 
@@ -33,10 +33,14 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
     let (vertices, corners) = join(parsed, &notes);
 
     let mut scene = Scene::new();
-    for (builder, materials) in elements(vertices, &corners, &notes) {
-        for (material, mesh) in builder.build_parts(&materials)? {
+    for (builder, parts) in elements(vertices, &corners, &notes) {
+        for (part, mesh) in builder.build_parts(&parts)? {
+            let (name, material) = notes.parts[part as usize].clone();
             let look = &looks[material as usize];
-            scene.add(&mesh.with_uvs_moved(look.uv_transform), &look.material, DMat4::IDENTITY);
+            let (mesh, material) = (mesh.with_uvs_moved(look.uv_transform), look.material.clone());
+            scene
+                .objects
+                .push(Object { name, ..Object::new(mesh, material.into(), DMat4::IDENTITY) });
         }
     }
     Ok(scene)
@@ -182,7 +186,7 @@ impl Attributes {
     }
 }
 
-/// A builder for each kind of element in the file, with the material of each primitive.
+/// A builder for each kind of element in the file, with the part of each primitive.
 fn elements(
     mut vertices: MeshBuilder,
     mut corners: &[u32],
@@ -190,8 +194,7 @@ fn elements(
 ) -> Vec<(MeshBuilder, Vec<u32>)> {
     let mut faces = Triangulator::new();
     let (mut segments, mut points, mut groups): (Vec<u32>, Vec<u32>, Vec<u32>) = Default::default();
-    let [mut face_materials, mut segment_materials, mut point_materials]: [Vec<u32>; 3] =
-        Default::default();
+    let [mut face_parts, mut segment_parts, mut point_parts]: [Vec<u32>; 3] = Default::default();
     for &(run, count) in &notes.runs {
         let elements =
             corners.split_off(..run.corners * count).unwrap_or_default().chunks(run.corners);
@@ -201,20 +204,18 @@ fn elements(
             Topology::Points => points.extend(elements.flatten()),
         }
         groups.resize(faces.diagonals.len(), run.smoothing);
-        face_materials.resize(faces.diagonals.len(), run.material);
-        segment_materials.resize(segments.len() / 2, run.material);
-        point_materials.resize(points.len(), run.material);
+        face_parts.resize(faces.diagonals.len(), run.part);
+        segment_parts.resize(segments.len() / 2, run.part);
+        point_parts.resize(points.len(), run.part);
     }
 
     vertices.placement = Bounds::around(vertices.positions.iter().copied()).map(Placement::around);
-    let thin = [
-        (Topology::Lines, segments, segment_materials),
-        (Topology::Points, points, point_materials),
-    ];
+    let thin =
+        [(Topology::Lines, segments, segment_parts), (Topology::Points, points, point_parts)];
     let thin = thin.into_iter().filter(|(_, indices, _)| !indices.is_empty());
     let mut builders: Vec<(MeshBuilder, Vec<u32>)> = thin
-        .map(|(topology, indices, materials)| {
-            (MeshBuilder { topology, indices, ..vertices.clone() }, materials)
+        .map(|(topology, indices, parts)| {
+            (MeshBuilder { topology, indices, ..vertices.clone() }, parts)
         })
         .collect();
     let smoothing = Smoothing::Groups(groups);
@@ -227,7 +228,7 @@ fn elements(
                 smoothing,
                 ..vertices
             },
-            face_materials,
+            face_parts,
         ),
     );
     builders

@@ -12,6 +12,7 @@ use glam::{Affine2, Vec2};
 use super::mender::Notes;
 use super::statements::{Statement, Statements};
 use crate::error::bail;
+use crate::load::Folder;
 use crate::load::text::{self, DECIMAL_COMMAS, Lines, quoted};
 use crate::load::{Source, companion};
 use crate::{Alpha, Color, Error, Image, Material, Result, Texture, Wrap};
@@ -98,8 +99,8 @@ pub(super) fn looks(source: &mut Source, notes: &Notes, plain: &Material) -> Vec
 }
 
 /// `mtllib` takes several names, yet exporters also write one name with spaces in it.
-fn find_libraries(folder: &Path, names: &str) -> Vec<Result<PathBuf>> {
-    if let Some(path) = companion::find(folder, names) {
+fn find_libraries(folder: Folder, names: &str) -> Vec<Result<PathBuf>> {
+    if let Some(path) = folder.find(names) {
         return vec![Ok(path)];
     }
     // A backslash before a space is a shell's escape, and no folder's end.
@@ -109,7 +110,8 @@ fn find_libraries(folder: &Path, names: &str) -> Vec<Result<PathBuf>> {
         .split_inclusive(|word| word.trim_end_matches('"').to_lowercase().ends_with(".mtl"))
         .map(|it| it.join(" "));
     let find = |name: String| {
-        companion::find(folder, &name)
+        folder
+            .find(&name)
             .ok_or_else(|| Error::new(format!("the material library {name} was not found")))
     };
     names.map(find).collect()
@@ -195,8 +197,10 @@ impl Entry {
     ) -> Option<Texture> {
         let paths = [&self.color_map, &self.alpha_map].map(|map| {
             let Map { name, line, .. } = map.as_ref()?;
-            let folders = [self.file.parent().unwrap_or(source.folder()), source.folder()];
-            let found = folders.iter().find_map(|folder| companion::find(folder, name));
+            let models = source.folder();
+            let folders =
+                [Folder { path: self.file.parent().unwrap_or(models.path), ..models }, models];
+            let found = folders.iter().find_map(|folder| folder.find(name));
             if found.is_none() {
                 source.warn(
                     Error::new(format!("the texture {name} was not found"))

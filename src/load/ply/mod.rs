@@ -9,6 +9,7 @@ use super::polygon::Triangulator;
 use super::{Source, companion, text};
 use crate::color::byte_from_unit;
 use crate::error::bail;
+use crate::load::Folder;
 use crate::scene::Topology;
 use crate::{Alpha, Error, Material, MeshBuilder, Result, Scene, Texture};
 use body::{Binary, Body, Text};
@@ -357,8 +358,8 @@ impl Model {
     }
 }
 
-fn load_texture(folder: &std::path::Path, name: &str) -> Result<Texture> {
-    let path = companion::find(folder, name)
-        .ok_or_else(|| Error::new(format!("the texture {name} was not found")))?;
+fn load_texture(folder: Folder, name: &str) -> Result<Texture> {
+    let path =
+        folder.find(name).ok_or_else(|| Error::new(format!("the texture {name} was not found")))?;
     Texture::new(&companion::image(&path)?)
 }

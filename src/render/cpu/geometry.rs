@@ -11,7 +11,7 @@ use super::wide::{Floats, Ints, LANES, Records, SetBits, store_records, transpos
 use crate::render::constants::*;
 use crate::render::frame::Draw;
 use crate::render::params::{FrameParams, has};
-use crate::render::stages::clip::{clearance, outline, widen};
+use crate::render::stages::clip::{clearance, outline, planes, widen};
 use crate::render::stages::coverage::{DepthPlane, depth_plane, id_of, set_up};
 use crate::render::stages::lanes::{Lanes, V3};
 use crate::render::stages::transform::{Projected, project, to_eye};
@@ -85,7 +85,7 @@ fn project_vertices<S: Simd>(
         let eye = to_eye(&draw.params, stored);
         let mut outside = Ints::splat(simd, 0);
         if may_clip {
-            for plane in 0..CLIP_PLANES {
+            for plane in 0..planes(draw.params.flags) {
                 outside = clearance(window.frame, plane, eye)
                     .simd_lt(0.0)
                     .select(outside | (1 << plane), outside);
@@ -130,8 +130,9 @@ pub(super) fn find_spans<S: Simd>(
         let present: u64 = (1 << (cluster.count - group * LANES).min(LANES)) - 1;
         let whole = (outside_a | outside_b | outside_c).simd_eq(0).to_bitmask() & present;
         if whole != present {
-            // Clipping would leave nothing of what is wholly behind the near plane, its first.
-            let behind = ((outside_a & outside_b & outside_c) & 1).simd_eq(1).to_bitmask();
+            // Clipping would leave nothing of what is wholly behind the near plane or the section.
+            let all_outside = outside_a & outside_b & outside_c;
+            let behind = (all_outside & (1 | 1 << SECTION_PLANE)).simd_ne(0).to_bitmask();
             for lane in SetBits(present & !whole & !behind) {
                 add_clipped(window, draw, primitives[lane] as u32, spans);
             }

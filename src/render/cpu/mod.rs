@@ -5,6 +5,8 @@ mod facets;
 mod fill;
 mod geometry;
 mod layer;
+#[cfg(feature = "viewer")]
+mod probe;
 mod scalar;
 mod shading;
 mod survey;
@@ -24,6 +26,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::error::bail;
 use crate::scene::setting::choice;
 use crate::{Error, Frame, Image, Renderer, Result};
+#[cfg(feature = "viewer")]
+pub(crate) use probe::Probe;
 use tiled::{Rasterize, Tiled};
 use wide::Floats;
 
@@ -74,6 +78,11 @@ impl Rasterize for Scalar {
     fn draw(&mut self, frame: &Frame, image: &mut Image) {
         scalar::draw(frame, image);
     }
+
+    #[cfg(feature = "viewer")]
+    fn candidates(&mut self, frame: &Frame, _: [u32; 2]) -> Vec<u32> {
+        (0..frame.draws.iter().map(|it| it.mesh.0.primitives() as u32).sum()).collect()
+    }
 }
 
 const MAX_THREADS: usize = 1024;
@@ -116,18 +125,25 @@ impl CpuRenderer {
         Ok(Self { pool: Some(pool), ..self })
     }
 
-    /// Draws into a picture that is kept for the next frame.
-    pub(crate) fn paint(&mut self, frame: &Frame) -> &Image {
+    /// What shows at the centre of `pixel`, unless that is the background.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn probe(&mut self, frame: &Frame, pixel: [u32; 2]) -> Option<Probe> {
+        let is_inside = pixel[0] < frame.size[0] && pixel[1] < frame.size[1];
+        let candidates = is_inside.then(|| self.rasterizer.candidates(frame, pixel))?;
+        probe::probe(frame, pixel.map(|it| it as i32), candidates)
+    }
+
+    /// Draws into `image`, whose memory serves again if it has the right size.
+    pub(crate) fn paint(&mut self, frame: &Frame, image: &mut Image) {
         let [width, height] = frame.size;
-        if [self.canvas.width(), self.canvas.height()] != frame.size {
-            self.canvas = Image::blank(width, height);
+        if [image.width(), image.height()] != frame.size {
+            *image = Image::blank(width, height);
         }
-        let mut draw = || self.rasterizer.draw(frame, &mut self.canvas);
+        let mut draw = || self.rasterizer.draw(frame, image);
         match &self.pool {
             Some(pool) => pool.install(draw),
             None => rayon::scope(|_| draw()),
         }
-        &self.canvas
     }
 }
 
@@ -148,12 +164,13 @@ impl Renderer for CpuRenderer {
     }
 
     fn render(&mut self, frame: &Frame) -> Result<Image> {
-        self.paint(frame);
-        Ok(std::mem::take(&mut self.canvas))
+        let mut image = std::mem::take(&mut self.canvas);
+        self.paint(frame, &mut image);
+        Ok(image)
     }
 
     fn draw(&mut self, frame: &Frame) -> Result<()> {
-        self.paint(frame);
+        self.canvas = self.render(frame)?;
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use crate::limits::MAX_LAYERS;
 use crate::render::constants::*;
 use crate::render::frame::Draw;
-use crate::render::params::has;
+use crate::render::params::{DrawParams, has};
 use crate::render::stages::clip::outline;
 use crate::render::stages::coverage::{covers, depth_at, id_of, set_up};
 use crate::render::stages::lanes::Rgba;
@@ -22,7 +22,7 @@ pub(crate) struct Fragment {
 }
 
 impl Fragment {
-    fn nearest_first(&self, other: &Self) -> Ordering {
+    pub fn nearest_first(&self, other: &Self) -> Ordering {
         other.depth.total_cmp(&self.depth).then(self.id.cmp(&other.id))
     }
 }
@@ -71,26 +71,39 @@ pub(crate) fn rasterize(
     centre: [i32; 2],
     mut emit: impl FnMut([i32; 2], Fragment),
 ) {
-    let (params, flags) = (&frame.params, draw.params.flags);
+    let picture = [[0, 0], frame.size.map(|side| side as i32 - 1)];
     for primitive in 0..draw.mesh.0.primitives() as u32 {
-        let eye = corners_of(draw, primitive).map(|corner| to_eye(&draw.params, corner.position));
-        for triangle in
-            outline(params, flags, centre, eye).fan().filter_map(|it| set_up(params, flags, it))
-        {
-            let id = id_of(draw.params.first_primitive + primitive, triangle.is_back);
-            let cutout = has(flags, CUTOUT).then(|| facet_of(frame, draw, id));
-            let span = |axis: usize| {
-                triangle.first[axis].max(0)..=triangle.last[axis].min(frame.size[axis] as i32 - 1)
-            };
-            let pixels = span(1).flat_map(|y| span(0).map(move |x| [x, y]));
-            for pixel in pixels.filter(|&pixel| covers(&triangle, pixel)) {
-                let ray = ray_through(params, centre, pixel);
-                let alpha =
-                    |facet: &Facet<f32>| alpha_at(params, &draw.params, draw.texels(), facet, ray);
-                if cutout.as_ref().is_none_or(|facet| alpha(facet) >= draw.params.cutoff) {
-                    let depth = depth_at(&triangle.plane, pixel.map(|it| (it * PIXEL) as f32));
-                    emit(pixel, Fragment { depth, id });
-                }
+        rasterize_primitive(frame, draw, primitive, centre, picture, &mut emit);
+    }
+}
+
+/// Likewise for one primitive, from the `first` pixel of a rectangle to the `last`.
+pub(super) fn rasterize_primitive(
+    frame: &Frame,
+    draw: &Draw,
+    primitive: u32,
+    centre: [i32; 2],
+    [first, last]: [[i32; 2]; 2],
+    mut emit: impl FnMut([i32; 2], Fragment),
+) {
+    let (params, flags, corners) = (&frame.params, draw.params.flags, corners_of(draw, primitive));
+    let eye = corners.map(|corner| to_eye(&draw.params, corner.position));
+    for triangle in
+        outline(params, flags, centre, eye).fan().filter_map(|it| set_up(params, flags, it))
+    {
+        let id = id_of(draw.params.first_primitive + primitive, triangle.is_back);
+        let cutout = has(flags, CUTOUT).then(|| facet_of(frame, &draw.params, corners, id));
+        let span = |axis: usize| {
+            triangle.first[axis].max(first[axis])..=triangle.last[axis].min(last[axis])
+        };
+        let pixels = span(1).flat_map(|y| span(0).map(move |x| [x, y]));
+        for pixel in pixels.filter(|&pixel| covers(&triangle, pixel)) {
+            let ray = ray_through(params, centre, pixel);
+            let alpha =
+                |facet: &Facet<f32>| alpha_at(params, &draw.params, draw.texels(), facet, ray);
+            if cutout.as_ref().is_none_or(|facet| alpha(facet) >= draw.params.cutoff) {
+                let depth = depth_at(&triangle.plane, pixel.map(|it| (it * PIXEL) as f32));
+                emit(pixel, Fragment { depth, id });
             }
         }
     }
@@ -101,10 +114,14 @@ pub(crate) fn corners_of(draw: &Draw, primitive: u32) -> [Corner<f32>; 3] {
     mesh.corners(primitive as usize).map(|index| mesh.vertices[index as usize].into())
 }
 
-fn facet_of(frame: &Frame, draw: &Draw, id: i32) -> Facet<f32> {
-    let corners = corners_of(draw, (id >> 1) as u32 - draw.params.first_primitive);
+pub(super) fn facet_of(
+    frame: &Frame,
+    draw: &DrawParams,
+    corners: [Corner<f32>; 3],
+    id: i32,
+) -> Facet<f32> {
     let mut facet = Facet::blank(0.0);
-    prepare(&frame.params, &draw.params, &corners, id, &mut facet);
+    prepare(&frame.params, draw, &corners, id, &mut facet);
     facet
 }
 
@@ -114,5 +131,12 @@ fn color_of(frame: &Frame, centre: [i32; 2], pixel: [i32; 2], id: i32) -> Rgba<f
     }
     let draw = frame.draw_of((id >> 1) as u32);
     let ray = ray_through(&frame.params, centre, pixel);
-    shade(&frame.params, &draw.params, draw.texels(), &facet_of(frame, draw, id), ray)
+    let corners = corners_of(draw, (id >> 1) as u32 - draw.params.first_primitive);
+    shade(
+        &frame.params,
+        &draw.params,
+        draw.texels(),
+        &facet_of(frame, &draw.params, corners, id),
+        ray,
+    )
 }

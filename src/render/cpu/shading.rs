@@ -29,7 +29,8 @@ const UNUSUAL: u32 = COLORED
     | BLINN
     | AMBIENT
     | ATTENUATED
-    | SPOT;
+    | SPOT
+    | GAUGE;
 
 const ALL_LANES: u64 = (1 << LANES) - 1;
 

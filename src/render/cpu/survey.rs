@@ -53,6 +53,18 @@ fn over_w<S: Simd>(value: [Floats<S>; 2], inverse_w: [Floats<S>; 2]) -> [Floats<
     ]
 }
 
+/// The least and greatest clearance from the section plane within a box in eye units.
+#[inline(always)]
+fn section_clearance<S: Simd>(plane: [f32; 4], extents: [[Floats<S>; 2]; 3]) -> [Floats<S>; 2] {
+    let offset = extents[0][0].constant(plane[3]);
+    let (mut least, mut most) = (offset - ROUNDING, offset + ROUNDING);
+    for ([low, high], slope) in extents.into_iter().zip(plane) {
+        least -= (low * slope).max(high * slope);
+        most -= (low * slope).min(high * slope);
+    }
+    [least, most]
+}
+
 /// Surveys the clusters of `hulls`, which start at cluster `first_cluster` of a draw.
 #[inline(always)]
 pub(super) fn survey<S: Simd>(
@@ -83,12 +95,20 @@ pub(super) fn survey<S: Simd>(
         let y = extent(draw.model_view[1], hulls, centre.y);
         let [farthest_z, nearest_z] = extent(draw.model_view[2], hulls, centre.z);
 
+        let [least_clearance, most_clearance] = if has(draw.flags, SECTIONED) {
+            section_clearance(params.section, [x, y, [farthest_z, nearest_z]])
+        } else {
+            [Floats::splat(simd, 1.0); 2]
+        };
+
         let visible_z = nearest_z.min(params.near_z);
         let inverse_w =
             [w_of(params, visible_z).max(TINY).recip(), w_of(params, farthest_z).max(TINY).recip()];
         let (x, y) = (over_w(x, inverse_w), over_w(y, inverse_w));
         let widest = x[1].max(y[1]).max(-x[0].min(y[0]));
-        let may_clip = nearest_z.simd_ge(params.near_z) | widest.simd_ge(params.guard_slope * 0.99);
+        let may_clip = nearest_z.simd_ge(params.near_z)
+            | widest.simd_ge(params.guard_slope * 0.99)
+            | least_clearance.simd_lt(0.0);
         let depth_error = visible_z.abs() * params.depth_scale.abs() + params.depth_offset.abs();
         let nearest =
             (visible_z * params.depth_scale + params.depth_offset + depth_error * ROUNDING)
@@ -99,6 +119,7 @@ pub(super) fn survey<S: Simd>(
         let top = y[1] * -pixels_a_unit + (height / 2.0 - margin);
         let bottom = y[0] * -pixels_a_unit + (height / 2.0 + margin);
         let is_seen = farthest_z.simd_le(params.near_z)
+            & most_clearance.simd_ge(0.0)
             & right.simd_ge(0.0)
             & left.simd_lt(width)
             & bottom.simd_ge(0.0)

@@ -31,11 +31,25 @@ pub(super) struct Tiled<S: Simd, B> {
 /// [`Tiled`] with its instruction set forgotten.
 pub(super) trait Rasterize: Send {
     fn draw(&mut self, frame: &Frame, image: &mut Image);
+
+    /// The numbers of the primitives that may cover `pixel`.
+    #[cfg(feature = "viewer")]
+    fn candidates(&mut self, frame: &Frame, pixel: [u32; 2]) -> Vec<u32>;
 }
 
 impl<S: Simd, B: Blocks<S>> Tiled<S, B> {
     pub fn boxed(simd: S) -> Box<dyn Rasterize> {
         Box::new(Self { simd, clusters: Cache::new(), idle_painters: Mutex::default() })
+    }
+
+    fn clusters_of(&mut self, frame: &Frame) -> Vec<Arc<Clusters>> {
+        self.clusters.forget_dropped();
+        let meshes = frame.draws.iter().map(|draw| &draw.mesh.0);
+        meshes
+            .map(|mesh| {
+                self.clusters.get_or_insert_with(mesh, || Arc::new(Clusters::new(mesh))).clone()
+            })
+            .collect()
     }
 
     fn survey(&self, job: &Job) -> Vec<Vec<Sighting>> {
@@ -112,13 +126,7 @@ impl<T> Drop for Lease<'_, T> {
 
 impl<S: Simd, B: Blocks<S>> Rasterize for Tiled<S, B> {
     fn draw(&mut self, frame: &Frame, image: &mut Image) {
-        self.clusters.forget_dropped();
-        let meshes = frame.draws.iter().map(|draw| &draw.mesh.0);
-        let clusters: Vec<Arc<Clusters>> = meshes
-            .map(|mesh| {
-                self.clusters.get_or_insert_with(mesh, || Arc::new(Clusters::new(mesh))).clone()
-            })
-            .collect();
+        let clusters = self.clusters_of(frame);
         let job = Job { frame, clusters: &clusters, background: background_pixel(frame) };
         let sightings = self.survey(&job);
         let bands = image.pixels_mut().par_chunks_mut(frame.size[0] as usize * TILE);
@@ -126,6 +134,21 @@ impl<S: Simd, B: Blocks<S>> Rasterize for Tiled<S, B> {
             .enumerate()
             .with_max_len(1)
             .for_each(|(index, pixels)| self.paint_band(&job, &sightings, index * TILE, pixels));
+    }
+
+    #[cfg(feature = "viewer")]
+    fn candidates(&mut self, frame: &Frame, pixel: [u32; 2]) -> Vec<u32> {
+        let clusters = self.clusters_of(frame);
+        let sightings = self.survey(&Job { frame, clusters: &clusters, background: [0; 4] });
+        let covers = |it: &&Sighting| {
+            (0..2).all(|axis| (it.first[axis].into()..=it.last[axis].into()).contains(&pixel[axis]))
+        };
+        let numbers = sightings.iter().flatten().filter(covers).flat_map(|it| {
+            let cluster = &clusters[it.draw as usize].clusters[it.cluster as usize];
+            let first = frame.draws[it.draw as usize].params.first_primitive;
+            cluster.primitives[..cluster.count].iter().map(move |it| first + *it as u32)
+        });
+        numbers.collect()
     }
 }
 

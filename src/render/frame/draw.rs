@@ -1,21 +1,16 @@
-//! Turns a scene's objects into draws, with the view's overrides applied to their materials.
+//! Turns one object into a draw, with the view's overrides applied to its material.
 
 use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DVec3};
 
-use super::{Draw, Lens, amounts, bounded};
-use crate::error::bail;
-use crate::limits::MAX_COORDINATE;
+use super::{Draw, Lens, Origin, amounts, bounded};
 use crate::render::constants::*;
 use crate::render::params::{DrawParams, FrameParams, bits_if, has};
 use crate::render::stages::transform::w_of;
 use crate::scene::{Object, Topology};
 use crate::{
-    Alpha, Bounds, Color, Cull, Gamma, Material, Mesh, Mode, Result, Shading, Terms, Texture, View,
-    Wrap,
+    Alpha, Bounds, Color, Cull, Gamma, Material, Mesh, Shading, Terms, Texture, View, Wrap,
 };
-
-const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
 
 /// A translucent sample this faint changes no byte. Cutting it out saves one of the few layers.
 const FAINTEST: f32 = two_to_the(-13);
@@ -23,58 +18,25 @@ const FAINTEST: f32 = two_to_the(-13);
 /// A highlight of 2^-18 is a hundredth of the darkest sRGB level.
 const FAINTEST_HIGHLIGHT_BITS: f64 = -18.0;
 
-pub(super) fn draws(
-    objects: &[Object],
-    view: &View,
-    gamma: Gamma,
-    lens: &Lens,
-    frame: &FrameParams,
-) -> Result<Vec<Draw>> {
-    let maker = DrawMaker { view, gamma, lens, frame };
-    let mut draws: Vec<Draw> = Vec::with_capacity(objects.len());
-    for (index, object) in objects.iter().enumerate() {
-        let entries = object.transform.to_cols_array();
-        if !entries.iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
-            bail!("object {index}'s transform must hold numbers within {MAX_COORDINATE:e} of zero");
-        }
-        if let (None, None, Some(ink)) = (view.mode, view.shading, &object.material.wireframe) {
-            let inked = Object { material: ink.clone(), ..object.clone() };
-            draws.push(maker.surface(&inked, object.mesh.edges()));
-            continue;
-        }
-        let mesh = match view.mode.unwrap_or(Mode::Solid) {
-            Mode::Solid | Mode::Edges => &object.mesh,
-            Mode::Wireframe => object.mesh.edges(),
-            Mode::Points => object.mesh.corners_as_points(),
-        };
-        draws.push(maker.surface(object, mesh));
-        if view.mode == Some(Mode::Edges) && mesh.0.topology == Topology::Triangles {
-            draws.push(maker.edges(object));
-        }
-    }
-    draws.retain(|draw| draw.mesh.0.primitives() > 0);
-    Ok(draws)
-}
-
-struct DrawMaker<'a> {
-    view: &'a View,
-    gamma: Gamma,
-    lens: &'a Lens,
-    frame: &'a FrameParams,
+#[derive(Clone, Copy)]
+pub(super) struct DrawMaker<'a> {
+    pub view: &'a View,
+    pub gamma: Gamma,
+    pub lens: &'a Lens,
+    pub frame: &'a FrameParams,
 }
 
 impl DrawMaker<'_> {
-    fn edges(&self, object: &Object) -> Draw {
-        let params = DrawParams {
-            diffuse: amounts(EDGE_COLOR, self.gamma),
-            opacity: 1.0,
-            flags: LINES | UNLIT | self.frame.flags & SRGB | self.clipping(object),
-            ..matrices(self.model_view(object))
-        };
-        Draw { mesh: object.mesh.edges().clone(), texture: None, params }
+    /// `mesh` in one flat colour, where `object` is.
+    pub fn ink(&self, object: &Object, mesh: &Mesh, color: Color, origin: Origin) -> Draw {
+        let mut params = matrices(self.model_view(object));
+        (params.diffuse, params.opacity) = (amounts(color, self.gamma), 1.0);
+        params.flags |= UNLIT | self.frame.flags & SRGB | self.clipping(object);
+        params.flags |= bits_if(mesh.0.topology == Topology::Lines, LINES);
+        Draw { mesh: mesh.clone(), texture: None, params, origin }
     }
 
-    fn surface(&self, object: &Object, mesh: &Mesh) -> Draw {
+    pub fn surface(&self, object: &Object, mesh: &Mesh, origin: Origin) -> Draw {
         let material = &*object.material;
         let texture = material.texture.as_ref().filter(|_| mesh.0.has.uvs);
         let mut params = matrices(self.model_view(object));
@@ -92,7 +54,7 @@ impl DrawMaker<'_> {
                 self.shading(material, params.flags) | self.culling(object, params.flags)
             }
         };
-        Draw { mesh: mesh.clone(), texture: texture.map(|it| it.pyramid.clone()), params }
+        Draw { mesh: mesh.clone(), texture: texture.map(|it| it.pyramid.clone()), params, origin }
     }
 
     fn model_view(&self, object: &Object) -> DMat4 {
@@ -105,6 +67,9 @@ impl DrawMaker<'_> {
     }
 
     fn clipping(&self, object: &Object) -> u32 {
+        if self.view.section.is_some() {
+            return MAY_CLIP | SECTIONED;
+        }
         let Some(seen) = self.seen(object) else { return 0 };
         // Far more than the stages' rounding error.
         let error = self.model_view(object).abs().transform_point3(DVec3::ONE).max_element() * 1e-5;
@@ -159,6 +124,13 @@ impl DrawMaker<'_> {
         }
     }
 
+    /// Whether the eye is on the side that a section cuts away, from where it sees into solids.
+    pub fn faces_section(&self) -> bool {
+        let [.., z, offset] = self.frame.section;
+        self.view.section.is_some()
+            && if self.frame.w_scale == 0.0 { z > 0.0 } else { offset < 0.0 }
+    }
+
     fn culling(&self, object: &Object, flags: u32) -> u32 {
         match self.view.cull.unwrap_or(Cull::Auto) {
             Cull::Back => CULL_BACK,
@@ -167,7 +139,10 @@ impl DrawMaker<'_> {
             Cull::Auto => {
                 let shows_inside = has(flags, BLEND | CUTOUT) && !object.material.one_sided;
                 let is_uncut = self.seen(object).is_some_and(|it| it.max.z < self.lens.near_z);
-                bits_if(!shows_inside && is_uncut && object.mesh.0.is_solid(), CULL_BACK)
+                bits_if(
+                    !shows_inside && is_uncut && !self.faces_section() && object.mesh.0.is_solid(),
+                    CULL_BACK,
+                )
             }
         }
     }

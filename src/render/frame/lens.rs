@@ -19,11 +19,19 @@ pub(super) struct Lens {
     pub unit: f64,
     /// The near plane's z, in eye units.
     pub near_z: f64,
+    /// The z of the scene's back and of its front, in eye units.
+    pub depths: [f64; 2],
     projection: DMat4,
 }
 
 impl Lens {
-    pub fn new(objects: &[Object], view: &View, camera: &Camera) -> Result<Self> {
+    /// `ground` is kept in sight, but is no part of the scene.
+    pub fn new(
+        objects: &[Object],
+        ground: Option<&Object>,
+        view: &View,
+        camera: &Camera,
+    ) -> Result<Self> {
         let view_matrix = camera.view_matrix();
         let seen = |object: &Object| {
             Some(
@@ -33,6 +41,8 @@ impl Lens {
         let target = DVec3::NEG_Z * camera.distance();
         let bounds = objects.iter().filter_map(seen).reduce(Bounds::union);
         let bounds = bounds.unwrap_or(Bounds { min: target, max: target });
+        let depths = [bounds.min.z, bounds.max.z];
+        let bounds = ground.and_then(seen).map_or(bounds, |it| it.union(bounds));
         let reach = bounds.min.abs().max(bounds.max.abs()).length().max(camera.distance() * FINEST);
         let unit = libm::ldexp(2.0, libm::ilogb(reach));
 
@@ -51,8 +61,17 @@ impl Lens {
             world_to_eye: MatrixStack::new().scale(to_units).compose(view_matrix).top(),
             unit,
             near_z: -near / unit,
+            depths: [depths[0].max(-far), depths[1].min(-near)].map(|z| z / unit),
             projection: camera.projection(near, far, unit),
         })
+    }
+
+    /// The plane in eye units. It steps out a little, so that a face that lies in it stays whole.
+    pub fn section_plane(&self, normal: DVec3, point: DVec3) -> [f32; 4] {
+        let normal = self.world_to_eye.transform_vector3(normal.normalize() * self.unit);
+        // The whole scene is within one unit of the eye.
+        let offset = normal.dot(self.world_to_eye.transform_point3(point)).clamp(-2.0, 2.0);
+        normal.extend(offset + 8.0 * FINEST).to_array().map(bounded)
     }
 
     pub fn set_projection(&self, params: &mut FrameParams, height: u32) {

@@ -9,7 +9,7 @@ use crate::render::params::{FrameParams, LightParams, bits_if};
 use crate::{Gamma, Light, LightKind, View};
 
 /// The ambient light of a view that sets none: enough to read a face that no lamp reaches.
-const SKY: [f32; 3] = [0.12, 0.13, 0.15];
+pub(crate) const SKY: [f32; 3] = [0.12, 0.13, 0.15];
 
 /// A light is moved in to this many eye units, where its direction is the same to an f32.
 const FARTHEST_LIGHT: f64 = two_to_the(28) as f64;

@@ -6,19 +6,26 @@
 mod draw;
 mod lens;
 mod lights;
+mod looks;
 
 use std::fmt;
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
+use glam::DMat4;
 
 use super::constants::*;
 use super::params::{DrawParams, FrameParams, bits_if, has};
 use crate::error::bail;
 use crate::limits::MAX_PRIMITIVES;
-use crate::scene::{Camera, Pyramid};
-use crate::{Background, Color, Gamma, Mesh, Result, Scene, Sides, Specular, View, Viewer};
+use crate::scene::{Camera, Pyramid, grid};
+use crate::{
+    Axis, Background, Bounds, Color, Gamma, Mesh, Result, Scene, Show, Sides, Specular, View,
+    Viewer,
+};
 use lens::Lens;
+#[cfg(feature = "viewer")]
+pub(crate) use lights::SKY;
 
 /// A scene as one view sees it, ready for any [`Renderer`](crate::Renderer). It never changes.
 #[derive(Clone)]
@@ -29,6 +36,8 @@ pub struct Frame {
     pub(crate) params: FrameParams,
     /// In order of submission, which settles ties in depth. None is empty.
     pub(crate) draws: Vec<Draw>,
+    #[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the viewer probes"))]
+    pub(crate) world_to_eye: DMat4,
 }
 
 #[derive(Clone)]
@@ -36,6 +45,20 @@ pub(crate) struct Draw {
     pub mesh: Mesh,
     pub texture: Option<Arc<Pyramid>>,
     pub params: DrawParams,
+    pub origin: Origin,
+}
+
+/// What a draw stands for.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the viewer probes"))]
+pub(crate) enum Origin {
+    /// A part of the scene, by its number.
+    Part(u32),
+    /// The face that the section plane leaves on a part.
+    Cap(u32),
+    /// The wireframe over a part.
+    Edges,
+    Grid,
 }
 
 impl Draw {
@@ -44,11 +67,9 @@ impl Draw {
     }
 }
 
-const CENTRE: &[[i32; 2]] = &[[128, 128]];
+pub(crate) const CENTRE: &[[i32; 2]] = &[[128, 128]];
 /// The standard four-sample pattern of Vulkan and Direct3D.
 const ROTATED_GRID: &[[i32; 2]] = &[[96, 32], [224, 96], [32, 160], [160, 224]];
-
-const SLATE: Color = Color::new(0.24, 0.26, 0.3);
 
 impl Frame {
     /// Looks at `scene` through `view`. Fails if the view makes no sense or is past a limit.
@@ -57,15 +78,20 @@ impl Frame {
         let view = view.or(&scene.view);
         let size = view.size_or_default();
         let samples = if view.aa == Some(1) { CENTRE } else { ROTATED_GRID };
-        let gamma = view.gamma.unwrap_or(Gamma::Srgb);
+        // A gauge's numbers are stored as they are.
+        let is_gauge = matches!(view.show, Some(Show::Normals | Show::Depth));
+        let gamma = if is_gauge { Gamma::None } else { view.gamma.unwrap_or(Gamma::Srgb) };
         let objects = scene.objects_in(&view)?;
-        let lens = Lens::new(&objects, &view, &camera)?;
+        let ground = view.grid.filter(|it| *it).and_then(|_| scene.bounds());
+        let ground =
+            ground.map(|it| grid::under(it, view.up.unwrap_or(Axis::Y), view.background_color()));
+        let lens = Lens::new(&objects, ground.as_ref(), &view, &camera)?;
 
         let half_width = |pixels: f64| (pixels * f64::from(PIXEL) / 2.0).round() as f32;
         let viewer =
             view.viewer.unwrap_or(if camera.ortho { Viewer::Infinite } else { Viewer::Local });
         let mut params = FrameParams {
-            background: background(view.background.unwrap_or(SLATE.into()), gamma),
+            background: background(&view, gamma),
             half_line: half_width(view.line_width.unwrap_or(1.0)),
             half_point: half_width(view.point_size.unwrap_or(3.0)),
             sample_share: 1.0 / samples.len() as f32,
@@ -77,11 +103,16 @@ impl Frame {
         };
         lens.set_projection(&mut params, size[1]);
         params.footprint = params.inverse_scale * PIXEL as f32 * params.sample_share.sqrt();
+        if let Some(section) = view.section {
+            let point = section.point.or_else(|| scene.bounds().map(Bounds::centre));
+            params.section = lens.section_plane(section.normal, point.unwrap_or_default());
+        }
         lights::set_lights(&mut params, &view, gamma, &lens);
 
-        let mut draws = draw::draws(&objects, &view, gamma, &lens, &params)?;
+        let maker = draw::DrawMaker { view: &view, gamma, lens: &lens, frame: &params };
+        let mut draws = looks::draws(maker, &objects, ground.as_ref())?;
         number_primitives(&mut draws)?;
-        let mut frame = Self { size, samples, params, draws };
+        let mut frame = Self { size, samples, params, draws, world_to_eye: lens.world_to_eye };
         let line = if frame.uses(LINES) { params.half_line } else { 0.0 };
         let point = if frame.uses(POINTS) { params.half_point } else { 0.0 };
         frame.params.line_reach = line.max(point) * 1.125;
@@ -120,10 +151,13 @@ impl fmt::Debug for Frame {
     }
 }
 
-fn background(background: Background, gamma: Gamma) -> [f32; 4] {
-    let Background::Color(color) = background else { return [0.0; 4] };
+fn background(view: &View, gamma: Gamma) -> [f32; 4] {
+    if view.background == Some(Background::Transparent) {
+        return [0.0; 4];
+    }
     // Whole bytes first, so that a level halfway between two does not hang on rounding.
-    let [r, g, b] = gamma.decode(color.to_bytes().map(|byte| f32::from(byte) / 255.0).into());
+    let [r, g, b] =
+        gamma.decode(view.background_color().to_bytes().map(|byte| f32::from(byte) / 255.0).into());
     [r, g, b, 1.0]
 }
 

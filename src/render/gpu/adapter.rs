@@ -20,6 +20,8 @@ pub struct Adapter {
     pub(crate) queue: wgpu::Queue,
     /// The first thing that went wrong. wgpu would otherwise panic.
     failure: Arc<OnceLock<String>>,
+    /// The driver's reason, once the device is lost.
+    loss: Arc<OnceLock<String>>,
 }
 
 pub(crate) fn instance(descriptor: InstanceDescriptor) -> wgpu::Instance {
@@ -81,7 +83,7 @@ impl Adapter {
         Err(first_refusal.unwrap_or_else(|| Error::new(none)))
     }
 
-    pub(super) fn open(handle: wgpu::Adapter) -> Result<Self> {
+    pub(crate) fn open(handle: wgpu::Adapter) -> Result<Self> {
         let needed = DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::INDIRECT_EXECUTION;
         if !handle.get_downlevel_capabilities().flags.contains(needed) {
             bail!("{} has no compute shaders", name_of(&handle));
@@ -94,13 +96,11 @@ impl Adapter {
         let (device, queue) = block_on(handle.request_device(&descriptor)).map_err(|cause| {
             Error::new(format!("{} cannot be opened: {cause}", name_of(&handle)))
         })?;
-        let failure: Arc<OnceLock<String>> = Arc::default();
-        let (on_error, on_loss) = (failure.clone(), failure.clone());
+        let [failure, loss]: [Arc<OnceLock<String>>; 2] = Default::default();
+        let (on_error, on_loss) = (failure.clone(), loss.clone());
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
-        device.set_device_lost_callback(move |_, why| {
-            drop(on_loss.set(format!("the device was lost. {why}")))
-        });
-        Ok(Self { handle, device, queue, failure })
+        device.set_device_lost_callback(move |_, why| drop(on_loss.set(why)));
+        Ok(Self { handle, device, queue, failure, loss })
     }
 
     /// Its name, and the graphics interface that reaches it.
@@ -127,8 +127,21 @@ impl Adapter {
 
     /// Fails if anything asked of the adapter so far has.
     pub(crate) fn status(&self) -> Result<()> {
-        match self.failure.get() {
-            Some(cause) => bail!("{} failed: {}", self.name(), cause.trim()),
+        if self.failure.get().is_some() {
+            // A loss is told only in a poll, after the errors that come of it.
+            drop(self.device.poll(wgpu::PollType::Poll));
+        }
+        let loss = self.loss.get().map(|why| format!("the device was lost: {why}"));
+        match loss.as_ref().or(self.failure.get()) {
+            Some(cause) => bail!(
+                "{} failed: {}",
+                self.name(),
+                cause
+                    .trim_end_matches([':', ' '])
+                    .split_whitespace()
+                    .collect::<Vec<&str>>()
+                    .join(" ")
+            ),
             None => Ok(()),
         }
     }

@@ -1,7 +1,7 @@
 //! The two backends that draw through wgpu: `gpu`, which is exact, and `native`, which is not.
 
 mod adapter;
-pub(crate) mod bindings;
+mod bindings;
 mod check;
 mod exact;
 mod native;
@@ -14,10 +14,10 @@ mod variants;
 #[cfg(test)]
 mod audit;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub use adapter::Adapter;
 pub use exact::{Arithmetic, GpuRenderer};
 pub use native::NativeRenderer;
 #[cfg(feature = "viewer")]
-pub(crate) use {adapter::instance, tiles::Tile, tiles::TileRenderer};
+pub(crate) use {adapter::instance, tiles::Sink, tiles::Tile, tiles::TileRenderer};

@@ -251,7 +251,7 @@ fn route_of(flags: u32) -> Route {
         Route::Classic {
             cull,
             is_mirrored: has(flags, MIRRORED),
-            is_lean: !has(flags, GOURAUD | UNLIT | COLORED | TEXTURED | CUTOUT),
+            is_lean: !has(flags, GOURAUD | UNLIT | COLORED | TEXTURED | CUTOUT | SECTIONED),
         }
     }
 }

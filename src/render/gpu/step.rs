@@ -83,7 +83,7 @@ shader_struct! {
         part: Part,
         /// `FrameParams` without its lights.
         frame: [u32; FRAME_WORDS],
-        padding: [u32; 20],
+        padding: [u32; 16],
     }
 }
 
@@ -130,14 +130,15 @@ impl Kernel {
     pub fn relevant(self, kind: u32) -> u32 {
         let shapes = LINES | POINTS | MANY_PARTS;
         match self {
-            Self::Sort => shapes | MAY_CLIP,
+            Self::Sort => shapes | MAY_CLIP | SECTIONED,
             Self::Launch => 0,
             Self::FindRuns => SRGB | KEEPS_TOTALS,
-            Self::ShadeRuns => !(CUTOUT | MAY_CLIP | LATER_BATCH),
+            Self::ShadeRuns => !(CUTOUT | MAY_CLIP | SECTIONED | LATER_BATCH),
             _ => {
                 shapes
                     | BLEND
                     | LATER_BATCH
+                    | bits_if(self == Self::FillClipped, SECTIONED)
                     | bits_if(has(kind, CUTOUT), CUTOUT | COLORED | TEXTURED)
             }
         }

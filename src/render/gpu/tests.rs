@@ -2,7 +2,7 @@
 
 #[macro_use]
 #[path = "../../../tests/all/drivers.rs"]
-mod drivers;
+pub(crate) mod drivers;
 
 use glam::{DMat4, DVec3};
 

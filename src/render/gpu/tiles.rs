@@ -5,7 +5,7 @@
 use super::Adapter;
 use super::bindings::buffer;
 use crate::render::constants::CUTOUT;
-use crate::{Error, Frame, Image, Result};
+use crate::{Error, Frame, Image, Renderer, Result};
 
 /// A 4K picture is one tile. A thread's loops then stay well below the 65,535 turns at which
 /// Mesa's software drivers end them.
@@ -50,7 +50,7 @@ pub(crate) type Sink<'a> =
     &'a mut dyn FnMut(Tile, &wgpu::Buffer, wgpu::CommandEncoder) -> Result<()>;
 
 /// A backend whose pixels first exist on an adapter.
-pub(crate) trait TileRenderer {
+pub(crate) trait TileRenderer: Renderer {
     fn adapter(&self) -> &Adapter;
 
     /// Records each tile of `frame` and hands it to `sink`, which must submit the commands.

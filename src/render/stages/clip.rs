@@ -1,15 +1,22 @@
 //! From a primitive in eye units to its outline on the subpixel grid: a convex polygon.
 //!
-//! A triangle is clipped against the near plane and the guard band (Sutherland and Hodgman, 1974).
+//! A triangle is clipped against the near plane, the guard band and any section plane
+//! (Sutherland and Hodgman, 1974).
 //! A line or a point is clipped and then widened to a parallelogram. Only coverage and depth come
 //! from the outline. Shading goes back to the whole primitive, so nothing else is clipped.
 
 use super::lanes::{Lanes, V3};
-use super::strict::{between, reciprocal};
+use super::strict::{between, dot3, reciprocal};
 use super::transform::{Projected, project, w_of};
 use crate::canvas::keep_inside;
 use crate::render::constants::*;
 use crate::render::params::{FrameParams, has};
+
+/// How many planes a draw is clipped to.
+#[inline(always)]
+pub(crate) fn planes(flags: u32) -> u32 {
+    SECTION_PLANE + u32::from(has(flags, SECTIONED))
+}
 
 /// Negative outside the plane.
 #[inline(always)]
@@ -20,7 +27,11 @@ pub(crate) fn clearance<F: Lanes>(frame: &FrameParams, plane: u32, eye: V3<F>) -
         1 => guard + eye.x,
         2 => guard - eye.x,
         3 => guard + eye.y,
-        _ => guard - eye.y,
+        4 => guard - eye.y,
+        _ => {
+            let [x, y, z, offset] = frame.section;
+            eye.z.constant(offset) - dot3(V3::constant(eye.z, [x, y, z]), eye)
+        }
     }
 }
 
@@ -49,10 +60,10 @@ impl Polygon {
     }
 }
 
-fn clip_triangle(frame: &FrameParams, eye: [V3<f32>; 3]) -> Polygon {
+fn clip_triangle(frame: &FrameParams, flags: u32, eye: [V3<f32>; 3]) -> Polygon {
     let mut polygon = Polygon { count: 3, ..Polygon::default() };
     polygon.corners[..3].copy_from_slice(&eye);
-    for plane in 0..CLIP_PLANES {
+    for plane in 0..planes(flags) {
         let mut kept = Polygon::default();
         keep_inside(
             &polygon.corners[..polygon.count],
@@ -66,9 +77,9 @@ fn clip_triangle(frame: &FrameParams, eye: [V3<f32>; 3]) -> Polygon {
 }
 
 /// A point is a segment whose ends are equal.
-fn clip_segment(frame: &FrameParams, mut a: V3<f32>, mut b: V3<f32>) -> Polygon {
+fn clip_segment(frame: &FrameParams, flags: u32, mut a: V3<f32>, mut b: V3<f32>) -> Polygon {
     let mut segment = Polygon::default();
-    for plane in 0..CLIP_PLANES {
+    for plane in 0..planes(flags) {
         match (clearance(frame, plane, a) >= 0.0, clearance(frame, plane, b) >= 0.0) {
             (true, true) => {}
             (true, false) => b = crossing(frame, plane, a, b),
@@ -126,6 +137,11 @@ impl Outline {
     }
 }
 
+/// Asked before any clipping, whose rounding could bring a corner back across the section plane.
+fn is_cut_away(frame: &FrameParams, flags: u32, eye: [V3<f32>; 3]) -> bool {
+    has(flags, SECTIONED) && eye.iter().all(|it| clearance(frame, SECTION_PLANE, *it) < 0.0)
+}
+
 pub(crate) fn outline(
     frame: &FrameParams,
     flags: u32,
@@ -133,8 +149,11 @@ pub(crate) fn outline(
     eye: [V3<f32>; 3],
 ) -> Outline {
     let is_thin = has(flags, LINES | POINTS);
-    let polygon =
-        if is_thin { clip_segment(frame, eye[0], eye[1]) } else { clip_triangle(frame, eye) };
+    let polygon = match is_thin {
+        _ if is_cut_away(frame, flags, eye) => Polygon::default(),
+        true => clip_segment(frame, flags, eye[0], eye[1]),
+        false => clip_triangle(frame, flags, eye),
+    };
     let unused = Projected { x: 0, y: 0, depth: 0.0 };
     let mut outline = Outline { count: polygon.count, corners: [unused; MAX_CORNERS as usize] };
     for index in 0..polygon.count {

@@ -110,11 +110,29 @@ pub(crate) fn coats<F: Lanes>(draw: &DrawParams, lit: &Lit<F>, tint: V3<F>) -> C
 }
 
 #[inline(always)]
-pub(crate) fn lit_color<F: Lanes>(draw: &DrawParams, lit: &Lit<F>, tint: V3<F>) -> V3<F> {
+fn lit_color<F: Lanes>(draw: &DrawParams, lit: &Lit<F>, tint: V3<F>) -> V3<F> {
     (lit.ambient + lit.diffuse) * tint + (lit.specular + draw.emission)
 }
 
 #[inline(always)]
 pub(crate) fn unlit_color<F: Lanes>(draw: &DrawParams, tint: V3<F>) -> V3<F> {
     tint * draw.diffuse + draw.emission
+}
+
+/// The colour of a point that is lit by itself, and not from its primitive's corners.
+///
+/// A gauge takes the material's colours as the weights of the normal and of z, and as an offset.
+#[inline(always)]
+pub(crate) fn point_color<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    position: V3<F>,
+    normal: V3<F>,
+    tint: V3<F>,
+) -> V3<F> {
+    if has(draw.flags, GAUGE) {
+        let depth = V3::constant(position.z, draw.specular).scaled(position.z);
+        return normal * draw.diffuse + (depth + draw.emission);
+    }
+    lit_color(draw, &illuminate(frame, draw, position, normal), tint)
 }

@@ -5,7 +5,7 @@
 //! not care whether the primitive was clipped.
 
 use super::lanes::{Lanes, Rgba, V3};
-use super::lighting::{Coats, coats, illuminate, lit_color, unlit_color};
+use super::lighting::{Coats, coats, illuminate, point_color, unlit_color};
 use super::strict::{cross3, dot3, inverse_length, reciprocal, unit};
 use super::texture::{trilinear, unpack};
 use super::transform::{normal_to_eye, to_eye, w_of};
@@ -280,13 +280,8 @@ pub(crate) fn shade<F: Lanes>(
             let backwards = V3::new(ray[0] * frame.w_scale, ray[1] * frame.w_scale, one);
             side = dot3(normal, backwards).if_below(one.constant(-TINY), -one, one);
         }
-        let lit = illuminate(
-            frame,
-            draw,
-            V3::new(ray[0] * w, ray[1] * w, z),
-            normal.scaled(inverse_length(normal) * side),
-        );
-        lit_color(draw, &lit, tint.rgb)
+        let position = V3::new(ray[0] * w, ray[1] * w, z);
+        point_color(frame, draw, position, normal.scaled(inverse_length(normal) * side), tint.rgb)
     };
     let alpha = if has(draw.flags, BLEND) { tint.alpha.at_least(0.0).at_most(1.0) } else { one };
     Rgba { rgb: rgb.at_most(1.0), alpha }

@@ -124,11 +124,7 @@ fn build(parts: Vec<(MeshBuilder, Arc<Material>)>) -> Result<Vec<Object>> {
     let positions = parts.iter().flat_map(|(builder, _)| &builder.positions).copied();
     let placement = Bounds::around(positions.filter(|it| it.is_finite())).map(Placement::around);
     let objects = parts.into_iter().map(|(builder, material)| {
-        Ok(Object {
-            mesh: MeshBuilder { placement, ..builder }.build()?,
-            material,
-            transform: DMat4::IDENTITY,
-        })
+        Ok(Object::new(MeshBuilder { placement, ..builder }.build()?, material, DMat4::IDENTITY))
     });
     objects.collect()
 }

@@ -43,6 +43,7 @@ impl Pose {
 }
 
 pub(crate) struct Node {
+    pub name: Option<Arc<str>>,
     pub parent: Option<usize>,
     pub rest: Pose,
     pub shape: Option<usize>,
@@ -54,6 +55,7 @@ pub(crate) struct Node {
 impl Default for Node {
     fn default() -> Self {
         Self {
+            name: None,
             parent: None,
             rest: Pose { scale: DVec3::ONE, ..Pose::default() },
             shape: None,
@@ -138,11 +140,11 @@ impl Rig {
             // Its joints alone place a skinned mesh.
             let place = if skin.is_some() { DMat4::IDENTITY } else { to_world[index] };
             for instance in node.instances.as_deref().unwrap_or(&[DMat4::IDENTITY]) {
-                objects.extend(
-                    parts
-                        .iter()
-                        .map(|part| Object { transform: place * *instance, ..part.clone() }),
-                );
+                objects.extend(parts.iter().map(|part| Object {
+                    transform: place * *instance,
+                    name: node.name.clone(),
+                    ..part.clone()
+                }));
             }
         }
         Ok(objects)

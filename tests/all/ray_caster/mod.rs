@@ -96,6 +96,8 @@ struct Setup {
     eye: DVec3,
     fov: f64,
     near: f64,
+    /// A normal and a point.
+    section: Option<[DVec3; 2]>,
     ortho: bool,
     lights: Vec<Light>,
     shading: Shading,
@@ -116,6 +118,7 @@ impl Default for Setup {
             eye: DVec3::new(0.8, 1.1, 3.0),
             fov: 42.0,
             near: 0.01,
+            section: None,
             ortho: false,
             lights: vec![Light::point([3.0, 4.0, 5.0])],
             shading: Shading::Phong,
@@ -264,6 +267,9 @@ impl Setup {
         let face = (b - a).cross(c - a).normalize() * body.transform.determinant().signum();
         let is_back = face.dot(self.ray(pixel).1) > 0.0;
         if !(weights.min_element() >= 0.0 && distance >= self.near)
+            || self.section.is_some_and(|[normal, point]| {
+                normal.dot(DMat3::from_cols(a, b, c) * weights - point) > 0.0
+            })
             || self.cull == if is_back { Cull::Back } else { Cull::Front }
         {
             return None;
@@ -391,6 +397,8 @@ impl Setup {
         let view = view
             .gamma(self.gamma)
             .background(self.background.map_or(Background::Transparent, Background::Color));
+        let section = self.section.map(|[normal, point]| Section::new(normal).through(point));
+        let view = section.into_iter().fold(view, View::section);
         render(&scene, &self.lights.iter().cloned().fold(view, View::light))
     }
 

@@ -28,6 +28,14 @@ fn clipping_by_the_near_plane_and_the_guard_band() {
 }
 
 #[test]
+fn a_section_alone_and_with_the_near_plane() {
+    let section = Some([DVec3::new(0.4, 1.0, 0.7), DVec3::new(0.0, 0.5, 0.0)]);
+    Setup { section, ..Setup::default() }.check(&rings());
+    Setup { section, near: 3.0, ortho: true, viewer: Viewer::Infinite, ..Setup::default() }
+        .check(&rings());
+}
+
+#[test]
 fn eight_lights_of_every_kind_with_each_shading_and_highlight() {
     let mut lights = vec![
         Light::directional([1.0, 2.0, 0.5]).color([0.5, 0.4, 0.3]),

@@ -1,0 +1,75 @@
+//! Adds one case to a suite, with its golden.
+
+use std::path::{Path, PathBuf};
+
+use super::{Case, Suite};
+use crate::{Error, Image, Result, View, output};
+
+/// Starts the suite if there is none, and changes nothing that it has. Returns the case's name.
+pub(crate) fn append(
+    path: &Path,
+    input: Option<&Path>,
+    view: &View,
+    golden: &Image,
+) -> Result<String> {
+    let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+    let (mut text, suite) = match std::fs::read_to_string(path) {
+        Ok(text) if text.contains("case") => (text, Suite::load(path)?),
+        Ok(text) => (text, Suite { folder, cases: Vec::new() }),
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+            ("version = 1\n".into(), Suite { folder, cases: Vec::new() })
+        }
+        Err(error) => return Err(Error::io("read", path, &error)),
+    };
+    let stem = output::stem(input).replace(|it: char| it.is_control() || "\\:".contains(it), "_");
+    let case_of =
+        |number: u32| Case { name: format!("{stem}-{number}"), input: None, view: View::new() };
+    let is_free = |case: &Case| {
+        let name = case.name.to_lowercase();
+        suite.cases.iter().all(|it| it.name.to_lowercase() != name)
+            && !suite.golden(case).expected.exists()
+    };
+    let case = (1..).map(case_of).find(is_free).ok_or_else(|| Error::new("no name is free"))?;
+
+    let mut lines: Vec<String> =
+        vec!["".into(), "[[case]]".into(), format!("name = {}", quoted(&case.name))];
+    if let Some(input) = input {
+        let input = seen_from(&suite.folder, input);
+        let name =
+            input.to_str().ok_or_else(|| Error::new("a suite can name files only in UTF-8"))?;
+        lines.push(format!("input = {}", quoted(name)));
+    }
+    lines.push("defaults = false".into());
+    for flags in view.flags().chunk_by(|a, b| a.0 == b.0) {
+        let values =
+            flags.iter().map(|(_, value)| quoted(value)).collect::<Vec<String>>().join(", ");
+        let value = if flags.len() > 1 { format!("[{values}]") } else { values };
+        lines.push(format!("{} = {value}", flags[0].0));
+    }
+    let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
+    text.extend((!text.ends_with('\n')).then_some(line_end));
+    text.extend(lines.iter().flat_map(|line| [line, line_end]));
+    // A suite may hold its cases in a form that no table can follow.
+    super::parse::tables(&text).map_err(|error| error.within("cannot add a case").in_file(path))?;
+
+    let expected = suite.golden(&case).expected;
+    output::create_folder_for(&expected)?;
+    golden.save(&expected)?;
+    output::write_atomically(path, text.as_bytes())?;
+    Ok(case.name)
+}
+
+/// TOML reads the escapes of JSON.
+fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
+/// A path that stays right when `folder` is checked out elsewhere, if `file` is below it.
+fn seen_from(folder: &Path, file: &Path) -> PathBuf {
+    if file.is_relative() && folder.as_os_str().is_empty() {
+        return file.into();
+    }
+    let [folder, file] =
+        [&folder.join("."), file].map(|it| std::path::absolute(it).unwrap_or(it.into()));
+    file.strip_prefix(folder).map_or_else(|_| file.clone(), Path::to_owned)
+}

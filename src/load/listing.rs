@@ -1,0 +1,47 @@
+//! Finds the models in a folder.
+
+use std::path::{Path, PathBuf};
+
+use crate::{Error, Result};
+
+/// Whether a file is named like a model.
+pub(crate) fn has_model_extension(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["obj", "stl", "ply", "gltf", "glb", "mdl"].iter().any(|it| extension.eq_ignore_ascii_case(it))
+}
+
+/// In the order of a file manager: letter case does not count, and part9 comes before part10.
+pub(crate) fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = folder.join(".").read_dir().map_err(|error| Error::io("read", folder, &error))?;
+    let names = entries.flatten().map(|entry| entry.file_name());
+    let shown = names.filter(|name| !name.as_encoded_bytes().starts_with(b"."));
+    let mut models: Vec<PathBuf> = shown
+        .map(|name| folder.join(name))
+        .filter(|it| has_model_extension(it) && it.is_file())
+        .collect();
+    models.sort_by_cached_key(|path| (with_padded_numbers(path), path.clone()));
+    Ok(models)
+}
+
+fn with_padded_numbers(path: &Path) -> Vec<u8> {
+    let name = path.to_string_lossy().to_lowercase();
+    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let padded = runs.flat_map(|run| {
+        let zeros = if run[0].is_ascii_digit() { 20_usize.saturating_sub(run.len()) } else { 0 };
+        std::iter::repeat_n(b'0', zeros).chain(run.iter().copied())
+    });
+    padded.collect()
+}
+
+/// `paths`, with each folder replaced by the models in it.
+pub(crate) fn models_among(paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
+    let lists = paths.into_iter().map(|path| {
+        match path.is_dir().then(|| models_in(&path)).transpose()? {
+            Some(models) if models.is_empty() => {
+                Err(Error::new("this folder holds no model").in_file(&path))
+            }
+            models => Ok(models.unwrap_or(vec![path])),
+        }
+    });
+    Ok(lists.collect::<Result<Vec<Vec<PathBuf>>>>()?.concat())
+}

@@ -1,0 +1,128 @@
+//! Which draws stand for each object of a scene: its faces, edges or points, its cut face, or a
+//! view of its normals, its depth or its back faces.
+
+use std::sync::Arc;
+
+use super::draw::DrawMaker;
+use super::{Draw, Origin, bounded};
+use crate::error::bail;
+use crate::limits::MAX_COORDINATE;
+use crate::render::constants::*;
+use crate::render::params::has;
+use crate::scene::{Object, Topology};
+use crate::{Color, Cull, Material, Mode, Result, Show, View};
+
+const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
+const CUT_COLOR: Color = Color::new(0.85, 0.33, 0.2);
+const FRONT_COLOR: Color = Color::new(0.72, 0.76, 0.82);
+const BACK_COLOR: Color = Color::new(0.95, 0.2, 0.16);
+
+pub(super) fn draws(
+    maker: DrawMaker,
+    objects: &[Object],
+    ground: Option<&Object>,
+) -> Result<Vec<Draw>> {
+    let mut is_hidden = vec![false; objects.len()];
+    for &part in maker.view.hide.iter().flatten() {
+        match is_hidden.get_mut(part as usize) {
+            Some(slot) => *slot = true,
+            None => {
+                bail!("there is no part {part}: the scene has {}, counted from 0", objects.len())
+            }
+        }
+    }
+    let mut draws: Vec<Draw> = Vec::with_capacity(objects.len());
+    for (index, object) in objects.iter().enumerate() {
+        if !object.transform.to_cols_array().iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
+            bail!("object {index}'s transform must hold numbers within {MAX_COORDINATE:e} of zero");
+        }
+        if !is_hidden[index] {
+            add_part(maker, index as u32, object, &mut draws);
+        }
+    }
+    // Nothing that the view says of materials or of a section holds for the ground.
+    let plain = DrawMaker { view: &View::new(), ..maker };
+    draws.extend(ground.map(|it| plain.surface(it, &it.mesh, Origin::Grid)));
+    draws.retain(|draw| draw.mesh.0.primitives() > 0);
+    Ok(draws)
+}
+
+fn add_part(maker: DrawMaker, part: u32, object: &Object, draws: &mut Vec<Draw>) {
+    let (view, origin) = (maker.view, Origin::Part(part));
+    let inked = object
+        .material
+        .wireframe
+        .as_ref()
+        .filter(|_| view.mode.is_none() && view.shading.is_none());
+    let (object, mesh) = match (inked, view.mode.unwrap_or(Mode::Solid)) {
+        (Some(ink), _) => {
+            (&Object { material: ink.clone(), ..object.clone() }, object.mesh.edges())
+        }
+        (None, Mode::Solid | Mode::Edges) => (object, &object.mesh),
+        (None, Mode::Wireframe) => (object, object.mesh.edges()),
+        (None, Mode::Points) => (object, object.mesh.corners_as_points()),
+    };
+    let has_faces = mesh.0.topology == Topology::Triangles;
+    let mut draw = maker.surface(object, mesh, origin);
+    match view.show.unwrap_or(Show::Color) {
+        Show::Normals => draws.push(gauge(draw, 0.5, 0.0, 0.5)),
+        Show::Depth => {
+            let [back, front] = maker.lens.depths;
+            // A scene with no depth of its own is white.
+            let slope = (front - back).max(f64::from(DEPTH_SLACK) * 1024.0).recip();
+            draws.push(gauge(draw, 0.0, slope, 1.0 - front * slope));
+        }
+        Show::Backfaces if has_faces => draws.extend([
+            painted(maker, object, FRONT_COLOR, Cull::Back, origin),
+            painted(maker, object, BACK_COLOR, Cull::Front, origin),
+        ]),
+        _ if has_faces && shows_inside(maker, &draw) => {
+            draw.params.flags |= CULL_BACK;
+            draws.extend([draw, inside(maker, part, object)]);
+        }
+        _ => draws.push(draw),
+    }
+    if view.mode == Some(Mode::Edges) && has_faces {
+        draws.push(maker.ink(object, mesh.edges(), EDGE_COLOR, Origin::Edges));
+    }
+}
+
+/// Makes a draw's colour the sum of its normal and its z, so weighted, and an offset.
+fn gauge(mut draw: Draw, of_normal: f64, of_z: f64, offset: f64) -> Draw {
+    let params = &mut draw.params;
+    params.flags = params.flags & !(UNLIT | FLAT | GOURAUD | BLEND) | GAUGE;
+    [params.diffuse, params.specular, params.emission] =
+        [of_normal, of_z, offset].map(|it| [bounded(it); 3]);
+    draw
+}
+
+/// The faces that `cull` leaves, lit, in a colour that is not their own.
+fn painted(maker: DrawMaker, object: &Object, color: Color, cull: Cull, origin: Origin) -> Draw {
+    let view =
+        View { section: maker.view.section, shading: maker.view.shading, ..View::new().cull(cull) };
+    let painted = Object { material: Arc::new(Material::new(color)), ..object.clone() };
+    let mut draw = DrawMaker { view: &view, ..maker }.surface(&painted, &object.mesh, origin);
+    draw.params.flags = draw.params.flags & !COLORED | TWO_SIDED;
+    draw
+}
+
+fn shows_inside(maker: DrawMaker, draw: &Draw) -> bool {
+    maker.faces_section()
+        && matches!(maker.view.cull, None | Some(Cull::Auto))
+        && !has(draw.params.flags, BLEND | CUTOUT | UNLIT)
+}
+
+/// The back faces of a part that a section has opened. A solid's show only through the cut, so
+/// in one flat colour they look like the face of the cut.
+fn inside(maker: DrawMaker, part: u32, object: &Object) -> Draw {
+    // A little of its own colour tells one part from the next.
+    let (own, cut) =
+        (maker.view.kd.unwrap_or(object.material.diffuse).channels(), CUT_COLOR.channels());
+    let color: Color = [0, 1, 2].map(|channel| 0.75 * cut[channel] + 0.25 * own[channel]).into();
+    if !object.mesh.0.is_solid() {
+        return painted(maker, object, color, Cull::Front, Origin::Part(part));
+    }
+    let mut draw = maker.ink(object, &object.mesh, color, Origin::Cap(part));
+    draw.params.flags |= CULL_FRONT;
+    draw
+}

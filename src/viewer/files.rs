@@ -1,0 +1,123 @@
+//! Which file is wanted, and its loading on another thread.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use super::Wake;
+use super::watch::Watch;
+use crate::load::{Progress, models_in};
+use crate::{Error, Result, Scene};
+
+pub(super) struct Files {
+    /// Those that were named. If that is only one, its folder stands in for them.
+    named: Vec<PathBuf>,
+    pub wanted: Option<PathBuf>,
+    /// Its place among those that Left and Right step through, and their number, once they have.
+    pub place: Option<(usize, usize)>,
+    /// One at a time, so that a held key cannot fill the memory.
+    pub loading: Option<Loading>,
+    watch: Option<Watch>,
+    wake: Wake,
+}
+
+pub(super) struct Loading {
+    path: PathBuf,
+    pub since: Instant,
+    pub progress: Arc<Progress>,
+    outcome: Receiver<Result<Scene>>,
+    /// Whether something else has been asked for since.
+    is_outdated: bool,
+}
+
+impl Files {
+    pub fn new(watches: bool, wake: Wake) -> Result<Self> {
+        let watch = watches.then(|| Watch::new(wake.clone())).transpose()?;
+        Ok(Self { named: Vec::new(), wanted: None, place: None, loading: None, watch, wake })
+    }
+
+    pub fn open(&mut self, files: Vec<PathBuf>) {
+        self.place = (files.len() > 1).then_some((0, files.len()));
+        (self.wanted, self.named) = (files.first().cloned(), files);
+        self.load();
+    }
+
+    /// Goes on to a neighbour, and round at the ends. Returns whether there is one.
+    pub fn step(&mut self, step: isize) -> Result<bool> {
+        let Some(wanted) = &self.wanted else { return Ok(false) };
+        let (files, place) = match self.place {
+            Some((place, _)) if self.named.len() > 1 => (self.named.clone(), Some(place)),
+            _ => {
+                // Listed anew each time, since files come and go.
+                let files = models_in(wanted.parent().unwrap_or(Path::new("")))?;
+                let place = files.iter().position(|it| it == wanted);
+                (files, place)
+            }
+        };
+        if files.len() <= usize::from(place.is_some()) {
+            return Ok(false);
+        }
+        let place =
+            place.map_or(0, |it| (it as isize + step).rem_euclid(files.len() as isize) as usize);
+        (self.wanted, self.place) = (Some(files[place].clone()), Some((place, files.len())));
+        self.load();
+        Ok(true)
+    }
+
+    /// Starts to read the wanted file.
+    pub fn load(&mut self) {
+        if let Some(loading) = &mut self.loading {
+            loading.is_outdated = true;
+            return;
+        }
+        let Some(path) = self.wanted.clone() else { return };
+        // Before it is read, so that no save can slip through.
+        self.watch.iter_mut().for_each(|watch| watch.add(&path));
+        let (progress, (sender, outcome)) = (Arc::new(Progress::default()), mpsc::channel());
+        let (file, shared, wake) = (path.clone(), progress.clone(), self.wake.clone());
+        std::thread::spawn(move || {
+            let scene = Scene::load_showing(&file, &shared).inspect(Scene::warm_up);
+            drop(sender.send(scene));
+            wake();
+        });
+        self.loading =
+            Some(Loading { path, since: Instant::now(), progress, outcome, is_outdated: false });
+    }
+
+    /// The wanted file and what came of it, if that is known within `patience`.
+    pub fn poll(&mut self, patience: Duration) -> Option<(PathBuf, Result<Scene>)> {
+        if self.loading.is_none() && self.watch.as_mut().is_some_and(Watch::has_seen_a_save) {
+            self.load();
+        }
+        let scene = match self.loading.as_ref()?.outcome.recv_timeout(patience) {
+            Ok(scene) => scene,
+            Err(RecvTimeoutError::Timeout) => return None,
+            Err(RecvTimeoutError::Disconnected) => Err(Error::new("the file could not be read")),
+        };
+        let Loading { path, progress, is_outdated, .. } = self.loading.take()?;
+        if is_outdated {
+            self.load();
+            return None;
+        }
+        if let Some(watch) = &mut self.watch {
+            // A broken file may have stopped short of its companions, so they stay watched.
+            if scene.is_ok() {
+                watch.keep_only(&progress.files());
+            }
+            progress.files().iter().for_each(|file| watch.add(file));
+            // For the saves that came while it was being read.
+            (self.wake)();
+        }
+        Some((path, scene))
+    }
+
+    pub fn is_watching(&self) -> bool {
+        self.watch.is_some()
+    }
+
+    /// When to poll, even if nothing has woken the event loop.
+    pub fn next_poll(&self) -> Option<Instant> {
+        self.watch.as_ref().filter(|_| self.loading.is_none())?.quiet_at
+    }
+}

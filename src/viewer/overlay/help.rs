@@ -1,0 +1,58 @@
+//! The keys and gestures, from the table that binds them.
+
+use egui::{Align2, Context, Grid, Label, Order, RichText, ScrollArea, Ui, vec2};
+
+use super::widgets::{area, card};
+use crate::viewer::bindings::{BINDINGS, Group, Input};
+
+/// A window narrower than this has room for one column.
+const TWO_COLUMNS: f32 = 720.0;
+
+pub(super) fn show(context: &Context) {
+    let room = context.content_rect().size() - vec2(40.0, 64.0);
+    let groups_a_column =
+        if room.x < TWO_COLUMNS { BINDINGS.len() } else { BINDINGS.len().div_ceil(2) };
+    let help =
+        area("help").order(Order::Foreground).anchor(Align2::CENTER_CENTER, vec2(0.0, -12.0));
+    help.show(context, |ui| {
+        card(ui).inner_margin(14).show(ui, |ui| {
+            ui.set_max_size(room);
+            ScrollArea::both()
+                .max_width(room.x)
+                .max_height(room.y)
+                .min_scrolled_height(room.y)
+                .show(ui, |ui| {
+                    ui.horizontal_top(|ui| {
+                        ui.spacing_mut().item_spacing.x = 28.0;
+                        BINDINGS.chunks(groups_a_column).for_each(|groups| column(ui, groups));
+                    });
+                });
+        });
+    });
+}
+
+fn column(ui: &mut Ui, groups: &[Group]) {
+    Grid::new(groups[0].0).spacing(vec2(14.0, 4.0)).show(ui, |ui| {
+        for (index, (heading, rows)) in groups.iter().enumerate() {
+            if index > 0 {
+                ui.end_row();
+            }
+            ui.label(RichText::new(*heading).size(16.0).strong());
+            ui.end_row();
+            for (input, help) in *rows {
+                ui.horizontal(|ui| {
+                    ui.spacing_mut().item_spacing.x = 4.0;
+                    for name in input.names() {
+                        let text = match input {
+                            Input::Keys(_) => RichText::new(format!(" {name} ")).code().strong(),
+                            Input::Pointer(_) => RichText::new(name).weak(),
+                        };
+                        ui.add(Label::new(text).extend());
+                    }
+                });
+                ui.add(Label::new(*help).extend());
+                ui.end_row();
+            }
+        }
+    });
+}

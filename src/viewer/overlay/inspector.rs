@@ -1,0 +1,50 @@
+//! The card beside the pointer that tells what its pixel shows.
+
+use egui::{Align2, Color32, Context, Grid, Label, Order, Rect, RichText, Sense, vec2};
+
+use super::marks::point_of;
+use super::widgets::{area, card};
+use crate::viewer::readings::Row;
+use crate::viewer::state::State;
+
+/// More than a card's usual size, with its distance from the pointer.
+const ROOM: [f32; 2] = [300.0, 250.0];
+
+pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
+    let Some(place) = state.hover else { return };
+    let (inspection, pointer) = (state.inspect(place), point_of(context, place));
+    let side = |axis: usize| {
+        if pointer[axis] + ROOM[axis] > free.max[axis] {
+            egui::Align::Max
+        } else {
+            egui::Align::Min
+        }
+    };
+    let pivot = Align2([side(0), side(1)]);
+    let beside = area("inspector").pivot(pivot).fixed_pos(pointer - pivot.to_sign() * 16.0);
+    beside.order(Order::Foreground).interactable(false).show(context, |ui| {
+        card(ui).show(ui, |ui| {
+            Grid::new("inspection").spacing(vec2(10.0, 0.0)).show(ui, |ui| {
+                for Row { name, value, swatch } in inspection.0 {
+                    ui.add(Label::new(RichText::new(name).weak()).extend());
+                    ui.horizontal(|ui| {
+                        if let Some([r, g, b]) = swatch {
+                            let (square, _) =
+                                ui.allocate_exact_size(vec2(12.0, 12.0), Sense::hover());
+                            let rim = ui.visuals().widgets.noninteractive.bg_stroke;
+                            ui.painter().rect(
+                                square,
+                                2,
+                                Color32::from_rgb(r, g, b),
+                                rim,
+                                egui::StrokeKind::Outside,
+                            );
+                        }
+                        ui.add(Label::new(value).extend());
+                    });
+                    ui.end_row();
+                }
+            });
+        });
+    });
+}

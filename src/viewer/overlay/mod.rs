@@ -1,0 +1,120 @@
+//! All that is drawn over the picture, in egui. It floats, so it never moves or changes the picture.
+
+mod help;
+mod inspector;
+mod lights;
+mod marks;
+mod panel;
+mod parts;
+mod status;
+mod widgets;
+
+use std::time::Duration;
+
+use egui::epaint::{ImageData, ImageDelta};
+use egui::{Color32, ColorImage, Context, Order, TextureOptions, Theme, ViewportId};
+use glam::DVec2;
+
+use super::bindings::Tool;
+use super::state::State;
+
+pub(super) struct Overlay {
+    pub context: Context,
+    pub atlas: Atlas,
+}
+
+/// The glyphs: the overlay's only texture. It is kept whole, for whichever screen comes next.
+#[derive(Default)]
+pub(super) struct Atlas {
+    pub size: [usize; 2],
+    pub texels: Vec<Color32>,
+    /// Rises with each change.
+    pub revision: u64,
+}
+
+/// One frame of the overlay.
+pub(super) struct Shapes {
+    pub primitives: Vec<egui::ClippedPrimitive>,
+    pub pixels_per_point: f32,
+    /// How long until it changes by itself.
+    pub lasts: Duration,
+}
+
+impl Overlay {
+    pub fn new() -> Self {
+        let context = Context::default();
+        context.options_mut(|options| options.fallback_theme = Theme::Dark);
+        for theme in [Theme::Dark, Theme::Light] {
+            context.style_mut_of(theme, |style| widgets::set_style(style, theme));
+        }
+        Self { context, atlas: Atlas::default() }
+    }
+
+    pub fn run(
+        &mut self,
+        input: egui::RawInput,
+        state: &mut State,
+    ) -> (Shapes, egui::PlatformOutput) {
+        let mut output = self.context.run_ui(input, |ui| show(ui.ctx(), state));
+        output.textures_delta.set.values().flatten().for_each(|delta| self.atlas.apply(delta));
+        output.textures_delta.clear();
+        let shapes = Shapes {
+            primitives: self.context.tessellate(output.shapes, output.pixels_per_point),
+            pixels_per_point: output.pixels_per_point,
+            lasts: output
+                .viewport_output
+                .get(&ViewportId::ROOT)
+                .map_or(Duration::MAX, |it| it.repaint_delay),
+        };
+        (shapes, output.platform_output)
+    }
+
+    /// Whether the pointer belongs to the overlay at `place`, in pixels.
+    pub fn covers(&self, place: DVec2) -> bool {
+        let point = place.as_vec2() / self.context.pixels_per_point();
+        self.context
+            .layer_id_at(point.to_array().into())
+            .is_some_and(|it| it.order != Order::Background)
+    }
+
+    /// Whether a number is being typed.
+    pub fn takes_keys(&self) -> bool {
+        self.context.text_edit_focused() || egui::Popup::is_any_open(&self.context)
+    }
+}
+
+pub(super) fn show(context: &Context, state: &mut State) {
+    // What the panel and the status line leave.
+    let mut free = context.content_rect();
+    free.max.y -= status::HEIGHT;
+    if state.has(Tool::Panel) {
+        panel::show(context, state, free);
+        free.max.x -= panel::WIDTH;
+    }
+    marks::show(context, state, free);
+    status::show(context, state, free);
+    if state.has(Tool::Inspector) {
+        inspector::show(context, state, free);
+    }
+    if state.has(Tool::Help) {
+        help::show(context);
+    }
+}
+
+impl Atlas {
+    fn apply(&mut self, ImageDelta { image: ImageData::Color(image), pos, .. }: &ImageDelta) {
+        self.revision += 1;
+        let Some([left, top]) = *pos else {
+            (self.size, self.texels) = (image.resolution(), image.pixels().to_vec());
+            return;
+        };
+        let rows = self.texels.chunks_mut(self.size[0]).skip(top);
+        for (row, patch) in rows.zip(image.pixels().chunks(image.width().max(1))) {
+            row[left..][..patch.len()].copy_from_slice(patch);
+        }
+    }
+
+    pub fn whole(&self) -> ImageDelta {
+        ImageDelta::full(ColorImage::new(self.size, self.texels.clone()), TextureOptions::LINEAR)
+    }
+}

@@ -1,0 +1,49 @@
+//! The panel's list of a scene's parts, each of which can be hidden.
+
+use std::collections::BTreeSet;
+
+use egui::{Align, Layout, ScrollArea, TextWrapMode, Ui};
+
+use super::status::counted;
+use crate::viewer::state::State;
+
+const ROW_HEIGHT: f32 = 18.0;
+const MOST_ROWS: f32 = 12.0;
+
+pub(super) fn show(ui: &mut Ui, State { session, .. }: &mut State) {
+    let objects = &session.scene.objects;
+    let before: BTreeSet<u32> = session.view.hide.iter().flatten().copied().collect();
+    let (all, mut hidden) = (0..objects.len() as u32, before.clone());
+    ui.horizontal(|ui| {
+        if ui.button("Show all").clicked() {
+            hidden.clear();
+        }
+        ui.weak("Right-click a part to see it alone.");
+    });
+    let height = MOST_ROWS * (ROW_HEIGHT + ui.spacing().item_spacing.y);
+    let list = ScrollArea::vertical()
+        .max_height(height)
+        .min_scrolled_height(height)
+        .auto_shrink([false, true]);
+    // Only the rows in sight are laid out, since a scene may have half a million.
+    list.show_rows(ui, ROW_HEIGHT, objects.len(), |ui, rows| {
+        for (part, object) in (rows.start as u32..).zip(&objects[rows]) {
+            let size = egui::vec2(ui.available_width() - 12.0, ROW_HEIGHT);
+            ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+                ui.weak(counted(object.mesh.0.primitives() as u64, object.mesh.0.topology));
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
+                    let response = ui.checkbox(&mut !hidden.contains(&part), object.label());
+                    if response.secondary_clicked() {
+                        hidden = all.clone().filter(|it| *it != part).collect();
+                    } else if response.changed() && !hidden.remove(&part) {
+                        hidden.insert(part);
+                    }
+                });
+            });
+        }
+    });
+    if hidden != before {
+        session.view.hide = (!hidden.is_empty()).then(|| hidden.into_iter().collect());
+    }
+}

@@ -1,0 +1,117 @@
+//! The picture under the overlay: one backend's, or a comparison of two.
+
+use std::time::{Duration, Instant};
+
+use super::engines::{Engine, Engines};
+use crate::image::highlight;
+use crate::render::gpu::Sink;
+use crate::scene::setting::choice;
+use crate::{Difference, Frame, Image, Result};
+
+choice! {
+    /// How two backends' pictures share the window.
+    pub(super) enum Comparison {
+        Off = "off",
+        Split = "split",
+        Difference = "difference",
+    }
+}
+
+/// How a frame is to be drawn.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Order {
+    pub engine: Engine,
+    pub comparison: Comparison,
+    pub other: Engine,
+    /// The share of the width that is left of the split.
+    pub split: f32,
+    /// Whether the pixels must be in memory, even if an adapter draws them.
+    pub keeps_pixels: bool,
+}
+
+impl Order {
+    pub fn engines(self) -> impl Iterator<Item = Engine> {
+        [self.engine].into_iter().chain((self.comparison != Comparison::Off).then_some(self.other))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Picture {
+    /// The frame's revision, and how it was drawn.
+    pub drawn: Option<(u64, Order)>,
+    /// Empty if the pixels never left the adapter.
+    pub image: Image,
+    /// Kept so that moving the split draws nothing again.
+    pair: [Image; 2],
+    pub difference: Option<Difference>,
+    /// What the first backend is, and how long it took.
+    pub renderer: String,
+    pub time: Duration,
+}
+
+impl Picture {
+    /// `sink` takes the tiles of a picture that can stay on the adapter.
+    pub fn draw(
+        &mut self,
+        (revision, frame): (u64, &Frame),
+        order: Order,
+        engines: &mut Engines,
+        sink: Option<Sink>,
+    ) -> Result<()> {
+        let has_pair = self
+            .drawn
+            .take()
+            .is_some_and(|(last, it)| last == revision && it.engines().eq(order.engines()));
+        if order.comparison == Comparison::Off {
+            self.draw_first(frame, order.engine, engines, sink.filter(|_| !order.keeps_pixels))?;
+            (self.pair, self.difference) = Default::default();
+        } else {
+            if !has_pair {
+                self.draw_first(frame, order.engine, engines, None)?;
+                self.pair = [
+                    std::mem::take(&mut self.image),
+                    engines.renderer(order.other)?.render(frame)?,
+                ];
+                self.difference = Some(Difference::between(&self.pair[0], &self.pair[1]));
+            }
+            let [left, right] = &self.pair;
+            let split = (order.split * left.width() as f32) as u32;
+            self.image = match order.comparison {
+                Comparison::Difference => highlight(left, right, 0),
+                _ => Image::from_fn(left.width(), left.height(), |x, y| {
+                    if x < split { left } else { right }.pixel(x, y)
+                }),
+            };
+        }
+        self.drawn = Some((revision, order));
+        Ok(())
+    }
+
+    fn draw_first(
+        &mut self,
+        frame: &Frame,
+        engine: Engine,
+        engines: &mut Engines,
+        sink: Option<Sink>,
+    ) -> Result<()> {
+        self.renderer = engines.renderer(engine)?.describe();
+        let start = Instant::now();
+        match sink {
+            _ if engine == Engine::Cpu => engines.cpu.paint(frame, &mut self.image),
+            Some(sink) if engine.needs_adapter() => {
+                let renderer = engines.on_adapter(engine)?;
+                renderer.draw_tiles(frame, Some(sink))?;
+                renderer.adapter().finish()?;
+                self.image = Image::default();
+            }
+            _ => self.image = engines.renderer(engine)?.render(frame)?,
+        }
+        self.time = start.elapsed();
+        Ok(())
+    }
+
+    /// The colour at `pixel`, if the pixels are in memory.
+    pub fn pixel(&self, [x, y]: [u32; 2]) -> Option<[u8; 4]> {
+        (x < self.image.width() && y < self.image.height()).then(|| self.image.pixel(x, y))
+    }
+}

@@ -1,0 +1,105 @@
+//! Makes gestures of the mouse's and the trackpad's events.
+
+use std::time::{Duration, Instant};
+
+use glam::DVec2;
+use winit::event::{ElementState, MouseButton, MouseScrollDelta, WindowEvent};
+use winit::keyboard::ModifiersState;
+
+use super::state::State;
+
+/// A press that moves no more pixels than this is a click.
+const CLICK_REACH: f64 = 4.0;
+const DOUBLE_CLICK: Duration = Duration::from_millis(400);
+/// One notch of the wheel divides the distance by this.
+const ZOOM_STEP: f64 = 1.12;
+/// A trackpad's scroll, and a right drag, make a notch of this many pixels.
+const NOTCH: f64 = 32.0;
+
+#[derive(Default)]
+pub(super) struct Pointer {
+    pub modifiers: ModifiersState,
+    /// In physical pixels.
+    place: DVec2,
+    press: Option<Press>,
+    last_click: Option<(Instant, DVec2)>,
+}
+
+struct Press {
+    button: MouseButton,
+    start: DVec2,
+    /// Until it is, nothing moves, so that a shaky click does not shift the picture.
+    is_drag: bool,
+}
+
+impl Pointer {
+    /// `is_covered` tells whether a place belongs to the overlay.
+    pub fn handle(
+        &mut self,
+        event: &WindowEvent,
+        state: &mut State,
+        is_covered: impl Fn(DVec2) -> bool,
+    ) {
+        match *event {
+            WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
+            WindowEvent::CursorMoved { position, .. } => {
+                self.move_to(DVec2::new(position.x, position.y), state);
+                state.hover = Some(self.place).filter(|it| !is_covered(*it));
+            }
+            WindowEvent::CursorLeft { .. } => state.hover = None,
+            WindowEvent::Focused(false) => self.press = None,
+            WindowEvent::MouseInput { state: ElementState::Released, .. } => self.release(state),
+            _ if is_covered(self.place) => {}
+            WindowEvent::MouseInput { button, .. } => {
+                self.press = Some(Press { button, start: self.place, is_drag: false });
+            }
+            WindowEvent::MouseWheel { delta, .. } => {
+                let pixels = match delta {
+                    MouseScrollDelta::LineDelta(x, y) => DVec2::new(x.into(), y.into()) * NOTCH,
+                    MouseScrollDelta::PixelDelta(pixels) => DVec2::new(pixels.x, pixels.y),
+                };
+                if self.modifiers.shift_key() {
+                    state.session.pan(pixels);
+                } else if pixels.x.abs() > pixels.y.abs() {
+                    state.session.orbit(pixels.with_y(0.0));
+                } else {
+                    state.zoom(self.place, ZOOM_STEP.powf(-pixels.y / NOTCH));
+                }
+            }
+            WindowEvent::PinchGesture { delta, .. } => state.zoom(self.place, (-delta).exp()),
+            WindowEvent::RotationGesture { delta, .. } => state.session.turn(-f64::from(delta)),
+            WindowEvent::DoubleTapGesture { .. } => state.orbit_about(self.place),
+            _ => {}
+        }
+    }
+
+    fn move_to(&mut self, place: DVec2, state: &mut State) {
+        let last = std::mem::replace(&mut self.place, place);
+        let Some(press) = &mut self.press else { return };
+        let motion = place - if press.is_drag { last } else { press.start };
+        press.is_drag |= motion.length() > CLICK_REACH;
+        match press.button {
+            _ if !press.is_drag => {}
+            MouseButton::Left if !self.modifiers.shift_key() => state.session.orbit(motion),
+            MouseButton::Left | MouseButton::Middle => state.session.pan(motion),
+            MouseButton::Right => state.zoom(press.start, ZOOM_STEP.powf(motion.y / NOTCH)),
+            _ => {}
+        }
+    }
+
+    fn release(&mut self, state: &mut State) {
+        let Some(Press { button: MouseButton::Left, start, is_drag: false }) = self.press.take()
+        else {
+            return;
+        };
+        let is_first_half = |(time, place): &(Instant, DVec2)| {
+            time.elapsed() < DOUBLE_CLICK && place.distance(start) <= CLICK_REACH
+        };
+        if self.last_click.take().as_ref().is_some_and(is_first_half) {
+            state.orbit_about(start);
+        } else {
+            self.last_click = Some((Instant::now(), start));
+            state.click(start);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! The command that draws the window's picture again.
+
+use std::path::{Path, PathBuf};
+
+use super::engines::Engine;
+use crate::output::stem;
+use crate::{Error, Result, View};
+
+/// `NAME-1.png`, or the first such name that no file has.
+pub(super) fn free_name(file: Option<&Path>) -> PathBuf {
+    let names = (1..).map(|number: u32| PathBuf::from(format!("{}-{number}.png", stem(file))));
+    names.into_iter().find(|name| !name.exists()).unwrap_or_default()
+}
+
+/// Quoted for a POSIX shell. The file's path is whole, since it may be pasted in any folder.
+pub(super) fn command(file: Option<&Path>, view: &View, engine: Engine) -> Result<String> {
+    let mut words: Vec<String> = vec!["samepix".into(), "render".into()];
+    if let Some(file) = file {
+        let whole = std::path::absolute(file).map_err(|error| Error::io("find", file, &error))?;
+        let name = whole.to_str().filter(|it| !it.contains(char::is_control));
+        words
+            .push(name.ok_or_else(|| Error::new("its name cannot be typed").in_file(file))?.into());
+    }
+    for (name, value) in view.flags() {
+        let is_switch = View::FLAGS.iter().any(|it| it.name == name && it.value.is_empty());
+        match value.as_str() {
+            "true" if is_switch => words.push(format!("--{name}")),
+            _ if is_switch => words.push(format!("--{name}={value}")),
+            _ => words.extend([format!("--{name}"), value]),
+        }
+    }
+    if engine == Engine::Native {
+        words.extend(["--backend".into(), "native".into()]);
+    }
+    let output = free_name(file).to_string_lossy().into_owned();
+    words.extend([
+        "-o".into(),
+        if output.starts_with('-') { format!("./{output}") } else { output },
+    ]);
+    Ok(words.iter().map(|word| quoted(word)).collect::<Vec<String>>().join(" "))
+}
+
+fn quoted(word: &str) -> String {
+    let is_plain = |it: char| it.is_ascii_alphanumeric() || "-_./,:=+".contains(it);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        return word.into();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
+}

@@ -1,0 +1,356 @@
+//! All that the viewer knows, and what each action does to it. It needs no window.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use foldhash::HashSet;
+use glam::{DVec2, DVec3};
+
+use super::bindings::{Action, Tool};
+use super::engines::{Engine, Engines};
+use super::files::Files;
+use super::picture::{Comparison, Order, Picture};
+use super::readings::{Inspection, Ruler};
+use super::session::{Session, flip, opaque};
+use super::{Options, Wake, remake};
+use crate::error::{complain, warn};
+use crate::golden::suite;
+use crate::output::say;
+use crate::render::Probe;
+use crate::render::gpu::Sink;
+use crate::scene::setting::{Choice, Setting};
+use crate::{Error, Frame, Result, Scene, Terms};
+
+/// Paces an animation where nothing waits for the screen.
+const SHORTEST_FRAME: Duration = Duration::from_millis(12);
+/// A file that loads within this is in the window's first frame, and sets its size.
+const PATIENCE_AT_START: Duration = Duration::from_millis(400);
+/// A measured point jumps to a corner within this many pixels.
+const SNAP_REACH: f64 = 10.0;
+
+pub(super) struct Notice {
+    pub text: String,
+    pub is_trouble: bool,
+    pub until: Instant,
+}
+
+pub(super) struct State {
+    pub session: Session,
+    pub files: Files,
+    /// The file that the scene came from, or `None` for the built-in one.
+    pub file: Option<PathBuf>,
+    has_shown_a_scene: bool,
+    /// Why the wanted file is not the one that shows. It stays until that is mended.
+    pub load_error: Option<Error>,
+    pub notice: Option<Notice>,
+    pub engines: Engines,
+    pub order: Order,
+    pub picture: Picture,
+    tools: HashSet<Tool>,
+    pub ruler: Ruler,
+    /// Where the pointer is on the picture, in pixels.
+    pub hover: Option<DVec2>,
+    advanced_at: Option<Instant>,
+    /// Text on its way to the clipboard.
+    pub copied: Option<String>,
+    pub has_quit: bool,
+}
+
+impl State {
+    pub fn new(options: Options, wake: Wake) -> Result<Self> {
+        let mut state = Self {
+            session: Session::new(options.view)?,
+            files: Files::new(options.watches, wake)?,
+            file: None,
+            has_shown_a_scene: options.files.is_empty(),
+            load_error: None,
+            notice: None,
+            engines: Engines::new(options.cpu)?,
+            order: Order {
+                engine: Engine::Cpu,
+                comparison: Comparison::Off,
+                other: Engine::Gpu,
+                split: 0.5,
+                keeps_pixels: false,
+            },
+            picture: Picture::default(),
+            tools: HashSet::default(),
+            ruler: Ruler::default(),
+            hover: None,
+            advanced_at: None,
+            copied: None,
+            has_quit: false,
+        };
+        if options.files.is_empty() {
+            state.session.show_first(Scene::builtin())?;
+        }
+        state.files.open(options.files);
+        state.receive(PATIENCE_AT_START)?;
+        Ok(state)
+    }
+
+    pub fn name(&self) -> String {
+        let file = self.file.as_ref().or(self.files.wanted.as_ref());
+        file.and_then(|it| it.file_name())
+            .map_or("still life".into(), |it| it.to_string_lossy().into())
+    }
+
+    pub fn title(&self) -> String {
+        let terms = self.session.view.terms.unwrap_or(Terms::ALL).print();
+        let name = self.name().replace(char::is_control, "?");
+        format!("{name} - samepix - {} - {terms}", self.picture.renderer)
+    }
+
+    pub fn tell(&mut self, text: impl Display) {
+        let until = Instant::now() + Duration::from_secs(2);
+        self.notice = Some(Notice { text: text.to_string(), is_trouble: false, until });
+    }
+
+    /// Tells of trouble in the window and on standard error.
+    pub fn warn(&mut self, trouble: impl Display) {
+        warn(&trouble);
+        let until = Instant::now() + Duration::from_secs(8);
+        self.notice = Some(Notice { text: trouble.to_string(), is_trouble: true, until });
+    }
+
+    pub fn has(&self, tool: Tool) -> bool {
+        self.tools.contains(&tool)
+    }
+
+    pub fn open(&mut self, dropped: Vec<PathBuf>) {
+        match crate::load::models_among(dropped) {
+            Ok(files) => self.files.open(files),
+            Err(error) => self.warn(error),
+        }
+    }
+
+    /// Takes in a file that has loaded. Returns whether the window must be drawn again, and fails
+    /// only if the one file that the viewer was opened for cannot be shown.
+    pub fn poll(&mut self) -> Result<bool> {
+        let was_loading = self.files.loading.is_some();
+        Ok(self.receive(Duration::ZERO)? || self.files.loading.is_some() != was_loading)
+    }
+
+    fn receive(&mut self, patience: Duration) -> Result<bool> {
+        let Some((path, scene)) = self.files.poll(patience) else { return Ok(false) };
+        let is_again = self.file.as_ref() == Some(&path);
+        let is_named =
+            !self.has_shown_a_scene && self.files.place.is_none_or(|(place, _)| place == 0);
+        self.load_error = scene
+            .and_then(|scene| match (is_named, is_again) {
+                (true, _) => self.session.show_first(scene),
+                (_, true) => self.session.show_again(scene),
+                _ => self.session.show_another(scene),
+            })
+            .err()
+            .map(|error| error.in_file(&path));
+        if let Some(error) = &self.load_error {
+            let has_hope =
+                self.has_shown_a_scene || self.files.is_watching() || self.files.place.is_some();
+            return if has_hope {
+                Ok(true).inspect(|_| complain(error))
+            } else {
+                Err(error.clone())
+            };
+        }
+        (self.file, self.has_shown_a_scene, self.ruler, self.notice) =
+            (Some(path), true, Ruler::default(), None);
+        if is_again {
+            self.tell("Reloaded");
+        }
+        self.session.scene.warnings().to_vec().into_iter().for_each(|warning| self.warn(warning));
+        Ok(true)
+    }
+
+    /// When an animation or the turntable wants its next frame.
+    pub fn next_frame(&self) -> Option<Instant> {
+        let is_moving = self.session.is_playing || self.session.is_turning;
+        is_moving.then(|| self.advanced_at.map_or_else(Instant::now, |it| it + SHORTEST_FRAME))
+    }
+
+    pub fn advance(&mut self, now: Instant) {
+        self.session.advance(self.advanced_at.map_or(0.0, |last| (now - last).as_secs_f64()));
+        self.advanced_at = self.next_frame().and(Some(now));
+    }
+
+    pub fn is_stale(&self) -> bool {
+        !self.session.is_settled()
+            || self.picture.drawn != Some((self.session.settled.revision, self.order))
+    }
+
+    pub fn settle(&mut self) {
+        self.session.settle().unwrap_or_else(|error| self.warn(error));
+    }
+
+    pub fn draw(&mut self, sink: Option<Sink>) -> Result<()> {
+        self.settle();
+        let settled = &self.session.settled;
+        self.picture.draw((settled.revision, &settled.frame), self.order, &mut self.engines, sink)
+    }
+
+    /// Carries on with `cpu`, which cannot fail.
+    pub fn lose_adapter(&mut self, cause: Error) {
+        self.engines.detach();
+        self.picture.drawn = None;
+        let order = &mut self.order;
+        if order.engine.needs_adapter() {
+            order.engine = Engine::Cpu;
+        }
+        if order.other.needs_adapter() || order.other == order.engine {
+            order.other = if order.engine == Engine::Cpu { Engine::Scalar } else { Engine::Cpu };
+        }
+        let engines: Vec<String> = order.engines().map(|it| it.to_string()).collect();
+        self.warn(format!("{cause}; carrying on with {}", engines.join(" and ")));
+    }
+
+    pub fn act(&mut self, action: Action) {
+        match self.try_to(action) {
+            Ok(Some(notice)) => self.tell(notice),
+            Ok(None) => {}
+            Err(error) => self.warn(error),
+        }
+    }
+
+    fn try_to(&mut self, action: Action) -> Result<Option<String>> {
+        Ok(match action {
+            Action::Change(change) => Some(self.session.change(change)),
+            Action::Toggle(tool) => self.toggle(tool),
+            Action::NextBackend => {
+                let next = Some(self.order.engine.next()).filter(|it| *it != Engine::Scalar);
+                self.draw_with(next.unwrap_or(Engine::Cpu));
+                Some(format!("Backend: {}", self.order.engine))
+            }
+            Action::NextComparison => {
+                self.order.comparison = self.order.comparison.next();
+                Some(format!("Compare: {}", self.order.comparison))
+            }
+            Action::StepFiles(step) => {
+                (!self.files.step(step)?).then(|| "There is no other model here".into())
+            }
+            Action::Reload => {
+                self.files.load();
+                None
+            }
+            Action::Screenshot | Action::CopyCommand | Action::AppendCase => {
+                Some(self.keep_picture(action)?)
+            }
+            Action::Quit => {
+                self.has_quit = true;
+                None
+            }
+        })
+    }
+
+    /// No backend is compared with itself.
+    pub fn draw_with(&mut self, engine: Engine) {
+        if self.order.other == engine {
+            self.order.other = self.order.engine;
+        }
+        self.order.engine = engine;
+    }
+
+    fn toggle(&mut self, tool: Tool) -> Option<String> {
+        let mut is_on = self.tools.remove(&tool);
+        let notice = flip(tool.name(), &mut is_on);
+        self.tools.extend(is_on.then_some(tool));
+        self.order.keeps_pixels = self.has(Tool::Inspector);
+        match tool {
+            Tool::Help | Tool::Panel => None,
+            Tool::Ruler => {
+                self.ruler = Ruler::default();
+                Some(if is_on { "Click two points".into() } else { notice })
+            }
+            _ => Some(notice),
+        }
+    }
+
+    fn keep_picture(&mut self, action: Action) -> Result<String> {
+        self.settle();
+        let (file, Session { scene, view, settled, .. }) = (self.file.as_deref(), &self.session);
+        let line = match action {
+            Action::CopyCommand => {
+                say(self.copied.insert(remake::command(file, &opaque(view), self.order.engine)?))?;
+                return Ok("Copied the command that draws this picture".into());
+            }
+            Action::AppendCase => {
+                let golden = self.engines.renderer(Engine::Cpu)?.render(&settled.frame)?;
+                let name =
+                    suite::append(Path::new(suite::FILE_NAME), file, &opaque(view), &golden)?;
+                format!("Added {name} to {}, with its golden", suite::FILE_NAME)
+            }
+            _ => {
+                let name = remake::free_name(file);
+                self.engines
+                    .renderer(self.order.engine)?
+                    .render(&Frame::new(scene, view)?)?
+                    .save(&name)?;
+                format!("Wrote {}", name.display())
+            }
+        };
+        say(&line).map(|()| line)
+    }
+
+    fn probe(&mut self, place: DVec2) -> Option<Probe> {
+        self.settle();
+        let pixel =
+            Some(place).filter(|it| it.min_element() >= 0.0)?.to_array().map(|it| it as u32);
+        self.engines.cpu.probe(&self.session.settled.frame, pixel)
+    }
+
+    pub fn inspect(&mut self, place: DVec2) -> Inspection {
+        let (probe, pixel) = (self.probe(place), place.to_array().map(|it| it as u32));
+        Inspection::new(pixel, self.picture.pixel(pixel), probe, &self.session.scene)
+    }
+
+    /// Multiplies the distance to what is at `place` by `factor`.
+    pub fn zoom(&mut self, place: DVec2, factor: f64) {
+        let surface = self.probe(place).map(|it| it.position);
+        let (camera, extent) = (self.session.camera(), self.session.extent());
+        // As deep as the surface, but on the pointer's own ray and not on that of a pixel's centre.
+        let level = camera.point_at(place, extent);
+        let share = surface
+            .filter(|_| !camera.ortho)
+            .map_or(1.0, |it| -camera.to_eye(it).z / camera.distance());
+        self.session.move_camera(|camera| camera.zoom(camera.eye.lerp(level, share), factor));
+    }
+
+    pub fn orbit_about(&mut self, place: DVec2) {
+        if let Some(Probe { position, .. }) = self.probe(place).filter(|_| !self.has(Tool::Ruler)) {
+            self.session.move_camera(|camera| camera.centre_on(position));
+            self.tell("Orbiting about this point");
+        }
+    }
+
+    /// A tool's reading is printed too, where it can be copied.
+    pub fn click(&mut self, place: DVec2) {
+        let mut readings: Vec<String> = Vec::new();
+        if self.has(Tool::Inspector) {
+            readings.push(self.inspect(place).to_string());
+        }
+        if self.has(Tool::Ruler) {
+            match self.point_near(place) {
+                Some(point) => self.ruler.add(point),
+                None => return self.tell("Click on the model"),
+            }
+            readings.extend(self.ruler.reading(&self.session.scene));
+        }
+        readings.iter().try_for_each(say).unwrap_or_else(|error| self.warn(error));
+    }
+
+    /// The corner of the surface near `place`, or else the point of it there. A corner on the
+    /// outline is found from outside too.
+    pub fn point_near(&mut self, place: DVec2) -> Option<DVec3> {
+        let exact = self.probe(place);
+        let ring = (0..8)
+            .map(|step| DVec2::from_angle(f64::from(step * 45).to_radians()) * SNAP_REACH * 0.7);
+        let around: Vec<Probe> =
+            ring.filter(|_| exact.is_none()).filter_map(|it| self.probe(place + it)).collect();
+        let (camera, extent) = (self.session.camera(), self.session.extent());
+        let corners = exact.iter().chain(&around).flat_map(|it| &it.corners);
+        let gaps =
+            corners.filter_map(|it| Some((camera.place_of(*it, extent)?.distance(place), *it)));
+        let nearest = gaps.filter(|it| it.0 <= SNAP_REACH).min_by(|a, b| a.0.total_cmp(&b.0));
+        nearest.map(|it| it.1).or(exact.map(|it| it.position))
+    }
+}

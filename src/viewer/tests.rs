@@ -1,0 +1,485 @@
+//! The viewer with no window: its state, driven by keys, gestures and clicks on the panel.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::{DVec2, DVec3};
+use winit::event::{
+    DeviceId, ElementState, MouseButton, MouseScrollDelta, TouchPhase, WindowEvent,
+};
+
+use super::bindings::action_named;
+use super::engines::Engine;
+use super::overlay::{self, Overlay};
+use super::pointer::Pointer;
+use super::{Options, State};
+use crate::golden::suite::{self, Suite};
+use crate::render::gpu::tests::drivers::Driver;
+use crate::{CpuRenderer, Image, Scene, View};
+
+/// Two units wide, with its middle at the origin.
+const CUBE: &str = "o cube\nv -1 -1 -1\nv 1 -1 -1\nv 1 1 -1\nv -1 1 -1\nv -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\n\
+                    f 1 4 3 2\nf 5 6 7 8\nf 1 2 6 5\nf 3 4 8 7\nf 2 3 7 6\nf 1 5 8 4\n";
+
+struct User {
+    state: State,
+    pointer: Pointer,
+    overlay: Overlay,
+    folder: tempfile::TempDir,
+}
+
+fn model(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("models").join(name)
+}
+
+impl User {
+    /// Writes `files` to a new folder, and opens `opened` from there.
+    fn new(files: &[(&str, &str)], opened: impl AsRef<Path>, flags: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        files
+            .iter()
+            .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+        let mut view = View::new().size([200, 150]);
+        flags
+            .split_whitespace()
+            .map(|it| it.split_once('=').unwrap())
+            .for_each(|(name, value)| view.set(name, value).unwrap());
+        let files = vec![folder.path().join(opened)];
+        let options = Options {
+            files,
+            view,
+            cpu: CpuRenderer::new(),
+            backend: None,
+            has_overlay: true,
+            watches: true,
+        };
+        let state = State::new(options, Arc::new(|| ())).unwrap();
+        let mut user = Self { state, pointer: Pointer::default(), overlay: Overlay::new(), folder };
+        user.waits_for(|state| state.files.loading.is_none());
+        user
+    }
+
+    fn with_cube(flags: &str) -> Self {
+        Self::new(&[("cube.obj", CUBE)], "cube.obj", flags)
+    }
+
+    /// The limit only keeps a broken viewer from hanging the tests.
+    #[track_caller]
+    fn waits_for(&mut self, is_done: impl Fn(&mut State) -> bool) {
+        let start = Instant::now();
+        while self.state.poll().map(|_| !is_done(&mut self.state)).unwrap() {
+            assert!(start.elapsed() < Duration::from_secs(45), "it never happened");
+            std::thread::sleep(Duration::from_millis(5));
+        }
+    }
+
+    fn presses(&mut self, keys: &str) -> String {
+        keys.split(' ').for_each(|key| self.state.act(action_named(key).unwrap()));
+        self.waits_for(|state| state.files.loading.is_none());
+        self.state.notice.take().map(|it| it.text).unwrap_or_default()
+    }
+
+    fn sends(&mut self, event: impl FnOnce(DeviceId) -> WindowEvent) {
+        self.pointer.handle(&event(DeviceId::dummy()), &mut self.state, |_| false);
+    }
+
+    fn points_at(&mut self, place: DVec2) {
+        self.sends(|device_id| WindowEvent::CursorMoved {
+            device_id,
+            position: place.to_array().into(),
+        });
+    }
+
+    fn drags(&mut self, from: DVec2, to: DVec2) {
+        for (place, state) in [(from, ElementState::Pressed), (to, ElementState::Released)] {
+            self.points_at(place);
+            self.sends(|device_id| WindowEvent::MouseInput {
+                device_id,
+                state,
+                button: MouseButton::Left,
+            });
+        }
+    }
+
+    fn place_of(&self, point: impl Into<DVec3>) -> DVec2 {
+        self.state.session.camera().place_of(point.into(), self.state.session.extent()).unwrap()
+    }
+
+    fn flag(&self, name: &str) -> String {
+        let flags = self.state.session.view.flags().into_iter().filter(|it| it.0 == name);
+        flags.map(|it| it.1).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The picture, once it is seen to be what its flags draw when they are read back from text.
+    #[track_caller]
+    fn sees(&mut self) -> Image {
+        self.state.draw(None).unwrap();
+        let mut view = View::new();
+        self.state
+            .session
+            .view
+            .flags()
+            .iter()
+            .for_each(|(name, value)| view.set(name, value).unwrap());
+        assert!(
+            self.state.session.scene.render(&view).unwrap() == self.state.picture.image,
+            "{view:?}"
+        );
+        self.state.picture.image.clone()
+    }
+
+    /// Runs the overlay on a tall screen, and returns each text on it with its place.
+    fn reads(&mut self, events: Vec<egui::Event>) -> Vec<(String, egui::Rect)> {
+        let screen_rect =
+            Some(egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(900.0, 2000.0)));
+        let mut shapes = Vec::new();
+        // A new area is measured in one frame, and shown in the next.
+        for events in [events, vec![], vec![]] {
+            let input = egui::RawInput { screen_rect, events, ..Default::default() };
+            let mut output =
+                self.overlay.context.run_ui(input, |ui| overlay::show(ui.ctx(), &mut self.state));
+            output.textures_delta.clear();
+            shapes = output.shapes;
+        }
+        let texts = shapes.into_iter().filter_map(|it| match it.shape {
+            egui::Shape::Text(text) => {
+                Some((text.galley.text().to_owned(), text.visual_bounding_rect()))
+            }
+            _ => None,
+        });
+        texts.collect()
+    }
+
+    /// Clicks `aside` points to the right of the last place where the overlay says `text`.
+    #[track_caller]
+    fn clicks_beside(&mut self, text: &str, aside: f32) {
+        let texts = self.reads(vec![]);
+        let (_, rect) = texts
+            .iter()
+            .rfind(|it| it.0 == text)
+            .unwrap_or_else(|| panic!("no {text} in {texts:?}"));
+        let pos = rect.left_center() + egui::vec2(2.0 + aside, 0.0);
+        self.reads(vec![egui::Event::PointerMoved(pos)]);
+        for pressed in [true, false] {
+            let (button, modifiers) = (egui::PointerButton::Primary, Default::default());
+            self.reads(vec![egui::Event::PointerButton { pos, button, pressed, modifiers }]);
+        }
+    }
+
+    #[track_caller]
+    fn clicks(&mut self, texts: &[&str]) {
+        texts.iter().for_each(|text| self.clicks_beside(text, 0.0));
+    }
+
+    fn reading(&mut self, place: DVec2, name: &str) -> String {
+        self.state
+            .inspect(place)
+            .0
+            .into_iter()
+            .find(|it| it.name == name)
+            .map(|it| it.value)
+            .unwrap_or_default()
+    }
+}
+
+#[test]
+fn each_key_says_what_it_did_and_render_could_draw_the_result() {
+    let mut user = User::new(&[], model("knot.obj"), "");
+    let mut last = user.sees();
+    for (key, notice) in [
+        ("A", "Ambient off"),
+        ("S", "Specular off"),
+        ("G", "Grid on"),
+        ("K", "Section: x"),
+        ("K", "Section: y"),
+        ("5", "Parallel projection on"),
+        ("7", "View: top"),
+        ("N", "Show: normals"),
+        ("N", "Show: depth"),
+        ("N", "Show: backfaces"),
+        ("E", "Edges on"),
+        ("Enter", "The starting camera"),
+    ] {
+        assert_eq!(user.presses(key), notice);
+        assert!(std::mem::replace(&mut last, user.sees()) != last, "{key} changed nothing");
+    }
+    assert_eq!(user.presses("Space"), "This file has no animation");
+    user.presses("X O M H P");
+    assert!(!user.state.is_stale() && user.state.next_frame().is_none());
+}
+
+#[test]
+fn zoom_keeps_what_is_under_the_pointer_there() {
+    for flags in ["", "ortho=true"] {
+        let mut user = User::with_cube(flags);
+        let (point, start) = (DVec3::new(-0.6, 0.5, 1.0), user.state.session.camera().distance());
+        let (place, phase) = (user.place_of(point), TouchPhase::Moved);
+        user.points_at(place);
+        user.sends(|device_id| WindowEvent::MouseWheel {
+            device_id,
+            delta: MouseScrollDelta::LineDelta(0.0, 5.0),
+            phase,
+        });
+        user.sends(|device_id| WindowEvent::PinchGesture { device_id, delta: 0.5, phase });
+        assert!(user.place_of(point).distance(place) < 0.01);
+        let expected = start / 1.12_f64.powi(5) / 0.5_f64.exp();
+        assert!((user.state.session.camera().distance() / expected - 1.0).abs() < 1e-5);
+        user.sees();
+    }
+}
+
+#[test]
+fn a_double_click_picks_the_point_to_orbit_and_no_drag_crosses_a_pole() {
+    let mut user = User::with_cube("");
+    let point = DVec3::new(0.5, 1.0, 0.25);
+    let place = user.place_of(point);
+    user.drags(place, place + 1.0);
+    assert_eq!(user.flag("eye"), "");
+    user.drags(place, place);
+    assert!(user.state.session.camera().target.distance(point) < 0.05);
+    let right = user.state.session.camera().axes().x_axis;
+    for down in [1000.0, 1000.0, -3000.0] {
+        user.drags(DVec2::ZERO, DVec2::new(0.0, down));
+        let axes = user.state.session.camera().axes();
+        assert!(axes.x_axis.dot(right) > 0.9999 && axes.z_axis.y * down.signum() > 0.9999);
+    }
+}
+
+#[test]
+fn the_turntable_and_an_animation_move_with_the_time() {
+    let (mut user, start) = (User::with_cube("eye=0,0,5 target=0,0,0"), Instant::now());
+    user.presses("T");
+    [0, 1, 3]
+        .into_iter()
+        .for_each(|seconds| user.state.advance(start + Duration::from_secs(seconds)));
+    assert!(user.state.session.camera().eye.distance(DVec3::new(-5.0, 0.0, 0.0)) < 1e-5);
+
+    let mut user = User::new(&[], model("scripts/walker.mdl"), "");
+    user.presses("Space");
+    [0, 1000]
+        .into_iter()
+        .for_each(|millis| user.state.advance(start + Duration::from_millis(millis)));
+    user.sees();
+    assert_eq!(user.presses("."), "Frame 3", "48 frames at 50 a second have gone round once");
+    assert!(user.state.next_frame().is_none());
+}
+
+#[test]
+fn the_ruler_snaps_to_corners_and_reads_the_face_of_a_cut() {
+    let mut user = User::with_cube("size=400x300");
+    user.presses("M");
+    for corner in [[-1.0, -1.0, 1.0], [1.0, 1.0, -1.0]] {
+        let outside = user.place_of(corner).move_towards(DVec2::new(200.0, 150.0), -3.0);
+        user.drags(outside, outside);
+    }
+    assert_eq!(
+        user.state.ruler.reading(&user.state.session.scene).unwrap(),
+        "3.4641 from -1, -1, 1 to 1, 1, -1"
+    );
+
+    let mut user = User::with_cube("section=x:0.25");
+    let place = user.place_of([0.25, 0.0, 0.0]);
+    assert!(
+        user.state
+            .point_near(place)
+            .is_some_and(|it| (it.x - 0.25).abs() < 1e-4 && it.length() < 0.3)
+    );
+    assert_eq!(user.reading(place, "normal"), "1, 0, 0");
+}
+
+#[test]
+fn the_inspector_takes_a_colour_apart_as_the_formula_does() {
+    let flags = "size=101x101 eye=0,0,5 target=0,0,0 gamma=none light=dir:0,3,4 ambient=1,1,0.5 \
+                 ka=0.2,0.1,0.2 kd=0.5,0.25,0 ks=0.5,0.5,0.5 shininess=2";
+    for more in ["", "ortho=true", "shading=flat viewer=infinite"] {
+        let mut user = User::with_cube(&format!("{flags} {more}"));
+        user.presses("I");
+        user.sees();
+        // N·L and R·E are both 0.8.
+        let expected = "pixel     50, 50\ncolour    235, 158, 107\npart      [0] cube\ntriangle  T\nposition  0, 0, 1\n\
+                        depth     4\nnormal    0, 0, 1\nambient   0.200, 0.100, 0.100\n\
+                        diffuse   0.400, 0.200, 0.000\nspecular  0.320, 0.320, 0.320\n";
+        let found = user.state.inspect(DVec2::splat(50.5)).to_string();
+        assert!(["2", "3"].iter().any(|it| found == expected.replace('T', it)), "{more}:\n{found}");
+        assert_eq!(user.reading(DVec2::ZERO, "part"), "none");
+    }
+}
+
+#[test]
+fn the_panel_changes_nothing_by_being_open_and_all_that_it_changes_is_a_flag() {
+    for file in ["lantern.obj", "scripts/walker.mdl"] {
+        let mut user =
+            User::new(&[], model(file), "section=1,1,0 light=spot:0.123456789,900,3:exponent=500");
+        let before = user.state.session.view.clone();
+        user.presses("P");
+        user.clicks(&["Window", "Backend", "Parts", "Section", "Lights", "Material"]);
+        assert_eq!(user.state.session.view, before);
+    }
+
+    let mut user = User::new(&[], model("lantern.obj"), "");
+    user.presses("P");
+    user.clicks(&["gouraud", "Parts", "ember", "Lights", "Remove", "Spot", "Section", "Material"]);
+    user.clicks_beside("Opacity", 140.0);
+    user.clicks_beside("Cone", 140.0);
+    user.clicks(&["z", "Other side"]);
+    assert_eq!(
+        ["shading", "hide", "opacity", "section"].map(|it| user.flag(it)),
+        ["gouraud", "2", "0.5", "-z"]
+    );
+    let lights = user.flag("light");
+    assert!(lights.matches("dir:").count() == 2 && lights.contains("cutoff=45:"), "{lights}");
+    user.sees();
+
+    let mut user = User::new(&[], model("scripts/walker.mdl"), "");
+    let at_rest = user.sees();
+    user.presses("P");
+    user.clicks_beside("stride", 170.0);
+    assert!(user.flag("knobs").starts_with("stride=") && user.sees() != at_rest);
+    user.clicks(&["↺"]);
+    assert!(user.sees() == at_rest);
+}
+
+#[test]
+fn a_view_that_cannot_be_drawn_is_taken_back() {
+    let mut user = User::with_cube("");
+    let before = user.sees();
+    user.state.session.view.opacity = Some(7.0);
+    assert!(user.sees() == before && user.state.notice.as_ref().unwrap().text.contains("opacity"));
+    user.state.session.resize([0, 0]);
+    assert!(user.sees() == before);
+}
+
+#[test]
+fn the_arrows_go_through_the_folder_and_past_a_broken_file() {
+    let files = [
+        ("part10.obj", CUBE),
+        ("Part9.obj", CUBE),
+        ("a.obj", CUBE),
+        ("broken.obj", "f 1 2 3\n"),
+        ("notes.txt", ""),
+    ];
+    let mut user = User::new(&files, "a.obj", "hide=0");
+    user.presses("E Right");
+    assert!(user.state.name() == "a.obj" && user.state.load_error.is_some());
+    for (key, name) in [
+        ("Right", "Part9.obj"),
+        ("Right", "part10.obj"),
+        ("Right", "a.obj"),
+        ("Left", "part10.obj"),
+    ] {
+        user.presses(key);
+        assert!(user.state.name() == name && user.state.load_error.is_none(), "{name}");
+    }
+    assert_eq!([user.flag("mode"), user.flag("hide")], ["edges", ""]);
+
+    user.state.open(vec![model("gallery"), model("vase.obj")]);
+    user.presses("Left");
+    assert_eq!(user.state.name(), "vase.obj");
+    user.sees();
+}
+
+#[test]
+fn a_watch_follows_renames_materials_and_textures_that_come_later() {
+    let obj = format!(
+        "mtllib look.mtl\nusemtl paint\n{}",
+        CUBE.replace("f 5 6 7 8", "vt 0 0\nf 5/1 6/1 7/1 8/1")
+    );
+    let mut user =
+        User::new(&[("cube.obj", &obj), ("look.mtl", "newmtl paint\nKd 1 0 0\n")], "cube.obj", "");
+    let (folder, camera) = (user.folder.path().to_owned(), user.state.session.camera());
+    let save = |name: &str, text: &str| {
+        crate::output::write_atomically(&folder.join(name), text.as_bytes()).unwrap()
+    };
+    let front = user.place_of([0.0, 0.0, 1.0]).to_array().map(|it| it as u32);
+    let shows = |channel: usize| {
+        move |state: &mut State| {
+            state.draw(None).unwrap();
+            let color = state.picture.pixel(front).unwrap();
+            (0..3).all(|it| it == channel || color[it] < color[channel] / 2)
+        }
+    };
+    user.waits_for(shows(0));
+    save("look.mtl", "newmtl paint\nKd 0 1 0\n");
+    user.waits_for(shows(1));
+    save("look.mtl", "newmtl paint\nKd 1 1 1\nmap_Kd maps/blue.png\n");
+    user.waits_for(|state| state.session.scene.warnings().len() == 1);
+    std::fs::create_dir(folder.join("maps")).unwrap();
+    Image::from_fn(2, 2, |_, _| [0, 0, 255, 255]).save(folder.join("maps/blue.png")).unwrap();
+    user.waits_for(shows(2));
+
+    let good = user.sees();
+    save("cube.obj", "v 1 2\n");
+    user.waits_for(|state| state.load_error.is_some());
+    assert!(
+        user.sees() == good && user.reads(vec![]).iter().any(|it| it.0.contains("cube.obj:1: "))
+    );
+    save("cube.obj", &obj.replace("v 1 1 1", "v 3 3 3"));
+    user.waits_for(|state| state.load_error.is_none());
+    assert!(user.sees() != good && user.state.session.camera() == camera);
+}
+
+#[test]
+fn an_appended_case_draws_its_golden_whatever_the_suite_had() {
+    let before = "[defaults]\r\nmode = \"points\"\r\nview = [\"top\", \"iso\"]\r\n[[case]]\r\nname = \"a [b]-1\"";
+    let flags = "light=dir:1,2,3 light=point:0,4,0 section=y hide=";
+    let mut user = User::new(&[("a [b].obj", CUBE), ("samepix.toml", before)], "a [b].obj", flags);
+    user.drags(DVec2::ZERO, DVec2::new(31.0, 17.0));
+    let (picture, path) = (user.sees(), user.folder.path().join("samepix.toml"));
+    for name in ["a [b]-1", "a [b]-2"] {
+        let appended =
+            suite::append(&path, user.state.file.as_deref(), &user.state.session.view, &picture);
+        let suite = Suite::load(&path).unwrap();
+        let case = suite.cases.last().unwrap();
+        assert!(appended.is_ok_and(|it| it == name) && case.name == name);
+        assert!(
+            Scene::load(case.input.as_ref().unwrap()).unwrap().render(&case.view).unwrap()
+                == picture
+        );
+        assert!(Image::load(suite.golden(case).expected).unwrap() == picture);
+    }
+    let after = std::fs::read_to_string(path).unwrap();
+    assert!(after.starts_with(before) && after.contains("\r\ninput = \"a [b].obj\"\r\n"));
+}
+
+#[test]
+fn backends_are_compared_live_and_a_lost_device_leaves_the_cpu() {
+    let Some(shared) = Driver::Lavapipe.adapter() else { return };
+    let adapter = crate::Adapter::open(shared.handle.clone()).unwrap();
+    let mut user = User::new(&[], model("knot.obj"), "aa=1");
+    user.state.engines.attach(adapter.clone());
+    let exact = user.sees();
+    user.presses("B V");
+    assert!(
+        user.sees() == exact
+            && user.reads(vec![]).iter().any(|it| it.0 == "gpu and cpu: 0 of 30,000 pixels differ")
+    );
+
+    user.presses("B");
+    user.state.draw(None).unwrap();
+    let native = user
+        .state
+        .engines
+        .renderer(Engine::Native)
+        .unwrap()
+        .render(&user.state.session.settled.frame)
+        .unwrap();
+    let split = Image::from_fn(200, 150, |x, y| if x < 100 { &native } else { &exact }.pixel(x, y));
+    let differing = native.pixels().iter().zip(exact.pixels()).filter(|(a, b)| a != b).count();
+    assert!(user.state.picture.image == split && differing > 0);
+    assert_eq!(user.state.picture.difference.as_ref().unwrap().pixels(), differing as u64);
+    user.presses("V");
+    user.state.draw(None).unwrap();
+    assert_eq!(
+        user.state.picture.image.pixels().iter().filter(|it| it[0] == 255).count(),
+        differing
+    );
+
+    adapter.device.destroy();
+    user.presses("V V A");
+    let cause = user.state.draw(None).unwrap_err();
+    assert!(cause.to_string().ends_with("failed: the device was lost"), "{cause}");
+    user.state.lose_adapter(cause);
+    assert!(user.presses("A").starts_with("Ambient") && user.sees() == exact);
+    assert!(user.state.order.engines().eq([Engine::Cpu, Engine::Scalar]));
+}

@@ -1,0 +1,206 @@
+//! The event loop: winit's events go to the overlay or to the state, and frames to the screen.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use winit::application::ApplicationHandler;
+use winit::dpi::{LogicalSize, PhysicalSize, Size};
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow};
+use winit::window::{Window, WindowId};
+
+use super::bindings;
+use super::overlay::Overlay;
+use super::pointer::Pointer;
+use super::screen::Screen;
+use super::state::State;
+use crate::{Backend, Error, Result};
+
+pub(super) struct Application {
+    state: State,
+    backend: Backend,
+    has_overlay: bool,
+    shown: Option<Shown>,
+    pointer: Pointer,
+    /// Files dropped together arrive one by one.
+    dropped: Vec<std::path::PathBuf>,
+    pub outcome: Result<()>,
+}
+
+/// What exists only while there is a window.
+struct Shown {
+    screen: Screen,
+    overlay: Overlay,
+    input: egui_winit::State,
+    window: Arc<Window>,
+    title: String,
+    /// A window that is minimised or covered is not drawn, even while an animation plays.
+    has_area: bool,
+    is_occluded: bool,
+    /// When the overlay next wants to be drawn.
+    overlay_due: Option<Instant>,
+}
+
+impl Application {
+    pub fn new(state: State, backend: Backend, has_overlay: bool) -> Self {
+        let pointer = Pointer::default();
+        Self {
+            state,
+            backend,
+            has_overlay,
+            shown: None,
+            pointer,
+            dropped: Vec::new(),
+            outcome: Ok(()),
+        }
+    }
+
+    fn open(&mut self, events: &ActiveEventLoop) -> Result<Shown> {
+        let session = &mut self.state.session;
+        let [width, height] = session.size();
+        // `--size` counts physical pixels, as `render` does; the default grows with the screen's.
+        let size: Size = if session.has_given_size() {
+            PhysicalSize::new(width, height).into()
+        } else {
+            LogicalSize::new(width, height).into()
+        };
+        let attributes = Window::default_attributes().with_title("samepix").with_inner_size(size);
+        // By this name a desktop finds the window's entry and its icon, under X11 too.
+        #[cfg(target_os = "linux")]
+        let attributes = winit::platform::wayland::WindowAttributesExtWayland::with_name(
+            attributes, "samepix", "samepix",
+        );
+        let window = Arc::new(events.create_window(attributes).map_err(Error::new)?);
+        session.resize(window.inner_size().into());
+        let mut screen = Screen::new(window.clone(), events.owned_display_handle());
+        screen.start(&mut self.state, self.backend)?;
+        let overlay = Overlay::new();
+        let input = egui_winit::State::new(
+            overlay.context.clone(),
+            egui::ViewportId::ROOT,
+            &window,
+            Some(window.scale_factor() as f32),
+            window.theme(),
+            None,
+        );
+        let title = String::new();
+        Ok(Shown {
+            screen,
+            overlay,
+            input,
+            window,
+            title,
+            has_area: true,
+            is_occluded: false,
+            overlay_due: None,
+        })
+    }
+
+    fn stop(&mut self, events: &ActiveEventLoop, error: Error) {
+        self.outcome = Err(error);
+        events.exit();
+    }
+}
+
+impl Shown {
+    fn is_visible(&self) -> bool {
+        self.has_area && !self.is_occluded
+    }
+
+    fn redraw(&mut self, state: &mut State, has_overlay: bool) {
+        state.advance(Instant::now());
+        self.screen.draw_picture(state);
+        let mut shapes = None;
+        if has_overlay {
+            let (drawn, platform) =
+                self.overlay.run(self.input.take_egui_input(&self.window), state);
+            self.input.handle_platform_output(&self.window, platform);
+            self.overlay_due = Instant::now().checked_add(drawn.lasts);
+            shapes = Some(drawn);
+        }
+        self.screen.present(state, shapes.as_ref().map(|it| (it, &self.overlay.atlas)));
+        let title = state.title();
+        if title != self.title {
+            self.window.set_title(&title);
+            self.title = title;
+        }
+    }
+}
+
+impl ApplicationHandler for Application {
+    fn resumed(&mut self, events: &ActiveEventLoop) {
+        if self.shown.is_none() {
+            match self.open(events) {
+                Ok(shown) => self.shown = Some(shown),
+                Err(error) => self.stop(events, error),
+            }
+        }
+    }
+
+    fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let (Some(shown), state) = (&mut self.shown, &mut self.state) else { return };
+        if event == WindowEvent::RedrawRequested {
+            if shown.is_visible() {
+                shown.redraw(state, self.has_overlay);
+            }
+            return;
+        }
+        if self.has_overlay && shown.input.on_window_event(&shown.window, &event).repaint {
+            shown.window.request_redraw();
+        }
+        match event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => events.exit(),
+            WindowEvent::Resized(size) => {
+                shown.has_area = size.width > 0 && size.height > 0;
+                state.session.resize(size.into());
+                shown.window.request_redraw();
+            }
+            WindowEvent::Occluded(is_occluded) => {
+                shown.is_occluded = is_occluded;
+                shown.window.request_redraw();
+            }
+            WindowEvent::DroppedFile(path) => self.dropped.push(path),
+            WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => {
+                let action = bindings::action_of(&event, self.pointer.modifiers);
+                if let Some(action) = action.filter(|_| !shown.overlay.takes_keys()) {
+                    state.act(action);
+                    shown.window.request_redraw();
+                }
+            }
+            event => self.pointer.handle(&event, state, |place| shown.overlay.covers(place)),
+        }
+    }
+
+    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        if !self.dropped.is_empty() {
+            self.state.open(std::mem::take(&mut self.dropped));
+        }
+        let has_news = match self.state.poll() {
+            Ok(has_news) => has_news,
+            Err(error) => return self.stop(events, error),
+        };
+        let (Some(shown), state) = (&mut self.shown, &mut self.state) else { return };
+        if state.has_quit {
+            return events.exit();
+        }
+        if let Some(text) = state.copied.take() {
+            shown.input.set_clipboard_text(text);
+        }
+        let now = Instant::now();
+        let next_frame = [state.next_frame(), shown.overlay_due].into_iter().flatten().min();
+        let next_frame = next_frame.filter(|_| shown.is_visible());
+        let is_due = next_frame.is_some_and(|it| it <= now);
+        if shown.is_visible() && (has_news || is_due || state.is_stale()) {
+            shown.window.request_redraw();
+        }
+        let next =
+            [next_frame.filter(|_| !is_due), state.files.next_poll()].into_iter().flatten().min();
+        events.set_control_flow(next.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+    }
+
+    // A surface and a clipboard must go before the connection to the display does.
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.state.engines.detach();
+        self.shown = None;
+    }
+}
