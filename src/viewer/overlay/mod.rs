@@ -21,6 +21,8 @@ use super::state::State;
 pub(super) struct Overlay {
     pub context: Context,
     pub atlas: Atlas,
+    /// Input that waits for the next frame.
+    held: Vec<egui::Event>,
 }
 
 /// The glyphs: the overlay's only texture. It is kept whole, for whichever screen comes next.
@@ -47,15 +49,26 @@ impl Overlay {
         for theme in [Theme::Dark, Theme::Light] {
             context.style_mut_of(theme, |style| widgets::set_style(style, theme));
         }
-        Self { context, atlas: Atlas::default() }
+        Self { context, atlas: Atlas::default(), held: Vec::new() }
     }
 
     pub fn run(
         &mut self,
-        input: egui::RawInput,
+        mut input: egui::RawInput,
         state: &mut State,
     ) -> (Shapes, egui::PlatformOutput) {
-        let mut output = self.context.run_ui(input, |ui| show(ui.ctx(), state));
+        // One press or release to a frame. egui loses a quick tap on a slider, and all but the last
+        // of the clicks that come while a slow picture is drawn.
+        self.held.append(&mut input.events);
+        let button =
+            self.held.iter().position(|it| matches!(it, egui::Event::PointerButton { .. }));
+        input.events = self.held.drain(..button.map_or(self.held.len(), |it| it + 1)).collect();
+        let mut output = self.context.run_ui(input, |ui| {
+            if !self.held.is_empty() {
+                ui.ctx().request_repaint();
+            }
+            show(ui.ctx(), state);
+        });
         output.textures_delta.set.values().flatten().for_each(|delta| self.atlas.apply(delta));
         output.textures_delta.clear();
         let shapes = Shapes {
