@@ -83,7 +83,9 @@ impl Application {
             window.theme(),
             None,
         );
-        let title = String::new();
+        screen.draw_picture(&mut self.state);
+        let title = self.state.title();
+        window.set_title(&title);
         Ok(Shown {
             screen,
             overlay,

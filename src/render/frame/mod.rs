@@ -112,11 +112,13 @@ impl Frame {
         let maker = draw::DrawMaker { view: &view, gamma, lens: &lens, frame: &params };
         let mut draws = looks::draws(maker, &objects, ground.as_ref())?;
         number_primitives(&mut draws)?;
-        let mut frame = Self { size, samples, params, draws, world_to_eye: lens.world_to_eye };
-        let line = if frame.uses(LINES) { params.half_line } else { 0.0 };
-        let point = if frame.uses(POINTS) { params.half_point } else { 0.0 };
-        frame.params.line_reach = line.max(point) * 1.125;
-        Ok(frame)
+        let lies_on_faces = |kind: u32| {
+            draws.iter().any(|it| has(it.params.flags, kind) && !matches!(it.origin, Origin::Grid))
+        };
+        let line = if lies_on_faces(LINES) { params.half_line } else { 0.0 };
+        let point = if lies_on_faces(POINTS) { params.half_point } else { 0.0 };
+        params.line_reach = line.max(point) * 1.125;
+        Ok(Self { size, samples, params, draws, world_to_eye: lens.world_to_eye })
     }
 
     /// The width and height of its picture.
