@@ -54,6 +54,11 @@ fn task_of(thread: vec3u) -> Task {
     let number = (thread.y << (ROW_BITS + GROUP_BITS)) + thread.x;
     let place = number >> this_step.team_bits[this_step.queue];
     let exists = place < atomicLoad(&queues.launches[this_step.queue].count);
-    let entry = entry_index(this_step.queue, select(0u, place, exists));
-    return Task(exists, entry, queues.entries[entry], number - (place << this_step.team_bits[this_step.queue]));
+    let entry = entry_index(this_step.queue, place);
+    // A spare thread reads nothing, since an entry's own thread may be writing to it.
+    var work = 0u;
+    if exists {
+        work = queues.entries[entry];
+    }
+    return Task(exists, entry, work, number - (place << this_step.team_bits[this_step.queue]));
 }

@@ -84,14 +84,27 @@ pub(crate) struct Printable<T>(pub T);
 impl<T: Display> Display for Printable<T> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         for letter in self.0.to_string().chars() {
-            if letter.is_control() && letter != '\n' {
-                write!(out, "{}", letter.escape_default())?;
-            } else {
-                out.write_char(letter)?;
+            match letter {
+                '\t' | '\r' => write!(out, "{}", letter.escape_default())?,
+                // As JSON writes it, so that what is printed as JSON stays so.
+                _ if letter.is_control() && letter != '\n' => {
+                    write!(out, "\\u{:04x}", u32::from(letter))?
+                }
+                _ => out.write_char(letter)?,
             }
         }
         Ok(())
     }
+}
+
+/// Makes an error of a panic in `read`. Files go through other crates' parsers, and a bad file
+/// must not take down a viewer or a whole suite.
+pub(crate) fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(read)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no reason was given");
+        Err(Error::new(format!("the file could not be read, and is likely damaged: {text}")))
+    })
 }
 
 /// Returns early with an [`Error`] whose cause is formatted from the arguments.
@@ -121,4 +134,14 @@ pub(crate) fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -
     let distances = known.map(|it| (strsim::damerau_levenshtein(&word.to_lowercase(), it), it));
     let nearest = distances.min().filter(|(distance, it)| *distance <= it.len().div_ceil(3));
     nearest.map_or(String::new(), |(_, it)| format!("; did you mean `{it}`?"))
+}
+
+#[test]
+fn a_panic_in_a_parser_or_on_its_threads_is_an_error() {
+    // tobj panics on a colour with one number.
+    let parse =
+        || tobj::load_mtl_buf(&mut &b"newmtl a\nKa 0.1\n"[..]).map(drop).map_err(Error::new);
+    for outcome in [guarded(parse), guarded(|| rayon::join(|| (), parse).1)] {
+        assert!(outcome.unwrap_err().to_string().starts_with("the file could not be read"));
+    }
 }

@@ -1,4 +1,5 @@
 #![doc = include_str!("../README.md")]
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/testing.md")]
@@ -12,28 +13,33 @@ mod color;
 mod error;
 mod golden;
 mod image;
+mod input;
 mod limits;
 mod load;
 mod once;
+mod open;
 mod output;
 mod render;
 mod scene;
 mod script;
+mod setting;
 #[cfg(feature = "viewer")]
 mod viewer;
 
 pub use glam;
+#[cfg(all(fuzzing, feature = "cli"))]
+#[doc(hidden)]
+pub use golden::suite::check_text as check_suite;
 
-pub use self::image::{Difference, Image};
-pub use color::{Color, ColorModel, Dither, Palette};
+pub use self::image::{Difference, Dither, Image, PICTURE_VERSION, Palette};
+pub use color::{Color, ColorModel, Gamma};
 pub use error::{Error, Result};
 pub use golden::assert_golden;
 #[cfg(feature = "gpu")]
 pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
-pub use render::{Backend, CpuRenderer, Frame, PICTURE_VERSION, Renderer, Simd};
+pub use render::{Backend, CpuRenderer, Frame, Renderer, Simd};
 pub use scene::{
-    Alpha, AnimationSummary, Axis, Background, Bounds, Cull, Gamma, Ifs, Light, LightKind,
-    Material, MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Section, Shading, Show, Sides,
-    Specular, Summary, Terms, Texture, View, Viewer, Wrap, curves, hausdorff_distance, shapes,
-    transforms,
+    Alpha, AnimationSummary, Axis, Background, Bounds, Cull, Ifs, Light, LightKind, Material,
+    MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Section, Shading, Show, Sides, Specular,
+    Summary, Terms, Texture, View, Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
 };

@@ -1,13 +1,20 @@
-//! The largest inputs that samepix accepts. docs/usage.md lists them for users.
+//! The largest inputs that samepix accepts. docs/limits.md lists them for users.
 
+/// Bytes in one file. An index of 32 bits then reaches every corner that a model can have.
+pub(crate) const MAX_FILE_BYTES: u64 = u32::MAX as u64;
 /// Pixels along one side of a picture or a texture. The guard band is sized for it.
 pub(crate) const MAX_PICTURE_SIDE: u32 = 16_384;
+/// Bytes of an image as its decoder gives it: the largest picture at 8 bits a channel.
+pub(crate) const MAX_DECODED_BYTES: u64 = 1 << 30;
 /// Lights in one frame.
 pub(crate) const MAX_LIGHTS: usize = 16;
 /// Triangles, lines and points in one frame, counting every instance. Ids have 30 bits.
 pub(crate) const MAX_PRIMITIVES: u64 = 1_000_000_000;
 /// Placed meshes in a scene, counting every instance.
 pub(crate) const MAX_OBJECTS: u64 = 500_000;
+/// Indices, attributes and keys that a glTF file may make, beyond so many for each byte of buffer.
+pub(crate) const MAX_GLTF_ELEMENTS: u64 = 20_000_000;
+pub(crate) const MAX_GLTF_ELEMENTS_A_BYTE: u64 = 16;
 /// Cases in a suite, once its globs and lists are expanded.
 #[cfg(feature = "cli")]
 pub(crate) const MAX_CASES: usize = 1_000_000;

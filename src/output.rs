@@ -43,6 +43,8 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     write_to(partial.as_file_mut())?;
     if let Some(existing) = existing {
         partial.as_file().set_permissions(existing.permissions())?;
+        // Some file systems tell of a full disk only now, and a crash must not leave neither file.
+        partial.as_file().sync_all()?;
     }
     partial.persist(&path).map(drop).map_err(|failure| failure.error)
 }
@@ -59,17 +61,23 @@ pub(crate) fn is_partial(path: &Path) -> bool {
     name.starts_with(PARTIAL_START) && name.ends_with(PARTIAL_END)
 }
 
-/// Fails if writing `output` would destroy one of the command's own inputs.
+/// The files that a command reads, by their real paths.
 #[cfg(feature = "cli")]
-pub(crate) fn refuse_to_replace<'a>(
-    output: &Path,
-    inputs: impl IntoIterator<Item = &'a Path>,
-) -> Result<()> {
-    let Ok(real) = fs::canonicalize(output) else { return Ok(()) };
-    if inputs.into_iter().any(|input| fs::canonicalize(input).is_ok_and(|it| it == real)) {
-        return Err(Error::new("this is also an input, and would be lost").in_file(output));
+pub(crate) struct Inputs(std::collections::BTreeSet<std::path::PathBuf>);
+
+#[cfg(feature = "cli")]
+impl Inputs {
+    pub fn new(files: impl IntoIterator<Item: AsRef<Path>>) -> Self {
+        Self(files.into_iter().flat_map(fs::canonicalize).collect())
     }
-    Ok(())
+
+    /// Fails if writing `output` would destroy one of them.
+    pub fn refuse(&self, output: &Path) -> Result<()> {
+        if fs::canonicalize(output).is_ok_and(|it| self.0.contains(&it)) {
+            return Err(Error::new("this is also an input, and would be lost").in_file(output));
+        }
+        Ok(())
+    }
 }
 
 /// Whether a name, joined to a folder, could mean something not below it on some system.

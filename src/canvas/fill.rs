@@ -3,7 +3,7 @@
 use glam::{DVec2, I64Vec2, IVec2};
 
 use super::{Canvas, is_within, sides, widened};
-use crate::scene::setting::choice;
+use crate::setting::choice;
 
 choice! {
     /// Which places are inside an outline that crosses itself.

@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, load, say};
 use crate::image::Format;
+use crate::output::Inputs;
 use crate::scene::Camera;
 use crate::{Frame, Result};
 
@@ -32,6 +33,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let Arguments { file, frames, json, output, renderer, view: ViewFlags(view) } = arguments;
     output.as_deref().map(Format::of).transpose()?;
     let (scene, mut renderer) = (load(file.as_deref())?, renderer.renderer()?);
+    output.iter().try_for_each(|path| Inputs::new(&scene.inputs).refuse(path))?;
     let start = Camera::new(&scene, &view)?;
     let frame_at = |index: u32| {
         let mut camera = start;

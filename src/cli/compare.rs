@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, load, say};
-use crate::image::highlight;
+use crate::image::{Format, highlight};
+use crate::output::Inputs;
 use crate::{Backend, Difference, Frame, Renderer, Result};
 
 #[derive(clap::Args)]
@@ -21,7 +22,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
-    let frame = Frame::new(&load(arguments.file.as_deref())?, &arguments.view.0)?;
+    arguments.output.as_deref().map(Format::of).transpose()?;
+    let scene = load(arguments.file.as_deref())?;
+    arguments.output.iter().try_for_each(|path| Inputs::new(&scene.inputs).refuse(path))?;
+    let frame = Frame::new(&scene, &arguments.view.0)?;
     let mut other = arguments.renderer.backend.unwrap_or(Backend::Gpu).renderer()?;
     let mut cpu = arguments.renderer.cpu()?;
     let (actual, expected) = (other.render(&frame)?, cpu.render(&frame)?);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use super::picture::PictureFlags;
-use crate::scene::setting::Setting;
+use crate::setting::Setting;
 use crate::{Gamma, Image, Result, output};
 
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { input, output, gamma, picture }: Arguments) -> Result<Outcome> {
     let format = picture.format_of(&output)?;
-    output::refuse_to_replace(&output, [&*input])?;
+    output::Inputs::new([&input]).refuse(&output)?;
     picture.finish(Image::load(input)?, format, gamma)?.save_as(format, &output)?;
     Ok(Outcome::Success)
 }

@@ -26,7 +26,7 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { a, b, output, tolerance, max_pixels }: Arguments) -> Result<Outcome> {
     let (expected, actual) = (Image::load(&a)?, Image::load(&b)?);
     if let Some(path) = output {
-        output::refuse_to_replace(&path, [&*a, &*b])?;
+        output::Inputs::new([&a, &b]).refuse(&path)?;
         highlight(&expected, &actual, tolerance).save(path)?;
     }
     let difference = Difference::beyond(&expected, &actual, tolerance);

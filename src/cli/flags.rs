@@ -2,7 +2,7 @@
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-use crate::scene::setting::Setting;
+use crate::setting::Setting;
 use crate::{Backend, CpuRenderer, Renderer, Result, Simd, View};
 
 /// The view flags, made from [`View::FLAGS`].

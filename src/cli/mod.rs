@@ -8,15 +8,18 @@ mod diff;
 mod doctor;
 mod flags;
 mod info;
+mod integrate;
 mod open;
 mod picture;
 mod progress;
 mod render;
 mod run;
 mod test;
+mod thumbnail;
 
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
 
 use clap::{Parser, Subcommand};
 
@@ -27,12 +30,16 @@ use crate::{Result, Scene};
 const EXAMPLES: &str = "\
 Examples:
   samepix                                 Open the built-in scene in a window
-  samepix gear.obj --mode edges           Open a model, with its wireframe over it
+  samepix gear.obj --watch                Open a model, and again at each save; H lists the keys
   samepix render gear.obj -o gear.png     Draw it with no window
   samepix compare gear.obj                Check that the GPU and the CPU agree on it
   samepix test --init .                   Start golden-image tests of the models here
 
 Exit status: 0 on success, 1 if pictures differ, 2 if something could not be done.";
+
+macro_rules! examples {
+    ($($line:literal),*) => { concat!("Examples:", $("\n  samepix ", $line),*) };
+}
 
 /// A 3D viewer whose GPU and CPU renderers draw the same frame byte for byte.
 #[derive(Parser)]
@@ -48,25 +55,43 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Draw a picture or an animation with no window
+    #[command(after_help = examples!("render gear.obj -o gear.png --size 1920x1080 --view iso", "render gear.obj -o cut.png --section x --grid", "render walker.mdl -o walker.gif"))]
     Render(render::Arguments),
     /// Draw with gpu and with cpu, and count the pixels that differ
+    #[command(after_help = examples!("compare gear.obj", "compare gear.obj --backend native -o strays.png"))]
     Compare(compare::Arguments),
     /// Count and measure what a file holds
+    #[command(after_help = examples!("info gear.obj --json"))]
     Info(info::Arguments),
     /// Time whole frames while the camera circles the model
+    #[command(after_help = examples!("bench gear.obj --frames 20 --backend cpu --threads 1"))]
     Bench(bench::Arguments),
     /// Run a scene script, with its save commands and its animation
+    #[command(after_help = examples!("run walker.mdl --out-dir out"))]
     Run(run::Arguments),
     /// Check pictures against their goldens, with no tolerance
+    #[command(after_help = examples!("test --init .", "test --update", "test --shard 1/2 --report report"))]
     Test(test::Arguments),
     /// Compare two images
+    #[command(after_help = examples!("diff gear.png gear.png -o difference.png"))]
     Diff(diff::Arguments),
     /// Change an image's format, or reduce its colours
+    #[command(after_help = examples!("convert gear.png gear.gif --dither floyd-steinberg --colors 16"))]
     Convert(convert::Arguments),
     /// Print a colour in every model
+    #[command(after_help = examples!("color tomato -o diagram.png"))]
     Color(color::Arguments),
     /// Check every adapter and instruction set here, and print a report
     Doctor,
+    /// Draw a small square PNG, as a file manager asks
+    #[command(after_help = examples!("thumbnail gear.obj small.png --size 128"))]
+    Thumbnail(thumbnail::Arguments),
+    /// Write the completions, man pages, desktop entry and thumbnailer into a data folder
+    #[command(after_help = examples!("integrate share"))]
+    Integrate(integrate::Arguments),
+    /// Print the completions for a shell
+    #[command(after_help = examples!("completions bash"))]
+    Completions(integrate::CompletionArguments),
 }
 
 /// How a command that ran to its end came out.
@@ -86,8 +111,23 @@ impl Outcome {
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
+    // A parser's panic becomes an ordinary error, so nothing is printed until one is seen to escape.
+    static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
+    let last_panic = || LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner);
+    if std::env::var_os("RUST_BACKTRACE").is_none_or(|it| it == "0") {
+        std::panic::set_hook(Box::new(move |panic| *last_panic() += &format!("\n{panic}")));
+    }
     let arguments = Arguments::parse();
-    let outcome = match arguments.command {
+    match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| run(arguments))) {
+        Ok(Ok(outcome)) => return ExitCode::from(outcome as u8),
+        Ok(Err(error)) => complain(error),
+        Err(_) => complain(format!("this is a fault in samepix; please report it{}", last_panic())),
+    }
+    ExitCode::from(2)
+}
+
+fn run(arguments: Arguments) -> Result<Outcome> {
+    match arguments.command {
         None => open::run(arguments.open),
         Some(Command::Render(arguments)) => render::run(arguments),
         Some(Command::Compare(arguments)) => compare::run(arguments),
@@ -99,13 +139,9 @@ pub fn main() -> ExitCode {
         Some(Command::Convert(arguments)) => convert::run(arguments),
         Some(Command::Color(arguments)) => color::run(arguments),
         Some(Command::Doctor) => doctor::run(),
-    };
-    match outcome {
-        Ok(outcome) => ExitCode::from(outcome as u8),
-        Err(error) => {
-            complain(error);
-            ExitCode::from(2)
-        }
+        Some(Command::Thumbnail(arguments)) => thumbnail::run(arguments),
+        Some(Command::Integrate(arguments)) => integrate::run(arguments),
+        Some(Command::Completions(arguments)) => integrate::print_completions(arguments),
     }
 }
 

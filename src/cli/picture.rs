@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::color::gray_of;
 use crate::error::bail;
 use crate::image::{Format, gif_palette};
-use crate::scene::setting::Setting;
+use crate::setting::Setting;
 use crate::{Color, Dither, Error, Gamma, Image, Palette, Result};
 
 #[derive(clap::Args)]

@@ -59,7 +59,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     // Before the work, which may be long.
     let format = picture.format_of(&output)?;
     let (mut renderer, scene) = (renderer.renderer_for_stills()?, load(file.as_deref())?);
-    output::refuse_to_replace(&output, scene.inputs.iter().map(PathBuf::as_path))?;
+    let inputs = output::Inputs::new(&scene.inputs);
+    inputs.refuse(&output)?;
     let gamma = view.gamma.or(scene.view.gamma);
     let mut picture_of = |frame: Frame| picture.finish(renderer.render(&frame)?, format, gamma);
     let is_numbered = numbered(&output, 0).is_some();
@@ -67,6 +68,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     if frames.is_none() && turntable.is_none() && !(plays && (is_numbered || format == Format::Gif))
     {
         let output = numbered(&output, view.frame.unwrap_or(0)).unwrap_or(output);
+        inputs.refuse(&output)?;
         return picture_of(Frame::new(&scene, &view)?)?
             .save_as(format, &output)
             .map(|()| Outcome::Success);
@@ -87,11 +89,13 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let bar = progress::bar(count.into(), format!("{count} frames"));
     let mut draw = |index: u32| picture_of(film.frame(index)?).inspect(|_| bar.inc(1));
     if is_numbered {
-        for (index, path) in frames.filter_map(|index| Some((index, numbered(&output, index)?))) {
+        let paths = frames.filter_map(|index| Some((index, numbered(&output, index)?)));
+        paths.clone().try_for_each(|(_, path)| inputs.refuse(&path))?;
+        for (index, path) in paths {
             draw(index)?.save_as(format, &path)?;
         }
     } else {
-        write_movie(&output, Timing { frames: count, ..film.timing }, |index| {
+        write_movie(&output, count, film.timing.frames_a_second, |index| {
             draw(frames.start() + index)
         })?;
     }

@@ -34,12 +34,13 @@ pub(super) fn run(
         return Err(Error::new("this is a model and not a script; draw it with `samepix render`")
             .in_file(&script));
     };
+    let inputs = output::Inputs::new(&scene.inputs);
     let path_of = |name: &str, line: usize| {
         let name =
             if Format::of(Path::new(name)).is_ok() { name.into() } else { format!("{name}.png") };
         let path = output::confined(&out_dir, &name)
             .map_err(|error| error.at_line(line).in_file(&script))?;
-        output::refuse_to_replace(&path, scene.inputs.iter().map(PathBuf::as_path)).map(|()| path)
+        inputs.refuse(&path).map(|()| path)
     };
     // Every name is checked before anything is written.
     let last_frame = program.frames - 1;
@@ -66,10 +67,11 @@ pub(super) fn run(
             warn(Error::new(notice).in_file(&script));
         }
         let frame_path = |index: u32| path_of(&format!("anim/{base}{index:03}.png"), line);
+        (0..program.frames).try_for_each(|index| frame_path(index).map(drop))?;
         let (first, last) = (frame_path(0)?, frame_path(last_frame)?);
         let bar = progress::bar(program.frames.into(), format!("{} frames", program.frames));
         output::create_folder_for(&movie)?;
-        write_movie(&movie, animation.timing(&view)?, |index| {
+        write_movie(&movie, program.frames, animation.timing(&view)?.frames_a_second, |index| {
             let image = renderer.render(&Frame::new(&scene, &view.clone().frame(index))?)?;
             bar.inc(1);
             save(&image, &frame_path(index)?).map(|()| image)

@@ -7,6 +7,7 @@ use super::flags::RendererFlags;
 use super::{Outcome, progress, say};
 use crate::error::{bail, complain, warn};
 use crate::golden::suite::{self, Case, Suite, Tally};
+use crate::output::Inputs;
 use crate::{Backend, Frame, Image, Renderer, Result};
 
 #[derive(clap::Args)]
@@ -59,6 +60,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         bail!("native's pixels vary from driver to driver, so it cannot record goldens");
     }
     let suite = Suite::load(&arguments.suite)?;
+    arguments.junit.iter().try_for_each(|path| Inputs::new(suite.files()).refuse(path))?;
     let cases = choose(&suite, &arguments)?;
     let bar = progress::bar(cases.len() as u64, format!("{} cases", cases.len()));
     let outcomes =

@@ -1,12 +1,9 @@
 //! Colours, and the sRGB curve between stored values and linear light.
 
-mod dither;
 mod models;
-mod palette;
 pub(crate) mod spectrum;
 
-pub use self::palette::Palette;
-pub use dither::Dither;
+use crate::setting::choice;
 pub use models::ColorModel;
 
 /// A colour as a picker shows it: sRGB channels from 0 to 1. A light's may go above 1.
@@ -58,6 +55,28 @@ impl Color {
 impl From<[f32; 3]> for Color {
     fn from([r, g, b]: [f32; 3]) -> Self {
         Self::new(r, g, b)
+    }
+}
+
+choice! {
+    /// How stored colours relate to light.
+    pub enum Gamma {
+        /// Colours are decoded from sRGB, lit in linear space and encoded again.
+        Srgb = "srgb",
+        /// Colours are used and stored as they are, as in classic OpenGL.
+        None = "none",
+    }
+}
+
+impl Gamma {
+    /// The amounts that lighting works with.
+    pub(crate) fn decode(self, color: Color) -> [f32; 3] {
+        if self == Self::Srgb { color.to_linear() } else { color.channels() }
+    }
+
+    /// The colour that decodes to `amounts`.
+    pub(crate) fn encode(self, amounts: [f32; 3]) -> Color {
+        if self == Self::Srgb { Color::from_linear(amounts) } else { amounts.into() }
     }
 }
 

@@ -9,7 +9,7 @@ use palette::{Hsv, Lab, LinSrgb, Luv, Srgb, Xyz, Yxy};
 
 use super::{Color, linear_from_srgb, srgb_from_linear};
 use crate::error::{bail, suggestion};
-use crate::scene::setting::{Setting, choice};
+use crate::setting::{Setting, choice};
 use crate::{Error, Result};
 
 choice! {

@@ -4,12 +4,11 @@
 pub(crate) mod suite;
 
 use std::fmt;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use crate::error::bail;
 use crate::image::{self, Format};
-use crate::{Difference, Error, Image, PICTURE_VERSION, Result};
+use crate::{Difference, Image, PICTURE_VERSION, Result};
 
 /// How a picture compares with its golden.
 #[derive(Clone, Debug)]
@@ -92,10 +91,10 @@ impl Golden {
     }
 
     fn read(&self) -> Result<Option<(Image, Option<u32>)>> {
-        let bytes = match std::fs::read(&self.expected) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            read => read.map_err(|error| Error::io("read", &self.expected, &error))?,
-        };
+        if self.expected.try_exists().is_ok_and(|exists| !exists) {
+            return Ok(None);
+        }
+        let bytes = crate::input::read(&self.expected)?;
         let image = crate::load::refuse_stand_ins(&bytes).and_then(|()| image::decode(&bytes));
         Ok(Some((
             image.map_err(|error| error.in_file(&self.expected))?,

@@ -7,12 +7,16 @@ use jpeg_decoder::PixelFormat;
 
 use super::tiff_palette::split_palette;
 use super::{Image, netpbm};
-use crate::error::bail;
-use crate::limits::MAX_PICTURE_SIDE;
+use crate::error::{bail, guarded};
+use crate::limits::{MAX_DECODED_BYTES, MAX_PICTURE_SIDE};
 use crate::{Error, Result};
 
 /// Decodes PNG, JPEG, BMP, GIF, netpbm, TIFF or TGA, told apart by content.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Image> {
+    guarded(|| decode_any(bytes))
+}
+
+fn decode_any(bytes: &[u8]) -> Result<Image> {
     if bytes.is_empty() {
         bail!("the file is empty");
     }
@@ -51,6 +55,17 @@ pub(super) fn check_size(width: u32, height: u32) -> Result<()> {
     Ok(())
 }
 
+/// Refuses a header that promises far more than any compression could put in `bytes`, before
+/// there is room made for it.
+fn check_promise(width: u32, height: u32, bytes: &[u8], pixels_a_byte: u64) -> Result<()> {
+    const HARMLESS: u64 = 4096 * 4096;
+    check_size(width, height)?;
+    if u64::from(width) * u64::from(height) > HARMLESS.max(bytes.len() as u64 * pixels_a_byte) {
+        return Err(damaged(format!("{} bytes cannot hold {width}x{height} pixels", bytes.len())));
+    }
+    Ok(())
+}
+
 pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("the image is damaged or truncated: {cause}"))
 }
@@ -60,15 +75,21 @@ fn other(bytes: &[u8], format: ImageFormat) -> Result<Image> {
         ImageError::Unsupported(cause) => {
             Error::new(format!("this kind of image is not supported: {cause}"))
         }
+        ImageError::Limits(_) => {
+            Error::new(format!("an image decodes to at most {MAX_DECODED_BYTES} bytes"))
+        }
         other => damaged(other),
     };
     let reader = || ImageReader::with_format(Cursor::new(bytes), format);
     let (width, height) = reader().into_dimensions().map_err(refused)?;
-    check_size(width, height)?;
-    let mut reader = reader();
-    reader.no_limits();
-    let rgba = reader.decode().map_err(refused)?.into_rgba8();
-    Image::new(width, height, rgba.as_chunks().0.to_vec())
+    // Deflate packs 1032 bytes in one, and a byte may hold eight pixels.
+    check_promise(width, height, bytes, 1032 * 8)?;
+    let (mut reader, mut limits) = (reader(), image::Limits::default());
+    limits.max_alloc = Some(MAX_DECODED_BYTES + (1 << 24));
+    reader.limits(limits);
+    let rgba = reader.decode().map_err(refused)?.into_rgba8().into_raw();
+    let pixels = bytemuck::try_cast_vec(rgba).unwrap_or_else(|(_, it)| it.as_chunks().0.to_vec());
+    Image::new(width, height, pixels)
 }
 
 // The `image` crate's own JPEG decoder rounds differently with each instruction set.
@@ -77,7 +98,8 @@ fn jpeg(bytes: &[u8]) -> Result<Image> {
     decoder.read_info().map_err(damaged)?;
     let info = decoder.info().ok_or_else(|| damaged("no header"))?;
     let (width, height) = (u32::from(info.width), u32::from(info.height));
-    check_size(width, height)?;
+    // Each block of 64 pixels takes a bit at least.
+    check_promise(width, height, bytes, 64 * 8)?;
     let data = decoder.decode().map_err(damaged)?;
     let pixels = data.chunks_exact(info.pixel_format.pixel_bytes());
     let gray = |level: u8| [level, level, level, 255];

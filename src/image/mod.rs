@@ -2,10 +2,12 @@
 
 mod decode;
 mod difference;
+mod dither;
 mod encode;
 #[cfg(feature = "cli")]
 mod movie;
 mod netpbm;
+mod palette;
 mod tiff_palette;
 
 use std::fmt;
@@ -13,16 +15,23 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+pub use self::palette::Palette;
 use crate::error::bail;
-use crate::{Error, Result, output};
+use crate::{Result, input, output};
 pub(crate) use decode::{decode, picture_version};
 pub use difference::Difference;
 pub(crate) use difference::highlight;
+pub use dither::Dither;
 pub(crate) use encode::Format;
 #[cfg(feature = "cli")]
 pub(crate) use encode::gif_palette;
 #[cfg(feature = "cli")]
 pub(crate) use movie::write_movie;
+
+/// The version of the pixels that the exact backends draw. Every PNG that samepix writes has it.
+///
+/// It rises only when a release corrects a wrong result, and then goldens may need recording again.
+pub const PICTURE_VERSION: u32 = 1;
 
 /// A picture: rows of red, green, blue and alpha bytes from the top left, with straight alpha.
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -54,8 +63,7 @@ impl Image {
     /// Reads an image file, whose format is found from its content.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = std::fs::read(path).map_err(|error| Error::io("read", path, &error))?;
-        decode(&bytes).map_err(|error| error.in_file(path))
+        decode(&input::read(path)?).map_err(|error| error.in_file(path))
     }
 
     /// Writes PNG, GIF, netpbm, JPEG, BMP, TGA or TIFF, as the name asks. An existing file is

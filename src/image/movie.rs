@@ -5,13 +5,13 @@ use std::path::Path;
 
 use super::encode::{VERSION_KEYWORD, gif};
 use super::{Format, Image};
-use crate::scene::motion::Timing;
 use crate::{Error, PICTURE_VERSION, Result, output};
 
 /// Writes the frames that `draw` gives as one looping file. They must all be of one size.
 pub(crate) fn write_movie(
     path: &Path,
-    timing: Timing,
+    count: u32,
+    frames_a_second: u16,
     mut draw: impl FnMut(u32) -> Result<Image>,
 ) -> Result<()> {
     let format = Format::of(path)?;
@@ -23,14 +23,16 @@ pub(crate) fn write_movie(
     }
     let first = draw(0)?;
     let size = [first.width(), first.height()];
-    let frames = std::iter::once(Ok(first)).chain((1..timing.frames).map(draw));
+    let frames = std::iter::once(Ok(first)).chain((1..count).map(draw));
     let mut outcome: Result<()> = Ok(());
     let written = output::stream_atomically(path, |out| {
         outcome = if format == Format::Gif {
-            gif(out, size, timing.frames_a_second, frames)
+            gif(out, size, frames_a_second, frames)
         } else {
-            png(out, size, timing, frames)
+            png(out, size, count, frames_a_second, frames)
         };
+        // If it was the file that failed, this fails again and says so better than an encoder does.
+        out.flush().inspect_err(|_| outcome = Ok(()))?;
         outcome.clone().map_err(std::io::Error::other)
     });
     outcome.map_err(|error| error.in_file(path)).and(written)
@@ -39,15 +41,16 @@ pub(crate) fn write_movie(
 fn png(
     out: &mut dyn Write,
     [width, height]: [u32; 2],
-    timing: Timing,
+    count: u32,
+    frames_a_second: u16,
     frames: impl Iterator<Item = Result<Image>>,
 ) -> Result<()> {
     let mut encoder = png::Encoder::new(out, width, height);
     encoder.set_color(png::ColorType::Rgba);
     encoder.set_compression(png::Compression::Fast);
     encoder
-        .set_animated(timing.frames, 0)
-        .and_then(|()| encoder.set_frame_delay(1, timing.frames_a_second))
+        .set_animated(count, 0)
+        .and_then(|()| encoder.set_frame_delay(1, frames_a_second))
         .map_err(Error::new)?;
     encoder
         .add_text_chunk(VERSION_KEYWORD.into(), PICTURE_VERSION.to_string())

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::Progress;
 use super::sniff::refuse_stand_ins;
-use crate::{Error, Image, Result};
+use crate::{Image, Result};
 
 /// The bytes of a file that a model names.
 pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
-    let bytes = std::fs::read(path).map_err(|error| Error::io("read", path, &error))?;
+    let bytes = crate::input::read(path)?;
     refuse_stand_ins(&bytes).map_err(|error| error.in_file(path))?;
     Ok(bytes)
 }
@@ -24,8 +24,12 @@ pub(crate) struct Folder<'a> {
     pub(super) progress: &'a Progress,
 }
 
-impl Folder<'_> {
-    pub(super) fn find(self, name: &str) -> Option<PathBuf> {
+impl<'a> Folder<'a> {
+    pub fn of(file: &'a Path, progress: &'a Progress) -> Self {
+        Self { path: file.parent().unwrap_or(Path::new("")), progress }
+    }
+
+    pub fn find(self, name: &str) -> Option<PathBuf> {
         let name = name.trim().trim_matches('"');
         let parts: Vec<&str> =
             name.split(['/', '\\']).filter(|part| !["", "."].contains(part)).collect();

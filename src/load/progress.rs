@@ -26,7 +26,7 @@ impl Progress {
         f32::from_bits(self.share.load(Ordering::Relaxed)) * READING
     }
 
-    pub(super) fn note(&self, file: PathBuf) {
+    pub fn note(&self, file: PathBuf) {
         self.files.lock().unwrap_or_else(PoisonError::into_inner).insert(file);
     }
 

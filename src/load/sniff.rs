@@ -14,7 +14,6 @@ pub(super) enum Format {
     Ply,
     Gltf,
     Glb,
-    Script,
 }
 
 /// How files start that people mistake for one that samepix reads.
@@ -55,6 +54,13 @@ fn head_of(bytes: &[u8]) -> Result<String> {
     Ok(text::decode(bytes[..bytes.len().min(1024)].to_vec())?.trim_start().to_lowercase())
 }
 
+/// The start of a file that has no format's mark, and so is OBJ or a script.
+pub(crate) fn head_of_plain_text(path: &Path, bytes: &[u8]) -> Option<String> {
+    format_of(path, bytes).ok().filter(|it| *it == Format::Obj)?;
+    // Enough to see past a long opening comment.
+    text::decode(bytes[..bytes.len().min(1 << 16)].to_vec()).ok()
+}
+
 pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
     // First, since a binary STL file's header may say anything at all.
     if stl::has_binary_length(bytes) {
@@ -77,11 +83,7 @@ pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
         word if is_text && word.starts_with('{') => Format::Gltf,
         word if is_text && word.starts_with('<') => bail!("the file is XML, and {READABLE}"),
         word if is_text && (word.starts_with("solid") || word == "facet") => Format::TextStl,
-        _ if is_text => {
-            // Enough to see past a long opening comment.
-            let start = text::decode(bytes[..bytes.len().min(1 << 16)].to_vec())?;
-            if crate::script::is_script(path, &start) { Format::Script } else { Format::Obj }
-        }
+        _ if is_text => Format::Obj,
         word if is_stl_by_name || word.starts_with("solid") || stl::has_binary_facets(bytes) => {
             Format::BinaryStl
         }

@@ -18,13 +18,8 @@ pub(crate) use frame::SKY;
 #[cfg(feature = "gpu")]
 pub use gpu::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 
-use crate::scene::setting::choice;
+use crate::setting::choice;
 use crate::{Image, Result, Scene, View};
-
-/// The version of the pixels that the exact backends draw. Every PNG that samepix writes has it.
-///
-/// It rises only when a release corrects a wrong result, and then goldens may need recording again.
-pub const PICTURE_VERSION: u32 = 1;
 
 impl Scene {
     /// Draws one picture on the CPU. For many, keep a [`Renderer`], which remembers each mesh.

@@ -57,6 +57,7 @@ impl Camera {
         let is_scripts_own = scene.script.is_some() && view.eye.is_none() && view.fov.is_none();
         let view = view.or(&scene.view);
         view.validate()?;
+        scene.check_size()?;
         let up = view.up.unwrap_or(Axis::Y);
         let (fov, ortho) = (view.fov.unwrap_or(View::USUAL_FOV), view.ortho.unwrap_or(false));
         let needs_framing = view.eye.is_none() || view.target.is_none();

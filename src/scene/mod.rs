@@ -16,7 +16,6 @@ mod models;
 pub(crate) mod motion;
 mod normals;
 mod section;
-pub(crate) mod setting;
 pub mod shapes;
 mod stack;
 mod summary;
@@ -24,6 +23,7 @@ mod texture;
 mod topology;
 pub mod transforms;
 mod view;
+mod view_text;
 
 use std::borrow::Cow;
 use std::path::PathBuf;
@@ -33,6 +33,7 @@ use glam::{DMat4, DVec3, DVec4};
 
 use crate::Result;
 use crate::error::bail;
+use crate::limits::MAX_PRIMITIVES;
 pub use bounds::Bounds;
 pub use builder::MeshBuilder;
 #[cfg(feature = "gpu")]
@@ -51,8 +52,7 @@ pub(crate) use texture::Pyramid;
 pub use texture::{Texture, Wrap};
 pub(crate) use topology::{number_the_distinct, weld};
 pub use view::{
-    Axis, Background, Cull, Gamma, Mode, Preset, Shading, Show, Sides, Specular, Terms, View,
-    Viewer,
+    Axis, Background, Cull, Mode, Preset, Shading, Show, Sides, Specular, Terms, View, Viewer,
 };
 
 /// Meshes placed in a world, each with a material. Cloning shares the meshes and textures.
@@ -162,6 +162,11 @@ impl Scene {
         *self.bounds.get_or_init(|| Bounds::around(positions))
     }
 
+    /// Asked before anything walks the vertices of every instance.
+    pub(crate) fn check_size(&self) -> Result<()> {
+        check_primitives(self.objects.iter().map(|it| it.mesh.0.primitives() as u64).sum())
+    }
+
     /// Works out now what its first frame would otherwise wait for.
     #[cfg(feature = "viewer")]
     pub(crate) fn warm_up(&self) {
@@ -193,4 +198,13 @@ impl Scene {
     pub fn summary(&self) -> Summary {
         Summary::of(self)
     }
+}
+
+pub(crate) fn check_primitives(count: u64) -> Result<()> {
+    if count > MAX_PRIMITIVES {
+        bail!(
+            "the scene has {count} triangles, lines and points, and the limit is {MAX_PRIMITIVES}"
+        );
+    }
+    Ok(())
 }

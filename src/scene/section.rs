@@ -2,10 +2,10 @@
 
 use glam::DVec3;
 
-use super::setting::Setting;
 use crate::Result;
 use crate::error::bail;
 use crate::limits::MAX_COORDINATE;
+use crate::setting::Setting;
 
 /// A plane that cuts away all that lies on the side that its normal points to.
 ///

@@ -7,6 +7,9 @@ use glam::DVec3;
 
 use super::{Bounds, Object, Scene, Topology, topology};
 
+/// Vertices of all instances, past which each object is measured by itself.
+const MOST_WELDED: usize = 10_000_000;
+
 /// Counts and measures of a [`Scene`] at rest, in the file's own axes and units. Instances count each time.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -63,23 +66,26 @@ impl Summary {
             ..Self::default()
         };
         summary.animations = scene.animation.as_ref().map(|it| it.summaries()).unwrap_or_default();
-        summary.measure(scene);
+        // Parts may close one another's holes, but very many instances would not fit in memory together.
+        let vertices: usize = scene.objects.iter().map(|it| it.mesh.0.vertices.len()).sum();
+        let at_once = if vertices <= MOST_WELDED { scene.objects.len().max(1) } else { 1 };
+        summary.volume = (summary.triangles > 0).then_some(0.0);
+        scene.objects.chunks(at_once).for_each(|objects| summary.measure(objects));
         summary.list_materials(scene);
         summary
     }
 
-    fn measure(&mut self, scene: &Scene) {
-        let positions: Vec<DVec3> =
-            scene.objects.iter().flat_map(Object::world_positions).collect();
+    fn measure(&mut self, objects: &[Object]) {
+        let positions: Vec<DVec3> = objects.iter().flat_map(Object::world_positions).collect();
         // Adding zero turns -0 into 0, so that they weld.
         let point_of = topology::weld(positions.len(), |it| {
             (positions[it] + 0.0).to_array().map(f64::to_bits)
         });
-        self.vertices = (0..).zip(&point_of).filter(|(index, first)| index == *first).count();
+        self.vertices += (0..).zip(&point_of).filter(|(index, first)| index == *first).count();
 
-        let mut triangles: Vec<[u32; 3]> = Vec::with_capacity(self.triangles);
+        let mut triangles: Vec<[u32; 3]> = Vec::new();
         let mut first_vertex = 0;
-        for Object { mesh, transform, .. } in &scene.objects {
+        for Object { mesh, transform, .. } in objects {
             if mesh.0.topology == Topology::Triangles {
                 let is_mirrored = transform.determinant() < 0.0;
                 triangles.extend(mesh.0.indices.as_chunks::<3>().0.iter().map(|triangle| {
@@ -97,8 +103,9 @@ impl Summary {
             self.area += (b - a).cross(c - a).length() / 2.0;
             volume += a.dot(b.cross(c)) / 6.0;
         }
-        let is_closed = !triangles.is_empty() && topology::is_closed(triangles.into_iter());
-        self.volume = is_closed.then_some(volume.abs());
+        let is_closed =
+            |_: &f64| triangles.is_empty() || topology::is_closed(triangles.into_iter());
+        self.volume = self.volume.filter(is_closed).map(|it| it + volume.abs());
     }
 
     fn list_materials(&mut self, scene: &Scene) {

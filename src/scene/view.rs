@@ -2,11 +2,11 @@
 
 use glam::DVec3;
 
-use super::setting::{Setting, choice};
 use super::{Light, Section};
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE};
-use crate::{Color, Result};
+use crate::setting::{Setting, choice};
+use crate::{Color, Gamma, Result};
 
 /// A light may be brighter than white, but a channel beyond this was surely meant as a byte.
 pub(super) const MAX_COLOR: f32 = 16.0;
@@ -126,28 +126,6 @@ choice! {
         Depth = "depth",
         /// Which way it faces: grey from the front, and red from behind.
         Backfaces = "backfaces",
-    }
-}
-
-choice! {
-    /// How stored colours relate to light.
-    pub enum Gamma {
-        /// Colours are decoded from sRGB, lit in linear space and encoded again.
-        Srgb = "srgb",
-        /// Colours are used and stored as they are, as in classic OpenGL.
-        None = "none",
-    }
-}
-
-impl Gamma {
-    /// The amounts that lighting works with.
-    pub(crate) fn decode(self, color: Color) -> [f32; 3] {
-        if self == Self::Srgb { color.to_linear() } else { color.channels() }
-    }
-
-    /// The colour that decodes to `amounts`.
-    pub(crate) fn encode(self, amounts: [f32; 3]) -> Color {
-        if self == Self::Srgb { Color::from_linear(amounts) } else { amounts.into() }
     }
 }
 

@@ -231,7 +231,7 @@ impl<'a> Checker<'a, '_, '_> {
     ) -> Result<()> {
         let system = self.symbols.system(statement.word("system"), self.diagnostics);
         let named = self.symbols.material(statement, self.diagnostics);
-        let Some(mesh) = mesh else { return Ok(()) };
+        let Some(mesh) = mesh.filter(|_| self.objects <= MAX_OBJECTS) else { return Ok(()) };
         let shading = Some(match self.mode {
             "gouraud" | "goroud" => Shading::Gouraud,
             "phong" | "raytrace" => Shading::Phong,
@@ -262,9 +262,12 @@ impl<'a> Checker<'a, '_, '_> {
     fn place_model(&mut self, statement: &Statement<'a>) -> Result<()> {
         let name = statement.required("file").text;
         if !self.models.contains_key(name) {
-            let model = crate::load::load_named_by_script(self.folder, name)?;
+            let model = super::read_mesh(self.folder, name)?;
             self.diagnostics.relay(model.warnings());
             self.models.insert(name, model);
+        }
+        if self.objects > MAX_OBJECTS {
+            return Ok(());
         }
         for Object { mesh, material, transform, .. } in self.models[name].objects.clone() {
             let is_own = !material.name.is_empty() || mesh.0.has.colors;

@@ -13,7 +13,7 @@ use super::stage;
 use crate::error::{bail, suggestion};
 use crate::limits::MAX_COORDINATE;
 use crate::load::text::{Lines, quoted};
-use crate::scene::Object;
+use crate::scene::{Object, Topology};
 use crate::{Material, Result, transforms};
 
 const STEPS: u32 = 20;
@@ -80,6 +80,7 @@ struct Compiler {
     /// Whether it is spelled as in 2016 or before, when `hermite` took handles and not tangents.
     is_early: bool,
     solids: Solids,
+    placed: Vec<Solid>,
     depth: Depth,
 }
 
@@ -92,6 +93,7 @@ pub(super) fn compile(text: &str, diagnostics: &mut Diagnostics) -> Program {
         applies: uses(&["ident", "apply"]) || !uses(&["push"]),
         is_early: is_lettered || uses(&["translate", "xrotate", "yrotate", "zrotate"]),
         solids: Solids::default(),
+        placed: Vec::new(),
         depth: Depth::default(),
     };
     let (mut lines, mut operations): (_, Vec<Operation>) = (lines(text).peekable(), Vec::new());
@@ -122,6 +124,15 @@ pub(super) fn compile(text: &str, diagnostics: &mut Diagnostics) -> Program {
             Ok(operation) => operations.push(operation),
             Err(cause) => diagnostics.error(arguments.unwrap_or(word), cause),
         }
+    }
+    let shapes = operations.iter_mut().filter_map(|operation| match operation {
+        Operation::Place(object, _) if object.mesh.0.topology == Topology::Triangles => {
+            Some(object)
+        }
+        _ => None,
+    });
+    for (object, solid) in shapes.zip(compiler.placed).filter(|_| !diagnostics.has_errors()) {
+        object.mesh = compiler.solids.mesh(solid);
     }
     let last_shown = operations.iter().rposition(|it| matches!(it, Operation::Show(_)));
     Program {
@@ -222,7 +233,9 @@ impl Compiler {
                 }?;
                 let (solid, transform) = Solid::of(name, &numbers, STEPS)?;
                 self.solids.count(solid)?;
-                let mesh = self.solids.mesh(solid);
+                self.placed.push(solid);
+                // A stand-in, until every solid has been counted.
+                let mesh = self.solids.mesh(Solid::Box);
                 let wireframe = self.applies.then_some(ink);
                 let material = Arc::new(Material { wireframe, ..stage::plain_material() });
                 return Ok(Operation::Place(Object::new(mesh, material, transform), None));

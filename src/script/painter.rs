@@ -13,7 +13,7 @@ use crate::canvas::{Canvas, FillRule, LineClipper, sides, sutherland_hodgman, we
 use crate::error::bail;
 use crate::limits::{MAX_CANVAS_PIXELS, MAX_CANVAS_SIDE};
 use crate::scene::Object;
-use crate::scene::setting::{Setting, choice};
+use crate::setting::{Setting, choice};
 use crate::{Alpha, Material, Mesh, Result, Texture, Wrap};
 
 /// Where nothing has been painted, the scene shows through.

@@ -5,10 +5,11 @@ use std::any::Any;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use glam::{DMat4, DVec3};
+use glam::{DMat4, DVec3, DVec4};
 
 use super::knobs::Knob;
 use crate::error::{bail, suggestion};
+use crate::limits::MAX_SCRIPT_TRIANGLES;
 use crate::once::get_or_make;
 use crate::scene::motion::{Motion, Timing, outermost_points};
 use crate::scene::{Object, Topology};
@@ -91,6 +92,35 @@ impl Program {
     #[cfg(feature = "cli")]
     pub fn run(&self, view: &View, show: impl FnMut(&Output, &[Object])) -> Result<()> {
         self.evaluate(&self.operations, &self.knob_values(view)?, show);
+        Ok(())
+    }
+
+    /// A projective transform makes a new mesh of each shape, so those count as distinct solids do.
+    pub(super) fn check_copies(&self) -> Result<()> {
+        let (mut stack, mut systems): (Vec<bool>, Vec<bool>) =
+            (Vec::new(), vec![false; self.systems]);
+        let (mut is_projective, mut copied) = (false, 0);
+        for operation in &self.operations {
+            match operation {
+                Operation::Push => stack.push(is_projective),
+                Operation::Pop => is_projective = stack.pop().unwrap_or_default(),
+                Operation::Compose(transform, _) => {
+                    is_projective |= transform(1.0).row(3) != DVec4::W
+                }
+                Operation::SaveSystem(system) => systems[*system] = is_projective,
+                Operation::Place(object, system)
+                    if system.map_or(is_projective, |it| systems[it]) =>
+                {
+                    copied += object.mesh.0.primitives() as u64
+                }
+                _ => {}
+            }
+        }
+        if copied > MAX_SCRIPT_TRIANGLES {
+            bail!(
+                "`project_from` is applied to {copied} triangles, and the limit is {MAX_SCRIPT_TRIANGLES}"
+            );
+        }
         Ok(())
     }
 

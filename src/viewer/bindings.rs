@@ -38,7 +38,7 @@ impl Tool {
             Self::Panel => "Panel",
             Self::Axes => "Axes",
             Self::Box => "Bounding box",
-            Self::Ruler => "Ruler",
+            Self::Ruler => "Measure",
             Self::Inspector => "Inspector",
         }
     }

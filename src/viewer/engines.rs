@@ -2,7 +2,7 @@
 
 use crate::error::bail;
 use crate::render::gpu::TileRenderer;
-use crate::scene::setting::choice;
+use crate::setting::choice;
 use crate::{Adapter, CpuRenderer, GpuRenderer, NativeRenderer, Renderer, Result, Simd};
 
 choice! {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::engines::{Engine, Engines};
 use crate::image::highlight;
 use crate::render::gpu::Sink;
-use crate::scene::setting::choice;
+use crate::setting::choice;
 use crate::{Difference, Frame, Image, Result};
 
 choice! {

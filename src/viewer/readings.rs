@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use crate::Scene;
 use crate::render::Probe;
-use crate::scene::setting::tidy;
+use crate::setting::tidy;
 
 /// Prints lengths to five digits of a scene's size, which is as far as a click can be trusted.
 #[derive(Clone, Copy)]

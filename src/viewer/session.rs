@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use crate::limits::MAX_PICTURE_SIDE;
 use crate::scene::Camera;
 use crate::scene::motion::Timing;
-use crate::scene::setting::{Choice, Setting, tidy};
+use crate::setting::{Choice, Setting, tidy};
 use crate::{Background, Cull, Frame, Mode, Preset, Result, Scene, Section, Show, Terms, View};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,19 +7,19 @@ use std::time::{Duration, Instant};
 use foldhash::HashSet;
 use glam::{DVec2, DVec3};
 
-use super::bindings::{Action, Tool};
+use super::bindings::{Action, Tool, key_of};
 use super::engines::{Engine, Engines};
 use super::files::Files;
 use super::picture::{Comparison, Order, Picture};
 use super::readings::{Inspection, Ruler};
-use super::session::{Session, flip, opaque};
+use super::session::{Change, Session, flip, opaque};
 use super::{Options, Wake, remake};
 use crate::error::{complain, warn};
 use crate::golden::suite;
 use crate::output::say;
 use crate::render::Probe;
 use crate::render::gpu::Sink;
-use crate::scene::setting::{Choice, Setting};
+use crate::setting::{Choice, Setting};
 use crate::{Error, Frame, Result, Scene, Terms};
 
 /// Paces an animation where nothing waits for the screen.
@@ -134,6 +134,8 @@ impl State {
 
     fn receive(&mut self, patience: Duration) -> Result<bool> {
         let Some((path, scene)) = self.files.poll(patience) else { return Ok(false) };
+        let size_of_scene = |it: &Session| it.scene.bounds().map_or(0.0, |it| it.size().length());
+        let size = size_of_scene(&self.session);
         let is_again = self.file.as_ref() == Some(&path);
         let is_named =
             !self.has_shown_a_scene && self.files.place.is_none_or(|(place, _)| place == 0);
@@ -157,7 +159,10 @@ impl State {
         (self.file, self.has_shown_a_scene, self.ruler, self.notice) =
             (Some(path), true, Ruler::default(), None);
         if is_again {
-            self.tell("Reloaded");
+            let growth = size_of_scene(&self.session) / size;
+            let reframe = key_of(Action::Change(Change::ResetCamera));
+            let hint = format!("Reloaded, at another size; {reframe} frames it");
+            self.tell(if (0.5..=2.0).contains(&growth) { "Reloaded" } else { &hint });
         }
         self.session.scene.warnings().to_vec().into_iter().for_each(|warning| self.warn(warning));
         Ok(true)

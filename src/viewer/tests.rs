@@ -319,7 +319,16 @@ fn the_panel_changes_nothing_by_being_open_and_all_that_it_changes_is_a_flag() {
 
     let mut user = User::new(&[], model("lantern.obj"), "");
     user.presses("P");
-    user.clicks(&["gouraud", "Parts", "ember", "Lights", "Remove", "Spot", "Section", "Material"]);
+    user.clicks(&[
+        "gouraud",
+        "Parts",
+        "[2] ember",
+        "Lights",
+        "Remove",
+        "Spot",
+        "Section",
+        "Material",
+    ]);
     user.clicks_beside("Opacity", 140.0);
     user.clicks_beside("Cone", 140.0);
     user.clicks(&["z", "Other side"]);
@@ -336,8 +345,31 @@ fn the_panel_changes_nothing_by_being_open_and_all_that_it_changes_is_a_flag() {
     user.presses("P");
     user.clicks_beside("stride", 170.0);
     assert!(user.flag("knobs").starts_with("stride=") && user.sees() != at_rest);
-    user.clicks(&["↺"]);
+    user.clicks(&["reset"]);
     assert!(user.sees() == at_rest);
+}
+
+#[test]
+fn a_light_is_dragged_by_its_handle_and_every_letter_has_a_glyph() {
+    let mut user = User::with_cube(
+        "size=900x2000 light=point:-1,0,0 eye=0,0,20 target=0,0,0 fov=30 grid=true",
+    );
+    user.presses("P H X O");
+    user.clicks(&["Window", "Backend", "Parts", "Section", "Lights", "Material"]);
+    let all: String = user.reads(vec![]).into_iter().map(|it| it.0).collect();
+    assert!(
+        user.overlay.context.fonts_mut(|it| it.has_glyphs(&egui::FontId::default(), &all)),
+        "{all}"
+    );
+
+    user.presses("H");
+    let [from, to] = [[-1.0, 0.0, 0.0], [-2.0, 3.0, 0.0]]
+        .map(|it| user.place_of(it).as_vec2().to_array().into());
+    let (button, modifiers) = (egui::PointerButton::Primary, Default::default());
+    user.reads(vec![egui::Event::PointerMoved(from)]);
+    user.reads(vec![egui::Event::PointerButton { pos: from, button, pressed: true, modifiers }]);
+    user.reads(vec![egui::Event::PointerMoved(to)]);
+    assert_eq!(user.flag("light"), "point:-2,3,0");
 }
 
 #[test]

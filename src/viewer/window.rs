@@ -120,7 +120,7 @@ impl Shown {
             self.overlay_due = Instant::now().checked_add(drawn.lasts);
             shapes = Some(drawn);
         }
-        self.screen.present(state, shapes.as_ref().map(|it| (it, &self.overlay.atlas)));
+        self.screen.present(state, shapes.as_ref().map(|it| (it, &self.overlay.textures)));
         let title = state.title();
         if title != self.title {
             self.window.set_title(&title);

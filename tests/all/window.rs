@@ -365,6 +365,21 @@ fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
     };
     desktop.shows_under_overlay(camera, 800);
 
+    // A colour picker has textures of its own, which must leave the letters alone.
+    desktop.clicks(760, 587);
+    let headings = || {
+        Image::from_fn(70, 180, {
+            let all = desktop.pixels();
+            move |x, y| all.pixel(480 + x, y)
+        })
+    };
+    let before = headings();
+    desktop.clicks(580, 246);
+    assert!(desktop.pixels().pixel(545, 300)[2] > 200, "it is open, and blue at its top right");
+    desktop.clicks(760, 222);
+    assert_same(&before, &headings(), "the panel's letters");
+    desktop.clicks(760, 587);
+
     // The panel's button; edges; solid; the heading Section; x; and the slider.
     desktop.clicks(760, 587);
     desktop.clicks(700, 43);

@@ -7,7 +7,7 @@ use glam::DVec2;
 use super::sides;
 use crate::Result;
 use crate::error::bail;
-use crate::scene::setting::choice;
+use crate::setting::choice;
 pub use concave::weiler_atherton;
 
 choice! {

@@ -12,12 +12,12 @@ pub(crate) fn append(
     view: &View,
     golden: &Image,
 ) -> Result<String> {
-    let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+    let empty = Suite { path: path.into(), cases: Vec::new() };
     let (mut text, suite) = match std::fs::read_to_string(path) {
         Ok(text) if text.contains("case") => (text, Suite::load(path)?),
-        Ok(text) => (text, Suite { folder, cases: Vec::new() }),
+        Ok(text) => (text, empty),
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-            ("version = 1\n".into(), Suite { folder, cases: Vec::new() })
+            ("version = 1\n".into(), empty)
         }
         Err(error) => return Err(Error::io("read", path, &error)),
     };
@@ -34,7 +34,7 @@ pub(crate) fn append(
     let mut lines: Vec<String> =
         vec!["".into(), "[[case]]".into(), format!("name = {}", quoted(&case.name))];
     if let Some(input) = input {
-        let input = seen_from(&suite.folder, input);
+        let input = seen_from(suite.folder(), input);
         let name =
             input.to_str().ok_or_else(|| Error::new("a suite can name files only in UTF-8"))?;
         lines.push(format!("input = {}", quoted(name)));

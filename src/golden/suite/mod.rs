@@ -42,7 +42,7 @@ impl Case {
 }
 
 pub(crate) struct Suite {
-    folder: PathBuf,
+    path: PathBuf,
     pub cases: Vec<Case>,
 }
 
@@ -50,27 +50,38 @@ impl Suite {
     /// Reads a suite's file, or the usual one in a folder.
     pub fn load(path: &Path) -> Result<Self> {
         let path = if path.is_dir() { path.join(FILE_NAME) } else { path.to_owned() };
-        let bytes = std::fs::read(&path).map_err(|error| match error.kind() {
-            std::io::ErrorKind::NotFound => Error::new(
-                "there is no such suite; `samepix test --init FOLDER` writes a first one",
-            )
-            .in_file(&path),
-            _ => Error::io("read", &path, &error),
-        })?;
+        if !path.exists() {
+            let hint = "there is no such suite; `samepix test --init FOLDER` writes a first one";
+            return Err(Error::new(hint).in_file(&path));
+        }
+        let bytes = crate::input::read(&path)?;
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
         let cases = crate::load::text::decode(bytes)
             .and_then(|text| expand::cases(&parse::tables(&text)?, &folder));
-        Ok(Self { cases: cases.map_err(|error| error.in_file(&path))?, folder })
+        Ok(Self { cases: cases.map_err(|error| error.in_file(&path))?, path })
+    }
+
+    /// Its own file, its models and its goldens.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        let of_cases = self
+            .cases
+            .iter()
+            .flat_map(|it| it.input.clone().into_iter().chain([self.golden(it).expected]));
+        of_cases.chain([self.path.clone()])
+    }
+
+    fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
     }
 
     fn goldens(&self) -> PathBuf {
-        self.folder.join("goldens")
+        self.folder().join("goldens")
     }
 
     pub fn golden(&self, case: &Case) -> Golden {
         Golden::new(
             self.goldens().join(&case.name).with_added_extension("png"),
-            &self.folder.join("samepix-failures").join(&case.name),
+            &self.folder().join("samepix-failures").join(&case.name),
         )
     }
 
@@ -96,4 +107,12 @@ fn files_below(folder: &Path) -> Vec<PathBuf> {
     }
     files.sort();
     files
+}
+
+/// Reads a suite for the fuzzer, with no models, whose globs would walk the disk.
+#[cfg(fuzzing)]
+pub fn check_text(text: &str) -> Result<()> {
+    let mut tables = parse::tables(text)?;
+    tables.iter_mut().for_each(|table| table.entries.retain(|it| it.key != "input"));
+    expand::cases(&tables, Path::new("")).map(drop)
 }

@@ -4,7 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{bail, suggestion};
-use crate::scene::setting::Setting;
+use crate::setting::Setting;
 use crate::{Error, Result, View};
 
 /// The newest format of suite that this build reads.

@@ -1,9 +1,11 @@
 //! A glTF document's buffers, and the arrays of numbers that accessors make of them.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::schema::{Accessor, Document, Sparse, entry};
@@ -16,11 +18,15 @@ pub(super) struct Data<'a> {
     pub document: &'a Document,
     pub folder: Folder<'a>,
     /// A buffer that cannot be read is only a failure once something needs it.
-    buffers: Vec<Result<Cow<'a, [u8]>>>,
+    buffers: Vec<Result<Bytes<'a>>>,
+    pub buffer_bytes: usize,
 }
 
+/// Shared by the buffers that name one file.
+type Bytes<'a> = Arc<Cow<'a, [u8]>>;
+
 /// An accessor with no data is all zeros. It may be this long, or as long as the buffers.
-const MOST_ZEROS: usize = 1 << 20;
+pub(super) const MOST_ZEROS: usize = 1 << 20;
 
 /// The bytes that a URI stands for: its own, or those of a file beside the model.
 pub(super) fn resolve(folder: Folder, uri: &str) -> Result<Vec<u8>> {
@@ -73,12 +79,23 @@ fn number(kind: u32, bytes: &[u8]) -> f64 {
 impl<'a> Data<'a> {
     /// `chunk` is a GLB file's own buffer.
     pub fn new(document: &'a Document, folder: Folder<'a>, chunk: Option<&'a [u8]>) -> Self {
+        let (mut files, mut buffer_bytes): (HashMap<&str, Result<Bytes>>, usize) =
+            (HashMap::default(), chunk.map_or(0, <[u8]>::len));
         let buffers = document.buffers.iter().enumerate().map(|(index, buffer)| {
-            let bytes: Cow<[u8]> = match (&buffer.uri, chunk) {
+            let bytes: Bytes = match (&buffer.uri, chunk) {
                 (Some(uri), _) => {
-                    resolve(folder, uri).map_err(|it| it.within(format!("buffer {index}")))?.into()
+                    let read = || {
+                        resolve(folder, uri)
+                            .inspect(|it| buffer_bytes += it.len())
+                            .map(|it| Arc::new(it.into()))
+                    };
+                    files
+                        .entry(uri)
+                        .or_insert_with(read)
+                        .clone()
+                        .map_err(|it| it.within(format!("buffer {index}")))?
                 }
-                (None, Some(chunk)) if index == 0 => chunk.into(),
+                (None, Some(chunk)) if index == 0 => Arc::new(chunk.into()),
                 (None, _) => bail!("buffer {index} has no data"),
             };
             if bytes.len() < buffer.byte_length {
@@ -90,7 +107,8 @@ impl<'a> Data<'a> {
             }
             Ok(bytes)
         });
-        Self { document, folder, buffers: buffers.collect() }
+        let buffers: Vec<Result<Bytes>> = buffers.collect();
+        Self { document, folder, buffers, buffer_bytes }
     }
 
     pub fn view(&self, index: usize) -> Result<&[u8]> {
@@ -165,17 +183,7 @@ impl<'a> Data<'a> {
                     .map(value)
                     .collect()
             }
-            None if count
-                <= self
-                    .buffers
-                    .iter()
-                    .flatten()
-                    .map(|it| it.len())
-                    .sum::<usize>()
-                    .max(MOST_ZEROS) =>
-            {
-                vec![convert([0.0; N]); count]
-            }
+            None if count <= self.buffer_bytes.max(MOST_ZEROS) => vec![convert([0.0; N]); count],
             None => bail!("it declares {count} elements and has no data"),
         };
         if let Some(Sparse { count, indices, values: replacements }) = &accessor.sparse {

@@ -29,7 +29,16 @@ pub(super) fn looks(source: &mut Source, data: &Data) -> Result<Vec<Look>> {
     let textures = shown
         .map(|info| entry(&document.textures, info.index, "texture"))
         .collect::<Result<Vec<&schema::Texture>>>()?;
-    let wanted: BTreeSet<usize> = textures.iter().filter_map(|texture| texture.source).collect();
+    // Images that have the same data are decoded once, as the first of them.
+    let mut firsts: BTreeMap<(Option<&String>, Option<usize>), usize> = BTreeMap::new();
+    let first_alike = document.images.iter().enumerate();
+    let first_alike: Vec<usize> = first_alike
+        .map(|(index, it)| *firsts.entry((it.uri.as_ref(), it.buffer_view)).or_insert(index))
+        .collect();
+    let image_of = |texture: &schema::Texture| {
+        texture.source.map(|it| first_alike.get(it).copied().unwrap_or(it))
+    };
+    let wanted: BTreeSet<usize> = textures.into_iter().filter_map(image_of).collect();
     let decode = |index: usize| {
         (index, decode(data, index).map_err(|error| error.within(format!("image {index}"))))
     };
@@ -41,7 +50,7 @@ pub(super) fn looks(source: &mut Source, data: &Data) -> Result<Vec<Look>> {
             return Ok(Look::plain(convert(material, None)));
         };
         let described = &document.textures[info.index];
-        let mut texture = described.source.and_then(|index| images[&index].clone().ok());
+        let mut texture = image_of(described).and_then(|index| images[&index].clone().ok());
         if let (Some(texture), Some(sampler)) = (&mut texture, described.sampler) {
             let sampler = entry(&document.samplers, sampler, "sampler")?;
             texture.wrap = [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {

@@ -27,17 +27,10 @@ pub(super) fn primitive(
         .indices
         .map(|accessor| data.read(accessor, |[index]| index as u32))
         .transpose()?;
-    let is_unshared = listed
-        .as_ref()
-        .is_none_or(|it| it.len() <= count && it.iter().all(|index| (*index as usize) < count));
-    let (picks, new_index) =
-        is_unshared.then(|| distinct_vertices(data, primitive, count)).flatten().unzip();
+    let (picks, listed) = vertices_in_use(data, primitive, count, listed);
     let vertices = Rows { data, count, picks };
     let positions = vertices.read(attributes, "POSITION", DVec3::from)?;
-    let mut listed = listed.unwrap_or_else(|| (0..count as u32).collect());
-    if let Some(new_index) = new_index {
-        listed.iter_mut().for_each(|index| *index = new_index[*index as usize]);
-    }
+    let listed = listed.unwrap_or_else(|| (0..count as u32).collect());
     let (topology, indices) = assemble(primitive.mode.unwrap_or(4), listed)?;
     // The specification asks for flat shading where there are no normals.
     let mut builder = MeshBuilder {
@@ -84,33 +77,46 @@ pub(super) fn primitive(
     }))
 }
 
-/// Some exporters repeat a vertex for every corner. Returns the first of each that differs, and
-/// every vertex's place among those, so that the repeats are never read.
-fn distinct_vertices(
+/// The vertices to read, if not all `count`, and the indices into those.
+///
+/// Some exporters repeat a vertex for every corner, and some give all their primitives one array.
+fn vertices_in_use(
     data: &Data,
     primitive: &schema::Primitive,
     count: usize,
-) -> Option<(Vec<u32>, Vec<u32>)> {
-    struct Row<'a>(&'a [Column<'a>], usize);
-    impl Hash for Row<'_> {
-        fn hash<H: Hasher>(&self, state: &mut H) {
-            self.0.iter().for_each(|column| state.write(column.element(self.1)));
-        }
-    }
-    impl PartialEq for Row<'_> {
-        fn eq(&self, other: &Self) -> bool {
-            self.0.iter().all(|column| column.element(self.1) == column.element(other.1))
-        }
-    }
-    impl Eq for Row<'_> {}
-
+    listed: Option<Vec<u32>>,
+) -> (Option<Vec<u32>>, Option<Vec<u32>>) {
     let accessors =
         primitive.targets.iter().chain([&primitive.attributes]).flat_map(Attributes::values);
-    let columns: Vec<Column> =
-        accessors.map(|&index| data.column(index, count)).collect::<Option<_>>()?;
-    let mut places = weld(count, |index| Row(&columns, index));
-    Some((number_the_distinct(&mut places), places))
+    let columns: Option<Vec<Column>> = accessors.map(|&index| data.column(index, count)).collect();
+    let is_unshared = listed
+        .as_ref()
+        .is_none_or(|it| it.len() <= count && it.iter().all(|index| (*index as usize) < count));
+    let Some(columns) = columns.filter(|_| is_unshared) else { return (None, listed) };
+    let vertex_at = |corner: usize| listed.as_ref().map_or(corner, |it| it[corner] as usize);
+    let corners = listed.as_ref().map_or(count, Vec::len);
+    let mut places = weld(corners, |corner| Row(&columns, vertex_at(corner)));
+    let picks =
+        number_the_distinct(&mut places).into_iter().map(|it| vertex_at(it as usize) as u32);
+    (Some(picks.collect()), Some(places))
 }
+
+/// One vertex, as the bytes of all its attributes.
+struct Row<'a>(&'a [Column<'a>], usize);
+
+impl Hash for Row<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.iter().for_each(|column| state.write(column.element(self.1)));
+    }
+}
+
+impl PartialEq for Row<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.iter().all(|column| column.element(self.1) == column.element(other.1))
+    }
+}
+
+impl Eq for Row<'_> {}
 
 /// Reads attributes that must each have `count` values.
 pub(super) struct Rows<'a> {

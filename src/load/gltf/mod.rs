@@ -1,5 +1,6 @@
 //! glTF 2.0, as JSON or packed in a GLB file.
 
+mod budget;
 mod data;
 mod material;
 mod mesh;
@@ -75,6 +76,9 @@ pub(super) fn read(source: &mut Source, json: &str, chunk: Option<&[u8]>) -> Res
     if version.split('.').next() != Some("2") {
         bail!("this is glTF {version}, and samepix reads glTF 2");
     }
+    if let Some(least) = asset.min_version.filter(|it| it != "2.0") {
+        bail!("the file needs glTF {least}, and samepix reads 2.0");
+    }
     let unsupported: Vec<String> =
         extensions_required.into_iter().filter(|it| !EXTENSIONS.contains(&it.as_str())).collect();
     if !unsupported.is_empty() {
@@ -86,6 +90,7 @@ pub(super) fn read(source: &mut Source, json: &str, chunk: Option<&[u8]>) -> Res
 
     let document: Document = parse(json)?;
     let data = Data::new(&document, source.folder(), chunk);
+    budget::check(&document, data.buffer_bytes)?;
     let looks = material::looks(source, &data)?;
     source.progress.set(1, 2);
     let (mut nodes, mut order) = rig::nodes(&data)?;

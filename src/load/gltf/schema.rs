@@ -35,6 +35,7 @@ objects! {
     }
     Asset {
         version: serde_json::Value,
+        min_version: Option<String>,
     }
     Document {
         scene: Option<usize>,

@@ -3,6 +3,7 @@
 mod body;
 mod header;
 
+use foldhash::HashMap;
 use glam::{DMat4, DVec3, Vec2};
 
 use super::polygon::Triangulator;
@@ -311,8 +312,12 @@ impl Model {
                 ends @ [_, _] => self.segments.extend(ends),
                 face => faces.add(&self.vertices.positions, face),
             }
-            parts
-                .resize(faces.diagonals.len(), self.face_textures.get(index).copied().unwrap_or(0));
+            // Every number that names no texture means the same.
+            let texture = self
+                .face_textures
+                .get(index)
+                .map_or(0, |it| header.textures.len().min(*it as usize));
+            parts.resize(faces.diagonals.len(), texture as u32);
         }
         let mut scene = Scene::new();
         if !self.segments.is_empty() {
@@ -340,12 +345,15 @@ impl Model {
             );
             return Ok(scene);
         }
+        let mut textures: HashMap<&str, Option<Texture>> = HashMap::default();
         for (part, mesh) in
             (MeshBuilder { indices: faces.indices, diagonals: faces.diagonals, ..self.vertices })
                 .build_parts(&parts)?
         {
             let texture = header.textures.get(part as usize).and_then(|name| {
-                load_texture(source.folder(), name).map_err(|it| source.warn(it)).ok()
+                let load =
+                    || load_texture(source.folder(), name).map_err(|it| source.warn(it)).ok();
+                textures.entry(name).or_insert_with(load).clone()
             });
             let material = if texture.is_some() {
                 Material { texture, ..Material::for_vertex_colors() }

@@ -24,7 +24,7 @@ use fearless_simd::Level;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::bail;
-use crate::scene::setting::choice;
+use crate::setting::choice;
 use crate::{Error, Frame, Image, Renderer, Result};
 #[cfg(feature = "viewer")]
 pub(crate) use probe::Probe;

@@ -71,7 +71,9 @@ impl Lens {
         let normal = self.world_to_eye.transform_vector3(normal.normalize() * self.unit);
         // The whole scene is within one unit of the eye.
         let offset = normal.dot(self.world_to_eye.transform_point3(point)).clamp(-2.0, 2.0);
-        normal.extend(offset + 8.0 * FINEST).to_array().map(bounded)
+        // Never zero, so that no clearance is a denormal number.
+        let offset = Some(offset + 8.0 * FINEST).filter(|it| bounded(*it) != 0.0).unwrap_or(FINEST);
+        normal.extend(offset).to_array().map(bounded)
     }
 
     pub fn set_projection(&self, params: &mut FrameParams, height: u32) {

@@ -14,6 +14,7 @@ use crate::{Color, Cull, Material, Mode, Result, Show, View};
 
 const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
 const CUT_COLOR: Color = Color::new(0.85, 0.33, 0.2);
+const CAP_LIFT: f32 = two_to_the(-16);
 const FRONT_COLOR: Color = Color::new(0.72, 0.76, 0.82);
 const BACK_COLOR: Color = Color::new(0.95, 0.2, 0.16);
 
@@ -124,5 +125,12 @@ fn inside(maker: DrawMaker, part: u32, object: &Object) -> Draw {
     }
     let mut draw = maker.ink(object, &object.mesh, color, Origin::Cap(part));
     draw.params.flags |= CULL_FRONT;
+    // A hair nearer along every ray, to hide the face of a part that touches this one.
+    let rows = &mut draw.params.model_view;
+    if maker.frame.w_scale == 0.0 {
+        rows[2][3] += CAP_LIFT;
+    } else {
+        rows.as_flattened_mut().iter_mut().for_each(|it| *it *= 1.0 - CAP_LIFT);
+    }
     draw
 }

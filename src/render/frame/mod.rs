@@ -16,9 +16,7 @@ use glam::DMat4;
 
 use super::constants::*;
 use super::params::{DrawParams, FrameParams, bits_if, has};
-use crate::error::bail;
-use crate::limits::MAX_PRIMITIVES;
-use crate::scene::{Camera, Pyramid, grid};
+use crate::scene::{Camera, Pyramid, check_primitives, grid};
 use crate::{
     Axis, Background, Bounds, Color, Gamma, Mesh, Result, Scene, Show, Sides, Specular, View,
     Viewer,
@@ -169,12 +167,7 @@ fn number_primitives(draws: &mut [Draw]) -> Result<()> {
         draw.params.first_primitive = total as u32;
         total += draw.mesh.0.primitives() as u64;
     }
-    if total > MAX_PRIMITIVES {
-        bail!(
-            "the frame has {total} triangles, lines and points, and the limit is {MAX_PRIMITIVES}"
-        );
-    }
-    Ok(())
+    check_primitives(total)
 }
 
 /// Rounds to an f32 that is zero, or else between 2^-40 and 2^40 in size.

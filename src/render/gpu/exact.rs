@@ -10,7 +10,7 @@ use super::variants::{Features, MAX_VARIANTS, Variants};
 use super::{Adapter, check, source};
 use crate::error::bail;
 use crate::render::constants::BLEND;
-use crate::scene::setting::choice;
+use crate::setting::choice;
 use crate::{Frame, Image, Renderer, Result};
 
 choice! {
@@ -27,6 +27,9 @@ choice! {
 const LAYER_BYTES: u64 = 8;
 const TOTAL_BYTES: u64 = 20;
 
+/// A system resets a GPU that spends about two seconds on one submission, so a long frame has many.
+const PRIMITIVES_A_SUBMISSION: u64 = 1 << 23;
+
 /// Sizes and offsets in bytes, in `Queues` of shaders/queue.wgsl. The buffer of indirect arguments
 /// repeats its launches, and follows them with the gated ones.
 pub(super) const LAUNCH_BYTES: u64 = 16;
@@ -41,6 +44,7 @@ pub struct GpuRenderer {
     arithmetic: Arithmetic,
     pub(super) atomics: Atomics,
     pub(super) store: Store,
+    pub(super) primitives_a_submission: u64,
     layout: wgpu::BindGroupLayout,
     raster_module: wgpu::ShaderModule,
     shade_module: wgpu::ShaderModule,
@@ -111,6 +115,7 @@ impl GpuRenderer {
             arithmetic,
             atomics,
             store: Store::new(adapter),
+            primitives_a_submission: PRIMITIVES_A_SUBMISSION,
             layout: bindings::layout(device, wgpu::ShaderStages::COMPUTE, &slots.concat()),
             raster_module: source::compile(
                 device,
@@ -164,7 +169,7 @@ impl GpuRenderer {
 
     fn record(&mut self, frame: &Frame, plan: &Plan, tile: Tile) -> wgpu::CommandEncoder {
         let script = Script::new(frame, plan, tile, self.atomics);
-        let device = &self.adapter.device;
+        let device = &self.adapter.device.clone();
         self.steps.fill(&self.adapter, &script.steps);
         self.queues.reserve(device, ENTRIES + 4 * u64::from(QUEUES / 2 * script.queue_length));
         let gated = script.gated.map(|[x, y]| [x, y, 0, 0]);
@@ -182,7 +187,13 @@ impl GpuRenderer {
         let (queues, launches) = (self.queues.buffer.clone(), self.launches.buffer.clone());
         let gated_launch = |index: usize| FOUND + index as u64 * LAUNCH_BYTES;
         let mut encoder = device.create_command_encoder(&Default::default());
+        let mut unsubmitted: u64 = 0;
         for command in script.commands {
+            if unsubmitted > self.primitives_a_submission {
+                let next = device.create_command_encoder(&Default::default());
+                self.adapter.queue.submit([std::mem::replace(&mut encoder, next).finish()]);
+                unsubmitted = 0;
+            }
             match command {
                 Command::ClearLayer(sample) => {
                     let [start, length] = [sample.into(), tile.length()].map(|it| LAYER_BYTES * it);
@@ -202,6 +213,8 @@ impl GpuRenderer {
                     );
                 }),
                 Command::Dispatch { kernel, features, batch, step, size } => {
+                    unsubmitted +=
+                        u64::from(kernel == Kernel::Sort) * u64::from(plan.batches[batch].work);
                     let mut pass = encoder.begin_compute_pass(&Default::default());
                     pass.set_pipeline(&self.pipeline(kernel, plan.batches[batch].kind, features));
                     pass.set_bind_group(0, &groups[batch], &[(step * size_of::<Step>()) as u32]);

@@ -137,8 +137,8 @@ fn the_self_check_catches_a_wrong_last_bit_and_falls_back() {
     );
 }
 
-on_each_driver!(chunks_pages_and_tiles_change_no_byte);
-fn chunks_pages_and_tiles_change_no_byte(adapter: &Adapter) {
+on_each_driver!(chunks_pages_tiles_and_submissions_change_no_byte);
+fn chunks_pages_tiles_and_submissions_change_no_byte(adapter: &Adapter) {
     let mut scene = Scene::builtin();
     let glass = Material { alpha: Alpha::Blend, opacity: 0.5, ..Material::default() };
     scene.add(&shapes::sphere(0.9, 100), &glass, DMat4::from_translation(DVec3::ONE));
@@ -146,7 +146,7 @@ fn chunks_pages_and_tiles_change_no_byte(adapter: &Adapter) {
     let (expected, fenced) = (CpuRenderer::new().render(&frame).unwrap(), Arithmetic::Fenced);
     for &atomics in adapter.atomics() {
         let mut renderer = GpuRenderer::unchecked(adapter, atomics, fenced, fenced.source());
-        renderer.store.binding_size = 150_000;
+        (renderer.store.binding_size, renderer.primitives_a_submission) = (150_000, 20_000);
         let plan = renderer.store.prepare(&frame).unwrap();
         assert!(
             plan.batches.iter().filter(|it| it.is_translucent()).count() > 1

@@ -98,10 +98,6 @@ impl Shape {
         Ok(Self { at_rest, parts })
     }
 
-    pub(super) fn part_count(&self) -> usize {
-        self.at_rest.len()
-    }
-
     pub(super) fn has_influences(&self) -> bool {
         self.parts.iter().any(|part| !part.influences.is_empty())
     }

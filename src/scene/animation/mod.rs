@@ -15,7 +15,6 @@ use super::motion::{Motion, Timing, outermost_points};
 use super::{AnimationSummary, Object, Scene, View};
 use crate::Result;
 use crate::error::bail;
-use crate::limits::MAX_OBJECTS;
 pub(crate) use deform::{Deformable, Influences, Morph, Shape};
 pub(crate) use track::{Interpolation, Property, Track};
 
@@ -94,15 +93,6 @@ pub(crate) struct Rig {
 impl Rig {
     /// The scene at rest, which keeps the rig if there is anything to play.
     pub fn into_scene(self) -> Result<Scene> {
-        let copies = |node: &Node| node.instances.as_ref().map_or(1, Vec::len) as u64;
-        let count: u64 = self
-            .nodes
-            .iter()
-            .filter_map(|node| Some(copies(node) * self.shapes[node.shape?].part_count() as u64))
-            .sum();
-        if count > MAX_OBJECTS {
-            bail!("the scene places {count} meshes, and the limit is {MAX_OBJECTS}");
-        }
         let objects = self.objects(&self.poses(None))?;
         let animation = (!self.clips.is_empty()).then(|| {
             Arc::new(Animation { rig: self, last: Mutex::default(), reach: Mutex::default() }) as _

@@ -3,7 +3,7 @@
 use egui::{Align2, Context, Grid, Label, Order, RichText, ScrollArea, Ui, vec2};
 
 use super::widgets::{area, card};
-use crate::viewer::bindings::{BINDINGS, Group, Input};
+use crate::viewer::bindings::{Action, BINDINGS, Group, Input, Tool, key_of};
 
 /// A window narrower than this has room for one column.
 const TWO_COLUMNS: f32 = 720.0;
@@ -26,6 +26,8 @@ pub(super) fn show(context: &Context) {
                         ui.spacing_mut().item_spacing.x = 28.0;
                         BINDINGS.chunks(groups_a_column).for_each(|groups| column(ui, groups));
                     });
+                    ui.add_space(8.0);
+                    ui.weak(format!("{} closes this.", key_of(Action::Toggle(Tool::Help))));
                 });
         });
     });

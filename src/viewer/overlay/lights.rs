@@ -8,7 +8,7 @@ use super::widgets::{color, color_button, row, slider, undo, vector};
 use crate::limits::MAX_LIGHTS;
 use crate::render::SKY;
 use crate::scene::Camera;
-use crate::scene::setting::tidy;
+use crate::setting::tidy;
 use crate::viewer::state::State;
 use crate::{Gamma, Light, LightKind};
 
@@ -70,6 +70,8 @@ fn new_lights(camera: &Camera) -> [Light; 3] {
         Light::point(place),
         Light::spot(place, rounded(camera.target), 25.0, 4.0),
     ]
+    // A white one on top of the others would burn the picture out.
+    .map(|light| light.color([0.6; 3]))
 }
 
 /// Returns whether the light is to go.
@@ -111,7 +113,10 @@ fn handles(ui: &Ui, pen: &Pen, index: usize, light: &mut Light) {
     let [r, g, b] = light.diffuse.to_bytes();
     let (color, camera) = (Color32::from_rgb(r, g, b), pen.camera);
     let drag = |point: &mut DVec3, name: &str, color: Color32| {
-        let Some(place) = pen.place(*point).filter(|it| it.x < ui.clip_rect().left()) else {
+        let Some(place) = pen
+            .place(*point)
+            .filter(|it| it.x < ui.ctx().content_rect().right() - super::panel::WIDTH)
+        else {
             return;
         };
         let moved =

@@ -192,6 +192,7 @@ fn comparison(pen: &Pen, state: &mut State, free: Rect) {
         return;
     }
     let width = context.content_rect().width();
+    order.split = order.split.min((free.right() - 12.0).max(0.0) / width);
     let x = order.split * width;
     pen.painter.vline(x, free.top()..=free.bottom() - 40.0, Stroke::new(1.0, Color32::WHITE));
     pen.tag(pos2(x - 8.0, 56.0), Align2::RIGHT_TOP, order.engine.to_string(), Color32::WHITE);

@@ -7,31 +7,24 @@ mod marks;
 mod panel;
 mod parts;
 mod status;
+mod textures;
 mod widgets;
 
 use std::time::Duration;
 
-use egui::epaint::{ImageData, ImageDelta};
-use egui::{Color32, ColorImage, Context, Order, TextureOptions, Theme, ViewportId};
+use egui::{Context, Order, TextureId, Theme, ViewportId};
 use glam::DVec2;
 
 use super::bindings::Tool;
 use super::state::State;
+pub(super) use textures::{Texture, Textures};
 
 pub(super) struct Overlay {
     pub context: Context,
-    pub atlas: Atlas,
+    pub textures: Textures,
+    unwanted: Vec<TextureId>,
     /// Input that waits for the next frame.
     held: Vec<egui::Event>,
-}
-
-/// The glyphs: the overlay's only texture. It is kept whole, for whichever screen comes next.
-#[derive(Default)]
-pub(super) struct Atlas {
-    pub size: [usize; 2],
-    pub texels: Vec<Color32>,
-    /// Rises with each change.
-    pub revision: u64,
 }
 
 /// One frame of the overlay.
@@ -49,7 +42,7 @@ impl Overlay {
         for theme in [Theme::Dark, Theme::Light] {
             context.style_mut_of(theme, |style| widgets::set_style(style, theme));
         }
-        Self { context, atlas: Atlas::default(), held: Vec::new() }
+        Self { context, textures: Textures::default(), unwanted: Vec::new(), held: Vec::new() }
     }
 
     pub fn run(
@@ -63,14 +56,14 @@ impl Overlay {
         let button =
             self.held.iter().position(|it| matches!(it, egui::Event::PointerButton { .. }));
         input.events = self.held.drain(..button.map_or(self.held.len(), |it| it + 1)).collect();
-        let mut output = self.context.run_ui(input, |ui| {
+        let output = self.context.run_ui(input, |ui| {
             if !self.held.is_empty() {
                 ui.ctx().request_repaint();
             }
             show(ui.ctx(), state);
         });
-        output.textures_delta.set.values().flatten().for_each(|delta| self.atlas.apply(delta));
-        output.textures_delta.clear();
+        self.textures.retain(|id, _| !self.unwanted.contains(id));
+        self.unwanted = textures::update(&mut self.textures, output.textures_delta);
         let shapes = Shapes {
             primitives: self.context.tessellate(output.shapes, output.pixels_per_point),
             pixels_per_point: output.pixels_per_point,
@@ -111,23 +104,5 @@ pub(super) fn show(context: &Context, state: &mut State) {
     }
     if state.has(Tool::Help) {
         help::show(context);
-    }
-}
-
-impl Atlas {
-    fn apply(&mut self, ImageDelta { image: ImageData::Color(image), pos, .. }: &ImageDelta) {
-        self.revision += 1;
-        let Some([left, top]) = *pos else {
-            (self.size, self.texels) = (image.resolution(), image.pixels().to_vec());
-            return;
-        };
-        let rows = self.texels.chunks_mut(self.size[0]).skip(top);
-        for (row, patch) in rows.zip(image.pixels().chunks(image.width().max(1))) {
-            row[left..][..patch.len()].copy_from_slice(patch);
-        }
-    }
-
-    pub fn whole(&self) -> ImageDelta {
-        ImageDelta::full(ColorImage::new(self.size, self.texels.clone()), TextureOptions::LINEAR)
     }
 }

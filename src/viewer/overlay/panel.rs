@@ -1,12 +1,12 @@
 //! The side panel. All that it changes in the picture is a view flag.
 
-use egui::{CollapsingHeader, Context, Frame, Order, Rect, RichText, ScrollArea, Theme, Ui, pos2};
+use egui::{CollapsingHeader, Context, Frame, Rect, RichText, ScrollArea, Theme, Ui, pos2};
 use glam::DVec3;
 
 use super::widgets::{area, choice, color, number, pick, row, slider, switch, undo};
 use super::{lights, parts};
 use crate::scene::motion::Dial;
-use crate::scene::setting::tidy;
+use crate::setting::tidy;
 use crate::viewer::bindings::{Action, Tool, key_of};
 use crate::viewer::session::{Change, Session};
 use crate::viewer::state::State;
@@ -33,10 +33,7 @@ const GROUPS: [Group; 9] = [
 pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
     let session = &state.session;
     let has_time = session.timing().is_some() || !knobs_of(session).is_empty();
-    let panel = area("panel")
-        .order(Order::Foreground)
-        .fixed_pos(pos2(free.max.x - WIDTH, 0.0))
-        .constrain(false);
+    let panel = area("panel").fixed_pos(pos2(free.max.x - WIDTH, 0.0)).constrain(false);
     panel.show(context, |ui| {
         Frame::new().fill(ui.visuals().window_fill).inner_margin(MARGIN).show(ui, |ui| {
             let margins = 2.0 * f32::from(MARGIN);
@@ -125,7 +122,7 @@ fn shading(ui: &mut Ui, State { session, .. }: &mut State) {
     choice(ui, "Cull", &mut view.cull, now.cull.unwrap_or(Cull::Auto));
     choice(ui, "Gamma", &mut view.gamma, now.gamma.unwrap_or(Gamma::Srgb));
     let mut is_smooth = None;
-    row(ui, "Edges", |ui| switch(ui, "Four samples", &mut is_smooth, Some(now.aa != Some(1))));
+    row(ui, "Smoothing", |ui| switch(ui, "Four samples", &mut is_smooth, Some(now.aa != Some(1))));
     view.aa = is_smooth.map(|it| if it { 4 } else { 1 }).or(view.aa);
 }
 
@@ -137,7 +134,7 @@ fn scene(ui: &mut Ui, state: &mut State) {
     if view.up != before {
         (view.eye, view.target) = (None, None);
     }
-    number(ui, "Field of view", &mut view.fov, now.fov.unwrap_or(View::USUAL_FOV), 5.0..=120.0);
+    number(ui, "View angle", &mut view.fov, now.fov.unwrap_or(View::USUAL_FOV), 5.0..=120.0);
     ui.horizontal(|ui| {
         switch(ui, "Parallel", &mut state.session.view.ortho, now.ortho);
         switch(ui, "Grid", &mut state.session.view.grid, now.grid);
@@ -168,7 +165,7 @@ fn material(ui: &mut Ui, State { session, .. }: &mut State) {
     );
     number(ui, "Opacity", &mut view.opacity, now.opacity.unwrap_or(own.opacity.into()), 0.0..=1.0);
     if session.scene.objects.len() > 1 {
-        ui.weak("A change holds for every part.");
+        ui.weak("These are part 0's. A change holds for every part.");
     }
 }
 

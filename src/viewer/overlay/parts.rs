@@ -8,7 +8,6 @@ use super::status::counted;
 use crate::viewer::state::State;
 
 const ROW_HEIGHT: f32 = 18.0;
-const MOST_ROWS: f32 = 12.0;
 
 pub(super) fn show(ui: &mut Ui, State { session, .. }: &mut State) {
     let objects = &session.scene.objects;
@@ -20,7 +19,7 @@ pub(super) fn show(ui: &mut Ui, State { session, .. }: &mut State) {
         }
         ui.weak("Right-click a part to see it alone.");
     });
-    let height = MOST_ROWS * (ROW_HEIGHT + ui.spacing().item_spacing.y);
+    let height = ui.ctx().content_rect().height() / 2.0;
     let list = ScrollArea::vertical()
         .max_height(height)
         .min_scrolled_height(height)
@@ -33,7 +32,10 @@ pub(super) fn show(ui: &mut Ui, State { session, .. }: &mut State) {
                 ui.weak(counted(object.mesh.0.primitives() as u64, object.mesh.0.topology));
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
-                    let response = ui.checkbox(&mut !hidden.contains(&part), object.label());
+                    let response = ui.checkbox(
+                        &mut !hidden.contains(&part),
+                        format!("[{part}] {}", object.label()),
+                    );
                     if response.secondary_clicked() {
                         hidden = all.clone().filter(|it| *it != part).collect();
                     } else if response.changed() && !hidden.remove(&part) {

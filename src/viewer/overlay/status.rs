@@ -63,7 +63,8 @@ fn buttons(ui: &mut Ui, state: &mut State, is_roomy: bool) {
     ] {
         let text = RichText::new(if is_roomy { name } else { key_of(Action::Change(change)) });
         let text = if is_on { text } else { text.weak().strikethrough() };
-        if ui.add(egui::Button::new(text).frame(false)).clicked() {
+        let hint = format!("The {name} term of the lighting ({})", key_of(Action::Change(change)));
+        if ui.add(egui::Button::new(text).frame(false)).on_hover_text(hint).clicked() {
             state.act(Action::Change(change));
         }
     }

@@ -11,7 +11,7 @@ use egui::{
 use glam::DVec3;
 
 use crate::Color;
-use crate::scene::setting::{Choice, tidy};
+use crate::setting::{Choice, tidy};
 
 /// Of a row's name.
 const NAME_WIDTH: f32 = 72.0;
@@ -43,6 +43,8 @@ pub(super) fn set_style(style: &mut Style, theme: Theme) {
     style.interaction.selectable_labels = false;
     (style.spacing.item_spacing, style.spacing.slider_width, style.spacing.indent) =
         (vec2(5.0, 4.0), 128.0, 14.0);
+    // A scroll bar shows that there is more, even when the pointer is elsewhere.
+    style.spacing.scroll.dormant_handle_opacity = 0.6;
     // Each step of a fade would be a frame.
     style.animation_time = 0.0;
 }
@@ -108,8 +110,11 @@ pub(super) fn switch(ui: &mut Ui, name: &str, slot: &mut Option<bool>, now: Opti
 }
 
 pub(super) fn slider(value: &mut f64, range: RangeInclusive<f64>) -> Slider<'_> {
-    // A file's value may lie outside the range, and must not be changed by being shown.
-    Slider::new(value, range).clamping(egui::SliderClamping::Never)
+    // Three digits of its range are shown. A file's value may lie outside the range, and must not be changed by being shown.
+    let coarse = (range.end() - range.start()) * 1e3;
+    Slider::new(value, range)
+        .clamping(egui::SliderClamping::Never)
+        .custom_formatter(move |it, _| tidy(it, coarse).to_string())
 }
 
 pub(super) fn number(
@@ -149,7 +154,7 @@ pub(super) fn color<T: From<Color> + Copy>(
 
 /// A button that gives a setting back to the file, if the view has it.
 pub(super) fn undo<T>(ui: &mut Ui, slot: &mut Option<T>) {
-    if slot.is_some() && ui.small_button("↺").on_hover_text("As the file has it").clicked() {
+    if slot.is_some() && ui.small_button("reset").on_hover_text("As the file has it").clicked() {
         *slot = None;
     }
 }

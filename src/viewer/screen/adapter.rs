@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use wgpu::{CurrentSurfaceTexture, TextureFormat, TextureUsages};
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
@@ -9,7 +10,7 @@ use winit::window::Window;
 use crate::error::bail;
 use crate::render::gpu::{Tile, instance};
 use crate::viewer::engines::made_once;
-use crate::viewer::overlay::{Atlas, Shapes};
+use crate::viewer::overlay::{Shapes, Textures};
 use crate::viewer::state::State;
 use crate::{Adapter, Error, Result};
 
@@ -25,7 +26,8 @@ pub(super) struct Presenter {
     /// Kept, so that the overlay can change without the scene being drawn again.
     picture: Option<wgpu::Texture>,
     overlay: egui_wgpu::Renderer,
-    atlas_revision: Option<u64>,
+    /// The revision of each of the overlay's textures that it has.
+    uploaded: HashMap<egui::TextureId, u64>,
 }
 
 impl Presenter {
@@ -81,7 +83,7 @@ impl Presenter {
             pipeline,
             picture: None,
             overlay,
-            atlas_revision: None,
+            uploaded: HashMap::default(),
         })
     }
 
@@ -140,7 +142,7 @@ impl Presenter {
         picture.cloned()
     }
 
-    pub fn present(&mut self, overlay: Option<(&Shapes, &Atlas)>) -> Result<()> {
+    pub fn present(&mut self, overlay: Option<(&Shapes, &Textures)>) -> Result<()> {
         self.adapter.status()?;
         let Some(picture) = self.picture.clone() else { return Ok(()) };
         let size = [picture.width(), picture.height()];
@@ -158,7 +160,7 @@ impl Presenter {
     fn draw_window(
         &mut self,
         picture: &wgpu::Texture,
-        overlay: Option<(&Shapes, &Atlas)>,
+        overlay: Option<(&Shapes, &Textures)>,
         target: &wgpu::Texture,
     ) {
         let Adapter { device, queue, .. } = &self.adapter;
@@ -167,9 +169,14 @@ impl Presenter {
             size_in_pixels: [picture.width(), picture.height()],
             pixels_per_point: shapes.pixels_per_point,
         };
-        if let Some((shapes, atlas)) = overlay {
-            if self.atlas_revision.replace(atlas.revision) != Some(atlas.revision) {
-                self.overlay.update_texture(device, queue, Default::default(), &atlas.whole());
+        if let Some((shapes, textures)) = overlay {
+            for (id, _) in self.uploaded.extract_if(|id, _| !textures.contains_key(id)) {
+                self.overlay.free_texture(&id);
+            }
+            for (&id, texture) in textures {
+                if self.uploaded.insert(id, texture.revision) != Some(texture.revision) {
+                    self.overlay.update_texture(device, queue, id, &texture.whole());
+                }
             }
             self.overlay.update_buffers(
                 device,

@@ -11,7 +11,7 @@ use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
 use super::engines::{Engine, made_once};
-use super::overlay::{Atlas, Shapes};
+use super::overlay::{Shapes, Textures};
 use super::state::State;
 use crate::error::warn;
 use crate::{Backend, Result};
@@ -87,7 +87,7 @@ impl Screen {
         }
     }
 
-    pub fn present(&mut self, state: &mut State, overlay: Option<(&Shapes, &Atlas)>) {
+    pub fn present(&mut self, state: &mut State, overlay: Option<(&Shapes, &Textures)>) {
         if let Some(presenter) = &mut self.presenter {
             if let Err(cause) = presenter.present(overlay) {
                 // The picture is stale now, so the window will be drawn again.

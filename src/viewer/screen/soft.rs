@@ -9,7 +9,7 @@ use softbuffer::{Context, SoftBufferError, Surface};
 use winit::window::Window;
 
 use crate::Image;
-use crate::viewer::overlay::{Atlas, Shapes};
+use crate::viewer::overlay::{Shapes, Texture, Textures};
 
 pub(super) struct SoftPresenter {
     surface: Surface<Arc<Window>, Arc<Window>>,
@@ -23,7 +23,7 @@ impl SoftPresenter {
     pub fn present(
         &mut self,
         picture: &Image,
-        overlay: Option<(&Shapes, &Atlas)>,
+        overlay: Option<(&Shapes, &Textures)>,
     ) -> Result<(), SoftBufferError> {
         let [Some(width), Some(height)] = [picture.width(), picture.height()].map(NonZeroU32::new)
         else {
@@ -33,22 +33,23 @@ impl SoftPresenter {
         let window = self.surface.window().clone();
         let mut buffer = self.surface.buffer_mut()?;
         for (word, &[r, g, b, _]) in buffer.iter_mut().zip(picture.pixels()) {
-            *word = u32::from_be_bytes([0, r, g, b]);
+            *word = u32::from_be_bytes([255, r, g, b]);
         }
-        if let Some((shapes, atlas)) = overlay {
-            paint(&mut buffer, width.get() as usize, shapes, atlas);
+        if let Some((shapes, textures)) = overlay {
+            paint(&mut buffer, width.get() as usize, shapes, textures);
         }
         window.pre_present_notify();
         buffer.present()
     }
 }
 
-/// `words` are rows of 0RGB pixels.
-fn paint(words: &mut [u32], width: usize, shapes: &Shapes, atlas: &Atlas) {
+/// `words` are rows of XRGB pixels. X stays 255, since some compositors copy it as alpha.
+fn paint(words: &mut [u32], width: usize, shapes: &Shapes, textures: &Textures) {
     let size = Vec2::new(width as f32, (words.len() / width) as f32);
     let in_pixels = |point: egui::Pos2| Vec2::new(point.x, point.y) * shapes.pixels_per_point;
     for shape in &shapes.primitives {
         let Primitive::Mesh(mesh) = &shape.primitive else { continue };
+        let Some(texture) = textures.get(&mesh.texture_id) else { continue };
         let clip = [shape.clip_rect.min, shape.clip_rect.max]
             .map(|it| in_pixels(it).round().clamp(Vec2::ZERO, size));
         for triangle in mesh.indices.as_chunks::<3>().0 {
@@ -56,7 +57,7 @@ fn paint(words: &mut [u32], width: usize, shapes: &Shapes, atlas: &Atlas) {
                 let Vertex { pos, uv, color } = mesh.vertices[index as usize];
                 Corner { place: in_pixels(pos), uv: Vec2::new(uv.x, uv.y), color: levels(color) }
             });
-            fill(words, width, clip, corners, atlas);
+            fill(words, width, clip, corners, texture);
         }
     }
 }
@@ -74,7 +75,13 @@ fn levels(color: egui::Color32) -> Vec4 {
 }
 
 /// Both triangles at an edge follow it from its upper end, so no pixel is blended twice.
-fn fill(words: &mut [u32], width: usize, clip: [Vec2; 2], mut corners: [Corner; 3], atlas: &Atlas) {
+fn fill(
+    words: &mut [u32],
+    width: usize,
+    clip: [Vec2; 2],
+    mut corners: [Corner; 3],
+    texture: &Texture,
+) {
     corners.sort_by(|a, b| a.place.y.total_cmp(&b.place.y));
     let [a, b, c] = corners;
     let (to_b, to_c) = (b.place - a.place, c.place - a.place);
@@ -90,8 +97,8 @@ fn fill(words: &mut [u32], width: usize, clip: [Vec2; 2], mut corners: [Corner; 
         first..end
     };
     let is_uniform = [b, c].iter().all(|it| it.uv == a.uv && it.color == a.color);
-    let uniform =
-        is_uniform.then(|| (a.color * sample(atlas, a.uv)).to_array().map(|it| (it + 0.5) as u32));
+    let uniform = is_uniform
+        .then(|| (a.color * sample(texture, a.uv)).to_array().map(|it| (it + 0.5) as u32));
     for row in pixels(a.place.y, c.place.y, 1) {
         let y = row as f32 + 0.5;
         let short =
@@ -104,7 +111,7 @@ fn fill(words: &mut [u32], width: usize, clip: [Vec2; 2], mut corners: [Corner; 
                     (offset.perp_dot(to_c) * inverse_area, to_b.perp_dot(offset) * inverse_area);
                 let uv = a.uv + (b.uv - a.uv) * of_b + (c.uv - a.uv) * of_c;
                 let color = a.color + (b.color - a.color) * of_b + (c.color - a.color) * of_c;
-                (color * sample(atlas, uv)).to_array().map(|it| (it + 0.5).min(255.0) as u32)
+                (color * sample(texture, uv)).to_array().map(|it| (it + 0.5).min(255.0) as u32)
             });
             blend(&mut words[row * width + column], color);
         }
@@ -112,12 +119,12 @@ fn fill(words: &mut [u32], width: usize, clip: [Vec2; 2], mut corners: [Corner; 
 }
 
 /// Bilinear, from 0 to 1.
-fn sample(atlas: &Atlas, uv: Vec2) -> Vec4 {
-    let size = Vec2::from(atlas.size.map(|it| it as f32));
+fn sample(texture: &Texture, uv: Vec2) -> Vec4 {
+    let size = Vec2::from(texture.size.map(|it| it as f32));
     let place = (uv * size - 0.5).max(Vec2::ZERO).min(size - 1.0);
     let ([x, y], share) = (place.to_array().map(|it| it as usize), place.fract());
     let texel = |x: usize, y: usize| {
-        atlas.texels.get(y * atlas.size[0] + x).map_or(Vec4::ZERO, |it| levels(*it))
+        texture.texels.get(y * texture.size[0] + x).map_or(Vec4::ZERO, |it| levels(*it))
     };
     let row = |y: usize| texel(x, y).lerp(texel(x + 1, y), share.x);
     row(y).lerp(row(y + 1), share.y) / 255.0
@@ -128,12 +135,13 @@ fn blend(word: &mut u32, [r, g, b, alpha]: [u32; 4]) {
     let over = |level: u32, shift: u32| {
         (level + ((*word >> shift & 255) * (255 - alpha) + 127) / 255).min(255) << shift
     };
-    *word = over(r, 16) | over(g, 8) | over(b, 0);
+    *word = *word & 0xff00_0000 | over(r, 16) | over(g, 8) | over(b, 0);
 }
 
 #[test]
 fn a_fan_of_translucent_triangles_blends_each_pixel_once() {
-    let atlas = Atlas { size: [1, 1], texels: vec![egui::Color32::WHITE], revision: 0 };
+    let texture =
+        Texture { size: [1, 1], texels: vec![egui::Color32::WHITE], ..Texture::default() };
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..200 {
         let corner = |x: f32, y: f32| Corner {
@@ -151,7 +159,7 @@ fn a_fan_of_translucent_triangles_blends_each_pixel_once() {
                 20,
                 [Vec2::ZERO, Vec2::new(20.0, 15.0)],
                 [middle, rim[side], rim[(side + 1) % 4]],
-                &atlas,
+                &texture,
             );
         }
         for (index, word) in words.into_iter().enumerate() {

@@ -1,134 +1,19 @@
-//! View settings as text: the values of flags and of a suite's keys.
+//! The values of a view's flags, and of a suite's keys, as text.
 
 use glam::DVec3;
 
-use super::view::{Knobs, Parts};
+use super::view::{Knobs, MAX_COLOR, Parts};
 use super::{Background, Light, LightKind, Terms};
 use crate::error::bail;
 use crate::limits::MAX_OBJECTS;
+use crate::setting::Setting;
 use crate::{Color, Result};
-
-/// A value that can be read from text, and printed so that it reads back the same.
-pub(crate) trait Setting: Sized {
-    fn parse(text: &str) -> Result<Self>;
-    fn print(&self) -> String;
-}
-
-/// `value` without the digits that only show how it was stored: seven are kept of `scale`.
-#[cfg(feature = "cli")]
-pub(crate) fn tidy(value: f64, scale: f64) -> f64 {
-    if value == 0.0 || scale <= 0.0 {
-        return value + 0.0;
-    }
-    let digits = 6 + value.abs().log10().floor() as i32 - scale.log10().floor() as i32;
-    let Ok(decimals) = usize::try_from(digits) else { return 0.0 };
-    format!("{value:.decimals$e}").parse().unwrap_or(value)
-}
-
-/// A setting with a few named values.
-#[cfg(feature = "viewer")]
-pub(crate) trait Choice: Copy + PartialEq + std::fmt::Display + 'static {
-    const ALL: &[Self];
-
-    /// The value after this one, and after the last the first.
-    fn next(self) -> Self {
-        *Self::ALL.iter().skip_while(|it| **it != self).nth(1).unwrap_or(&Self::ALL[0])
-    }
-}
-
-/// Declares an enum whose values have names on the command line.
-macro_rules! choice {
-    ($(#[$doc:meta])* $vis:vis enum $name:ident {
-        $($(#[$value_doc:meta])* $value:ident = $text:literal,)*
-    }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        $vis enum $name {
-            $($(#[$value_doc])* $value,)*
-        }
-
-        impl $crate::scene::setting::Setting for $name {
-            fn parse(text: &str) -> $crate::Result<Self> {
-                match text {
-                    $($text => Ok(Self::$value),)*
-                    _ => $crate::error::bail!("expected one of {}", [$($text),*].join(", ")),
-                }
-            }
-
-            fn print(&self) -> String {
-                self.to_string()
-            }
-        }
-
-        #[cfg(feature = "viewer")]
-        impl $crate::scene::setting::Choice for $name {
-            const ALL: &[Self] = &[$(Self::$value,)*];
-        }
-
-        impl std::fmt::Display for $name {
-            fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                out.pad(match self {
-                    $(Self::$value => $text,)*
-                })
-            }
-        }
-    };
-}
-pub(crate) use choice;
-
-macro_rules! plain_setting {
-    ($($kind:ty: $expected:literal if $is_usable:expr;)*) => {$(
-        impl Setting for $kind {
-            fn parse(text: &str) -> Result<Self> {
-                match text.trim().parse().ok().filter($is_usable) {
-                    Some(value) => Ok(value),
-                    None => bail!("`{text}` is not {}", $expected),
-                }
-            }
-
-            fn print(&self) -> String {
-                self.to_string()
-            }
-        }
-    )*};
-}
-
-plain_setting! {
-    f64: "a number" if |it: &f64| it.is_finite();
-    f32: "a number" if |it: &f32| it.is_finite();
-    u32: "a whole number" if |_| true;
-    bool: "true or false" if |_| true;
-}
-
-impl<T: Setting> Setting for [T; 3] {
-    fn parse(text: &str) -> Result<Self> {
-        let [a, b, c] = text.split(',').collect::<Vec<&str>>()[..] else {
-            bail!("expected three numbers with commas between them, such as 1,0.5,0")
-        };
-        Ok([T::parse(a)?, T::parse(b)?, T::parse(c)?])
-    }
-
-    fn print(&self) -> String {
-        self.each_ref().map(T::print).join(",")
-    }
-}
-
-impl Setting for DVec3 {
-    fn parse(text: &str) -> Result<Self> {
-        <[f64; 3]>::parse(text).map(Self::from)
-    }
-
-    fn print(&self) -> String {
-        self.to_array().print()
-    }
-}
 
 impl Setting for Color {
     fn parse(text: &str) -> Result<Self> {
         let color: Self = text.parse()?;
         // A model's rounding may leave a channel just below zero.
-        if color.channels().iter().any(|it| !(-0.5 / 255.0..=super::view::MAX_COLOR).contains(it)) {
+        if color.channels().iter().any(|it| !(-0.5 / 255.0..=MAX_COLOR).contains(it)) {
             bail!("a colour's channels run from 0 to 1, and this one is outside sRGB");
         }
         Ok(color.channels().map(|it| it.max(0.0)).into())
@@ -136,20 +21,6 @@ impl Setting for Color {
 
     fn print(&self) -> String {
         self.channels().print()
-    }
-}
-
-/// A size in pixels.
-impl Setting for [u32; 2] {
-    fn parse(text: &str) -> Result<Self> {
-        let Some((width, height)) = text.split_once(['x', 'X']) else {
-            bail!("expected a width and a height, such as 800x600")
-        };
-        Ok([u32::parse(width)?, u32::parse(height)?])
-    }
-
-    fn print(&self) -> String {
-        format!("{}x{}", self[0], self[1])
     }
 }
 

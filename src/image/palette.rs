@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Color, byte_from_unit};
+use crate::color::{Color, byte_from_unit};
 use crate::error::bail;
 use crate::{Image, Result};
 

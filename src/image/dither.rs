@@ -4,9 +4,9 @@ use foldhash::HashMap;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::linear_from_srgb;
 use super::palette::{Choices, Palette};
-use crate::scene::setting::choice;
+use crate::color::linear_from_srgb;
+use crate::setting::choice;
 use crate::{Gamma, Image};
 
 choice! {

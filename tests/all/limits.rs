@@ -1,0 +1,183 @@
+//! Past a limit the answer is a refusal that names it, and it comes before the memory is spent.
+
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use crate::gltf::{CORNERS, Gltf};
+use crate::support::{Folder, Run};
+
+impl Folder {
+    /// Runs the command after some lines of shell, which can set its limits.
+    pub fn run_after(&self, lines: &str, arguments: &str) -> Run {
+        let script = format!("{lines}; exec \"$0\" {arguments}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_samepix")]).current_dir(self.path(""));
+        // Each thread reserves addresses of its own, which would count against a limit.
+        Run::of(shell.env("RAYON_NUM_THREADS", "2"))
+    }
+
+    /// In 2 GiB. The limit on processor time only ends what would otherwise run for hours.
+    #[track_caller]
+    fn refuses_cheaply(&self, arguments: &str, words: &str) {
+        self.run_after("ulimit -v 2097152; ulimit -t 30", arguments).refuses(words);
+    }
+}
+
+#[track_caller]
+fn refused(name: &str, content: impl AsRef<[u8]>, words: &str) {
+    let folder = Folder::new();
+    folder.write(name, content);
+    folder.refuses_cheaply(&format!("info {name}"), words);
+    folder.refuses_cheaply(&format!("render {name} -o a.png"), words);
+}
+
+#[test]
+fn a_file_that_is_too_large_or_has_no_end() {
+    let folder = Folder::new();
+    std::fs::File::create(folder.path("huge.stl")).unwrap().set_len(1 << 32).unwrap();
+    folder.refuses_cheaply(
+        "info huge.stl",
+        "huge.stl: cannot read it: a file has at most 4294967295 bytes",
+    );
+    folder.refuses_cheaply("info /dev/zero", "a device");
+    folder.refuses_cheaply("convert /dev/zero a.png", "a device");
+    std::fs::File::create(folder.path("large.stl")).unwrap().set_len(3 << 30).unwrap();
+    folder.refuses_cheaply("info large.stl", "out of memory");
+}
+
+#[test]
+fn headers_that_lie() {
+    refused(
+        "a.stl",
+        [&[b'x'; 80][..], &[255; 4], &[1, 0, 0, 0, 1].repeat(10)].concat(),
+        "declares 4294967295 facets and holds 1",
+    );
+    let header = "ply\nformat binary_little_endian 1.0\nelement vertex 4000000000\nproperty float x\nproperty float y\nproperty float z\nend_header\n";
+    refused("a.ply", header, "vertex 1 of 4000000000: the file is truncated");
+    let mut gltf = Gltf::fan(&CORNERS);
+    gltf.json["accessors"][0]["count"] = json!(4_000_000_000_u64);
+    refused("a.gltf", gltf.text(), "4000000000 elements reach past the end");
+
+    let folder = Folder::new();
+    samepix::Image::from_fn(1, 1, |_, _| [0; 4]).save(folder.path("a.bmp")).unwrap();
+    let mut bmp = std::fs::read(folder.path("a.bmp")).unwrap();
+    for (side, words) in
+        [(16_384_u32, "cannot hold 16384x16384 pixels"), (16_385, "the limit is 16384")]
+    {
+        bmp[18..26].copy_from_slice(&[side.to_le_bytes(); 2].concat());
+        folder.write("a.bmp", &bmp);
+        folder.refuses_cheaply("convert a.bmp a.png", words);
+    }
+    folder.write("a.ppm", "P6 16384 16384 65535\n");
+    folder.refuses_cheaply("convert a.ppm a.png", "the pixels end early");
+}
+
+/// A fan of this many triangles.
+fn fan(triangles: usize) -> Gltf {
+    Gltf::fan(
+        &(0..triangles + 2).flat_map(|it| [it as f32, (it % 7) as f32, 0.0]).collect::<Vec<f32>>(),
+    )
+}
+
+fn with_nodes(mut gltf: Gltf, nodes: Vec<Value>) -> Gltf {
+    gltf.json["scenes"][0]["nodes"] = (0..nodes.len()).collect();
+    gltf.json["nodes"] = nodes.into();
+    gltf
+}
+
+#[test]
+fn instances_and_shared_accessors_that_multiply() {
+    let mut gltf = fan(20_000);
+    gltf.json["accessors"]
+        .as_array_mut()
+        .unwrap()
+        .push(json!({ "type": "VEC3", "componentType": 5126, "count": 100_000 }));
+    let swarm = json!({ "mesh": 0, "extensions": { "EXT_mesh_gpu_instancing": { "attributes": { "TRANSLATION": 1 } } } });
+    refused(
+        "a.gltf",
+        with_nodes(gltf.clone(), vec![swarm.clone()]).text(),
+        "2000000000 triangles, lines and points, and the limit is 1000000000",
+    );
+    refused(
+        "a.gltf",
+        with_nodes(gltf.clone(), vec![swarm; 5000]).text(),
+        "500000000 meshes, and the limit is 500000",
+    );
+
+    let mut morphing = gltf.clone();
+    morphing.primitive()["targets"] = json!([{ "POSITION": 0 }]);
+    refused(
+        "a.gltf",
+        with_nodes(morphing, vec![json!({ "mesh": 0, "weights": [1] }); 5000]).text(),
+        "16 more for each byte",
+    );
+    gltf.json["meshes"][0]["primitives"] = vec![gltf.primitive().clone(); 5000].into();
+    refused("a.gltf", gltf.text(), "16 more for each byte");
+}
+
+#[test]
+fn primitives_that_share_one_array_read_only_their_own_vertices() {
+    let mut gltf = fan(100_000);
+    let primitives = (0..5000_u32).map(|it| {
+        let indices =
+            gltf.accessor("SCALAR", 5125, 3, &[it, it + 1, it + 7].map(u32::to_le_bytes).concat());
+        json!({ "attributes": { "POSITION": 0 }, "indices": indices })
+    });
+    let primitives: Vec<Value> = primitives.collect();
+    gltf.json["meshes"][0]["primitives"] = primitives.into();
+    let folder = Folder::new();
+    folder.write("a.glb", gltf.glb());
+    assert!(
+        folder.run_after("ulimit -v 2097152", "info a.glb").quietly().contains("triangles  5000\n")
+    );
+}
+
+#[test]
+fn nodes_may_be_of_any_depth_but_form_no_cycle() {
+    let chain = |last: Value| {
+        let mut gltf = Gltf::fan(&CORNERS);
+        let links =
+            (1..100_000).map(|next| json!({ "children": [next], "translation": [1, 0, 0] }));
+        gltf.json["nodes"] = links.chain([last]).collect();
+        gltf
+    };
+    assert_eq!(chain(json!({ "mesh": 0 })).load().summary().bounds.unwrap().min.x, 99_999.0);
+    refused("a.gltf", chain(json!({ "children": [0] })).text(), "the nodes form a cycle");
+    let mut newer = Gltf::fan(&CORNERS);
+    newer.json["asset"]["minVersion"] = json!("2.1");
+    refused("a.gltf", newer.text(), "needs glTF 2.1");
+}
+
+#[test]
+fn scripts_that_multiply() {
+    let halves = "map m 0.5 0 0 0.5 0 0\nmap m 0.5 0 0 0.5 1 0\n";
+    refused("a.mdl", format!("{halves}sphere 0 0 0 9\niterate m 40\n"), "at most 499999 copies");
+    refused("a.mdl", format!("{halves}sphere 0 0 0 9\niterate m 18\n"), "the limit is 1000000000");
+    refused(
+        "a.mdl",
+        format!("project_from 0 0 99 0 0 0 0 0 1\n{}", "sphere 0 0 0 9\n".repeat(5000)),
+        "the limit is 20000000",
+    );
+    refused("a.mdl", "frames 1000000\n", "1 to 100000 frames");
+    refused(
+        "a.txt",
+        (0..60_000).map(|it| format!("torus\n0 0 0 1 {}\n", it + 2)).collect::<String>(),
+        "20000000 triangles",
+    );
+}
+
+#[test]
+fn views_past_a_limit_or_with_no_meaning() {
+    let folder = Folder::new();
+    for (flags, words) in [
+        ("--size 16385x1", "16384"),
+        (&"--light dir:1,1,1 ".repeat(17), "at most 16 lights"),
+        ("--eye 1,2,3 --target 1,2,3", "eye is on its target"),
+        ("--eye nan,0,0", "not a number"),
+        ("--turntable 100001", "100000"),
+    ] {
+        folder.refuses_cheaply(&format!("render {flags} -o a.gif"), words);
+    }
+    refused("a.obj", "v 0 0 0\nv 1 0 0\nv nan 1 0\nf 1 2 3\n", "a.obj:3: ");
+}

@@ -1,0 +1,133 @@
+//! Whatever goes wrong, the files that were there stay whole and the terminal stays sane.
+
+use std::collections::BTreeMap;
+use std::process::Stdio;
+
+use crate::support::{Folder, Run};
+
+const SUITE: &str = "[[case]]\ninput = \"lantern.obj\"\nsize = \"200x150\"\n";
+
+/// The files directly in it, and its goldens.
+fn contents(folder: &Folder) -> BTreeMap<String, Vec<u8>> {
+    let entries =
+        ["", "goldens"].into_iter().flat_map(|it| folder.path(it).read_dir()).flatten().flatten();
+    entries
+        .filter_map(|it| Some((it.file_name().into_string().ok()?, std::fs::read(it.path()).ok()?)))
+        .collect()
+}
+
+#[test]
+fn a_full_disk_or_a_kill_in_the_middle_of_a_write() {
+    let folder = Folder::with_models();
+    for (name, text) in [
+        ("samepix.toml", SUITE),
+        ("a.png", "old"),
+        ("a.gif", "old"),
+        ("s.mdl", "sphere 250 250 0 200\nsave a.png\n"),
+    ] {
+        folder.write(name, text);
+    }
+    folder.paint("goldens/lantern.png", [1; 4], [2; 4]);
+    let before = contents(&folder);
+    for command in [
+        "render -o a.png",
+        "render --size 99x99 --turntable 4 -o a.gif",
+        "run s.mdl",
+        "test --update",
+    ] {
+        // Past the limit on its size a write fails, or else the signal kills the writer there.
+        folder
+            .run_after("trap '' XFSZ; ulimit -f 1", command)
+            .refuses("cannot write it: file too large");
+        assert!(contents(&folder) == before, "{command}");
+    }
+    for command in ["render -o a.png", "test --update"] {
+        folder.run_after(
+            &format!("ulimit -c 0; ulimit -f 1; \"$0\" {command} >/dev/null 2>&1"),
+            "--version",
+        );
+        let mut after = contents(&folder);
+        assert!(
+            after.extract_if(.., |name, _| name.ends_with(".partial")).count() > 0
+                && after == before,
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn a_closed_pipe_stops_no_work_and_is_no_failure() {
+    let folder = Folder::with_models();
+    folder.write("samepix.toml", SUITE);
+    for command in [
+        "info gear.obj",
+        "test --update",
+        "test",
+        "completions bash",
+        "color red",
+        "integrate share",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        Run::of(folder.command(command).stdout(Stdio::from(writer))).quietly();
+    }
+    assert!(folder.path("share/man/man1/samepix-test.1").exists());
+}
+
+#[test]
+fn no_command_writes_over_what_it_reads() {
+    let folder = Folder::new();
+    folder.write(
+        "a.obj",
+        "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n",
+    );
+    folder.write("a.mtl", "newmtl m\nmap_Kd goldens/t1.png\n");
+    folder.write("a.mdl", "mesh :a.obj\nsave goldens/t1.png\n");
+    folder.write("samepix.toml", "[[case]]\nname = \"t1\"\ninput = \"a.obj\"\n");
+    folder.paint("goldens/t1.png", [255; 4], [9, 9, 9, 255]);
+    std::os::unix::fs::symlink("goldens/t1.png", folder.path("link.png")).unwrap();
+    let before = contents(&folder);
+    for command in [
+        "render a.obj -o ./goldens/../goldens/t1.png",
+        "render a.obj -o link.png",
+        "render a.obj --turntable 3 -o goldens/t#.png",
+        "bench a.obj -o link.png",
+        "compare a.obj --backend cpu -o link.png",
+        "thumbnail a.obj a.mtl",
+        "run a.mdl",
+        "convert link.png goldens/t1.png",
+        "diff link.png link.png -o goldens/t1.png",
+        "test --update",
+        "test --junit samepix.toml",
+    ] {
+        folder.run(command).refuses("this is also an input");
+        assert!(
+            contents(&folder) == before && !folder.path("goldens/t0.png").exists(),
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn control_characters_from_a_file_are_escaped() {
+    let (folder, bad) = (Folder::new(), "\x1b[2J\x07\u{9b}\x7f");
+    folder.write("a.obj", format!("mtllib a.mtl\nmtllib {bad}.mtl\no {bad}\nusemtl {bad}\nx{bad}\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"));
+    folder.write("a.mtl", format!("newmtl {bad}\nmap_Kd {bad}.png\n"));
+    let start = "push\npop\n".repeat(200);
+    folder.write("a.mdl", format!("{start}x{bad} 1\n"));
+    folder.write("b.mdl", format!("{start}map x{bad} 0.5 0 0 0.5 0 0\nmeasure x{bad}\n"));
+    folder.write("samepix.toml", "[[case]]\ninput = \"\\u001b[2J.obj\"\nname = \"a\"\n");
+    for command in
+        ["info a.obj", "info a.obj --json", "run a.mdl", "run b.mdl", "test", "test --json"]
+    {
+        let Run { out, messages, .. } = folder.run(command);
+        let all = format!("{out}{messages}");
+        assert!(
+            all.contains("\\u001b") && !all.contains(|it: char| it.is_control() && it != '\n'),
+            "{command}: {all:?}"
+        );
+    }
+    let facts: serde_json::Value =
+        serde_json::from_str(&folder.run("info a.obj --json").out).unwrap();
+    assert_eq!(facts["materials"][0], bad);
+}

@@ -1,0 +1,177 @@
+//! What holds for the project as a whole: its layers, its manual and what it installs.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::support::{Folder, Run, project};
+
+fn files_below(path: &Path) -> Vec<PathBuf> {
+    match path.read_dir() {
+        Ok(entries) => entries.flat_map(|it| files_below(&it.unwrap().path())).collect(),
+        Err(_) => vec![path.into()],
+    }
+}
+
+fn read(path: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(project("").join(path)).unwrap()
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|it: char| !it.is_alphanumeric() && it != '_').filter(|it| !it.is_empty())
+}
+
+#[test]
+fn a_module_uses_only_those_above_it_in_the_architecture() {
+    let page = read("ARCHITECTURE.md");
+    let rows = page.lines().filter_map(|it| it.strip_prefix("| `")?.split(" | ").next());
+    let layers: Vec<&str> = rows.flat_map(words).collect();
+    let root = read("src/lib.rs");
+    let mut homes: BTreeMap<&str, &str> = layers.iter().map(|it| (*it, *it)).collect();
+    for export in root.split("pub use ").skip(1).filter_map(|it| it.split(';').next()) {
+        let mut names = words(export).filter(|it| *it != "self");
+        let home = names.next().unwrap();
+        homes.extend(names.map(|name| (name, home)));
+    }
+    let rank = |module: &str| {
+        layers.iter().position(|it| *it == module).unwrap_or_else(|| panic!("{module} has no row"))
+    };
+    for file in files_below(&project("src")) {
+        let module =
+            words(file.strip_prefix(project("src")).unwrap().to_str().unwrap()).next().unwrap();
+        if ["lib", "main"].contains(&module) || file.ends_with("models.rs") && module == "scene" {
+            continue;
+        }
+        let code: String = read(&file).lines().filter(|it| !it.trim().starts_with("//")).collect();
+        for path in code.split("crate::").skip(1) {
+            let named =
+                path.strip_prefix('{').map_or(words(path).next(), |list| list.split('}').next());
+            for name in words(named.unwrap()) {
+                assert!(rank(homes[name]) <= rank(module), "{} uses {name}", file.display());
+            }
+        }
+    }
+}
+
+fn pages() -> Vec<PathBuf> {
+    let manual = files_below(&project("docs"))
+        .into_iter()
+        .filter(|it| it.extension().is_some_and(|it| it == "md"));
+    manual.chain(["README.md", "ARCHITECTURE.md"].map(project)).collect()
+}
+
+#[test]
+fn the_manuals_links_lead_somewhere_and_it_has_every_flag() {
+    for page in pages() {
+        for link in read(&page)
+            .split("](")
+            .skip(1)
+            .filter_map(|it| it.split(')').next())
+            .filter(|it| !it.contains("://"))
+        {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_anchor = || {
+                read(&target).lines().any(|it| {
+                    it.trim_start_matches('#').trim().to_lowercase().replace(' ', "-") == anchor
+                })
+            };
+            assert!(
+                target.exists() && (anchor.is_empty() || has_anchor()),
+                "{}: {link}",
+                page.display()
+            );
+        }
+    }
+    let (folder, manual) = (Folder::new(), pages().into_iter().map(read).collect::<String>());
+    for command in ["", "render", "test", "bench", "diff", "convert", "run"] {
+        let help = folder.run(&format!("{command} --help")).quietly();
+        for flag in help
+            .split_whitespace()
+            .filter(|it| it.starts_with("--"))
+            .map(|it| it.trim_end_matches(['.', ',']))
+        {
+            let flag = flag.split('[').next().unwrap();
+            assert!(
+                manual.contains(flag) || ["--help", "--version", "--output"].contains(&flag),
+                "{flag}"
+            );
+        }
+    }
+}
+
+/// Runs lines of shell in which `samepix` is the command under test.
+fn shell(folder: &Folder, lines: &str) -> Run {
+    let bin = Path::new(env!("CARGO_BIN_EXE_samepix")).parent().unwrap();
+    let mut shell = Command::new("bash");
+    shell.args(["-ec", lines]).current_dir(folder.path("")).env("HOME", folder.path("home"));
+    shell.env("PATH", format!("{}:{}", bin.display(), std::env::var("PATH").unwrap()));
+    Run::of(shell.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY"))
+}
+
+#[test]
+fn every_example_in_the_help_and_the_manual_runs() {
+    let folder = Folder::with_models();
+    std::fs::copy(project("models/scripts/walker.mdl"), folder.path("walker.mdl")).unwrap();
+    for command in [
+        "render",
+        "compare",
+        "info",
+        "bench",
+        "run",
+        "test",
+        "diff",
+        "convert",
+        "color",
+        "thumbnail",
+        "integrate",
+        "completions",
+    ] {
+        let help = folder.run(&format!("{command} --help")).quietly();
+        for example in help.split_once("Examples:\n").unwrap().1.lines() {
+            let run = shell(&folder, example);
+            assert!(
+                run.status == i32::from(example.contains("native")) && run.messages.is_empty(),
+                "{example}: {}",
+                run.messages
+            );
+        }
+    }
+
+    let clone = Folder::new();
+    shell(&clone, &format!("cp -r '{0}/models' . && mkdir tests && cp -r '{0}'/tests/{{goldens,samepix.toml}} tests", project("").display())).quietly();
+    for text in pages().into_iter().map(read) {
+        let blocks = text.split("```sh\n").skip(1).filter_map(|it| it.split("```").next());
+        for example in blocks.flat_map(str::lines).filter(|it| it.starts_with("samepix ")) {
+            let run = shell(&clone, example);
+            assert!(run.status == 0 && run.messages.is_empty(), "{example}: {}", run.messages);
+        }
+    }
+}
+
+#[test]
+fn integrate_writes_what_a_shell_and_a_desktop_can_use() {
+    let folder = Folder::with_models();
+    folder.run("integrate share").quietly();
+    let complete = "source share/bash-completion/completions/samepix; COMP_WORDS=(samepix render --sec); COMP_CWORD=2; \
+                    _samepix samepix --sec render; echo $COMPREPLY";
+    assert_eq!(shell(&folder, complete).quietly(), "--section\n");
+    let page = std::fs::read_to_string(folder.path("share/man/man1/samepix-render.1")).unwrap();
+    assert!(page.contains("\\-\\-section") && page.contains(".SH EXAMPLES"));
+
+    // As a file manager runs it, to a name with no ending.
+    let entry =
+        std::fs::read_to_string(folder.path("share/thumbnailers/samepix.thumbnailer")).unwrap();
+    let line = entry.lines().find_map(|it| it.strip_prefix("Exec=")).unwrap();
+    shell(&folder, &line.replace("%i", "gear.obj").replace("%o", "out.X4f").replace("%s", "64"))
+        .quietly();
+    let thumbnail = folder.image("out.X4f");
+    assert_eq!(
+        thumbnail,
+        crate::support::render(
+            &samepix::Scene::load(folder.path("gear.obj")).unwrap(),
+            &crate::support::view("--size 64x64 --background transparent")
+        )
+    );
+    assert_eq!(folder.image("share/icons/hicolor/256x256/apps/samepix.png").width(), 256);
+}
