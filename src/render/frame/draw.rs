@@ -1,7 +1,7 @@
 //! Turns one object into a draw, with the view's overrides applied to its material.
 
 use bytemuck::Zeroable;
-use glam::{DMat3, DMat4, DVec3};
+use glam::{DMat3, DMat4, DVec3, DVec4};
 
 use super::{Draw, Lens, Origin, amounts, bounded};
 use crate::render::constants::*;
@@ -129,6 +129,14 @@ impl DrawMaker<'_> {
         let [.., z, offset] = self.frame.section;
         self.view.section.is_some()
             && if self.frame.w_scale == 0.0 { z > 0.0 } else { offset < 0.0 }
+    }
+
+    /// Whether the box around an object reaches past the section plane.
+    pub fn may_be_cut(&self, object: &Object) -> bool {
+        let [x, y, z, offset] = self.frame.section.map(f64::from);
+        let along = DMat4::from_cols(DVec4::X * x, DVec4::X * y, DVec4::X * z, DVec4::W)
+            * self.model_view(object);
+        object.mesh.0.stored_bounds.is_some_and(|it| it.transformed(&along).max.x > offset)
     }
 
     fn culling(&self, object: &Object, flags: u32) -> u32 {

@@ -77,7 +77,7 @@ fn add_part(maker: DrawMaker, part: u32, object: &Object, draws: &mut Vec<Draw>)
             painted(maker, object, FRONT_COLOR, Cull::Back, origin),
             painted(maker, object, BACK_COLOR, Cull::Front, origin),
         ]),
-        _ if has_faces && shows_inside(maker, &draw) => {
+        _ if has_faces && shows_inside(maker, object, &draw) => {
             draw.params.flags |= CULL_BACK;
             draws.extend([draw, inside(maker, part, object)]);
         }
@@ -107,10 +107,11 @@ fn painted(maker: DrawMaker, object: &Object, color: Color, cull: Cull, origin: 
     draw
 }
 
-fn shows_inside(maker: DrawMaker, draw: &Draw) -> bool {
+fn shows_inside(maker: DrawMaker, object: &Object, draw: &Draw) -> bool {
     maker.faces_section()
         && matches!(maker.view.cull, None | Some(Cull::Auto))
         && !has(draw.params.flags, BLEND | CUTOUT | UNLIT)
+        && (maker.may_be_cut(object) || !object.mesh.0.is_solid())
 }
 
 /// The back faces of a part that a section has opened. A solid's show only through the cut, so
