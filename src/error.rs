@@ -131,6 +131,8 @@ pub(crate) fn complain(error: impl Display) {
 
 /// The end of a message that offers the nearest of `known` words, if one is near.
 pub(crate) fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
+    const LONGEST: usize = 40;
+    let known = known.take(1000).filter(|it| it.len().max(word.len()) <= LONGEST);
     let distances = known.map(|it| (strsim::damerau_levenshtein(&word.to_lowercase(), it), it));
     let nearest = distances.min().filter(|(distance, it)| *distance <= it.len().div_ceil(3));
     nearest.map_or(String::new(), |(_, it)| format!("; did you mean `{it}`?"))

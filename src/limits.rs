@@ -2,6 +2,8 @@
 
 /// Bytes in one file. An index of 32 bits then reaches every corner that a model can have.
 pub(crate) const MAX_FILE_BYTES: u64 = u32::MAX as u64;
+/// Letters that are kept of the name of a part or a material, which many objects may share.
+pub(crate) const MAX_NAME_LENGTH: usize = 200;
 /// Pixels along one side of a picture or a texture. The guard band is sized for it.
 pub(crate) const MAX_PICTURE_SIDE: u32 = 16_384;
 /// Bytes of an image as its decoder gives it: the largest picture at 8 bits a channel.
@@ -32,7 +34,11 @@ pub(crate) const MAX_STEPS_IN_SCRIPT: u32 = 1000;
 pub(crate) const MAX_SCRIPT_TRIANGLES: u64 = 20_000_000;
 /// Control points of a Bézier curve in a script.
 pub(crate) const MAX_CONTROL_POINTS: usize = 256;
-/// Points in one fractal.
+/// Shapes that a line-based script's `apply` commands move, summed over them all.
+pub(crate) const MAX_APPLIED: u64 = 20_000_000;
+/// A script's knobs times its commands that deal with all of them at once.
+pub(crate) const MAX_KNOB_VALUES: usize = 1_000_000;
+/// Points in one fractal, and in all of a script's.
 pub(crate) const MAX_FRACTAL_POINTS: usize = 20_000_000;
 /// Times that a fractal's maps are applied to a whole set.
 pub(crate) const MAX_ROUNDS: u32 = 100;
@@ -40,3 +46,8 @@ pub(crate) const MAX_ROUNDS: u32 = 100;
 pub(crate) const MAX_CANVAS_SIDE: u32 = 4096;
 /// Pixels in all the states of a script's canvas that it saves or displays.
 pub(crate) const MAX_CANVAS_PIXELS: usize = 1 << 28;
+
+/// Whether every coordinate is a number within the limit.
+pub(crate) fn is_in_range(point: glam::DVec3) -> bool {
+    point.abs().cmple(glam::DVec3::splat(MAX_COORDINATE)).all()
+}

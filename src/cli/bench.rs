@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, load, say};
 use crate::image::Format;
+use crate::limits::MAX_FRAMES;
 use crate::output::Inputs;
 use crate::scene::Camera;
 use crate::{Frame, Result};
@@ -15,7 +16,7 @@ pub(super) struct Arguments {
     /// A model. Default: the built-in scene
     file: Option<PathBuf>,
     /// How many frames make up the full turn, after one that is not counted
-    #[arg(long, value_name = "N", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    #[arg(long, value_name = "N", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
     frames: u32,
     /// Print one JSON object
     #[arg(long)]

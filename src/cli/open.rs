@@ -2,8 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use foldhash::HashMap;
+
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, load, say, stem};
+use crate::output::Inputs;
 use crate::{Frame, Result};
 
 #[derive(clap::Args)]
@@ -46,10 +49,14 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let reason = "this build has no viewer";
 
     let mut renderer = renderer.renderer_for_stills()?;
+    let mut stems: HashMap<String, u32> = HashMap::default();
     let builtin = files.is_empty().then_some(None);
     for file in files.iter().map(|file| Some(file.as_path())).chain(builtin) {
-        let name = format!("{}.samepix.png", stem(file));
-        renderer.render(&Frame::new(&load(file)?, &view)?)?.save(Path::new(&name))?;
+        let repeats = stems.entry(stem(file).to_lowercase()).and_modify(|it| *it += 1).or_insert(1);
+        let mark = if *repeats > 1 { format!(".{repeats}") } else { String::new() };
+        let (scene, name) = (load(file)?, format!("{}.samepix{mark}.png", stem(file)));
+        Inputs::new(&scene.inputs).refuse(Path::new(&name))?;
+        renderer.render(&Frame::new(&scene, &view)?)?.save(&name)?;
         say(format!("Wrote {name} instead of opening a window: {reason}."))?;
     }
     Ok(Outcome::Success)

@@ -2,6 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::limits::MAX_NAME_LENGTH;
 use crate::{Error, Result};
 
 /// The encoding that a file's first bytes show, and the length of its byte-order mark.
@@ -70,6 +71,11 @@ impl<'a> Iterator for Lines<'a> {
         self.number += 1;
         Some((self.number, line))
     }
+}
+
+/// The part of a name that is kept.
+pub(crate) fn shortened(name: &str) -> &str {
+    name.char_indices().nth(MAX_NAME_LENGTH).map_or(name, |(end, _)| &name[..end])
 }
 
 /// A word from a file, in backticks and short enough for a message.

@@ -9,7 +9,7 @@ use super::mesh::Attributes;
 use super::{Bounds, Mesh, MeshData, Placement, Smoothing, Topology, Vertex, normals};
 use crate::Result;
 use crate::error::bail;
-use crate::limits::MAX_COORDINATE;
+use crate::limits::{MAX_COORDINATE, is_in_range};
 
 /// Beyond this a texture coordinate has no fraction left to sample with.
 const MAX_UV: f32 = 8_388_608.0;
@@ -193,8 +193,7 @@ impl MeshBuilder {
                 }
             }
         }
-        let is_usable = |point: DVec3| point.abs().cmple(DVec3::splat(MAX_COORDINATE)).all();
-        if let Some(index) = (0..count).find(|&it| used[it] && !is_usable(self.positions[it])) {
+        if let Some(index) = (0..count).find(|&it| used[it] && !is_in_range(self.positions[it])) {
             let DVec3 { x, y, z } = self.positions[index];
             bail!(
                 "vertex {index} is at {x:e},{y:e},{z:e}, but coordinates must be numbers within {MAX_COORDINATE:e} of zero"

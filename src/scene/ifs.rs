@@ -158,8 +158,13 @@ pub fn hausdorff_distance(a: &[DVec3], b: &[DVec3]) -> f64 {
 
 /// From 0 to 1, by SplitMix64. It is spelled out because goldens depend on it for good.
 fn random(seed: u64, turn: u64) -> f64 {
-    let mut bits = seed.wrapping_add(turn.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    libm::ldexp(((bits ^ bits >> 31) >> 11) as f64, -53)
+    let bits = scrambled(seed.wrapping_add(turn.wrapping_mul(0x9e37_79b9_7f4a_7c15)));
+    libm::ldexp((bits >> 11) as f64, -53)
+}
+
+/// The finalizer of SplitMix64 (Steele, Lea and Flood, 2014).
+pub(super) fn scrambled(bits: u64) -> u64 {
+    let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ bits >> 31
 }

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::error::bail;
-use crate::limits::MAX_COORDINATE;
+use crate::limits::{MAX_COORDINATE, is_in_range};
 use crate::{Color, Gamma, Result};
 
 /// A light source. Start from one of the constructors, then change its fields.
@@ -132,7 +132,7 @@ impl Light {
                 [position, aim]
             }
         };
-        if !points.iter().all(|it| it.abs().cmple(DVec3::splat(MAX_COORDINATE)).all()) {
+        if !points.iter().all(|it| is_in_range(*it)) {
             bail!("a light's coordinates must be numbers within {MAX_COORDINATE:e} of zero");
         }
         let usable = self.attenuation.iter().all(|it| (0.0..=f64::MAX).contains(it));

@@ -72,6 +72,11 @@ impl Material {
         }
     }
 
+    /// Whether it only stands in for one that a file did not give.
+    pub(crate) fn is_stand_in(&self) -> bool {
+        self.name.is_empty() && self.texture.is_none() && self.diffuse == Self::default().diffuse
+    }
+
     /// For a mesh that has vertex colours and names no material: it shows them as they are.
     pub(crate) fn for_vertex_colors() -> Self {
         Self { specular: Color::gray(0.2), ..Self::new(Color::WHITE) }

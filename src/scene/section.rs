@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use crate::Result;
 use crate::error::bail;
-use crate::limits::MAX_COORDINATE;
+use crate::limits::{MAX_COORDINATE, is_in_range};
 use crate::setting::Setting;
 
 /// A plane that cuts away all that lies on the side that its normal points to.
@@ -43,7 +43,7 @@ impl Section {
 
     pub(crate) fn validate(&self) -> Result<()> {
         let points = [self.normal, self.point.unwrap_or_default()];
-        if !points.iter().all(|it| it.abs().cmple(DVec3::splat(MAX_COORDINATE)).all()) {
+        if !points.iter().all(|it| is_in_range(*it)) {
             bail!("a section's coordinates must be numbers within {MAX_COORDINATE:e} of zero");
         }
         if self.normal.try_normalize().is_none() {

@@ -8,6 +8,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use rayon::prelude::*;
 
+use super::ifs::scrambled;
 use super::{MeshData, Vertex};
 
 /// For each of `count` items, the index of the first whose `key` is equal to its own.
@@ -145,13 +146,7 @@ pub(super) fn edges(mesh: &MeshData) -> Vec<u32> {
 /// Each edge adds a hash of its ends to one sum and takes away the hash of them reversed, which
 /// needs no table of edges. An open mesh passes by chance once in 2^64.
 pub(super) fn is_closed(triangles: impl Iterator<Item = [u32; 3]>) -> bool {
-    let hash = |from: u32, to: u32| {
-        // The finalizer of SplitMix64 (Steele, Lea and Flood, 2014).
-        let bits = u64::from(from) << 32 | u64::from(to);
-        let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        bits ^ bits >> 31
-    };
+    let hash = |from: u32, to: u32| scrambled(u64::from(from) << 32 | u64::from(to));
     let edges = triangles.flat_map(|[a, b, c]| [(a, b), (b, c), (c, a)]);
     edges.fold(0_u64, |sum, (a, b)| sum.wrapping_add(hash(a, b)).wrapping_sub(hash(b, a))) == 0
 }

@@ -1,6 +1,7 @@
 //! The checking pass: resolves a script's names against its symbol table, holds it to the limits,
 //! and makes its operations. No shape is tessellated until the whole script has been found good.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -8,22 +9,20 @@ use glam::{DMat4, DVec3};
 
 use super::diagnostics::Diagnostics;
 use super::fractals::Fractals;
+use super::geometry::{STEPS, curve, transform};
 use super::lexer::Token;
 use super::painter::Painter;
 use super::parser::Statement;
-use super::program::{Operation, Output, Program, Transform};
+use super::program::{Operation, Output, Program};
 use super::solids::{Solid, Solids};
 use super::symbols::Symbols;
 use super::{grammar, stage};
 use crate::error::{bail, suggestion};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_OBJECTS, MAX_STACK_DEPTH};
+use crate::limits::{MAX_OBJECTS, MAX_STACK_DEPTH};
 use crate::load::Folder;
 use crate::load::text::quoted;
 use crate::scene::Object;
-use crate::{Error, Material, Mesh, Result, Scene, Shading, curves, transforms};
-
-/// Faces around a round solid, and segments along a curve.
-pub(super) const STEPS: u32 = 100;
+use crate::{Material, Mesh, Result, Scene, Shading};
 
 const MODES: [&str; 5] = ["wireframe", "flat", "gouraud", "phong", "raytrace"];
 const SOLIDS: [&str; 6] = ["box", "sphere", "torus", "icosphere", "cylinder", "cone"];
@@ -81,11 +80,18 @@ pub(super) fn compile(
         mode,
         models: HashMap::default(),
         operations: Vec::new(),
+        last_start: 0,
         objects: 0,
     };
     for statement in statements {
+        let start = checker.operations.len();
         if let Err(cause) = checker.check(statement) {
             checker.diagnostics.error(statement.word("file").unwrap_or(statement.keyword), cause);
+        }
+        if checker.operations.len() > start
+            && !["iterate", "condense"].contains(&statement.keyword.text)
+        {
+            checker.last_start = start;
         }
     }
     checker.show_canvas();
@@ -113,8 +119,11 @@ struct Checker<'a, 'b, 'c> {
     painter: Painter<'a>,
     folder: Folder<'a>,
     mode: &'a str,
-    models: HashMap<&'a str, Scene>,
+    /// By their real paths, so that a file is read once however it is spelled.
+    models: HashMap<PathBuf, Result<Scene>>,
     operations: Vec<Operation>,
+    /// The first operation of the last command that made any.
+    last_start: usize,
     objects: u64,
 }
 
@@ -135,8 +144,10 @@ impl<'a> Checker<'a, '_, '_> {
             }
             "iterate" | "condense" => {
                 let room = MAX_OBJECTS.saturating_sub(self.objects) as usize;
-                self.objects +=
-                    self.fractals.multiply_last(statement, &mut self.operations, room)? as u64;
+                let copies =
+                    self.fractals.multiply(statement, &self.operations[self.last_start..], room)?;
+                self.objects += copies.len() as u64;
+                self.operations.splice(self.last_start.., copies);
                 return Ok(());
             }
             "measure" => return self.fractals.measure(statement),
@@ -261,80 +272,25 @@ impl<'a> Checker<'a, '_, '_> {
 
     fn place_model(&mut self, statement: &Statement<'a>) -> Result<()> {
         let name = statement.required("file").text;
-        if !self.models.contains_key(name) {
-            let model = super::read_mesh(self.folder, name)?;
-            self.diagnostics.relay(model.warnings());
-            self.models.insert(name, model);
-        }
+        let path = super::find_mesh(self.folder, name)?;
+        let model =
+            self.models.entry(path.canonicalize().unwrap_or(path.clone())).or_insert_with(|| {
+                super::read_mesh(self.folder, &path)
+                    .inspect(|it| self.diagnostics.relay(it.warnings()))
+            });
         if self.objects > MAX_OBJECTS {
             return Ok(());
         }
-        for Object { mesh, material, transform, .. } in self.models[name].objects.clone() {
-            let is_own = !material.name.is_empty() || mesh.0.has.colors;
-            self.place(statement, Some(mesh), transform, is_own.then_some(&material))?;
+        for Object { mesh, material, transform, .. } in
+            model.as_ref().map_err(Clone::clone)?.objects.clone()
+        {
+            self.place(
+                statement,
+                Some(mesh),
+                transform,
+                (!material.is_stand_in()).then_some(&material),
+            )?;
         }
         Ok(())
     }
-}
-
-/// `numbers` are points of three coordinates each, then for a circle its radius.
-pub(super) fn curve(keyword: &str, numbers: &[f64]) -> Result<Mesh> {
-    let (points, rest) = numbers.as_chunks::<3>();
-    let points: Vec<DVec3> = points.iter().copied().map(DVec3::from).collect();
-    match (keyword, &points[..], rest) {
-        ("circle", &[centre], &[radius]) => {
-            curves::polyline(STEPS, |t| curves::circle(centre, radius, t))
-        }
-        ("hermite", &[from, to, leaving, arriving], []) => {
-            curves::polyline(STEPS, |t| curves::hermite([from, to], [leaving, arriving], t))
-        }
-        (_, [_, _, ..], []) if points.len() <= MAX_CONTROL_POINTS => {
-            curves::polyline(STEPS, |t| curves::bezier(&points, t))
-        }
-        _ => bail!(
-            "a Bézier curve has 2 to {MAX_CONTROL_POINTS} points of three numbers each, and this has {} numbers",
-            numbers.len()
-        ),
-    }
-}
-
-pub(super) fn axis_named(name: &str) -> Result<DVec3> {
-    let axis = ["x", "y", "z"].iter().position(|it| name.eq_ignore_ascii_case(it));
-    axis.map(|it| DVec3::AXES[it])
-        .ok_or_else(|| Error::new(format!("the axis must be x, y or z, not {}", quoted(name))))
-}
-
-/// `None` for a command that is no transform. A knob multiplies the amounts, and not the places.
-fn transform(statement: &Statement) -> Result<Option<Transform>> {
-    let numbers = &statement.numbers;
-    let [a, b, c] =
-        [0, 3, 6].map(|at| numbers.get(at..at + 3).map_or(DVec3::ZERO, DVec3::from_slice));
-    let amount = numbers.last().copied().unwrap_or_default();
-    let transform: Transform = match statement.keyword.text {
-        "move" => Box::new(move |knob| DMat4::from_translation(a * knob)),
-        "scale" => Box::new(move |knob| transforms::scaling_about(DVec3::ZERO, a * knob)),
-        "rotate" => {
-            let axis = axis_named(statement.required("axis").text)?;
-            Box::new(move |knob| transforms::rotation_about(DVec3::ZERO, axis, amount * knob))
-        }
-        "rotate_about" => Box::new(move |knob| transforms::rotation_about(a, b, amount * knob)),
-        "scale_about" => Box::new(move |knob| transforms::scaling_about(a, b * knob)),
-        "scale_along" => {
-            Box::new(move |knob| transforms::scaling_along(DVec3::ZERO, a, amount * knob))
-        }
-        "shear" => Box::new(move |knob| {
-            transforms::shear([a.x, a.y, a.z, b.x, b.y, b.z].map(|it| it * knob))
-        }),
-        "mirror" => Box::new(move |_| transforms::mirror(a, b)),
-        "project" => Box::new(move |_| transforms::projection(a, b)),
-        "project_from" if c != DVec3::ZERO && (a - b).dot(c) == 0.0 => {
-            bail!("the eye lies in the plane")
-        }
-        "project_from" => Box::new(move |_| transforms::projection_from(a, b, c)),
-        _ => return Ok(None),
-    };
-    if !transform(1.0).is_finite() {
-        bail!("its direction or normal must not be 0 0 0");
-    }
-    Ok(Some(transform))
 }

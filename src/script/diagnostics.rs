@@ -32,6 +32,12 @@ impl<'a> Diagnostics<'a> {
         !self.errors.is_empty()
     }
 
+    /// How many names to search for one like a misspelt one. Few messages are shown, and a search
+    /// for each of the others would take a time that grows as the square of the script.
+    pub fn names_to_search(&self) -> usize {
+        if self.errors.len().max(self.warnings.len()) < MOST_SHOWN { usize::MAX } else { 0 }
+    }
+
     pub fn warn(&mut self, token: Token, cause: impl Display) {
         if self.warnings.len() < MOST_SHOWN {
             self.warnings

@@ -78,22 +78,24 @@ impl<'a> Fractals<'a> {
             .build()
     }
 
-    /// Replaces the shape that was placed last by its copies, and returns their count.
-    pub fn multiply_last(
+    /// What takes the place of `last`, the operations that placed one shape or one model.
+    pub fn multiply(
         &self,
         statement: &Statement,
-        operations: &mut Vec<Operation>,
+        last: &[Operation],
         most: usize,
-    ) -> Result<usize> {
-        let (shape, system): ([Object; 1], Option<usize>) = match operations.last() {
-            Some(Operation::Place(object, system)) => ([object.clone()], *system),
-            Some(Operation::Join([(from, None), (to, None)], ink)) => {
-                ([line([*from, *to], ink)], None)
+    ) -> Result<Vec<Operation>> {
+        let placed = last.iter().map(|operation| match operation {
+            Operation::Place(object, system) => Some((object.clone(), *system)),
+            Operation::Join([(from, None), (to, None)], ink) => {
+                Some((line([*from, *to], ink), None))
             }
-            _ => bail!(
-                "`{}` must come straight after the shape that it copies",
-                statement.keyword.text
-            ),
+            _ => None,
+        });
+        let (shape, systems): (Vec<Object>, Vec<Option<usize>>) =
+            placed.collect::<Option<_>>().unwrap_or_default();
+        let Some(&system) = systems.first() else {
+            bail!("`{}` must come straight after the shape that it copies", statement.keyword.text)
         };
         let condensation: &[Object] =
             if statement.keyword.text == "condense" { &shape } else { &[] };
@@ -104,10 +106,7 @@ impl<'a> Fractals<'a> {
             most,
             |map, object| object.moved(DMat4::from(*map)),
         )?;
-        let count = copies.len();
-        operations.pop();
-        operations.extend(copies.into_iter().map(|copy| Operation::Place(copy, system)));
-        Ok(count)
+        Ok(copies.into_iter().map(|copy| Operation::Place(copy, system)).collect())
     }
 
     pub fn measure(&mut self, statement: &Statement) -> Result<()> {

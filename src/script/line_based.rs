@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use glam::{DMat4, DVec3};
 
-use super::check::{Depth, axis_named, curve};
+use super::check::Depth;
 use super::diagnostics::Diagnostics;
+use super::geometry::{axis_named, curve};
 use super::lexer::Token;
 use super::program::{Operation, Output, Program};
 use super::solids::{Solid, Solids};

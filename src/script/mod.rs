@@ -7,6 +7,7 @@
 mod check;
 mod diagnostics;
 mod fractals;
+mod geometry;
 mod grammar;
 mod knobs;
 mod lexer;
@@ -18,7 +19,7 @@ mod solids;
 mod stage;
 mod symbols;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::load::text::Lines;
@@ -51,7 +52,7 @@ pub(crate) fn read(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene>
         check::compile(&statements, folder, &mut diagnostics)
     };
     let warnings = diagnostics.finish()?;
-    program.check_copies()?;
+    program.check_size()?;
     let program = Arc::new(program);
     let mut scene = Scene::new().with_objects(program.objects_at(&View::new())?);
     scene.animation = (program.frames > 1).then(|| program.clone() as _);
@@ -60,15 +61,18 @@ pub(crate) fn read(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene>
     Ok(scene)
 }
 
-/// Reads the model of a `mesh`, whose name may lack its `.obj`.
-fn read_mesh(folder: Folder, name: &str) -> Result<Scene> {
+/// The model of a `mesh`, whose name may lack its `.obj`.
+fn find_mesh(folder: Folder, name: &str) -> Result<PathBuf> {
     let found = folder.find(&format!("{name}.obj")).or_else(|| folder.find(name));
-    let path = found.ok_or_else(|| Error::new(format!("the mesh {name} was not found")))?;
-    let bytes = input::read(&path)?;
+    found.ok_or_else(|| Error::new(format!("the mesh {name} was not found")))
+}
+
+fn read_mesh(folder: Folder, path: &Path) -> Result<Scene> {
+    let bytes = input::read(path)?;
     // Scripts that could name scripts could go round in circles.
-    let model = match is_script(&path, &bytes) {
+    let model = match is_script(path, &bytes) {
         true => Err(Error::new("a mesh must be a model, and this is a script")),
-        false => load::model(&path, folder, bytes),
+        false => load::model(path, folder, bytes),
     };
-    model.map_err(|error| error.in_file(&path))
+    model.map_err(|error| error.in_file(path))
 }

@@ -9,7 +9,7 @@ use glam::{DMat4, DVec3, DVec4};
 
 use super::knobs::Knob;
 use crate::error::{bail, suggestion};
-use crate::limits::MAX_SCRIPT_TRIANGLES;
+use crate::limits::{MAX_APPLIED, MAX_OBJECTS, MAX_SCRIPT_TRIANGLES};
 use crate::once::get_or_make;
 use crate::scene::motion::{Motion, Timing, outermost_points};
 use crate::scene::{Object, Topology};
@@ -30,7 +30,7 @@ pub(super) enum Operation {
     SaveSystem(usize),
     /// Places a shape, which was tessellated once, in a saved system or the current one.
     Place(Object, Option<usize>),
-    /// A line whose ends are in different systems.
+    /// A line, whose ends may be in different systems.
     Join([(DVec3, Option<usize>); 2], Arc<Material>),
     Show(Output),
     /// Shows the canvas as it is now, in place of what it was.
@@ -95,12 +95,16 @@ impl Program {
         Ok(())
     }
 
-    /// A projective transform makes a new mesh of each shape, so those count as distinct solids do.
-    pub(super) fn check_copies(&self) -> Result<()> {
+    /// Holds the work of one frame to the limits. A projective transform makes a new mesh of each
+    /// shape, so those count as distinct solids do.
+    pub(super) fn check_size(&self) -> Result<()> {
         let (mut stack, mut systems): (Vec<bool>, Vec<bool>) =
             (Vec::new(), vec![false; self.systems]);
         let (mut is_projective, mut copied) = (false, 0);
+        let (mut placed, mut present, mut moved): (u64, u64, u64) = (0, 0, 0);
         for operation in &self.operations {
+            let places = u64::from(matches!(operation, Operation::Place(..) | Operation::Join(..)));
+            (placed, present) = (placed + places, present + places);
             match operation {
                 Operation::Push => stack.push(is_projective),
                 Operation::Pop => is_projective = stack.pop().unwrap_or_default(),
@@ -108,6 +112,8 @@ impl Program {
                     is_projective |= transform(1.0).row(3) != DVec4::W
                 }
                 Operation::SaveSystem(system) => systems[*system] = is_projective,
+                Operation::Clear => present = 0,
+                Operation::Apply => moved += present,
                 Operation::Place(object, system)
                     if system.map_or(is_projective, |it| systems[it]) =>
                 {
@@ -115,6 +121,12 @@ impl Program {
                 }
                 _ => {}
             }
+        }
+        if placed > MAX_OBJECTS {
+            bail!("the script places {placed} shapes, and the limit is {MAX_OBJECTS}");
+        }
+        if moved > MAX_APPLIED {
+            bail!("`apply` moves a shape {moved} times in all, and the limit is {MAX_APPLIED}");
         }
         if copied > MAX_SCRIPT_TRIANGLES {
             bail!(

@@ -9,8 +9,8 @@ use super::parser::Statement;
 use super::stage;
 use crate::Material;
 use crate::error::suggestion;
-use crate::limits::MAX_FRAMES;
-use crate::load::text::quoted;
+use crate::limits::{MAX_FRAMES, MAX_KNOB_VALUES};
+use crate::load::text::{quoted, shortened};
 
 /// Ordered, so that a suggestion does not depend on a hash.
 type Table<'a, T> = BTreeMap<&'a str, T>;
@@ -34,13 +34,10 @@ fn look_up<'t, T>(
 ) -> Option<&'t T> {
     let found = table.get(name.text);
     if found.is_none() {
+        let others = table.keys().copied().take(diagnostics.names_to_search());
         diagnostics.error(
             name,
-            format!(
-                "no {definer} defines {}{}",
-                quoted(name.text),
-                suggestion(name.text, table.keys().copied())
-            ),
+            format!("no {definer} defines {}{}", quoted(name.text), suggestion(name.text, others)),
         );
     }
     found
@@ -59,7 +56,10 @@ impl<'a> Symbols<'a> {
                 ["set", "vary"].contains(&statement.keyword.text);
         }
         let materials = all("constants").map(|it| {
-            (it.required("name").text, stage::material(it.required("name").text, &it.numbers))
+            (
+                it.required("name").text,
+                stage::material(shortened(it.required("name").text), &it.numbers),
+            )
         });
         let frames = all("frames").next_back().map(|it| match it.numbers[0] {
             count if count.fract() == 0.0 && (1.0..=MAX_FRAMES.into()).contains(&count) => {
@@ -82,6 +82,15 @@ impl<'a> Symbols<'a> {
             materials: materials.collect(),
             systems: Table::new(),
         };
+        let mut sweeps = statements
+            .iter()
+            .filter(|it| ["setknobs", "save_knobs", "tween"].contains(&it.keyword.text));
+        if let Some(last) = sweeps.nth(MAX_KNOB_VALUES / symbols.knobs.len().max(1)) {
+            let cause =
+                format!("a script sets, saves or tweens at most {MAX_KNOB_VALUES} knob values");
+            diagnostics.error(last.keyword, cause);
+            return symbols;
+        }
         let lists = symbols.set_knobs(statements);
         for statement in statements.iter().filter(|it| ["vary", "tween"].contains(&it.keyword.text))
         {
@@ -172,6 +181,7 @@ impl<'a> Symbols<'a> {
             let others = self
                 .knob_numbers
                 .iter()
+                .take(diagnostics.names_to_search())
                 .filter(|(other, it)| it.1 && **other != name.text)
                 .map(|(other, _)| *other);
             diagnostics.warn(

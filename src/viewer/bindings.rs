@@ -1,7 +1,7 @@
 //! The one table of keys and gestures. It makes the bindings, the help and the manual's table.
 
 use winit::event::KeyEvent;
-use winit::keyboard::{Key, ModifiersState, NamedKey, PhysicalKey};
+use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, PhysicalKey};
 
 use super::session::Change;
 use crate::Preset;
@@ -133,6 +133,8 @@ pub(super) fn action_of(event: &KeyEvent, modifiers: ModifiersState) -> Option<A
         (Key::Named(named), _) => format!("{named:?}").replace("Arrow", ""),
         (Key::Character(letter), _) if letter.is_ascii() => letter.to_uppercase(),
         // A layout with other letters has the keys where a Latin one does.
+        (_, PhysicalKey::Code(KeyCode::Comma)) => ",".into(),
+        (_, PhysicalKey::Code(KeyCode::Period)) => ".".into(),
         (_, PhysicalKey::Code(code)) => format!("{code:?}").replace("Key", "").replace("Digit", ""),
         _ => return None,
     };

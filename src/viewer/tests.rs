@@ -452,6 +452,23 @@ fn a_watch_follows_renames_materials_and_textures_that_come_later() {
 }
 
 #[test]
+fn a_watch_outlives_its_folder() {
+    let mut user = User::new(&[], "out/cube.obj", "");
+    let out = user.folder.path().join("out");
+    for _ in 0..2 {
+        std::fs::create_dir(&out).unwrap();
+        for text in [CUBE, &CUBE.replace("o cube", "o block")] {
+            std::fs::write(out.join("cube.obj"), text).unwrap();
+            user.waits_for(|it| {
+                it.load_error.is_none() && text.contains(&it.session.scene.objects[0].label())
+            });
+        }
+        std::fs::remove_dir_all(&out).unwrap();
+        user.waits_for(|state| state.load_error.is_some());
+    }
+}
+
+#[test]
 fn an_appended_case_draws_its_golden_whatever_the_suite_had() {
     let before = "[defaults]\r\nmode = \"points\"\r\nview = [\"top\", \"iso\"]\r\n[[case]]\r\nname = \"a [b]-1\"";
     let flags = "light=dir:1,2,3 light=point:0,4,0 section=y hide=";

@@ -42,7 +42,8 @@ impl Watch {
     /// `file` need not exist yet.
     pub fn add(&mut self, file: &Path) {
         for name in names_of(file) {
-            let Some(folder) = name.parent().filter(|_| !self.files.contains(&name)) else {
+            // Even if it is known, since a folder that was made anew has lost its watch.
+            let Some(folder) = name.parent() else {
                 continue;
             };
             if let Err(cause) = self.watcher.watch(folder, RecursiveMode::NonRecursive) {

@@ -34,7 +34,11 @@ fn passes_the_goldens(flags: &str, prepare: impl FnOnce(&mut Command)) {
 }
 
 fn draws_every_case(renderer: &mut dyn Renderer) {
-    for (name, frame, expected) in CASES.iter() {
+    draws_cases(renderer, 1);
+}
+
+fn draws_cases(renderer: &mut dyn Renderer, step: usize) {
+    for (name, frame, expected) in CASES.iter().step_by(step) {
         assert_same(
             expected,
             &renderer.render(frame).unwrap(),
@@ -87,7 +91,8 @@ fn gpu_draws_the_same_bytes(adapter: &Adapter) {
 on_each_driver!(soft_arithmetic_draws_the_same_bytes);
 fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
     let mut soft = GpuRenderer::with_arithmetic(adapter, Arithmetic::Soft).unwrap();
-    draws_every_case(&mut soft);
+    // It is slow, and differs from fenced only in three operations, which have a test of their own.
+    draws_cases(&mut soft, if std::env::var_os("SAMEPIX_SEEDS").is_some() { 1 } else { 4 });
     // No flag asks for soft arithmetic, so these goldens are drawn from here.
     for (name, model, flags) in [
         ("knot-point-light", "knot", "--light point:3,4,5 --gamma none --aa 1"),

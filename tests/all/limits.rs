@@ -134,6 +134,27 @@ fn primitives_that_share_one_array_read_only_their_own_vertices() {
 }
 
 #[test]
+fn one_file_under_many_spellings_and_one_long_name_on_many_nodes_are_held_once() {
+    let folder = Folder::new();
+    folder.write("big.bin", vec![0; 8 << 20]);
+    let mut gltf = with_nodes(Gltf::fan(&CORNERS), vec![json!({ "mesh": 0 }); 20_000]);
+    gltf.json["meshes"][0]["name"] = "n".repeat(200_000).into();
+    let mut json: Value = serde_json::from_str(&gltf.text()).unwrap();
+    let aliases =
+        (0..400).map(|it| json!({ "uri": format!("{it}/big.bin"), "byteLength": 8 << 20 }));
+    json["buffers"].as_array_mut().unwrap().extend(aliases);
+    // Its buffer is the last to be read, after any memory has run out.
+    json["bufferViews"][0]["buffer"] = json!(400);
+    folder.write("a.gltf", json.to_string());
+    assert!(
+        folder
+            .run_after("ulimit -v 2097152", "info a.gltf")
+            .quietly()
+            .contains("objects    20000\n")
+    );
+}
+
+#[test]
 fn nodes_may_be_of_any_depth_but_form_no_cycle() {
     let chain = |last: Value| {
         let mut gltf = Gltf::fan(&CORNERS);
@@ -158,6 +179,14 @@ fn scripts_that_multiply() {
         "a.mdl",
         format!("project_from 0 0 99 0 0 0 0 0 1\n{}", "sphere 0 0 0 9\n".repeat(5000)),
         "the limit is 20000000",
+    );
+    let knobs: String = (0..2000).map(|it| format!("set k{it} 1\nsave_knobs l{it}\n")).collect();
+    refused("a.mdl", knobs, "at most 1000000 knob values");
+    refused("a.txt", "line\n0 0 0 1 1 1\napply\n".repeat(7000), "the limit is 20000000");
+    refused(
+        "a.mdl",
+        "line 0 0 0 1 1 1\n".repeat(500_001),
+        "500001 shapes, and the limit is 500000",
     );
     refused("a.mdl", "frames 1000000\n", "1 to 100000 frames");
     refused(

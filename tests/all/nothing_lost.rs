@@ -109,6 +109,14 @@ fn no_command_writes_over_what_it_reads() {
 }
 
 #[test]
+fn with_no_display_two_files_of_one_name_get_two_pictures() {
+    let folder = Folder::with_models();
+    folder.write("other/gear.obj", std::fs::read(folder.path("knot.obj")).unwrap());
+    folder.run("gear.obj other/gear.obj --size 40x30");
+    assert!(folder.image("gear.samepix.png") != folder.image("gear.samepix.2.png"));
+}
+
+#[test]
 fn control_characters_from_a_file_are_escaped() {
     let (folder, bad) = (Folder::new(), "\x1b[2J\x07\u{9b}\x7f");
     folder.write("a.obj", format!("mtllib a.mtl\nmtllib {bad}.mtl\no {bad}\nusemtl {bad}\nx{bad}\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"));

@@ -269,3 +269,15 @@ fn a_turntable_goes_once_around() {
         assert_same(&render(&knot, &view(flags).eye([0.0, 0.0, z])), &frames[frame], "a turntable");
     }
 }
+
+#[test]
+fn a_mesh_keeps_an_unnamed_material_and_is_iterated_whole() {
+    let folder = Folder::with_models();
+    folder.write("red.gltf", crate::gltf::Gltf::painted([1.0, 0.0, 0.0, 1.0]).text());
+    let [r, g, ..] =
+        crate::support::front(&Scene::load(folder.write("a.mdl", "mesh :red.gltf\n")).unwrap())
+            .pixel(24, 15);
+    assert!(r / 2 > g);
+    let script = "map m 0.5 0 0 0.5 0 0\nmap m 0.5 0 0 0.5 1 0\nsphere 0 0 0 1\nmesh :lantern.obj\niterate m 2\n";
+    assert_eq!(Scene::load(folder.write("b.mdl", script)).unwrap().summary().objects, 1 + 5 * 4);
+}

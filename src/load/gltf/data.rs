@@ -1,6 +1,7 @@
 //! A glTF document's buffers, and the arrays of numbers that accessors make of them.
 
 use std::borrow::Cow;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use base64::Engine;
@@ -28,6 +29,24 @@ type Bytes<'a> = Arc<Cow<'a, [u8]>>;
 /// An accessor with no data is all zeros. It may be this long, or as long as the buffers.
 pub(super) const MOST_ZEROS: usize = 1 << 20;
 
+/// The same for every URI that leads to one file, however it is spelled.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Identity<'a> {
+    File(PathBuf),
+    Other(&'a str),
+}
+
+pub(super) fn identity<'a>(folder: Folder, uri: &'a str) -> Identity<'a> {
+    let file = (!uri.starts_with("data:")).then(|| find(folder, uri)?.canonicalize().ok());
+    file.flatten().map_or(Identity::Other(uri), Identity::File)
+}
+
+fn find(folder: Folder, uri: &str) -> Option<PathBuf> {
+    folder
+        .find(&percent_encoding::percent_decode_str(uri).decode_utf8_lossy())
+        .or_else(|| folder.find(uri))
+}
+
 /// The bytes that a URI stands for: its own, or those of a file beside the model.
 pub(super) fn resolve(folder: Folder, uri: &str) -> Result<Vec<u8>> {
     let decoded = |text: &str| -> Vec<u8> { percent_encoding::percent_decode_str(text).collect() };
@@ -42,7 +61,7 @@ pub(super) fn resolve(folder: Folder, uri: &str) -> Result<Vec<u8>> {
         Some((_, text)) => Ok(decoded(text)),
         None => {
             let name = String::from_utf8_lossy(&decoded(uri)).into_owned();
-            match folder.find(&name).or_else(|| folder.find(uri)) {
+            match find(folder, uri) {
                 Some(path) => companion::read(&path),
                 None if uri.contains("://") => bail!("{name} is a URL, and samepix fetches none"),
                 None => bail!("{name} was not found"),
@@ -79,7 +98,7 @@ fn number(kind: u32, bytes: &[u8]) -> f64 {
 impl<'a> Data<'a> {
     /// `chunk` is a GLB file's own buffer.
     pub fn new(document: &'a Document, folder: Folder<'a>, chunk: Option<&'a [u8]>) -> Self {
-        let (mut files, mut buffer_bytes): (HashMap<&str, Result<Bytes>>, usize) =
+        let (mut files, mut buffer_bytes): (HashMap<Identity, Result<Bytes>>, usize) =
             (HashMap::default(), chunk.map_or(0, <[u8]>::len));
         let buffers = document.buffers.iter().enumerate().map(|(index, buffer)| {
             let bytes: Bytes = match (&buffer.uri, chunk) {
@@ -90,7 +109,7 @@ impl<'a> Data<'a> {
                             .map(|it| Arc::new(it.into()))
                     };
                     files
-                        .entry(uri)
+                        .entry(identity(folder, uri))
                         .or_insert_with(read)
                         .clone()
                         .map_err(|it| it.within(format!("buffer {index}")))?

@@ -9,10 +9,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::{Affine2, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::data::{Data, resolve};
+use super::data::{Data, Identity, identity, resolve};
 use super::schema::{self, TextureInfo, entry};
 use crate::error::bail;
 use crate::load::Source;
+use crate::load::text::shortened;
 use crate::{Alpha, Color, Material, Result, Texture, Wrap};
 
 /// A material, and the texture coordinates that it samples with.
@@ -30,10 +31,14 @@ pub(super) fn looks(source: &mut Source, data: &Data) -> Result<Vec<Look>> {
         .map(|info| entry(&document.textures, info.index, "texture"))
         .collect::<Result<Vec<&schema::Texture>>>()?;
     // Images that have the same data are decoded once, as the first of them.
-    let mut firsts: BTreeMap<(Option<&String>, Option<usize>), usize> = BTreeMap::new();
+    let mut firsts: BTreeMap<(Option<Identity>, Option<usize>), usize> = BTreeMap::new();
     let first_alike = document.images.iter().enumerate();
     let first_alike: Vec<usize> = first_alike
-        .map(|(index, it)| *firsts.entry((it.uri.as_ref(), it.buffer_view)).or_insert(index))
+        .map(|(index, it)| {
+            *firsts
+                .entry((it.uri.as_ref().map(|uri| identity(data.folder, uri)), it.buffer_view))
+                .or_insert(index)
+        })
         .collect();
     let image_of = |texture: &schema::Texture| {
         texture.source.map(|it| first_alike.get(it).copied().unwrap_or(it))
@@ -139,7 +144,7 @@ fn convert(material: &schema::Material, texture: Option<Texture>) -> Material {
     let fourth_power = (roughness * roughness) * (roughness * roughness);
     let transmission = material.extensions.transmission.transmission_factor.clamp(0.0, 1.0);
     Material {
-        name: material.name.clone(),
+        name: shortened(&material.name).into(),
         specular: Color::from_linear(specular.into()),
         shininess: (0.5 / fourth_power.max(1e-6) - 0.5).clamp(4.0, 400.0),
         // Without its texture, the factor would make the whole surface glow.

@@ -7,6 +7,7 @@ use super::mesh::Rows;
 use super::schema::{self, Document, entry};
 use crate::Result;
 use crate::error::bail;
+use crate::load::text::shortened;
 use crate::scene::animation::{Clip, Interpolation, Node, Pose, Property, Skin, Track};
 
 /// Every node, and an order of them in which parents come before their children.
@@ -73,7 +74,11 @@ fn node(data: &Data, node: &schema::Node) -> Result<Node> {
         0.0,
     );
     Ok(Node {
-        name: node.name.as_deref().or(mesh.and_then(|it| it.name.as_deref())).map(Into::into),
+        name: node
+            .name
+            .as_deref()
+            .or(mesh.and_then(|it| it.name.as_deref()))
+            .map(|it| shortened(it).into()),
         parent: None,
         rest: Pose {
             matrix: node.matrix.as_ref().map(DMat4::from_cols_array),

@@ -319,7 +319,7 @@ impl<'a, 'b> Mender<'a, 'b> {
         *self.part.get_or_insert_with(|| {
             // Groups within an object are mostly its materials, or patches of one surface.
             let name = self.names.iter().find(|it| !it.is_empty());
-            let named = (name.map(|it| it.as_str().into()), self.material);
+            let named = (name.map(|it| text::shortened(it).into()), self.material);
             let parts = &mut self.notes.parts;
             let has_room = parts.len() < NAMED_PARTS || self.part_numbers.contains_key(&named);
             let key = if has_room { named } else { (None, self.material) };

@@ -246,7 +246,7 @@ impl Entry {
         }
         let plain = Material::new(diffuse);
         let material = Material {
-            name: self.name.clone(),
+            name: text::shortened(&self.name).into(),
             ambient: self.ambient.filter(|it| !is_gray(*it)).unwrap_or(diffuse),
             specular: self.specular.filter(|_| has_highlights).unwrap_or(Color::BLACK),
             shininess: self.shininess.unwrap_or(plain.shininess),

@@ -48,11 +48,14 @@ impl<'a> Iterator for Statements<'a> {
         let (keyword, rest) = text
             .split_at(text.find(|it: char| it.is_whitespace() || it == '\\').unwrap_or(text.len()));
         let mut rest = Cow::from(rest.trim_start());
-        while rest.ends_with('\\') && !rest.contains('#') {
+        let mut has_comment = rest.ends_with('\\') && rest.contains('#');
+        while rest.ends_with('\\') && !has_comment {
             let joined = rest.to_mut();
             joined.pop();
             if self.0.clone().next().is_some_and(|(_, next)| !starts_statement(next)) {
-                joined.extend([" ", self.0.next()?.1.trim()]);
+                let more = self.0.next()?.1.trim();
+                has_comment = more.contains('#');
+                joined.extend([" ", more]);
             }
         }
         Some(Statement { line, keyword, rest })
