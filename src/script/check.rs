@@ -22,7 +22,7 @@ use crate::limits::{MAX_OBJECTS, MAX_STACK_DEPTH};
 use crate::load::Folder;
 use crate::load::text::quoted;
 use crate::scene::Object;
-use crate::{Material, Mesh, Result, Scene, Shading};
+use crate::{Error, Material, Mesh, Result, Scene, Shading};
 
 const MODES: [&str; 5] = ["wireframe", "flat", "gouraud", "phong", "raytrace"];
 const SOLIDS: [&str; 6] = ["box", "sphere", "torus", "icosphere", "cylinder", "cone"];
@@ -43,6 +43,20 @@ impl Depth {
             _ => {}
         }
         Ok(())
+    }
+}
+
+/// Asked before the script is parsed, which takes far longer.
+pub(super) fn count_shapes(tokens: &[Token]) -> Result<()> {
+    let is_shape = |word: &str| {
+        SOLIDS.contains(&word) || ["line", "circle", "bezier", "hermite"].contains(&word)
+    };
+    match tokens.iter().filter(|it| it.starts_line && is_shape(it.text)).nth(MAX_OBJECTS as usize) {
+        Some(last) => {
+            Err(Error::new(format!("a script places at most {MAX_OBJECTS} shapes"))
+                .at_line(last.line))
+        }
+        None => Ok(()),
     }
 }
 

@@ -48,6 +48,7 @@ pub(crate) fn read(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene>
         line_based::compile(text, &mut diagnostics)
     } else {
         let tokens = lexer::tokens(text, &mut diagnostics);
+        check::count_shapes(&tokens)?;
         let statements = parser::statements(&tokens, &mut diagnostics);
         check::compile(&statements, folder, &mut diagnostics)
     };

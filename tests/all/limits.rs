@@ -186,7 +186,7 @@ fn scripts_that_multiply() {
     refused(
         "a.mdl",
         "line 0 0 0 1 1 1\n".repeat(500_001),
-        "500001 shapes, and the limit is 500000",
+        ":500001: a script places at most 500000 shapes",
     );
     refused("a.mdl", "frames 1000000\n", "1 to 100000 frames");
     refused(

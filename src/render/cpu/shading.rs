@@ -14,7 +14,7 @@ use crate::render::constants::*;
 use crate::render::frame::Draw;
 use crate::render::params::{DrawParams, has};
 use crate::render::stages::lanes::{Rgba, V3};
-use crate::render::stages::surface::shade;
+use crate::render::stages::surface::{Hit, locate, shade_hit};
 use crate::render::stages::transform::ray_through;
 
 /// All that a solid of one colour, lit at each sample by simple lights, does without.
@@ -108,7 +108,7 @@ impl<S: Simd, B: Blocks<S>> Shader<S, B> {
             }
         }
         let [_, ray_up] = rays(self.simd, window, row * BLOCKS_ACROSS);
-        let mut rest = &self.patches[..];
+        let (mut rest, mut ahead): (&[Patch<S>], Option<Hit<B>>) = (&self.patches, None);
         while let [first, others @ ..] = rest {
             let partner = others.first().filter(|it| B::COUNT == 2 && it.draw == first.draw);
             let both = [first, partner.unwrap_or(first)];
@@ -118,13 +118,26 @@ impl<S: Simd, B: Blocks<S>> Shader<S, B> {
             let facet = self.facets.of(window.frame, draw, [both[0].ids, both[1].ids]);
             let across = [self.rays_across[both[0].column], self.rays_across[both[1].column]];
             let ray = [B::join(across[0], across[1]), B::join(ray_up, ray_up)];
+            let hit = match ahead.take() {
+                Some(hit) => hit,
+                None => locate(facet, ray),
+            };
+            // Each step of `locate` waits for the last, so the next block's runs beside this one's
+            // lighting. Two blocks at once have no such gaps to fill.
+            if let [next, ..] = rest
+                && B::COUNT == 1
+                && next.ids.simd_eq(first.ids).all_true()
+            {
+                let across = self.rays_across[next.column % BLOCKS_ACROSS];
+                ahead = Some(locate(facet, [B::join(across, across), ray[1]]));
+            }
             // The compiler leaves the absent features out of the second call, which then keeps
             // its values in registers.
             let Rgba { rgb, alpha } = if has(draw.params.flags, UNUSUAL) {
-                shade(window.frame, &draw.params, draw.texels(), facet, ray)
+                shade_hit(window.frame, &draw.params, draw.texels(), facet, ray, hit)
             } else {
                 let params = DrawParams { flags: draw.params.flags & !UNUSUAL, ..draw.params };
-                shade(window.frame, &params, &[], facet, ray)
+                shade_hit(window.frame, &params, &[], facet, ray, hit)
             };
             for (index, Patch { lanes, column, .. }) in both[..B::COUNT].iter().enumerate() {
                 let color = &mut self.strip.colors[column % BLOCKS_ACROSS];

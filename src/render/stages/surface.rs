@@ -185,7 +185,7 @@ fn light_corners<F: Lanes>(
 
 /// Where a ray meets a primitive.
 #[derive(Clone, Copy)]
-struct Hit<F> {
+pub(crate) struct Hit<F> {
     /// The shares of the second and third corners.
     weights: [F; 2],
     /// What turned areas into weights.
@@ -199,7 +199,7 @@ fn area_at<F: Lanes>(plane: V3<F>, ray: [F; 2]) -> F {
 
 /// A covered sample can lie just outside the unsnapped primitive, so the weights are kept in range.
 #[inline(always)]
-fn locate<F: Lanes>(facet: &Facet<F>, ray: [F; 2]) -> Hit<F> {
+pub(crate) fn locate<F: Lanes>(facet: &Facet<F>, ray: [F; 2]) -> Hit<F> {
     let second = area_at(facet.areas[0], ray).at_least(TINY_SQUARED);
     let third = area_at(facet.areas[1], ray).at_least(TINY_SQUARED);
     let inverse_total = reciprocal(area_at(facet.areas[2], ray).greater(second + third));
@@ -263,8 +263,20 @@ pub(crate) fn shade<F: Lanes>(
     facet: &Facet<F>,
     ray: [F; 2],
 ) -> Rgba<F> {
+    shade_hit(frame, draw, texels, facet, ray, locate(facet, ray))
+}
+
+/// The rest of [`shade`]. Only the CPU has it apart, to locate one block while it lights another.
+#[inline(always)]
+pub(crate) fn shade_hit<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    texels: &[u32],
+    facet: &Facet<F>,
+    ray: [F; 2],
+    hit: Hit<F>,
+) -> Rgba<F> {
     let one = ray[0].constant(1.0);
-    let hit = locate(facet, ray);
     let tint = tint_at(frame, draw, texels, facet, &hit);
     let rgb = if has(draw.flags, UNLIT) {
         unlit_color(draw, tint.rgb)
