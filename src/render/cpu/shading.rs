@@ -122,14 +122,13 @@ impl<S: Simd, B: Blocks<S>> Shader<S, B> {
                 Some(hit) => hit,
                 None => locate(facet, ray),
             };
-            // Each step of `locate` waits for the last, so the next block's runs beside this one's
-            // lighting. Two blocks at once have no such gaps to fill.
-            if let [next, ..] = rest
-                && B::COUNT == 1
-                && next.ids.simd_eq(first.ids).all_true()
+            // Each step of `locate` waits for the last, so the next blocks' run beside this lighting.
+            if let Some(next) = rest.get(..B::COUNT)
+                && let (near, far) = (&next[0], &next[B::COUNT - 1])
+                && (near.ids.simd_eq(first.ids) & far.ids.simd_eq(both[1].ids)).all_true()
             {
-                let across = self.rays_across[next.column % BLOCKS_ACROSS];
-                ahead = Some(locate(facet, [B::join(across, across), ray[1]]));
+                let across = [self.rays_across[near.column], self.rays_across[far.column]];
+                ahead = Some(locate(facet, [B::join(across[0], across[1]), ray[1]]));
             }
             // The compiler leaves the absent features out of the second call, which then keeps
             // its values in registers.
