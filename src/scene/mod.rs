@@ -67,6 +67,7 @@ pub struct Scene {
     pub(crate) view: View,
     pub(crate) warnings: Vec<String>,
     /// The files that it was read from.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes files"))]
     pub(crate) inputs: Vec<PathBuf>,
     /// Kept once it is known. Whatever changes `objects` after that must empty it.
     pub(crate) bounds: OnceLock<Option<Bounds>>,

@@ -27,6 +27,7 @@ use crate::load::{self, Folder};
 use crate::scene::motion::Motion;
 use crate::{Error, Result, Scene, View, input};
 use diagnostics::Diagnostics;
+#[cfg(feature = "cli")]
 pub(crate) use program::Program;
 
 /// Whether the start of a file reads as a script, and not as a model.

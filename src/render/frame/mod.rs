@@ -125,6 +125,7 @@ impl Frame {
     }
 
     /// Whether any draw has one of these flag bits.
+    #[cfg(feature = "gpu")]
     pub(crate) fn uses(&self, features: u32) -> bool {
         self.draws.iter().any(|draw| has(draw.params.flags, features))
     }
