@@ -6,22 +6,22 @@ fn planes(flags: u32) -> u32 {
 
 fn clearance(plane: u32, eye: vec3f) -> f32 {
     if plane == 0u {
-        return sub(frame.near_z, eye.z);
+        return frame.near_z - eye.z;
     }
     // `has` leaves this out of a pipeline that draws no section.
     if has(SECTIONED, SECTIONED) && plane == SECTION_PLANE {
-        return sub(frame.section.w, dot3(frame.section.xyz, eye));
+        return frame.section.w - dot3(frame.section.xyz, eye);
     }
-    let guard = mul(w_of(eye.z), frame.guard_slope);
+    let guard = w_of(eye.z) * frame.guard_slope;
     let coordinate = select(eye.y, eye.x, plane <= 2u);
-    return add(guard, select(-coordinate, coordinate, (plane & 1u) == 1u));
+    return guard + select(-coordinate, coordinate, (plane & 1u) == 1u);
 }
 
 fn crossing(plane: u32, inside: vec3f, outside: vec3f) -> vec3f {
     let within = clearance(plane, inside);
     let beyond = clearance(plane, outside);
-    let t = min(mul(within, reciprocal(max(sub(within, beyond), TINY_SQUARED))), 1.0);
-    let point = between(inside, outside, t);
+    let t = min(within * reciprocal(max(within - beyond, TINY_SQUARED)), 1.0);
+    let point = lerp(inside, outside, t);
     return vec3(point.xy, select(min(point.z, frame.near_z), frame.near_z, plane == 0u));
 }
 
@@ -30,36 +30,40 @@ struct Polygon {
     corners: array<vec3f, MAX_CORNERS>,
 }
 
-fn push(polygon: ptr<function, Polygon>, corner: vec3f) {
-    if (*polygon).count < MAX_CORNERS {
-        (*polygon).corners[(*polygon).count] = corner;
-        (*polygon).count += 1u;
+// An array that takes a variable index is a variable of its own. Within a struct, FXC refuses to
+// write to it, and reads it by multiplying.
+fn push(corners: ptr<function, array<vec3f, MAX_CORNERS>>, count: ptr<function, u32>, corner: vec3f) {
+    if *count < MAX_CORNERS {
+        (*corners)[*count] = corner;
+        *count += 1u;
     }
 }
 
 fn clip_triangle(flags: u32, eye: array<vec3f, 3>) -> Polygon {
-    var polygon: Polygon;
-    push(&polygon, eye[0]);
-    push(&polygon, eye[1]);
-    push(&polygon, eye[2]);
+    var corners: array<vec3f, MAX_CORNERS>;
+    corners[0] = eye[0];
+    corners[1] = eye[1];
+    corners[2] = eye[2];
+    var count = 3u;
     for (var plane = 0u; plane < planes(flags); plane++) {
-        var kept = Polygon();
-        for (var index = 0u; index < polygon.count; index++) {
-            let here = polygon.corners[index];
-            let next = polygon.corners[select(index + 1u, 0u, index + 1u == polygon.count)];
+        var uncut = corners;
+        let length = count;
+        count = 0u;
+        for (var index = 0u; index < length; index++) {
+            let here = uncut[index];
+            let next = uncut[select(index + 1u, 0u, index + 1u == length)];
             let here_is_inside = clearance(plane, here) >= 0.0;
             if here_is_inside {
-                push(&kept, here);
+                push(&corners, &count, here);
             }
             if here_is_inside != (clearance(plane, next) >= 0.0) {
                 let inside = select(next, here, here_is_inside);
                 let outside = select(here, next, here_is_inside);
-                push(&kept, crossing(plane, inside, outside));
+                push(&corners, &count, crossing(plane, inside, outside));
             }
         }
-        polygon = kept;
     }
-    return polygon;
+    return Polygon(count, corners);
 }
 
 fn clip_segment(flags: u32, from_end: vec3f, to_end: vec3f) -> Polygon {
@@ -78,8 +82,9 @@ fn clip_segment(flags: u32, from_end: vec3f, to_end: vec3f) -> Polygon {
             b = select(point, b, b_is_inside);
         }
     }
-    push(&segment, a);
-    push(&segment, b);
+    segment.count = 2u;
+    segment.corners[0] = a;
+    segment.corners[1] = b;
     return segment;
 }
 
@@ -121,18 +126,18 @@ fn outline(flags: u32, centre: vec2i, eye: array<vec3f, 3>) -> Outline {
     } else {
         polygon = clip_triangle(flags, eye);
     }
-    var shape: Outline;
-    shape.count = polygon.count;
+    var clipped = polygon.corners;
+    var corners: array<Projected, MAX_CORNERS>;
     for (var index = 0u; index < polygon.count; index++) {
-        shape.corners[index] = project(centre, polygon.corners[index]);
+        corners[index] = project(centre, clipped[index]);
     }
     if is_thin && polygon.count > 0u {
-        let corners = widen(flags, shape.corners[0], shape.corners[1]);
-        shape.corners[0] = corners[0];
-        shape.corners[1] = corners[1];
-        shape.corners[2] = corners[2];
-        shape.corners[3] = corners[3];
-        shape.count = 4u;
+        let widened = widen(flags, corners[0], corners[1]);
+        corners[0] = widened[0];
+        corners[1] = widened[1];
+        corners[2] = widened[2];
+        corners[3] = widened[3];
+        return Outline(4u, corners);
     }
-    return shape;
+    return Outline(polygon.count, corners);
 }

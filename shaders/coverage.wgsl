@@ -10,7 +10,7 @@ struct Long {
     low: i32,
 }
 
-// a.x b.y - a.y b.x, exactly, for coordinates below 2^23. Rust has i64 for this.
+// a.x b.y - a.y b.x, exactly, for coordinates below 2^23. No twin: Rust has i64.
 fn long_cross(a: vec2i, b: vec2i) -> Long {
     let a_high = a >> vec2(12u);
     let a_low = a & vec2(0xfff);
@@ -24,9 +24,9 @@ fn long_cross(a: vec2i, b: vec2i) -> Long {
     return Long(highs.x - highs.y + (middle >> 12u) + (low >> 24u), low & 0xffffff);
 }
 
-// Only the sum rounds, so this is Rust's conversion from i64.
+// No twin: only the sum rounds, so this is Rust's conversion from i64.
 fn long_to_float(value: Long) -> f32 {
-    return affine(from_integer(value.high), 16777216.0, from_integer(value.low));
+    return from_integer(value.high) * 16777216.0 + from_integer(value.low);
 }
 
 struct Edge {
@@ -64,26 +64,26 @@ struct DepthPlane {
 fn depth_plane(flags: u32, a: Projected, b: Projected, c: Projected, area: f32) -> DepthPlane {
     let magnitude = reciprocal(max(abs(area), 1.0));
     let inverse = select(magnitude, -magnitude, area < 0.0);
-    let to_b = sub(b.depth, a.depth);
-    let to_c = sub(c.depth, a.depth);
+    let to_b = b.depth - a.depth;
+    let to_c = c.depth - a.depth;
     let slope = vec2(
-        mul(sub(mul(to_b, from_integer(c.y - a.y)), mul(to_c, from_integer(b.y - a.y))), inverse),
-        mul(sub(mul(to_c, from_integer(b.x - a.x)), mul(to_b, from_integer(c.x - a.x))), inverse),
+        (to_b * from_integer(c.y - a.y) - to_c * from_integer(b.y - a.y)) * inverse,
+        (to_c * from_integer(b.x - a.x) - to_b * from_integer(c.x - a.x)) * inverse,
     );
     let range = vec2(min(min(a.depth, b.depth), c.depth), max(max(a.depth, b.depth), c.depth));
     let origin = vec2(from_integer(a.x), from_integer(a.y));
     if frame.line_reach == 0.0 || has(flags, LINES | POINTS) {
         return DepthPlane(origin, a.depth, slope, range);
     }
-    let beside = mul(add(abs(slope.x), abs(slope.y)), frame.line_reach);
-    let back = add(min(beside, sub(range.y, range.x)), mul(abs(range.y), DEPTH_SLACK));
-    return DepthPlane(origin, sub(a.depth, back), slope, vec2(sub(range.x, back), sub(range.y, back)));
+    let beside = (abs(slope.x) + abs(slope.y)) * frame.line_reach;
+    let back = min(beside, range.y - range.x) + abs(range.y) * DEPTH_SLACK;
+    return DepthPlane(origin, a.depth - back, slope, vec2(range.x - back, range.y - back));
 }
 
 fn depth_at(plane: DepthPlane, subpixels: vec2f) -> f32 {
-    let across = mul(sub(subpixels.x, plane.origin.x), plane.slope.x);
-    let down = mul(sub(subpixels.y, plane.origin.y), plane.slope.y);
-    return min(max(add(plane.base, add(across, down)), plane.range.x), plane.range.y);
+    let across = (subpixels.x - plane.origin.x) * plane.slope.x;
+    let down = (subpixels.y - plane.origin.y) * plane.slope.y;
+    return min(max(plane.base + (across + down), plane.range.x), plane.range.y);
 }
 
 struct Triangle {

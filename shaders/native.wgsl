@@ -43,7 +43,7 @@ fn lean_vertex(@location(0) position: vec3f, @location(1) normal: vec3f) -> Lean
 @fragment
 fn lean_fragment(in: Lean, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let draw = this_part.draw;
-    let normal = unit(select(in.normal, -in.normal, !is_front && has(draw.flags, TWO_SIDED)));
+    let normal = normalized(select(in.normal, -in.normal, !is_front && has(draw.flags, TWO_SIDED)));
     return vec4(point_color(draw, in.position, normal, vec3(1.0)), 1.0);
 }
 
@@ -74,8 +74,8 @@ fn classic_vertex(
     out.uv = uv;
     out.color = select(vec4(1.0), unpack(draw.flags, color), has(draw.flags, COLORED));
     if has(draw.flags, GOURAUD) {
-        let front = coats(draw, illuminate(draw, out.position, unit(out.normal)), out.color.rgb);
-        let back = coats(draw, illuminate(draw, out.position, unit(-out.normal)), out.color.rgb);
+        let front = lit_parts(draw, illuminate(draw, out.position, normalized(out.normal)), out.color.rgb);
+        let back = lit_parts(draw, illuminate(draw, out.position, normalized(-out.normal)), out.color.rgb);
         out.color = vec4(front.body, out.color.a);
         out.gloss = front.gloss;
         out.back_color = back.body;
@@ -105,7 +105,7 @@ fn classic_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @loc
     if has(draw.flags, GOURAUD) {
         return vec4(tint.rgb + select(in.gloss, in.back_gloss, is_reversed), 1.0);
     }
-    let normal = unit(select(in.normal, -in.normal, is_reversed));
+    let normal = normalized(select(in.normal, -in.normal, is_reversed));
     return vec4(point_color(draw, in.position, normal, tint.rgb), 1.0);
 }
 

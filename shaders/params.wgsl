@@ -23,6 +23,7 @@ struct FrameParams {
     sample_share: f32,
     flags: u32,
     zero: u32,
+    is_unrounded: u32,
 }
 
 struct LightParams {
@@ -51,7 +52,7 @@ struct DrawParams {
     texture_size: vec2f,
     last_level: f32,
     first_primitive: u32,
-    dullest: f32,
+    min_specular_cosine: f32,
 }
 
 // The flag bits that some draw or light may have, and those that every draw has.
@@ -61,6 +62,7 @@ override CERTAIN: u32;
 // The number of lights, so that their loop can be unrolled; or 0 where it is not fixed.
 override LIGHTS: u32;
 
+// The constants meet each other first, or AMD's compiler would not fold this.
 fn has(flags: u32, features: u32) -> bool {
-    return (((flags & POSSIBLE) | CERTAIN) & features) != 0u;
+    return ((flags & (POSSIBLE & features)) | (CERTAIN & features)) != 0u;
 }

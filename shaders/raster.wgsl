@@ -106,8 +106,8 @@ fn rows_inside(edge: Edge, x: i32, rows: vec2i) -> vec2i {
     if edge.along.x == 0 {
         return select(vec2(1, 0), rows, is_inside(edge, vec2(x, rows.x)));
     }
-    let slope = mul(from_integer(edge.along.y), reciprocal(from_integer(abs(edge.along.x))));
-    let rise = mul(slope, from_integer((x * PIXEL - edge.start.x) * sign(edge.along.x)));
+    let slope = from_integer(edge.along.y) * reciprocal(from_integer(abs(edge.along.x)));
+    let rise = slope * from_integer((x * PIXEL - edge.start.x) * sign(edge.along.x));
     // Off by a few subpixels at most, so an eighth of a pixel is a safe margin.
     let y = edge.start.y + to_integer(min(max(rise, -16777216.0), 16777216.0));
     if edge.along.x > 0 {

@@ -1,18 +1,19 @@
 // Twin of src/render/stages/resolve.rs: from the colours at a pixel's samples to its four bytes.
 
-fn add_behind(sum: ptr<function, vec4f>, clarity: ptr<function, f32>, surface: vec4f) {
-    let share = mul(*clarity, surface.a);
-    *sum = vec4(add3((*sum).rgb, scaled(surface.rgb, share)), add((*sum).a, share));
-    *clarity = sub(*clarity, share);
+fn add_behind(sum: ptr<function, vec4f>, transmittance: ptr<function, f32>, surface: vec4f) {
+    let share = *transmittance * surface.a;
+    *sum = vec4((*sum).rgb + surface.rgb * share, (*sum).a + share);
+    *transmittance -= share;
 }
 
 fn encode(light: f32) -> f32 {
-    let curve = affine(power(light, ENCODE_EXPONENT), 1.055f, -0.055f);
-    return select(curve, mul(light, 12.92f), light < 0.0031308f);
+    let curve = power(light, ENCODE_EXPONENT) * 1.055f - 0.055f;
+    return select(curve, light * 12.92f, light < 0.0031308f);
 }
 
 fn to_byte(level: f32) -> u32 {
-    return u32(to_integer(affine(min(max(level, 0.0), 1.0), 255.0, 0.5)));
+    let byte = u32(to_integer(min(max(level, 0.0), 1.0) * 255.0 + 0.5));
+    return select(byte, bitcast<u32>(max(level, TINY)) & 0xffu, frame.is_unrounded != 0u);
 }
 
 fn color_byte(light: f32) -> u32 {
@@ -23,9 +24,9 @@ fn resolve(sum: vec4f) -> u32 {
     var scale = frame.sample_share;
     var alpha = 255u;
     if frame.background.a == 0.0 {
-        alpha = to_byte(mul(sum.a, frame.sample_share));
+        alpha = to_byte(sum.a * frame.sample_share);
         scale = select(reciprocal(max(sum.a, TINY)), 0.0, alpha == 0u);
     }
-    let rgb = scaled(sum.rgb, scale);
+    let rgb = sum.rgb * scale;
     return color_byte(rgb.x) | (color_byte(rgb.y) << 8u) | (color_byte(rgb.z) << 16u) | (alpha << 24u);
 }

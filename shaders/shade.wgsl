@@ -6,7 +6,7 @@
 
 struct Total {
     sum: array<f32, 4>,
-    clarity: f32,
+    transmittance: f32,
 }
 
 // See raster.wgsl. Here it is read two samples at a time: a rank, a depth, a rank and a depth.
@@ -30,17 +30,17 @@ fn keeps_totals() -> bool {
 // Adds a surface behind those that the sample has seen.
 fn accumulate(index: u32, color: vec4f) {
     var sum = vec4(0.0);
-    var clarity = 1.0;
+    var transmittance = 1.0;
     if keeps_totals() && !(plays(FIRST_SAMPLE) && plays(FIRST_LAYER)) {
         let total = totals[index];
         sum = vec4(total.sum[0], total.sum[1], total.sum[2], total.sum[3]);
-        clarity = select(total.clarity, 1.0, plays(FIRST_LAYER));
+        transmittance = select(total.transmittance, 1.0, plays(FIRST_LAYER));
     }
-    add_behind(&sum, &clarity, color);
+    add_behind(&sum, &transmittance, color);
     if !keeps_totals() || plays(LAST_STEP) {
         pixels[index] = resolve(sum);
     } else {
-        totals[index] = Total(array(sum.r, sum.g, sum.b, sum.a), clarity);
+        totals[index] = Total(array(sum.r, sum.g, sum.b, sum.a), transmittance);
     }
 }
 

@@ -2,11 +2,11 @@
 // Where Rust takes a slice of texels, this takes the address of the first one in the pool.
 
 fn channel(word: u32, shift: u32) -> f32 {
-    return mul(from_integer(i32((word >> shift) & 0xffu)), BYTE_STEP);
+    return from_integer(i32((word >> shift) & 0xffu)) * BYTE_STEP;
 }
 
 fn decode(level: f32) -> f32 {
-    return select(quartic(level, DECODE_TERMS), mul(level, DECODE_SLOPE), level < 0.04045f);
+    return select(quartic(level, DECODE_TERMS), level * DECODE_SLOPE, level < 0.04045f);
 }
 
 fn unpack(flags: u32, word: u32) -> vec4f {
@@ -18,14 +18,14 @@ fn unpack(flags: u32, word: u32) -> vec4f {
 }
 
 fn blend(a: vec4f, b: vec4f, t: f32) -> vec4f {
-    return vec4(between(a.rgb, b.rgb, t), add(a.a, mul(sub(b.a, a.a), t)));
+    return vec4(lerp(a.rgb, b.rgb, t), a.a + (b.a - a.a) * t);
 }
 
 fn wrap(flags: u32, axis: u32, u: f32) -> f32 {
     if has(flags, WRAP_REPEAT << axis) {
-        return sub(u, floor(u));
+        return u - floor(u);
     } else if has(flags, WRAP_MIRROR << axis) {
-        return min(abs(sub(u, mul(floor(affine(u, 0.5, 0.5)), 2.0))), 1.0);
+        return min(abs(u - floor(u * 0.5 + 0.5) * 2.0), 1.0);
     }
     return min(max(u, 0.0), 1.0);
 }
@@ -38,22 +38,22 @@ struct Taps {
 
 fn taps(flags: u32, axis: u32, u: f32, size: f32) -> Taps {
     let last = to_integer(size) - 1;
-    let place = affine(wrap(flags, axis, u), size, -0.5);
+    let place = wrap(flags, axis, u) * size - 0.5;
     let first = to_integer(floor(place));
     let before = select(0, last, has(flags, WRAP_REPEAT << axis));
     let after = last - before;
-    let share = sub(place, floor(place));
+    let share = place - floor(place);
     return Taps(
         select(first, before, first < 0),
         select(after, first + 1, first < last),
-        select(share, floor(add(share, 0.5)), has(flags, NEAREST)),
+        select(share, floor(share + 0.5), has(flags, NEAREST)),
     );
 }
 
 fn bilinear(draw: DrawParams, texels: u32, uv: vec2f, level: f32) -> vec4f {
     let shrink = bitcast<f32>((127 - to_integer(level)) << 23u);
-    let width = max(floor(mul(shrink, draw.texture_size.x)), 1.0);
-    let height = max(floor(mul(shrink, draw.texture_size.y)), 1.0);
+    let width = max(floor(shrink * draw.texture_size.x), 1.0);
+    let height = max(floor(shrink * draw.texture_size.y), 1.0);
     let across = taps(draw.flags, 0u, uv.x, width);
     let down = taps(draw.flags, 1u, uv.y, height);
     let start = i32(fetch(texels, to_integer(level)));
@@ -69,22 +69,22 @@ fn filter_row(flags: u32, texels: u32, row: i32, across: Taps) -> vec4f {
 }
 
 fn texels_squared(draw: DrawParams, stride: vec2f) -> f32 {
-    let across = mul(stride.x, draw.texture_size.x);
-    let down = mul(stride.y, draw.texture_size.y);
-    return add(mul(across, across), mul(down, down));
+    let across = stride.x * draw.texture_size.x;
+    let down = stride.y * draw.texture_size.y;
+    return across * across + down * down;
 }
 
 fn trilinear(draw: DrawParams, texels: u32, uv: vec2f, steps: array<vec2f, 2>) -> vec4f {
     let longest = max(texels_squared(draw, steps[0]), texels_squared(draw, steps[1]));
-    let detail = min(mul(logarithm(max(longest, 1.0)), 0.5), draw.last_level);
+    let detail = min(logarithm(max(longest, 1.0)) * 0.5, draw.last_level);
     var level = floor(detail);
-    let share = sub(detail, level);
+    let share = detail - level;
     // A loop where Rust has two calls, which halves what a driver must compile. Blending from
     // zero with a share of one gives the finer level exactly.
     var color = vec4(0.0);
     for (var turn = 0; turn < select(1, 2, share > 0.0); turn++) {
         color = blend(color, bilinear(draw, texels, uv, level), select(share, 1.0, turn == 0));
-        level = min(add(level, 1.0), draw.last_level);
+        level = min(level + 1.0, draw.last_level);
     }
     return color;
 }

@@ -12,9 +12,10 @@ fn matrix_times(rows: array<vec4f, 3>, v: vec3f) -> vec3f {
 
 fn to_eye(draw: DrawParams, stored: vec3f) -> vec3f {
     let rows = draw.model_view;
-    return add3(matrix_times(rows, stored), vec3(rows[0].w, rows[1].w, rows[2].w));
+    return matrix_times(rows, stored) + vec3(rows[0].w, rows[1].w, rows[2].w);
 }
 
+// No twin: Rust maps over the corners.
 fn corners_to_eye(draw: DrawParams, corners: array<Corner, 3>) -> array<vec3f, 3> {
     return array(
         to_eye(draw, corners[0].position),
@@ -28,26 +29,26 @@ fn normal_to_eye(draw: DrawParams, stored: vec3f) -> vec3f {
 }
 
 fn w_of(eye_z: f32) -> f32 {
-    return affine(eye_z, frame.w_scale, frame.w_offset);
+    return eye_z * frame.w_scale + frame.w_offset;
 }
 
 fn snap(subpixels: f32) -> i32 {
-    return to_integer(floor(add(min(max(subpixels, -GUARD), GUARD), 0.5)));
+    return to_integer(floor(min(max(subpixels, -GUARD), GUARD) + 0.5));
 }
 
 fn project(centre: vec2i, eye: vec3f) -> Projected {
     let inverse_w = reciprocal(max(w_of(eye.z), TINY));
-    let scale = mul(inverse_w, frame.scale);
+    let scale = inverse_w * frame.scale;
     return Projected(
-        centre.x + snap(mul(eye.x, scale)),
-        centre.y - snap(mul(eye.y, scale)),
-        mul(affine(eye.z, frame.depth_scale, frame.depth_offset), inverse_w),
+        centre.x + snap(eye.x * scale),
+        centre.y - snap(eye.y * scale),
+        (eye.z * frame.depth_scale + frame.depth_offset) * inverse_w,
     );
 }
 
 fn ray_through(centre: vec2i, pixel: vec2i) -> vec2f {
     return vec2(
-        mul(from_integer(pixel.x * PIXEL - centre.x), frame.inverse_scale),
-        mul(from_integer(centre.y - pixel.y * PIXEL), frame.inverse_scale),
+        from_integer(pixel.x * PIXEL - centre.x) * frame.inverse_scale,
+        from_integer(centre.y - pixel.y * PIXEL) * frame.inverse_scale,
     );
 }

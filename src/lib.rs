@@ -5,6 +5,10 @@
 #[doc = include_str!("../docs/testing.md")]
 struct TestingPage;
 
+// The unit tests share files with tests/all, which know the crate by its name.
+#[cfg(test)]
+extern crate self as samepix;
+
 pub mod canvas;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -1,5 +1,5 @@
-// The three operations that round, in integers alone, for an adapter whose own results fail the
-// self-check. They follow IEEE 754, to nearest even, except that denormal numbers become zero.
+// What the exact programs' float operators become on an adapter whose own results fail the
+// self-check: integers alone. They follow IEEE 754, to nearest even, but denormal numbers become zero.
 // The stages never make an infinity or a NaN.
 //
 // A driver inlines these a thousand times over, and its time grows with the number of calls. So
@@ -17,7 +17,7 @@ fn rounded(sign: u32, exponent: u32, wide: u32) -> f32 {
     return bitcast<f32>(select(sign | ((lowered << 23u) + mantissa), 0u, (wide == 0u) | (lowered >= SIGN)));
 }
 
-fn add(a: f32, b: f32) -> f32 {
+fn strict_add(a: f32, b: f32) -> f32 {
     let given = bitcast<vec2u>(vec2(a, b));
     // The larger comes first.
     let bits = select(given, given.yx, (given.x << 1u) < (given.y << 1u));
@@ -29,11 +29,11 @@ fn add(a: f32, b: f32) -> f32 {
     return rounded(bits.x & SIGN, exponents.x, mantissas.x + select(aligned, 0u - aligned, (bits.x ^ bits.y) >= SIGN));
 }
 
-fn sub(a: f32, b: f32) -> f32 {
-    return add(a, bitcast<f32>(bitcast<u32>(b) ^ SIGN));
+fn strict_sub(a: f32, b: f32) -> f32 {
+    return strict_add(a, bitcast<f32>(bitcast<u32>(b) ^ SIGN));
 }
 
-fn mul(a: f32, b: f32) -> f32 {
+fn strict_mul(a: f32, b: f32) -> f32 {
     let bits = bitcast<vec2u>(vec2(a, b));
     let exponents = (bits >> vec2(23u)) & vec2(0xffu);
     // The 48-bit product of the mantissas, from their 12-bit halves.
@@ -45,4 +45,8 @@ fn mul(a: f32, b: f32) -> f32 {
     let lost = u32(((middle << 27u) | (low << 20u)) != 0u);
     let is_zero = min(exponents.x, exponents.y) == 0u;
     return rounded((bits.x ^ bits.y) & SIGN, exponents.x + exponents.y - 127u, select(wide | lost, 0u, is_zero));
+}
+
+fn strict_floor(x: f32) -> f32 {
+    return floor(x);
 }

@@ -23,7 +23,6 @@ use glam::{I64Vec2, IVec2};
 use crate::error::bail;
 use crate::limits::MAX_PICTURE_SIDE;
 use crate::{Image, Result};
-pub(crate) use clip::keep_inside;
 pub use clip::{LineClipper, cohen_sutherland, liang_barsky, sutherland_hodgman, weiler_atherton};
 pub use fill::FillRule;
 

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, load, say};
+use crate::error::warn;
 use crate::image::{Format, highlight};
 use crate::output::Inputs;
-use crate::{Backend, Difference, Frame, Renderer, Result};
+use crate::{Backend, CpuRenderer, Difference, Frame, Renderer, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -26,7 +27,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let scene = load(arguments.file.as_deref())?;
     arguments.output.iter().try_for_each(|path| Inputs::new(&scene.inputs).refuse(path))?;
     let frame = Frame::new(&scene, &arguments.view.0)?;
-    let mut other = arguments.renderer.backend.unwrap_or(Backend::Gpu).renderer()?;
+    let other = arguments.renderer.backend.unwrap_or(Backend::Gpu).on_adapter(&mut warn)?;
+    let mut other = other.unwrap_or_else(|| Box::new(CpuRenderer::new()));
     let mut cpu = arguments.renderer.cpu()?;
     let (actual, expected) = (other.render(&frame)?, cpu.render(&frame)?);
     say(format!("{}  {}", actual.hash(), other.describe()))?;

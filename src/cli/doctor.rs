@@ -1,6 +1,7 @@
 //! `samepix doctor`: checks every route on this machine against hashes fixed in the source.
 
 use std::env::consts::{ARCH, OS};
+use std::fmt::Display;
 
 use glam::{DMat4, DVec3};
 
@@ -10,18 +11,30 @@ use crate::{
     Texture, View, shapes,
 };
 
-/// Each scene's name, its flags and its hash.
-const SCENES: [(&str, &str, &str); 6] = [
-    ("phong", "aa=1 kd=0.8,0.6,0.4 shininess=900 light=point:3,4,5", "e62789e9b59a7ec5"),
-    ("clipping", "aa=1 eye=0.3,0.9,0.2 target=1,0.2,1 fov=110 near=0.25", "4ce54cccbb5b5893"),
+/// Each scene's name, its flags, its hash, and its hash before rounding.
+const SCENES: [(&str, &str, [&str; 2]); 6] = [
+    (
+        "phong",
+        "aa=1 kd=0.8,0.6,0.4 shininess=900 light=point:3,4,5",
+        ["e62789e9b59a7ec5", "505c1cc5403c726e"],
+    ),
+    (
+        "clipping",
+        "aa=1 eye=0.3,0.9,0.2 target=1,0.2,1 fov=110 near=0.25",
+        ["4ce54cccbb5b5893", "e58993e3f32548da"],
+    ),
     (
         "gouraud",
         "aa=1 shading=gouraud specular=blinn gamma=none light=spot:1,5,2:cutoff=20:exponent=9:atten=0,0.2,0",
-        "9f5c1e6ffeb8258b",
+        ["9f5c1e6ffeb8258b", "db69fff435186f42"],
     ),
-    ("flat", "aa=1 shading=flat ortho=true view=iso cull=front", "7354e953137ff341"),
-    ("lines", "aa=1 mode=edges eye=2,2,2 fov=20", "dd267e8f24e19548"),
-    ("surfaces", "background=transparent", "76839b8cc0e98646"),
+    (
+        "flat",
+        "aa=1 shading=flat ortho=true view=iso cull=front",
+        ["7354e953137ff341", "3feea54a5898e943"],
+    ),
+    ("lines", "aa=1 mode=edges eye=2,2,2 fov=20", ["dd267e8f24e19548", "9d9f875ded76187b"]),
+    ("surfaces", "background=transparent", ["76839b8cc0e98646", "d986610cd0acafa4"]),
 ];
 
 fn frames() -> Result<Vec<Frame>> {
@@ -50,30 +63,50 @@ fn frames() -> Result<Vec<Frame>> {
     frames.collect()
 }
 
-/// Prints one route's row, and returns whether every scene has its hash.
-fn examine(
-    route: &str,
-    driver: &str,
-    renderer: Result<Box<dyn Renderer>>,
-    frames: &[Frame],
-) -> Result<bool> {
-    let faults = renderer.and_then(|mut renderer| {
-        let mut faults: Vec<String> = Vec::new();
-        for (frame, (name, _, expected)) in frames.iter().zip(SCENES) {
+fn say_row(route: &str, driver: &str, result: impl Display) -> Result<()> {
+    say(format!("| {route} | {driver} | {} |", result.to_string().replace('\n', " ")))
+}
+
+fn faults_of(renderer: &mut dyn Renderer, frames: &[Frame]) -> Result<Vec<String>> {
+    let mut faults: Vec<String> = Vec::new();
+    for (frame, (name, _, hashes)) in frames.iter().zip(SCENES) {
+        let forms = [(frame, ""), (&frame.unrounded(), ", unrounded,")];
+        for ((frame, form), expected) in forms.into_iter().zip(hashes) {
             let hash = renderer.render(frame)?.hash();
-            faults
-                .extend((hash != expected).then(|| format!("{name} is {hash} and not {expected}")));
+            if hash != expected {
+                faults.push(format!("{name}{form} is {hash} and not {expected}"));
+            }
         }
-        Ok(faults)
-    });
-    let faults = faults.unwrap_or_else(|cause| vec![cause.to_string().replace('\n', " ")]);
+    }
+    Ok(faults)
+}
+
+/// Prints one route's row, and returns whether every scene has its hashes.
+fn examine(renderer: &mut dyn Renderer, driver: &str, frames: &[Frame]) -> Result<bool> {
+    let faults = faults_of(renderer, frames).unwrap_or_else(|cause| vec![cause.to_string()]);
     let verdict = if faults.is_empty() {
         format!("exact on {} scenes", frames.len())
     } else {
         format!("FAILED: {}", faults.join("; "))
     };
-    say(format!("| {route} | {driver} | {verdict} |"))?;
-    Ok(faults.is_empty())
+    say_row(&renderer.describe(), driver, verdict).map(|()| faults.is_empty())
+}
+
+/// Prints a row for each way that was given up, and one for the way that serves.
+#[cfg(feature = "gpu")]
+fn examine_adapter(adapter: &crate::Adapter, frames: &[Frame]) -> Result<bool> {
+    let kind = if adapter.is_hardware() { "hardware" } else { "software" };
+    let (route, driver) =
+        (format!("gpu ({})", adapter.name()), format!("{} ({kind})", adapter.driver()));
+    let mut reasons: Vec<crate::Error> = Vec::new();
+    let renderer = crate::GpuRenderer::start(adapter, &mut |reason| reasons.push(reason));
+    for reason in reasons {
+        say_row(&route, &driver, format!("given up {reason}"))?;
+    }
+    match renderer {
+        Some(mut renderer) => examine(&mut renderer, &driver, frames),
+        None => say_row(&route, &driver, "FAILED: no way is left").map(|()| false),
+    }
 }
 
 pub(super) fn run() -> Result<Outcome> {
@@ -85,36 +118,19 @@ pub(super) fn run() -> Result<Outcome> {
     say("| Route | Driver | Result |\n| --- | --- | --- |")?;
     let mut all_exact = true;
     for simd in Simd::available() {
-        let renderer = CpuRenderer::new().simd(simd)?;
-        all_exact &= examine(&renderer.describe(), "none", Ok(Box::new(renderer)), &frames)?;
+        all_exact &= examine(&mut CpuRenderer::new().simd(simd)?, "none", &frames)?;
     }
     #[cfg(feature = "gpu")]
     {
         let adapters = crate::Adapter::all();
         if adapters.is_empty() {
-            say("| gpu | none | no adapter was found |")?;
+            say_row("gpu", "none", "no adapter was found")?;
         }
         for adapter in adapters {
-            let Ok(adapter) =
-                adapter.map_err(|cause| say(format!("| gpu | unknown | not usable: {cause} |")))
-            else {
-                continue;
-            };
-            let renderer = crate::GpuRenderer::new(&adapter);
-            let route = renderer
-                .as_ref()
-                .map_or_else(|_| format!("gpu ({})", adapter.name()), Renderer::describe);
-            let driver = format!(
-                "{} ({})",
-                adapter.driver(),
-                if adapter.is_hardware() { "hardware" } else { "software" }
-            );
-            all_exact &= examine(
-                &route,
-                &driver,
-                renderer.map(|it| Box::new(it) as Box<dyn Renderer>),
-                &frames,
-            )?;
+            match adapter {
+                Ok(adapter) => all_exact &= examine_adapter(&adapter, &frames)?,
+                Err(cause) => say_row("gpu", "unknown", format!("not usable: {cause}"))?,
+            }
         }
     }
     Ok(Outcome::of(all_exact))

@@ -2,6 +2,7 @@
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
+use crate::error::warn;
 use crate::setting::Setting;
 use crate::{Backend, CpuRenderer, Renderer, Result, Simd, View};
 
@@ -78,12 +79,8 @@ impl RendererFlags {
 
     /// The renderer for many frames.
     pub fn renderer(self) -> Result<Box<dyn Renderer>> {
-        let hardware = match self.backend.unwrap_or(Backend::Auto) {
-            Backend::Auto => crate::render::hardware_renderer(),
-            Backend::Cpu => None,
-            backend => Some(backend.renderer()?),
-        };
-        hardware.map_or_else(|| Ok(Box::new(self.cpu()?) as Box<dyn Renderer>), Ok)
+        let on_adapter = self.backend.unwrap_or(Backend::Auto).on_adapter(&mut warn)?;
+        on_adapter.map_or_else(|| Ok(Box::new(self.cpu()?) as Box<dyn Renderer>), Ok)
     }
 
     /// Whether still pictures are drawn by the CPU. It has drawn them before an adapter would have

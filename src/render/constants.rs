@@ -155,5 +155,5 @@ shared! {
     /// The section plane cuts it. It has `MAY_CLIP` too.
     SECTIONED: u32 = 1 << 27;
     /// Its colour shows its normal or its depth, in place of light.
-    GAUGE: u32 = 1 << 28;
+    DEBUG_VIEW: u32 = 1 << 28;
 }

@@ -12,14 +12,14 @@ mod stages;
 #[cfg(feature = "viewer")]
 pub(crate) use cpu::Probe;
 pub use cpu::{CpuRenderer, Simd};
-pub use frame::Frame;
 #[cfg(feature = "viewer")]
-pub(crate) use frame::SKY;
+pub(crate) use frame::DEFAULT_AMBIENT;
+pub use frame::Frame;
 #[cfg(feature = "gpu")]
 pub use gpu::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 
 use crate::setting::choice;
-use crate::{Image, Result, Scene, View};
+use crate::{Error, Image, Result, Scene, View};
 
 impl Scene {
     /// Draws one picture on the CPU. For many, keep a [`Renderer`], which remembers each mesh.
@@ -57,29 +57,29 @@ choice! {
 impl Backend {
     /// A renderer of this kind. `Gpu` and `Native` fail where there is no adapter.
     pub fn renderer(self) -> Result<Box<dyn Renderer>> {
-        match self {
-            Self::Cpu => Ok(Box::new(CpuRenderer::new())),
-            Self::Auto => Ok(hardware_renderer().unwrap_or_else(|| Box::new(CpuRenderer::new()))),
+        Ok(self.on_adapter(&mut drop)?.unwrap_or_else(|| Box::new(CpuRenderer::new())))
+    }
+
+    /// `None` where the CPU is to draw. `report` is told why each better way was given up.
+    #[cfg_attr(not(feature = "gpu"), expect(unused_variables, reason = "there is only one way"))]
+    pub(crate) fn on_adapter(
+        self,
+        report: &mut dyn FnMut(Error),
+    ) -> Result<Option<Box<dyn Renderer>>> {
+        Ok(match self {
+            Self::Cpu => None,
             #[cfg(feature = "gpu")]
-            Self::Gpu => Ok(Box::new(GpuRenderer::new(&Adapter::find()?)?)),
+            Self::Auto => GpuRenderer::on_hardware(report).map(|it| Box::new(it) as _),
             #[cfg(feature = "gpu")]
-            Self::Native => Ok(Box::new(NativeRenderer::new(&Adapter::find()?)?)),
+            Self::Gpu => Some(Box::new(GpuRenderer::on_any_adapter(report)?)),
+            #[cfg(feature = "gpu")]
+            Self::Native => Some(Box::new(NativeRenderer::new(&Adapter::find()?)?)),
+            #[cfg(not(feature = "gpu"))]
+            Self::Auto => None,
             #[cfg(not(feature = "gpu"))]
             Self::Gpu | Self::Native => {
                 crate::error::bail!("the {self} backend needs samepix's `gpu` feature")
             }
-        }
+        })
     }
-}
-
-/// An exact renderer on a real GPU, if there is one. A software adapter is slower than `cpu`.
-pub(crate) fn hardware_renderer() -> Option<Box<dyn Renderer>> {
-    #[cfg(feature = "gpu")]
-    if let Ok(adapter) = Adapter::find()
-        && adapter.is_hardware()
-        && let Ok(renderer) = GpuRenderer::new(&adapter)
-    {
-        return Some(Box::new(renderer));
-    }
-    None
 }

@@ -65,7 +65,8 @@ shader_struct! {
         flags: u32,
         /// Zero, which a shader compiler cannot know. See shaders/arithmetic/fenced.wgsl.
         zero: u32,
-        padding: u32,
+        /// 1 if pixels hold the last bits of their floats. See `Frame::unrounded`.
+        is_unrounded: u32,
         lights: [LightParams; LIGHT_SLOTS as usize],
     }
 }
@@ -110,7 +111,7 @@ shader_struct! {
         /// The number of its first primitive in the frame.
         first_primitive: u32,
         /// Below this cosine a highlight is too faint to show, and is taken as zero.
-        dullest: f32,
+        min_specular_cosine: f32,
         padding: [u32; 3],
     }
 }

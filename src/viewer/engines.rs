@@ -39,6 +39,16 @@ impl Engines {
         self.adapter = Some(adapter);
     }
 
+    pub fn has_gpu(&self) -> bool {
+        self.gpu.is_some()
+    }
+
+    /// Takes `gpu`, and its device for `native` too.
+    pub fn adopt(&mut self, gpu: GpuRenderer) {
+        (self.adapter, self.native) = (Some(gpu.adapter().clone()), None);
+        self.gpu = Some(gpu);
+    }
+
     pub fn detach(&mut self) {
         (self.gpu, self.native, self.adapter) = (None, None, None);
     }

@@ -70,9 +70,9 @@ pub fn liang_barsky([from, to]: [DVec2; 2], [low, high]: [DVec2; 2]) -> Option<[
     (enters <= leaves).then(|| [enters, leaves].map(|t| from.lerp(to, t).max(low).min(high)))
 }
 
-/// One pass of Sutherland and Hodgman, which the 3D pipeline shares: gives `keep` the corners of
+/// One pass of Sutherland and Hodgman: gives `keep` the corners of
 /// the part on the inner side of one border. `crossing` gets the end that is inside first.
-pub(crate) fn keep_inside<P: Copy>(
+fn keep_inside<P: Copy>(
     corners: &[P],
     is_inside: impl Fn(P) -> bool,
     crossing: impl Fn(P, P) -> P,

@@ -12,7 +12,7 @@ use crate::render::constants::*;
 use crate::render::frame::Draw;
 use crate::render::params::{FrameParams, has};
 use crate::render::stages::clip::{clearance, outline, planes, widen};
-use crate::render::stages::coverage::{DepthPlane, depth_plane, id_of, set_up};
+use crate::render::stages::coverage::{DepthPlane, depth_plane, edge_value, id_of, set_up};
 use crate::render::stages::lanes::{Lanes, V3};
 use crate::render::stages::transform::{Projected, project, to_eye};
 
@@ -156,7 +156,7 @@ pub(super) fn find_spans<S: Simd>(
     }
 }
 
-/// An edge's value at `sample`, and its steps across and down; as `Edge::edge_value`.
+/// An edge's value at `sample`, and its steps across and down; as `edge_value`.
 #[inline(always)]
 fn edge<S: Simd>(
     a: Projected<Floats<S>>,
@@ -272,7 +272,7 @@ fn add_any(
     let [x, y] = first.map(|block| i64::from(block * BLOCK as i32 - HALF));
     // From the tile's middle a value changes by less than 2^30, so the clamp keeps every sign.
     let values = triangle.edges.map(|edge| {
-        let at_middle = edge.edge_value(window.corner.map(|it| it + HALF)) >> SUBPIXEL_BITS;
+        let at_middle = edge_value(&edge, window.corner.map(|it| it + HALF)) >> SUBPIXEL_BITS;
         let [dx, dy] = edge.along.map(i64::from);
         (at_middle.clamp(-1 << 30, 1 << 30) + dx * y - dy * x) as i32
     });

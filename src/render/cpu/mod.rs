@@ -7,7 +7,7 @@ mod geometry;
 mod layer;
 #[cfg(feature = "viewer")]
 mod probe;
-mod scalar;
+pub(super) mod scalar;
 mod shading;
 mod survey;
 mod tile;

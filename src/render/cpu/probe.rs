@@ -56,7 +56,7 @@ pub(super) fn probe(frame: &Frame, pixel: [i32; 2], candidates: Vec<u32>) -> Opt
                 &frame.params,
                 &params,
                 draw.texels(),
-                &facet_of(frame, &params, corners, id),
+                &facet_of(&frame.params, &params, corners, id),
                 ray,
             )
             .rgb,
@@ -81,7 +81,7 @@ pub(super) fn probe(frame: &Frame, pixel: [i32; 2], candidates: Vec<u32>) -> Opt
     let amounts = alone.map(|params| shaded(params).max(DVec3::ZERO));
     let terms = amounts.map(|it| (it, gamma.encode(it.as_vec3().into())));
 
-    let gauge = DrawParams { flags: flags & !(UNLIT | FLAT | GOURAUD) | GAUGE, ..dark };
+    let gauge = DrawParams { flags: flags & !(UNLIT | FLAT | GOURAUD) | DEBUG_VIEW, ..dark };
     let eye = corners_of(draw, primitive).map(|it| vector(to_eye(&draw.params, it.position)));
     let point_at = |z: f64| {
         let w = f64::from(frame.params.w_scale) * z + f64::from(frame.params.w_offset);
@@ -112,7 +112,7 @@ pub(super) fn probe(frame: &Frame, pixel: [i32; 2], candidates: Vec<u32>) -> Opt
         position: to_world.transform_point3(point),
         depth: -point.z * to_world.z_axis.length(),
         normal: to_world.transform_vector3(normal).normalize_or_zero(),
-        terms: (!has(flags, GAUGE | UNLIT)).then_some(terms),
+        terms: (!has(flags, DEBUG_VIEW | UNLIT)).then_some(terms),
     })
 }
 

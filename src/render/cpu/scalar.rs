@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use crate::limits::MAX_LAYERS;
 use crate::render::constants::*;
 use crate::render::frame::Draw;
-use crate::render::params::{DrawParams, has};
+use crate::render::params::{DrawParams, FrameParams, has};
 use crate::render::stages::clip::outline;
 use crate::render::stages::coverage::{covers, depth_at, id_of, set_up};
 use crate::render::stages::lanes::Rgba;
@@ -53,9 +53,9 @@ pub(crate) fn draw(frame: &Frame, image: &mut Image) {
             let pixel = [(index % width) as i32, (index / width) as i32];
             let stack = stacks.next_if(|stack| stack[0].0 == index).unwrap_or_default();
             let layers = stack.iter().take(MAX_LAYERS).map(|(_, fragment)| fragment);
-            let mut clarity = 1.0;
+            let mut transmittance = 1.0;
             for fragment in layers.chain([&opaque[index]]) {
-                add_behind(sum, &mut clarity, color_of(frame, centre, pixel, fragment.id));
+                add_behind(sum, &mut transmittance, color_of(frame, centre, pixel, fragment.id));
             }
         }
     }
@@ -92,7 +92,7 @@ pub(super) fn rasterize_primitive(
         outline(params, flags, centre, eye).fan().filter_map(|it| set_up(params, flags, it))
     {
         let id = id_of(draw.params.first_primitive + primitive, triangle.is_back);
-        let cutout = has(flags, CUTOUT).then(|| facet_of(frame, &draw.params, corners, id));
+        let cutout = has(flags, CUTOUT).then(|| facet_of(params, &draw.params, corners, id));
         let span = |axis: usize| {
             triangle.first[axis].max(first[axis])..=triangle.last[axis].min(last[axis])
         };
@@ -114,14 +114,14 @@ pub(crate) fn corners_of(draw: &Draw, primitive: u32) -> [Corner<f32>; 3] {
     mesh.corners(primitive as usize).map(|index| mesh.vertices[index as usize].into())
 }
 
-pub(super) fn facet_of(
-    frame: &Frame,
+pub(crate) fn facet_of(
+    frame: &FrameParams,
     draw: &DrawParams,
     corners: [Corner<f32>; 3],
     id: i32,
 ) -> Facet<f32> {
     let mut facet = Facet::blank(0.0);
-    prepare(&frame.params, draw, &corners, id, &mut facet);
+    prepare(frame, draw, &corners, id, &mut facet);
     facet
 }
 
@@ -136,7 +136,7 @@ fn color_of(frame: &Frame, centre: [i32; 2], pixel: [i32; 2], id: i32) -> Rgba<f
         &frame.params,
         &draw.params,
         draw.texels(),
-        &facet_of(frame, &draw.params, corners, id),
+        &facet_of(&frame.params, &draw.params, corners, id),
         ray,
     )
 }

@@ -30,7 +30,7 @@ const UNUSUAL: u32 = COLORED
     | AMBIENT
     | ATTENUATED
     | SPOT
-    | GAUGE;
+    | DEBUG_VIEW;
 
 const ALL_LANES: u64 = (1 << LANES) - 1;
 

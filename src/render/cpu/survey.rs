@@ -10,7 +10,7 @@ use super::wide::{Floats, Ints, LANES, SetBits};
 use crate::Frame;
 use crate::render::constants::*;
 use crate::render::params::{DrawParams, has};
-use crate::render::stages::lanes::{Lanes, V3};
+use crate::render::stages::lanes::V3;
 use crate::render::stages::transform::{to_eye, w_of};
 
 /// A cluster that may show.
@@ -56,7 +56,7 @@ fn over_w<S: Simd>(value: [Floats<S>; 2], inverse_w: [Floats<S>; 2]) -> [Floats<
 /// The least and greatest clearance from the section plane within a box in eye units.
 #[inline(always)]
 fn section_clearance<S: Simd>(plane: [f32; 4], extents: [[Floats<S>; 2]; 3]) -> [Floats<S>; 2] {
-    let offset = extents[0][0].constant(plane[3]);
+    let offset = Floats::splat(extents[0][0].simd, plane[3]);
     let (mut least, mut most) = (offset - ROUNDING, offset + ROUNDING);
     for ([low, high], slope) in extents.into_iter().zip(plane) {
         least -= (low * slope).max(high * slope);
@@ -124,9 +124,9 @@ pub(super) fn survey<S: Simd>(
             & left.simd_lt(width)
             & bottom.simd_ge(0.0)
             & top.simd_lt(height);
-        let first: [Ints<S>; 2] = [left.at_least(0.0).to_int(), top.at_least(0.0).to_int()];
+        let first: [Ints<S>; 2] = [left.max(0.0).to_int(), top.max(0.0).to_int()];
         let last: [Ints<S>; 2] =
-            [right.at_most(width - 1.0).to_int(), bottom.at_most(height - 1.0).to_int()];
+            [right.min(width - 1.0).to_int(), bottom.min(height - 1.0).to_int()];
 
         let present = (clusters.clusters.len() - group * LANES).min(LANES);
         for lane in SetBits(is_seen.to_bitmask() & ((1 << present) - 1)) {

@@ -21,7 +21,7 @@ pub(super) struct Turn {
 #[derive(Clone, Copy)]
 struct Total<S: Simd> {
     sum: Rgba<Floats<S>>,
-    clarity: Floats<S>,
+    transmittance: Floats<S>,
 }
 
 /// The running sums of a tile.
@@ -34,7 +34,7 @@ pub(super) struct Totals<S: Simd> {
 impl<S: Simd> Totals<S> {
     pub fn new(simd: S) -> Self {
         let zero = Floats::splat(simd, 0.0);
-        let total = Total { sum: Rgba::constant(zero, [0.0; 4]), clarity: zero };
+        let total = Total { sum: Rgba::constant(zero, [0.0; 4]), transmittance: zero };
         Self { blocks: vec![total; BLOCKS], is_drawn: [false; BLOCKS] }
     }
 
@@ -44,9 +44,10 @@ impl<S: Simd> Totals<S> {
     pub fn add(&mut self, row: usize, columns: usize, strip: &mut Strip<S>, turn: Turn) {
         let first = row * BLOCKS_ACROSS;
         for (column, total) in self.blocks[first..first + columns].iter_mut().enumerate() {
-            let (is_drawn, one) = (&mut self.is_drawn[first + column], total.clarity.constant(1.0));
+            let (is_drawn, one) =
+                (&mut self.is_drawn[first + column], total.transmittance.constant(1.0));
             if turn.is_first_layer {
-                total.clarity = one;
+                total.transmittance = one;
                 if turn.is_first_sample {
                     (total.sum, *is_drawn) = (Rgba::constant(one, [0.0; 4]), false);
                 }
@@ -56,7 +57,7 @@ impl<S: Simd> Totals<S> {
             } else {
                 Rgba::constant(one, turn.elsewhere)
             };
-            add_behind(&mut total.sum, &mut total.clarity, color);
+            add_behind(&mut total.sum, &mut total.transmittance, color);
             *is_drawn |= strip.is_drawn[column];
             (strip.colors[column], strip.is_drawn[column]) = (total.sum, *is_drawn);
         }

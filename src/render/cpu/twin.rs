@@ -80,10 +80,10 @@ impl<F: Lanes> Lanes for Twin<F> {
     type Int = Twin<F::Int>;
 
     on_both! {
-        fn lesser(self: Self, other: Self) -> Self;
-        fn greater(self: Self, other: Self) -> Self;
-        fn magnitude(self: Self) -> Self;
-        fn rounded_down(self: Self) -> Self;
+        fn min(self: Self, other: Self) -> Self;
+        fn max(self: Self, other: Self) -> Self;
+        fn abs(self: Self) -> Self;
+        fn floor(self: Self) -> Self;
         fn if_below(self: Self, limit: Self, then: Self, otherwise: Self) -> Self;
         fn bits(self: Self) -> Self::Int;
         fn with_bits(bits: Self::Int) -> Self;
@@ -98,7 +98,7 @@ impl<F: Lanes> Lanes for Twin<F> {
 
     #[inline(always)]
     fn any_positive(self) -> bool {
-        self.0.greater(self.1).any_positive()
+        self.0.max(self.1).any_positive()
     }
 
     #[inline(always)]

@@ -37,23 +37,23 @@ impl<S: Simd> Lanes for Floats<S> {
     }
 
     #[inline(always)]
-    fn lesser(self, other: Self) -> Self {
-        self.min(other)
+    fn min(self, other: Self) -> Self {
+        SimdBase::min(self, other)
     }
 
     #[inline(always)]
-    fn greater(self, other: Self) -> Self {
-        self.max(other)
+    fn max(self, other: Self) -> Self {
+        SimdBase::max(self, other)
     }
 
     #[inline(always)]
-    fn magnitude(self) -> Self {
-        self.abs()
+    fn abs(self) -> Self {
+        SimdBase::abs(self)
     }
 
     #[inline(always)]
-    fn rounded_down(self) -> Self {
-        self.floor()
+    fn floor(self) -> Self {
+        SimdFloat::floor(self)
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DVec3, DVec4};
 
-use super::{Draw, Lens, Origin, amounts, bounded};
+use super::{Draw, Lens, Origin, bounded, linear_rgb};
 use crate::render::constants::*;
 use crate::render::params::{DrawParams, FrameParams, bits_if, has};
 use crate::render::stages::transform::w_of;
@@ -30,7 +30,7 @@ impl DrawMaker<'_> {
     /// `mesh` in one flat colour, where `object` is.
     pub fn ink(&self, object: &Object, mesh: &Mesh, color: Color, origin: Origin) -> Draw {
         let mut params = matrices(self.model_view(object));
-        (params.diffuse, params.opacity) = (amounts(color, self.gamma), 1.0);
+        (params.diffuse, params.opacity) = (linear_rgb(color, self.gamma), 1.0);
         params.flags |= UNLIT | self.frame.flags & SRGB | self.clipping(object);
         params.flags |= bits_if(mesh.0.topology == Topology::Lines, LINES);
         Draw { mesh: mesh.clone(), texture: None, params, origin }
@@ -82,16 +82,18 @@ impl DrawMaker<'_> {
     fn set_colors(&self, params: &mut DrawParams, material: &Material, is_unlit: bool) {
         let view = self.view;
         let terms = view.terms.unwrap_or(Terms::ALL);
-        let term =
-            |is_on: bool, color: Color| if is_on { amounts(color, self.gamma) } else { [0.0; 3] };
+        let term = |is_on: bool, color: Color| {
+            if is_on { linear_rgb(color, self.gamma) } else { [0.0; 3] }
+        };
         params.ambient = term(terms.ambient, view.ka.or(view.kd).unwrap_or(material.ambient));
         params.diffuse = term(terms.diffuse || is_unlit, view.kd.unwrap_or(material.diffuse));
         params.specular = term(terms.specular, view.ks.unwrap_or(material.specular));
         params.emission = term(true, view.emission.unwrap_or(material.emission));
         params.shininess = bounded(view.shininess.unwrap_or(material.shininess.into())).max(0.0);
         // With an exponent of 0 even a negative cosine gives a full highlight, as in OpenGL.
-        let dullest = libm::exp2(FAINTEST_HIGHLIGHT_BITS / f64::from(params.shininess));
-        params.dullest = if params.shininess > 0.0 { (dullest as f32).max(TINY) } else { -2.0 };
+        let min_specular_cosine = libm::exp2(FAINTEST_HIGHLIGHT_BITS / f64::from(params.shininess));
+        params.min_specular_cosine =
+            if params.shininess > 0.0 { (min_specular_cosine as f32).max(TINY) } else { -2.0 };
         params.flags |= bits_if(is_unlit, UNLIT);
         if params.specular == [0.0; 3] {
             params.flags &= !SPECULAR;

@@ -3,19 +3,19 @@
 use bytemuck::Zeroable;
 use glam::{DMat4, DVec3};
 
-use super::{Lens, amounts, bounded};
+use super::{Lens, bounded, linear_rgb};
 use crate::render::constants::*;
 use crate::render::params::{FrameParams, LightParams, bits_if};
 use crate::{Gamma, Light, LightKind, View};
 
 /// The ambient light of a view that sets none: enough to read a face that no lamp reaches.
-pub(crate) const SKY: [f32; 3] = [0.12, 0.13, 0.15];
+pub(crate) const DEFAULT_AMBIENT: [f32; 3] = [0.12, 0.13, 0.15];
 
 /// A light is moved in to this many eye units, where its direction is the same to an f32.
 const FARTHEST_LIGHT: f64 = two_to_the(28) as f64;
 
 pub(super) fn set_lights(params: &mut FrameParams, view: &View, gamma: Gamma, lens: &Lens) {
-    params.ambient = view.ambient.map_or(SKY, |color| amounts(color, gamma));
+    params.ambient = view.ambient.map_or(DEFAULT_AMBIENT, |color| linear_rgb(color, gamma));
     let lights = view.lights.clone().unwrap_or_else(|| Light::studio(gamma));
     params.light_count = lights.len() as u32;
     for (slot, light) in params.lights.iter_mut().zip(&lights) {
@@ -35,9 +35,9 @@ fn light_params(light: &Light, gamma: Gamma, lens: &Lens) -> LightParams {
         to_eye.transform_vector3(along).normalize_or_zero().to_array().map(bounded)
     };
     let mut params = LightParams {
-        ambient: amounts(light.ambient, gamma),
-        diffuse: amounts(light.diffuse, gamma),
-        specular: amounts(light.specular, gamma),
+        ambient: linear_rgb(light.ambient, gamma),
+        diffuse: linear_rgb(light.diffuse, gamma),
+        specular: linear_rgb(light.specular, gamma),
         ..LightParams::zeroed()
     };
     params.flags = bits_if(params.specular != [0.0; 3], SPECULAR)

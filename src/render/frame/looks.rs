@@ -91,7 +91,7 @@ fn add_part(maker: DrawMaker, part: u32, object: &Object, draws: &mut Vec<Draw>)
 /// Makes a draw's colour the sum of its normal and its z, so weighted, and an offset.
 fn gauge(mut draw: Draw, of_normal: f64, of_z: f64, offset: f64) -> Draw {
     let params = &mut draw.params;
-    params.flags = params.flags & !(UNLIT | FLAT | GOURAUD | BLEND) | GAUGE;
+    params.flags = params.flags & !(UNLIT | FLAT | GOURAUD | BLEND) | DEBUG_VIEW;
     [params.diffuse, params.specular, params.emission] =
         [of_normal, of_z, offset].map(|it| [bounded(it); 3]);
     draw

@@ -23,7 +23,7 @@ use crate::{
 };
 use lens::Lens;
 #[cfg(feature = "viewer")]
-pub(crate) use lights::SKY;
+pub(crate) use lights::DEFAULT_AMBIENT;
 
 /// A scene as one view sees it, ready for any [`Renderer`](crate::Renderer). It never changes.
 #[derive(Clone)]
@@ -124,6 +124,13 @@ impl Frame {
         self.size
     }
 
+    /// This frame with each channel's byte replaced by the last eight bits of the float that it is
+    /// rounded from. A wrong last bit, which changes a few bytes in a million, then changes most.
+    #[cfg(any(feature = "gpu", feature = "cli"))]
+    pub(crate) fn unrounded(&self) -> Self {
+        Self { params: FrameParams { is_unrounded: 1, ..self.params }, ..self.clone() }
+    }
+
     /// Whether any draw has one of these flag bits.
     #[cfg(feature = "gpu")]
     pub(crate) fn uses(&self, features: u32) -> bool {
@@ -178,6 +185,6 @@ fn bounded(value: f64) -> f32 {
 }
 
 /// The amounts of light in a colour, none negative or enormous.
-fn amounts(color: Color, gamma: Gamma) -> [f32; 3] {
+fn linear_rgb(color: Color, gamma: Gamma) -> [f32; 3] {
     gamma.decode(color).map(|amount| bounded(amount.into()).clamp(0.0, 1024.0))
 }

@@ -24,13 +24,16 @@ pub struct Adapter {
     loss: Arc<OnceLock<String>>,
 }
 
+pub(super) const NONE_FOUND: &str =
+    "no graphics adapter was found; the cpu backend needs none and draws the same picture";
+
 pub(crate) fn instance(descriptor: InstanceDescriptor) -> wgpu::Instance {
     // The default flags check every indirect dispatch on the GPU; ours are in range by design.
     let flags = wgpu::InstanceFlags::empty();
     wgpu::Instance::new(InstanceDescriptor { flags, ..descriptor }.with_env())
 }
 
-fn headless_instance() -> wgpu::Instance {
+pub(super) fn headless_instance() -> wgpu::Instance {
     instance(InstanceDescriptor::new_without_display_handle())
 }
 
@@ -65,32 +68,47 @@ impl Adapter {
 
     /// Tries to open every adapter, best first.
     pub fn all() -> Vec<Result<Self>> {
-        candidates(&headless_instance()).into_iter().map(Self::open).collect()
+        Self::each(&headless_instance(), None).collect()
     }
 
     pub(crate) fn best(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self> {
         let mut first_refusal: Option<Error> = None;
-        let fits =
-            |adapter: &wgpu::Adapter| surface.is_none_or(|it| adapter.is_surface_supported(it));
-        for candidate in candidates(instance).into_iter().filter(fits) {
-            match Self::open(candidate) {
+        for candidate in Self::each(instance, surface) {
+            match candidate {
                 Ok(adapter) => return Ok(adapter),
                 Err(refusal) => drop(first_refusal.get_or_insert(refusal)),
             }
         }
-        let none =
-            "no graphics adapter was found; the cpu backend needs none and draws the same picture";
-        Err(first_refusal.unwrap_or_else(|| Error::new(none)))
+        Err(first_refusal.unwrap_or_else(|| Error::new(NONE_FOUND)))
+    }
+
+    /// Every adapter that can draw on `surface`, best first. Each is opened when it is reached.
+    pub(crate) fn each(
+        instance: &wgpu::Instance,
+        surface: Option<&wgpu::Surface>,
+    ) -> impl Iterator<Item = Result<Self>> + use<> {
+        let mut handles = candidates(instance);
+        handles.retain(|handle| surface.is_none_or(|it| handle.is_surface_supported(it)));
+        handles.into_iter().map(Self::open)
     }
 
     pub(crate) fn open(handle: wgpu::Adapter) -> Result<Self> {
+        Self::open_with(handle, Atomics::WIDE_FEATURES)
+    }
+
+    /// A fresh device with no optional feature, since a failure spoils a device for good.
+    pub(super) fn reopen(&self) -> Result<Self> {
+        Self::open_with(self.handle.clone(), wgpu::Features::empty())
+    }
+
+    fn open_with(handle: wgpu::Adapter, wanted: wgpu::Features) -> Result<Self> {
         let needed = DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::INDIRECT_EXECUTION;
         if !handle.get_downlevel_capabilities().flags.contains(needed) {
             bail!("{} has no compute shaders", name_of(&handle));
         }
         // WebGPU's default limits, which every real GPU has, or less where that is all there is.
         let required_limits = wgpu::Limits::default().or_worse_values_from(&handle.limits());
-        let required_features = handle.features() & Atomics::WIDE_FEATURES;
+        let required_features = handle.features() & wanted;
         let descriptor =
             wgpu::DeviceDescriptor { required_limits, required_features, ..Default::default() };
         let (device, queue) = block_on(handle.request_device(&descriptor)).map_err(|cause| {

@@ -1,36 +1,36 @@
-//! Walks naga's form of the exact shaders, and finds anything that a GPU may round its own way.
+//! Walks the exact shaders as the strict pass leaves them, and finds anything that a GPU may round
+//! its own way.
 //!
 //! No software driver fuses a multiply into an add, so a missing fence passes every picture test
-//! on them and fails on real GPUs. Only this audit can catch it.
+//! on them and fails on real GPUs.
 
 use naga::valid::{Capabilities, FunctionInfo, ValidationFlags, Validator};
 use naga::{
-    BinaryOperator, Expression, Function, Handle, MathFunction, Module, ScalarKind, Statement,
-    TypeInner,
+    BinaryOperator, Expression, Function, Handle, MathFunction, Module, ScalarKind, Span,
+    Statement, TypeInner,
 };
 
-use super::step::Atomics;
-use super::{Arithmetic, source};
+use super::Arithmetic;
+use super::source::{Program, Source};
 
 /// Exact on floats, or for integers only.
-const ALLOWED_BUILT_INS: [MathFunction; 6] = [
+const ALLOWED_BUILT_INS: [MathFunction; 5] = [
     MathFunction::Abs,
     MathFunction::Min,
     MathFunction::Max,
-    MathFunction::Floor,
     MathFunction::Sign,
     MathFunction::FirstLeadingBit,
 ];
 
-pub(super) fn parse(source: &str) -> Module {
-    naga::front::wgsl::parse_str(source)
-        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)))
-}
+/// naga works these out on constants before the audit could see them, with the platform's own code.
+const TRANSCENDENTAL: &str =
+    "pow exp exp2 log log2 sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh";
 
 struct Audit<'a> {
     module: &'a Module,
     function: &'a Function,
     info: &'a FunctionInfo,
+    arithmetic: Arithmetic,
 }
 
 impl Audit<'_> {
@@ -39,34 +39,28 @@ impl Audit<'_> {
         kind.scalar_kind() == Some(ScalarKind::Float)
     }
 
-    fn is_named(&self, names: &[&str]) -> bool {
-        names.contains(&self.function.name.as_deref().unwrap_or_default())
-    }
-
     fn fault(&self, handle: Handle<Expression>) -> Option<String> {
-        use BinaryOperator::{Add, Multiply, Subtract};
+        use BinaryOperator::{Add, Divide, Modulo, Multiply, Subtract};
+        let is_soft = self.arithmetic == Arithmetic::Soft;
         match self.function.expressions[handle] {
-            Expression::Binary { op, .. } if self.is_float(handle) => {
-                if !self.is_named(&["add", "sub", "mul"])
-                    || ![Add, Subtract, Multiply].contains(&op)
-                {
-                    return Some(format!("a float {op:?} outside the strict module"));
-                }
-                (!self.is_fenced(handle)).then(|| format!("an unfenced {op:?}"))
+            // On integers, backends differ on a zero divisor and on the sign of a remainder.
+            Expression::Binary { op: Divide | Modulo, .. } => Some("a division".into()),
+            Expression::Binary { op: op @ (Add | Subtract | Multiply), .. }
+                if self.is_float(handle) =>
+            {
+                (is_soft || !self.is_fenced(handle)).then(|| format!("an unfenced {op:?}"))
             }
-            // Backends differ on a zero divisor and on the sign of a remainder.
-            Expression::Binary {
-                op: op @ (BinaryOperator::Divide | BinaryOperator::Modulo),
-                ..
-            } => Some(format!("an integer {op:?}")),
+            Expression::Math { fun: MathFunction::Floor, .. } => {
+                (!is_soft && !self.is_fenced(handle)).then(|| "an unfenced Floor".into())
+            }
             Expression::Math { fun, .. } if !ALLOWED_BUILT_INS.contains(&fun) => {
                 Some(format!("the built-in {fun:?}"))
             }
             Expression::As { expr, convert: Some(_), .. }
                 if self.is_float(expr) || self.is_float(handle) =>
             {
-                (!self.is_named(&["to_integer", "from_integer"]))
-                    .then(|| "a float conversion outside the strict module".into())
+                (!matches!(self.function.name.as_deref(), Some("to_integer" | "from_integer")))
+                    .then(|| "a float conversion outside strict.wgsl".into())
             }
             Expression::Derivative { .. } | Expression::ImageSample { .. } => {
                 Some("a fixed-function unit".into())
@@ -78,146 +72,153 @@ impl Audit<'_> {
         }
     }
 
-    /// Whether the function only returns `bitcast<f32>(bitcast<u32>(result) ^ frame.zero)`.
+    /// Whether the function does nothing but return `fence(result)`.
     fn is_fenced(&self, result: Handle<Expression>) -> bool {
-        let expressions = &self.function.expressions;
+        matches!(
+            &statements(self.function)[..],
+            [Statement::Call { function, arguments, result: fenced }, Statement::Return { value }]
+                if arguments == &[result] && value == fenced && self.is_fence(*function)
+        )
+    }
+
+    /// Whether it does nothing but return `bitcast<f32>(bitcast<u32>(x) | frame.zero)`.
+    fn is_fence(&self, function: Handle<Function>) -> bool {
+        let function = &self.module.functions[function];
+        let expressions = &function.expressions;
         let bits_of = |handle: Handle<Expression>| match expressions[handle] {
-            Expression::As { expr, convert: None, .. } => Some(expr),
+            Expression::As { expr, convert: None, .. } => Some(&expressions[expr]),
             _ => None,
         };
-        let mut statements =
-            self.function.body.iter().filter(|it| !matches!(it, Statement::Emit(_)));
-        let Some(&Statement::Return { value: Some(returned) }) = statements.next() else {
+        let [&Statement::Return { value: Some(returned) }] = statements(function)[..] else {
             return false;
         };
-        let Some(Expression::Binary { op: BinaryOperator::ExclusiveOr, left, right }) =
-            bits_of(returned).map(|it| &expressions[it])
+        let Some(&Expression::Binary { op: BinaryOperator::InclusiveOr, left, right }) =
+            bits_of(returned)
         else {
             return false;
         };
-        bits_of(*left) == Some(result) && self.is_frame_zero(*right)
-    }
-
-    fn is_frame_zero(&self, handle: Handle<Expression>) -> bool {
-        let expressions = &self.function.expressions;
-        let Expression::Load { pointer } = expressions[handle] else { return false };
+        let Expression::Load { pointer } = expressions[right] else { return false };
         let Expression::AccessIndex { base, index } = expressions[pointer] else { return false };
         let Expression::GlobalVariable(variable) = expressions[base] else { return false };
         let variable = &self.module.global_variables[variable];
         let TypeInner::Struct { members, .. } = &self.module.types[variable.ty].inner else {
             return false;
         };
-        variable.name.as_deref() == Some("frame")
+        bits_of(left) == Some(&Expression::FunctionArgument(0))
+            && variable.name.as_deref() == Some("frame")
             && members[index as usize].name.as_deref() == Some("zero")
     }
 }
 
-/// Every fault of a program, as `function: fault`.
-fn faults(source: &str) -> Vec<String> {
-    let module = parse(source);
+fn statements(function: &Function) -> Vec<&Statement> {
+    function.body.iter().filter(|it| !matches!(it, Statement::Emit(_))).collect()
+}
+
+/// Every fault of a program, as `FILE:LINE: fault`.
+fn faults(source: &Source, arithmetic: Arithmetic) -> Vec<String> {
+    let module = source.module().unwrap();
     let infos =
         Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module).unwrap();
     let helpers = module.functions.iter().map(|(handle, function)| (function, &infos[handle]));
-    let entries = module
-        .entry_points
-        .iter()
-        .enumerate()
-        .map(|(index, entry)| (&entry.function, infos.get_entry_point(index)));
-    let mut faults: Vec<String> = Vec::new();
+    let entries = module.entry_points.iter().enumerate();
+    let entries = entries.map(|(index, entry)| (&entry.function, infos.get_entry_point(index)));
+    let mut faults: Vec<(Span, String)> = Vec::new();
     for (function, info) in helpers.chain(entries) {
-        let (audit, name) = (
-            Audit { module: &module, function, info },
-            function.name.as_deref().unwrap_or_default(),
-        );
-        faults.extend(
-            function
-                .expressions
-                .iter()
-                .filter_map(|(handle, _)| audit.fault(handle))
-                .map(|it| format!("{name}: {it}")),
-        );
+        let audit = Audit { module: &module, function, info, arithmetic };
+        faults.extend(function.expressions.iter().filter_map(|(handle, _)| {
+            Some((function.expressions.get_span(handle), audit.fault(handle)?))
+        }));
     }
     // Until `begin` has run, `frame.zero` is a zero that the compiler knows.
     for entry in &module.entry_points {
-        let first = entry.function.body.iter().find(|it| !matches!(it, Statement::Emit(_)));
-        if !matches!(first, Some(Statement::Call { function, .. }) if module.functions[*function].name.as_deref() == Some("begin"))
+        let is_begin = |it: Handle<Function>| module.functions[it].name.as_deref() == Some("begin");
+        if !matches!(statements(&entry.function)[0], Statement::Call { function, .. } if is_begin(*function))
         {
-            faults.push(format!("{}: it does not start with begin()", entry.name));
+            let (_, span) = entry.function.body.span_iter().next().unwrap();
+            faults.push((*span, format!("{} does not start with begin()", entry.name)));
         }
     }
     // Arithmetic on override constants is left to whoever makes the pipeline.
-    let is_float =
-        |ty: Handle<naga::Type>| module.types[ty].inner.scalar_kind() == Some(ScalarKind::Float);
-    faults.extend(
-        module
-            .overrides
-            .iter()
-            .filter(|(_, it)| is_float(it.ty))
-            .map(|_| "a float override".to_owned()),
-    );
-    faults
-}
-
-fn faults_after_replacing(old: &str, new: &str) -> Vec<String> {
-    let source = source::exact(Arithmetic::Fenced.source(), source::SHADE);
-    assert!(source.contains(old), "the shaders no longer say {old}");
-    faults(&source.replacen(old, new, 1))
+    for (handle, constant) in module.overrides.iter() {
+        if module.types[constant.ty].inner.scalar_kind() == Some(ScalarKind::Float) {
+            faults.push((module.overrides.get_span(handle), "a float override".into()));
+        }
+    }
+    let text = source.text();
+    for name in TRANSCENDENTAL.split(' ') {
+        for (at, _) in text.match_indices(&format!("{name}(")) {
+            let span = Span::from(at..at + 1);
+            let is_whole_word = !text[..at].ends_with(|it: char| it.is_alphanumeric() || it == '_');
+            if is_whole_word && faults.iter().all(|(it, _)| it.to_range().unwrap().start != at) {
+                faults.push((span, format!("the built-in {name}, on constants")));
+            }
+        }
+    }
+    faults.into_iter().map(|(span, fault)| format!("{}: {fault}", source.place(span))).collect()
 }
 
 #[test]
-fn the_exact_shaders_round_only_behind_fences() {
+fn the_exact_shaders_round_only_behind_fences_or_in_integers() {
     for arithmetic in [Arithmetic::Fenced, Arithmetic::Soft] {
-        for pass in [Atomics::Narrow.source(), Atomics::Wide.source(), source::SHADE] {
-            assert_eq!(faults(&source::exact(arithmetic.source(), pass)), [""; 0]);
+        for program in Program::ALL {
+            assert_eq!(faults(&Source::of(program, arithmetic), arithmetic), [""; 0]);
         }
     }
 }
 
-#[test]
-fn soft_arithmetic_never_asks_the_adapter_to_round() {
-    // With no name for the audit to excuse, any float operation at all is a fault.
-    let source = source::exact(Arithmetic::Soft.source(), source::SHADE);
-    let renamed = ["add(", "sub(", "mul("]
-        .iter()
-        .fold(source, |source, name| source.replace(name, &format!("soft_{name}")));
-    assert_eq!(faults(&renamed), [""; 0]);
+/// Checks that making `old` into `new` gives just this fault, at that line.
+#[track_caller]
+fn assert_finds(old: &str, new: &str, fault: &str) {
+    let source = Source::of(Program::Shade, Arithmetic::Fenced);
+    let (name, text) = source.files.iter().find(|(_, text)| text.contains(old)).unwrap();
+    let line = 1 + text.lines().position(|it| it.contains(old)).unwrap();
+    let expected = format!("shaders/{name}.wgsl:{line}: {fault}");
+    assert_eq!(faults(&source.replacing(old, new), Arithmetic::Fenced), [expected]);
 }
 
 #[test]
-fn the_audit_finds_a_planted_multiply() {
-    let found = faults_after_replacing(
-        "mul(dot3(normal, to_viewer), 2.0)",
-        "dot3(normal, to_viewer) * 2.0",
+fn the_audit_finds_division_built_ins_and_conversions_by_file_and_line() {
+    let dot = "dot3(normal, to_viewer)";
+    assert_finds(dot, "dot(normal, to_viewer)", "the built-in Dot");
+    assert_finds(dot, "normal.x / to_viewer.x", "a division");
+    assert_finds(dot, "normal.x % 2.0", "a division");
+    assert_finds(dot, "pow(normal.x, 0.3)", "the built-in Pow");
+    assert_finds(dot, "normal.x + pow(2.0, 0.3)", "the built-in pow, on constants");
+    assert_finds(dot, "(mat2x2f(normal.xy, normal.yz) * normal.xy).x", "an unfenced Multiply");
+    assert_finds(
+        "from_integer(exponent)",
+        "f32(exponent)",
+        "a float conversion outside strict.wgsl",
     );
-    assert_eq!(found, ["illuminate: a float Multiply outside the strict module"]);
-    let found = faults_after_replacing("mul3(tint.rgb, texel.rgb)", "tint.rgb * texel.rgb");
-    assert_eq!(found, ["tint_at: a float Multiply outside the strict module"]);
 }
 
 #[test]
 fn the_audit_finds_a_missing_or_weakened_fence() {
-    let fenced = "bitcast<f32>(bitcast<u32>(a * b) ^ frame.zero)";
-    for weak in [
-        "a * b",
-        "bitcast<f32>(bitcast<u32>(a * b) ^ 0u)",
-        "bitcast<f32>(bitcast<u32>(a * b) ^ frame.flags)",
-    ] {
-        assert_eq!(faults_after_replacing(fenced, weak), ["mul: an unfenced Multiply"]);
+    assert_finds("fence(a * b)", "a * b", "an unfenced Multiply");
+    assert_finds("fence(a * b)", "fence(a * b + a)", "an unfenced Multiply");
+    assert_finds("fence(floor(x))", "floor(x)", "an unfenced Floor");
+    for weak in ["^ frame.zero", "| 0u", "| frame.flags"] {
+        let source = Source::of(Program::Shade, Arithmetic::Fenced).replacing("| frame.zero", weak);
+        assert_eq!(faults(&source, Arithmetic::Fenced).len(), 4, "{weak}");
     }
-    assert_eq!(
-        faults_after_replacing("    begin();", ""),
-        ["launch: it does not start with begin()"]
-    );
-    let fused = faults_after_replacing("bitcast<u32>(a * b)", "bitcast<u32>(a * b + a)");
-    assert_eq!(fused, ["mul: an unfenced Multiply"]);
+    let source = Source::of(Program::Shade, Arithmetic::Fenced).replacing("    begin();", "");
+    assert!(faults(&source, Arithmetic::Fenced)[0].ends_with("does not start with begin()"));
+    // Soft arithmetic may not ask the adapter to round at all.
+    assert_eq!(faults(&Source::of(Program::Shade, Arithmetic::Fenced), Arithmetic::Soft).len(), 3);
 }
 
 #[test]
-fn the_audit_finds_built_ins_and_conversions() {
-    assert_eq!(
-        faults_after_replacing("dot3(normal, to_viewer)", "dot(normal, to_viewer)"),
-        ["illuminate: the built-in Dot"]
-    );
-    let found = faults_after_replacing("from_integer(exponent)", "f32(exponent)");
-    assert_eq!(found, ["logarithm: a float conversion outside the strict module"]);
+fn the_pass_reaches_every_kind_of_operand_and_statement() {
+    let more = "fn more(x: f32, v: vec4f, n: i32) -> vec2f {
+        var sum = x * v + 1.0 - floor(v) * x;
+        sum *= 0.5;
+        sum.x -= x;
+        switch n { case 1 { sum += v; } default { { sum = x - sum; } } }
+        loop { if x > 1.0 && x * x < 9.0 { break; } continuing { sum.y += x; break if sum.y + x > 2.0; } }
+        return floor(sum.xy) * sum.zw;
+    }";
+    for arithmetic in [Arithmetic::Fenced, Arithmetic::Soft] {
+        let source = Source::of(Program::Shade, arithmetic).and([("more", more.into())]);
+        assert_eq!(faults(&source, arithmetic), [""; 0]);
+    }
 }

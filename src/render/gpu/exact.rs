@@ -2,13 +2,13 @@
 
 use wgpu::BufferUsages as Usage;
 
+use super::Adapter;
 use super::bindings::{self, Scratch, Slot};
+use super::source::{Program, Source};
 use super::step::{Atomics, Command, Kernel, QUEUES, Script, Size, Step, keeps_totals};
 use super::store::{Plan, Store};
 use super::tiles::{self, Sink, Tile, TileRenderer};
 use super::variants::{Features, MAX_VARIANTS, Variants};
-use super::{Adapter, check, source};
-use crate::error::bail;
 use crate::render::constants::BLEND;
 use crate::setting::choice;
 use crate::{Frame, Image, Renderer, Result};
@@ -58,51 +58,21 @@ pub struct GpuRenderer {
 }
 
 impl GpuRenderer {
-    /// Checks `adapter` against the CPU on a small scene, and falls back to soft arithmetic if
-    /// its own differs. Fails if that differs too.
-    pub fn new(adapter: &Adapter) -> Result<Self> {
-        let kinds = [Arithmetic::Fenced, Arithmetic::Soft].into_iter();
-        Self::first_to_pass(kinds.flat_map(|it| Self::candidates(adapter, it)))
-    }
-
-    /// Uses one kind of arithmetic, and fails if the adapter does not pass the self-check with it.
-    pub fn with_arithmetic(adapter: &Adapter, arithmetic: Arithmetic) -> Result<Self> {
-        Self::first_to_pass(Self::candidates(adapter, arithmetic))
-    }
-
     /// The arithmetic in use.
     pub fn arithmetic(&self) -> Arithmetic {
         self.arithmetic
     }
 
-    fn candidates(adapter: &Adapter, arithmetic: Arithmetic) -> impl Iterator<Item = Self> {
-        let kinds = adapter.atomics().iter();
-        kinds
-            .map(move |&atomics| Self::unchecked(adapter, atomics, arithmetic, arithmetic.source()))
-    }
-
-    pub(super) fn first_to_pass(candidates: impl IntoIterator<Item = Self>) -> Result<Self> {
-        let mut failure = String::new();
-        for mut renderer in candidates {
-            match check::differing_pixels(&mut renderer)? {
-                0 => return Ok(renderer),
-                count => {
-                    failure = format!(
-                        "{} fails the self-check: {count} pixels differ from the CPU's",
-                        renderer.describe()
-                    )
-                }
-            }
-        }
-        bail!("{failure}")
-    }
-
+    /// Makes no self-check. `edit` may change the shaders, so that a test can plant a fault.
     pub(super) fn unchecked(
         adapter: &Adapter,
         atomics: Atomics,
         arithmetic: Arithmetic,
-        arithmetic_source: &str,
-    ) -> Self {
+        edit: impl Fn(Source) -> Source,
+    ) -> Result<Self> {
+        let compile = |program: Program| {
+            edit(Source::of(program, arithmetic)).compile(&adapter.device, program.name())
+        };
         let device = &adapter.device;
         let slots = [
             &[Slot::Uniform, Slot::ReadableBlock],
@@ -110,23 +80,15 @@ impl GpuRenderer {
             &[Slot::Texels],
             &[Slot::Writable; 4],
         ];
-        Self {
+        Ok(Self {
             adapter: adapter.clone(),
             arithmetic,
             atomics,
             store: Store::new(adapter),
             primitives_a_submission: PRIMITIVES_A_SUBMISSION,
             layout: bindings::layout(device, wgpu::ShaderStages::COMPUTE, &slots.concat()),
-            raster_module: source::compile(
-                device,
-                "raster",
-                source::exact(arithmetic_source, atomics.source()),
-            ),
-            shade_module: source::compile(
-                device,
-                "shade",
-                source::exact(arithmetic_source, source::SHADE),
-            ),
+            raster_module: compile(Program::Raster(atomics))?,
+            shade_module: compile(Program::Shade)?,
             pipelines: Variants::new(if arithmetic == Arithmetic::Soft { 0 } else { MAX_VARIANTS }),
             steps: Scratch::new(device, "steps", Usage::STORAGE),
             visibility: Scratch::new(device, "visibility", Usage::STORAGE),
@@ -134,7 +96,7 @@ impl GpuRenderer {
             launches: Scratch::new(device, "launches", Usage::INDIRECT),
             totals: Scratch::new(device, "totals", Usage::STORAGE),
             pixels: Scratch::new(device, "pixels", Usage::STORAGE | Usage::COPY_SRC),
-        }
+        })
     }
 
     fn pipeline(&mut self, kernel: Kernel, kind: u32, features: Features) -> wgpu::ComputePipeline {
@@ -152,7 +114,7 @@ impl GpuRenderer {
             device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(kernel.name()),
                 layout: Some(&bindings::pipeline_layout(device, &[&self.layout])),
-                module: if matches!(kernel, Kernel::FindRuns | Kernel::ShadeRuns) {
+                module: if kernel.program(self.atomics) == Program::Shade {
                     &self.shade_module
                 } else {
                     &self.raster_module

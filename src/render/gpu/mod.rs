@@ -6,15 +6,22 @@ mod check;
 mod exact;
 mod native;
 mod source;
+mod startup;
 mod step;
 mod store;
+mod strict_pass;
 mod tiles;
 mod variants;
 
 #[cfg(test)]
 mod audit;
 #[cfg(test)]
+mod export;
+#[cfg(test)]
+#[macro_use]
 pub(crate) mod tests;
+#[cfg(test)]
+mod twins;
 
 pub use adapter::Adapter;
 pub use exact::{Arithmetic, GpuRenderer};

@@ -4,11 +4,12 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 use wgpu::{BufferUsages as Usage, TextureFormat, TextureUsages};
 
+use super::Adapter;
 use super::bindings::{self, Scratch, Slot, UNIFORM_STRIDE};
+use super::source::Source;
 use super::store::{PaddedVertex, Part, Plan, Store};
 use super::tiles::{self, Sink, Tile, TileRenderer};
 use super::variants::{Features, MAX_VARIANTS, Variants};
-use super::{Adapter, source};
 use crate::color::{byte_from_unit, linear_from_srgb, srgb_from_linear};
 use crate::error::bail;
 use crate::render::constants::*;
@@ -147,7 +148,7 @@ impl NativeRenderer {
             adapter: adapter.clone(),
             store: Store::new(adapter),
             layout: bindings::layout(device, wgpu::ShaderStages::VERTEX_FRAGMENT, &slots.concat()),
-            module: source::compile(device, "native", source::native()),
+            module: Source::native().compile(device, "native")?,
             pipelines: Variants::new(MAX_VARIANTS),
             targets: None,
             frame: Scratch::new(device, "frame", Usage::UNIFORM),

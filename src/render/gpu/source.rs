@@ -1,63 +1,141 @@
-//! Joins the files in shaders/ into whole programs.
+//! Joins the files in shaders/ into whole programs, and hands them to a device.
+
+use std::borrow::Cow;
+
+use wgpu::naga::{self, Module, Span};
 
 use super::step::{self, Atomics};
-use super::{Arithmetic, store};
+use super::{Arithmetic, store, strict_pass};
 use crate::render::constants;
+use crate::{Error, Result};
+
+/// A file's name below shaders/, and its text.
+pub(super) type File = (&'static str, Cow<'static, str>);
 
 macro_rules! files {
     ($($name:literal),*) => {
-        concat!($(include_str!(concat!("../../../shaders/", $name, ".wgsl")),)*)
+        [$(($name, Cow::from(include_str!(concat!("../../../shaders/", $name, ".wgsl"))))),*]
     };
 }
 
-const STAGES: &str = files!(
-    "params",
-    "store",
-    "transform",
-    "clip",
-    "coverage",
-    "texture",
-    "lighting",
-    "surface",
-    "resolve"
-);
+/// A module of the `gpu` backend.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Program {
+    Raster(Atomics),
+    Shade,
+}
 
-pub(super) const SHADE: &str = files!("shade");
+impl Program {
+    #[cfg(test)]
+    pub const ALL: [Self; 3] =
+        [Self::Raster(Atomics::Narrow), Self::Raster(Atomics::Wide), Self::Shade];
 
-impl Atomics {
-    /// The passes that rasterize.
-    pub(super) fn source(self) -> &'static str {
-        match self {
-            Self::Narrow => files!("raster", "sort", "visibility/narrow"),
-            Self::Wide => files!("raster", "sort", "visibility/wide"),
-        }
+    pub fn name(self) -> &'static str {
+        if self == Self::Shade { "shade" } else { "raster" }
     }
 }
 
-impl Arithmetic {
-    /// The bodies of `add`, `sub` and `mul`.
-    pub(super) fn source(self) -> &'static str {
-        match self {
-            Self::Fenced => files!("arithmetic/fenced"),
-            Self::Soft => files!("arithmetic/soft"),
+/// The WGSL of one module.
+#[derive(Clone)]
+pub(super) struct Source {
+    pub files: Vec<File>,
+    /// Whether its float operators are to become those of its first file.
+    is_strict: bool,
+}
+
+fn stages() -> impl Iterator<Item = File> {
+    let files = files!(
+        "params",
+        "transform",
+        "clip",
+        "coverage",
+        "texture",
+        "lighting",
+        "surface",
+        "resolve"
+    );
+    [("constants", constants::wgsl().into())].into_iter().chain(files)
+}
+
+impl Source {
+    /// The operators, and the stages on top of them. The rest must declare what those read.
+    pub fn stages(arithmetic: Arithmetic) -> Self {
+        let operators = match arithmetic {
+            Arithmetic::Fenced => files!("arithmetic/fenced"),
+            Arithmetic::Soft => files!("arithmetic/soft"),
+        };
+        let on_vectors = [("arithmetic/vectors", strict_pass::vector_operators().into())];
+        let files = operators.into_iter().chain(on_vectors).chain(files!("strict")).chain(stages());
+        Self { files: files.collect(), is_strict: true }
+    }
+
+    pub fn of(program: Program, arithmetic: Arithmetic) -> Self {
+        let shared = Self::stages(arithmetic)
+            .and([("constants", (store::wgsl() + &step::wgsl()).into())])
+            .and(files!("store", "step", "queue"));
+        match program {
+            Program::Raster(Atomics::Narrow) => {
+                shared.and(files!("raster", "sort", "visibility/narrow"))
+            }
+            Program::Raster(Atomics::Wide) => {
+                shared.and(files!("raster", "sort", "visibility/wide"))
+            }
+            Program::Shade => shared.and(files!("shade")),
         }
     }
-}
 
-fn program(parts: &[&str]) -> String {
-    [&constants::wgsl(), &store::wgsl(), STAGES, &parts.concat()].concat()
-}
+    pub fn native() -> Self {
+        Self { files: stages().collect(), is_strict: false }
+            .and([("constants", store::wgsl().into())])
+            .and(files!("arithmetic/hardware", "store", "native"))
+    }
 
-/// A program of the `gpu` backend, whose entry points are in `pass`.
-pub(super) fn exact(arithmetic: &str, pass: &str) -> String {
-    program(&[&step::wgsl(), arithmetic, files!("strict", "step", "queue"), pass])
-}
+    pub fn and(mut self, files: impl IntoIterator<Item = File>) -> Self {
+        self.files.extend(files);
+        self
+    }
 
-pub(super) fn native() -> String {
-    program(&[files!("arithmetic/plain", "native")])
-}
+    pub fn text(&self) -> String {
+        self.files.iter().map(|(_, text)| &**text).collect()
+    }
 
-pub(super) fn compile(device: &wgpu::Device, label: &str, source: String) -> wgpu::ShaderModule {
-    let source = wgpu::ShaderSource::Wgsl(source.into());
-    device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
+    /// The file and line at which a span of [`text`](Self::text) starts.
+    pub fn place(&self, span: Span) -> String {
+        let mut offset = span.to_range().unwrap_or_default().start;
+        for (name, text) in &self.files {
+            if offset < text.len() {
+                return format!("shaders/{name}.wgsl:{}", text[..offset].split('\n').count());
+            }
+            offset -= text.len();
+        }
+        "shaders".into()
+    }
+
+    pub fn module(&self) -> Result<Module> {
+        let mut module = naga::front::wgsl::parse_str(&self.text()).map_err(|error| {
+            let span = error.labels().next().unwrap_or_default().0;
+            Error::new(format!("{}: {}", self.place(span), error.message()))
+        })?;
+        if self.is_strict {
+            strict_pass::apply(&mut module).map_err(|error| {
+                let span = error.spans().last().map_or(Span::UNDEFINED, |it| it.0);
+                Error::new(format!("{}: {:?}", self.place(span), error.as_inner()))
+            })?;
+        }
+        Ok(module)
+    }
+
+    pub fn compile(&self, device: &wgpu::Device, label: &str) -> Result<wgpu::ShaderModule> {
+        let source = wgpu::ShaderSource::Naga(Cow::Owned(self.module()?));
+        Ok(device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source }))
+    }
+
+    /// With the first `old` made `new`, to plant a fault.
+    #[cfg(test)]
+    pub fn replacing(mut self, old: &str, new: &str) -> Self {
+        let file = self.files.iter_mut().find(|(_, text)| text.contains(old));
+        let (_, text) = file.unwrap_or_else(|| panic!("the shaders no longer say {old}"));
+        *text = text.replacen(old, new, 1).into();
+        self
+    }
 }

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::source::Program;
 use super::store::{Batch, Part, Plan};
 use super::tiles::Tile;
 use super::variants::Features;
@@ -101,6 +102,12 @@ impl Atomics {
         wgpu::Features::SHADER_INT64.union(wgpu::Features::SHADER_INT64_ATOMIC_ALL_OPS);
 }
 
+impl std::fmt::Display for Atomics {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(if *self == Self::Wide { "64-bit" } else { "32-bit" })
+    }
+}
+
 /// An entry point of the shaders.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kernel {
@@ -123,6 +130,13 @@ impl Kernel {
             Self::FillClipped => "fill_clipped",
             Self::FindRuns => "find_runs",
             Self::ShadeRuns => "shade_runs",
+        }
+    }
+
+    pub fn program(self, atomics: Atomics) -> Program {
+        match self {
+            Self::FindRuns | Self::ShadeRuns => Program::Shade,
+            _ => Program::Raster(atomics),
         }
     }
 

@@ -3,22 +3,25 @@
 #[macro_use]
 #[path = "../../../tests/all/drivers.rs"]
 pub(crate) mod drivers;
+#[path = "../../../tests/all/random.rs"]
+pub(super) mod random;
 
 use glam::{DMat4, DVec3};
 
-use super::audit::parse;
-use super::bindings::{self, Scratch, Slot, UNIFORM_STRIDE};
+use super::bindings::UNIFORM_STRIDE;
 use super::native::Viewport;
+use super::source::{Program, Source};
+use super::startup::first_to_pass;
 use super::step::{Atomics, Step};
 use super::store::{PaddedVertex, Part};
-use super::{Adapter, Arithmetic, GpuRenderer, exact, source};
+use super::{Adapter, Arithmetic, GpuRenderer, exact};
 use crate::render::params::{DrawParams, FrameParams, LightParams};
 use crate::{Alpha, CpuRenderer, Difference, Frame, Material, Mode, Renderer, Scene, View, shapes};
 use drivers::Driver;
 
 /// The size of a struct in a shader, and the offset of each of its fields.
-fn layout_in(source: &str, name: &str) -> (usize, Vec<(String, usize)>) {
-    let module = parse(source);
+fn layout_in(source: &Source, name: &str) -> (usize, Vec<(String, usize)>) {
+    let module = source.module().unwrap();
     let (_, found) = module.types.iter().find(|(_, it)| it.name.as_deref() == Some(name)).unwrap();
     let naga::TypeInner::Struct { members, span } = &found.inner else {
         panic!("{name} is no struct")
@@ -29,8 +32,8 @@ fn layout_in(source: &str, name: &str) -> (usize, Vec<(String, usize)>) {
 
 #[test]
 fn structs_have_one_layout_in_rust_and_in_wgsl() {
-    let source = source::exact(Arithmetic::Fenced.source(), Atomics::Narrow.source());
-    let check = |source: &str, name: &str, size: usize, fields: &[(&str, usize)]| {
+    let source = Source::of(Program::Raster(Atomics::Narrow), Arithmetic::Fenced);
+    let check = |source: &Source, name: &str, size: usize, fields: &[(&str, usize)]| {
         let fields = fields.iter().filter(|(name, _)| !name.starts_with("padding"));
         assert_eq!(
             layout_in(source, name),
@@ -49,92 +52,91 @@ fn structs_have_one_layout_in_rust_and_in_wgsl() {
     let queues =
         [("launches", 0), ("found", exact::FOUND as usize), ("entries", exact::ENTRIES as usize)];
     check(&source, "Queues", exact::ENTRIES as usize + 4, &queues);
-    check(&source::native(), "Viewport", size_of::<Viewport>(), Viewport::FIELDS);
+    check(&Source::native(), "Viewport", size_of::<Viewport>(), Viewport::FIELDS);
     assert_eq!([size_of::<Part>(), size_of::<Step>()], [UNIFORM_STRIDE, 2 * UNIFORM_STRIDE]);
 }
 
-on_each_driver!(soft_arithmetic_is_ieee_754);
-fn soft_arithmetic_is_ieee_754(adapter: &Adapter) {
-    let mut random = fastrand::Rng::with_seed(7);
-    // Few mantissa bits make ties, and near exponents make carries and cancellation.
-    let mut number = || {
-        let mantissa = [
-            random.u32(..),
-            random.u32(..) & random.u32(..) & random.u32(..),
-            u32::MAX << random.u32(..24),
-            0,
-        ][random.usize(..4)];
-        let exponent = [random.u32(67..187), random.u32(112..142), 127][random.usize(..3)];
-        let bits = u32::from(random.bool()) << 31 | exponent << 23 | mantissa & 0x7f_ffff;
-        if random.u32(..50) == 0 { 0.0 } else { f32::from_bits(bits) }
-    };
-    let operands: Vec<[f32; 4]> = (0..64 * 8192).map(|_| [number(), number(), 0.0, 0.0]).collect();
-    let program = Arithmetic::Soft.source().to_owned()
-        + "@group(0) @binding(0) var<storage, read_write> data: array<vec4f>;
-           @compute @workgroup_size(64) fn main(@builtin(global_invocation_id) id: vec3u) {
-               let it = data[id.x];
-               data[id.x] = vec4(add(it.x, it.y), sub(it.x, it.y), mul(it.x, it.y), 0.0);
-           }";
-    let results = run_in_place(adapter, program, &operands);
-    for ([a, b, ..], result) in operands.into_iter().zip(results) {
-        assert_eq!(result, [a + b, a - b, a * b, 0.0], "{a:e} and {b:e}");
+on_each_driver!(random_scenes_are_equal_before_rounding);
+fn random_scenes_are_equal_before_rounding(adapter: &Adapter) {
+    let (mut cpu, mut gpu) = (CpuRenderer::new(), GpuRenderer::new(adapter).unwrap());
+    for seed in 1000..1100 {
+        let frame = random::frame(seed).unrounded();
+        let difference =
+            Difference::between(&cpu.render(&frame).unwrap(), &gpu.render(&frame).unwrap());
+        assert!(difference.is_none(), "seed {seed}: {difference}");
     }
 }
 
-fn run_in_place(adapter: &Adapter, program: String, values: &[[f32; 4]]) -> Vec<[f32; 4]> {
-    let (device, size) = (&adapter.device, size_of_val(values) as u64);
-    let layout = bindings::layout(device, wgpu::ShaderStages::COMPUTE, &[Slot::Writable]);
-    let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-        label: None,
-        layout: Some(&bindings::pipeline_layout(device, &[&layout])),
-        module: &source::compile(device, "test", program),
-        entry_point: None,
-        compilation_options: Default::default(),
-        cache: None,
+/// Sums and products whose order changes only a last bit: as they are, and in another order.
+pub(super) const REASSOCIATIONS: [(&str, &str); 2] = [
+    (
+        "((square * inverse_distance) * k[1] + k[0]) + square * k[2]",
+        "(square * inverse_distance) * k[1] + (k[0] + square * k[2])",
+    ),
+    (
+        "light.diffuse * (arrived.strength * max(n_dot_l, 0.0))",
+        "(light.diffuse * arrived.strength) * max(n_dot_l, 0.0)",
+    ),
+];
+
+#[test]
+fn the_self_check_catches_a_wrong_last_bit() {
+    let Some(adapter) = Driver::Lavapipe.adapter() else { return };
+    // Each operation in turn is off by one last place, one time in sixteen.
+    let off = ["a + b", "a - b", "a * b"].map(|it| {
+        let bits = format!("bitcast<u32>({it})");
+        (format!("fence({it})"), format!("fence(bitcast<f32>({bits} - u32(({bits} & 15u) == 5u)))"))
     });
-    let mut data =
-        Scratch::new(device, "data", wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC);
-    data.fill(adapter, values);
-    let staging = bindings::buffer(device, "staging", wgpu::BufferUsages::MAP_READ, size);
-    let mut encoder = device.create_command_encoder(&Default::default());
-    let mut pass = encoder.begin_compute_pass(&Default::default());
-    pass.set_pipeline(&pipeline);
-    pass.set_bind_group(0, &bindings::bind(device, &layout, [data.whole()]), &[]);
-    pass.dispatch_workgroups(values.len() as u32 / 64, 1, 1);
-    drop(pass);
-    encoder.copy_buffer_to_buffer(&data.buffer, 0, &staging, 0, size);
-    adapter.queue.submit([encoder.finish()]);
-    staging.map_async(wgpu::MapMode::Read, .., drop);
-    adapter.finish().unwrap();
-    bytemuck::pod_collect_to_vec(&staging.get_mapped_range(..).unwrap())
+    let depth = ("plane.base + (across + down)", "(plane.base + across) + down");
+    let faults = off.iter().map(|(old, new)| (&**old, &**new)).chain(REASSOCIATIONS).chain([depth]);
+    for (old, new) in faults {
+        let plant = |source: Source| source.replacing(old, new);
+        let faulty = GpuRenderer::unchecked(&adapter, Atomics::Wide, Arithmetic::Fenced, plant);
+        let refusal = super::check::run(&mut faulty.unwrap()).expect_err(new);
+        assert!(refusal.to_string().contains("fails the self-check"), "{refusal}");
+    }
 }
 
 #[test]
-fn the_self_check_catches_a_wrong_last_bit_and_falls_back() {
-    let Some(adapter) = Driver::Lavapipe.adapter() else { return };
-    let fenced = Arithmetic::Fenced.source();
-    // Each operation in turn is off by one last place, one time in sixteen.
-    let faulty = |operation: &str| {
-        let rounded = format!("bitcast<u32>(a {operation} b)");
-        assert!(fenced.contains(&rounded));
-        let source =
-            fenced.replace(&rounded, &format!("({rounded} - u32(({rounded} & 15u) == 5u))"));
-        GpuRenderer::unchecked(&adapter, Atomics::Wide, Arithmetic::Fenced, &source)
+fn a_failed_start_moves_on_and_says_why() {
+    let Some(shared) = Driver::Lavapipe.adapter() else { return };
+    // What goes wrong with each way in turn: the way that then serves, and what was reported.
+    let start = |troubles: &[&str]| {
+        let turn = std::cell::Cell::new(0);
+        let make = |adapter: &Adapter, atomics, arithmetic| {
+            let trouble = troubles.get(turn.replace(turn.get() + 1)).copied();
+            if trouble == Some("lost") {
+                adapter.device.destroy();
+            }
+            GpuRenderer::unchecked(adapter, atomics, arithmetic, |it| match trouble {
+                Some("refused") => it.replacing("@binding(1)", "@binding(99)"),
+                Some("inexact") => it.replacing(REASSOCIATIONS[0].0, REASSOCIATIONS[0].1),
+                _ => it,
+            })
+        };
+        let (adapter, mut told) = (Adapter::open(shared.handle.clone()).unwrap(), Vec::new());
+        let kinds = [Arithmetic::Fenced, Arithmetic::Soft];
+        let renderer = first_to_pass(&adapter, &kinds, make, &mut |it| told.push(it.to_string()));
+        (renderer.map(|it| (it.atomics, it.arithmetic())), told)
     };
-    for operation in ["+", "-"] {
-        let refusal = GpuRenderer::first_to_pass([faulty(operation)]).err().unwrap();
-        assert!(refusal.to_string().contains("fails the self-check"), "{refusal}");
+    for trouble in ["refused", "lost"] {
+        let (way, told) = start(&[trouble]);
+        assert_eq!(way, Some((Atomics::Narrow, Arithmetic::Fenced)));
+        assert!(
+            told.len() == 1 && told[0].starts_with("with 64-bit atomics and fenced"),
+            "{told:?}"
+        );
     }
-    let soft = GpuRenderer::unchecked(
-        &adapter,
-        Atomics::Wide,
-        Arithmetic::Soft,
-        Arithmetic::Soft.source(),
-    );
-    assert_eq!(
-        GpuRenderer::first_to_pass([faulty("*"), soft]).unwrap().arithmetic(),
-        Arithmetic::Soft
-    );
+    let (way, told) = start(&["lost", "inexact"]);
+    assert_eq!(way, Some((Atomics::Narrow, Arithmetic::Soft)));
+    assert!(told[0].contains("device was lost") && told[1].contains("self-check"), "{told:?}");
+    let (way, told) = start(&["refused", "lost", "refused"]);
+    assert!(way.is_none() && told[2].starts_with("with 32-bit atomics and soft"), "{told:?}");
+
+    let (adapters, mut told) =
+        ([Err(crate::Error::new("too old")), Ok(shared.clone())], Vec::new());
+    GpuRenderer::on_first_of(adapters.into_iter(), &mut |it| told.push(it.to_string())).unwrap();
+    assert_eq!(told, ["too old"]);
 }
 
 on_each_driver!(chunks_pages_tiles_and_submissions_change_no_byte);
@@ -145,7 +147,7 @@ fn chunks_pages_tiles_and_submissions_change_no_byte(adapter: &Adapter) {
     let frame = Frame::new(&scene, &View::new().size([150, 90]).aa(1).mode(Mode::Edges)).unwrap();
     let (expected, fenced) = (CpuRenderer::new().render(&frame).unwrap(), Arithmetic::Fenced);
     for &atomics in adapter.atomics() {
-        let mut renderer = GpuRenderer::unchecked(adapter, atomics, fenced, fenced.source());
+        let mut renderer = GpuRenderer::unchecked(adapter, atomics, fenced, |it| it).unwrap();
         (renderer.store.binding_size, renderer.primitives_a_submission) = (150_000, 20_000);
         let plan = renderer.store.prepare(&frame).unwrap();
         assert!(

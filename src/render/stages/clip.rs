@@ -6,9 +6,8 @@
 //! from the outline. Shading goes back to the whole primitive, so nothing else is clipped.
 
 use super::lanes::{Lanes, V3};
-use super::strict::{between, dot3, reciprocal};
+use super::strict::{dot3, lerp, reciprocal};
 use super::transform::{Projected, project, w_of};
-use crate::canvas::keep_inside;
 use crate::render::constants::*;
 use crate::render::params::{FrameParams, has};
 
@@ -40,7 +39,7 @@ pub(crate) fn clearance<F: Lanes>(frame: &FrameParams, plane: u32, eye: V3<F>) -
 fn crossing(frame: &FrameParams, plane: u32, inside: V3<f32>, outside: V3<f32>) -> V3<f32> {
     let (within, beyond) = (clearance(frame, plane, inside), clearance(frame, plane, outside));
     let t = (within * reciprocal((within - beyond).at_least(TINY_SQUARED))).at_most(1.0);
-    let point = between(inside, outside, t);
+    let point = lerp(inside, outside, t);
     V3 { z: if plane == 0 { frame.near_z } else { point.z.at_most(frame.near_z) }, ..point }
 }
 
@@ -64,14 +63,19 @@ fn clip_triangle(frame: &FrameParams, flags: u32, eye: [V3<f32>; 3]) -> Polygon 
     let mut polygon = Polygon { count: 3, ..Polygon::default() };
     polygon.corners[..3].copy_from_slice(&eye);
     for plane in 0..planes(flags) {
-        let mut kept = Polygon::default();
-        keep_inside(
-            &polygon.corners[..polygon.count],
-            |corner| clearance(frame, plane, corner) >= 0.0,
-            |inside, outside| crossing(frame, plane, inside, outside),
-            |corner| kept.push(corner),
-        );
-        polygon = kept;
+        let uncut = polygon;
+        polygon.count = 0;
+        for index in 0..uncut.count {
+            let (here, next) = (uncut.corners[index], uncut.corners[(index + 1) % uncut.count]);
+            let here_is_inside = clearance(frame, plane, here) >= 0.0;
+            if here_is_inside {
+                polygon.push(here);
+            }
+            if here_is_inside != (clearance(frame, plane, next) >= 0.0) {
+                let (inside, outside) = if here_is_inside { (here, next) } else { (next, here) };
+                polygon.push(crossing(frame, plane, inside, outside));
+            }
+        }
     }
     polygon
 }
@@ -112,8 +116,8 @@ pub(crate) fn widen<F: Lanes>(
         (half, zero, half)
     } else {
         let half = zero.constant(frame.half_line);
-        let run = F::from_integer(b.x - a.x).magnitude();
-        let rise = F::from_integer(b.y - a.y).magnitude();
+        let run = F::from_integer(b.x - a.x).abs();
+        let rise = F::from_integer(b.y - a.y).abs();
         (zero, run.if_below(rise, half, zero), run.if_below(rise, zero, half))
     };
     let (along, x, y) = (along.to_integer(), x.to_integer(), y.to_integer());
@@ -127,11 +131,12 @@ pub(crate) fn widen<F: Lanes>(
 
 /// A convex polygon on the subpixel grid, to be drawn as a fan from its first corner.
 pub(crate) struct Outline {
-    count: usize,
-    corners: [Projected<f32>; MAX_CORNERS as usize],
+    pub count: usize,
+    pub corners: [Projected<f32>; MAX_CORNERS as usize],
 }
 
 impl Outline {
+    /// No twin: the shaders loop over the corners.
     pub fn fan(&self) -> impl Iterator<Item = [Projected<f32>; 3]> {
         (2..self.count).map(|last| [self.corners[0], self.corners[last - 1], self.corners[last]])
     }

@@ -17,24 +17,28 @@ pub(crate) fn id_of(primitive: u32, is_back: bool) -> i32 {
 /// An edge, directed so that the triangle lies on its right with y down.
 #[derive(Clone, Copy)]
 pub(crate) struct Edge {
-    start: [i32; 2],
+    pub start: [i32; 2],
     pub along: [i32; 2],
 }
 
-impl Edge {
-    fn new(a: Projected<f32>, b: Projected<f32>, is_clockwise: bool) -> Self {
-        let sign = if is_clockwise { 1 } else { -1 };
-        Self { start: [a.x, a.y], along: [(b.x - a.x) * sign, (b.y - a.y) * sign] }
-    }
+fn edge_between(a: Projected<f32>, b: Projected<f32>, is_clockwise: bool) -> Edge {
+    let sign = if is_clockwise { 1 } else { -1 };
+    Edge { start: [a.x, a.y], along: [(b.x - a.x) * sign, (b.y - a.y) * sign] }
+}
 
-    /// Zero or more on the inner side. Each factor is below 2^23, so the value is below 2^47.
-    /// The shader has no 64-bit integers, and finds the sign another way.
-    pub fn edge_value(&self, pixel: [i32; 2]) -> i64 {
-        let [dx, dy] = self.along.map(i64::from);
-        let [x, y] = [0, 1].map(|axis| i64::from(pixel[axis] * PIXEL - self.start[axis]));
-        let is_top_or_left = dy < 0 || (dy == 0 && dx > 0);
-        dx * y - dy * x - i64::from(!is_top_or_left)
-    }
+fn is_top_or_left(edge: &Edge) -> bool {
+    edge.along[1] < 0 || (edge.along[1] == 0 && edge.along[0] > 0)
+}
+
+/// Zero or more on the inner side. Each factor is below 2^23, so the value is below 2^47.
+pub(crate) fn edge_value(edge: &Edge, pixel: [i32; 2]) -> i64 {
+    let [dx, dy] = edge.along.map(i64::from);
+    let [x, y] = [0, 1].map(|axis| i64::from(pixel[axis] * PIXEL - edge.start[axis]));
+    dx * y - dy * x - i64::from(!is_top_or_left(edge))
+}
+
+fn is_inside(edge: &Edge, pixel: [i32; 2]) -> bool {
+    edge_value(edge, pixel) >= 0
 }
 
 /// A triangle's depth as a function of subpixels.
@@ -56,22 +60,21 @@ pub(crate) fn depth_plane<F: Lanes>(
     [a, b, c]: [Projected<F>; 3],
     area: F,
 ) -> DepthPlane<F> {
-    let inverse = reciprocal(area.magnitude().at_least(1.0));
+    let inverse = reciprocal(area.abs().at_least(1.0));
     let inverse = area.if_below(area.constant(0.0), -inverse, inverse);
     let (to_b, to_c) = (b.depth - a.depth, c.depth - a.depth);
     let slope = [
         (to_b * F::from_integer(c.y - a.y) - to_c * F::from_integer(b.y - a.y)) * inverse,
         (to_c * F::from_integer(b.x - a.x) - to_b * F::from_integer(c.x - a.x)) * inverse,
     ];
-    let range =
-        [a.depth.lesser(b.depth).lesser(c.depth), a.depth.greater(b.depth).greater(c.depth)];
+    let range = [a.depth.min(b.depth).min(c.depth), a.depth.max(b.depth).max(c.depth)];
     let origin = [F::from_integer(a.x), F::from_integer(a.y)];
     if frame.line_reach == 0.0 || has(flags, LINES | POINTS) {
         return DepthPlane { origin, base: a.depth, slope, range };
     }
     // OpenGL's polygon offset: the face steps back until no line along its edges can sink into it.
-    let beside = (slope[0].magnitude() + slope[1].magnitude()) * frame.line_reach;
-    let back = beside.lesser(range[1] - range[0]) + range[1].magnitude() * DEPTH_SLACK;
+    let beside = (slope[0].abs() + slope[1].abs()) * frame.line_reach;
+    let back = beside.min(range[1] - range[0]) + range[1].abs() * DEPTH_SLACK;
     DepthPlane { origin, base: a.depth - back, slope, range: [range[0] - back, range[1] - back] }
 }
 
@@ -79,10 +82,11 @@ pub(crate) fn depth_plane<F: Lanes>(
 pub(crate) fn depth_at<F: Lanes>(plane: &DepthPlane<F>, subpixels: [F; 2]) -> F {
     let across = (subpixels[0] - plane.origin[0]) * plane.slope[0];
     let down = (subpixels[1] - plane.origin[1]) * plane.slope[1];
-    (plane.base + (across + down)).greater(plane.range[0]).lesser(plane.range[1])
+    (plane.base + (across + down)).max(plane.range[0]).min(plane.range[1])
 }
 
 /// A triangle that has an area and has survived culling.
+#[derive(Clone, Copy)]
 pub(crate) struct Triangle {
     pub edges: [Edge; 3],
     pub plane: DepthPlane<f32>,
@@ -108,7 +112,7 @@ pub(crate) fn set_up(
     let least = [a.x.min(b.x).min(c.x), a.y.min(b.y).min(c.y)];
     let most = [a.x.max(b.x).max(c.x), a.y.max(b.y).max(c.y)];
     Some(Triangle {
-        edges: [(a, b), (b, c), (c, a)].map(|(from, to)| Edge::new(from, to, is_clockwise)),
+        edges: [(a, b), (b, c), (c, a)].map(|(from, to)| edge_between(from, to, is_clockwise)),
         plane: depth_plane(frame, flags, corners, area as f32),
         is_back,
         first: least.map(|it| (it + PIXEL - 1) >> SUBPIXEL_BITS),
@@ -117,5 +121,5 @@ pub(crate) fn set_up(
 }
 
 pub(crate) fn covers(triangle: &Triangle, pixel: [i32; 2]) -> bool {
-    triangle.edges.iter().all(|edge| edge.edge_value(pixel) >= 0)
+    triangle.edges.iter().all(|edge| is_inside(edge, pixel))
 }

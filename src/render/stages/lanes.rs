@@ -29,10 +29,10 @@ pub(crate) trait Lanes:
 
     /// `value` in every lane. `self` only vouches for the instruction set.
     fn constant(self, value: f32) -> Self;
-    fn lesser(self, other: Self) -> Self;
-    fn greater(self, other: Self) -> Self;
-    fn magnitude(self) -> Self;
-    fn rounded_down(self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+    fn floor(self) -> Self;
     /// `then` where `self < limit`, and `otherwise` elsewhere.
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
     /// Whether any lane is above zero. Only for skipping work that would change nothing.
@@ -48,12 +48,12 @@ pub(crate) trait Lanes:
 
     #[inline(always)]
     fn at_least(self, least: f32) -> Self {
-        self.greater(self.constant(least))
+        self.max(self.constant(least))
     }
 
     #[inline(always)]
     fn at_most(self, most: f32) -> Self {
-        self.lesser(self.constant(most))
+        self.min(self.constant(most))
     }
 }
 
@@ -64,20 +64,20 @@ impl Lanes for f32 {
         value
     }
 
-    fn lesser(self, other: Self) -> Self {
+    fn min(self, other: Self) -> Self {
         self.if_below(other, self, other)
     }
 
-    fn greater(self, other: Self) -> Self {
+    fn max(self, other: Self) -> Self {
         self.if_below(other, other, self)
     }
 
-    fn magnitude(self) -> Self {
-        self.abs()
+    fn abs(self) -> Self {
+        f32::abs(self)
     }
 
-    fn rounded_down(self) -> Self {
-        self.floor()
+    fn floor(self) -> Self {
+        f32::floor(self)
     }
 
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
@@ -139,13 +139,13 @@ impl<F: Lanes> V3<F> {
     }
 
     #[inline(always)]
-    pub fn lesser(self, other: Self) -> Self {
-        Self::new(self.x.lesser(other.x), self.y.lesser(other.y), self.z.lesser(other.z))
+    pub fn min(self, other: Self) -> Self {
+        Self::new(self.x.min(other.x), self.y.min(other.y), self.z.min(other.z))
     }
 
     #[inline(always)]
     pub fn at_most(self, most: f32) -> Self {
-        self.lesser(Self::constant(self.x, [most; 3]))
+        self.min(Self::constant(self.x, [most; 3]))
     }
 }
 

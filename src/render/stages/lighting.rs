@@ -2,7 +2,7 @@
 //! fixed-function OpenGL. docs/lighting.md has the formulas.
 
 use super::lanes::{Lanes, V3};
-use super::strict::{dot3, inverse_length, inverse_root, power, reciprocal, unit};
+use super::strict::{dot3, inverse_length, normalized, power, reciprocal, rsqrt};
 use crate::render::constants::*;
 use crate::render::params::{DrawParams, FrameParams, LightParams, has};
 
@@ -21,7 +21,7 @@ fn arrival<F: Lanes>(light: &LightParams, flags: u32, position: V3<F>) -> Arriva
     }
     let offset = place - position;
     let square = dot3(offset, offset).at_least(TINY_SQUARED);
-    let inverse_distance = inverse_root(square);
+    let inverse_distance = rsqrt(square);
     let to_light = offset.scaled(inverse_distance);
     if has(flags, ATTENUATED) {
         let k = light.attenuation;
@@ -73,12 +73,13 @@ pub(crate) fn illuminate<F: Lanes>(
             diffuse + V3::constant(zero, light.diffuse).scaled(strength * n_dot_l.at_least(0.0));
         if has(flags, SPECULAR) {
             let cosine = if has(draw.flags, BLINN) {
-                dot3(normal, unit(to_light + to_viewer))
+                dot3(normal, normalized(to_light + to_viewer))
             } else {
                 // R·E with R = 2 (N·L) N - L.
                 n_dot_l * twice_n_dot_e - dot3(to_light, to_viewer)
             };
-            let excess = n_dot_l.if_below(zero.constant(TINY), zero, cosine - draw.dullest);
+            let excess =
+                n_dot_l.if_below(zero.constant(TINY), zero, cosine - draw.min_specular_cosine);
             if excess.any_positive() {
                 let highlight = zero.if_below(excess, power(cosine, draw.shininess), zero);
                 specular =
@@ -95,7 +96,7 @@ pub(crate) fn illuminate<F: Lanes>(
 
 /// A lit colour in two parts, which together are at most 1.
 #[derive(Clone, Copy)]
-pub(crate) struct Coats<F> {
+pub(crate) struct LitParts<F> {
     /// What a texture multiplies.
     pub body: V3<F>,
     /// Highlights and emission, which lie on top.
@@ -103,10 +104,10 @@ pub(crate) struct Coats<F> {
 }
 
 #[inline(always)]
-pub(crate) fn coats<F: Lanes>(draw: &DrawParams, lit: &Lit<F>, tint: V3<F>) -> Coats<F> {
+pub(crate) fn lit_parts<F: Lanes>(draw: &DrawParams, lit: &Lit<F>, tint: V3<F>) -> LitParts<F> {
     let gloss = (lit.specular + draw.emission).at_most(1.0);
     let room = V3::constant(tint.x, [1.0; 3]) - gloss;
-    Coats { body: ((lit.ambient + lit.diffuse) * tint).lesser(room), gloss }
+    LitParts { body: ((lit.ambient + lit.diffuse) * tint).min(room), gloss }
 }
 
 #[inline(always)]
@@ -130,7 +131,7 @@ pub(crate) fn point_color<F: Lanes>(
     normal: V3<F>,
     tint: V3<F>,
 ) -> V3<F> {
-    if has(draw.flags, GAUGE) {
+    if has(draw.flags, DEBUG_VIEW) {
         let depth = V3::constant(position.z, draw.specular).scaled(position.z);
         return normal * draw.diffuse + (depth + draw.emission);
     }

@@ -8,28 +8,31 @@ use super::strict::{power, reciprocal};
 use crate::render::constants::*;
 use crate::render::params::{FrameParams, has};
 
-/// Adds a surface behind those that the sample has seen, which let `clarity` of it through.
+/// Adds a surface behind those that the sample has seen, which let `transmittance` of it through.
 #[inline(always)]
-pub(crate) fn add_behind<F: Lanes>(sum: &mut Rgba<F>, clarity: &mut F, surface: Rgba<F>) {
-    let share = *clarity * surface.alpha;
+pub(crate) fn add_behind<F: Lanes>(sum: &mut Rgba<F>, transmittance: &mut F, surface: Rgba<F>) {
+    let share = *transmittance * surface.alpha;
     *sum = Rgba { rgb: sum.rgb + surface.rgb.scaled(share), alpha: sum.alpha + share };
-    *clarity = *clarity - share;
+    *transmittance = *transmittance - share;
 }
 
 #[inline(always)]
-fn encode<F: Lanes>(light: F) -> F {
+pub(crate) fn encode<F: Lanes>(light: F) -> F {
     let curve = power(light, ENCODE_EXPONENT) * 1.055 - 0.055;
     light.if_below(light.constant(0.003_130_8), light * 12.92, curve)
 }
 
 #[inline(always)]
-fn to_byte<F: Lanes>(level: F) -> F::Int {
+fn to_byte<F: Lanes>(frame: &FrameParams, level: F) -> F::Int {
+    if frame.is_unrounded != 0 {
+        return level.at_least(TINY).bits() & 0xff;
+    }
     (level.at_least(0.0).at_most(1.0) * 255.0 + 0.5).to_integer()
 }
 
 #[inline(always)]
-fn color_byte<F: Lanes>(flags: u32, light: F) -> F::Int {
-    to_byte(if has(flags, SRGB) { encode(light) } else { light })
+fn color_byte<F: Lanes>(frame: &FrameParams, light: F) -> F::Int {
+    to_byte(frame, if has(frame.flags, SRGB) { encode(light) } else { light })
 }
 
 /// The pixel with straight alpha, and red in the low byte.
@@ -39,7 +42,7 @@ pub(crate) fn resolve<F: Lanes>(frame: &FrameParams, sum: Rgba<F>) -> F::Int {
     let mut scale = zero.constant(frame.sample_share);
     let mut alpha = zero.constant(255.0).to_integer();
     if frame.background[3] == 0.0 {
-        alpha = to_byte(sum.alpha * frame.sample_share);
+        alpha = to_byte(frame, sum.alpha * frame.sample_share);
         // An invisible pixel is all zeros.
         scale = F::from_integer(alpha).if_below(
             zero.constant(1.0),
@@ -48,11 +51,8 @@ pub(crate) fn resolve<F: Lanes>(frame: &FrameParams, sum: Rgba<F>) -> F::Int {
         );
     }
     let rgb = sum.rgb.scaled(scale);
-    let (red, green, blue) = (
-        color_byte(frame.flags, rgb.x),
-        color_byte(frame.flags, rgb.y),
-        color_byte(frame.flags, rgb.z),
-    );
+    let (red, green, blue) =
+        (color_byte(frame, rgb.x), color_byte(frame, rgb.y), color_byte(frame, rgb.z));
     red + (green << 8) + (blue << 16) + (alpha << 24)
 }
 
@@ -64,12 +64,14 @@ mod tests {
 
     #[test]
     fn every_byte_survives_decoding_and_encoding() {
+        let plain: FrameParams = bytemuck::Zeroable::zeroed();
+        let srgb = FrameParams { flags: SRGB, ..plain };
         for byte in 0..=255 {
             let light = unpack::<f32>(SRGB, byte).rgb.x;
             assert!((srgb_from_linear(light as f64) * 255.0 - byte as f64).abs() < 0.06);
-            assert_eq!(color_byte(SRGB, light), byte);
-            assert_eq!(color_byte(SRGB, linear_from_srgb(byte as f64 / 255.0) as f32), byte);
-            assert_eq!(color_byte(0, unpack::<f32>(0, byte).rgb.x), byte);
+            assert_eq!(color_byte(&srgb, light), byte);
+            assert_eq!(color_byte(&srgb, linear_from_srgb(byte as f64 / 255.0) as f32), byte);
+            assert_eq!(color_byte(&plain, unpack::<f32>(0, byte).rgb.x), byte);
         }
     }
 

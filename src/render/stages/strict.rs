@@ -19,7 +19,7 @@ pub(crate) fn reciprocal<F: Lanes>(x: F) -> F {
 
 /// 1 / √x, for x from 2^-120 to 2^120. Within 5e-7, which a highlight's exponent of 1000 needs.
 #[inline(always)]
-pub(crate) fn inverse_root<F: Lanes>(x: F) -> F {
+pub(crate) fn rsqrt<F: Lanes>(x: F) -> F {
     // Two of Newton's steps, with their constants nudged to centre the error: 7e-4 after the first.
     let guess = F::with_bits(-(x.bits() >> 1) + 0x5f1f_fff9);
     let better = guess * (x.constant(1.681_913_9) - (x * 0.703_952_25 * guess) * guess);
@@ -47,7 +47,7 @@ pub(crate) fn logarithm<F: Lanes>(x: F) -> F {
 pub(crate) fn exponential<F: Lanes>(x: F) -> F {
     let c = EXPONENTIAL_TERMS;
     let x = x.at_least(-60.0);
-    let whole = x.rounded_down();
+    let whole = x.floor();
     let mantissa = quartic(x - whole, [1.0, c[0], c[1], c[2], c[3]]);
     F::with_bits(mantissa.bits() + (whole.to_integer() << 23))
 }
@@ -71,17 +71,17 @@ pub(crate) fn cross3<F: Lanes>(a: V3<F>, b: V3<F>) -> V3<F> {
 /// A vector shorter than `TINY` counts as that long.
 #[inline(always)]
 pub(crate) fn inverse_length<F: Lanes>(v: V3<F>) -> F {
-    inverse_root(dot3(v, v).at_least(TINY_SQUARED))
+    rsqrt(dot3(v, v).at_least(TINY_SQUARED))
 }
 
 #[inline(always)]
-pub(crate) fn unit<F: Lanes>(v: V3<F>) -> V3<F> {
+pub(crate) fn normalized<F: Lanes>(v: V3<F>) -> V3<F> {
     v.scaled(inverse_length(v))
 }
 
 /// The point a share `t` of the way from `a` to `b`.
 #[inline(always)]
-pub(crate) fn between<F: Lanes>(a: V3<F>, b: V3<F>, t: F) -> V3<F> {
+pub(crate) fn lerp<F: Lanes>(a: V3<F>, b: V3<F>, t: F) -> V3<F> {
     a + (b - a).scaled(t)
 }
 
@@ -98,7 +98,7 @@ mod tests {
     fn reciprocal_and_inverse_root_meet_their_stated_errors() {
         let range = [two_to_the(-120), two_to_the(120)];
         assert!(worst_error(range, reciprocal, f64::recip) < 1.2e-7);
-        assert!(worst_error(range, inverse_root, |x| x.sqrt().recip()) < 5e-7);
+        assert!(worst_error(range, rsqrt, |x| x.sqrt().recip()) < 5e-7);
     }
 
     #[test]

@@ -5,8 +5,8 @@
 //! not care whether the primitive was clipped.
 
 use super::lanes::{Lanes, Rgba, V3};
-use super::lighting::{Coats, coats, illuminate, point_color, unlit_color};
-use super::strict::{cross3, dot3, inverse_length, reciprocal, unit};
+use super::lighting::{LitParts, illuminate, lit_parts, point_color, unlit_color};
+use super::strict::{cross3, dot3, inverse_length, normalized, reciprocal};
 use super::texture::{trilinear, unpack};
 use super::transform::{normal_to_eye, to_eye, w_of};
 use crate::render::constants::*;
@@ -23,6 +23,7 @@ pub(crate) struct Corner<F: Lanes> {
 }
 
 impl From<Vertex> for Corner<f32> {
+    /// No twin: shaders/store.wgsl reads vertices.
     fn from(Vertex { position, normal, uv, color }: Vertex) -> Self {
         Self { position: position.into(), normal: normal.into(), uv, color: color.cast_signed() }
     }
@@ -30,50 +31,51 @@ impl From<Vertex> for Corner<f32> {
 
 /// A value at the first corner and its change towards the others, so a constant stays exact.
 #[derive(Clone, Copy)]
-struct Ramp<F> {
-    base: V3<F>,
-    change: [V3<F>; 2],
+pub(crate) struct Interpolant<F> {
+    pub base: V3<F>,
+    pub change: [V3<F>; 2],
 }
 
 #[inline(always)]
-fn ramp<F: Lanes>(a: V3<F>, b: V3<F>, c: V3<F>) -> Ramp<F> {
-    Ramp { base: a, change: [b - a, c - a] }
+fn interpolant<F: Lanes>(a: V3<F>, b: V3<F>, c: V3<F>) -> Interpolant<F> {
+    Interpolant { base: a, change: [b - a, c - a] }
 }
 
 #[inline(always)]
-fn change_over<F: Lanes>(ramp: &Ramp<F>, weights: [F; 2]) -> V3<F> {
-    ramp.change[0].scaled(weights[0]) + ramp.change[1].scaled(weights[1])
+fn change_over<F: Lanes>(values: &Interpolant<F>, weights: [F; 2]) -> V3<F> {
+    values.change[0].scaled(weights[0]) + values.change[1].scaled(weights[1])
 }
 
 #[inline(always)]
-fn value_at<F: Lanes>(ramp: &Ramp<F>, weights: [F; 2]) -> V3<F> {
-    ramp.base + change_over(ramp, weights)
+fn value_at<F: Lanes>(values: &Interpolant<F>, weights: [F; 2]) -> V3<F> {
+    values.base + change_over(values, weights)
 }
 
 /// What shading needs of a primitive, whichever of its samples is shaded.
 #[derive(Clone, Copy)]
 pub(crate) struct Facet<F> {
-    eye: [V3<F>; 3],
+    pub eye: [V3<F>; 3],
     /// From the first corner's z to the others'.
-    rise: [F; 2],
+    pub rise: [F; 2],
     /// Dotted with a ray's x, y and 1, these give areas in the ratio of the second corner's
     /// weight to the third's and to the whole.
-    areas: [V3<F>; 3],
+    pub areas: [V3<F>; 3],
     /// -1 where the normal is to be reversed, otherwise 1.
-    side: F,
-    normal: Ramp<F>,
+    pub side: F,
+    pub normal: Interpolant<F>,
     /// The texture coordinates in x and y, and the vertices' alpha in z.
-    uv_alpha: Ramp<F>,
+    pub uv_alpha: Interpolant<F>,
     /// The vertices' colours. Where the vertices are lit, these are their body coats.
-    color: Ramp<F>,
-    gloss: Ramp<F>,
+    pub color: Interpolant<F>,
+    pub gloss: Interpolant<F>,
 }
 
 impl<F: Lanes> Facet<F> {
+    /// No twin: a variable in WGSL starts as zeros.
     #[inline(always)]
     pub fn blank(like: F) -> Self {
         let zero = V3::constant(like, [0.0; 3]);
-        let flat = ramp(zero, zero, zero);
+        let flat = interpolant(zero, zero, zero);
         Self {
             eye: [zero; 3],
             rise: [zero.x; 2],
@@ -106,7 +108,7 @@ fn area_planes<F: Lanes>(frame: &FrameParams, flags: u32, eye: &[V3<F>; 3]) -> [
     if has(flags, LINES | POINTS) {
         // A line is measured along its major axis, as its depth is.
         let (zero, one, moment) = (a.x.constant(0.0), a.x.constant(1.0), cross3(a, to_b));
-        let (run, rise) = (moment.y.magnitude(), moment.x.magnitude().at_least(TINY_SQUARED));
+        let (run, rise) = (moment.y.abs(), moment.x.abs().at_least(TINY_SQUARED));
         let axis = V3::new(run.if_below(rise, one, zero), run.if_below(rise, zero, one), zero);
         let minor = axis.scaled(sign_of(dot3(axis, moment)));
         return [cross3(minor, a), V3::new(zero, zero, zero), cross3(to_b, minor)];
@@ -133,7 +135,7 @@ pub(crate) fn prepare<F: Lanes>(
     facet.areas = area_planes(frame, draw.flags, &facet.eye);
     facet.side =
         if has(draw.flags, TWO_SIDED) { one - F::from_integer((id & 1) << 1) } else { one };
-    facet.normal = ramp(a.normal, b.normal, c.normal);
+    facet.normal = interpolant(a.normal, b.normal, c.normal);
     if !has(draw.flags, COLORED | TEXTURED | FLAT | GOURAUD) {
         return;
     }
@@ -142,16 +144,16 @@ pub(crate) fn prepare<F: Lanes>(
         colors =
             [unpack(draw.flags, a.color), unpack(draw.flags, b.color), unpack(draw.flags, c.color)];
     }
-    facet.color = ramp(colors[0].rgb, colors[1].rgb, colors[2].rgb);
-    facet.uv_alpha = ramp(
+    facet.color = interpolant(colors[0].rgb, colors[1].rgb, colors[2].rgb);
+    facet.uv_alpha = interpolant(
         V3::new(a.uv[0], a.uv[1], colors[0].alpha),
         V3::new(b.uv[0], b.uv[1], colors[1].alpha),
         V3::new(c.uv[0], c.uv[1], colors[2].alpha),
     );
     if has(draw.flags, FLAT | GOURAUD) {
         let [a, b, c] = light_corners(frame, draw, facet, [a.normal, b.normal, c.normal], &colors);
-        facet.color = ramp(a.body, b.body, c.body);
-        facet.gloss = ramp(a.gloss, b.gloss, c.gloss);
+        facet.color = interpolant(a.body, b.body, c.body);
+        facet.gloss = interpolant(a.gloss, b.gloss, c.gloss);
     }
 }
 
@@ -162,23 +164,23 @@ fn light_corners<F: Lanes>(
     facet: &Facet<F>,
     normals: [V3<F>; 3],
     colors: &[Rgba<F>; 3],
-) -> [Coats<F>; 3] {
+) -> [LitParts<F>; 3] {
     let [a, b, c] = facet.eye;
     if has(draw.flags, FLAT) {
         let scale = facet.side * if has(draw.flags, MIRRORED) { -MAGNIFY } else { MAGNIFY };
-        let normal = unit(cross3(b - a, c - a).scaled(scale));
+        let normal = normalized(cross3(b - a, c - a).scaled(scale));
         let lit = illuminate(frame, draw, ((a + b) + c) * [THIRD; 3], normal);
         return [
-            coats(draw, &lit, colors[0].rgb),
-            coats(draw, &lit, colors[1].rgb),
-            coats(draw, &lit, colors[2].rgb),
+            lit_parts(draw, &lit, colors[0].rgb),
+            lit_parts(draw, &lit, colors[1].rgb),
+            lit_parts(draw, &lit, colors[2].rgb),
         ];
     }
-    let mut lit_corners = [Coats { body: a, gloss: a }; 3];
+    let mut lit_corners = [LitParts { body: a, gloss: a }; 3];
     for corner in 0..3 {
-        let normal = unit(normal_to_eye(draw, normals[corner]).scaled(facet.side));
+        let normal = normalized(normal_to_eye(draw, normals[corner]).scaled(facet.side));
         let lit = illuminate(frame, draw, facet.eye[corner], normal);
-        lit_corners[corner] = coats(draw, &lit, colors[corner].rgb);
+        lit_corners[corner] = lit_parts(draw, &lit, colors[corner].rgb);
     }
     lit_corners
 }
@@ -187,9 +189,9 @@ fn light_corners<F: Lanes>(
 #[derive(Clone, Copy)]
 pub(crate) struct Hit<F> {
     /// The shares of the second and third corners.
-    weights: [F; 2],
+    pub weights: [F; 2],
     /// What turned areas into weights.
-    inverse_total: F,
+    pub inverse_total: F,
 }
 
 #[inline(always)]
@@ -202,7 +204,7 @@ fn area_at<F: Lanes>(plane: V3<F>, ray: [F; 2]) -> F {
 pub(crate) fn locate<F: Lanes>(facet: &Facet<F>, ray: [F; 2]) -> Hit<F> {
     let second = area_at(facet.areas[0], ray).at_least(TINY_SQUARED);
     let third = area_at(facet.areas[1], ray).at_least(TINY_SQUARED);
-    let inverse_total = reciprocal(area_at(facet.areas[2], ray).greater(second + third));
+    let inverse_total = reciprocal(area_at(facet.areas[2], ray).max(second + third));
     Hit { weights: [second * inverse_total, third * inverse_total], inverse_total }
 }
 
@@ -266,7 +268,7 @@ pub(crate) fn shade<F: Lanes>(
     shade_hit(frame, draw, texels, facet, ray, locate(facet, ray))
 }
 
-/// The rest of [`shade`]. Only the CPU has it apart, to locate one block while it lights another.
+/// The rest of [`shade`]. No twin: only the CPU has it apart, to locate one block while it lights another.
 #[inline(always)]
 pub(crate) fn shade_hit<F: Lanes>(
     frame: &FrameParams,

@@ -1,7 +1,7 @@
 //! Trilinear filtering by hand (Williams, 1983), since no two GPUs' samplers round alike.
 
 use super::lanes::{Lanes, Rgba, V3};
-use super::strict::{between, logarithm, quartic};
+use super::strict::{lerp, logarithm, quartic};
 use crate::render::constants::*;
 use crate::render::params::{DrawParams, has};
 
@@ -26,16 +26,16 @@ pub(crate) fn unpack<F: Lanes>(flags: u32, packed: F::Int) -> Rgba<F> {
 
 #[inline(always)]
 fn blend<F: Lanes>(a: Rgba<F>, b: Rgba<F>, t: F) -> Rgba<F> {
-    Rgba { rgb: between(a.rgb, b.rgb, t), alpha: a.alpha + (b.alpha - a.alpha) * t }
+    Rgba { rgb: lerp(a.rgb, b.rgb, t), alpha: a.alpha + (b.alpha - a.alpha) * t }
 }
 
 /// Brings a coordinate between 0 and 1. `axis` is 0 for across and 1 for down.
 #[inline(always)]
 fn wrap<F: Lanes>(flags: u32, axis: u32, u: F) -> F {
     if has(flags, WRAP_REPEAT << axis) {
-        u - u.rounded_down()
+        u - u.floor()
     } else if has(flags, WRAP_MIRROR << axis) {
-        (u - (u * 0.5 + 0.5).rounded_down() * 2.0).magnitude().at_most(1.0)
+        (u - (u * 0.5 + 0.5).floor() * 2.0).abs().at_most(1.0)
     } else {
         u.at_least(0.0).at_most(1.0)
     }
@@ -52,13 +52,13 @@ struct Taps<F: Lanes> {
 fn taps<F: Lanes>(flags: u32, axis: u32, u: F, size: F) -> Taps<F> {
     let (zero, last) = (u.constant(0.0), size - 1.0);
     let place = wrap(flags, axis, u) * size - 0.5;
-    let first = place.rounded_down();
+    let first = place.floor();
     let (before, after) = if has(flags, WRAP_REPEAT << axis) { (last, zero) } else { (zero, last) };
     let share = place - first;
     Taps {
         first: first.if_below(zero, before, first).to_integer(),
         second: first.if_below(last, first + 1.0, after).to_integer(),
-        share: if has(flags, NEAREST) { (share + 0.5).rounded_down() } else { share },
+        share: if has(flags, NEAREST) { (share + 0.5).floor() } else { share },
     }
 }
 
@@ -66,8 +66,8 @@ fn taps<F: Lanes>(flags: u32, axis: u32, u: F, size: F) -> Taps<F> {
 fn bilinear<F: Lanes>(draw: &DrawParams, texels: &[u32], uv: [F; 2], level: F) -> Rgba<F> {
     let level = level.to_integer();
     let shrink = F::with_bits((-level + 127) << 23);
-    let width = (shrink * draw.texture_size[0]).rounded_down().at_least(1.0);
-    let height = (shrink * draw.texture_size[1]).rounded_down().at_least(1.0);
+    let width = (shrink * draw.texture_size[0]).floor().at_least(1.0);
+    let height = (shrink * draw.texture_size[1]).floor().at_least(1.0);
     let (across, down) = (taps(draw.flags, 0, uv[0], width), taps(draw.flags, 1, uv[1], height));
     let start = F::fetch(texels, level);
     let upper = filter_row(draw.flags, texels, start + down.first * width.to_integer(), &across);
@@ -96,9 +96,9 @@ pub(crate) fn trilinear<F: Lanes>(
     uv: [F; 2],
     steps: [[F; 2]; 2],
 ) -> Rgba<F> {
-    let longest = texels_squared(draw, steps[0]).greater(texels_squared(draw, steps[1]));
+    let longest = texels_squared(draw, steps[0]).max(texels_squared(draw, steps[1]));
     let detail = (logarithm(longest.at_least(1.0)) * 0.5).at_most(draw.last_level);
-    let level = detail.rounded_down();
+    let level = detail.floor();
     let share = detail - level;
     let finer = bilinear(draw, texels, uv, level);
     if !share.any_positive() {

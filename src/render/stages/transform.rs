@@ -14,13 +14,13 @@ pub(crate) struct Projected<F: Lanes> {
 }
 
 #[inline(always)]
-fn row_times<F: Lanes>(row: [f32; 4], v: V3<F>) -> F {
-    dot3(V3::constant(v.x, [row[0], row[1], row[2]]), v)
-}
-
-#[inline(always)]
 fn matrix_times<F: Lanes>(rows: &[[f32; 4]; 3], v: V3<F>) -> V3<F> {
-    V3::new(row_times(rows[0], v), row_times(rows[1], v), row_times(rows[2], v))
+    let [a, b, c] = rows;
+    V3::new(
+        dot3(V3::constant(v.x, [a[0], a[1], a[2]]), v),
+        dot3(V3::constant(v.x, [b[0], b[1], b[2]]), v),
+        dot3(V3::constant(v.x, [c[0], c[1], c[2]]), v),
+    )
 }
 
 #[inline(always)]
@@ -43,7 +43,7 @@ pub(crate) fn w_of<F: Lanes>(frame: &FrameParams, eye_z: F) -> F {
 /// The clamp only undoes the rounding of a clipped vertex.
 #[inline(always)]
 fn snap<F: Lanes>(subpixels: F) -> F::Int {
-    (subpixels.at_least(-GUARD).at_most(GUARD) + 0.5).rounded_down().to_integer()
+    (subpixels.at_least(-GUARD).at_most(GUARD) + 0.5).floor().to_integer()
 }
 
 /// `eye` must be inside the clip planes. `centre` comes from `Frame::centre`.

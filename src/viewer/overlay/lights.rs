@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 use super::marks::{Pen, handle};
 use super::widgets::{color, color_button, row, slider, undo, vector};
 use crate::limits::MAX_LIGHTS;
-use crate::render::SKY;
+use crate::render::DEFAULT_AMBIENT;
 use crate::scene::Camera;
 use crate::setting::tidy;
 use crate::viewer::state::State;
@@ -16,7 +16,12 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     let (pen, session) = (Pen::new(ui.ctx(), state), &mut state.session);
     let now = session.effective();
     let gamma = now.gamma.unwrap_or(Gamma::Srgb);
-    color(ui, "Ambient", &mut session.view.ambient, now.ambient.unwrap_or(gamma.encode(SKY)));
+    color(
+        ui,
+        "Ambient",
+        &mut session.view.ambient,
+        now.ambient.unwrap_or(gamma.encode(DEFAULT_AMBIENT)),
+    );
 
     let before = now.lights.unwrap_or_else(|| Light::studio(gamma));
     let (mut lights, scale) = (before.clone(), pen.camera.half_height());

@@ -36,6 +36,33 @@ impl Presenter {
             instance(wgpu::InstanceDescriptor::new_with_display_handle(Box::new(display)));
         let surface = instance.create_surface(window.clone()).ok();
         let adapter = Adapter::best(&instance, surface.as_ref())?;
+        Self::on(adapter, instance, window, surface)
+    }
+
+    /// The adapters that could show the window, from this one on.
+    pub fn adapters(&self) -> impl Iterator<Item = Result<Adapter>> + use<> {
+        let others = Adapter::each(&self.instance, self.surface.as_ref()).skip(1);
+        [Ok(self.adapter.clone())].into_iter().chain(others)
+    }
+
+    /// Follows a renderer that has had to move to another device.
+    pub fn move_to(self, adapter: &Adapter) -> Result<Self> {
+        if adapter.device == self.adapter.device {
+            return Ok(self);
+        }
+        let (instance, window) = (self.instance.clone(), self.window.clone());
+        // A window has one surface at a time.
+        drop(self);
+        let surface = instance.create_surface(window.clone()).ok();
+        Self::on(adapter.clone(), instance, window, surface)
+    }
+
+    fn on(
+        adapter: Adapter,
+        instance: wgpu::Instance,
+        window: Arc<Window>,
+        surface: Option<wgpu::Surface<'static>>,
+    ) -> Result<Self> {
         let offered = surface.iter().flat_map(|it| it.get_capabilities(&adapter.handle).formats);
         // Eight plain bits pass bytes through untouched.
         let is_plain = |format: &TextureFormat| {

@@ -14,7 +14,8 @@ use super::engines::{Engine, made_once};
 use super::overlay::{Shapes, Textures};
 use super::state::State;
 use crate::error::warn;
-use crate::{Backend, Result};
+use crate::render::gpu::TileRenderer;
+use crate::{Adapter, Backend, GpuRenderer, Result};
 use adapter::Presenter;
 use soft::SoftPresenter;
 
@@ -37,12 +38,22 @@ impl Screen {
     pub fn start(&mut self, state: &mut State, backend: Backend) -> Result<()> {
         match backend {
             Backend::Cpu => {}
-            Backend::Gpu => self.start_with(state, Engine::Gpu)?,
-            Backend::Native => self.start_with(state, Engine::Native)?,
+            Backend::Gpu => {
+                self.start_gpu(state, |_| true)?;
+                state.draw_with(Engine::Gpu);
+            }
+            Backend::Native => {
+                self.open_adapter(state)?;
+                state.engines.renderer(Engine::Native)?;
+                state.draw_with(Engine::Native);
+            }
             Backend::Auto => {
                 let has_hardware =
                     self.open_adapter(state).is_ok_and(|it| it.adapter.is_hardware());
-                if !has_hardware || self.start_with(state, Engine::Gpu).map_err(warn).is_err() {
+                if has_hardware && self.start_gpu(state, Adapter::is_hardware).map_err(warn).is_ok()
+                {
+                    state.draw_with(Engine::Gpu);
+                } else {
                     state.engines.detach();
                     self.presenter = None;
                 }
@@ -51,10 +62,13 @@ impl Screen {
         Ok(())
     }
 
-    fn start_with(&mut self, state: &mut State, engine: Engine) -> Result<()> {
-        self.open_adapter(state)?;
-        state.engines.renderer(engine)?;
-        state.draw_with(engine);
+    /// Starts `gpu` on the first adapter that `suits` and draws exactly, and shows the window there.
+    fn start_gpu(&mut self, state: &mut State, suits: fn(&Adapter) -> bool) -> Result<()> {
+        let adapters = self.open_adapter(state)?.adapters();
+        let adapters = adapters.filter(|it| it.as_ref().is_ok_and(suits));
+        let gpu = GpuRenderer::on_first_of(adapters, &mut warn)?;
+        self.presenter = self.presenter.take().map(|it| it.move_to(gpu.adapter())).transpose()?;
+        state.engines.adopt(gpu);
         Ok(())
     }
 
@@ -80,6 +94,9 @@ impl Screen {
     fn try_to_draw(&mut self, state: &mut State) -> Result<()> {
         if state.order.engines().any(Engine::needs_adapter) {
             self.open_adapter(state)?;
+        }
+        if state.order.engines().any(|it| it == Engine::Gpu) && !state.engines.has_gpu() {
+            self.start_gpu(state, |_| true)?;
         }
         match &mut self.presenter {
             Some(presenter) => presenter.draw_picture(state),

@@ -1,0 +1,211 @@
+//! Calls one WGSL function on an adapter, once for each case, by a kernel written from its signature.
+
+use naga::common::wgsl::TypeContext;
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::{ArraySize, Handle, Module, ScalarKind, Type, TypeInner};
+use wgpu::BufferUsages as Usage;
+
+use super::super::Adapter;
+use super::super::bindings::{self, Scratch, Slot};
+use super::super::source::Source;
+use super::super::variants::Features;
+use super::inputs::{self, Dice};
+use super::words::Words;
+use crate::render::constants::TINY_SQUARED;
+
+/// Makes one case: the words of its arguments, and those of Rust's result.
+type MakeCase = Box<dyn Fn(&mut Dice) -> (Vec<u32>, Vec<u32>)>;
+
+pub(super) struct Comparison {
+    pub name: &'static str,
+    cases: usize,
+    make_case: MakeCase,
+}
+
+pub(super) fn compare<A: Words, R: Words>(
+    name: &'static str,
+    make_case: impl Fn(&mut Dice) -> (A, R) + 'static,
+) -> Comparison {
+    let make_case = move |dice: &mut Dice| {
+        let (arguments, result) = make_case(dice);
+        (arguments.words(), result.words())
+    };
+    Comparison { name, cases: 4096, make_case: Box::new(make_case) }
+}
+
+/// What the stages read besides their arguments.
+const SURROUNDINGS: &str = "
+    @group(0) @binding(0) var<storage> inputs: array<u32>;
+    @group(0) @binding(1) var<storage> texel_pool: array<u32>;
+    @group(0) @binding(2) var<storage, read_write> outputs: array<u32>;
+    var<private> frame: FrameParams;
+    var<private> lights: array<LightParams, LIGHT_SLOTS>;
+    fn fetch(texels: u32, index: i32) -> u32 { return texel_pool[texels + u32(index)]; }
+";
+
+/// A scalar within a variable, such as `facet.areas[1][0]`.
+type Leaf = (String, ScalarKind);
+
+fn leaves(module: &Module, ty: Handle<Type>, path: String) -> Vec<Leaf> {
+    match &module.types[ty].inner {
+        TypeInner::Scalar(scalar) => vec![(path, scalar.kind)],
+        TypeInner::Vector { size, scalar } => {
+            (0..*size as u32).map(|it| (format!("{path}[{it}]"), scalar.kind)).collect()
+        }
+        TypeInner::Array { base, size: ArraySize::Constant(size), .. } => {
+            (0..size.get()).flat_map(|it| leaves(module, *base, format!("{path}[{it}]"))).collect()
+        }
+        TypeInner::Struct { members, .. } => members
+            .iter()
+            .map(|it| (it.ty, it.name.as_deref().unwrap()))
+            .filter(|(_, name)| !name.starts_with("padding"))
+            .flat_map(|(ty, name)| leaves(module, ty, format!("{path}.{name}")))
+            .collect(),
+        other => panic!("{path} is a {other:?}"),
+    }
+}
+
+/// The kernel, and the scalars that it reads and that it writes.
+fn kernel(module: &Module, name: &str) -> (String, Vec<Leaf>, Vec<Leaf>) {
+    let (handle, function) =
+        module.functions.iter().find(|(_, it)| it.name.as_deref() == Some(name)).unwrap();
+    let infos = Validator::new(ValidationFlags::empty(), Capabilities::all()).validate(module);
+    let uses = &infos.unwrap()[handle];
+    let globals = module.global_variables.iter().filter(|it| !uses[it.0].is_empty()).map(|it| it.1);
+    let globals = globals.filter(|it| it.space == naga::AddressSpace::Private);
+    let mut globals: Vec<_> = globals.map(|it| (it.name.clone().unwrap(), it.ty)).collect();
+    globals.sort();
+    let mut read: Vec<Leaf> =
+        globals.into_iter().flat_map(|it| leaves(module, it.1, it.0)).collect();
+    let (mut written, mut body, mut call) = (Vec::new(), String::new(), format!("{name}("));
+    for argument in &function.arguments {
+        let variable = format!("the_{}", argument.name.as_deref().unwrap());
+        let mut ty = argument.ty;
+        if let TypeInner::Pointer { base, .. } = module.types[ty].inner {
+            written.extend(leaves(module, base, variable.clone()));
+            (ty, call) = (base, call + "&");
+        }
+        body += &format!("var {variable}: {};\n", module.to_ctx().type_to_string(ty));
+        call += &format!("{variable},");
+        read.extend(leaves(module, ty, variable));
+    }
+    for (index, (path, kind)) in read.iter().enumerate() {
+        let word = format!("inputs[thread.x * {}u + {index}u]", read.len());
+        body += &match kind {
+            ScalarKind::Float => format!("{path} = bitcast<f32>({word});\n"),
+            ScalarKind::Sint => format!("{path} = bitcast<i32>({word});\n"),
+            ScalarKind::Bool => format!("{path} = bool({word});\n"),
+            _ => format!("{path} = {word};\n"),
+        };
+    }
+    if let Some(result) = &function.result {
+        body += "let result = ";
+        written.extend(leaves(module, result.ty, "result".into()));
+    }
+    body += &format!("{call});\n");
+    for (index, (path, kind)) in written.iter().enumerate() {
+        let cast = if *kind == ScalarKind::Float { "bitcast<u32>" } else { "u32" };
+        body += &format!("outputs[thread.x * {}u + {index}u] = {cast}({path});\n", written.len());
+    }
+    let head = "@compute @workgroup_size(64) fn main(@builtin(global_invocation_id) thread: vec3u)";
+    (format!("{head} {{\n{body}}}\n"), read, written)
+}
+
+/// Some devices flush a denormal number to zero, and they differ on the sign of a zero. The stages
+/// floor at `TINY_SQUARED` whatever could make that matter, so all that is smaller is zero here.
+fn canonical(word: u32, kind: ScalarKind) -> u32 {
+    if kind == ScalarKind::Float && f32::from_bits(word).abs() < TINY_SQUARED { 0 } else { word }
+}
+
+fn describe(leaves: &[Leaf], words: &[u32]) -> String {
+    let lines = leaves.iter().zip(words).map(|((path, kind), &word)| match kind {
+        ScalarKind::Float => format!("{path} = {:e}\n", f32::from_bits(word)),
+        _ => format!("{path} = {}\n", word.cast_signed()),
+    });
+    lines.collect()
+}
+
+impl Comparison {
+    pub fn with_cases(self, cases: usize) -> Self {
+        Self { cases, ..self }
+    }
+
+    /// Tells of the first case in which the function in `stages` differs from Rust's.
+    pub fn run(&self, adapter: &Adapter, stages: Source) -> Result<(), String> {
+        let (name, source) = (self.name, stages.and([("test", SURROUNDINGS.into())]));
+        let (kernel, read, written) = kernel(&source.module().unwrap(), name);
+        let reads = |global: &str| read.iter().any(|(path, _)| path.starts_with(global));
+        let mut random = fastrand::Rng::with_seed(14);
+        let cases = (0..self.cases).map(|_| {
+            let mut dice = Dice::new(random.fork());
+            let (arguments, result) = (self.make_case)(&mut dice);
+            let frame = if reads("frame") { dice.frame.words() } else { Vec::new() };
+            let lights = if reads("lights") { dice.frame.lights.words() } else { Vec::new() };
+            ([frame, lights, arguments].concat(), result)
+        });
+        let (inputs, expected): (Vec<Vec<u32>>, Vec<Vec<u32>>) = cases.unzip();
+        assert!(inputs.iter().all(|it| it.len() == read.len()), "{name} has other arguments");
+        assert_eq!(expected.iter().map(Vec::len).max(), Some(written.len()), "{name}'s result");
+        assert!(expected.iter().any(|it| *it != expected[0]), "{name} always returns the same");
+
+        let source = source.and([("test", kernel.into())]);
+        let outputs = self.dispatch(adapter, &source, &inputs.concat(), written.len());
+        for ((input, rust), wgsl) in inputs.iter().zip(&expected).zip(outputs.chunks(written.len()))
+        {
+            for (((path, kind), &rust), &wgsl) in written.iter().zip(rust).zip(wgsl) {
+                assert!(*kind != ScalarKind::Float || f32::from_bits(rust).is_finite(), "{name}");
+                if canonical(rust, *kind) != canonical(wgsl, *kind) {
+                    let given = describe(&read, input);
+                    return Err(format!(
+                        "{name}: {path} is {wgsl:#x} and not {rust:#x}, for\n{given}"
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn dispatch(
+        &self,
+        adapter: &Adapter,
+        source: &Source,
+        inputs: &[u32],
+        stride: usize,
+    ) -> Vec<u32> {
+        let (device, size) = (&adapter.device, 4 * (self.cases * stride) as u64);
+        let slots = [Slot::Readable, Slot::Readable, Slot::Writable];
+        let layout = bindings::layout(device, wgpu::ShaderStages::COMPUTE, &slots);
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(self.name),
+            layout: Some(&bindings::pipeline_layout(device, &[&layout])),
+            module: &source.compile(device, self.name).unwrap(),
+            entry_point: None,
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants: &Features::GENERAL.constants(),
+                ..Default::default()
+            },
+            cache: None,
+        });
+        let mut buffers =
+            [0; 3].map(|_| Scratch::new(device, "words", Usage::STORAGE | Usage::COPY_SRC));
+        buffers[0].fill(adapter, inputs);
+        buffers[1].fill(adapter, inputs::texels(0));
+        buffers[2].reserve(device, size);
+        let staging = bindings::buffer(device, "staging", Usage::MAP_READ, size);
+        let mut encoder = device.create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(&pipeline);
+        pass.set_bind_group(
+            0,
+            &bindings::bind(device, &layout, buffers.iter().map(Scratch::whole)),
+            &[],
+        );
+        pass.dispatch_workgroups(self.cases as u32 / 64, 1, 1);
+        drop(pass);
+        encoder.copy_buffer_to_buffer(&buffers[2].buffer, 0, &staging, 0, size);
+        adapter.queue.submit([encoder.finish()]);
+        staging.map_async(wgpu::MapMode::Read, .., drop);
+        adapter.finish().unwrap();
+        bytemuck::pod_collect_to_vec(&staging.get_mapped_range(..).unwrap())
+    }
+}

@@ -1,0 +1,170 @@
+//! Holds each stage's WGSL to its Rust twin: the same functions, and the same bits from them.
+
+mod harness;
+mod inputs;
+mod words;
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::source::Source;
+use super::tests::REASSOCIATIONS;
+use super::tests::drivers::Driver;
+use super::{Adapter, Arithmetic};
+use crate::render::constants::*;
+use crate::render::stages::{
+    clip, coverage, lighting, resolve, strict, surface, texture, transform,
+};
+use harness::{Comparison, compare};
+use inputs::Dice;
+
+/// Each entry makes a function's arguments, and says what Rust returns for them. The functions
+/// that these call are compared through them, with the arguments that they can really get.
+fn comparisons() -> Vec<Comparison> {
+    macro_rules! twins {
+        ($($name:ident |$dice:pat_param| ($($argument:ident = $value:expr),*) => $result:expr;)*) => {
+            vec![$(compare(stringify!($name), |$dice: &mut Dice| {
+                $(let $argument = $value;)*
+                (($($argument,)*), $result)
+            })),*]
+        };
+    }
+    twins! {
+        reciprocal |d| (x = d.positive(120)) => strict::reciprocal(x);
+        rsqrt |d| (x = d.positive(120)) => strict::rsqrt(x);
+        logarithm |d| (x = d.positive(120)) => strict::logarithm(x);
+        exponential |d| (x = d.signed(40).min(60.0)) => strict::exponential(x);
+        power |d| (x = d.signed(90), exponent = d.positive(40)) => strict::power(x, exponent);
+        cross3 |d| (a = d.vector(40), b = d.vector(40)) => strict::cross3(a, b);
+        normalized |d| (v = d.vector(40)) => strict::normalized(v);
+        lerp |d| (a = d.vector(40), b = d.vector(40), t = d.share()) => strict::lerp(a, b, t);
+
+        to_eye |d| (draw = d.draw, stored = d.vector(0)) => transform::to_eye(&draw, stored);
+        corners_to_eye |d| (draw = d.draw, corners = d.corners) => d.eye();
+        project |d| (centre = d.centre, eye = d.eye()[0]) => transform::project(&d.frame, centre, eye);
+        ray_through |d| (centre = d.centre, pixel = d.pixel)
+            => transform::ray_through::<f32>(&d.frame, centre, pixel);
+        outline |d| (flags = d.draw.flags, centre = d.centre, eye = d.eye())
+            => clip::outline(&d.frame, flags, centre, eye);
+
+        id_of |d| (primitive = d.random.u32(..1 << 30), is_back = d.random.bool())
+            => coverage::id_of(primitive, is_back);
+        set_up |d| (flags = d.draw.flags, a = d.projected(), b = d.projected(), c = d.projected())
+            => coverage::set_up(&d.frame, flags, [a, b, c]);
+        edge_value |d| (edge = d.triangle().edges[0], pixel = d.pixel)
+            => coverage::edge_value(&edge, pixel) as i32;
+        covers |d| (triangle = d.triangle(), pixel = d.pixel) => coverage::covers(&triangle, pixel);
+        depth_at |d| (plane = d.triangle().plane, subpixels = d.pixel.map(|it| (it * PIXEL) as f32))
+            => coverage::depth_at(&plane, subpixels);
+
+        unpack |d| (flags = d.draw.flags, word = d.random.i32(..)) => texture::unpack::<f32>(flags, word);
+        trilinear |d| (draw = d.textured(), texels = d.texels, uv = d.pair(20), steps = [d.pair(12), d.pair(12)])
+            => texture::trilinear(&draw, inputs::texels(texels), uv, steps);
+
+        illuminate |d| (draw = d.draw, position = d.vector(0), normal = strict::normalized(d.vector(2)))
+            => lighting::illuminate(&d.frame, &draw, position, normal);
+
+        prepare |d| (draw = d.draw, corners = d.corners, id = d.id) => d.facet();
+        locate |d| (facet = d.facet(), ray = d.ray()) => surface::locate(&facet, ray);
+        alpha_at |d| (draw = d.draw, texels = d.texels, facet = d.facet(), ray = d.ray())
+            => surface::alpha_at(&d.frame, &draw, inputs::texels(texels), &facet, ray);
+        shade |d| (draw = d.draw, texels = d.texels, facet = d.facet(), ray = d.ray())
+            => surface::shade(&d.frame, &draw, inputs::texels(texels), &facet, ray);
+
+        add_behind |d| (sum = d.color(), transmittance = d.share(), surface = d.color()) => {
+            let (mut sum, mut transmittance) = (sum, transmittance);
+            resolve::add_behind(&mut sum, &mut transmittance, surface);
+            (sum, transmittance)
+        };
+        encode |d| (light = d.share()) => resolve::encode(light);
+        resolve |d| (sum = d.color()) => resolve::resolve(&d.frame, sum);
+    }
+}
+
+on_each_driver!(twins_return_the_same_bits);
+fn twins_return_the_same_bits(adapter: &Adapter) {
+    for comparison in comparisons() {
+        comparison.run(adapter, Source::stages(Arithmetic::Fenced)).unwrap();
+    }
+}
+
+#[test]
+fn a_sum_or_a_product_in_another_order_is_caught() {
+    let Some(adapter) = Driver::Lavapipe.adapter() else { return };
+    let comparison = comparisons().into_iter().find(|it| it.name == "illuminate").unwrap();
+    for (old, new) in REASSOCIATIONS {
+        let source = Source::stages(Arithmetic::Fenced).replacing(old, new);
+        assert!(comparison.run(&adapter, source).expect_err(new).contains("illuminate"));
+    }
+}
+
+on_each_driver!(the_operators_are_ieee_754);
+fn the_operators_are_ieee_754(adapter: &Adapter) {
+    let all =
+        "fn all_four(a: f32, b: f32) -> vec4f { return vec4(a + b, a - b, a * b, floor(a)); }";
+    let comparison = compare("all_four", |dice| {
+        let (a, b) = (dice.signed(40), dice.signed(40));
+        ((a, b), [a + b, a - b, a * b, a.floor()])
+    });
+    let comparison = comparison.with_cases(1 << 17);
+    for arithmetic in [Arithmetic::Fenced, Arithmetic::Soft] {
+        comparison.run(adapter, Source::stages(arithmetic).and([("test", all.into())])).unwrap();
+    }
+}
+
+/// The names of a file's functions, in order, but for those whose comment says `No twin:`.
+fn functions_with_twins(text: &str) -> Vec<&str> {
+    let (mut names, mut is_excused) = (Vec::new(), false);
+    for line in text.split("#[cfg(test)]").next().unwrap().lines().map(str::trim) {
+        if line.starts_with("//") || line.starts_with("#[") {
+            is_excused |= line.contains("No twin: ");
+            continue;
+        }
+        let name = line.split_once("fn ").and_then(|(_, rest)| rest.split(['(', '<']).next());
+        names.extend(name.filter(|_| !std::mem::take(&mut is_excused)));
+    }
+    names
+}
+
+/// The name, the Rust and the WGSL of each stage.
+fn stages() -> Vec<(String, String, String)> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let paths = root.join("src/render/stages").read_dir().unwrap().map(|it| it.unwrap().path());
+    let named = paths.map(|path| (path.file_stem().unwrap().to_str().unwrap().to_owned(), path));
+    // `lanes` is what WGSL has built in.
+    let stages = named.filter(|(name, _)| !["mod", "lanes"].contains(&&**name));
+    let read = |path: &Path| std::fs::read_to_string(path).unwrap();
+    stages
+        .map(|(name, path)| {
+            (name.clone(), read(&path), read(&root.join(format!("shaders/{name}.wgsl"))))
+        })
+        .collect()
+}
+
+#[test]
+fn every_function_of_a_stage_has_a_twin_or_says_why_not() {
+    for (name, rust, wgsl) in stages() {
+        assert_eq!(functions_with_twins(&rust), functions_with_twins(&wgsl), "{name}");
+    }
+    let text = "fn a() {}\n// No twin: why.\n#[inline]\nfn b() {}\n\npub fn c<F>() {}";
+    assert_eq!(functions_with_twins(text), ["a", "c"]);
+}
+
+#[test]
+fn every_function_of_a_stage_is_compared() {
+    let stages = stages();
+    let wgsl: String = stages.iter().map(|(.., wgsl)| &**wgsl).collect();
+    let code: String = wgsl.lines().flat_map(|it| [it.split("//").next().unwrap(), "\n"]).collect();
+    let bodies = code.split("\nfn ").skip(1).map(|it| it.split_once('(').unwrap());
+    let bodies: Vec<(&str, &str)> = bodies.collect();
+    let mut unreached: BTreeSet<&str> = bodies.iter().map(|(name, _)| *name).collect();
+    let mut reached: Vec<&str> = comparisons().iter().map(|it| it.name).collect();
+    while let Some(name) = reached.pop() {
+        if unreached.remove(name) {
+            let (_, body) = bodies.iter().find(|it| it.0 == name).unwrap();
+            let is_in_name = |it: char| it.is_alphanumeric() || it == '_';
+            reached.extend(body.split('(').filter_map(|it| it.rsplit(|it| !is_in_name(it)).next()));
+        }
+    }
+    assert_eq!(unreached, BTreeSet::new());
+}

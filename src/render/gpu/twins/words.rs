@@ -1,0 +1,110 @@
+//! A value as the list of its scalars' bits, in the order of its WGSL twin's fields.
+
+use crate::render::params::{DrawParams, FrameParams, LightParams};
+use crate::render::stages::clip::Outline;
+use crate::render::stages::coverage::{DepthPlane, Edge, Triangle};
+use crate::render::stages::lanes::{Rgba, V3};
+use crate::render::stages::lighting::Lit;
+use crate::render::stages::surface::{Corner, Facet, Hit, Interpolant};
+use crate::render::stages::transform::Projected;
+
+pub(super) trait Words {
+    fn put(&self, words: &mut Vec<u32>);
+
+    fn words(&self) -> Vec<u32> {
+        let mut words = Vec::new();
+        self.put(&mut words);
+        words
+    }
+}
+
+macro_rules! scalars {
+    ($($kind:ty => $bits:expr),*) => {$(
+        impl Words for $kind {
+            fn put(&self, words: &mut Vec<u32>) {
+                words.push($bits(*self));
+            }
+        }
+    )*};
+}
+
+scalars!(f32 => f32::to_bits, i32 => i32::cast_unsigned, u32 => u32::from, bool => u32::from, usize => |it| it as u32);
+
+impl<T: Words, const N: usize> Words for [T; N] {
+    fn put(&self, words: &mut Vec<u32>) {
+        self.iter().for_each(|it| it.put(words));
+    }
+}
+
+macro_rules! tuples {
+    ($(($($kind:ident $index:tt),*)),*) => {$(
+        impl<$($kind: Words),*> Words for ($($kind,)*) {
+            fn put(&self, words: &mut Vec<u32>) {
+                $(self.$index.put(words);)*
+            }
+        }
+    )*};
+}
+
+tuples!((A 0), (A 0, B 1), (A 0, B 1, C 2), (A 0, B 1, C 2, D 3), (A 0, B 1, C 2, D 3, E 4));
+
+macro_rules! structs {
+    ($($kind:ty: $($field:ident)*;)*) => {$(
+        impl Words for $kind {
+            fn put(&self, words: &mut Vec<u32>) {
+                let Self { $($field),* } = self;
+                $($field.put(words);)*
+            }
+        }
+    )*};
+}
+
+structs! {
+    V3<f32>: x y z;
+    Rgba<f32>: rgb alpha;
+    Projected<f32>: x y depth;
+    Outline: count corners;
+    Edge: start along;
+    DepthPlane<f32>: origin base slope range;
+    Lit<f32>: ambient diffuse specular;
+    Corner<f32>: position normal uv color;
+    Interpolant<f32>: base change;
+    Facet<f32>: eye rise areas side normal uv_alpha color gloss;
+    Hit<f32>: weights inverse_total;
+}
+
+impl Words for Triangle {
+    fn put(&self, words: &mut Vec<u32>) {
+        let Self { edges, plane, is_back, first, last } = *self;
+        (true, edges, plane, is_back, [first, last]).put(words);
+    }
+}
+
+/// WGSL has a field `exists` for this. The rest of a triangle that does not is not compared.
+impl Words for Option<Triangle> {
+    fn put(&self, words: &mut Vec<u32>) {
+        match self {
+            Some(triangle) => triangle.put(words),
+            None => false.put(words),
+        }
+    }
+}
+
+/// The structs that shaders read from buffers, without their padding or the frame's lights.
+macro_rules! buffered {
+    ($($kind:ty),*) => {$(
+        impl Words for $kind {
+            fn put(&self, words: &mut Vec<u32>) {
+                let all: &[u32] = bytemuck::cast_slice(std::slice::from_ref(self));
+                let ends = Self::FIELDS.iter().skip(1).map(|it| it.1).chain([size_of::<Self>()]);
+                for (&(name, start), end) in Self::FIELDS.iter().zip(ends) {
+                    if !name.starts_with("padding") && name != "lights" {
+                        words.extend(&all[start / 4..end / 4]);
+                    }
+                }
+            }
+        }
+    )*};
+}
+
+buffered!(FrameParams, LightParams, DrawParams);
