@@ -116,7 +116,7 @@ fn is_cut_away(flags: u32, eye: array<vec3f, 3>) -> bool {
     return has(flags, SECTIONED) && max(most, clearance(SECTION_PLANE, eye[2])) < 0.0;
 }
 
-fn outline(flags: u32, centre: vec2i, eye: array<vec3f, 3>) -> Outline {
+fn outline(flags: u32, eye: array<vec3f, 3>) -> Outline {
     let is_thin = has(flags, LINES | POINTS);
     var polygon: Polygon;
     if is_cut_away(flags, eye) {
@@ -129,7 +129,7 @@ fn outline(flags: u32, centre: vec2i, eye: array<vec3f, 3>) -> Outline {
     var clipped = polygon.corners;
     var corners: array<Projected, MAX_CORNERS>;
     for (var index = 0u; index < polygon.count; index++) {
-        corners[index] = project(centre, clipped[index]);
+        corners[index] = project(clipped[index]);
     }
     if is_thin && polygon.count > 0u {
         let widened = widen(flags, corners[0], corners[1]);

@@ -43,14 +43,14 @@ fn is_top_or_left(edge: Edge) -> bool {
 }
 
 // Right only where the value fits 32 bits, as it does within the box of a small triangle.
-fn edge_value(edge: Edge, pixel: vec2i) -> i32 {
-    let offset = pixel * PIXEL - edge.start;
+fn edge_value(edge: Edge, subpixels: vec2i) -> i32 {
+    let offset = subpixels - edge.start;
     return edge.along.x * offset.y - edge.along.y * offset.x - i32(!is_top_or_left(edge));
 }
 
 // Whether `edge_value` is zero or more, for a triangle of any size.
-fn is_inside(edge: Edge, pixel: vec2i) -> bool {
-    let value = long_cross(edge.along, pixel * PIXEL - edge.start);
+fn is_inside(edge: Edge, subpixels: vec2i) -> bool {
+    let value = long_cross(edge.along, subpixels - edge.start);
     return (value.high >= 0) & (((value.high | value.low) != 0) | is_top_or_left(edge));
 }
 
@@ -92,8 +92,8 @@ struct Triangle {
     edges: array<Edge, 3>,
     plane: DepthPlane,
     is_back: bool,
-    first: vec2i,
-    last: vec2i,
+    least: vec2i,
+    most: vec2i,
 }
 
 fn set_up(flags: u32, a: Projected, b: Projected, c: Projected) -> Triangle {
@@ -111,12 +111,19 @@ fn set_up(flags: u32, a: Projected, b: Projected, c: Projected) -> Triangle {
         ),
         depth_plane(flags, a, b, c, area),
         is_back,
-        (least + (PIXEL - 1)) >> vec2(SUBPIXEL_BITS),
-        most >> vec2(SUBPIXEL_BITS),
+        least,
+        most,
     );
 }
 
-fn covers(triangle: Triangle, pixel: vec2i) -> bool {
+fn pixels_in_box(triangle: Triangle, offset: vec2i) -> array<vec2i, 2> {
+    return array(
+        (triangle.least - offset + (PIXEL - 1)) >> vec2(SUBPIXEL_BITS),
+        (triangle.most - offset) >> vec2(SUBPIXEL_BITS),
+    );
+}
+
+fn covers(triangle: Triangle, subpixels: vec2i) -> bool {
     let edges = triangle.edges;
-    return is_inside(edges[0], pixel) & is_inside(edges[1], pixel) & is_inside(edges[2], pixel);
+    return is_inside(edges[0], subpixels) & is_inside(edges[1], subpixels) & is_inside(edges[2], subpixels);
 }

@@ -1,13 +1,15 @@
 // Twin of src/render/params.rs, which explains the fields. A test compares the two layouts.
-// The constants in capitals come from src/render/constants.rs.
+// The constants in capitals come from src/render/constants.rs and features.rs.
 //
-// Each backend declares `frame`, and `lights`, which is the last field of Rust's `FrameParams`.
+// Each backend declares `frame`, and `light_at`, which reads the last field of Rust's `FrameParams`.
 
 struct FrameParams {
     background: vec4f,
     section: vec4f,
     ambient: vec3f,
     light_count: u32,
+    centre: vec2i,
+    sample_offsets: vec2u,
     scale: f32,
     inverse_scale: f32,
     guard_slope: f32,
@@ -19,7 +21,8 @@ struct FrameParams {
     half_line: f32,
     half_point: f32,
     line_reach: f32,
-    footprint: f32,
+    sample_footprint: f32,
+    shading_footprint: f32,
     sample_share: f32,
     flags: u32,
     zero: u32,
@@ -41,6 +44,13 @@ struct LightParams {
 struct DrawParams {
     model_view: array<vec4f, 3>,
     normal_matrix: array<vec4f, 3>,
+    flags: u32,
+    material: u32,
+    first_primitive: u32,
+    primitives: u32,
+}
+
+struct MaterialParams {
     ambient: vec3f,
     shininess: f32,
     diffuse: vec3f,
@@ -49,20 +59,47 @@ struct DrawParams {
     cutoff: f32,
     emission: vec3f,
     flags: u32,
-    texture_size: vec2f,
-    last_level: f32,
-    first_primitive: u32,
     min_specular_cosine: f32,
+    maps: array<MapParams, MAP_SLOTS>,
+    // Spelled out, since naga drops `@size` when it writes GLSL.
+    padding: array<vec4u, 2>,
 }
 
-// The flag bits that some draw or light may have, and those that every draw has.
+struct MapParams {
+    u_row: vec3f,
+    flags: u32,
+    v_row: vec3f,
+    first_texel: u32,
+    size: vec2f,
+    last_level: f32,
+}
+
+// For each word of flags, the features that something may have, and those that everything has.
 // They are fixed when a pipeline is made, so the code for the others is left out of it.
-override POSSIBLE: u32;
-override CERTAIN: u32;
+override DRAW_POSSIBLE: u32;
+override DRAW_CERTAIN: u32;
+override MATERIAL_POSSIBLE: u32;
+override MATERIAL_CERTAIN: u32;
+override MAP_POSSIBLE: u32;
+override MAP_CERTAIN: u32;
+override STEP_POSSIBLE: u32;
+override STEP_CERTAIN: u32;
 // The number of lights, so that their loop can be unrolled; or 0 where it is not fixed.
 override LIGHTS: u32;
 
 // The constants meet each other first, or AMD's compiler would not fold this.
-fn has(flags: u32, features: u32) -> bool {
-    return ((flags & (POSSIBLE & features)) | (CERTAIN & features)) != 0u;
+fn has_any(flags: u32, features: u32, possible: u32, certain: u32) -> bool {
+    return ((flags & (possible & features)) | (certain & features)) != 0u;
+}
+
+fn has(draw_flags: u32, features: u32) -> bool {
+    return has_any(draw_flags, features, DRAW_POSSIBLE, DRAW_CERTAIN);
+}
+
+fn uses(material_flags: u32, features: u32) -> bool {
+    return has_any(material_flags, features, MATERIAL_POSSIBLE, MATERIAL_CERTAIN);
+}
+
+fn map_has(map_flags: u32, features: u32) -> bool {
+    return has_any(map_flags, features, MAP_POSSIBLE, MAP_CERTAIN);
 }

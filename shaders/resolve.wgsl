@@ -17,7 +17,7 @@ fn to_byte(level: f32) -> u32 {
 }
 
 fn color_byte(light: f32) -> u32 {
-    return to_byte(select(light, encode(light), has(frame.flags, SRGB)));
+    return to_byte(select(light, encode(light), uses(frame.flags, SRGB)));
 }
 
 fn resolve(sum: vec4f) -> u32 {

@@ -36,19 +36,19 @@ fn snap(subpixels: f32) -> i32 {
     return to_integer(floor(min(max(subpixels, -GUARD), GUARD) + 0.5));
 }
 
-fn project(centre: vec2i, eye: vec3f) -> Projected {
+fn project(eye: vec3f) -> Projected {
     let inverse_w = reciprocal(max(w_of(eye.z), TINY));
     let scale = inverse_w * frame.scale;
     return Projected(
-        centre.x + snap(eye.x * scale),
-        centre.y - snap(eye.y * scale),
+        frame.centre.x + snap(eye.x * scale),
+        frame.centre.y - snap(eye.y * scale),
         (eye.z * frame.depth_scale + frame.depth_offset) * inverse_w,
     );
 }
 
-fn ray_through(centre: vec2i, pixel: vec2i) -> vec2f {
+fn ray_through(subpixels: vec2i) -> vec2f {
     return vec2(
-        from_integer(pixel.x * PIXEL - centre.x) * frame.inverse_scale,
-        from_integer(centre.y - pixel.y * PIXEL) * frame.inverse_scale,
+        from_integer(subpixels.x - frame.centre.x) * frame.inverse_scale,
+        from_integer(frame.centre.y - subpixels.y) * frame.inverse_scale,
     );
 }

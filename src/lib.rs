@@ -44,6 +44,7 @@ pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 pub use render::{Backend, CpuRenderer, Frame, Renderer, Simd};
 pub use scene::{
     Alpha, AnimationSummary, Axis, Background, Bounds, Cull, Ifs, Light, LightKind, Material,
-    MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Section, Shading, Show, Sides, Specular,
-    Summary, Terms, Texture, View, Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
+    MatrixStack, Mesh, MeshBuilder, Mode, Preset, Scene, Section, Shade, Shading, Show, Sides,
+    Specular, Summary, Terms, Texture, View, Viewer, Wrap, curves, hausdorff_distance, shapes,
+    transforms,
 };

@@ -7,10 +7,11 @@ use samepix::*;
 use crate::scenes::{plain_view, ring_mesh, scene_of, time_frames};
 
 /// Each adds one thing to `plain`.
-const FEATURES: [&str; 9] = [
+const FEATURES: [&str; 10] = [
     "plain",
     "texture",
     "four samples",
+    "four samples, by pixel",
     "eight lights",
     "gouraud",
     "cut-out",
@@ -29,6 +30,7 @@ fn with_feature(bencher: Bencher, backend: Backend, feature: &str) {
         "texture" => material.texture = texture,
         "cut-out" => (material.texture, material.alpha) = (texture, Alpha::Cutout(0.5)),
         "four samples" => view = view.aa(4),
+        "four samples, by pixel" => view = view.aa(4).shade(Shade::Pixel),
         "eight lights" => {
             view = (1..8).fold(view, |view, it| {
                 view.light(Light::point([f64::from(it) - 4.0, 3.0, 3.0]).color([0.3; 3]))
@@ -65,7 +67,7 @@ fn backends(bencher: Bencher, backend: Backend) {
         bencher,
         &mut *backend.renderer().unwrap(),
         &Scene::builtin(),
-        &View::new().size([1920, 1080]).aa(1),
+        &View::new().size([1920, 1080]),
     );
 }
 

@@ -28,6 +28,14 @@ impl<K, V> Cache<K, V> {
         &mut self.entries.entry(address(key)).or_insert_with(|| (Arc::downgrade(key), make())).1
     }
 
+    /// Those of `keys` that have no value, once each. It first forgets what has been dropped.
+    #[cfg(feature = "gpu")]
+    pub fn missing<'a>(&mut self, keys: impl Iterator<Item = &'a Arc<K>>) -> Vec<&'a Arc<K>> {
+        self.forget_dropped();
+        let mut seen: foldhash::HashSet<usize> = Default::default();
+        keys.filter(|key| self.get(key).is_none() && seen.insert(address(key))).collect()
+    }
+
     /// Drops the values whose keys nobody holds any more.
     pub fn forget_dropped(&mut self) {
         self.entries.retain(|_, (key, _)| key.strong_count() > 0);

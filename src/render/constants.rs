@@ -99,61 +99,6 @@ shared! {
 
     /// The length of `FrameParams::lights`.
     LIGHT_SLOTS: u32 = crate::limits::MAX_LIGHTS as u32;
-
-    // What a draw uses. These bits make up `DrawParams::flags`.
-
-    /// Its primitives are lines.
-    LINES: u32 = 1 << 0;
-    /// Its primitives are points.
-    POINTS: u32 = 1 << 1;
-    /// Lit once for each triangle.
-    FLAT: u32 = 1 << 2;
-    /// Lit at the vertices.
-    GOURAUD: u32 = 1 << 3;
-    /// Not lit.
-    UNLIT: u32 = 1 << 4;
-    /// Has vertex colours.
-    COLORED: u32 = 1 << 5;
-    /// Has a texture.
-    TEXTURED: u32 = 1 << 6;
-    /// Absent where its alpha is below its cutoff.
-    CUTOUT: u32 = 1 << 7;
-    /// Translucent.
-    BLEND: u32 = 1 << 8;
-    /// Highlights are by the half vector.
-    BLINN: u32 = 1 << 9;
-    /// Highlights are seen from the eye's position.
-    LOCAL_VIEWER: u32 = 1 << 10;
-    /// Colours are decoded from sRGB and encoded again.
-    SRGB: u32 = 1 << 11;
-    /// Has highlights. Also a bit of `LightParams::flags`, like the next three.
-    SPECULAR: u32 = 1 << 12;
-    /// A light has a position.
-    POSITIONAL: u32 = 1 << 13;
-    /// A light fades with distance.
-    ATTENUATED: u32 = 1 << 14;
-    /// A light has a cone.
-    SPOT: u32 = 1 << 15;
-    /// Back faces are lit with their normals reversed.
-    TWO_SIDED: u32 = 1 << 16;
-    /// Its transform turns anticlockwise into clockwise.
-    MIRRORED: u32 = 1 << 17;
-    /// Front faces are left out.
-    CULL_FRONT: u32 = 1 << 18;
-    /// Back faces are left out.
-    CULL_BACK: u32 = 1 << 19;
-    /// Texels are not blended with their neighbours.
-    NEAREST: u32 = 1 << 20;
-    /// The texture repeats across; the next bit says so for down.
-    WRAP_REPEAT: u32 = 1 << 21;
-    /// The texture is mirrored across; the next bit says so for down.
-    WRAP_MIRROR: u32 = 1 << 23;
-    /// Some vertex may be outside a clip plane. Without it a renderer may skip the test.
-    MAY_CLIP: u32 = 1 << 25;
-    /// A light adds to the ambient term.
-    AMBIENT: u32 = 1 << 26;
-    /// The section plane cuts it. It has `MAY_CLIP` too.
-    SECTIONED: u32 = 1 << 27;
-    /// Its colour shows its normal or its depth, in place of light.
-    DEBUG_VIEW: u32 = 1 << 28;
+    /// The length of `MaterialParams::maps`.
+    MAP_SLOTS: u32 = 3;
 }

@@ -3,11 +3,14 @@
 mod cache;
 mod constants;
 mod cpu;
+mod features;
 mod frame;
 #[cfg(feature = "gpu")]
 pub(crate) mod gpu;
 mod params;
 mod stages;
+#[cfg(feature = "gpu")]
+mod visibility;
 
 #[cfg(feature = "viewer")]
 pub(crate) use cpu::Probe;

@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::constants::LIGHT_SLOTS;
+use super::constants::{LIGHT_SLOTS, MAP_SLOTS};
 
 /// Declares a struct that shaders read, and lists its fields for the test of the two layouts.
 macro_rules! shader_struct {
@@ -38,6 +38,10 @@ shader_struct! {
         section: [f32; 4],
         ambient: [f32; 3],
         light_count: u32,
+        /// The picture's centre, in subpixels from its top left corner.
+        centre: [i32; 2],
+        /// The x and the y of a pixel's samples, in subpixels: a byte for each, lowest first.
+        sample_offsets: [u32; 2],
         /// Subpixels for each eye unit where w is 1.
         scale: f32,
         inverse_scale: f32,
@@ -58,15 +62,18 @@ shader_struct! {
         /// by their slope over this distance. Zero where a frame has no lines or points.
         line_reach: f32,
         /// The width of a sample where w is 1, for choosing a mipmap level.
-        footprint: f32,
+        sample_footprint: f32,
+        /// Likewise of what is lit at once: a sample, or a pixel.
+        shading_footprint: f32,
         /// One over the samples in a pixel.
         sample_share: f32,
-        /// The flag bits that belong to the whole frame.
+        /// The material flags that belong to the whole frame.
         flags: u32,
         /// Zero, which a shader compiler cannot know. See shaders/arithmetic/fenced.wgsl.
         zero: u32,
         /// 1 if pixels hold the last bits of their floats. See `Frame::unrounded`.
         is_unrounded: u32,
+        padding: [u32; 3],
         lights: [LightParams; LIGHT_SLOTS as usize],
     }
 }
@@ -92,12 +99,24 @@ shader_struct! {
 }
 
 shader_struct! {
-    /// One mesh's ModelView matrix and material.
+    /// One mesh as the camera sees it.
     struct DrawParams {
         /// The rows of the matrix from stored positions to eye units.
         model_view: [[f32; 4]; 3],
         /// The rows of its inverse transpose, scaled to a handy size.
         normal_matrix: [[f32; 4]; 3],
+        flags: u32,
+        /// Its row in the frame's table of materials.
+        material: u32,
+        /// The number of its first primitive in the frame, and how many it has.
+        first_primitive: u32,
+        primitives: u32,
+    }
+}
+
+shader_struct! {
+    /// A row of the table of materials. It fills a uniform block, so `native` can bind it as one.
+    struct MaterialParams {
         ambient: [f32; 3],
         shininess: f32,
         diffuse: [f32; 3],
@@ -106,23 +125,26 @@ shader_struct! {
         cutoff: f32,
         emission: [f32; 3],
         flags: u32,
-        texture_size: [f32; 2],
-        last_level: f32,
-        /// The number of its first primitive in the frame.
-        first_primitive: u32,
         /// Below this cosine a highlight is too faint to show, and is taken as zero.
         min_specular_cosine: f32,
-        padding: [u32; 3],
+        padding_0: [u32; 3],
+        /// In the order of `COLOR_MAP` and the flags after it.
+        maps: [MapParams; MAP_SLOTS as usize],
+        padding_1: [u32; 8],
     }
 }
 
-/// Whether any of the bits of `features` is set in `flags`.
-#[inline(always)]
-pub(crate) fn has(flags: u32, features: u32) -> bool {
-    flags & features != 0
-}
-
-/// `bits` if `condition` holds, otherwise none.
-pub(crate) fn bits_if(condition: bool, bits: u32) -> u32 {
-    if condition { bits } else { 0 }
+shader_struct! {
+    /// A texture, and how a material samples it.
+    struct MapParams {
+        /// With `v_row`, the transform of its coordinates.
+        u_row: [f32; 3],
+        flags: u32,
+        v_row: [f32; 3],
+        /// Its address in an adapter's pool of texels. Zero until it is uploaded.
+        first_texel: u32,
+        size: [f32; 2],
+        last_level: f32,
+        padding: u32,
+    }
 }

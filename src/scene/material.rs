@@ -33,6 +33,9 @@ pub struct Material {
     pub unlit: bool,
     /// Whether [`Cull::Auto`](crate::Cull::Auto) may hide the inside of a solid that is seen through.
     pub one_sided: bool,
+    /// Images that multiply its highlights and its emission, where it is lit at each sample.
+    pub(crate) specular_map: Option<Texture>,
+    pub(crate) emission_map: Option<Texture>,
     /// What a script asked for, which holds unless the view says otherwise.
     pub(crate) shading: Option<Shading>,
     /// Likewise, if it asked for only the edges, in this material.
@@ -67,6 +70,8 @@ impl Material {
             alpha: Alpha::Opaque,
             unlit: false,
             one_sided: false,
+            specular_map: None,
+            emission_map: None,
             shading: None,
             wireframe: None,
         }

@@ -90,6 +90,8 @@ pub(crate) struct Attributes {
 pub(crate) struct MeshData {
     pub topology: Topology,
     pub vertices: Arc<Vec<Vertex>>,
+    /// A second pair of texture coordinates for each vertex, which few meshes have.
+    pub second_uvs: Option<Arc<[[f32; 2]]>>,
     pub indices: Vec<u32>,
     pub has: Attributes,
     pub placement: Placement,
@@ -116,6 +118,7 @@ impl MeshData {
             topology,
             stored_bounds: Bounds::around(vertices.iter().map(Vertex::point)),
             vertices,
+            second_uvs: None,
             indices,
             has,
             placement,
@@ -139,6 +142,14 @@ impl MeshData {
         [own[0], own[count / 2], own[count - 1]]
     }
 
+    /// Both sets of a vertex's texture coordinates. Without a second set, the first stands for it.
+    #[inline(always)]
+    pub fn uvs(&self, vertex: usize) -> [f32; 4] {
+        let [u, v] = self.vertices[vertex].uv;
+        let [s, t] = self.second_uvs.as_ref().map_or([u, v], |it| it[vertex]);
+        [u, v, s, t]
+    }
+
     /// Whether the triangles are closed shells that face outwards, so no back face shows outside.
     pub fn is_solid(&self) -> bool {
         *get_or_make(&self.is_solid, || {
@@ -148,7 +159,8 @@ impl MeshData {
     }
 
     fn with_indices(&self, topology: Topology, indices: Vec<u32>) -> Mesh {
-        Self::new(topology, self.vertices.clone(), indices, self.has, self.placement).into()
+        let mesh = Self::new(topology, self.vertices.clone(), indices, self.has, self.placement);
+        Self { second_uvs: self.second_uvs.clone(), ..mesh }.into()
     }
 }
 
@@ -179,7 +191,8 @@ impl Mesh {
         let vertices = Arc::new(data.vertices.iter().map(moved).collect());
         let mesh =
             MeshData::new(data.topology, vertices, data.indices.clone(), data.has, data.placement);
-        MeshData { diagonals: data.diagonals.clone(), ..mesh }.into()
+        MeshData { diagonals: data.diagonals.clone(), second_uvs: data.second_uvs.clone(), ..mesh }
+            .into()
     }
 
     /// A point at each distinct position.

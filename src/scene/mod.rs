@@ -48,11 +48,12 @@ pub(crate) use normals::Smoothing;
 pub use section::Section;
 pub use stack::MatrixStack;
 pub use summary::{AnimationSummary, Summary};
-pub(crate) use texture::Pyramid;
+pub(crate) use texture::MipChain;
 pub use texture::{Texture, Wrap};
 pub(crate) use topology::{number_the_distinct, weld};
 pub use view::{
-    Axis, Background, Cull, Mode, Preset, Shading, Show, Sides, Specular, Terms, View, Viewer,
+    Axis, Background, Cull, Mode, Preset, Shade, Shading, Show, Sides, Specular, Terms, View,
+    Viewer,
 };
 
 /// Meshes placed in a world, each with a material. Cloning shares the meshes and textures.

@@ -34,7 +34,7 @@ impl Timing {
 
 /// A knob as a user meets it.
 #[cfg(feature = "viewer")]
-pub(crate) struct Dial {
+pub(crate) struct KnobState {
     pub name: String,
     pub value: f64,
     /// From 0 to 1, and as far beyond as the script takes it.
@@ -57,7 +57,7 @@ pub(crate) trait Motion: Any + Debug + Send + Sync {
 
     /// Its knobs at the moment of `view`.
     #[cfg(feature = "viewer")]
-    fn knobs(&self, _view: &View) -> Vec<Dial> {
+    fn knobs(&self, _view: &View) -> Vec<KnobState> {
         Vec::new()
     }
 }

@@ -115,9 +115,9 @@ impl Summary {
                 self.materials.push(material.name.clone());
             }
             if let Some(texture) = &material.texture
-                && pyramids.insert(Arc::as_ptr(&texture.pyramid))
+                && pyramids.insert(Arc::as_ptr(&texture.mips))
             {
-                self.textures.push(texture.pyramid.size);
+                self.textures.push(texture.mips.size);
             }
         }
     }

@@ -4,12 +4,13 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
+use glam::Affine2;
 use rayon::prelude::*;
 
 use crate::color::{byte_from_unit, linear_from_srgb, srgb_from_linear};
 use crate::error::bail;
 use crate::limits::MAX_PICTURE_SIDE;
-use crate::{Alpha, Image, Result};
+use crate::{Alpha, Gamma, Image, Result};
 
 /// An sRGB image with its mipmaps, and how to sample it. Cloning shares the texels.
 ///
@@ -17,11 +18,15 @@ use crate::{Alpha, Image, Result};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Texture {
-    pub(crate) pyramid: Arc<Pyramid>,
+    pub(crate) mips: Arc<MipChain>,
     /// What lies beyond the image, across and down.
     pub wrap: [Wrap; 2],
     /// Whether neighbouring texels are blended. Pixel art turns it off.
     pub smooth: bool,
+    /// From a mesh's coordinates to the image's.
+    pub(crate) transform: Affine2,
+    /// Whether it lies by a mesh's second set of coordinates, where that has one.
+    pub(crate) uses_second_uvs: bool,
 }
 
 /// What a [`Texture`] shows outside the coordinates 0 to 1.
@@ -39,33 +44,45 @@ pub enum Wrap {
 impl Texture {
     /// A smooth, repeating texture. Fails if the image is empty or too large.
     pub fn new(image: &Image) -> Result<Self> {
+        Self::encoded(image, Gamma::Srgb)
+    }
+
+    /// With `Gamma::None` its texels are plain numbers, and not colours.
+    pub(crate) fn encoded(image: &Image, gamma: Gamma) -> Result<Self> {
         let (width, height) = (image.width(), image.height());
         if width.min(height) == 0 || width.max(height) > MAX_PICTURE_SIDE {
             bail!("a texture has 1 to {MAX_PICTURE_SIDE} texels a side, not {width}x{height}");
         }
-        Ok(Self { pyramid: Arc::new(Pyramid::new(image)), wrap: [Wrap::Repeat; 2], smooth: true })
+        Ok(Self {
+            mips: Arc::new(MipChain::new(image, gamma)),
+            wrap: [Wrap::Repeat; 2],
+            smooth: true,
+            transform: Affine2::IDENTITY,
+            uses_second_uvs: false,
+        })
     }
 }
 
 /// Every level of a texture in one array, as both renderers read it.
-pub(crate) struct Pyramid {
+pub(crate) struct MipChain {
     pub size: [u32; 2],
     pub levels: u32,
+    pub gamma: Gamma,
     /// What its alpha channel seems to be for, where a file does not say.
     pub alpha: Alpha,
     /// The index at which each level starts, then the levels' texels with red in the low byte.
     pub words: Vec<u32>,
 }
 
-impl Pyramid {
-    fn new(image: &Image) -> Self {
+impl MipChain {
+    fn new(image: &Image, gamma: Gamma) -> Self {
         let mut size = [image.width() as usize, image.height() as usize];
         let levels = size[0].max(size[1]).ilog2() + 1;
         let mut words: Vec<u32> = Vec::with_capacity(image.pixels().len() * 4 / 3 + 64);
         words.resize(levels as usize, levels);
         words.extend(image.pixels().iter().map(|&pixel| u32::from_le_bytes(pixel)));
         for level in 1..levels as usize {
-            let smaller = halve(&words[words[level - 1] as usize..], size);
+            let smaller = halve(&words[words[level - 1] as usize..], size, gamma);
             words[level] = words.len() as u32;
             words.extend(smaller);
             size = size.map(half);
@@ -73,13 +90,14 @@ impl Pyramid {
         Self {
             size: [image.width(), image.height()],
             levels,
+            gamma,
             alpha: purpose_of_alpha(image),
             words,
         }
     }
 }
 
-impl fmt::Debug for Pyramid {
+impl fmt::Debug for MipChain {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}x{} texels", self.size[0], self.size[1])
     }
@@ -128,8 +146,11 @@ fn taps(index: usize, side: usize) -> impl Iterator<Item = (usize, u64)> {
 }
 
 /// The next mipmap level: a box filter in linear light.
-fn halve(texels: &[u32], [width, height]: [usize; 2]) -> Vec<u32> {
+fn halve(texels: &[u32], [width, height]: [usize; 2], gamma: Gamma) -> Vec<u32> {
     let (light_of_byte, byte_of_light) = (&*LIGHT_OF_BYTE, &*BYTE_OF_LIGHT);
+    let is_srgb = gamma == Gamma::Srgb;
+    let decode = |byte: u8| if is_srgb { light_of_byte[usize::from(byte)] } else { byte.into() };
+    let encode = |light: usize| if is_srgb { byte_of_light[light] } else { light as u8 };
     let total_weight = (width * height) as u64;
     let mut smaller: Vec<u32> = vec![0; half(width) * half(height)];
     smaller.par_chunks_mut(half(width)).enumerate().for_each(|(y, row)| {
@@ -138,14 +159,14 @@ fn halve(texels: &[u32], [width, height]: [usize; 2]) -> Vec<u32> {
             for (source_y, weight_y) in taps(y, height) {
                 for (source_x, weight_x) in taps(x, width) {
                     let [r, g, b, a] = texels[source_y * width + source_x].to_le_bytes();
-                    let [r, g, b] = [r, g, b].map(|byte| light_of_byte[usize::from(byte)]);
+                    let [r, g, b] = [r, g, b].map(decode);
                     for (sum, value) in sums.iter_mut().zip([r, g, b, u64::from(a)]) {
                         *sum += value * weight_x * weight_y;
                     }
                 }
             }
             let [r, g, b, a] = sums.map(|sum| (sum / total_weight) as usize);
-            let [r, g, b] = [r, g, b].map(|light| byte_of_light[light]);
+            let [r, g, b] = [r, g, b].map(encode);
             *texel = u32::from_le_bytes([r, g, b, a as u8]);
         }
     });
@@ -157,7 +178,7 @@ mod tests {
     use super::*;
 
     fn last_level(image: &Image) -> [u8; 4] {
-        Pyramid::new(image).words.last().unwrap().to_le_bytes()
+        MipChain::new(image, Gamma::Srgb).words.last().unwrap().to_le_bytes()
     }
 
     #[test]
@@ -171,6 +192,7 @@ mod tests {
     fn black_and_white_average_to_half_the_light() {
         let board = Image::from_fn(8, 8, |x, y| [((x + y) % 2 * 255) as u8; 4]);
         assert_eq!(last_level(&board), [188, 188, 188, 128]);
+        assert_eq!(MipChain::new(&board, Gamma::None).words.last(), Some(&0x8080_8080));
     }
 
     #[test]

@@ -58,6 +58,16 @@ choice! {
 }
 
 choice! {
+    /// How often a surface is lit within a pixel that has several samples.
+    pub enum Shade {
+        /// At every sample.
+        Sample = "sample",
+        /// Once for each triangle, at the pixel's centre, as multisampling does.
+        Pixel = "pixel",
+    }
+}
+
+choice! {
     /// The formula for highlights.
     pub enum Specular {
         /// (R·E)ⁿ, where R is the light's mirror direction.
@@ -268,6 +278,8 @@ settings! {
     size: [u32; 2] = "size" "WxH";
     /// Samples in each pixel. Default: 4.
     aa: u32 = "aa" "1|4";
+    /// Light every sample, or each triangle once in a pixel, which is quicker. Default: sample.
+    shade: Shade = "shade" "sample|pixel";
     /// The side to look from, framed to fit. Default: the front, a little from above and the right.
     preset: Preset = "view" "front|back|left|right|top|bottom|iso";
     /// The axis that points up. Default: z for STL, otherwise y.

@@ -242,12 +242,12 @@ impl Motion for Program {
     }
 
     #[cfg(feature = "viewer")]
-    fn knobs(&self, view: &View) -> Vec<crate::scene::motion::Dial> {
+    fn knobs(&self, view: &View) -> Vec<crate::scene::motion::KnobState> {
         let values = self.knob_values(view).unwrap_or_default();
         let dials = self.knobs.iter().zip(values).map(|(knob, value)| {
             let ends = || knob.ramps.iter().flat_map(|it| it.values).chain([knob.value]);
             let range = ends().fold(0.0, f64::min)..=ends().fold(1.0, f64::max);
-            crate::scene::motion::Dial { name: knob.name.clone(), value, range }
+            crate::scene::motion::KnobState { name: knob.name.clone(), value, range }
         });
         dials.collect()
     }

@@ -39,8 +39,8 @@ impl Engines {
         self.adapter = Some(adapter);
     }
 
-    pub fn has_gpu(&self) -> bool {
-        self.gpu.is_some()
+    pub fn gpu(&self) -> Option<&GpuRenderer> {
+        self.gpu.as_ref()
     }
 
     /// Takes `gpu`, and its device for `native` too.

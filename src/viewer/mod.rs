@@ -5,13 +5,13 @@
 //! viewer uses no processor time, and pointing at the panel never draws the scene again.
 
 mod bindings;
+mod command_line;
 mod engines;
 mod files;
 mod overlay;
 mod picture;
 mod pointer;
 mod readings;
-mod remake;
 mod screen;
 mod session;
 mod state;
@@ -54,9 +54,10 @@ pub(crate) fn connect() -> std::result::Result<EventLoop<()>, &'static str> {
 pub(crate) fn run(display: EventLoop<()>, options: Options) -> Result<()> {
     let (proxy, backend, has_overlay) =
         (display.create_proxy(), options.backend, options.has_overlay);
-    let state = State::new(options, Arc::new(move || _ = proxy.send_event(())))?;
+    let wake: Wake = Arc::new(move || _ = proxy.send_event(()));
+    let state = State::new(options, wake.clone())?;
     let mut application =
-        window::Application::new(state, backend.unwrap_or(Backend::Auto), has_overlay);
+        window::Application::new(state, backend.unwrap_or(Backend::Auto), has_overlay, wake);
     display.run_app(&mut application).map_err(Error::new)?;
     application.outcome
 }

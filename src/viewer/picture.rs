@@ -1,12 +1,13 @@
 //! The picture under the overlay: one backend's, or a comparison of two.
 
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::engines::{Engine, Engines};
 use crate::image::highlight;
 use crate::render::gpu::Sink;
 use crate::setting::choice;
-use crate::{Difference, Frame, Image, Result};
+use crate::{Adapter, Difference, Frame, Image, Result};
 
 choice! {
     /// How two backends' pictures share the window.
@@ -19,7 +20,7 @@ choice! {
 
 /// How a frame is to be drawn.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Order {
+pub(super) struct DrawRequest {
     pub engine: Engine,
     pub comparison: Comparison,
     pub other: Engine,
@@ -29,7 +30,7 @@ pub(super) struct Order {
     pub keeps_pixels: bool,
 }
 
-impl Order {
+impl DrawRequest {
     pub fn engines(self) -> impl Iterator<Item = Engine> {
         [self.engine].into_iter().chain((self.comparison != Comparison::Off).then_some(self.other))
     }
@@ -38,7 +39,7 @@ impl Order {
 #[derive(Default)]
 pub(super) struct Picture {
     /// The frame's revision, and how it was drawn.
-    pub drawn: Option<(u64, Order)>,
+    pub drawn: Option<(u64, DrawRequest)>,
     /// Empty if the pixels never left the adapter.
     pub image: Image,
     /// Kept so that moving the split draws nothing again.
@@ -47,6 +48,22 @@ pub(super) struct Picture {
     /// What the first backend is, and how long it took.
     pub renderer: String,
     pub time: Duration,
+    pub timing: Option<Timing>,
+}
+
+/// A frame that an adapter is still drawing. The window does not wait for it, but looks again.
+pub(super) struct Timing {
+    adapter: Adapter,
+    time: Arc<OnceLock<Duration>>,
+}
+
+impl Timing {
+    fn since(start: Instant, adapter: &Adapter) -> Self {
+        let time: Arc<OnceLock<Duration>> = Arc::default();
+        let result = time.clone();
+        adapter.queue.on_submitted_work_done(move || _ = result.set(start.elapsed()));
+        Self { adapter: adapter.clone(), time }
+    }
 }
 
 impl Picture {
@@ -54,7 +71,7 @@ impl Picture {
     pub fn draw(
         &mut self,
         (revision, frame): (u64, &Frame),
-        order: Order,
+        order: DrawRequest,
         engines: &mut Engines,
         sink: Option<Sink>,
     ) -> Result<()> {
@@ -101,13 +118,25 @@ impl Picture {
             Some(sink) if engine.needs_adapter() => {
                 let renderer = engines.on_adapter(engine)?;
                 renderer.draw_tiles(frame, Some(sink))?;
-                renderer.adapter().finish()?;
+                self.timing.get_or_insert_with(|| Timing::since(start, renderer.adapter()));
                 self.image = Image::default();
+                return Ok(());
             }
             _ => self.image = engines.renderer(engine)?.render(frame)?,
         }
-        self.time = start.elapsed();
+        (self.time, self.timing) = (start.elapsed(), None);
         Ok(())
+    }
+
+    /// Returns whether `time` has changed, because an adapter has finished.
+    pub fn poll(&mut self) -> bool {
+        let Some(Timing { adapter, time }) = &self.timing else { return false };
+        let has_failed = adapter.device.poll(wgpu::PollType::Poll).is_err();
+        let Some(time) = time.get().copied().or(has_failed.then_some(self.time)) else {
+            return false;
+        };
+        (self.time, self.timing) = (time, None);
+        true
     }
 
     /// The colour at `pixel`, if the pixels are in memory.

@@ -10,10 +10,10 @@ use glam::{DVec2, DVec3};
 use super::bindings::{Action, Tool, key_of};
 use super::engines::{Engine, Engines};
 use super::files::Files;
-use super::picture::{Comparison, Order, Picture};
+use super::picture::{Comparison, DrawRequest, Picture};
 use super::readings::{Inspection, Ruler};
 use super::session::{Change, Session, flip, opaque};
-use super::{Options, Wake, remake};
+use super::{Options, Wake, command_line};
 use crate::error::{complain, warn};
 use crate::golden::suite;
 use crate::output::say;
@@ -45,7 +45,9 @@ pub(super) struct State {
     pub load_error: Option<Error>,
     pub notice: Option<Notice>,
     pub engines: Engines,
-    pub order: Order,
+    pub order: DrawRequest,
+    /// Whether `cpu` stands in, since `gpu` is wanted and is not yet ready.
+    pub awaits_gpu: bool,
     pub picture: Picture,
     tools: HashSet<Tool>,
     pub ruler: Ruler,
@@ -67,13 +69,14 @@ impl State {
             load_error: None,
             notice: None,
             engines: Engines::new(options.cpu)?,
-            order: Order {
+            order: DrawRequest {
                 engine: Engine::Cpu,
                 comparison: Comparison::Off,
                 other: Engine::Gpu,
                 split: 0.5,
                 keeps_pixels: false,
             },
+            awaits_gpu: false,
             picture: Picture::default(),
             tools: HashSet::default(),
             ruler: Ruler::default(),
@@ -148,9 +151,9 @@ impl State {
             .err()
             .map(|error| error.in_file(&path));
         if let Some(error) = &self.load_error {
-            let has_hope =
+            let can_recover =
                 self.has_shown_a_scene || self.files.is_watching() || self.files.place.is_some();
-            return if has_hope {
+            return if can_recover {
                 Ok(true).inspect(|_| complain(error))
             } else {
                 Err(error.clone())
@@ -181,7 +184,7 @@ impl State {
 
     pub fn is_stale(&self) -> bool {
         !self.session.is_settled()
-            || self.picture.drawn != Some((self.session.settled.revision, self.order))
+            || self.picture.drawn != Some((self.session.settled.revision, self.request()))
     }
 
     pub fn settle(&mut self) {
@@ -191,13 +194,27 @@ impl State {
     pub fn draw(&mut self, sink: Option<Sink>) -> Result<()> {
         self.settle();
         let settled = &self.session.settled;
-        self.picture.draw((settled.revision, &settled.frame), self.order, &mut self.engines, sink)
+        self.picture.draw(
+            (settled.revision, &settled.frame),
+            self.request(),
+            &mut self.engines,
+            sink,
+        )
+    }
+
+    /// What is drawn for now. Nothing is compared with a stand-in.
+    fn request(&self) -> DrawRequest {
+        if !self.awaits_gpu {
+            return self.order;
+        }
+        let engine = if self.order.engine == Engine::Gpu { Engine::Cpu } else { self.order.engine };
+        DrawRequest { engine, comparison: Comparison::Off, ..self.order }
     }
 
     /// Carries on with `cpu`, which cannot fail.
     pub fn lose_adapter(&mut self, cause: Error) {
         self.engines.detach();
-        self.picture.drawn = None;
+        (self.picture.drawn, self.picture.timing, self.awaits_gpu) = (None, None, false);
         let order = &mut self.order;
         if order.engine.needs_adapter() {
             order.engine = Engine::Cpu;
@@ -275,7 +292,11 @@ impl State {
         let (file, Session { scene, view, settled, .. }) = (self.file.as_deref(), &self.session);
         let line = match action {
             Action::CopyCommand => {
-                say(self.copied.insert(remake::command(file, &opaque(view), self.order.engine)?))?;
+                say(self.copied.insert(command_line::command(
+                    file,
+                    &opaque(view),
+                    self.order.engine,
+                )?))?;
                 return Ok("Copied the command that draws this picture".into());
             }
             Action::AppendCase => {
@@ -285,9 +306,9 @@ impl State {
                 format!("Added {name} to {}, with its golden", suite::FILE_NAME)
             }
             _ => {
-                let name = remake::free_name(file);
+                let name = command_line::free_name(file);
                 self.engines
-                    .renderer(self.order.engine)?
+                    .renderer(self.request().engine)?
                     .render(&Frame::new(scene, view)?)?
                     .save(&name)?;
                 format!("Wrote {}", name.display())

@@ -532,3 +532,37 @@ fn backends_are_compared_live_and_a_lost_device_leaves_the_cpu() {
     assert!(user.presses("A").starts_with("Ambient") && user.sees() == exact);
     assert!(user.state.order.engines().eq([Engine::Cpu, Engine::Scalar]));
 }
+
+#[test]
+fn the_cpu_stands_in_until_the_gpu_has_compiled_and_no_frame_is_waited_for() {
+    let Some(adapter) = Driver::Lavapipe.adapter() else { return };
+    let mut user = User::new(&[], model("knot.obj"), "aa=1");
+    user.state.engines.adopt(crate::GpuRenderer::new(&adapter).unwrap());
+    let exact = user.sees();
+    user.presses("B V");
+    let preparation =
+        |state: &State| state.engines.gpu()?.preparation(&state.session.settled.frame);
+    let compile = preparation(&user.state).expect("the self-check has other features");
+    user.state.awaits_gpu = true;
+    assert!(user.sees() == exact && user.state.title().contains("samepix - cpu"));
+    assert!(user.state.picture.difference.is_none() && !user.state.is_stale());
+
+    std::thread::spawn(compile).join().unwrap();
+    assert!(preparation(&user.state).is_none());
+    user.state.awaits_gpu = false;
+    assert!(
+        user.state.is_stale()
+            && user.sees() == exact
+            && user.state.title().contains("samepix - gpu")
+    );
+
+    user.presses("V V");
+    let mut submit = |_, _: &wgpu::Buffer, encoder: wgpu::CommandEncoder| {
+        adapter.queue.submit([encoder.finish()]);
+        Ok(())
+    };
+    user.state.draw(Some(&mut submit)).unwrap();
+    assert!(user.state.picture.timing.is_some());
+    adapter.finish().unwrap();
+    assert!(user.state.picture.poll() && user.state.picture.timing.is_none());
+}

@@ -1,7 +1,7 @@
 //! The event loop: winit's events go to the overlay or to the state, and frames to the screen.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize, Size};
@@ -9,17 +9,22 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow};
 use winit::window::{Window, WindowId};
 
-use super::bindings;
 use super::overlay::Overlay;
 use super::pointer::Pointer;
 use super::screen::Screen;
 use super::state::State;
+use super::{Wake, bindings};
 use crate::{Backend, Error, Result};
+
+/// How often an adapter is asked whether it has finished, and how soon its time is then shown.
+const ADAPTER_POLL: Duration = Duration::from_millis(2);
+const TIME_SHOWN_WITHIN: Duration = Duration::from_millis(100);
 
 pub(super) struct Application {
     state: State,
     backend: Backend,
     has_overlay: bool,
+    wake: Wake,
     shown: Option<Shown>,
     pointer: Pointer,
     /// Files dropped together arrive one by one.
@@ -42,12 +47,13 @@ struct Shown {
 }
 
 impl Application {
-    pub fn new(state: State, backend: Backend, has_overlay: bool) -> Self {
+    pub fn new(state: State, backend: Backend, has_overlay: bool, wake: Wake) -> Self {
         let pointer = Pointer::default();
         Self {
             state,
             backend,
             has_overlay,
+            wake,
             shown: None,
             pointer,
             dropped: Vec::new(),
@@ -72,7 +78,8 @@ impl Application {
         );
         let window = Arc::new(events.create_window(attributes).map_err(Error::new)?);
         session.resize(window.inner_size().into());
-        let mut screen = Screen::new(window.clone(), events.owned_display_handle());
+        let mut screen =
+            Screen::new(window.clone(), events.owned_display_handle(), self.wake.clone());
         screen.start(&mut self.state, self.backend)?;
         let overlay = Overlay::new();
         let input = egui_winit::State::new(
@@ -185,24 +192,37 @@ impl ApplicationHandler for Application {
         if state.has_quit {
             return events.exit();
         }
+        if let Err(error) = shown.screen.poll(state) {
+            return self.stop(events, error);
+        }
         if let Some(text) = state.copied.take() {
             shown.input.set_clipboard_text(text);
         }
         let now = Instant::now();
+        if state.picture.poll() && self.has_overlay {
+            let due = now + TIME_SHOWN_WITHIN;
+            shown.overlay_due = Some(shown.overlay_due.map_or(due, |it| it.min(due)));
+        }
         let next_frame = [state.next_frame(), shown.overlay_due].into_iter().flatten().min();
         let next_frame = next_frame.filter(|_| shown.is_visible());
         let is_due = next_frame.is_some_and(|it| it <= now);
         if shown.is_visible() && (has_news || is_due || state.is_stale()) {
             shown.window.request_redraw();
         }
-        let next =
-            [next_frame.filter(|_| !is_due), state.files.next_poll()].into_iter().flatten().min();
+        let next_timing = state.picture.timing.as_ref().map(|_| now + ADAPTER_POLL);
+        let next = [next_frame.filter(|_| !is_due), state.files.next_poll(), next_timing]
+            .into_iter()
+            .flatten()
+            .min();
         events.set_control_flow(next.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 
     // A surface and a clipboard must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
+        // Another thread may have to finish first.
+        self.shown.iter().for_each(|it| it.window.set_visible(false));
         self.state.engines.detach();
+        self.state.picture.timing = None;
         self.shown = None;
     }
 }

@@ -19,7 +19,8 @@ fn seeds() -> u64 {
 /// Each case's name, its frame and the scalar rasterizer's picture of it.
 static CASES: LazyLock<Vec<(String, Frame, Image)>> = LazyLock::new(|| {
     let mut scalar = CpuRenderer::new().simd(Simd::Scalar).unwrap();
-    let frames = (0..seeds()).map(|seed| (format!("seed {seed}"), random::frame(seed)));
+    let frames = (0..seeds()).map(|seed| (format!("seed {seed}"), random::scene(seed)));
+    let frames = frames.map(|(name, (scene, view))| (name, Frame::new(&scene, &view).unwrap()));
     frames.map(|(name, frame)| (name, frame.clone(), scalar.render(&frame).unwrap())).collect()
 });
 

@@ -166,7 +166,8 @@ impl Dice {
         let background = Background::Color(self.color());
         let mut view = View::new()
             .size(size)
-            .aa(if size[1] > 200 { 1 } else { self.pick(&[1, 1, 1, 4]) })
+            .aa(self.pick(&[1, 4, 4]))
+            .shade(self.pick(&[Shade::Sample, Shade::Pixel]))
             .ambient(self.color())
             .shading(self.pick(&[Shading::Phong, Shading::Phong, Shading::Gouraud, Shading::Flat]))
             .specular(self.pick(&[Specular::Phong, Specular::Blinn]))
@@ -210,7 +211,7 @@ impl Dice {
     }
 }
 
-pub fn frame(seed: u64) -> Frame {
+pub fn scene(seed: u64) -> (Scene, View) {
     let mut dice = Dice(Rng::with_seed(seed));
     let mut scene = Scene::new();
     for _ in 0..if dice.one_in(60) { 0 } else { dice.0.u32(1..7) } {
@@ -220,5 +221,5 @@ pub fn frame(seed: u64) -> Frame {
             scene.add(&mesh, &dice.material(), transform);
         }
     }
-    Frame::new(&scene, &dice.view(seed % 100 == 7)).unwrap()
+    (scene, dice.view(seed % 100 == 7))
 }

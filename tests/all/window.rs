@@ -205,12 +205,17 @@ fn orbits_and_switches_terms(backend: &str, prepare: impl FnOnce(&mut Command)) 
     else {
         return;
     };
-    let start = desktop.shows(&format!("{KNOT} --eye 0,0,4"));
-    desktop.has_in_title(&format!("samepix - {backend}"));
+    // `cpu` may stand in at first, so the picture is checked again once the backend has drawn it.
+    let shows = |arguments: &str| {
+        desktop.shows(arguments);
+        desktop.has_in_title(&format!("samepix - {backend}"));
+        desktop.shows(arguments)
+    };
+    let start = shows(&format!("{KNOT} --eye 0,0,4"));
 
     // A pixel is a degree in a window of this height, and the model follows the pointer.
     desktop.xdotool("mousedown 1 mousemove 190 100 mouseup 1");
-    desktop.shows(&format!("{KNOT} --eye -4,0,0"));
+    shows(&format!("{KNOT} --eye -4,0,0"));
     for gesture in [
         "mousedown 2 mousemove 150 140 mouseup 2",
         "keydown shift mousedown 1 mousemove 90 90 mouseup 1 keyup shift",
@@ -218,30 +223,30 @@ fn orbits_and_switches_terms(backend: &str, prepare: impl FnOnce(&mut Command)) 
         "mousedown 3 mousemove 90 130 mouseup 3",
     ] {
         desktop.xdotool("key Return");
-        desktop.shows(&format!("{KNOT} --eye 0,0,4"));
+        shows(&format!("{KNOT} --eye 0,0,4"));
         desktop.xdotool(gesture);
         desktop.changes_from(&start);
     }
 
     desktop.xdotool("key 9");
     let iso = "knot.obj --size 320x240 --view iso";
-    let all_terms = desktop.shows(iso);
+    let all_terms = shows(iso);
     for (key, terms) in
         [("a", "diffuse,specular"), ("d", "ambient,specular"), ("s", "ambient,diffuse")]
     {
         desktop.xdotool(&format!("key {key}"));
-        assert_ne!(desktop.shows(&format!("{iso} --terms {terms}")), all_terms);
+        assert_ne!(shows(&format!("{iso} --terms {terms}")), all_terms);
         desktop.xdotool(&format!("key {key}"));
     }
     desktop.xdotool("key c c 5 e");
-    let changed = desktop.shows(&format!("{iso} --cull front --ortho --mode edges"));
+    let changed = shows(&format!("{iso} --cull front --ortho --mode edges"));
 
     desktop.xdotool("key F12");
     eventually(|| desktop.folder.path("knot-1.png").exists().then_some(())).unwrap();
     assert_same(&changed, &desktop.folder.image("knot-1.png"), "screenshot");
 
     desktop.xdotool(&format!("key c c 5 e 7 windowsize {} 411 203", desktop.window));
-    desktop.shows("knot.obj --size 411x203 --view top");
+    shows("knot.obj --size 411x203 --view top");
     desktop.quits_on("Escape");
 }
 

@@ -255,7 +255,7 @@ impl Entry {
             alpha: if opacity < 1.0 {
                 Alpha::Blend
             } else {
-                texture.as_ref().map_or(Alpha::Opaque, |it| it.pyramid.alpha)
+                texture.as_ref().map_or(Alpha::Opaque, |it| it.mips.alpha)
             },
             texture,
             ..plain

@@ -25,7 +25,7 @@ pub(super) struct Cluster {
 
 /// A box and a sphere with one centre, around each of sixteen clusters.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Hulls {
+pub(super) struct ClusterBounds {
     pub centre: [[f32; LANES]; 3],
     pub half_size: [[f32; LANES]; 3],
     pub radius: [f32; LANES],
@@ -33,7 +33,7 @@ pub(super) struct Hulls {
 
 pub(super) struct Clusters {
     pub clusters: Vec<Cluster>,
-    pub hulls: Vec<Hulls>,
+    pub bounds: Vec<ClusterBounds>,
 }
 
 /// A primitive while it is being sorted: three times its centre, on a grid of 16 bits.
@@ -46,9 +46,9 @@ struct Placed {
 impl Clusters {
     pub fn new(mesh: &MeshData) -> Self {
         let position = |index: u32| Vec3::from(mesh.vertices[index as usize].position);
-        let bounds =
+        let extent =
             mesh.stored_bounds.map(|it| (it.centre().as_vec3(), it.size().max_element() as f32));
-        let (middle, size) = bounds.unwrap_or_default();
+        let (middle, size) = extent.unwrap_or_default();
         let place = |primitive: usize| {
             let centre = mesh.corners(primitive).map(position).iter().sum::<Vec3>() / 3.0;
             let on_grid = (centre - middle) * (f32::from(u16::MAX) / size);
@@ -58,8 +58,8 @@ impl Clusters {
         divide(&mut placed);
         let clusters: Vec<Cluster> =
             placed.par_chunks(CLUSTER_SIZE).map(|it| Cluster::new(mesh, it)).collect();
-        let hulls = clusters.par_chunks(LANES).map(Hulls::around).collect();
-        Self { clusters, hulls }
+        let bounds = clusters.par_chunks(LANES).map(ClusterBounds::around).collect();
+        Self { clusters, bounds }
     }
 }
 
@@ -121,21 +121,21 @@ impl Cluster {
     }
 }
 
-impl Hulls {
+impl ClusterBounds {
     fn around(clusters: &[Cluster]) -> Self {
-        let mut hulls = Self::default();
+        let mut bounds = Self::default();
         for (lane, cluster) in clusters.iter().enumerate() {
             let (least, most) = cluster
                 .points()
                 .fold((Vec3::MAX, Vec3::MIN), |(least, most), it| (least.min(it), most.max(it)));
             let centre = (least + most) * 0.5;
             for axis in 0..3 {
-                hulls.centre[axis][lane] = centre[axis];
-                hulls.half_size[axis][lane] = (most - least)[axis] * 0.5;
+                bounds.centre[axis][lane] = centre[axis];
+                bounds.half_size[axis][lane] = (most - least)[axis] * 0.5;
             }
-            hulls.radius[lane] =
+            bounds.radius[lane] =
                 cluster.points().map(|it| it.distance_squared(centre)).fold(0.0, f32::max).sqrt();
         }
-        hulls
+        bounds
     }
 }

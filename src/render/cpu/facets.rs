@@ -1,14 +1,15 @@
-//! Fetches the primitives that a block's samples show, and prepares them for shading.
+//! Fetches sixteen primitives and prepares them for shading, and deals them out to samples.
 
 use fearless_simd::prelude::*;
 
-use super::wide::{Blocks, Floats, Ints, LANES, Records, transposed, with_simd};
-use crate::render::constants::*;
+use super::wide::{Floats, Ints, LANE_NUMBERS, LANES, Permutation, Records, transposed, with_simd};
+use crate::Frame;
+use crate::render::constants::NO_ID;
+use crate::render::features::*;
 use crate::render::frame::Draw;
-use crate::render::params::{FrameParams, has};
-use crate::render::stages::lanes::{Lanes, V3};
-use crate::render::stages::surface::{Corner, Facet, prepare};
-use crate::scene::Vertex;
+use crate::render::stages::facet::{Corner, Facet, Interpolant, TINTED, prepare};
+use crate::render::stages::lanes::V3;
+use crate::scene::{MeshData, Vertex};
 
 /// Four of the words of sixteen vertices, from word `FIRST` on.
 struct Words<'a, const FIRST: usize>(&'a [&'a Vertex; LANES]);
@@ -25,42 +26,40 @@ impl<const FIRST: usize> Records for Words<'_, FIRST> {
 fn gather<S: Simd>(simd: S, flags: u32, vertices: &[&Vertex; LANES]) -> Corner<Floats<S>> {
     let [x, y, z, normal_x] = transposed(simd, Words::<0>(vertices));
     let [normal_y, normal_z, u, v] = transposed(simd, Words::<4>(vertices));
-    let color = if has(flags, COLORED) { transposed(simd, Words::<5>(vertices))[3] } else { x };
+    let color = if uses(flags, COLORED) { transposed(simd, Words::<5>(vertices))[3] } else { x };
     Corner {
         position: V3::new(x, y, z),
         normal: V3::new(normal_x, normal_y, normal_z),
-        uv: [u, v],
-        color: color.bits(),
+        uvs: [u, v, u, v],
+        color: color.bitcast(),
     }
 }
 
 #[inline(always)]
-fn broadcast<S: Simd>(like: Floats<S>, vertex: &Vertex) -> Corner<Floats<S>> {
+fn broadcast<S: Simd>(simd: S, vertex: &Vertex) -> Corner<Floats<S>> {
+    let (u, v) = (Floats::splat(simd, vertex.uv[0]), Floats::splat(simd, vertex.uv[1]));
     Corner {
-        position: V3::constant(like, vertex.position),
-        normal: V3::constant(like, vertex.normal),
-        uv: [like.constant(vertex.uv[0]), like.constant(vertex.uv[1])],
-        color: Ints::splat(like.simd, vertex.color.cast_signed()),
+        position: V3::constant(u, vertex.position),
+        normal: V3::constant(u, vertex.normal),
+        uvs: [u, v, u, v],
+        color: Ints::splat(simd, vertex.color.cast_signed()),
     }
 }
 
-/// The corners of each lane's primitive.
+/// The corners of each lane's primitive, with the first set of texture coordinates twice.
 #[inline(always)]
-fn corners_of<S: Simd>(draw: &Draw, ids: Ints<S>) -> [Corner<Floats<S>>; 3] {
-    let (simd, mesh, flags) = (ids.simd, &*draw.mesh.0, draw.params.flags);
-    let vertices: &[Vertex] = &mesh.vertices;
-    let primitives = ((ids >> 1) - draw.params.first_primitive as i32).to_array();
-    if ids.simd_eq(ids[0]).all_true() {
-        let like = Floats::splat(simd, 0.0);
+fn corners_of<S: Simd>(mesh: &MeshData, flags: u32, primitives: Ints<S>) -> [Corner<Floats<S>>; 3] {
+    let (simd, vertices): (S, &[Vertex]) = (primitives.simd, &mesh.vertices);
+    if primitives.simd_eq(primitives[0]).all_true() {
         let [a, b, c] = mesh.corners(primitives[0] as usize);
         return [
-            broadcast(like, &vertices[a as usize]),
-            broadcast(like, &vertices[b as usize]),
-            broadcast(like, &vertices[c as usize]),
+            broadcast(simd, &vertices[a as usize]),
+            broadcast(simd, &vertices[b as usize]),
+            broadcast(simd, &vertices[c as usize]),
         ];
     }
     let mut lanes = [[&vertices[0]; LANES]; 3];
-    for (lane, primitive) in primitives.into_iter().enumerate() {
+    for (lane, primitive) in primitives.to_array().into_iter().enumerate() {
         let [a, b, c] = mesh.corners(primitive as usize);
         lanes[0][lane] = &vertices[a as usize];
         lanes[1][lane] = &vertices[b as usize];
@@ -69,56 +68,118 @@ fn corners_of<S: Simd>(draw: &Draw, ids: Ints<S>) -> [Corner<Floats<S>>; 3] {
     [gather(simd, flags, &lanes[0]), gather(simd, flags, &lanes[1]), gather(simd, flags, &lanes[2])]
 }
 
-#[inline(always)]
-fn join<S: Simd, B: Blocks<S>>(a: &Corner<Floats<S>>, b: &Corner<Floats<S>>) -> Corner<B> {
-    let (p, q, m, n) = (a.position, b.position, a.normal, b.normal);
-    Corner {
-        position: V3::new(B::join(p.x, q.x), B::join(p.y, q.y), B::join(p.z, q.z)),
-        normal: V3::new(B::join(m.x, n.x), B::join(m.y, n.y), B::join(m.z, n.z)),
-        uv: [B::join(a.uv[0], b.uv[0]), B::join(a.uv[1], b.uv[1])],
-        color: B::join_ints(a.color, b.color),
-    }
+/// For each corner, the u and the v of each lane's primitive.
+#[inline(never)]
+fn second_uvs_of(mesh: &MeshData, primitives: [i32; LANES]) -> [[[f32; LANES]; 2]; 3] {
+    let uvs = primitives.map(|it| mesh.corners(it as usize).map(|it| mesh.uvs(it as usize)));
+    [0, 1, 2].map(|corner| [2, 3].map(|axis| uvs.map(|it| it[corner][axis])))
 }
 
 /// The facets last asked for. A large triangle's serve block after block.
-pub(super) struct Facets<S: Simd, B> {
-    facet: Facet<B>,
-    ids: [Ints<S>; 2],
+pub(super) struct FacetCache<S: Simd> {
+    facet: Facet<Floats<S>>,
+    ids: Ints<S>,
 }
 
-impl<S: Simd, B: Blocks<S>> Facets<S, B> {
+impl<S: Simd> FacetCache<S> {
     pub fn new(simd: S) -> Self {
-        let zero = Floats::splat(simd, 0.0);
-        Self { facet: Facet::blank(B::join(zero, zero)), ids: [Ints::splat(simd, NO_ID); 2] }
+        Self { facet: Facet::blank(Floats::splat(simd, 0.0)), ids: Ints::splat(simd, NO_ID) }
     }
 
     /// Ids mean something else in each frame.
     pub fn forget(&mut self) {
-        self.ids[0][0] = NO_ID;
+        self.ids[0] = NO_ID;
     }
 
     /// Every one of `ids` must belong to `draw`.
     #[inline(always)]
-    pub fn of(&mut self, frame: &FrameParams, draw: &Draw, ids: [Ints<S>; 2]) -> &Facet<B> {
-        if !(ids[0].simd_eq(self.ids[0]) & ids[1].simd_eq(self.ids[1])).all_true() {
+    pub fn of(&mut self, frame: &Frame, draw: &Draw, ids: Ints<S>) -> &Facet<Floats<S>> {
+        if !ids.simd_eq(self.ids).all_true() {
             self.ids = ids;
-            with_simd!(ids[0].simd, self.load(frame, draw));
+            with_simd!(ids.simd, self.load(frame, draw));
         }
         &self.facet
     }
 
     #[inline(always)]
-    fn load(&mut self, frame: &FrameParams, draw: &Draw) {
-        let first = corners_of(draw, self.ids[0]);
-        let second = if B::COUNT == 1 { first } else { corners_of(draw, self.ids[1]) };
-        let corners =
-            [join(&first[0], &second[0]), join(&first[1], &second[1]), join(&first[2], &second[2])];
-        prepare(
-            frame,
-            &draw.params,
-            &corners,
-            B::join_ints(self.ids[0], self.ids[1]),
-            &mut self.facet,
-        );
+    fn load(&mut self, frame: &Frame, draw: &Draw) {
+        let (simd, mesh, material) =
+            (self.ids.simd, &*draw.mesh.0, &frame.material_of(draw).params);
+        let primitives = (self.ids >> 1) - draw.params.first_primitive as i32;
+        let mut corners = corners_of(mesh, material.flags, primitives);
+        if mesh.second_uvs.is_some() && uses(material.flags, ANY_MAP) {
+            let [a, b, c] = second_uvs_of(mesh, primitives.to_array());
+            for (corner, [u, v]) in [(0, a), (1, b), (2, c)] {
+                corners[corner].uvs[2] = Floats::load_array(simd, u);
+                corners[corner].uvs[3] = Floats::load_array(simd, v);
+            }
+        }
+        prepare(&frame.params, &draw.params, material, &corners, self.ids, &mut self.facet);
+    }
+}
+
+#[inline(always)]
+fn permute_vector<S: Simd>(by: &Permutation<S>, from: &V3<Floats<S>>) -> V3<Floats<S>> {
+    V3::new(by.of(from.x), by.of(from.y), by.of(from.z))
+}
+
+#[inline(always)]
+fn permute<S: Simd>(by: &Permutation<S>, from: &Interpolant<Floats<S>>) -> Interpolant<Floats<S>> {
+    let change = [permute_vector(by, &from.change[0]), permute_vector(by, &from.change[1])];
+    Interpolant { base: permute_vector(by, &from.base), change }
+}
+
+/// Deals the facets of a palette out to the lanes that show them.
+pub(super) struct Dealer<S: Simd> {
+    pub palette: FacetCache<S>,
+    dealt: Facet<Floats<S>>,
+}
+
+impl<S: Simd> Dealer<S> {
+    pub fn new(simd: S) -> Self {
+        Self { palette: FacetCache::new(simd), dealt: Facet::blank(Floats::splat(simd, 0.0)) }
+    }
+
+    /// For each lane, the facet in its slot of the palette `ids`.
+    #[inline(always)]
+    pub fn deal(
+        &mut self,
+        frame: &Frame,
+        draw: &Draw,
+        ids: Ints<S>,
+        slots: Ints<S>,
+    ) -> &Facet<Floats<S>> {
+        let palette = self.palette.of(frame, draw, ids);
+        if slots.simd_eq(LANE_NUMBERS).all_true() {
+            return palette;
+        }
+        let flags = frame.material_of(draw).params.flags;
+        with_simd!(ids.simd, permute_facet(flags, palette, slots, &mut self.dealt));
+        &self.dealt
+    }
+}
+
+/// As far as the material uses it.
+#[inline(always)]
+fn permute_facet<S: Simd>(
+    material_flags: u32,
+    palette: &Facet<Floats<S>>,
+    slots: Ints<S>,
+    to: &mut Facet<Floats<S>>,
+) {
+    let by = &Permutation::new(slots);
+    let Facet { z, areas, side, normal, uv_alpha, second_uv, color, gloss } = palette;
+    (to.z, to.side, to.normal) = (permute_vector(by, z), by.of(*side), permute(by, normal));
+    for (from, to) in areas.iter().zip(&mut to.areas) {
+        *to = permute_vector(by, from);
+    }
+    if uses(material_flags, TINTED) {
+        (to.uv_alpha, to.color) = (permute(by, uv_alpha), permute(by, color));
+    }
+    if uses(material_flags, ANY_MAP) {
+        to.second_uv = permute(by, second_uv);
+    }
+    if uses(material_flags, FLAT | GOURAUD) {
+        to.gloss = permute(by, gloss);
     }
 }

@@ -1,20 +1,22 @@
 //! The `cpu` backend: a scalar rasterizer that defines the answer, and a tuned one held to it.
 
 mod cluster;
+mod compose;
+mod cull;
 mod facets;
 mod fill;
-mod geometry;
+mod gather;
 mod layer;
+mod painter;
+mod palette;
 #[cfg(feature = "viewer")]
 mod probe;
+mod raster;
 pub(super) mod scalar;
+mod scheduler;
+mod setup;
 mod shading;
-mod survey;
-mod tile;
-mod tiled;
-mod totals;
-#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-mod twin;
+mod strip;
 mod wide;
 
 #[cfg(test)]
@@ -23,13 +25,14 @@ mod watertight_tests;
 use fearless_simd::Level;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+#[cfg(feature = "gpu")]
+use super::visibility::Visibility;
 use crate::error::bail;
 use crate::setting::choice;
 use crate::{Error, Frame, Image, Renderer, Result};
 #[cfg(feature = "viewer")]
 pub(crate) use probe::Probe;
-use tiled::{Rasterize, Tiled};
-use wide::Floats;
+use scheduler::{Rasterize, Scheduler};
 
 choice! {
     /// An instruction set for [`CpuRenderer`]. It changes the time and never the picture.
@@ -60,13 +63,13 @@ impl Simd {
         match self {
             Self::Scalar => Some(Box::new(Scalar)),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Self::Sse2 => Level::new().as_sse2().map(Tiled::<_, Floats<_>>::boxed),
+            Self::Sse2 => Level::new().as_sse2().map(Scheduler::boxed),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Self::Avx2 => Level::new().as_avx2().map(Tiled::<_, Floats<_>>::boxed),
+            Self::Avx2 => Level::new().as_avx2().map(Scheduler::boxed),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Self::Avx512 => Level::new().as_avx512().map(Tiled::<_, twin::Twin<Floats<_>>>::boxed),
+            Self::Avx512 => Level::new().as_avx512().map(Scheduler::boxed),
             #[cfg(target_arch = "aarch64")]
-            Self::Neon => Level::new().as_neon().map(Tiled::<_, Floats<_>>::boxed),
+            Self::Neon => Level::new().as_neon().map(Scheduler::boxed),
             _ => None,
         }
     }
@@ -77,6 +80,16 @@ struct Scalar;
 impl Rasterize for Scalar {
     fn draw(&mut self, frame: &Frame, image: &mut Image) {
         scalar::draw(frame, image);
+    }
+
+    #[cfg(feature = "gpu")]
+    fn find_visible(&mut self, frame: &Frame, output: &mut Visibility) {
+        let width = frame.size[0] as usize;
+        for (sample, &offset) in frame.samples.iter().enumerate() {
+            for (index, it) in scalar::find_visible(frame, offset).0.into_iter().enumerate() {
+                output.set([index % width, index / width], sample, it.depth, it.id);
+            }
+        }
     }
 
     #[cfg(feature = "viewer")]
@@ -131,6 +144,14 @@ impl CpuRenderer {
         let is_inside = pixel[0] < frame.size[0] && pixel[1] < frame.size[1];
         let candidates = is_inside.then(|| self.rasterizer.candidates(frame, pixel))?;
         probe::probe(frame, pixel.map(|it| it as i32), candidates)
+    }
+
+    /// The depths, and if asked the ids, of what is opaque, with nothing lit.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn visibility(&mut self, frame: &Frame, has_ids: bool) -> Visibility {
+        let mut output = Visibility::new(frame, has_ids);
+        self.rasterizer.find_visible(frame, &mut output);
+        output
     }
 
     /// Draws into `image`, whose memory serves again if it has the right size.

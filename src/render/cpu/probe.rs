@@ -2,12 +2,15 @@
 
 use glam::{DVec3, Vec3};
 
-use super::scalar::{Fragment, corners_of, facet_of, rasterize_primitive};
-use crate::render::constants::*;
-use crate::render::frame::{CENTRE, Origin};
-use crate::render::params::{DrawParams, has};
+use super::scalar::{Fragment, corners_of, facet_of, rasterize_primitive, subpixels, surface_of};
+use crate::render::constants::FARTHEST;
+use crate::render::features::*;
+use crate::render::frame::{CENTRE, Draw, Origin};
+use crate::render::stages::facet::{interpolant, light_corners, locate, value_at};
 use crate::render::stages::lanes::V3;
-use crate::render::stages::surface::shade;
+use crate::render::stages::lighting::{Lit, illuminate};
+use crate::render::stages::surface::{Surface, surface_at};
+use crate::render::stages::texture::unpack;
 use crate::render::stages::transform::{ray_through, to_eye};
 use crate::{Color, Frame, Gamma};
 
@@ -32,13 +35,12 @@ pub(crate) struct Probe {
 
 /// `candidates` are the numbers of all the frame's primitives that may cover `pixel`.
 pub(super) fn probe(frame: &Frame, pixel: [i32; 2], candidates: Vec<u32>) -> Option<Probe> {
-    let centre = frame.centre(CENTRE[0]);
     let mut fragments: Vec<Fragment> = Vec::new();
     for number in candidates {
         let draw = frame.draw_of(number);
         if !matches!(draw.origin, Origin::Grid | Origin::Edges) {
             let primitive = number - draw.params.first_primitive;
-            rasterize_primitive(frame, draw, primitive, centre, [pixel; 2], |_, it| {
+            rasterize_primitive(frame, draw, primitive, CENTRE, [pixel; 2], |_, it| {
                 fragments.push(it)
             });
         }
@@ -48,52 +50,27 @@ pub(super) fn probe(frame: &Frame, pixel: [i32; 2], candidates: Vec<u32>) -> Opt
     let draw = frame.draw_of((id >> 1) as u32);
     let (Origin::Part(part) | Origin::Cap(part)) = draw.origin else { return None };
     let primitive = (id >> 1) as u32 - draw.params.first_primitive;
-    let ray = ray_through(&frame.params, centre, pixel);
-    let shaded = |params: DrawParams| {
-        let corners = corners_of(draw, primitive);
-        vector(
-            shade(
-                &frame.params,
-                &params,
-                draw.texels(),
-                &facet_of(&frame.params, &params, corners, id),
-                ray,
-            )
-            .rgb,
-        )
-    };
+    let (sample, flags) = (subpixels(pixel, CENTRE), frame.material_of(draw).params.flags);
+    let surface = surface_of(frame, draw, sample, id);
+    let gamma = if uses(flags, SRGB) { Gamma::Srgb } else { Gamma::None };
+    let terms = (!uses(flags, DEBUG_VIEW | UNLIT)).then(|| {
+        let terms =
+            terms_of(frame, draw, sample, id, &surface).map(|it| vector(it).max(DVec3::ZERO));
+        terms.map(|it| (it, gamma.encode(it.min(DVec3::ONE).as_vec3().into())))
+    });
 
-    let dark = DrawParams {
-        ambient: [0.0; 3],
-        diffuse: [0.0; 3],
-        specular: [0.0; 3],
-        emission: [0.0; 3],
-        ..draw.params
-    };
-    let DrawParams { ambient, diffuse, specular, emission, flags, .. } = draw.params;
-    let gamma = if has(flags, SRGB) { Gamma::Srgb } else { Gamma::None };
-    let alone = [
-        DrawParams { ambient, ..dark },
-        DrawParams { diffuse, ..dark },
-        DrawParams { specular, ..dark },
-        DrawParams { emission, ..dark },
-    ];
-    let amounts = alone.map(|params| shaded(params).max(DVec3::ZERO));
-    let terms = amounts.map(|it| (it, gamma.encode(it.as_vec3().into())));
-
-    let gauge = DrawParams { flags: flags & !(UNLIT | FLAT | GOURAUD) | DEBUG_VIEW, ..dark };
     let eye = corners_of(draw, primitive).map(|it| vector(to_eye(&draw.params, it.position)));
+    let ray: [f32; 2] = ray_through(&frame.params, sample);
     let point_at = |z: f64| {
         let w = f64::from(frame.params.w_scale) * z + f64::from(frame.params.w_offset);
         DVec3::new(f64::from(ray[0]) * w, f64::from(ray[1]) * w, z)
     };
-    // Halved, since a colour is cut off at 1.
-    let mut point = point_at(shaded(DrawParams { specular: [0.5; 3], ..gauge }).x * 2.0);
-    let mut normal = shaded(DrawParams { diffuse: [1.0; 3], ..gauge });
+    let (mut point, mut normal) = (point_at(surface.position.z.into()), vector(surface.normal));
     let mut count = draw.mesh.0.topology.corners();
-    if has(flags, FLAT) {
+    if uses(flags, FLAT) {
         let face = (eye[1] - eye[0]).cross(eye[2] - eye[0]).normalize_or_zero();
-        let is_reversed = has(flags, MIRRORED) != (has(flags, TWO_SIDED) && id & 1 == 1);
+        let is_reversed =
+            has(draw.params.flags, MIRRORED) != (uses(flags, TWO_SIDED) && id & 1 == 1);
         normal = if is_reversed { -face } else { face };
     }
     if matches!(draw.origin, Origin::Cap(..)) {
@@ -112,8 +89,57 @@ pub(super) fn probe(frame: &Frame, pixel: [i32; 2], candidates: Vec<u32>) -> Opt
         position: to_world.transform_point3(point),
         depth: -point.z * to_world.z_axis.length(),
         normal: to_world.transform_vector3(normal).normalize_or_zero(),
-        terms: (!has(flags, DEBUG_VIEW | UNLIT)).then_some(terms),
+        terms,
     })
+}
+
+/// The ambient, diffuse and specular light that leaves a surface, and its emission.
+fn terms_of(
+    frame: &Frame,
+    draw: &Draw,
+    sample: [i32; 2],
+    id: i32,
+    surface: &Surface<f32>,
+) -> [V3<f32>; 4] {
+    let (params, appearance) = (&frame.params, frame.material_of(draw));
+    let material = &appearance.params;
+    if !uses(material.flags, FLAT | GOURAUD) {
+        let lit = illuminate(params, material, surface.position, surface.normal, surface.specular);
+        return [
+            lit.ambient * surface.tint,
+            lit.diffuse * surface.tint,
+            lit.specular,
+            surface.emission,
+        ];
+    }
+    // The surface holds the vertices' light as one sum, so its terms are found again.
+    let (corners, mut facet) = (
+        corners_of(draw, (id >> 1) as u32 - draw.params.first_primitive),
+        facet_of(frame, draw, id),
+    );
+    let eye = corners.map(|it| to_eye(&draw.params, it.position));
+    let lit = light_corners(
+        params,
+        &draw.params,
+        material,
+        &eye,
+        &corners.map(|it| it.normal),
+        facet.side,
+    );
+    let colors = corners.map(|it| match uses(material.flags, COLORED) {
+        true => unpack(uses(material.flags, SRGB), it.color).rgb,
+        false => [1.0; 3].into(),
+    });
+    let ray = ray_through(params, sample);
+    let hit = locate(&facet, ray);
+    let mut tinted = |term: fn(&Lit<f32>) -> V3<f32>| {
+        let [a, b, c] = [0, 1, 2].map(|corner| term(&lit[corner]) * colors[corner]);
+        facet.color = interpolant(a, b, c);
+        surface_at(params, &draw.params, material, &appearance.maps(), &facet, ray, &hit).tint
+    };
+    let specular =
+        value_at(&interpolant(lit[0].specular, lit[1].specular, lit[2].specular), hit.weights);
+    [tinted(|it| it.ambient), tinted(|it| it.diffuse), specular, material.emission.into()]
 }
 
 fn vector(V3 { x, y, z }: V3<f32>) -> DVec3 {

@@ -1,191 +1,136 @@
-//! Lights a tile's visibility buffer, once for each visible sample, a strip of blocks at a time.
+//! Lights the patches that have been gathered from a strip.
 
-use std::ops::Range;
-
-use fearless_simd::mask32x16;
 use fearless_simd::prelude::*;
 
-use super::facets::Facets;
-use super::geometry::Window;
-use super::layer::{BLOCK, BLOCKS_ACROSS, Block};
-use super::wide::{Blocks, COLUMNS, Floats, Ints, LANES, ROWS};
+use super::facets::Dealer;
+use super::gather::Gatherer;
+use super::palette::Patch;
+use super::strip::Strip;
+use super::wide::{Floats, with_simd};
 use crate::Frame;
-use crate::render::constants::*;
+use crate::render::features::{Word, has, tag, uses};
 use crate::render::frame::Draw;
-use crate::render::params::{DrawParams, has};
-use crate::render::stages::lanes::{Rgba, V3};
-use crate::render::stages::surface::{Hit, locate, shade_hit};
-use crate::render::stages::transform::ray_through;
+use crate::render::params::{DrawParams, MaterialParams};
+use crate::render::stages::facet::{Hit, locate};
+use crate::render::stages::lanes::V3;
+use crate::render::stages::shade::shade;
+use crate::render::stages::surface::{plain_surface, surface_at};
 
-/// All that a solid of one colour, lit at each sample by simple lights, does without.
-const UNUSUAL: u32 = COLORED
-    | TEXTURED
-    | FLAT
-    | GOURAUD
-    | UNLIT
-    | LINES
-    | POINTS
-    | BLEND
-    | BLINN
-    | AMBIENT
-    | ATTENUATED
-    | SPOT
-    | DEBUG_VIEW;
+const UNUSUAL_DRAW: u32 = Word::Draw.tagged(tag::UNUSUAL);
+const UNUSUAL_MATERIAL: u32 = Word::Material.tagged(tag::UNUSUAL);
 
-const ALL_LANES: u64 = (1 << LANES) - 1;
+/// So many are shaded at a time, which keeps what one loop hands to the next in the first cache.
+const MAX_PATCHES: usize = 16;
 
-/// The rays through the samples of a block.
-#[inline(always)]
-pub(super) fn rays<S: Simd>(simd: S, window: &Window, block: usize) -> [Floats<S>; 2] {
-    let x = Ints::load_array(simd, COLUMNS)
-        + (window.corner[0] + (block % BLOCKS_ACROSS * BLOCK) as i32);
-    let y =
-        Ints::load_array(simd, ROWS) + (window.corner[1] + (block / BLOCKS_ACROSS * BLOCK) as i32);
-    ray_through(window.frame, window.centre, [x, y])
-}
-
-/// The colours of one row of a tile's blocks.
-pub(super) struct Strip<S: Simd> {
-    pub colors: [Rgba<Floats<S>>; BLOCKS_ACROSS],
-    /// Whether each block shows anything. Only then is its colour set.
-    pub is_drawn: [bool; BLOCKS_ACROSS],
-}
-
-/// The samples of one block that show one draw.
-#[derive(Clone, Copy)]
-struct Patch<S: Simd> {
-    /// The other lanes repeat one of these, so that they need no mask while they are shaded.
-    ids: Ints<S>,
-    /// A bit for each.
-    lanes: u64,
-    column: usize,
-    draw: usize,
-}
-
-pub(super) struct Shader<S: Simd, B> {
+pub(super) struct Shader<S: Simd> {
     simd: S,
-    pub facets: Facets<S, B>,
-    patches: Vec<Patch<S>>,
-    /// The x of the rays through each column of blocks, set at a layer's first strip.
-    rays_across: [Floats<S>; BLOCKS_ACROSS],
-    pub strip: Strip<S>,
+    pub dealer: Dealer<S>,
+    /// For a plain draw's patches: where their rays meet it, and its positions and normals there.
+    hits: [Hit<Floats<S>>; MAX_PATCHES],
+    points: [[V3<Floats<S>>; 2]; MAX_PATCHES],
 }
 
-fn ids_of(draw: &Draw) -> Range<i32> {
-    let first = draw.params.first_primitive as i32;
-    first << 1..(first + draw.mesh.0.primitives() as i32) << 1
+/// Some patches of one draw.
+#[derive(Clone, Copy)]
+struct Work<'a, S: Simd> {
+    frame: &'a Frame,
+    draw: &'a Draw,
+    gatherer: &'a Gatherer<S>,
+    patches: &'a [Patch],
 }
 
-impl<S: Simd, B: Blocks<S>> Shader<S, B> {
+impl<S: Simd> Shader<S> {
     pub fn new(simd: S) -> Self {
-        let strip = Strip {
-            colors: [Rgba::constant(Floats::splat(simd, 0.0), [0.0; 4]); BLOCKS_ACROSS],
-            is_drawn: [false; BLOCKS_ACROSS],
-        };
+        let zero = Floats::splat(simd, 0.0);
         Self {
             simd,
-            facets: Facets::new(simd),
-            patches: Vec::new(),
-            rays_across: [Floats::splat(simd, 0.0); BLOCKS_ACROSS],
-            strip,
+            dealer: Dealer::new(simd),
+            hits: [Hit { weights: [zero; 2], inverse_total: zero }; _],
+            points: [[V3::new(zero, zero, zero); 2]; _],
         }
     }
 
-    /// Shades the `blocks` of one row into `strip`. Their empty samples get the colour `elsewhere`.
-    #[inline(always)]
-    pub fn shade_strip(
+    /// It calls `meanwhile` before each loop over some of the patches.
+    pub fn shade(
         &mut self,
         frame: &Frame,
-        window: &Window,
-        row: usize,
-        blocks: &[Block],
-        elsewhere: [f32; 4],
+        gatherer: &Gatherer<S>,
+        strip: &mut Strip<S>,
+        mut meanwhile: impl FnMut(),
     ) {
-        self.find_patches(frame, blocks, elsewhere);
-        if row == 0 {
-            for column in 0..blocks.len() {
-                self.rays_across[column] = rays(self.simd, window, column)[0];
-            }
-        }
-        let [_, ray_up] = rays(self.simd, window, row * BLOCKS_ACROSS);
-        let (mut rest, mut ahead): (&[Patch<S>], Option<Hit<B>>) = (&self.patches, None);
-        while let [first, others @ ..] = rest {
-            let partner = others.first().filter(|it| B::COUNT == 2 && it.draw == first.draw);
-            let both = [first, partner.unwrap_or(first)];
-            rest = &others[usize::from(partner.is_some())..];
-
-            let draw = &frame.draws[first.draw];
-            let facet = self.facets.of(window.frame, draw, [both[0].ids, both[1].ids]);
-            let across = [self.rays_across[both[0].column], self.rays_across[both[1].column]];
-            let ray = [B::join(across[0], across[1]), B::join(ray_up, ray_up)];
-            let hit = match ahead.take() {
-                Some(hit) => hit,
-                None => locate(facet, ray),
-            };
-            // Each step of `locate` waits for the last, so the next blocks' run beside this lighting.
-            if let Some(next) = rest.get(..B::COUNT)
-                && let (near, far) = (&next[0], &next[B::COUNT - 1])
-                && (near.ids.simd_eq(first.ids) & far.ids.simd_eq(both[1].ids)).all_true()
-            {
-                let across = [self.rays_across[near.column], self.rays_across[far.column]];
-                ahead = Some(locate(facet, [B::join(across[0], across[1]), ray[1]]));
-            }
-            // The compiler leaves the absent features out of the second call, which then keeps
-            // its values in registers.
-            let Rgba { rgb, alpha } = if has(draw.params.flags, UNUSUAL) {
-                shade_hit(window.frame, &draw.params, draw.texels(), facet, ray, hit)
-            } else {
-                let params = DrawParams { flags: draw.params.flags & !UNUSUAL, ..draw.params };
-                shade_hit(window.frame, &params, &[], facet, ray, hit)
-            };
-            for (index, Patch { lanes, column, .. }) in both[..B::COUNT].iter().enumerate() {
-                let color = &mut self.strip.colors[column % BLOCKS_ACROSS];
-                let rgb = V3::new(rgb.x.block(index), rgb.y.block(index), rgb.z.block(index));
-                if *lanes == ALL_LANES {
-                    *color = Rgba { rgb, alpha: alpha.block(index) };
-                    continue;
+        for patches in gatherer.patches.patches.chunk_by(|a, b| a.draw == b.draw) {
+            let (simd, draw) = (self.simd, &frame.draws[patches[0].draw]);
+            let is_plain = !has(draw.params.flags, UNUSUAL_DRAW)
+                && !uses(frame.material_of(draw).params.flags, UNUSUAL_MATERIAL);
+            for patches in patches.chunks(MAX_PATCHES) {
+                let work = Work { frame, draw, gatherer, patches };
+                meanwhile();
+                if is_plain {
+                    with_simd!(simd, self.find_plain_surfaces(work));
+                    meanwhile();
+                    with_simd!(simd, self.shade_plain(work, strip));
+                } else {
+                    with_simd!(simd, self.shade_any(work, strip));
                 }
-                let lanes = mask32x16::from_bitmask(self.simd, *lanes);
-                color.rgb.x = lanes.select(rgb.x, color.rgb.x);
-                color.rgb.y = lanes.select(rgb.y, color.rgb.y);
-                color.rgb.z = lanes.select(rgb.z, color.rgb.z);
-                color.alpha = lanes.select(alpha.block(index), color.alpha);
             }
         }
     }
 
     #[inline(always)]
-    fn find_patches(&mut self, frame: &Frame, blocks: &[Block], elsewhere: [f32; 4]) {
-        self.patches.clear();
-        let (mut draw, mut owned) = (0, ids_of(&frame.draws[0]));
-        for (column, block) in blocks.iter().enumerate() {
-            let ids = Ints::load_array(self.simd, block.id);
-            if (ids.simd_ge(owned.start) & ids.simd_lt(owned.end)).all_true() {
-                self.strip.is_drawn[column] = true;
-                self.patches.push(Patch { ids, lanes: ALL_LANES, column, draw });
-                continue;
-            }
-            let mut pending = ids.simd_ne(NO_ID).to_bitmask();
-            self.strip.is_drawn[column] = pending != 0;
-            if pending != 0 && pending != ALL_LANES {
-                self.strip.colors[column] =
-                    Rgba::constant(Floats::splat(self.simd, 0.0), elsewhere);
-            }
-            while pending != 0 {
-                let id = block.id[pending.trailing_zeros() as usize % LANES];
-                if !owned.contains(&id) {
-                    draw = frame.index_of_draw((id >> 1) as u32);
-                    owned = ids_of(&frame.draws[draw]);
-                }
-                let lanes = ids.simd_ge(owned.start) & ids.simd_lt(owned.end);
-                self.patches.push(Patch {
-                    ids: lanes.select(ids, Ints::splat(self.simd, id)),
-                    lanes: lanes.to_bitmask(),
-                    column,
-                    draw,
-                });
-                pending &= !lanes.to_bitmask();
+    fn shade_any(
+        &mut self,
+        Work { frame, draw, gatherer, patches }: Work<S>,
+        strip: &mut Strip<S>,
+    ) {
+        let (params, appearance) = (&frame.params, frame.material_of(draw));
+        let (material, maps) = (&appearance.params, appearance.maps());
+        for patches in patches.chunk_by(|a, b| a.selection == b.selection) {
+            let (ids, slots) = gatherer.patches.selection_of(&patches[0]);
+            let facet = self.dealer.deal(frame, draw, ids, slots);
+            for patch in patches {
+                let ray = gatherer.ray_of(patch);
+                let hit = locate(facet, ray);
+                let surface = surface_at(params, &draw.params, material, &maps, facet, ray, &hit);
+                strip.set_lanes(patch.place, patch.lanes, shade(params, material, &surface));
             }
         }
     }
+
+    /// Exact arithmetic is one long chain, in which each step waits for the last. So a plain draw
+    /// has three short loops, whose turns the processor can overlap, and from which the compiler
+    /// leaves the unusual features out.
+    #[inline(always)]
+    fn find_plain_surfaces(&mut self, Work { frame, draw, gatherer, patches }: Work<S>) {
+        let (params, material) = (&frame.params, plain(frame, draw));
+        let plain_draw = DrawParams { flags: draw.params.flags & !UNUSUAL_DRAW, ..draw.params };
+        let mut first = 0;
+        for patches in patches.chunk_by(|a, b| a.selection == b.selection) {
+            let (ids, slots) = gatherer.patches.selection_of(&patches[0]);
+            let facet = self.dealer.deal(frame, draw, ids, slots);
+            for (index, patch) in (first..).zip(patches) {
+                self.hits[index % MAX_PATCHES] = locate(facet, gatherer.ray_of(patch));
+            }
+            for (index, patch) in (first..).zip(patches) {
+                let (ray, hit) = (gatherer.ray_of(patch), &self.hits[index % MAX_PATCHES]);
+                let surface = surface_at(params, &plain_draw, &material, &[], facet, ray, hit);
+                self.points[index % MAX_PATCHES] = [surface.position, surface.normal];
+            }
+            first += patches.len();
+        }
+    }
+
+    #[inline(always)]
+    fn shade_plain(&self, Work { frame, draw, patches, .. }: Work<S>, strip: &mut Strip<S>) {
+        let material = plain(frame, draw);
+        for (patch, &[position, normal]) in patches.iter().zip(&self.points) {
+            let surface = plain_surface(&material, position, normal);
+            strip.set_lanes(patch.place, patch.lanes, shade(&frame.params, &material, &surface));
+        }
+    }
+}
+
+#[inline(always)]
+fn plain(frame: &Frame, draw: &Draw) -> MaterialParams {
+    let material = &frame.material_of(draw).params;
+    MaterialParams { flags: material.flags & !UNUSUAL_MATERIAL, ..*material }
 }

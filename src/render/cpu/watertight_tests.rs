@@ -15,7 +15,7 @@ fn face_counts(mesh: &Mesh, view: View) -> Vec<[i32; 2]> {
     scene.add(mesh, &Material::default(), DMat4::IDENTITY);
     let frame = Frame::new(&scene, &view.size([97, 64]).aa(1).cull(Cull::None)).unwrap();
     let mut counts = vec![[0; 2]; 97 * 64];
-    rasterize(&frame, &frame.draws[0], frame.centre(frame.samples[0]), |[x, y], fragment| {
+    rasterize(&frame, &frame.draws[0], frame.samples[0], |[x, y], fragment| {
         counts[(y * 97 + x) as usize][(fragment.id & 1) as usize] += 1;
     });
     counts

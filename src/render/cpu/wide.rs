@@ -1,10 +1,10 @@
-//! Sixteen lanes: a block of 4x4 samples, or sixteen vertices or primitives.
+//! Sixteen lanes: a block of samples, or sixteen vertices or primitives.
 //!
 //! Every instruction set uses this width. AVX-512 holds it in one register, AVX2 in two and NEON
 //! in four, which gives the narrower ones independent work to overlap.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, f32x16, i32x16};
+use fearless_simd::{f32x4, f32x16, i32x16, u8x64};
 
 use crate::render::stages::lanes::Lanes;
 
@@ -13,9 +13,13 @@ pub(super) const LANES: usize = 16;
 pub(super) type Floats<S> = f32x16<S>;
 pub(super) type Ints<S> = i32x16<S>;
 
-/// Each lane's column and row in a block.
+/// Each lane's column and row in a square of 4x4.
 pub(super) const COLUMNS: [i32; LANES] = [0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3];
 pub(super) const ROWS: [i32; LANES] = [0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3];
+
+pub(super) const LANE_NUMBERS: [i32; LANES] =
+    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+pub(super) const ALL_LANES: u64 = (1 << LANES) - 1;
 
 /// Runs `$work` in a function of its own that has the instruction set of `$simd` enabled.
 macro_rules! with_simd {
@@ -96,39 +100,65 @@ impl<S: Simd> Lanes for Floats<S> {
     }
 }
 
-/// The lanes of the one or two blocks that are shaded at once.
-pub(super) trait Blocks<S: Simd>: Lanes + Send + Sync + 'static {
-    const COUNT: usize;
-    /// One block ignores the second argument.
-    fn join(first: Floats<S>, second: Floats<S>) -> Self;
-    fn block(self, index: usize) -> Floats<S>;
+/// For each lane, the lane that it is to be copied from.
+pub(super) struct Permutation<S: Simd> {
+    lanes: Ints<S>,
+    bytes: u8x64<S>,
+}
+
+impl<S: Simd> Permutation<S> {
+    #[inline(always)]
+    pub fn new(lanes: Ints<S>) -> Self {
+        Self { lanes, bytes: (lanes * 0x0404_0404 + 0x0302_0100).bitcast() }
+    }
 
     #[inline(always)]
-    fn join_ints(first: Ints<S>, second: Ints<S>) -> Self::Int {
-        Self::join(Lanes::with_bits(first), Lanes::with_bits(second)).bits()
+    pub fn of(&self, values: Floats<S>) -> Floats<S> {
+        // Below AVX-512, x86 has no quick way to move bytes across so many registers.
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if <S::f32s as SimdBase<S>>::LEN < LANES {
+            let (simd, values, lanes) = (values.simd, values.to_array(), self.lanes.to_array());
+            let permuted = match simd.level().as_avx2() {
+                Some(avx2) => permute_avx2(avx2, values, lanes),
+                None => permute_one_by_one(&values, &lanes),
+            };
+            return Floats::load_array(simd, permuted);
+        }
+        values.swizzle_dyn(self.bytes)
     }
 }
 
-impl<S: Simd> Blocks<S> for Floats<S> {
-    const COUNT: usize = 1;
-
-    #[inline(always)]
-    fn join(first: Self, _: Self) -> Self {
-        first
-    }
-
-    #[inline(always)]
-    fn block(self, _: usize) -> Self {
-        self
-    }
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+#[inline(never)]
+fn permute_one_by_one(values: &[f32; LANES], lanes: &[i32; LANES]) -> [f32; LANES] {
+    std::array::from_fn(|lane| values[lanes[lane] as usize % LANES])
 }
+
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn permute_avx2(avx2: Avx2, values: [f32; LANES], lanes: [i32; LANES]) -> [f32; LANES] {
+        #[cfg(target_arch = "x86")]
+        use std::arch::x86::*;
+        #[cfg(target_arch = "x86_64")]
+        use std::arch::x86_64::*;
+        let ([low, high], [first, second]): ([__m256; 2], [__m256i; 2]) =
+            (bytemuck::cast(values), bytemuck::cast(lanes));
+        let half = |lanes: __m256i| {
+            let is_high = _mm256_castsi256_ps(_mm256_slli_epi32::<28>(lanes));
+            let from_low = _mm256_permutevar8x32_ps(low, lanes);
+            _mm256_blendv_ps(from_low, _mm256_permutevar8x32_ps(high, lanes), is_high)
+        };
+        bytemuck::cast([half(first), half(second)])
+    }
+);
 
 /// Asks for `value` to be brought into the cache. A large mesh lives far outside it, and the
 /// processor cannot guess which part a tile will want next.
 #[inline(always)]
 pub(super) fn prefetch<T: ?Sized>(value: &T) {
     #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of_val(value)).step_by(64) {
+    for offset in (0..size_of_val(value) + std::ptr::from_ref(value).addr() % 64).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         // SAFETY: a prefetch is only a hint, which cannot fault, and every x86-64 has SSE.
         #[expect(unsafe_code)]
@@ -142,15 +172,15 @@ pub(super) fn prefetch<T: ?Sized>(value: &T) {
     let _ = value;
 }
 
-/// The indices of the set bits of a lane mask.
-pub(super) struct SetBits(pub u64);
+/// The indices of the set bits of a mask of `N`. Knowing `N` spares each use a bounds check.
+pub(super) struct SetBits<const N: usize>(pub u64);
 
-impl Iterator for SetBits {
+impl<const N: usize> Iterator for SetBits<N> {
     type Item = usize;
 
     #[inline(always)]
     fn next(&mut self) -> Option<usize> {
-        let lane = (self.0 != 0).then_some(self.0.trailing_zeros() as usize % LANES);
+        let lane = (self.0 != 0).then_some(self.0.trailing_zeros() as usize % N);
         self.0 &= self.0.wrapping_sub(1);
         lane
     }

@@ -3,20 +3,22 @@
 use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DVec3, DVec4};
 
-use super::{Draw, Lens, Origin, bounded, linear_rgb};
+use super::{Appearance, Draw, Lens, Origin, bounded, linear_rgb};
 use crate::render::constants::*;
-use crate::render::params::{DrawParams, FrameParams, bits_if, has};
+use crate::render::features::*;
+use crate::render::params::{DrawParams, FrameParams, MaterialParams};
 use crate::render::stages::transform::w_of;
 use crate::scene::{Object, Topology};
-use crate::{
-    Alpha, Bounds, Color, Cull, Gamma, Material, Mesh, Shading, Terms, Texture, View, Wrap,
-};
+use crate::{Alpha, Bounds, Color, Cull, Gamma, Material, Mesh, Shading, Terms, View};
 
 /// A translucent sample this faint changes no byte. Cutting it out saves one of the few layers.
 const FAINTEST: f32 = two_to_the(-13);
 
 /// A highlight of 2^-18 is a hundredth of the darkest sRGB level.
 const FAINTEST_HIGHLIGHT_BITS: f64 = -18.0;
+
+/// A draw, and the material that it has yet to find a row for.
+pub(super) type Dressed = (Draw, Appearance);
 
 #[derive(Clone, Copy)]
 pub(super) struct DrawMaker<'a> {
@@ -28,33 +30,35 @@ pub(super) struct DrawMaker<'a> {
 
 impl DrawMaker<'_> {
     /// `mesh` in one flat colour, where `object` is.
-    pub fn ink(&self, object: &Object, mesh: &Mesh, color: Color, origin: Origin) -> Draw {
+    pub fn ink(&self, object: &Object, mesh: &Mesh, color: Color, origin: Origin) -> Dressed {
         let mut params = matrices(self.model_view(object));
-        (params.diffuse, params.opacity) = (linear_rgb(color, self.gamma), 1.0);
-        params.flags |= UNLIT | self.frame.flags & SRGB | self.clipping(object);
-        params.flags |= bits_if(mesh.0.topology == Topology::Lines, LINES);
-        Draw { mesh: mesh.clone(), texture: None, params, origin }
+        params.flags |= self.clipping(object) | bits_if(mesh.0.topology == Topology::Lines, LINES);
+        let appearance = Appearance::new(MaterialParams {
+            diffuse: linear_rgb(color, self.gamma),
+            opacity: 1.0,
+            flags: UNLIT | self.frame.flags & SRGB,
+            ..Zeroable::zeroed()
+        });
+        (Draw { mesh: mesh.clone(), params, origin }, appearance)
     }
 
-    pub fn surface(&self, object: &Object, mesh: &Mesh, origin: Origin) -> Draw {
-        let material = &*object.material;
-        let texture = material.texture.as_ref().filter(|_| mesh.0.has.uvs);
-        let mut params = matrices(self.model_view(object));
-        params.flags |=
-            self.frame.flags | self.clipping(object) | bits_if(mesh.0.has.colors, COLORED);
-        self.set_colors(&mut params, material, material.unlit || !mesh.0.has.normals);
-        if let Some(texture) = texture {
-            set_texture(&mut params, texture);
+    pub fn surface(&self, object: &Object, mesh: &Mesh, origin: Origin) -> Dressed {
+        let (material, has_faces) = (&*object.material, mesh.0.topology == Topology::Triangles);
+        let mut colors = self.colors(material, material.unlit || !mesh.0.has.normals);
+        colors.flags |= bits_if(mesh.0.has.colors, COLORED)
+            | bits_if(has_faces, self.shading(material, colors.flags));
+        let mut appearance = Appearance::new(colors);
+        if mesh.0.has.uvs {
+            appearance.set_maps(material, &mesh.0);
         }
-        self.set_alpha(&mut params, material);
+        let mut params = matrices(self.model_view(object));
+        params.flags |= self.clipping(object) | self.set_alpha(&mut appearance.params, material);
         params.flags |= match mesh.0.topology {
             Topology::Points => POINTS,
             Topology::Lines => LINES,
-            Topology::Triangles => {
-                self.shading(material, params.flags) | self.culling(object, params.flags)
-            }
+            Topology::Triangles => self.culling(object, params.flags),
         };
-        Draw { mesh: mesh.clone(), texture: texture.map(|it| it.pyramid.clone()), params, origin }
+        (Draw { mesh: mesh.clone(), params, origin }, appearance)
     }
 
     fn model_view(&self, object: &Object) -> DMat4 {
@@ -79,7 +83,8 @@ impl DrawMaker<'_> {
         bits_if(nearest_z >= self.lens.near_z || widest >= f64::from(guard) * 0.99, MAY_CLIP)
     }
 
-    fn set_colors(&self, params: &mut DrawParams, material: &Material, is_unlit: bool) {
+    fn colors(&self, material: &Material, is_unlit: bool) -> MaterialParams {
+        let mut params = MaterialParams { flags: self.frame.flags, ..Zeroable::zeroed() };
         let view = self.view;
         let terms = view.terms.unwrap_or(Terms::ALL);
         let term = |is_on: bool, color: Color| {
@@ -98,28 +103,30 @@ impl DrawMaker<'_> {
         if params.specular == [0.0; 3] {
             params.flags &= !SPECULAR;
         }
+        params
     }
 
-    fn set_alpha(&self, params: &mut DrawParams, material: &Material) {
+    /// Returns the draw's flags that go with it.
+    fn set_alpha(&self, params: &mut MaterialParams, material: &Material) -> u32 {
         let opacity = self.view.opacity.unwrap_or(material.opacity.into());
         params.opacity = bounded(opacity).clamp(0.0, 1.0);
-        let varies = has(params.flags, COLORED | TEXTURED);
+        let varies = uses(params.flags, COLORED | COLOR_MAP);
         match (material.alpha, self.view.opacity.is_some_and(|it| it < 1.0)) {
             (Alpha::Blend, _) | (_, true) if varies || params.opacity < 1.0 => {
-                params.flags |= BLEND | bits_if(varies || params.opacity < FAINTEST, CUTOUT);
                 params.cutoff = FAINTEST;
+                BLEND | bits_if(varies || params.opacity < FAINTEST, CUTOUT)
             }
             (Alpha::Cutout(cutoff), _) if cutoff > 0.0 => {
-                params.flags |= CUTOUT;
                 params.cutoff = bounded(cutoff.into()).max(TINY);
+                CUTOUT
             }
-            _ => {}
+            _ => 0,
         }
     }
 
     fn shading(&self, material: &Material, flags: u32) -> u32 {
         match self.view.shading.or(material.shading) {
-            _ if has(flags, UNLIT) => 0,
+            _ if uses(flags, UNLIT) => 0,
             Some(Shading::Flat) => FLAT,
             Some(Shading::Gouraud) => GOURAUD,
             Some(Shading::Phong) | None => 0,
@@ -174,15 +181,4 @@ fn matrices(model_view: DMat4) -> DrawParams {
         flags: bits_if(is_mirrored, MIRRORED),
         ..DrawParams::zeroed()
     }
-}
-
-fn set_texture(params: &mut DrawParams, texture: &Texture) {
-    let [across, down] = texture.wrap.map(|wrap| match wrap {
-        Wrap::Repeat => WRAP_REPEAT,
-        Wrap::Mirror => WRAP_MIRROR,
-        Wrap::Clamp => 0,
-    });
-    params.flags |= TEXTURED | across | down << 1 | bits_if(!texture.smooth, NEAREST);
-    params.texture_size = texture.pyramid.size.map(|side| side as f32);
-    params.last_level = (texture.pyramid.levels - 1) as f32;
 }

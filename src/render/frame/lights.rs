@@ -5,7 +5,8 @@ use glam::{DMat4, DVec3};
 
 use super::{Lens, bounded, linear_rgb};
 use crate::render::constants::*;
-use crate::render::params::{FrameParams, LightParams, bits_if};
+use crate::render::features::*;
+use crate::render::params::{FrameParams, LightParams};
 use crate::{Gamma, Light, LightKind, View};
 
 /// The ambient light of a view that sets none: enough to read a face that no lamp reaches.

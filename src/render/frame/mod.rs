@@ -7,23 +7,26 @@ mod draw;
 mod lens;
 mod lights;
 mod looks;
+mod material;
 
 use std::fmt;
-use std::sync::Arc;
 
 use bytemuck::Zeroable;
 use glam::DMat4;
 
 use super::constants::*;
-use super::params::{DrawParams, FrameParams, bits_if, has};
-use crate::scene::{Camera, Pyramid, check_primitives, grid};
+use super::features::*;
+use super::params::{DrawParams, FrameParams};
+use crate::scene::{Camera, check_primitives, grid};
 use crate::{
-    Axis, Background, Bounds, Color, Gamma, Mesh, Result, Scene, Show, Sides, Specular, View,
-    Viewer,
+    Axis, Background, Bounds, Color, Gamma, Mesh, Result, Scene, Shade, Show, Sides, Specular,
+    View, Viewer,
 };
 use lens::Lens;
 #[cfg(feature = "viewer")]
 pub(crate) use lights::DEFAULT_AMBIENT;
+pub(crate) use material::Appearance;
+use material::MaterialTable;
 
 /// A scene as one view sees it, ready for any [`Renderer`](crate::Renderer). It never changes.
 #[derive(Clone)]
@@ -31,9 +34,13 @@ pub struct Frame {
     pub(crate) size: [u32; 2],
     /// Where the samples lie in a pixel, in subpixels from its top left corner.
     pub(crate) samples: &'static [[i32; 2]],
+    /// Whether a primitive is lit once in a pixel, and not at each of its several samples.
+    pub(crate) shades_pixels: bool,
     pub(crate) params: FrameParams,
     /// In order of submission, which settles ties in depth. None is empty.
     pub(crate) draws: Vec<Draw>,
+    /// Draws that look alike share a row.
+    pub(crate) materials: Vec<Appearance>,
     #[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the viewer probes"))]
     pub(crate) world_to_eye: DMat4,
 }
@@ -41,7 +48,6 @@ pub struct Frame {
 #[derive(Clone)]
 pub(crate) struct Draw {
     pub mesh: Mesh,
-    pub texture: Option<Arc<Pyramid>>,
     pub params: DrawParams,
     pub origin: Origin,
 }
@@ -59,37 +65,39 @@ pub(crate) enum Origin {
     Grid,
 }
 
-impl Draw {
-    pub fn texels(&self) -> &[u32] {
-        self.texture.as_ref().map_or(&[], |pyramid| &pyramid.words)
-    }
-}
-
-pub(crate) const CENTRE: &[[i32; 2]] = &[[128, 128]];
+pub(crate) const CENTRE: [i32; 2] = [PIXEL / 2; 2];
 /// The standard four-sample pattern of Vulkan and Direct3D.
 const ROTATED_GRID: &[[i32; 2]] = &[[96, 32], [224, 96], [32, 160], [160, 224]];
 
 impl Frame {
     /// Looks at `scene` through `view`. Fails if the view makes no sense or is past a limit.
     pub fn new(scene: &Scene, view: &View) -> Result<Self> {
-        let camera = Camera::new(scene, view)?;
+        Self::through(scene, view, &Camera::new(scene, view)?)
+    }
+
+    /// Likewise from any camera, such as one at a light.
+    pub(crate) fn through(scene: &Scene, view: &View, camera: &Camera) -> Result<Self> {
         let view = view.or(&scene.view);
         let size = view.size_or_default();
-        let samples = if view.aa == Some(1) { CENTRE } else { ROTATED_GRID };
-        // A gauge's numbers are stored as they are.
-        let is_gauge = matches!(view.show, Some(Show::Normals | Show::Depth));
-        let gamma = if is_gauge { Gamma::None } else { view.gamma.unwrap_or(Gamma::Srgb) };
+        let samples = if view.aa == Some(1) { &[CENTRE] } else { ROTATED_GRID };
+        // A debug view's numbers are stored as they are.
+        let is_debug_view = matches!(view.show, Some(Show::Normals | Show::Depth));
+        let gamma = if is_debug_view { Gamma::None } else { view.gamma.unwrap_or(Gamma::Srgb) };
         let objects = scene.objects_in(&view)?;
         let ground = view.grid.filter(|it| *it).and_then(|_| scene.bounds());
         let ground =
             ground.map(|it| grid::under(it, view.up.unwrap_or(Axis::Y), view.background_color()));
-        let lens = Lens::new(&objects, ground.as_ref(), &view, &camera)?;
+        let lens = Lens::new(&objects, ground.as_ref(), &view, camera)?;
 
         let half_width = |pixels: f64| (pixels * f64::from(PIXEL) / 2.0).round() as f32;
         let viewer =
             view.viewer.unwrap_or(if camera.ortho { Viewer::Infinite } else { Viewer::Local });
         let mut params = FrameParams {
             background: background(&view, gamma),
+            centre: size.map(|side| side as i32 * PIXEL / 2),
+            sample_offsets: [0, 1].map(|axis| {
+                samples.iter().rev().fold(0, |packed, offset| packed << 8 | offset[axis] as u32)
+            }),
             half_line: half_width(view.line_width.unwrap_or(1.0)),
             half_point: half_width(view.point_size.unwrap_or(3.0)),
             sample_share: 1.0 / samples.len() as f32,
@@ -100,7 +108,10 @@ impl Frame {
             ..FrameParams::zeroed()
         };
         lens.set_projection(&mut params, size[1]);
-        params.footprint = params.inverse_scale * PIXEL as f32 * params.sample_share.sqrt();
+        let shades_pixels = view.shade == Some(Shade::Pixel) && samples.len() > 1;
+        let pixel = params.inverse_scale * PIXEL as f32;
+        params.sample_footprint = pixel * params.sample_share.sqrt();
+        params.shading_footprint = if shades_pixels { pixel } else { params.sample_footprint };
         if let Some(section) = view.section {
             let point = section.point.or_else(|| scene.bounds().map(Bounds::centre));
             params.section = lens.section_plane(section.normal, point.unwrap_or_default());
@@ -108,7 +119,13 @@ impl Frame {
         lights::set_lights(&mut params, &view, gamma, &lens);
 
         let maker = draw::DrawMaker { view: &view, gamma, lens: &lens, frame: &params };
-        let mut draws = looks::draws(maker, &objects, ground.as_ref())?;
+        let (mut draws, mut table) = (Vec::with_capacity(objects.len()), MaterialTable::default());
+        looks::for_each_draw(maker, &objects, ground.as_ref(), |mut draw, appearance| {
+            if draw.mesh.0.primitives() > 0 {
+                draw.params.material = table.row_of(appearance);
+                draws.push(draw);
+            }
+        })?;
         number_primitives(&mut draws)?;
         let lies_on_faces = |kind: u32| {
             draws.iter().any(|it| has(it.params.flags, kind) && !matches!(it.origin, Origin::Grid))
@@ -116,7 +133,8 @@ impl Frame {
         let line = if lies_on_faces(LINES) { params.half_line } else { 0.0 };
         let point = if lies_on_faces(POINTS) { params.half_point } else { 0.0 };
         params.line_reach = line.max(point) * 1.125;
-        Ok(Self { size, samples, params, draws, world_to_eye: lens.world_to_eye })
+        let (materials, world_to_eye) = (table.rows, lens.world_to_eye);
+        Ok(Self { size, samples, shades_pixels, params, draws, materials, world_to_eye })
     }
 
     /// The width and height of its picture.
@@ -131,16 +149,8 @@ impl Frame {
         Self { params: FrameParams { is_unrounded: 1, ..self.params }, ..self.clone() }
     }
 
-    /// Whether any draw has one of these flag bits.
-    #[cfg(feature = "gpu")]
-    pub(crate) fn uses(&self, features: u32) -> bool {
-        self.draws.iter().any(|draw| has(draw.params.flags, features))
-    }
-
-    /// The picture's centre, in subpixels from the first pixel's sample at `offset`. Measured
-    /// so, that sample of pixel x,y lies at exactly `PIXEL` times x,y.
-    pub(crate) fn centre(&self, offset: [i32; 2]) -> [i32; 2] {
-        [0, 1].map(|axis| self.size[axis] as i32 * PIXEL / 2 - offset[axis])
+    pub(crate) fn material_of(&self, draw: &Draw) -> &Appearance {
+        &self.materials[draw.params.material as usize]
     }
 
     /// The draw that a primitive's number belongs to.
@@ -173,6 +183,7 @@ fn number_primitives(draws: &mut [Draw]) -> Result<()> {
     let mut total: u64 = 0;
     for draw in draws {
         draw.params.first_primitive = total as u32;
+        draw.params.primitives = draw.mesh.0.primitives() as u32;
         total += draw.mesh.0.primitives() as u64;
     }
     check_primitives(total)

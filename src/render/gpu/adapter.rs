@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use pollster::block_on;
 use wgpu::{DeviceType, DownlevelFlags, InstanceDescriptor};
 
-use super::step::Atomics;
+use super::source::Atomics;
 use crate::error::bail;
 use crate::{Error, Result};
 
@@ -135,6 +135,26 @@ impl Adapter {
     /// Whether it is a real GPU, and not software.
     pub fn is_hardware(&self) -> bool {
         self.handle.get_info().device_type != DeviceType::Cpu
+    }
+
+    /// OpenGL has one context for all its devices, and only one thread may use that at a time.
+    pub(crate) fn is_opengl(&self) -> bool {
+        self.handle.get_info().backend == wgpu::Backend::Gl
+    }
+
+    /// The most bytes in one buffer that a shader binds.
+    pub(super) fn binding_size(&self) -> usize {
+        let limits = self.device.limits();
+        limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) as usize
+    }
+
+    /// Fails if a table with a uniform block for each draw would not fit.
+    pub(super) fn check_draws(&self, draws: usize) -> Result<()> {
+        let most = self.binding_size() / super::bindings::UNIFORM_STRIDE;
+        if draws > most {
+            bail!("the frame has {draws} draws, and this adapter's limit is {most}");
+        }
+        Ok(())
     }
 
     /// The kinds of atomics that it has, fastest first.

@@ -3,6 +3,7 @@
 use wgpu::{BindingResource, BindingType, BufferBindingType, BufferUsages, ShaderStages};
 
 use super::Adapter;
+use crate::{Error, Result};
 
 /// The stride between uniform blocks that a dynamic offset picks from, on any adapter.
 pub(crate) const UNIFORM_STRIDE: usize = 256;
@@ -85,13 +86,31 @@ pub(crate) fn buffer(
 ) -> wgpu::Buffer {
     let usage = usage | BufferUsages::COPY_DST;
     // No binding may be empty, or shorter than one element of its array.
-    let size = size.max(2 * UNIFORM_STRIDE as u64);
+    let size = size.max(4 * UNIFORM_STRIDE as u64);
     device.create_buffer(&wgpu::BufferDescriptor {
         label: Some(label),
         size,
         usage,
         mapped_at_creation: false,
     })
+}
+
+/// Submits `encoder`, waits for it, and hands the first `size` bytes of `source` to `take`.
+pub(super) fn read(
+    adapter: &Adapter,
+    source: &wgpu::Buffer,
+    size: u64,
+    mut encoder: wgpu::CommandEncoder,
+    take: impl FnOnce(&[u8]),
+) -> Result<()> {
+    let staging = buffer(&adapter.device, "read-back", BufferUsages::MAP_READ, size);
+    encoder.copy_buffer_to_buffer(source, 0, &staging, 0, size);
+    adapter.queue.submit([encoder.finish()]);
+    // A failure to map shows when the range is asked for.
+    staging.map_async(wgpu::MapMode::Read, .., drop);
+    adapter.finish()?;
+    take(&staging.get_mapped_range(..size).map_err(Error::new)?);
+    Ok(())
 }
 
 /// A buffer that is kept between frames, and replaced when it is too small.
@@ -105,7 +124,7 @@ impl Scratch {
         Self { label, buffer: buffer(device, label, usage, 0) }
     }
 
-    /// Makes room for `size` bytes. The contents may be lost.
+    /// Makes room for `size` bytes. A new buffer is all zeros.
     pub fn reserve(&mut self, device: &wgpu::Device, size: u64) {
         if self.buffer.size() < size {
             self.buffer = buffer(device, self.label, self.buffer.usage(), size);

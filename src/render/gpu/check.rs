@@ -1,7 +1,7 @@
 //! The start-up self-check: a small scene through the real pipelines, against the CPU.
 //!
 //! A wrong last bit changes only a few bytes in a million of an ordinary picture, so this one is
-//! left unrounded. Depths never reach a pixel, so two sheets in one plane fight for every sample.
+//! left unrounded, and its depths and ids are compared too.
 
 use glam::{DMat4, DVec3, Vec3};
 
@@ -34,19 +34,18 @@ pub(super) fn frame() -> Result<Frame> {
         ambient: Color::gray(0.2),
         ..Light::spot([2.0, 1.0, 3.0], DVec3::ZERO, 50.0, 1.5).color([0.9, 0.8, 0.7])
     };
-    let view = View::new().size([96, 64]).aa(1).eye([0.0, 0.0, 3.0]).target(DVec3::ZERO).fov(50.0);
+    let view = View::new().size([96, 64]).eye([0.0, 0.0, 3.0]).target(DVec3::ZERO).fov(50.0);
     let view = view.light(Light::directional([0.3, 0.2, 1.0]).color([0.3; 3])).light(lamp);
     Ok(Frame::new(&scene, &view)?.unrounded())
 }
 
 pub(super) fn run(renderer: &mut GpuRenderer) -> Result<()> {
-    let frame = frame()?;
-    let (drawn, expected) = (renderer.render(&frame)?, CpuRenderer::new().render(&frame)?);
-    match Difference::between(&expected, &drawn).pixels() {
-        0 => Ok(()),
-        count => bail!(
-            "{} fails the self-check: {count} unrounded pixels differ from the CPU's",
-            renderer.adapter().name()
-        ),
-    }
+    let (frame, mut cpu) = (frame()?, CpuRenderer::new());
+    let (drawn, expected) = (renderer.render(&frame)?, cpu.render(&frame)?);
+    let fault = match Difference::between(&expected, &drawn).pixels() {
+        0 if renderer.visibility(&frame, true)? == cpu.visibility(&frame, true) => return Ok(()),
+        0 => "its depths or ids differ".into(),
+        count => format!("{count} unrounded pixels differ"),
+    };
+    bail!("{} fails the self-check: {fault} from the CPU's", renderer.adapter().name())
 }

@@ -7,21 +7,20 @@ use std::path::Path;
 use naga::back::{hlsl, msl, pipeline_constants, spv, wgsl};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use super::source::{Program, Source};
-use super::step::{Atomics, Command, Kernel, Script};
-use super::store::Store;
-use super::tests::drivers::Driver;
-use super::variants::Features;
-use super::{Adapter, Arithmetic, check, tiles};
-use crate::{Frame, Mode, Scene, View};
+use super::exact::pipelines::{Kernel, PipelineKey};
+use super::source::{Atomics, Program, Source};
+use super::tests::dispatches_of;
+use super::variants::Variant;
+use super::{Arithmetic, check};
+use crate::{Frame, Mode, Scene, Shade, View};
 
 /// One entry point with its constants, as files for each compiler, by their endings.
-fn translate(source: &Source, entry: &str, features: Features) -> Vec<(&'static str, Vec<u8>)> {
+fn translate(source: &Source, entry: &str, variant: Variant) -> Vec<(&'static str, Vec<u8>)> {
     let module = source.module().unwrap();
     let info =
         Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module).unwrap();
     let stage = module.entry_points.iter().find(|it| it.name == entry).unwrap().stage;
-    let constants = features.constants().into_iter().map(|(name, it)| (name.into(), it)).collect();
+    let constants = variant.constants().into_iter().map(|(name, it)| (name.into(), it)).collect();
     let (module, info) =
         pipeline_constants::process_overrides(&module, &info, Some((stage, entry)), &constants)
             .unwrap();
@@ -31,7 +30,7 @@ fn translate(source: &Source, entry: &str, features: Features) -> Vec<(&'static 
     let pipeline = spv::PipelineOptions { shader_stage: stage, entry_point: entry.into() };
     let spirv = spv::write_vec(&module, &info, &options, Some(&pipeline)).unwrap();
 
-    let is_wide = source.files.iter().any(|(name, _)| *name == "visibility/wide");
+    let is_wide = source.files.iter().any(|(name, _)| *name == "gpu/visibility/wide");
     let shader_model = if is_wide { hlsl::ShaderModel::V6_6 } else { hlsl::ShaderModel::V5_1 };
     let (options, mut hlsl) = (hlsl::Options { shader_model, ..Default::default() }, String::new());
     let pipeline = hlsl::PipelineOptions { entry_point: entry_point.clone() };
@@ -62,7 +61,7 @@ fn translate(source: &Source, entry: &str, features: Features) -> Vec<(&'static 
 }
 
 /// The variants that the self-check and the project's own models ask for.
-fn common_variants(adapter: &Adapter) -> Vec<(&'static str, Kernel, Features)> {
+fn common_variants() -> Vec<(&'static str, PipelineKey)> {
     let frame = |model: &str, view: View| {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("models").join(model);
         Frame::new(&Scene::load(path).unwrap(), &view).unwrap()
@@ -70,19 +69,15 @@ fn common_variants(adapter: &Adapter) -> Vec<(&'static str, Kernel, Features)> {
     let frames = [
         ("check", check::frame().unwrap()),
         ("gear", frame("gear.obj", View::new())),
+        ("gearpixel", frame("gear.obj", View::new().shade(Shade::Pixel))),
         ("edges", frame("gear.obj", View::new().mode(Mode::Edges))),
         ("lantern", frame("lantern.obj", View::new())),
     ];
     let mut variants = Vec::new();
     for (name, frame) in frames {
-        let plan = Store::new(adapter).prepare(&frame).unwrap();
-        let tile = tiles::cut(&frame, usize::MAX)[0];
-        for command in Script::new(&frame, &plan, tile, Atomics::Narrow).commands {
-            if let Command::Dispatch { kernel, features, batch, .. } = command {
-                let features = features.only(kernel.relevant(plan.batches[batch].kind));
-                if !variants.iter().any(|(_, a, b)| (*a, *b) == (kernel, features)) {
-                    variants.push((name, kernel, features));
-                }
+        for key in dispatches_of(&frame) {
+            if variants.iter().all(|(_, it)| *it != key) {
+                variants.push((name, key));
             }
         }
     }
@@ -91,11 +86,8 @@ fn common_variants(adapter: &Adapter) -> Vec<(&'static str, Kernel, Features)> {
 
 #[test]
 fn every_kernel_translates_for_vulkan_direct3d_metal_and_the_web() {
-    let Some(adapter) = Driver::Lavapipe.adapter() else { return };
-    let variants = common_variants(&adapter);
-    drop(adapter);
     // A name is `FAMILY-ATOMICS-ENTRY-VARIANT`.
-    let mut shaders: Vec<(String, Source, String, Features)> = Vec::new();
+    let mut shaders: Vec<(String, Source, String, Variant)> = Vec::new();
     let atomics =
         |it: Program| if it == Program::Raster(Atomics::Wide) { "wide" } else { "narrow" };
     let entries =
@@ -105,33 +97,35 @@ fn every_kernel_translates_for_vulkan_direct3d_metal_and_the_web() {
             let source = Source::of(program, arithmetic);
             shaders.extend(entries(&source).map(|entry| {
                 let name = format!("{arithmetic}-{}-{entry}-general", atomics(program));
-                (name, source.clone(), entry, Features::GENERAL)
+                (name, source.clone(), entry, Variant::GENERAL)
             }));
         }
     }
-    for (index, (scene, kernel, features)) in variants.into_iter().enumerate() {
+    for (index, (scene, PipelineKey { kernel, variant })) in
+        common_variants().into_iter().enumerate()
+    {
         for program in [Atomics::Narrow, Atomics::Wide].map(|it| kernel.program(it)) {
             let name = format!("fenced-{}-{}-{scene}{index}", atomics(program), kernel.name());
             let source = Source::of(program, Arithmetic::Fenced);
-            if (scene, kernel) == ("gear", Kernel::ShadeRuns) {
+            if (scene, kernel) == ("gear", Kernel::ShadeOpaque) {
                 let unfenced = source.clone().replacing("| frame.zero", "");
                 shaders.push((
                     "planted-narrow-shade-unfenced".into(),
                     unfenced,
                     kernel.name().into(),
-                    features,
+                    variant,
                 ));
             }
-            shaders.push((name, source, kernel.name().into(), features));
+            shaders.push((name, source, kernel.name().into(), variant));
         }
     }
     shaders.extend(entries(&Source::native()).map(|entry| {
-        (format!("native-narrow-{entry}-general"), Source::native(), entry, Features::GENERAL)
+        (format!("native-narrow-{entry}-general"), Source::native(), entry, Variant::GENERAL)
     }));
 
     let (folder, mut seen) = (std::env::var_os("SAMEPIX_SHADERS"), BTreeSet::new());
-    for (name, source, entry, features) in shaders.iter().filter(|it| seen.insert(&it.0)) {
-        for (ending, bytes) in translate(source, entry, *features) {
+    for (name, source, entry, variant) in shaders.iter().filter(|it| seen.insert(&it.0)) {
+        for (ending, bytes) in translate(source, entry, *variant) {
             assert!(!bytes.is_empty(), "{name}.{ending}");
             if let Some(folder) = &folder {
                 std::fs::write(Path::new(folder).join(format!("{name}.{ending}")), bytes).unwrap();

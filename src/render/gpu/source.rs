@@ -4,13 +4,13 @@ use std::borrow::Cow;
 
 use wgpu::naga::{self, Module, Span};
 
-use super::step::{self, Atomics};
-use super::{Arithmetic, store, strict_pass};
-use crate::render::constants;
+use super::exact::dispatches;
+use super::{Arithmetic, pool, strict_pass};
+use crate::render::{constants, features};
 use crate::{Error, Result};
 
 /// A file's name below shaders/, and its text.
-pub(super) type File = (&'static str, Cow<'static, str>);
+pub(crate) type File = (&'static str, Cow<'static, str>);
 
 macro_rules! files {
     ($($name:literal),*) => {
@@ -18,9 +18,29 @@ macro_rules! files {
     };
 }
 
+/// How many bits an atomic of the visibility buffer has. See shaders/gpu/visibility/.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Atomics {
+    /// 32, which every adapter has.
+    Narrow,
+    /// 64.
+    Wide,
+}
+
+impl Atomics {
+    pub const WIDE_FEATURES: wgpu::Features =
+        wgpu::Features::SHADER_INT64.union(wgpu::Features::SHADER_INT64_ATOMIC_ALL_OPS);
+}
+
+impl std::fmt::Display for Atomics {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(if *self == Self::Wide { "64-bit" } else { "32-bit" })
+    }
+}
+
 /// A module of the `gpu` backend.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Program {
+pub(crate) enum Program {
     Raster(Atomics),
     Shade,
 }
@@ -37,7 +57,7 @@ impl Program {
 
 /// The WGSL of one module.
 #[derive(Clone)]
-pub(super) struct Source {
+pub(crate) struct Source {
     pub files: Vec<File>,
     /// Whether its float operators are to become those of its first file.
     is_strict: bool,
@@ -51,10 +71,12 @@ fn stages() -> impl Iterator<Item = File> {
         "coverage",
         "texture",
         "lighting",
+        "facet",
         "surface",
+        "shade",
         "resolve"
     );
-    [("constants", constants::wgsl().into())].into_iter().chain(files)
+    [("constants", (constants::wgsl() + &features::wgsl()).into())].into_iter().chain(files)
 }
 
 impl Source {
@@ -71,23 +93,19 @@ impl Source {
 
     pub fn of(program: Program, arithmetic: Arithmetic) -> Self {
         let shared = Self::stages(arithmetic)
-            .and([("constants", (store::wgsl() + &step::wgsl()).into())])
-            .and(files!("store", "step", "queue"));
-        match program {
-            Program::Raster(Atomics::Narrow) => {
-                shared.and(files!("raster", "sort", "visibility/narrow"))
-            }
-            Program::Raster(Atomics::Wide) => {
-                shared.and(files!("raster", "sort", "visibility/wide"))
-            }
-            Program::Shade => shared.and(files!("shade")),
-        }
+            .and([("constants", (pool::wgsl() + &dispatches::wgsl()).into())])
+            .and(files!("pool", "gpu/step", "gpu/queue"));
+        let Program::Raster(atomics) = program else { return shared.and(files!("gpu/shading")) };
+        shared.and(files!("gpu/launch", "gpu/raster", "gpu/cull", "gpu/fill")).and(match atomics {
+            Atomics::Narrow => files!("gpu/visibility/narrow"),
+            Atomics::Wide => files!("gpu/visibility/wide"),
+        })
     }
 
     pub fn native() -> Self {
         Self { files: stages().collect(), is_strict: false }
-            .and([("constants", store::wgsl().into())])
-            .and(files!("arithmetic/hardware", "store", "native"))
+            .and([("constants", pool::wgsl().into())])
+            .and(files!("arithmetic/hardware", "pool", "native"))
     }
 
     pub fn and(mut self, files: impl IntoIterator<Item = File>) -> Self {

@@ -5,7 +5,7 @@
 //! the next adapter.
 
 use super::adapter::{NONE_FOUND, headless_instance};
-use super::step::Atomics;
+use super::source::Atomics;
 use super::{Adapter, Arithmetic, GpuRenderer, check};
 use crate::{Error, Result};
 

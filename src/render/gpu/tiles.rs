@@ -2,14 +2,11 @@
 //!
 //! Coordinates belong to the whole picture, so how it is cut changes no byte of the `gpu` backend.
 
-use super::Adapter;
-use super::bindings::buffer;
-use crate::render::constants::CUTOUT;
-use crate::{Error, Frame, Image, Renderer, Result};
+use super::{Adapter, bindings};
+use crate::{Frame, Image, Renderer, Result};
 
-/// A 4K picture is one tile. A thread's loops then stay well below the 65,535 turns at which
-/// Mesa's software drivers end them.
-const LARGEST: [u32; 2] = [4096, 2160];
+/// Up to a 4K picture is one tile, if its buffers fit.
+pub(super) const LARGEST: [u32; 2] = [4096, 2160];
 
 /// A rectangle of a picture.
 #[derive(Clone, Copy, Debug)]
@@ -33,10 +30,8 @@ impl Tile {
 /// Cuts a picture into tiles whose buffers have at most `most` pixels.
 pub(super) fn cut(frame: &Frame, most: usize) -> Vec<Tile> {
     let [width, height] = frame.size;
-    // A cut-out filters its texture in a loop of its own, at every sample.
-    let largest = if frame.uses(CUTOUT) { LARGEST.map(|side| side / 2) } else { LARGEST };
-    let columns = width.min(largest[0]);
-    let rows = (most / columns.next_multiple_of(64) as usize).clamp(1, largest[1] as usize) as u32;
+    let columns = width.min(LARGEST[0]);
+    let rows = (most / columns.next_multiple_of(64) as usize).clamp(1, LARGEST[1] as usize) as u32;
     let corners = (0..height)
         .step_by(rows as usize)
         .flat_map(|y| (0..width).step_by(columns as usize).map(move |x| [x, y]));
@@ -65,26 +60,14 @@ pub(crate) trait TileRenderer: Renderer {
     fn read_back(&mut self, frame: &Frame) -> Result<Image> {
         let adapter = self.adapter().clone();
         let mut image = Image::blank(frame.size[0], frame.size[1]);
-        let mut fetch = |tile: Tile, pixels: &wgpu::Buffer, mut encoder: wgpu::CommandEncoder| {
-            let staging = buffer(
-                &adapter.device,
-                "read-back",
-                wgpu::BufferUsages::MAP_READ,
-                4 * tile.length(),
-            );
-            encoder.copy_buffer_to_buffer(pixels, 0, &staging, 0, 4 * tile.length());
-            adapter.queue.submit([encoder.finish()]);
-            // A failure to map shows when the range is asked for.
-            staging.map_async(wgpu::MapMode::Read, .., drop);
-            adapter.finish()?;
-            let bytes = staging.get_mapped_range(..).map_err(Error::new)?;
-            let ([x, y], [width, height]) =
-                (tile.corner.map(|it| it as usize), tile.size.map(|it| it as usize));
-            let rows = image.pixels_mut().chunks_mut(frame.size[0] as usize).skip(y).take(height);
-            for (row, drawn) in rows.zip(bytes.as_chunks::<4>().0.chunks(tile.stride() as usize)) {
-                row[x..x + width].copy_from_slice(&drawn[..width]);
-            }
-            Ok(())
+        let mut fetch = |tile: Tile, pixels: &wgpu::Buffer, encoder: wgpu::CommandEncoder| {
+            let ([x, y], width) = (tile.corner.map(|it| it as usize), tile.size[0] as usize);
+            bindings::read(&adapter, pixels, 4 * tile.length(), encoder, |bytes| {
+                let rows = image.pixels_mut().chunks_mut(frame.size[0] as usize).skip(y);
+                for (row, drawn) in rows.zip(bytes.as_chunks().0.chunks(tile.stride() as usize)) {
+                    row[x..x + width].copy_from_slice(&drawn[..width]);
+                }
+            })
         };
         self.draw_tiles(frame, Some(&mut fetch))?;
         Ok(image)

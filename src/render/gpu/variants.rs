@@ -1,94 +1,96 @@
-//! Pipelines specialised to the features that a frame uses, so that it pays for no others.
+//! Which features a pipeline is specialised to, so that a frame pays for no others.
 
-use crate::render::constants::*;
+use crate::Frame;
+use crate::render::features::{Word, tag};
+use crate::render::frame::Draw;
 
-/// The flag bits that guard enough code to be worth a pipeline of their own.
-const COSTLY: u32 = !(TWO_SIDED | MIRRORED | CULL_FRONT | CULL_BACK | NEAREST | WRAP_BITS);
-const WRAP_BITS: u32 = 3 * (WRAP_REPEAT | WRAP_MIRROR);
-
-/// After this many variants every new mix of features gets the general one, so that a long run of
-/// unlike scenes does not spend its time compiling.
-pub(super) const MAX_VARIANTS: usize = 4;
+const WORDS: [Word; 4] = [Word::Draw, Word::Material, Word::Map, Word::Step];
 
 /// The override constants of shaders/params.wgsl.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Features {
-    possible: u32,
-    certain: u32,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Variant {
+    /// For each word of flags.
+    possible: [u32; 4],
+    certain: [u32; 4],
     lights: u32,
 }
 
-impl Features {
+fn tagged(tags: u32) -> [u32; 4] {
+    WORDS.map(|word| word.tagged(tags))
+}
+
+fn each(a: [u32; 4], b: [u32; 4], combine: fn(u32, u32) -> u32) -> [u32; 4] {
+    std::array::from_fn(|word| combine(a[word], b[word]))
+}
+
+impl Variant {
     /// Serves any frame.
-    pub const GENERAL: Self = Self { possible: u32::MAX, certain: 0, lights: 0 };
+    pub const GENERAL: Self = Self { possible: [u32::MAX; 4], certain: [0; 4], lights: 0 };
+    /// Serves nothing, and changes nothing in a [`union`](Self::union).
+    pub const EMPTY: Self = Self { possible: [0; 4], certain: [u32::MAX; 4], lights: 0 };
 
-    /// The features of draws with these flags.
-    pub fn of(flags: impl Iterator<Item = u32>) -> Self {
-        let (some, every) = flags.fold((0, u32::MAX), |(some, every), it| (some | it, every & it));
-        // These bits are tested on each light too, and may differ between lights.
-        let of_lights = AMBIENT | SPECULAR | POSITIONAL | ATTENUATED | SPOT;
-        Self { possible: some | !COSTLY, certain: some & every & COSTLY & !of_lights, lights: 0 }
-    }
-
-    /// Keeps only the costly bits in `relevant`.
-    pub fn only(self, relevant: u32) -> Self {
-        Self {
-            possible: self.possible & (relevant | !COSTLY),
-            certain: self.certain & relevant,
-            lights: self.lights,
+    /// Serves one draw.
+    pub fn of(frame: &Frame, draw: &Draw) -> Self {
+        let material = frame.material_of(draw);
+        let mut variant = Self::EMPTY
+            .with(Word::Draw, draw.params.flags)
+            .with(Word::Material, material.params.flags);
+        for map in material.used_maps() {
+            variant.possible[Word::Map as usize] |= map.flags;
+            variant.certain[Word::Map as usize] &= map.flags;
         }
+        variant
     }
 
-    /// Adds bits that always hold.
-    pub fn with(self, bits: u32) -> Self {
-        Self { possible: self.possible | bits, certain: self.certain | bits, ..self }
+    /// With one word known to be `flags`.
+    pub fn with(mut self, word: Word, flags: u32) -> Self {
+        (self.possible[word as usize], self.certain[word as usize]) = (flags, flags);
+        self
     }
 
+    /// Zero leaves their number open.
     pub fn with_lights(self, lights: u32) -> Self {
         Self { lights, ..self }
     }
 
-    pub fn may_have(self, features: u32) -> bool {
-        self.possible & features != 0
+    /// Serves whatever either does.
+    pub fn union(self, other: Self) -> Self {
+        let possible = each(self.possible, other.possible, |a, b| a | b);
+        Self { possible, certain: each(self.certain, other.certain, |a, b| a & b), ..self }
     }
 
-    pub fn constants(self) -> [(&'static str, f64); 3] {
+    /// As a kernel sees it that looks only at the features with these tags.
+    pub fn only(self, tags: u32) -> Self {
+        let relevant = each(self.possible, tagged(tags), |a, b| a & b);
+        let fixed = each(relevant, tagged(tag::OF_LIGHTS), |a, b| a & !b);
+        let possible = each(relevant, tagged(tag::FREE), |a, b| a | b);
+        Self { possible, certain: each(self.certain, fixed, |a, b| a & b), ..self }
+    }
+
+    /// The variant that serves this one's frames and as many others as a kernel with `tags` can.
+    pub fn generalised(self, tags: u32) -> Self {
+        let heavy = tagged(tag::HEAVY);
+        let has_heavy = each(self.possible, heavy, |a, b| a & b) != [0; 4];
+        let possible = if has_heavy { [u32::MAX; 4] } else { heavy.map(|it| !it) };
+        Self { possible, ..Self::GENERAL }.only(tags)
+    }
+
+    pub fn may_have(self, word: Word, features: u32) -> bool {
+        self.possible[word as usize] & features != 0
+    }
+
+    pub fn constants(self) -> [(&'static str, f64); 9] {
+        let (possible, certain) = (self.possible.map(f64::from), self.certain.map(f64::from));
         [
-            ("POSSIBLE", self.possible.into()),
-            ("CERTAIN", self.certain.into()),
+            ("DRAW_POSSIBLE", possible[0]),
+            ("DRAW_CERTAIN", certain[0]),
+            ("MATERIAL_POSSIBLE", possible[1]),
+            ("MATERIAL_CERTAIN", certain[1]),
+            ("MAP_POSSIBLE", possible[2]),
+            ("MAP_CERTAIN", certain[2]),
+            ("STEP_POSSIBLE", possible[3]),
+            ("STEP_CERTAIN", certain[3]),
             ("LIGHTS", self.lights.into()),
         ]
-    }
-}
-
-/// Pipelines made so far, by their fixed state `K` and their features.
-pub(super) struct Variants<K, P> {
-    made: Vec<(K, Features, P)>,
-    most: usize,
-}
-
-impl<K: PartialEq, P: Clone> Variants<K, P> {
-    pub fn new(most: usize) -> Self {
-        Self { made: Vec::new(), most }
-    }
-
-    /// `general` must cover every `features` that is ever asked for.
-    pub fn get(
-        &mut self,
-        key: K,
-        features: Features,
-        general: Features,
-        make: impl FnOnce(&K, Features) -> P,
-    ) -> P {
-        let alike = || self.made.iter().filter(|(other, ..)| *other == key);
-        let is_full = alike().count() >= self.most;
-        let features =
-            if is_full && alike().all(|it| it.1 != features) { general } else { features };
-        if let Some((.., pipeline)) = alike().find(|it| it.1 == features) {
-            return pipeline.clone();
-        }
-        let pipeline = make(&key, features);
-        self.made.push((key, features, pipeline.clone()));
-        pipeline
     }
 }

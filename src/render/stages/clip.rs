@@ -9,7 +9,8 @@ use super::lanes::{Lanes, V3};
 use super::strict::{dot3, lerp, reciprocal};
 use super::transform::{Projected, project, w_of};
 use crate::render::constants::*;
-use crate::render::params::{FrameParams, has};
+use crate::render::features::*;
+use crate::render::params::FrameParams;
 
 /// How many planes a draw is clipped to.
 #[inline(always)]
@@ -147,12 +148,7 @@ fn is_cut_away(frame: &FrameParams, flags: u32, eye: [V3<f32>; 3]) -> bool {
     has(flags, SECTIONED) && eye.iter().all(|it| clearance(frame, SECTION_PLANE, *it) < 0.0)
 }
 
-pub(crate) fn outline(
-    frame: &FrameParams,
-    flags: u32,
-    centre: [i32; 2],
-    eye: [V3<f32>; 3],
-) -> Outline {
+pub(crate) fn outline(frame: &FrameParams, flags: u32, eye: [V3<f32>; 3]) -> Outline {
     let is_thin = has(flags, LINES | POINTS);
     let polygon = match is_thin {
         _ if is_cut_away(frame, flags, eye) => Polygon::default(),
@@ -162,7 +158,7 @@ pub(crate) fn outline(
     let unused = Projected { x: 0, y: 0, depth: 0.0 };
     let mut outline = Outline { count: polygon.count, corners: [unused; MAX_CORNERS as usize] };
     for index in 0..polygon.count {
-        outline.corners[index] = project(frame, centre, polygon.corners[index]);
+        outline.corners[index] = project(frame, polygon.corners[index]);
     }
     if is_thin && polygon.count > 0 {
         let corners = widen(frame, flags, outline.corners[0], outline.corners[1]);

@@ -7,7 +7,8 @@ use super::lanes::Lanes;
 use super::strict::reciprocal;
 use super::transform::Projected;
 use crate::render::constants::*;
-use crate::render::params::{FrameParams, has};
+use crate::render::features::*;
+use crate::render::params::FrameParams;
 
 /// Names a side of a primitive. Among equal depths the lowest id wins.
 pub(crate) fn id_of(primitive: u32, is_back: bool) -> i32 {
@@ -31,14 +32,14 @@ fn is_top_or_left(edge: &Edge) -> bool {
 }
 
 /// Zero or more on the inner side. Each factor is below 2^23, so the value is below 2^47.
-pub(crate) fn edge_value(edge: &Edge, pixel: [i32; 2]) -> i64 {
+pub(crate) fn edge_value(edge: &Edge, subpixels: [i32; 2]) -> i64 {
     let [dx, dy] = edge.along.map(i64::from);
-    let [x, y] = [0, 1].map(|axis| i64::from(pixel[axis] * PIXEL - edge.start[axis]));
+    let [x, y] = [0, 1].map(|axis| i64::from(subpixels[axis] - edge.start[axis]));
     dx * y - dy * x - i64::from(!is_top_or_left(edge))
 }
 
-fn is_inside(edge: &Edge, pixel: [i32; 2]) -> bool {
-    edge_value(edge, pixel) >= 0
+fn is_inside(edge: &Edge, subpixels: [i32; 2]) -> bool {
+    edge_value(edge, subpixels) >= 0
 }
 
 /// A triangle's depth as a function of subpixels.
@@ -91,9 +92,9 @@ pub(crate) struct Triangle {
     pub edges: [Edge; 3],
     pub plane: DepthPlane<f32>,
     pub is_back: bool,
-    /// The first and last pixel whose samples its bounding box holds.
-    pub first: [i32; 2],
-    pub last: [i32; 2],
+    /// Its bounding box.
+    pub least: [i32; 2],
+    pub most: [i32; 2],
 }
 
 pub(crate) fn set_up(
@@ -115,11 +116,19 @@ pub(crate) fn set_up(
         edges: [(a, b), (b, c), (c, a)].map(|(from, to)| edge_between(from, to, is_clockwise)),
         plane: depth_plane(frame, flags, corners, area as f32),
         is_back,
-        first: least.map(|it| (it + PIXEL - 1) >> SUBPIXEL_BITS),
-        last: most.map(|it| it >> SUBPIXEL_BITS),
+        least,
+        most,
     })
 }
 
-pub(crate) fn covers(triangle: &Triangle, pixel: [i32; 2]) -> bool {
-    triangle.edges.iter().all(|edge| is_inside(edge, pixel))
+/// The first and last pixel whose sample at `offset` lies in the triangle's box.
+pub(crate) fn pixels_in_box(triangle: &Triangle, offset: [i32; 2]) -> [[i32; 2]; 2] {
+    [
+        [0, 1].map(|axis| (triangle.least[axis] - offset[axis] + (PIXEL - 1)) >> SUBPIXEL_BITS),
+        [0, 1].map(|axis| (triangle.most[axis] - offset[axis]) >> SUBPIXEL_BITS),
+    ]
+}
+
+pub(crate) fn covers(triangle: &Triangle, subpixels: [i32; 2]) -> bool {
+    triangle.edges.iter().all(|edge| is_inside(edge, subpixels))
 }

@@ -4,7 +4,8 @@
 use super::lanes::{Lanes, V3};
 use super::strict::{dot3, inverse_length, normalized, power, reciprocal, rsqrt};
 use crate::render::constants::*;
-use crate::render::params::{DrawParams, FrameParams, LightParams, has};
+use crate::render::features::*;
+use crate::render::params::{FrameParams, LightParams, MaterialParams};
 
 /// What reaches a point from one light.
 struct Arrival<F> {
@@ -16,19 +17,19 @@ struct Arrival<F> {
 fn arrival<F: Lanes>(light: &LightParams, flags: u32, position: V3<F>) -> Arrival<F> {
     let place = V3::constant(position.x, light.place);
     let mut strength = position.x.constant(1.0);
-    if !has(flags, POSITIONAL) {
+    if !uses(flags, POSITIONAL) {
         return Arrival { to_light: place, strength };
     }
     let offset = place - position;
     let square = dot3(offset, offset).at_least(TINY_SQUARED);
     let inverse_distance = rsqrt(square);
     let to_light = offset.scaled(inverse_distance);
-    if has(flags, ATTENUATED) {
+    if uses(flags, ATTENUATED) {
         let k = light.attenuation;
         let divisor = ((square * inverse_distance) * k[1] + k[0]) + square * k[2];
         strength = reciprocal(divisor.at_least(TINY));
     }
-    if has(flags, SPOT) {
+    if uses(flags, SPOT) {
         let cosine = dot3(to_light, V3::constant(strength, light.spot_axis));
         let inside = strength * power(cosine, light.spot_exponent);
         strength =
@@ -38,6 +39,7 @@ fn arrival<F: Lanes>(light: &LightParams, flags: u32, position: V3<F>) -> Arriva
 }
 
 /// The three terms of the sum, each with the material's coefficient.
+#[derive(Clone, Copy)]
 pub(crate) struct Lit<F> {
     pub ambient: V3<F>,
     pub diffuse: V3<F>,
@@ -48,13 +50,14 @@ pub(crate) struct Lit<F> {
 #[inline(always)]
 pub(crate) fn illuminate<F: Lanes>(
     frame: &FrameParams,
-    draw: &DrawParams,
+    material: &MaterialParams,
     position: V3<F>,
     normal: V3<F>,
+    specular_color: V3<F>,
 ) -> Lit<F> {
     let zero = normal.x.constant(0.0);
     let mut to_viewer = V3::constant(zero, [0.0, 0.0, 1.0]);
-    if has(draw.flags, SPECULAR) && has(draw.flags, LOCAL_VIEWER) {
+    if uses(material.flags, SPECULAR) && uses(material.flags, LOCAL_VIEWER) {
         to_viewer = position.scaled(-inverse_length(position));
     }
     let twice_n_dot_e = dot3(normal, to_viewer) * 2.0;
@@ -62,35 +65,36 @@ pub(crate) fn illuminate<F: Lanes>(
     let mut diffuse = V3::new(zero, zero, zero);
     let mut specular = diffuse;
     for light in &frame.lights[..frame.light_count as usize] {
-        // A draw has the bits of all the lights, so what is known of it is known of each.
-        let flags = draw.flags & light.flags;
+        // A material has the bits of all the lights. Masking by it lets a compiler that knows its
+        // flags leave out what no light uses.
+        let flags = material.flags & light.flags;
         let Arrival { to_light, strength } = arrival(light, flags, position);
         let n_dot_l = dot3(normal, to_light);
-        if has(flags, AMBIENT) {
+        if uses(flags, AMBIENT) {
             ambient = ambient + V3::constant(zero, light.ambient).scaled(strength);
         }
         diffuse =
             diffuse + V3::constant(zero, light.diffuse).scaled(strength * n_dot_l.at_least(0.0));
-        if has(flags, SPECULAR) {
-            let cosine = if has(draw.flags, BLINN) {
+        if uses(flags, SPECULAR) {
+            let cosine = if uses(material.flags, BLINN) {
                 dot3(normal, normalized(to_light + to_viewer))
             } else {
                 // R·E with R = 2 (N·L) N - L.
                 n_dot_l * twice_n_dot_e - dot3(to_light, to_viewer)
             };
             let excess =
-                n_dot_l.if_below(zero.constant(TINY), zero, cosine - draw.min_specular_cosine);
+                n_dot_l.if_below(zero.constant(TINY), zero, cosine - material.min_specular_cosine);
             if excess.any_positive() {
-                let highlight = zero.if_below(excess, power(cosine, draw.shininess), zero);
+                let highlight = zero.if_below(excess, power(cosine, material.shininess), zero);
                 specular =
                     specular + V3::constant(zero, light.specular).scaled(strength * highlight);
             }
         }
     }
     Lit {
-        ambient: ambient * draw.ambient,
-        diffuse: diffuse * draw.diffuse,
-        specular: specular * draw.specular,
+        ambient: ambient * material.ambient,
+        diffuse: diffuse * material.diffuse,
+        specular: specular * specular_color,
     }
 }
 
@@ -104,36 +108,12 @@ pub(crate) struct LitParts<F> {
 }
 
 #[inline(always)]
-pub(crate) fn lit_parts<F: Lanes>(draw: &DrawParams, lit: &Lit<F>, tint: V3<F>) -> LitParts<F> {
-    let gloss = (lit.specular + draw.emission).at_most(1.0);
+pub(crate) fn lit_parts<F: Lanes>(
+    material: &MaterialParams,
+    lit: &Lit<F>,
+    tint: V3<F>,
+) -> LitParts<F> {
+    let gloss = (lit.specular + material.emission).at_most(1.0);
     let room = V3::constant(tint.x, [1.0; 3]) - gloss;
     LitParts { body: ((lit.ambient + lit.diffuse) * tint).min(room), gloss }
-}
-
-#[inline(always)]
-fn lit_color<F: Lanes>(draw: &DrawParams, lit: &Lit<F>, tint: V3<F>) -> V3<F> {
-    (lit.ambient + lit.diffuse) * tint + (lit.specular + draw.emission)
-}
-
-#[inline(always)]
-pub(crate) fn unlit_color<F: Lanes>(draw: &DrawParams, tint: V3<F>) -> V3<F> {
-    tint * draw.diffuse + draw.emission
-}
-
-/// The colour of a point that is lit by itself, and not from its primitive's corners.
-///
-/// A gauge takes the material's colours as the weights of the normal and of z, and as an offset.
-#[inline(always)]
-pub(crate) fn point_color<F: Lanes>(
-    frame: &FrameParams,
-    draw: &DrawParams,
-    position: V3<F>,
-    normal: V3<F>,
-    tint: V3<F>,
-) -> V3<F> {
-    if has(draw.flags, DEBUG_VIEW) {
-        let depth = V3::constant(position.z, draw.specular).scaled(position.z);
-        return normal * draw.diffuse + (depth + draw.emission);
-    }
-    lit_color(draw, &illuminate(frame, draw, position, normal), tint)
 }

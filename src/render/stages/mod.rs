@@ -7,9 +7,11 @@
 
 pub(crate) mod clip;
 pub(crate) mod coverage;
+pub(crate) mod facet;
 pub(crate) mod lanes;
 pub(crate) mod lighting;
 pub(crate) mod resolve;
+pub(crate) mod shade;
 pub(crate) mod strict;
 pub(crate) mod surface;
 pub(crate) mod texture;

@@ -6,7 +6,8 @@
 use super::lanes::{Lanes, Rgba};
 use super::strict::{power, reciprocal};
 use crate::render::constants::*;
-use crate::render::params::{FrameParams, has};
+use crate::render::features::*;
+use crate::render::params::FrameParams;
 
 /// Adds a surface behind those that the sample has seen, which let `transmittance` of it through.
 #[inline(always)]
@@ -32,7 +33,7 @@ fn to_byte<F: Lanes>(frame: &FrameParams, level: F) -> F::Int {
 
 #[inline(always)]
 fn color_byte<F: Lanes>(frame: &FrameParams, light: F) -> F::Int {
-    to_byte(frame, if has(frame.flags, SRGB) { encode(light) } else { light })
+    to_byte(frame, if uses(frame.flags, SRGB) { encode(light) } else { light })
 }
 
 /// The pixel with straight alpha, and red in the low byte.
@@ -67,16 +68,16 @@ mod tests {
         let plain: FrameParams = bytemuck::Zeroable::zeroed();
         let srgb = FrameParams { flags: SRGB, ..plain };
         for byte in 0..=255 {
-            let light = unpack::<f32>(SRGB, byte).rgb.x;
+            let light = unpack::<f32>(true, byte).rgb.x;
             assert!((srgb_from_linear(light as f64) * 255.0 - byte as f64).abs() < 0.06);
             assert_eq!(color_byte(&srgb, light), byte);
             assert_eq!(color_byte(&srgb, linear_from_srgb(byte as f64 / 255.0) as f32), byte);
-            assert_eq!(color_byte(&plain, unpack::<f32>(0, byte).rgb.x), byte);
+            assert_eq!(color_byte(&plain, unpack::<f32>(false, byte).rgb.x), byte);
         }
     }
 
     #[test]
     fn a_full_alpha_byte_is_exactly_one() {
-        assert_eq!(unpack::<f32>(SRGB, -1).alpha, 1.0);
+        assert_eq!(unpack::<f32>(true, -1).alpha, 1.0);
     }
 }

@@ -46,27 +46,23 @@ fn snap<F: Lanes>(subpixels: F) -> F::Int {
     (subpixels.at_least(-GUARD).at_most(GUARD) + 0.5).floor().to_integer()
 }
 
-/// `eye` must be inside the clip planes. `centre` comes from `Frame::centre`.
+/// `eye` must be inside the clip planes.
 #[inline(always)]
-pub(crate) fn project<F: Lanes>(frame: &FrameParams, centre: [i32; 2], eye: V3<F>) -> Projected<F> {
+pub(crate) fn project<F: Lanes>(frame: &FrameParams, eye: V3<F>) -> Projected<F> {
     let inverse_w = reciprocal(w_of(frame, eye.z).at_least(TINY));
     let scale = inverse_w * frame.scale;
     Projected {
-        x: snap(eye.x * scale) + centre[0],
-        y: -snap(eye.y * scale) + centre[1],
+        x: snap(eye.x * scale) + frame.centre[0],
+        y: -snap(eye.y * scale) + frame.centre[1],
         depth: (eye.z * frame.depth_scale + frame.depth_offset) * inverse_w,
     }
 }
 
-/// The inverse of `project` for a pixel's sample: the eye's x and y where w is 1.
+/// The inverse of `project`: the eye's x and y where w is 1.
 #[inline(always)]
-pub(crate) fn ray_through<F: Lanes>(
-    frame: &FrameParams,
-    centre: [i32; 2],
-    pixel: [F::Int; 2],
-) -> [F; 2] {
+pub(crate) fn ray_through<F: Lanes>(frame: &FrameParams, subpixels: [F::Int; 2]) -> [F; 2] {
     [
-        F::from_integer((pixel[0] << SUBPIXEL_BITS) - centre[0]) * frame.inverse_scale,
-        F::from_integer(-(pixel[1] << SUBPIXEL_BITS) + centre[1]) * frame.inverse_scale,
+        F::from_integer(subpixels[0] - frame.centre[0]) * frame.inverse_scale,
+        F::from_integer(-subpixels[1] + frame.centre[1]) * frame.inverse_scale,
     ]
 }

@@ -5,12 +5,12 @@ use glam::DVec3;
 
 use super::widgets::{area, choice, color, number, pick, row, slider, switch, undo};
 use super::{lights, parts};
-use crate::scene::motion::Dial;
+use crate::scene::motion::KnobState;
 use crate::setting::tidy;
 use crate::viewer::bindings::{Action, Tool, key_of};
 use crate::viewer::session::{Change, Session};
 use crate::viewer::state::State;
-use crate::{Axis, Cull, Gamma, Material, Mode, Shading, Show, Specular, View};
+use crate::{Axis, Cull, Gamma, Material, Mode, Shade, Shading, Show, Specular, View};
 
 pub(super) const WIDTH: f32 = 324.0;
 const MARGIN: i8 = 8;
@@ -50,7 +50,7 @@ pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
     });
 }
 
-fn knobs_of(session: &Session) -> Vec<Dial> {
+fn knobs_of(session: &Session) -> Vec<KnobState> {
     session.scene.script.as_ref().map(|it| it.knobs(&session.view)).unwrap_or_default()
 }
 
@@ -86,7 +86,7 @@ fn timeline(ui: &mut Ui, State { session, .. }: &mut State) {
         });
     }
     let mut held = session.view.knobs.clone().unwrap_or_default();
-    for Dial { name, value, range } in knobs_of(session) {
+    for KnobState { name, value, range } in knobs_of(session) {
         let before = held.iter().find(|it| it.0 == name).map(|it| it.1);
         let mut slot = before;
         number(ui, &name, &mut slot, value, range);
@@ -121,9 +121,13 @@ fn shading(ui: &mut Ui, State { session, .. }: &mut State) {
     choice(ui, "Highlight", &mut view.specular, now.specular.unwrap_or(Specular::Phong));
     choice(ui, "Cull", &mut view.cull, now.cull.unwrap_or(Cull::Auto));
     choice(ui, "Gamma", &mut view.gamma, now.gamma.unwrap_or(Gamma::Srgb));
-    let mut is_smooth = None;
-    row(ui, "Smoothing", |ui| switch(ui, "Four samples", &mut is_smooth, Some(now.aa != Some(1))));
+    let (mut is_smooth, mut is_by_pixel) = (None, None);
+    row(ui, "Smoothing", |ui| {
+        switch(ui, "Four samples", &mut is_smooth, Some(now.aa != Some(1)));
+        switch(ui, "Lit once", &mut is_by_pixel, Some(now.shade == Some(Shade::Pixel)));
+    });
     view.aa = is_smooth.map(|it| if it { 4 } else { 1 }).or(view.aa);
+    view.shade = is_by_pixel.map(|it| if it { Shade::Pixel } else { Shade::Sample }).or(view.shade);
 }
 
 fn scene(ui: &mut Ui, state: &mut State) {

@@ -39,17 +39,14 @@ impl Presenter {
         Self::on(adapter, instance, window, surface)
     }
 
-    /// The adapters that could show the window, from this one on.
-    pub fn adapters(&self) -> impl Iterator<Item = Result<Adapter>> + use<> {
-        let others = Adapter::each(&self.instance, self.surface.as_ref()).skip(1);
-        [Ok(self.adapter.clone())].into_iter().chain(others)
+    /// The adapters that could show the window, each with a device of its own. Whatever then goes
+    /// wrong on one leaves the window alone.
+    pub fn adapters(&self) -> impl Iterator<Item = Result<Adapter>> + Send + use<> {
+        Adapter::each(&self.instance, self.surface.as_ref())
     }
 
-    /// Follows a renderer that has had to move to another device.
+    /// Follows a renderer to its device.
     pub fn move_to(self, adapter: &Adapter) -> Result<Self> {
-        if adapter.device == self.adapter.device {
-            return Ok(self);
-        }
         let (instance, window) = (self.instance.clone(), self.window.clone());
         // A window has one surface at a time.
         drop(self);
@@ -115,7 +112,6 @@ impl Presenter {
     }
 
     pub fn draw_picture(&mut self, state: &mut State) -> Result<()> {
-        state.settle();
         let picture = self.picture_of(state.session.settled.frame.size())?;
         let queue = &self.adapter.queue;
         let layout = |stride: u32| wgpu::TexelCopyBufferLayout {

@@ -1,8 +1,10 @@
 //! Gets the picture and the overlay into the window, through an adapter or without one.
 //!
 //! Nothing that goes wrong here ends the viewer: without its adapter it carries on with `cpu`.
+//! That also stands in, with the same bytes, while `gpu` starts or compiles on another thread.
 
 mod adapter;
+mod background;
 mod soft;
 
 use std::sync::Arc;
@@ -10,19 +12,25 @@ use std::sync::Arc;
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
+use super::Wake;
 use super::engines::{Engine, made_once};
 use super::overlay::{Shapes, Textures};
 use super::state::State;
 use crate::error::warn;
 use crate::render::gpu::TileRenderer;
-use crate::{Adapter, Backend, GpuRenderer, Result};
+use crate::{Backend, GpuRenderer, Renderer, Result};
 use adapter::Presenter;
+use background::Background;
 use soft::SoftPresenter;
 
 pub(super) struct Screen {
     /// Once made it shows the CPU's pictures too, since not every system lets a window go back.
     presenter: Option<Presenter>,
     soft: Option<SoftPresenter>,
+    background: Option<Background>,
+    /// What the command line asked for, until `gpu` has started.
+    asked: Option<Backend>,
+    wake: Wake,
     /// So that a window that cannot be drawn in is told of once.
     has_warned: bool,
     display: OwnedDisplayHandle,
@@ -30,46 +38,98 @@ pub(super) struct Screen {
 }
 
 impl Screen {
-    pub fn new(window: Arc<Window>, display: OwnedDisplayHandle) -> Self {
-        Self { presenter: None, soft: None, has_warned: false, display, window }
+    pub fn new(window: Arc<Window>, display: OwnedDisplayHandle, wake: Wake) -> Self {
+        Self {
+            presenter: None,
+            soft: None,
+            background: None,
+            asked: None,
+            wake,
+            has_warned: false,
+            display,
+            window,
+        }
     }
 
     /// A backend that was asked for by name must work.
     pub fn start(&mut self, state: &mut State, backend: Backend) -> Result<()> {
-        match backend {
-            Backend::Cpu => {}
-            Backend::Gpu => {
-                self.start_gpu(state, |_| true)?;
-                state.draw_with(Engine::Gpu);
-            }
-            Backend::Native => {
-                self.open_adapter(state)?;
-                state.engines.renderer(Engine::Native)?;
-                state.draw_with(Engine::Native);
+        let engine = match backend {
+            Backend::Cpu => return Ok(()),
+            Backend::Native => Engine::Native,
+            Backend::Gpu => Engine::Gpu,
+            Backend::Auto if self.open_adapter(state).is_ok_and(|it| it.adapter.is_hardware()) => {
+                Engine::Gpu
             }
             Backend::Auto => {
-                let has_hardware =
-                    self.open_adapter(state).is_ok_and(|it| it.adapter.is_hardware());
-                if has_hardware && self.start_gpu(state, Adapter::is_hardware).map_err(warn).is_ok()
-                {
-                    state.draw_with(Engine::Gpu);
-                } else {
-                    state.engines.detach();
-                    self.presenter = None;
-                }
+                state.engines.detach();
+                self.presenter = None;
+                return Ok(());
             }
+        };
+        self.open_adapter(state)?;
+        if engine == Engine::Native {
+            state.engines.renderer(engine)?;
+        }
+        state.draw_with(engine);
+        self.asked = Some(backend);
+        Ok(())
+    }
+
+    /// Whether `gpu` can draw the state's frame with no pause. If not, this sets about it.
+    fn is_gpu_ready(&mut self, state: &mut State) -> Result<bool> {
+        let Some(presenter) = self.presenter.as_ref().filter(|_| self.background.is_none()) else {
+            return Ok(false);
+        };
+        let (adapter, wake, frame) =
+            (&presenter.adapter, self.wake.clone(), &state.session.settled.frame);
+        self.background = Some(match state.engines.gpu().map(|gpu| gpu.preparation(frame)) {
+            Some(None) => return Ok(true),
+            Some(Some(compile)) => Background::start(adapter, wake, move || {
+                compile();
+                Ok(None)
+            })?,
+            None => {
+                let (adapters, frame) = (presenter.adapters(), frame.clone());
+                let may_be_software = self.asked != Some(Backend::Auto);
+                let suits = move |it: &crate::Adapter| may_be_software || it.is_hardware();
+                Background::start(adapter, wake, move || {
+                    let adapters = adapters.filter(|it| it.as_ref().is_ok_and(suits));
+                    let mut gpu = GpuRenderer::on_first_of(adapters, &mut warn)?;
+                    // Uploads the scene and compiles for it. A failure comes again in the window.
+                    drop(gpu.draw(&frame));
+                    Ok(Some(gpu))
+                })?
+            }
+        });
+        Ok(false)
+    }
+
+    /// Takes in what another thread has finished. Fails only if `--backend gpu` cannot start.
+    pub fn poll(&mut self, state: &mut State) -> Result<()> {
+        let Some(outcome) = self.background.as_ref().and_then(Background::outcome) else {
+            return Ok(());
+        };
+        self.background = None;
+        let adopted = outcome.and_then(|started| {
+            let Some(gpu) = started else { return Ok(()) };
+            self.presenter =
+                self.presenter.take().map(|it| it.move_to(gpu.adapter())).transpose()?;
+            state.engines.adopt(gpu);
+            Ok(())
+        });
+        // The window's picture may have gone with its device.
+        state.picture.drawn = None;
+        match (adopted, self.asked.take()) {
+            (Err(cause), Some(Backend::Gpu)) => return Err(cause),
+            (Err(cause), _) => self.lose_adapter(state, cause),
+            (Ok(()), _) => {}
         }
         Ok(())
     }
 
-    /// Starts `gpu` on the first adapter that `suits` and draws exactly, and shows the window there.
-    fn start_gpu(&mut self, state: &mut State, suits: fn(&Adapter) -> bool) -> Result<()> {
-        let adapters = self.open_adapter(state)?.adapters();
-        let adapters = adapters.filter(|it| it.as_ref().is_ok_and(suits));
-        let gpu = GpuRenderer::on_first_of(adapters, &mut warn)?;
-        self.presenter = self.presenter.take().map(|it| it.move_to(gpu.adapter())).transpose()?;
-        state.engines.adopt(gpu);
-        Ok(())
+    fn lose_adapter(&mut self, state: &mut State, cause: crate::Error) {
+        state.lose_adapter(cause);
+        self.presenter = None;
     }
 
     fn open_adapter(&mut self, state: &mut State) -> Result<&mut Presenter> {
@@ -85,8 +145,7 @@ impl Screen {
         if state.is_stale()
             && let Err(cause) = self.try_to_draw(state)
         {
-            state.lose_adapter(cause);
-            self.presenter = None;
+            self.lose_adapter(state, cause);
             state.draw(None).unwrap_or_else(warn);
         }
     }
@@ -95,9 +154,9 @@ impl Screen {
         if state.order.engines().any(Engine::needs_adapter) {
             self.open_adapter(state)?;
         }
-        if state.order.engines().any(|it| it == Engine::Gpu) && !state.engines.has_gpu() {
-            self.start_gpu(state, |_| true)?;
-        }
+        state.settle();
+        state.awaits_gpu =
+            state.order.engines().any(|it| it == Engine::Gpu) && !self.is_gpu_ready(state)?;
         match &mut self.presenter {
             Some(presenter) => presenter.draw_picture(state),
             None => state.draw(None),
@@ -108,8 +167,7 @@ impl Screen {
         if let Some(presenter) = &mut self.presenter {
             if let Err(cause) = presenter.present(overlay) {
                 // The picture is stale now, so the window will be drawn again.
-                state.lose_adapter(cause);
-                self.presenter = None;
+                self.lose_adapter(state, cause);
             }
             return;
         }

@@ -107,6 +107,7 @@ struct Setup {
     cull: Cull,
     gamma: Gamma,
     samples: u32,
+    shade: Shade,
     background: Option<Color>,
 }
 
@@ -128,6 +129,7 @@ impl Default for Setup {
             cull: Cull::None,
             gamma: Gamma::Srgb,
             samples: 1,
+            shade: Shade::Sample,
             background: Some(Color::new(0.2, 0.0, 0.4)),
         }
     }
@@ -275,8 +277,16 @@ impl Setup {
             return None;
         }
 
-        let uv_at =
-            |pixel: DVec2| (0..3).map(|it| triangle[it].uv * solve(pixel).0[it]).sum::<DVec2>();
+        // Lit by the pixel, it has the colour at the centre, or at its edge if the centre is outside.
+        let (pixel, samples) = match self.shade {
+            Shade::Pixel => (pixel.floor() + 0.5, 1),
+            _ => (pixel, self.samples),
+        };
+        let others = solve(pixel).0.with_x(0.0).max(DVec3::ZERO);
+        let others = others / others.element_sum().max(1.0);
+        let weights = others.with_x(1.0 - others.element_sum());
+        let uv_of = |weights: DVec3| (0..3).map(|it| triangle[it].uv * weights[it]).sum::<DVec2>();
+        let uv_at = |pixel: DVec2| uv_of(solve(pixel).0);
         let texel = body.image.as_ref().map_or(DVec4::ONE, |image| {
             let texels = |step: DVec2| {
                 ((uv_at(pixel + step * 1e-4) - uv_at(pixel))
@@ -284,14 +294,14 @@ impl Setup {
                     * DVec2::new(image.width().into(), image.height().into()))
                 .length()
             };
-            let detail = (texels(DVec2::X).max(texels(DVec2::Y)) / f64::from(self.samples).sqrt())
+            let detail = (texels(DVec2::X).max(texels(DVec2::Y)) / f64::from(samples).sqrt())
                 .log2()
                 .clamp(0.0, 6.0);
             let level = |level: f64| {
                 self.bilinear(
                     image,
                     body.material.texture.as_ref().unwrap().wrap,
-                    uv_at(pixel),
+                    uv_of(weights),
                     level as u32,
                 )
             };
@@ -382,6 +392,7 @@ impl Setup {
         let camera = View::new()
             .size(SIZE)
             .aa(self.samples)
+            .shade(self.shade)
             .eye(self.eye)
             .target(DVec3::ZERO)
             .fov(self.fov)

@@ -149,3 +149,17 @@ fn translucent_surfaces_blend_in_order_even_where_they_cross() {
 fn four_samples_are_averaged_in_linear_light() {
     Setup { samples: 4, ..Setup::default() }.check(&rings());
 }
+
+#[test]
+fn lit_by_the_pixel_a_triangle_has_one_colour_and_four_samples_of_coverage() {
+    let by_pixel = Setup { samples: 4, shade: Shade::Pixel, ..Setup::default() };
+    by_pixel.check(&rings());
+    let floor = placed([0.0, -0.3, 0.0], [1.0, 0.0, 0.0], -70.0, [1.2; 3]);
+    let bodies = [
+        textured(sheet(shiny([1.0; 3], 40.0), floor), pattern(), [Wrap::Repeat; 2]),
+        ring(translucent([0.1, 1.0, 0.3], 0.3), DMat4::IDENTITY),
+    ];
+    by_pixel.check(&bodies);
+    let by_sample = Setup { samples: 4, ..Setup::default() };
+    assert!(agreement(&by_sample.rasterize(&bodies), &by_pixel.cast(&bodies), 1) < 0.95);
+}

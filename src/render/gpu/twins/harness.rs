@@ -8,7 +8,7 @@ use wgpu::BufferUsages as Usage;
 use super::super::Adapter;
 use super::super::bindings::{self, Scratch, Slot};
 use super::super::source::Source;
-use super::super::variants::Features;
+use super::super::variants::Variant;
 use super::inputs::{self, Dice};
 use super::words::Words;
 use crate::render::constants::TINY_SQUARED;
@@ -40,6 +40,7 @@ const SURROUNDINGS: &str = "
     @group(0) @binding(2) var<storage, read_write> outputs: array<u32>;
     var<private> frame: FrameParams;
     var<private> lights: array<LightParams, LIGHT_SLOTS>;
+    fn light_at(index: u32) -> LightParams { return lights[index]; }
     fn fetch(texels: u32, index: i32) -> u32 { return texel_pool[texels + u32(index)]; }
 ";
 
@@ -181,7 +182,7 @@ impl Comparison {
             module: &source.compile(device, self.name).unwrap(),
             entry_point: None,
             compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &Features::GENERAL.constants(),
+                constants: &Variant::GENERAL.constants(),
                 ..Default::default()
             },
             cache: None,
@@ -191,7 +192,6 @@ impl Comparison {
         buffers[0].fill(adapter, inputs);
         buffers[1].fill(adapter, inputs::texels(0));
         buffers[2].reserve(device, size);
-        let staging = bindings::buffer(device, "staging", Usage::MAP_READ, size);
         let mut encoder = device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(&pipeline);
@@ -202,10 +202,9 @@ impl Comparison {
         );
         pass.dispatch_workgroups(self.cases as u32 / 64, 1, 1);
         drop(pass);
-        encoder.copy_buffer_to_buffer(&buffers[2].buffer, 0, &staging, 0, size);
-        adapter.queue.submit([encoder.finish()]);
-        staging.map_async(wgpu::MapMode::Read, .., drop);
-        adapter.finish().unwrap();
-        bytemuck::pod_collect_to_vec(&staging.get_mapped_range(..).unwrap())
+        let mut outputs = Vec::new();
+        let take = |bytes: &[u8]| outputs = bytemuck::pod_collect_to_vec(bytes);
+        bindings::read(adapter, &buffers[2].buffer, size, encoder, take).unwrap();
+        outputs
     }
 }

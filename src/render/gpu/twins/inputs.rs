@@ -7,73 +7,71 @@ use std::sync::LazyLock;
 
 use fastrand::Rng;
 
-use super::super::tests::random;
+use super::super::tests::random_frame;
 use crate::Frame;
 use crate::render::constants::*;
-use crate::render::cpu::scalar::{corners_of, facet_of};
-use crate::render::params::{DrawParams, FrameParams, has};
+use crate::render::cpu::scalar::corners_of;
+use crate::render::features::*;
+use crate::render::params::{DrawParams, FrameParams, MapParams, MaterialParams};
 use crate::render::stages::coverage::{Triangle, set_up};
+use crate::render::stages::facet::{Corner, Facet, locate, prepare};
 use crate::render::stages::lanes::{Rgba, V3};
 use crate::render::stages::strict::lerp;
-use crate::render::stages::surface::{Corner, Facet};
+use crate::render::stages::surface::{Surface, surface_at};
 use crate::render::stages::transform::{Projected, project, ray_through, to_eye};
 
 struct Scenes {
-    /// Each with the address of each of its draws' texels.
-    frames: Vec<(Frame, Vec<u32>)>,
+    /// Their maps have addresses in `texels`.
+    frames: Vec<Frame>,
     texels: Vec<u32>,
 }
 
 static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
+    let mut frames: Vec<Frame> =
+        (0..300).map(random_frame).filter(|it| !it.draws.is_empty()).collect();
     let mut texels = Vec::new();
-    let frames = (0..300).map(random::frame).filter(|it| !it.draws.is_empty()).map(|frame| {
-        let addresses = frame.draws.iter().map(|draw| {
-            texels.extend(draw.texels());
-            (texels.len() - draw.texels().len()) as u32
-        });
-        let addresses = addresses.collect();
-        (frame, addresses)
-    });
-    Scenes { frames: frames.collect(), texels }
+    for material in frames.iter_mut().flat_map(|it| &mut it.materials) {
+        for slot in 0..material.textures.len() {
+            material.params.maps[slot].first_texel = texels.len() as u32;
+            texels.extend(material.maps()[slot].1);
+        }
+    }
+    Scenes { frames, texels }
 });
 
 pub(super) fn texels(address: u32) -> &'static [u32] {
     &SCENES.texels[address as usize..]
 }
 
-/// One primitive of one frame and a pixel, and random numbers to go with them.
+/// One primitive of one frame and a sample, and random numbers to go with them.
 pub(super) struct Dice {
     pub random: Rng,
     pub frame: FrameParams,
     pub draw: DrawParams,
-    pub texels: u32,
+    pub material: MaterialParams,
     pub corners: [Corner<f32>; 3],
     pub id: i32,
-    pub centre: [i32; 2],
-    pub pixel: [i32; 2],
+    pub sample: [i32; 2],
 }
 
 impl Dice {
     pub fn new(mut random: Rng) -> Self {
-        let (frame, addresses) = random.choice(&SCENES.frames).unwrap();
-        let index = random.usize(..frame.draws.len());
-        let draw = &frame.draws[index];
+        let frame = random.choice(&SCENES.frames).unwrap();
+        let draw = random.choice(&frame.draws).unwrap();
         let mut dice = Self {
             frame: frame.params,
             draw: draw.params,
-            texels: addresses[index],
+            material: frame.material_of(draw).params,
             corners: corners_of(draw, random.u32(..draw.mesh.0.primitives() as u32)),
             id: random.i32(0..2),
-            centre: frame.centre(*random.choice(frame.samples).unwrap()),
-            pixel: frame.size.map(|side| random.i32(0..side as i32)),
+            sample: frame.size.map(|side| random.i32(0..side as i32 * PIXEL)),
             random,
         };
         dice.frame.is_unrounded = dice.random.u32(..2);
         if !dice.is_extreme() {
             let ([a, b, c], s, t) = (dice.eye(), dice.random.f32(), dice.random.f32());
-            let Projected { x, y, .. } =
-                project(&dice.frame, dice.centre, lerp(lerp(a, b, s), c, t));
-            dice.pixel = [x, y].map(|it| (it >> SUBPIXEL_BITS).clamp(0, 16_383));
+            let Projected { x, y, .. } = project(&dice.frame, lerp(lerp(a, b, s), c, t));
+            dice.sample = [x, y].map(|it| it.clamp(0, 16_384 * PIXEL));
         }
         if dice.is_extreme() {
             dice.push_to_bounds();
@@ -82,8 +80,13 @@ impl Dice {
     }
 
     fn push_to_bounds(&mut self) {
-        let Self { mut frame, mut draw, .. } = *self;
-        let colors = [&mut draw.ambient, &mut draw.diffuse, &mut draw.specular, &mut frame.ambient];
+        let Self { mut frame, mut material, .. } = *self;
+        let colors = [
+            &mut material.ambient,
+            &mut material.diffuse,
+            &mut material.specular,
+            &mut frame.ambient,
+        ];
         let lights = frame.lights.iter_mut().flat_map(|it| [&mut it.diffuse, &mut it.specular]);
         for color in colors.into_iter().chain(lights) {
             *color = color.map(|_| self.positive(40).min(1024.0));
@@ -92,8 +95,8 @@ impl Dice {
             (light.attenuation, light.spot_exponent) =
                 (light.attenuation.map(|_| self.positive(40)), self.positive(40));
         }
-        draw.shininess = self.positive(40);
-        (self.frame, self.draw) = (frame, draw);
+        material.shininess = self.positive(40);
+        (self.frame, self.material) = (frame, material);
     }
 
     fn is_extreme(&mut self) -> bool {
@@ -139,13 +142,13 @@ impl Dice {
         Rgba { rgb: [0; 3].map(|_| self.share()).into(), alpha: self.share() }
     }
 
-    /// Near the pixel, often exactly on a sample, or anywhere in the guard band.
+    /// Near the sample, often in line with it, or anywhere in the guard band.
     pub fn projected(&mut self) -> Projected<f32> {
         let is_extreme = self.is_extreme();
         let [x, y] = [0, 1].map(|axis| {
             let step = self.random.choice([1, PIXEL, 40]).unwrap();
-            let near = self.pixel[axis] * PIXEL + self.random.i32(-9..9) * step;
-            let far = self.centre[axis] + self.random.i32(-GUARD as i32..GUARD as i32);
+            let near = self.sample[axis] + self.random.i32(-9..9) * step;
+            let far = self.frame.centre[axis] + self.random.i32(-GUARD as i32..GUARD as i32);
             if is_extreme { far } else { near }
         });
         Projected { x, y, depth: self.share() }
@@ -161,12 +164,19 @@ impl Dice {
         }
     }
 
-    /// Moves on to a draw that has a texture.
-    pub fn textured(&mut self) -> DrawParams {
-        while !has(self.draw.flags, TEXTURED) {
+    /// Moves on until a material has one.
+    pub fn map(&mut self) -> MapParams {
+        loop {
+            let slot = self.random.usize(..self.material.maps.len());
+            if uses(self.material.flags, COLOR_MAP << slot) {
+                return self.material.maps[slot];
+            }
             *self = Self::new(self.random.fork());
         }
-        self.draw
+    }
+
+    pub fn maps(&self) -> Vec<(&MapParams, &[u32])> {
+        self.material.maps.iter().map(|it| (it, texels(it.first_texel))).collect()
     }
 
     pub fn eye(&self) -> [V3<f32>; 3] {
@@ -174,10 +184,18 @@ impl Dice {
     }
 
     pub fn facet(&self) -> Facet<f32> {
-        facet_of(&self.frame, &self.draw, self.corners, self.id)
+        let mut facet = Facet::blank(0.0);
+        prepare(&self.frame, &self.draw, &self.material, &self.corners, self.id, &mut facet);
+        facet
     }
 
     pub fn ray(&self) -> [f32; 2] {
-        ray_through(&self.frame, self.centre, self.pixel)
+        ray_through(&self.frame, self.sample)
+    }
+
+    pub fn surface(&self) -> Surface<f32> {
+        let (facet, ray) = (self.facet(), self.ray());
+        let hit = locate(&facet, ray);
+        surface_at(&self.frame, &self.draw, &self.material, &self.maps(), &facet, ray, &hit)
     }
 }

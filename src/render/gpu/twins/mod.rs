@@ -13,7 +13,7 @@ use super::tests::drivers::Driver;
 use super::{Adapter, Arithmetic};
 use crate::render::constants::*;
 use crate::render::stages::{
-    clip, coverage, lighting, resolve, strict, surface, texture, transform,
+    clip, coverage, facet, lighting, resolve, shade, strict, surface, texture, transform,
 };
 use harness::{Comparison, compare};
 use inputs::Dice;
@@ -41,35 +41,46 @@ fn comparisons() -> Vec<Comparison> {
 
         to_eye |d| (draw = d.draw, stored = d.vector(0)) => transform::to_eye(&draw, stored);
         corners_to_eye |d| (draw = d.draw, corners = d.corners) => d.eye();
-        project |d| (centre = d.centre, eye = d.eye()[0]) => transform::project(&d.frame, centre, eye);
-        ray_through |d| (centre = d.centre, pixel = d.pixel)
-            => transform::ray_through::<f32>(&d.frame, centre, pixel);
-        outline |d| (flags = d.draw.flags, centre = d.centre, eye = d.eye())
-            => clip::outline(&d.frame, flags, centre, eye);
+        project |d| (eye = d.eye()[0]) => transform::project(&d.frame, eye);
+        ray_through |d| (sample = d.sample) => transform::ray_through::<f32>(&d.frame, sample);
+        outline |d| (flags = d.draw.flags, eye = d.eye()) => clip::outline(&d.frame, flags, eye);
 
         id_of |d| (primitive = d.random.u32(..1 << 30), is_back = d.random.bool())
             => coverage::id_of(primitive, is_back);
         set_up |d| (flags = d.draw.flags, a = d.projected(), b = d.projected(), c = d.projected())
             => coverage::set_up(&d.frame, flags, [a, b, c]);
-        edge_value |d| (edge = d.triangle().edges[0], pixel = d.pixel)
-            => coverage::edge_value(&edge, pixel) as i32;
-        covers |d| (triangle = d.triangle(), pixel = d.pixel) => coverage::covers(&triangle, pixel);
-        depth_at |d| (plane = d.triangle().plane, subpixels = d.pixel.map(|it| (it * PIXEL) as f32))
-            => coverage::depth_at(&plane, subpixels);
+        edge_value |d| (edge = d.triangle().edges[0], sample = d.sample)
+            => coverage::edge_value(&edge, sample) as i32;
+        pixels_in_box |d| (triangle = d.triangle(), offset = d.sample.map(|it| it % PIXEL))
+            => coverage::pixels_in_box(&triangle, offset);
+        covers |d| (triangle = d.triangle(), sample = d.sample) => coverage::covers(&triangle, sample);
+        depth_at |d| (plane = d.triangle().plane, sample = d.sample.map(|it| it as f32))
+            => coverage::depth_at(&plane, sample);
 
-        unpack |d| (flags = d.draw.flags, word = d.random.i32(..)) => texture::unpack::<f32>(flags, word);
-        trilinear |d| (draw = d.textured(), texels = d.texels, uv = d.pair(20), steps = [d.pair(12), d.pair(12)])
-            => texture::trilinear(&draw, inputs::texels(texels), uv, steps);
+        unpack |d| (is_srgb = d.random.bool(), word = d.random.i32(..)) => texture::unpack::<f32>(is_srgb, word);
+        sample_map |d| (map = d.map(), uv = d.pair(20), steps = [d.pair(12), d.pair(12)])
+            => texture::sample_map(&map, inputs::texels(map.first_texel), uv, steps);
 
-        illuminate |d| (draw = d.draw, position = d.vector(0), normal = strict::normalized(d.vector(2)))
-            => lighting::illuminate(&d.frame, &draw, position, normal);
+        illuminate |d| (
+            material = d.material,
+            position = d.vector(0),
+            normal = strict::normalized(d.vector(2)),
+            specular = d.color().rgb
+        ) => lighting::illuminate(&d.frame, &material, position, normal, specular);
 
-        prepare |d| (draw = d.draw, corners = d.corners, id = d.id) => d.facet();
-        locate |d| (facet = d.facet(), ray = d.ray()) => surface::locate(&facet, ray);
-        alpha_at |d| (draw = d.draw, texels = d.texels, facet = d.facet(), ray = d.ray())
-            => surface::alpha_at(&d.frame, &draw, inputs::texels(texels), &facet, ray);
-        shade |d| (draw = d.draw, texels = d.texels, facet = d.facet(), ray = d.ray())
-            => surface::shade(&d.frame, &draw, inputs::texels(texels), &facet, ray);
+        prepare |d| (draw = d.draw, material = d.material, corners = d.corners, id = d.id) => d.facet();
+        locate |d| (facet = d.facet(), ray = d.ray()) => facet::locate(&facet, ray);
+        alpha_at |d| (material = d.material, facet = d.facet(), ray = d.ray())
+            => surface::alpha_at(&d.frame, &material, &d.maps(), &facet, ray);
+        surface_at |d| (
+            draw = d.draw,
+            material = d.material,
+            facet = d.facet(),
+            ray = d.ray(),
+            hit = facet::locate(&facet, ray)
+        ) => d.surface();
+        radiance |d| (material = d.material, surface = d.surface()) => shade::radiance(&d.frame, &material, &surface);
+        shade |d| (material = d.material, surface = d.surface()) => shade::shade(&d.frame, &material, &surface);
 
         add_behind |d| (sum = d.color(), transmittance = d.share(), surface = d.color()) => {
             let (mut sum, mut transmittance) = (sum, transmittance);

@@ -1,11 +1,12 @@
 //! A value as the list of its scalars' bits, in the order of its WGSL twin's fields.
 
-use crate::render::params::{DrawParams, FrameParams, LightParams};
+use crate::render::params::{DrawParams, FrameParams, LightParams, MapParams, MaterialParams};
 use crate::render::stages::clip::Outline;
 use crate::render::stages::coverage::{DepthPlane, Edge, Triangle};
+use crate::render::stages::facet::{Corner, Facet, Hit, Interpolant};
 use crate::render::stages::lanes::{Rgba, V3};
 use crate::render::stages::lighting::Lit;
-use crate::render::stages::surface::{Corner, Facet, Hit, Interpolant};
+use crate::render::stages::surface::Surface;
 use crate::render::stages::transform::Projected;
 
 pub(super) trait Words {
@@ -67,16 +68,17 @@ structs! {
     Edge: start along;
     DepthPlane<f32>: origin base slope range;
     Lit<f32>: ambient diffuse specular;
-    Corner<f32>: position normal uv color;
+    Corner<f32>: position normal uvs color;
     Interpolant<f32>: base change;
-    Facet<f32>: eye rise areas side normal uv_alpha color gloss;
+    Facet<f32>: z areas side normal uv_alpha second_uv color gloss;
+    Surface<f32>: position normal tint alpha specular emission;
     Hit<f32>: weights inverse_total;
 }
 
 impl Words for Triangle {
     fn put(&self, words: &mut Vec<u32>) {
-        let Self { edges, plane, is_back, first, last } = *self;
-        (true, edges, plane, is_back, [first, last]).put(words);
+        let Self { edges, plane, is_back, least, most } = *self;
+        (true, edges, plane, is_back, [least, most]).put(words);
     }
 }
 
@@ -98,7 +100,10 @@ macro_rules! buffered {
                 let all: &[u32] = bytemuck::cast_slice(std::slice::from_ref(self));
                 let ends = Self::FIELDS.iter().skip(1).map(|it| it.1).chain([size_of::<Self>()]);
                 for (&(name, start), end) in Self::FIELDS.iter().zip(ends) {
-                    if !name.starts_with("padding") && name != "lights" {
+                    if name == "maps" {
+                        let maps: &[MapParams] = bytemuck::cast_slice(&all[start / 4..end / 4]);
+                        maps.iter().for_each(|it| it.put(words));
+                    } else if !name.starts_with("padding") && name != "lights" {
                         words.extend(&all[start / 4..end / 4]);
                     }
                 }
@@ -107,4 +112,4 @@ macro_rules! buffered {
     )*};
 }
 
-buffered!(FrameParams, LightParams, DrawParams);
+buffered!(FrameParams, LightParams, DrawParams, MaterialParams, MapParams);

@@ -5,17 +5,18 @@
 use fearless_simd::prelude::*;
 use glam::Vec4;
 
-use super::cluster::{Clusters, Hulls};
+use super::cluster::{ClusterBounds, Clusters};
 use super::wide::{Floats, Ints, LANES, SetBits};
 use crate::Frame;
 use crate::render::constants::*;
-use crate::render::params::{DrawParams, has};
+use crate::render::features::*;
+use crate::render::params::DrawParams;
 use crate::render::stages::lanes::V3;
 use crate::render::stages::transform::{to_eye, w_of};
 
 /// A cluster that may show.
 #[derive(Clone, Copy)]
-pub(super) struct Sighting {
+pub(super) struct VisibleCluster {
     /// No sample of it has a greater depth.
     pub nearest: f32,
     /// The first and last pixel that it may touch.
@@ -33,13 +34,13 @@ const ROUNDING: f32 = two_to_the(-19);
 
 /// The least and greatest eye coordinate along one row of the ModelView matrix.
 #[inline(always)]
-fn extent<S: Simd>(row: [f32; 4], hulls: &Hulls, centre: Floats<S>) -> [Floats<S>; 2] {
+fn extent<S: Simd>(row: [f32; 4], bounds: &ClusterBounds, centre: Floats<S>) -> [Floats<S>; 2] {
     let simd = centre.simd;
-    let [x, y, z] = hulls.half_size;
+    let [x, y, z] = bounds.half_size;
     let by_box = Floats::load_array(simd, x) * row[0].abs()
         + Floats::load_array(simd, y) * row[1].abs()
         + Floats::load_array(simd, z) * row[2].abs();
-    let by_sphere = Floats::load_array(simd, hulls.radius) * Vec4::from(row).truncate().length();
+    let by_sphere = Floats::load_array(simd, bounds.radius) * Vec4::from(row).truncate().length();
     let reach = by_box.min(by_sphere) + Vec4::from(row).abs().element_sum() * ROUNDING;
     [centre - reach, centre + reach]
 }
@@ -65,15 +66,15 @@ fn section_clearance<S: Simd>(plane: [f32; 4], extents: [[Floats<S>; 2]; 3]) -> 
     [least, most]
 }
 
-/// Surveys the clusters of `hulls`, which start at cluster `first_cluster` of a draw.
+/// Adds those that may show, of some of a draw's groups of sixteen clusters.
 #[inline(always)]
-pub(super) fn survey<S: Simd>(
+pub(super) fn cull<S: Simd>(
     simd: S,
     frame: &Frame,
     draw_index: usize,
     clusters: &Clusters,
     groups: std::ops::Range<usize>,
-    sightings: &mut Vec<Sighting>,
+    visible: &mut Vec<VisibleCluster>,
 ) {
     let draw: &DrawParams = &frame.draws[draw_index].params;
     let params = &frame.params;
@@ -83,17 +84,17 @@ pub(super) fn survey<S: Simd>(
     let pixels_a_unit = params.scale / PIXEL as f32;
     let [width, height] = [frame.size[0] as f32, frame.size[1] as f32];
     for group in groups {
-        let hulls = &clusters.hulls[group];
-        let [x, y, z] = hulls.centre;
+        let bounds = &clusters.bounds[group];
+        let [x, y, z] = bounds.centre;
         let stored = V3::new(
             Floats::load_array(simd, x),
             Floats::load_array(simd, y),
             Floats::load_array(simd, z),
         );
         let centre = to_eye(draw, stored);
-        let x = extent(draw.model_view[0], hulls, centre.x);
-        let y = extent(draw.model_view[1], hulls, centre.y);
-        let [farthest_z, nearest_z] = extent(draw.model_view[2], hulls, centre.z);
+        let x = extent(draw.model_view[0], bounds, centre.x);
+        let y = extent(draw.model_view[1], bounds, centre.y);
+        let [farthest_z, nearest_z] = extent(draw.model_view[2], bounds, centre.z);
 
         let [least_clearance, most_clearance] = if has(draw.flags, SECTIONED) {
             section_clearance(params.section, [x, y, [farthest_z, nearest_z]])
@@ -129,8 +130,8 @@ pub(super) fn survey<S: Simd>(
             [right.min(width - 1.0).to_int(), bottom.min(height - 1.0).to_int()];
 
         let present = (clusters.clusters.len() - group * LANES).min(LANES);
-        for lane in SetBits(is_seen.to_bitmask() & ((1 << present) - 1)) {
-            sightings.push(Sighting {
+        for lane in SetBits::<LANES>(is_seen.to_bitmask() & ((1 << present) - 1)) {
+            visible.push(VisibleCluster {
                 nearest: nearest[lane],
                 first: [first[0][lane] as u16, first[1][lane] as u16],
                 last: [last[0][lane] as u16, last[1][lane] as u16],

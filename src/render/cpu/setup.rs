@@ -5,12 +5,12 @@
 use fearless_simd::prelude::*;
 
 use super::cluster::Cluster;
-use super::layer::{BLOCK, TILE};
+use super::layer::{SampleGrid, TileContext};
 use super::scalar::corners_of;
 use super::wide::{Floats, Ints, LANES, Records, SetBits, store_records, transposed};
 use crate::render::constants::*;
+use crate::render::features::*;
 use crate::render::frame::Draw;
-use crate::render::params::{FrameParams, has};
 use crate::render::stages::clip::{clearance, outline, planes, widen};
 use crate::render::stages::coverage::{DepthPlane, depth_plane, edge_value, id_of, set_up};
 use crate::render::stages::lanes::{Lanes, V3};
@@ -22,29 +22,18 @@ const SMALL: i32 = 120 * PIXEL;
 
 /// A triangle ready to be filled into a tile.
 #[derive(Clone, Copy)]
-pub(super) struct Span {
+pub(super) struct TriangleSetup {
     /// The first and last block of the tile that its box touches.
     pub first: [i32; 2],
     pub last: [i32; 2],
-    /// Each edge function at the first sample of the first block, in units of a pixel's step and
-    /// rounded down, which keeps its sign. It may have wrapped, but not at any sample of the tile.
+    /// Each edge function at the start of the first block, in units of a step of the sample grid and
+    /// rounded down, which keeps its sign. It may have wrapped, but not at any sample of its blocks.
     pub values: [i32; 3],
     /// What a step across, and a step down, adds to each.
     pub across: [i32; 3],
     pub down: [i32; 3],
     pub plane: DepthPlane<f32>,
     pub id: i32,
-}
-
-/// Where a tile lies, and which of a pixel's samples is being drawn.
-#[derive(Clone, Copy)]
-pub(super) struct Window<'a> {
-    pub frame: &'a FrameParams,
-    pub centre: [i32; 2],
-    /// The tile's first pixel.
-    pub corner: [i32; 2],
-    /// Its last pixel that is in the picture, counted from the first.
-    pub last: [i32; 2],
 }
 
 /// A cluster's projected vertices: x, y, depth, and a bit for each plane that it is outside.
@@ -69,7 +58,7 @@ impl Records for Lookup<'_> {
 #[inline(always)]
 fn project_vertices<S: Simd>(
     simd: S,
-    window: &Window,
+    tile: &TileContext,
     draw: &Draw,
     cluster: &Cluster,
     may_clip: bool,
@@ -86,12 +75,12 @@ fn project_vertices<S: Simd>(
         let mut outside = Ints::splat(simd, 0);
         if may_clip {
             for plane in 0..planes(draw.params.flags) {
-                outside = clearance(window.frame, plane, eye)
+                outside = clearance(tile.frame, plane, eye)
                     .simd_lt(0.0)
                     .select(outside | (1 << plane), outside);
             }
         }
-        let Projected { x, y, depth } = project(window.frame, window.centre, eye);
+        let Projected { x, y, depth } = project(tile.frame, eye);
         store_records([x.bitcast(), y.bitcast(), depth, outside.bitcast()], records);
     }
 }
@@ -108,19 +97,19 @@ fn look_up<S: Simd>(
     (Projected { x: x.bits(), y: y.bits(), depth }, outside.bits())
 }
 
-/// Replaces `spans` with the cluster's triangles in the tile.
+/// Replaces `triangles` with the cluster's triangles in the tile.
 #[inline(always)]
-pub(super) fn find_spans<S: Simd>(
+pub(super) fn set_up_cluster<S: Simd>(
     simd: S,
-    window: &Window,
+    tile: &TileContext,
     draw: &Draw,
     cluster: &Cluster,
     may_clip: bool,
     projections: &mut Projections,
-    spans: &mut Vec<Span>,
+    triangles: &mut Vec<TriangleSetup>,
 ) {
-    spans.clear();
-    project_vertices(simd, window, draw, cluster, may_clip, projections);
+    triangles.clear();
+    project_vertices(simd, tile, draw, cluster, may_clip, projections);
     let flags = draw.params.flags;
     for group in 0..cluster.count.div_ceil(LANES) {
         let (a, outside_a) = look_up(simd, projections, &cluster.corners[0], group);
@@ -133,24 +122,24 @@ pub(super) fn find_spans<S: Simd>(
             // Clipping would leave nothing of what is wholly behind the near plane or the section.
             let all_outside = outside_a & outside_b & outside_c;
             let behind = (all_outside & (1 | 1 << SECTION_PLANE)).simd_ne(0).to_bitmask();
-            for lane in SetBits(present & !whole & !behind) {
-                add_clipped(window, draw, primitives[lane] as u32, spans);
+            for lane in SetBits::<LANES>(present & !whole & !behind) {
+                add_clipped(tile, draw, primitives[lane] as u32, triangles);
             }
         }
         let numbers = primitives + draw.params.first_primitive as i32;
         let (corners, count) = if has(flags, LINES | POINTS) {
-            (widen(window.frame, flags, a, b), 4)
+            (widen(tile.frame, flags, a, b), 4)
         } else {
             ([a, b, c, c], 3)
         };
         for last in 2..count {
             add_whole(
-                window,
+                tile,
                 flags,
                 [corners[0], corners[last - 1], corners[last]],
                 numbers,
                 whole,
-                spans,
+                triangles,
             );
         }
     }
@@ -163,43 +152,44 @@ fn edge<S: Simd>(
     b: Projected<Floats<S>>,
     area: Ints<S>,
     sample: [Ints<S>; 2],
+    unit_bits: u32,
 ) -> [Ints<S>; 3] {
     let is_clockwise = area.simd_gt(0);
     let (dx, dy) =
         (is_clockwise.select(b.x - a.x, a.x - b.x), is_clockwise.select(b.y - a.y, a.y - b.y));
     let is_top_or_left = dy.simd_lt(0) | (dy.simd_eq(0) & dx.simd_gt(0));
     let value = dx * (sample[1] - a.y) - dy * (sample[0] - a.x);
-    [is_top_or_left.select(value, value - 1) >> SUBPIXEL_BITS, -dy, dx]
+    [is_top_or_left.select(value, value - 1) >> unit_bits, -dy, dx]
 }
 
-/// The first and last pixel of the tile that three coordinates span, and how far they are apart.
+/// The first and last line of the tile's grid that three coordinates span, and how far they are apart.
 #[inline(always)]
-fn reach<S: Simd>([a, b, c]: [Ints<S>; 3], window: &Window, axis: usize) -> [Ints<S>; 3] {
-    let corner = window.corner[axis];
+fn reach<S: Simd>([a, b, c]: [Ints<S>; 3], tile: &TileContext, axis: usize) -> [Ints<S>; 3] {
+    let (origin, bits) = (tile.origin(axis), tile.grid.unit_bits);
     let (least, most) = (a.min(b).min(c), a.max(b).max(c));
-    let first = (((least + (PIXEL - 1)) >> SUBPIXEL_BITS) - corner).max(0);
-    let last = ((most >> SUBPIXEL_BITS) - corner).min(window.last[axis]);
+    let first = ((least + ((1 << bits) - 1 - origin)) >> bits).max(0);
+    let last = ((most - origin) >> bits).min(tile.last_unit(axis));
     [first, last, most - least]
 }
 
 /// Adds the triangles in the lanes of `wanted`, none of which needs clipping.
 #[inline(always)]
 fn add_whole<S: Simd>(
-    window: &Window,
+    tile: &TileContext,
     flags: u32,
     corners: [Projected<Floats<S>>; 3],
     numbers: Ints<S>,
     wanted: u64,
-    spans: &mut Vec<Span>,
+    triangles: &mut Vec<TriangleSetup>,
 ) {
     let [a, b, c] = corners;
-    let [left, right, width] = reach([a.x, b.x, c.x], window, 0);
-    let [top, bottom, height] = reach([a.y, b.y, c.y], window, 1);
+    let [left, right, width] = reach([a.x, b.x, c.x], tile, 0);
+    let [top, bottom, height] = reach([a.y, b.y, c.y], tile, 1);
     let wanted = wanted & (left.simd_le(right) & top.simd_le(bottom)).to_bitmask();
     let large = wanted & width.max(height).simd_gt(SMALL).to_bitmask();
-    for lane in SetBits(large) {
+    for lane in SetBits::<LANES>(large) {
         let corners = [lane_of(&a, lane), lane_of(&b, lane), lane_of(&c, lane)];
-        add_any(window, flags, corners, numbers[lane] as u32, spans);
+        add_any(tile, flags, corners, numbers[lane] as u32, triangles);
     }
 
     let area = (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
@@ -210,18 +200,22 @@ fn add_whole<S: Simd>(
     if small == 0 {
         return;
     }
-    let block_bits = BLOCK.ilog2();
+    let SampleGrid { block_bits, unit_bits, .. } = *tile.grid;
     let (first, last) =
         ([left >> block_bits, top >> block_bits], [right >> block_bits, bottom >> block_bits]);
     let sample = [
-        ((first[0] << block_bits) + window.corner[0]) << SUBPIXEL_BITS,
-        ((first[1] << block_bits) + window.corner[1]) << SUBPIXEL_BITS,
+        (first[0] << (block_bits + unit_bits)) + tile.origin(0),
+        (first[1] << (block_bits + unit_bits)) + tile.origin(1),
     ];
-    let edges = [edge(a, b, area, sample), edge(b, c, area, sample), edge(c, a, area, sample)];
-    let plane = depth_plane(window.frame, flags, corners, area.to_float());
+    let edges = [
+        edge(a, b, area, sample, unit_bits),
+        edge(b, c, area, sample, unit_bits),
+        edge(c, a, area, sample, unit_bits),
+    ];
+    let plane = depth_plane(tile.frame, flags, corners, area.to_float());
     let ids = backness.simd_gt(0).select((numbers << 1) | 1, numbers << 1);
-    for lane in SetBits(small) {
-        spans.push(Span {
+    for lane in SetBits::<LANES>(small) {
+        triangles.push(TriangleSetup {
             first: [first[0][lane], first[1][lane]],
             last: [last[0][lane], last[1][lane]],
             values: [edges[0][0][lane], edges[1][0][lane], edges[2][0][lane]],
@@ -244,45 +238,67 @@ fn lane_of<S: Simd>(corner: &Projected<Floats<S>>, lane: usize) -> Projected<f32
 }
 
 #[inline(never)]
-fn add_clipped(window: &Window, draw: &Draw, primitive: u32, spans: &mut Vec<Span>) {
+fn add_clipped(
+    tile: &TileContext,
+    draw: &Draw,
+    primitive: u32,
+    triangles: &mut Vec<TriangleSetup>,
+) {
     let eye = corners_of(draw, primitive).map(|corner| to_eye(&draw.params, corner.position));
-    for corners in outline(window.frame, draw.params.flags, window.centre, eye).fan() {
-        add_any(window, draw.params.flags, corners, draw.params.first_primitive + primitive, spans);
+    for corners in outline(tile.frame, draw.params.flags, eye).fan() {
+        add_any(
+            tile,
+            draw.params.flags,
+            corners,
+            draw.params.first_primitive + primitive,
+            triangles,
+        );
     }
 }
 
 /// Adds a triangle of any size.
 #[inline(never)]
 fn add_any(
-    window: &Window,
+    tile: &TileContext,
     flags: u32,
     corners: [Projected<f32>; 3],
     number: u32,
-    spans: &mut Vec<Span>,
+    triangles: &mut Vec<TriangleSetup>,
 ) {
-    const HALF: i32 = TILE as i32 / 2;
-    let Some(triangle) = set_up(window.frame, flags, corners) else { return };
-    let first = [0, 1].map(|axis| (triangle.first[axis] - window.corner[axis]).max(0));
-    let last =
-        [0, 1].map(|axis| (triangle.last[axis] - window.corner[axis]).min(window.last[axis]));
+    let Some(triangle) = set_up(tile.frame, flags, corners) else { return };
+    let SampleGrid { block_bits, unit_bits, .. } = *tile.grid;
+    let in_units = |subpixels: i32, axis: usize| (subpixels - tile.origin(axis)) >> unit_bits;
+    let first =
+        [0, 1].map(|axis| in_units(triangle.least[axis] + (1 << unit_bits) - 1, axis).max(0));
+    let last = [0, 1].map(|axis| in_units(triangle.most[axis], axis).min(tile.last_unit(axis)));
     if first[0] > last[0] || first[1] > last[1] {
         return;
     }
-    let [first, last] = [first, last].map(|pixel| pixel.map(|it| it / BLOCK as i32));
-    let [x, y] = first.map(|block| i64::from(block * BLOCK as i32 - HALF));
-    // From the tile's middle a value changes by less than 2^30, so the clamp keeps every sign.
-    let values = triangle.edges.map(|edge| {
-        let at_middle = edge_value(&edge, window.corner.map(|it| it + HALF)) >> SUBPIXEL_BITS;
-        let [dx, dy] = edge.along.map(i64::from);
-        (at_middle.clamp(-1 << 30, 1 << 30) + dx * y - dy * x) as i32
-    });
-    spans.push(Span {
-        first,
-        last,
-        values,
-        across: triangle.edges.map(|edge| -edge.along[1]),
-        down: triangle.edges.map(|edge| edge.along[0]),
-        plane: triangle.plane,
-        id: id_of(number, triangle.is_back),
-    });
+    // The tile is cut into cells within which a value changes by less than 2^30 from the middle, so
+    // that a clamp there keeps every sign. A step is below 2^24, so a cell has 128 units or more.
+    let steepest = triangle.edges.iter().map(|it| it.along[0].abs() + it.along[1].abs()).max();
+    let cell_bits = (30 - steepest.unwrap_or(1).ilog2()).min(10);
+    let cells = |axis: usize| first[axis] >> cell_bits..=last[axis] >> cell_bits;
+    for cell in cells(1).flat_map(|y| cells(0).map(move |x| [x, y].map(|it| it << cell_bits))) {
+        let first = [0, 1].map(|axis| first[axis].max(cell[axis]) >> block_bits);
+        let last =
+            [0, 1].map(|axis| last[axis].min(cell[axis] + (1 << cell_bits) - 1) >> block_bits);
+        let middle = cell.map(|it| it + (1 << (cell_bits - 1)));
+        let [x, y] = [0, 1].map(|axis| i64::from((first[axis] << block_bits) - middle[axis]));
+        let middle = [0, 1].map(|axis| (middle[axis] << unit_bits) + tile.origin(axis));
+        let values = triangle.edges.map(|edge| {
+            let [dx, dy] = edge.along.map(i64::from);
+            let at_middle = edge_value(&edge, middle) >> unit_bits;
+            (at_middle.clamp(-1 << 30, 1 << 30) + dx * y - dy * x) as i32
+        });
+        triangles.push(TriangleSetup {
+            first,
+            last,
+            values,
+            across: triangle.edges.map(|edge| -edge.along[1]),
+            down: triangle.edges.map(|edge| edge.along[0]),
+            plane: triangle.plane,
+            id: id_of(number, triangle.is_back),
+        });
+    }
 }

@@ -1,0 +1,72 @@
+// Queues by which one dispatch of the `gpu` backend hands work to the next, with no word to the host.
+
+struct Queues {
+    // Entries so far. `launch` moves these to `lengths`, which leaves the queues empty.
+    counts: array<atomic<u32>, QUEUES>,
+    lengths: array<u32, QUEUES>,
+    // One dispatch serves all the size classes. These are where each one's workgroups end.
+    ends: array<u32, QUEUES>,
+    // For each block of the tile, what the rasterizer may have left there.
+    marks: array<atomic<u32>, MARKS>,
+    // Each queue has room for all that could be queued.
+    entries: array<u32>,
+}
+
+@group(0) @binding(7) var<storage, read_write> queues: Queues;
+
+const NO_QUEUE = QUEUES;
+
+// Zero is a block with nothing in it.
+const HAS_OPAQUE = 1u;
+const HAS_LAYERS = 2u;
+
+fn mark_of(pixel: vec2i) -> u32 {
+    let block = vec2u(pixel - this_step.tile_corner) >> vec2(MARK_BITS);
+    return block.y * (u32(this_step.stride) >> MARK_BITS) + block.x;
+}
+
+// A dispatch has rows of at most this many workgroups, to stay within its limits.
+const ROW_BITS = 15u;
+
+fn number_of(group: vec3u) -> u32 {
+    return (group.y << ROW_BITS) + group.x;
+}
+
+var<workgroup> group_counts: array<atomic<u32>, QUEUES>;
+var<workgroup> group_starts: array<u32, QUEUES>;
+
+// Every thread of a workgroup must call this together. They count among themselves, so a queue's
+// own counter is met once by each workgroup that has something for it.
+fn enqueue(thread: u32, queue: u32, entry: u32) {
+    var place = 0u;
+    if queue != NO_QUEUE {
+        place = atomicAdd(&group_counts[queue], 1u);
+    }
+    workgroupBarrier();
+    if thread < QUEUES {
+        let count = atomicLoad(&group_counts[thread]);
+        if count > 0u {
+            group_starts[thread] = atomicAdd(&queues.counts[thread], count);
+        }
+    }
+    workgroupBarrier();
+    if queue != NO_QUEUE {
+        queues.entries[queue * this_step.queue_length + group_starts[queue] + place] = entry;
+    }
+}
+
+// The team for a primitive of this size class has 2^this threads.
+fn team_bits(size_class: u32) -> u32 {
+    return CLASS_BITS * (size_class + 1u);
+}
+
+struct Task {
+    exists: bool,
+    entry: u32,
+}
+
+// A spare thread gets the queue's last entry, so that it works on sound numbers.
+fn task_at(queue: u32, place: u32) -> Task {
+    let length = queues.lengths[queue];
+    return Task(place < length, queues.entries[queue * this_step.queue_length + min(place, length - 1u)]);
+}

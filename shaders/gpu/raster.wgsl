@@ -1,0 +1,89 @@
+// The `gpu` backend's rasterizer: what the kernels of cull.wgsl and fill.wgsl share.
+//
+// The greatest depth and then the lowest id wins, which no order of threads changes. One of the
+// files in visibility/ settles that with atomics.
+
+// One primitive at one sample. Both numbers are zero where there is none.
+struct Fragment {
+    // Positive floats are ordered as their bits are.
+    depth: u32,
+    // `NO_ID` less its id.
+    rank: u32,
+}
+
+struct Primitive {
+    flags: u32,
+    number: u32,
+    eye: array<vec3f, 3>,
+    // Only a cut-out uses these.
+    material: MaterialParams,
+    facet: Facet,
+}
+
+// `work` counts within the step's batch.
+fn primitive_of(work: u32) -> Primitive {
+    let part = find_part(work, true);
+    let starts = part.first_work;
+    let pair = select(starts.xy, starts.zw, this_step.batch >= 2u);
+    let index = work - select(pair.x, pair.y, (this_step.batch & 1u) == 1u);
+    let material = material_of(part);
+    let corners = corners_of(part, material.flags, index);
+    return Primitive(
+        part.draw.flags,
+        part.draw.first_primitive + index,
+        corners_to_eye(part.draw, corners),
+        material,
+        prepare(part.draw, material, corners, 0),
+    );
+}
+
+// `outline` for a primitive that needs no clipping. A triangle repeats its last corner.
+fn unclipped_outline(primitive: Primitive) -> array<Projected, 4> {
+    let a = project(primitive.eye[0]);
+    let b = project(primitive.eye[1]);
+    if has(primitive.flags, LINES | POINTS) {
+        return widen(primitive.flags, a, b);
+    }
+    let c = project(primitive.eye[2]);
+    return array(a, b, c, c);
+}
+
+// A parallelogram is two triangles.
+fn pieces_of(primitive: Primitive) -> u32 {
+    return select(1u, 2u, has(primitive.flags, LINES | POINTS));
+}
+
+// A box of pixels, cut down to those that the step draws.
+fn in_step(box: array<vec2i, 2>) -> array<vec2i, 2> {
+    return array(max(box[0], this_step.corner), min(box[1], this_step.corner + this_step.size - 1));
+}
+
+// The pixels that a box of subpixels touches.
+fn pixels_under(least: vec2i, most: vec2i) -> array<vec2i, 2> {
+    return in_step(array(least >> vec2(SUBPIXEL_BITS), most >> vec2(SUBPIXEL_BITS)));
+}
+
+// Tells the shading passes to look at this pixel's block. Translucent batches come last.
+fn mark(primitive: Primitive, pixel: vec2i) {
+    atomicStore(&queues.marks[mark_of(pixel)], select(HAS_OPAQUE, HAS_LAYERS, has(primitive.flags, BLEND)));
+}
+
+fn plot(primitive: Primitive, triangle: Triangle, pixel: vec2i, sample: u32) {
+    let subpixels = pixel * PIXEL + offset_of(sample);
+    let depth = depth_at(triangle.plane, vec2(from_integer(subpixels.x), from_integer(subpixels.y)));
+    let fragment = Fragment(bitcast<u32>(depth), u32(NO_ID - id_of(primitive.number, triangle.is_back)));
+    let slot = (index_in_tile(pixel) << sample_bits()) + sample;
+    if depth < FARTHEST || (has(primitive.flags, BLEND | CUTOUT) && fragment.depth < opaque_depth(slot)) {
+        return;
+    }
+    if has(primitive.flags, CUTOUT) {
+        if alpha_at(primitive.material, primitive.facet, ray_through(subpixels)) < primitive.material.cutoff {
+            return;
+        }
+    }
+    if has(primitive.flags, BLEND) {
+        record_layer(first_layer(pixel, sample), fragment);
+    } else {
+        record(slot, fragment);
+    }
+}

@@ -1,0 +1,139 @@
+// What one dispatch of the `gpu` backend is to do, and what it may read.
+
+// Twin of `Part` in src/render/gpu/exact/plan.rs.
+struct Part {
+    draw: DrawParams,
+    first_work: vec4u,
+    first_corners: u32,
+    first_vertex: u32,
+    vertices: u32,
+    kind: u32,
+}
+
+// Twin of `Step` in src/render/gpu/exact/dispatches.rs.
+struct Step {
+    tile_corner: vec2i,
+    corner: vec2i,
+    size: vec2i,
+    stride: i32,
+    flags: u32,
+    batch: u32,
+    first_work: u32,
+    work: u32,
+    parts: u32,
+    queue: u32,
+    queue_length: u32,
+    size_classes: u32,
+    part: Part,
+    material: MaterialParams,
+    frame: FrameParams,
+}
+
+@group(0) @binding(0) var<uniform> lights: array<LightParams, LIGHT_SLOTS>;
+// This is no uniform, since a driver may compile a uniform's value into the shader. lavapipe does
+// so at every dispatch, which is slow and sees through the fences.
+@group(0) @binding(1) var<storage> stored_step: Step;
+@group(0) @binding(2) var<storage> parts: array<Part>;
+@group(0) @binding(3) var<storage> materials: array<MaterialParams>;
+@group(0) @binding(4) var texel_pool: texture_2d_array<u32>;
+@group(0) @binding(5) var corner_pool: texture_2d_array<u32>;
+@group(0) @binding(6) var vertex_pool: texture_2d_array<u32>;
+
+var<private> this_step: Step;
+var<private> frame: FrameParams;
+// Up to `FEW_LIGHTS` are read once for each thread, and not once for each sample.
+var<private> few_lights: array<LightParams, FEW_LIGHTS>;
+
+// Every entry point starts here.
+fn begin() {
+    this_step = stored_step;
+    frame = stored_step.frame;
+    // With a constant index lavapipe would compile the lights in, anew for each frame.
+    few_lights = array(lights[frame.zero], lights[frame.zero + 1u]);
+}
+
+fn light_at(index: u32) -> LightParams {
+    if LIGHTS == 0u {
+        return lights[index + frame.zero];
+    } else if LIGHTS > 1u && index == 1u {
+        return few_lights[1];
+    }
+    return few_lights[0];
+}
+
+fn step_has(features: u32) -> bool {
+    return has_any(this_step.flags, features, STEP_POSSIBLE, STEP_CERTAIN);
+}
+
+// A pixel has 2^this samples.
+fn sample_bits() -> u32 {
+    return select(0u, 2u, step_has(FOUR_SAMPLES));
+}
+
+fn offset_of(sample: u32) -> vec2i {
+    return vec2i((frame.sample_offsets >> vec2(8u * sample)) & vec2(0xffu));
+}
+
+// Counted in the buffers of the tile.
+fn index_in_tile(pixel: vec2i) -> u32 {
+    let place = pixel - this_step.tile_corner;
+    return u32(place.y * this_step.stride + place.x);
+}
+
+// Where a sample's translucent layers start. They are kept only for the band that is being drawn.
+fn first_layer(pixel: vec2i, sample: u32) -> u32 {
+    let place = pixel - this_step.corner;
+    return ((u32(place.y * this_step.stride + place.x) << sample_bits()) + sample) * MAX_LAYERS;
+}
+
+// The last part that starts at or before a primitive, which is counted within the step's batch
+// if `by_work`, and otherwise within the frame.
+fn search_parts(primitive: u32, by_work: bool) -> u32 {
+    var low = 0u;
+    var count = this_step.parts;
+    while count > 1u {
+        let half = count >> 1u;
+        let start = select(parts[low + half].draw.first_primitive, parts[low + half].first_work[this_step.batch], by_work);
+        low = select(low, low + half, start <= primitive);
+        count -= half;
+    }
+    return low;
+}
+
+// A step that has one part carries it and its material, which is much quicker.
+fn find_part(primitive: u32, by_work: bool) -> Part {
+    if step_has(MANY_PARTS) {
+        return parts[search_parts(primitive, by_work)];
+    }
+    return this_step.part;
+}
+
+fn material_of(part: Part) -> MaterialParams {
+    if step_has(MANY_PARTS) {
+        return materials[part.draw.material];
+    }
+    return this_step.material;
+}
+
+// src/render/gpu/exact/geometry.rs has the layout.
+fn corner_at(part: Part, material_flags: u32, index: u32) -> Corner {
+    let address = part.first_vertex + index + vec3(0u, 1u, 2u) * part.vertices;
+    let first = textureLoad(vertex_pool, place_in_layer(address.x), layer_of(address.x), 0);
+    let normal = textureLoad(vertex_pool, place_in_layer(address.y), layer_of(address.y), 0).xyz;
+    var uvs = vec4(0u);
+    if uses(material_flags, ANY_MAP) {
+        uvs = textureLoad(vertex_pool, place_in_layer(address.z), layer_of(address.z), 0);
+    }
+    return Corner(bitcast<vec3f>(first.xyz), bitcast<vec3f>(normal), bitcast<vec4f>(uvs), first.w);
+}
+
+// `primitive` counts from the start of the part.
+fn corners_of(part: Part, material_flags: u32, primitive: u32) -> array<Corner, 3> {
+    let address = part.first_corners + primitive;
+    let indices = textureLoad(corner_pool, place_in_layer(address), layer_of(address), 0);
+    return array(
+        corner_at(part, material_flags, indices.x),
+        corner_at(part, material_flags, indices.y),
+        corner_at(part, material_flags, indices.z),
+    );
+}

@@ -1,0 +1,113 @@
+//! Draws one tile from start to finish, in buffers that stay in one core's cache.
+
+use fearless_simd::prelude::*;
+
+use super::compose::{Colors, write_pixels};
+use super::cull::VisibleCluster;
+use super::fill::Peel;
+use super::gather::Gatherer;
+use super::layer::{Layer, TILE, TileContext};
+use super::raster::{Job, Rasterizer};
+use super::shading::Shader;
+use super::strip::{QUAD, Strip};
+use super::wide::{Floats, prefetch, with_simd};
+use crate::limits::MAX_LAYERS;
+use crate::render::stages::lanes::Rgba;
+
+/// One thread's buffers, kept from frame to frame.
+pub(super) struct Painter<S: Simd> {
+    visible: Vec<VisibleCluster>,
+    rasterizer: Rasterizer<S>,
+    gatherer: Gatherer<S>,
+    shader: Shader<S>,
+    /// The opaque layer, and then as many translucent ones as any tile has needed, nearest first.
+    layers: Vec<Layer>,
+    /// For each layer.
+    strips: Vec<Strip<S>>,
+    colors: Colors<S>,
+}
+
+impl<S: Simd> Painter<S> {
+    pub fn new(simd: S) -> Self {
+        Self {
+            visible: Vec::new(),
+            rasterizer: Rasterizer::new(simd),
+            gatherer: Gatherer::new(simd),
+            shader: Shader::new(simd),
+            layers: vec![Layer::new()],
+            strips: Vec::new(),
+            colors: [[Rgba::constant(Floats::splat(simd, 0.0), [0.0; 4]); 4]; _],
+        }
+    }
+
+    /// The visibility pass for what is opaque. `band` holds the clusters of the tile's row: the
+    /// opaque ones and then the translucent ones, each nearest first.
+    pub fn find_opaque(
+        &mut self,
+        job: &Job,
+        tile: &TileContext,
+        band: &[VisibleCluster],
+    ) -> &Layer {
+        let left = tile.corner[0] as usize;
+        let touches = |it: &&VisibleCluster| {
+            usize::from(it.first[0]) < left + TILE && usize::from(it.last[0]) >= left
+        };
+        self.visible.clear();
+        self.visible.extend(band.iter().filter(touches));
+        let solid = &self.visible[..self.visible.partition_point(|it| !it.is_translucent)];
+        self.rasterizer.draw(job, tile, solid, &mut self.layers[0], None);
+        &self.layers[0]
+    }
+
+    /// Peels the layers in front of the opaque one, and returns how many there are.
+    fn find_translucent(&mut self, job: &Job, tile: &TileContext) -> usize {
+        let translucent = &self.visible[self.visible.partition_point(|it| !it.is_translucent)..];
+        let mut count = 0;
+        while !translucent.is_empty() && count < MAX_LAYERS {
+            if self.layers.len() == count + 1 {
+                self.layers.push(Layer::new());
+            }
+            let (found, next) = self.layers.split_at_mut(count + 1);
+            let peel = Peel { opaque: &found[0], previous: found[1..].last() };
+            self.rasterizer.draw(job, tile, translucent, &mut next[0], Some(peel));
+            if next[0].is_empty {
+                break;
+            }
+            count += 1;
+        }
+        count
+    }
+
+    pub fn paint(
+        &mut self,
+        job: &Job,
+        tile: &TileContext,
+        band: &[VisibleCluster],
+        rows: &mut [&mut [[u8; 4]]],
+    ) {
+        let is_empty = self.find_opaque(job, tile, band).is_empty;
+        let count = 1 + self.find_translucent(job, tile);
+        if is_empty && count == 1 {
+            return rows.iter_mut().for_each(|row| row.fill(job.background));
+        }
+        let (simd, gatherer, shader) = (self.rasterizer.simd, &mut self.gatherer, &mut self.shader);
+        if self.strips.len() < count {
+            self.strips.resize_with(count, || Strip::new(simd));
+        }
+        let strips = &mut self.strips[..count];
+        shader.dealer.palette.forget();
+        with_simd!(simd, gatherer.start_tile(job.frame, tile));
+        for (row, rows) in rows.chunks_mut(QUAD).enumerate() {
+            // The picture is far larger than the cache, so its rows are fetched while they are
+            // shaded: one at a time, since a processor can wait for only so many lines at once.
+            let mut unfetched = rows.iter();
+            let mut fetch_row = || unfetched.next().into_iter().for_each(|it| prefetch(&**it));
+            for (index, (layer, strip)) in self.layers.iter().zip(&mut *strips).enumerate() {
+                strip.elsewhere = if index == 0 { job.frame.params.background } else { [0.0; 4] };
+                gatherer.gather(job.frame, layer, row, strip);
+                shader.shade(job.frame, gatherer, strip, &mut fetch_row);
+            }
+            with_simd!(simd, write_pixels(job, strips, &mut self.colors, rows));
+        }
+    }
+}

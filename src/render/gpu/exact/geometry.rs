@@ -1,0 +1,85 @@
+//! The meshes that stay on the adapter, uploaded once, in two pools of four words to a texel.
+//!
+//! In one a texel has a primitive's three vertex indices. In the other a mesh has all its positions,
+//! each with its colour; then all its normals; and then, if it has any, both sets of coordinates.
+
+use std::sync::Arc;
+
+use super::super::Adapter;
+use super::super::pool::{Lease, Pool};
+use crate::render::cache::Cache;
+use crate::scene::{MeshData, Vertex};
+use crate::{Frame, Result};
+
+/// Where a mesh lies in the pools.
+pub(crate) struct Stored {
+    pub first_corners: u32,
+    pub first_vertex: u32,
+    /// Meshes that arrive together share these, so a small one takes no whole row.
+    _leases: [Lease; 2],
+}
+
+pub(crate) struct Geometry {
+    pub corners: Pool,
+    pub vertices: Pool,
+    pub meshes: Cache<MeshData, Stored>,
+}
+
+fn vertex_texels(mesh: &MeshData) -> impl Iterator<Item = [u32; 4]> {
+    let texel = |[x, y, z]: [f32; 3], w: u32| [x.to_bits(), y.to_bits(), z.to_bits(), w];
+    let positions = mesh.vertices.iter().map(move |it: &Vertex| texel(it.position, it.color));
+    let normals = mesh.vertices.iter().map(move |it: &Vertex| texel(it.normal, 0));
+    let uvs = (0..mesh.vertices.len()).map(|it| mesh.uvs(it).map(f32::to_bits));
+    positions.chain(normals).chain(uvs).take(vertex_length(mesh))
+}
+
+fn vertex_length(mesh: &MeshData) -> usize {
+    mesh.vertices.len() * (2 + usize::from(mesh.has.uvs))
+}
+
+fn corner_texels(mesh: &MeshData) -> impl Iterator<Item = [u32; 4]> {
+    (0..mesh.primitives()).map(|it| mesh.corners(it)).map(|[a, b, c]| [a, b, c, 0])
+}
+
+impl Geometry {
+    pub fn new(adapter: &Adapter) -> Self {
+        let pool = |name: &'static str| Pool::new(adapter, name, wgpu::TextureFormat::Rgba32Uint);
+        Self {
+            corners: pool("primitives"),
+            vertices: pool("vertex attributes"),
+            meshes: Cache::new(),
+        }
+    }
+
+    pub fn upload(&mut self, adapter: &Adapter, frame: &Frame) -> Result<()> {
+        self.upload_new(adapter, frame).or_else(|_| {
+            // Other scenes' meshes may be what fills a pool.
+            self.meshes = Cache::new();
+            self.upload_new(adapter, frame)
+        })
+    }
+
+    fn upload_new(&mut self, adapter: &Adapter, frame: &Frame) -> Result<()> {
+        let new: Vec<&Arc<MeshData>> = self.meshes.missing(frame.draws.iter().map(|it| &it.mesh.0));
+        if new.is_empty() {
+            return Ok(());
+        }
+        let total = |length: fn(&MeshData) -> usize| [new.iter().map(|it| length(it)).sum()];
+        let corners = self.corners.reserve(adapter, &total(MeshData::primitives))?.remove(0);
+        let vertices = self.vertices.reserve(adapter, &total(vertex_length))?.remove(0);
+        self.corners.write(adapter, &corners, new.iter().flat_map(|it| corner_texels(it)))?;
+        self.vertices.write(adapter, &vertices, new.iter().flat_map(|it| vertex_texels(it)))?;
+        let (mut first_corners, mut first_vertex) = (*corners, *vertices);
+        for mesh in new {
+            let _leases = [corners.clone(), vertices.clone()];
+            self.meshes.get_or_insert_with(mesh, || Stored {
+                first_corners,
+                first_vertex,
+                _leases,
+            });
+            first_corners += mesh.primitives() as u32;
+            first_vertex += vertex_length(mesh) as u32;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,176 @@
+//! The kernels' pipelines, each compiled when it is first wanted, on any thread.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use foldhash::HashMap;
+
+use super::super::bindings::{self, Slot};
+use super::super::source::{Atomics, Program, Source};
+use super::super::variants::Variant;
+use super::super::{Adapter, Arithmetic};
+use crate::Result;
+use crate::render::features::{CUTOUT, Word, bits_if, tag};
+
+/// An entry point of the shaders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kernel {
+    Cull,
+    CullClipped,
+    Launch,
+    Fill,
+    FillClipped,
+    Classify,
+    ShadeOpaque,
+    ShadeLayers,
+    Erase,
+}
+
+impl Kernel {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cull => "cull",
+            Self::CullClipped => "cull_clipped",
+            Self::Launch => "launch",
+            Self::Fill => "fill",
+            Self::FillClipped => "fill_clipped",
+            Self::Classify => "classify",
+            Self::ShadeOpaque => "shade_opaque",
+            Self::ShadeLayers => "shade_layers",
+            Self::Erase => "erase",
+        }
+    }
+
+    pub fn program(self, atomics: Atomics) -> Program {
+        match self {
+            Self::Classify | Self::ShadeOpaque | Self::ShadeLayers | Self::Erase => Program::Shade,
+            _ => Program::Raster(atomics),
+        }
+    }
+
+    /// The tags of the features that it looks at.
+    fn tags(self, variant: Variant) -> u32 {
+        let alpha = bits_if(variant.may_have(Word::Draw, CUTOUT), tag::ALPHA);
+        match self {
+            Self::Cull | Self::FillClipped => tag::RASTER | tag::CLIP | alpha,
+            Self::CullClipped => tag::RASTER | tag::CLIP,
+            Self::Launch => 0,
+            Self::Fill => tag::RASTER | alpha,
+            Self::Classify | Self::Erase => tag::CLASSIFY,
+            Self::ShadeOpaque | Self::ShadeLayers => tag::SHADE,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct PipelineKey {
+    pub kernel: Kernel,
+    pub variant: Variant,
+}
+
+impl PipelineKey {
+    pub fn new(kernel: Kernel, variant: Variant) -> Self {
+        let tags = kernel.tags(variant);
+        let variant = if tags == tag::SHADE { variant } else { variant.with_lights(0) };
+        Self { kernel, variant: variant.only(tags) }
+    }
+
+    fn generalised(self) -> Self {
+        Self { variant: self.variant.generalised(self.kernel.tags(self.variant)), ..self }
+    }
+}
+
+pub(crate) struct Pipelines {
+    adapter: Adapter,
+    pub layout: wgpu::BindGroupLayout,
+    raster: wgpu::ShaderModule,
+    shade: wgpu::ShaderModule,
+    made: Mutex<HashMap<PipelineKey, wgpu::ComputePipeline>>,
+}
+
+impl Pipelines {
+    pub fn new(
+        adapter: &Adapter,
+        atomics: Atomics,
+        source: impl Fn(Program) -> Source,
+    ) -> Result<Self> {
+        let compile = |program: Program| source(program).compile(&adapter.device, program.name());
+        let slots = [
+            &[Slot::Uniform, Slot::ReadableBlock, Slot::Readable, Slot::Readable][..],
+            &[Slot::Texels; 3],
+            &[Slot::Writable; 4],
+        ];
+        Ok(Self {
+            adapter: adapter.clone(),
+            layout: bindings::layout(&adapter.device, wgpu::ShaderStages::COMPUTE, &slots.concat()),
+            raster: compile(Program::Raster(atomics))?,
+            shade: compile(Program::Shade)?,
+            made: Mutex::default(),
+        })
+    }
+
+    fn made(&self) -> MutexGuard<'_, HashMap<PipelineKey, wgpu::ComputePipeline>> {
+        self.made.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn has(&self, key: PipelineKey) -> bool {
+        self.made().contains_key(&key)
+    }
+
+    /// Compiles it unless that has been done. Other threads are not held up meanwhile.
+    pub fn get(&self, key: PipelineKey) -> wgpu::ComputePipeline {
+        if let Some(pipeline) = self.made().get(&key) {
+            return pipeline.clone();
+        }
+        let (device, is_shading) =
+            (&self.adapter.device, key.kernel.program(Atomics::Narrow) == Program::Shade);
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(key.kernel.name()),
+            layout: Some(&bindings::pipeline_layout(device, &[&self.layout])),
+            module: if is_shading { &self.shade } else { &self.raster },
+            entry_point: Some(key.kernel.name()),
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants: &key.variant.constants(),
+                ..Default::default()
+            },
+            cache: None,
+        });
+        self.made().insert(key, pipeline.clone());
+        pipeline
+    }
+}
+
+/// Decides whether a frame is worth pipelines of its own. A long run of unlike scenes would
+/// otherwise spend its time compiling.
+pub(crate) struct Specialiser {
+    /// Soft arithmetic is so long that a driver takes seconds over each pipeline.
+    is_worthwhile: bool,
+    /// How many more frames get theirs at once.
+    allowance: u32,
+    /// What the last frames lacked, and how many in a row did.
+    lacked: (Vec<PipelineKey>, u32),
+}
+
+impl Specialiser {
+    /// The self-check and three scenes.
+    const ALLOWANCE: u32 = 4;
+    /// After that, a scene gets its own once it has been drawn this many times in a row.
+    const PATIENCE: u32 = 3;
+
+    pub fn new(arithmetic: Arithmetic) -> Self {
+        let is_worthwhile = arithmetic == Arithmetic::Fenced;
+        Self { is_worthwhile, allowance: Self::ALLOWANCE, lacked: Default::default() }
+    }
+
+    /// Whether the pipelines that a frame lacks are to be compiled for it.
+    pub fn allows(&mut self, lacking: Vec<PipelineKey>) -> bool {
+        let times = if lacking == self.lacked.0 { self.lacked.1.saturating_add(1) } else { 1 };
+        let is_free = !lacking.is_empty() && self.allowance > 0;
+        (self.allowance, self.lacked) = (self.allowance - u32::from(is_free), (lacking, times));
+        is_free || times >= Self::PATIENCE
+    }
+
+    /// The pipeline to use in place of `key`.
+    pub fn choose(&self, key: PipelineKey, is_allowed: bool) -> PipelineKey {
+        if self.is_worthwhile && is_allowed { key } else { key.generalised() }
+    }
+}

@@ -1,0 +1,199 @@
+//! Whole frames: their bits before rounding, their visibility, and what they ask of an adapter.
+
+use std::sync::LazyLock;
+
+use glam::{DMat4, DVec3};
+
+use super::super::exact::dispatches::Limits;
+use super::super::exact::pipelines::Kernel;
+use super::super::{Adapter, Arithmetic, GpuRenderer};
+use super::drivers::Driver;
+use super::{assert_draws, dispatches_of, random_frame};
+use crate::render::constants::{FARTHEST, NO_ID};
+use crate::render::features::*;
+use crate::scene::Camera;
+use crate::{
+    Alpha, CpuRenderer, Frame, Image, Material, Mesh, Mode, Renderer, Scene, Shade, Shading, Simd,
+    Texture, View, shapes,
+};
+
+fn scalar() -> CpuRenderer {
+    CpuRenderer::new().simd(Simd::Scalar).unwrap()
+}
+
+static UNROUNDED: LazyLock<Vec<(String, Frame, Image)>> = LazyLock::new(|| {
+    let frames = (1010..1100).map(|seed| (format!("seed {seed}"), random_frame(seed).unrounded()));
+    frames.map(|(name, frame)| (name, frame.clone(), scalar().render(&frame).unwrap())).collect()
+});
+
+#[test]
+fn random_scenes_are_equal_before_rounding_on_each_instruction_set() {
+    for simd in Simd::available().into_iter().filter(|it| *it != Simd::Scalar) {
+        let mut cpu = CpuRenderer::new().simd(simd).unwrap();
+        for (name, frame, expected) in &*UNROUNDED {
+            assert_draws(&mut cpu, frame, expected, name);
+            assert!(cpu.visibility(frame, true) == scalar().visibility(frame, true), "{name}");
+        }
+    }
+}
+
+on_each_driver!(random_scenes_are_equal_before_rounding);
+fn random_scenes_are_equal_before_rounding(adapter: &Adapter) {
+    let (mut cpu, mut gpu) = (CpuRenderer::new(), GpuRenderer::new(adapter).unwrap());
+    for (index, (name, frame, expected)) in UNROUNDED.iter().enumerate() {
+        assert_draws(&mut gpu, frame, expected, name);
+        let has_ids = index % 2 == 0;
+        assert!(
+            gpu.visibility(frame, has_ids).unwrap() == cpu.visibility(frame, has_ids),
+            "{name}"
+        );
+    }
+}
+
+on_each_driver!(depth_alone_is_drawn_from_another_camera);
+fn depth_alone_is_drawn_from_another_camera(adapter: &Adapter) {
+    // From above, the top of a box hides the middle of a slab, and glass over them hides nothing.
+    let mut scene = Scene::new();
+    let glass = Material { alpha: Alpha::Blend, opacity: 0.5, ..Material::default() };
+    for (size, material) in [
+        ([4.0, 2.0, 4.0], Material::default()),
+        ([1.0, 6.0, 1.0], Material::default()),
+        ([3.0, 8.0, 3.0], glass),
+    ] {
+        scene.add(&shapes::cuboid(size), &material, DMat4::IDENTITY);
+    }
+    let view = View::new().size([40, 40]).aa(1);
+    let at_light = view.clone().eye([0.0, 9.0, 0.0]).target(DVec3::ZERO).fov(60.0);
+    let frame = Frame::through(&scene, &view, &Camera::new(&scene, &at_light).unwrap()).unwrap();
+    let found = GpuRenderer::new(adapter).unwrap().visibility(&frame, false).unwrap();
+    assert!(found.ids.is_empty() && found == scalar().visibility(&frame, false));
+    // With no far plane a depth is inverse to the distance, which is 6 to the box and 8 to the slab.
+    let [corner, slab, top] = [0, 20 * 40 + 26, 20 * 40 + 20].map(|it| found.depths[it]);
+    assert!(corner == FARTHEST && (top / slab - 8.0 / 6.0).abs() < 1e-5, "{top} and {slab}");
+    let ids = scalar().visibility(&frame, true).ids;
+    assert!(ids[0] == NO_ID && ids[20 * 40 + 26] >> 1 < 12 && (12..24).contains(&(ids[820] >> 1)));
+}
+
+on_each_driver!(tiles_bands_slices_and_submissions_change_no_byte);
+fn tiles_bands_slices_and_submissions_change_no_byte(adapter: &Adapter) {
+    let mut scene = Scene::builtin();
+    let glass = Material { alpha: Alpha::Blend, opacity: 0.5, ..Material::default() };
+    scene.add(&shapes::sphere(0.9, 40), &glass, DMat4::from_translation(DVec3::ONE));
+    let frame = Frame::new(&scene, &View::new().size([150, 90]).mode(Mode::Edges)).unwrap();
+    let expected = CpuRenderer::new().render(&frame).unwrap();
+    for &atomics in adapter.atomics() {
+        let mut gpu =
+            GpuRenderer::unchecked(adapter, atomics, Arithmetic::Fenced, |it| it).unwrap();
+        // Two tiles, in bands of seven rows.
+        gpu.limits = Limits { binding_size: 350_000, slice: 2500, primitives_a_submission: 20_000 };
+        assert_draws(&mut gpu, &frame, &expected, &atomics.to_string());
+    }
+}
+
+on_each_driver!(layers_that_tie_or_fold_over_are_kept_as_the_cpu_keeps_them);
+fn layers_that_tie_or_fold_over_are_kept_as_the_cpu_keeps_them(adapter: &Adapter) {
+    let glass = |index: u8| {
+        let color = [1, 2, 4].map(|bit| f32::from(u8::from(index & bit != 0)));
+        Material { alpha: Alpha::Blend, opacity: 0.2, ..Material::new(color) }
+    };
+    // More sheets than there are layers, in groups that tie in depth.
+    let mut stack = Scene::new();
+    for index in 0..14 {
+        let place = DMat4::from_translation(DVec3::new(0.0, 0.0, f64::from(index % 3) * 0.1));
+        let corners = [[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [0.0, 1.0, 0.0]];
+        stack.add(&Mesh::triangles(corners, [[0, 1, 2]]).build().unwrap(), &glass(index), place);
+    }
+    // Slivers along a row of samples that the guard band cuts at both ends, all at one depth.
+    let (mut slivers, mut random) = (Scene::new(), fastrand::Rng::with_seed(5));
+    for index in 0..2000 {
+        let (y, mut jitter) = (f64::from(index % 500) - 249.5, || (random.f64() - 0.5) / 64.0);
+        let corners = [-9e4, 9e4, 4e4 * jitter()].map(|x| [x, y + jitter(), 0.0]);
+        let sliver = Mesh::triangles(corners, [[0, 1, 2]]).build().unwrap();
+        slivers.add(&sliver, &glass(index as u8), DMat4::IDENTITY);
+    }
+    let flat_on =
+        View::new().aa(1).ortho(true).fov(90.0).eye([0.0, 0.0, 250.0]).target(DVec3::ZERO);
+    let cases = [
+        (stack, View::new().size([40, 40]).shade(Shade::Pixel)),
+        (slivers, flat_on.size([16, 500])),
+    ];
+    let mut gpu = GpuRenderer::new(adapter).unwrap();
+    for (scene, view) in cases {
+        let frame = Frame::new(&scene, &view).unwrap();
+        assert_draws(&mut gpu, &frame, &scalar().render(&frame).unwrap(), &format!("{frame:?}"));
+    }
+}
+
+/// Boxes in a row, which take turns among `materials`.
+fn row_of(count: u32, materials: &[Material]) -> Frame {
+    let (mut scene, cube) = (Scene::new(), shapes::cuboid([0.8; 3]));
+    for (index, material) in (0..count).zip(materials.iter().cycle()) {
+        scene.add(&cube, material, DMat4::from_translation(DVec3::X * f64::from(index)));
+    }
+    Frame::new(&scene, &View::new().size([120, 30])).unwrap()
+}
+
+/// Each needs a shader of its own.
+fn unlike_materials() -> Vec<Material> {
+    let texture =
+        Texture::new(&Image::from_fn(4, 4, |x, y| [x as u8 * 60, y as u8 * 60, 99, 255])).ok();
+    let plain = [None, Some(Shading::Flat), Some(Shading::Gouraud)]
+        .map(|shading| Material { shading, ..Material::default() });
+    let plain = plain.into_iter().chain([Material { unlit: true, ..Material::default() }]);
+    plain.flat_map(|it| [Material { texture: texture.clone(), ..it.clone() }, it]).collect()
+}
+
+#[test]
+fn a_frame_has_few_dispatches_however_many_objects_it_has() {
+    let materials = unlike_materials();
+    assert_eq!(
+        dispatches_of(&row_of(10_000, &materials)).len(),
+        dispatches_of(&row_of(10, &materials)).len()
+    );
+    for (model, most) in [("gear", 20), ("lantern", 100)] {
+        let scene =
+            Scene::load(format!("{}/models/{model}.obj", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let keys = dispatches_of(&Frame::new(&scene, &View::new()).unwrap());
+        assert!(keys.len() <= most, "{model} has {}", keys.len());
+        assert_eq!(keys.iter().any(|it| it.kernel == Kernel::ShadeLayers), model == "lantern");
+    }
+}
+
+#[test]
+fn each_kind_of_material_has_a_shader_with_only_its_own_features() {
+    let materials = unlike_materials();
+    let keys = dispatches_of(&row_of(8, &materials[..4]));
+    let shaders = keys.iter().filter(|it| it.kernel == Kernel::ShadeOpaque);
+    let features = shaders.map(|it| {
+        [COLOR_MAP, FLAT, GOURAUD].map(|bit| u8::from(it.variant.may_have(Word::Material, bit)))
+    });
+    // The last is for the runs in which kinds meet.
+    assert_eq!(
+        features.collect::<Vec<_>>(),
+        [[1, 0, 0], [0, 0, 0], [1, 1, 0], [0, 1, 0], [1, 1, 0]]
+    );
+
+    // Past the limit, kinds share a shader.
+    let Some(adapter) = Driver::Lavapipe.adapter() else { return };
+    let frame = row_of(9, &materials);
+    assert_draws(
+        &mut GpuRenderer::new(&adapter).unwrap(),
+        &frame,
+        &scalar().render(&frame).unwrap(),
+        "kinds",
+    );
+}
+
+#[test]
+fn a_mesh_is_uploaded_once_and_a_failure_is_an_error() {
+    let Some(shared) = Driver::Lavapipe.adapter() else { return };
+    let adapter = Adapter::open(shared.handle.clone()).unwrap();
+    let (scene, mut gpu) = (Scene::builtin(), GpuRenderer::new(&adapter).unwrap());
+    let frames = [[3.0, 2.0, 1.0], [1.0, 2.0, 3.0]]
+        .map(|eye| Frame::new(&scene, &View::new().size([32, 32]).eye(eye)).unwrap());
+    gpu.draw(&frames[0]).unwrap();
+    assert!(gpu.geometry.meshes.missing(frames[1].draws.iter().map(|it| &it.mesh.0)).is_empty());
+
+    adapter.device.destroy();
+    assert!(gpu.render(&frames[0]).unwrap_err().to_string().contains("failed"));
+}

@@ -1,0 +1,213 @@
+//! A primitive made ready for shading, and where a sample's ray meets it.
+//!
+//! The ray is met with the whole primitive in eye units, as in 2D homogeneous rasterization (Olano
+//! and Greer, 1997). That is perspective-correct, and does not care whether it was clipped.
+
+use super::lanes::{Lanes, Rgba, V3};
+use super::lighting::{Lit, illuminate, lit_parts};
+use super::strict::{cross3, dot3, normalized, reciprocal};
+use super::texture::unpack;
+use super::transform::{normal_to_eye, to_eye, w_of};
+use crate::render::constants::*;
+use crate::render::features::*;
+use crate::render::params::{DrawParams, FrameParams, MaterialParams};
+
+/// A stored vertex. A line or a point repeats its last one to make three.
+#[derive(Clone, Copy)]
+pub(crate) struct Corner<F: Lanes> {
+    pub position: V3<F>,
+    pub normal: V3<F>,
+    /// Both sets of texture coordinates.
+    pub uvs: [F; 4],
+    pub color: F::Int,
+}
+
+/// A value at the first corner and its change towards the others, so a constant stays exact.
+#[derive(Clone, Copy)]
+pub(crate) struct Interpolant<F> {
+    pub base: V3<F>,
+    pub change: [V3<F>; 2],
+}
+
+#[inline(always)]
+pub(crate) fn interpolant<F: Lanes>(a: V3<F>, b: V3<F>, c: V3<F>) -> Interpolant<F> {
+    Interpolant { base: a, change: [b - a, c - a] }
+}
+
+#[inline(always)]
+pub(crate) fn change_over<F: Lanes>(values: &Interpolant<F>, weights: [F; 2]) -> V3<F> {
+    values.change[0].scaled(weights[0]) + values.change[1].scaled(weights[1])
+}
+
+#[inline(always)]
+pub(crate) fn value_at<F: Lanes>(values: &Interpolant<F>, weights: [F; 2]) -> V3<F> {
+    values.base + change_over(values, weights)
+}
+
+/// What shading needs of a primitive, whichever of its samples is shaded.
+#[derive(Clone, Copy)]
+pub(crate) struct Facet<F> {
+    /// The first corner's z in eye units, and the change from it to the others'.
+    pub z: V3<F>,
+    /// Dotted with a ray's x, y and 1, these give areas in the ratio of the second corner's
+    /// weight to the third's and to the whole.
+    pub areas: [V3<F>; 3],
+    /// -1 where the normal is to be reversed, otherwise 1.
+    pub side: F,
+    pub normal: Interpolant<F>,
+    /// The texture coordinates in x and y, and the vertices' alpha in z.
+    pub uv_alpha: Interpolant<F>,
+    /// The second set of coordinates, in x and y.
+    pub second_uv: Interpolant<F>,
+    /// The vertices' colours. Where the vertices are lit, this and `gloss` are their `LitParts`.
+    pub color: Interpolant<F>,
+    pub gloss: Interpolant<F>,
+}
+
+impl<F: Lanes> Facet<F> {
+    /// No twin: a variable in WGSL starts as zeros.
+    #[inline(always)]
+    pub fn blank(like: F) -> Self {
+        let zero = V3::constant(like, [0.0; 3]);
+        let flat = interpolant(zero, zero, zero);
+        Self {
+            z: zero,
+            areas: [zero; 3],
+            side: zero.x,
+            normal: flat,
+            uv_alpha: flat,
+            second_uv: flat,
+            color: flat,
+            gloss: flat,
+        }
+    }
+}
+
+/// The features that make a facet's colour or alpha vary.
+pub(crate) const TINTED: u32 = COLORED | ANY_MAP | FLAT | GOURAUD;
+
+#[inline(always)]
+fn homogeneous<F: Lanes>(frame: &FrameParams, eye: V3<F>) -> V3<F> {
+    V3::new(eye.x, eye.y, w_of(frame, eye.z))
+}
+
+#[inline(always)]
+fn sign_of<F: Lanes>(x: F) -> F {
+    x.if_below(x.constant(-TINY_SQUARED), x.constant(-1.0), x.constant(1.0))
+}
+
+/// The sides are taken first, which keeps a small triangle's planes precise. They are turned so
+/// that the whole is positive for a ray that meets the primitive in front of the eye.
+#[inline(always)]
+fn area_planes<F: Lanes>(frame: &FrameParams, flags: u32, eye: &[V3<F>; 3]) -> [V3<F>; 3] {
+    let a = homogeneous(frame, eye[0]);
+    let to_b = homogeneous(frame, eye[1]) - a;
+    if has(flags, LINES | POINTS) {
+        // A line is measured along its major axis, as its depth is.
+        let (zero, one, moment) = (a.x.constant(0.0), a.x.constant(1.0), cross3(a, to_b));
+        let (run, rise) = (moment.y.abs(), moment.x.abs().at_least(TINY_SQUARED));
+        let axis = V3::new(run.if_below(rise, one, zero), run.if_below(rise, zero, one), zero);
+        let minor = axis.scaled(sign_of(dot3(axis, moment)));
+        return [cross3(minor, a), V3::new(zero, zero, zero), cross3(to_b, minor)];
+    }
+    let to_c = homogeneous(frame, eye[2]) - a;
+    let whole = cross3(to_b, to_c);
+    let turn = sign_of(dot3(a, whole));
+    let turned = a.scaled(turn);
+    [cross3(to_c, turned), cross3(turned, to_b), whole.scaled(turn)]
+}
+
+/// Fills in the parts of `facet` that the draw uses. In place, since it is large with many lanes.
+#[inline(always)]
+pub(crate) fn prepare<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    material: &MaterialParams,
+    [a, b, c]: &[Corner<F>; 3],
+    id: F::Int,
+    facet: &mut Facet<F>,
+) {
+    let one = a.position.x.constant(1.0);
+    let eye = [to_eye(draw, a.position), to_eye(draw, b.position), to_eye(draw, c.position)];
+    facet.z = V3::new(eye[0].z, eye[1].z - eye[0].z, eye[2].z - eye[0].z);
+    facet.areas = area_planes(frame, draw.flags, &eye);
+    facet.side =
+        if uses(material.flags, TWO_SIDED) { one - F::from_integer((id & 1) << 1) } else { one };
+    facet.normal = interpolant(a.normal, b.normal, c.normal);
+    if !uses(material.flags, TINTED) {
+        return;
+    }
+    let mut colors = [Rgba::constant(one, [1.0; 4]); 3];
+    if uses(material.flags, COLORED) {
+        let is_srgb = uses(material.flags, SRGB);
+        colors = [unpack(is_srgb, a.color), unpack(is_srgb, b.color), unpack(is_srgb, c.color)];
+    }
+    facet.color = interpolant(colors[0].rgb, colors[1].rgb, colors[2].rgb);
+    facet.uv_alpha = interpolant(
+        V3::new(a.uvs[0], a.uvs[1], colors[0].alpha),
+        V3::new(b.uvs[0], b.uvs[1], colors[1].alpha),
+        V3::new(c.uvs[0], c.uvs[1], colors[2].alpha),
+    );
+    facet.second_uv = interpolant(
+        V3::new(a.uvs[2], a.uvs[3], one),
+        V3::new(b.uvs[2], b.uvs[3], one),
+        V3::new(c.uvs[2], c.uvs[3], one),
+    );
+    if uses(material.flags, FLAT | GOURAUD) {
+        let normals = [a.normal, b.normal, c.normal];
+        let lit = light_corners(frame, draw, material, &eye, &normals, facet.side);
+        let a = lit_parts(material, &lit[0], colors[0].rgb);
+        let b = lit_parts(material, &lit[1], colors[1].rgb);
+        let c = lit_parts(material, &lit[2], colors[2].rgb);
+        facet.color = interpolant(a.body, b.body, c.body);
+        facet.gloss = interpolant(a.gloss, b.gloss, c.gloss);
+    }
+}
+
+/// One loop serves flat and Gouraud shading, so that the lighting is compiled once.
+#[inline(always)]
+pub(crate) fn light_corners<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    material: &MaterialParams,
+    eye: &[V3<F>; 3],
+    normals: &[V3<F>; 3],
+    side: F,
+) -> [Lit<F>; 3] {
+    let [a, b, c] = *eye;
+    let is_flat = uses(material.flags, FLAT);
+    let scale = side * if has(draw.flags, MIRRORED) { -MAGNIFY } else { MAGNIFY };
+    let mut lit = [Lit { ambient: a, diffuse: a, specular: a }; 3];
+    for corner in 0..if is_flat { 1 } else { 3 } {
+        let (position, normal) = match is_flat {
+            true => (((a + b) + c) * [THIRD; 3], cross3(b - a, c - a).scaled(scale)),
+            false => (eye[corner], normal_to_eye(draw, normals[corner]).scaled(side)),
+        };
+        let specular = V3::constant(side, material.specular);
+        lit[corner] = illuminate(frame, material, position, normalized(normal), specular);
+    }
+    if is_flat { [lit[0]; 3] } else { lit }
+}
+
+/// Where a ray meets a primitive.
+#[derive(Clone, Copy)]
+pub(crate) struct Hit<F> {
+    /// The shares of the second and third corners.
+    pub weights: [F; 2],
+    /// What turned areas into weights.
+    pub inverse_total: F,
+}
+
+#[inline(always)]
+fn area_at<F: Lanes>(plane: V3<F>, ray: [F; 2]) -> F {
+    plane.x * ray[0] + (plane.y * ray[1] + plane.z)
+}
+
+/// A covered sample can lie just outside the unsnapped primitive, so the weights are kept in range.
+#[inline(always)]
+pub(crate) fn locate<F: Lanes>(facet: &Facet<F>, ray: [F; 2]) -> Hit<F> {
+    let second = area_at(facet.areas[0], ray).at_least(TINY_SQUARED);
+    let third = area_at(facet.areas[1], ray).at_least(TINY_SQUARED);
+    let inverse_total = reciprocal(area_at(facet.areas[2], ray).max(second + third));
+    Hit { weights: [second * inverse_total, third * inverse_total], inverse_total }
+}
