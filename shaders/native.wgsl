@@ -67,8 +67,8 @@ fn lean_vertex(@location(0) position: vec3f, @location(1) normal: vec3f) -> Lean
 }
 
 fn surface_of(position: vec3f, normal: vec3f, is_front: bool) -> Surface {
-    let lit_normal = normalized(select(normal, -normal, !is_front && uses(this_material.flags, TWO_SIDED)));
-    return plain_surface(this_material, position, lit_normal);
+    let side = select(1.0, -1.0, !is_front && uses(this_material.flags, TWO_SIDED));
+    return plain_surface(this_material, Point(position, normal, side));
 }
 
 @fragment

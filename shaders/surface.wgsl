@@ -9,8 +9,27 @@ struct Surface {
     emission: vec3f,
 }
 
-fn plain_surface(material: MaterialParams, position: vec3f, normal: vec3f) -> Surface {
-    return Surface(position, normal, vec3(1.0), 1.0, material.specular, material.emission);
+struct Point {
+    position: vec3f,
+    normal: vec3f,
+    side: f32,
+}
+
+fn point_at(draw: DrawParams, facet: Facet, ray: vec2f, hit: Hit) -> Point {
+    let z = facet.z.x + (facet.z.y * hit.weights[0] + facet.z.z * hit.weights[1]);
+    let w = w_of(z);
+    let normal = normal_to_eye(draw, value_at(facet.normal, hit.weights));
+    var side = facet.side;
+    if has(draw.flags, LINES | POINTS) {
+        let backwards = vec3(ray * frame.w_scale, 1.0);
+        side = select(1.0, -1.0, dot3(normal, backwards) < -TINY);
+    }
+    return Point(vec3(ray * w, z), normal, side);
+}
+
+fn plain_surface(material: MaterialParams, point: Point) -> Surface {
+    let normal = point.normal * (inverse_length(point.normal) * point.side);
+    return Surface(point.position, normal, vec3(1.0), 1.0, material.specular, material.emission);
 }
 
 fn weight_step(hit: Hit, change: vec3f, footprint: f32) -> vec2f {
@@ -48,15 +67,7 @@ fn alpha_at(material: MaterialParams, facet: Facet, ray: vec2f) -> f32 {
 }
 
 fn surface_at(draw: DrawParams, material: MaterialParams, facet: Facet, ray: vec2f, hit: Hit) -> Surface {
-    let z = facet.z.x + (facet.z.y * hit.weights[0] + facet.z.z * hit.weights[1]);
-    let w = w_of(z);
-    let normal = normal_to_eye(draw, value_at(facet.normal, hit.weights));
-    var side = facet.side;
-    if has(draw.flags, LINES | POINTS) {
-        let backwards = vec3(ray * frame.w_scale, 1.0);
-        side = select(1.0, -1.0, dot3(normal, backwards) < -TINY);
-    }
-    var surface = plain_surface(material, vec3(ray * w, z), normal * (inverse_length(normal) * side));
+    var surface = plain_surface(material, point_at(draw, facet, ray, hit));
     let tint = tint_at(material, facet, hit);
     surface.tint = tint.rgb;
     surface.alpha = tint.a;

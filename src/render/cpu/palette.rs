@@ -102,7 +102,9 @@ impl<S: Simd> Patches<S> {
             let (selection, draw) = (self.selections.len() - 1, self.draw);
             return self.patches.push(Patch { rays, selection, draw, lanes: ALL_LANES, place });
         }
-        with_simd!(ids.simd, self.add_new(frame, ids, rays, place, strip));
+        // Copies, since lending the arguments would keep them in memory on the short way too.
+        let new = (ids, [rays[0], rays[1]], place);
+        with_simd!(ids.simd, self.add_new(frame, new.0, new.1, new.2, strip));
     }
 
     #[inline(always)]

@@ -14,7 +14,7 @@ use crate::render::params::{DrawParams, MaterialParams};
 use crate::render::stages::facet::{Hit, locate};
 use crate::render::stages::lanes::V3;
 use crate::render::stages::shade::shade;
-use crate::render::stages::surface::{plain_surface, surface_at};
+use crate::render::stages::surface::{Point, plain_surface, point_at, surface_at};
 
 const UNUSUAL_DRAW: u32 = Word::Draw.tagged(tag::UNUSUAL);
 const UNUSUAL_MATERIAL: u32 = Word::Material.tagged(tag::UNUSUAL);
@@ -25,9 +25,9 @@ const MAX_PATCHES: usize = 16;
 pub(super) struct Shader<S: Simd> {
     simd: S,
     pub dealer: Dealer<S>,
-    /// For a plain draw's patches: where their rays meet it, and its positions and normals there.
+    /// For a plain draw's patches: where their rays meet it.
     hits: [Hit<Floats<S>>; MAX_PATCHES],
-    points: [[V3<Floats<S>>; 2]; MAX_PATCHES],
+    points: [Point<Floats<S>>; MAX_PATCHES],
 }
 
 /// Some patches of one draw.
@@ -42,11 +42,12 @@ struct Work<'a, S: Simd> {
 impl<S: Simd> Shader<S> {
     pub fn new(simd: S) -> Self {
         let zero = Floats::splat(simd, 0.0);
+        let origin = V3::new(zero, zero, zero);
         Self {
             simd,
             dealer: Dealer::new(simd),
             hits: [Hit { weights: [zero; 2], inverse_total: zero }; _],
-            points: [[V3::new(zero, zero, zero); 2]; _],
+            points: [Point { position: origin, normal: origin, side: zero }; _],
         }
     }
 
@@ -66,7 +67,7 @@ impl<S: Simd> Shader<S> {
                 let work = Work { frame, draw, gatherer, patches };
                 meanwhile();
                 if is_plain {
-                    with_simd!(simd, self.find_plain_surfaces(work));
+                    with_simd!(simd, self.find_plain_points(work));
                     meanwhile();
                     with_simd!(simd, self.shade_plain(work, strip));
                 } else {
@@ -100,8 +101,7 @@ impl<S: Simd> Shader<S> {
     /// has three short loops, whose turns the processor can overlap, and from which the compiler
     /// leaves the unusual features out.
     #[inline(always)]
-    fn find_plain_surfaces(&mut self, Work { frame, draw, gatherer, patches }: Work<S>) {
-        let (params, material) = (&frame.params, plain(frame, draw));
+    fn find_plain_points(&mut self, Work { frame, draw, gatherer, patches }: Work<S>) {
         let plain_draw = DrawParams { flags: draw.params.flags & !UNUSUAL_DRAW, ..draw.params };
         let mut first = 0;
         for patches in patches.chunk_by(|a, b| a.selection == b.selection) {
@@ -112,8 +112,8 @@ impl<S: Simd> Shader<S> {
             }
             for (index, patch) in (first..).zip(patches) {
                 let (ray, hit) = (gatherer.ray_of(patch), &self.hits[index % MAX_PATCHES]);
-                let surface = surface_at(params, &plain_draw, &material, &[], facet, ray, hit);
-                self.points[index % MAX_PATCHES] = [surface.position, surface.normal];
+                self.points[index % MAX_PATCHES] =
+                    point_at(&frame.params, &plain_draw, facet, ray, hit);
             }
             first += patches.len();
         }
@@ -121,16 +121,11 @@ impl<S: Simd> Shader<S> {
 
     #[inline(always)]
     fn shade_plain(&self, Work { frame, draw, patches, .. }: Work<S>, strip: &mut Strip<S>) {
-        let material = plain(frame, draw);
-        for (patch, &[position, normal]) in patches.iter().zip(&self.points) {
-            let surface = plain_surface(&material, position, normal);
+        let material = &frame.material_of(draw).params;
+        let material = MaterialParams { flags: material.flags & !UNUSUAL_MATERIAL, ..*material };
+        for (patch, &point) in patches.iter().zip(&self.points) {
+            let surface = plain_surface(&material, point);
             strip.set_lanes(patch.place, patch.lanes, shade(&frame.params, &material, &surface));
         }
     }
-}
-
-#[inline(always)]
-fn plain(frame: &Frame, draw: &Draw) -> MaterialParams {
-    let material = &frame.material_of(draw).params;
-    MaterialParams { flags: material.flags & !UNUSUAL_MATERIAL, ..*material }
 }

@@ -26,17 +26,49 @@ pub(crate) struct Surface<F> {
     pub emission: V3<F>,
 }
 
-/// A point of an opaque surface that has no colours but its material's.
+/// Where a ray meets a primitive, in eye units.
+#[derive(Clone, Copy)]
+pub(crate) struct Point<F> {
+    pub position: V3<F>,
+    /// Of any length.
+    pub normal: V3<F>,
+    /// -1 where the normal is to be reversed, otherwise 1.
+    pub side: F,
+}
+
 #[inline(always)]
-pub(crate) fn plain_surface<F: Lanes>(
-    material: &MaterialParams,
-    position: V3<F>,
-    normal: V3<F>,
-) -> Surface<F> {
-    let one = normal.x.constant(1.0);
-    let (specular, emission) =
-        (V3::constant(one, material.specular), V3::constant(one, material.emission));
-    Surface { position, normal, tint: V3::new(one, one, one), alpha: one, specular, emission }
+pub(crate) fn point_at<F: Lanes>(
+    frame: &FrameParams,
+    draw: &DrawParams,
+    facet: &Facet<F>,
+    ray: [F; 2],
+    hit: &Hit<F>,
+) -> Point<F> {
+    let one = ray[0].constant(1.0);
+    let z = facet.z.x + (facet.z.y * hit.weights[0] + facet.z.z * hit.weights[1]);
+    let w = w_of(frame, z);
+    let normal = normal_to_eye(draw, value_at(&facet.normal, hit.weights));
+    let mut side = facet.side;
+    if has(draw.flags, LINES | POINTS) {
+        // A line or a point has no back, so its normal is turned towards the viewer.
+        let backwards = V3::new(ray[0] * frame.w_scale, ray[1] * frame.w_scale, one);
+        side = dot3(normal, backwards).if_below(one.constant(-TINY), -one, one);
+    }
+    Point { position: V3::new(ray[0] * w, ray[1] * w, z), normal, side }
+}
+
+/// An opaque surface that has no colours but its material's.
+#[inline(always)]
+pub(crate) fn plain_surface<F: Lanes>(material: &MaterialParams, point: Point<F>) -> Surface<F> {
+    let one = point.side.constant(1.0);
+    Surface {
+        position: point.position,
+        normal: point.normal.scaled(inverse_length(point.normal) * point.side),
+        tint: V3::new(one, one, one),
+        alpha: one,
+        specular: V3::constant(one, material.specular),
+        emission: V3::constant(one, material.emission),
+    }
 }
 
 /// How far the corners' weights move over `footprint`, as the ray's move changes the areas so.
@@ -103,18 +135,7 @@ pub(crate) fn surface_at<F: Lanes>(
     hit: &Hit<F>,
 ) -> Surface<F> {
     let one = ray[0].constant(1.0);
-    let z = facet.z.x + (facet.z.y * hit.weights[0] + facet.z.z * hit.weights[1]);
-    let w = w_of(frame, z);
-    let normal = normal_to_eye(draw, value_at(&facet.normal, hit.weights));
-    let mut side = facet.side;
-    if has(draw.flags, LINES | POINTS) {
-        // A line or a point has no back, so its normal is turned towards the viewer.
-        let backwards = V3::new(ray[0] * frame.w_scale, ray[1] * frame.w_scale, one);
-        side = dot3(normal, backwards).if_below(one.constant(-TINY), -one, one);
-    }
-    let position = V3::new(ray[0] * w, ray[1] * w, z);
-    let mut surface =
-        plain_surface(material, position, normal.scaled(inverse_length(normal) * side));
+    let mut surface = plain_surface(material, point_at(frame, draw, facet, ray, hit));
     Rgba { rgb: surface.tint, alpha: surface.alpha } = tint_at(material, facet, hit);
     if uses(material.flags, FLAT | GOURAUD) {
         surface.emission = value_at(&facet.gloss, hit.weights);

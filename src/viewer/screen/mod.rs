@@ -111,7 +111,8 @@ impl Screen {
         };
         self.background = None;
         let adopted = outcome.and_then(|started| {
-            let Some(gpu) = started else { return Ok(()) };
+            // The window may have lost its adapter meanwhile.
+            let Some(gpu) = started.filter(|_| self.presenter.is_some()) else { return Ok(()) };
             self.presenter =
                 self.presenter.take().map(|it| it.move_to(gpu.adapter())).transpose()?;
             state.engines.adopt(gpu);
