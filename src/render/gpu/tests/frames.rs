@@ -103,20 +103,19 @@ fn layers_that_tie_or_fold_over_are_kept_as_the_cpu_keeps_them(adapter: &Adapter
         let corners = [[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [0.0, 1.0, 0.0]];
         stack.add(&Mesh::triangles(corners, [[0, 1, 2]]).build().unwrap(), &glass(index), place);
     }
-    // Slivers along a row of samples that the guard band cuts at both ends, all at one depth.
-    let (mut slivers, mut random) = (Scene::new(), fastrand::Rng::with_seed(5));
-    for index in 0..2000 {
-        let (y, mut jitter) = (f64::from(index % 500) - 249.5, || (random.f64() - 0.5) / 64.0);
-        let corners = [-9e4, 9e4, 4e4 * jitter()].map(|x| [x, y + jitter(), 0.0]);
-        let sliver = Mesh::triangles(corners, [[0, 1, 2]]).build().unwrap();
-        slivers.add(&sliver, &glass(index as u8), DMat4::IDENTITY);
-    }
-    let flat_on =
-        View::new().aa(1).ortho(true).fov(90.0).eye([0.0, 0.0, 250.0]).target(DVec3::ZERO);
-    let cases = [
-        (stack, View::new().size([40, 40]).shade(Shade::Pixel)),
-        (slivers, flat_on.size([16, 500])),
-    ];
+    // The guard band cuts this sliver to five corners. Snapped, their fan covers eight samples twice.
+    let corners =
+        [[-2e4, -0.64], [2e4, 0.52], [727.0, 0.45]].map(|[x, y]| [x, 0.5 + y / 256.0, 0.0]);
+    let mut sliver = Scene::new();
+    sliver.add(&Mesh::triangles(corners, [[0, 1, 2]]).build().unwrap(), &glass(7), DMat4::IDENTITY);
+    let flat_on = View::new()
+        .size([16, 8])
+        .aa(1)
+        .ortho(true)
+        .fov(90.0)
+        .eye([0.0, 0.0, 4.0])
+        .target(DVec3::ZERO);
+    let cases = [(stack, View::new().size([40, 40]).shade(Shade::Pixel)), (sliver, flat_on)];
     let mut gpu = GpuRenderer::new(adapter).unwrap();
     for (scene, view) in cases {
         let frame = Frame::new(&scene, &view).unwrap();
