@@ -118,19 +118,18 @@ fn material_of(part: Part) -> MaterialParams {
 // src/render/gpu/exact/geometry.rs has the layout.
 fn corner_at(part: Part, material_flags: u32, index: u32) -> Corner {
     let address = part.first_vertex + index + vec3(0u, 1u, 2u) * part.vertices;
-    let first = textureLoad(vertex_pool, place_in_layer(address.x), layer_of(address.x), 0);
-    let normal = textureLoad(vertex_pool, place_in_layer(address.y), layer_of(address.y), 0).xyz;
+    let first = load(vertex_pool, MESH_ROW_BITS, address.x);
+    let normal = load(vertex_pool, MESH_ROW_BITS, address.y).xyz;
     var uvs = vec4(0u);
     if uses(material_flags, ANY_MAP) {
-        uvs = textureLoad(vertex_pool, place_in_layer(address.z), layer_of(address.z), 0);
+        uvs = load(vertex_pool, MESH_ROW_BITS, address.z);
     }
     return Corner(bitcast<vec3f>(first.xyz), bitcast<vec3f>(normal), bitcast<vec4f>(uvs), first.w);
 }
 
 // `primitive` counts from the start of the part.
 fn corners_of(part: Part, material_flags: u32, primitive: u32) -> array<Corner, 3> {
-    let address = part.first_corners + primitive;
-    let indices = textureLoad(corner_pool, place_in_layer(address), layer_of(address), 0);
+    let indices = load(corner_pool, MESH_ROW_BITS, part.first_corners + primitive);
     return array(
         corner_at(part, material_flags, indices.x),
         corner_at(part, material_flags, indices.y),

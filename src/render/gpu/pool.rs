@@ -14,14 +14,17 @@ use crate::error::bail;
 use crate::render::constants::shared;
 
 shared! {
-    /// A pool's layers have 2^11 texels a side.
+    /// A pool's rows have 2^11 texels.
     POOL_BITS: u32 = 11;
+    /// A layer has 2^this rows. It holds 16 MiB in either kind of pool, which bounds what is spare.
+    TEXEL_ROW_BITS: u32 = 11;
+    MESH_ROW_BITS: u32 = 9;
 }
 
-const SIDE: usize = 1 << POOL_BITS;
+const WIDTH: usize = 1 << POOL_BITS;
 
 /// The most that is copied at once on the way to the adapter.
-const STAGED_BYTES: usize = 16 << 20;
+const STAGED_BYTES: usize = 4 << 20;
 
 /// The address of some texels. Their rows are free again once every clone is dropped.
 pub(crate) type Lease = Arc<u32>;
@@ -47,12 +50,12 @@ impl Pool {
         format: TextureFormat,
         rows: usize,
     ) -> Self {
-        let (height, layers) = (rows.min(SIDE), rows.div_ceil(SIDE));
+        let (height, layers) = (rows.min(layer_rows(format)), rows.div_ceil(layer_rows(format)));
         // wgpu's OpenGL backend takes one layer for a plain texture, and a multiple of six for cubes.
         let has_spare = adapter.is_opengl() && (layers == 1 || layers.is_multiple_of(6));
         let texture = adapter.device.create_texture(&wgpu::TextureDescriptor {
             label: Some(name),
-            size: extent([SIDE, height, layers + usize::from(has_spare)]),
+            size: extent([WIDTH, height, layers + usize::from(has_spare)]),
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
@@ -72,17 +75,19 @@ impl Pool {
     pub fn reserve(&mut self, adapter: &Adapter, lengths: &[usize]) -> Result<Vec<Lease>> {
         self.taken.retain(|(_, lease)| lease.strong_count() > 0);
         let kept = self.end();
-        let leases: Vec<Lease> = lengths.iter().map(|it| self.take(it.div_ceil(SIDE))).collect();
+        let leases: Vec<Lease> = lengths.iter().map(|it| self.take(it.div_ceil(WIDTH))).collect();
         // An address has 32 bits.
-        let most = SIDE * (adapter.device.limits().max_texture_array_layers as usize).min(1 << 10);
+        let most = self.layer_rows()
+            * (adapter.device.limits().max_texture_array_layers as usize).min(1 << 10);
         let needed = self.end().max(1);
         if needed > most {
-            let (name, needed, most) = (self.name, needed * SIDE, most * SIDE);
+            let (name, needed, most) = (self.name, needed * WIDTH, most * WIDTH);
             bail!("the scene has {needed} {name}, and this adapter's limit is {most}");
         }
         if needed > self.rows || (kept == 0 && needed * 4 < self.rows) {
             // What has grown once may grow again, and gets room to spare.
-            let rows = if kept == 0 { needed } else { needed.max((2 * kept).min(SIDE)) };
+            let rows =
+                if kept == 0 { needed } else { needed.max((2 * kept).min(self.layer_rows())) };
             self.move_to(
                 adapter,
                 Self::with_rows(adapter, self.name, self.texture.format(), rows),
@@ -90,6 +95,10 @@ impl Pool {
             );
         }
         Ok(leases)
+    }
+
+    fn layer_rows(&self) -> usize {
+        layer_rows(self.texture.format())
     }
 
     fn end(&self) -> usize {
@@ -102,7 +111,7 @@ impl Pool {
         let fits = |index: &usize| self.taken[*index].0.start - end_before(*index) >= rows;
         let index = (0..self.taken.len()).find(fits).unwrap_or(self.taken.len());
         let first = end_before(index);
-        let lease = Arc::new((first * SIDE) as u32);
+        let lease = Arc::new((first * WIDTH) as u32);
         self.taken.insert(index, (first..first + rows, Arc::downgrade(&lease)));
         lease
     }
@@ -110,8 +119,8 @@ impl Pool {
     /// The first `rows` are copied on the adapter, so nothing is uploaded again.
     fn move_to(&mut self, adapter: &Adapter, new: Self, rows: usize) {
         let mut encoder = adapter.device.create_command_encoder(&Default::default());
-        for first in (0..rows).step_by(SIDE) {
-            let size = extent([SIDE, (rows - first).min(SIDE), 1]);
+        for first in (0..rows).step_by(self.layer_rows()) {
+            let size = extent([WIDTH, (rows - first).min(self.layer_rows()), 1]);
             encoder.copy_texture_to_texture(self.row(first), new.row(first), size);
         }
         adapter.queue.submit([encoder.finish()]);
@@ -119,7 +128,8 @@ impl Pool {
     }
 
     fn row(&self, row: usize) -> wgpu::TexelCopyTextureInfo<'_> {
-        let origin = wgpu::Origin3d { x: 0, y: (row % SIDE) as u32, z: (row / SIDE) as u32 };
+        let (y, z) = ((row % self.layer_rows()) as u32, (row / self.layer_rows()) as u32);
+        let origin = wgpu::Origin3d { x: 0, y, z };
         wgpu::TexelCopyTextureInfo { origin, ..self.texture.as_image_copy() }
     }
 
@@ -130,18 +140,19 @@ impl Pool {
         lease: &Lease,
         mut texels: impl Iterator<Item = T>,
     ) -> Result<()> {
-        let (mut row, mut staged) = (**lease as usize / SIDE, Vec::new());
+        let (mut row, mut staged) = (**lease as usize / WIDTH, Vec::new());
         loop {
-            let most = (STAGED_BYTES / size_of::<T>()).min((SIDE - row % SIDE) * SIDE);
+            let rows_left = self.layer_rows() - row % self.layer_rows();
+            let most = (STAGED_BYTES / size_of::<T>()).min(rows_left * WIDTH);
             staged.clear();
             staged.extend(texels.by_ref().take(most));
-            let (rows, is_last) = (staged.len().div_ceil(SIDE), staged.len() < most);
-            staged.resize(rows * SIDE, T::zeroed());
-            let bytes_per_row = Some((SIDE * size_of::<T>()) as u32);
+            let (rows, is_last) = (staged.len().div_ceil(WIDTH), staged.len() < most);
+            staged.resize(rows * WIDTH, T::zeroed());
+            let bytes_per_row = Some((WIDTH * size_of::<T>()) as u32);
             let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
             if rows > 0 {
                 let bytes = bytemuck::cast_slice(&staged);
-                adapter.queue.write_texture(self.row(row), bytes, layout, extent([SIDE, rows, 1]));
+                adapter.queue.write_texture(self.row(row), bytes, layout, extent([WIDTH, rows, 1]));
             }
             if is_last {
                 return adapter.status();
@@ -151,6 +162,10 @@ impl Pool {
             row += rows;
         }
     }
+}
+
+fn layer_rows(format: TextureFormat) -> usize {
+    1 << if format == TextureFormat::R32Uint { TEXEL_ROW_BITS } else { MESH_ROW_BITS }
 }
 
 fn extent(size: [usize; 3]) -> wgpu::Extent3d {

@@ -8,7 +8,7 @@ use super::super::exact::dispatches::Limits;
 use super::super::exact::pipelines::Kernel;
 use super::super::{Adapter, Arithmetic, GpuRenderer};
 use super::drivers::Driver;
-use super::{assert_draws, dispatches_of, random_frame};
+use super::{assert_draws, dispatches_of, random_frame, renderer};
 use crate::render::constants::{FARTHEST, NO_ID};
 use crate::render::features::*;
 use crate::scene::Camera;
@@ -39,7 +39,7 @@ fn random_scenes_are_equal_before_rounding_on_each_instruction_set() {
 
 on_each_driver!(random_scenes_are_equal_before_rounding);
 fn random_scenes_are_equal_before_rounding(adapter: &Adapter) {
-    let (mut cpu, mut gpu) = (CpuRenderer::new(), GpuRenderer::new(adapter).unwrap());
+    let (mut cpu, mut gpu) = (CpuRenderer::new(), renderer(adapter));
     for (index, (name, frame, expected)) in UNROUNDED.iter().enumerate() {
         assert_draws(&mut gpu, frame, expected, name);
         let has_ids = index % 2 == 0;
@@ -65,7 +65,7 @@ fn depth_alone_is_drawn_from_another_camera(adapter: &Adapter) {
     let view = View::new().size([40, 40]).aa(1);
     let at_light = view.clone().eye([0.0, 9.0, 0.0]).target(DVec3::ZERO).fov(60.0);
     let frame = Frame::through(&scene, &view, &Camera::new(&scene, &at_light).unwrap()).unwrap();
-    let found = GpuRenderer::new(adapter).unwrap().visibility(&frame, false).unwrap();
+    let found = renderer(adapter).visibility(&frame, false).unwrap();
     assert!(found.ids.is_empty() && found == scalar().visibility(&frame, false));
     // With no far plane a depth is inverse to the distance, which is 6 to the box and 8 to the slab.
     let [corner, slab, top] = [0, 20 * 40 + 26, 20 * 40 + 20].map(|it| found.depths[it]);
@@ -116,7 +116,7 @@ fn layers_that_tie_or_fold_over_are_kept_as_the_cpu_keeps_them(adapter: &Adapter
         .eye([0.0, 0.0, 4.0])
         .target(DVec3::ZERO);
     let cases = [(stack, View::new().size([40, 40]).shade(Shade::Pixel)), (sliver, flat_on)];
-    let mut gpu = GpuRenderer::new(adapter).unwrap();
+    let mut gpu = renderer(adapter);
     for (scene, view) in cases {
         let frame = Frame::new(&scene, &view).unwrap();
         assert_draws(&mut gpu, &frame, &scalar().render(&frame).unwrap(), &format!("{frame:?}"));
@@ -175,19 +175,14 @@ fn each_kind_of_material_has_a_shader_with_only_its_own_features() {
     // Past the limit, kinds share a shader.
     let Some(adapter) = Driver::Lavapipe.adapter() else { return };
     let frame = row_of(9, &materials);
-    assert_draws(
-        &mut GpuRenderer::new(&adapter).unwrap(),
-        &frame,
-        &scalar().render(&frame).unwrap(),
-        "kinds",
-    );
+    assert_draws(&mut renderer(&adapter), &frame, &scalar().render(&frame).unwrap(), "kinds");
 }
 
 #[test]
 fn a_mesh_is_uploaded_once_and_a_failure_is_an_error() {
     let Some(shared) = Driver::Lavapipe.adapter() else { return };
     let adapter = Adapter::open(shared.handle.clone()).unwrap();
-    let (scene, mut gpu) = (Scene::builtin(), GpuRenderer::new(&adapter).unwrap());
+    let (scene, mut gpu) = (Scene::builtin(), renderer(&adapter));
     let frames = [[3.0, 2.0, 1.0], [1.0, 2.0, 3.0]]
         .map(|eye| Frame::new(&scene, &View::new().size([32, 32]).eye(eye)).unwrap());
     gpu.draw(&frames[0]).unwrap();
@@ -195,4 +190,25 @@ fn a_mesh_is_uploaded_once_and_a_failure_is_an_error() {
 
     adapter.device.destroy();
     assert!(gpu.render(&frames[0]).unwrap_err().to_string().contains("failed"));
+}
+
+on_each_driver!(a_mesh_may_span_the_layers_of_its_pools);
+fn a_mesh_may_span_the_layers_of_its_pools(adapter: &Adapter) {
+    // A layer has a million texels, and each point takes one in one pool and two in the other.
+    let points = (0..1_100_000).map(|it| [f64::from(it % 1000), f64::from(it / 1000), 0.0]);
+    let colors =
+        (0..1_100_000_u32).map(|it| (it.wrapping_mul(0x9e37_79b9) | 0xff << 24).to_le_bytes());
+    let mut scene = Scene::new();
+    scene.add(
+        &Mesh::points(points).colors(colors).build().unwrap(),
+        &Material::default(),
+        DMat4::IDENTITY,
+    );
+    let frame = Frame::new(&scene, &View::new().size([90, 90]).aa(1).point_size(1.0)).unwrap();
+    assert_draws(
+        &mut renderer(adapter),
+        &frame,
+        &CpuRenderer::new().render(&frame).unwrap(),
+        "points",
+    );
 }

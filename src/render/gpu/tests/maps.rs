@@ -6,7 +6,7 @@ use glam::{Affine2, DMat4, DVec3, Vec2};
 
 use super::super::{Adapter, GpuRenderer, NativeRenderer};
 use super::drivers::Driver;
-use super::{assert_draws, with_second_uvs};
+use super::{assert_draws, renderer, with_second_uvs};
 use crate::color::srgb_from_linear;
 use crate::{
     Color, CpuRenderer, Frame, Gamma, Image, Light, Material, Mesh, Renderer, Scene, Texture, View,
@@ -56,7 +56,7 @@ fn each_map_has_its_own_colour_space_sampler_transform_and_coordinates() {
     });
     assert_draws(&mut CpuRenderer::new(), &frame, &expected, "maps");
     let Some(adapter) = Driver::Lavapipe.adapter() else { return };
-    assert_draws(&mut GpuRenderer::new(&adapter).unwrap(), &frame, &expected, "maps");
+    assert_draws(&mut renderer(&adapter), &frame, &expected, "maps");
     // `native` promises no exactness, and encodes sRGB with the driver's own curve.
     let native = NativeRenderer::new(&adapter).unwrap().render(&frame).unwrap();
     assert_eq!(crate::Difference::beyond(&expected, &native, 1).pixels(), 0);
@@ -64,7 +64,7 @@ fn each_map_has_its_own_colour_space_sampler_transform_and_coordinates() {
 
 on_each_driver!(a_new_texture_leaves_the_others_where_they_are);
 fn a_new_texture_leaves_the_others_where_they_are(adapter: &Adapter) {
-    let (mut cpu, mut gpu) = (CpuRenderer::new(), GpuRenderer::new(adapter).unwrap());
+    let (mut cpu, mut gpu) = (CpuRenderer::new(), renderer(adapter));
     let mut draw = |gpu: &mut GpuRenderer, texture: &Texture| {
         let frame = square(&Material { texture: Some(texture.clone()), ..Material::default() });
         assert_draws(gpu, &frame, &cpu.render(&frame).unwrap(), &format!("{texture:?}"));

@@ -21,8 +21,9 @@ use super::exact::pipelines::PipelineKey;
 use super::exact::plan::Plan;
 use super::source::Atomics;
 use super::tiles::Tile;
+use super::{Adapter, Arithmetic, GpuRenderer};
 use crate::scene::MeshData;
-use crate::{Adapter, Difference, Frame, Gamma, Image, Mesh, Renderer, Texture, Wrap};
+use crate::{Difference, Frame, Gamma, Image, Mesh, Renderer, Texture, Wrap};
 
 /// Sums and products whose order changes only a last bit: as they are, and in another order.
 pub(super) const REASSOCIATIONS: [(&str, &str); 2] = [
@@ -77,6 +78,11 @@ pub(super) fn dispatches_of(frame: &Frame) -> Vec<PipelineKey> {
     let (plan, tile) = (Plan::new(frame), Tile { corner: [0; 2], size: frame.size });
     let list = DispatchList::new(frame, &plan, tile, Atomics::Narrow, 1 << 20);
     list.find_opaque(true).shade(frame.size[1]).dispatches.iter().map(|it| it.pipeline).collect()
+}
+
+/// With no self-check, which takes SwiftShader ten seconds.
+fn renderer(adapter: &Adapter) -> GpuRenderer {
+    GpuRenderer::unchecked(adapter, adapter.atomics()[0], Arithmetic::Fenced, |it| it).unwrap()
 }
 
 #[track_caller]
