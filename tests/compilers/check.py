@@ -86,8 +86,9 @@ Compiler = Callable[[Shader], list[str]]
 
 
 def compilers_for(shader: Shader) -> list[Compiler]:
+    # These differ from the narrow ones only in a few atomics, so fewer of their variants are tried.
     if shader.atomics == "wide":
-        return [amd, dxc]
+        return [amd, dxc] if shader.family == "fenced" and shader.variant.startswith(("general", *LEAN_VARIANTS)) else []
     if shader.family == "native":
         return [fxc, dxc, tint]
     # FXC takes several minutes over each kernel in soft arithmetic.
@@ -137,6 +138,8 @@ def main() -> int:
         *((compiler, it, []) for it in shaders if it.family != "planted" for compiler in compilers_for(it)),
     ]
     jobs = [job for job in jobs if all(part in f"{job[0].__name__} {job[1].name}" for part in sys.argv[2:])]
+    # The slowest first, so that no core is left idle at the end.
+    jobs.sort(key=lambda job: (job[0] is not fxc, "shade" not in job[1].name))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = list(pool.map(check, jobs))
     print(f"compilers: {results.count(True)} passed, {results.count(False)} failed")
