@@ -102,6 +102,7 @@ impl<S: Simd> Lanes for Floats<S> {
 
 /// For each lane, the lane that it is to be copied from.
 pub(super) struct Permutation<S: Simd> {
+    #[cfg_attr(not(any(target_arch = "x86", target_arch = "x86_64")), expect(dead_code))]
     lanes: Ints<S>,
     bytes: u8x64<S>,
 }
