@@ -5,6 +5,7 @@ struct Corner {
     normal: vec3f,
     uvs: vec4f,
     color: u32,
+    tangent: i32,
 }
 
 struct Interpolant {
@@ -31,11 +32,13 @@ struct Facet {
     normal: Interpolant,
     uv_alpha: Interpolant,
     second_uv: Interpolant,
+    tangent: Interpolant,
+    handedness: f32,
     color: Interpolant,
     gloss: Interpolant,
 }
 
-const ANY_MAP = COLOR_MAP | SPECULAR_MAP | EMISSION_MAP;
+const ANY_MAP = COLOR_MAP | MORE_MAPS;
 const TINTED = COLORED | ANY_MAP | FLAT | GOURAUD;
 
 fn homogeneous(eye: vec3f) -> vec3f {
@@ -64,6 +67,11 @@ fn area_planes(flags: u32, eye: array<vec3f, 3>) -> array<vec3f, 3> {
     return array(cross3(to_c, turned), cross3(turned, to_b), whole * turn);
 }
 
+fn unpack_tangent(word: i32) -> vec3f {
+    let parts = (vec3(word) << vec3(22u, 12u, 2u)) >> vec3(22u);
+    return vec3(from_integer(parts.x), from_integer(parts.y), from_integer(parts.z));
+}
+
 fn prepare(draw: DrawParams, material: MaterialParams, corners: array<Corner, 3>, id: i32) -> Facet {
     let a = corners[0];
     let b = corners[1];
@@ -74,6 +82,10 @@ fn prepare(draw: DrawParams, material: MaterialParams, corners: array<Corner, 3>
     facet.areas = area_planes(draw.flags, eye);
     facet.side = select(1.0, -1.0, uses(material.flags, TWO_SIDED) & ((id & 1) == 1));
     facet.normal = interpolant(a.normal, b.normal, c.normal);
+    if uses(material.flags, TANGENTS) {
+        facet.tangent = interpolant(unpack_tangent(a.tangent), unpack_tangent(b.tangent), unpack_tangent(c.tangent));
+        facet.handedness = select(1.0, -1.0, (a.tangent < 0) != has(draw.flags, MIRRORED));
+    }
     if !uses(material.flags, TINTED) {
         return facet;
     }

@@ -24,7 +24,29 @@ fn arrival(light: LightParams, flags: u32, position: vec3f) -> Arrival {
         let inside = strength * power(cosine, light.spot_exponent);
         strength = select(inside, 0.0, cosine < light.spot_cosine);
     }
+    if uses(flags, WINDOWED) {
+        let reach = min(square * light.inverse_range_squared, 1.0);
+        let cosine = dot3(to_light, light.spot_axis);
+        let cone = saturated(cosine * light.cone_scale + light.cone_offset);
+        strength *= (1.0 - reach * reach) * (cone * cone);
+    }
     return Arrival(to_light, strength);
+}
+
+fn towards_viewer(flags: u32, position: vec3f) -> vec3f {
+    if uses(flags, LOCAL_VIEWER) {
+        return position * -inverse_length(position);
+    }
+    return vec3(0.0, 0.0, 1.0);
+}
+
+// Written out where Rust has a loop, since a variable index would put the arrays in memory.
+fn irradiance(n: vec3f) -> vec3f {
+    let c = frame.irradiance;
+    let linear = (n.x * c[0].rgb + n.y * c[1].rgb) + n.z * c[2].rgb;
+    let squares = ((linear + (n.x * n.x) * c[3].rgb) + (n.y * n.y) * c[4].rgb) + (n.z * n.z) * c[5].rgb;
+    let sum = ((squares + (n.x * n.y) * c[6].rgb) + (n.y * n.z) * c[7].rgb) + (n.z * n.x) * c[8].rgb;
+    return max(sum, vec3(0.0));
 }
 
 struct Lit {
@@ -35,11 +57,14 @@ struct Lit {
 
 fn illuminate(material: MaterialParams, position: vec3f, normal: vec3f, specular_color: vec3f) -> Lit {
     var to_viewer = vec3(0.0, 0.0, 1.0);
-    if uses(material.flags, SPECULAR) && uses(material.flags, LOCAL_VIEWER) {
-        to_viewer = position * -inverse_length(position);
+    if uses(material.flags, SPECULAR) {
+        to_viewer = towards_viewer(material.flags, position);
     }
     let twice_n_dot_e = dot3(normal, to_viewer) * 2.0;
     var ambient = frame.ambient;
+    if uses(material.flags, ENVIRONMENT) {
+        ambient += irradiance(normal);
+    }
     var diffuse = vec3(0.0);
     var specular = vec3(0.0);
     for (var index = 0u; index < select(LIGHTS, frame.light_count, LIGHTS == 0u); index++) {

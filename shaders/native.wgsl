@@ -13,6 +13,7 @@ struct PaddedVertex {
     position: vec3f,
     color: u32,
     normal: vec3f,
+    tangent: i32,
     uvs: vec4f,
 }
 
@@ -35,6 +36,7 @@ struct ChunkDraw {
 @group(0) @binding(7) var<storage> vertices: array<PaddedVertex>;
 @group(0) @binding(8) var<storage> indices: array<u32>;
 @group(0) @binding(9) var texel_pool: texture_2d_array<u32>;
+@group(0) @binding(10) var<storage> map_table: array<MapParams>;
 
 // With a constant index lavapipe would compile the light's place in, anew for each frame.
 fn light_at(index: u32) -> LightParams {
@@ -71,9 +73,16 @@ fn surface_of(position: vec3f, normal: vec3f, is_front: bool) -> Surface {
     return plain_surface(this_material, Point(position, normal, side));
 }
 
+// No physical material comes this way. Saying so spares a general pipeline all that code.
+fn without_physical(given: MaterialParams) -> MaterialParams {
+    var material = given;
+    material.flags &= ~PHYSICAL;
+    return material;
+}
+
 @fragment
 fn lean_fragment(in: Lean, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    return shade(this_material, surface_of(in.position, in.normal, is_front));
+    return shade(without_physical(this_material), surface_of(in.position, in.normal, is_front));
 }
 
 struct Varyings {
@@ -133,27 +142,22 @@ fn classic_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @loc
         surface.emission = select(in.gloss, in.back_gloss, is_reversed);
     }
     if uses(material.flags, COLOR_MAP) {
-        tint *= texel_of(material.maps[0], uvs);
-    }
-    if uses(material.flags, SPECULAR_MAP) {
-        surface.specular *= texel_of(material.maps[1], uvs).rgb;
-    }
-    if uses(material.flags, EMISSION_MAP) {
-        surface.emission *= texel_of(material.maps[2], uvs).rgb;
+        tint *= texel_of(material.color_map, uvs);
     }
     if (has(flags, CUTOUT) && tint.a * material.opacity < material.cutoff) || is_past_section(flags, in.position) {
         discard;
     }
     surface.tint = tint.rgb;
-    return shade(material, surface);
+    return shade(without_physical(material), surface);
 }
 
 // What needs a whole primitive at once pulls its own vertices: flat shading, lines and points of
-// any width, and translucent primitives, which arrive sorted from back to front.
+// any width, and translucent primitives, which arrive sorted from back to front. Physical materials
+// and further maps come this way too, so that they are the stages' own.
 
 fn corner_at(index: u32) -> Corner {
     let it = vertices[index];
-    return Corner(it.position, it.normal, it.uvs, it.color);
+    return Corner(it.position, it.normal, it.uvs, it.color, it.tangent);
 }
 
 // `primitive` counts from the start of the chunk.

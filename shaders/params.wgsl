@@ -1,7 +1,8 @@
 // Twin of src/render/params.rs, which explains the fields. A test compares the two layouts.
 // The constants in capitals come from src/render/constants.rs and features.rs.
 //
-// Each backend declares `frame`, and `light_at`, which reads the last field of Rust's `FrameParams`.
+// Each backend declares `frame`; `light_at`, which reads the last field of Rust's `FrameParams`;
+// and `map_table`.
 
 struct FrameParams {
     background: vec4f,
@@ -27,6 +28,14 @@ struct FrameParams {
     flags: u32,
     zero: u32,
     is_unrounded: u32,
+    environment_texels: u32,
+    albedo_texels: u32,
+    backdrop_texels: u32,
+    backdrop_centre: vec2f,
+    backdrop_scale: f32,
+    blur_unit: f32,
+    to_environment: array<vec4f, 3>,
+    irradiance: array<vec4f, 9>,
 }
 
 struct LightParams {
@@ -37,8 +46,11 @@ struct LightParams {
     attenuation: vec3f,
     spot_exponent: f32,
     ambient: vec3f,
+    inverse_range_squared: f32,
     diffuse: vec3f,
+    cone_scale: f32,
     specular: vec3f,
+    cone_offset: f32,
 }
 
 struct DrawParams {
@@ -60,9 +72,32 @@ struct MaterialParams {
     emission: vec3f,
     flags: u32,
     min_specular_cosine: f32,
-    maps: array<MapParams, MAP_SLOTS>,
-    // Spelled out, since naga drops `@size` when it writes GLSL.
-    padding: array<vec4u, 2>,
+    exposure: f32,
+    first_map: u32,
+    more_maps: u32,
+    color_map: MapParams,
+    terms: vec3f,
+    metallic: f32,
+    sheen: vec3f,
+    sheen_roughness: f32,
+    absorption: vec3f,
+    roughness: f32,
+    anisotropy_turn: vec2f,
+    anisotropy: f32,
+    specular_weight: f32,
+    coat: f32,
+    coat_roughness: f32,
+    iridescence: f32,
+    film_ior: f32,
+    film_thickness: vec2f,
+    transmission: f32,
+    thickness: f32,
+    inverse_ior: f32,
+    blur_share: f32,
+    backdrop_weight: f32,
+    normal_scale: f32,
+    coat_normal_scale: f32,
+    occlusion_strength: f32,
 }
 
 struct MapParams {
@@ -72,6 +107,7 @@ struct MapParams {
     first_texel: u32,
     size: vec2f,
     last_level: f32,
+    role: u32,
 }
 
 // For each word of flags, the features that something may have, and those that everything has.
@@ -86,6 +122,15 @@ override STEP_POSSIBLE: u32;
 override STEP_CERTAIN: u32;
 // The number of lights, so that their loop can be unrolled; or 0 where it is not fixed.
 override LIGHTS: u32;
+
+// In Rust these are methods of `Lanes` and `V3`.
+fn saturated(x: f32) -> f32 {
+    return min(max(x, 0.0), 1.0);
+}
+
+fn largest(v: vec3f) -> f32 {
+    return max(max(v.x, v.y), v.z);
+}
 
 // The constants meet each other first, or AMD's compiler would not fold this.
 fn has_any(flags: u32, features: u32, possible: u32, certain: u32) -> bool {

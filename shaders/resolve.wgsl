@@ -21,6 +21,9 @@ fn color_byte(light: f32) -> u32 {
 }
 
 fn resolve(sum: vec4f) -> u32 {
+    if uses(frame.flags, BACKDROP) {
+        return pack_light(sum.rgb * frame.sample_share);
+    }
     var scale = frame.sample_share;
     var alpha = 255u;
     if frame.background.a == 0.0 {

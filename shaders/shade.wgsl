@@ -7,15 +7,36 @@ fn radiance(material: MaterialParams, surface: Surface) -> vec3f {
         return surface.tint + surface.emission;
     } else if uses(material.flags, DEBUG_VIEW) {
         return surface.normal * material.diffuse + (surface.specular * surface.position.z + surface.emission);
+    } else if uses(material.flags, PHYSICAL) {
+        let layers = layers_at(material, surface);
+        let lit = illuminate_physical(material, surface, layers);
+        return (lit.ambient + lit.diffuse) + (lit.specular + surface.emission * (1.0 - layers.coat_share));
     }
     let lit = illuminate(material, surface.position, surface.normal, surface.specular);
     return (lit.ambient + lit.diffuse) * surface.tint + (lit.specular + surface.emission);
 }
 
-fn tone_map(light: vec3f) -> vec3f {
-    return min(light, vec3(1.0));
+fn neutral(unbounded: vec3f) -> vec3f {
+    var light = min(max(unbounded, vec3(0.0)), vec3(MAGNIFY));
+    let least = min(min(min(light.x, light.y), light.z), 0.08f);
+    light -= least - least * least * 6.25;
+    let peak = max(largest(light), 0.76f);
+    let compressed = 1.0 - reciprocal(peak - 0.52f) * 0.0576f;
+    let whiteness = 1.0 - reciprocal((peak - compressed) * 0.15f + 1.0);
+    return lerp(light * (compressed * reciprocal(peak)), vec3(compressed), whiteness);
+}
+
+fn tone_map(material: MaterialParams, given: vec3f) -> vec3f {
+    var light = given;
+    if uses(material.flags, EXPOSED) {
+        light *= material.exposure;
+    }
+    if uses(material.flags, NEUTRAL) {
+        light = neutral(light);
+    }
+    return min(light, vec3(select(1.0, MAX_LIGHT, uses(material.flags, BACKDROP))));
 }
 
 fn shade(material: MaterialParams, surface: Surface) -> vec4f {
-    return vec4(tone_map(radiance(material, surface)), surface.alpha);
+    return vec4(tone_map(material, radiance(material, surface)), surface.alpha);
 }

@@ -23,6 +23,10 @@ fn rsqrt(x: f32) -> f32 {
     return better * (1.5000004f - (x * 0.5 * better) * better);
 }
 
+fn root(x: f32) -> f32 {
+    return max(x, 0.0) * rsqrt(max(x, TINY_SQUARED));
+}
+
 fn quartic(x: f32, c: array<f32, 5>) -> f32 {
     let square = x * x;
     return (x * c[1] + c[0]) + square * ((x * c[3] + c[2]) + square * c[4]);
@@ -44,6 +48,11 @@ fn exponential(unbounded: f32) -> f32 {
 
 fn power(x: f32, exponent: f32) -> f32 {
     return exponential(logarithm(min(max(x, TINY_SQUARED), 1.0)) * exponent);
+}
+
+fn cosine_of_turns(x: f32) -> f32 {
+    let nearest = x - floor(x + 0.5);
+    return quartic(nearest * nearest, COSINE_TERMS);
 }
 
 fn dot3(a: vec3f, b: vec3f) -> f32 {

@@ -7,6 +7,7 @@ struct Surface {
     alpha: f32,
     specular: vec3f,
     emission: vec3f,
+    finish: Finish,
 }
 
 struct Point {
@@ -29,7 +30,7 @@ fn point_at(draw: DrawParams, facet: Facet, ray: vec2f, hit: Hit) -> Point {
 
 fn plain_surface(material: MaterialParams, point: Point) -> Surface {
     let normal = point.normal * (inverse_length(point.normal) * point.side);
-    return Surface(point.position, normal, vec3(1.0), 1.0, material.specular, material.emission);
+    return Surface(point.position, normal, vec3(1.0), 1.0, material.specular, material.emission, plain_finish(material));
 }
 
 fn weight_step(hit: Hit, change: vec3f, footprint: f32) -> vec2f {
@@ -63,7 +64,7 @@ fn alpha_at(material: MaterialParams, facet: Facet, ray: vec2f) -> f32 {
     if !uses(material.flags, COLOR_MAP) {
         return alpha;
     }
-    return alpha * map_at(material.maps[0], facet, hit, frame.sample_footprint).a;
+    return alpha * map_at(material.color_map, facet, hit, frame.sample_footprint).a;
 }
 
 fn surface_at(draw: DrawParams, material: MaterialParams, facet: Facet, ray: vec2f, hit: Hit) -> Surface {
@@ -75,16 +76,27 @@ fn surface_at(draw: DrawParams, material: MaterialParams, facet: Facet, ray: vec
         surface.emission = value_at(facet.gloss, hit.weights);
     }
     if uses(material.flags, COLOR_MAP) {
-        let texel = map_at(material.maps[0], facet, hit, frame.shading_footprint);
+        let texel = map_at(material.color_map, facet, hit, frame.shading_footprint);
         surface.tint *= texel.rgb;
         surface.alpha *= texel.a;
     }
-    if uses(material.flags, SPECULAR_MAP) {
-        surface.specular *= map_at(material.maps[1], facet, hit, frame.shading_footprint).rgb;
+    var finish = surface.finish;
+    if uses(material.flags, MORE_MAPS) {
+        for (var index = 0u; index < material.more_maps; index++) {
+            let map = map_table[material.first_map + index];
+            apply_map(material, map.role, map_at(map, facet, hit, frame.shading_footprint), &finish);
+        }
+        surface.specular *= finish.specular_tint;
+        surface.emission *= finish.emission_tint;
     }
-    if uses(material.flags, EMISSION_MAP) {
-        surface.emission *= map_at(material.maps[2], facet, hit, frame.shading_footprint).rgb;
+    if uses(material.flags, TANGENTS) {
+        let tangent = matrix_times(draw.model_view, value_at(facet.tangent, hit.weights));
+        orient(material, surface.normal, tangent * facet.side, facet.handedness * facet.side, &finish);
+        surface.normal = finish.normal;
+    } else {
+        finish.coat_normal = surface.normal;
     }
+    surface.finish = finish;
     surface.alpha = select(1.0, min(max(surface.alpha, 0.0), 1.0), has(draw.flags, BLEND));
     return surface;
 }

@@ -36,27 +36,28 @@ struct Taps {
     share: f32,
 }
 
-fn taps(flags: u32, axis: u32, u: f32, size: f32) -> Taps {
+fn taps(flags: u32, axis: u32, u: f32, size: f32, detail: f32) -> Taps {
     let last = to_integer(size) - 1;
     let place = wrap(flags, axis, u) * size - 0.5;
     let first = to_integer(floor(place));
     let before = select(0, last, map_has(flags, REPEAT_U << axis));
     let after = last - before;
     let share = place - floor(place);
+    let is_nearest = map_has(flags, NEAREST) != (map_has(flags, OTHER_WHEN_SHRUNK) & (detail > 0.0));
     return Taps(
         select(first, before, first < 0),
         select(after, first + 1, first < last),
-        select(share, floor(share + 0.5), map_has(flags, NEAREST)),
+        select(share, floor(share + 0.5), is_nearest),
     );
 }
 
-fn bilinear(map: MapParams, uv: vec2f, level: f32) -> vec4f {
+fn bilinear(map: MapParams, uv: vec2f, level: f32, detail: f32) -> vec4f {
     let texels = map.first_texel;
     let shrink = bitcast<f32>((127 - to_integer(level)) << 23u);
     let width = max(floor(shrink * map.size.x), 1.0);
     let height = max(floor(shrink * map.size.y), 1.0);
-    let across = taps(map.flags, 0u, uv.x, width);
-    let down = taps(map.flags, 1u, uv.y, height);
+    let across = taps(map.flags, 0u, uv.x, width, detail);
+    let down = taps(map.flags, 1u, uv.y, height, detail);
     let start = i32(fetch(texels, to_integer(level)));
     let upper = filter_row(map.flags, texels, start + down.first * to_integer(width), across);
     let lower = filter_row(map.flags, texels, start + down.second * to_integer(width), across);
@@ -77,14 +78,18 @@ fn texels_squared(map: MapParams, stride: vec2f) -> f32 {
 
 fn trilinear(map: MapParams, uv: vec2f, steps: array<vec2f, 2>) -> vec4f {
     let longest = max(texels_squared(map, steps[0]), texels_squared(map, steps[1]));
-    let detail = min(logarithm(max(longest, 1.0)) * 0.5, map.last_level);
-    var level = floor(detail);
-    let share = detail - level;
+    let detail = logarithm(max(longest, 1.0)) * 0.5;
+    var wanted = min(detail, map.last_level);
+    if map_has(map.flags, NEAREST_LEVEL) {
+        wanted = floor(wanted + 0.5);
+    }
+    var level = floor(wanted);
+    let share = wanted - level;
     // A loop where Rust has two calls, which halves what a driver must compile. Blending from
     // zero with a share of one gives the finer level exactly.
     var color = vec4(0.0);
     for (var turn = 0; turn < select(1, 2, share > 0.0); turn++) {
-        color = blend(color, bilinear(map, uv, level), select(share, 1.0, turn == 0));
+        color = blend(color, bilinear(map, uv, level, detail), select(share, 1.0, turn == 0));
         level = min(level + 1.0, map.last_level);
     }
     return color;

@@ -115,6 +115,17 @@ macro_rules! bail {
 }
 pub(crate) use bail;
 
+/// As [`warn`], for what each of many frames may have to say.
+#[cfg(feature = "cli")]
+pub(crate) fn warn_once(warning: String) {
+    use std::sync::{Mutex, PoisonError};
+    static SAID: Mutex<std::collections::BTreeSet<String>> =
+        Mutex::new(std::collections::BTreeSet::new());
+    if SAID.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.clone()) {
+        warn(warning);
+    }
+}
+
 /// Tells the user of something that did not stop the work.
 #[cfg(feature = "cli")]
 pub(crate) fn warn(warning: impl Display) {

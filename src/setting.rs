@@ -98,6 +98,16 @@ plain_setting! {
     bool: "true or false" if |_| true;
 }
 
+impl Setting for String {
+    fn parse(text: &str) -> Result<Self> {
+        Ok(text.into())
+    }
+
+    fn print(&self) -> String {
+        self.clone()
+    }
+}
+
 impl<T: Setting> Setting for [T; 3] {
     fn parse(text: &str) -> Result<Self> {
         let [a, b, c] = text.split(',').collect::<Vec<&str>>()[..] else {

@@ -1,5 +1,7 @@
 //! Whole frames: by backend, by instruction set, by feature and by amount of work.
 
+use std::io::Write;
+
 use divan::Bencher;
 use samepix::glam::{DMat4, DVec3};
 use samepix::*;
@@ -7,7 +9,7 @@ use samepix::*;
 use crate::scenes::{plain_view, ring_mesh, scene_of, time_frames};
 
 /// Each adds one thing to `plain`.
-const FEATURES: [&str; 10] = [
+const FEATURES: [&str; 14] = [
     "plain",
     "texture",
     "four samples",
@@ -18,6 +20,10 @@ const FEATURES: [&str; 10] = [
     "translucent",
     "edges",
     "points",
+    "environment",
+    "physical",
+    "physical, with maps and layers",
+    "rough glass",
 ];
 
 fn with_feature(bencher: Bencher, backend: Backend, feature: &str) {
@@ -40,6 +46,28 @@ fn with_feature(bencher: Bencher, backend: Backend, feature: &str) {
         "translucent" => view = view.opacity(0.5),
         "edges" => view = view.mode(Mode::Edges),
         "points" => view = view.mode(Mode::Points),
+        "environment" => view = view.look(Look::Studio),
+        "physical" => {
+            (material, view) = (
+                Material::physical([0.9, 0.6, 0.3], Physical::new(0.5, 0.4)),
+                view.look(Look::Studio),
+            )
+        }
+        "physical, with maps and layers" => {
+            let (mut physical, numbers) = (Physical::new(0.5, 0.4), Texture::linear(&weave).ok());
+            (physical.clearcoat, physical.sheen, physical.iridescence) =
+                (1.0, Color::gray(0.5), 1.0);
+            physical.metallic_roughness_map = numbers.clone();
+            (material, view) =
+                (Material::physical(Color::WHITE, physical), view.look(Look::Studio));
+            (material.texture, material.normal_map) = (texture, numbers);
+        }
+        "rough glass" => {
+            let mut glass = Physical::new(0.0, 0.4);
+            (glass.transmission, glass.thickness) = (1.0, 0.7);
+            (material, view) =
+                (Material::physical(Color::WHITE, glass), view.look(Look::Studio).grid(true));
+        }
         _ => {}
     }
     let mut scene = Scene::new();
@@ -124,4 +152,25 @@ fn picture_sides(bencher: Bencher, side: u32) {
         &Scene::builtin(),
         &View::new().size([side, side]).aa(1),
     );
+}
+
+/// The first frame under a panorama that no frame has had before, of which the picture is no part.
+#[divan::bench(sample_count = 5)]
+fn new_environment(bencher: Bencher) {
+    let scene = scene_of(
+        &shapes::sphere(1.0, 8),
+        &Material::physical(Color::WHITE, Physical::new(1.0, 0.5)),
+    );
+    let panorama = || {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        file.write_all(b"#?RADIANCE\n\n-Y 1024 +X 2048\n").unwrap();
+        let texels = (0..2048 * 1024).flat_map(|it: u32| [200, it as u8, (it >> 11) as u8, 128]);
+        file.write_all(&texels.collect::<Vec<u8>>()).unwrap();
+        file
+    };
+    bencher.with_inputs(panorama).bench_local_refs(|file| {
+        let view =
+            View::new().look(Look::Studio).environment(Environment::File(file.path().into()));
+        Frame::new(&scene, &view).unwrap()
+    });
 }

@@ -12,3 +12,6 @@ fn cross3(a: vec3f, b: vec3f) -> vec3f { return cross(a, b); }
 fn inverse_length(v: vec3f) -> f32 { return inverseSqrt(max(dot(v, v), TINY_SQUARED)); }
 fn normalized(v: vec3f) -> vec3f { return v * inverse_length(v); }
 fn lerp(a: vec3f, b: vec3f, t: f32) -> vec3f { return mix(a, b, t); }
+fn root(x: f32) -> f32 { return sqrt(max(x, 0.0)); }
+fn exponential(x: f32) -> f32 { return exp2(max(x, -60.0)); }
+fn cosine_of_turns(x: f32) -> f32 { return cos(6.2831853 * fract(x)); }

@@ -24,6 +24,7 @@ struct Step {
     queue: u32,
     queue_length: u32,
     size_classes: u32,
+    level: u32,
     part: Part,
     material: MaterialParams,
     frame: FrameParams,
@@ -38,6 +39,7 @@ struct Step {
 @group(0) @binding(4) var texel_pool: texture_2d_array<u32>;
 @group(0) @binding(5) var corner_pool: texture_2d_array<u32>;
 @group(0) @binding(6) var vertex_pool: texture_2d_array<u32>;
+@group(0) @binding(11) var<storage> map_table: array<MapParams>;
 
 var<private> this_step: Step;
 var<private> frame: FrameParams;
@@ -119,12 +121,12 @@ fn material_of(part: Part) -> MaterialParams {
 fn corner_at(part: Part, material_flags: u32, index: u32) -> Corner {
     let address = part.first_vertex + index + vec3(0u, 1u, 2u) * part.vertices;
     let first = load(vertex_pool, MESH_ROW_BITS, address.x);
-    let normal = load(vertex_pool, MESH_ROW_BITS, address.y).xyz;
+    let normal = load(vertex_pool, MESH_ROW_BITS, address.y);
     var uvs = vec4(0u);
     if uses(material_flags, ANY_MAP) {
         uvs = load(vertex_pool, MESH_ROW_BITS, address.z);
     }
-    return Corner(bitcast<vec3f>(first.xyz), bitcast<vec3f>(normal), bitcast<vec4f>(uvs), first.w);
+    return Corner(bitcast<vec3f>(first.xyz), bitcast<vec3f>(normal.xyz), bitcast<vec4f>(uvs), first.w, bitcast<i32>(normal.w));
 }
 
 // `primitive` counts from the start of the part.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::flags::{RendererFlags, ViewFlags};
-use super::{Outcome, load, say};
+use super::{Outcome, load, say, warn_of_omissions};
 use crate::error::warn;
 use crate::image::{Format, highlight};
 use crate::output::Inputs;
@@ -29,6 +29,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let frame = Frame::new(&scene, &arguments.view.0)?;
     let other = arguments.renderer.backend.unwrap_or(Backend::Gpu).on_adapter(&mut warn)?;
     let mut other = other.unwrap_or_else(|| Box::new(CpuRenderer::new()));
+    warn_of_omissions(&frame, &*other);
     let mut cpu = arguments.renderer.cpu()?;
     let (actual, expected) = (other.render(&frame)?, cpu.render(&frame)?);
     say(format!("{}  {}", actual.hash(), other.describe()))?;

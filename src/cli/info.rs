@@ -44,6 +44,9 @@ fn as_json(summary: &Summary) -> serde_json::Value {
         "closed": summary.volume.is_some(),
         "volume": summary.volume.map(|it| tidy(it, it)),
         "animations": summary.animations.iter().map(|it| json!({ "name": it.name, "seconds": tidy(it.seconds, it.seconds) })).collect::<Vec<_>>(),
+        "scenes": summary.scenes,
+        "cameras": summary.cameras,
+        "variants": summary.variants,
         "materials": summary.materials,
         "textures": summary.textures.iter().map(|[width, height]| json!({ "width": width, "height": height })).collect::<Vec<_>>(),
     })
@@ -56,6 +59,14 @@ fn counted(items: Vec<String>) -> String {
         count @ ..=SHOWN => format!("{count}: {}", items.join(", ")),
         count => format!("{count}: {}, ...", items[..SHOWN].join(", ")),
     }
+}
+
+fn numbered(names: &[String]) -> Vec<String> {
+    names
+        .iter()
+        .enumerate()
+        .map(|(number, name)| format!("[{number}] {name}").trim().into())
+        .collect()
 }
 
 fn as_table(summary: &Summary) -> String {
@@ -77,8 +88,7 @@ fn as_table(summary: &Summary) -> String {
     rows.push(("area", tidy(summary.area, summary.area).to_string()));
     rows.push(("closed", if summary.volume.is_some() { "yes" } else { "no" }.into()));
     rows.extend(summary.volume.map(|it| ("volume", tidy(it, it).to_string())));
-    let parts = summary.parts.iter().enumerate().map(|(number, name)| format!("[{number}] {name}"));
-    rows.push(("parts", counted(parts.collect())));
+    rows.push(("parts", counted(numbered(&summary.parts))));
     rows.push(("materials", counted(summary.materials.clone())));
     rows.push((
         "textures",
@@ -91,5 +101,10 @@ fn as_table(summary: &Summary) -> String {
         .iter()
         .map(|it| format!("{} ({:.2} s)", it.name, it.seconds).trim().to_owned());
     rows.push(("animations", counted(animations.collect())));
+    let scenes = if summary.scenes.len() > 1 { &summary.scenes[..] } else { &[] };
+    let choices =
+        [("scenes", scenes), ("cameras", &summary.cameras), ("variants", &summary.variants)];
+    let offered = choices.into_iter().filter(|it| !it.1.is_empty());
+    rows.extend(offered.map(|(name, list)| (name, counted(numbered(list)))));
     rows.iter().map(|(name, value)| format!("{name:11}{value}")).collect::<Vec<String>>().join("\n")
 }

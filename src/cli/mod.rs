@@ -23,9 +23,9 @@ use std::sync::{Mutex, PoisonError};
 
 use clap::{Parser, Subcommand};
 
-use crate::error::{complain, warn};
+use crate::error::{complain, warn, warn_once};
 use crate::output::{say, stem};
-use crate::{Result, Scene};
+use crate::{Frame, Renderer, Result, Scene};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -143,6 +143,11 @@ fn run(arguments: Arguments) -> Result<Outcome> {
         Some(Command::Integrate(arguments)) => integrate::run(arguments),
         Some(Command::Completions(arguments)) => integrate::print_completions(arguments),
     }
+}
+
+/// Prints what a picture of `frame` leaves out, unless that has been said.
+fn warn_of_omissions(frame: &Frame, renderer: &dyn Renderer) {
+    frame.warnings().iter().cloned().chain(renderer.warning(frame)).for_each(warn_once);
 }
 
 /// The scene in `file` with its warnings printed, or the built-in one.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 
 use super::flags::{RendererFlags, ViewFlags};
-use super::{Outcome, load, say, stem};
+use super::{Outcome, load, say, stem, warn_of_omissions};
 use crate::output::Inputs;
 use crate::{Frame, Result};
 
@@ -56,7 +56,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         let mark = if *repeats > 1 { format!(".{repeats}") } else { String::new() };
         let (scene, name) = (load(file)?, format!("{}.samepix{mark}.png", stem(file)));
         Inputs::new(&scene.inputs).refuse(Path::new(&name))?;
-        renderer.render(&Frame::new(&scene, &view)?)?.save(&name)?;
+        let frame = Frame::new(&scene, &view)?;
+        warn_of_omissions(&frame, &*renderer);
+        renderer.render(&frame)?.save(&name)?;
         say(format!("Wrote {name} instead of opening a window: {reason}."))?;
     }
     Ok(Outcome::Success)

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::flags::{RendererFlags, ViewFlags};
 use super::picture::PictureFlags;
-use super::{Outcome, load, progress};
+use super::{Outcome, load, progress, warn_of_omissions};
 use crate::error::bail;
 use crate::image::{Format, write_movie};
 use crate::limits::MAX_FRAMES;
@@ -62,7 +62,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let inputs = output::Inputs::new(&scene.inputs);
     inputs.refuse(&output)?;
     let gamma = view.gamma.or(scene.view.gamma);
-    let mut picture_of = |frame: Frame| picture.finish(renderer.render(&frame)?, format, gamma);
+    let mut picture_of = |frame: Frame| {
+        warn_of_omissions(&frame, &*renderer);
+        picture.finish(renderer.render(&frame)?, format, gamma)
+    };
     let is_numbered = numbered(&output, 0).is_some();
     let plays = scene.animation.is_some() && view.time.is_none() && view.frame.is_none();
     if frames.is_none() && turntable.is_none() && !(plays && (is_numbered || format == Format::Gif))
@@ -122,8 +125,15 @@ struct Film<'a> {
 
 impl<'a> Film<'a> {
     fn new(scene: &'a Scene, view: View, turntable: Option<u32>, plays: bool) -> Result<Self> {
-        let own =
-            scene.animation.as_ref().filter(|_| plays).map(|it| it.timing(&view)).transpose()?;
+        let chosen = scene.chosen(&view)?;
+        let own = chosen
+            .as_deref()
+            .unwrap_or(scene)
+            .animation
+            .as_ref()
+            .filter(|_| plays)
+            .map(|it| it.timing(&view))
+            .transpose()?;
         let view = if own.is_some() { view.frame(0) } else { view };
         let timing = own.unwrap_or(Timing { frames: 1, frames_a_second: Timing::USUAL_RATE });
         let turning = turntable.map(|_| Camera::for_turntable(scene, &view)).transpose()?;

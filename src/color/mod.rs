@@ -84,6 +84,11 @@ pub(crate) fn byte_from_unit(level: f64) -> u8 {
     (level * 255.0 + 0.5) as u8
 }
 
+/// Linear light and an alpha, as a mesh stores them.
+pub(crate) fn vertex_color([r, g, b, alpha]: [f64; 4]) -> [u8; 4] {
+    [srgb_from_linear(r), srgb_from_linear(g), srgb_from_linear(b), alpha].map(byte_from_unit)
+}
+
 // Both curves are those of IEC 61966-2-1, through libm because std's `powf` varies by platform.
 
 pub(crate) fn linear_from_srgb(level: f64) -> f64 {

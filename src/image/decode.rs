@@ -30,7 +30,9 @@ fn decode_any(bytes: &[u8]) -> Result<Image> {
             image.pixels_mut().iter_mut().for_each(|it| *it = colors[usize::from(it[0])]);
             Ok(image)
         }
-        Ok(format) if format.reading_enabled() => other(bytes, format),
+        Ok(format) if format.reading_enabled() && format != ImageFormat::Hdr => {
+            other(bytes, format)
+        }
         // TGA has no signature, and some of its headers look like an icon's.
         Ok(ImageFormat::Ico) | Err(_) => other(bytes, ImageFormat::Tga)
             .map_err(|_| Error::new("not a PNG, JPEG, BMP, GIF, netpbm, TIFF or whole TGA image")),
@@ -57,7 +59,12 @@ pub(super) fn check_size(width: u32, height: u32) -> Result<()> {
 
 /// Refuses a header that promises far more than any compression could put in `bytes`, before
 /// there is room made for it.
-fn check_promise(width: u32, height: u32, bytes: &[u8], pixels_a_byte: u64) -> Result<()> {
+pub(super) fn check_promise(
+    width: u32,
+    height: u32,
+    bytes: &[u8],
+    pixels_a_byte: u64,
+) -> Result<()> {
     const HARMLESS: u64 = 4096 * 4096;
     check_size(width, height)?;
     if u64::from(width) * u64::from(height) > HARMLESS.max(bytes.len() as u64 * pixels_a_byte) {

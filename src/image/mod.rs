@@ -4,6 +4,7 @@ mod decode;
 mod difference;
 mod dither;
 mod encode;
+mod hdr;
 #[cfg(feature = "cli")]
 mod movie;
 mod netpbm;
@@ -25,6 +26,7 @@ pub use dither::Dither;
 pub(crate) use encode::Format;
 #[cfg(feature = "cli")]
 pub(crate) use encode::gif_palette;
+pub(crate) use hdr::LightImage;
 #[cfg(feature = "cli")]
 pub(crate) use movie::write_movie;
 

@@ -16,7 +16,9 @@ mod stl;
 pub(crate) mod text;
 
 use std::path::Path;
+use std::sync::Arc;
 
+use crate::scene::edition::{Contents, Edition};
 use crate::{Error, Result, Scene};
 pub(crate) use companion::Folder;
 #[cfg(feature = "viewer")]
@@ -49,6 +51,23 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// Lets `scene` make its other editions by `make`, which may warn as loading does.
+    fn with_editions(
+        &self,
+        scene: Scene,
+        contents: Contents,
+        make: impl Fn(&mut Source, Edition) -> Result<Scene> + Send + Sync + 'static,
+    ) -> Scene {
+        let path = self.path.to_owned();
+        let contents = Arc::new(Contents { file: path.clone(), ..contents });
+        Scene { contents, ..scene }.with_editions(move |edition| {
+            let mut source =
+                Source { path: &path, warnings: Vec::new(), progress: &Progress::default() };
+            let scene = make(&mut source, edition)?;
+            Ok(Scene { warnings: source.warnings, ..scene })
+        })
+    }
+
     fn folder(&self) -> Folder<'a> {
         Folder::of(self.path, self.progress)
     }
@@ -62,8 +81,8 @@ pub(crate) fn model(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene
         Format::TextStl => stl::read_text(source, &text::decode(bytes)?),
         Format::BinaryStl => stl::read_binary(source, bytes),
         Format::Ply => ply::read(source, bytes),
-        Format::Gltf => gltf::read(source, &text::decode(bytes)?, None),
-        Format::Glb => gltf::read_binary(source, &bytes),
+        Format::Gltf => gltf::read_text(source, &text::decode(bytes)?),
+        Format::Glb => gltf::read_binary(source, bytes),
     }?;
     scene.warnings.append(&mut source.warnings);
     Ok(scene)

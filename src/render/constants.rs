@@ -1,5 +1,7 @@
 //! Numbers that the Rust stages and the shaders share. The shaders get them from here.
 
+use crate::scene::Role;
+
 macro_rules! shared {
     ($($(#[$doc:meta])* $name:ident: $kind:ty = $value:expr;)*) => {
         $($(#[$doc])* pub(crate) const $name: $kind = $value;)*
@@ -88,6 +90,8 @@ shared! {
     EXPONENTIAL_TERMS: [f32; 4] = [0.693_044_84, 0.241_280_21, 0.052_242_465, 0.013_426_688_5];
     /// The sRGB decoding curve above its straight foot; a minimax fit, within 0.06 of a level.
     DECODE_TERMS: [f32; 5] = [0.001_079_488, 0.027_619_112, 0.565_409_5, 0.515_748_1, -0.109_856_19];
+    /// cos(2πx) in powers of x², for x within a half of zero; a minimax fit, within 5e-5.
+    COSINE_TERMS: [f32; 5] = [0.999_959_8, -19.731_045, 64.673_46, -82.403_725, 45.646_862];
     /// One level of a byte.
     BYTE_STEP: f32 = 1.0 / 255.0;
     /// The slope of the decoding curve's foot.
@@ -99,6 +103,65 @@ shared! {
 
     /// The length of `FrameParams::lights`.
     LIGHT_SLOTS: u32 = crate::limits::MAX_LIGHTS as u32;
-    /// The length of `MaterialParams::maps`.
-    MAP_SLOTS: u32 = 3;
+
+    /// What a map is for: the values of `MapParams::role`.
+    COLOR_ROLE: u32 = Role::Color as u32;
+    EMISSION_ROLE: u32 = Role::Emission as u32;
+    SPECULAR_ROLE: u32 = Role::Specular as u32;
+    NORMAL_ROLE: u32 = Role::Normal as u32;
+    METAL_ROUGH_ROLE: u32 = Role::MetalRough as u32;
+    METAL_ROLE: u32 = Role::Metal as u32;
+    ROUGH_ROLE: u32 = Role::Rough as u32;
+    SPECULAR_GLOSS_ROLE: u32 = Role::SpecularGloss as u32;
+    OCCLUSION_ROLE: u32 = Role::Occlusion as u32;
+    SPECULAR_WEIGHT_ROLE: u32 = Role::SpecularWeight as u32;
+    COAT_ROLE: u32 = Role::Coat as u32;
+    COAT_ROUGH_ROLE: u32 = Role::CoatRough as u32;
+    COAT_NORMAL_ROLE: u32 = Role::CoatNormal as u32;
+    SHEEN_ROLE: u32 = Role::Sheen as u32;
+    SHEEN_ROUGH_ROLE: u32 = Role::SheenRough as u32;
+    ANISOTROPY_ROLE: u32 = Role::Anisotropy as u32;
+    IRIDESCENCE_ROLE: u32 = Role::Iridescence as u32;
+    FILM_ROLE: u32 = Role::Film as u32;
+    TRANSMISSION_ROLE: u32 = Role::Transmission as u32;
+    THICKNESS_ROLE: u32 = Role::Thickness as u32;
+
+    /// The least alpha, which is roughness squared. At zero a light's highlight would have no width.
+    MIN_ALPHA: f32 = two_to_the(-9);
+    /// Likewise of a sheen, whose fit does not hold below it.
+    MIN_SHEEN_ALPHA: f32 = two_to_the(-7);
+    /// The least N·V. A shading normal may face away from the eye where its triangle does not.
+    MIN_COSINE: f32 = two_to_the(-10);
+    /// What a clear coat reflects head on: it has an index of refraction of 1.5.
+    COAT_REFLECTANCE: f32 = 0.04;
+    /// The mean of (1 - cos)^5 over a hemisphere, weighted by the cosine.
+    MEAN_FRESNEL: f32 = 1.0 / 21.0;
+    LOG2_E: f32 = std::f32::consts::LOG2_E;
+
+    /// The eye's response as four Gaussians, in Fourier space (Belcour and Barla, 2017): one for
+    /// each of X, Y and Z, and X's second. For a path in nanometres, each gives
+    /// amplitude x cos(2π frequency path) x 2^(damping path²).
+    FILM_AMPLITUDES: [f32; 4] = [0.846_59, 1.000_221_8, 1.001_122_5, 0.153_868_3];
+    FILM_FREQUENCIES: [f32; 4] = [1.681e-3, 1.7953e-3, 2.2084e-3, 2.2399e-3];
+    FILM_DAMPINGS: [f32; 4] = [-2.464_912_3e-7, -5.299_464e-7, -3.765_942_4e-7, -2.579_050_7e-7];
+    /// The rows of the matrix from XYZ to linear sRGB.
+    RGB_FROM_XYZ: [[f32; 3]; 3] = [
+        [3.240_454_2, -1.537_138_5, -0.498_531_4],
+        [-0.969_266, 1.876_010_8, 0.041_556],
+        [0.055_643_4, -0.204_025_9, 1.057_225_2],
+    ];
+
+    /// The most light that a packed texel holds, and the least that sets its exponent.
+    MAX_LIGHT: f32 = 511.0 * 128.0;
+    MIN_LIGHT: f32 = two_to_the(-16);
+    /// A table of light starts with the index of each level, and from here on has their sizes.
+    SIZES_START: i32 = 16;
+    /// An environment's levels are for roughness 0, 1/8 and so on. The last is its irradiance too.
+    LAST_ENVIRONMENT_LEVEL: f32 = 8.0;
+    /// A table of albedos has this many steps of N·V across, and of roughness down.
+    ALBEDO_STEPS: i32 = 32;
+    /// Each of its words holds two fractions in these steps.
+    HALF_WORD_STEP: f32 = 1.0 / 65_535.0;
+    /// Where the table for a sheen starts, after that for GGX.
+    SHEEN_ALBEDOS: i32 = (ALBEDO_STEPS + 1) * (ALBEDO_STEPS + 1);
 }

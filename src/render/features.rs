@@ -92,12 +92,28 @@ features! {
         DEBUG_VIEW: UNUSUAL SHADE;
         /// Has vertex colours.
         COLORED: UNUSUAL ALPHA SHADE;
-        /// Has the first map, which multiplies its colour and opacity.
+        /// Has a map that multiplies its colour and opacity.
         COLOR_MAP: UNUSUAL ALPHA SHADE;
-        /// Has the second, which multiplies its highlights.
-        SPECULAR_MAP: UNUSUAL HEAVY SHADE;
-        /// Has the third, which multiplies its emission.
-        EMISSION_MAP: UNUSUAL HEAVY SHADE;
+        /// Has other maps, in the frame's table of them.
+        MORE_MAPS: UNUSUAL HEAVY SHADE;
+        /// Has tangents, for a normal map or for anisotropy.
+        TANGENTS: UNUSUAL HEAVY SHADE;
+        /// Lit by glTF's BRDF, and not by the Phong sum.
+        PHYSICAL: UNUSUAL HEAVY SHADE;
+        /// The parts of that BRDF that most materials lack.
+        CLEARCOAT: UNUSUAL HEAVY SHADE;
+        SHEEN: UNUSUAL HEAVY SHADE;
+        ANISOTROPY: UNUSUAL HEAVY SHADE;
+        IRIDESCENCE: UNUSUAL HEAVY SHADE;
+        TRANSMISSION: UNUSUAL HEAVY SHADE;
+        /// Lit from all around.
+        ENVIRONMENT: HEAVY SHADE;
+        /// Its light is multiplied by an exposure.
+        EXPOSED: HEAVY SHADE;
+        /// Its light passes the PBR Neutral curve.
+        NEUTRAL: HEAVY SHADE;
+        /// It is drawn to be seen through glass, so its pixels hold light, and not bytes.
+        BACKDROP: UNUSUAL HEAVY CLASSIFY SHADE;
         /// Back faces are lit with their normals reversed.
         TWO_SIDED: FREE;
         /// Highlights are by the half vector.
@@ -116,6 +132,8 @@ features! {
         ATTENUATED: OF_LIGHTS UNUSUAL SHADE;
         /// A light has a cone.
         SPOT: OF_LIGHTS UNUSUAL SHADE;
+        /// A light fades smoothly to the end of its range and the side of its cone, as glTF's do.
+        WINDOWED: OF_LIGHTS UNUSUAL HEAVY SHADE;
     }
     /// `MapParams::flags`: how a texture is sampled. Tested by [`map_has`].
     Map {
@@ -127,6 +145,10 @@ features! {
         TRANSFORMED: HEAVY ALPHA SHADE;
         /// Texels are not blended with their neighbours.
         NEAREST: FREE;
+        /// Where it is shrunk, the opposite of `NEAREST` holds.
+        OTHER_WHEN_SHRUNK: HEAVY ALPHA SHADE;
+        /// Mipmap levels are not blended.
+        NEAREST_LEVEL: HEAVY ALPHA SHADE;
         /// It repeats across, and down.
         REPEAT_U: FREE;
         REPEAT_V: FREE;
@@ -150,7 +172,7 @@ features! {
 }
 
 /// Has any map.
-pub(crate) const ANY_MAP: u32 = COLOR_MAP | SPECULAR_MAP | EMISSION_MAP;
+pub(crate) const ANY_MAP: u32 = COLOR_MAP | MORE_MAPS;
 
 /// Whether any of the bits of `features` is set in `flags`.
 #[inline(always)]

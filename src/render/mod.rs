@@ -3,6 +3,7 @@
 mod cache;
 mod constants;
 mod cpu;
+mod environment;
 mod features;
 mod frame;
 #[cfg(feature = "gpu")]
@@ -35,6 +36,11 @@ impl Scene {
 pub trait Renderer: Send {
     /// The backend and what it runs on, for people to read.
     fn describe(&self) -> String;
+
+    /// What it cannot draw of `frame`, if anything. The exact backends draw it all.
+    fn warning(&self, _frame: &Frame) -> Option<String> {
+        None
+    }
 
     /// Draws `frame` and returns its pixels.
     fn render(&mut self, frame: &Frame) -> Result<Image>;

@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::constants::{LIGHT_SLOTS, MAP_SLOTS};
+use super::constants::LIGHT_SLOTS;
 
 /// Declares a struct that shaders read, and lists its fields for the test of the two layouts.
 macro_rules! shader_struct {
@@ -73,7 +73,20 @@ shader_struct! {
         zero: u32,
         /// 1 if pixels hold the last bits of their floats. See `Frame::unrounded`.
         is_unrounded: u32,
-        padding: [u32; 3],
+        /// The addresses of the frame's tables in an adapter's pool. Zero until they are uploaded.
+        environment_texels: u32,
+        albedo_texels: u32,
+        backdrop_texels: u32,
+        /// Where the eye's axis meets the backdrop, and its pixels for each eye unit where w is 1.
+        backdrop_centre: [f32; 2],
+        backdrop_scale: f32,
+        /// The backdrop's pixels in a thousandth of the picture, which is the unit of blur.
+        blur_unit: f32,
+        /// The rows of the rotation from the eye's axes to the environment's.
+        to_environment: [[f32; 4]; 3],
+        /// The environment's light on a matte surface, as the colours that multiply x, y, z, xx,
+        /// yy, zz, xy, yz and zx of its normal.
+        irradiance: [[f32; 4]; 9],
         lights: [LightParams; LIGHT_SLOTS as usize],
     }
 }
@@ -90,11 +103,13 @@ shader_struct! {
         attenuation: [f32; 3],
         spot_exponent: f32,
         ambient: [f32; 3],
-        padding_0: u32,
+        /// One over the square of the distance at which it ends, or zero if it never does.
+        inverse_range_squared: f32,
         diffuse: [f32; 3],
-        padding_1: u32,
+        /// With `cone_offset`, from the cosine off its axis to 0 at its side and 1 within.
+        cone_scale: f32,
         specular: [f32; 3],
-        padding_2: u32,
+        cone_offset: f32,
     }
 }
 
@@ -116,6 +131,9 @@ shader_struct! {
 
 shader_struct! {
     /// A row of the table of materials. It fills a uniform block, so `native` can bind it as one.
+    ///
+    /// A physical material has its base colour in `diffuse`, what it reflects head on as a
+    /// dielectric in `specular`, and in `ambient` a light that is the same from every side.
     struct MaterialParams {
         ambient: [f32; 3],
         shininess: f32,
@@ -127,10 +145,41 @@ shader_struct! {
         flags: u32,
         /// Below this cosine a highlight is too faint to show, and is taken as zero.
         min_specular_cosine: f32,
-        padding_0: [u32; 3],
-        /// In the order of `COLOR_MAP` and the flags after it.
-        maps: [MapParams; MAP_SLOTS as usize],
-        padding_1: [u32; 8],
+        exposure: f32,
+        /// Which rows of the frame's table of maps are its own, besides `color_map`.
+        first_map: u32,
+        more_maps: u32,
+        color_map: MapParams,
+        /// For each of the ambient, diffuse and specular terms, 1 if it is on and 0 if not.
+        terms: [f32; 3],
+        metallic: f32,
+        sheen: [f32; 3],
+        sheen_roughness: f32,
+        /// How many times light is halved in each eye unit of the volume.
+        absorption: [f32; 3],
+        roughness: f32,
+        /// The cosine and sine of the anisotropy's rotation.
+        anisotropy_turn: [f32; 2],
+        anisotropy: f32,
+        specular_weight: f32,
+        coat: f32,
+        coat_roughness: f32,
+        iridescence: f32,
+        film_ior: f32,
+        /// In nanometres, where its map is 0 and where that is 1.
+        film_thickness: [f32; 2],
+        transmission: f32,
+        /// In eye units.
+        thickness: f32,
+        inverse_ior: f32,
+        /// The share of its roughness that blurs what is seen through it. Air blurs nothing.
+        blur_share: f32,
+        /// Undoes the exposure that the backdrop has had already.
+        backdrop_weight: f32,
+        normal_scale: f32,
+        coat_normal_scale: f32,
+        occlusion_strength: f32,
+        padding: [u32; 2],
     }
 }
 
@@ -145,6 +194,7 @@ shader_struct! {
         first_texel: u32,
         size: [f32; 2],
         last_level: f32,
-        padding: u32,
+        /// One of `COLOR_ROLE` and the constants after it.
+        role: u32,
     }
 }

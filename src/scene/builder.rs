@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::mesh::Attributes;
-use super::{Bounds, Mesh, MeshData, Placement, Smoothing, Topology, Vertex, normals};
+use super::{Bounds, Mesh, MeshData, Placement, Smoothing, Topology, Vertex, normals, tangents};
 use crate::Result;
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, is_in_range};
@@ -33,7 +33,11 @@ pub struct MeshBuilder {
     pub(crate) indices: Vec<u32>,
     pub(crate) normals: Vec<Vec3>,
     pub(crate) uvs: Vec<Vec2>,
+    pub(crate) second_uvs: Vec<Vec2>,
+    pub(crate) tangents: Vec<Vec4>,
     pub(crate) colors: Vec<[u8; 4]>,
+    /// Whether normals that face against their triangle's winding stay as they are.
+    pub(crate) keeps_normals: bool,
     pub(crate) smoothing: Smoothing,
     /// See [`MeshData::diagonals`].
     pub(crate) diagonals: Vec<u8>,
@@ -80,7 +84,10 @@ impl MeshBuilder {
             indices,
             normals: Vec::new(),
             uvs: Vec::new(),
+            second_uvs: Vec::new(),
+            tangents: Vec::new(),
             colors: Vec::new(),
+            keeps_normals: false,
             smoothing: Smoothing::ByAngle,
             diagonals: Vec::new(),
             placement: None,
@@ -100,6 +107,19 @@ impl MeshBuilder {
         self
     }
 
+    /// Gives each vertex a second pair; see [`Texture::uses_second_uvs`](crate::Texture).
+    pub fn second_uvs(mut self, uvs: impl IntoIterator<Item: Into<Vec2>>) -> Self {
+        self.second_uvs = collect(uvs);
+        self
+    }
+
+    /// Gives each vertex a tangent, as glTF does: the bitangent is the normal crossed with it,
+    /// times its fourth number. Without them, a material that needs tangents gets MikkTSpace's.
+    pub fn tangents(mut self, tangents: impl IntoIterator<Item: Into<Vec4>>) -> Self {
+        self.tangents = collect(tangents);
+        self
+    }
+
     /// Gives each vertex an sRGB colour and an alpha.
     pub fn colors(mut self, colors: impl IntoIterator<Item = [u8; 4]>) -> Self {
         self.colors = collect(colors);
@@ -113,9 +133,7 @@ impl MeshBuilder {
 
     /// For a mesh whose only possible fault is a position that is not finite.
     pub(crate) fn build_or_empty(self) -> Mesh {
-        self.build().unwrap_or_else(|_| {
-            Self::new(Topology::Triangles, Vec::new(), Vec::new()).build_or_empty()
-        })
+        self.build().unwrap_or_else(|_| Mesh::empty())
     }
 
     /// Builds one mesh for each distinct value in `parts`, which has one for each primitive, in
@@ -161,24 +179,45 @@ impl MeshBuilder {
             colors: !self.colors.is_empty(),
         };
         (self.positions, self.normals, self.uvs) = Default::default();
+        // Vertices are about to be dropped, moved and split. So that the attributes that lie
+        // beside them can follow, each carries its first index in place of its colour meanwhile.
+        let has_more = !self.second_uvs.is_empty() || !self.tangents.is_empty();
+        if has_more {
+            (0..).zip(&mut vertices).for_each(|(index, vertex)| vertex.color = index);
+        }
         if used.contains(&false) {
             vertices = Renumber::new(count).gather(&vertices, &mut self.indices);
         }
         if self.topology == Topology::Triangles {
-            normals::complete(&mut vertices, &mut self.indices, &self.smoothing);
+            normals::complete(
+                &mut vertices,
+                &mut self.indices,
+                &self.smoothing,
+                self.keeps_normals,
+            );
+        }
+        let firsts = || vertices.iter().map(|it| it.color as usize);
+        let second_uvs = (!self.second_uvs.is_empty())
+            .then(|| firsts().map(|it| stored_uv(self.second_uvs[it])).collect());
+        let tangents = (!self.tangents.is_empty())
+            .then(|| firsts().map(|it| tangents::pack(self.tangents[it])).collect());
+        if has_more {
+            vertices.iter_mut().for_each(|it| it.color = self.color(it.color as usize));
         }
         let mut mesh =
             MeshData::new(self.topology, Arc::new(vertices), self.indices, has, placement);
-        mesh.diagonals = self.diagonals;
+        (mesh.diagonals, mesh.second_uvs, mesh.tangents) = (self.diagonals, second_uvs, tangents);
         Ok(mesh)
     }
 
     /// Checks the arrays, and returns which vertices are in use.
-    fn check(&self) -> Result<Vec<bool>> {
+    pub(super) fn check(&self) -> Result<Vec<bool>> {
         let count = self.positions.len();
         let arrays = [
             ("normals", self.normals.len()),
             ("texture coordinates", self.uvs.len()),
+            ("second texture coordinates", self.second_uvs.len()),
+            ("tangents", self.tangents.len()),
             ("colours", self.colors.len()),
         ];
         if let Some((name, length)) = arrays.iter().find(|(_, it)| ![0, count].contains(it)) {
@@ -210,8 +249,12 @@ impl MeshBuilder {
             position: placement.store(self.positions[index]).to_array().map(flush),
             normal: normal.as_vec3().to_array().map(flush),
             uv: stored_uv(uv),
-            color: self.colors.get(index).map_or(u32::MAX, |it| u32::from_le_bytes(*it)),
+            color: self.color(index),
         }
+    }
+
+    fn color(&self, index: usize) -> u32 {
+        self.colors.get(index).map_or(u32::MAX, |it| u32::from_le_bytes(*it))
     }
 }
 

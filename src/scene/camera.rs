@@ -16,6 +16,8 @@ pub(crate) struct Camera {
     pub eye: DVec3,
     pub target: DVec3,
     pub up: Axis,
+    /// Anticlockwise about its axis, in degrees.
+    pub roll: f64,
     /// Vertical, in degrees.
     pub fov: f64,
     pub ortho: bool,
@@ -55,10 +57,12 @@ impl Camera {
     /// `backward` points towards the eye, in place of the view's preset.
     fn facing(scene: &Scene, view: &View, backward: Option<DVec3>) -> Result<Self> {
         let is_scripts_own = scene.script.is_some() && view.eye.is_none() && view.fov.is_none();
-        let view = view.or(&scene.view);
+        let chosen = scene.chosen(view)?;
+        let scene = chosen.as_deref().unwrap_or(scene);
+        let view = scene.settings(view)?;
         view.validate()?;
         scene.check_size()?;
-        let up = view.up.unwrap_or(Axis::Y);
+        let (up, roll) = (view.up.unwrap_or(Axis::Y), view.roll.unwrap_or(0.0));
         let (fov, ortho) = (view.fov.unwrap_or(View::USUAL_FOV), view.ortho.unwrap_or(false));
         let needs_framing = view.eye.is_none() || view.target.is_none();
         let moving = scene.animation.as_ref().filter(|_| needs_framing && view.has_moment());
@@ -93,11 +97,11 @@ impl Camera {
             let widened =
                 2.0 * libm::atan(half_height_at_unit_distance(fov) * height / width).to_degrees();
             let fov = if is_scripts_own && width < height { widened.min(179.0) } else { fov };
-            return Ok(Self { eye, target, up, fov, ortho });
+            return Ok(Self { eye, target, up, roll, fov, ortho });
         }
 
         let backward = backward.unwrap_or(up.front_view() * direction_of(view.preset));
-        let axes = axes(backward, up);
+        let axes = axes(backward, up, roll);
         let [width, height] = view.size_or_default().map(f64::from);
         let slopes = DVec2::new(width / height, 1.0) * half_height_at_unit_distance(fov) * FILL;
         let points = || positions().map(|position| axes.transpose() * (position - target));
@@ -105,19 +109,21 @@ impl Camera {
         // A lone point has no size to fit.
         let distance = if offset.z > 0.0 { offset.z } else { target.abs().max_element().max(1.0) };
         let target = target + axes * offset.with_z(0.0);
-        Ok(Self { eye: target + backward * distance, target, up, fov, ortho })
+        Ok(Self { eye: target + backward * distance, target, up, roll, fov, ortho })
     }
 
     /// As [`new`](Self::new), but far enough off for the scene to fit from all the way round.
     #[cfg(feature = "cli")]
     pub fn for_turntable(scene: &Scene, view: &View) -> Result<Self> {
+        let chosen = scene.chosen(view)?;
+        let scene = chosen.as_deref().unwrap_or(scene);
         let mut camera = Self::new(scene, view)?;
         if camera.axes().z_axis.cross(camera.up.front_view().y_axis) == DVec3::ZERO {
             bail!(
                 "the camera looks along the up axis, so a turn about it goes nowhere; change --view or --up"
             );
         }
-        if view.or(&scene.view).eye.is_some() {
+        if scene.settings(view)?.eye.is_some() {
             return Ok(camera);
         }
         let (backward, target) = (
@@ -142,7 +148,8 @@ impl Camera {
     /// `view` with this camera in place of its own.
     #[cfg(feature = "cli")]
     pub fn applied_to(&self, view: &View) -> View {
-        let view = View { preset: None, ..view.clone() };
+        let roll = (self.roll != 0.0 || view.camera.is_some()).then_some(self.roll);
+        let view = View { preset: None, roll, ..view.clone() };
         view.eye(self.eye).target(self.target).up(self.up).fov(self.fov).ortho(self.ortho)
     }
 
@@ -152,7 +159,12 @@ impl Camera {
 
     /// The camera's right, up and backward directions.
     pub fn axes(&self) -> DMat3 {
-        axes((self.eye - self.target).normalize(), self.up)
+        axes((self.eye - self.target).normalize(), self.up, self.roll)
+    }
+
+    /// Likewise as they would be with no roll, so that the first is level.
+    pub fn level_axes(&self) -> DMat3 {
+        Self { roll: 0.0, ..*self }.axes()
     }
 
     /// From the world to the eye's coordinates: x right, y up, looking along -z.
@@ -204,7 +216,7 @@ impl Camera {
 
     /// Moves the eye towards the upper pole, and never over either.
     pub fn raise(&mut self, degrees: f64) {
-        let axes = self.axes();
+        let axes = self.level_axes();
         let height = axes.z_axis.dot(self.up.front_view().y_axis).clamp(-1.0, 1.0);
         let elevation = libm::asin(height).to_degrees();
         self.rotate_eye(
@@ -286,8 +298,15 @@ fn half_height_at_unit_distance(fov: f64) -> f64 {
     libm::tan(fov.to_radians() / 2.0)
 }
 
-fn axes(backward: DVec3, up: Axis) -> DMat3 {
+fn axes(backward: DVec3, up: Axis, roll: f64) -> DMat3 {
     let front = up.front_view();
     let right = front.y_axis.cross(backward).normalize_or(front.x_axis);
-    DMat3::from_cols(right, backward.cross(right), backward)
+    let level = DMat3::from_cols(right, backward.cross(right), backward);
+    if roll == 0.0 { level } else { level * DMat3::from_rotation_z(roll.to_radians()) }
+}
+
+/// The roll that puts `above` at the top of the picture.
+pub(super) fn roll_of(backward: DVec3, above: DVec3, up: Axis) -> f64 {
+    let seen = axes(backward, up, 0.0).transpose() * above;
+    libm::atan2(-seen.x, seen.y).to_degrees()
 }

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, is_in_range};
-use crate::{Color, Gamma, Result};
+use crate::{Color, Environment, Gamma, Result};
 
 /// A light source. Start from one of the constructors, then change its fields.
 #[derive(Clone, Debug, PartialEq)]
@@ -97,18 +97,24 @@ impl Light {
 
     /// The lights of a view that names none. They follow the camera, so no side is ever dark:
     /// a key from the upper left, and two fills that light what it leaves, with no highlights.
-    pub(crate) fn studio(gamma: Gamma) -> Vec<Self> {
+    /// The built-in environment does the filling itself, and one from a file all the lighting.
+    pub(crate) fn defaults(environment: &Environment, gamma: Gamma) -> Vec<Self> {
         let lamp = |towards: [f64; 3], diffuse: [f32; 3], specular: f32| Self {
             diffuse: gamma.encode(diffuse),
             specular: Color::gray(specular),
             follows_camera: true,
             ..Self::directional(towards)
         };
-        vec![
-            lamp([-0.5, 0.64, 0.58], [0.96, 0.94, 0.9], 1.0),
-            lamp([0.75, -0.15, 0.6], [0.16, 0.18, 0.22], 0.0),
-            lamp([-0.3, -0.9, 0.1], [0.07, 0.065, 0.06], 0.0),
-        ]
+        let key = [-0.5, 0.64, 0.58];
+        match environment {
+            Environment::None => vec![
+                lamp(key, [0.96, 0.94, 0.9], 1.0),
+                lamp([0.75, -0.15, 0.6], [0.16, 0.18, 0.22], 0.0),
+                lamp([-0.3, -0.9, 0.1], [0.07, 0.065, 0.06], 0.0),
+            ],
+            Environment::Studio => vec![lamp(key, [0.4, 0.39, 0.37], 0.66)],
+            Environment::File(_) => Vec::new(),
+        }
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

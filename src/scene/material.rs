@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Shading, Texture};
+use super::{Physical, Shading, Texture};
 use crate::Color;
 
 /// The coefficients of the Phong model, with a texture and an opacity.
 ///
 /// Vertex colours and the texture multiply the ambient and diffuse terms, not the highlights.
+/// Its other maps and its [`physical`](Self::physical) part show only under
+/// [`Materials::Physical`](crate::Materials).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Material {
@@ -32,10 +34,20 @@ pub struct Material {
     /// Whether it ignores lights and shows its diffuse colour as it is.
     pub unlit: bool,
     /// Whether [`Cull::Auto`](crate::Cull::Auto) may hide the inside of a solid that is seen through.
+    /// Of a physical material it hides every back face.
     pub one_sided: bool,
-    /// Images that multiply its highlights and its emission, where it is lit at each sample.
-    pub(crate) specular_map: Option<Texture>,
-    pub(crate) emission_map: Option<Texture>,
+    /// An image that multiplies the colour of its highlights.
+    pub specular_map: Option<Texture>,
+    /// An image that multiplies its emission.
+    pub emission_map: Option<Texture>,
+    /// Multiplies the light that it gives off, which may so be far brighter than white.
+    pub emission_strength: f32,
+    /// Normals in the tangent frame, with green pointing up the image, as in glTF.
+    pub normal_map: Option<Texture>,
+    /// Multiplies their slopes.
+    pub normal_scale: f32,
+    /// With this, `diffuse` is its base colour, and the other Phong coefficients are not used.
+    pub physical: Option<Box<Physical>>,
     /// What a script asked for, which holds unless the view says otherwise.
     pub(crate) shading: Option<Shading>,
     /// Likewise, if it asked for only the edges, in this material.
@@ -72,6 +84,10 @@ impl Material {
             one_sided: false,
             specular_map: None,
             emission_map: None,
+            emission_strength: 1.0,
+            normal_map: None,
+            normal_scale: 1.0,
+            physical: None,
             shading: None,
             wireframe: None,
         }

@@ -4,12 +4,13 @@
 //! puts them back. A model at map coordinates, or a micron wide, so keeps its detail.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine2, DMat4, DVec3, Vec3};
 
 use super::builder::stored_uv;
+use super::tangents::{Chart, Tangent};
 use super::{Bounds, topology};
 use crate::once::get_or_make;
 
@@ -92,6 +93,8 @@ pub(crate) struct MeshData {
     pub vertices: Arc<Vec<Vertex>>,
     /// A second pair of texture coordinates for each vertex, which few meshes have.
     pub second_uvs: Option<Arc<[[f32; 2]]>>,
+    /// Likewise a tangent.
+    pub tangents: Option<Arc<[Tangent]>>,
     pub indices: Vec<u32>,
     pub has: Attributes,
     pub placement: Placement,
@@ -103,6 +106,7 @@ pub(crate) struct MeshData {
     is_solid: OnceLock<bool>,
     edges: OnceLock<Mesh>,
     points: OnceLock<Mesh>,
+    pub(super) with_tangents: Mutex<Vec<(Chart, Mesh)>>,
 }
 
 impl MeshData {
@@ -119,6 +123,7 @@ impl MeshData {
             stored_bounds: Bounds::around(vertices.iter().map(Vertex::point)),
             vertices,
             second_uvs: None,
+            tangents: None,
             indices,
             has,
             placement,
@@ -126,6 +131,7 @@ impl MeshData {
             is_solid: OnceLock::new(),
             edges: OnceLock::new(),
             points: OnceLock::new(),
+            with_tangents: Mutex::default(),
         }
     }
 
@@ -150,6 +156,11 @@ impl MeshData {
         [u, v, s, t]
     }
 
+    #[inline(always)]
+    pub fn tangent(&self, vertex: usize) -> Tangent {
+        self.tangents.as_ref().map_or(0, |it| it[vertex])
+    }
+
     /// Whether the triangles are closed shells that face outwards, so no back face shows outside.
     pub fn is_solid(&self) -> bool {
         *get_or_make(&self.is_solid, || {
@@ -171,6 +182,12 @@ impl From<MeshData> for Mesh {
 }
 
 impl Mesh {
+    pub(crate) fn empty() -> Self {
+        let placement = Placement { origin: DVec3::ZERO, scale: 1.0 };
+        let has = Attributes { normals: true, ..Attributes::default() };
+        MeshData::new(Topology::Triangles, Arc::default(), Vec::new(), has, placement).into()
+    }
+
     /// The wireframe: each edge of each polygon, once. Lines and points are their own.
     pub(crate) fn edges(&self) -> &Mesh {
         let data = &*self.0;

@@ -6,19 +6,24 @@ mod builder;
 pub(crate) mod builtin;
 mod camera;
 pub mod curves;
+pub(crate) mod edition;
+pub(crate) mod fixtures;
 pub(crate) mod grid;
 pub(crate) mod ifs;
 mod light;
+mod look;
 mod material;
 mod mesh;
 #[cfg(test)]
 mod models;
 pub(crate) mod motion;
 mod normals;
+mod physical;
 mod section;
 pub mod shapes;
 mod stack;
 mod summary;
+mod tangents;
 mod texture;
 mod topology;
 pub mod transforms;
@@ -29,7 +34,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use glam::{DMat4, DVec3, DVec4};
+use glam::{DMat3, DMat4, DVec3, DVec4};
 
 use crate::Result;
 use crate::error::bail;
@@ -39,17 +44,23 @@ pub use builder::MeshBuilder;
 #[cfg(feature = "gpu")]
 pub(crate) use builder::Renumber;
 pub(crate) use camera::Camera;
+use edition::{Contents, Edition, Editions};
+use fixtures::Fixtures;
 pub use ifs::{Ifs, hausdorff_distance};
 pub use light::{Light, LightKind};
+pub use look::{Effect, Environment, Look, Materials, Tone};
 pub use material::{Alpha, Material};
 pub use mesh::Mesh;
 pub(crate) use mesh::{MeshData, Placement, Topology, Vertex};
 pub(crate) use normals::Smoothing;
+pub use physical::Physical;
+pub(crate) use physical::{Role, phong_highlight};
 pub use section::Section;
 pub use stack::MatrixStack;
 pub use summary::{AnimationSummary, Summary};
+pub(crate) use tangents::Chart;
 pub(crate) use texture::MipChain;
-pub use texture::{Texture, Wrap};
+pub use texture::{Mipmaps, Texture, Wrap};
 pub(crate) use topology::{number_the_distinct, weld};
 pub use view::{
     Axis, Background, Cull, Mode, Preset, Shade, Shading, Show, Sides, Specular, Terms, View,
@@ -61,6 +72,9 @@ pub use view::{
 pub struct Scene {
     /// At rest.
     pub(crate) objects: Vec<Object>,
+    pub(crate) fixtures: Fixtures,
+    pub(crate) contents: Arc<Contents>,
+    pub(crate) editions: Option<Arc<Editions>>,
     pub(crate) animation: Option<Arc<dyn motion::Motion>>,
     /// The script that made it, if one did.
     pub(crate) script: Option<Arc<dyn motion::Motion>>,
@@ -97,6 +111,11 @@ impl Object {
             (name, material) if name == material => name.into(),
             (name, material) => format!("{name} ({material})"),
         }
+    }
+
+    /// Whether it is scaled to a single point.
+    pub fn is_collapsed(&self) -> bool {
+        DMat3::from_mat4(self.transform) == DMat3::ZERO
     }
 
     /// From the mesh's stored positions to the world.
@@ -150,12 +169,24 @@ impl Scene {
 
     /// The scene standing still at the moment of its animation that `view` picks.
     pub fn at(&self, view: &View) -> Result<Self> {
-        Ok(self.with_objects(self.objects_in(view)?.into_owned()))
+        let (whole, moment, frozen) = (self.clone(), view.clone(), self.edition_for(view)?);
+        let still = move |edition: Edition| {
+            let (scene, variant) =
+                (edition.scene.or(frozen.scene), edition.variant.or(frozen.variant));
+            let chosen = whole.edition(Edition { scene, variant, ..edition })?;
+            let chosen = chosen.as_deref().unwrap_or(&whole);
+            let fixtures = chosen.fixtures_in(&moment)?.into_owned();
+            let still = chosen.with_objects(chosen.objects_in(&moment)?.into_owned());
+            Ok(Self { fixtures, ..still })
+        };
+        let classic = still(Edition::default())?;
+        let classic = Self { warnings: self.warnings.clone(), ..classic };
+        Ok(if self.editions.is_some() { classic.with_editions(still) } else { classic })
     }
 
     /// A still scene of `objects`, which is looked at as this one is.
     pub(crate) fn with_objects(&self, objects: Vec<Object>) -> Self {
-        Self { objects, animation: None, bounds: OnceLock::new(), ..self.clone() }
+        Self { objects, animation: None, editions: None, bounds: OnceLock::new(), ..self.clone() }
     }
 
     /// The box around the scene at rest, unless it is empty.
@@ -191,7 +222,15 @@ impl Scene {
         Ok(objects.into())
     }
 
-    /// What was missing from the file, or had to be guessed.
+    /// The lights and cameras at the moment that `view` picks.
+    pub(crate) fn fixtures_in(&self, view: &View) -> Result<Cow<'_, Fixtures>> {
+        Ok(match self.animation.as_ref().filter(|_| view.has_moment()) {
+            Some(animation) => Cow::Owned(animation.fixtures_at(view)?),
+            None => Cow::Borrowed(&self.fixtures),
+        })
+    }
+
+    /// What was missing from the file, or had to be guessed. See also [`Frame::warnings`](crate::Frame::warnings).
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::fixtures::Fixtures;
 use super::{AnimationSummary, Object, View};
 use crate::Result;
 
@@ -49,6 +50,11 @@ pub(crate) trait Motion: Any + Debug + Send + Sync {
 
     /// As many objects as the scene has at rest, at the moment of `view`.
     fn objects_at(&self, view: &View) -> Result<Vec<Object>>;
+
+    /// Its lights and cameras at that moment.
+    fn fixtures_at(&self, _view: &View) -> Result<Fixtures> {
+        Ok(Fixtures::default())
+    }
 
     /// Points around everywhere that the animation goes. See [`outermost_points`].
     fn reach(&self, view: &View) -> Result<Arc<[DVec3]>>;

@@ -45,11 +45,17 @@ const COS_HALF_CREASE: f32 = 0.94;
 /// the work linear at the tip of a fine cone.
 const NEIGHBOURS: usize = 32;
 
-/// Leaves every corner of every triangle with a unit normal on its front side.
-pub(super) fn complete(vertices: &mut Vec<Vertex>, indices: &mut [u32], smoothing: &Smoothing) {
+/// Leaves every corner of every triangle with a unit normal: on its front side, unless it
+/// `keeps_given` ones as they are.
+pub(super) fn complete(
+    vertices: &mut Vec<Vertex>,
+    indices: &mut [u32],
+    smoothing: &Smoothing,
+    keeps_given: bool,
+) {
     let triangles: &[[u32; 3]] = indices.as_chunks().0;
     let faces: Vec<Vec3> = triangles.par_iter().map(|it| face_normal(vertices, it)).collect();
-    if vertices.iter().any(|vertex| vertex.normal != [0.0; 3]) {
+    if !keeps_given && vertices.iter().any(|vertex| vertex.normal != [0.0; 3]) {
         turn_to_the_front(vertices, indices, &faces);
     }
     if vertices.iter().any(|vertex| vertex.normal == [0.0; 3]) {

@@ -26,7 +26,7 @@ pub struct Summary {
     pub lines: usize,
     /// Points that are drawn as such.
     pub points: usize,
-    /// The box around everything, unless the scene is empty.
+    /// The box around everything that is not scaled to nothing, unless the scene is empty.
     pub bounds: Option<Bounds>,
     /// The area of the triangles.
     pub area: f64,
@@ -38,6 +38,12 @@ pub struct Summary {
     pub textures: Vec<[u32; 2]>,
     /// The animations, in the order that [`View::animation`](crate::View::animation) counts them.
     pub animations: Vec<AnimationSummary>,
+    /// The names of a glTF file's scenes, in the order that [`View::scene`](crate::View::scene) counts them.
+    pub scenes: Vec<String>,
+    /// Likewise of its cameras.
+    pub cameras: Vec<String>,
+    /// Likewise of its material variants.
+    pub variants: Vec<String>,
 }
 
 /// One animation of a [`Scene`].
@@ -56,13 +62,17 @@ impl Summary {
             let meshes = scene.objects.iter().map(|object| &object.mesh.0);
             meshes.filter(|mesh| mesh.topology == topology).map(|mesh| mesh.primitives()).sum()
         };
+        let shown = scene.objects.iter().filter(|it| !it.is_collapsed());
         let mut summary = Self {
             objects: scene.objects.len(),
             parts: scene.objects.iter().map(Object::label).collect(),
             triangles: count(Topology::Triangles),
             lines: count(Topology::Lines),
             points: count(Topology::Points),
-            bounds: scene.bounds(),
+            bounds: Bounds::around(shown.flat_map(Object::world_positions)),
+            scenes: scene.contents.scenes.clone(),
+            cameras: scene.contents.cameras.clone(),
+            variants: scene.contents.variants.clone(),
             ..Self::default()
         };
         summary.animations = scene.animation.as_ref().map(|it| it.summaries()).unwrap_or_default();

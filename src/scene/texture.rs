@@ -12,7 +12,7 @@ use crate::error::bail;
 use crate::limits::MAX_PICTURE_SIDE;
 use crate::{Alpha, Gamma, Image, Result};
 
-/// An sRGB image with its mipmaps, and how to sample it. Cloning shares the texels.
+/// An image with its mipmaps, and how to sample it. Cloning shares the texels.
 ///
 /// Texture coordinates run from 0,0 at the image's top left to 1,1 at its bottom right.
 #[derive(Clone, Debug)]
@@ -24,9 +24,25 @@ pub struct Texture {
     /// Whether neighbouring texels are blended. Pixel art turns it off.
     pub smooth: bool,
     /// From a mesh's coordinates to the image's.
-    pub(crate) transform: Affine2,
+    pub transform: Affine2,
     /// Whether it lies by a mesh's second set of coordinates, where that has one.
-    pub(crate) uses_second_uvs: bool,
+    pub uses_second_uvs: bool,
+    /// Whether they are blended where it is shrunk, if that is not as `smooth` says.
+    pub smooth_when_shrunk: Option<bool>,
+    /// Which of its smaller copies are used where it is shrunk.
+    pub mipmaps: Mipmaps,
+}
+
+/// How a [`Texture`] is filtered where several of its texels fall on one sample.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mipmaps {
+    /// The two levels that are nearest in size are blended.
+    Blended,
+    /// The nearest level alone.
+    Nearest,
+    /// The full image, however small it shows.
+    None,
 }
 
 /// What a [`Texture`] shows outside the coordinates 0 to 1.
@@ -42,9 +58,14 @@ pub enum Wrap {
 }
 
 impl Texture {
-    /// A smooth, repeating texture. Fails if the image is empty or too large.
+    /// A smooth, repeating texture of sRGB colours. Fails if the image is empty or too large.
     pub fn new(image: &Image) -> Result<Self> {
         Self::encoded(image, Gamma::Srgb)
+    }
+
+    /// Likewise of plain numbers, such as normals or roughness.
+    pub fn linear(image: &Image) -> Result<Self> {
+        Self::encoded(image, Gamma::None)
     }
 
     /// With `Gamma::None` its texels are plain numbers, and not colours.
@@ -59,6 +80,8 @@ impl Texture {
             smooth: true,
             transform: Affine2::IDENTITY,
             uses_second_uvs: false,
+            smooth_when_shrunk: None,
+            mipmaps: Mipmaps::Blended,
         })
     }
 }
@@ -154,6 +177,20 @@ fn halve(texels: &[u32], [width, height]: [usize; 2], gamma: Gamma) -> Vec<u32> 
     let total_weight = (width * height) as u64;
     let mut smaller: Vec<u32> = vec![0; half(width) * half(height)];
     smaller.par_chunks_mut(half(width)).enumerate().for_each(|(y, row)| {
+        // With even sides, which most have, the four weights are equal and nothing need be divided.
+        if width.is_multiple_of(2) && height.is_multiple_of(2) {
+            let [upper, lower] = [0, 1].map(|it| texels[(2 * y + it) * width..].as_chunks::<2>().0);
+            for ((texel, &[a, b]), &[c, d]) in row.iter_mut().zip(upper).zip(lower) {
+                let [a, b, c, d] = [a, b, c, d].map(u32::to_le_bytes);
+                let mean = |at: usize| {
+                    let sum = decode(a[at]) + decode(b[at]) + decode(c[at]) + decode(d[at]);
+                    encode((sum + 2) as usize / 4)
+                };
+                let alpha = u32::from(a[3]) + u32::from(b[3]) + u32::from(c[3]) + u32::from(d[3]);
+                *texel = u32::from_le_bytes([mean(0), mean(1), mean(2), ((alpha + 2) / 4) as u8]);
+            }
+            return;
+        }
         for (x, texel) in row.iter_mut().enumerate() {
             let mut sums: [u64; 4] = [total_weight / 2; 4];
             for (source_y, weight_y) in taps(y, height) {

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Light, Section};
+use super::{Effect, Environment, Light, Look, Materials, Section, Tone};
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE};
 use crate::setting::{Setting, choice};
@@ -188,6 +188,7 @@ macro_rules! argument {
     (Color) => { impl Into<Color> };
     (Background) => { impl Into<Background> };
     (Parts) => { impl Into<Vec<u32>> };
+    (String) => { impl Into<String> };
     ($kind:ty) => { $kind };
 }
 
@@ -258,7 +259,7 @@ macro_rules! settings {
                     lights: self.lights.as_ref().or(fallback.lights.as_ref()).cloned(),
                 };
                 if self.preset.is_some() {
-                    (merged.eye, merged.target) = (self.eye, self.target);
+                    (merged.eye, merged.target, merged.roll) = (self.eye, self.target, self.roll);
                 }
                 // A file's own culling would hide all that a section opens.
                 if self.section.is_some() {
@@ -276,9 +277,11 @@ macro_rules! settings {
 settings! {
     /// Width and height in pixels. Default: 1024x768.
     size: [u32; 2] = "size" "WxH";
+    /// A set of defaults: studio has physical materials, an environment and tone mapping. Default: classic.
+    look: Look = "look" "classic|studio";
     /// Samples in each pixel. Default: 4.
     aa: u32 = "aa" "1|4";
-    /// Light every sample, or each triangle once in a pixel, which is quicker. Default: sample.
+    /// Light every sample, or each triangle once in a pixel, which is quicker. Default: sample; in studio, pixel.
     shade: Shade = "shade" "sample|pixel";
     /// The side to look from, framed to fit. Default: the front, a little from above and the right.
     preset: Preset = "view" "front|back|left|right|top|bottom|iso";
@@ -288,6 +291,10 @@ settings! {
     eye: DVec3 = "eye" "X,Y,Z";
     /// What the camera looks at. Default: the middle of the scene.
     target: DVec3 = "target" "X,Y,Z";
+    /// Turns the camera anticlockwise about its axis, in degrees. Default: 0.
+    roll: f64 = "roll" "DEG";
+    /// One of a glTF file's cameras, by its name or its number.
+    camera: String = "camera" "NAME|N";
     /// The vertical field of view in degrees. Default: 30.
     fov: f64 = "fov" "DEG";
     /// A parallel projection, which shows as much at the target as perspective would.
@@ -296,6 +303,24 @@ settings! {
     near: f64 = "near" "D";
     /// Cuts away what is farther from the eye than this. Default: nothing.
     far: f64 = "far" "D";
+    /// Draw all of each material, and a glTF file's own lights. Default: phong; in studio, physical.
+    materials: Materials = "materials" "phong|physical";
+    /// Light from all around: a Radiance or OpenEXR panorama, or the built-in room. Default: none; in studio, studio.
+    environment: Environment = "environment" "none|studio|FILE";
+    /// Turns the environment anticlockwise about the up axis, in degrees. Default: 0.
+    environment_turn: f64 = "environment-turn" "DEG";
+    /// Doubles the light this many times. Default: 0.
+    exposure: f64 = "exposure" "STOPS";
+    /// Clamp bright light, or roll it off by Khronos PBR Neutral. Default: none; in studio, neutral.
+    tone: Tone = "tone" "none|neutral";
+    /// Shadows, which are not drawn.
+    shadows: Effect = "shadows" "off";
+    /// Ambient occlusion from the geometry, which is not drawn.
+    occlusion: Effect = "occlusion" "off";
+    /// A floor, which is not drawn.
+    floor: Effect = "floor" "off";
+    /// Outlines, which are not drawn.
+    outline: Effect = "outline" "off";
     /// The ambient light of the scene.
     ambient: Color = "ambient" "R,G,B";
     /// The ambient colour of every material.
@@ -329,6 +354,10 @@ settings! {
     /// Cuts away one side of a plane: x cuts what is past the middle, -y:2 what is below 2, and
     /// 1,1,0:0,2,0 gives a normal and a point.
     section: Section = "section" "AXIS[:AT]|X,Y,Z[:X,Y,Z]";
+    /// One of a glTF file's scenes, by its name or its number. Default: the one that the file names.
+    scene: String = "scene" "NAME|N";
+    /// One of a glTF file's material variants, by its name or its number.
+    variant: String = "variant" "NAME|N";
     /// Leaves out these parts, by the numbers that `info` lists.
     hide: Parts = "hide" "N,FIRST..LAST";
     /// Draws a ground grid under the scene.
@@ -401,6 +430,9 @@ impl View {
         }
         let ranges = [
             ("the field of view", self.fov, 0.001, 179.0),
+            ("the roll", self.roll, -360.0, 360.0),
+            ("the environment's turn", self.environment_turn, -360.0, 360.0),
+            ("the exposure", self.exposure, -24.0, 24.0),
             ("the shininess", self.shininess, 0.0, 10_000.0),
             ("the time", self.time, 0.0, 1e9),
             ("the opacity", self.opacity, 0.0, 1.0),

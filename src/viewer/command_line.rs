@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::engines::Engine;
 use crate::output::stem;
-use crate::{Error, Result, View};
+use crate::{Environment, Error, Result, View};
 
 /// `NAME-1.png`, or the first such name that no file has.
 pub(super) fn free_name(file: Option<&Path>) -> PathBuf {
@@ -12,7 +12,7 @@ pub(super) fn free_name(file: Option<&Path>) -> PathBuf {
     names.into_iter().find(|name| !name.exists()).unwrap_or_default()
 }
 
-/// Quoted for a POSIX shell. The file's path is whole, since it may be pasted in any folder.
+/// Quoted for a POSIX shell. Paths are whole, since it may be pasted in any folder.
 pub(super) fn command(file: Option<&Path>, view: &View, engine: Engine) -> Result<String> {
     let mut words: Vec<String> = vec!["samepix".into(), "render".into()];
     if let Some(file) = file {
@@ -20,6 +20,10 @@ pub(super) fn command(file: Option<&Path>, view: &View, engine: Engine) -> Resul
         let name = whole.to_str().filter(|it| !it.contains(char::is_control));
         words
             .push(name.ok_or_else(|| Error::new("its name cannot be typed").in_file(file))?.into());
+    }
+    let mut view = view.clone();
+    if let Some(Environment::File(path)) = &mut view.environment {
+        *path = std::path::absolute(&path).map_err(|error| Error::io("find", path, &error))?;
     }
     for (name, value) in view.flags() {
         let is_switch = View::FLAGS.iter().any(|it| it.name == name && it.value.is_empty());

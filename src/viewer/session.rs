@@ -2,13 +2,18 @@
 //!
 //! All that decides the picture is in one [`View`], so `render` can always draw it again.
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3};
 
 use crate::limits::MAX_PICTURE_SIDE;
 use crate::scene::Camera;
+use crate::scene::edition::find;
 use crate::scene::motion::Timing;
 use crate::setting::{Choice, Setting, tidy};
-use crate::{Background, Cull, Frame, Mode, Preset, Result, Scene, Section, Show, Terms, View};
+use crate::{
+    Background, Cull, Environment, Frame, Mode, Preset, Result, Scene, Section, Show, Terms, View,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Change {
@@ -49,6 +54,8 @@ pub(super) struct Session {
 /// The last view that could be drawn.
 pub(super) struct Settled {
     pub view: View,
+    /// The edition of the scene that the view asks for, unless that is the loaded one.
+    chosen: Option<Arc<Scene>>,
     pub camera: Camera,
     pub frame: Frame,
     /// Rises with each new frame.
@@ -59,7 +66,7 @@ impl Settled {
     fn new(scene: &Scene, view: View, revision: u64) -> Result<Self> {
         let camera = Camera::new(scene, &view)?;
         let frame = Frame::new(scene, &camera.applied_to(&opaque(&view)))?;
-        Ok(Self { view, camera, frame, revision })
+        Ok(Self { chosen: scene.chosen(&view)?, view, camera, frame, revision })
     }
 }
 
@@ -70,7 +77,8 @@ pub(super) fn opaque(view: &View) -> View {
 
 /// `view` without what holds only for one file.
 fn for_any_file(view: &View) -> View {
-    View { hide: None, knobs: None, time: None, frame: None, animation: None, ..view.clone() }
+    let view = View { scene: None, camera: None, variant: None, ..view.clone() };
+    View { hide: None, knobs: None, time: None, frame: None, animation: None, ..view }
 }
 
 impl Session {
@@ -138,9 +146,20 @@ impl Session {
         Ok(())
     }
 
-    /// The view, with what it leaves open taken from the file.
+    /// The edition of the scene that is in the picture.
+    pub fn shown(&self) -> &Scene {
+        self.settled.chosen.as_deref().unwrap_or(&self.scene)
+    }
+
+    /// The view, with what it leaves open taken from the file and from its look.
     pub fn effective(&self) -> View {
-        self.view.or(&self.scene.view)
+        self.shown().settings(&self.view).unwrap_or_else(|_| self.view.clone())
+    }
+
+    /// Looks through one of the file's cameras, or with `None` frames the scene anew.
+    pub fn choose_camera(&mut self, camera: Option<String>) {
+        let view = View { preset: None, eye: None, target: None, ..self.view.clone() };
+        self.view = View { camera, roll: None, fov: None, ortho: None, ..view };
     }
 
     pub fn camera(&self) -> Camera {
@@ -156,6 +175,11 @@ impl Session {
         self.size().map(f64::from).into()
     }
 
+    /// The environment file that the flags named, if they named one.
+    pub fn given_environment(&self) -> Option<Environment> {
+        self.start.environment.clone().filter(|it| matches!(it, Environment::File(_)))
+    }
+
     pub fn has_given_size(&self) -> bool {
         self.start.size.is_some()
     }
@@ -168,7 +192,7 @@ impl Session {
     }
 
     pub fn timing(&self) -> Option<Timing> {
-        self.scene.animation.as_ref()?.timing(&self.view).ok()
+        self.shown().animation.as_ref()?.timing(&self.view).ok()
     }
 
     /// Moves the turntable and a playing animation on. That starts again at its end.
@@ -191,6 +215,11 @@ impl Session {
         let [eye, target] =
             [camera.eye, camera.target].map(|point| point.map(|it| tidy(it, scale)));
         let mut view = View { preset: None, ..self.view.clone() }.eye(eye).target(target);
+        // The file's camera is left behind with its clipping planes, and only its lens is kept.
+        if view.camera.take().is_some() {
+            view = view.fov(camera.fov).ortho(camera.ortho);
+            view.roll = Some(tidy(camera.roll, 360.0)).filter(|it| *it != 0.0);
+        }
         // A script's own camera widens to fit a narrow window.
         if camera.fov != self.effective().fov.unwrap_or(View::USUAL_FOV) {
             view.fov = Some(camera.fov);
@@ -221,8 +250,10 @@ impl Session {
     }
 
     fn with_starting_camera(&self) -> View {
-        let View { preset, eye, target, fov, ortho, .. } = self.start;
-        View { preset, eye, target, fov, ortho, ..self.view.clone() }
+        let View { preset, eye, target, roll, fov, ortho, .. } = self.start;
+        let cameras = &self.scene.contents.cameras;
+        let camera = self.start.camera.clone().filter(|it| find("camera", cameras, it).is_ok());
+        View { preset, eye, target, roll, camera, fov, ortho, ..self.view.clone() }
     }
 
     /// A section through the middle, across `axis`, that is open towards the camera.
@@ -265,6 +296,7 @@ impl Session {
             }
             Change::LookFrom(preset) => {
                 (view.preset, view.eye, view.target) = (Some(preset), None, None);
+                (view.roll, view.camera) = (None, None);
                 format!("View: {preset}")
             }
             Change::ResetCamera => {

@@ -167,7 +167,8 @@ impl State {
             let hint = format!("Reloaded, at another size; {reframe} frames it");
             self.tell(if (0.5..=2.0).contains(&growth) { "Reloaded" } else { &hint });
         }
-        self.session.scene.warnings().to_vec().into_iter().for_each(|warning| self.warn(warning));
+        let warnings = [self.session.scene.warnings(), self.session.settled.frame.warnings()];
+        warnings.concat().into_iter().for_each(|warning| self.warn(warning));
         Ok(true)
     }
 
@@ -188,7 +189,10 @@ impl State {
     }
 
     pub fn settle(&mut self) {
+        let known = self.session.settled.frame.warnings().to_vec();
         self.session.settle().unwrap_or_else(|error| self.warn(error));
+        let new = self.session.settled.frame.warnings().iter().filter(|it| !known.contains(it));
+        new.cloned().collect::<Vec<String>>().into_iter().for_each(|it| self.warn(it));
     }
 
     pub fn draw(&mut self, sink: Option<Sink>) -> Result<()> {
@@ -326,7 +330,7 @@ impl State {
 
     pub fn inspect(&mut self, place: DVec2) -> Inspection {
         let (probe, pixel) = (self.probe(place), place.to_array().map(|it| it as u32));
-        Inspection::new(pixel, self.picture.pixel(pixel), probe, &self.session.scene)
+        Inspection::new(pixel, self.picture.pixel(pixel), probe, self.session.shown())
     }
 
     /// Multiplies the distance to what is at `place` by `factor`.
@@ -359,7 +363,7 @@ impl State {
                 Some(point) => self.ruler.add(point),
                 None => return self.tell("Click on the model"),
             }
-            readings.extend(self.ruler.reading(&self.session.scene));
+            readings.extend(self.ruler.reading(self.session.shown()));
         }
         readings.iter().try_for_each(say).unwrap_or_else(|error| self.warn(error));
     }

@@ -19,6 +19,7 @@ mod lines;
 mod native;
 mod nothing_lost;
 mod obj;
+mod physical;
 mod ply_and_stl;
 mod project;
 mod random;

@@ -39,7 +39,7 @@ fn a_module_uses_only_those_above_it_in_the_architecture() {
     for file in files_below(&project("src")) {
         let module =
             words(file.strip_prefix(project("src")).unwrap().to_str().unwrap()).next().unwrap();
-        if ["lib", "main"].contains(&module) || file.ends_with("models.rs") && module == "scene" {
+        if ["lib", "main"].contains(&module) {
             continue;
         }
         let code: String = read(&file).lines().filter(|it| !it.trim().starts_with("//")).collect();

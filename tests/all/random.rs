@@ -1,10 +1,30 @@
 //! Seeded scenes that draw from every feature, and lean towards what is hard to get right.
 
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::LazyLock;
+
 use fastrand::Rng;
-use samepix::glam::{DMat4, DVec3, Vec2};
+use samepix::glam::{Affine2, DMat4, DVec3, Vec2};
 use samepix::*;
 
-struct Dice(Rng);
+/// A Radiance file of dim noise, with a few texels as bright as the format allows and some black.
+static PANORAMA: LazyLock<PathBuf> = LazyLock::new(|| {
+    let (mut random, mut file) = (Rng::with_seed(16), tempfile::NamedTempFile::new().unwrap());
+    file.write_all(b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 150 +X 300\n").unwrap();
+    let texels = (0..150 * 300).flat_map(|index| {
+        let exponent = [(9000, 143), (30_001, 255), (7, 0)].into_iter().find(|it| index == it.0);
+        let exponent = exponent.map_or(random.u8(124..130), |it| it.1);
+        [random.u8(128..), random.u8(..), random.u8(..), exponent]
+    });
+    file.write_all(&texels.collect::<Vec<u8>>()).unwrap();
+    let path = std::env::temp_dir().join("samepix-random-scenes.hdr");
+    file.persist(&path).unwrap();
+    path
+});
+
+/// The second says whether the scene is to have what only physical materials draw.
+struct Dice(Rng, bool);
 
 impl Dice {
     fn between(&mut self, least: f64, most: f64) -> f64 {
@@ -78,7 +98,95 @@ impl Dice {
         if self.one_in(2) {
             builder = builder.colors((0..3 * count).map(|_| self.bytes()));
         }
+        if self.1 && self.one_in(2) {
+            builder = builder.second_uvs((0..3 * count).map(|_| self.point().truncate().as_vec2()));
+        }
+        if self.1 && self.one_in(2) {
+            let mut tangent =
+                || (self.point() * self.pick(&[1.0, 1.0, 0.0])).extend(self.pick(&[1.0, -1.0]));
+            builder = builder.tangents((0..3 * count).map(|_| tangent().as_vec4()));
+        }
         builder.build().unwrap()
+    }
+
+    /// Often at an end of its range.
+    fn share(&mut self) -> f32 {
+        let any = self.0.f32();
+        self.pick(&[0.0, 1.0, any, any])
+    }
+
+    /// Often absent.
+    fn strength(&mut self) -> f32 {
+        if self.one_in(2) { 0.0 } else { self.share() }
+    }
+
+    fn map(&mut self) -> Option<Texture> {
+        if !self.one_in(3) {
+            return None;
+        }
+        let [width, height] = [0; 2].map(|_| self.0.u32(1..40));
+        let image = Image::from_fn(width, height, |_, _| self.bytes());
+        let mut map = self.pick(&[Texture::new, Texture::linear])(&image).unwrap();
+        map.wrap = [0; 2].map(|_| self.pick(&[Wrap::Repeat, Wrap::Clamp, Wrap::Mirror]));
+        (map.smooth, map.uses_second_uvs) = (self.0.bool(), self.0.bool());
+        map.smooth_when_shrunk = self.pick(&[None, Some(true), Some(false)]);
+        map.mipmaps = self.pick(&[Mipmaps::Blended, Mipmaps::Nearest, Mipmaps::None]);
+        let scale = Vec2::new(self.0.f32() - 0.3, self.pick(&[1.0, 7.0, 1e9, 0.0]));
+        let moved =
+            Affine2::from_scale_angle_translation(scale, self.0.f32() * 6.0, Vec2::splat(0.3));
+        map.transform = self.pick(&[moved, Affine2::IDENTITY]);
+        Some(map)
+    }
+
+    fn physical(&mut self) -> Physical {
+        let mut it = Physical::new(self.share(), self.share());
+        (it.metallic_roughness_map, it.occlusion_map) = (self.map(), self.map());
+        (it.occlusion_strength, it.ior) =
+            (self.share(), self.pick(&[1.5, 1.5, 1.0, 1.1, 2.4, 0.0]));
+        (it.specular, it.specular_strength_map) = (self.share(), self.map());
+        let tint = self.color();
+        it.specular_color = self.pick(&[Color::WHITE, tint, Color::gray(9.0)]);
+        (it.clearcoat, it.clearcoat_map) = (self.strength(), self.map());
+        (it.clearcoat_roughness, it.clearcoat_roughness_map) = (self.share(), self.map());
+        (it.clearcoat_normal_map, it.clearcoat_normal_scale) = (self.map(), self.share() * 2.0);
+        (it.sheen, it.sheen_map) =
+            (if self.one_in(3) { self.color() } else { Color::BLACK }, self.map());
+        (it.sheen_roughness, it.sheen_roughness_map) = (self.share(), self.map());
+        (it.anisotropy, it.anisotropy_map) = (self.strength(), self.map());
+        it.anisotropy_rotation = self.share() * 7.0;
+        (it.iridescence, it.iridescence_map) = (self.strength(), self.map());
+        (it.iridescence_ior, it.iridescence_thickness_map) = (1.0 + self.share(), self.map());
+        it.iridescence_thickness = [0; 2].map(|_| self.pick(&[0.0, 100.0, 400.0, 1200.0, 1e9]));
+        (it.transmission, it.transmission_map) = (self.strength(), self.map());
+        (it.thickness, it.thickness_map) = (self.pick(&[0.0, 0.2, 1.0, 1e6]), self.map());
+        it.attenuation_color = self.pick(&[Color::WHITE, tint, Color::BLACK]);
+        it.attenuation_distance = self.pick(&[f32::INFINITY, 0.5, 1e-12]);
+        it
+    }
+
+    fn add_maps_and_layers(&mut self, material: &mut Material) {
+        material.texture = self.map().or(material.texture.take());
+        (material.specular_map, material.emission_map) = (self.map(), self.map());
+        material.emission_strength = self.pick(&[1.0, 1.0, 30.0, 1e30]);
+        (material.normal_map, material.normal_scale) =
+            (self.map(), self.pick(&[1.0, -0.4, 0.0, 1e9]));
+        material.physical = (!self.one_in(4)).then(|| Box::new(self.physical()));
+    }
+
+    fn look(&mut self, view: View) -> View {
+        let file = Environment::File(PANORAMA.clone());
+        view.materials(Materials::Physical)
+            .shading(self.pick(&[&[Shading::Phong; 9][..], &[Shading::Gouraud]].concat()))
+            .environment(self.pick(&[
+                Environment::None,
+                Environment::Studio,
+                Environment::Studio,
+                file,
+            ]))
+            .environment_turn(self.pick(&[0.0, 90.0, -17.0]))
+            .exposure(self.pick(&[0.0, 0.0, 0.0, 1.5, -2.0, -14.0]))
+            .tone(self.pick(&[Tone::None, Tone::Neutral]))
+            .roll(self.pick(&[0.0, 0.0, 33.0]))
     }
 
     fn material(&mut self) -> Material {
@@ -104,6 +212,9 @@ impl Dice {
             texture.wrap = [0; 2].map(|_| self.pick(&[Wrap::Repeat, Wrap::Clamp, Wrap::Mirror]));
             texture.smooth = !self.one_in(4);
             material.texture = Some(texture);
+        }
+        if self.1 {
+            self.add_maps_and_layers(&mut material);
         }
         material
     }
@@ -207,12 +318,13 @@ impl Dice {
             view = view.show(self.pick(&[Show::Normals, Show::Depth, Show::Backfaces]));
         }
         let view = view.grid(self.one_in(15));
+        let view = if self.1 { self.look(view) } else { view };
         self.camera(view)
     }
 }
 
 pub fn scene(seed: u64) -> (Scene, View) {
-    let mut dice = Dice(Rng::with_seed(seed));
+    let mut dice = Dice(Rng::with_seed(seed), seed % 5 >= 3);
     let mut scene = Scene::new();
     for _ in 0..if dice.one_in(60) { 0 } else { dice.0.u32(1..7) } {
         let (mesh, transform) = (dice.mesh(), dice.transform());

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Case, Suite};
-use crate::{Error, Image, Result, View, output};
+use crate::{Environment, Error, Image, Result, View, output};
 
 /// Starts the suite if there is none, and changes nothing that it has. Returns the case's name.
 pub(crate) fn append(
@@ -40,6 +40,10 @@ pub(crate) fn append(
         lines.push(format!("input = {}", quoted(name)));
     }
     lines.push("defaults = false".into());
+    let mut view = view.clone();
+    if let Some(Environment::File(path)) = &mut view.environment {
+        *path = seen_from(suite.folder(), path);
+    }
     for flags in view.flags().chunk_by(|a, b| a.0 == b.0) {
         let values =
             flags.iter().map(|(_, value)| quoted(value)).collect::<Vec<String>>().join(", ");

@@ -8,7 +8,7 @@ use super::Case;
 use super::parse::{Entry, Table};
 use crate::error::bail;
 use crate::limits::MAX_CASES;
-use crate::{Error, Result, View};
+use crate::{Environment, Error, Result, View, output};
 
 pub(super) fn cases(tables: &[Table], folder: &Path) -> Result<Vec<Case>> {
     let mut cases: Vec<Case> = Vec::new();
@@ -48,6 +48,11 @@ fn expand(table: &Table, folder: &Path, room: usize) -> Result<Vec<Case>> {
     }
     if cases.len() > room {
         return Err(too_many());
+    }
+    for case in &mut cases {
+        if let Some(Environment::File(path)) = &mut case.view.environment {
+            *path = folder.join(path.to_string_lossy().replace('\\', "/"));
+        }
     }
     cases.iter().try_for_each(|case| check_name(&case.name).map(drop))?;
     Ok(cases)
@@ -137,8 +142,11 @@ fn apply(entry: &Entry, mut cases: Vec<Case>, room: usize) -> Result<Vec<Case>> 
         |(case, value)| {
             let mut view = case.view.clone();
             view.set(&entry.key, value)?;
-            let label =
-                if entry.key == "view" { value.clone() } else { format!("{}-{value}", entry.key) };
+            let label = match entry.key.as_str() {
+                "view" => value.clone(),
+                "environment" => format!("environment-{}", output::stem(Some(Path::new(value)))),
+                key => format!("{key}-{value}"),
+            };
             Ok(Case { name: format!("{}-{label}", case.name), input: case.input.clone(), view })
         },
     );

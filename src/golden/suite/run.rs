@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use super::{Case, Suite, files_below};
-use crate::error::warn;
+use crate::error::{warn, warn_once};
 use crate::golden::Verdict;
 use crate::{Error, Frame, Image, Result, Scene};
 
@@ -132,7 +132,9 @@ impl Suite {
             // A name stays below the goldens folder, but a link on the way might lead out of it.
             crate::output::confined(&self.goldens(), &format!("{}.png", case.name))?;
         }
-        golden.check(&paint(&Frame::new(scene, &case.view)?)?, update)
+        let frame = Frame::new(scene, &case.view)?;
+        frame.warnings().iter().cloned().for_each(warn_once);
+        golden.check(&paint(&frame)?, update)
     }
 
     /// Removes what a killed update left half written. A fresh file may be another shard's.

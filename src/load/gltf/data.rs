@@ -1,6 +1,6 @@
 //! A glTF document's buffers, and the arrays of numbers that accessors make of them.
 
-use std::borrow::Cow;
+use std::ops::{Deref, Range};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -15,16 +15,41 @@ use crate::load::Folder;
 use crate::load::companion;
 use crate::{Error, Result};
 
-pub(super) struct Data<'a> {
-    pub document: &'a Document,
-    pub folder: Folder<'a>,
+pub(super) struct Data {
+    pub document: Document,
     /// A buffer that cannot be read is only a failure once something needs it.
-    buffers: Vec<Result<Bytes<'a>>>,
+    buffers: Vec<Result<Bytes>>,
     pub buffer_bytes: usize,
 }
 
-/// Shared by the buffers that name one file.
-type Bytes<'a> = Arc<Cow<'a, [u8]>>;
+/// Part of a file, which all that name it share.
+#[derive(Clone)]
+pub(super) struct Bytes {
+    file: Arc<Vec<u8>>,
+    range: Range<usize>,
+}
+
+impl Bytes {
+    /// The part must lie within it.
+    pub fn part(&self, offset: usize, length: usize) -> Self {
+        let start = self.range.start + offset;
+        Self { file: self.file.clone(), range: start..start + length }
+    }
+}
+
+impl From<Vec<u8>> for Bytes {
+    fn from(file: Vec<u8>) -> Self {
+        Self { range: 0..file.len(), file: Arc::new(file) }
+    }
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.file[self.range.clone()]
+    }
+}
 
 /// An accessor with no data is all zeros. It may be this long, or as long as the buffers.
 pub(super) const MOST_ZEROS: usize = 1 << 20;
@@ -95,18 +120,16 @@ fn number(kind: u32, bytes: &[u8]) -> f64 {
     }
 }
 
-impl<'a> Data<'a> {
+impl Data {
     /// `chunk` is a GLB file's own buffer.
-    pub fn new(document: &'a Document, folder: Folder<'a>, chunk: Option<&'a [u8]>) -> Self {
+    pub fn new(document: Document, folder: Folder, chunk: Option<&Bytes>) -> Self {
         let (mut files, mut buffer_bytes): (HashMap<Identity, Result<Bytes>>, usize) =
-            (HashMap::default(), chunk.map_or(0, <[u8]>::len));
+            (HashMap::default(), chunk.map_or(0, |it| it.len()));
         let buffers = document.buffers.iter().enumerate().map(|(index, buffer)| {
             let bytes: Bytes = match (&buffer.uri, chunk) {
                 (Some(uri), _) => {
                     let read = || {
-                        resolve(folder, uri)
-                            .inspect(|it| buffer_bytes += it.len())
-                            .map(|it| Arc::new(it.into()))
+                        resolve(folder, uri).inspect(|it| buffer_bytes += it.len()).map(Bytes::from)
                     };
                     files
                         .entry(identity(folder, uri))
@@ -114,7 +137,7 @@ impl<'a> Data<'a> {
                         .clone()
                         .map_err(|it| it.within(format!("buffer {index}")))?
                 }
-                (None, Some(chunk)) if index == 0 => Arc::new(chunk.into()),
+                (None, Some(chunk)) if index == 0 => chunk.clone(),
                 (None, _) => bail!("buffer {index} has no data"),
             };
             if bytes.len() < buffer.byte_length {
@@ -127,7 +150,7 @@ impl<'a> Data<'a> {
             Ok(bytes)
         });
         let buffers: Vec<Result<Bytes>> = buffers.collect();
-        Self { document, folder, buffers, buffer_bytes }
+        Self { document, buffers, buffer_bytes }
     }
 
     pub fn view(&self, index: usize) -> Result<&[u8]> {
@@ -140,6 +163,12 @@ impl<'a> Data<'a> {
                 view.buffer
             ))
         })
+    }
+
+    /// Likewise, to keep.
+    pub fn shared_view(&self, index: usize) -> Result<Bytes> {
+        let (length, view) = (self.view(index)?.len(), &self.document.buffer_views[index]);
+        Ok(self.buffers[view.buffer].clone()?.part(view.byte_offset, length))
     }
 
     pub fn width(&self, index: usize) -> Result<usize> {

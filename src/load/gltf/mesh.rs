@@ -3,23 +3,73 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{Affine2, DVec3, DVec4, Vec2, Vec3, Vec4};
 
 use super::data::{Column, Data};
-use super::material::Look;
+use super::json::{index, list};
 use super::schema::{self, Attributes, entry};
-use crate::color::{byte_from_unit, srgb_from_linear};
+use crate::color::vertex_color;
 use crate::error::bail;
 use crate::scene::animation::{Deformable, Influences, Morph};
+use crate::scene::edition::Edition;
 use crate::scene::{Smoothing, Topology, number_the_distinct, weld};
 use crate::{Material, MeshBuilder, Result};
+
+/// A material, and the texture coordinates that it samples with.
+#[derive(Clone)]
+pub(super) struct Look {
+    pub material: Arc<Material>,
+    /// The file's numbers for the mesh's first set and its second, as far as they are needed.
+    pub uv_sets: Vec<usize>,
+    /// For a material with one map, whose transform is applied to the vertices.
+    pub uv_transform: Option<Affine2>,
+}
+
+impl Look {
+    pub fn plain(material: Material) -> Self {
+        Self { material: Arc::new(material), uv_sets: Vec::new(), uv_transform: None }
+    }
+}
+
+/// The materials of one edition of a file.
+pub(super) struct Wardrobe {
+    pub looks: Vec<Look>,
+    /// For a primitive that names none. Without it, that is pale clay.
+    pub default: Option<Look>,
+    pub edition: Edition,
+}
+
+impl Wardrobe {
+    fn look_of(&self, primitive: &schema::Primitive) -> Result<Look> {
+        let mappings = list(&primitive.extensions["KHR_materials_variants"]["mappings"]);
+        let mapping = self.edition.variant.and_then(|variant| {
+            mappings
+                .iter()
+                .find(|it| list(&it["variants"]).iter().any(|it| index(it) == Some(variant)))
+        });
+        Ok(
+            match (
+                mapping.and_then(|it| index(&it["material"])).or(primitive.material),
+                &self.default,
+            ) {
+                (Some(index), _) => entry(&self.looks, index, "material")?.clone(),
+                (None, Some(default)) => default.clone(),
+                _ if primitive.attributes.contains_key("COLOR_0") => {
+                    Look::plain(Material::for_vertex_colors())
+                }
+                _ => Look::plain(Material::default()),
+            },
+        )
+    }
+}
 
 /// `None` for a primitive with no positions, which the specification says to skip.
 pub(super) fn primitive(
     data: &Data,
-    looks: &[Look],
+    wardrobe: &Wardrobe,
     primitive: &schema::Primitive,
 ) -> Result<Option<Deformable>> {
+    let is_whole = wardrobe.edition.is_physical;
     let attributes = &primitive.attributes;
     let Some(&position) = attributes.get("POSITION") else { return Ok(None) };
     let count = entry(&data.document.accessors, position, "accessor")?.count;
@@ -37,25 +87,40 @@ pub(super) fn primitive(
         smoothing: Smoothing::Flat,
         ..MeshBuilder::new(topology, positions, indices)
     };
-    let normal = |it: [f64; 3]| DVec3::from(it).as_vec3();
-    builder.normals = vertices.read(attributes, "NORMAL", normal)?;
-    builder.colors = colors(&vertices, attributes)?;
-    let unnamed = Look::plain(if builder.colors.is_empty() {
-        Material::default()
-    } else {
-        Material::for_vertex_colors()
-    });
-    let look = primitive.material.map_or(Ok(&unnamed), |index| entry(looks, index, "material"))?;
-    if look.material.texture.is_some() {
-        let uv =
-            |it: [f64; 2]| look.uv_transform.transform_point2(Vec2::from(it.map(|it| it as f32)));
-        builder.uvs = vertices.read(attributes, &format!("TEXCOORD_{}", look.uv_set), uv)?;
+    let vector = |it: [f64; 3]| DVec3::from(it).as_vec3();
+    builder.normals = vertices.read(attributes, "NORMAL", vector)?;
+    builder.keeps_normals = is_whole;
+    builder.colors = colors(&vertices, attributes, 1.0, vertex_color)?;
+    let look = wardrobe.look_of(primitive)?;
+    [builder.uvs, builder.second_uvs] = uvs(&vertices, attributes, &look)?;
+    // Without its normals, the specification has a file's tangents ignored.
+    let has_tangents = look.material.tangent_map().is_some() && !builder.normals.is_empty();
+    let four = |it: [f64; 4]| DVec4::from(it).as_vec4();
+    if has_tangents {
+        builder.tangents = vertices.read(attributes, "TANGENT", four)?;
     }
 
     let morphs = primitive.targets.iter().map(|target| {
-        let positions: Vec<Vec3> = vertices.read(target, "POSITION", normal)?;
-        Ok(Morph { positions, normals: vertices.read(target, "NORMAL", normal)? })
+        let positions: Vec<Vec3> = vertices.read(target, "POSITION", vector)?;
+        let mut morph = Morph {
+            positions,
+            normals: vertices.read(target, "NORMAL", vector)?,
+            ..Morph::default()
+        };
+        if has_tangents {
+            morph.tangents = vertices.read(target, "TANGENT", vector)?;
+        }
+        if is_whole {
+            (morph.uvs, morph.colors) =
+                (uvs(&vertices, target, &look)?, colors(&vertices, target, 0.0, four)?);
+        }
+        Ok(morph)
     });
+    let morphs: Vec<Morph> = morphs.collect::<Result<_>>()?;
+    let mut linear_colors: Vec<Vec4> = Vec::new();
+    if morphs.iter().any(|it| !it.colors.is_empty()) {
+        linear_colors = colors(&vertices, attributes, 1.0, four)?;
+    }
     let influences = (0..)
         .take_while(|set: &u32| attributes.contains_key(&format!("JOINTS_{set}")))
         .map(|set| {
@@ -69,12 +134,11 @@ pub(super) fn primitive(
                 })?,
             })
         });
-    Ok(Some(Deformable {
-        builder,
-        material: Arc::new(look.material.clone()),
-        morphs: morphs.collect::<Result<_>>()?,
-        influences: influences.collect::<Result<_>>()?,
-    }))
+    let influences = influences.collect::<Result<_>>()?;
+    let mut part =
+        Deformable { builder, material: look.material, morphs, linear_colors, influences };
+    part.make_tangents()?;
+    Ok(Some(part))
 }
 
 /// The vertices to read, if not all `count`, and the indices into those.
@@ -120,7 +184,7 @@ impl Eq for Row<'_> {}
 
 /// Reads attributes that must each have `count` values.
 pub(super) struct Rows<'a> {
-    pub data: &'a Data<'a>,
+    pub data: &'a Data,
     pub count: usize,
     /// Which of them to keep, if not all.
     pub picks: Option<Vec<u32>>,
@@ -143,14 +207,30 @@ impl Rows<'_> {
     }
 }
 
-fn colors(vertices: &Rows, attributes: &Attributes) -> Result<Vec<[u8; 4]>> {
-    let bytes = |[r, g, b, alpha]: [f64; 4]| {
-        [srgb_from_linear(r), srgb_from_linear(g), srgb_from_linear(b), alpha].map(byte_from_unit)
-    };
+/// `alpha` is for colours that have none.
+fn colors<T: Clone + Send>(
+    vertices: &Rows,
+    attributes: &Attributes,
+    alpha: f64,
+    convert: impl Fn([f64; 4]) -> T + Sync,
+) -> Result<Vec<T>> {
     match attributes.get("COLOR_0").map(|&accessor| vertices.data.width(accessor)).transpose()? {
-        Some(3) => vertices.read(attributes, "COLOR_0", |[r, g, b]| bytes([r, g, b, 1.0])),
-        _ => vertices.read(attributes, "COLOR_0", bytes),
+        Some(3) => vertices.read(attributes, "COLOR_0", |[r, g, b]| convert([r, g, b, alpha])),
+        _ => vertices.read(attributes, "COLOR_0", convert),
     }
+}
+
+/// The sets that `look` needs. The others are empty.
+fn uvs(vertices: &Rows, attributes: &Attributes, look: &Look) -> Result<[Vec<Vec2>; 2]> {
+    let convert = |it: [f64; 2]| {
+        let uv = Vec2::from(it.map(|it| it as f32));
+        look.uv_transform.map_or(uv, |transform| transform.transform_point2(uv))
+    };
+    let mut sets: [Vec<Vec2>; 2] = Default::default();
+    for (uvs, number) in sets.iter_mut().zip(&look.uv_sets) {
+        *uvs = vertices.read(attributes, &format!("TEXCOORD_{number}"), convert)?;
+    }
+    Ok(sets)
 }
 
 /// Spells out strips, loops and fans.

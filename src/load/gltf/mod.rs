@@ -1,34 +1,43 @@
 //! glTF 2.0, as JSON or packed in a GLB file.
 
 mod budget;
+mod contents;
 mod data;
+mod json;
 mod material;
 mod mesh;
+mod physical;
+mod properties;
 mod rig;
 mod schema;
+mod textures;
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
-use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use super::{Source, text};
 use crate::error::bail;
-use crate::scene::animation::{Deformable, Node, Rig, Shape};
+use crate::scene::animation::{Clip, Deformable, Node, Rig, Shape};
+use crate::scene::edition::Edition;
 use crate::{Error, Result, Scene};
-use data::Data;
-use schema::{Document, Preamble};
+use data::{Bytes, Data};
+use json::parse;
+use mesh::Wardrobe;
+use properties::FileProperties;
+use schema::Preamble;
+use textures::Images;
 
-/// The extensions that a file may require. Any others that it merely uses are passed over.
-const EXTENSIONS: [&str; 7] = [
-    "KHR_mesh_quantization",
-    "KHR_texture_transform",
-    "KHR_materials_unlit",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_transmission",
-    "EXT_mesh_gpu_instancing",
-];
+/// All that any edition of a file is made from.
+struct File {
+    preamble: Preamble,
+    data: Data,
+    images: Images,
+}
 
-pub(super) fn read_binary(source: &mut Source, bytes: &[u8]) -> Result<Scene> {
+pub(super) fn read_binary(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
+    let bytes = Bytes::from(bytes);
     let truncated = |part: &str| {
         Error::new(format!("the file is truncated inside its {part}")).at_offset(bytes.len())
     };
@@ -46,54 +55,53 @@ pub(super) fn read_binary(source: &mut Source, bytes: &[u8]) -> Result<Scene> {
             .ok_or_else(|| truncated("chunks"))?;
         match &bytes[at + 4..at + 8] {
             b"JSON" => json = json.or(Some(chunk)),
-            b"BIN\0" => binary = binary.or(Some(chunk)),
+            b"BIN\0" => binary = binary.or(Some(bytes.part(at + 8, chunk.len()))),
             _ => {}
         }
         at += 8 + chunk.len();
     }
     let Some(json) = json else { bail!("the file has no JSON chunk") };
-    read(source, &text::decode(json.to_vec())?, binary)
+    read(source, &text::decode(json.to_vec())?, binary.as_ref())
 }
 
-fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
-    serde_json::from_str(json).map_err(|cause| {
-        let text = cause.to_string();
-        let what = text.rsplit_once(" at line ").map_or(&*text, |(what, _)| what);
-        let what = if cause.is_eof() {
-            "the file is truncated".into()
-        } else {
-            format!("{what}, at column {}", cause.column())
-        };
-        Error::new(what).at_line(cause.line())
-    })
+pub(super) fn read_text(source: &mut Source, json: &str) -> Result<Scene> {
+    read(source, json, None)
 }
 
-pub(super) fn read(source: &mut Source, json: &str, chunk: Option<&[u8]>) -> Result<Scene> {
+fn read(source: &mut Source, json: &str, chunk: Option<&Bytes>) -> Result<Scene> {
     // First by itself, since a file of another version would fail in some puzzling detail.
-    let Preamble { asset, extensions_required } = parse(json)?;
-    let Some(asset) = asset else { bail!("this is JSON, but not glTF: it has no `asset`") };
+    let preamble: Preamble = parse(json)?;
+    let Some(asset) = &preamble.asset else {
+        bail!("this is JSON, but not glTF: it has no `asset`")
+    };
     let version = asset.version.to_string().replace('"', "");
     if version.split('.').next() != Some("2") {
         bail!("this is glTF {version}, and samepix reads glTF 2");
     }
-    if let Some(least) = asset.min_version.filter(|it| it != "2.0") {
+    if let Some(least) = asset.min_version.as_ref().filter(|it| *it != "2.0") {
         bail!("the file needs glTF {least}, and samepix reads 2.0");
     }
-    let unsupported: Vec<String> =
-        extensions_required.into_iter().filter(|it| !EXTENSIONS.contains(&it.as_str())).collect();
-    if !unsupported.is_empty() {
-        bail!(
-            "the file requires {}, which samepix does not support; export it without",
-            unsupported.join(" and ")
-        );
-    }
+    contents::check_required(&preamble.extensions_required)?;
 
-    let document: Document = parse(json)?;
-    let data = Data::new(&document, source.folder(), chunk);
-    budget::check(&document, data.buffer_bytes)?;
-    let looks = material::looks(source, &data)?;
+    let data = Data::new(parse(json)?, source.folder(), chunk);
+    budget::check(&data.document, data.buffer_bytes)?;
+    let file = Arc::new(File { preamble, images: Images::new(&data, source.folder()), data });
+    contents::undrawn(&file).into_iter().for_each(|it| source.warn(it));
+    let (scene, contents) = (build(source, &file, Edition::default())?, contents::contents(&file));
+    Ok(source.with_editions(scene, contents, move |source, edition| build(source, &file, edition)))
+}
+
+fn build(source: &mut Source, file: &Arc<File>, edition: Edition) -> Result<Scene> {
+    let (data, document) = (&file.data, &file.data.document);
+    let (looks, default) = match edition.is_physical {
+        true => {
+            (physical::looks(source, file), Some(physical::look(file, &Value::Null, &mut drop)))
+        }
+        false => (material::looks(source, file)?, None),
+    };
+    let wardrobe = Wardrobe { looks, default, edition };
     source.progress.set(1, 2);
-    let (mut nodes, mut order) = rig::nodes(&data)?;
+    let (mut nodes, mut order) = rig::nodes(data, edition)?;
     if nodes.is_empty() {
         // A library of meshes, with nothing to place them.
         nodes.extend(
@@ -106,14 +114,23 @@ pub(super) fn read(source: &mut Source, json: &str, chunk: Option<&[u8]>) -> Res
     let shapes = numbered("mesh", &document.meshes, |index, mesh| {
         let used = if is_used[index] { &mesh.primitives[..] } else { &[] };
         let parts: Vec<Option<Deformable>> =
-            numbered("primitive", used, |_, it| mesh::primitive(&data, &looks, it))?;
+            numbered("primitive", used, |_, it| mesh::primitive(data, &wardrobe, it))?;
         Shape::new(parts.into_iter().flatten().collect())
     })?;
-    let skins = numbered("skin", &document.skins, |_, skin| rig::skin(&data, skin))?;
-    let clips = numbered("animation", &document.animations, |_, animation| {
-        rig::clip(&data, &nodes, animation)
+    let skins = numbered("skin", &document.skins, |_, skin| rig::skin(data, skin))?;
+    let read = numbered("animation", &document.animations, |_, animation| {
+        rig::clip(data, &nodes, animation, edition.is_physical)
     })?;
-    let scene = Rig { nodes, order, shapes, skins, clips }.into_scene()?;
+    let mut clips: Vec<Clip> = Vec::new();
+    for (number, (clip, faults)) in read.into_iter().enumerate() {
+        faults.into_iter().for_each(|it| source.warn(it.within(format!("animation {number}"))));
+        clips.push(clip);
+    }
+    let materials = wardrobe.looks.into_iter().map(|it| it.material).collect();
+    let properties = Box::new(FileProperties { file: file.clone(), materials });
+    let drops_collapsed = edition.is_physical;
+    let scene =
+        Rig { nodes, order, shapes, skins, clips, properties, drops_collapsed }.into_scene()?;
     if scene.objects.is_empty() {
         source.warn(Error::new("the scene is empty"));
     }

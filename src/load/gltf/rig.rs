@@ -1,21 +1,28 @@
 //! A glTF document's node hierarchy, skins and animations.
 
+use foldhash::HashSet;
 use glam::{DMat4, DQuat, DVec3};
 
 use super::data::Data;
+use super::json::index;
 use super::mesh::Rows;
+use super::properties::ANIMATED;
 use super::schema::{self, Document, entry};
-use crate::Result;
 use crate::error::bail;
 use crate::load::text::shortened;
-use crate::scene::animation::{Clip, Interpolation, Node, Pose, Property, Skin, Track};
+use crate::scene::animation::{Clip, Interpolation, Node, Pose, Property, Skin, Target, Track};
+use crate::scene::edition::Edition;
+use crate::{Error, Result};
 
 /// Every node, and an order of them in which parents come before their children.
-pub(super) fn nodes(data: &Data) -> Result<(Vec<Node>, Vec<usize>)> {
-    let document = data.document;
+pub(super) fn nodes(data: &Data, edition: Edition) -> Result<(Vec<Node>, Vec<usize>)> {
+    let document = &data.document;
     let described = document.nodes.iter().enumerate();
     let mut nodes = described
-        .map(|(index, it)| node(data, it).map_err(|error| error.within(format!("node {index}"))))
+        .map(|(index, it)| {
+            node(data, it, edition.is_physical)
+                .map_err(|error| error.within(format!("node {index}")))
+        })
         .collect::<Result<Vec<Node>>>()?;
     for (parent, &child) in document
         .nodes
@@ -40,7 +47,9 @@ pub(super) fn nodes(data: &Data) -> Result<(Vec<Node>, Vec<usize>)> {
     // A file with no scenes shows all that it has.
     let roots = match document.scenes.is_empty() {
         true => &order,
-        false => &entry(&document.scenes, document.scene.unwrap_or(0), "scene")?.nodes,
+        false => {
+            &entry(&document.scenes, edition.scene.or(document.scene).unwrap_or(0), "scene")?.nodes
+        }
     };
     let mut is_shown = vec![false; nodes.len()];
     for &root in roots {
@@ -50,6 +59,13 @@ pub(super) fn nodes(data: &Data) -> Result<(Vec<Node>, Vec<usize>)> {
     for &index in &order {
         is_shown[index] |= nodes[index].parent.is_some_and(|parent| is_shown[parent]);
         nodes[index].shape = nodes[index].shape.filter(|_| is_shown[index]);
+        nodes[index].lamp = nodes[index].lamp.filter(|_| is_shown[index]);
+    }
+    // A camera may stand outside the scene, unless it stands in it too.
+    let shown = nodes.iter().zip(&is_shown).filter(|it| *it.1);
+    let cameras: HashSet<usize> = shown.filter_map(|it| it.0.camera).collect();
+    for (node, is_shown) in nodes.iter_mut().zip(is_shown) {
+        node.camera = node.camera.filter(|it| is_shown || !cameras.contains(it));
     }
     Ok((nodes, order))
 }
@@ -64,7 +80,12 @@ fn descendants(document: &Document, roots: impl DoubleEndedIterator<Item = usize
     order
 }
 
-fn node(data: &Data, node: &schema::Node) -> Result<Node> {
+pub(super) fn is_hidden(node: &schema::Node) -> bool {
+    node.extensions.visibility["visible"] == false
+}
+
+/// Only a `whole` one has its light and its visibility.
+fn node(data: &Data, node: &schema::Node, is_whole: bool) -> Result<Node> {
     let mesh = node.mesh.map(|index| entry(&data.document.meshes, index, "mesh")).transpose()?;
     node.skin.map(|index| entry(&data.document.skins, index, "skin")).transpose()?;
     let mut weights =
@@ -86,9 +107,12 @@ fn node(data: &Data, node: &schema::Node) -> Result<Node> {
             rotation: node.rotation.map_or(DQuat::IDENTITY, DQuat::from_array),
             scale: node.scale.map_or(DVec3::ONE, DVec3::from),
             weights,
+            is_hidden: is_whole && is_hidden(node),
         },
         shape: node.mesh,
         skin: node.skin,
+        lamp: index(&node.extensions.light["light"]).filter(|_| is_whole),
+        camera: index(&node.camera),
         instances: node
             .extensions
             .instancing
@@ -134,50 +158,109 @@ pub(super) fn skin(data: &Data, skin: &schema::Skin) -> Result<Skin> {
     Ok(Skin { joints: skin.joints.iter().copied().zip(inverse_binds).collect() })
 }
 
-pub(super) fn clip(data: &Data, nodes: &[Node], animation: &schema::Animation) -> Result<Clip> {
-    let mut tracks: Vec<Track> = Vec::new();
+pub(super) fn pointer_of(channel: &schema::Channel) -> Option<&str> {
+    channel.target.extensions["KHR_animation_pointer"]["pointer"].as_str()
+}
+
+/// With what is wrong with the pointers that it had to leave out. Unless it `follows_pointers`,
+/// it leaves them all out.
+pub(super) fn clip(
+    data: &Data,
+    nodes: &[Node],
+    animation: &schema::Animation,
+    follows_pointers: bool,
+) -> Result<(Clip, Vec<Error>)> {
+    let (mut tracks, mut faults): (Vec<Track>, Vec<Error>) = Default::default();
+    let mut whole_seconds: f64 = 0.0;
     for channel in &animation.channels {
-        let Some(node) = channel.target.node else { continue };
-        let keyframes = entry(&animation.samplers, channel.sampler, "sampler")?;
-        let morphs = entry(nodes, node, "node")?.rest.weights.len();
-        let (property, width, values) = match channel.target.path.as_str() {
-            "translation" => (
-                Property::Translation,
-                3,
-                data.read::<3, _>(keyframes.output, |it| it)?.into_flattened(),
-            ),
-            "rotation" => (
-                Property::Rotation,
-                4,
-                data.read::<4, _>(keyframes.output, |it| it)?.into_flattened(),
-            ),
-            "scale" => {
-                (Property::Scale, 3, data.read::<3, _>(keyframes.output, |it| it)?.into_flattened())
-            }
-            "weights" if morphs > 0 => {
-                (Property::Weights, morphs, data.read(keyframes.output, |[it]| it)?)
-            }
-            _ => continue,
+        let read = |target: Option<Target>| {
+            target.map(|it| track(data, nodes, animation, channel.sampler, it)).transpose()
         };
-        let (interpolation, per_key) = match keyframes.interpolation.as_deref() {
-            None | Some("LINEAR") => (Interpolation::Linear, width),
-            Some("STEP") => (Interpolation::Step, width),
-            Some("CUBICSPLINE") => (Interpolation::Cubic, 3 * width),
-            Some(other) => bail!("{other} is not a kind of interpolation"),
+        let (found, is_kept) = match (channel.target.node, pointer_of(channel)) {
+            (Some(node), _) => (read(node_target(nodes, node, &channel.target.path)?)?, true),
+            (None, Some(pointer)) => match pointer_target(nodes, pointer).and_then(read) {
+                Ok(found) => (found, follows_pointers),
+                Err(cause) => {
+                    let part = format!("{} is left out", shortened(pointer));
+                    faults.extend(follows_pointers.then(|| cause.within(part)));
+                    continue;
+                }
+            },
+            (None, None) => continue,
         };
-        let times = data.read(keyframes.input, |[time]| time)?;
-        if times.is_empty() || values.len() != times.len() * per_key {
-            bail!(
-                "sampler {} has {} times and {} numbers, where each time needs {per_key}",
-                channel.sampler,
-                times.len(),
-                values.len()
-            );
-        }
-        if !times.is_sorted() || !times.iter().chain(&values).all(|it| it.is_finite()) {
-            bail!("sampler {} must have finite numbers, and times in order", channel.sampler);
-        }
-        tracks.push(Track { node, property, interpolation, width, times, values });
+        whole_seconds =
+            found.iter().flat_map(|it| it.times.last()).fold(whole_seconds, |a, b| a.max(*b));
+        tracks.extend(found.filter(|_| is_kept));
     }
-    Ok(Clip { name: animation.name.clone(), tracks })
+    Ok((Clip { name: animation.name.clone(), tracks, whole_seconds }, faults))
+}
+
+fn node_target(nodes: &[Node], node: usize, path: &str) -> Result<Option<Target>> {
+    let morphs = entry(nodes, node, "node")?.rest.weights.len();
+    let one_weight = path.strip_prefix("weights/").and_then(|it| it.parse().ok());
+    let property = match (path, one_weight) {
+        ("translation", _) => Property::Translation,
+        ("rotation", _) => Property::Rotation,
+        ("scale", _) => Property::Scale,
+        ("weights", _) if morphs > 0 => Property::Weights,
+        (_, Some(index)) if index < morphs => Property::Weight(index),
+        ("extensions/KHR_node_visibility/visible", _) => Property::Visible,
+        _ => return Ok(None),
+    };
+    Ok(Some(Target::Node(node, property)))
+}
+
+fn pointer_target(nodes: &[Node], pointer: &str) -> Result<Option<Target>> {
+    if let Some((number, path)) = pointer.strip_prefix("/nodes/").and_then(|it| it.split_once('/'))
+        && let Ok(node) = number.parse()
+        && let Some(target) = node_target(nodes, node, path)?
+    {
+        return Ok(Some(target));
+    }
+    if !ANIMATED.iter().any(|it| pointer.starts_with(it)) {
+        bail!("samepix cannot animate it");
+    }
+    Ok(Some(Target::Pointer(pointer.into())))
+}
+
+fn track(
+    data: &Data,
+    nodes: &[Node],
+    animation: &schema::Animation,
+    sampler: usize,
+    target: Target,
+) -> Result<Track> {
+    let keyframes = entry(&animation.samplers, sampler, "sampler")?;
+    // The numbers in an element of the accessor, and in one value.
+    let (element, width) = match target {
+        Target::Node(_, Property::Translation | Property::Scale) => (3, 3),
+        Target::Node(_, Property::Rotation) => (4, 4),
+        Target::Node(node, Property::Weights) => (1, nodes[node].rest.weights.len()),
+        Target::Node(_, Property::Weight(_) | Property::Visible) => (1, 1),
+        Target::Pointer(_) => data.width(keyframes.output).map(|it| (it, it))?,
+    };
+    let values = match element {
+        1 => data.read(keyframes.output, |[it]| it)?,
+        2 => data.read::<2, _>(keyframes.output, |it| it)?.into_flattened(),
+        3 => data.read::<3, _>(keyframes.output, |it| it)?.into_flattened(),
+        _ => data.read::<4, _>(keyframes.output, |it| it)?.into_flattened(),
+    };
+    let (interpolation, per_key) = match keyframes.interpolation.as_deref() {
+        None | Some("LINEAR") => (Interpolation::Linear, width),
+        Some("STEP") => (Interpolation::Step, width),
+        Some("CUBICSPLINE") => (Interpolation::Cubic, 3 * width),
+        Some(other) => bail!("{other} is not a kind of interpolation"),
+    };
+    let times = data.read(keyframes.input, |[time]| time)?;
+    if times.is_empty() || values.len() != times.len() * per_key {
+        bail!(
+            "sampler {sampler} has {} times and {} numbers, where each time needs {per_key}",
+            times.len(),
+            values.len()
+        );
+    }
+    if !times.is_sorted() || !times.iter().chain(&values).all(|it| it.is_finite()) {
+        bail!("sampler {sampler} must have finite numbers, and times in order");
+    }
+    Ok(Track { target, interpolation, width, times, values })
 }

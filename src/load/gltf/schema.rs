@@ -1,10 +1,14 @@
 //! The parts of a glTF 2.0 document that samepix reads, by the specification's own names.
 //!
 //! The `gltf` crate holds transforms as f32, which would blur a model at map coordinates.
+//!
+//! What the classic look does not need is kept as a `Value`. A fault there must not stop a file
+//! from opening, and an animation pointer may reach anywhere into it.
 
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
+use serde_json::Value;
 
 use crate::{Error, Result};
 
@@ -32,9 +36,13 @@ objects! {
     Preamble {
         asset: Option<Asset>,
         extensions_required: Vec<String>,
+        extensions_used: Value,
+        extensions: Value,
+        materials: Value,
+        cameras: Value,
     }
     Asset {
-        version: serde_json::Value,
+        version: Value,
         min_version: Option<String>,
     }
     Document {
@@ -53,6 +61,7 @@ objects! {
         animations: Vec<Animation>,
     }
     SceneEntry {
+        name: Value,
         nodes: Vec<usize>,
     }
     Node {
@@ -60,6 +69,7 @@ objects! {
         children: Vec<usize>,
         mesh: Option<usize>,
         skin: Option<usize>,
+        camera: Value,
         matrix: Option<[f64; 16]>,
         translation: [f64; 3],
         rotation: Option<[f64; 4]>,
@@ -70,6 +80,10 @@ objects! {
     NodeExtensions {
         #[serde(rename = "EXT_mesh_gpu_instancing")]
         instancing: Option<Instancing>,
+        #[serde(rename = "KHR_lights_punctual")]
+        light: Value,
+        #[serde(rename = "KHR_node_visibility")]
+        visibility: Value,
     }
     Instancing {
         attributes: Attributes,
@@ -85,6 +99,7 @@ objects! {
         material: Option<usize>,
         mode: Option<u32>,
         targets: Vec<Attributes>,
+        extensions: Value,
     }
     Material {
         name: String,
@@ -144,6 +159,7 @@ objects! {
     }
     Sampler {
         mag_filter: Option<u32>,
+        min_filter: Value,
         wrap_s: Option<u32>,
         wrap_t: Option<u32>,
     }
@@ -159,6 +175,7 @@ objects! {
     Target {
         node: Option<usize>,
         path: String,
+        extensions: Value,
     }
 }
 

@@ -1,10 +1,14 @@
 //! Wavefront OBJ. tobj parses the geometry, from behind a reader that mends the text.
 
+mod extras;
+mod map;
 mod mender;
 mod mtl;
 mod statements;
 
+use std::collections::BTreeSet;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
 
 use foldhash::HashMap;
@@ -14,8 +18,10 @@ use super::Source;
 use super::polygon::Triangulator;
 use crate::color::byte_from_unit;
 use crate::error::bail;
+use crate::scene::edition::Contents;
 use crate::scene::{Object, Placement, Smoothing, Topology};
 use crate::{Bounds, Material, MeshBuilder, Result, Scene};
+use extras::Files;
 use mender::{HAS_NORMAL, HAS_UV, Mender, Notes};
 
 pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
@@ -29,21 +35,39 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
     }
     let is_colored = notes.colored_vertices > 0;
     let plain = if is_colored { Material::for_vertex_colors() } else { Material::default() };
-    let looks = mtl::looks(source, &notes, &plain);
+    let mut files = Files::new();
+    let looks = mtl::looks(source, &notes, &plain, &mut files);
     let (vertices, corners) = join(parsed, &notes);
 
-    let mut scene = Scene::new();
+    let (mut scene, mut look_of_object): (Scene, Vec<usize>) = Default::default();
     for (builder, parts) in elements(vertices, &corners, &notes) {
         for (part, mesh) in builder.build_parts(&parts)? {
             let (name, material) = notes.parts[part as usize].clone();
-            let look = &looks[material as usize];
+            let look = &looks[*look_of_object.push_mut(material as usize)];
             let (mesh, material) = (mesh.with_uvs_moved(look.uv_transform), look.material.clone());
             scene
                 .objects
                 .push(Object { name, ..Object::new(mesh, material.into(), DMat4::IDENTITY) });
         }
     }
-    Ok(scene)
+    let names: BTreeSet<&str> =
+        look_of_object.iter().flat_map(|it| looks[*it].extras.names()).collect();
+    if names.is_empty() {
+        return Ok(scene);
+    }
+    let contents = Contents { physical_only: names.into_iter().collect(), ..Contents::default() };
+    let objects = scene.objects.clone();
+    Ok(source.with_editions(scene, contents, move |source, _| {
+        let textures = extras::textures(looks.iter().map(|it| &it.extras), &files);
+        let dressed = looks
+            .iter()
+            .map(|it| it.extras.dress(source, &textures, &it.material, it.uv_transform));
+        let materials: Vec<Arc<Material>> = dressed.map(Arc::new).collect();
+        let objects = objects.iter().zip(&look_of_object);
+        let objects =
+            objects.map(|(it, look)| Object { material: materials[*look].clone(), ..it.clone() });
+        Ok(Scene { objects: objects.collect(), ..Scene::new() })
+    }))
 }
 
 /// The mended text, as it arrives from the other thread.

@@ -7,8 +7,10 @@
 use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
-use glam::{Affine2, Vec2};
+use glam::Affine2;
 
+use super::extras::{Extras, Files};
+use super::map::Map;
 use super::mender::Notes;
 use super::statements::{Statement, Statements};
 use crate::error::bail;
@@ -22,6 +24,7 @@ use crate::{Alpha, Color, Error, Image, Material, Result, Texture, Wrap};
 pub(super) struct Look {
     pub material: Material,
     pub uv_transform: Affine2,
+    pub extras: Extras,
 }
 
 /// One `newmtl` as it is written.
@@ -39,21 +42,20 @@ struct Entry {
     model: Option<f32>,
     color_map: Option<Map>,
     alpha_map: Option<Map>,
-}
-
-struct Map {
-    name: String,
-    line: usize,
-    scale: Vec2,
-    offset: Vec2,
-    is_clamped: bool,
+    extras: Extras,
 }
 
 /// Names that exporters give to faces with no material.
 const NO_MATERIAL: [&str; 6] = ["", "(null)", "null", "none", "default", "defaultmaterial"];
 
-/// The look of each of `notes.materials`. What is not defined looks `plain`.
-pub(super) fn looks(source: &mut Source, notes: &Notes, plain: &Material) -> Vec<Look> {
+/// The look of each of `notes.materials`. What is not defined looks `plain`. `files` gains the
+/// images that only their extras name.
+pub(super) fn looks(
+    source: &mut Source,
+    notes: &Notes,
+    plain: &Material,
+    files: &mut Files,
+) -> Vec<Look> {
     let (mut entries, mut is_complete): (Vec<Entry>, bool) = (Vec::new(), true);
     let mut seen: Vec<PathBuf> = Vec::new();
     for (names, line) in &notes.libraries {
@@ -81,10 +83,12 @@ pub(super) fn looks(source: &mut Source, notes: &Notes, plain: &Material) -> Vec
     let looks = notes.materials.iter().map(|used @ (name, _)| {
         if let Some(entry) = by_name.get(name).or_else(|| by_name.get(&name.to_lowercase())) {
             let texture = entry.texture(source, &mut textures);
-            return entry.look(texture, notes.colored_vertices > 0);
+            let mut look = entry.look(texture, notes.colored_vertices > 0);
+            look.extras.read_maps(&entry.file, source.folder(), files);
+            return look;
         }
         undefined.extend((!NO_MATERIAL.contains(&name.to_lowercase().as_str())).then_some(used));
-        Look { material: plain.clone(), uv_transform: Affine2::IDENTITY }
+        Look { material: plain.clone(), uv_transform: Affine2::IDENTITY, extras: Extras::default() }
     });
     let looks: Vec<Look> = looks.collect();
     if let (true, [(name, line), others @ ..]) = (is_complete, &undefined[..]) {
@@ -185,7 +189,10 @@ impl Entry {
             "illum" => self.model = numbers()?.first().copied(),
             "map_kd" => self.color_map = Map::parse(statement),
             "map_d" => self.alpha_map = Map::parse(statement),
-            _ => {}
+            _ if let Some(slot) = self.extras.number(keyword) => {
+                *slot = numbers()?.first().copied()
+            }
+            _ => self.extras.set_map(keyword, statement),
         }
         Ok(has_comma)
     }
@@ -196,19 +203,7 @@ impl Entry {
         known: &mut HashMap<[Option<PathBuf>; 2], Option<Texture>>,
     ) -> Option<Texture> {
         let paths = [&self.color_map, &self.alpha_map].map(|map| {
-            let Map { name, line, .. } = map.as_ref()?;
-            let models = source.folder();
-            let folders =
-                [Folder { path: self.file.parent().unwrap_or(models.path), ..models }, models];
-            let found = folders.iter().find_map(|folder| folder.find(name));
-            if found.is_none() {
-                source.warn(
-                    Error::new(format!("the texture {name} was not found"))
-                        .at_line(*line)
-                        .in_file(&self.file),
-                );
-            }
-            found
+            map.as_ref()?.find(&self.file, source.folder()).map_err(|it| source.warn(it)).ok()
         });
         let load = |[colors, alphas]: &[Option<PathBuf>; 2]| {
             let mut read =
@@ -260,7 +255,8 @@ impl Entry {
             texture,
             ..plain
         };
-        Look { material, uv_transform: map.map_or(Affine2::IDENTITY, Map::uv_transform) }
+        let uv_transform = map.map_or(Affine2::IDENTITY, Map::uv_transform);
+        Look { material, uv_transform, extras: self.extras.clone() }
     }
 }
 
@@ -277,58 +273,4 @@ fn combine(colors: Option<Image>, alphas: Option<Image>) -> Option<Image> {
         let [r, g, b, _] = stretched(&colors);
         [r, g, b, stretched(&alphas)[channel]]
     }))
-}
-
-impl Map {
-    /// Options come first; whatever follows them is the file's name, spaces and all.
-    fn parse(statement: &Statement) -> Option<Self> {
-        let mut map = Self {
-            name: String::new(),
-            line: statement.line,
-            scale: Vec2::ONE,
-            offset: Vec2::ZERO,
-            is_clamped: false,
-        };
-        let mut rest = statement.name();
-        while let Some((option, after)) = first_word(rest).filter(|(word, _)| word.starts_with('-'))
-        {
-            rest = after;
-            let mut numbers: Vec<f32> = Vec::new();
-            let most = if ["-s", "-o", "-t"].contains(&option) {
-                3
-            } else {
-                1 + usize::from(option == "-mm")
-            };
-            while let Some((word, after)) = first_word(rest).filter(|_| numbers.len() < most) {
-                match text::number(word) {
-                    Some((number, _)) => numbers.push(number as f32),
-                    None if most == 1 => numbers.push(f32::from(word.eq_ignore_ascii_case("on"))),
-                    None => break,
-                }
-                rest = after;
-            }
-            let pair = |default: f32| {
-                Vec2::from([0, 1].map(|axis| numbers.get(axis).copied().unwrap_or(default)))
-            };
-            match option {
-                "-s" => map.scale = pair(1.0),
-                "-o" => map.offset = pair(0.0),
-                "-clamp" => map.is_clamped = pair(0.0).x != 0.0,
-                _ => {}
-            }
-        }
-        map.name = rest.into();
-        (!["", "."].contains(&rest)).then_some(map)
-    }
-
-    /// The options apply with v upwards, and meshes store it downwards.
-    fn uv_transform(&self) -> Affine2 {
-        let offset = Vec2::new(self.offset.x, 1.0 - self.scale.y - self.offset.y);
-        Affine2::from_cols(Vec2::X * self.scale.x, Vec2::Y * self.scale.y, offset)
-    }
-}
-
-/// A word and the trimmed text after it, unless it is the last.
-fn first_word(text: &str) -> Option<(&str, &str)> {
-    text.split_once(char::is_whitespace).map(|(word, rest)| (word, rest.trim_start()))
 }

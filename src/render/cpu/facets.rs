@@ -32,6 +32,7 @@ fn gather<S: Simd>(simd: S, flags: u32, vertices: &[&Vertex; LANES]) -> Corner<F
         normal: V3::new(normal_x, normal_y, normal_z),
         uvs: [u, v, u, v],
         color: color.bitcast(),
+        tangent: Ints::splat(simd, 0),
     }
 }
 
@@ -43,10 +44,12 @@ fn broadcast<S: Simd>(simd: S, vertex: &Vertex) -> Corner<Floats<S>> {
         normal: V3::constant(u, vertex.normal),
         uvs: [u, v, u, v],
         color: Ints::splat(simd, vertex.color.cast_signed()),
+        tangent: Ints::splat(simd, 0),
     }
 }
 
-/// The corners of each lane's primitive, with the first set of texture coordinates twice.
+/// The corners of each lane's primitive, with the first set of texture coordinates twice
+/// and no tangents.
 #[inline(always)]
 fn corners_of<S: Simd>(mesh: &MeshData, flags: u32, primitives: Ints<S>) -> [Corner<Floats<S>>; 3] {
     let (simd, vertices): (S, &[Vertex]) = (primitives.simd, &mesh.vertices);
@@ -73,6 +76,13 @@ fn corners_of<S: Simd>(mesh: &MeshData, flags: u32, primitives: Ints<S>) -> [Cor
 fn second_uvs_of(mesh: &MeshData, primitives: [i32; LANES]) -> [[[f32; LANES]; 2]; 3] {
     let uvs = primitives.map(|it| mesh.corners(it as usize).map(|it| mesh.uvs(it as usize)));
     [0, 1, 2].map(|corner| [2, 3].map(|axis| uvs.map(|it| it[corner][axis])))
+}
+
+/// For each corner, the tangent of each lane's primitive.
+#[inline(never)]
+fn tangents_of(mesh: &MeshData, primitives: [i32; LANES]) -> [[i32; LANES]; 3] {
+    let corners = primitives.map(|it| mesh.corners(it as usize));
+    [0, 1, 2].map(|corner| corners.map(|it| mesh.tangent(it[corner] as usize).cast_signed()))
 }
 
 /// The facets last asked for. A large triangle's serve block after block.
@@ -112,6 +122,12 @@ impl<S: Simd> FacetCache<S> {
             for (corner, [u, v]) in [(0, a), (1, b), (2, c)] {
                 corners[corner].uvs[2] = Floats::load_array(simd, u);
                 corners[corner].uvs[3] = Floats::load_array(simd, v);
+            }
+        }
+        if uses(material.flags, TANGENTS) {
+            let [a, b, c] = tangents_of(mesh, primitives.to_array());
+            for (corner, tangents) in [(0, a), (1, b), (2, c)] {
+                corners[corner].tangent = Ints::load_array(simd, tangents);
             }
         }
         prepare(&frame.params, &draw.params, material, &corners, self.ids, &mut self.facet);
@@ -168,7 +184,8 @@ fn permute_facet<S: Simd>(
     to: &mut Facet<Floats<S>>,
 ) {
     let by = &Permutation::new(slots);
-    let Facet { z, areas, side, normal, uv_alpha, second_uv, color, gloss } = palette;
+    let Facet { z, areas, side, normal, uv_alpha, second_uv, tangent, handedness, color, gloss } =
+        palette;
     (to.z, to.side, to.normal) = (permute_vector(by, z), by.of(*side), permute(by, normal));
     for (from, to) in areas.iter().zip(&mut to.areas) {
         *to = permute_vector(by, from);
@@ -178,6 +195,9 @@ fn permute_facet<S: Simd>(
     }
     if uses(material_flags, ANY_MAP) {
         to.second_uv = permute(by, second_uv);
+    }
+    if uses(material_flags, TANGENTS) {
+        (to.tangent, to.handedness) = (permute(by, tangent), by.of(*handedness));
     }
     if uses(material_flags, FLAT | GOURAUD) {
         to.gloss = permute(by, gloss);

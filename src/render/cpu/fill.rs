@@ -102,7 +102,7 @@ impl<S: Simd> SampleTest<S> for Cutout<'_, S> {
         let facet = self.facets.of(self.frame, self.draw, Ints::splat(simd, id));
         let samples = [tile.samples(simd, 0, block[0]), tile.samples(simd, 1, block[1])];
         let ray = ray_through(tile.frame, samples);
-        let alpha = alpha_at(tile.frame, &material.params, &material.maps(), facet, ray);
+        let alpha = alpha_at(tile.frame, &material.params, &material.maps, facet, ray);
         wanted & alpha.simd_ge(material.params.cutoff)
     }
 }

@@ -1,5 +1,6 @@
 //! The `cpu` backend: a scalar rasterizer that defines the answer, and a tuned one held to it.
 
+mod backdrop;
 mod cluster;
 mod compose;
 mod cull;
@@ -25,6 +26,9 @@ mod watertight_tests;
 use fearless_simd::Level;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+#[cfg(feature = "viewer")]
+use super::cache::Cache;
+use super::frame::Backdrop;
 #[cfg(feature = "gpu")]
 use super::visibility::Visibility;
 use crate::error::bail;
@@ -109,6 +113,9 @@ pub struct CpuRenderer {
     /// Rayon's global pool serves unless a number of threads was asked for.
     pool: Option<ThreadPool>,
     canvas: Image,
+    /// The inspector asks about one frame many times, and glass needs its backdrop each time.
+    #[cfg(feature = "viewer")]
+    probed: Cache<Backdrop, Frame>,
 }
 
 impl CpuRenderer {
@@ -116,7 +123,14 @@ impl CpuRenderer {
     pub fn new() -> Self {
         let simd = Simd::available()[0];
         let rasterizer = simd.rasterizer().unwrap_or_else(|| Box::new(Scalar));
-        Self { simd, rasterizer, pool: None, canvas: Image::default() }
+        Self {
+            simd,
+            rasterizer,
+            pool: None,
+            canvas: Image::default(),
+            #[cfg(feature = "viewer")]
+            probed: Cache::new(),
+        }
     }
 
     /// Uses one instruction set. Fails if this machine lacks it.
@@ -143,6 +157,12 @@ impl CpuRenderer {
     pub(crate) fn probe(&mut self, frame: &Frame, pixel: [u32; 2]) -> Option<Probe> {
         let is_inside = pixel[0] < frame.size[0] && pixel[1] < frame.size[1];
         let candidates = is_inside.then(|| self.rasterizer.candidates(frame, pixel))?;
+        self.probed.forget_dropped();
+        let rasterizer = &mut *self.rasterizer;
+        let frame = match &frame.backdrop {
+            Some(it) => self.probed.get_or_insert_with(it, || with_backdrop(rasterizer, frame, it)),
+            None => frame,
+        };
         probe::probe(frame, pixel.map(|it| it as i32), candidates)
     }
 
@@ -154,18 +174,39 @@ impl CpuRenderer {
         output
     }
 
+    #[cfg(all(test, feature = "gpu"))]
+    pub(crate) fn with_backdrop(&mut self, frame: &Frame) -> Frame {
+        frame
+            .backdrop
+            .as_ref()
+            .map_or(frame.clone(), |it| with_backdrop(&mut *self.rasterizer, frame, it))
+    }
+
     /// Draws into `image`, whose memory serves again if it has the right size.
     pub(crate) fn paint(&mut self, frame: &Frame, image: &mut Image) {
         let [width, height] = frame.size;
         if [image.width(), image.height()] != frame.size {
             *image = Image::blank(width, height);
         }
-        let mut draw = || self.rasterizer.draw(frame, image);
+        let rasterizer = &mut *self.rasterizer;
+        let mut draw = || {
+            let ready = frame.backdrop.as_ref().map(|it| with_backdrop(rasterizer, frame, it));
+            rasterizer.draw(ready.as_ref().unwrap_or(frame), image);
+        };
         match &self.pool {
             Some(pool) => pool.install(draw),
             None => rayon::scope(|_| draw()),
         }
     }
+}
+
+/// `frame` with its backdrop drawn into its tables.
+fn with_backdrop(rasterizer: &mut dyn Rasterize, frame: &Frame, backdrop: &Backdrop) -> Frame {
+    let (mut ready, [width, height]) = (frame.clone(), backdrop.frame.size);
+    let mut drawn = Image::blank(width, height);
+    rasterizer.draw(&backdrop.frame, &mut drawn);
+    (ready.tables.backdrop, ready.backdrop) = (backdrop::table(backdrop, &drawn), None);
+    ready
 }
 
 impl Default for CpuRenderer {

@@ -9,6 +9,7 @@ use crate::render::frame::{CENTRE, Draw, Origin};
 use crate::render::stages::facet::{interpolant, light_corners, locate, value_at};
 use crate::render::stages::lanes::V3;
 use crate::render::stages::lighting::{Lit, illuminate};
+use crate::render::stages::physical::{illuminate_physical, layers_at};
 use crate::render::stages::surface::{Surface, surface_at};
 use crate::render::stages::texture::unpack;
 use crate::render::stages::transform::{ray_through, to_eye};
@@ -103,6 +104,12 @@ fn terms_of(
 ) -> [V3<f32>; 4] {
     let (params, appearance) = (&frame.params, frame.material_of(draw));
     let material = &appearance.params;
+    if uses(material.flags, PHYSICAL) {
+        let layers = layers_at(material, &frame.tables, surface);
+        let lit = illuminate_physical(params, material, &frame.tables, surface, &layers);
+        let emission = surface.emission.scaled(1.0 - layers.coat_share);
+        return [lit.ambient, lit.diffuse, lit.specular, emission];
+    }
     if !uses(material.flags, FLAT | GOURAUD) {
         let lit = illuminate(params, material, surface.position, surface.normal, surface.specular);
         return [
@@ -135,7 +142,7 @@ fn terms_of(
     let mut tinted = |term: fn(&Lit<f32>) -> V3<f32>| {
         let [a, b, c] = [0, 1, 2].map(|corner| term(&lit[corner]) * colors[corner]);
         facet.color = interpolant(a, b, c);
-        surface_at(params, &draw.params, material, &appearance.maps(), &facet, ray, &hit).tint
+        surface_at(params, &draw.params, material, &appearance.maps, &facet, ray, &hit).tint
     };
     let specular =
         value_at(&interpolant(lit[0].specular, lit[1].specular, lit[2].specular), hit.weights);

@@ -113,7 +113,7 @@ pub(super) fn rasterize_primitive(
             let sample = subpixels(pixel, offset);
             let is_solid = |facet: &Facet<f32>| {
                 let ray = ray_through(params, sample);
-                alpha_at(params, &material.params, &material.maps(), facet, ray)
+                alpha_at(params, &material.params, &material.maps, facet, ray)
                     >= material.params.cutoff
             };
             if covers(&triangle, sample) && cutout.as_ref().is_none_or(is_solid) {
@@ -133,6 +133,7 @@ pub(crate) fn corners_of(draw: &Draw, primitive: u32) -> [Corner<f32>; 3] {
             normal: vertex.normal.into(),
             uvs: mesh.uvs(index as usize),
             color: vertex.color.cast_signed(),
+            tangent: mesh.tangent(index as usize).cast_signed(),
         }
     })
 }
@@ -146,9 +147,9 @@ pub(super) fn facet_of(frame: &Frame, draw: &Draw, id: i32) -> Facet<f32> {
 
 pub(super) fn surface_of(frame: &Frame, draw: &Draw, sample: [i32; 2], id: i32) -> Surface<f32> {
     let (material, facet) = (frame.material_of(draw), facet_of(frame, draw, id));
-    let (maps, ray) = (material.maps(), ray_through(&frame.params, sample));
+    let ray = ray_through(&frame.params, sample);
     let hit = locate(&facet, ray);
-    surface_at(&frame.params, &draw.params, &material.params, &maps, &facet, ray, &hit)
+    surface_at(&frame.params, &draw.params, &material.params, &material.maps, &facet, ray, &hit)
 }
 
 fn color_of(frame: &Frame, sample: [i32; 2], id: i32) -> Rgba<f32> {
@@ -156,5 +157,6 @@ fn color_of(frame: &Frame, sample: [i32; 2], id: i32) -> Rgba<f32> {
         return Rgba::constant(0.0, frame.params.background);
     }
     let draw = frame.draw_of((id >> 1) as u32);
-    shade(&frame.params, &frame.material_of(draw).params, &surface_of(frame, draw, sample, id))
+    let surface = surface_of(frame, draw, sample, id);
+    shade(&frame.params, &frame.material_of(draw).params, &frame.tables, &surface)
 }

@@ -8,7 +8,7 @@ use super::palette::Patch;
 use super::strip::Strip;
 use super::wide::{Floats, with_simd};
 use crate::Frame;
-use crate::render::features::{Word, has, tag, uses};
+use crate::render::features::{MORE_MAPS, PHYSICAL, TANGENTS, Word, has, tag, uses};
 use crate::render::frame::Draw;
 use crate::render::params::{DrawParams, MaterialParams};
 use crate::render::stages::facet::{Hit, locate};
@@ -18,6 +18,8 @@ use crate::render::stages::surface::{Point, plain_surface, point_at, surface_at}
 
 const UNUSUAL_DRAW: u32 = Word::Draw.tagged(tag::UNUSUAL);
 const UNUSUAL_MATERIAL: u32 = Word::Material.tagged(tag::UNUSUAL);
+/// What only `--materials physical` asks for. It is long, and would slow a plain texture's loop.
+const RICH_MATERIAL: u32 = MORE_MAPS | TANGENTS | PHYSICAL;
 
 /// So many are shaded at a time, which keeps what one loop hands to the next in the first cache.
 const MAX_PATCHES: usize = 16;
@@ -61,8 +63,8 @@ impl<S: Simd> Shader<S> {
     ) {
         for patches in gatherer.patches.patches.chunk_by(|a, b| a.draw == b.draw) {
             let (simd, draw) = (self.simd, &frame.draws[patches[0].draw]);
-            let is_plain = !has(draw.params.flags, UNUSUAL_DRAW)
-                && !uses(frame.material_of(draw).params.flags, UNUSUAL_MATERIAL);
+            let flags = frame.material_of(draw).params.flags;
+            let is_plain = !has(draw.params.flags, UNUSUAL_DRAW) && !uses(flags, UNUSUAL_MATERIAL);
             for patches in patches.chunks(MAX_PATCHES) {
                 let work = Work { frame, draw, gatherer, patches };
                 meanwhile();
@@ -70,8 +72,10 @@ impl<S: Simd> Shader<S> {
                     with_simd!(simd, self.find_plain_points(work));
                     meanwhile();
                     with_simd!(simd, self.shade_plain(work, strip));
+                } else if uses(flags, RICH_MATERIAL) {
+                    with_simd!(simd, self.shade_any(work, flags, strip));
                 } else {
-                    with_simd!(simd, self.shade_any(work, strip));
+                    with_simd!(simd, self.shade_any(work, flags & !RICH_MATERIAL, strip));
                 }
             }
         }
@@ -81,18 +85,23 @@ impl<S: Simd> Shader<S> {
     fn shade_any(
         &mut self,
         Work { frame, draw, gatherer, patches }: Work<S>,
+        flags: u32,
         strip: &mut Strip<S>,
     ) {
         let (params, appearance) = (&frame.params, frame.material_of(draw));
-        let (material, maps) = (&appearance.params, appearance.maps());
+        let (material, maps) = (&MaterialParams { flags, ..appearance.params }, &appearance.maps);
         for patches in patches.chunk_by(|a, b| a.selection == b.selection) {
             let (ids, slots) = gatherer.patches.selection_of(&patches[0]);
             let facet = self.dealer.deal(frame, draw, ids, slots);
             for patch in patches {
                 let ray = gatherer.ray_of(patch);
                 let hit = locate(facet, ray);
-                let surface = surface_at(params, &draw.params, material, &maps, facet, ray, &hit);
-                strip.set_lanes(patch.place, patch.lanes, shade(params, material, &surface));
+                let surface = surface_at(params, &draw.params, material, maps, facet, ray, &hit);
+                strip.set_lanes(
+                    patch.place,
+                    patch.lanes,
+                    shade(params, material, &frame.tables, &surface),
+                );
             }
         }
     }
@@ -125,7 +134,11 @@ impl<S: Simd> Shader<S> {
         let material = MaterialParams { flags: material.flags & !UNUSUAL_MATERIAL, ..*material };
         for (patch, &point) in patches.iter().zip(&self.points) {
             let surface = plain_surface(&material, point);
-            strip.set_lanes(patch.place, patch.lanes, shade(&frame.params, &material, &surface));
+            strip.set_lanes(
+                patch.place,
+                patch.lanes,
+                shade(&frame.params, &material, &frame.tables, &surface),
+            );
         }
     }
 }

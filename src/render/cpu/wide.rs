@@ -98,6 +98,11 @@ impl<S: Simd> Lanes for Floats<S> {
         }
         Ints::load_array(index.simd, fetched)
     }
+
+    #[inline(never)]
+    fn run_apart<R>(self, work: impl FnOnce() -> R) -> R {
+        self.simd.vectorize(work)
+    }
 }
 
 /// For each lane, the lane that it is to be copied from.

@@ -3,13 +3,14 @@
 use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DVec3, DVec4};
 
+use super::physical::{normal_scale, set_physical};
 use super::{Appearance, Draw, Lens, Origin, bounded, linear_rgb};
 use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::{DrawParams, FrameParams, MaterialParams};
 use crate::render::stages::transform::w_of;
-use crate::scene::{Object, Topology};
-use crate::{Alpha, Bounds, Color, Cull, Gamma, Material, Mesh, Shading, Terms, View};
+use crate::scene::{Chart, Object, Topology};
+use crate::{Alpha, Bounds, Color, Cull, Gamma, Material, Mesh, Shading, Terms, Tone, View};
 
 /// A translucent sample this faint changes no byte. Cutting it out saves one of the few layers.
 const FAINTEST: f32 = two_to_the(-13);
@@ -47,9 +48,22 @@ impl DrawMaker<'_> {
         let mut colors = self.colors(material, material.unlit || !mesh.0.has.normals);
         colors.flags |= bits_if(mesh.0.has.colors, COLORED)
             | bits_if(has_faces, self.shading(material, colors.flags));
+        let mut mesh = mesh.clone();
+        if self.view.is_physical() && !uses(colors.flags, UNLIT | FLAT | GOURAUD) {
+            self.set_physical(&mut colors, object);
+            let has_chart = has_faces && (mesh.0.has.uvs || mesh.0.tangents.is_some());
+            match material.tangent_map().filter(|_| has_chart) {
+                Some(map) => {
+                    mesh = mesh.with_tangents(Chart::of(map));
+                    colors.flags |= TANGENTS;
+                    colors.normal_scale = normal_scale(material.normal_scale);
+                }
+                None => colors.flags &= !ANISOTROPY,
+            }
+        }
         let mut appearance = Appearance::new(colors);
         if mesh.0.has.uvs {
-            appearance.set_maps(material, &mesh.0);
+            appearance.set_maps(material, &mesh.0, self.view.is_physical());
         }
         let mut params = matrices(self.model_view(object));
         params.flags |= self.clipping(object) | self.set_alpha(&mut appearance.params, material);
@@ -58,7 +72,18 @@ impl DrawMaker<'_> {
             Topology::Lines => LINES,
             Topology::Triangles => self.culling(object, params.flags),
         };
-        (Draw { mesh: mesh.clone(), params, origin }, appearance)
+        (Draw { mesh, params, origin }, appearance)
+    }
+
+    fn set_physical(&self, params: &mut MaterialParams, object: &Object) {
+        let (view, Some(physical)) = (self.view, &object.material.physical) else { return };
+        let Terms { ambient, diffuse, specular } = view.terms.unwrap_or(Terms::ALL);
+        params.terms = [ambient, diffuse, specular].map(f32::from);
+        params.diffuse = linear_rgb(view.kd.unwrap_or(object.material.diffuse), self.gamma);
+        params.ambient = linear_rgb(view.ambient.unwrap_or(Color::BLACK), self.gamma);
+        // These would only make more kinds of shader.
+        params.flags &= !(SPECULAR | BLINN | AMBIENT);
+        set_physical(params, physical, self.gamma, object.transform, self.lens.unit);
     }
 
     fn model_view(&self, object: &Object) -> DMat4 {
@@ -94,6 +119,14 @@ impl DrawMaker<'_> {
         params.diffuse = term(terms.diffuse || is_unlit, view.kd.unwrap_or(material.diffuse));
         params.specular = term(terms.specular, view.ks.unwrap_or(material.specular));
         params.emission = term(true, view.emission.unwrap_or(material.emission));
+        if view.emission.is_none() {
+            let strength = f64::from(material.emission_strength);
+            params.emission = params.emission.map(|it| bounded(f64::from(it) * strength).max(0.0));
+        }
+        params.exposure = libm::exp2(view.exposure.unwrap_or(0.0)) as f32;
+        // What is not lit has its look already, and no reflection for the curve to take off.
+        params.flags |= bits_if(params.exposure != 1.0, EXPOSED)
+            | bits_if(view.tone == Some(Tone::Neutral) && !is_unlit, NEUTRAL);
         params.shininess = bounded(view.shininess.unwrap_or(material.shininess.into())).max(0.0);
         // With an exponent of 0 even a negative cosine gives a full highlight, as in OpenGL.
         let min_specular_cosine = libm::exp2(FAINTEST_HIGHLIGHT_BITS / f64::from(params.shininess));
@@ -149,12 +182,15 @@ impl DrawMaker<'_> {
     }
 
     fn culling(&self, object: &Object, flags: u32) -> u32 {
+        let Material { one_sided, physical, .. } = &*object.material;
+        let is_single_sided = *one_sided && physical.is_some() && self.view.is_physical();
         match self.view.cull.unwrap_or(Cull::Auto) {
             Cull::Back => CULL_BACK,
             Cull::Front => CULL_FRONT,
             Cull::None => 0,
+            Cull::Auto if is_single_sided && !self.faces_section() => CULL_BACK,
             Cull::Auto => {
-                let shows_inside = has(flags, BLEND | CUTOUT) && !object.material.one_sided;
+                let shows_inside = has(flags, BLEND | CUTOUT) && !one_sided;
                 let is_uncut = self.seen(object).is_some_and(|it| it.max.z < self.lens.near_z);
                 bits_if(
                     !shows_inside && is_uncut && !self.faces_section() && object.mesh.0.is_solid(),

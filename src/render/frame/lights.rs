@@ -1,27 +1,110 @@
-//! Brings a view's lights into eye units.
+//! Brings a view's lights, a file's own and the environment into the eye's axes and units.
+
+use std::f64::consts::PI;
 
 use bytemuck::Zeroable;
-use glam::{DMat4, DVec3};
+use glam::{DMat3, DMat4, DVec3};
 
 use super::{Lens, bounded, linear_rgb};
 use crate::render::constants::*;
+use crate::render::environment::Surroundings;
 use crate::render::features::*;
 use crate::render::params::{FrameParams, LightParams};
-use crate::{Gamma, Light, LightKind, View};
+use crate::scene::Camera;
+use crate::scene::fixtures::Lamp;
+use crate::{Environment, Gamma, Light, LightKind, View};
 
-/// The ambient light of a view that sets none: enough to read a face that no lamp reaches.
+/// The ambient light of a view that sets none and has no environment: enough to read a face that no lamp reaches.
 pub(crate) const DEFAULT_AMBIENT: [f32; 3] = [0.12, 0.13, 0.15];
 
 /// A light is moved in to this many eye units, where its direction is the same to an f32.
 const FARTHEST_LIGHT: f64 = two_to_the(28) as f64;
 
-pub(super) fn set_lights(params: &mut FrameParams, view: &View, gamma: Gamma, lens: &Lens) {
-    params.ambient = view.ambient.map_or(DEFAULT_AMBIENT, |color| linear_rgb(color, gamma));
-    let lights = view.lights.clone().unwrap_or_else(|| Light::studio(gamma));
-    params.light_count = lights.len() as u32;
+/// The brightest that a file's directional light can be: three million lux.
+const BRIGHTEST_LAMP: f64 = two_to_the(20) as f64;
+
+/// `lamps` are the file's, which stand in for the default lights. Returns how many had no room.
+pub(super) fn set_lights(
+    params: &mut FrameParams,
+    view: &View,
+    lamps: &[(Lamp, DMat4)],
+    gamma: Gamma,
+    lens: &Lens,
+) -> usize {
+    let environment = view.environment_or_none();
+    let usual = if *environment == Environment::None { DEFAULT_AMBIENT } else { [0.0; 3] };
+    params.ambient = view.ambient.map_or(usual, |color| linear_rgb(color, gamma));
+    let lights: Vec<LightParams> = if view.lights.is_none() && !lamps.is_empty() {
+        // The sun first and then the brightest, in case there are too many.
+        let rank = |lamp: &Lamp| (lamp.is_directional, lamp.intensity.max_element());
+        let mut lit: Vec<&(Lamp, DMat4)> = lamps.iter().filter(|it| rank(&it.0).1 > 0.0).collect();
+        lit.sort_by(|a, b| {
+            rank(&b.0).0.cmp(&rank(&a.0).0).then(rank(&b.0).1.total_cmp(&rank(&a.0).1))
+        });
+        lit.into_iter().map(|(lamp, place)| lamp_params(lamp, *place, lens)).collect()
+    } else {
+        let lights = view.lights.clone().unwrap_or_else(|| Light::defaults(environment, gamma));
+        lights.iter().map(|light| light_params(light, gamma, lens)).collect()
+    };
+    params.light_count = lights.len().min(params.lights.len()) as u32;
     for (slot, light) in params.lights.iter_mut().zip(&lights) {
-        *slot = light_params(light, gamma, lens);
-        params.flags |= slot.flags;
+        *slot = *light;
+        params.flags |= light.flags;
+    }
+    lights.len() - params.light_count as usize
+}
+
+pub(super) fn set_environment(
+    params: &mut FrameParams,
+    view: &View,
+    surroundings: &Surroundings,
+    camera: &Camera,
+) {
+    let mut axes = camera.up.front_view();
+    if view.environment == Some(Environment::Studio) {
+        let right = camera.level_axes().x_axis;
+        axes = DMat3::from_cols(right, axes.y_axis, right.cross(axes.y_axis));
+    }
+    let turn = DMat3::from_rotation_y(view.environment_turn.unwrap_or(0.0).to_radians());
+    let to_environment = (axes * turn).transpose() * camera.axes();
+    let padded = |it: DVec3| it.extend(0.0).to_array().map(bounded);
+    params.to_environment = [0, 1, 2].map(|row| padded(to_environment.row(row)));
+    params.irradiance = surroundings.irradiance(to_environment).map(padded);
+    params.flags |= ENVIRONMENT;
+}
+
+/// A light of 1 is π lux. A positional one has its strength in its attenuation, which has the range.
+fn lamp_params(lamp: &Lamp, place: DMat4, lens: &Lens) -> LightParams {
+    let to_eye = lens.world_to_eye * place;
+    let backward = to_eye.z_axis.truncate().normalize_or_zero().to_array().map(bounded);
+    let strength = lamp.intensity.max_element() / PI;
+    let scale = if lamp.is_directional { strength.min(BRIGHTEST_LAMP) } else { 1.0 };
+    let color = (lamp.intensity / lamp.intensity.max_element() * scale).to_array().map(bounded);
+    let sun = LightParams {
+        place: backward,
+        diffuse: color,
+        specular: color,
+        flags: SPECULAR,
+        ..LightParams::zeroed()
+    };
+    if lamp.is_directional {
+        return sun;
+    }
+    let [cone_scale, cone_offset] = lamp.cone.map_or([0.0, 1.0], |angles| {
+        let [inner, outer] = angles.map(libm::cos);
+        let scale = (inner - outer).max(0.001).recip();
+        [scale, -outer * scale].map(bounded)
+    });
+    let unit_squared = lens.unit * lens.unit;
+    LightParams {
+        place: to_eye.w_axis.truncate().clamp_length_max(FARTHEST_LIGHT).to_array().map(bounded),
+        flags: SPECULAR | POSITIONAL | ATTENUATED | WINDOWED,
+        spot_axis: backward,
+        attenuation: [0.0, 0.0, bounded(unit_squared / strength).max(TINY)],
+        inverse_range_squared: lamp.range.map_or(0.0, |it| bounded(unit_squared / (it * it))),
+        cone_scale,
+        cone_offset,
+        ..sun
     }
 }
 

@@ -98,10 +98,11 @@ fn debug_view(
 ) -> Dressed {
     draw.params.flags &= !BLEND;
     let params = &mut appearance.params;
-    params.flags =
-        params.flags & !(UNLIT | FLAT | GOURAUD | SPECULAR_MAP | EMISSION_MAP) | DEBUG_VIEW;
+    params.flags = params.flags & (COLORED | TANGENTS | TWO_SIDED) | DEBUG_VIEW;
     [params.diffuse, params.specular, params.emission] =
         [of_normal, of_z, offset].map(|it| [bounded(it); 3]);
+    appearance.maps.retain(|it| [COLOR_ROLE, NORMAL_ROLE].contains(&it.params.role));
+    appearance.count_maps();
     (draw, appearance)
 }
 

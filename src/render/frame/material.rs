@@ -7,60 +7,66 @@ use foldhash::HashMap;
 use glam::Affine2;
 
 use super::bounded;
-use crate::render::constants::{MAGNIFY, MAP_SLOTS};
+use super::physical::shows;
+use crate::render::constants::{COLOR_ROLE, MAGNIFY};
 use crate::render::features::*;
 use crate::render::params::{MapParams, MaterialParams};
-use crate::scene::{MeshData, MipChain};
-use crate::{Gamma, Material, Texture, Wrap};
+use crate::render::stages::texture::Map;
+use crate::scene::{MeshData, MipChain, Role};
+use crate::{Gamma, Material, Mipmaps, Texture, Wrap};
 
 /// A material as one view shows it on one kind of mesh.
 #[derive(Clone)]
 pub(crate) struct Appearance {
     pub params: MaterialParams,
-    /// For each of `params.maps`.
-    pub textures: [Option<Arc<MipChain>>; MAP_SLOTS as usize],
+    /// Its colour map first, if it has one.
+    pub maps: Vec<Map>,
 }
 
 impl Appearance {
     pub(super) fn new(params: MaterialParams) -> Self {
-        Self { params, textures: Default::default() }
+        Self { params, maps: Vec::new() }
     }
 
-    pub(super) fn set_maps(&mut self, material: &Material, mesh: &MeshData) {
-        let maps = [&material.texture, &material.specular_map, &material.emission_map];
-        // Light from the vertices has its highlights and its emission already summed.
-        let count = if uses(self.params.flags, FLAT | GOURAUD) { 1 } else { maps.len() };
-        for (slot, texture) in maps[..count].iter().enumerate() {
-            if let Some(texture) = texture {
-                self.params.flags |= COLOR_MAP << slot;
-                self.params.maps[slot] = map_params(texture, mesh, self.params.flags);
-                self.textures[slot] = Some(texture.mips.clone());
-            }
+    /// Unless it is to have `all`, that is only its colour map.
+    pub(super) fn set_maps(&mut self, material: &Material, mesh: &MeshData, all: bool) {
+        let own = [
+            (Role::Color, &material.texture),
+            (Role::Emission, &material.emission_map),
+            (Role::Specular, &material.specular_map),
+            (Role::Normal, &material.normal_map),
+        ];
+        let physical = material.physical.iter().flat_map(|it| it.maps());
+        let slots = own.into_iter().chain(physical).take(if all { usize::MAX } else { 1 });
+        for (role, texture) in slots.filter(|(role, _)| shows(*role, self.params.flags)) {
+            self.maps.extend(texture.as_ref().map(|it| Map {
+                params: map_params(it, role, mesh, self.params.flags),
+                mips: it.mips.clone(),
+            }));
         }
+        self.count_maps();
     }
 
-    /// Each slot's map with its texels.
-    #[inline]
-    pub fn maps(&self) -> [(&MapParams, &[u32]); MAP_SLOTS as usize] {
-        let texels = |slot: usize| self.textures[slot].as_ref().map_or(&[][..], |it| &it.words);
-        std::array::from_fn(|slot| (&self.params.maps[slot], texels(slot)))
+    /// Makes the params agree with `maps`.
+    pub(super) fn count_maps(&mut self) {
+        let color = self.maps.first().filter(|it| it.params.role == COLOR_ROLE);
+        let params = &mut self.params;
+        params.color_map = color.map_or(params.color_map, |it| it.params);
+        params.more_maps = self.maps.len() as u32 - u32::from(color.is_some());
+        params.flags = params.flags & !ANY_MAP
+            | bits_if(color.is_some(), COLOR_MAP)
+            | bits_if(params.more_maps > 0, MORE_MAPS);
     }
 
-    /// Those of its maps that it uses.
-    #[cfg(feature = "gpu")]
-    pub fn used_maps(&self) -> impl Iterator<Item = &MapParams> {
-        let slots = self.params.maps.iter().enumerate();
-        slots.filter(|(slot, _)| uses(self.params.flags, COLOR_MAP << slot)).map(|(_, map)| map)
-    }
-
-    fn identity(&self) -> (&[u8], [*const u32; MAP_SLOTS as usize]) {
-        (bytemuck::bytes_of(&self.params), self.maps().map(|(_, texels)| texels.as_ptr()))
+    fn map_identities(&self) -> impl Iterator<Item = (&[u8], *const MipChain)> {
+        self.maps.iter().map(|it| (bytemuck::bytes_of(&it.params), Arc::as_ptr(&it.mips)))
     }
 }
 
 impl PartialEq for Appearance {
     fn eq(&self, other: &Self) -> bool {
-        self.identity() == other.identity()
+        bytemuck::bytes_of(&self.params) == bytemuck::bytes_of(&other.params)
+            && self.map_identities().eq(other.map_identities())
     }
 }
 
@@ -68,11 +74,12 @@ impl Eq for Appearance {}
 
 impl Hash for Appearance {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.identity().hash(state);
+        bytemuck::bytes_of(&self.params).hash(state);
+        self.map_identities().for_each(|it| it.hash(state));
     }
 }
 
-fn map_params(texture: &Texture, mesh: &MeshData, material_flags: u32) -> MapParams {
+fn map_params(texture: &Texture, role: Role, mesh: &MeshData, material_flags: u32) -> MapParams {
     let [across, down] = texture.wrap.map(|wrap| match wrap {
         Wrap::Repeat => REPEAT_U,
         Wrap::Mirror => MIRROR_U,
@@ -81,17 +88,22 @@ fn map_params(texture: &Texture, mesh: &MeshData, material_flags: u32) -> MapPar
     let columns = texture.transform.to_cols_array_2d();
     let [u_row, v_row] =
         [0, 1].map(|row| columns.map(|it| bounded(it[row].into()).clamp(-MAGNIFY, MAGNIFY)));
+    let is_srgb = role.is_color() && texture.mips.gamma == Gamma::Srgb;
+    let levels = if texture.mipmaps == Mipmaps::None { 1 } else { texture.mips.levels };
     MapParams {
         flags: across
             | down << 1
             | bits_if(!texture.smooth, NEAREST)
-            | bits_if(uses(material_flags, SRGB) && texture.mips.gamma == Gamma::Srgb, SRGB_TEXELS)
+            | bits_if(texture.smooth_when_shrunk == Some(!texture.smooth), OTHER_WHEN_SHRUNK)
+            | bits_if(texture.mipmaps == Mipmaps::Nearest, NEAREST_LEVEL)
+            | bits_if(uses(material_flags, SRGB) && is_srgb, SRGB_TEXELS)
             | bits_if(texture.uses_second_uvs && mesh.second_uvs.is_some(), SECOND_UVS)
             | bits_if(texture.transform != Affine2::IDENTITY, TRANSFORMED),
         u_row,
         v_row,
         size: texture.mips.size.map(|side| side as f32),
-        last_level: (texture.mips.levels - 1) as f32,
+        last_level: (levels - 1) as f32,
+        role: role as u32,
         ..bytemuck::Zeroable::zeroed()
     }
 }

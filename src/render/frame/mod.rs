@@ -3,25 +3,32 @@
 //! Everything here runs in f64 on the host, once, and rounds to the f32 that every renderer
 //! starts from. It also bounds those numbers, so that no stage can overflow.
 
+mod backdrop;
 mod draw;
 mod lens;
 mod lights;
 mod looks;
 mod material;
+mod physical;
 
 use std::fmt;
+use std::sync::Arc;
 
 use bytemuck::Zeroable;
 use glam::DMat4;
 
 use super::constants::*;
+use super::environment::{Surroundings, albedos};
 use super::features::*;
 use super::params::{DrawParams, FrameParams};
+use super::stages::tables::Tables;
+use crate::limits::MAX_LIGHTS;
 use crate::scene::{Camera, check_primitives, grid};
 use crate::{
-    Axis, Background, Bounds, Color, Gamma, Mesh, Result, Scene, Shade, Show, Sides, Specular,
-    View, Viewer,
+    Axis, Background, Bounds, Color, Error, Gamma, Mesh, Result, Scene, Shade, Show, Sides,
+    Specular, View, Viewer,
 };
+pub(crate) use backdrop::Backdrop;
 use lens::Lens;
 #[cfg(feature = "viewer")]
 pub(crate) use lights::DEFAULT_AMBIENT;
@@ -41,6 +48,10 @@ pub struct Frame {
     pub(crate) draws: Vec<Draw>,
     /// Draws that look alike share a row.
     pub(crate) materials: Vec<Appearance>,
+    pub(crate) tables: Tables,
+    /// What is to be drawn first, if it has any glass.
+    pub(crate) backdrop: Option<Arc<Backdrop>>,
+    warnings: Vec<String>,
     #[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the viewer probes"))]
     pub(crate) world_to_eye: DMat4,
 }
@@ -77,7 +88,12 @@ impl Frame {
 
     /// Likewise from any camera, such as one at a light.
     pub(crate) fn through(scene: &Scene, view: &View, camera: &Camera) -> Result<Self> {
-        let view = view.or(&scene.view);
+        let chosen = scene.chosen(view)?;
+        let mut warnings: Vec<String> = scene.omission(view).into_iter().collect();
+        let found = chosen.iter().flat_map(|it| &it.warnings);
+        warnings.extend(found.filter(|it| !scene.warnings.contains(it)).cloned());
+        let scene = chosen.as_deref().unwrap_or(scene);
+        let view = scene.settings(view)?;
         let size = view.size_or_default();
         let samples = if view.aa == Some(1) { &[CENTRE] } else { ROTATED_GRID };
         // A debug view's numbers are stored as they are.
@@ -116,7 +132,17 @@ impl Frame {
             let point = section.point.or_else(|| scene.bounds().map(Bounds::centre));
             params.section = lens.section_plane(section.normal, point.unwrap_or_default());
         }
-        lights::set_lights(&mut params, &view, gamma, &lens);
+        let fixtures = scene.fixtures_in(&view)?;
+        if let extra @ 1.. = lights::set_lights(&mut params, &view, &fixtures.lamps, gamma, &lens) {
+            let cause = format!(
+                "a picture has at most {MAX_LIGHTS} lights, so its {extra} faintest are off"
+            );
+            warnings.push(Error::new(cause).in_file(&scene.contents.file).to_string());
+        }
+        let surroundings = Surroundings::of(view.environment_or_none())?;
+        if let Some(surroundings) = &surroundings {
+            lights::set_environment(&mut params, &view, surroundings, camera);
+        }
 
         let maker = draw::DrawMaker { view: &view, gamma, lens: &lens, frame: &params };
         let (mut draws, mut table) = (Vec::with_capacity(objects.len()), MaterialTable::default());
@@ -134,7 +160,26 @@ impl Frame {
         let point = if lies_on_faces(POINTS) { params.half_point } else { 0.0 };
         params.line_reach = line.max(point) * 1.125;
         let (materials, world_to_eye) = (table.rows, lens.world_to_eye);
-        Ok(Self { size, samples, shades_pixels, params, draws, materials, world_to_eye })
+        let (tables, backdrop) = (tables_for(&materials, surroundings.as_deref()), None);
+        let mut frame = Self {
+            size,
+            samples,
+            shades_pixels,
+            params,
+            draws,
+            materials,
+            tables,
+            backdrop,
+            warnings,
+            world_to_eye,
+        };
+        frame.add_backdrop(background_light(&view, gamma))?;
+        Ok(frame)
+    }
+
+    /// What the file has and this picture leaves out, beyond [`Scene::warnings`].
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The width and height of its picture.
@@ -173,10 +218,23 @@ fn background(view: &View, gamma: Gamma) -> [f32; 4] {
     if view.background == Some(Background::Transparent) {
         return [0.0; 4];
     }
-    // Whole bytes first, so that a level halfway between two does not hang on rounding.
-    let [r, g, b] =
-        gamma.decode(view.background_color().to_bytes().map(|byte| f32::from(byte) / 255.0).into());
+    let [r, g, b] = background_light(view, gamma);
     [r, g, b, 1.0]
+}
+
+fn background_light(view: &View, gamma: Gamma) -> [f32; 3] {
+    // Whole bytes first, so that a level halfway between two does not hang on rounding.
+    gamma.decode(view.background_color().to_bytes().map(|byte| f32::from(byte) / 255.0).into())
+}
+
+/// Only those that `materials` read.
+fn tables_for(materials: &[Appearance], surroundings: Option<&Surroundings>) -> Tables {
+    let flags = materials.iter().fold(0, |all, it| all | it.params.flags);
+    if !uses(flags, PHYSICAL) {
+        return Tables::default();
+    }
+    let environment = surroundings.map(Surroundings::filtered).unwrap_or_default();
+    Tables { environment, albedos: albedos::table(uses(flags, SHEEN)), ..Tables::default() }
 }
 
 fn number_primitives(draws: &mut [Draw]) -> Result<()> {

@@ -133,6 +133,35 @@ impl Pool {
         wgpu::TexelCopyTextureInfo { origin, ..self.texture.as_image_copy() }
     }
 
+    /// The bytes that a buffer must have for [`copy_from`](Self::copy_from): whole rows of words.
+    pub fn buffer_size(words: usize) -> u64 {
+        4 * words.next_multiple_of(WIDTH) as u64
+    }
+
+    /// Fills a lease of so many words from the start of `buffer`, without leaving the adapter.
+    pub fn copy_from(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        buffer: &wgpu::Buffer,
+        lease: &Lease,
+        words: usize,
+    ) {
+        let (first, rows, mut done) = (**lease as usize / WIDTH, words.div_ceil(WIDTH), 0);
+        while done < rows {
+            let count = (rows - done).min(self.layer_rows() - (first + done) % self.layer_rows());
+            let (offset, bytes_per_row) = (Self::buffer_size(done * WIDTH), Some(4 * WIDTH as u32));
+            let layout =
+                wgpu::TexelCopyBufferLayout { offset, bytes_per_row, rows_per_image: None };
+            let source = wgpu::TexelCopyBufferInfo { buffer, layout };
+            encoder.copy_buffer_to_texture(
+                source,
+                self.row(first + done),
+                extent([WIDTH, count, 1]),
+            );
+            done += count;
+        }
+    }
+
     /// Fills a lease, a part at a time, so that a large array is never in memory twice over.
     pub fn write<T: bytemuck::Pod>(
         &self,

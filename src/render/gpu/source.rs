@@ -70,9 +70,14 @@ fn stages() -> impl Iterator<Item = File> {
         "clip",
         "coverage",
         "texture",
+        "tables",
         "lighting",
         "facet",
+        "finish",
         "surface",
+        "brdf",
+        "iridescence",
+        "physical",
         "shade",
         "resolve"
     );
@@ -95,7 +100,9 @@ impl Source {
         let shared = Self::stages(arithmetic)
             .and([("constants", (pool::wgsl() + &dispatches::wgsl()).into())])
             .and(files!("pool", "gpu/step", "gpu/queue"));
-        let Program::Raster(atomics) = program else { return shared.and(files!("gpu/shading")) };
+        let Program::Raster(atomics) = program else {
+            return shared.and(files!("gpu/shading", "gpu/backdrop"));
+        };
         shared.and(files!("gpu/launch", "gpu/raster", "gpu/cull", "gpu/fill")).and(match atomics {
             Atomics::Narrow => files!("gpu/visibility/narrow"),
             Atomics::Wide => files!("gpu/visibility/wide"),

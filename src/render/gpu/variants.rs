@@ -35,7 +35,7 @@ impl Variant {
         let mut variant = Self::EMPTY
             .with(Word::Draw, draw.params.flags)
             .with(Word::Material, material.params.flags);
-        for map in material.used_maps() {
+        for map in material.maps.iter().map(|it| it.params) {
             variant.possible[Word::Map as usize] |= map.flags;
             variant.certain[Word::Map as usize] &= map.flags;
         }

@@ -3,7 +3,7 @@
 //! The ray is met with the whole primitive in eye units, as in 2D homogeneous rasterization (Olano
 //! and Greer, 1997). That is perspective-correct, and does not care whether it was clipped.
 
-use super::lanes::{Lanes, Rgba, V3};
+use super::lanes::{Lanes, Rgba, V3, apart};
 use super::lighting::{Lit, illuminate, lit_parts};
 use super::strict::{cross3, dot3, normalized, reciprocal};
 use super::texture::unpack;
@@ -20,6 +20,8 @@ pub(crate) struct Corner<F: Lanes> {
     /// Both sets of texture coordinates.
     pub uvs: [F; 4],
     pub color: F::Int,
+    /// As `scene::Tangent` packs it.
+    pub tangent: F::Int,
 }
 
 /// A value at the first corner and its change towards the others, so a constant stays exact.
@@ -59,6 +61,9 @@ pub(crate) struct Facet<F> {
     pub uv_alpha: Interpolant<F>,
     /// The second set of coordinates, in x and y.
     pub second_uv: Interpolant<F>,
+    pub tangent: Interpolant<F>,
+    /// 1 where the bitangent is the normal crossed with the tangent, and -1 where it is opposite.
+    pub handedness: F,
     /// The vertices' colours. Where the vertices are lit, this and `gloss` are their `LitParts`.
     pub color: Interpolant<F>,
     pub gloss: Interpolant<F>,
@@ -77,6 +82,8 @@ impl<F: Lanes> Facet<F> {
             normal: flat,
             uv_alpha: flat,
             second_uv: flat,
+            tangent: flat,
+            handedness: zero.x,
             color: flat,
             gloss: flat,
         }
@@ -117,6 +124,16 @@ fn area_planes<F: Lanes>(frame: &FrameParams, flags: u32, eye: &[V3<F>; 3]) -> [
     [cross3(to_c, turned), cross3(turned, to_b), whole.scaled(turn)]
 }
 
+/// Three signed numbers of ten bits each. Its length does not matter.
+#[inline(always)]
+fn unpack_tangent<F: Lanes>(word: F::Int) -> V3<F> {
+    V3::new(
+        F::from_integer((word << 22) >> 22),
+        F::from_integer((word << 12) >> 22),
+        F::from_integer((word << 2) >> 22),
+    )
+}
+
 /// Fills in the parts of `facet` that the draw uses. In place, since it is large with many lanes.
 #[inline(always)]
 pub(crate) fn prepare<F: Lanes>(
@@ -134,6 +151,15 @@ pub(crate) fn prepare<F: Lanes>(
     facet.side =
         if uses(material.flags, TWO_SIDED) { one - F::from_integer((id & 1) << 1) } else { one };
     facet.normal = interpolant(a.normal, b.normal, c.normal);
+    if uses(material.flags, TANGENTS) {
+        facet.tangent = interpolant(
+            unpack_tangent(a.tangent),
+            unpack_tangent(b.tangent),
+            unpack_tangent(c.tangent),
+        );
+        let handedness = F::from_integer(((a.tangent >> 31) << 1) + 1);
+        facet.handedness = if has(draw.flags, MIRRORED) { -handedness } else { handedness };
+    }
     if !uses(material.flags, TINTED) {
         return;
     }
@@ -174,19 +200,21 @@ pub(crate) fn light_corners<F: Lanes>(
     normals: &[V3<F>; 3],
     side: F,
 ) -> [Lit<F>; 3] {
-    let [a, b, c] = *eye;
-    let is_flat = uses(material.flags, FLAT);
-    let scale = side * if has(draw.flags, MIRRORED) { -MAGNIFY } else { MAGNIFY };
-    let mut lit = [Lit { ambient: a, diffuse: a, specular: a }; 3];
-    for corner in 0..if is_flat { 1 } else { 3 } {
-        let (position, normal) = match is_flat {
-            true => (((a + b) + c) * [THIRD; 3], cross3(b - a, c - a).scaled(scale)),
-            false => (eye[corner], normal_to_eye(draw, normals[corner]).scaled(side)),
-        };
-        let specular = V3::constant(side, material.specular);
-        lit[corner] = illuminate(frame, material, position, normalized(normal), specular);
-    }
-    if is_flat { [lit[0]; 3] } else { lit }
+    apart!(side, {
+        let [a, b, c] = *eye;
+        let is_flat = uses(material.flags, FLAT);
+        let scale = side * if has(draw.flags, MIRRORED) { -MAGNIFY } else { MAGNIFY };
+        let mut lit = [Lit { ambient: a, diffuse: a, specular: a }; 3];
+        for corner in 0..if is_flat { 1 } else { 3 } {
+            let (position, normal) = match is_flat {
+                true => (((a + b) + c) * [THIRD; 3], cross3(b - a, c - a).scaled(scale)),
+                false => (eye[corner], normal_to_eye(draw, normals[corner]).scaled(side)),
+            };
+            let specular = V3::constant(side, material.specular);
+            lit[corner] = illuminate(frame, material, position, normalized(normal), specular);
+        }
+        if is_flat { [lit[0]; 3] } else { lit }
+    })
 }
 
 /// Where a ray meets a primitive.

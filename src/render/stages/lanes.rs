@@ -45,6 +45,8 @@ pub(crate) trait Lanes:
     fn from_integer(integer: Self::Int) -> Self;
     /// Reads `words` at an index in each lane.
     fn fetch(words: &[u32], index: Self::Int) -> Self::Int;
+    /// Runs `work` in a function of its own, which has the instruction set enabled. See [`apart`].
+    fn run_apart<R>(self, work: impl FnOnce() -> R) -> R;
 
     #[inline(always)]
     fn at_least(self, least: f32) -> Self {
@@ -55,7 +57,31 @@ pub(crate) trait Lanes:
     fn at_most(self, most: f32) -> Self {
         self.min(self.constant(most))
     }
+
+    /// Brought between 0 and 1.
+    #[inline(always)]
+    fn saturated(self) -> Self {
+        self.at_least(0.0).at_most(1.0)
+    }
+
+    /// 1 less this.
+    #[inline(always)]
+    fn complement(self) -> Self {
+        self.constant(1.0) - self
+    }
 }
+
+/// For the body of a long stage, which is then compiled once and not again in each of its callers.
+/// `$like` is any value of its lanes.
+macro_rules! apart {
+    ($like:expr, $body:block) => {
+        $like.run_apart(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use apart;
 
 impl Lanes for f32 {
     type Int = i32;
@@ -111,6 +137,10 @@ impl Lanes for f32 {
     fn fetch(words: &[u32], index: i32) -> i32 {
         words[index as usize].cast_signed()
     }
+
+    fn run_apart<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
 }
 
 /// A point, a direction or a colour in each lane. The operators work component by component.
@@ -134,6 +164,11 @@ impl<F: Lanes> V3<F> {
     }
 
     #[inline(always)]
+    pub fn splat(value: F) -> Self {
+        Self::new(value, value, value)
+    }
+
+    #[inline(always)]
     pub fn scaled(self, factor: F) -> Self {
         self * Self::new(factor, factor, factor)
     }
@@ -146,6 +181,17 @@ impl<F: Lanes> V3<F> {
     #[inline(always)]
     pub fn at_most(self, most: f32) -> Self {
         self.min(Self::constant(self.x, [most; 3]))
+    }
+
+    #[inline(always)]
+    pub fn at_least(self, least: f32) -> Self {
+        Self::new(self.x.at_least(least), self.y.at_least(least), self.z.at_least(least))
+    }
+
+    /// Its largest component.
+    #[inline(always)]
+    pub fn largest(self) -> F {
+        self.x.max(self.y).max(self.z)
     }
 }
 

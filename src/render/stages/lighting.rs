@@ -8,13 +8,13 @@ use crate::render::features::*;
 use crate::render::params::{FrameParams, LightParams, MaterialParams};
 
 /// What reaches a point from one light.
-struct Arrival<F> {
-    to_light: V3<F>,
-    strength: F,
+pub(crate) struct Arrival<F> {
+    pub to_light: V3<F>,
+    pub strength: F,
 }
 
 #[inline(always)]
-fn arrival<F: Lanes>(light: &LightParams, flags: u32, position: V3<F>) -> Arrival<F> {
+pub(crate) fn arrival<F: Lanes>(light: &LightParams, flags: u32, position: V3<F>) -> Arrival<F> {
     let place = V3::constant(position.x, light.place);
     let mut strength = position.x.constant(1.0);
     if !uses(flags, POSITIONAL) {
@@ -35,7 +35,33 @@ fn arrival<F: Lanes>(light: &LightParams, flags: u32, position: V3<F>) -> Arriva
         strength =
             cosine.if_below(cosine.constant(light.spot_cosine), cosine.constant(0.0), inside);
     }
+    if uses(flags, WINDOWED) {
+        let reach = (square * light.inverse_range_squared).at_most(1.0);
+        let cosine = dot3(to_light, V3::constant(strength, light.spot_axis));
+        let cone = (cosine * light.cone_scale + light.cone_offset).saturated();
+        strength = strength * ((reach * reach).complement() * (cone * cone));
+    }
     Arrival { to_light, strength }
+}
+
+#[inline(always)]
+pub(crate) fn towards_viewer<F: Lanes>(flags: u32, position: V3<F>) -> V3<F> {
+    if uses(flags, LOCAL_VIEWER) {
+        return position.scaled(-inverse_length(position));
+    }
+    V3::constant(position.x, [0.0, 0.0, 1.0])
+}
+
+/// The environment's light on a matte surface, as a quadratic in its normal (Ramamoorthi and
+/// Hanrahan, 2001). That needs no texels, so it also serves at the vertices.
+#[inline(always)]
+fn irradiance<F: Lanes>(frame: &FrameParams, n: V3<F>) -> V3<F> {
+    let terms = [n.x, n.y, n.z, n.x * n.x, n.y * n.y, n.z * n.z, n.x * n.y, n.y * n.z, n.z * n.x];
+    let mut sum = V3::constant(n.x, [0.0; 3]);
+    for (term, [r, g, b, _]) in terms.into_iter().zip(frame.irradiance) {
+        sum = sum + V3::splat(term) * [r, g, b];
+    }
+    sum.at_least(0.0)
 }
 
 /// The three terms of the sum, each with the material's coefficient.
@@ -57,11 +83,14 @@ pub(crate) fn illuminate<F: Lanes>(
 ) -> Lit<F> {
     let zero = normal.x.constant(0.0);
     let mut to_viewer = V3::constant(zero, [0.0, 0.0, 1.0]);
-    if uses(material.flags, SPECULAR) && uses(material.flags, LOCAL_VIEWER) {
-        to_viewer = position.scaled(-inverse_length(position));
+    if uses(material.flags, SPECULAR) {
+        to_viewer = towards_viewer(material.flags, position);
     }
     let twice_n_dot_e = dot3(normal, to_viewer) * 2.0;
     let mut ambient = V3::constant(zero, frame.ambient);
+    if uses(material.flags, ENVIRONMENT) {
+        ambient = ambient + irradiance(frame, normal);
+    }
     let mut diffuse = V3::new(zero, zero, zero);
     let mut specular = diffuse;
     for light in &frame.lights[..frame.light_count as usize] {

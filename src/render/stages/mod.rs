@@ -5,14 +5,19 @@
 //! SIMD level run one definition. They avoid closures and iterator adaptors, which the compiler
 //! may leave outside the function that enables the instruction set.
 
+pub(crate) mod brdf;
 pub(crate) mod clip;
 pub(crate) mod coverage;
 pub(crate) mod facet;
+pub(crate) mod finish;
+pub(crate) mod iridescence;
 pub(crate) mod lanes;
 pub(crate) mod lighting;
+pub(crate) mod physical;
 pub(crate) mod resolve;
 pub(crate) mod shade;
 pub(crate) mod strict;
 pub(crate) mod surface;
+pub(crate) mod tables;
 pub(crate) mod texture;
 pub(crate) mod transform;

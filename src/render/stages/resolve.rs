@@ -5,6 +5,7 @@
 
 use super::lanes::{Lanes, Rgba};
 use super::strict::{power, reciprocal};
+use super::tables::pack_light;
 use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::FrameParams;
@@ -36,9 +37,12 @@ fn color_byte<F: Lanes>(frame: &FrameParams, light: F) -> F::Int {
     to_byte(frame, if uses(frame.flags, SRGB) { encode(light) } else { light })
 }
 
-/// The pixel with straight alpha, and red in the low byte.
+/// The pixel with straight alpha, and red in the low byte. A backdrop's is packed light.
 #[inline(always)]
 pub(crate) fn resolve<F: Lanes>(frame: &FrameParams, sum: Rgba<F>) -> F::Int {
+    if uses(frame.flags, BACKDROP) {
+        return pack_light(sum.rgb * [frame.sample_share; 3]);
+    }
     let zero = sum.alpha.constant(0.0);
     let mut scale = zero.constant(frame.sample_share);
     let mut alpha = zero.constant(255.0).to_integer();

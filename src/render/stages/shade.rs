@@ -2,7 +2,11 @@
 
 use super::lanes::{Lanes, Rgba, V3};
 use super::lighting::illuminate;
+use super::physical::{illuminate_physical, layers_at};
+use super::strict::{lerp, reciprocal};
 use super::surface::Surface;
+use super::tables::Tables;
+use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::{FrameParams, MaterialParams};
 
@@ -13,6 +17,7 @@ use crate::render::params::{FrameParams, MaterialParams};
 pub(crate) fn radiance<F: Lanes>(
     frame: &FrameParams,
     material: &MaterialParams,
+    tables: &Tables,
     surface: &Surface<F>,
 ) -> V3<F> {
     let Surface { position, normal, tint, specular, emission, .. } = *surface;
@@ -22,23 +27,50 @@ pub(crate) fn radiance<F: Lanes>(
         tint + emission
     } else if uses(material.flags, DEBUG_VIEW) {
         normal * material.diffuse + (specular.scaled(position.z) + emission)
+    } else if uses(material.flags, PHYSICAL) {
+        let layers = layers_at(material, tables, surface);
+        let lit = illuminate_physical(frame, material, tables, surface, &layers);
+        (lit.ambient + lit.diffuse)
+            + (lit.specular + emission.scaled(layers.coat_share.complement()))
     } else {
         let lit = illuminate(frame, material, position, normal, specular);
         (lit.ambient + lit.diffuse) * tint + (lit.specular + emission)
     }
 }
 
-/// Brings light into the range of a display, by a clamp. As in OpenGL, that comes before blending.
+/// Khronos PBR Neutral. It takes off the 4% that a dielectric reflects, leaves colours up to 0.76
+/// as they then are, and brings brighter ones towards white without changing their hue.
 #[inline(always)]
-fn tone_map<F: Lanes>(light: V3<F>) -> V3<F> {
-    light.at_most(1.0)
+fn neutral<F: Lanes>(light: V3<F>) -> V3<F> {
+    let light = light.at_least(0.0).at_most(MAGNIFY);
+    let least = light.x.min(light.y).min(light.z).at_most(0.08);
+    let light = light - V3::splat(least - least * least * 6.25);
+    // Below the knee this makes `compressed` equal to `peak`, so that nothing changes.
+    let peak = light.largest().at_least(0.76);
+    let compressed = (reciprocal(peak - 0.52) * 0.0576).complement();
+    let whiteness = reciprocal((peak - compressed) * 0.15 + 1.0).complement();
+    lerp(light.scaled(compressed * reciprocal(peak)), V3::splat(compressed), whiteness)
+}
+
+/// Brings light into the range of a display. As in OpenGL, that comes before blending.
+#[inline(always)]
+pub(crate) fn tone_map<F: Lanes>(material: &MaterialParams, mut light: V3<F>) -> V3<F> {
+    if uses(material.flags, EXPOSED) {
+        light = light * [material.exposure; 3];
+    }
+    if uses(material.flags, NEUTRAL) {
+        light = neutral(light);
+    }
+    light.at_most(if uses(material.flags, BACKDROP) { MAX_LIGHT } else { 1.0 })
 }
 
 #[inline(always)]
 pub(crate) fn shade<F: Lanes>(
     frame: &FrameParams,
     material: &MaterialParams,
+    tables: &Tables,
     surface: &Surface<F>,
 ) -> Rgba<F> {
-    Rgba { rgb: tone_map(radiance(frame, material, surface)), alpha: surface.alpha }
+    let rgb = tone_map(material, radiance(frame, material, tables, surface));
+    Rgba { rgb, alpha: surface.alpha }
 }

@@ -26,6 +26,12 @@ pub(crate) fn rsqrt<F: Lanes>(x: F) -> F {
     better * (x.constant(1.500_000_4) - (x * 0.5 * better) * better)
 }
 
+/// √x, for x up to 2^120. It is zero for an x that is not positive.
+#[inline(always)]
+pub(crate) fn root<F: Lanes>(x: F) -> F {
+    x.at_least(0.0) * rsqrt(x.at_least(TINY_SQUARED))
+}
+
 /// c0 + c1 x + c2 x² + c3 x³ + c4 x⁴, in pairs so that the steps can overlap.
 #[inline(always)]
 pub(crate) fn quartic<F: Lanes>(x: F, c: [f32; 5]) -> F {
@@ -56,6 +62,13 @@ pub(crate) fn exponential<F: Lanes>(x: F) -> F {
 #[inline(always)]
 pub(crate) fn power<F: Lanes>(x: F, exponent: f32) -> F {
     exponential(logarithm(x.at_least(TINY_SQUARED).at_most(1.0)) * exponent)
+}
+
+/// cos(2πx).
+#[inline(always)]
+pub(crate) fn cosine_of_turns<F: Lanes>(x: F) -> F {
+    let nearest = x - (x + 0.5).floor();
+    quartic(nearest * nearest, COSINE_TERMS)
 }
 
 #[inline(always)]
@@ -105,6 +118,14 @@ mod tests {
     fn logarithm_and_exponential_meet_their_stated_errors() {
         assert!(worst_error([TINY_SQUARED, 1e30], logarithm, f64::log2) < 5.1e-5);
         assert!(worst_error([1e-9, 60.0], |x| exponential(-x), |x| (-x).exp2()) < 3.2e-6);
+    }
+
+    #[test]
+    fn the_cosine_meets_its_stated_error() {
+        for turns in (-3000..3000).map(|it| it as f32 / 997.0) {
+            let truth = (f64::from(turns) * std::f64::consts::TAU).cos();
+            assert!((f64::from(cosine_of_turns(turns)) - truth).abs() < 5e-5, "{turns}");
+        }
     }
 
     #[test]

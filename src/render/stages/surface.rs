@@ -1,16 +1,14 @@
 //! What is at a sample, before any light: its place, its normal and its colours.
 
 use super::facet::{Facet, Hit, Interpolant, TINTED, change_over, locate, value_at};
-use super::lanes::{Lanes, Rgba, V3};
+use super::finish::{Finish, apply_map, orient, plain_finish};
+use super::lanes::{Lanes, Rgba, V3, apart};
 use super::strict::{dot3, inverse_length};
-use super::texture::sample_map;
-use super::transform::{normal_to_eye, w_of};
+use super::texture::{Map, sample_map};
+use super::transform::{matrix_times, normal_to_eye, w_of};
 use crate::render::constants::*;
 use crate::render::features::*;
-use crate::render::params::{DrawParams, FrameParams, MapParams, MaterialParams};
-
-/// A material's maps with their texels, slot by slot. The shaders find those by an address.
-pub(crate) type Maps<'a> = [(&'a MapParams, &'a [u32])];
+use crate::render::params::{DrawParams, FrameParams, MaterialParams};
 
 /// One point of a surface, in eye units.
 #[derive(Clone, Copy)]
@@ -24,6 +22,7 @@ pub(crate) struct Surface<F> {
     pub specular: V3<F>,
     /// Where the vertices are lit, this and `tint` already hold their light.
     pub emission: V3<F>,
+    pub finish: Finish<F>,
 }
 
 /// Where a ray meets a primitive, in eye units.
@@ -68,6 +67,7 @@ pub(crate) fn plain_surface<F: Lanes>(material: &MaterialParams, point: Point<F>
         alpha: one,
         specular: V3::constant(one, material.specular),
         emission: V3::constant(one, material.emission),
+        finish: plain_finish(material, one),
     }
 }
 
@@ -83,18 +83,21 @@ fn weight_step<F: Lanes>(hit: &Hit<F>, change: V3<F>, footprint: f32) -> [F; 2] 
 
 #[inline(always)]
 fn map_at<F: Lanes>(
-    (map, texels): (&MapParams, &[u32]),
+    Map { params: map, mips }: &Map,
     facet: &Facet<F>,
     hit: &Hit<F>,
     footprint: f32,
 ) -> Rgba<F> {
-    let uvs: &Interpolant<F> =
-        if map_has(map.flags, SECOND_UVS) { &facet.second_uv } else { &facet.uv_alpha };
-    let [second, third, whole] = facet.areas;
-    let across = change_over(uvs, weight_step(hit, V3::new(second.x, third.x, whole.x), footprint));
-    let up = change_over(uvs, weight_step(hit, V3::new(second.y, third.y, whole.y), footprint));
-    let uv = value_at(uvs, hit.weights);
-    sample_map(map, texels, [uv.x, uv.y], [[across.x, across.y], [up.x, up.y]])
+    apart!(hit.inverse_total, {
+        let uvs: &Interpolant<F> =
+            if map_has(map.flags, SECOND_UVS) { &facet.second_uv } else { &facet.uv_alpha };
+        let [second, third, whole] = facet.areas;
+        let across =
+            change_over(uvs, weight_step(hit, V3::new(second.x, third.x, whole.x), footprint));
+        let up = change_over(uvs, weight_step(hit, V3::new(second.y, third.y, whole.y), footprint));
+        let uv = value_at(uvs, hit.weights);
+        sample_map(map, &mips.words, [uv.x, uv.y], [[across.x, across.y], [up.x, up.y]])
+    })
 }
 
 /// The product of the vertices' colour and the material's opacity.
@@ -107,12 +110,13 @@ fn tint_at<F: Lanes>(material: &MaterialParams, facet: &Facet<F>, hit: &Hit<F>) 
     Rgba { rgb: value_at(&facet.color, hit.weights), alpha }
 }
 
-/// What a cut-out compares with its cutoff, before its depth is written.
+/// What a cut-out compares with its cutoff, before its depth is written. `maps` are the material's
+/// own, with its colour map first.
 #[inline(always)]
 pub(crate) fn alpha_at<F: Lanes>(
     frame: &FrameParams,
     material: &MaterialParams,
-    maps: &Maps,
+    maps: &[Map],
     facet: &Facet<F>,
     ray: [F; 2],
 ) -> F {
@@ -121,7 +125,7 @@ pub(crate) fn alpha_at<F: Lanes>(
     if !uses(material.flags, COLOR_MAP) {
         return alpha;
     }
-    alpha * map_at(maps[0], facet, &hit, frame.sample_footprint).alpha
+    alpha * map_at(&maps[0], facet, &hit, frame.sample_footprint).alpha
 }
 
 #[inline(always)]
@@ -129,7 +133,7 @@ pub(crate) fn surface_at<F: Lanes>(
     frame: &FrameParams,
     draw: &DrawParams,
     material: &MaterialParams,
-    maps: &Maps,
+    maps: &[Map],
     facet: &Facet<F>,
     ray: [F; 2],
     hit: &Hit<F>,
@@ -140,19 +144,27 @@ pub(crate) fn surface_at<F: Lanes>(
     if uses(material.flags, FLAT | GOURAUD) {
         surface.emission = value_at(&facet.gloss, hit.weights);
     }
-    // A loop where the shader has a test for each map, so that the filter is compiled once.
-    for (slot, map) in maps.iter().enumerate() {
-        if uses(material.flags, COLOR_MAP << slot) {
-            let texel = map_at(*map, facet, hit, frame.shading_footprint);
-            match COLOR_MAP << slot {
-                SPECULAR_MAP => surface.specular = surface.specular * texel.rgb,
-                EMISSION_MAP => surface.emission = surface.emission * texel.rgb,
-                _ => {
-                    surface.tint = surface.tint * texel.rgb;
-                    surface.alpha = surface.alpha * texel.alpha;
-                }
-            }
+    if uses(material.flags, COLOR_MAP) {
+        let texel = map_at(&maps[0], facet, hit, frame.shading_footprint);
+        surface.tint = surface.tint * texel.rgb;
+        surface.alpha = surface.alpha * texel.alpha;
+    }
+    let finish = &mut surface.finish;
+    if uses(material.flags, MORE_MAPS) {
+        for map in &maps[maps.len() - material.more_maps as usize..] {
+            let texel = map_at(map, facet, hit, frame.shading_footprint);
+            apply_map(material, map.params.role, texel, finish);
         }
+        surface.specular = surface.specular * finish.specular_tint;
+        surface.emission = surface.emission * finish.emission_tint;
+    }
+    if uses(material.flags, TANGENTS) {
+        let tangent = matrix_times(&draw.model_view, value_at(&facet.tangent, hit.weights));
+        let handedness = facet.handedness * facet.side;
+        orient(material, surface.normal, tangent.scaled(facet.side), handedness, finish);
+        surface.normal = finish.normal;
+    } else {
+        finish.coat_normal = surface.normal;
     }
     surface.alpha =
         if has(draw.flags, BLEND) { surface.alpha.at_least(0.0).at_most(1.0) } else { one };

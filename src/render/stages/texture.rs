@@ -1,10 +1,20 @@
 //! Trilinear filtering by hand (Williams, 1983), since no two GPUs' samplers round alike.
 
-use super::lanes::{Lanes, Rgba, V3};
+use std::sync::Arc;
+
+use super::lanes::{Lanes, Rgba, V3, apart};
 use super::strict::{lerp, logarithm, quartic};
 use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::MapParams;
+use crate::scene::MipChain;
+
+/// A map with its texels. The shaders find those by an address.
+#[derive(Clone)]
+pub(crate) struct Map {
+    pub params: MapParams,
+    pub mips: Arc<MipChain>,
+}
 
 #[inline(always)]
 fn channel<F: Lanes>(packed: F::Int, shift: u32) -> F {
@@ -48,32 +58,42 @@ struct Taps<F: Lanes> {
     share: F,
 }
 
+/// `detail` is above zero where the texture is shrunk.
 #[inline(always)]
-fn taps<F: Lanes>(flags: u32, axis: u32, u: F, size: F) -> Taps<F> {
+fn taps<F: Lanes>(flags: u32, axis: u32, u: F, size: F, detail: F) -> Taps<F> {
     let (zero, last) = (u.constant(0.0), size - 1.0);
     let place = wrap(flags, axis, u) * size - 0.5;
     let first = place.floor();
     let (before, after) =
         if map_has(flags, REPEAT_U << axis) { (last, zero) } else { (zero, last) };
-    let share = place - first;
+    let (blended, nearest) = (place - first, (place - first + 0.5).floor());
+    let (mut share, other) =
+        if map_has(flags, NEAREST) { (nearest, blended) } else { (blended, nearest) };
+    if map_has(flags, OTHER_WHEN_SHRUNK) {
+        share = zero.if_below(detail, other, share);
+    }
     Taps {
         first: first.if_below(zero, before, first).to_integer(),
         second: first.if_below(last, first + 1.0, after).to_integer(),
-        share: if map_has(flags, NEAREST) { (share + 0.5).floor() } else { share },
+        share,
     }
 }
 
 #[inline(always)]
-fn bilinear<F: Lanes>(map: &MapParams, texels: &[u32], uv: [F; 2], level: F) -> Rgba<F> {
-    let level = level.to_integer();
-    let shrink = F::with_bits((-level + 127) << 23);
-    let width = (shrink * map.size[0]).floor().at_least(1.0);
-    let height = (shrink * map.size[1]).floor().at_least(1.0);
-    let (across, down) = (taps(map.flags, 0, uv[0], width), taps(map.flags, 1, uv[1], height));
-    let start = F::fetch(texels, level);
-    let upper = filter_row(map.flags, texels, start + down.first * width.to_integer(), &across);
-    let lower = filter_row(map.flags, texels, start + down.second * width.to_integer(), &across);
-    blend(upper, lower, down.share)
+fn bilinear<F: Lanes>(map: &MapParams, texels: &[u32], uv: [F; 2], level: F, detail: F) -> Rgba<F> {
+    apart!(level, {
+        let level = level.to_integer();
+        let shrink = F::with_bits((-level + 127) << 23);
+        let width = (shrink * map.size[0]).floor().at_least(1.0);
+        let height = (shrink * map.size[1]).floor().at_least(1.0);
+        let across = taps(map.flags, 0, uv[0], width, detail);
+        let down = taps(map.flags, 1, uv[1], height, detail);
+        let start = F::fetch(texels, level);
+        let upper = filter_row(map.flags, texels, start + down.first * width.to_integer(), &across);
+        let lower =
+            filter_row(map.flags, texels, start + down.second * width.to_integer(), &across);
+        blend(upper, lower, down.share)
+    })
 }
 
 #[inline(always)]
@@ -93,14 +113,18 @@ fn texels_squared<F: Lanes>(map: &MapParams, step: [F; 2]) -> F {
 #[inline(always)]
 fn trilinear<F: Lanes>(map: &MapParams, texels: &[u32], uv: [F; 2], steps: [[F; 2]; 2]) -> Rgba<F> {
     let longest = texels_squared(map, steps[0]).max(texels_squared(map, steps[1]));
-    let detail = (logarithm(longest.at_least(1.0)) * 0.5).at_most(map.last_level);
-    let level = detail.floor();
-    let share = detail - level;
-    let finer = bilinear(map, texels, uv, level);
+    let detail = logarithm(longest.at_least(1.0)) * 0.5;
+    let mut wanted = detail.at_most(map.last_level);
+    if map_has(map.flags, NEAREST_LEVEL) {
+        wanted = (wanted + 0.5).floor();
+    }
+    let level = wanted.floor();
+    let share = wanted - level;
+    let finer = bilinear(map, texels, uv, level, detail);
     if !share.any_positive() {
         return finer;
     }
-    blend(finer, bilinear(map, texels, uv, (level + 1.0).at_most(map.last_level)), share)
+    blend(finer, bilinear(map, texels, uv, (level + 1.0).at_most(map.last_level), detail), share)
 }
 
 /// A step between texture coordinates, through the map's transform. The bound keeps its square finite.

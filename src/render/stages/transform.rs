@@ -14,7 +14,7 @@ pub(crate) struct Projected<F: Lanes> {
 }
 
 #[inline(always)]
-fn matrix_times<F: Lanes>(rows: &[[f32; 4]; 3], v: V3<F>) -> V3<F> {
+pub(crate) fn matrix_times<F: Lanes>(rows: &[[f32; 4]; 3], v: V3<F>) -> V3<F> {
     let [a, b, c] = rows;
     V3::new(
         dot3(V3::constant(v.x, [a[0], a[1], a[2]]), v),

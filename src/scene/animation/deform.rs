@@ -1,17 +1,26 @@
 //! Morph targets and linear blend skinning.
 
+use std::ops::{AddAssign, Mul};
 use std::sync::Arc;
 
-use glam::{DMat3, DMat4, DVec3, Vec3};
+use glam::{DMat3, DMat4, DVec3, Vec2, Vec3, Vec4};
 
+use crate::color::vertex_color;
 use crate::error::bail;
-use crate::scene::{Object, Placement};
+use crate::scene::builder::stored_uv;
+use crate::scene::tangents::{append_copies, generate};
+use crate::scene::{Chart, Object, Placement, Topology};
 use crate::{Bounds, Material, MeshBuilder, Result};
 
-/// What a full weight adds to each vertex. Either array may be empty.
+/// What a full weight adds to each vertex. Any array may be empty.
+#[derive(Default)]
 pub(crate) struct Morph {
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3>,
+    pub tangents: Vec<Vec3>,
+    pub uvs: [Vec<Vec2>; 2],
+    /// Linear.
+    pub colors: Vec<Vec4>,
 }
 
 /// Four of the joints that move each vertex, and their weights.
@@ -24,13 +33,55 @@ pub(crate) struct Deformable {
     pub builder: MeshBuilder,
     pub material: Arc<Material>,
     pub morphs: Vec<Morph>,
+    /// The builder's colours before they were rounded, if a morph changes them.
+    pub linear_colors: Vec<Vec4>,
     pub influences: Vec<Influences>,
 }
 
+fn add_weighted<T: Copy + AddAssign + Mul<f32, Output = T>>(
+    values: &mut [T],
+    changes: &[T],
+    weight: f64,
+) {
+    values.iter_mut().zip(changes).for_each(|(it, change)| *it += *change * weight as f32);
+}
+
 impl Deformable {
+    /// Makes the tangents that its material needs once, at rest, so that a skin can turn them.
+    /// A mesh that morphs or has no normals gets new ones for each shape, when it is drawn.
+    pub fn make_tangents(&mut self) -> Result<()> {
+        let (mesh, Some(map)) = (&mut self.builder, self.material.tangent_map()) else {
+            return Ok(());
+        };
+        let is_fixed = self.morphs.is_empty() && !mesh.normals.is_empty();
+        let is_lacking = mesh.tangents.is_empty() && !mesh.uvs.is_empty();
+        if !(is_fixed && is_lacking && mesh.topology == Topology::Triangles) {
+            return Ok(());
+        }
+        mesh.check()?;
+        let (chart, origin) = (Chart::of(map), mesh.positions[0]);
+        let has_second = chart.is_second && !mesh.second_uvs.is_empty();
+        let uvs = if has_second { &mesh.second_uvs } else { &mesh.uvs };
+        let originals;
+        (mesh.tangents, originals) = generate(&mut mesh.indices, uvs.len(), chart, |index| {
+            let position = (mesh.positions[index] - origin).as_vec3();
+            (position, mesh.normals[index].normalize_or_zero(), stored_uv(uvs[index]).into())
+        });
+        append_copies(&mut mesh.positions, &originals);
+        append_copies(&mut mesh.normals, &originals);
+        append_copies(&mut mesh.uvs, &originals);
+        append_copies(&mut mesh.second_uvs, &originals);
+        append_copies(&mut mesh.colors, &originals);
+        for set in &mut self.influences {
+            append_copies(&mut set.joints, &originals);
+            append_copies(&mut set.weights, &originals);
+        }
+        Ok(())
+    }
+
     /// Morphs first and then skins, unless there are no `joints`.
     fn deformed(&self, weights: &[f64], joints: &[DMat4]) -> Result<MeshBuilder> {
-        let mut mesh = self.builder.clone();
+        let (mut mesh, mut colors) = (self.builder.clone(), self.linear_colors.clone());
         for (morph, &weight) in
             self.morphs.iter().zip(weights).filter(|(_, weight)| **weight != 0.0)
         {
@@ -38,10 +89,16 @@ impl Deformable {
                 .iter_mut()
                 .zip(&morph.positions)
                 .for_each(|(it, change)| *it += change.as_dvec3() * weight);
-            mesh.normals
-                .iter_mut()
-                .zip(&morph.normals)
-                .for_each(|(it, change)| *it += *change * weight as f32);
+            add_weighted(&mut mesh.normals, &morph.normals, weight);
+            add_weighted(&mut mesh.uvs, &morph.uvs[0], weight);
+            add_weighted(&mut mesh.second_uvs, &morph.uvs[1], weight);
+            add_weighted(&mut colors, &morph.colors, weight);
+            for (tangent, change) in mesh.tangents.iter_mut().zip(&morph.tangents) {
+                *tangent += change.extend(0.0) * weight as f32;
+            }
+        }
+        for (bytes, color) in mesh.colors.iter_mut().zip(colors) {
+            *bytes = vertex_color(color.as_dvec4().into());
         }
         if joints.is_empty() {
             return Ok(mesh);
@@ -53,6 +110,11 @@ impl Deformable {
                 let linear = DMat3::from_mat4(matrix);
                 let turned: DVec3 = linear.inverse_or_zero().transpose() * normal.as_dvec3();
                 *normal = turned.normalize_or_zero().as_vec3();
+            }
+            if let Some(tangent) = mesh.tangents.get_mut(vertex) {
+                let turned = matrix.transform_vector3(tangent.truncate().as_dvec3());
+                let handedness = tangent.w * matrix.determinant().signum() as f32;
+                *tangent = turned.normalize_or_zero().as_vec3().extend(handedness);
             }
         }
         Ok(mesh)

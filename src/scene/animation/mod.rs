@@ -9,14 +9,16 @@ mod track;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use foldhash::HashMap;
 use glam::{DMat4, DQuat, DVec3};
 
+use super::fixtures::{Fixtures, Lamp, Optics};
 use super::motion::{Motion, Timing, outermost_points};
-use super::{AnimationSummary, Object, Scene, View};
+use super::{AnimationSummary, Material, Mesh, Object, Scene, View};
 use crate::Result;
 use crate::error::bail;
 pub(crate) use deform::{Deformable, Influences, Morph, Shape};
-pub(crate) use track::{Interpolation, Property, Track};
+pub(crate) use track::{Interpolation, Property, Target, Track};
 
 /// A node's place relative to its parent, and the weights of its morph targets.
 #[derive(Clone, Default)]
@@ -27,6 +29,8 @@ pub(crate) struct Pose {
     pub rotation: DQuat,
     pub scale: DVec3,
     pub weights: Vec<f64>,
+    /// It hides its descendants too.
+    pub is_hidden: bool,
 }
 
 impl Pose {
@@ -47,6 +51,8 @@ pub(crate) struct Node {
     pub rest: Pose,
     pub shape: Option<usize>,
     pub skin: Option<usize>,
+    pub lamp: Option<usize>,
+    pub camera: Option<usize>,
     /// Where copies of its shape stand within it, in place of the one.
     pub instances: Option<Vec<DMat4>>,
 }
@@ -59,6 +65,8 @@ impl Default for Node {
             rest: Pose { scale: DVec3::ONE, ..Pose::default() },
             shape: None,
             skin: None,
+            lamp: None,
+            camera: None,
             instances: None,
         }
     }
@@ -72,12 +80,31 @@ pub(crate) struct Skin {
 pub(crate) struct Clip {
     pub name: String,
     pub tracks: Vec<Track>,
+    /// How long it lasts with the channels that this edition of the file leaves out.
+    pub whole_seconds: f64,
 }
 
 impl Clip {
     pub fn seconds(&self) -> f64 {
         self.tracks.iter().filter_map(|track| track.times.last().copied()).fold(0.0, f64::max)
     }
+}
+
+/// A JSON pointer, and the numbers that stand there at some moment.
+pub(crate) type Change<'a> = (&'a str, Vec<f64>);
+
+/// A file's materials, lights and cameras, as animation pointers change them.
+pub(crate) trait Properties: Send + Sync {
+    /// Each material that is changed: as it is at rest, and as it is now.
+    fn materials(&self, changes: &[Change]) -> Vec<[Arc<Material>; 2]>;
+    fn lamp(&self, index: usize, changes: &[Change]) -> Option<Lamp>;
+    fn cameras(&self, changes: &[Change]) -> Vec<Option<Optics>>;
+}
+
+/// A scene at one moment.
+struct Stage {
+    objects: Vec<Object>,
+    fixtures: Fixtures,
 }
 
 /// All indices in it must be in range.
@@ -88,32 +115,73 @@ pub(crate) struct Rig {
     pub shapes: Vec<Shape>,
     pub skins: Vec<Skin>,
     pub clips: Vec<Clip>,
+    pub properties: Box<dyn Properties>,
+    /// Whether a mesh that is scaled to nothing is left out, so that it widens no framing.
+    pub drops_collapsed: bool,
 }
 
 impl Rig {
     /// The scene at rest, which keeps the rig if there is anything to play.
     pub fn into_scene(self) -> Result<Scene> {
-        let objects = self.objects(&self.poses(None))?;
+        let Stage { objects, fixtures } = self.stage(None)?;
         let animation = (!self.clips.is_empty()).then(|| {
             Arc::new(Animation { rig: self, last: Mutex::default(), reach: Mutex::default() }) as _
         });
-        Ok(Scene { objects, animation, ..Scene::new() })
+        Ok(Scene { objects, fixtures, animation, ..Scene::new() })
     }
 
-    fn poses(&self, moment: Option<(&Clip, f64)>) -> Vec<Pose> {
+    fn stage(&self, moment: Option<(&Clip, f64)>) -> Result<Stage> {
         let mut poses: Vec<Pose> = self.nodes.iter().map(|node| node.rest.clone()).collect();
+        let mut changes: Vec<Change> = Vec::new();
         if let Some((clip, time)) = moment {
-            clip.tracks.iter().for_each(|track| track.apply(time, &mut poses[track.node]));
+            for track in &clip.tracks {
+                match &track.target {
+                    Target::Node(..) => track.apply(time, &mut poses),
+                    Target::Pointer(pointer) => changes.push((pointer, track.value_at(time))),
+                }
+            }
         }
-        poses
-    }
-
-    fn objects(&self, poses: &[Pose]) -> Result<Vec<Object>> {
         let mut to_world: Vec<DMat4> = vec![DMat4::IDENTITY; poses.len()];
         for &index in &self.order {
-            to_world[index] = self.nodes[index].parent.map_or(DMat4::IDENTITY, |it| to_world[it])
-                * poses[index].matrix();
+            let parent = self.nodes[index].parent;
+            to_world[index] =
+                parent.map_or(DMat4::IDENTITY, |it| to_world[it]) * poses[index].matrix();
+            poses[index].is_hidden |= parent.is_some_and(|it| poses[it].is_hidden);
         }
+        let mut objects = self.objects(&poses, &to_world)?;
+        let changed = self.properties.materials(&changes).into_iter();
+        let changed: HashMap<*const Material, Arc<Material>> =
+            changed.map(|[at_rest, now]| (Arc::as_ptr(&at_rest), now)).collect();
+        for object in &mut objects {
+            if let Some(now) = changed.get(&Arc::as_ptr(&object.material)) {
+                object.material = now.clone();
+            }
+        }
+        Ok(Stage { objects, fixtures: self.fixtures(&poses, &to_world, &changes) })
+    }
+
+    fn fixtures(&self, poses: &[Pose], to_world: &[DMat4], changes: &[Change]) -> Fixtures {
+        let optics = self.properties.cameras(changes);
+        let mut fixtures = Fixtures { lamps: Vec::new(), cameras: vec![None; optics.len()] };
+        for &index in &self.order {
+            let (node, place) = (&self.nodes[index], to_world[index]);
+            // A hidden light stays, dark, or the default lights would come on in its place.
+            if let Some(lamp) = node.lamp.and_then(|it| self.properties.lamp(it, changes)) {
+                let intensity = if poses[index].is_hidden { DVec3::ZERO } else { lamp.intensity };
+                fixtures.lamps.push((Lamp { intensity, ..lamp }, place));
+            }
+            if let Some(camera) = node.camera
+                && let Some(slot @ None) = fixtures.cameras.get_mut(camera)
+            {
+                *slot = optics[camera].map(|it| (it, place));
+            }
+        }
+        fixtures
+    }
+
+    /// What does not show keeps its place in the list, with an empty mesh.
+    fn objects(&self, poses: &[Pose], to_world: &[DMat4]) -> Result<Vec<Object>> {
+        let nothing = Mesh::empty();
         let mut objects: Vec<Object> = Vec::new();
         for &index in &self.order {
             let node = &self.nodes[index];
@@ -130,11 +198,13 @@ impl Rig {
             // Its joints alone place a skinned mesh.
             let place = if skin.is_some() { DMat4::IDENTITY } else { to_world[index] };
             for instance in node.instances.as_deref().unwrap_or(&[DMat4::IDENTITY]) {
-                objects.extend(parts.iter().map(|part| Object {
-                    transform: place * *instance,
-                    name: node.name.clone(),
-                    ..part.clone()
-                }));
+                for part in &parts {
+                    let (transform, name) = (place * *instance, node.name.clone());
+                    let object = objects.push_mut(Object { transform, name, ..part.clone() });
+                    if poses[index].is_hidden || (self.drops_collapsed && object.is_collapsed()) {
+                        object.mesh = nothing.clone();
+                    }
+                }
             }
         }
         Ok(objects)
@@ -147,7 +217,7 @@ type Moment = (usize, f64);
 struct Animation {
     rig: Rig,
     /// Kept so that a paused scene is not bent and uploaded again for every frame.
-    last: Mutex<Option<(Moment, Vec<Object>)>>,
+    last: Mutex<Option<(Moment, Arc<Stage>)>>,
     reach: Mutex<Option<(usize, Arc<[DVec3]>)>>,
 }
 
@@ -162,6 +232,17 @@ impl Animation {
             ),
         }
     }
+
+    fn stage(&self, view: &View) -> Result<Arc<Stage>> {
+        let ((number, clip), time) = (self.clip(view)?, view.seconds(Timing::USUAL_RATE));
+        let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, stage)) = last().as_ref().filter(|(moment, _)| *moment == (number, time)) {
+            return Ok(stage.clone());
+        }
+        let stage = Arc::new(self.rig.stage(Some((clip, time)))?);
+        *last() = Some(((number, time), stage.clone()));
+        Ok(stage)
+    }
 }
 
 impl Motion for Animation {
@@ -171,15 +252,11 @@ impl Motion for Animation {
     }
 
     fn objects_at(&self, view: &View) -> Result<Vec<Object>> {
-        let ((number, clip), time) = (self.clip(view)?, view.seconds(Timing::USUAL_RATE));
-        let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, objects)) = last().as_ref().filter(|(moment, _)| *moment == (number, time))
-        {
-            return Ok(objects.clone());
-        }
-        let objects = self.rig.objects(&self.rig.poses(Some((clip, time))))?;
-        *last() = Some(((number, time), objects.clone()));
-        Ok(objects)
+        Ok(self.stage(view)?.objects.clone())
+    }
+
+    fn fixtures_at(&self, view: &View) -> Result<Fixtures> {
+        Ok(self.stage(view)?.fixtures.clone())
     }
 
     fn reach(&self, view: &View) -> Result<Arc<[DVec3]>> {
@@ -189,7 +266,7 @@ impl Motion for Animation {
             return Ok(points.clone());
         }
         let points = outermost_points(|share| {
-            self.rig.objects(&self.rig.poses(Some((clip, clip.seconds() * share))))
+            Ok(self.rig.stage(Some((clip, clip.seconds() * share)))?.objects)
         })?;
         Ok(known().insert((number, points)).1.clone())
     }
@@ -198,7 +275,7 @@ impl Motion for Animation {
         self.rig
             .clips
             .iter()
-            .map(|it| AnimationSummary { name: it.name.clone(), seconds: it.seconds() })
+            .map(|it| AnimationSummary { name: it.name.clone(), seconds: it.whole_seconds })
             .collect()
     }
 }

@@ -10,6 +10,9 @@ pub(crate) enum Property {
     Rotation,
     Scale,
     Weights,
+    /// One of the weights.
+    Weight(usize),
+    Visible,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,10 +24,16 @@ pub(crate) enum Interpolation {
     Cubic,
 }
 
-/// The keyframes of one property of one node.
+/// What a track changes.
+pub(crate) enum Target {
+    Node(usize, Property),
+    /// Something of a material, a light or a camera, by its JSON pointer.
+    Pointer(String),
+}
+
+/// The keyframes of one property.
 pub(crate) struct Track {
-    pub node: usize,
-    pub property: Property,
+    pub target: Target,
     pub interpolation: Interpolation,
     /// Numbers in one value.
     pub width: usize,
@@ -38,18 +47,21 @@ pub(super) fn unit(rotation: DQuat) -> DQuat {
 }
 
 impl Track {
-    pub(super) fn apply(&self, time: f64, pose: &mut Pose) {
-        let value = self.value_at(time);
-        if self.property != Property::Weights
+    pub(super) fn apply(&self, time: f64, poses: &mut [Pose]) {
+        let Target::Node(node, property) = self.target else { return };
+        let (value, pose) = (self.value_at(time), &mut poses[node]);
+        if matches!(property, Property::Translation | Property::Rotation | Property::Scale)
             && let Some(matrix) = pose.matrix.take()
         {
             (pose.scale, pose.rotation, pose.translation) = matrix.to_scale_rotation_translation();
         }
-        match self.property {
+        match property {
             Property::Translation => pose.translation = DVec3::from_slice(&value),
             Property::Rotation => pose.rotation = DQuat::from_slice(&value),
             Property::Scale => pose.scale = DVec3::from_slice(&value),
             Property::Weights => pose.weights = value,
+            Property::Weight(index) => pose.weights[index] = value[0],
+            Property::Visible => pose.is_hidden = value[0] == 0.0,
         }
     }
 
@@ -62,7 +74,7 @@ impl Track {
     }
 
     /// Before the first key and after the last, their values hold.
-    fn value_at(&self, time: f64) -> Vec<f64> {
+    pub(super) fn value_at(&self, time: f64) -> Vec<f64> {
         let next = self.times.partition_point(|key| *key <= time);
         if next == 0 || next == self.times.len() || self.interpolation == Interpolation::Step {
             return self.key(next.saturating_sub(1)).to_vec();
@@ -78,7 +90,7 @@ impl Track {
                 ends + span * t * rest * (rest * leaving[at] - t * arriving[at])
             };
             (0..self.width).map(hermite).collect()
-        } else if self.property == Property::Rotation {
+        } else if matches!(self.target, Target::Node(_, Property::Rotation)) {
             unit(DQuat::from_slice(from)).slerp(unit(DQuat::from_slice(to)), t).to_array().to_vec()
         } else {
             from.iter().zip(to).map(|(from, to)| from + (to - from) * t).collect()

@@ -10,20 +10,24 @@ use crate::render::DEFAULT_AMBIENT;
 use crate::scene::Camera;
 use crate::setting::tidy;
 use crate::viewer::state::State;
-use crate::{Gamma, Light, LightKind};
+use crate::{Environment, Gamma, Light, LightKind};
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
     let (pen, session) = (Pen::new(ui.ctx(), state), &mut state.session);
     let now = session.effective();
-    let gamma = now.gamma.unwrap_or(Gamma::Srgb);
-    color(
-        ui,
-        "Ambient",
-        &mut session.view.ambient,
-        now.ambient.unwrap_or(gamma.encode(DEFAULT_AMBIENT)),
-    );
+    let (gamma, environment) = (now.gamma.unwrap_or(Gamma::Srgb), now.environment_or_none());
+    let ambient = if *environment == Environment::None { DEFAULT_AMBIENT } else { [0.0; 3] };
+    color(ui, "Ambient", &mut session.view.ambient, now.ambient.unwrap_or(gamma.encode(ambient)));
 
-    let before = now.lights.unwrap_or_else(|| Light::studio(gamma));
+    let own = session.shown().fixtures.lamps.len();
+    let before = match &now.lights {
+        Some(lights) => lights.clone(),
+        None if own == 0 => Light::defaults(environment, gamma),
+        None => {
+            ui.weak(format!("The file has {own} of its own. One that you add replaces them."));
+            Vec::new()
+        }
+    };
     let (mut lights, scale) = (before.clone(), pen.camera.half_height());
     let mut removed: Option<usize> = None;
     for (index, light) in lights.iter_mut().enumerate() {

@@ -74,8 +74,8 @@ impl Pen {
 }
 
 pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
-    let (pen, digits) = (Pen::new(context, state), Digits::of(&state.session.scene));
-    if let Some(bounds) = state.session.scene.bounds() {
+    let (pen, digits) = (Pen::new(context, state), Digits::of(state.session.shown()));
+    if let Some(bounds) = state.session.shown().bounds() {
         if state.has(Tool::Box) {
             bounding_box(&pen, bounds, digits, free);
         }

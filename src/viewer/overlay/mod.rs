@@ -3,6 +3,7 @@
 mod help;
 mod inspector;
 mod lights;
+mod look;
 mod marks;
 mod panel;
 mod parts;

@@ -4,7 +4,7 @@ use egui::{CollapsingHeader, Context, Frame, Rect, RichText, ScrollArea, Theme, 
 use glam::DVec3;
 
 use super::widgets::{area, choice, color, number, pick, row, slider, switch, undo};
-use super::{lights, parts};
+use super::{lights, look, parts};
 use crate::scene::motion::KnobState;
 use crate::setting::tidy;
 use crate::viewer::bindings::{Action, Tool, key_of};
@@ -18,8 +18,10 @@ const MARGIN: i8 = 8;
 /// A heading, whether it starts open, and what is under it.
 type Group = (&'static str, bool, fn(&mut Ui, &mut State));
 
-const GROUPS: [Group; 9] = [
+const GROUPS: [Group; 11] = [
     ("Timeline", true, timeline),
+    ("File", true, look::contents),
+    ("Look", true, look::look),
     ("Shading", true, shading),
     ("Scene", true, scene),
     ("Material", false, material),
@@ -33,6 +35,12 @@ const GROUPS: [Group; 9] = [
 pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
     let session = &state.session;
     let has_time = session.timing().is_some() || !knobs_of(session).is_empty();
+    let has_contents = look::has_contents(state);
+    let applies = |group: &&Group| match group.0 {
+        "Timeline" => has_time,
+        "File" => has_contents,
+        _ => true,
+    };
     let panel = area("panel").fixed_pos(pos2(free.max.x - WIDTH, 0.0)).constrain(false);
     panel.show(context, |ui| {
         Frame::new().fill(ui.visuals().window_fill).inner_margin(MARGIN).show(ui, |ui| {
@@ -40,7 +48,7 @@ pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
             ui.set_width(WIDTH - margins);
             ui.set_height((free.height() - margins).max(0.0));
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                for (heading, is_open, add) in &GROUPS[usize::from(!has_time)..] {
+                for (heading, is_open, add) in GROUPS.iter().filter(applies) {
                     let header = CollapsingHeader::new(RichText::new(*heading).size(14.5).strong());
                     header.default_open(*is_open).show_unindented(ui, |ui| add(ui, state));
                     ui.separator();
@@ -100,7 +108,7 @@ fn timeline(ui: &mut Ui, State { session, .. }: &mut State) {
 
 /// The material that stands for the scene's in the panel.
 fn first_material(session: &Session) -> Material {
-    session.scene.objects.first().map(|it| (*it.material).clone()).unwrap_or_default()
+    session.shown().objects.first().map(|it| (*it.material).clone()).unwrap_or_default()
 }
 
 fn shading(ui: &mut Ui, State { session, .. }: &mut State) {
@@ -168,7 +176,7 @@ fn material(ui: &mut Ui, State { session, .. }: &mut State) {
         1.0..=1000.0,
     );
     number(ui, "Opacity", &mut view.opacity, now.opacity.unwrap_or(own.opacity.into()), 0.0..=1.0);
-    if session.scene.objects.len() > 1 {
+    if session.shown().objects.len() > 1 {
         ui.weak("These are part 0's. A change holds for every part.");
     }
 }
@@ -189,7 +197,8 @@ fn section(ui: &mut Ui, State { session, .. }: &mut State) {
             section.normal = DVec3::ZERO - section.normal;
         }
     });
-    let (Some(section), Some(bounds)) = (&mut session.view.section, session.scene.bounds()) else {
+    let (Some(bounds), Some(section)) = (session.shown().bounds(), &mut session.view.section)
+    else {
         return;
     };
     // For an axis this is the plane's coordinate, whichever side is cut.

@@ -10,7 +10,7 @@ use crate::viewer::state::State;
 const ROW_HEIGHT: f32 = 18.0;
 
 pub(super) fn show(ui: &mut Ui, State { session, .. }: &mut State) {
-    let objects = &session.scene.objects;
+    let objects = &session.shown().objects;
     let before: BTreeSet<u32> = session.view.hide.iter().flatten().copied().collect();
     let (all, mut hidden) = (0..objects.len() as u32, before.clone());
     ui.horizontal(|ui| {

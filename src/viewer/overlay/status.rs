@@ -78,7 +78,7 @@ fn facts(ui: &mut Ui, state: &State) {
     ui.add(Label::new(RichText::new(state.name() + &place).strong()).truncate());
     let time = format!("{:.1} ms", state.picture.time.as_secs_f64() * 1000.0);
     // An adapter's name can be long, so it comes last.
-    let facts = [contents(&state.session.scene), time, state.picture.renderer.clone()];
+    let facts = [contents(state.session.shown()), time, state.picture.renderer.clone()];
     if ui.available_width() > 24.0 {
         ui.add(Label::new(RichText::new(format!("  {}", facts.join("  ·  "))).weak()).truncate());
     }

@@ -181,6 +181,29 @@ fn the_panel_changes_nothing_by_being_open_and_all_that_it_changes_is_a_flag() {
 }
 
 #[test]
+fn the_panel_switches_looks_and_the_files_cameras_and_the_inspector_follows() {
+    let mut user = User::new(&[], model("spheres.gltf"), "");
+    let classic = user.sees();
+    assert!(user.state.notice.as_ref().unwrap().text.contains("leaves out its normal maps"));
+    user.presses("P");
+    user.clicks(&["studio", "default", "[0] all"]);
+    assert_eq!(["look", "camera"].map(|it| user.flag(it)), ["studio", "all"]);
+    assert!(user.sees() != classic);
+    // The frosted ball has no diffuse lobe, so that term is the floor seen through it.
+    let place = user.place_of([-0.625, 0.5, 1.6]);
+    user.presses("P I");
+    assert!(user.reading(place, "part").contains("frosted"));
+    let through: f64 = user.reading(place, "diffuse").split(',').next().unwrap().parse().unwrap();
+    assert!(through > 0.1, "{through}");
+
+    let before = user.state.session.camera();
+    user.drags(place, place + 20.0);
+    let after = user.state.session.camera();
+    assert!(user.flag("camera").is_empty() && after.fov == before.fov && after.eye != before.eye);
+    user.sees();
+}
+
+#[test]
 fn a_light_is_dragged_by_its_handle_and_every_letter_has_a_glyph() {
     let mut user = User::with_cube(
         "size=900x2000 light=point:-1,0,0 eye=0,0,20 target=0,0,0 fov=30 grid=true",

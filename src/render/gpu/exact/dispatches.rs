@@ -66,14 +66,22 @@ shader_struct! {
         queue_length: u32,
         /// How many of the queues are size classes.
         size_classes: u32,
-        padding_0: u32,
+        /// The level of the backdrop that it makes.
+        level: u32,
         /// Its only part and the material of that, without `MANY_PARTS`.
         part: Part,
         material: MaterialParams,
         /// `FrameParams` without its lights.
         frame: [u32; FRAME_WORDS],
-        padding_1: [u32; 32],
-        padding_2: [u32; 8],
+        padding: [u32; 52],
+    }
+}
+
+impl Step {
+    /// With what is known only once the frame's textures and tables are on the adapter.
+    pub fn completed(self, part: Part, material: MaterialParams, frame: &FrameParams) -> Self {
+        let frame = bytemuck::pod_read_unaligned(&bytemuck::bytes_of(frame)[..4 * FRAME_WORDS]);
+        Self { part, material, frame, ..self }
     }
 }
 
@@ -131,9 +139,6 @@ impl<'a> DispatchList<'a> {
                 | bits_if(plan.kinds.len() > 1, MANY_KINDS),
             parts: frame.draws.len() as u32,
             queue_length: plan.all.primitives.min(slice).max(tile.length() as u32 / RUN),
-            frame: bytemuck::pod_read_unaligned(
-                &bytemuck::bytes_of(&frame.params)[..4 * FRAME_WORDS],
-            ),
             ..Step::zeroed()
         };
         Self { frame, plan, atomics, slice, base, dispatches: Vec::new() }
@@ -159,6 +164,20 @@ impl<'a> DispatchList<'a> {
             self.shade_band(band);
         }
         self.add(Kernel::Erase, Group::EMPTY, self.base, runs_of(self.base));
+        self
+    }
+
+    /// Makes each of a backdrop's `levels` from the one before it.
+    pub fn halve(mut self, levels: &[[u32; 2]]) -> Self {
+        for (level, pair) in (1..).zip(levels.windows(2)) {
+            let step = Step { level, size: pair[0], ..self.base };
+            self.add(
+                Kernel::Halve,
+                Group::EMPTY,
+                step,
+                Size::Known(pair[1].map(|it| it.div_ceil(8))),
+            );
+        }
         self
     }
 

@@ -1,7 +1,8 @@
 //! The meshes that stay on the adapter, uploaded once, in two pools of four words to a texel.
 //!
 //! In one a texel has a primitive's three vertex indices. In the other a mesh has all its positions,
-//! each with its colour; then all its normals; and then, if it has any, both sets of coordinates.
+//! each with its colour; then all its normals, each with its tangent;
+//! and then, if it has any, both sets of coordinates.
 
 use std::sync::Arc;
 
@@ -28,7 +29,8 @@ pub(crate) struct Geometry {
 fn vertex_texels(mesh: &MeshData) -> impl Iterator<Item = [u32; 4]> {
     let texel = |[x, y, z]: [f32; 3], w: u32| [x.to_bits(), y.to_bits(), z.to_bits(), w];
     let positions = mesh.vertices.iter().map(move |it: &Vertex| texel(it.position, it.color));
-    let normals = mesh.vertices.iter().map(move |it: &Vertex| texel(it.normal, 0));
+    let normals =
+        mesh.vertices.iter().enumerate().map(move |(at, it)| texel(it.normal, mesh.tangent(at)));
     let uvs = (0..mesh.vertices.len()).map(|it| mesh.uvs(it).map(f32::to_bits));
     positions.chain(normals).chain(uvs).take(vertex_length(mesh))
 }

@@ -1,5 +1,6 @@
 //! The `gpu` backend: compute shaders that draw the CPU's bytes. ARCHITECTURE.md follows a frame.
 
+mod backdrop;
 pub(super) mod dispatches;
 pub(super) mod geometry;
 pub(super) mod pipelines;
@@ -19,6 +20,7 @@ use crate::render::constants::{FARTHEST, NO_ID};
 use crate::render::visibility::Visibility;
 use crate::setting::choice;
 use crate::{Frame, Image, Renderer, Result};
+use backdrop::BackdropStore;
 use dispatches::{DispatchList, Limits, MARKS, MAX_LAYERS, QUEUES, Size, Step};
 use geometry::Geometry;
 use pipelines::{Kernel, PipelineKey, Pipelines, Specialiser};
@@ -62,6 +64,7 @@ pub struct GpuRenderer {
     visibility: Scratch,
     layers: Scratch,
     pixels: Scratch,
+    backdrop: BackdropStore,
 }
 
 /// A frame whose meshes, textures and tables are on the adapter.
@@ -105,6 +108,7 @@ impl GpuRenderer {
             visibility: Scratch::new(device, "visibility", Usage::STORAGE | Usage::COPY_SRC),
             layers: Scratch::new(device, "layers", Usage::STORAGE),
             pixels: Scratch::new(device, "pixels", Usage::STORAGE | Usage::COPY_SRC),
+            backdrop: BackdropStore::new(device),
         })
     }
 
@@ -130,7 +134,20 @@ impl GpuRenderer {
     /// The pipeline of each dispatch of a frame's first tile. The other tiles have the same.
     fn pipeline_keys(&self, frame: &Frame, plan: &Plan) -> Vec<PipelineKey> {
         let list = self.whole_list(frame, plan, self.tiles(frame)[0]);
-        list.dispatches.iter().map(|it| it.pipeline).collect()
+        let levels = frame.backdrop.as_ref().map_or(&[][..], |it| &it.levels);
+        let own = list.halve(levels).dispatches.into_iter().map(|it| it.pipeline);
+        let behind = frame
+            .backdrop
+            .iter()
+            .flat_map(|it| self.pipeline_keys(&it.frame, &Plan::new(&it.frame)));
+        own.chain(behind).collect()
+    }
+
+    /// Whether pipelines may be compiled for `frame` and its backdrop alone.
+    fn may_specialise(&mut self, frame: &Frame, plan: &Plan) -> bool {
+        let mut lacking = self.pipeline_keys(frame, plan);
+        lacking.retain(|it| !self.pipelines.has(*it));
+        self.specialiser.allows(lacking)
     }
 
     /// What must be done before `frame` can be drawn without a pause, if anything must. It may be
@@ -145,18 +162,38 @@ impl GpuRenderer {
             .then_some(move || lacking.into_iter().for_each(|it| drop(pipelines.get(it))))
     }
 
-    fn upload<'a>(&mut self, frame: &'a Frame) -> Result<Uploaded<'a>> {
+    fn upload<'a>(
+        &mut self,
+        frame: &'a Frame,
+        plan: Plan,
+        is_specialised: bool,
+    ) -> Result<Uploaded<'a>> {
         self.materials.upload(&self.adapter, frame)?;
         self.geometry.upload(&self.adapter, frame)?;
-        let plan = Plan::new(frame);
         let parts = plan.parts(frame, &self.geometry);
         self.parts.fill(&self.adapter, &parts);
-        let mut lacking = self.pipeline_keys(frame, &plan);
-        lacking.retain(|it| !self.pipelines.has(*it));
-        Ok(Uploaded { frame, plan, parts, is_specialised: self.specialiser.allows(lacking) })
+        Ok(Uploaded { frame, plan, parts, is_specialised })
     }
 
-    /// `output` is the buffer for the last binding.
+    fn draw_uploaded(&mut self, scene: &Uploaded, mut sink: Option<Sink>) -> Result<()> {
+        let frame = scene.frame;
+        for tile in self.tiles(frame) {
+            self.pixels.reserve(&self.adapter.device, 4 * tile.length());
+            if scene.plan.has_layers() {
+                let pixels = tile.stride() * self.band_rows(frame, &scene.plan, tile);
+                let size = u64::from(pixels * MAX_LAYERS) * pixel_bytes(frame);
+                self.layers.reserve(&self.adapter.device, size);
+            }
+            let encoder = self.record(scene, tile, self.whole_list(frame, &scene.plan, tile));
+            match &mut sink {
+                Some(sink) => sink(tile, &self.pixels.buffer, encoder)?,
+                None => drop(self.adapter.queue.submit([encoder.finish()])),
+            }
+        }
+        self.adapter.status()
+    }
+
+    /// `output` is the buffer for binding 10.
     fn bind(&self, output: &Scratch) -> wgpu::BindGroup {
         let (materials, geometry) = (&self.materials, &self.geometry);
         let read = [
@@ -168,7 +205,8 @@ impl GpuRenderer {
         let pools = [&materials.texels, &geometry.corners, &geometry.vertices];
         let pools = pools.map(|it| wgpu::BindingResource::TextureView(&it.view));
         let written = [&self.queues, &self.visibility, &self.layers, output].map(Scratch::whole);
-        let resources = read.into_iter().chain(pools).chain(written);
+        let resources =
+            read.into_iter().chain(pools).chain(written).chain([materials.maps.whole()]);
         bindings::bind(&self.adapter.device, &self.pipelines.layout, resources)
     }
 
@@ -181,10 +219,15 @@ impl GpuRenderer {
         let steps = list.dispatches.iter().map(|it| {
             let part = scene.parts.get(it.draw).copied().unwrap_or(Part::zeroed());
             let material = self.materials.rows.get(part.draw.material as usize);
-            Step { part, material: material.copied().unwrap_or(Zeroable::zeroed()), ..it.step }
+            it.step.completed(
+                part,
+                material.copied().unwrap_or(Zeroable::zeroed()),
+                &self.materials.frame,
+            )
         });
         self.steps.fill(&self.adapter, &steps.collect::<Vec<Step>>());
         let (for_launch, for_others) = (self.bind(&self.launches), self.bind(&self.pixels));
+        let for_halve = std::cell::LazyCell::new(|| self.bind(&self.backdrop.words));
 
         let mut encoder = device.create_command_encoder(&Default::default());
         encoder.clear_buffer(&self.queues.buffer, MARKS_START, Some(ENTRIES_START - MARKS_START));
@@ -202,7 +245,11 @@ impl GpuRenderer {
             }
             let is_allowed = scene.is_specialised || self.pipelines.has(key);
             pass.set_pipeline(&self.pipelines.get(self.specialiser.choose(key, is_allowed)));
-            let group = if key.kernel == Kernel::Launch { &for_launch } else { &for_others };
+            let group = match key.kernel {
+                Kernel::Launch => &for_launch,
+                Kernel::Halve => &*for_halve,
+                _ => &for_others,
+            };
             pass.set_bind_group(0, group, &[(index * size_of::<Step>()) as u32]);
             match dispatch.size {
                 Size::Known([x, y]) => pass.dispatch_workgroups(x, y, 1),
@@ -218,7 +265,9 @@ impl GpuRenderer {
 
     /// The depths, and if asked the ids, of what is opaque, with nothing lit.
     pub(crate) fn visibility(&mut self, frame: &Frame, has_ids: bool) -> Result<Visibility> {
-        let (scene, samples) = (self.upload(frame)?, frame.samples.len());
+        let (plan, samples) = (Plan::new(frame), frame.samples.len());
+        let is_specialised = self.may_specialise(frame, &plan);
+        let scene = self.upload(frame, plan, is_specialised)?;
         let mut output = Visibility::new(frame, has_ids);
         for tile in self.tiles(frame) {
             let list = self.list(frame, &scene.plan, tile).find_opaque(has_ids);
@@ -256,22 +305,15 @@ impl TileRenderer for GpuRenderer {
         &self.adapter
     }
 
-    fn draw_tiles(&mut self, frame: &Frame, mut sink: Option<Sink>) -> Result<()> {
-        let scene = self.upload(frame)?;
-        for tile in self.tiles(frame) {
-            self.pixels.reserve(&self.adapter.device, 4 * tile.length());
-            if scene.plan.has_layers() {
-                let pixels = tile.stride() * self.band_rows(frame, &scene.plan, tile);
-                let size = u64::from(pixels * MAX_LAYERS) * pixel_bytes(frame);
-                self.layers.reserve(&self.adapter.device, size);
-            }
-            let encoder = self.record(&scene, tile, self.whole_list(frame, &scene.plan, tile));
-            match &mut sink {
-                Some(sink) => sink(tile, &self.pixels.buffer, encoder)?,
-                None => drop(self.adapter.queue.submit([encoder.finish()])),
-            }
+    fn draw_tiles(&mut self, frame: &Frame, sink: Option<Sink>) -> Result<()> {
+        let plan = Plan::new(frame);
+        let is_specialised = self.may_specialise(frame, &plan);
+        let backdrop = frame.backdrop.as_ref().map(|it| self.draw_backdrop(it, is_specialised));
+        let (backdrop, scene) = (backdrop.transpose()?, self.upload(frame, plan, is_specialised)?);
+        if let Some(address) = backdrop {
+            self.materials.frame.backdrop_texels = address;
         }
-        self.adapter.status()
+        self.draw_uploaded(&scene, sink)
     }
 }
 

@@ -23,6 +23,7 @@ pub(crate) enum Kernel {
     ShadeOpaque,
     ShadeLayers,
     Erase,
+    Halve,
 }
 
 impl Kernel {
@@ -37,12 +38,15 @@ impl Kernel {
             Self::ShadeOpaque => "shade_opaque",
             Self::ShadeLayers => "shade_layers",
             Self::Erase => "erase",
+            Self::Halve => "halve",
         }
     }
 
     pub fn program(self, atomics: Atomics) -> Program {
         match self {
-            Self::Classify | Self::ShadeOpaque | Self::ShadeLayers | Self::Erase => Program::Shade,
+            Self::Classify | Self::ShadeOpaque | Self::ShadeLayers | Self::Erase | Self::Halve => {
+                Program::Shade
+            }
             _ => Program::Raster(atomics),
         }
     }
@@ -53,7 +57,7 @@ impl Kernel {
         match self {
             Self::Cull | Self::FillClipped => tag::RASTER | tag::CLIP | alpha,
             Self::CullClipped => tag::RASTER | tag::CLIP,
-            Self::Launch => 0,
+            Self::Launch | Self::Halve => 0,
             Self::Fill => tag::RASTER | alpha,
             Self::Classify | Self::Erase => tag::CLASSIFY,
             Self::ShadeOpaque | Self::ShadeLayers => tag::SHADE,
@@ -98,6 +102,7 @@ impl Pipelines {
             &[Slot::Uniform, Slot::ReadableBlock, Slot::Readable, Slot::Readable][..],
             &[Slot::Texels; 3],
             &[Slot::Writable; 4],
+            &[Slot::Readable],
         ];
         Ok(Self {
             adapter: adapter.clone(),

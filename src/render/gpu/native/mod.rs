@@ -124,7 +124,7 @@ impl NativeRenderer {
             &[Slot::Uniform, Slot::UniformBlock, Slot::UniformBlock, Slot::Uniform, Slot::Uniform]
                 [..],
             &[Slot::Readable; 4],
-            &[Slot::Texels],
+            &[Slot::Texels, Slot::Readable],
         ];
         let layout = bindings::layout(device, wgpu::ShaderStages::VERTEX_FRAGMENT, &slots.concat());
         let module = Source::native().compile(device, "native")?;
@@ -155,6 +155,7 @@ impl NativeRenderer {
             page.vertices.as_entire_binding(),
             page.indices.as_entire_binding(),
             wgpu::BindingResource::TextureView(&self.materials.texels.view),
+            self.materials.maps.whole(),
         ];
         bindings::bind(&self.adapter.device, &self.layout, resources)
     }
@@ -256,7 +257,7 @@ impl TileRenderer for NativeRenderer {
         self.adapter.check_draws(draws.len())?;
         self.materials.upload(&self.adapter, frame)?;
         self.draws.fill(&self.adapter, &draws);
-        self.frame.fill(&self.adapter, &[frame.params]);
+        self.frame.fill(&self.adapter, &[self.materials.frame]);
         let translucent = back_to_front(frame, &draws);
         self.sorted.fill(&self.adapter, &translucent);
         let format = if uses(frame.params.flags, SRGB) {
@@ -306,6 +307,11 @@ impl TileRenderer for NativeRenderer {
 impl Renderer for NativeRenderer {
     fn describe(&self) -> String {
         format!("native ({})", self.adapter.name())
+    }
+
+    fn warning(&self, frame: &Frame) -> Option<String> {
+        let text = "native shows only the background through glass; gpu and cpu show the scene";
+        frame.backdrop.is_some().then(|| text.into())
     }
 
     fn render(&mut self, frame: &Frame) -> Result<Image> {

@@ -22,7 +22,7 @@ shader_struct! {
         position: [f32; 3],
         color: u32,
         normal: [f32; 3],
-        padding_0: u32,
+        tangent: u32,
         uvs: [f32; 4],
     }
 }
@@ -79,7 +79,13 @@ impl PendingChunk<'_> {
         let padded = (0..self.vertex_count()).map(|index| {
             let index = self.vertices.as_ref().map_or(index, |it| it[index] as usize);
             let Vertex { position, normal, color, .. } = self.mesh.vertices[index];
-            PaddedVertex { position, color, normal, padding_0: 0, uvs: self.mesh.uvs(index) }
+            PaddedVertex {
+                position,
+                color,
+                normal,
+                tangent: self.mesh.tangent(index),
+                uvs: self.mesh.uvs(index),
+            }
         });
         padded.collect()
     }

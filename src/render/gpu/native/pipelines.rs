@@ -71,7 +71,7 @@ impl Pipelines {
 pub(super) fn route_of(flags: u32, material_flags: u32) -> Route {
     let faces = [(CULL_FRONT, wgpu::Face::Front), (CULL_BACK, wgpu::Face::Back)];
     let cull = faces.into_iter().find(|(bit, _)| has(flags, *bit)).map(|(_, face)| face);
-    if has(flags, LINES | POINTS) || uses(material_flags, FLAT) {
+    if has(flags, LINES | POINTS) || uses(material_flags, FLAT | MORE_MAPS | TANGENTS | PHYSICAL) {
         Route::Pulled
     } else {
         Route::Classic {

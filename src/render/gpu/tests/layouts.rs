@@ -39,7 +39,7 @@ fn structs_have_one_layout_in_rust_and_in_wgsl() {
     check(&source, "MaterialParams", UNIFORM_STRIDE, MaterialParams::FIELDS);
     check(&source, "MapParams", size_of::<MapParams>(), MapParams::FIELDS);
     check(&source, "Part", size_of::<Part>(), Part::FIELDS);
-    check(&source, "Step", std::mem::offset_of!(Step, padding_1), Step::FIELDS);
+    check(&source, "Step", std::mem::offset_of!(Step, padding), Step::FIELDS);
     let starts =
         [("marks".into(), MARKS_START as usize), ("entries".into(), ENTRIES_START as usize)];
     assert!(layout_in(&source, "Queues").1.ends_with(&starts));
@@ -48,5 +48,5 @@ fn structs_have_one_layout_in_rust_and_in_wgsl() {
     check(&native, "ChunkDraw", UNIFORM_STRIDE, ChunkDraw::FIELDS);
     check(&native, "Viewport", size_of::<Viewport>(), Viewport::FIELDS);
     let sizes = [size_of::<MaterialParams>(), size_of::<ChunkDraw>(), size_of::<Step>()];
-    assert_eq!(sizes, [UNIFORM_STRIDE, UNIFORM_STRIDE, 3 * UNIFORM_STRIDE]);
+    assert_eq!(sizes, [UNIFORM_STRIDE, UNIFORM_STRIDE, 4 * UNIFORM_STRIDE]);
 }

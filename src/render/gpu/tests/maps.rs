@@ -6,11 +6,11 @@ use glam::{Affine2, DMat4, DVec3, Vec2};
 
 use super::super::{Adapter, GpuRenderer, NativeRenderer};
 use super::drivers::Driver;
-use super::{assert_draws, renderer, with_second_uvs};
+use super::{assert_draws, renderer};
 use crate::color::srgb_from_linear;
 use crate::{
-    Color, CpuRenderer, Frame, Gamma, Image, Light, Material, Mesh, Renderer, Scene, Texture, View,
-    Viewer, Wrap,
+    Color, CpuRenderer, Frame, Gamma, Image, Light, Material, Materials, Mesh, Renderer, Scene,
+    Texture, View, Viewer, Wrap,
 };
 
 /// A square that fills a picture of 16x16 under a light at the eye, so every cosine is 1. Its first
@@ -19,13 +19,13 @@ fn square(material: &Material) -> Frame {
     let corners = [[0.0, 1.0], [1.0, 1.0], [1.0, 0.0], [0.0, 0.0]];
     let positions = corners.map(|[u, v]| [2.0 * f64::from(u) - 1.0, 1.0 - 2.0 * f64::from(v), 0.0]);
     let mesh = Mesh::triangles(positions, [[0, 1, 2], [0, 2, 3]]).uvs(corners.map(Vec2::from));
-    let mesh = with_second_uvs(&mesh.build().unwrap(), |it| [it.uv[1], it.uv[0]]);
+    let mesh = mesh.second_uvs(corners.map(|[u, v]| [v, u])).build().unwrap();
     let mut scene = Scene::new();
     scene.add(&mesh, material, DMat4::IDENTITY);
     let view = View::new().size([16, 16]).aa(1).eye(DVec3::Z).target(DVec3::ZERO).fov(90.0);
     let view =
         view.ambient(Color::BLACK).viewer(Viewer::Infinite).light(Light::directional(DVec3::Z));
-    Frame::new(&scene, &view).unwrap()
+    Frame::new(&scene, &view.materials(Materials::Physical)).unwrap()
 }
 
 /// Sixteen steps across, in one channel.

@@ -14,7 +14,7 @@ mod startup;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use glam::{Affine2, Vec2};
+use glam::{DMat4, DQuat, DVec3};
 
 use super::exact::dispatches::DispatchList;
 use super::exact::pipelines::PipelineKey;
@@ -22,8 +22,8 @@ use super::exact::plan::Plan;
 use super::source::Atomics;
 use super::tiles::Tile;
 use super::{Adapter, Arithmetic, GpuRenderer};
-use crate::scene::MeshData;
-use crate::{Difference, Frame, Gamma, Image, Mesh, Renderer, Texture, Wrap};
+use crate::scene::fixtures::Lamp;
+use crate::{Difference, Frame, Image, Renderer};
 
 /// Sums and products whose order changes only a last bit: as they are, and in another order.
 pub(super) const REASSOCIATIONS: [(&str, &str); 2] = [
@@ -37,37 +37,32 @@ pub(super) const REASSOCIATIONS: [(&str, &str); 2] = [
     ),
 ];
 
-/// `mesh` with a second set of texture coordinates.
-fn with_second_uvs(mesh: &Mesh, uv_of: impl FnMut(&crate::scene::Vertex) -> [f32; 2]) -> Mesh {
-    let MeshData { topology, vertices, indices, has, placement, .. } = &*mesh.0;
-    let mut data = MeshData::new(*topology, vertices.clone(), indices.clone(), *has, *placement);
-    data.second_uvs = Some(vertices.iter().map(uv_of).collect());
-    data.into()
+fn random_lamp(random: &mut Rng) -> (Lamp, DMat4) {
+    let mut point = || DVec3::from([0; 3].map(|_| random.f64() * 2.0 - 1.0));
+    let place =
+        DMat4::from_rotation_translation(DQuat::from_scaled_axis(point() * 3.0), point() * 2.0);
+    let lamp = Lamp {
+        intensity: point().abs() * random.choice([3.0, 3.0, 20.0, 1e30]).unwrap(),
+        is_directional: random.u32(..4) == 0,
+        cone: random.choice([None, Some([0.0, 1.5]), Some([1.2, 1.2])]).unwrap(),
+        range: random.choice([None, Some(3.0), Some(1e-30)]).unwrap(),
+    };
+    (lamp, place)
 }
 
-fn random_map(random: &mut Rng) -> Texture {
-    let [width, height] = [0; 2].map(|_| random.u32(1..40));
-    let image = Image::from_fn(width, height, |_, _| random.u32(..).to_le_bytes());
-    let mut map =
-        Texture::encoded(&image, random.choice([Gamma::Srgb, Gamma::None]).unwrap()).unwrap();
-    map.wrap = [0; 2].map(|_| random.choice([Wrap::Repeat, Wrap::Clamp, Wrap::Mirror]).unwrap());
-    (map.smooth, map.uses_second_uvs) = (random.bool(), random.bool());
-    let scale = Vec2::new(random.f32() - 0.3, random.choice([1.0, 7.0, 1e9, 0.0]).unwrap());
-    let moved = Affine2::from_scale_angle_translation(scale, random.f32() * 6.0, Vec2::splat(0.3));
-    map.transform = if random.bool() { moved } else { Affine2::IDENTITY };
-    map
-}
-
-/// One of the random scenes. Every third gains the maps that the public API cannot give it.
+/// One of the random scenes. Some gain what only a file can give them: its lights, and the maps of
+/// an MTL or of specular-glossiness.
 pub(super) fn random_frame(seed: u64) -> Frame {
-    let ((mut scene, view), mut random) = (random::scene(seed), Rng::with_seed(seed));
-    for object in scene.objects.iter_mut().filter(|_| seed.is_multiple_of(3)) {
-        let material = Arc::make_mut(&mut object.material);
-        for map in [&mut material.texture, &mut material.specular_map, &mut material.emission_map] {
-            *map = random.bool().then(|| random_map(&mut random));
-        }
-        if random.bool() {
-            object.mesh = with_second_uvs(&object.mesh, |_| [random.f32(), random.f32() * 3.0]);
+    let ((mut scene, mut view), mut random) = (random::scene(seed), Rng::with_seed(seed));
+    if view.is_physical() && random.bool() {
+        view.lights = None;
+        scene.fixtures.lamps = (0..random.u32(1..5)).map(|_| random_lamp(&mut random)).collect();
+        for object in &mut scene.objects {
+            if let Some(it) = &mut Arc::make_mut(&mut object.material).physical {
+                (it.metallic_map, it.roughness_map) =
+                    (it.sheen_map.clone(), it.clearcoat_map.clone());
+                it.specular_glossiness_map = it.thickness_map.clone();
+            }
         }
     }
     Frame::new(&scene, &view).unwrap()

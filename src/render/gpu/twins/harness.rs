@@ -38,6 +38,7 @@ const SURROUNDINGS: &str = "
     @group(0) @binding(0) var<storage> inputs: array<u32>;
     @group(0) @binding(1) var<storage> texel_pool: array<u32>;
     @group(0) @binding(2) var<storage, read_write> outputs: array<u32>;
+    @group(0) @binding(3) var<storage> map_table: array<MapParams>;
     var<private> frame: FrameParams;
     var<private> lights: array<LightParams, LIGHT_SLOTS>;
     fn light_at(index: u32) -> LightParams { return lights[index]; }
@@ -174,7 +175,7 @@ impl Comparison {
         stride: usize,
     ) -> Vec<u32> {
         let (device, size) = (&adapter.device, 4 * (self.cases * stride) as u64);
-        let slots = [Slot::Readable, Slot::Readable, Slot::Writable];
+        let slots = [Slot::Readable, Slot::Readable, Slot::Writable, Slot::Readable];
         let layout = bindings::layout(device, wgpu::ShaderStages::COMPUTE, &slots);
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(self.name),
@@ -188,10 +189,11 @@ impl Comparison {
             cache: None,
         });
         let mut buffers =
-            [0; 3].map(|_| Scratch::new(device, "words", Usage::STORAGE | Usage::COPY_SRC));
+            [0; 4].map(|_| Scratch::new(device, "words", Usage::STORAGE | Usage::COPY_SRC));
         buffers[0].fill(adapter, inputs);
         buffers[1].fill(adapter, inputs::texels(0));
         buffers[2].reserve(device, size);
+        buffers[3].fill(adapter, inputs::map_table());
         let mut encoder = device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(&pipeline);

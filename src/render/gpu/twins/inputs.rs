@@ -3,41 +3,61 @@
 //! Frames, draws and primitives come from the random scenes, so they keep the host's rules. Some
 //! of their numbers are then pushed to the bounds that the host allows.
 
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use fastrand::Rng;
 
 use super::super::tests::random_frame;
-use crate::Frame;
 use crate::render::constants::*;
 use crate::render::cpu::scalar::corners_of;
 use crate::render::features::*;
+use crate::render::frame::Appearance;
 use crate::render::params::{DrawParams, FrameParams, MapParams, MaterialParams};
 use crate::render::stages::coverage::{Triangle, set_up};
 use crate::render::stages::facet::{Corner, Facet, locate, prepare};
 use crate::render::stages::lanes::{Rgba, V3};
-use crate::render::stages::strict::lerp;
+use crate::render::stages::strict::{lerp, normalized};
 use crate::render::stages::surface::{Surface, surface_at};
+use crate::render::stages::tables::Tables;
+use crate::render::stages::texture::Map;
 use crate::render::stages::transform::{Projected, project, ray_through, to_eye};
+use crate::{CpuRenderer, Frame};
 
 struct Scenes {
-    /// Their maps have addresses in `texels`.
+    /// Their maps and tables have addresses in `texels`, and their materials rows in `maps`.
     frames: Vec<Frame>,
     texels: Vec<u32>,
+    maps: Vec<MapParams>,
 }
 
 static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
-    let mut frames: Vec<Frame> =
-        (0..300).map(random_frame).filter(|it| !it.draws.is_empty()).collect();
-    let mut texels = Vec::new();
-    for material in frames.iter_mut().flat_map(|it| &mut it.materials) {
-        for slot in 0..material.textures.len() {
-            material.params.maps[slot].first_texel = texels.len() as u32;
-            texels.extend(material.maps()[slot].1);
+    let frames = (0..300).map(random_frame).filter(|it| !it.draws.is_empty());
+    let mut frames: Vec<Frame> = frames.map(|it| CpuRenderer::new().with_backdrop(&it)).collect();
+    let (mut texels, mut maps, mut addresses) = (Vec::new(), Vec::new(), HashMap::new());
+    let mut address_of = |words: &[u32]| {
+        *addresses.entry(words.as_ptr()).or_insert_with(|| {
+            texels.extend(words);
+            (texels.len() - words.len()) as u32
+        })
+    };
+    for Frame { params, tables, materials, .. } in &mut frames {
+        params.environment_texels = address_of(&tables.environment);
+        params.albedo_texels = address_of(&tables.albedos);
+        params.backdrop_texels = address_of(&tables.backdrop);
+        for Appearance { params, maps: own } in materials {
+            own.iter_mut().for_each(|it| it.params.first_texel = address_of(&it.mips.words));
+            maps.extend(own.iter().map(|it| it.params));
+            params.color_map = own.first().map_or(params.color_map, |it| it.params);
+            params.first_map = maps.len() as u32 - params.more_maps;
         }
     }
-    Scenes { frames, texels }
+    Scenes { frames, texels, maps }
 });
+
+pub(super) fn map_table() -> &'static [MapParams] {
+    &SCENES.maps
+}
 
 pub(super) fn texels(address: u32) -> &'static [u32] {
     &SCENES.texels[address as usize..]
@@ -49,6 +69,8 @@ pub(super) struct Dice {
     pub frame: FrameParams,
     pub draw: DrawParams,
     pub material: MaterialParams,
+    pub maps: &'static [Map],
+    pub tables: &'static Tables,
     pub corners: [Corner<f32>; 3],
     pub id: i32,
     pub sample: [i32; 2],
@@ -62,6 +84,8 @@ impl Dice {
             frame: frame.params,
             draw: draw.params,
             material: frame.material_of(draw).params,
+            maps: &frame.material_of(draw).maps,
+            tables: &frame.tables,
             corners: corners_of(draw, random.u32(..draw.mesh.0.primitives() as u32)),
             id: random.i32(0..2),
             sample: frame.size.map(|side| random.i32(0..side as i32 * PIXEL)),
@@ -164,19 +188,39 @@ impl Dice {
         }
     }
 
-    /// Moves on until a material has one.
-    pub fn map(&mut self) -> MapParams {
-        loop {
-            let slot = self.random.usize(..self.material.maps.len());
-            if uses(self.material.flags, COLOR_MAP << slot) {
-                return self.material.maps[slot];
-            }
+    /// Moves on until a material has one of these features.
+    pub fn with(&mut self, features: u32) -> &mut Self {
+        while !uses(self.material.flags, features) {
             *self = Self::new(self.random.fork());
         }
+        self
     }
 
-    pub fn maps(&self) -> Vec<(&MapParams, &[u32])> {
-        self.material.maps.iter().map(|it| (it, texels(it.first_texel))).collect()
+    pub fn map(&mut self) -> MapParams {
+        let maps = self.with(ANY_MAP).maps;
+        self.random.choice(maps).unwrap().params
+    }
+
+    /// Moves on until a frame has a filtered environment.
+    pub fn surrounded(&mut self) -> &mut Self {
+        while self.tables.environment.is_empty() {
+            *self = Self::new(self.random.fork());
+        }
+        self
+    }
+
+    /// Of unit length, and often along an axis or grazing the plane z = 0.
+    pub fn direction(&mut self) -> V3<f32> {
+        normalized(self.vector(0) + [0.0, 0.0, TINY])
+    }
+
+    /// Often the least that there can be.
+    pub fn alpha(&mut self) -> f32 {
+        self.share().max(MIN_ALPHA)
+    }
+
+    pub fn cosine(&mut self) -> f32 {
+        self.share().max(MIN_COSINE)
     }
 
     pub fn eye(&self) -> [V3<f32>; 3] {
@@ -196,6 +240,6 @@ impl Dice {
     pub fn surface(&self) -> Surface<f32> {
         let (facet, ray) = (self.facet(), self.ray());
         let hit = locate(&facet, ray);
-        surface_at(&self.frame, &self.draw, &self.material, &self.maps(), &facet, ray, &hit)
+        surface_at(&self.frame, &self.draw, &self.material, self.maps, &facet, ray, &hit)
     }
 }

@@ -12,8 +12,10 @@ use super::tests::REASSOCIATIONS;
 use super::tests::drivers::Driver;
 use super::{Adapter, Arithmetic};
 use crate::render::constants::*;
+use crate::render::features::TRANSMISSION;
 use crate::render::stages::{
-    clip, coverage, facet, lighting, resolve, shade, strict, surface, texture, transform,
+    brdf, clip, coverage, facet, lighting, resolve, shade, strict, surface, tables, texture,
+    transform,
 };
 use harness::{Comparison, compare};
 use inputs::Dice;
@@ -71,7 +73,7 @@ fn comparisons() -> Vec<Comparison> {
         prepare |d| (draw = d.draw, material = d.material, corners = d.corners, id = d.id) => d.facet();
         locate |d| (facet = d.facet(), ray = d.ray()) => facet::locate(&facet, ray);
         alpha_at |d| (material = d.material, facet = d.facet(), ray = d.ray())
-            => surface::alpha_at(&d.frame, &material, &d.maps(), &facet, ray);
+            => surface::alpha_at(&d.frame, &material, d.maps, &facet, ray);
         surface_at |d| (
             draw = d.draw,
             material = d.material,
@@ -79,8 +81,20 @@ fn comparisons() -> Vec<Comparison> {
             ray = d.ray(),
             hit = facet::locate(&facet, ray)
         ) => d.surface();
-        radiance |d| (material = d.material, surface = d.surface()) => shade::radiance(&d.frame, &material, &surface);
-        shade |d| (material = d.material, surface = d.surface()) => shade::shade(&d.frame, &material, &surface);
+        radiance |d| (material = d.material, surface = d.surface())
+            => shade::radiance(&d.frame, &material, d.tables, &surface);
+        tone_map |d| (material = d.material, light = d.vector(40)) => shade::tone_map(&material, light);
+        shade |d| (material = d.material, surface = d.surface())
+            => shade::shade(&d.frame, &material, d.tables, &surface);
+
+        ggx |d| (alpha = d.alpha(), normal = d.direction(), half = d.direction(), n_dot_v = d.cosine(), n_dot_l = d.share())
+            => brdf::ggx(alpha, normal, half, n_dot_v, n_dot_l);
+        pack_light |d| (light = d.vector(40)) => tables::pack_light(light);
+        environment_light |d| (direction = d.surrounded().direction(), roughness = d.share())
+            => tables::environment_light(&d.frame, d.tables, direction, roughness);
+        backdrop_light |d| (point = d.with(TRANSMISSION).vector(0), blur = d.positive(10))
+            => tables::backdrop_light(&d.frame, d.tables, point, blur);
+        tent |d| (line = [0; 4].map(|_| d.vector(16))) => tables::tent(line);
 
         add_behind |d| (sum = d.color(), transmittance = d.share(), surface = d.color()) => {
             let (mut sum, mut transmittance) = (sum, transmittance);

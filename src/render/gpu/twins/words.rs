@@ -4,6 +4,7 @@ use crate::render::params::{DrawParams, FrameParams, LightParams, MapParams, Mat
 use crate::render::stages::clip::Outline;
 use crate::render::stages::coverage::{DepthPlane, Edge, Triangle};
 use crate::render::stages::facet::{Corner, Facet, Hit, Interpolant};
+use crate::render::stages::finish::Finish;
 use crate::render::stages::lanes::{Rgba, V3};
 use crate::render::stages::lighting::Lit;
 use crate::render::stages::surface::Surface;
@@ -47,7 +48,7 @@ macro_rules! tuples {
     )*};
 }
 
-tuples!((A 0), (A 0, B 1), (A 0, B 1, C 2), (A 0, B 1, C 2, D 3), (A 0, B 1, C 2, D 3, E 4));
+tuples!((A 0), (A 0, B 1), (A 0, B 1, C 2), (A 0, B 1, C 2, D 3), (A 0, B 1, C 2, D 3, E 4), (A 0, B 1, C 2, D 3, E 4, G 5));
 
 macro_rules! structs {
     ($($kind:ty: $($field:ident)*;)*) => {$(
@@ -68,10 +69,13 @@ structs! {
     Edge: start along;
     DepthPlane<f32>: origin base slope range;
     Lit<f32>: ambient diffuse specular;
-    Corner<f32>: position normal uvs color;
+    Corner<f32>: position normal uvs color tangent;
     Interpolant<f32>: base change;
-    Facet<f32>: z areas side normal uv_alpha second_uv color gloss;
-    Surface<f32>: position normal tint alpha specular emission;
+    Facet<f32>: z areas side normal uv_alpha second_uv tangent handedness color gloss;
+    Surface<f32>: position normal tint alpha specular emission finish;
+    Finish<f32>: specular_tint emission_tint normal coat_normal stretch sheen metallic roughness openness
+        specular_weight coat coat_roughness sheen_roughness anisotropy iridescence film_thickness
+        transmission thickness;
     Hit<f32>: weights inverse_total;
 }
 
@@ -100,7 +104,7 @@ macro_rules! buffered {
                 let all: &[u32] = bytemuck::cast_slice(std::slice::from_ref(self));
                 let ends = Self::FIELDS.iter().skip(1).map(|it| it.1).chain([size_of::<Self>()]);
                 for (&(name, start), end) in Self::FIELDS.iter().zip(ends) {
-                    if name == "maps" {
+                    if name == "color_map" {
                         let maps: &[MapParams] = bytemuck::cast_slice(&all[start / 4..end / 4]);
                         maps.iter().for_each(|it| it.put(words));
                     } else if !name.starts_with("padding") && name != "lights" {

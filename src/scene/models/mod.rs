@@ -1,6 +1,8 @@
 //! Makes the files in models/ from the project's own shapes, and checks that they are current.
 //! Run the tests with `SAMEPIX_UPDATE=1` to write them again.
 
+mod spheres;
+
 use std::fmt::Write;
 use std::path::PathBuf;
 

@@ -1,0 +1,133 @@
+//! Images of light with no upper bound: Radiance and OpenEXR files.
+
+use std::io::Cursor;
+
+use exr::prelude::{Compression, MetaData, ReadChannels, ReadLayers, Vec2};
+use glam::Vec3;
+use image::ImageDecoder;
+use image::codecs::hdr::HdrDecoder;
+use rayon::prelude::*;
+
+use super::decode::{check_promise, damaged, decode};
+use crate::color::linear_from_srgb;
+use crate::error::{bail, guarded};
+use crate::limits::MAX_DECODED_BYTES;
+use crate::{Error, Result};
+
+/// Far more than the sun, in any panorama, and far from overflowing a sum.
+const BRIGHTEST: f32 = 1e9;
+
+/// Linear light, row by row from the top. None is negative.
+pub(crate) struct LightImage {
+    pub size: [usize; 2],
+    pub pixels: Vec<Vec3>,
+}
+
+impl LightImage {
+    /// Any other image is taken as sRGB, with white as 1.
+    pub fn decode(bytes: &[u8]) -> Result<Self> {
+        let mut image = guarded(|| match bytes {
+            [b'#', b'?', ..] => radiance(bytes),
+            [0x76, 0x2f, 0x31, 0x01, ..] => open_exr(bytes),
+            _ => ordinary(bytes).map_err(|cause| cause.within("not Radiance or OpenEXR")),
+        })?;
+        // The comparison also takes out what is not a number.
+        let usable = |it: f32| if it > 0.0 { it.min(BRIGHTEST) } else { 0.0 };
+        image.pixels.par_iter_mut().for_each(|it| *it = it.map(usable));
+        Ok(image)
+    }
+
+    pub fn from_fn(
+        [width, height]: [usize; 2],
+        light: impl Fn(usize, usize) -> Vec3 + Sync,
+    ) -> Self {
+        let mut pixels = vec![Vec3::ZERO; width * height];
+        pixels.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
+            row.iter_mut().enumerate().for_each(|(x, pixel)| *pixel = light(x, y));
+        });
+        Self { size: [width, height], pixels }
+    }
+
+    pub fn pixel(&self, x: usize, y: usize) -> Vec3 {
+        self.pixels[y * self.size[0] + x]
+    }
+
+    /// Each new pixel is the mean of the area that it covers, so not even a tiny sun is lost.
+    pub fn resized(&self, size: [usize; 2]) -> Self {
+        let [columns, rows] = [0, 1].map(|axis| overlaps(self.size[axis], size[axis]));
+        Self::from_fn(size, |x, y| {
+            let row_sum = |row: usize| -> Vec3 {
+                columns[x].iter().map(|&(column, share)| self.pixel(column, row) * share).sum()
+            };
+            rows[y].iter().map(|&(row, share)| row_sum(row) * share).sum()
+        })
+    }
+}
+
+/// For each of `new` cells along a side, those of the `old` that it overlaps, and their shares of it.
+fn overlaps(old: usize, new: usize) -> Vec<Vec<(usize, f32)>> {
+    let of_cell = |cell: usize| {
+        let (start, end) = (cell * old, (cell + 1) * old);
+        let share = |it: usize| (end.min((it + 1) * new) - start.max(it * new)) as f32 / old as f32;
+        (start / new..end.div_ceil(new)).map(|it| (it, share(it))).collect()
+    };
+    (0..new).map(of_cell).collect()
+}
+
+fn checked([width, height]: [usize; 2], bytes: &[u8]) -> Result<[usize; 2]> {
+    let side = |it: usize| u32::try_from(it).unwrap_or(u32::MAX);
+    // Deflate packs 1032 bytes in one.
+    check_promise(side(width), side(height), bytes, 1032)?;
+    if (width * height * size_of::<Vec3>()) as u64 > MAX_DECODED_BYTES {
+        bail!(
+            "an image decodes to at most {MAX_DECODED_BYTES} bytes, and this is {width}x{height}"
+        );
+    }
+    Ok([width, height])
+}
+
+fn radiance(bytes: &[u8]) -> Result<LightImage> {
+    let decoder = HdrDecoder::new_nonstrict(Cursor::new(bytes)).map_err(damaged)?;
+    let (width, height) = decoder.dimensions();
+    let size = checked([width as usize, height as usize], bytes)?;
+    let mut pixels: Vec<[f32; 3]> = vec![[0.0; 3]; size[0] * size[1]];
+    decoder.read_image(bytemuck::cast_slice_mut(&mut pixels)).map_err(damaged)?;
+    Ok(LightImage { size, pixels: pixels.into_iter().map(Vec3::from).collect() })
+}
+
+fn open_exr(bytes: &[u8]) -> Result<LightImage> {
+    for header in MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers {
+        checked([header.layer_size.0, header.layer_size.1], bytes)?;
+        // Its decoder takes powers and cosines from the platform.
+        if matches!(header.compression, Compression::DWAA(_) | Compression::DWAB(_)) {
+            bail!(
+                "DWA compression does not decode to the same bits everywhere; save it with ZIP or PIZ"
+            );
+        }
+    }
+    let blank = |Vec2(width, height): Vec2<usize>, _: &_| LightImage {
+        size: [width, height],
+        pixels: vec![Vec3::ZERO; width * height],
+    };
+    let set = |image: &mut LightImage, Vec2(x, y): Vec2<usize>, rgb: (f32, f32, f32)| {
+        image.pixels[y * image.size[0] + x] = rgb.into();
+    };
+    let reader = exr::prelude::read().no_deep_data().largest_resolution_level();
+    let reader = reader.rgb_channels(blank, set).first_valid_layer().all_attributes();
+    match reader.from_buffered(Cursor::new(bytes)) {
+        Ok(image) => Ok(image.layer_data.channel_data.pixels),
+        Err(exr::error::Error::NotSupported(what)) => {
+            Err(Error::new(format!("this kind of OpenEXR is not supported: {what}")))
+        }
+        Err(cause) => Err(damaged(cause)),
+    }
+}
+
+fn ordinary(bytes: &[u8]) -> Result<LightImage> {
+    let image = decode(bytes)?;
+    let size = checked([image.width() as usize, image.height() as usize], bytes)?;
+    let light: [f32; 256] = std::array::from_fn(|it| linear_from_srgb(it as f64 / 255.0) as f32);
+    let pixels =
+        image.pixels().iter().map(|&[r, g, b, _]| [r, g, b].map(|it| light[usize::from(it)]));
+    Ok(LightImage { size, pixels: pixels.map(Vec3::from).collect() })
+}

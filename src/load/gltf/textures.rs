@@ -1,0 +1,121 @@
+//! A glTF document's images, each decoded when it is first wanted, and the textures made of them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
+
+use glam::{Affine2, Vec2};
+use rayon::prelude::*;
+
+use super::data::{Bytes, Data, Identity, identity, resolve};
+use super::json;
+use super::schema::{self, entry};
+use crate::error::bail;
+use crate::load::{Folder, Source};
+use crate::once::get_or_make;
+use crate::{Error, Gamma, Mipmaps, Result, Texture, Wrap};
+
+/// An image's file, and its texels as plain numbers and as colours.
+struct Image {
+    bytes: Result<Bytes>,
+    decoded: [OnceLock<Result<Texture>>; 2],
+}
+
+pub(super) struct Images {
+    /// Those that some texture names, by their indices.
+    images: BTreeMap<usize, Image>,
+    /// For each texture. Images that have the same data count as the first of them.
+    sources: Vec<Option<usize>>,
+}
+
+impl Images {
+    /// Reads their files now, so that no picture depends on when it is first asked for.
+    pub fn new(data: &Data, folder: Folder) -> Self {
+        let mut firsts: BTreeMap<(Option<Identity>, Option<usize>), usize> = BTreeMap::new();
+        let described = &data.document.images;
+        let first_alike = |texture: &schema::Texture| {
+            let index = texture.source?;
+            let Some(image) = described.get(index) else { return Some(index) };
+            let key = (image.uri.as_ref().map(|uri| identity(folder, uri)), image.buffer_view);
+            Some(*firsts.entry(key).or_insert(index))
+        };
+        let sources: Vec<Option<usize>> = data.document.textures.iter().map(first_alike).collect();
+        let read = |index: usize| {
+            let image = entry(described, index, "image")?;
+            match (&image.uri, image.buffer_view) {
+                (Some(uri), _) => resolve(folder, uri).map(Bytes::from),
+                (None, Some(view)) => data.shared_view(view),
+                (None, None) => bail!("it has no data"),
+            }
+        };
+        let named: BTreeSet<usize> = sources.iter().flatten().copied().collect();
+        let images = named
+            .into_par_iter()
+            .map(|it| (it, Image { bytes: read(it), decoded: Default::default() }));
+        Self { images: images.collect(), sources }
+    }
+
+    fn decoded(&self, index: usize, is_color: bool) -> &Result<Texture> {
+        let (image, gamma) =
+            (&self.images[&index], if is_color { Gamma::Srgb } else { Gamma::None });
+        let decode = || {
+            let bytes = image.bytes.as_ref().map_err(Error::clone)?;
+            Texture::encoded(&crate::image::decode(bytes)?, gamma)
+        };
+        get_or_make(&image.decoded[usize::from(is_color)], || {
+            decode().map_err(|error| error.within(format!("image {index}")))
+        })
+    }
+
+    /// Decodes in parallel the images of some textures, each with whether it holds colours, and
+    /// warns of those that fail.
+    pub fn prepare(&self, source: &mut Source, textures: impl Iterator<Item = (usize, bool)>) {
+        let wanted: BTreeSet<(usize, bool)> = textures
+            .filter_map(|(texture, is_color)| Some(((*self.sources.get(texture)?)?, is_color)))
+            .collect();
+        let wanted: Vec<(usize, bool)> = wanted.into_iter().collect();
+        let decoded =
+            wanted.par_iter().with_max_len(1).map(|it| self.decoded(it.0, it.1).clone().err());
+        decoded
+            .collect::<Vec<Option<Error>>>()
+            .into_iter()
+            .flatten()
+            .for_each(|it| source.warn(it));
+    }
+
+    /// With its sampler's wrapping and its filter where it is enlarged. `None` if it has no image
+    /// that can be read.
+    pub fn texture(&self, data: &Data, index: usize, is_color: bool) -> Result<Option<Texture>> {
+        let described = entry(&data.document.textures, index, "texture")?;
+        let mut texture =
+            self.sources[index].and_then(|it| self.decoded(it, is_color).clone().ok());
+        if let (Some(texture), Some(sampler)) = (&mut texture, described.sampler) {
+            let sampler = entry(&data.document.samplers, sampler, "sampler")?;
+            texture.wrap = [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {
+                Some(33071) => Wrap::Clamp,
+                Some(33648) => Wrap::Mirror,
+                _ => Wrap::Repeat,
+            });
+            texture.smooth = sampler.mag_filter != Some(9728);
+        }
+        Ok(texture)
+    }
+}
+
+/// Gives the texture at `index` its sampler's filter for where it is shrunk.
+pub(super) fn set_min_filter(texture: &mut Texture, data: &Data, index: usize) {
+    let sampler = data.document.textures[index].sampler.map(|it| &data.document.samplers[it]);
+    let (is_smooth, mipmaps) = match sampler.and_then(|it| json::index(&it.min_filter)) {
+        Some(9728) => (false, Mipmaps::None),
+        Some(9729) => (true, Mipmaps::None),
+        Some(9984) => (false, Mipmaps::Nearest),
+        Some(9985) => (true, Mipmaps::Nearest),
+        Some(9986) => (false, Mipmaps::Blended),
+        _ => (true, Mipmaps::Blended),
+    };
+    (texture.smooth_when_shrunk, texture.mipmaps) = (Some(is_smooth), mipmaps);
+}
+
+/// That of KHR_texture_transform. With v downwards, its anticlockwise turn is a negative angle.
+pub(super) fn transform(scale: [f32; 2], rotation: f32, offset: [f32; 2]) -> Affine2 {
+    Affine2::from_scale_angle_translation(Vec2::from(scale), -rotation, offset.into())
+}

@@ -1,0 +1,196 @@
+//! What an MTL material has that only `--materials physical` draws: its further maps, and the
+//! physically based statements (`Pr`, `Pm` and others) that Blender and tinyobjloader agree on.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use glam::{Affine2, Vec3};
+use rayon::prelude::*;
+
+use super::map::Map;
+use super::statements::Statement;
+use crate::color::byte_from_unit;
+use crate::load::{Folder, Source, companion};
+use crate::{Color, Image, Material, Physical, Result, Texture, Wrap};
+
+/// What a map is for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Kind {
+    /// Normals or heights: exporters write `bump` for both, so only the image tells.
+    Bumps,
+    Specular,
+    Emission,
+    Roughness,
+    Metalness,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Extras {
+    roughness: Option<f32>,
+    metalness: Option<f32>,
+    sheen: Option<f32>,
+    coat: Option<f32>,
+    coat_roughness: Option<f32>,
+    anisotropy: Option<f32>,
+    /// In turns.
+    anisotropy_rotation: Option<f32>,
+    ior: Option<f32>,
+    maps: BTreeMap<Kind, Map>,
+    paths: BTreeMap<Kind, Result<PathBuf>>,
+}
+
+/// The bytes of each image, which are decoded only when they are to be drawn.
+pub(super) type Files = BTreeMap<PathBuf, Result<Vec<u8>>>;
+
+type Textures<'a> = BTreeMap<(&'a PathBuf, Kind), Result<Texture>>;
+
+impl Extras {
+    /// Where the number of a statement goes, if it is one of these.
+    pub fn number(&mut self, keyword: &str) -> Option<&mut Option<f32>> {
+        Some(match keyword {
+            "pr" => &mut self.roughness,
+            "pm" => &mut self.metalness,
+            "ps" => &mut self.sheen,
+            "pc" => &mut self.coat,
+            "pcr" => &mut self.coat_roughness,
+            "aniso" => &mut self.anisotropy,
+            "anisor" => &mut self.anisotropy_rotation,
+            "ni" => &mut self.ior,
+            _ => return None,
+        })
+    }
+
+    pub fn set_map(&mut self, keyword: &str, statement: &Statement) {
+        let kind = match keyword {
+            "norm" | "map_norm" | "map_kn" => Kind::Bumps,
+            // Where there are both, normals say more than heights.
+            "bump" | "map_bump" if !self.maps.contains_key(&Kind::Bumps) => Kind::Bumps,
+            "map_ks" => Kind::Specular,
+            "map_ke" => Kind::Emission,
+            "map_pr" => Kind::Roughness,
+            "map_pm" => Kind::Metalness,
+            _ => return,
+        };
+        self.maps.extend(Map::parse(statement).map(|it| (kind, it)));
+    }
+
+    pub fn read_maps(&mut self, library: &Path, folder: Folder, files: &mut Files) {
+        self.paths =
+            self.maps.iter().map(|(kind, map)| (*kind, map.find(library, folder))).collect();
+        for path in self.paths.values().flatten() {
+            files.entry(path.clone()).or_insert_with(|| companion::read(path));
+        }
+    }
+
+    fn is_physical(&self) -> bool {
+        self.roughness.or(self.metalness).is_some()
+            || [Kind::Roughness, Kind::Metalness].iter().any(|it| self.maps.contains_key(it))
+    }
+
+    /// What it has, in a warning's words.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        let maps = [
+            (Kind::Bumps, "bump or normal maps"),
+            (Kind::Specular, "specular maps"),
+            (Kind::Emission, "emission maps"),
+        ];
+        let maps = maps.into_iter().filter(|it| self.maps.contains_key(&it.0)).map(|it| it.1);
+        maps.chain(self.is_physical().then_some("roughness or metalness"))
+    }
+
+    /// `plain` with all this. `baked` is what has been done to the mesh's texture coordinates.
+    pub fn dress(
+        &self,
+        source: &mut Source,
+        textures: &Textures,
+        plain: &Material,
+        baked: Affine2,
+    ) -> Material {
+        let mut map = |kind: Kind| {
+            let (described, path) = (self.maps.get(&kind)?, self.paths.get(&kind)?.as_ref());
+            let found = path.map_err(Clone::clone).and_then(|it| textures[&(it, kind)].clone());
+            let mut texture = found.map_err(|cause| source.warn(cause)).ok()?;
+            if described.uv_transform() != baked && baked.matrix2.determinant() != 0.0 {
+                texture.transform = described.uv_transform() * baked.inverse();
+            }
+            texture.wrap = [if described.is_clamped { Wrap::Clamp } else { Wrap::Repeat }; 2];
+            Some(texture)
+        };
+        let mut material = plain.clone();
+        material.normal_map = map(Kind::Bumps);
+        material.normal_scale = self.maps.get(&Kind::Bumps).map_or(1.0, |it| it.multiplier);
+        (material.specular_map, material.emission_map) = (map(Kind::Specular), map(Kind::Emission));
+        // Exporters leave out the colour that a map stands for, or leave it black.
+        for (map, color) in [
+            (&material.specular_map, &mut material.specular),
+            (&material.emission_map, &mut material.emission),
+        ] {
+            if map.is_some() && *color == Color::BLACK {
+                *color = Color::WHITE;
+            }
+        }
+        let maps = [Kind::Roughness, Kind::Metalness].map(map);
+        material.physical = self.is_physical().then(|| Box::new(self.physical(maps)));
+        material
+    }
+
+    /// A map stands in place of its number.
+    fn physical(&self, [roughness_map, metallic_map]: [Option<Texture>; 2]) -> Physical {
+        let roughness = if roughness_map.is_some() { 1.0 } else { self.roughness.unwrap_or(0.5) };
+        let metallic = if metallic_map.is_some() { 1.0 } else { self.metalness.unwrap_or(0.0) };
+        Physical {
+            roughness_map,
+            metallic_map,
+            // Many write an index of 1 and mean nothing by it.
+            ior: self.ior.filter(|it| *it > 1.0).unwrap_or(1.5),
+            sheen: Color::from_linear([self.sheen.unwrap_or(0.0); 3]),
+            sheen_roughness: 0.5,
+            clearcoat: self.coat.unwrap_or(0.0),
+            clearcoat_roughness: self.coat_roughness.unwrap_or(0.0),
+            anisotropy: self.anisotropy.unwrap_or(0.0),
+            anisotropy_rotation: self.anisotropy_rotation.unwrap_or(0.0) * std::f32::consts::TAU,
+            ..Physical::new(metallic, roughness)
+        }
+    }
+}
+
+/// Decodes, in parallel, each image that some material has, once for each use of it.
+pub(super) fn textures<'a>(
+    extras: impl Iterator<Item = &'a Extras>,
+    files: &Files,
+) -> Textures<'a> {
+    let uses =
+        extras.flat_map(|it| &it.paths).filter_map(|(kind, it)| Some((it.as_ref().ok()?, *kind)));
+    let decode = |path: &PathBuf, kind: Kind| {
+        let image = crate::image::decode(files[path].as_ref().map_err(Clone::clone)?)?;
+        match kind {
+            Kind::Specular | Kind::Emission => Texture::new(&image),
+            Kind::Bumps if !holds_normals(&image) => Texture::linear(&normals_from_heights(&image)),
+            _ => Texture::linear(&image),
+        }
+    };
+    let uses = uses.collect::<BTreeSet<(&PathBuf, Kind)>>().into_par_iter();
+    uses.map(|(path, kind)| ((path, kind), decode(path, kind).map_err(|it| it.in_file(path))))
+        .collect()
+}
+
+/// Normals lean evenly to every side and mostly point out, so their image is bluish.
+fn holds_normals(image: &Image) -> bool {
+    let lead = |[r, g, b, _]: &[u8; 4]| i64::from(*b) - i64::from(*r.max(g));
+    image.pixels().iter().map(lead).sum::<i64>() > 16 * image.pixels().len() as i64
+}
+
+/// The format does not say how high white is. Here it is this share of the image's side.
+const BUMP_HEIGHT: f32 = 0.01;
+
+fn normals_from_heights(image: &Image) -> Image {
+    let (width, height) = (image.width(), image.height());
+    let height_at =
+        |x: u32, y: u32| f32::from(image.pixel(x % width, y % height)[1]) / 255.0 * BUMP_HEIGHT;
+    Image::from_fn(width, height, |x, y| {
+        let rightwards = (height_at(x + 1, y) - height_at(x + width - 1, y)) * width as f32;
+        let upwards = (height_at(x, y + height - 1) - height_at(x, y + 1)) * height as f32;
+        let normal = Vec3::new(-rightwards, -upwards, 2.0).normalize() * 0.5 + 0.5;
+        normal.extend(1.0).to_array().map(|it| byte_from_unit(it.into()))
+    })
+}

@@ -1,0 +1,87 @@
+//! Light from all around, made ready for the stages.
+//!
+//! The tables are part of the picture, so they come out the same everywhere: each texel is one sum
+//! in a fixed order, and every sine and power is libm's.
+
+pub(super) mod albedos;
+mod filter;
+mod panorama;
+mod studio;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::SystemTime;
+
+use glam::{DMat3, DVec3};
+
+use super::stages::tables::Table;
+use crate::image::LightImage;
+use crate::once::get_or_make;
+use crate::{Environment, Result, input};
+use panorama::Panorama;
+
+/// An environment, in its own axes.
+pub(super) struct Surroundings {
+    panorama: Panorama,
+    /// Only physical materials read it, so it is made when the first one is drawn.
+    filtered: OnceLock<Table>,
+}
+
+/// A file is read again when any of these has changed.
+type Stamp = (PathBuf, Option<(u64, SystemTime)>);
+
+/// Enough for a suite that tries each model under several.
+const FILES_KEPT: usize = 4;
+
+impl Surroundings {
+    pub fn of(environment: &Environment) -> Result<Option<Arc<Self>>> {
+        static STUDIO: OnceLock<Arc<Surroundings>> = OnceLock::new();
+        Ok(match environment {
+            Environment::None => None,
+            Environment::Studio => {
+                Some(get_or_make(&STUDIO, || Self::new(studio::paint())).clone())
+            }
+            Environment::File(path) => Some(Self::read(path)?),
+        })
+    }
+
+    fn new(image: LightImage) -> Arc<Self> {
+        Arc::new(Self { panorama: Panorama::new(image), filtered: OnceLock::new() })
+    }
+
+    fn read(path: &Path) -> Result<Arc<Self>> {
+        static RECENT: Mutex<Vec<(Stamp, Arc<Surroundings>)>> = Mutex::new(Vec::new());
+        let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let version = path.metadata().and_then(|it| Ok((it.len(), it.modified()?))).ok();
+        let stamp: Stamp = (std::path::absolute(path).unwrap_or_else(|_| path.into()), version);
+        if let Some((_, known)) = recent().iter().find(|it| it.0 == stamp && version.is_some()) {
+            return Ok(known.clone());
+        }
+        let image = LightImage::decode(&input::read(path)?).map_err(|error| error.in_file(path))?;
+        let (made, mut recent) = (Self::new(image), recent());
+        recent.truncate(FILES_KEPT - 1);
+        recent.insert(0, (stamp, made.clone()));
+        Ok(made)
+    }
+
+    /// For `tables::environment_light`.
+    pub fn filtered(&self) -> Table {
+        get_or_make(&self.filtered, || Arc::new(filter::filter(&self.panorama))).clone()
+    }
+
+    /// `FrameParams::irradiance`, for normals that `turn` takes into the environment's axes.
+    ///
+    /// Up to the second order of spherical harmonics, max(c, 0) is 3/32 + c/2 + 15c²/32.
+    pub fn irradiance(&self, turn: DMat3) -> [DVec3; 9] {
+        let channels = self.panorama.moments().map(|(first, second)| {
+            let linear = turn.transpose() * first / 2.0;
+            // The directions and the normal are of unit length, so the constant joins the squares.
+            let total = second.diagonal().element_sum();
+            let form = turn.transpose() * second * turn * (15.0 / 32.0)
+                + DMat3::IDENTITY * (total * 3.0 / 32.0);
+            let mixed = DVec3::new(form.x_axis.y, form.y_axis.z, form.z_axis.x) * 2.0;
+            [linear, form.diagonal(), mixed].map(|it| (it / std::f64::consts::PI).to_array())
+        });
+        std::array::from_fn(|term| channels.map(|it| it.as_flattened()[term]).into())
+    }
+}

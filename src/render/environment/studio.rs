@@ -1,0 +1,59 @@
+//! The built-in environment: a grey room with soft boxes, seen from a camera on its +z side.
+
+use glam::Vec3;
+
+use super::panorama::{SHARPEST, directions};
+use crate::image::LightImage;
+
+struct SoftBox {
+    towards: [f32; 3],
+    /// Half its width and height, at a distance of 1.
+    half_size: [f32; 2],
+    light: [f32; 3],
+}
+
+const BOXES: [SoftBox; 5] = [
+    // The key, where the default light is.
+    SoftBox { towards: [-0.55, 0.7, 0.5], half_size: [0.42, 0.3], light: [3.6, 3.5, 3.35] },
+    // The fill.
+    SoftBox { towards: [0.85, 0.15, 0.55], half_size: [0.24, 0.46], light: [1.7, 1.78, 1.9] },
+    // Two strips behind, which draw the edges.
+    SoftBox { towards: [0.75, 0.35, -0.65], half_size: [0.11, 0.55], light: [4.0, 4.1, 4.3] },
+    SoftBox { towards: [-0.9, 0.12, -0.35], half_size: [0.1, 0.5], light: [2.6, 2.55, 2.5] },
+    // A ceiling, which is what a level top mirrors.
+    SoftBox { towards: [0.05, 0.9, -0.5], half_size: [0.4, 0.22], light: [1.3, 1.3, 1.3] },
+];
+
+/// The share of a box's half size over which its edge fades.
+const SOFTNESS: f32 = 0.16;
+
+/// From 0 up to `from` to 1 at `to`, with no corner.
+fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
+    let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
+/// A pale floor, whose far edge is a soft horizon, under walls that brighten upwards and forwards.
+fn room(direction: Vec3) -> Vec3 {
+    let floor = Vec3::new(0.27, 0.26, 0.25) * (0.7 + 0.6 * smoothstep(0.0, -0.7, direction.y));
+    let wall = 0.24 + 0.1 * direction.y + 0.16 * smoothstep(0.0, 1.0, direction.z);
+    floor.lerp(Vec3::new(0.98, 1.0, 1.04) * wall, smoothstep(-0.06, 0.04, direction.y))
+}
+
+pub(super) fn paint() -> LightImage {
+    let direction = directions(SHARPEST);
+    let boxes = BOXES.map(|SoftBox { towards, half_size: [width, height], light }| {
+        let axis = Vec3::from(towards).normalize();
+        let across = Vec3::Y.cross(axis).normalize();
+        (axis, [across / width, axis.cross(across) / height], Vec3::from(light))
+    });
+    LightImage::from_fn(SHARPEST, |x, y| {
+        let direction = direction(x, y);
+        let facing = boxes.iter().filter(|(axis, ..)| axis.dot(direction) > 0.7);
+        facing.fold(room(direction), |sum, (axis, sides, light)| {
+            let [u, v] = sides.map(|it| it.dot(direction).abs() / axis.dot(direction));
+            let inside = |it: f32| smoothstep(1.0 + SOFTNESS, 1.0 - SOFTNESS, it);
+            sum + *light * (inside(u) * inside(v))
+        })
+    })
+}

@@ -1,0 +1,150 @@
+//! The other scenes that a file can give: with all of its materials, or with another of its scenes
+//! or variants.
+//!
+//! A loaded [`Scene`] is the classic look's. Another edition is built when a view first asks for
+//! it, so a classic picture pays for no map or tangent that it does not show.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::{Axis, Bounds, Scene, View};
+use crate::error::{bail, guarded, suggestion};
+use crate::{Error, Result};
+
+/// What a file offers to choose from. A name may be empty.
+#[derive(Debug, Default)]
+pub(crate) struct Contents {
+    pub file: PathBuf,
+    pub scenes: Vec<String>,
+    pub cameras: Vec<String>,
+    pub variants: Vec<String>,
+    /// What it has that only `--materials physical` draws, such as "normal maps".
+    pub physical_only: Vec<&'static str>,
+}
+
+/// The default is the loaded scene itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Edition {
+    pub is_physical: bool,
+    pub scene: Option<usize>,
+    pub variant: Option<usize>,
+}
+
+type Maker = Box<dyn Fn(Edition) -> Result<Scene> + Send + Sync>;
+
+pub(crate) struct Editions {
+    make: Maker,
+    /// How many of the loaded scene's objects came from the file. The rest were added to it.
+    loaded: usize,
+    /// The latest first.
+    recent: Mutex<Vec<(Edition, Arc<Scene>)>>,
+}
+
+/// Enough to go back and forth between two without building either again.
+const EDITIONS_KEPT: usize = 2;
+
+impl fmt::Debug for Editions {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Editions")
+    }
+}
+
+/// The index that `word` stands for among `names`. A name wins over a number.
+pub(crate) fn find(kind: &str, names: &[String], word: &str) -> Result<usize> {
+    let by_name = names.iter().position(|it| it == word && !word.is_empty());
+    if let Some(index) = by_name.or(word.parse().ok().filter(|it| *it < names.len())) {
+        return Ok(index);
+    }
+    if names.is_empty() {
+        bail!("there is no {kind} `{word}`: the file has none");
+    }
+    let hint = suggestion(word, names.iter().map(String::as_str));
+    bail!("there is no {kind} `{word}`: the file has {}, which `info` lists{hint}", names.len())
+}
+
+impl Scene {
+    /// This scene, with a way to make its other editions.
+    pub(crate) fn with_editions(
+        self,
+        make: impl Fn(Edition) -> Result<Self> + Send + Sync + 'static,
+    ) -> Self {
+        let (make, loaded) = (Box::new(make), self.objects.len());
+        Self {
+            editions: Some(Arc::new(Editions { make, loaded, recent: Mutex::default() })),
+            ..self
+        }
+    }
+
+    pub(super) fn edition_for(&self, view: &View) -> Result<Edition> {
+        let find = |kind: &str, names: &[String], word: &Option<String>| {
+            word.as_ref().map(|it| find(kind, names, it)).transpose()
+        };
+        Ok(Edition {
+            is_physical: view.with_look().is_physical(),
+            scene: find("scene", &self.contents.scenes, &view.scene)?,
+            variant: find("variant", &self.contents.variants, &view.variant)?,
+        })
+    }
+
+    /// The edition that `view` asks for, unless that is this one.
+    pub(crate) fn chosen(&self, view: &View) -> Result<Option<Arc<Self>>> {
+        self.edition(self.edition_for(view)?)
+    }
+
+    pub(super) fn edition(&self, edition: Edition) -> Result<Option<Arc<Self>>> {
+        let Some(editions) = self.editions.as_ref().filter(|_| edition != Edition::default())
+        else {
+            return Ok(None);
+        };
+        // Nothing is locked while one is made, since that uses rayon; see `once`.
+        let recent = || editions.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = recent().iter().find(|it| it.0 == edition).map(|it| it.1.clone());
+        let made = if let Some(known) = known {
+            known
+        } else {
+            let made = guarded(|| (editions.make)(edition));
+            let made = made.map_err(|error| error.in_file(&self.contents.file))?;
+            let (contents, view) = (self.contents.clone(), self.view.clone());
+            let made = Arc::new(Self { contents, view, editions: None, ..made });
+            let mut recent = recent();
+            recent.truncate(EDITIONS_KEPT - 1);
+            recent.insert(0, (edition, made.clone()));
+            made
+        };
+        Ok(Some(match &self.objects[editions.loaded..] {
+            [] => made,
+            added => {
+                let objects = [&made.objects, added].concat();
+                Arc::new(Self { objects, bounds: Default::default(), ..(*made).clone() })
+            }
+        }))
+    }
+
+    /// `view`, with what it leaves unset taken from the camera that it names, then from the file,
+    /// and then from its look.
+    pub(crate) fn settings(&self, view: &View) -> Result<View> {
+        let Some(word) = &view.camera else { return Ok(view.or(&self.view).with_look()) };
+        let number = find("camera", &self.contents.cameras, word)?;
+        let Some(&Some((optics, place))) = self.fixtures_in(view)?.cameras.get(number) else {
+            bail!("camera {number} is incomplete, or no node of the file holds it");
+        };
+        let middle = self.bounds().map(Bounds::centre).unwrap_or_default();
+        let camera = optics.view(place, middle, view.up.or(self.view.up).unwrap_or(Axis::Y));
+        Ok(view.or(&camera).or(&self.view).with_look())
+    }
+
+    /// A warning of what the file has and `view` leaves out, if there is any such thing.
+    pub(crate) fn omission(&self, view: &View) -> Option<String> {
+        let (last, others) = self.contents.physical_only.split_last()?;
+        let list = if others.is_empty() { "".into() } else { others.join(", ") + " and " };
+        let flag = if view.look.is_none() && view.materials.is_none() {
+            "--look studio"
+        } else {
+            "--materials physical"
+        };
+        let cause = format!("this picture leaves out its {list}{last}; {flag} draws all of that");
+        (!view.with_look().is_physical())
+            .then(|| Error::new(cause).in_file(&self.contents.file).to_string())
+    }
+}

@@ -1,0 +1,106 @@
+//! The looks, and the flags that a look gives its defaults to.
+//!
+//! A look is only a set of defaults, resolved once, so no renderer knows of looks.
+
+use std::path::PathBuf;
+
+use super::{Shade, View};
+use crate::Result;
+use crate::error::bail;
+use crate::setting::{Setting, choice};
+
+choice! {
+    /// A set of defaults for the other flags.
+    pub enum Look {
+        /// The Phong sum under three lights, and nothing more.
+        Classic = "classic",
+        /// Physical materials in the built-in environment, with tone mapping.
+        Studio = "studio",
+    }
+}
+
+choice! {
+    /// How much of a material is drawn.
+    pub enum Materials {
+        /// Its Phong coefficients and its one texture.
+        Phong = "phong",
+        /// All of it. A glTF file is drawn as its specification says, with its own lights.
+        Physical = "physical",
+    }
+}
+
+choice! {
+    /// How light is brought into the range of a display.
+    pub enum Tone {
+        /// Each channel is clamped.
+        None = "none",
+        /// Khronos PBR Neutral, which keeps base colours and rolls highlights off towards white.
+        Neutral = "neutral",
+    }
+}
+
+choice! {
+    /// Whether an effect is drawn. No effect of this kind can be turned on yet.
+    pub enum Effect {
+        /// It is not.
+        Off = "off",
+    }
+}
+
+/// Light from all around.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Environment {
+    /// No such light.
+    None,
+    /// A built-in room with soft lamps, which turns with the camera about the up axis.
+    Studio,
+    /// An equirectangular Radiance or OpenEXR image, whose top row is up.
+    File(PathBuf),
+}
+
+impl Setting for Environment {
+    fn parse(text: &str) -> Result<Self> {
+        Ok(match text {
+            "" => bail!("expected none, studio or the name of a file"),
+            "none" => Self::None,
+            "studio" => Self::Studio,
+            path => Self::File(path.into()),
+        })
+    }
+
+    fn print(&self) -> String {
+        match self {
+            Self::None => "none".into(),
+            Self::Studio => "studio".into(),
+            Self::File(path) => match &*path.to_string_lossy() {
+                word @ ("none" | "studio") => format!("./{word}"),
+                other => other.into(),
+            },
+        }
+    }
+}
+
+impl View {
+    /// This view, with what it leaves unset taken from its look.
+    pub(crate) fn with_look(&self) -> Self {
+        let defaults = match self.look.unwrap_or(Look::Classic) {
+            Look::Classic => return self.clone(),
+            Look::Studio => Self::new()
+                .shade(Shade::Pixel)
+                .materials(Materials::Physical)
+                .environment(Environment::Studio)
+                .tone(Tone::Neutral),
+        };
+        self.or(&defaults)
+    }
+
+    /// Its look must have been resolved, as for the next.
+    pub(crate) fn is_physical(&self) -> bool {
+        self.materials == Some(Materials::Physical)
+    }
+
+    pub(crate) fn environment_or_none(&self) -> &Environment {
+        self.environment.as_ref().unwrap_or(&Environment::None)
+    }
+}

@@ -1,0 +1,86 @@
+//! The panel's look, and its choice among a file's scenes, cameras and variants.
+
+use egui::Ui;
+
+use super::widgets::{choice, number, pick, row};
+use crate::scene::edition::find;
+use crate::viewer::state::State;
+use crate::{Environment, Look, Materials, Tone, View};
+
+pub(super) fn look(ui: &mut Ui, State { session, .. }: &mut State) {
+    let (now, given) = (session.effective(), session.given_environment());
+    let view = &mut session.view;
+    if let Some(look) = pick(ui, "Look", now.look.unwrap_or(Look::Classic)) {
+        // What the look decides is given back to it, but for a file that the user named.
+        let environment = view.environment.take().filter(|it| matches!(it, Environment::File(_)));
+        *view = View {
+            materials: None,
+            tone: None,
+            shade: None,
+            environment,
+            ..view.clone().look(look)
+        };
+    }
+    choice(ui, "Materials", &mut view.materials, now.materials.unwrap_or(Materials::Phong));
+    row(ui, "Surroundings", |ui| {
+        let offered = [("none", Environment::None), ("studio", Environment::Studio)];
+        for (name, environment) in offered.into_iter().chain(given.map(|it| ("file", it))) {
+            if ui.selectable_label(*now.environment_or_none() == environment, name).clicked() {
+                view.environment = Some(environment);
+            }
+        }
+    });
+    if *now.environment_or_none() != Environment::None {
+        let turn = now.environment_turn.unwrap_or(0.0);
+        number(ui, "Turn", &mut view.environment_turn, turn, -180.0..=180.0);
+    }
+    number(ui, "Exposure", &mut view.exposure, now.exposure.unwrap_or(0.0), -6.0..=6.0);
+    choice(ui, "Tone", &mut view.tone, now.tone.unwrap_or(Tone::None));
+}
+
+/// Whether the file offers any choice.
+pub(super) fn has_contents(state: &State) -> bool {
+    let contents = &state.session.scene.contents;
+    contents.scenes.len() > 1 || !contents.cameras.is_empty() || !contents.variants.is_empty()
+}
+
+pub(super) fn contents(ui: &mut Ui, State { session, .. }: &mut State) {
+    let contents = session.scene.contents.clone();
+    if contents.scenes.len() > 1
+        && let Some(scene) = one_of(ui, "Scene", &contents.scenes, &session.view.scene)
+    {
+        // Parts are numbered within a scene.
+        (session.view.scene, session.view.hide) = (scene, None);
+    }
+    if let Some(camera) = one_of(ui, "Camera", &contents.cameras, &session.view.camera) {
+        session.choose_camera(camera);
+    }
+    if let Some(variant) = one_of(ui, "Variant", &contents.variants, &session.view.variant) {
+        session.view.variant = variant;
+    }
+}
+
+/// A list of `names` below the default. Returns the flag's new value, if another was picked.
+fn one_of(
+    ui: &mut Ui,
+    title: &str,
+    names: &[String],
+    now: &Option<String>,
+) -> Option<Option<String>> {
+    if names.is_empty() {
+        return None;
+    }
+    let mut line = now.as_ref().and_then(|it| find(title, names, it).ok()).map_or(0, |it| it + 1);
+    let label = |line: usize| match line.checked_sub(1) {
+        Some(index) => format!("[{index}] {}", names[index]),
+        None => "default".into(),
+    };
+    let list = egui::ComboBox::from_id_salt(title).width(200.0).truncate();
+    let is_picked =
+        row(ui, title, |ui| list.show_index(ui, &mut line, names.len() + 1, label)).changed();
+    is_picked.then(|| {
+        let index = line.checked_sub(1)?;
+        let is_its_own = find(title, names, &names[index]).is_ok_and(|it| it == index);
+        Some(if is_its_own { names[index].clone() } else { index.to_string() })
+    })
+}
