@@ -73,16 +73,9 @@ fn surface_of(position: vec3f, normal: vec3f, is_front: bool) -> Surface {
     return plain_surface(this_material, Point(position, normal, side));
 }
 
-// No physical material comes this way. Saying so spares a general pipeline all that code.
-fn without_physical(given: MaterialParams) -> MaterialParams {
-    var material = given;
-    material.flags &= ~PHYSICAL;
-    return material;
-}
-
 @fragment
 fn lean_fragment(in: Lean, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    return shade(without_physical(this_material), surface_of(in.position, in.normal, is_front));
+    return shade(this_material, surface_of(in.position, in.normal, is_front));
 }
 
 struct Varyings {
@@ -148,7 +141,7 @@ fn classic_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @loc
         discard;
     }
     surface.tint = tint.rgb;
-    return shade(without_physical(material), surface);
+    return shade(material, surface);
 }
 
 // What needs a whole primitive at once pulls its own vertices: flat shading, lines and points of

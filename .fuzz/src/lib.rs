@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
-use samepix::{Frame, Scene, View};
+use samepix::{Frame, Look, Scene, View};
 
 /// Also keeps all work on this thread, where the fuzzer sees its coverage in a fixed order.
 pub static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
@@ -21,7 +21,8 @@ pub fn write(name: &str, bytes: &[u8]) -> PathBuf {
 /// Opens a file as `info` and `render` do. It may be refused, but nothing may panic.
 pub fn open(name: &str, bytes: &[u8]) {
     let Ok(scene) = Scene::load(write(name, bytes)) else { return };
-    let view = View::new().size([8, 8]).aa(1);
+    let look = if bytes.len() % 3 == 0 { Look::Classic } else { Look::Studio };
+    let view = View::new().look(look).size([8, 8]).aa(1);
     // A large scene would only slow the search.
     if Frame::new(&scene, &view).is_ok() && bytes.len() % 4 == 0 && scene.summary().triangles < 5000
     {

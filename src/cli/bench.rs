@@ -4,10 +4,9 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::flags::{RendererFlags, ViewFlags};
-use super::{Outcome, load, say};
+use super::{Outcome, load, say, warn_of_omissions};
 use crate::image::Format;
 use crate::limits::MAX_FRAMES;
-use crate::output::Inputs;
 use crate::scene::Camera;
 use crate::{Frame, Result};
 
@@ -34,14 +33,16 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let Arguments { file, frames, json, output, renderer, view: ViewFlags(view) } = arguments;
     output.as_deref().map(Format::of).transpose()?;
     let (scene, mut renderer) = (load(file.as_deref())?, renderer.renderer()?);
-    output.iter().try_for_each(|path| Inputs::new(&scene.inputs).refuse(path))?;
+    output.iter().try_for_each(|path| scene.inputs_with(&view).refuse(path))?;
     let start = Camera::new(&scene, &view)?;
     let frame_at = |index: u32| {
         let mut camera = start;
         camera.turn(360.0 * f64::from(index) / f64::from(frames));
         Frame::new(&scene, &camera.applied_to(&view))
     };
-    renderer.draw(&frame_at(0)?)?;
+    let first = frame_at(0)?;
+    warn_of_omissions(&first, &*renderer);
+    renderer.draw(&first)?;
     let mut times: Vec<f64> = Vec::new();
     for index in 0..frames {
         let clock = Instant::now();

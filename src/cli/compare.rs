@@ -6,7 +6,6 @@ use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, load, say, warn_of_omissions};
 use crate::error::warn;
 use crate::image::{Format, highlight};
-use crate::output::Inputs;
 use crate::{Backend, CpuRenderer, Difference, Frame, Renderer, Result};
 
 #[derive(clap::Args)]
@@ -25,7 +24,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     arguments.output.as_deref().map(Format::of).transpose()?;
     let scene = load(arguments.file.as_deref())?;
-    arguments.output.iter().try_for_each(|path| Inputs::new(&scene.inputs).refuse(path))?;
+    let inputs = scene.inputs_with(&arguments.view.0);
+    arguments.output.iter().try_for_each(|path| inputs.refuse(path))?;
     let frame = Frame::new(&scene, &arguments.view.0)?;
     let other = arguments.renderer.backend.unwrap_or(Backend::Gpu).on_adapter(&mut warn)?;
     let mut other = other.unwrap_or_else(|| Box::new(CpuRenderer::new()));

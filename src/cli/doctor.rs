@@ -7,12 +7,12 @@ use glam::{DMat4, DVec3};
 
 use super::{Outcome, say};
 use crate::{
-    Alpha, CpuRenderer, Frame, Image, Material, PICTURE_VERSION, Renderer, Result, Scene, Simd,
-    Texture, View, shapes,
+    Alpha, CpuRenderer, Frame, Image, Material, PICTURE_VERSION, Physical, Renderer, Result, Scene,
+    Simd, Texture, View, shapes,
 };
 
 /// Each scene's name, its flags, its hash, and its hash before rounding.
-const SCENES: [(&str, &str, [&str; 2]); 6] = [
+const SCENES: [(&str, &str, [&str; 2]); 7] = [
     (
         "phong",
         "aa=1 kd=0.8,0.6,0.4 shininess=900 light=point:3,4,5",
@@ -35,6 +35,11 @@ const SCENES: [(&str, &str, [&str; 2]); 6] = [
     ),
     ("lines", "aa=1 mode=edges eye=2,2,2 fov=20", ["dd267e8f24e19548", "9d9f875ded76187b"]),
     ("surfaces", "background=transparent", ["76839b8cc0e98646", "d986610cd0acafa4"]),
+    (
+        "physical",
+        "materials=physical environment=studio tone=neutral aa=1",
+        ["eabb329d406a2f24", "36b83daa2bb8adc2"],
+    ),
 ];
 
 fn frames() -> Result<Vec<Frame>> {
@@ -51,14 +56,30 @@ fn frames() -> Result<Vec<Frame>> {
             DMat4::from_translation(DVec3::new(x, 0.9, 0.8)),
         );
     }
-    let plain = Scene::builtin();
+    let (plain, mut physical) = (Scene::builtin(), Scene::builtin());
+    let layers = Physical {
+        clearcoat: 0.5,
+        sheen: [0.2, 0.3, 0.5].into(),
+        anisotropy: 0.6,
+        iridescence: 0.7,
+        transmission: 0.8,
+        thickness: 0.5,
+        ..Physical::new(0.3, 0.4)
+    };
+    let material = Material::physical([0.9, 0.8, 0.7], layers);
+    physical.add(&shapes::sphere(1.1, 24), &material, DMat4::from_translation(DVec3::ONE));
     let frames = SCENES.iter().map(|(name, flags, _)| {
         let mut view = View::new().size([400, 300]);
         flags
             .split(' ')
             .filter_map(|flag| flag.split_once('='))
             .try_for_each(|(flag, value)| view.set(flag, value))?;
-        Frame::new(if *name == "surfaces" { &surfaces } else { &plain }, &view)
+        let scene = match *name {
+            "surfaces" => &surfaces,
+            "physical" => &physical,
+            _ => &plain,
+        };
+        Frame::new(scene, &view)
     });
     frames.collect()
 }

@@ -6,7 +6,6 @@ use foldhash::HashMap;
 
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, load, say, stem, warn_of_omissions};
-use crate::output::Inputs;
 use crate::{Frame, Result};
 
 #[derive(clap::Args)]
@@ -55,7 +54,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         let repeats = stems.entry(stem(file).to_lowercase()).and_modify(|it| *it += 1).or_insert(1);
         let mark = if *repeats > 1 { format!(".{repeats}") } else { String::new() };
         let (scene, name) = (load(file)?, format!("{}.samepix{mark}.png", stem(file)));
-        Inputs::new(&scene.inputs).refuse(Path::new(&name))?;
+        scene.inputs_with(&view).refuse(Path::new(&name))?;
         let frame = Frame::new(&scene, &view)?;
         warn_of_omissions(&frame, &*renderer);
         renderer.render(&frame)?.save(&name)?;

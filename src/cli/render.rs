@@ -11,7 +11,7 @@ use crate::image::{Format, write_movie};
 use crate::limits::MAX_FRAMES;
 use crate::scene::Camera;
 use crate::scene::motion::Timing;
-use crate::{Frame, Result, Scene, View, output};
+use crate::{Frame, Result, Scene, View};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -59,7 +59,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     // Before the work, which may be long.
     let format = picture.format_of(&output)?;
     let (mut renderer, scene) = (renderer.renderer_for_stills()?, load(file.as_deref())?);
-    let inputs = output::Inputs::new(&scene.inputs);
+    let inputs = scene.inputs_with(&view);
     inputs.refuse(&output)?;
     let gamma = view.gamma.or(scene.view.gamma);
     let mut picture_of = |frame: Frame| {

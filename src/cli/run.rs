@@ -34,7 +34,7 @@ pub(super) fn run(
         return Err(Error::new("this is a model and not a script; draw it with `samepix render`")
             .in_file(&script));
     };
-    let inputs = output::Inputs::new(&scene.inputs);
+    let inputs = scene.inputs_with(&view);
     let path_of = |name: &str, line: usize| {
         let name =
             if Format::of(Path::new(name)).is_ok() { name.into() } else { format!("{name}.png") };

@@ -174,6 +174,9 @@ features! {
 /// Has any map.
 pub(crate) const ANY_MAP: u32 = COLOR_MAP | MORE_MAPS;
 
+/// What only `--materials physical` asks for. Its code is long, so the usual paths are made without it.
+pub(crate) const RICH: u32 = MORE_MAPS | TANGENTS | PHYSICAL;
+
 /// Whether any of the bits of `features` is set in `flags`.
 #[inline(always)]
 pub(crate) const fn has(flags: u32, features: u32) -> bool {

@@ -134,6 +134,12 @@ impl Scene {
         Ok(view.or(&camera).or(&self.view).with_look())
     }
 
+    /// The files that a picture through `view` is made from.
+    #[cfg(feature = "cli")]
+    pub(crate) fn inputs_with(&self, view: &View) -> crate::output::Inputs {
+        crate::output::Inputs::new(self.inputs.iter().chain(view.environment_file()))
+    }
+
     /// A warning of what the file has and `view` leaves out, if there is any such thing.
     pub(crate) fn omission(&self, view: &View) -> Option<String> {
         let (last, others) = self.contents.physical_only.split_last()?;

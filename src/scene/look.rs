@@ -100,6 +100,12 @@ impl View {
         self.materials == Some(Materials::Physical)
     }
 
+    /// The file that its environment is read from.
+    #[cfg(feature = "cli")]
+    pub(crate) fn environment_file(&self) -> Option<&PathBuf> {
+        if let Some(Environment::File(path)) = &self.environment { Some(path) } else { None }
+    }
+
     pub(crate) fn environment_or_none(&self) -> &Environment {
         self.environment.as_ref().unwrap_or(&Environment::None)
     }

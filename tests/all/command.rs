@@ -101,7 +101,7 @@ fn compare_and_doctor_tell_the_same_from_the_different() {
     assert_eq!(run("compare knot.obj --size 80x60 --backend native").status, 1);
     let report = run("doctor").quietly();
     assert!(
-        report.lines().any(|it| it.contains("llvmpipe") && it.ends_with("exact on 6 scenes |")),
+        report.lines().any(|it| it.contains("llvmpipe") && it.ends_with("exact on 7 scenes |")),
         "{report}"
     );
 }

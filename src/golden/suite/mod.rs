@@ -63,10 +63,10 @@ impl Suite {
 
     /// Its own file, its models and its goldens.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let of_cases = self
-            .cases
-            .iter()
-            .flat_map(|it| it.input.clone().into_iter().chain([self.golden(it).expected]));
+        let of_cases = self.cases.iter().flat_map(|it| {
+            let read = it.input.iter().chain(it.view.environment_file()).cloned();
+            read.chain([self.golden(it).expected])
+        });
         of_cases.chain([self.path.clone()])
     }
 

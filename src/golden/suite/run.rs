@@ -128,7 +128,7 @@ impl Suite {
         let scene = model.get_or_init(load).as_ref().map_err(Error::clone)?;
         let golden = self.golden(case);
         if update {
-            crate::output::Inputs::new(&scene.inputs).refuse(&golden.expected)?;
+            scene.inputs_with(&case.view).refuse(&golden.expected)?;
             // A name stays below the goldens folder, but a link on the way might lead out of it.
             crate::output::confined(&self.goldens(), &format!("{}.png", case.name))?;
         }

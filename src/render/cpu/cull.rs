@@ -83,6 +83,8 @@ pub(super) fn cull<S: Simd>(
     let margin = half_width / PIXEL as f32 + 1.0;
     let pixels_a_unit = params.scale / PIXEL as f32;
     let [width, height] = [frame.size[0] as f32, frame.size[1] as f32];
+    // The camera's axis, which in a backdrop is not in the middle.
+    let [axis_x, axis_y] = params.centre.map(|it| it as f32 / PIXEL as f32);
     for group in groups {
         let bounds = &clusters.bounds[group];
         let [x, y, z] = bounds.centre;
@@ -115,10 +117,10 @@ pub(super) fn cull<S: Simd>(
             (visible_z * params.depth_scale + params.depth_offset + depth_error * ROUNDING)
                 * inverse_w[0];
 
-        let left = x[0] * pixels_a_unit + (width / 2.0 - margin);
-        let right = x[1] * pixels_a_unit + (width / 2.0 + margin);
-        let top = y[1] * -pixels_a_unit + (height / 2.0 - margin);
-        let bottom = y[0] * -pixels_a_unit + (height / 2.0 + margin);
+        let left = x[0] * pixels_a_unit + (axis_x - margin);
+        let right = x[1] * pixels_a_unit + (axis_x + margin);
+        let top = y[1] * -pixels_a_unit + (axis_y - margin);
+        let bottom = y[0] * -pixels_a_unit + (axis_y + margin);
         let is_seen = farthest_z.simd_le(params.near_z)
             & most_clearance.simd_ge(0.0)
             & right.simd_ge(0.0)

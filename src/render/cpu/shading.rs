@@ -8,7 +8,7 @@ use super::palette::Patch;
 use super::strip::Strip;
 use super::wide::{Floats, with_simd};
 use crate::Frame;
-use crate::render::features::{MORE_MAPS, PHYSICAL, TANGENTS, Word, has, tag, uses};
+use crate::render::features::{RICH, Word, has, tag, uses};
 use crate::render::frame::Draw;
 use crate::render::params::{DrawParams, MaterialParams};
 use crate::render::stages::facet::{Hit, locate};
@@ -18,8 +18,6 @@ use crate::render::stages::surface::{Point, plain_surface, point_at, surface_at}
 
 const UNUSUAL_DRAW: u32 = Word::Draw.tagged(tag::UNUSUAL);
 const UNUSUAL_MATERIAL: u32 = Word::Material.tagged(tag::UNUSUAL);
-/// What only `--materials physical` asks for. It is long, and would slow a plain texture's loop.
-const RICH_MATERIAL: u32 = MORE_MAPS | TANGENTS | PHYSICAL;
 
 /// So many are shaded at a time, which keeps what one loop hands to the next in the first cache.
 const MAX_PATCHES: usize = 16;
@@ -72,10 +70,10 @@ impl<S: Simd> Shader<S> {
                     with_simd!(simd, self.find_plain_points(work));
                     meanwhile();
                     with_simd!(simd, self.shade_plain(work, strip));
-                } else if uses(flags, RICH_MATERIAL) {
+                } else if uses(flags, RICH) {
                     with_simd!(simd, self.shade_any(work, flags, strip));
                 } else {
-                    with_simd!(simd, self.shade_any(work, flags & !RICH_MATERIAL, strip));
+                    with_simd!(simd, self.shade_any(work, flags & !RICH, strip));
                 }
             }
         }

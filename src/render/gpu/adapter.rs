@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use pollster::block_on;
 use wgpu::{DeviceType, DownlevelFlags, InstanceDescriptor};
 
+use super::exact::pipelines::PipelineCache;
 use super::source::Atomics;
 use crate::error::bail;
 use crate::{Error, Result};
@@ -18,6 +19,7 @@ pub struct Adapter {
     pub(crate) handle: wgpu::Adapter,
     pub(crate) device: wgpu::Device,
     pub(crate) queue: wgpu::Queue,
+    pub(super) pipelines: Arc<PipelineCache>,
     /// The first thing that went wrong. wgpu would otherwise panic.
     failure: Arc<OnceLock<String>>,
     /// The driver's reason, once the device is lost.
@@ -118,7 +120,7 @@ impl Adapter {
         let (on_error, on_loss) = (failure.clone(), loss.clone());
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, why| drop(on_loss.set(why)));
-        Ok(Self { handle, device, queue, failure, loss })
+        Ok(Self { handle, device, queue, pipelines: Arc::default(), failure, loss })
     }
 
     /// Its name, and the graphics interface that reaches it.

@@ -8,19 +8,22 @@ use naga::back::{hlsl, msl, pipeline_constants, spv, wgsl};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::exact::pipelines::{Kernel, PipelineKey};
+use super::prune::pruned;
 use super::source::{Atomics, Program, Source};
 use super::tests::dispatches_of;
 use super::variants::Variant;
 use super::{Arithmetic, check};
-use crate::{Frame, Mode, Scene, Shade, View};
+use crate::render::features::{RICH, Word, bits_if};
+use crate::{Frame, Look, Mode, Scene, Shade, View};
 
 /// One entry point with its constants, as files for each compiler, by their endings.
 fn translate(source: &Source, entry: &str, variant: Variant) -> Vec<(&'static str, Vec<u8>)> {
-    let module = source.module().unwrap();
+    let module = pruned(&source.module().unwrap(), &[entry], variant);
     let info =
         Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module).unwrap();
     let stage = module.entry_points.iter().find(|it| it.name == entry).unwrap().stage;
-    let constants = variant.constants().into_iter().map(|(name, it)| (name.into(), it)).collect();
+    let constants =
+        variant.constants_of(&module).into_iter().map(|(name, it)| (name.into(), it)).collect();
     let (module, info) =
         pipeline_constants::process_overrides(&module, &info, Some((stage, entry)), &constants)
             .unwrap();
@@ -72,6 +75,13 @@ fn common_variants() -> Vec<(&'static str, PipelineKey)> {
         ("gearpixel", frame("gear.obj", View::new().shade(Shade::Pixel))),
         ("edges", frame("gear.obj", View::new().mode(Mode::Edges))),
         ("lantern", frame("lantern.obj", View::new())),
+        (
+            "gold",
+            frame(
+                "spheres.gltf",
+                View::new().look(Look::Studio).hide([0, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]),
+            ),
+        ),
     ];
     let mut variants = Vec::new();
     for (name, frame) in frames {
@@ -120,7 +130,9 @@ fn every_kernel_translates_for_vulkan_direct3d_metal_and_the_web() {
         }
     }
     shaders.extend(entries(&Source::native()).map(|entry| {
-        (format!("native-narrow-{entry}-general"), Source::native(), entry, Variant::GENERAL)
+        let unused = bits_if(entry != "pulled_fragment", RICH);
+        let variant = Variant::GENERAL.without(Word::Material, unused);
+        (format!("native-narrow-{entry}-general"), Source::native(), entry, variant)
     }));
 
     let (folder, mut seen) = (std::env::var_os("SAMEPIX_SHADERS"), BTreeSet::new());

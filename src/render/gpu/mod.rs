@@ -7,6 +7,7 @@ mod exact;
 mod materials;
 mod native;
 mod pool;
+mod prune;
 mod source;
 mod startup;
 mod strict_pass;

@@ -1,4 +1,4 @@
-//! Joins the files in shaders/ into whole programs, and hands them to a device.
+//! Joins the files in shaders/ into whole programs.
 
 use std::borrow::Cow;
 
@@ -49,10 +49,6 @@ impl Program {
     #[cfg(test)]
     pub const ALL: [Self; 3] =
         [Self::Raster(Atomics::Narrow), Self::Raster(Atomics::Wide), Self::Shade];
-
-    pub fn name(self) -> &'static str {
-        if self == Self::Shade { "shade" } else { "raster" }
-    }
 }
 
 /// The WGSL of one module.
@@ -148,11 +144,6 @@ impl Source {
             })?;
         }
         Ok(module)
-    }
-
-    pub fn compile(&self, device: &wgpu::Device, label: &str) -> Result<wgpu::ShaderModule> {
-        let source = wgpu::ShaderSource::Naga(Cow::Owned(self.module()?));
-        Ok(device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source }))
     }
 
     /// With the first `old` made `new`, to plant a fault.

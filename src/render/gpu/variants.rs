@@ -1,5 +1,10 @@
 //! Which features a pipeline is specialised to, so that a frame pays for no others.
 
+use std::borrow::Cow;
+
+use wgpu::naga::Module;
+
+use super::prune::pruned;
 use crate::Frame;
 use crate::render::features::{Word, tag};
 use crate::render::frame::Draw;
@@ -79,7 +84,45 @@ impl Variant {
         self.possible[word as usize] & features != 0
     }
 
-    pub fn constants(self) -> [(&'static str, f64); 9] {
+    /// Whether all that it serves has any of `features`, or none does. As `has_any` in the shaders.
+    pub fn decides(self, word: Word, features: u32) -> Option<bool> {
+        let is_certain = self.certain[word as usize] & features != 0;
+        (is_certain || !self.may_have(word, features)).then_some(is_certain)
+    }
+
+    /// For what is known never to have these features.
+    pub fn without(mut self, word: Word, features: u32) -> Self {
+        self.possible[word as usize] &= !features;
+        self.certain[word as usize] &= !features;
+        self
+    }
+
+    /// Its module, and the constants that this still has.
+    pub fn compile(
+        self,
+        device: &wgpu::Device,
+        module: &Module,
+        entries: &[&str],
+    ) -> (wgpu::ShaderModule, Vec<(&'static str, f64)>) {
+        let module = pruned(module, entries, self);
+        let constants = self.constants_of(&module);
+        let source = wgpu::ShaderSource::Naga(Cow::Owned(module));
+        (
+            device.create_shader_module(wgpu::ShaderModuleDescriptor {
+                label: Some(entries[0]),
+                source,
+            }),
+            constants,
+        )
+    }
+
+    pub fn constants_of(self, module: &Module) -> Vec<(&'static str, f64)> {
+        let is_there =
+            |name: &str| module.overrides.iter().any(|it| it.1.name.as_deref() == Some(name));
+        self.constants().into_iter().filter(|it| is_there(it.0)).collect()
+    }
+
+    fn constants(self) -> [(&'static str, f64); 9] {
         let (possible, certain) = (self.possible.map(f64::from), self.certain.map(f64::from));
         [
             ("DRAW_POSSIBLE", possible[0]),

@@ -16,7 +16,7 @@ fn balls() -> [(&'static str, [f64; 3], f64, f64, Value); 12] {
         let transmission = json!({ "transmissionFactor": 1 });
         json!({ "extensions": { "KHR_materials_transmission": transmission, "KHR_materials_volume": volume } })
     };
-    let tinted = json!({ "thicknessFactor": 1, "attenuationColor": [0.1, 0.62, 0.4], "attenuationDistance": 0.9 });
+    let tinted = json!({ "thicknessFactor": 0.4, "attenuationColor": [0.1, 0.62, 0.4], "attenuationDistance": 0.4 });
     let dents =
         json!({ "index": 1, "extensions": { "KHR_texture_transform": { "scale": [16, 8] } } });
     let velvet = json!({ "sheenColorFactor": [0.3, 0.45, 1], "sheenRoughnessFactor": 0.45 });
@@ -42,8 +42,8 @@ fn balls() -> [(&'static str, [f64; 3], f64, f64, Value); 12] {
             with("anisotropy", json!({ "anisotropyStrength": 0.75 })),
         ),
         ("iridescence", [0.25, 0.25, 0.25], 1.0, 0.15, with("iridescence", film)),
-        ("glass", [1.0; 3], 0.0, 0.0, glass(json!({ "thicknessFactor": 1 }))),
-        ("frosted", [1.0; 3], 0.0, 0.42, glass(json!({ "thicknessFactor": 1 }))),
+        ("glass", [1.0; 3], 0.0, 0.0, glass(json!({ "thicknessFactor": 0.4 }))),
+        ("frosted", [1.0; 3], 0.0, 0.42, glass(json!({ "thicknessFactor": 0.4 }))),
         ("tinted", [1.0; 3], 0.0, 0.0, glass(tinted)),
         ("emission", [0.05; 3], 0.0, 0.2, json!({ "emissiveFactor": [1, 0.42, 0.1] })),
     ]

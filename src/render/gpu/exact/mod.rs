@@ -90,14 +90,14 @@ impl GpuRenderer {
         edit: impl Fn(Source) -> Source,
     ) -> Result<Self> {
         let device = &adapter.device;
-        let pipelines = Pipelines::new(adapter, atomics, |it| edit(Source::of(it, arithmetic)))?;
+        let pipelines = Pipelines::of(adapter, atomics, |it| edit(Source::of(it, arithmetic)))?;
         let (binding_size, slice) = (adapter.binding_size(), 1 << 20);
         Ok(Self {
             adapter: adapter.clone(),
             arithmetic,
             atomics,
             limits: Limits { binding_size, slice, primitives_a_submission: 1 << 23 },
-            pipelines: Arc::new(pipelines),
+            pipelines,
             specialiser: Specialiser::new(arithmetic),
             geometry: Geometry::new(adapter),
             materials: Materials::new(adapter),

@@ -1,8 +1,9 @@
 //! The kernels' pipelines, each compiled when it is first wanted, on any thread.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use foldhash::HashMap;
+use wgpu::naga::Module;
 
 use super::super::bindings::{self, Slot};
 use super::super::source::{Atomics, Program, Source};
@@ -84,33 +85,43 @@ impl PipelineKey {
 }
 
 pub(crate) struct Pipelines {
-    adapter: Adapter,
+    device: wgpu::Device,
     pub layout: wgpu::BindGroupLayout,
-    raster: wgpu::ShaderModule,
-    shade: wgpu::ShaderModule,
+    raster: Module,
+    shade: Module,
     made: Mutex<HashMap<PipelineKey, wgpu::ComputePipeline>>,
 }
 
+/// What has been compiled on one device, by its source. All its renderers share that.
+#[derive(Default)]
+pub(crate) struct PipelineCache(Mutex<HashMap<[String; 2], Arc<Pipelines>>>);
+
 impl Pipelines {
-    pub fn new(
+    pub fn of(
         adapter: &Adapter,
         atomics: Atomics,
         source: impl Fn(Program) -> Source,
-    ) -> Result<Self> {
-        let compile = |program: Program| source(program).compile(&adapter.device, program.name());
+    ) -> Result<Arc<Self>> {
+        let sources = [Program::Raster(atomics), Program::Shade].map(source);
+        let texts = sources.each_ref().map(Source::text);
+        let mut known = adapter.pipelines.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = known.get(&texts) {
+            return Ok(known.clone());
+        }
         let slots = [
             &[Slot::Uniform, Slot::ReadableBlock, Slot::Readable, Slot::Readable][..],
             &[Slot::Texels; 3],
             &[Slot::Writable; 4],
             &[Slot::Readable],
         ];
-        Ok(Self {
-            adapter: adapter.clone(),
+        let made = Self {
+            device: adapter.device.clone(),
             layout: bindings::layout(&adapter.device, wgpu::ShaderStages::COMPUTE, &slots.concat()),
-            raster: compile(Program::Raster(atomics))?,
-            shade: compile(Program::Shade)?,
+            raster: sources[0].module()?,
+            shade: sources[1].module()?,
             made: Mutex::default(),
-        })
+        };
+        Ok(known.entry(texts).or_insert(Arc::new(made)).clone())
     }
 
     fn made(&self) -> MutexGuard<'_, HashMap<PipelineKey, wgpu::ComputePipeline>> {
@@ -126,15 +137,16 @@ impl Pipelines {
         if let Some(pipeline) = self.made().get(&key) {
             return pipeline.clone();
         }
-        let (device, is_shading) =
-            (&self.adapter.device, key.kernel.program(Atomics::Narrow) == Program::Shade);
+        let is_shading = key.kernel.program(Atomics::Narrow) == Program::Shade;
+        let (device, whole) = (&self.device, if is_shading { &self.shade } else { &self.raster });
+        let (module, constants) = key.variant.compile(device, whole, &[key.kernel.name()]);
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(key.kernel.name()),
             layout: Some(&bindings::pipeline_layout(device, &[&self.layout])),
-            module: if is_shading { &self.shade } else { &self.raster },
+            module: &module,
             entry_point: Some(key.kernel.name()),
             compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &key.variant.constants(),
+                constants: &constants,
                 ..Default::default()
             },
             cache: None,

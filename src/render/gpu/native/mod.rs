@@ -127,7 +127,7 @@ impl NativeRenderer {
             &[Slot::Texels, Slot::Readable],
         ];
         let layout = bindings::layout(device, wgpu::ShaderStages::VERTEX_FRAGMENT, &slots.concat());
-        let module = Source::native().compile(device, "native")?;
+        let module = Source::native().module()?;
         Ok(Self {
             adapter: adapter.clone(),
             pages: Pages::new(adapter),

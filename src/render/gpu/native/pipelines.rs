@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 use wgpu::TextureFormat;
+use wgpu::naga::Module;
 
 use super::super::variants::Variant;
 use super::pages::PaddedVertex;
@@ -36,13 +37,13 @@ pub(super) struct State {
 }
 
 pub(super) struct Pipelines {
-    module: wgpu::ShaderModule,
+    module: Module,
     layout: wgpu::PipelineLayout,
     made: HashMap<State, Vec<(Variant, wgpu::RenderPipeline)>>,
 }
 
 impl Pipelines {
-    pub fn new(module: wgpu::ShaderModule, layout: wgpu::PipelineLayout) -> Self {
+    pub fn new(module: Module, layout: wgpu::PipelineLayout) -> Self {
         Self { module, layout, made: HashMap::default() }
     }
 
@@ -56,6 +57,9 @@ impl Pipelines {
         let (made, mut variant) = (self.made.entry(state).or_default(), variant.only(TAGS));
         if made.len() >= MAX_VARIANTS && made.iter().all(|it| it.0 != variant) {
             variant = variant.generalised(TAGS);
+        }
+        if matches!(state.route, Route::Classic { .. }) {
+            variant = variant.without(Word::Material, RICH);
         }
         let index = made.iter().position(|it| it.0 == variant).unwrap_or_else(|| {
             made.push((
@@ -71,7 +75,7 @@ impl Pipelines {
 pub(super) fn route_of(flags: u32, material_flags: u32) -> Route {
     let faces = [(CULL_FRONT, wgpu::Face::Front), (CULL_BACK, wgpu::Face::Back)];
     let cull = faces.into_iter().find(|(bit, _)| has(flags, *bit)).map(|(_, face)| face);
-    if has(flags, LINES | POINTS) || uses(material_flags, FLAT | MORE_MAPS | TANGENTS | PHYSICAL) {
+    if has(flags, LINES | POINTS) || uses(material_flags, FLAT | RICH) {
         Route::Pulled
     } else {
         Route::Classic {
@@ -85,7 +89,7 @@ pub(super) fn route_of(flags: u32, material_flags: u32) -> Route {
 
 fn create_pipeline(
     device: &wgpu::Device,
-    module: &wgpu::ShaderModule,
+    module: &Module,
     layout: &wgpu::PipelineLayout,
     state: &State,
     variant: Variant,
@@ -122,8 +126,8 @@ fn create_pipeline(
         Route::Sorted => ("sorted_vertex", "pulled_fragment", &[Some(SORTED)]),
     };
     let is_blended = state.route == Route::Sorted;
-    let constants = variant.constants();
-    let options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+    let (module, constants) = &variant.compile(device, module, &[vertex, fragment]);
+    let options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
     device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: Some(vertex),
         layout: Some(layout),

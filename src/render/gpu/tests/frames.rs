@@ -13,8 +13,8 @@ use crate::render::constants::{FARTHEST, NO_ID};
 use crate::render::features::*;
 use crate::scene::Camera;
 use crate::{
-    Alpha, CpuRenderer, Frame, Image, Material, Mesh, Mode, Renderer, Scene, Shade, Shading, Simd,
-    Texture, View, shapes,
+    Alpha, CpuRenderer, Frame, Image, Look, Material, Mesh, Mode, Physical, Renderer, Scene, Shade,
+    Shading, Simd, Texture, View, shapes,
 };
 
 fn scalar() -> CpuRenderer {
@@ -87,6 +87,24 @@ fn tiles_bands_slices_and_submissions_change_no_byte(adapter: &Adapter) {
         // Two tiles, in bands of seven rows.
         gpu.limits = Limits { binding_size: 350_000, slice: 2500, primitives_a_submission: 20_000 };
         assert_draws(&mut gpu, &frame, &expected, &atomics.to_string());
+    }
+}
+
+on_each_driver!(rough_glass_is_the_same_in_tiles);
+fn rough_glass_is_the_same_in_tiles(adapter: &Adapter) {
+    let (mut scene, mut frosted) = (Scene::builtin(), Physical::new(0.0, 0.9));
+    (frosted.transmission, frosted.thickness) = (1.0, 0.5);
+    let glass = Material::physical([1.0; 3], frosted);
+    scene.add(&shapes::sphere(0.9, 12), &glass, DMat4::from_translation(DVec3::ONE));
+    let mut gpu = renderer(adapter);
+    gpu.limits.binding_size = 350_000;
+    // The first backdrop is widened by nearly a whole step, and the second has half the size.
+    for (size, fov) in [([257, 130], 15.0), ([4100, 6], 0.04)] {
+        let view = View::new().look(Look::Studio).size(size).eye([4.0, 3.0, 5.0]).fov(fov);
+        let frame = Frame::new(&scene, &view.target(DVec3::splat(0.7))).unwrap().unrounded();
+        let expected = scalar().render(&frame).unwrap();
+        assert_draws(&mut CpuRenderer::new(), &frame, &expected, &format!("{frame:?}"));
+        assert_draws(&mut gpu, &frame, &expected, &format!("{frame:?}"));
     }
 }
 

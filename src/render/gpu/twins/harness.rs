@@ -177,13 +177,15 @@ impl Comparison {
         let (device, size) = (&adapter.device, 4 * (self.cases * stride) as u64);
         let slots = [Slot::Readable, Slot::Readable, Slot::Writable, Slot::Readable];
         let layout = bindings::layout(device, wgpu::ShaderStages::COMPUTE, &slots);
+        let (module, constants) =
+            Variant::GENERAL.compile(device, &source.module().unwrap(), &["main"]);
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(self.name),
             layout: Some(&bindings::pipeline_layout(device, &[&layout])),
-            module: &source.compile(device, self.name).unwrap(),
+            module: &module,
             entry_point: None,
             compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &Variant::GENERAL.constants(),
+                constants: &constants,
                 ..Default::default()
             },
             cache: None,
