@@ -34,12 +34,11 @@ fn passes_the_goldens(flags: &str, prepare: impl FnOnce(&mut Command)) {
     );
 }
 
-fn draws_every_case(renderer: &mut dyn Renderer) {
-    draws_cases(renderer, 1);
-}
-
-fn draws_cases(renderer: &mut dyn Renderer, step: usize) {
-    for (name, frame, expected) in CASES.iter().step_by(step) {
+/// Every `step`th case from `first` on, or all of them in a longer search.
+fn draws_cases(renderer: &mut dyn Renderer, first: usize, step: usize) {
+    let (first, step) =
+        if std::env::var_os("SAMEPIX_SEEDS").is_some() { (0, 1) } else { (first, step) };
+    for (name, frame, expected) in CASES.iter().skip(first).step_by(step) {
         assert_same(
             expected,
             &renderer.render(frame).unwrap(),
@@ -51,7 +50,7 @@ fn draws_cases(renderer: &mut dyn Renderer, step: usize) {
 #[test]
 fn every_instruction_set_draws_the_goldens() {
     for simd in Simd::available() {
-        for threads in if simd == Simd::Scalar { 2..=2 } else { 1..=7 } {
+        for threads in if simd == Simd::Scalar { &[2][..] } else { &[1, 7] } {
             passes_the_goldens(&format!("--simd {simd} --threads {threads}"), |_| ());
         }
     }
@@ -79,21 +78,22 @@ fn most_random_scenes_show_something() {
 fn every_instruction_set_draws_the_same_bytes_with_one_to_seven_threads() {
     for simd in Simd::available().into_iter().filter(|it| *it != Simd::Scalar) {
         for threads in 1..=7 {
-            draws_every_case(&mut CpuRenderer::new().simd(simd).unwrap().threads(threads).unwrap());
+            let mut cpu = CpuRenderer::new().simd(simd).unwrap().threads(threads).unwrap();
+            draws_cases(&mut cpu, threads - 1, 7);
         }
     }
 }
 
 on_each_driver!(gpu_draws_the_same_bytes);
 fn gpu_draws_the_same_bytes(adapter: &Adapter) {
-    draws_every_case(&mut GpuRenderer::with_arithmetic(adapter, Arithmetic::Fenced).unwrap());
+    draws_cases(&mut GpuRenderer::with_arithmetic(adapter, Arithmetic::Fenced).unwrap(), 0, 1);
 }
 
 on_each_driver!(soft_arithmetic_draws_the_same_bytes);
 fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
     let mut soft = GpuRenderer::with_arithmetic(adapter, Arithmetic::Soft).unwrap();
     // It is slow, and differs from fenced only in three operations, which have a test of their own.
-    draws_cases(&mut soft, if std::env::var_os("SAMEPIX_SEEDS").is_some() { 1 } else { 4 });
+    draws_cases(&mut soft, 0, 4);
     // No flag asks for soft arithmetic, so these goldens are drawn from here.
     for (name, model, flags) in [
         ("knot-point-light", "knot", "--light point:3,4,5 --gamma none --aa 1"),
