@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{Folder, Run, project};
+use crate::support::{Folder, Run, SPHERES_IN_CLASSIC, project};
 
 fn files_below(path: &Path) -> Vec<PathBuf> {
     match path.read_dir() {
@@ -111,6 +111,8 @@ fn shell(folder: &Folder, lines: &str) -> Run {
 
 #[test]
 fn every_example_in_the_help_and_the_manual_runs() {
+    // A suite of all the models draws the spheres too.
+    let is_quiet = |run: &Run| run.messages.lines().all(|it| it.contains(SPHERES_IN_CLASSIC));
     let folder = Folder::with_models();
     std::fs::copy(project("models/scripts/walker.mdl"), folder.path("walker.mdl")).unwrap();
     for command in [
@@ -131,7 +133,7 @@ fn every_example_in_the_help_and_the_manual_runs() {
         for example in help.split_once("Examples:\n").unwrap().1.lines() {
             let run = shell(&folder, example);
             assert!(
-                run.status == i32::from(example.contains("native")) && run.messages.is_empty(),
+                run.status == i32::from(example.contains("native")) && is_quiet(&run),
                 "{example}: {}",
                 run.messages
             );
@@ -144,7 +146,7 @@ fn every_example_in_the_help_and_the_manual_runs() {
         let blocks = text.split("```sh\n").skip(1).filter_map(|it| it.split("```").next());
         for example in blocks.flat_map(str::lines).filter(|it| it.starts_with("samepix ")) {
             let run = shell(&clone, example);
-            assert!(run.status == 0 && run.messages.is_empty(), "{example}: {}", run.messages);
+            assert!(run.status == 0 && is_quiet(&run), "{example}: {}", run.messages);
         }
     }
 }

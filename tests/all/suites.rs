@@ -6,7 +6,7 @@ use std::fs;
 use samepix::Image;
 use serde_json::Value;
 
-use crate::support::{Folder, assert_same};
+use crate::support::{Folder, SPHERES_IN_CLASSIC, assert_same};
 
 const TWO_CASES: &str = "[defaults]\nsize = \"40x30\"\n\n[[case]]\nname = \"gear-front\"\ninput = \"gear.obj\"\nview = \"front\"\n\n[[case]]\ninput = \"knot.obj\"\n";
 
@@ -48,8 +48,11 @@ fn init_update_and_test_are_all_that_it_takes() {
             && first.out.contains("FAILED obj/gear-front: its golden is missing")
             && !folder.path("goldens").exists()
     );
-    assert!(folder.run("test --update").quietly().ends_with("0 passed, 0 failed, 10 recorded\n"));
-    assert_eq!(folder.run("test").quietly(), "10 passed, 0 failed\n");
+    assert!(folder.run("test --update").out.ends_with("0 passed, 0 failed, 12 recorded\n"));
+    let last = folder.run("test");
+    assert_eq!((last.status, last.out.as_str()), (0, "12 passed, 0 failed\n"));
+    // It says what the goldens cannot protect, once for the two pictures of that model.
+    assert!(last.messages.contains(SPHERES_IN_CLASSIC) && last.messages.lines().count() == 1);
     folder.run("render gear.obj --size 320x240 --view iso -o a.png").quietly();
     assert_eq!(
         fs::read(folder.path("a.png")).unwrap(),

@@ -370,8 +370,14 @@ fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
     };
     desktop.shows_under_overlay(camera, 800);
 
-    // A colour picker has textures of its own, which must leave the letters alone.
+    // The panel's button; studio; classic; and the heading Look, which folds it away.
     desktop.clicks(760, 587);
+    desktop.clicks(640, 43);
+    desktop.shows_under_overlay(&format!("{camera} --look studio"), 472);
+    desktop.clicks(586, 43);
+    desktop.clicks(520, 18);
+
+    // A colour picker has textures of its own, which must leave the letters alone.
     let headings = || {
         Image::from_fn(70, 180, {
             let all = desktop.pixels();
@@ -379,22 +385,22 @@ fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
         })
     };
     let before = headings();
-    desktop.clicks(580, 246);
-    assert!(desktop.pixels().pixel(545, 300)[2] > 200, "it is open, and blue at its top right");
-    desktop.clicks(760, 222);
+    desktop.clicks(580, 281);
+    assert!(desktop.pixels().pixel(545, 335)[2] > 200, "it is open, and blue at its top right");
+    desktop.clicks(760, 257);
     assert_same(&before, &headings(), "the panel's letters");
     desktop.clicks(760, 587);
 
     // The panel's button; edges; solid; the heading Section; x; and the slider.
     desktop.clicks(760, 587);
-    desktop.clicks(700, 43);
-    desktop.shows_under_overlay(&format!("{camera} --mode edges"), 476);
-    desktop.clicks(580, 43);
-    desktop.clicks(520, 446);
-    desktop.clicks(606, 471);
+    desktop.clicks(700, 78);
+    desktop.shows_under_overlay(&format!("{camera} --mode edges"), 472);
+    desktop.clicks(580, 78);
+    desktop.clicks(520, 481);
+    desktop.clicks(606, 506);
     let cut = format!("{camera} --section x");
-    desktop.shows_under_overlay(&cut, 476);
-    desktop.clicks(660, 495);
+    desktop.shows_under_overlay(&cut, 472);
+    desktop.clicks(660, 530);
     desktop.xdotool("key p ctrl+c");
     let section = desktop
         .prints("samepix render ")

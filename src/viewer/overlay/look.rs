@@ -22,7 +22,7 @@ pub(super) fn look(ui: &mut Ui, State { session, .. }: &mut State) {
         };
     }
     choice(ui, "Materials", &mut view.materials, now.materials.unwrap_or(Materials::Phong));
-    row(ui, "Surroundings", |ui| {
+    row(ui, "Environment", |ui| {
         let offered = [("none", Environment::None), ("studio", Environment::Studio)];
         for (name, environment) in offered.into_iter().chain(given.map(|it| ("file", it))) {
             if ui.selectable_label(*now.environment_or_none() == environment, name).clicked() {

@@ -12,7 +12,7 @@ use crate::viewer::session::{Change, Session};
 use crate::viewer::state::State;
 use crate::{Axis, Cull, Gamma, Material, Mode, Shade, Shading, Show, Specular, View};
 
-pub(super) const WIDTH: f32 = 324.0;
+pub(super) const WIDTH: f32 = 328.0;
 const MARGIN: i8 = 8;
 
 /// A heading, whether it starts open, and what is under it.

@@ -14,7 +14,7 @@ use crate::Color;
 use crate::setting::{Choice, tidy};
 
 /// Of a row's name.
-const NAME_WIDTH: f32 = 72.0;
+const NAME_WIDTH: f32 = 76.0;
 
 pub(super) fn set_style(style: &mut Style, theme: Theme) {
     let visuals = &mut style.visuals;
