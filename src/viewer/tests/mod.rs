@@ -186,7 +186,9 @@ fn the_panel_switches_looks_and_the_files_cameras_and_the_inspector_follows() {
     let classic = user.sees();
     assert!(user.state.notice.as_ref().unwrap().text.contains("leaves out its normal maps"));
     user.presses("P");
-    user.clicks(&["studio", "default", "[0] all"]);
+    // An environment is called `studio` too.
+    user.clicks_beside("classic", 60.0);
+    user.clicks(&["default", "[0] all"]);
     assert_eq!(["look", "camera"].map(|it| user.flag(it)), ["studio", "all"]);
     assert!(user.sees() != classic);
     // The frosted ball has no diffuse lobe, so that term is the floor seen through it.
