@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::process::Command;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex};
 
 use samepix::glam::{DMat4, DVec3};
 use samepix::*;
@@ -14,6 +14,10 @@ use crate::support::{Run, assert_same, project, samepix, scene_of, view};
 /// `SAMEPIX_SEEDS` asks for a longer search.
 fn seeds() -> u64 {
     std::env::var("SAMEPIX_SEEDS").map_or(200, |it| it.parse().unwrap())
+}
+
+fn is_long_search() -> bool {
+    std::env::var_os("SAMEPIX_SEEDS").is_some()
 }
 
 /// Each case's name, its frame and the scalar rasterizer's picture of it.
@@ -36,8 +40,7 @@ fn passes_the_goldens(flags: &str, prepare: impl FnOnce(&mut Command)) {
 
 /// Every `step`th case from `first` on, or all of them in a longer search.
 fn draws_cases(renderer: &mut dyn Renderer, first: usize, step: usize) {
-    let (first, step) =
-        if std::env::var_os("SAMEPIX_SEEDS").is_some() { (0, 1) } else { (first, step) };
+    let (first, step) = if is_long_search() { (0, 1) } else { (first, step) };
     for (name, frame, expected) in CASES.iter().skip(first).step_by(step) {
         assert_same(
             expected,
@@ -91,9 +94,18 @@ fn gpu_draws_the_same_bytes(adapter: &Adapter) {
 
 on_each_driver!(soft_arithmetic_draws_the_same_bytes);
 fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
+    // A longer search compiles the shaders with every feature, which takes a driver many gigabytes.
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = is_long_search().then(|| TURN.lock());
     let mut soft = GpuRenderer::with_arithmetic(adapter, Arithmetic::Soft).unwrap();
     // It is slow, and differs from fenced only in three operations, which have a test of their own.
-    draws_cases(&mut soft, 0, 4);
+    // So one glass ball stands for the physical scenes, which every fifth seed never is.
+    let mut glass = Physical::new(0.3, 0.4);
+    (glass.transmission, glass.thickness) = (0.7, 0.5);
+    let ball = scene_of(&shapes::sphere(1.0, 12), &Material::physical([0.9, 0.6, 0.3], glass));
+    let frame = Frame::new(&ball, &view("--look studio --size 40x30")).unwrap();
+    assert_same(&CpuRenderer::new().render(&frame).unwrap(), &soft.render(&frame).unwrap(), "ball");
+    draws_cases(&mut soft, 0, 5);
     // No flag asks for soft arithmetic, so these goldens are drawn from here.
     for (name, model, flags) in [
         ("knot-point-light", "knot", "--light point:3,4,5 --gamma none --aa 1"),

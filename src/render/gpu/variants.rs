@@ -74,10 +74,13 @@ impl Variant {
 
     /// The variant that serves this one's frames and as many others as a kernel with `tags` can.
     pub fn generalised(self, tags: u32) -> Self {
-        let heavy = tagged(tag::HEAVY);
-        let has_heavy = each(self.possible, heavy, |a, b| a & b) != [0; 4];
-        let possible = if has_heavy { [u32::MAX; 4] } else { heavy.map(|it| !it) };
-        Self { possible, ..Self::GENERAL }.only(tags)
+        let left_out = if self.is_heavy() { [0; 4] } else { tagged(tag::HEAVY) };
+        Self { possible: left_out.map(|it| !it), ..Self::GENERAL }.only(tags)
+    }
+
+    /// Whether it may have a feature that takes much code.
+    pub fn is_heavy(self) -> bool {
+        each(self.possible, tagged(tag::HEAVY), |a, b| a & b) != [0; 4]
     }
 
     pub fn may_have(self, word: Word, features: u32) -> bool {

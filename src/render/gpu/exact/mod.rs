@@ -143,21 +143,23 @@ impl GpuRenderer {
         own.chain(behind).collect()
     }
 
+    /// The pipelines that would serve `frame` best, and have not been compiled.
+    fn lacking(&self, frame: &Frame, plan: &Plan) -> Vec<PipelineKey> {
+        let keys = self.pipeline_keys(frame, plan).into_iter();
+        let keys = keys.map(|key| self.specialiser.choose(key, true));
+        keys.filter(|it| !self.pipelines.has(*it)).collect()
+    }
+
     /// Whether pipelines may be compiled for `frame` and its backdrop alone.
     fn may_specialise(&mut self, frame: &Frame, plan: &Plan) -> bool {
-        let mut lacking = self.pipeline_keys(frame, plan);
-        lacking.retain(|it| !self.pipelines.has(*it));
-        self.specialiser.allows(lacking)
+        self.specialiser.allows(self.lacking(frame, plan))
     }
 
     /// What must be done before `frame` can be drawn without a pause, if anything must. It may be
     /// done on another thread.
     #[cfg(feature = "viewer")]
     pub(crate) fn preparation(&self, frame: &Frame) -> Option<impl FnOnce() + Send + use<>> {
-        let keys = self.pipeline_keys(frame, &Plan::new(frame)).into_iter();
-        let keys = keys.map(|key| self.specialiser.choose(key, true));
-        let lacking: Vec<PipelineKey> = keys.filter(|it| !self.pipelines.has(*it)).collect();
-        let pipelines = self.pipelines.clone();
+        let (lacking, pipelines) = (self.lacking(frame, &Plan::new(frame)), self.pipelines.clone());
         (!lacking.is_empty())
             .then_some(move || lacking.into_iter().for_each(|it| drop(pipelines.get(it))))
     }

@@ -159,8 +159,9 @@ impl Pipelines {
 /// Decides whether a frame is worth pipelines of its own. A long run of unlike scenes would
 /// otherwise spend its time compiling.
 pub(crate) struct Specialiser {
-    /// Soft arithmetic is so long that a driver takes seconds over each pipeline.
-    is_worthwhile: bool,
+    /// Soft arithmetic is so long that a driver takes seconds over each pipeline, so scenes share
+    /// theirs. But the one with every heavy feature takes minutes, and gigabytes.
+    arithmetic: Arithmetic,
     /// How many more frames get theirs at once.
     allowance: u32,
     /// What the last frames lacked, and how many in a row did.
@@ -174,8 +175,7 @@ impl Specialiser {
     const PATIENCE: u32 = 3;
 
     pub fn new(arithmetic: Arithmetic) -> Self {
-        let is_worthwhile = arithmetic == Arithmetic::Fenced;
-        Self { is_worthwhile, allowance: Self::ALLOWANCE, lacked: Default::default() }
+        Self { arithmetic, allowance: Self::ALLOWANCE, lacked: Default::default() }
     }
 
     /// Whether the pipelines that a frame lacks are to be compiled for it.
@@ -188,6 +188,7 @@ impl Specialiser {
 
     /// The pipeline to use in place of `key`.
     pub fn choose(&self, key: PipelineKey, is_allowed: bool) -> PipelineKey {
-        if self.is_worthwhile && is_allowed { key } else { key.generalised() }
+        let is_worthwhile = self.arithmetic == Arithmetic::Fenced || key.variant.is_heavy();
+        if is_worthwhile && is_allowed { key } else { key.generalised() }
     }
 }
