@@ -94,7 +94,16 @@ def compilers_for(shader: Shader) -> list[Compiler]:
     # FXC takes several minutes over each kernel in soft arithmetic.
     if shader.family == "soft":
         return [amd, dxc, tint]
+    # The others see these features in the general kernels.
+    if shader.variant.startswith("layer"):
+        return [fxc]
     return [amd, fxc, dxc, tint]
+
+
+def is_slow(compiler: Compiler, shader: Shader) -> bool:
+    """Whether it takes a minute or many more, as shading with every feature at once does."""
+    is_whole = shader.entry.startswith("shade") and shader.variant == "general"
+    return is_whole and (compiler is fxc or (shader.family == "soft" and compiler is not tint))
 
 
 def faults_of(compiler: Compiler, shader: Shader) -> list[str]:
@@ -138,6 +147,10 @@ def main() -> int:
         *((compiler, it, []) for it in shaders if it.family != "planted" for compiler in compilers_for(it)),
     ]
     jobs = [job for job in jobs if all(part in f"{job[0].__name__} {job[1].name}" for part in sys.argv[2:])]
+    slow = [job for job in jobs if is_slow(job[0], job[1])]
+    if not sys.argv[2:]:
+        print(f"Leaving out {len(slow)} slow checks, which `tests/compilers/run shade general` runs", flush=True)
+        jobs = [job for job in jobs if job not in slow]
     # The slowest first, so that no core is left idle at the end.
     jobs.sort(key=lambda job: (job[0] is not fxc, "shade" not in job[1].name))
     with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -13,8 +13,8 @@ use super::source::{Atomics, Program, Source};
 use super::tests::dispatches_of;
 use super::variants::Variant;
 use super::{Arithmetic, check};
-use crate::render::features::{RICH, Word, bits_if};
-use crate::{Frame, Look, Mode, Scene, Shade, View};
+use crate::render::features::{RICH, Word, bits_if, tag};
+use crate::{Frame, Light, Look, Materials, Mode, Scene, Shade, View};
 
 /// One entry point with its constants, as files for each compiler, by their endings.
 fn translate(source: &Source, entry: &str, variant: Variant) -> Vec<(&'static str, Vec<u8>)> {
@@ -69,22 +69,22 @@ fn common_variants() -> Vec<(&'static str, PipelineKey)> {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("models").join(model);
         Frame::new(&Scene::load(path).unwrap(), &view).unwrap()
     };
+    let all_but = |part: u32| (0..13).filter(|it| *it != part).collect::<Vec<u32>>();
     let frames = [
         ("check", check::frame().unwrap()),
         ("gear", frame("gear.obj", View::new())),
         ("gearpixel", frame("gear.obj", View::new().shade(Shade::Pixel))),
         ("edges", frame("gear.obj", View::new().mode(Mode::Edges))),
         ("lantern", frame("lantern.obj", View::new())),
-        (
-            "gold",
-            frame(
-                "spheres.gltf",
-                View::new().look(Look::Studio).hide([0, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]),
-            ),
-        ),
+        ("gold", frame("spheres.gltf", View::new().look(Look::Studio).hide(all_but(1)))),
     ];
+    // FXC's time grows far faster than a kernel, so it gets the physical features one at a time.
+    let layers = [3, 4, 5, 6, 7, 9].map(|part| {
+        let view = View::new().materials(Materials::Physical).light(Light::point([3.0, 4.0, 5.0]));
+        ("layer", frame("spheres.gltf", view.hide(all_but(part))))
+    });
     let mut variants = Vec::new();
-    for (name, frame) in frames {
+    for (name, frame) in frames.into_iter().chain(layers) {
         for key in dispatches_of(&frame) {
             if variants.iter().all(|(_, it)| *it != key) {
                 variants.push((name, key));
@@ -110,6 +110,11 @@ fn every_kernel_translates_for_vulkan_direct3d_metal_and_the_web() {
                 (name, source.clone(), entry, Variant::GENERAL)
             }));
         }
+    }
+    for arithmetic in [Arithmetic::Fenced, Arithmetic::Soft] {
+        let (entry, variant) = (Kernel::ShadeOpaque.name(), Variant::EMPTY.generalised(tag::SHADE));
+        let source = Source::of(Program::Shade, arithmetic);
+        shaders.push((format!("{arithmetic}-narrow-{entry}-phong"), source, entry.into(), variant));
     }
     for (index, (scene, PipelineKey { kernel, variant })) in
         common_variants().into_iter().enumerate()
