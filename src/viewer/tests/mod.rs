@@ -160,8 +160,8 @@ fn the_panel_changes_nothing_by_being_open_and_all_that_it_changes_is_a_flag() {
         "Section",
         "Material",
     ]);
-    user.clicks_beside("Opacity", 140.0);
-    user.clicks_beside("Cone", 140.0);
+    user.clicks_beside("Opacity", 144.0);
+    user.clicks_beside("Cone", 144.0);
     user.clicks(&["z", "Other side"]);
     assert_eq!(
         ["shading", "hide", "opacity", "section"].map(|it| user.flag(it)),
