@@ -370,12 +370,13 @@ fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
     };
     desktop.shows_under_overlay(camera, 800);
 
-    // The panel's button; studio; classic; and the heading Look, which folds it away.
+    // The panel's button; studio; classic; the heading Look, which folds it away; and a blank.
     desktop.clicks(760, 587);
     desktop.clicks(640, 43);
     desktop.shows_under_overlay(&format!("{camera} --look studio"), 472);
     desktop.clicks(586, 43);
     desktop.clicks(520, 18);
+    desktop.clicks(760, 257);
 
     // A colour picker has textures of its own, which must leave the letters alone.
     let headings = || {
@@ -386,7 +387,7 @@ fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
     };
     let before = headings();
     desktop.clicks(580, 281);
-    assert!(desktop.pixels().pixel(545, 335)[2] > 200, "it is open, and blue at its top right");
+    assert!(desktop.pixels().pixel(545, 170)[2] > 200, "it is open, and blue at its top right");
     desktop.clicks(760, 257);
     assert_same(&before, &headings(), "the panel's letters");
     desktop.clicks(760, 587);
