@@ -112,7 +112,10 @@ fn shell(folder: &Folder, lines: &str) -> Run {
 #[test]
 fn every_example_in_the_help_and_the_manual_runs() {
     // A suite of all the models draws the spheres too.
-    let is_quiet = |run: &Run| run.messages.lines().all(|it| it.contains(SPHERES_IN_CLASSIC));
+    let is_quiet = |example: &str, run: &Run| {
+        let is_suite = example.contains("samepix test");
+        run.messages.lines().all(|it| is_suite && it.contains(SPHERES_IN_CLASSIC))
+    };
     let folder = Folder::with_models();
     std::fs::copy(project("models/scripts/walker.mdl"), folder.path("walker.mdl")).unwrap();
     for command in [
@@ -133,7 +136,7 @@ fn every_example_in_the_help_and_the_manual_runs() {
         for example in help.split_once("Examples:\n").unwrap().1.lines() {
             let run = shell(&folder, example);
             assert!(
-                run.status == i32::from(example.contains("native")) && is_quiet(&run),
+                run.status == i32::from(example.contains("native")) && is_quiet(example, &run),
                 "{example}: {}",
                 run.messages
             );
@@ -146,7 +149,7 @@ fn every_example_in_the_help_and_the_manual_runs() {
         let blocks = text.split("```sh\n").skip(1).filter_map(|it| it.split("```").next());
         for example in blocks.flat_map(str::lines).filter(|it| it.starts_with("samepix ")) {
             let run = shell(&clone, example);
-            assert!(run.status == 0 && is_quiet(&run), "{example}: {}", run.messages);
+            assert!(run.status == 0 && is_quiet(example, &run), "{example}: {}", run.messages);
         }
     }
 }

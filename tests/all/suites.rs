@@ -48,11 +48,15 @@ fn init_update_and_test_are_all_that_it_takes() {
             && first.out.contains("FAILED obj/gear-front: its golden is missing")
             && !folder.path("goldens").exists()
     );
-    assert!(folder.run("test --update").out.ends_with("0 passed, 0 failed, 12 recorded\n"));
-    let last = folder.run("test");
-    assert_eq!((last.status, last.out.as_str()), (0, "12 passed, 0 failed\n"));
-    // It says what the goldens cannot protect, once for the two pictures of that model.
-    assert!(last.messages.contains(SPHERES_IN_CLASSIC) && last.messages.lines().count() == 1);
+    // Each run says what the goldens cannot protect, once for the two pictures of that model.
+    let warns = |arguments: &str| {
+        let run = folder.run(arguments);
+        let is_only = run.messages.lines().count() == 1;
+        assert!(run.status == 0 && is_only && run.messages.contains(SPHERES_IN_CLASSIC), "{run:?}");
+        run.out
+    };
+    assert!(warns("test --update").ends_with("0 passed, 0 failed, 12 recorded\n"));
+    assert_eq!(warns("test"), "12 passed, 0 failed\n");
     folder.run("render gear.obj --size 320x240 --view iso -o a.png").quietly();
     assert_eq!(
         fs::read(folder.path("a.png")).unwrap(),
