@@ -94,7 +94,9 @@ fn shifted(point: Projected, x: i32, y: i32) -> Projected {
 
 fn widen(flags: u32, a: Projected, b: Projected) -> array<Projected, 4> {
     let is_point = has(flags, POINTS);
-    let half = to_integer(select(frame.half_line, frame.half_point, is_point));
+    let growth = frame.point_growth;
+    let half_point = min(max(a.depth * growth[0] + growth[1], growth[2]), frame.half_point);
+    let half = to_integer(select(frame.half_line, half_point, is_point));
     let along = select(0, half, is_point);
     let x = select(0, half, abs(b.x - a.x) < abs(b.y - a.y) && !is_point);
     let y = half - x;

@@ -30,6 +30,7 @@ struct Facet {
     areas: array<vec3f, 3>,
     side: f32,
     normal: Interpolant,
+    bulge: vec3f,
     uv_alpha: Interpolant,
     second_uv: Interpolant,
     tangent: Interpolant,
@@ -82,6 +83,13 @@ fn prepare(draw: DrawParams, material: MaterialParams, corners: array<Corner, 3>
     facet.areas = area_planes(draw.flags, eye);
     facet.side = select(1.0, -1.0, uses(material.flags, TWO_SIDED) & ((id & 1) == 1));
     facet.normal = interpolant(a.normal, b.normal, c.normal);
+    if uses(material.flags, SHADOWED) {
+        facet.bulge = vec3(
+            dot3(b.position - c.position, b.normal - c.normal),
+            dot3(c.position - a.position, c.normal - a.normal),
+            dot3(a.position - b.position, a.normal - b.normal),
+        );
+    }
     if uses(material.flags, TANGENTS) {
         facet.tangent = interpolant(unpack_tangent(a.tangent), unpack_tangent(b.tangent), unpack_tangent(c.tangent));
         facet.handedness = select(1.0, -1.0, (a.tangent < 0) != has(draw.flags, MIRRORED));
@@ -121,7 +129,7 @@ fn light_corners(draw: DrawParams, material: MaterialParams, eye: array<vec3f, 3
     for (var corner = 0; corner < select(3, 1, is_flat); corner++) {
         let position = select(own_eye[0], ((a + b) + c) * THIRD, is_flat);
         let normal = select(normal_to_eye(draw, own_normals[0]) * side, cross3(b - a, c - a) * scale, is_flat);
-        lit = array(lit[1], lit[2], illuminate(material, position, normalized(normal), material.specular));
+        lit = array(lit[1], lit[2], illuminate(material, position, normalized(normal), material.specular, unshadowed()));
         own_eye = array(own_eye[1], c, c);
         own_normals = array(own_normals[1], normals[2], normals[2]);
     }

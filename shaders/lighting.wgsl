@@ -55,7 +55,23 @@ struct Lit {
     specular: vec3f,
 }
 
-fn illuminate(material: MaterialParams, position: vec3f, normal: vec3f, specular_color: vec3f) -> Lit {
+struct Shadowing {
+    lights: vec4f,
+    ambient: f32,
+}
+
+fn unshadowed() -> Shadowing {
+    return Shadowing(vec4(1.0), 1.0);
+}
+
+fn in_shadow(flags: u32, shadowing: Shadowing, index: u32, strength: f32) -> f32 {
+    if uses(flags, SHADOWED) {
+        return select(strength, strength * shadowing.lights[index & 3u], index < 4u);
+    }
+    return strength;
+}
+
+fn illuminate(material: MaterialParams, position: vec3f, normal: vec3f, specular_color: vec3f, shadowing: Shadowing) -> Lit {
     var to_viewer = vec3(0.0, 0.0, 1.0);
     if uses(material.flags, SPECULAR) {
         to_viewer = towards_viewer(material.flags, position);
@@ -75,7 +91,8 @@ fn illuminate(material: MaterialParams, position: vec3f, normal: vec3f, specular
         if uses(flags, AMBIENT) {
             ambient += light.ambient * arrived.strength;
         }
-        diffuse += light.diffuse * (arrived.strength * max(n_dot_l, 0.0));
+        let strength = in_shadow(material.flags, shadowing, index, arrived.strength);
+        diffuse += light.diffuse * (strength * max(n_dot_l, 0.0));
         if uses(flags, SPECULAR) {
             var cosine: f32;
             if uses(material.flags, BLINN) {
@@ -85,9 +102,12 @@ fn illuminate(material: MaterialParams, position: vec3f, normal: vec3f, specular
             }
             if n_dot_l >= TINY && cosine > material.min_specular_cosine {
                 let highlight = power(cosine, material.shininess);
-                specular += light.specular * (arrived.strength * highlight);
+                specular += light.specular * (strength * highlight);
             }
         }
+    }
+    if uses(material.flags, OCCLUDED) {
+        ambient *= shadowing.ambient;
     }
     return Lit(ambient * material.ambient, diffuse * material.diffuse, specular * specular_color);
 }

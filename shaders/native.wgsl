@@ -105,8 +105,8 @@ fn classic_vertex(
     out.uvs = uvs;
     out.color = select(vec4(1.0), unpack(uses(material.flags, SRGB), color), uses(material.flags, COLORED));
     if uses(material.flags, GOURAUD) {
-        let front = lit_parts(material, illuminate(material, out.position, normalized(out.normal), material.specular), out.color.rgb);
-        let back = lit_parts(material, illuminate(material, out.position, normalized(-out.normal), material.specular), out.color.rgb);
+        let front = lit_parts(material, illuminate(material, out.position, normalized(out.normal), material.specular, unshadowed()), out.color.rgb);
+        let back = lit_parts(material, illuminate(material, out.position, normalized(-out.normal), material.specular, unshadowed()), out.color.rgb);
         out.color = vec4(front.body, out.color.a);
         out.gloss = front.gloss;
         out.back_color = back.body;

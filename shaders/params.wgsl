@@ -36,6 +36,25 @@ struct FrameParams {
     blur_unit: f32,
     to_environment: array<vec4f, 3>,
     irradiance: array<vec4f, 9>,
+    floor_rows: array<vec4f, 3>,
+    floor_box: vec4f,
+    floor_fades: vec3f,
+    floor_depth: f32,
+    floor_blurs: vec3f,
+    floor_reach: f32,
+    point_growth: vec3f,
+    shadow_views: u32,
+    prepass_size: vec2f,
+    prepass_centre: vec2f,
+    prepass_step: f32,
+    occlusion_radius: f32,
+    occlusion_limit: f32,
+    dome_radius: f32,
+    floor_side: f32,
+    prepass_texels: u32,
+    floor_texels: u32,
+    shadow_texels: u32,
+    shadow_view_texels: u32,
 }
 
 struct LightParams {
@@ -51,6 +70,22 @@ struct LightParams {
     cone_scale: f32,
     specular: vec3f,
     cone_offset: f32,
+}
+
+struct ShadowView {
+    rows: array<vec4f, 3>,
+    w_scale: f32,
+    w_offset: f32,
+    depth_scale: f32,
+    depth_offset: f32,
+    zoom: f32,
+    scale: f32,
+    depth_gain: f32,
+    fade: f32,
+    side: f32,
+    light: u32,
+    first_texel: u32,
+    darkness: f32,
 }
 
 struct DrawParams {
@@ -126,6 +161,14 @@ override LIGHTS: u32;
 // In Rust these are methods of `Lanes` and `V3`.
 fn saturated(x: f32) -> f32 {
     return min(max(x, 0.0), 1.0);
+}
+
+fn saturated3(v: vec3f) -> vec3f {
+    return min(max(v, vec3(0.0)), vec3(1.0));
+}
+
+fn fetch_three(texels: u32, index: i32) -> vec3u {
+    return vec3(fetch(texels, index), fetch(texels, index + 1), fetch(texels, index + 2));
 }
 
 fn largest(v: vec3f) -> f32 {

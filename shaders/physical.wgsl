@@ -177,7 +177,7 @@ fn seen_through(material: MaterialParams, surface: Surface, layers: Layers) -> v
     return backdrop_light(exit, blur) * layers.transmitted * material.backdrop_weight;
 }
 
-fn illuminate_physical(material: MaterialParams, surface: Surface, layers: Layers) -> Lit {
+fn illuminate_physical(material: MaterialParams, surface: Surface, layers: Layers, shadowing: Shadowing) -> Lit {
     let flags = material.flags;
     let finish = surface.finish;
     let albedo = albedo_at(0, layers.n_dot_v, finish.roughness);
@@ -205,9 +205,11 @@ fn illuminate_physical(material: MaterialParams, surface: Surface, layers: Layer
     for (var index = 0u; index < frame.light_count; index++) {
         let light = light_at(index);
         let arrived = arrival(light, flags & light.flags, surface.position);
+        let strength = in_shadow(flags, shadowing, index, arrived.strength);
         let leaving = scatter(material, surface, layers, arrived.to_light);
-        diffuse += (leaving[0] * light.diffuse) * arrived.strength;
-        specular += (leaving[1] * light.specular) * arrived.strength;
+        diffuse += (leaving[0] * light.diffuse) * strength;
+        specular += (leaving[1] * light.specular) * strength;
     }
-    return Lit(ambient * (finish.openness * material.terms[0]), diffuse * material.terms[1], specular * material.terms[2]);
+    let openness = min(finish.openness, shadowing.ambient);
+    return Lit(ambient * (openness * material.terms[0]), diffuse * material.terms[1], specular * material.terms[2]);
 }

@@ -1,18 +1,52 @@
 // Twin of src/render/stages/shade.rs: from a surface to its colour.
 
+fn shadowing_at(material: MaterialParams, surface: Surface) -> Shadowing {
+    var shadowing = unshadowed();
+    if uses(material.flags, SHADOWED) {
+        shadowing.lights = shadows_at(surface.footing);
+    }
+    if uses(material.flags, OCCLUDED) {
+        shadowing.ambient = openness_at(surface.footing.position, surface.footing.normal);
+    }
+    if uses(material.flags, EYE_DOME) {
+        shadowing.ambient = eye_dome(surface.footing.position);
+    }
+    return shadowing;
+}
+
+fn shares_left(material: MaterialParams, surface: Surface, given: Shadowing) -> array<vec3f, 2> {
+    var sums: array<array<vec3f, 2>, 2>;
+    var shadowing = given;
+    for (var turn = 0; turn < 2; turn++) {
+        let lit = illuminate(material, surface.position, surface.normal, surface.specular, shadowing);
+        sums = array(sums[1], array((lit.ambient + lit.diffuse) + BYTE_STEP, (lit.specular + material.emission) + BYTE_STEP));
+        shadowing = unshadowed();
+    }
+    return array(sums[0][0] * reciprocals(sums[1][0]), sums[0][1] * reciprocals(sums[1][1]));
+}
+
+fn reciprocals(v: vec3f) -> vec3f {
+    return vec3(reciprocal(v.x), reciprocal(v.y), reciprocal(v.z));
+}
+
 fn radiance(material: MaterialParams, surface: Surface) -> vec3f {
+    let shadowing = shadowing_at(material, surface);
     if uses(material.flags, UNLIT) {
-        return surface.tint * material.diffuse + surface.emission;
+        return (surface.tint * material.diffuse) * shadowing.ambient + surface.emission;
     } else if uses(material.flags, FLAT | GOURAUD) {
+        if uses(material.flags, SHADOWED | OCCLUDED) {
+            let shares = shares_left(material, surface, shadowing);
+            return surface.tint * shares[0] + surface.emission * shares[1];
+        }
         return surface.tint + surface.emission;
     } else if uses(material.flags, DEBUG_VIEW) {
         return surface.normal * material.diffuse + (surface.specular * surface.position.z + surface.emission);
     } else if uses(material.flags, PHYSICAL) {
         let layers = layers_at(material, surface);
-        let lit = illuminate_physical(material, surface, layers);
+        let lit = illuminate_physical(material, surface, layers, shadowing);
         return (lit.ambient + lit.diffuse) + (lit.specular + surface.emission * (1.0 - layers.coat_share));
     }
-    let lit = illuminate(material, surface.position, surface.normal, surface.specular);
+    let lit = illuminate(material, surface.position, surface.normal, surface.specular, shadowing);
     return (lit.ambient + lit.diffuse) * surface.tint + (lit.specular + surface.emission);
 }
 

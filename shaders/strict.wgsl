@@ -55,6 +55,16 @@ fn cosine_of_turns(x: f32) -> f32 {
     return quartic(nearest * nearest, COSINE_TERMS);
 }
 
+fn arc_cosine(x: f32) -> f32 {
+    let acute = root(1.0 - abs(x)) * quartic(abs(x), ARC_COSINE_TERMS);
+    return select(acute, PI - acute, x < -TINY);
+}
+
+fn bell(x: vec3f) -> vec3f {
+    let inside = max(1.0 - x * x, vec3(0.0));
+    return inside * inside;
+}
+
 fn dot3(a: vec3f, b: vec3f) -> f32 {
     return (a.x * b.x + a.y * b.y) + a.z * b.z;
 }

@@ -3,11 +3,18 @@
 struct Surface {
     position: vec3f,
     normal: vec3f,
+    footing: Footing,
     tint: vec3f,
     alpha: f32,
     specular: vec3f,
     emission: vec3f,
     finish: Finish,
+}
+
+struct Footing {
+    position: vec3f,
+    normal: vec3f,
+    lift: f32,
 }
 
 struct Point {
@@ -30,7 +37,25 @@ fn point_at(draw: DrawParams, facet: Facet, ray: vec2f, hit: Hit) -> Point {
 
 fn plain_surface(material: MaterialParams, point: Point) -> Surface {
     let normal = point.normal * (inverse_length(point.normal) * point.side);
-    return Surface(point.position, normal, vec3(1.0), 1.0, material.specular, material.emission, plain_finish(material));
+    return Surface(point.position, normal, Footing(point.position, normal, 0.0), vec3(1.0), 1.0, material.specular, material.emission, plain_finish(material));
+}
+
+fn on_plane(facet: Facet, ray: vec2f) -> vec3f {
+    let sum = facet.z.y * area_at(facet.areas[0], ray) + facet.z.z * area_at(facet.areas[1], ray);
+    let change = sum * reciprocal(max(area_at(facet.areas[2], ray), TINY_SQUARED));
+    let least = min(min(facet.z.y, facet.z.z), 0.0);
+    let most = max(max(facet.z.y, facet.z.z), 0.0);
+    let z = facet.z.x + min(max(change, least), most);
+    return vec3(ray * w_of(z), z);
+}
+
+fn lift(draw: DrawParams, facet: Facet, hit: Hit, normal: vec3f) -> f32 {
+    let second = hit.weights[0];
+    let third = hit.weights[1];
+    let first = 1.0 - (second + third);
+    let height = dot3(facet.bulge, vec3(second * third, third * first, first * second));
+    let outwards = matrix_times(draw.model_view, value_at(facet.normal, hit.weights));
+    return max(height * dot3(outwards, normal), 0.0);
 }
 
 fn weight_step(hit: Hit, change: vec3f, footprint: f32) -> vec2f {
@@ -72,6 +97,12 @@ fn surface_at(draw: DrawParams, material: MaterialParams, facet: Facet, ray: vec
     let tint = tint_at(material, facet, hit);
     surface.tint = tint.rgb;
     surface.alpha = tint.a;
+    if uses(material.flags, SHADOWED | OCCLUDED) {
+        surface.footing.position = on_plane(facet, ray);
+    }
+    if uses(material.flags, SHADOWED) {
+        surface.footing.lift = lift(draw, facet, hit, surface.normal);
+    }
     if uses(material.flags, FLAT | GOURAUD) {
         surface.emission = value_at(facet.gloss, hit.weights);
     }

@@ -10,6 +10,8 @@ pub(crate) const MAX_PICTURE_SIDE: u32 = 16_384;
 pub(crate) const MAX_DECODED_BYTES: u64 = 1 << 30;
 /// Lights in one frame.
 pub(crate) const MAX_LIGHTS: usize = 16;
+/// Lights that cast shadows. A shader holds what is left of each in one vector.
+pub(crate) const MAX_SHADOWS: usize = 4;
 /// Triangles, lines and points in one frame, counting every instance. Ids have 30 bits.
 pub(crate) const MAX_PRIMITIVES: u64 = 1_000_000_000;
 /// Placed meshes in a scene, counting every instance.

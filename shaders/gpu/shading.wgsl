@@ -13,6 +13,14 @@ fn primitive_at(rank: u32) -> u32 {
     return (u32(NO_ID) - rank) >> 1u;
 }
 
+// The bytes of a pixel, from the sum of its samples.
+fn finished(pixel: vec2i, sum: vec4f) -> u32 {
+    if uses(frame.flags, FLOOR) {
+        return resolve(add_background(darkness_at(pixel), sum));
+    }
+    return resolve(sum);
+}
+
 // The queue for the opaque samples of a run.
 fn kind_of_run(first_index: u32) -> u32 {
     var queue = NO_QUEUE;
@@ -56,10 +64,13 @@ fn classify(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
             var sum = vec4(0.0);
             for (var sample = 0u; sample < 1u << sample_bits(); sample++) {
                 var transmittance = 1.0;
-                add_behind(&sum, &transmittance, frame.background);
+                add_behind(&sum, &transmittance, empty_color());
             }
-            let background = resolve(sum);
+            var background = resolve(sum);
             for (var offset = 0u; offset < RUN; offset++) {
+                if uses(frame.flags, FLOOR) {
+                    background = finished(pixel + vec2(i32(offset), 0), sum);
+                }
                 pixels[index + offset] = background;
             }
         }
@@ -108,7 +119,7 @@ fn ranks_at(index: u32) -> vec4u {
 // Lights a pixel's samples primitive by primitive, and then adds them up in their own order.
 fn opaque_sum(pixel: vec2i) -> vec4f {
     var pending = ranks_at(index_in_tile(pixel));
-    var colors = array(frame.background, frame.background, frame.background, frame.background);
+    var colors = array(empty_color(), empty_color(), empty_color(), empty_color());
     var highest = max(max(pending.x, pending.y), max(pending.z, pending.w));
     while highest != 0u {
         let rank = select(highest, held_rank, (held_rank != 0u) & any(pending == vec4(held_rank)));
@@ -135,7 +146,7 @@ fn shade_opaque(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
     let task = task_at(this_step.queue, (number_of(group) << GROUP_BITS) + local);
     for (var offset = 0; task.exists & (offset < i32(RUN)); offset++) {
         let pixel = first_pixel_of(task) + vec2(offset, 0);
-        pixels[index_in_tile(pixel)] = resolve(opaque_sum(pixel));
+        pixels[index_in_tile(pixel)] = finished(pixel, opaque_sum(pixel));
     }
 }
 
@@ -161,7 +172,7 @@ fn layered_sum(pixel: vec2i) -> vec4f {
             } else {
                 layers[slot] = vec2(0u);
             }
-            var color = frame.background;
+            var color = empty_color();
             if rank != 0u && step_has(PER_PIXEL) && rank == ranks[layer] {
                 color = colors[layer];
             } else if rank != 0u {
@@ -183,7 +194,7 @@ fn shade_layers(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
     let task = task_at(this_step.queue, (number_of(group) << GROUP_BITS) + local);
     for (var offset = 0; task.exists & (offset < i32(RUN)); offset++) {
         let pixel = first_pixel_of(task) + vec2(offset, 0);
-        pixels[index_in_tile(pixel)] = resolve(layered_sum(pixel));
+        pixels[index_in_tile(pixel)] = finished(pixel, layered_sum(pixel));
     }
 }
 

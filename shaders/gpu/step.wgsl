@@ -25,6 +25,8 @@ struct Step {
     queue_length: u32,
     size_classes: u32,
     level: u32,
+    first_word: u32,
+    which_filter: u32,
     part: Part,
     material: MaterialParams,
     frame: FrameParams,

@@ -13,7 +13,7 @@ pub(super) struct Arguments {
     /// Models, or folders of them, to open in a window. Default: the built-in scene
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Show just what `render` would draw
+    /// Show just what `render` would draw, which is the classic look unless you name another
     #[arg(long)]
     no_ui: bool,
     /// Read the file again when it, a material or a texture is saved
@@ -55,6 +55,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         let mark = if *repeats > 1 { format!(".{repeats}") } else { String::new() };
         let (scene, name) = (load(file)?, format!("{}.samepix{mark}.png", stem(file)));
         scene.inputs_with(&view).refuse(Path::new(&name))?;
+        let view = if arguments.no_ui { view.clone() } else { scene.at_its_best(&view) };
         let frame = Frame::new(&scene, &view)?;
         warn_of_omissions(&frame, &*renderer);
         renderer.render(&frame)?.save(&name)?;

@@ -24,6 +24,7 @@ pub(super) fn run(Arguments { file, output, size }: Arguments) -> Result<Outcome
     Inputs::new(&scene.inputs).refuse(&output)?;
     // A script's lines may show only on its own background.
     let background = scene.view.background.unwrap_or(Background::Transparent);
-    let image = scene.render(&View::new().size([size; 2]).aa(4).background(background))?;
+    let view = View::new().size([size; 2]).aa(4).background(background);
+    let image = scene.render(&scene.at_its_best(&view))?;
     image.save_as(Format::Png, &output).map(|()| Outcome::Success)
 }

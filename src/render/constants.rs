@@ -164,4 +164,42 @@ shared! {
     HALF_WORD_STEP: f32 = 1.0 / 65_535.0;
     /// Where the table for a sheen starts, after that for GGX.
     SHEEN_ALBEDOS: i32 = (ALBEDO_STEPS + 1) * (ALBEDO_STEPS + 1);
+
+    /// A shadow's edge is blurred over this many texels to each side.
+    PENUMBRA: f32 = 3.0;
+    /// How many texels a thing must stand off a surface before it can shade that.
+    SHADOW_BIAS: f32 = 0.625;
+    /// And how many more towards the light, for each texel that it lies aside.
+    SHADOW_CONE: f32 = 2.5;
+
+    /// The table of what is nearest has z in these steps of an eye unit, above a byte of openness.
+    /// Where there is nothing, z is -2.
+    Z_STEP: f32 = two_to_the(-22);
+    Z_STEPS: f32 = 1.0 / Z_STEP;
+    /// Each texel looks for its horizon in so many directions, by so many steps in each.
+    HORIZONS: u32 = 6;
+    HORIZON_STEPS: u32 = 4;
+    HORIZON_TURN: f32 = 1.0 / HORIZONS as f32;
+    HORIZON_SHARE: f32 = 1.0 / HORIZON_STEPS as f32;
+    NINTH: f32 = 1.0 / 9.0;
+    /// acos(x) / √(1 - x) for x from 0 to 1 (Abramowitz and Stegun, 4.4.45), within 7e-5.
+    ARC_COSINE_TERMS: [f32; 5] = [1.570_728_8, -0.212_114_4, 0.074_261, -0.018_729_3, 0.0];
+    PI: f32 = std::f32::consts::PI;
+
+    /// Eye-dome lighting looks at a ring of so many texels, and lights it from where the key light is.
+    DOME_STEPS: u32 = 12;
+    DOME_TURN: f32 = 1.0 / DOME_STEPS as f32;
+    /// What the ring adds up to around a slope of 1.
+    DOME_HEIGHT: f32 = DOME_STEPS as f32 / 2.0;
+    KEY_DIRECTION: [f32; 3] = [-0.5, 0.64, 0.58];
+
+    /// The filters that a prepass may run over its table.
+    UNPROJECT: u32 = 0;
+    OCCLUDE: u32 = 1;
+    SMOOTH: u32 = 2;
+    SMOOTH_WIDELY: u32 = 3;
+    BLUR_ACROSS: u32 = 4;
+    BLUR_DOWN: u32 = 5;
+    /// How dark each of the floor's three blurs makes it, narrowest first.
+    FLOOR_STRENGTHS: [f32; 3] = [0.4, 0.3, 0.3];
 }

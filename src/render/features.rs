@@ -114,6 +114,14 @@ features! {
         NEUTRAL: HEAVY SHADE;
         /// It is drawn to be seen through glass, so its pixels hold light, and not bytes.
         BACKDROP: UNUSUAL HEAVY CLASSIFY SHADE;
+        /// It lies in the shadows of the frame's first lights.
+        SHADOWED: UNUSUAL HEAVY SHADE;
+        /// What is near it keeps some of the ambient light away.
+        OCCLUDED: UNUSUAL HEAVY SHADE;
+        /// It is unlit, and darkened where nearer things lie beside it in the picture.
+        EYE_DOME: UNUSUAL HEAVY SHADE;
+        /// Its frame has a contact shadow on the background.
+        FLOOR: HEAVY CLASSIFY SHADE;
         /// Back faces are lit with their normals reversed.
         TWO_SIDED: FREE;
         /// Highlights are by the half vector.

@@ -13,9 +13,9 @@ mod stages;
 #[cfg(feature = "gpu")]
 mod visibility;
 
-#[cfg(feature = "viewer")]
-pub(crate) use cpu::Probe;
 pub use cpu::{CpuRenderer, Simd};
+#[cfg(feature = "viewer")]
+pub(crate) use cpu::{Explanation, Probe};
 #[cfg(feature = "viewer")]
 pub(crate) use frame::DEFAULT_AMBIENT;
 pub use frame::Frame;

@@ -57,6 +57,7 @@ shader_struct! {
         depth_offset: f32,
         /// Half a line's width, in subpixels.
         half_line: f32,
+        /// Likewise of the widest point.
         half_point: f32,
         /// How far a line may lie beside the edge that it draws, in subpixels. Faces step back
         /// by their slope over this distance. Zero where a frame has no lines or points.
@@ -87,6 +88,41 @@ shader_struct! {
         /// The environment's light on a matte surface, as the colours that multiply x, y, z, xx,
         /// yy, zz, xy, yz and zx of its normal.
         irradiance: [[f32; 4]; 9],
+        /// The rows of the projective map from a place in the picture to the floor's texels.
+        floor_rows: [[f32; 4]; 3],
+        /// The least x and y of the floor's shadow in the picture, and the greatest.
+        floor_box: [f32; 4],
+        /// In the floor's own frame, for each of three blurs: how quickly a thing counts for less
+        /// as its depth falls below `floor_depth`, which is the floor's.
+        floor_fades: [f32; 3],
+        floor_depth: f32,
+        /// Likewise one over each blur's radius in texels, and the widest one rounded down.
+        floor_blurs: [f32; 3],
+        floor_reach: f32,
+        /// Half a point's width is its depth times the first of these plus the second, at least
+        /// the third, and at most `half_point`.
+        point_growth: [f32; 3],
+        /// The length of the table of shadow views.
+        shadow_views: u32,
+        /// The texels of the table that the filters read. In a picture's frame, that is the table
+        /// of what is nearest.
+        prepass_size: [f32; 2],
+        /// Where the eye's axis meets it, and a texel's width in eye units where w is 1.
+        prepass_centre: [f32; 2],
+        prepass_step: f32,
+        /// How far occlusion reaches: in eye units, and at most in texels.
+        occlusion_radius: f32,
+        occlusion_limit: f32,
+        /// How far eye-dome lighting looks, in eye units.
+        dome_radius: f32,
+        /// Texels along a side of the floor's table.
+        floor_side: f32,
+        /// The addresses of more tables.
+        prepass_texels: u32,
+        floor_texels: u32,
+        shadow_texels: u32,
+        shadow_view_texels: u32,
+        padding: [u32; 3],
         lights: [LightParams; LIGHT_SLOTS as usize],
     }
 }
@@ -110,6 +146,32 @@ shader_struct! {
         cone_scale: f32,
         specular: [f32; 3],
         cone_offset: f32,
+    }
+}
+
+shader_struct! {
+    /// How one shadow map sees the scene. A light's maps follow one another, finest first.
+    struct ShadowView {
+        /// With `zoom`, from eye units to the map's own: a rotation, and then a shift.
+        rows: [[f32; 4]; 3],
+        /// As in the `FrameParams` that draw it.
+        w_scale: f32,
+        w_offset: f32,
+        depth_scale: f32,
+        depth_offset: f32,
+        zoom: f32,
+        /// Texels for each unit where w is 1: across, and in depth.
+        scale: f32,
+        depth_gain: f32,
+        /// How much more it counts with each texel from its rim.
+        fade: f32,
+        side: f32,
+        /// The number of its light.
+        light: u32,
+        /// Where it starts in the table of shadow maps.
+        first_texel: u32,
+        /// The share of the light that its shadows keep away.
+        darkness: f32,
     }
 }
 

@@ -112,7 +112,7 @@ impl Light {
                 lamp([0.75, -0.15, 0.6], [0.16, 0.18, 0.22], 0.0),
                 lamp([-0.3, -0.9, 0.1], [0.07, 0.065, 0.06], 0.0),
             ],
-            Environment::Studio => vec![lamp(key, [0.4, 0.39, 0.37], 0.66)],
+            Environment::Studio => vec![lamp(key, [0.64, 0.63, 0.61], 0.75)],
             Environment::File(_) => Vec::new(),
         }
     }

@@ -4,6 +4,8 @@
 
 use std::path::PathBuf;
 
+#[cfg(feature = "cli")]
+use super::Scene;
 use super::{Shade, View};
 use crate::Result;
 use crate::error::bail;
@@ -14,7 +16,7 @@ choice! {
     pub enum Look {
         /// The Phong sum under three lights, and nothing more.
         Classic = "classic",
-        /// Physical materials in the built-in environment, with tone mapping.
+        /// Physical materials in the built-in environment, with shadows, occlusion and a floor.
         Studio = "studio",
     }
 }
@@ -40,10 +42,24 @@ choice! {
 }
 
 choice! {
-    /// Whether an effect is drawn. No effect of this kind can be turned on yet.
+    /// Whether an effect is drawn.
     pub enum Effect {
         /// It is not.
         Off = "off",
+        /// It is.
+        On = "on",
+    }
+}
+
+choice! {
+    /// What gets lines along its creases, borders and silhouettes.
+    pub enum Outline {
+        /// Nothing.
+        Off = "off",
+        /// Every mesh of triangles but a cut-out.
+        On = "on",
+        /// The untextured parts of a scene that is mostly machined.
+        Auto = "auto",
     }
 }
 
@@ -81,7 +97,25 @@ impl Setting for Environment {
     }
 }
 
+impl Scene {
+    /// `view` with the look for showing this to someone, unless it names one. A script is lit as
+    /// its author wrote it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn at_its_best(&self, view: &View) -> View {
+        View { look: view.look.or(self.script.is_none().then_some(Look::Studio)), ..view.clone() }
+    }
+}
+
 impl View {
+    /// This view in `look`, which gets back all that it decides but a file that the user named.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn turned_to(&self, look: Look) -> Self {
+        let environment = self.environment.clone().filter(|it| matches!(it, Environment::File(_)));
+        let view = Self { shade: None, materials: None, tone: None, environment, ..self.clone() };
+        let view = Self { shadows: None, occlusion: None, floor: None, outline: None, ..view };
+        Self { eye_dome: None, fill_gaps: None, ..view }.look(look)
+    }
+
     /// This view, with what it leaves unset taken from its look.
     pub(crate) fn with_look(&self) -> Self {
         let defaults = match self.look.unwrap_or(Look::Classic) {
@@ -90,7 +124,13 @@ impl View {
                 .shade(Shade::Pixel)
                 .materials(Materials::Physical)
                 .environment(Environment::Studio)
-                .tone(Tone::Neutral),
+                .tone(Tone::Neutral)
+                .shadows(Effect::On)
+                .occlusion(Effect::On)
+                .floor(Effect::On)
+                .outline(Outline::Auto)
+                .eye_dome(Effect::On)
+                .fill_gaps(Effect::On),
         };
         self.or(&defaults)
     }

@@ -10,6 +10,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Affine2, DMat4, DVec3, Vec3};
 
 use super::builder::stored_uv;
+use super::creases::Creases;
+use super::machined::Measures;
 use super::tangents::{Chart, Tangent};
 use super::{Bounds, topology};
 use crate::once::get_or_make;
@@ -106,6 +108,9 @@ pub(crate) struct MeshData {
     is_solid: OnceLock<bool>,
     edges: OnceLock<Mesh>,
     points: OnceLock<Mesh>,
+    pub(super) creases: OnceLock<Creases>,
+    pub(super) measures: OnceLock<Measures>,
+    pub(super) spacing: OnceLock<Option<f64>>,
     pub(super) with_tangents: Mutex<Vec<(Chart, Mesh)>>,
 }
 
@@ -131,6 +136,9 @@ impl MeshData {
             is_solid: OnceLock::new(),
             edges: OnceLock::new(),
             points: OnceLock::new(),
+            creases: OnceLock::new(),
+            measures: OnceLock::new(),
+            spacing: OnceLock::new(),
             with_tangents: Mutex::default(),
         }
     }
@@ -169,7 +177,7 @@ impl MeshData {
         })
     }
 
-    fn with_indices(&self, topology: Topology, indices: Vec<u32>) -> Mesh {
+    pub(super) fn with_indices(&self, topology: Topology, indices: Vec<u32>) -> Mesh {
         let mesh = Self::new(topology, self.vertices.clone(), indices, self.has, self.placement);
         Self { second_uvs: self.second_uvs.clone(), ..mesh }.into()
     }

@@ -5,6 +5,7 @@ mod bounds;
 mod builder;
 pub(crate) mod builtin;
 mod camera;
+pub(crate) mod creases;
 pub mod curves;
 pub(crate) mod edition;
 pub(crate) mod fixtures;
@@ -12,6 +13,7 @@ pub(crate) mod grid;
 pub(crate) mod ifs;
 mod light;
 mod look;
+mod machined;
 mod material;
 mod mesh;
 #[cfg(test)]
@@ -21,6 +23,7 @@ mod normals;
 mod physical;
 mod section;
 pub mod shapes;
+mod spacing;
 mod stack;
 mod summary;
 mod tangents;
@@ -48,7 +51,7 @@ use edition::{Contents, Edition, Editions};
 use fixtures::Fixtures;
 pub use ifs::{Ifs, hausdorff_distance};
 pub use light::{Light, LightKind};
-pub use look::{Effect, Environment, Look, Materials, Tone};
+pub use look::{Effect, Environment, Look, Materials, Outline, Tone};
 pub use material::{Alpha, Material};
 pub use mesh::Mesh;
 pub(crate) use mesh::{MeshData, Placement, Topology, Vertex};
@@ -116,6 +119,17 @@ impl Object {
     /// Whether it is scaled to a single point.
     pub fn is_collapsed(&self) -> bool {
         DMat3::from_mat4(self.transform) == DMat3::ZERO
+    }
+
+    /// How much larger the world has it than its mesh's stored positions do, on average.
+    pub fn scale(&self) -> f64 {
+        let matrix = DMat3::from_mat4(self.stored_to_world());
+        (matrix.x_axis.length() + matrix.y_axis.length() + matrix.z_axis.length()) / 3.0
+    }
+
+    /// A box around it in the world, unless it is empty.
+    pub fn bounds(&self) -> Option<Bounds> {
+        Some(self.mesh.0.stored_bounds?.transformed(&self.stored_to_world()))
     }
 
     /// From the mesh's stored positions to the world.

@@ -59,6 +59,11 @@ pub(crate) trait Motion: Any + Debug + Send + Sync {
     /// Points around everywhere that the animation goes. See [`outermost_points`].
     fn reach(&self, view: &View) -> Result<Arc<[DVec3]>>;
 
+    /// Whether joints bend its meshes, as a character's do.
+    fn has_skins(&self) -> bool {
+        false
+    }
+
     fn summaries(&self) -> Vec<AnimationSummary>;
 
     /// Its knobs at the moment of `view`.

@@ -111,7 +111,7 @@ impl Buckets {
     }
 }
 
-fn next_corner(corner: usize) -> usize {
+pub(super) fn next_corner(corner: usize) -> usize {
     if corner % 3 == 2 { corner - 2 } else { corner + 1 }
 }
 

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Effect, Environment, Light, Look, Materials, Section, Tone};
+use super::{Effect, Environment, Light, Look, Materials, Outline, Section, Tone};
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE};
 use crate::setting::{Setting, choice};
@@ -277,7 +277,7 @@ macro_rules! settings {
 settings! {
     /// Width and height in pixels. Default: 1024x768.
     size: [u32; 2] = "size" "WxH";
-    /// A set of defaults: studio has physical materials, an environment and tone mapping. Default: classic.
+    /// A set of defaults: studio has physical materials, an environment, shadows and more. Default: classic.
     look: Look = "look" "classic|studio";
     /// Samples in each pixel. Default: 4.
     aa: u32 = "aa" "1|4";
@@ -313,14 +313,18 @@ settings! {
     exposure: f64 = "exposure" "STOPS";
     /// Clamp bright light, or roll it off by Khronos PBR Neutral. Default: none; in studio, neutral.
     tone: Tone = "tone" "none|neutral";
-    /// Shadows, which are not drawn.
-    shadows: Effect = "shadows" "off";
-    /// Ambient occlusion from the geometry, which is not drawn.
-    occlusion: Effect = "occlusion" "off";
-    /// A floor, which is not drawn.
-    floor: Effect = "floor" "off";
-    /// Outlines, which are not drawn.
-    outline: Effect = "outline" "off";
+    /// Soft shadows from the key light, or from the first four of your lights or the file's. Default: off; in studio, on.
+    shadows: Effect = "shadows" "on|off";
+    /// Less ambient light in creases and corners. Default: off; in studio, on.
+    occlusion: Effect = "occlusion" "on|off";
+    /// A soft contact shadow under the scene. Default: off; in studio, on.
+    floor: Effect = "floor" "on|off";
+    /// Lines along creases, borders and silhouettes; auto draws them on machined parts. Default: off; in studio, auto.
+    outline: Outline = "outline" "on|off|auto";
+    /// Shades points that have no normals by their depths. Default: off; in studio, on.
+    eye_dome: Effect = "eye-dome" "on|off";
+    /// Sizes a cloud's points to close its gaps, unless --point-size is given. Default: off; in studio, on.
+    fill_gaps: Effect = "fill-gaps" "on|off";
     /// The ambient light of the scene.
     ambient: Color = "ambient" "R,G,B";
     /// The ambient colour of every material.

@@ -85,6 +85,7 @@ pub(super) const BINDINGS: &[Group] = {
         ]),
         ("Look", &[
             (keys!["A" => Do(Ambient), "D" => Do(Diffuse), "S" => Do(Specular)], "Ambient, diffuse, specular"),
+            (keys!["L" => Do(NextLook)], "Studio or classic"),
             (keys!["E" => Do(Edges)], "Edges"),
             (keys!["C" => Do(NextCull)], "Next culling mode"),
             (keys!["N" => Do(NextShow)], "Normals, depth, back faces"),

@@ -10,7 +10,11 @@ use super::watch::Watch;
 use crate::load::{Progress, models_in};
 use crate::{Error, Result, Scene};
 
+pub(super) type Warmer = Arc<dyn Fn(&Scene) + Send + Sync>;
+
 pub(super) struct Files {
+    /// Is given each scene on the thread that loaded it.
+    pub warmer: Warmer,
     /// Those that were named. If that is only one, its folder stands in for them.
     named: Vec<PathBuf>,
     pub wanted: Option<PathBuf>,
@@ -32,9 +36,17 @@ pub(super) struct Loading {
 }
 
 impl Files {
-    pub fn new(watches: bool, wake: Wake) -> Result<Self> {
+    pub fn new(watches: bool, warmer: Warmer, wake: Wake) -> Result<Self> {
         let watch = watches.then(|| Watch::new(wake.clone())).transpose()?;
-        Ok(Self { named: Vec::new(), wanted: None, place: None, loading: None, watch, wake })
+        Ok(Self {
+            warmer,
+            named: Vec::new(),
+            wanted: None,
+            place: None,
+            loading: None,
+            watch,
+            wake,
+        })
     }
 
     pub fn open(&mut self, files: Vec<PathBuf>) {
@@ -76,8 +88,9 @@ impl Files {
         self.watch.iter_mut().for_each(|watch| watch.add(&path));
         let (progress, (sender, outcome)) = (Arc::new(Progress::default()), mpsc::channel());
         let (file, shared, wake) = (path.clone(), progress.clone(), self.wake.clone());
+        let warmer = self.warmer.clone();
         std::thread::spawn(move || {
-            let scene = Scene::load_showing(&file, &shared).inspect(Scene::warm_up);
+            let scene = Scene::load_showing(&file, &shared).inspect(|it| warmer(it));
             drop(sender.send(scene));
             wake();
         });

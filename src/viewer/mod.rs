@@ -6,6 +6,7 @@
 
 mod bindings;
 mod command_line;
+mod draft;
 mod engines;
 mod files;
 mod overlay;

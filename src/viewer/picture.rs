@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use super::draft::Draft;
 use super::engines::{Engine, Engines};
 use crate::image::highlight;
 use crate::render::gpu::Sink;
@@ -28,6 +29,7 @@ pub(super) struct DrawRequest {
     pub split: f32,
     /// Whether the pixels must be in memory, even if an adapter draws them.
     pub keeps_pixels: bool,
+    pub draft: Option<Draft>,
 }
 
 impl DrawRequest {

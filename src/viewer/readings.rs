@@ -5,7 +5,7 @@ use std::fmt;
 use glam::DVec3;
 
 use crate::Scene;
-use crate::render::Probe;
+use crate::render::{Explanation, Probe};
 use crate::setting::tidy;
 
 /// Prints lengths to five digits of a scene's size, which is as far as a click can be trusted.
@@ -61,6 +61,7 @@ impl Inspection {
         pixel: [u32; 2],
         color: Option<[u8; 4]>,
         probe: Option<Probe>,
+        light: Explanation,
         scene: &Scene,
     ) -> Self {
         let text = |name: &'static str, value: String| Row { name, value, swatch: None };
@@ -73,6 +74,7 @@ impl Inspection {
         rows.extend(color.map(|[r, g, b, _]| swatch("colour", [r, g, b])));
         let Some(probe) = probe else {
             rows.push(text("part", "none".into()));
+            rows.extend(light.floor.map(|it| text("floor", format!("{} darker", percent(it)))));
             return Self(rows);
         };
         let label = scene.objects.get(probe.part as usize).map(|it| it.label()).unwrap_or_default();
@@ -91,16 +93,27 @@ impl Inspection {
             text("depth", digits.length(probe.depth)),
             text("normal", Digits(10.0).point(probe.normal)),
         ]);
+        if !light.shadows.is_empty() {
+            let shares: Vec<String> = light.shadows.iter().map(|it| percent(1.0 - it)).collect();
+            rows.push(text("shadow", shares.join(", ")));
+        }
+        rows.extend(light.openness.map(|it| text("occlusion", percent(1.0 - it))));
+        rows.extend(light.eye_dome.map(|it| text("eye dome", format!("times {it:.3}"))));
         let terms = ["ambient", "diffuse", "specular", "emission"]
             .into_iter()
-            .zip(probe.terms.into_iter().flatten());
+            .zip(light.terms.into_iter().flatten());
         let shown = terms.filter(|(name, (light, _))| *name != "emission" || *light != DVec3::ZERO);
         rows.extend(shown.map(|(name, (light, color))| Row {
             value: format!("{:.3}, {:.3}, {:.3}", light.x, light.y, light.z),
             ..swatch(name, color.to_bytes())
         }));
+        rows.extend(light.toned.map(|it| swatch("toned", it.to_bytes())));
         Self(rows)
     }
+}
+
+fn percent(share: f32) -> String {
+    format!("{:.0}%", share * 100.0)
 }
 
 impl fmt::Display for Inspection {

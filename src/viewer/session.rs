@@ -6,13 +6,16 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
+use super::draft::Draft;
+use super::files::Warmer;
 use crate::limits::MAX_PICTURE_SIDE;
 use crate::scene::Camera;
 use crate::scene::edition::find;
 use crate::scene::motion::Timing;
 use crate::setting::{Choice, Setting, tidy};
 use crate::{
-    Background, Cull, Environment, Frame, Mode, Preset, Result, Scene, Section, Show, Terms, View,
+    Background, Cull, Environment, Frame, Look, Mode, Preset, Result, Scene, Section, Show, Terms,
+    View,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,6 +23,7 @@ pub(super) enum Change {
     Ambient,
     Diffuse,
     Specular,
+    NextLook,
     Edges,
     Grid,
     NextCull,
@@ -47,6 +51,10 @@ pub(super) struct Session {
     pub view: View,
     pub settled: Settled,
     start_distance: f64,
+    /// Whether each scene gets the look that suits it, since the user has chosen none.
+    picks_look: bool,
+    /// Whether the camera has moved since this was last taken.
+    pub has_moved: bool,
     pub is_playing: bool,
     pub is_turning: bool,
 }
@@ -58,6 +66,8 @@ pub(super) struct Settled {
     chosen: Option<Arc<Scene>>,
     pub camera: Camera,
     pub frame: Frame,
+    /// A cheaper frame of the same view, once one has been wanted.
+    draft: Option<(Draft, Frame)>,
     /// Rises with each new frame.
     pub revision: u64,
 }
@@ -66,7 +76,12 @@ impl Settled {
     fn new(scene: &Scene, view: View, revision: u64) -> Result<Self> {
         let camera = Camera::new(scene, &view)?;
         let frame = Frame::new(scene, &camera.applied_to(&opaque(&view)))?;
-        Ok(Self { chosen: scene.chosen(&view)?, view, camera, frame, revision })
+        Ok(Self { chosen: scene.chosen(&view)?, view, camera, frame, draft: None, revision })
+    }
+
+    /// The draft that was last prepared if that is the one asked for, and else the exact frame.
+    pub fn frame_as(&self, draft: Option<Draft>) -> &Frame {
+        self.draft.as_ref().filter(|it| Some(it.0) == draft).map_or(&self.frame, |it| &it.1)
     }
 }
 
@@ -83,11 +98,13 @@ fn for_any_file(view: &View) -> View {
 
 impl Session {
     /// It starts with nothing to show.
-    pub fn new(start: View) -> Result<Self> {
+    pub fn new(start: View, picks_look: bool) -> Result<Self> {
         let (scene, view) = (Scene::new(), for_any_file(&start));
         let settled = Settled::new(&scene, view.clone(), 0)?;
         Ok(Self {
             scene,
+            picks_look: picks_look && start.look.is_none(),
+            has_moved: false,
             start,
             view,
             settled,
@@ -122,13 +139,38 @@ impl Session {
 
     /// Takes the first of `views` that suits `scene`, or changes nothing.
     fn replace<const N: usize>(&mut self, scene: Scene, views: [View; N]) -> Result<()> {
+        let dress = self.dresser();
+        let revision = self.settled.revision + 1;
         let mut tries =
-            views.into_iter().map(|view| Settled::new(&scene, view, self.settled.revision + 1));
+            views.iter().map(|view| Settled::new(&scene, dress(&scene, view), revision));
         let Some(first) = tries.next() else { return Ok(()) };
         self.settled = first.or_else(|error| tries.flatten().next().ok_or(error))?;
         (self.scene, self.view) = (scene, self.settled.view.clone());
         self.start_distance = self.settled.camera.distance();
         Ok(())
+    }
+
+    /// What gives a view the look that a scene is to open in.
+    fn dresser(&self) -> fn(&Scene, &View) -> View {
+        if self.picks_look {
+            |scene, view| scene.at_its_best(&View { look: None, ..view.clone() })
+        } else {
+            |_, view| view.clone()
+        }
+    }
+
+    /// What works out, on another thread, all that a scene's first frame would wait for.
+    pub fn warmer(&self) -> Warmer {
+        let (dress, view) = (self.dresser(), for_any_file(&self.view));
+        Arc::new(move |scene| {
+            scene.warm_up();
+            // A failure comes again when the scene is shown.
+            drop(Frame::new(scene, &dress(scene, &view)));
+        })
+    }
+
+    pub fn choose_look(&mut self, look: Look) {
+        (self.view, self.picks_look) = (self.view.turned_to(look), false);
     }
 
     pub fn is_settled(&self) -> bool {
@@ -142,6 +184,15 @@ impl Session {
                 .inspect_err(|_| {
                     (self.view, self.is_playing) = (self.settled.view.clone(), false)
                 })?;
+        }
+        Ok(())
+    }
+
+    pub fn prepare(&mut self, draft: Draft) -> Result<()> {
+        let settled = &mut self.settled;
+        if settled.draft.as_ref().is_none_or(|it| it.0 != draft) {
+            let view = draft.of(settled.camera.applied_to(&opaque(&settled.view)));
+            settled.draft = Some((draft, Frame::new(&self.scene, &view)?));
         }
         Ok(())
     }
@@ -227,7 +278,7 @@ impl Session {
         let is_in_range = (ZOOM_RANGE.recip()..ZOOM_RANGE)
             .contains(&(eye.distance(target) / self.start_distance));
         if is_in_range && view.validate().is_ok() {
-            self.view = view;
+            (self.view, self.has_moved) = (view, true);
         }
     }
 
@@ -269,6 +320,11 @@ impl Session {
             Change::Ambient => flip("Ambient", &mut terms.ambient),
             Change::Diffuse => flip("Diffuse", &mut terms.diffuse),
             Change::Specular => flip("Specular", &mut terms.specular),
+            Change::NextLook => {
+                let look = now.look.unwrap_or(Look::Classic).next();
+                self.choose_look(look);
+                format!("Look: {look}")
+            }
             Change::Grid => flip("Grid", view.grid.get_or_insert(false)),
             Change::Projection => {
                 flip("Parallel projection", view.ortho.insert(now.ortho == Some(true)))

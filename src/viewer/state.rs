@@ -8,6 +8,7 @@ use foldhash::HashSet;
 use glam::{DVec2, DVec3};
 
 use super::bindings::{Action, Tool, key_of};
+use super::draft::Pace;
 use super::engines::{Engine, Engines};
 use super::files::Files;
 use super::picture::{Comparison, DrawRequest, Picture};
@@ -49,6 +50,8 @@ pub(super) struct State {
     /// Whether `cpu` stands in, since `gpu` is wanted and is not yet ready.
     pub awaits_gpu: bool,
     pub picture: Picture,
+    /// `None` where every frame is to be exact.
+    pace: Option<Pace>,
     tools: HashSet<Tool>,
     pub ruler: Ruler,
     /// Where the pointer is on the picture, in pixels.
@@ -61,9 +64,11 @@ pub(super) struct State {
 
 impl State {
     pub fn new(options: Options, wake: Wake) -> Result<Self> {
+        let session = Session::new(options.view, options.has_overlay)?;
         let mut state = Self {
-            session: Session::new(options.view)?,
-            files: Files::new(options.watches, wake)?,
+            files: Files::new(options.watches, session.warmer(), wake)?,
+            session,
+            pace: options.has_overlay.then(Pace::default),
             file: None,
             has_shown_a_scene: options.files.is_empty(),
             load_error: None,
@@ -75,6 +80,7 @@ impl State {
                 other: Engine::Gpu,
                 split: 0.5,
                 keeps_pixels: false,
+                draft: None,
             },
             awaits_gpu: false,
             picture: Picture::default(),
@@ -172,15 +178,25 @@ impl State {
         Ok(true)
     }
 
-    /// When an animation or the turntable wants its next frame.
+    /// When an animation or the turntable wants its next frame, or a draft is to be replaced.
     pub fn next_frame(&self) -> Option<Instant> {
+        self.next_moment().or(self.pace.as_ref().and_then(Pace::end))
+    }
+
+    fn next_moment(&self) -> Option<Instant> {
         let is_moving = self.session.is_playing || self.session.is_turning;
         is_moving.then(|| self.advanced_at.map_or_else(Instant::now, |it| it + SHORTEST_FRAME))
     }
 
     pub fn advance(&mut self, now: Instant) {
         self.session.advance(self.advanced_at.map_or(0.0, |last| (now - last).as_secs_f64()));
-        self.advanced_at = self.next_frame().and(Some(now));
+        self.advanced_at = self.next_moment().and(Some(now));
+        let has_moved = std::mem::take(&mut self.session.has_moved);
+        if let Some(pace) = &mut self.pace {
+            // While an adapter is still drawing a draft, the time is that of the frame before.
+            let is_known = self.picture.timing.is_none() || pace.draft().is_none();
+            pace.update(now, has_moved, is_known.then_some(self.picture.time));
+        }
     }
 
     pub fn is_stale(&self) -> bool {
@@ -191,28 +207,31 @@ impl State {
     pub fn settle(&mut self) {
         let known = self.session.settled.frame.warnings().to_vec();
         self.session.settle().unwrap_or_else(|error| self.warn(error));
+        if let Some(draft) = self.request().draft {
+            self.session.prepare(draft).unwrap_or_else(|error| self.warn(error));
+        }
+        self.files.warmer = self.session.warmer();
         let new = self.session.settled.frame.warnings().iter().filter(|it| !known.contains(it));
         new.cloned().collect::<Vec<String>>().into_iter().for_each(|it| self.warn(it));
     }
 
     pub fn draw(&mut self, sink: Option<Sink>) -> Result<()> {
         self.settle();
-        let settled = &self.session.settled;
-        self.picture.draw(
-            (settled.revision, &settled.frame),
-            self.request(),
-            &mut self.engines,
-            sink,
-        )
+        let (settled, request) = (&self.session.settled, self.request());
+        let frame = (settled.revision, settled.frame_as(request.draft));
+        self.picture.draw(frame, request, &mut self.engines, sink)
     }
 
-    /// What is drawn for now. Nothing is compared with a stand-in.
-    fn request(&self) -> DrawRequest {
+    /// What is drawn for now. Nothing is compared with a stand-in, and no draft is examined.
+    pub fn request(&self) -> DrawRequest {
+        let is_examined = self.order.comparison != Comparison::Off || self.order.keeps_pixels;
+        let draft = self.pace.as_ref().and_then(Pace::draft).filter(|_| !is_examined);
+        let order = DrawRequest { draft, ..self.order };
         if !self.awaits_gpu {
-            return self.order;
+            return order;
         }
-        let engine = if self.order.engine == Engine::Gpu { Engine::Cpu } else { self.order.engine };
-        DrawRequest { engine, comparison: Comparison::Off, ..self.order }
+        let engine = if order.engine == Engine::Gpu { Engine::Cpu } else { order.engine };
+        DrawRequest { engine, comparison: Comparison::Off, ..order }
     }
 
     /// Carries on with `cpu`, which cannot fail.
@@ -330,7 +349,8 @@ impl State {
 
     pub fn inspect(&mut self, place: DVec2) -> Inspection {
         let (probe, pixel) = (self.probe(place), place.to_array().map(|it| it as u32));
-        Inspection::new(pixel, self.picture.pixel(pixel), probe, self.session.shown())
+        let light = self.engines.cpu.explain(&self.session.settled.frame, pixel, probe.as_ref());
+        Inspection::new(pixel, self.picture.pixel(pixel), probe, light, self.session.shown())
     }
 
     /// Multiplies the distance to what is at `place` by `factor`.

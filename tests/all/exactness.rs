@@ -78,6 +78,20 @@ fn most_random_scenes_show_something() {
 }
 
 #[test]
+fn each_effect_shows_in_several_random_scenes() {
+    let mut cpu = CpuRenderer::new();
+    for flag in ["shadows", "occlusion", "floor", "outline", "eye-dome", "fill-gaps"] {
+        let shows = |seed: &u64| {
+            let (scene, mut view) = random::scene(*seed);
+            view.set(flag, "off").unwrap();
+            cpu.render(&Frame::new(&scene, &view).unwrap()).unwrap() != CASES[*seed as usize].2
+        };
+        let count = (0..seeds().min(200)).filter(|it| it % 5 >= 2).filter(shows).take(8).count();
+        assert!(count == 8 || seeds() < 200, "{flag} shows in {count}");
+    }
+}
+
+#[test]
 fn every_instruction_set_draws_the_same_bytes_with_one_to_seven_threads() {
     for simd in Simd::available().into_iter().filter(|it| *it != Simd::Scalar) {
         for threads in 1..=7 {
@@ -99,7 +113,7 @@ fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
     let _turn = is_long_search().then(|| TURN.lock());
     let mut soft = GpuRenderer::with_arithmetic(adapter, Arithmetic::Soft).unwrap();
     // It is slow, and differs from fenced only in three operations, which have a test of their own.
-    // So one glass ball stands for the physical scenes, which every fifth seed never is.
+    // So one glass ball stands for the physical scenes and the effects, which every fifth seed never is.
     let mut glass = Physical::new(0.3, 0.4);
     (glass.transmission, glass.thickness) = (0.7, 0.5);
     let ball = scene_of(&shapes::sphere(1.0, 12), &Material::physical([0.9, 0.6, 0.3], glass));

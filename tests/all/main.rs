@@ -25,6 +25,7 @@ mod project;
 mod random;
 mod ray_caster;
 mod scripts;
+mod studio;
 mod suites;
 mod support;
 mod surfaces;

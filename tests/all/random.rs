@@ -189,6 +189,38 @@ impl Dice {
             .roll(self.pick(&[0.0, 0.0, 33.0]))
     }
 
+    /// A wavy sheet of points, with no normals.
+    fn cloud(&mut self) -> Mesh {
+        let wavy = |it: DVec3| it.with_y((it.x * 4.0).sin() * 0.3 + it.y * 0.01);
+        Mesh::points((0..self.pick(&[300, 2000])).map(|_| wavy(self.point()))).build().unwrap()
+    }
+
+    /// Mostly on, and mostly with something for shadows to fall on.
+    fn effects(&mut self, scene: &mut Scene, view: View) -> View {
+        if !self.one_in(3) {
+            let slab =
+                shapes::cuboid(self.pick(&[[3.0, 0.2, 3.0], [0.2, 3.0, 3.0], [3.0, 3.0, 0.2]]));
+            scene.add(
+                &slab,
+                &Material::new(self.color()),
+                DMat4::from_translation(self.point() * 0.4),
+            );
+        }
+        if self.one_in(3) {
+            scene.add(&self.cloud(), &self.material(), self.transform());
+        }
+        let mut on = || self.pick(&[Effect::On, Effect::On, Effect::On, Effect::Off]);
+        let view = view.shadows(on()).occlusion(on()).floor(on()).eye_dome(on()).fill_gaps(on());
+        let view = view.outline(self.pick(&[Outline::On, Outline::Auto, Outline::Off]));
+        let view = if self.one_in(2) { view.mode(Mode::Solid) } else { view };
+        // Only points with no given size are fitted.
+        let mut fitted = View::new();
+        for (name, value) in view.flags().into_iter().filter(|it| it.0 != "point-size") {
+            fitted.set(name, &value).unwrap();
+        }
+        if self.one_in(4) { view } else { fitted }
+    }
+
     fn material(&mut self) -> Material {
         let mut material = Material::new(self.color());
         material.ambient = self.color();
@@ -333,5 +365,7 @@ pub fn scene(seed: u64) -> (Scene, View) {
             scene.add(&mesh, &dice.material(), transform);
         }
     }
-    (scene, dice.view(seed % 100 == 7))
+    let view = dice.view(seed % 100 == 7);
+    let view = if seed % 5 >= 2 && !dice.one_in(4) { dice.effects(&mut scene, view) } else { view };
+    (scene, view)
 }

@@ -368,12 +368,15 @@ fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
     else {
         return;
     };
-    desktop.shows_under_overlay(camera, 800);
+    for (key, look) in [("x x", "studio"), ("l", "classic"), ("l", "studio")] {
+        desktop.xdotool(&format!("key {key}"));
+        desktop.shows_under_overlay(&format!("{camera} --look {look}"), 800);
+    }
 
-    // The panel's button; studio; classic; the heading Look, which folds it away; and a blank.
+    // The panel's button; shadows; classic; the heading Look, which folds it away; and a blank.
     desktop.clicks(760, 587);
-    desktop.clicks(640, 43);
-    desktop.shows_under_overlay(&format!("{camera} --look studio"), 472);
+    desktop.clicks(488, 65);
+    desktop.shows_under_overlay(&format!("{camera} --look studio --shadows off"), 472);
     desktop.clicks(586, 43);
     desktop.clicks(520, 18);
     desktop.clicks(760, 257);
@@ -466,7 +469,7 @@ fn the_window_outlives_its_adapter_and_any_size() {
     eventually(|| {
         desktop.xdotool(&format!("getwindowgeometry {window}")).ends_with("320x300").then_some(())
     });
-    desktop.shows_under_overlay("knot.obj --size 320x300 --target 0,0,0", 320);
+    desktop.shows_under_overlay("knot.obj --size 320x300 --target 0,0,0 --look studio", 320);
     desktop.xdotool("key b");
     desktop.has_in_title("samepix - gpu");
     desktop.quits_on("Escape");

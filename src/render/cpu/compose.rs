@@ -2,11 +2,14 @@
 
 use fearless_simd::prelude::*;
 
+use super::layer::TileContext;
 use super::raster::Job;
 use super::strip::{QUAD, QUADS, Strip};
-use super::wide::{Floats, Ints, LANES, SetBits};
+use super::wide::{COLUMNS, Floats, Ints, LANES, ROWS, SetBits};
 use crate::Frame;
 use crate::limits::MAX_LAYERS;
+use crate::render::features::{FLOOR, bits_if, uses};
+use crate::render::stages::floor::{add_background, darkness_at};
 use crate::render::stages::lanes::Rgba;
 use crate::render::stages::resolve::{add_behind, resolve};
 
@@ -50,11 +53,25 @@ fn sum_of<S: Simd>(
     sum
 }
 
+/// A bit for each quad in a tile's `row` that the floor's shadow may reach.
+pub(super) fn quads_over_floor(tile: &TileContext, row: usize) -> u32 {
+    if !uses(tile.frame.flags, FLOOR) {
+        return 0;
+    }
+    let [left, top, right, bottom] = tile.frame.floor_box;
+    let in_quads = |pixel: f32, axis: usize| (pixel - tile.corner[axis] as f32) / QUAD as f32;
+    let before = |quads: f32| ((1_u64 << quads.clamp(0.0, QUADS as f32) as u32) - 1) as u32;
+    let is_within = in_quads(top, 1) < (row + 1) as f32 && in_quads(bottom, 1) > row as f32;
+    bits_if(is_within, before(in_quads(right, 0).ceil()) & !before(in_quads(left, 0)))
+}
+
 /// `strips` are the opaque layer's and then the translucent ones'. `rows` may be shorter and
 /// fewer than a strip's, at the picture's edge.
 #[inline(always)]
 pub(super) fn write_pixels<S: Simd>(
     job: &Job,
+    tile: &TileContext,
+    row: usize,
     strips: &[Strip<S>],
     colors: &mut Colors<S>,
     rows: &mut [&mut [[u8; 4]]],
@@ -63,13 +80,27 @@ pub(super) fn write_pixels<S: Simd>(
     // Only the nearest translucent layer need be asked, since the others lie behind it.
     let translucent = strips.get(1).map_or(0, |it| it.drawn);
     let mut quads = [Ints::splat(simd, i32::from_le_bytes(job.background)); QUADS];
-    for quad in SetBits::<QUADS>((strips[0].drawn | translucent).into()) {
+    let drawn = strips[0].drawn | translucent;
+    for quad in SetBits::<QUADS>((drawn | quads_over_floor(tile, row)).into()) {
+        let mut darkness = Floats::splat(simd, 0.0);
+        if uses(frame.params.flags, FLOOR) {
+            let x = Ints::load_array(simd, COLUMNS) + (tile.corner[0] + (quad * QUAD) as i32);
+            let y = Ints::load_array(simd, ROWS) + (tile.corner[1] + (row * QUAD) as i32);
+            darkness = darkness_at(&frame.params, &frame.tables, [x, y]);
+            if drawn >> quad & 1 == 0 && !darkness.simd_gt(0.0).any_true() {
+                continue;
+            }
+        }
         let layers = if translucent >> quad & 1 == 1 { strips } else { &strips[..1] };
-        let sum = match (layers, frame.samples) {
+        let mut sum = match (layers, frame.samples) {
+            _ if drawn >> quad & 1 == 0 => strips[0].empty(),
             // One opaque surface is its own sum.
             ([opaque], [_]) => opaque.get(quad * LANES),
             _ => sum_of(frame, layers, quad, colors),
         };
+        if uses(frame.params.flags, FLOOR) {
+            sum = add_background(&frame.params, darkness, sum);
+        }
         quads[quad] = resolve(&frame.params, sum);
     }
     for (y, row) in rows.iter_mut().enumerate().take(QUAD) {

@@ -184,11 +184,25 @@ fn permute_facet<S: Simd>(
     to: &mut Facet<Floats<S>>,
 ) {
     let by = &Permutation::new(slots);
-    let Facet { z, areas, side, normal, uv_alpha, second_uv, tangent, handedness, color, gloss } =
-        palette;
+    let Facet {
+        z,
+        areas,
+        side,
+        normal,
+        bulge,
+        uv_alpha,
+        second_uv,
+        tangent,
+        handedness,
+        color,
+        gloss,
+    } = palette;
     (to.z, to.side, to.normal) = (permute_vector(by, z), by.of(*side), permute(by, normal));
     for (from, to) in areas.iter().zip(&mut to.areas) {
         *to = permute_vector(by, from);
+    }
+    if uses(material_flags, SHADOWED) {
+        to.bulge = permute_vector(by, bulge);
     }
     if uses(material_flags, TINTED) {
         (to.uv_alpha, to.color) = (permute(by, uv_alpha), permute(by, color));

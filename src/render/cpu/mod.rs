@@ -4,12 +4,15 @@ mod backdrop;
 mod cluster;
 mod compose;
 mod cull;
+#[cfg(feature = "viewer")]
+mod explanation;
 mod facets;
 mod fill;
 mod gather;
 mod layer;
 mod painter;
 mod palette;
+mod prepass;
 #[cfg(feature = "viewer")]
 mod probe;
 mod raster;
@@ -23,20 +26,25 @@ mod wide;
 #[cfg(test)]
 mod watertight_tests;
 
+use std::borrow::Cow;
+
 use fearless_simd::Level;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 #[cfg(feature = "viewer")]
 use super::cache::Cache;
+#[cfg(feature = "viewer")]
 use super::frame::Backdrop;
+use super::frame::CENTRE;
 #[cfg(feature = "gpu")]
 use super::visibility::Visibility;
 use crate::error::bail;
 use crate::setting::choice;
 use crate::{Error, Frame, Image, Renderer, Result};
-#[cfg(feature = "viewer")]
-pub(crate) use probe::Probe;
+use prepass::Prepasses;
 use scheduler::{Rasterize, Scheduler};
+#[cfg(feature = "viewer")]
+pub(crate) use {explanation::Explanation, probe::Probe};
 
 choice! {
     /// An instruction set for [`CpuRenderer`]. It changes the time and never the picture.
@@ -86,6 +94,19 @@ impl Rasterize for Scalar {
         scalar::draw(frame, image);
     }
 
+    fn find_depths(&mut self, frame: &Frame, words: &mut [u32]) {
+        let fragments = scalar::find_visible(frame, CENTRE).0;
+        words.iter_mut().zip(fragments).for_each(|(word, it)| *word = it.depth.to_bits());
+    }
+
+    fn filter(&mut self, filter: u32, frame: &Frame, source: &[u32], target: &mut [u32]) {
+        let width = frame.size[0] as usize;
+        for (index, word) in target.iter_mut().enumerate() {
+            let place = [(index % width) as f32, (index / width) as f32];
+            *word = prepass::filtered(filter, &frame.params, source, place).cast_unsigned();
+        }
+    }
+
     #[cfg(feature = "gpu")]
     fn find_visible(&mut self, frame: &Frame, output: &mut Visibility) {
         let width = frame.size[0] as usize;
@@ -113,6 +134,7 @@ pub struct CpuRenderer {
     /// Rayon's global pool serves unless a number of threads was asked for.
     pool: Option<ThreadPool>,
     canvas: Image,
+    prepasses: Prepasses,
     /// The inspector asks about one frame many times, and glass needs its backdrop each time.
     #[cfg(feature = "viewer")]
     probed: Cache<Backdrop, Frame>,
@@ -128,6 +150,7 @@ impl CpuRenderer {
             rasterizer,
             pool: None,
             canvas: Image::default(),
+            prepasses: Prepasses::default(),
             #[cfg(feature = "viewer")]
             probed: Cache::new(),
         }
@@ -157,13 +180,24 @@ impl CpuRenderer {
     pub(crate) fn probe(&mut self, frame: &Frame, pixel: [u32; 2]) -> Option<Probe> {
         let is_inside = pixel[0] < frame.size[0] && pixel[1] < frame.size[1];
         let candidates = is_inside.then(|| self.rasterizer.candidates(frame, pixel))?;
-        self.probed.forget_dropped();
-        let rasterizer = &mut *self.rasterizer;
-        let frame = match &frame.backdrop {
-            Some(it) => self.probed.get_or_insert_with(it, || with_backdrop(rasterizer, frame, it)),
-            None => frame,
-        };
         probe::probe(frame, pixel.map(|it| it as i32), candidates)
+    }
+
+    /// Why `pixel` has its colour, given what [`probe`](Self::probe) found there.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn explain(
+        &mut self,
+        frame: &Frame,
+        pixel: [u32; 2],
+        probe: Option<&Probe>,
+    ) -> Explanation {
+        self.probed.forget_dropped();
+        let mut ready = || with_tables(&mut *self.rasterizer, &mut self.prepasses, frame);
+        let frame = match &frame.backdrop {
+            Some(it) => Cow::Borrowed(self.probed.get_or_insert_with(it, || ready().into_owned())),
+            None => ready(),
+        };
+        explanation::explain(&frame, pixel.map(|it| it.min(i16::MAX as u32) as i32), probe)
     }
 
     /// The depths, and if asked the ids, of what is opaque, with nothing lit.
@@ -175,11 +209,8 @@ impl CpuRenderer {
     }
 
     #[cfg(all(test, feature = "gpu"))]
-    pub(crate) fn with_backdrop(&mut self, frame: &Frame) -> Frame {
-        frame
-            .backdrop
-            .as_ref()
-            .map_or(frame.clone(), |it| with_backdrop(&mut *self.rasterizer, frame, it))
+    pub(crate) fn with_tables(&mut self, frame: &Frame) -> Frame {
+        with_tables(&mut *self.rasterizer, &mut self.prepasses, frame).into_owned()
     }
 
     /// Draws into `image`, whose memory serves again if it has the right size.
@@ -188,10 +219,10 @@ impl CpuRenderer {
         if [image.width(), image.height()] != frame.size {
             *image = Image::blank(width, height);
         }
-        let rasterizer = &mut *self.rasterizer;
+        let (rasterizer, prepasses) = (&mut *self.rasterizer, &mut self.prepasses);
         let mut draw = || {
-            let ready = frame.backdrop.as_ref().map(|it| with_backdrop(rasterizer, frame, it));
-            rasterizer.draw(ready.as_ref().unwrap_or(frame), image);
+            let ready = with_tables(rasterizer, prepasses, frame);
+            rasterizer.draw(&ready, image);
         };
         match &self.pool {
             Some(pool) => pool.install(draw),
@@ -200,13 +231,26 @@ impl CpuRenderer {
     }
 }
 
-/// `frame` with its backdrop drawn into its tables.
-fn with_backdrop(rasterizer: &mut dyn Rasterize, frame: &Frame, backdrop: &Backdrop) -> Frame {
-    let (mut ready, [width, height]) = (frame.clone(), backdrop.frame.size);
-    let mut drawn = Image::blank(width, height);
-    rasterizer.draw(&backdrop.frame, &mut drawn);
-    (ready.tables.backdrop, ready.backdrop) = (backdrop::table(backdrop, &drawn), None);
-    ready
+/// `frame` with its prepasses and then its backdrop drawn into its tables.
+fn with_tables<'a>(
+    rasterizer: &mut dyn Rasterize,
+    prepasses: &mut Prepasses,
+    frame: &'a Frame,
+) -> Cow<'a, Frame> {
+    if frame.prepasses.is_empty() && frame.backdrop.is_none() {
+        *prepasses = Prepasses::default();
+        return Cow::Borrowed(frame);
+    }
+    let mut ready = frame.clone();
+    prepasses.draw(rasterizer, &mut ready);
+    if let Some(backdrop) = ready.backdrop.take() {
+        let mut behind = backdrop.frame.clone();
+        behind.tables = ready.tables.clone();
+        let mut drawn = Image::blank(behind.size[0], behind.size[1]);
+        rasterizer.draw(&behind, &mut drawn);
+        ready.tables.backdrop = backdrop::table(&backdrop, &drawn);
+    }
+    Cow::Owned(ready)
 }
 
 impl Default for CpuRenderer {

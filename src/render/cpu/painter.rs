@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::compose::{Colors, write_pixels};
+use super::compose::{Colors, quads_over_floor, write_pixels};
 use super::cull::VisibleCluster;
 use super::fill::Peel;
 use super::gather::Gatherer;
@@ -12,6 +12,8 @@ use super::shading::Shader;
 use super::strip::{QUAD, Strip};
 use super::wide::{Floats, prefetch, with_simd};
 use crate::limits::MAX_LAYERS;
+use crate::render::constants::FARTHEST;
+use crate::render::stages::floor::empty_color;
 use crate::render::stages::lanes::Rgba;
 
 /// One thread's buffers, kept from frame to frame.
@@ -78,6 +80,28 @@ impl<S: Simd> Painter<S> {
         count
     }
 
+    /// Writes the bits of the depths, for a frame that has one sample and whole quads across.
+    pub fn paint_depths(
+        &mut self,
+        job: &Job,
+        tile: &TileContext,
+        band: &[VisibleCluster],
+        rows: &mut [&mut [[u8; 4]]],
+    ) {
+        let layer = self.find_opaque(job, tile, band);
+        for (y, row) in rows.iter_mut().enumerate() {
+            if layer.touched[y / QUAD] == 0 {
+                row.fill(FARTHEST.to_ne_bytes());
+                continue;
+            }
+            for (x, part) in row.as_chunks_mut::<QUAD>().0.iter_mut().enumerate() {
+                *part = bytemuck::cast(
+                    layer.block([x, y / QUAD]).depth.as_chunks::<QUAD>().0[y % QUAD],
+                );
+            }
+        }
+    }
+
     pub fn paint(
         &mut self,
         job: &Job,
@@ -87,7 +111,9 @@ impl<S: Simd> Painter<S> {
     ) {
         let is_empty = self.find_opaque(job, tile, band).is_empty;
         let count = 1 + self.find_translucent(job, tile);
-        if is_empty && count == 1 {
+        let has_floor =
+            (0..rows.len()).step_by(QUAD).any(|y| quads_over_floor(tile, y / QUAD) != 0);
+        if is_empty && count == 1 && !has_floor {
             return rows.iter_mut().for_each(|row| row.fill(job.background));
         }
         let (simd, gatherer, shader) = (self.rasterizer.simd, &mut self.gatherer, &mut self.shader);
@@ -103,11 +129,11 @@ impl<S: Simd> Painter<S> {
             let mut unfetched = rows.iter();
             let mut fetch_row = || unfetched.next().into_iter().for_each(|it| prefetch(&**it));
             for (index, (layer, strip)) in self.layers.iter().zip(&mut *strips).enumerate() {
-                strip.elsewhere = if index == 0 { job.frame.params.background } else { [0.0; 4] };
+                strip.elsewhere = if index == 0 { empty_color(tile.frame) } else { [0.0; 4] };
                 gatherer.gather(job.frame, layer, row, strip);
                 shader.shade(job.frame, gatherer, strip, &mut fetch_row);
             }
-            with_simd!(simd, write_pixels(job, strips, &mut self.colors, rows));
+            with_simd!(simd, write_pixels(job, tile, row, strips, &mut self.colors, rows));
         }
     }
 }

@@ -1,19 +1,14 @@
-//! Finds what one pixel shows, and takes its colour apart, by the stages that drew it.
+//! Finds what one pixel shows, by the stages that drew it.
 
 use glam::{DVec3, Vec3};
 
-use super::scalar::{Fragment, corners_of, facet_of, rasterize_primitive, subpixels, surface_of};
+use super::scalar::{Fragment, corners_of, rasterize_primitive, subpixels, surface_of};
+use crate::Frame;
 use crate::render::constants::FARTHEST;
 use crate::render::features::*;
-use crate::render::frame::{CENTRE, Draw, Origin};
-use crate::render::stages::facet::{interpolant, light_corners, locate, value_at};
+use crate::render::frame::{CENTRE, Origin};
 use crate::render::stages::lanes::V3;
-use crate::render::stages::lighting::{Lit, illuminate};
-use crate::render::stages::physical::{illuminate_physical, layers_at};
-use crate::render::stages::surface::{Surface, surface_at};
-use crate::render::stages::texture::unpack;
 use crate::render::stages::transform::{ray_through, to_eye};
-use crate::{Color, Frame, Gamma};
 
 /// The nearest surface at a pixel's centre. Places are in the file's coordinates.
 #[derive(Clone, Debug)]
@@ -29,9 +24,7 @@ pub(crate) struct Probe {
     pub depth: f64,
     /// As lighting used it. Zero where the mesh has none.
     pub normal: DVec3,
-    /// The ambient, diffuse and specular terms and the emission, if the colour comes from light.
-    /// Each is an amount of light, which adds to the others, and the colour that it has alone.
-    pub terms: Option<[(DVec3, Color); 4]>,
+    pub(super) id: i32,
 }
 
 /// `candidates` are the numbers of all the frame's primitives that may cover `pixel`.
@@ -53,12 +46,6 @@ pub(super) fn probe(frame: &Frame, pixel: [i32; 2], candidates: Vec<u32>) -> Opt
     let primitive = (id >> 1) as u32 - draw.params.first_primitive;
     let (sample, flags) = (subpixels(pixel, CENTRE), frame.material_of(draw).params.flags);
     let surface = surface_of(frame, draw, sample, id);
-    let gamma = if uses(flags, SRGB) { Gamma::Srgb } else { Gamma::None };
-    let terms = (!uses(flags, DEBUG_VIEW | UNLIT)).then(|| {
-        let terms =
-            terms_of(frame, draw, sample, id, &surface).map(|it| vector(it).max(DVec3::ZERO));
-        terms.map(|it| (it, gamma.encode(it.min(DVec3::ONE).as_vec3().into())))
-    });
 
     let eye = corners_of(draw, primitive).map(|it| vector(to_eye(&draw.params, it.position)));
     let ray: [f32; 2] = ray_through(&frame.params, sample);
@@ -90,65 +77,10 @@ pub(super) fn probe(frame: &Frame, pixel: [i32; 2], candidates: Vec<u32>) -> Opt
         position: to_world.transform_point3(point),
         depth: -point.z * to_world.z_axis.length(),
         normal: to_world.transform_vector3(normal).normalize_or_zero(),
-        terms,
+        id,
     })
 }
 
-/// The ambient, diffuse and specular light that leaves a surface, and its emission.
-fn terms_of(
-    frame: &Frame,
-    draw: &Draw,
-    sample: [i32; 2],
-    id: i32,
-    surface: &Surface<f32>,
-) -> [V3<f32>; 4] {
-    let (params, appearance) = (&frame.params, frame.material_of(draw));
-    let material = &appearance.params;
-    if uses(material.flags, PHYSICAL) {
-        let layers = layers_at(material, &frame.tables, surface);
-        let lit = illuminate_physical(params, material, &frame.tables, surface, &layers);
-        let emission = surface.emission.scaled(1.0 - layers.coat_share);
-        return [lit.ambient, lit.diffuse, lit.specular, emission];
-    }
-    if !uses(material.flags, FLAT | GOURAUD) {
-        let lit = illuminate(params, material, surface.position, surface.normal, surface.specular);
-        return [
-            lit.ambient * surface.tint,
-            lit.diffuse * surface.tint,
-            lit.specular,
-            surface.emission,
-        ];
-    }
-    // The surface holds the vertices' light as one sum, so its terms are found again.
-    let (corners, mut facet) = (
-        corners_of(draw, (id >> 1) as u32 - draw.params.first_primitive),
-        facet_of(frame, draw, id),
-    );
-    let eye = corners.map(|it| to_eye(&draw.params, it.position));
-    let lit = light_corners(
-        params,
-        &draw.params,
-        material,
-        &eye,
-        &corners.map(|it| it.normal),
-        facet.side,
-    );
-    let colors = corners.map(|it| match uses(material.flags, COLORED) {
-        true => unpack(uses(material.flags, SRGB), it.color).rgb,
-        false => [1.0; 3].into(),
-    });
-    let ray = ray_through(params, sample);
-    let hit = locate(&facet, ray);
-    let mut tinted = |term: fn(&Lit<f32>) -> V3<f32>| {
-        let [a, b, c] = [0, 1, 2].map(|corner| term(&lit[corner]) * colors[corner]);
-        facet.color = interpolant(a, b, c);
-        surface_at(params, &draw.params, material, &appearance.maps, &facet, ray, &hit).tint
-    };
-    let specular =
-        value_at(&interpolant(lit[0].specular, lit[1].specular, lit[2].specular), hit.weights);
-    [tinted(|it| it.ambient), tinted(|it| it.diffuse), specular, material.emission.into()]
-}
-
-fn vector(V3 { x, y, z }: V3<f32>) -> DVec3 {
+pub(super) fn vector(V3 { x, y, z }: V3<f32>) -> DVec3 {
     Vec3::new(x, y, z).as_dvec3()
 }

@@ -9,6 +9,7 @@ use crate::render::frame::{CENTRE, Draw};
 use crate::render::stages::clip::outline;
 use crate::render::stages::coverage::{covers, depth_at, id_of, pixels_in_box, set_up};
 use crate::render::stages::facet::{Corner, Facet, locate, prepare};
+use crate::render::stages::floor::{add_background, darkness_at, empty_color};
 use crate::render::stages::lanes::Rgba;
 use crate::render::stages::resolve::{add_behind, resolve};
 use crate::render::stages::shade::shade;
@@ -46,7 +47,12 @@ pub(crate) fn draw(frame: &Frame, image: &mut Image) {
             }
         }
     }
-    for (pixel, sum) in image.pixels_mut().iter_mut().zip(sums) {
+    for (index, (pixel, mut sum)) in image.pixels_mut().iter_mut().zip(sums).enumerate() {
+        if uses(frame.params.flags, FLOOR) {
+            let place = [(index % width) as i32, (index / width) as i32];
+            let darkness = darkness_at(&frame.params, &frame.tables, place);
+            sum = add_background(&frame.params, darkness, sum);
+        }
         *pixel = resolve(&frame.params, sum).to_le_bytes();
     }
 }
@@ -154,7 +160,7 @@ pub(super) fn surface_of(frame: &Frame, draw: &Draw, sample: [i32; 2], id: i32) 
 
 fn color_of(frame: &Frame, sample: [i32; 2], id: i32) -> Rgba<f32> {
     if id == NO_ID {
-        return Rgba::constant(0.0, frame.params.background);
+        return Rgba::constant(0.0, empty_color(&frame.params));
     }
     let draw = frame.draw_of((id >> 1) as u32);
     let surface = surface_of(frame, draw, sample, id);

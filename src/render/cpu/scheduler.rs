@@ -5,16 +5,19 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
 use super::cluster::Clusters;
 use super::cull::{VisibleCluster, cull};
 use super::layer::{SampleGrid, TILE, TileContext};
 use super::painter::Painter;
+use super::prepass::filtered;
 use super::raster::Job;
-use super::wide::with_simd;
+use super::wide::{Floats, Ints, LANE_NUMBERS, LANES, with_simd};
 use crate::render::cache::Cache;
+use crate::render::features::{FLOOR, uses};
+use crate::render::stages::floor::{add_background, empty_color};
 use crate::render::stages::lanes::Rgba;
 use crate::render::stages::resolve::{add_behind, resolve};
 #[cfg(feature = "gpu")]
@@ -31,9 +34,18 @@ pub(super) struct Scheduler<S: Simd> {
     idle_painters: Mutex<Vec<Box<Painter<S>>>>,
 }
 
+/// What is done to a tile, given the clusters of its band.
+type Paint<S> = fn(&mut Painter<S>, &Job, &TileContext, &[VisibleCluster], &mut [&mut [[u8; 4]]]);
+
 /// [`Scheduler`] with its instruction set forgotten.
 pub(super) trait Rasterize: Send {
     fn draw(&mut self, frame: &Frame, image: &mut Image);
+
+    /// The bits of the depth of each pixel of a frame that has one sample.
+    fn find_depths(&mut self, frame: &Frame, words: &mut [u32]);
+
+    /// Runs one of a prepass's filters over the table of `frame`.
+    fn filter(&mut self, filter: u32, frame: &Frame, source: &[u32], target: &mut [u32]);
 
     /// The visibility pass alone.
     #[cfg(feature = "gpu")]
@@ -79,15 +91,25 @@ impl<S: Simd> Scheduler<S> {
         Lease { painter: Some(painter), pool: &self.idle_painters }
     }
 
+    /// Has `paint` fill the rows of each tile of `pixels`.
+    fn paint_tiles(&mut self, frame: &Frame, pixels: &mut [[u8; 4]], paint: Paint<S>) {
+        let job = self.job(frame);
+        let visible = self.cull(&job);
+        let bands = pixels.par_chunks_mut(frame.size[0] as usize * TILE).enumerate();
+        bands.with_max_len(1).for_each(|(index, pixels)| {
+            self.paint_band(&job, &band_of(&visible, index * TILE), index * TILE, pixels, paint);
+        });
+    }
+
     /// Paints the row of tiles that starts at pixel row `top`.
     fn paint_band(
         &self,
         job: &Job,
-        visible: &[Vec<VisibleCluster>],
+        band: &[VisibleCluster],
         top: usize,
         pixels: &mut [[u8; 4]],
+        paint: Paint<S>,
     ) {
-        let band = band_of(visible, top);
         let width = job.frame.size[0] as usize;
         let mut tiles: Vec<[&mut [[u8; 4]]; TILE]> = Vec::new();
         tiles.resize_with(width.div_ceil(TILE), || std::array::from_fn(|_| Default::default()));
@@ -99,7 +121,7 @@ impl<S: Simd> Scheduler<S> {
         }
         tiles.par_iter_mut().enumerate().with_max_len(1).for_each(|(index, rows)| {
             if let Some(painter) = &mut self.lease().painter {
-                painter.paint(job, &tile_at(job, [index * TILE, top]), &band, &mut rows[..height]);
+                paint(painter, job, &tile_at(job, [index * TILE, top]), band, &mut rows[..height]);
             }
         });
     }
@@ -143,13 +165,27 @@ impl<T> Drop for Lease<'_, T> {
 
 impl<S: Simd> Rasterize for Scheduler<S> {
     fn draw(&mut self, frame: &Frame, image: &mut Image) {
-        let job = self.job(frame);
-        let visible = self.cull(&job);
-        let bands = image.pixels_mut().par_chunks_mut(frame.size[0] as usize * TILE);
-        bands
-            .enumerate()
-            .with_max_len(1)
-            .for_each(|(index, pixels)| self.paint_band(&job, &visible, index * TILE, pixels));
+        self.paint_tiles(frame, image.pixels_mut(), Painter::paint);
+    }
+
+    fn find_depths(&mut self, frame: &Frame, words: &mut [u32]) {
+        self.paint_tiles(frame, bytemuck::cast_slice_mut(words), Painter::paint_depths);
+    }
+
+    fn filter(&mut self, filter: u32, frame: &Frame, source: &[u32], target: &mut [u32]) {
+        let (simd, rows) = (self.simd, target.par_chunks_mut(frame.size[0] as usize));
+        rows.enumerate().with_max_len(16).for_each(|(y, row)| {
+            with_simd!(simd, {
+                let (mut x, y) = (
+                    Ints::load_array(simd, LANE_NUMBERS).to_float(),
+                    Floats::splat(simd, y as f32),
+                );
+                for words in bytemuck::cast_slice_mut(row).chunks_exact_mut(LANES) {
+                    filtered(filter, &frame.params, source, [x, y]).store_slice(words);
+                    x += LANES as f32;
+                }
+            });
+        });
     }
 
     #[cfg(feature = "gpu")]
@@ -187,7 +223,10 @@ impl<S: Simd> Rasterize for Scheduler<S> {
 fn background_pixel(frame: &Frame) -> [u8; 4] {
     let mut sum: Rgba<f32> = Rgba::default();
     for _ in frame.samples {
-        add_behind(&mut sum, &mut 1.0, Rgba::constant(0.0, frame.params.background));
+        add_behind(&mut sum, &mut 1.0, Rgba::constant(0.0, empty_color(&frame.params)));
+    }
+    if uses(frame.params.flags, FLOOR) {
+        sum = add_background(&frame.params, 0.0, sum);
     }
     resolve(&frame.params, sum).to_le_bytes()
 }

@@ -99,6 +99,12 @@ impl<S: Simd> Lanes for Floats<S> {
         Ints::load_array(index.simd, fetched)
     }
 
+    #[inline(always)]
+    fn fetch_three(words: &[u32], index: Ints<S>) -> [Ints<S>; 3] {
+        let [a, b, c, _] = transposed(index.simd, Runs { words, starts: index.to_array() });
+        [a.bitcast(), b.bitcast(), c.bitcast()]
+    }
+
     #[inline(never)]
     fn run_apart<R>(self, work: impl FnOnce() -> R) -> R {
         self.simd.vectorize(work)
@@ -195,6 +201,20 @@ impl<const N: usize> Iterator for SetBits<N> {
 /// Sixteen records of four numbers, found by their lanes.
 pub(super) trait Records {
     fn record(&self, lane: usize) -> [f32; 4];
+}
+
+/// Four words in a row of a table, for each lane.
+struct Runs<'a> {
+    words: &'a [u32],
+    starts: [i32; LANES],
+}
+
+impl Records for Runs<'_> {
+    #[inline(always)]
+    fn record(&self, lane: usize) -> [f32; 4] {
+        let start = self.starts[lane].cast_unsigned() as usize;
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&self.words[start..start + 4]))
+    }
 }
 
 /// Each of the four numbers of the records, across the lanes. Loading records whole and

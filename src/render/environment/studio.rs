@@ -13,10 +13,10 @@ struct SoftBox {
 }
 
 const BOXES: [SoftBox; 5] = [
-    // The key, where the default light is.
-    SoftBox { towards: [-0.55, 0.7, 0.5], half_size: [0.42, 0.3], light: [3.6, 3.5, 3.35] },
+    // The key, where the default light is. It is small, since that casts shadows and this cannot.
+    SoftBox { towards: [-0.55, 0.7, 0.5], half_size: [0.32, 0.22], light: [3.6, 3.5, 3.35] },
     // The fill.
-    SoftBox { towards: [0.85, 0.15, 0.55], half_size: [0.24, 0.46], light: [1.7, 1.78, 1.9] },
+    SoftBox { towards: [0.85, 0.15, 0.55], half_size: [0.24, 0.46], light: [1.05, 1.1, 1.2] },
     // Two strips behind, which draw the edges.
     SoftBox { towards: [0.75, 0.35, -0.65], half_size: [0.11, 0.55], light: [4.0, 4.1, 4.3] },
     SoftBox { towards: [-0.9, 0.12, -0.35], half_size: [0.1, 0.5], light: [2.6, 2.55, 2.5] },
@@ -35,9 +35,9 @@ fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
 
 /// A pale floor, whose far edge is a soft horizon, under walls that brighten upwards and forwards.
 fn room(direction: Vec3) -> Vec3 {
-    let floor = Vec3::new(0.27, 0.26, 0.25) * (0.7 + 0.6 * smoothstep(0.0, -0.7, direction.y));
-    let wall = 0.24 + 0.1 * direction.y + 0.16 * smoothstep(0.0, 1.0, direction.z);
-    floor.lerp(Vec3::new(0.98, 1.0, 1.04) * wall, smoothstep(-0.06, 0.04, direction.y))
+    let floor = Vec3::new(0.2, 0.195, 0.19) * (0.7 + 0.6 * smoothstep(0.0, -0.7, direction.y));
+    let wall = 0.18 + 0.075 * direction.y + 0.12 * smoothstep(0.0, 1.0, direction.z);
+    floor.lerp(Vec3::new(0.97, 1.0, 1.06) * wall, smoothstep(-0.06, 0.04, direction.y))
 }
 
 pub(super) fn paint() -> LightImage {

@@ -67,7 +67,7 @@ impl Frame {
         // The glass will pass the tone curve, and the background beside it does not.
         let is_neutral = glass.clone().any(|it| uses(it.flags, NEUTRAL));
         let [r, g, b] = if is_neutral { before_neutral(color) } else { color };
-        let mut frame = self.clone();
+        let mut frame = Self { prepasses: Vec::new(), ..self.clone() };
         frame.draws.retain(|it| !uses(self.material_of(it).params.flags, TRANSMISSION));
         number_primitives(&mut frame.draws)?;
         for material in &mut frame.materials {
@@ -75,7 +75,9 @@ impl Frame {
         }
         (frame.params.flags, frame.params.background) =
             (frame.params.flags | BACKDROP, [r, g, b, 1.0]);
-        frame.shrink(self.size[0].max(self.size[1]).div_ceil(MAX_SIDE).next_power_of_two());
+        let factor = self.size[0].max(self.size[1]).div_ceil(MAX_SIDE).next_power_of_two();
+        frame.size = frame.size.map(|side| side.div_ceil(factor));
+        frame.params.shrink(factor as f32);
 
         let blur_unit = f64::from(frame.size[0] * frame.size[1]).sqrt() / 1024.0 * TENT_SHARE;
         let widest = (libm::exp2(10.0 * f64::from(blurriest)) - 1.0) * blur_unit + 1.0;
@@ -91,24 +93,5 @@ impl Frame {
         self.tables.backdrop = Arc::new([header(&[[1, 1]]), vec![plain]].concat());
         self.backdrop = Some(Arc::new(Backdrop { frame, levels }));
         Ok(())
-    }
-
-    /// Makes its pixels `factor` times as large, which is a power of two.
-    fn shrink(&mut self, factor: u32) {
-        self.size = self.size.map(|side| side.div_ceil(factor));
-        let it = &mut self.params;
-        it.centre = it.centre.map(|place| place / factor as i32);
-        (it.scale, it.line_reach) = (it.scale / factor as f32, it.line_reach / factor as f32);
-        for subpixels in [&mut it.half_line, &mut it.half_point] {
-            *subpixels = (*subpixels / factor as f32).round();
-        }
-        for length in [
-            &mut it.inverse_scale,
-            &mut it.guard_slope,
-            &mut it.sample_footprint,
-            &mut it.shading_footprint,
-        ] {
-            *length *= factor as f32;
-        }
     }
 }

@@ -10,7 +10,9 @@ use crate::render::features::*;
 use crate::render::params::{DrawParams, FrameParams, MaterialParams};
 use crate::render::stages::transform::w_of;
 use crate::scene::{Chart, Object, Topology};
-use crate::{Alpha, Bounds, Color, Cull, Gamma, Material, Mesh, Shading, Terms, Tone, View};
+use crate::{
+    Alpha, Bounds, Color, Cull, Effect, Gamma, Material, Mesh, Shading, Terms, Tone, View,
+};
 
 /// A translucent sample this faint changes no byte. Cutting it out saves one of the few layers.
 const FAINTEST: f32 = two_to_the(-13);
@@ -32,8 +34,8 @@ pub(super) struct DrawMaker<'a> {
 impl DrawMaker<'_> {
     /// `mesh` in one flat colour, where `object` is.
     pub fn ink(&self, object: &Object, mesh: &Mesh, color: Color, origin: Origin) -> Dressed {
-        let mut params = matrices(self.model_view(object));
-        params.flags |= self.clipping(object) | bits_if(mesh.0.topology == Topology::Lines, LINES);
+        let mut params = self.placed(object);
+        params.flags |= bits_if(mesh.0.topology == Topology::Lines, LINES);
         let appearance = Appearance::new(MaterialParams {
             diffuse: linear_rgb(color, self.gamma),
             opacity: 1.0,
@@ -47,7 +49,8 @@ impl DrawMaker<'_> {
         let (material, has_faces) = (&*object.material, mesh.0.topology == Topology::Triangles);
         let mut colors = self.colors(material, material.unlit || !mesh.0.has.normals);
         colors.flags |= bits_if(mesh.0.has.colors, COLORED)
-            | bits_if(has_faces, self.shading(material, colors.flags));
+            | bits_if(has_faces, self.shading(material, colors.flags))
+            | self.shadowing(object, mesh, material.unlit);
         let mut mesh = mesh.clone();
         if self.view.is_physical() && !uses(colors.flags, UNLIT | FLAT | GOURAUD) {
             self.set_physical(&mut colors, object);
@@ -65,8 +68,8 @@ impl DrawMaker<'_> {
         if mesh.0.has.uvs {
             appearance.set_maps(material, &mesh.0, self.view.is_physical());
         }
-        let mut params = matrices(self.model_view(object));
-        params.flags |= self.clipping(object) | self.set_alpha(&mut appearance.params, material);
+        let mut params = self.placed(object);
+        params.flags |= self.set_alpha(&mut appearance.params, material);
         params.flags |= match mesh.0.topology {
             Topology::Points => POINTS,
             Topology::Lines => LINES,
@@ -84,6 +87,25 @@ impl DrawMaker<'_> {
         // These would only make more kinds of shader.
         params.flags &= !(SPECULAR | BLINN | AMBIENT);
         set_physical(params, physical, self.gamma, object.transform, self.lens.unit);
+    }
+
+    /// Its matrices, and the flags that follow from where it is.
+    pub fn placed(&self, object: &Object) -> DrawParams {
+        let params = matrices(self.model_view(object));
+        DrawParams { flags: params.flags | self.clipping(object), ..params }
+    }
+
+    /// Which kinds of shadow fall on it. Lines and points get none, since each would shade the next.
+    fn shadowing(&self, object: &Object, mesh: &Mesh, is_unlit: bool) -> u32 {
+        let on = |effect: Option<Effect>, flag: u32| bits_if(effect == Some(Effect::On), flag);
+        let (view, has_normals) = (self.view, mesh.0.has.normals);
+        match (object.mesh.0.topology, mesh.0.topology) {
+            (_, Topology::Triangles) if !is_unlit => {
+                on(view.shadows, SHADOWED) | on(view.occlusion, OCCLUDED)
+            }
+            (Topology::Points, _) if !has_normals => on(view.eye_dome, EYE_DOME),
+            _ => 0,
+        }
     }
 
     fn model_view(&self, object: &Object) -> DMat4 {

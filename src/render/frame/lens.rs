@@ -90,6 +90,29 @@ impl Lens {
     }
 }
 
+impl FrameParams {
+    /// Makes its pixels `factor` times as large.
+    pub(super) fn shrink(&mut self, factor: f32) {
+        self.centre = self.centre.map(|place| (place as f32 / factor) as i32);
+        for subpixels in [&mut self.half_line, &mut self.half_point] {
+            *subpixels = (*subpixels / factor).round();
+        }
+        let in_pixels = [&mut self.scale, &mut self.line_reach].into_iter();
+        in_pixels
+            .chain(&mut self.point_growth)
+            .chain(&mut self.floor_box)
+            .for_each(|it| *it /= factor);
+        let for_each_pixel = [
+            &mut self.inverse_scale,
+            &mut self.guard_slope,
+            &mut self.sample_footprint,
+            &mut self.shading_footprint,
+        ];
+        let floor = self.floor_rows.iter_mut().flat_map(|row| &mut row[..2]);
+        for_each_pixel.into_iter().chain(floor).for_each(|it| *it *= factor);
+    }
+}
+
 /// A parallel projection has no eye to be behind, so by default it cuts nothing away.
 fn parallel_planes(view: &View, bounds: Bounds, unit: f64) -> (f64, f64) {
     let margin = bounds.size().length() + unit * FINEST * 256.0;

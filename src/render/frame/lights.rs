@@ -5,7 +5,9 @@ use std::f64::consts::PI;
 use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DVec3};
 
+use super::shadows::Source;
 use super::{Lens, bounded, linear_rgb};
+use crate::limits::MAX_SHADOWS;
 use crate::render::constants::*;
 use crate::render::environment::Surroundings;
 use crate::render::features::*;
@@ -23,35 +25,45 @@ const FARTHEST_LIGHT: f64 = two_to_the(28) as f64;
 /// The brightest that a file's directional light can be: three million lux.
 const BRIGHTEST_LAMP: f64 = two_to_the(20) as f64;
 
-/// `lamps` are the file's, which stand in for the default lights. Returns how many had no room.
+/// `lamps` are the file's, which stand in for the default lights. Returns how many had no room, and
+/// where those are that may cast shadows.
 pub(super) fn set_lights(
     params: &mut FrameParams,
     view: &View,
     lamps: &[(Lamp, DMat4)],
     gamma: Gamma,
     lens: &Lens,
-) -> usize {
+) -> (usize, Vec<Source>) {
     let environment = view.environment_or_none();
     let usual = if *environment == Environment::None { DEFAULT_AMBIENT } else { [0.0; 3] };
     params.ambient = view.ambient.map_or(usual, |color| linear_rgb(color, gamma));
-    let lights: Vec<LightParams> = if view.lights.is_none() && !lamps.is_empty() {
+    let (lights, mut sources): (Vec<LightParams>, Vec<Source>) = if view.lights.is_none()
+        && !lamps.is_empty()
+    {
         // The sun first and then the brightest, in case there are too many.
         let rank = |lamp: &Lamp| (lamp.is_directional, lamp.intensity.max_element());
         let mut lit: Vec<&(Lamp, DMat4)> = lamps.iter().filter(|it| rank(&it.0).1 > 0.0).collect();
         lit.sort_by(|a, b| {
             rank(&b.0).0.cmp(&rank(&a.0).0).then(rank(&b.0).1.total_cmp(&rank(&a.0).1))
         });
-        lit.into_iter().map(|(lamp, place)| lamp_params(lamp, *place, lens)).collect()
+        let both = |(lamp, place): &(Lamp, DMat4)| {
+            (lamp_params(lamp, *place, lens), lamp_source(lamp, *place))
+        };
+        lit.into_iter().map(both).unzip()
     } else {
         let lights = view.lights.clone().unwrap_or_else(|| Light::defaults(environment, gamma));
-        lights.iter().map(|light| light_params(light, gamma, lens)).collect()
+        lights.iter().map(|it| (light_params(it, gamma, lens), light_source(it, lens))).unzip()
     };
+    sources.truncate(MAX_SHADOWS);
+    if let (None, [], &[Source::Sun(towards), ..]) = (&view.lights, lamps, &sources[..]) {
+        sources = vec![Source::Key(towards)];
+    }
     params.light_count = lights.len().min(params.lights.len()) as u32;
     for (slot, light) in params.lights.iter_mut().zip(&lights) {
         *slot = *light;
         params.flags |= light.flags;
     }
-    lights.len() - params.light_count as usize
+    (lights.len() - params.light_count as usize, sources)
 }
 
 pub(super) fn set_environment(
@@ -106,6 +118,31 @@ fn lamp_params(lamp: &Lamp, place: DMat4, lens: &Lens) -> LightParams {
         cone_offset,
         ..sun
     }
+}
+
+fn lamp_source(lamp: &Lamp, place: DMat4) -> Source {
+    let backward = place.z_axis.truncate().normalize_or(DVec3::Z);
+    if lamp.is_directional {
+        return Source::Sun(backward);
+    }
+    let cone = lamp.cone.map(|[_, outer]| (-backward, outer));
+    Source::Lamp { position: place.w_axis.truncate(), cone }
+}
+
+fn light_source(light: &Light, lens: &Lens) -> Source {
+    let from_camera =
+        lens.world_to_eye.inverse() * DMat4::from_scale(DVec3::splat(lens.unit.recip()));
+    let to_world = if light.follows_camera { from_camera } else { DMat4::IDENTITY };
+    let direction =
+        |along: DVec3| to_world.transform_vector3(along / along.abs().max_element()).normalize();
+    let (position, cone) = match light.kind {
+        LightKind::Directional { towards } => return Source::Sun(direction(towards)),
+        LightKind::Point { position } => (position, None),
+        LightKind::Spot { position, aim, cutoff, .. } => {
+            (position, Some((direction(aim - position), cutoff.to_radians())))
+        }
+    };
+    Source::Lamp { position: to_world.transform_point3(position), cone }
 }
 
 fn light_params(light: &Light, gamma: Gamma, lens: &Lens) -> LightParams {

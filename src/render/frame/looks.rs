@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use super::draw::{DrawMaker, Dressed};
-use super::{Appearance, Draw, Origin, bounded};
+use super::outline::Outliner;
+use super::{Appearance, Draw, Origin, Shot, bounded};
 use crate::error::bail;
 use crate::limits::MAX_COORDINATE;
 use crate::render::constants::*;
@@ -20,10 +21,11 @@ const BACK_COLOR: Color = Color::new(0.95, 0.2, 0.16);
 
 pub(super) fn for_each_draw(
     maker: DrawMaker,
-    objects: &[Object],
+    shot: Shot,
     ground: Option<&Object>,
     mut add: impl FnMut(Draw, Appearance),
 ) -> Result<()> {
+    let (objects, mut outliner) = (shot.objects, Outliner::new(maker, shot));
     let mut is_hidden = vec![false; objects.len()];
     for &part in maker.view.hide.iter().flatten() {
         match is_hidden.get_mut(part as usize) {
@@ -40,8 +42,10 @@ pub(super) fn for_each_draw(
         }
         if !is_hidden[index] {
             add_part(maker, index as u32, object, &mut add);
+            outliner.as_mut().and_then(|it| it.outline(object)).into_iter().for_each(&mut add);
         }
     }
+    outliner.into_iter().for_each(|it| add(it.silhouettes()));
     // Nothing that the view says of materials or of a section holds for the ground.
     let plain = DrawMaker { view: &View::new(), ..maker };
     ground.into_iter().for_each(|it| add(plain.surface(it, &it.mesh, Origin::Grid)));
@@ -108,8 +112,8 @@ fn debug_view(
 
 /// The faces that `cull` leaves, lit, in a colour that is not their own.
 fn painted(maker: DrawMaker, object: &Object, color: Color, cull: Cull, origin: Origin) -> Dressed {
-    let view =
-        View { section: maker.view.section, shading: maker.view.shading, ..View::new().cull(cull) };
+    let View { section, shading, shadows, occlusion, .. } = *maker.view;
+    let view = View { section, shading, shadows, occlusion, ..View::new().cull(cull) };
     let painted = Object { material: Arc::new(Material::new(color)), ..object.clone() };
     let (draw, mut appearance) =
         DrawMaker { view: &view, ..maker }.surface(&painted, &object.mesh, origin);

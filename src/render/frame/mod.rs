@@ -4,13 +4,20 @@
 //! starts from. It also bounds those numbers, so that no stage can overflow.
 
 mod backdrop;
+mod cloud;
 mod draw;
+mod floor;
 mod lens;
 mod lights;
 mod looks;
 mod material;
+mod nearest;
+mod outline;
 mod physical;
+mod prepass;
+mod shadows;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
@@ -23,9 +30,9 @@ use super::features::*;
 use super::params::{DrawParams, FrameParams};
 use super::stages::tables::Tables;
 use crate::limits::MAX_LIGHTS;
-use crate::scene::{Camera, check_primitives, grid};
+use crate::scene::{Camera, Object, check_primitives, grid};
 use crate::{
-    Axis, Background, Bounds, Color, Error, Gamma, Mesh, Result, Scene, Shade, Show, Sides,
+    Axis, Background, Bounds, Color, Effect, Error, Gamma, Mesh, Result, Scene, Shade, Show, Sides,
     Specular, View, Viewer,
 };
 pub(crate) use backdrop::Backdrop;
@@ -34,6 +41,8 @@ use lens::Lens;
 pub(crate) use lights::DEFAULT_AMBIENT;
 pub(crate) use material::Appearance;
 use material::MaterialTable;
+pub(crate) use prepass::{Prepass, Product};
+use shadows::Source;
 
 /// A scene as one view sees it, ready for any [`Renderer`](crate::Renderer). It never changes.
 #[derive(Clone)]
@@ -49,10 +58,11 @@ pub struct Frame {
     /// Draws that look alike share a row.
     pub(crate) materials: Vec<Appearance>,
     pub(crate) tables: Tables,
-    /// What is to be drawn first, if it has any glass.
+    /// The tables that are to be drawn first.
+    pub(crate) prepasses: Vec<Arc<Prepass>>,
+    /// What is to be drawn next, if it has any glass.
     pub(crate) backdrop: Option<Arc<Backdrop>>,
     warnings: Vec<String>,
-    #[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the viewer probes"))]
     pub(crate) world_to_eye: DMat4,
 }
 
@@ -65,15 +75,36 @@ pub(crate) struct Draw {
 
 /// What a draw stands for.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the viewer probes"))]
 pub(crate) enum Origin {
     /// A part of the scene, by its number.
     Part(u32),
     /// The face that the section plane leaves on a part.
     Cap(u32),
-    /// The wireframe over a part.
+    /// The wireframe over a part, or an outline.
     Edges,
     Grid,
+}
+
+/// What a frame is made from.
+#[derive(Clone, Copy)]
+struct Shot<'a> {
+    scene: &'a Scene,
+    /// With its look resolved.
+    view: &'a View,
+    camera: &'a Camera,
+    lens: &'a Lens,
+    objects: &'a [Object],
+    /// Whether those are of a moment, and not the scene's at rest.
+    has_moved: bool,
+}
+
+impl Shot<'_> {
+    /// The section plane in the eye units of `lens`.
+    fn section_through(self, lens: &Lens) -> [f32; 4] {
+        let Some(section) = self.view.section else { return [0.0; 4] };
+        let point = section.point.or_else(|| self.scene.bounds().map(Bounds::centre));
+        lens.section_plane(section.normal, point.unwrap_or_default())
+    }
 }
 
 pub(crate) const CENTRE: [i32; 2] = [PIXEL / 2; 2];
@@ -104,6 +135,8 @@ impl Frame {
         let ground =
             ground.map(|it| grid::under(it, view.up.unwrap_or(Axis::Y), view.background_color()));
         let lens = Lens::new(&objects, ground.as_ref(), &view, camera)?;
+        let has_moved = matches!(objects, Cow::Owned(_));
+        let shot = Shot { scene, view: &view, camera, lens: &lens, objects: &objects, has_moved };
 
         let half_width = |pixels: f64| (pixels * f64::from(PIXEL) / 2.0).round() as f32;
         let viewer =
@@ -116,6 +149,8 @@ impl Frame {
             }),
             half_line: half_width(view.line_width.unwrap_or(1.0)),
             half_point: half_width(view.point_size.unwrap_or(3.0)),
+            point_growth: cloud::NO_GROWTH,
+            section: shot.section_through(&lens),
             sample_share: 1.0 / samples.len() as f32,
             flags: bits_if(gamma == Gamma::Srgb, SRGB)
                 | bits_if(view.specular == Some(Specular::Blinn), BLINN)
@@ -128,12 +163,11 @@ impl Frame {
         let pixel = params.inverse_scale * PIXEL as f32;
         params.sample_footprint = pixel * params.sample_share.sqrt();
         params.shading_footprint = if shades_pixels { pixel } else { params.sample_footprint };
-        if let Some(section) = view.section {
-            let point = section.point.or_else(|| scene.bounds().map(Bounds::centre));
-            params.section = lens.section_plane(section.normal, point.unwrap_or_default());
-        }
+        cloud::size_points(&mut params, shot);
         let fixtures = scene.fixtures_in(&view)?;
-        if let extra @ 1.. = lights::set_lights(&mut params, &view, &fixtures.lamps, gamma, &lens) {
+        let (extra, sources) =
+            lights::set_lights(&mut params, &view, &fixtures.lamps, gamma, &lens);
+        if extra > 0 {
             let cause = format!(
                 "a picture has at most {MAX_LIGHTS} lights, so its {extra} faintest are off"
             );
@@ -146,7 +180,7 @@ impl Frame {
 
         let maker = draw::DrawMaker { view: &view, gamma, lens: &lens, frame: &params };
         let (mut draws, mut table) = (Vec::with_capacity(objects.len()), MaterialTable::default());
-        looks::for_each_draw(maker, &objects, ground.as_ref(), |mut draw, appearance| {
+        looks::for_each_draw(maker, shot, ground.as_ref(), |mut draw, appearance| {
             if draw.mesh.0.primitives() > 0 {
                 draw.params.material = table.row_of(appearance);
                 draws.push(draw);
@@ -169,12 +203,63 @@ impl Frame {
             draws,
             materials,
             tables,
+            prepasses: Vec::new(),
             backdrop,
             warnings,
             world_to_eye,
         };
+        if !is_debug_view {
+            frame.add_prepasses(shot, &sources)?;
+        }
         frame.add_backdrop(background_light(&view, gamma))?;
         Ok(frame)
+    }
+
+    /// Plans the tables that its shadows, its occlusion and its floor need.
+    fn add_prepasses(&mut self, shot: Shot, sources: &[Source]) -> Result<()> {
+        let flags = self.materials.iter().fold(0, |all, it| all | it.params.flags);
+        let has_floor = shot.view.floor == Some(Effect::On);
+        if !has_floor && !uses(flags, SHADOWED | OCCLUDED | EYE_DOME) {
+            return Ok(());
+        }
+        let casters = self.casters(shot.objects);
+        let shadows =
+            self.shadows(shot, &casters, if uses(flags, SHADOWED) { sources } else { &[] })?;
+        let nearest = uses(flags, OCCLUDED | EYE_DOME)
+            .then(|| self.nearest(shot, &casters, flags))
+            .transpose()?;
+        let floor = if has_floor { self.floor(shot, &casters)? } else { None };
+        if let Some((prepass, views)) = shadows {
+            (self.params.shadow_views, self.tables.shadow_views) =
+                (prepass.frames.len() as u32, views);
+            self.prepasses.push(Arc::new(prepass));
+        }
+        if let Some(prepass) = nearest {
+            let FrameParams { prepass_size, prepass_centre, prepass_step, .. } =
+                prepass.frames[0].params;
+            self.params = FrameParams { prepass_size, prepass_centre, prepass_step, ..self.params };
+            self.prepasses.push(Arc::new(prepass));
+        }
+        if let Some(floor) = floor {
+            floor.set_params(&mut self.params);
+            self.params.flags |= FLOOR;
+            self.materials.iter_mut().for_each(|it| it.params.flags |= FLOOR);
+            self.prepasses.push(Arc::new(floor.prepass));
+        }
+        Ok(())
+    }
+
+    /// This frame with nothing that reads the table of a prepass.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn without_prepasses(&self) -> Cow<'_, Self> {
+        const READERS: u32 = SHADOWED | OCCLUDED | EYE_DOME | FLOOR;
+        if self.prepasses.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        let mut frame = Self { prepasses: Vec::new(), ..self.clone() };
+        frame.params.flags &= !READERS;
+        frame.materials.iter_mut().for_each(|it| it.params.flags &= !READERS);
+        Cow::Owned(frame)
     }
 
     /// What the file has and this picture leaves out, beyond [`Scene::warnings`].

@@ -76,6 +76,7 @@ fn common_variants() -> Vec<(&'static str, PipelineKey)> {
         ("gearpixel", frame("gear.obj", View::new().shade(Shade::Pixel))),
         ("edges", frame("gear.obj", View::new().mode(Mode::Edges))),
         ("lantern", frame("lantern.obj", View::new())),
+        ("studio", frame("gear.obj", View::new().look(Look::Studio))),
         ("gold", frame("spheres.gltf", View::new().look(Look::Studio).hide(all_but(1)))),
     ];
     // FXC's time grows far faster than a kernel, so it gets the physical features one at a time.

@@ -74,6 +74,10 @@ fn stages() -> impl Iterator<Item = File> {
         "brdf",
         "iridescence",
         "physical",
+        "shadow",
+        "horizon",
+        "occlusion",
+        "floor",
         "shade",
         "resolve"
     );
@@ -97,7 +101,7 @@ impl Source {
             .and([("constants", (pool::wgsl() + &dispatches::wgsl()).into())])
             .and(files!("pool", "gpu/step", "gpu/queue"));
         let Program::Raster(atomics) = program else {
-            return shared.and(files!("gpu/shading", "gpu/backdrop"));
+            return shared.and(files!("gpu/shading", "gpu/backdrop", "gpu/prepass"));
         };
         shared.and(files!("gpu/launch", "gpu/raster", "gpu/cull", "gpu/fill")).and(match atomics {
             Atomics::Narrow => files!("gpu/visibility/narrow"),

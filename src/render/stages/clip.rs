@@ -113,7 +113,8 @@ pub(crate) fn widen<F: Lanes>(
 ) -> [Projected<F>; 4] {
     let zero = a.depth.constant(0.0);
     let (along, x, y) = if has(flags, POINTS) {
-        let half = zero.constant(frame.half_point);
+        let [slope, base, least] = frame.point_growth;
+        let half = (a.depth * slope + base).at_least(least).at_most(frame.half_point);
         (half, zero, half)
     } else {
         let half = zero.constant(frame.half_line);

@@ -4,7 +4,7 @@
 //! and Greer, 1997). That is perspective-correct, and does not care whether it was clipped.
 
 use super::lanes::{Lanes, Rgba, V3, apart};
-use super::lighting::{Lit, illuminate, lit_parts};
+use super::lighting::{Lit, illuminate, lit_parts, unshadowed};
 use super::strict::{cross3, dot3, normalized, reciprocal};
 use super::texture::unpack;
 use super::transform::{normal_to_eye, to_eye, w_of};
@@ -57,6 +57,8 @@ pub(crate) struct Facet<F> {
     /// -1 where the normal is to be reversed, otherwise 1.
     pub side: F,
     pub normal: Interpolant<F>,
+    /// How far the normals say that the surface bulges over the edge that faces each corner.
+    pub bulge: V3<F>,
     /// The texture coordinates in x and y, and the vertices' alpha in z.
     pub uv_alpha: Interpolant<F>,
     /// The second set of coordinates, in x and y.
@@ -80,6 +82,7 @@ impl<F: Lanes> Facet<F> {
             areas: [zero; 3],
             side: zero.x,
             normal: flat,
+            bulge: zero,
             uv_alpha: flat,
             second_uv: flat,
             tangent: flat,
@@ -151,6 +154,13 @@ pub(crate) fn prepare<F: Lanes>(
     facet.side =
         if uses(material.flags, TWO_SIDED) { one - F::from_integer((id & 1) << 1) } else { one };
     facet.normal = interpolant(a.normal, b.normal, c.normal);
+    if uses(material.flags, SHADOWED) {
+        facet.bulge = V3::new(
+            dot3(b.position - c.position, b.normal - c.normal),
+            dot3(c.position - a.position, c.normal - a.normal),
+            dot3(a.position - b.position, a.normal - b.normal),
+        );
+    }
     if uses(material.flags, TANGENTS) {
         facet.tangent = interpolant(
             unpack_tangent(a.tangent),
@@ -211,7 +221,14 @@ pub(crate) fn light_corners<F: Lanes>(
                 false => (eye[corner], normal_to_eye(draw, normals[corner]).scaled(side)),
             };
             let specular = V3::constant(side, material.specular);
-            lit[corner] = illuminate(frame, material, position, normalized(normal), specular);
+            lit[corner] = illuminate(
+                frame,
+                material,
+                position,
+                normalized(normal),
+                specular,
+                &unshadowed(side),
+            );
         }
         if is_flat { [lit[0]; 3] } else { lit }
     })
@@ -227,7 +244,7 @@ pub(crate) struct Hit<F> {
 }
 
 #[inline(always)]
-fn area_at<F: Lanes>(plane: V3<F>, ray: [F; 2]) -> F {
+pub(crate) fn area_at<F: Lanes>(plane: V3<F>, ray: [F; 2]) -> F {
     plane.x * ray[0] + (plane.y * ray[1] + plane.z)
 }
 

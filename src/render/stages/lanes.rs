@@ -45,6 +45,8 @@ pub(crate) trait Lanes:
     fn from_integer(integer: Self::Int) -> Self;
     /// Reads `words` at an index in each lane.
     fn fetch(words: &[u32], index: Self::Int) -> Self::Int;
+    /// Likewise three words in a row. `words` must have one more after them.
+    fn fetch_three(words: &[u32], index: Self::Int) -> [Self::Int; 3];
     /// Runs `work` in a function of its own, which has the instruction set enabled. See [`apart`].
     fn run_apart<R>(self, work: impl FnOnce() -> R) -> R;
 
@@ -138,6 +140,10 @@ impl Lanes for f32 {
         words[index as usize].cast_signed()
     }
 
+    fn fetch_three(words: &[u32], index: i32) -> [i32; 3] {
+        [0, 1, 2].map(|step| Self::fetch(words, index + step))
+    }
+
     fn run_apart<R>(self, work: impl FnOnce() -> R) -> R {
         work()
     }
@@ -186,6 +192,16 @@ impl<F: Lanes> V3<F> {
     #[inline(always)]
     pub fn at_least(self, least: f32) -> Self {
         Self::new(self.x.at_least(least), self.y.at_least(least), self.z.at_least(least))
+    }
+
+    #[inline(always)]
+    pub fn saturated(self) -> Self {
+        self.at_least(0.0).at_most(1.0)
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self::new(self.x.abs(), self.y.abs(), self.z.abs())
     }
 
     /// Its largest component.

@@ -3,6 +3,7 @@
 
 use super::lanes::{Lanes, V3};
 use super::strict::{dot3, inverse_length, normalized, power, reciprocal, rsqrt};
+use crate::limits::MAX_SHADOWS;
 use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::{FrameParams, LightParams, MaterialParams};
@@ -72,6 +73,34 @@ pub(crate) struct Lit<F> {
     pub specular: V3<F>,
 }
 
+/// The share of the light that other things let through to a point.
+#[derive(Clone, Copy)]
+pub(crate) struct Shadowing<F> {
+    /// Of each of the first lights.
+    pub lights: [F; MAX_SHADOWS],
+    pub ambient: F,
+}
+
+#[inline(always)]
+pub(crate) fn unshadowed<F: Lanes>(like: F) -> Shadowing<F> {
+    Shadowing { lights: [like.constant(1.0); MAX_SHADOWS], ambient: like.constant(1.0) }
+}
+
+/// What is left of the `strength` of light number `index`.
+#[inline(always)]
+pub(crate) fn in_shadow<F: Lanes>(
+    flags: u32,
+    shadowing: &Shadowing<F>,
+    index: usize,
+    strength: F,
+) -> F {
+    if uses(flags, SHADOWED) && index < MAX_SHADOWS {
+        strength * shadowing.lights[index]
+    } else {
+        strength
+    }
+}
+
 /// `normal` is of unit length.
 #[inline(always)]
 pub(crate) fn illuminate<F: Lanes>(
@@ -80,6 +109,7 @@ pub(crate) fn illuminate<F: Lanes>(
     position: V3<F>,
     normal: V3<F>,
     specular_color: V3<F>,
+    shadowing: &Shadowing<F>,
 ) -> Lit<F> {
     let zero = normal.x.constant(0.0);
     let mut to_viewer = V3::constant(zero, [0.0, 0.0, 1.0]);
@@ -93,7 +123,7 @@ pub(crate) fn illuminate<F: Lanes>(
     }
     let mut diffuse = V3::new(zero, zero, zero);
     let mut specular = diffuse;
-    for light in &frame.lights[..frame.light_count as usize] {
+    for (index, light) in frame.lights[..frame.light_count as usize].iter().enumerate() {
         // A material has the bits of all the lights. Masking by it lets a compiler that knows its
         // flags leave out what no light uses.
         let flags = material.flags & light.flags;
@@ -102,6 +132,7 @@ pub(crate) fn illuminate<F: Lanes>(
         if uses(flags, AMBIENT) {
             ambient = ambient + V3::constant(zero, light.ambient).scaled(strength);
         }
+        let strength = in_shadow(material.flags, shadowing, index, strength);
         diffuse =
             diffuse + V3::constant(zero, light.diffuse).scaled(strength * n_dot_l.at_least(0.0));
         if uses(flags, SPECULAR) {
@@ -119,6 +150,9 @@ pub(crate) fn illuminate<F: Lanes>(
                     specular + V3::constant(zero, light.specular).scaled(strength * highlight);
             }
         }
+    }
+    if uses(material.flags, OCCLUDED) {
+        ambient = ambient.scaled(shadowing.ambient);
     }
     Lit {
         ambient: ambient * material.ambient,

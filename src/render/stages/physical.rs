@@ -7,7 +7,7 @@ use super::brdf::{anisotropic_ggx, charlie, ggx, grazing_share, schlick, sheen_l
 use super::finish::Finish;
 use super::iridescence::{film_at, film_reflectance};
 use super::lanes::{Lanes, V3, apart};
-use super::lighting::{Arrival, Lit, arrival, towards_viewer};
+use super::lighting::{Arrival, Lit, Shadowing, arrival, in_shadow, towards_viewer};
 use super::strict::{cross3, dot3, exponential, lerp, normalized, reciprocal, root};
 use super::surface::Surface;
 use super::tables::{Tables, albedo_at, backdrop_light, environment_light};
@@ -267,6 +267,7 @@ pub(crate) fn illuminate_physical<F: Lanes>(
     tables: &Tables,
     surface: &Surface<F>,
     layers: &Layers<F>,
+    shadowing: &Shadowing<F>,
 ) -> Lit<F> {
     apart!(layers.alpha, {
         let (flags, finish, one) = (material.flags, &surface.finish, layers.alpha.constant(1.0));
@@ -293,15 +294,18 @@ pub(crate) fn illuminate_physical<F: Lanes>(
         if uses(flags, TRANSMISSION) {
             diffuse = seen_through(frame, material, tables, surface, layers).scaled(passed);
         }
-        for light in &frame.lights[..frame.light_count as usize] {
+        for (index, light) in frame.lights[..frame.light_count as usize].iter().enumerate() {
             let Arrival { to_light, strength } =
                 arrival(light, flags & light.flags, surface.position);
+            let strength = in_shadow(flags, shadowing, index, strength);
             let [body, mirror] = scatter(material, tables, surface, layers, to_light);
             diffuse = diffuse + (body * light.diffuse).scaled(strength);
             specular = specular + (mirror * light.specular).scaled(strength);
         }
+        // An occlusion map tells of the same creases, so they are not darkened twice.
+        let openness = finish.openness.min(shadowing.ambient);
         Lit {
-            ambient: ambient.scaled(finish.openness * material.terms[0]),
+            ambient: ambient.scaled(openness * material.terms[0]),
             diffuse: diffuse * [material.terms[1]; 3],
             specular: specular * [material.terms[2]; 3],
         }

@@ -1,14 +1,64 @@
 //! From a surface to its colour: first the light that leaves it, and then the tone of that.
 
-use super::lanes::{Lanes, Rgba, V3};
-use super::lighting::illuminate;
+use super::lanes::{Lanes, Rgba, V3, apart};
+use super::lighting::{Shadowing, illuminate, unshadowed};
+use super::occlusion::{eye_dome, openness_at};
 use super::physical::{illuminate_physical, layers_at};
+use super::shadow::shadows_at;
 use super::strict::{lerp, reciprocal};
-use super::surface::Surface;
+use super::surface::{Footing, Surface};
 use super::tables::Tables;
 use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::{FrameParams, MaterialParams};
+
+#[inline(always)]
+pub(crate) fn shadowing_at<F: Lanes>(
+    frame: &FrameParams,
+    material: &MaterialParams,
+    tables: &Tables,
+    surface: &Surface<F>,
+) -> Shadowing<F> {
+    let Footing { position, normal, .. } = surface.footing;
+    let mut shadowing = unshadowed(position.x);
+    if uses(material.flags, SHADOWED) {
+        shadowing.lights = shadows_at(frame, tables, &surface.footing);
+    }
+    if uses(material.flags, OCCLUDED) {
+        shadowing.ambient = openness_at(frame, tables, position, normal);
+    }
+    if uses(material.flags, EYE_DOME) {
+        shadowing.ambient = eye_dome(frame, tables, position);
+    }
+    shadowing
+}
+
+/// Light from the vertices is one sum already. So it is dimmed by the shares of its body and of
+/// its gloss that shadows would leave if this point were lit by itself.
+#[inline(always)]
+pub(crate) fn shares_left<F: Lanes>(
+    frame: &FrameParams,
+    material: &MaterialParams,
+    surface: &Surface<F>,
+    shadowing: &Shadowing<F>,
+) -> [V3<F>; 2] {
+    let Surface { position, normal, specular, .. } = *surface;
+    apart!(position.x, {
+        let mut sums = [[V3::constant(position.x, [1.0; 3]); 2]; 2];
+        for shadowing in [shadowing, &unshadowed(position.x)] {
+            let lit = illuminate(frame, material, position, normal, specular, shadowing);
+            let (body, gloss) = (lit.ambient + lit.diffuse, lit.specular + material.emission);
+            sums = [sums[1], [body + [BYTE_STEP; 3], gloss + [BYTE_STEP; 3]]];
+        }
+        let [left, whole] = sums;
+        [left[0] * reciprocals(whole[0]), left[1] * reciprocals(whole[1])]
+    })
+}
+
+#[inline(always)]
+fn reciprocals<F: Lanes>(v: V3<F>) -> V3<F> {
+    V3::new(reciprocal(v.x), reciprocal(v.y), reciprocal(v.z))
+}
 
 /// The light that leaves a surface towards the eye. It has no upper bound.
 ///
@@ -21,19 +71,24 @@ pub(crate) fn radiance<F: Lanes>(
     surface: &Surface<F>,
 ) -> V3<F> {
     let Surface { position, normal, tint, specular, emission, .. } = *surface;
+    let shadowing = &shadowing_at(frame, material, tables, surface);
     if uses(material.flags, UNLIT) {
-        tint * material.diffuse + emission
+        (tint * material.diffuse).scaled(shadowing.ambient) + emission
     } else if uses(material.flags, FLAT | GOURAUD) {
-        tint + emission
+        if !uses(material.flags, SHADOWED | OCCLUDED) {
+            return tint + emission;
+        }
+        let [body, gloss] = shares_left(frame, material, surface, shadowing);
+        tint * body + emission * gloss
     } else if uses(material.flags, DEBUG_VIEW) {
         normal * material.diffuse + (specular.scaled(position.z) + emission)
     } else if uses(material.flags, PHYSICAL) {
         let layers = layers_at(material, tables, surface);
-        let lit = illuminate_physical(frame, material, tables, surface, &layers);
+        let lit = illuminate_physical(frame, material, tables, surface, &layers, shadowing);
         (lit.ambient + lit.diffuse)
             + (lit.specular + emission.scaled(layers.coat_share.complement()))
     } else {
-        let lit = illuminate(frame, material, position, normal, specular);
+        let lit = illuminate(frame, material, position, normal, specular, shadowing);
         (lit.ambient + lit.diffuse) * tint + (lit.specular + emission)
     }
 }

@@ -71,6 +71,20 @@ pub(crate) fn cosine_of_turns<F: Lanes>(x: F) -> F {
     quartic(nearest * nearest, COSINE_TERMS)
 }
 
+/// acos(x), for x from -1 to 1.
+#[inline(always)]
+pub(crate) fn arc_cosine<F: Lanes>(x: F) -> F {
+    let acute = root(x.abs().complement()) * quartic(x.abs(), ARC_COSINE_TERMS);
+    x.if_below(x.constant(-TINY), -acute + PI, acute)
+}
+
+/// The biweight kernel: a bell of height 1, which ends smoothly at -1 and at 1.
+#[inline(always)]
+pub(crate) fn bell<F: Lanes>(x: V3<F>) -> V3<F> {
+    let inside = (V3::constant(x.x, [1.0; 3]) - x * x).at_least(0.0);
+    inside * inside
+}
+
 #[inline(always)]
 pub(crate) fn dot3<F: Lanes>(a: V3<F>, b: V3<F>) -> F {
     (a.x * b.x + a.y * b.y) + a.z * b.z
@@ -125,6 +139,13 @@ mod tests {
         for turns in (-3000..3000).map(|it| it as f32 / 997.0) {
             let truth = (f64::from(turns) * std::f64::consts::TAU).cos();
             assert!((f64::from(cosine_of_turns(turns)) - truth).abs() < 5e-5, "{turns}");
+        }
+    }
+
+    #[test]
+    fn the_arc_cosine_meets_its_stated_error() {
+        for x in (-1000..=1000).map(|it| it as f32 / 1000.0) {
+            assert!((f64::from(arc_cosine(x)) - f64::from(x).acos()).abs() < 7e-5, "{x}");
         }
     }
 

@@ -1,9 +1,9 @@
 //! What is at a sample, before any light: its place, its normal and its colours.
 
-use super::facet::{Facet, Hit, Interpolant, TINTED, change_over, locate, value_at};
+use super::facet::{Facet, Hit, Interpolant, TINTED, area_at, change_over, locate, value_at};
 use super::finish::{Finish, apply_map, orient, plain_finish};
 use super::lanes::{Lanes, Rgba, V3, apart};
-use super::strict::{dot3, inverse_length};
+use super::strict::{dot3, inverse_length, reciprocal};
 use super::texture::{Map, sample_map};
 use super::transform::{matrix_times, normal_to_eye, w_of};
 use crate::render::constants::*;
@@ -16,6 +16,7 @@ pub(crate) struct Surface<F> {
     pub position: V3<F>,
     /// Of unit length, on the side that is lit.
     pub normal: V3<F>,
+    pub footing: Footing<F>,
     /// What multiplies the material's ambient and diffuse colours.
     pub tint: V3<F>,
     pub alpha: F,
@@ -23,6 +24,17 @@ pub(crate) struct Surface<F> {
     /// Where the vertices are lit, this and `tint` already hold their light.
     pub emission: V3<F>,
     pub finish: Finish<F>,
+}
+
+/// Where shadows and occlusion are looked up.
+#[derive(Clone, Copy)]
+pub(crate) struct Footing<F> {
+    /// On the triangle's plane, even where a pixel's centre lies beside the triangle.
+    pub position: V3<F>,
+    /// Before any map.
+    pub normal: V3<F>,
+    /// How far above that the surface would lie if it were as round as its normals say.
+    pub lift: F,
 }
 
 /// Where a ray meets a primitive, in eye units.
@@ -60,15 +72,41 @@ pub(crate) fn point_at<F: Lanes>(
 #[inline(always)]
 pub(crate) fn plain_surface<F: Lanes>(material: &MaterialParams, point: Point<F>) -> Surface<F> {
     let one = point.side.constant(1.0);
+    let normal = point.normal.scaled(inverse_length(point.normal) * point.side);
     Surface {
         position: point.position,
-        normal: point.normal.scaled(inverse_length(point.normal) * point.side),
+        normal,
+        footing: Footing { position: point.position, normal, lift: one.constant(0.0) },
         tint: V3::new(one, one, one),
         alpha: one,
         specular: V3::constant(one, material.specular),
         emission: V3::constant(one, material.emission),
         finish: plain_finish(material, one),
     }
+}
+
+/// A hit's weights are kept in range, which beside a sliver moves it far along that. Here only z is.
+#[inline(always)]
+fn on_plane<F: Lanes>(frame: &FrameParams, facet: &Facet<F>, ray: [F; 2]) -> V3<F> {
+    let ([second, third, whole], V3 { x: first, y: to_second, z: to_third }) =
+        (facet.areas, facet.z);
+    let sum = to_second * area_at(second, ray) + to_third * area_at(third, ray);
+    let change = sum * reciprocal(area_at(whole, ray).at_least(TINY_SQUARED));
+    let (least, most) =
+        (to_second.min(to_third).at_most(0.0), to_second.max(to_third).at_least(0.0));
+    let z = first + change.max(least).min(most);
+    V3::new(ray[0] * w_of(frame, z), ray[1] * w_of(frame, z), z)
+}
+
+/// From a point of a flat triangle out to the curved one (Boubekeur and Alexa, "Phong
+/// Tessellation", 2008). It never moves in, where the triangle itself would shade it.
+#[inline(always)]
+fn lift<F: Lanes>(draw: &DrawParams, facet: &Facet<F>, hit: &Hit<F>, normal: V3<F>) -> F {
+    let [second, third] = hit.weights;
+    let first = (second + third).complement();
+    let height = dot3(facet.bulge, V3::new(second * third, third * first, first * second));
+    let outwards = matrix_times(&draw.model_view, value_at(&facet.normal, hit.weights));
+    (height * dot3(outwards, normal)).at_least(0.0)
 }
 
 /// How far the corners' weights move over `footprint`, as the ray's move changes the areas so.
@@ -141,6 +179,12 @@ pub(crate) fn surface_at<F: Lanes>(
     let one = ray[0].constant(1.0);
     let mut surface = plain_surface(material, point_at(frame, draw, facet, ray, hit));
     Rgba { rgb: surface.tint, alpha: surface.alpha } = tint_at(material, facet, hit);
+    if uses(material.flags, SHADOWED | OCCLUDED) {
+        surface.footing.position = on_plane(frame, facet, ray);
+    }
+    if uses(material.flags, SHADOWED) {
+        surface.footing.lift = lift(draw, facet, hit, surface.normal);
+    }
     if uses(material.flags, FLAT | GOURAUD) {
         surface.emission = value_at(&facet.gloss, hit.weights);
     }

@@ -20,6 +20,11 @@ pub(crate) struct Tables {
     pub environment: Table,
     pub albedos: Table,
     pub backdrop: Table,
+    pub shadow_views: Table,
+    /// A renderer draws these three by the frame's prepasses.
+    pub shadows: Table,
+    pub nearest: Table,
+    pub floor: Table,
 }
 
 #[inline(always)]

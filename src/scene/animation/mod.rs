@@ -271,6 +271,10 @@ impl Motion for Animation {
         Ok(known().insert((number, points)).1.clone())
     }
 
+    fn has_skins(&self) -> bool {
+        !self.rig.skins.is_empty()
+    }
+
     fn summaries(&self) -> Vec<AnimationSummary> {
         self.rig
             .clips

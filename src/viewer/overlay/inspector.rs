@@ -8,7 +8,7 @@ use crate::viewer::readings::Row;
 use crate::viewer::state::State;
 
 /// More than a card's usual size, with its distance from the pointer.
-const ROOM: [f32; 2] = [300.0, 250.0];
+const ROOM: [f32; 2] = [300.0, 300.0];
 
 pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
     let Some(place) = state.hover else { return };

@@ -2,25 +2,32 @@
 
 use egui::Ui;
 
-use super::widgets::{choice, number, pick, row};
+use super::widgets::{choice, number, pick, row, switch};
+use crate::scene::Topology;
 use crate::scene::edition::find;
 use crate::viewer::state::State;
-use crate::{Environment, Look, Materials, Tone, View};
+use crate::{Effect, Environment, Look, Materials, Outline, Tone};
 
 pub(super) fn look(ui: &mut Ui, State { session, .. }: &mut State) {
     let (now, given) = (session.effective(), session.given_environment());
-    let view = &mut session.view;
     if let Some(look) = pick(ui, "Look", now.look.unwrap_or(Look::Classic)) {
-        // What the look decides is given back to it, but for a file that the user named.
-        let environment = view.environment.take().filter(|it| matches!(it, Environment::File(_)));
-        *view = View {
-            materials: None,
-            tone: None,
-            shade: None,
-            environment,
-            ..view.clone().look(look)
-        };
+        session.choose_look(look);
     }
+    let has_points =
+        session.shown().objects.iter().any(|it| it.mesh.0.topology == Topology::Points);
+    let view = &mut session.view;
+    ui.horizontal(|ui| {
+        effect(ui, "Shadows", &mut view.shadows, now.shadows);
+        effect(ui, "Occlusion", &mut view.occlusion, now.occlusion);
+        effect(ui, "Floor", &mut view.floor, now.floor);
+    });
+    if has_points {
+        ui.horizontal(|ui| {
+            effect(ui, "Eye dome", &mut view.eye_dome, now.eye_dome);
+            effect(ui, "Fill gaps", &mut view.fill_gaps, now.fill_gaps);
+        });
+    }
+    choice(ui, "Outline", &mut view.outline, now.outline.unwrap_or(Outline::Off));
     choice(ui, "Materials", &mut view.materials, now.materials.unwrap_or(Materials::Phong));
     row(ui, "Environment", |ui| {
         let offered = [("none", Environment::None), ("studio", Environment::Studio)];
@@ -36,6 +43,12 @@ pub(super) fn look(ui: &mut Ui, State { session, .. }: &mut State) {
     }
     number(ui, "Exposure", &mut view.exposure, now.exposure.unwrap_or(0.0), -6.0..=6.0);
     choice(ui, "Tone", &mut view.tone, now.tone.unwrap_or(Tone::None));
+}
+
+fn effect(ui: &mut Ui, name: &str, slot: &mut Option<Effect>, now: Option<Effect>) {
+    let mut is_on = None;
+    switch(ui, name, &mut is_on, Some(now == Some(Effect::On)));
+    *slot = is_on.map(|it| if it { Effect::On } else { Effect::Off }).or(*slot);
 }
 
 /// Whether the file offers any choice.

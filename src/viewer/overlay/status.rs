@@ -76,7 +76,8 @@ fn facts(ui: &mut Ui, state: &State) {
     let place =
         place.map(|(index, count)| format!(" ({} of {count})", index + 1)).unwrap_or_default();
     ui.add(Label::new(RichText::new(state.name() + &place).strong()).truncate());
-    let time = format!("{:.1} ms", state.picture.time.as_secs_f64() * 1000.0);
+    let kind = if state.request().draft.is_some() { "draft, " } else { "" };
+    let time = format!("{kind}{:.1} ms", state.picture.time.as_secs_f64() * 1000.0);
     // An adapter's name can be long, so it comes last.
     let facts = [contents(state.session.shown()), time, state.picture.renderer.clone()];
     if ui.available_width() > 24.0 {

@@ -80,8 +80,8 @@ impl Screen {
         let Some(presenter) = self.presenter.as_ref().filter(|_| self.background.is_none()) else {
             return Ok(false);
         };
-        let (adapter, wake, frame) =
-            (&presenter.adapter, self.wake.clone(), &state.session.settled.frame);
+        let (adapter, wake) = (&presenter.adapter, self.wake.clone());
+        let frame = state.session.settled.frame_as(state.request().draft);
         self.background = Some(match state.engines.gpu().map(|gpu| gpu.preparation(frame)) {
             Some(None) => return Ok(true),
             Some(Some(compile)) => Background::start(adapter, wake, move || {

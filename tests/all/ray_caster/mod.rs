@@ -2,6 +2,7 @@
 //! sharing no code with the renderers, must see the same picture.
 
 mod scenes;
+mod shadowing;
 
 use std::f64::consts::TAU;
 
@@ -48,6 +49,23 @@ fn body(
         ]
     });
     Body { triangles: triangles.collect(), transform, material, image: None }
+}
+
+fn scene_of(bodies: &[Body]) -> Scene {
+    let mut scene = Scene::new();
+    for body in bodies {
+        let points = || body.triangles.iter().flatten();
+        let mesh = Mesh::triangles(
+            points().map(|it| it.position),
+            (0..body.triangles.len() as u32).map(|it| [3 * it, 3 * it + 1, 3 * it + 2]),
+        );
+        let mesh = mesh
+            .normals(points().map(|it| it.normal.as_vec3()))
+            .uvs(points().map(|it| it.uv.as_vec2()))
+            .colors(points().map(|it| it.color));
+        scene.add(&mesh.build().unwrap(), &body.material, body.transform);
+    }
+    scene
 }
 
 fn ring(material: Material, transform: DMat4) -> Body {
@@ -375,20 +393,7 @@ impl Setup {
         })
     }
 
-    fn rasterize(&self, bodies: &[Body]) -> Image {
-        let mut scene = Scene::new();
-        for body in bodies {
-            let points = || body.triangles.iter().flatten();
-            let mesh = Mesh::triangles(
-                points().map(|it| it.position),
-                (0..body.triangles.len() as u32).map(|it| [3 * it, 3 * it + 1, 3 * it + 2]),
-            );
-            let mesh = mesh
-                .normals(points().map(|it| it.normal.as_vec3()))
-                .uvs(points().map(|it| it.uv.as_vec2()))
-                .colors(points().map(|it| it.color));
-            scene.add(&mesh.build().unwrap(), &body.material, body.transform);
-        }
+    fn view(&self) -> View {
         let camera = View::new()
             .size(SIZE)
             .aa(self.samples)
@@ -410,7 +415,11 @@ impl Setup {
             .background(self.background.map_or(Background::Transparent, Background::Color));
         let section = self.section.map(|[normal, point]| Section::new(normal).through(point));
         let view = section.into_iter().fold(view, View::section);
-        render(&scene, &self.lights.iter().cloned().fold(view, View::light))
+        self.lights.iter().cloned().fold(view, View::light)
+    }
+
+    fn rasterize(&self, bodies: &[Body]) -> Image {
+        render(&scene_of(bodies), &self.view())
     }
 
     /// A few samples lie within 1/256 pixel of an edge, where snapping decides the other way.

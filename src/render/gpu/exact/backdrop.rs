@@ -1,28 +1,11 @@
 //! Draws a frame's backdrop and leaves its table in the pool of texels, with no word to the host.
 
-use wgpu::BufferUsages as Usage;
-
-use super::super::bindings::Scratch;
-use super::super::pool::{Lease, Pool};
+use super::super::pool::Pool;
 use super::super::tiles::Tile;
 use super::GpuRenderer;
 use super::plan::Plan;
 use crate::Result;
 use crate::render::frame::Backdrop;
-
-pub(super) struct BackdropStore {
-    /// Where the table is made, since a shader cannot write to the pool.
-    pub words: Scratch,
-    /// Its place in the pool, and how many words that has room for.
-    place: Option<(Lease, usize)>,
-}
-
-impl BackdropStore {
-    pub fn new(device: &wgpu::Device) -> Self {
-        let words = Scratch::new(device, "backdrop", Usage::STORAGE | Usage::COPY_SRC);
-        Self { words, place: None }
-    }
-}
 
 impl GpuRenderer {
     /// Returns the table's address.
@@ -33,16 +16,16 @@ impl GpuRenderer {
     ) -> Result<u32> {
         let (adapter, header, length) =
             (self.adapter.clone(), backdrop.header(), backdrop.length());
-        let place = match self.backdrop.place.take().filter(|(_, room)| *room >= length) {
+        let place = match self.backdrop.take().filter(|(_, room)| *room >= length) {
             Some(place) => place,
             None => (self.materials.texels.reserve(&adapter, &[length])?.remove(0), length),
         };
-        let lease = self.backdrop.place.insert(place).0.clone();
-        self.backdrop.words.reserve(&adapter.device, Pool::buffer_size(length));
-        self.backdrop.words.fill(&adapter, &header);
+        let lease = self.backdrop.insert(place).0.clone();
+        self.table.reserve(&adapter.device, Pool::buffer_size(length));
+        self.table.fill(&adapter, &header);
 
         let scene = self.upload(&backdrop.frame, Plan::new(&backdrop.frame), is_specialised)?;
-        let words = self.backdrop.words.buffer.clone();
+        let words = self.table.buffer.clone();
         // Its rows need no padding, and each tile has whole ones.
         let mut gather = |tile: Tile, pixels: &wgpu::Buffer, mut encoder: wgpu::CommandEncoder| {
             let first = u64::from(header[0] + tile.corner[1] * tile.size[0]);

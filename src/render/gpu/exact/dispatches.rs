@@ -68,12 +68,16 @@ shader_struct! {
         size_classes: u32,
         /// The level of the backdrop that it makes.
         level: u32,
+        /// Where its depths start in the table of a prepass, and the filter that it runs over that.
+        first_word: u32,
+        which_filter: u32,
+        padding_before_part: [u32; 2],
         /// Its only part and the material of that, without `MANY_PARTS`.
         part: Part,
         material: MaterialParams,
         /// `FrameParams` without its lights.
         frame: [u32; FRAME_WORDS],
-        padding: [u32; 52],
+        padding: [u32; 4],
     }
 }
 
@@ -96,6 +100,11 @@ pub(crate) enum Size {
 /// A thread for each run of what a step draws.
 fn runs_of(step: Step) -> Size {
     Size::Known([step.size[0].div_ceil(2 * RUN), step.size[1].div_ceil(GROUP_SIZE / 2)])
+}
+
+/// A thread for each texel of a table.
+fn texels_of(size: [u32; 2]) -> Size {
+    Size::Known(size.map(|it| it.div_ceil(8)))
 }
 
 pub(crate) struct Dispatch {
@@ -171,13 +180,22 @@ impl<'a> DispatchList<'a> {
     pub fn halve(mut self, levels: &[[u32; 2]]) -> Self {
         for (level, pair) in (1..).zip(levels.windows(2)) {
             let step = Step { level, size: pair[0], ..self.base };
-            self.add(
-                Kernel::Halve,
-                Group::EMPTY,
-                step,
-                Size::Known(pair[1].map(|it| it.div_ceil(8))),
-            );
+            self.add(Kernel::Halve, Group::EMPTY, step, texels_of(pair[1]));
         }
+        self
+    }
+
+    /// Moves the depths that the visibility pass has left to a table, from `first_word` on.
+    pub fn keep_depths(mut self, first_word: usize) -> Self {
+        let step = Step { first_word: first_word as u32, ..self.base };
+        self.add(Kernel::KeepDepths, Group::EMPTY, step, texels_of(step.size));
+        self
+    }
+
+    /// Runs a filter over the whole table of the frame's depths.
+    pub fn filter(mut self, which_filter: u32) -> Self {
+        let step = Step { which_filter, size: self.frame.size, ..self.base };
+        self.add(Kernel::RunFilter, Group::EMPTY, step, texels_of(step.size));
         self
     }
 

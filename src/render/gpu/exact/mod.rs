@@ -5,6 +5,7 @@ pub(super) mod dispatches;
 pub(super) mod geometry;
 pub(super) mod pipelines;
 pub(super) mod plan;
+mod prepass;
 
 use std::sync::Arc;
 
@@ -14,17 +15,18 @@ use wgpu::BufferUsages as Usage;
 use super::Adapter;
 use super::bindings::{self, Scratch};
 use super::materials::Materials;
+use super::pool::Lease;
 use super::source::{Atomics, Source};
 use super::tiles::{self, Sink, Tile, TileRenderer};
 use crate::render::constants::{FARTHEST, NO_ID};
 use crate::render::visibility::Visibility;
 use crate::setting::choice;
 use crate::{Frame, Image, Renderer, Result};
-use backdrop::BackdropStore;
 use dispatches::{DispatchList, Limits, MARKS, MAX_LAYERS, QUEUES, Size, Step};
 use geometry::Geometry;
 use pipelines::{Kernel, PipelineKey, Pipelines, Specialiser};
 use plan::{Part, Plan};
+use prepass::Prepasses;
 
 choice! {
     /// How a [`GpuRenderer`] adds and multiplies. Both ways give the same bytes.
@@ -64,7 +66,11 @@ pub struct GpuRenderer {
     visibility: Scratch,
     layers: Scratch,
     pixels: Scratch,
-    backdrop: BackdropStore,
+    /// Where a table is made, since a shader cannot write to the pool.
+    table: Scratch,
+    prepasses: Prepasses,
+    /// The backdrop's place in the pool, and how many words that has room for.
+    backdrop: Option<(Lease, usize)>,
 }
 
 /// A frame whose meshes, textures and tables are on the adapter.
@@ -108,7 +114,9 @@ impl GpuRenderer {
             visibility: Scratch::new(device, "visibility", Usage::STORAGE | Usage::COPY_SRC),
             layers: Scratch::new(device, "layers", Usage::STORAGE),
             pixels: Scratch::new(device, "pixels", Usage::STORAGE | Usage::COPY_SRC),
-            backdrop: BackdropStore::new(device),
+            table: Scratch::new(device, "table", Usage::STORAGE | Usage::COPY_SRC),
+            prepasses: Prepasses::default(),
+            backdrop: None,
         })
     }
 
@@ -140,7 +148,8 @@ impl GpuRenderer {
             .backdrop
             .iter()
             .flat_map(|it| self.pipeline_keys(&it.frame, &Plan::new(&it.frame)));
-        own.chain(behind).collect()
+        let before = frame.prepasses.iter().flat_map(|it| self.prepass_keys(it));
+        own.chain(behind).chain(before).collect()
     }
 
     /// The pipelines that would serve `frame` best, and have not been compiled.
@@ -150,7 +159,7 @@ impl GpuRenderer {
         keys.filter(|it| !self.pipelines.has(*it)).collect()
     }
 
-    /// Whether pipelines may be compiled for `frame` and its backdrop alone.
+    /// Whether pipelines may be compiled for `frame` and its tables alone.
     fn may_specialise(&mut self, frame: &Frame, plan: &Plan) -> bool {
         self.specialiser.allows(self.lacking(frame, plan))
     }
@@ -171,6 +180,9 @@ impl GpuRenderer {
         is_specialised: bool,
     ) -> Result<Uploaded<'a>> {
         self.materials.upload(&self.adapter, frame)?;
+        for (product, address) in self.prepasses.addresses() {
+            *product.address(&mut self.materials.frame) = address;
+        }
         self.geometry.upload(&self.adapter, frame)?;
         let parts = plan.parts(frame, &self.geometry);
         self.parts.fill(&self.adapter, &parts);
@@ -229,7 +241,7 @@ impl GpuRenderer {
         });
         self.steps.fill(&self.adapter, &steps.collect::<Vec<Step>>());
         let (for_launch, for_others) = (self.bind(&self.launches), self.bind(&self.pixels));
-        let for_halve = std::cell::LazyCell::new(|| self.bind(&self.backdrop.words));
+        let for_table = std::cell::LazyCell::new(|| self.bind(&self.table));
 
         let mut encoder = device.create_command_encoder(&Default::default());
         encoder.clear_buffer(&self.queues.buffer, MARKS_START, Some(ENTRIES_START - MARKS_START));
@@ -249,7 +261,7 @@ impl GpuRenderer {
             pass.set_pipeline(&self.pipelines.get(self.specialiser.choose(key, is_allowed)));
             let group = match key.kernel {
                 Kernel::Launch => &for_launch,
-                Kernel::Halve => &*for_halve,
+                kernel if kernel.makes_table() => &*for_table,
                 _ => &for_others,
             };
             pass.set_bind_group(0, group, &[(index * size_of::<Step>()) as u32]);
@@ -310,6 +322,7 @@ impl TileRenderer for GpuRenderer {
     fn draw_tiles(&mut self, frame: &Frame, sink: Option<Sink>) -> Result<()> {
         let plan = Plan::new(frame);
         let is_specialised = self.may_specialise(frame, &plan);
+        self.draw_prepasses(frame, is_specialised)?;
         let backdrop = frame.backdrop.as_ref().map(|it| self.draw_backdrop(it, is_specialised));
         let (backdrop, scene) = (backdrop.transpose()?, self.upload(frame, plan, is_specialised)?);
         if let Some(address) = backdrop {

@@ -25,6 +25,8 @@ pub(crate) enum Kernel {
     ShadeLayers,
     Erase,
     Halve,
+    KeepDepths,
+    RunFilter,
 }
 
 impl Kernel {
@@ -40,16 +42,23 @@ impl Kernel {
             Self::ShadeLayers => "shade_layers",
             Self::Erase => "erase",
             Self::Halve => "halve",
+            Self::KeepDepths => "keep_depths",
+            Self::RunFilter => "run_filter",
         }
     }
 
     pub fn program(self, atomics: Atomics) -> Program {
         match self {
-            Self::Classify | Self::ShadeOpaque | Self::ShadeLayers | Self::Erase | Self::Halve => {
-                Program::Shade
+            Self::Cull | Self::CullClipped | Self::Launch | Self::Fill | Self::FillClipped => {
+                Program::Raster(atomics)
             }
-            _ => Program::Raster(atomics),
+            _ => Program::Shade,
         }
+    }
+
+    /// Whether it writes a table, in place of a tile's pixels.
+    pub fn makes_table(self) -> bool {
+        matches!(self, Self::Halve | Self::KeepDepths | Self::RunFilter)
     }
 
     /// The tags of the features that it looks at.
@@ -58,7 +67,7 @@ impl Kernel {
         match self {
             Self::Cull | Self::FillClipped => tag::RASTER | tag::CLIP | alpha,
             Self::CullClipped => tag::RASTER | tag::CLIP,
-            Self::Launch | Self::Halve => 0,
+            Self::Launch | Self::Halve | Self::KeepDepths | Self::RunFilter => 0,
             Self::Fill => tag::RASTER | alpha,
             Self::Classify | Self::Erase => tag::CLASSIFY,
             Self::ShadeOpaque | Self::ShadeLayers => tag::SHADE,

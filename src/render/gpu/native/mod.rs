@@ -253,6 +253,7 @@ impl TileRenderer for NativeRenderer {
     }
 
     fn draw_tiles(&mut self, frame: &Frame, mut sink: Option<Sink>) -> Result<()> {
+        let frame = &*frame.without_prepasses();
         let (pages, draws) = self.pages.prepare(frame);
         self.adapter.check_draws(draws.len())?;
         self.materials.upload(&self.adapter, frame)?;
@@ -310,8 +311,12 @@ impl Renderer for NativeRenderer {
     }
 
     fn warning(&self, frame: &Frame) -> Option<String> {
-        let text = "native shows only the background through glass; gpu and cpu show the scene";
-        frame.backdrop.is_some().then(|| text.into())
+        let glass = "native shows only the background through glass; gpu and cpu show the scene";
+        let shadows =
+            "native draws no shadows, occlusion, floor or eye-dome lighting; gpu and cpu do";
+        let lacks = [(frame.backdrop.is_some(), glass), (!frame.prepasses.is_empty(), shadows)];
+        let texts: Vec<&str> = lacks.into_iter().filter(|it| it.0).map(|it| it.1).collect();
+        (!texts.is_empty()).then(|| texts.join(". Also, "))
     }
 
     fn render(&mut self, frame: &Frame) -> Result<Image> {

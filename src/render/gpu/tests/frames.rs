@@ -13,8 +13,8 @@ use crate::render::constants::{FARTHEST, NO_ID};
 use crate::render::features::*;
 use crate::scene::Camera;
 use crate::{
-    Alpha, CpuRenderer, Frame, Image, Look, Material, Mesh, Mode, Physical, Renderer, Scene, Shade,
-    Shading, Simd, Texture, View, shapes,
+    Alpha, CpuRenderer, Frame, Image, Light, Look, Material, Mesh, Mode, Outline, Physical,
+    Renderer, Scene, Shade, Shading, Simd, Texture, View, shapes,
 };
 
 fn scalar() -> CpuRenderer {
@@ -88,6 +88,31 @@ fn tiles_bands_slices_and_submissions_change_no_byte(adapter: &Adapter) {
         gpu.limits = Limits { binding_size: 350_000, slice: 2500, primitives_a_submission: 20_000 };
         assert_draws(&mut gpu, &frame, &expected, &atomics.to_string());
     }
+}
+
+on_each_driver!(shadows_occlusion_and_the_floor_are_the_same_in_tiles);
+fn shadows_occlusion_and_the_floor_are_the_same_in_tiles(adapter: &Adapter) {
+    let (scene, mut gpu) = (Scene::builtin(), renderer(adapter));
+    // The picture has seven tiles, its shadow map five and the table of what is nearest three.
+    gpu.limits = Limits { binding_size: 70_000, slice: 2500, primitives_a_submission: 20_000 };
+    let view = View::new().look(Look::Studio).size([170, 75]).outline(Outline::On);
+    let frame = Frame::new(&scene, &view).unwrap().unrounded();
+    assert_eq!(frame.prepasses.len(), 3);
+    assert_draws(&mut gpu, &frame, &scalar().render(&frame).unwrap(), "studio");
+}
+
+#[test]
+fn an_orbit_repeats_the_floor_and_the_maps_of_lights_that_stand_still() {
+    let scene = Scene::builtin();
+    let repeats = |view: View| {
+        let [a, b] = [[4.0, 3.0, 5.0], [-5.0, 4.0, 3.0]]
+            .map(|eye| Frame::new(&scene, &view.clone().look(Look::Studio).eye(eye)).unwrap());
+        a.prepasses.iter().zip(&b.prepasses).map(|(a, b)| a.repeats(b)).collect::<Vec<bool>>()
+    };
+    assert_eq!(repeats(View::new()), [false, false, true]);
+    let lights =
+        View::new().light(Light::directional([1.0, 2.0, 0.5])).light(Light::point([0.0, 1.0, 1.0]));
+    assert_eq!(repeats(lights), [true, false, true]);
 }
 
 on_each_driver!(rough_glass_is_the_same_in_tiles);

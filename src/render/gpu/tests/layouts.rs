@@ -8,7 +8,9 @@ use super::super::exact::{ENTRIES_START, MARKS_START};
 use super::super::native::Viewport;
 use super::super::native::pages::{ChunkDraw, PaddedVertex};
 use super::super::source::{Program, Source};
-use crate::render::params::{DrawParams, FrameParams, LightParams, MapParams, MaterialParams};
+use crate::render::params::{
+    DrawParams, FrameParams, LightParams, MapParams, MaterialParams, ShadowView,
+};
 
 /// The size of a struct in a shader, and the offset of each of its fields.
 fn layout_in(source: &Source, name: &str) -> (usize, Vec<(String, usize)>) {
@@ -35,6 +37,7 @@ fn structs_have_one_layout_in_rust_and_in_wgsl() {
     let (&(_, lights_start), without_lights) = FrameParams::FIELDS.split_last().unwrap();
     check(&source, "FrameParams", lights_start, without_lights);
     check(&source, "LightParams", size_of::<LightParams>(), LightParams::FIELDS);
+    check(&source, "ShadowView", size_of::<ShadowView>(), ShadowView::FIELDS);
     check(&source, "DrawParams", size_of::<DrawParams>(), DrawParams::FIELDS);
     check(&source, "MaterialParams", UNIFORM_STRIDE, MaterialParams::FIELDS);
     check(&source, "MapParams", size_of::<MapParams>(), MapParams::FIELDS);

@@ -32,8 +32,8 @@ pub(super) const REASSOCIATIONS: [(&str, &str); 2] = [
         "(square * inverse_distance) * k[1] + (k[0] + square * k[2])",
     ),
     (
-        "light.diffuse * (arrived.strength * max(n_dot_l, 0.0))",
-        "(light.diffuse * arrived.strength) * max(n_dot_l, 0.0)",
+        "light.diffuse * (strength * max(n_dot_l, 0.0))",
+        "(light.diffuse * strength) * max(n_dot_l, 0.0)",
     ),
 ];
 

@@ -12,7 +12,7 @@ use super::super::tests::random_frame;
 use crate::render::constants::*;
 use crate::render::cpu::scalar::corners_of;
 use crate::render::features::*;
-use crate::render::frame::Appearance;
+use crate::render::frame::{Appearance, Prepass};
 use crate::render::params::{DrawParams, FrameParams, MapParams, MaterialParams};
 use crate::render::stages::coverage::{Triangle, set_up};
 use crate::render::stages::facet::{Corner, Facet, locate, prepare};
@@ -27,13 +27,28 @@ use crate::{CpuRenderer, Frame};
 struct Scenes {
     /// Their maps and tables have addresses in `texels`, and their materials rows in `maps`.
     frames: Vec<Frame>,
+    /// Each filter of their prepasses, with the address of the table that it starts from.
+    filters: Vec<(u32, FrameParams)>,
     texels: Vec<u32>,
     maps: Vec<MapParams>,
 }
 
 static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
     let frames = (0..300).map(random_frame).filter(|it| !it.draws.is_empty());
-    let mut frames: Vec<Frame> = frames.map(|it| CpuRenderer::new().with_backdrop(&it)).collect();
+    let (mut cpu, mut unfiltered) = (CpuRenderer::new(), Vec::new());
+    let frames = frames.map(|frame| {
+        for Prepass { product, frames, filters } in frame.prepasses.iter().map(|it| &**it) {
+            for (done, filter) in filters.iter().enumerate() {
+                let (mut partial, filters) = (frames[0].clone(), &filters[..done]);
+                partial.prepasses =
+                    vec![Prepass { product: *product, frames: frames.clone(), filters }.into()];
+                let table = product.table(&mut cpu.with_tables(&partial).tables).clone();
+                unfiltered.push((*filter, partial.params, table));
+            }
+        }
+        cpu.with_tables(&frame)
+    });
+    let mut frames: Vec<Frame> = frames.collect();
     let (mut texels, mut maps, mut addresses) = (Vec::new(), Vec::new(), HashMap::new());
     let mut address_of = |words: &[u32]| {
         *addresses.entry(words.as_ptr()).or_insert_with(|| {
@@ -45,6 +60,10 @@ static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
         params.environment_texels = address_of(&tables.environment);
         params.albedo_texels = address_of(&tables.albedos);
         params.backdrop_texels = address_of(&tables.backdrop);
+        params.shadow_view_texels = address_of(&tables.shadow_views);
+        params.shadow_texels = address_of(&tables.shadows);
+        params.prepass_texels = address_of(&tables.nearest);
+        params.floor_texels = address_of(&tables.floor);
         for Appearance { params, maps: own } in materials {
             own.iter_mut().for_each(|it| it.params.first_texel = address_of(&it.mips.words));
             maps.extend(own.iter().map(|it| it.params));
@@ -52,7 +71,11 @@ static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
             params.first_map = maps.len() as u32 - params.more_maps;
         }
     }
-    Scenes { frames, texels, maps }
+    let filters = unfiltered.iter().map(|(filter, params, table)| {
+        (*filter, FrameParams { prepass_texels: address_of(table), ..*params })
+    });
+    let filters = filters.collect();
+    Scenes { frames, filters, texels, maps }
 });
 
 pub(super) fn map_table() -> &'static [MapParams] {
@@ -194,6 +217,17 @@ impl Dice {
             *self = Self::new(self.random.fork());
         }
         self
+    }
+
+    /// Takes the frame of a prepass that is about to run `filter`, and returns one of its texels.
+    pub fn before(&mut self, filter: u32) -> [f32; 2] {
+        let frames: Vec<_> = SCENES.filters.iter().filter(|it| it.0 == filter).collect();
+        self.frame = self.random.choice(frames).unwrap().1;
+        self.frame.prepass_size.map(|side| self.random.u32(..side as u32) as f32)
+    }
+
+    pub fn unfiltered(&self) -> &'static [u32] {
+        texels(self.frame.prepass_texels)
     }
 
     pub fn map(&mut self) -> MapParams {

@@ -12,10 +12,10 @@ use super::tests::REASSOCIATIONS;
 use super::tests::drivers::Driver;
 use super::{Adapter, Arithmetic};
 use crate::render::constants::*;
-use crate::render::features::TRANSMISSION;
+use crate::render::features::{EYE_DOME, FLOOR, OCCLUDED, SHADOWED, TRANSMISSION};
 use crate::render::stages::{
-    brdf, clip, coverage, facet, lighting, resolve, shade, strict, surface, tables, texture,
-    transform,
+    brdf, clip, coverage, facet, floor, horizon, lighting, occlusion, resolve, shade, shadow,
+    strict, surface, tables, texture, transform,
 };
 use harness::{Comparison, compare};
 use inputs::Dice;
@@ -67,8 +67,9 @@ fn comparisons() -> Vec<Comparison> {
             material = d.material,
             position = d.vector(0),
             normal = strict::normalized(d.vector(2)),
-            specular = d.color().rgb
-        ) => lighting::illuminate(&d.frame, &material, position, normal, specular);
+            specular = d.color().rgb,
+            shadowing = lighting::Shadowing { lights: [0; 4].map(|_| d.share()), ambient: d.share() }
+        ) => lighting::illuminate(&d.frame, &material, position, normal, specular, &shadowing);
 
         prepare |d| (draw = d.draw, material = d.material, corners = d.corners, id = d.id) => d.facet();
         locate |d| (facet = d.facet(), ray = d.ray()) => facet::locate(&facet, ray);
@@ -95,6 +96,20 @@ fn comparisons() -> Vec<Comparison> {
         backdrop_light |d| (point = d.with(TRANSMISSION).vector(0), blur = d.positive(10))
             => tables::backdrop_light(&d.frame, d.tables, point, blur);
         tent |d| (line = [0; 4].map(|_| d.vector(16))) => tables::tent(line);
+
+        shadows_at |d| (footing = d.with(SHADOWED).surface().footing) => shadow::shadows_at(&d.frame, d.tables, &footing);
+        openness_at |d| (position = d.with(OCCLUDED).surface().position, normal = d.direction())
+            => occlusion::openness_at(&d.frame, d.tables, position, normal);
+        eye_dome |d| (position = d.with(EYE_DOME).surface().position) => occlusion::eye_dome(&d.frame, d.tables, position);
+        unproject |d| (place = d.before(UNPROJECT)) => horizon::unproject(&d.frame, d.unfiltered(), place);
+        occlude |d| (place = d.before(OCCLUDE)) => horizon::occlude(&d.frame, d.unfiltered(), place);
+        smoothed |d| (place = d.before(SMOOTH), stride = d.random.i32(1..3))
+            => horizon::smoothed(&d.frame, d.unfiltered(), place, stride);
+        blur_across |d| (place = d.before(BLUR_ACROSS)) => floor::blur_across(&d.frame, d.unfiltered(), place);
+        blur_down |d| (place = d.before(BLUR_DOWN)) => floor::blur_down(&d.frame, d.unfiltered(), place);
+        darkness_at |d| (pixel = d.with(FLOOR).sample.map(|it| it / PIXEL)) => floor::darkness_at::<f32>(&d.frame, d.tables, pixel);
+        empty_color |d| () => floor::empty_color(&d.frame);
+        add_background |d| (darkness = d.share(), sum = d.color()) => floor::add_background(&d.frame, darkness, sum);
 
         add_behind |d| (sum = d.color(), transmittance = d.share(), surface = d.color()) => {
             let (mut sum, mut transmittance) = (sum, transmittance);

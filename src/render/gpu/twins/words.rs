@@ -6,8 +6,8 @@ use crate::render::stages::coverage::{DepthPlane, Edge, Triangle};
 use crate::render::stages::facet::{Corner, Facet, Hit, Interpolant};
 use crate::render::stages::finish::Finish;
 use crate::render::stages::lanes::{Rgba, V3};
-use crate::render::stages::lighting::Lit;
-use crate::render::stages::surface::Surface;
+use crate::render::stages::lighting::{Lit, Shadowing};
+use crate::render::stages::surface::{Footing, Surface};
 use crate::render::stages::transform::Projected;
 
 pub(super) trait Words {
@@ -36,6 +36,10 @@ impl<T: Words, const N: usize> Words for [T; N] {
     fn put(&self, words: &mut Vec<u32>) {
         self.iter().for_each(|it| it.put(words));
     }
+}
+
+impl Words for () {
+    fn put(&self, _: &mut Vec<u32>) {}
 }
 
 macro_rules! tuples {
@@ -71,11 +75,13 @@ structs! {
     Lit<f32>: ambient diffuse specular;
     Corner<f32>: position normal uvs color tangent;
     Interpolant<f32>: base change;
-    Facet<f32>: z areas side normal uv_alpha second_uv tangent handedness color gloss;
-    Surface<f32>: position normal tint alpha specular emission finish;
+    Facet<f32>: z areas side normal bulge uv_alpha second_uv tangent handedness color gloss;
+    Surface<f32>: position normal footing tint alpha specular emission finish;
     Finish<f32>: specular_tint emission_tint normal coat_normal stretch sheen metallic roughness openness
         specular_weight coat coat_roughness sheen_roughness anisotropy iridescence film_thickness
         transmission thickness;
+    Footing<f32>: position normal lift;
+    Shadowing<f32>: lights ambient;
     Hit<f32>: weights inverse_total;
 }
 

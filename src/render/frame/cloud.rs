@@ -1,0 +1,50 @@
+//! Sizes the points of a cloud, in the world, so that they close its gaps from any distance.
+
+use super::{Shot, bounded};
+use crate::Effect;
+use crate::render::constants::{GUARD, PIXEL, TINY};
+use crate::render::params::FrameParams;
+use crate::scene::Topology;
+
+/// The `point_growth` that makes every point as wide as `half_point` says.
+pub(super) const NO_GROWTH: [f32; 3] = [0.0, 0.0, GUARD];
+
+/// A point's width over the spacing. Points that fell at random then leave 2% of a surface bare.
+const OVERLAP: f64 = 2.0;
+/// In pixels. The second is a share of the picture's height, and at most 64.
+const NARROWEST: f64 = 1.5;
+const WIDEST: f64 = 1.0 / 32.0;
+
+/// All points follow the cloud that has the most.
+pub(super) fn size_points(params: &mut FrameParams, shot: Shot) {
+    let Shot { view, lens, objects, .. } = shot;
+    let is_fitted = view.fill_gaps == Some(Effect::On) && view.point_size.is_none();
+    if !is_fitted && view.eye_dome != Some(Effect::On) {
+        return;
+    }
+    let clouds = objects.iter().filter(|it| it.mesh.0.topology == Topology::Points);
+    let largest = clouds.max_by_key(|it| it.mesh.0.primitives());
+    let Some(spacing) = largest.and_then(|it| Some(it.mesh.0.spacing()? * it.scale())) else {
+        return;
+    };
+    let width = OVERLAP * spacing / lens.unit;
+    params.dome_radius = bounded(width);
+    if !is_fitted {
+        return;
+    }
+    let [scale, w_scale, w_offset, depth_scale, depth_offset] =
+        [params.scale, params.w_scale, params.w_offset, params.depth_scale, params.depth_offset]
+            .map(f64::from);
+    let half = width / 2.0 * scale;
+    // In perspective, one over w is a linear function of depth.
+    let [slope, base] = if w_scale == 0.0 {
+        [0.0, half]
+    } else {
+        [1.0, depth_scale].map(|it| it * half / depth_offset)
+    };
+    let widest = (f64::from(view.size_or_default()[1]) * WIDEST).clamp(NARROWEST, 64.0);
+    let [least, most] = [NARROWEST, widest].map(|it| it * f64::from(PIXEL) / 2.0);
+    let nearest_w = (lens.depths[1] * w_scale + w_offset).max(TINY.into());
+    params.half_point = (half / nearest_w).clamp(least, most).round() as f32;
+    params.point_growth = [slope, base, least].map(bounded);
+}

@@ -1,0 +1,49 @@
+//! Plans the table of what is nearest: a small picture of depths from the frame's own camera, which
+//! occlusion and eye-dome lighting read.
+
+use super::prepass::{Caster, Prepass, Product, SIDE_STEP};
+use super::{Frame, Shot, bounded};
+use crate::Result;
+use crate::render::constants::*;
+use crate::render::features::*;
+
+/// It has half the picture's side. But a picture up to the first of these has all its own, and
+/// none has more than the second.
+const SIDES: [f64; 2] = [640.0, 2048.0];
+/// Texels beyond the picture's edges, so that the filters treat those as they do the rest.
+const MARGIN: u32 = 4;
+
+/// Occlusion reaches this share of the scene's diagonal, and at most that of the picture's.
+const REACH: f64 = 0.1;
+
+impl Frame {
+    /// `flags` are those of all its materials.
+    pub(super) fn nearest(&self, shot: Shot, casters: &[Caster], flags: u32) -> Result<Prepass> {
+        let longest = f64::from(self.size[0].max(self.size[1]));
+        let factor = longest / (longest / 2.0).clamp(SIDES[0].min(longest), SIDES[1]);
+        let [width, height] = self.size.map(|side| (f64::from(side) / factor).ceil() as u32);
+        let size = [(width + 2 * MARGIN).next_multiple_of(SIDE_STEP), height + 2 * MARGIN];
+
+        let mut params = self.params;
+        params.shrink(factor as f32);
+        params.centre = [width, height].map(|side| (side + 2 * MARGIN) as i32 * PIXEL / 2);
+        // A smaller point could fall between the samples.
+        let least = PIXEL as f32 / 2.0;
+        (params.half_point, params.point_growth[2]) =
+            (params.half_point.max(least), params.point_growth[2].max(least));
+        params.prepass_centre = params.centre.map(|it| it as f32 / PIXEL as f32 - 0.5);
+        params.prepass_step = params.inverse_scale * PIXEL as f32;
+        let diagonal = shot.scene.bounds().map_or(0.0, |it| it.size().length());
+        params.occlusion_radius = bounded(REACH * diagonal / shot.lens.unit);
+        params.occlusion_limit = (REACH * libm::hypot(width.into(), height.into())).max(2.0) as f32;
+
+        let draws = casters.iter().filter(|it| !it.is_glass).map(|it| (it.draw.clone(), it));
+        let filters: &[u32] = if uses(flags, OCCLUDED) {
+            &[UNPROJECT, OCCLUDE, SMOOTH, SMOOTH_WIDELY]
+        } else {
+            &[UNPROJECT]
+        };
+        let frames = vec![Self::of_depths(size, params, draws)?];
+        Ok(Prepass { product: Product::Nearest, frames, filters })
+    }
+}

@@ -1,0 +1,69 @@
+//! Outlines, which are lines like any others: a draw of each part's creases and borders, and one
+//! of all that the eye picks out from where it is.
+
+use std::sync::Arc;
+
+use glam::{DMat4, DVec3};
+
+use super::draw::{DrawMaker, Dressed};
+use super::{Origin, Shot};
+use crate::scene::{MeshBuilder, Object, Topology};
+use crate::{Alpha, Color, Material, Mode, Outline, Show};
+
+const INK: Color = Color::new(0.1, 0.11, 0.13);
+
+pub(super) struct Outliner<'a> {
+    maker: DrawMaker<'a>,
+    /// Whether it outlines only what is machined, or all.
+    is_choosy: bool,
+    /// The ends of the lines that depend on the eye, in the world.
+    ends: Vec<DVec3>,
+}
+
+impl<'a> Outliner<'a> {
+    /// `None` if the picture has no outlines.
+    pub fn new(maker: DrawMaker<'a>, Shot { scene, view, .. }: Shot) -> Option<Self> {
+        let is_solid = matches!(view.mode, None | Some(Mode::Solid));
+        let is_wanted = match view.outline? {
+            _ if !is_solid || matches!(view.show, Some(Show::Normals | Show::Depth)) => false,
+            Outline::Auto => scene.is_machined(),
+            other => other == Outline::On,
+        };
+        is_wanted.then(|| Self {
+            maker,
+            is_choosy: view.outline == Some(Outline::Auto),
+            ends: Vec::new(),
+        })
+    }
+
+    /// The part's creases and borders. A cut-out has none, since its edges are not where it ends.
+    pub fn outline(&mut self, object: &Object) -> Option<Dressed> {
+        let mesh = &object.mesh.0;
+        let is_cut_out = matches!(object.material.alpha, Alpha::Cutout(_));
+        if mesh.topology != Topology::Triangles || is_cut_out || self.is_choosy && !object.is_made()
+        {
+            return None;
+        }
+        let (creases, to_world) = (mesh.creases(), object.stored_to_world());
+        let eye = if self.maker.frame.w_scale == 0.0 { glam::DVec4::Z } else { glam::DVec4::W };
+        let to_eye = self.maker.lens.world_to_eye * to_world;
+        let eye =
+            if to_eye.determinant() == 0.0 { glam::DVec4::ZERO } else { to_eye.inverse() * eye };
+        let mut edges = creases.silhouettes(eye);
+        // The face of a cut is painted on the far side of the solid, whose creases would show in it.
+        let is_opened = self.maker.faces_section() && mesh.is_solid();
+        if is_opened {
+            edges.extend(creases.in_front(eye));
+        }
+        let ends = edges.as_flattened().iter().map(|&it| mesh.vertices[it as usize].point());
+        self.ends.extend(ends.map(|it| to_world.transform_point3(it)));
+        (!is_opened).then(|| self.maker.ink(object, &creases.lines, INK, Origin::Edges))
+    }
+
+    pub fn silhouettes(self) -> Dressed {
+        let indices = (0..self.ends.len() as u32).collect();
+        let mesh = MeshBuilder::new(Topology::Lines, self.ends, indices).build_or_empty();
+        let object = Object::new(mesh, Arc::new(Material::default()), DMat4::IDENTITY);
+        self.maker.ink(&object, &object.mesh, INK, Origin::Edges)
+    }
+}

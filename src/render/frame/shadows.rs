@@ -1,0 +1,198 @@
+//! Chooses the shadow maps of each light.
+//!
+//! A map is fitted to the scene and its light, and not to the camera's direction. Its texels have
+//! one of a few sizes and lie on a grid through the world's origin. So a shadow stays where it is
+//! while the camera orbits, and while other things move.
+
+use std::sync::Arc;
+
+use glam::{DMat3, DMat4, DVec3};
+
+use super::prepass::{Cast, Caster, Prepass, Product};
+use super::{Frame, Lens, Shot, bounded};
+use crate::render::constants::{PENUMBRA, PIXEL};
+use crate::render::features::*;
+use crate::render::params::ShadowView;
+use crate::scene::{Camera, Topology};
+use crate::{Axis, Bounds, Result};
+
+/// A map has about as many texels a side as the picture, within these.
+const SIDES: [u32; 2] = [64, 768];
+/// Texels at a map's rim that the filter cannot be centred on.
+const RIM: f64 = PENUMBRA as f64 + 2.0;
+/// From this many of the scene's radii away, a light's rays count as parallel.
+const FAR_AWAY: f64 = 1000.0;
+/// The tangent of the widest half angle that one map serves. Beyond it a light has six.
+const WIDEST: f64 = 1.75;
+
+/// The share of the key light that no shadow stops while the eye is inside the scene.
+const INDOOR_LIGHT: f64 = 0.4;
+
+/// Where a light that casts shadows is, in the world.
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    /// The default light, from this direction.
+    Key(DVec3),
+    Sun(DVec3),
+    /// A spot light's cone is its axis and its half angle.
+    Lamp {
+        position: DVec3,
+        cone: Option<(DVec3, f64)>,
+    },
+}
+
+/// A camera for one map, and how much more that counts with each texel from its rim.
+type Look = (Camera, f64);
+
+/// A sphere around what casts shadows, and the side of a map of it.
+#[derive(Clone, Copy)]
+struct Stage {
+    centre: DVec3,
+    radius: f64,
+    side: f64,
+}
+
+impl Stage {
+    /// What a map must span to have `extent` within its rim.
+    fn with_rim(self, extent: f64) -> f64 {
+        extent * self.side / (self.side - 2.0 * RIM)
+    }
+
+    fn parallel(self, towards: DVec3, centre: DVec3, radius: f64) -> Camera {
+        let mut camera = Camera {
+            eye: towards,
+            target: DVec3::ZERO,
+            up: Axis::Y,
+            roll: 0.0,
+            fov: 90.0,
+            ortho: true,
+        };
+        let (axes, half) = (camera.axes(), self.with_rim(radius));
+        let texel = 2.0 * half / self.side;
+        camera.target = axes * ((axes.transpose() * centre / texel).round() * texel);
+        Camera { eye: camera.target + axes.z_axis * half, ..camera }
+    }
+
+    /// The whole scene, and before it a finer map around the target if the camera has come close.
+    fn sun(self, towards: DVec3, shot: Shot) -> Vec<Look> {
+        let [width, height] = shot.view.size_or_default().map(f64::from);
+        let seen = shot.camera.half_height() * libm::hypot(width, height) / height;
+        let halvings = libm::floor(libm::log2(self.radius / seen)).min(10.0);
+        let whole = (self.parallel(towards, self.centre, self.radius), 1.0);
+        if halvings < 1.0 || shot.camera.target.distance(self.centre) > 2.0 * self.radius {
+            return vec![whole];
+        }
+        let radius = libm::ldexp(self.radius, -halvings as i32);
+        vec![(self.parallel(towards, shot.camera.target, radius), 16.0 / self.side), whole]
+    }
+
+    fn perspective(self, eye: DVec3, axis: DVec3, tangent: f64) -> Look {
+        let fov = 2.0 * libm::atan(self.with_rim(tangent)).to_degrees();
+        let target = eye + axis * self.radius;
+        (Camera { eye, target, up: Axis::Y, roll: 0.0, fov, ortho: false }, 1.0)
+    }
+
+    /// The narrower of its own cone and the one around the scene, or else the faces of a cube.
+    fn lamp(self, position: DVec3, cone: Option<(DVec3, f64)>) -> Vec<Look> {
+        let (offset, distance) = (self.centre - position, self.centre.distance(position));
+        let around = (distance > self.radius)
+            .then(|| (offset / distance, libm::asin(self.radius / distance)));
+        let narrowest = around.into_iter().chain(cone).min_by(|a, b| a.1.total_cmp(&b.1));
+        match narrowest.filter(|(_, angle)| *angle <= libm::atan(WIDEST)) {
+            Some((axis, angle)) => {
+                vec![self.perspective(position, axis, libm::tan(angle).max(1.0 / FAR_AWAY))]
+            }
+            None => {
+                let axes = DVec3::AXES.into_iter().flat_map(|it| [it, -it]);
+                axes.map(|axis| self.perspective(position, axis, 1.0)).collect()
+            }
+        }
+    }
+
+    fn looks(self, source: Source, shot: Shot) -> Vec<Look> {
+        match source {
+            Source::Key(towards) | Source::Sun(towards) => self.sun(towards, shot),
+            Source::Lamp { position, .. }
+                if position.distance(self.centre) > FAR_AWAY * self.radius =>
+            {
+                self.sun((position - self.centre).normalize(), shot)
+            }
+            Source::Lamp { position, cone } => self.lamp(position, cone),
+        }
+    }
+}
+
+impl Frame {
+    /// `sources` stand for the frame's first lights. Returns the table of views with the maps.
+    pub(super) fn shadows(
+        &self,
+        shot: Shot,
+        casters: &[Caster],
+        sources: &[Source],
+    ) -> Result<Option<(Prepass, Arc<Vec<u32>>)>> {
+        let solid = casters
+            .iter()
+            .filter(|it| !it.is_glass && it.object.mesh.0.topology == Topology::Triangles);
+        let Some(cast) = Cast::new(shot, solid).filter(|_| !sources.is_empty()) else {
+            return Ok(None);
+        };
+        let side = self.size[0].max(self.size[1]).clamp(SIDES[0], SIDES[1]).next_multiple_of(4);
+        let eighths = libm::ceil(8.0 * libm::log2(cast.bounds.size().length() / 2.0));
+        let stage = Stage {
+            centre: cast.bounds.centre(),
+            radius: libm::exp2(eighths / 8.0),
+            side: side.into(),
+        };
+        let indoors = indoors(shot.camera, cast.bounds);
+
+        let (mut frames, mut views): (Vec<Frame>, Vec<ShadowView>) = Default::default();
+        for (light, &source) in (0..).zip(sources) {
+            // The key light is there to show the scene. So it passes through what the picture
+            // leaves out, and into a room: wholly through thin walls, and partly through thick ones.
+            let is_key = matches!(source, Source::Key(_));
+            let is_culled =
+                |it: &Caster| has(it.draw.params.flags, CULL_BACK) && shot.view.section.is_none();
+            let culls = |it: &Caster| is_key && (indoors > 0.0 || is_culled(it));
+            let darkness = if is_key { 1.0 - INDOOR_LIGHT * indoors } else { 1.0 } as f32;
+            for (camera, fade) in stage.looks(source, shot) {
+                let (frame, lens) = cast.seen_by(&camera, side, culls)?;
+                let first_texel = frames.len() as u32 * side * side;
+                let view = shadow_view(&frame, &lens, shot.lens);
+                views.push(ShadowView { light, first_texel, fade: fade as f32, darkness, ..view });
+                frames.push(frame);
+            }
+        }
+        let prepass = Prepass { product: Product::Shadows, frames, filters: &[] };
+        Ok(Some((prepass, Arc::new(bytemuck::cast_slice(&views).to_vec()))))
+    }
+}
+
+/// From 0 where the eye is outside `bounds`, to 1 where it is a tenth of the way across them.
+fn indoors(camera: &Camera, Bounds { min, max }: Bounds) -> f64 {
+    let shares =
+        (camera.eye - min).min(max - camera.eye) / (max - min).max(DVec3::splat(f64::MIN_POSITIVE));
+    if camera.ortho { 0.0 } else { (shares.min_element() * 10.0).clamp(0.0, 1.0) }
+}
+
+/// `map` is drawn through `lens`, and the picture through `picture`.
+fn shadow_view(map: &Frame, lens: &Lens, picture: &Lens) -> ShadowView {
+    let (params, zoom) = (&map.params, picture.unit / lens.unit);
+    let matrix = lens.world_to_eye * picture.world_to_eye.inverse();
+    let matrix =
+        DMat4::from_mat3_translation(DMat3::from_mat4(matrix) / zoom, matrix.w_axis.truncate());
+    let scale = params.scale / PIXEL as f32;
+    // In perspective depth is near / w, and otherwise a multiple of z.
+    let depth_range = if params.w_scale == 0.0 { params.depth_scale } else { params.depth_offset };
+    ShadowView {
+        rows: [0, 1, 2].map(|row| matrix.row(row).to_array().map(bounded)),
+        w_scale: params.w_scale,
+        w_offset: params.w_offset,
+        depth_scale: params.depth_scale,
+        depth_offset: params.depth_offset,
+        zoom: bounded(zoom),
+        scale,
+        depth_gain: bounded(f64::from(scale) / f64::from(depth_range)),
+        side: map.size[0] as f32,
+        ..bytemuck::Zeroable::zeroed()
+    }
+}

@@ -1,0 +1,131 @@
+//! How much of a light the shadow maps let through (Williams, 1978), by a percentage-closer filter
+//! over 6x6 texels (Reeves, Salesin and Cook, 1987).
+//!
+//! Each texel is held against the receiver's tangent plane (Isidoro, 2006), so a slope needs
+//! little bias. It then has one of three votes. In or below the plane, it lets light through. Above a cone
+//! that stands on the receiver, it blocks. Between the two it abstains: that is the far side of a
+//! crease, which must not darken it, or a low roof, under which no light may leak.
+
+use super::lanes::{Lanes, V3, apart};
+use super::strict::{bell, dot3, reciprocal};
+use super::surface::Footing;
+use super::tables::Tables;
+use super::transform::matrix_times;
+use crate::limits::MAX_SHADOWS;
+use crate::render::constants::*;
+use crate::render::params::{FrameParams, ShadowView};
+
+#[inline(always)]
+fn shadow_view(tables: &Tables, index: u32) -> ShadowView {
+    bytemuck::cast_slice(&tables.shadow_views[..])[index as usize]
+}
+
+/// A point of a surface as one map sees it. Heights are in texels, towards the light.
+struct Receiver<F> {
+    /// In texels, whose centres are at whole numbers.
+    place: [F; 2],
+    depth: F,
+    /// The height that a unit of depth stands for.
+    gain: F,
+    /// How its plane rises with each texel across and down.
+    slope: [F; 2],
+    bias: F,
+    /// From 0 at the map's rim to 1 well inside.
+    inside: F,
+}
+
+/// Near the terminator it is lifted, or a coarse mesh's facets would shade each other in steps.
+#[inline(always)]
+fn receiver_in<F: Lanes>(view: &ShadowView, footing: &Footing<F>) -> Receiver<F> {
+    let (rows, zero) = (&view.rows, footing.lift.constant(0.0));
+    let normal = matrix_times(rows, footing.normal);
+    let flat = matrix_times(rows, footing.position) * [view.zoom; 3]
+        + [rows[0][3], rows[1][3], rows[2][3]];
+    let flat = flat.at_least(-4.0).at_most(4.0);
+    let lean = reciprocal((flat.z * view.w_scale + view.w_offset).at_least(TINY)) * view.w_scale;
+    let facing = normal.z + (normal.x * flat.x + normal.y * flat.y) * lean;
+    let height = (footing.lift * view.zoom).at_most(1.0) * (-facing * 4.0 + 2.0).saturated();
+    let seen = flat + normal.scaled(height);
+
+    let w = (seen.z * view.w_scale + view.w_offset).at_least(TINY);
+    let inverse_w = reciprocal(w);
+    let (x, y) = (seen.x * inverse_w * view.scale, seen.y * inverse_w * view.scale);
+    let middle = view.side * 0.5 - 0.5;
+    let room = -x.abs().max(y.abs()) + (middle - PENUMBRA);
+    let inside = w.if_below(zero.constant(2.0 * TINY), zero, (room * view.fade).saturated());
+    // Where the light grazes the surface, the plane is taken as less steep than it is.
+    let steepness = reciprocal(facing.at_least(0.125));
+    let last = middle * 2.0 - PENUMBRA;
+    Receiver {
+        place: [
+            (x + middle).at_least(PENUMBRA).at_most(last),
+            (-y + middle).at_least(PENUMBRA).at_most(last),
+        ],
+        depth: (seen.z * view.depth_scale + view.depth_offset) * inverse_w,
+        gain: w * view.depth_gain,
+        slope: [-normal.x * steepness, normal.y * steepness],
+        bias: steepness * SHADOW_BIAS,
+        inside,
+    }
+}
+
+#[inline(always)]
+fn blocked_share<F: Lanes>(view: &ShadowView, tables: &Tables, receiver: &Receiver<F>) -> F {
+    let Receiver { place: [x, y], depth, gain, slope, bias, .. } = *receiver;
+    let (left, top) = (x.floor() - (PENUMBRA - 1.0), y.floor() - (PENUMBRA - 1.0));
+    let corner = (top * view.side + left).to_integer() + view.first_texel.cast_signed();
+    let (mut lit, mut blocked) = (x.constant(0.0), x.constant(0.0));
+    for half in 0..2 {
+        let across = V3::splat((left - x) + half as f32 * 3.0) + [0.0, 1.0, 2.0];
+        let (plane, cone) = (across.scaled(slope[0]), across.abs() * [SHADOW_CONE; 3]);
+        let (mut lit_columns, mut blocked_columns) =
+            (V3::constant(x, [0.0; 3]), V3::constant(x, [0.0; 3]));
+        let (mut index, mut down) = (corner + half * 3, top - y);
+        for _ in 0..6 {
+            let [a, b, c] = F::fetch_three(&tables.shadows, index);
+            let depths = V3::new(F::with_bits(a), F::with_bits(b), F::with_bits(c));
+            let rise = (depths - V3::splat(depth)).scaled(gain) - plane;
+            let level = down * slope[1] + bias;
+            let weight = bell(V3::splat(down * THIRD)).x;
+            let below = (V3::splat(level + 1.0) - rise).saturated();
+            let above = ((rise - cone) - V3::splat(level + down.abs() * SHADOW_CONE)).saturated();
+            lit_columns = lit_columns + below.scaled(weight);
+            blocked_columns = blocked_columns + above.scaled(weight);
+            (index, down) = (index + view.side as i32, down + 1.0);
+        }
+        let weights = bell(across * [THIRD; 3]);
+        lit = lit + dot3(lit_columns, weights);
+        blocked = blocked + dot3(blocked_columns, weights);
+    }
+    blocked * reciprocal((lit + blocked).at_least(0.25))
+}
+
+/// The share of each of the first lights that reaches a point.
+#[inline(always)]
+pub(crate) fn shadows_at<F: Lanes>(
+    frame: &FrameParams,
+    tables: &Tables,
+    footing: &Footing<F>,
+) -> [F; MAX_SHADOWS] {
+    apart!(footing.lift, {
+        let one = footing.lift.constant(1.0);
+        // What the light's finer maps have left to the next to decide.
+        let (mut shares, mut light, mut undecided) = ([one; MAX_SHADOWS], 0, one);
+        for index in 0..frame.shadow_views {
+            let view = shadow_view(tables, index);
+            if view.light != light {
+                (light, undecided) = (view.light, one);
+            }
+            let receiver = receiver_in(&view, footing);
+            let weight = undecided * receiver.inside;
+            if weight.any_positive() {
+                let share = &mut shares[light as usize];
+                *share = (*share
+                    - weight * view.darkness * blocked_share(&view, tables, &receiver))
+                .at_least(0.0);
+                undecided = undecided - weight;
+            }
+        }
+        shares
+    })
+}

@@ -1,0 +1,77 @@
+//! The look that the window opens in, what the inspector says of it, and drafts.
+
+use std::time::{Duration, Instant};
+
+use glam::DVec2;
+
+use super::user::{CUBE, User};
+use crate::viewer::draft::{Draft, REST, SLOW};
+
+#[test]
+fn models_open_in_studio_and_scripts_in_classic_until_a_look_is_chosen() {
+    let files = [("a.obj", CUBE), ("b.mdl", "sphere 250 250 0 100\n"), ("c.obj", CUBE)];
+    let mut user = User::new(&files, "a.obj", "");
+    assert_eq!(user.flag("look"), "studio");
+    let studio = user.sees();
+    user.presses("Right");
+    assert_eq!(user.flag("look"), "");
+    user.presses("Right");
+    assert_eq!(user.flag("look"), "studio");
+    assert_eq!(user.presses("L"), "Look: classic");
+    user.presses("Right");
+    assert!(user.flag("look") == "classic" && user.sees() != studio);
+    assert_eq!(user.presses("L"), "Look: studio");
+    assert!(user.sees() == studio);
+
+    let mut user = User::new(&files, "a.obj", "look=classic shadows=on");
+    user.presses("Right Right");
+    assert_eq!((&*user.flag("look"), &*user.flag("shadows")), ("classic", "on"));
+    user.presses("L");
+    assert!(user.sees() == studio);
+}
+
+#[test]
+fn the_inspector_explains_shadows_occlusion_tone_and_the_floor() {
+    let ground = "v -3 -1 3\nv 3 -1 3\nv 3 -1 -3\nv -3 -1 -3\nf -4 -3 -2 -1\n";
+    let flags = "light=dir:-1,1,0 eye=6,9,12 target=0,0,0 aa=1";
+    let mut user = User::new(&[("yard.obj", &format!("{CUBE}{ground}"))], "yard.obj", flags);
+    user.presses("I");
+    user.sees();
+    let mut row = |point: [f64; 3], name: &str| {
+        let rows = user.state.inspect(user.place_of(point)).0;
+        rows.into_iter().find(|it| it.name == name).map(|it| it.value).unwrap_or_default()
+    };
+    let (beside, top) = ([1.15, -1.0, 0.0], [0.0, 1.0, 0.0]);
+    assert_eq!([row(beside, "shadow"), row(beside, "diffuse")], ["100%", "0.000, 0.000, 0.000"]);
+    assert_eq!([row(top, "shadow"), row(top, "occlusion")], ["0%", "0%"]);
+    assert!(row(beside, "occlusion").trim_end_matches('%').parse::<u32>().unwrap() > 15);
+    assert!([beside, top].into_iter().all(|it| row(it, "toned") == row(it, "colour")));
+    assert!(row([3.2, -1.0, 0.0], "floor").ends_with("% darker"));
+}
+
+#[test]
+fn slow_frames_give_way_to_drafts_until_the_camera_stops() {
+    let mut user = User::with_cube("");
+    let mut now = Instant::now();
+    let mut step = |user: &mut User, moves: bool, took: Duration| {
+        if moves {
+            user.drags(DVec2::new(50.0, 50.0), DVec2::new(60.0, 50.0));
+        }
+        (user.state.picture.time, now) = (took, now + REST / 2);
+        user.state.advance(now);
+        user.state.draw(None).unwrap();
+        user.state.request().draft
+    };
+    assert_eq!(step(&mut user, true, SLOW / 2), None);
+    assert_eq!(step(&mut user, false, SLOW * 2), None);
+    assert_eq!(step(&mut user, true, SLOW * 2), Some(Draft::OneSample));
+    assert_eq!(step(&mut user, true, SLOW / 2), Some(Draft::OneSample));
+    assert_eq!(step(&mut user, true, SLOW * 2), Some(Draft::Plain));
+    let draft = user.state.picture.image.clone();
+    assert_eq!(step(&mut user, false, SLOW), Some(Draft::Plain));
+    assert!(user.state.next_frame().is_some());
+    assert_eq!(step(&mut user, false, SLOW), None);
+    assert!(user.state.next_frame().is_none() && user.sees() != draft);
+    user.presses("I");
+    assert_eq!(step(&mut user, true, SLOW * 2), None);
+}
