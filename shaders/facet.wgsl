@@ -31,6 +31,7 @@ struct Facet {
     side: f32,
     normal: Interpolant,
     bulge: vec3f,
+    flatness: f32,
     uv_alpha: Interpolant,
     second_uv: Interpolant,
     tangent: Interpolant,
@@ -89,6 +90,9 @@ fn prepare(draw: DrawParams, material: MaterialParams, corners: array<Corner, 3>
             dot3(c.position - a.position, c.normal - a.normal),
             dot3(a.position - b.position, a.normal - b.normal),
         );
+        let face = normalized(cross3(b.position - a.position, c.position - a.position) * MAGNIFY);
+        let least = min(min(dot3(face, a.normal), dot3(face, b.normal)), dot3(face, c.normal));
+        facet.flatness = saturated((least - 0.99966f) * 3300.0);
     }
     if uses(material.flags, TANGENTS) {
         facet.tangent = interpolant(unpack_tangent(a.tangent), unpack_tangent(b.tangent), unpack_tangent(c.tangent));

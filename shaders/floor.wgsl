@@ -48,7 +48,8 @@ fn darkness_at(pixel: vec2i) -> f32 {
         let a = from_integer(words.x);
         rows = vec2(rows[1], a + (from_integer(words.y) - a) * (texel.x - first.x));
     }
-    return (rows[0] + (rows[1] - rows[0]) * (texel.y - first.y)) * HALF_WORD_STEP;
+    let darkness = (rows[0] + (rows[1] - rows[0]) * (texel.y - first.y)) * HALF_WORD_STEP;
+    return darkness * min(min(room.x, room.y) * frame.floor_ramp, 1.0);
 }
 
 fn empty_color() -> vec4f {

@@ -43,6 +43,11 @@ fn light_at(index: u32) -> LightParams {
     return lights[index + frame.zero];
 }
 
+// It draws no shadow maps.
+fn view_at(index: u32) -> ShadowView {
+    return ShadowView();
+}
+
 fn to_clip(eye: vec3f) -> vec4f {
     let w = w_of(eye.z);
     return vec4(eye.xy * frame.scale * viewport.scale + viewport.offset * w, eye.z * frame.depth_scale + frame.depth_offset, w);

@@ -38,7 +38,9 @@ fn eye_dome(position: vec3f) -> f32 {
         let way = vec3(cosine_of_turns(turn), cosine_of_turns(turn - 0.25), 0.0);
         let place = floor(vec2(way.x, -way.y) * radius + centre + 0.5);
         let z = z_of(fetch(frame.prepass_texels, index_near(place, 0.0)));
-        let rise = min(max((z - position.z) * gain, -3.0), 3.0);
+        let step = min((z - position.z) * gain, 3.0);
+        let least = select(-3.0, min(-step - 6.0, 0.0), -2.0 < z);
+        let rise = max(step, least);
         tilt -= way * rise;
         hollow += rise;
         turn += DOME_TURN;

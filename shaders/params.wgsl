@@ -2,7 +2,7 @@
 // The constants in capitals come from src/render/constants.rs and features.rs.
 //
 // Each backend declares `frame`; `light_at`, which reads the last field of Rust's `FrameParams`;
-// and `map_table`.
+// `view_at`, which reads the views of the shadow maps; and `map_table`.
 
 struct FrameParams {
     background: vec4f,
@@ -54,7 +54,7 @@ struct FrameParams {
     prepass_texels: u32,
     floor_texels: u32,
     shadow_texels: u32,
-    shadow_view_texels: u32,
+    floor_ramp: f32,
 }
 
 struct LightParams {

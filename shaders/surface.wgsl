@@ -15,6 +15,7 @@ struct Footing {
     position: vec3f,
     normal: vec3f,
     lift: f32,
+    flatness: f32,
 }
 
 struct Point {
@@ -37,7 +38,7 @@ fn point_at(draw: DrawParams, facet: Facet, ray: vec2f, hit: Hit) -> Point {
 
 fn plain_surface(material: MaterialParams, point: Point) -> Surface {
     let normal = point.normal * (inverse_length(point.normal) * point.side);
-    return Surface(point.position, normal, Footing(point.position, normal, 0.0), vec3(1.0), 1.0, material.specular, material.emission, plain_finish(material));
+    return Surface(point.position, normal, Footing(point.position, normal, 0.0, 1.0), vec3(1.0), 1.0, material.specular, material.emission, plain_finish(material));
 }
 
 fn on_plane(facet: Facet, ray: vec2f) -> vec3f {
@@ -102,6 +103,7 @@ fn surface_at(draw: DrawParams, material: MaterialParams, facet: Facet, ray: vec
     }
     if uses(material.flags, SHADOWED) {
         surface.footing.lift = lift(draw, facet, hit, surface.normal);
+        surface.footing.flatness = facet.flatness;
     }
     if uses(material.flags, FLAT | GOURAUD) {
         surface.emission = value_at(facet.gloss, hit.weights);

@@ -9,7 +9,7 @@ use samepix::*;
 use crate::scenes::{plain_view, ring_mesh, scene_of, time_frames};
 
 /// Each adds one thing to `plain`.
-const FEATURES: [&str; 14] = [
+const FEATURES: [&str; 18] = [
     "plain",
     "texture",
     "four samples",
@@ -20,11 +20,20 @@ const FEATURES: [&str; 14] = [
     "translucent",
     "edges",
     "points",
+    "shadows",
+    "occlusion",
+    "floor",
+    "outlines",
     "environment",
     "physical",
     "physical, with maps and layers",
     "rough glass",
 ];
+
+/// The studio look's materials and light, with none of its effects.
+fn lit_as_in_studio(view: View) -> View {
+    view.materials(Materials::Physical).environment(Environment::Studio).tone(Tone::Neutral)
+}
 
 fn with_feature(bencher: Bencher, backend: Backend, feature: &str) {
     let (mut material, mut view) = (Material::default(), plain_view());
@@ -46,11 +55,15 @@ fn with_feature(bencher: Bencher, backend: Backend, feature: &str) {
         "translucent" => view = view.opacity(0.5),
         "edges" => view = view.mode(Mode::Edges),
         "points" => view = view.mode(Mode::Points),
-        "environment" => view = view.look(Look::Studio),
+        "shadows" => view = view.shadows(Effect::On),
+        "occlusion" => view = view.occlusion(Effect::On),
+        "floor" => view = view.floor(Effect::On),
+        "outlines" => view = view.outline(Outline::On),
+        "environment" => view = lit_as_in_studio(view),
         "physical" => {
             (material, view) = (
                 Material::physical([0.9, 0.6, 0.3], Physical::new(0.5, 0.4)),
-                view.look(Look::Studio),
+                lit_as_in_studio(view),
             )
         }
         "physical, with maps and layers" => {
@@ -58,15 +71,14 @@ fn with_feature(bencher: Bencher, backend: Backend, feature: &str) {
             (physical.clearcoat, physical.sheen, physical.iridescence) =
                 (1.0, Color::gray(0.5), 1.0);
             physical.metallic_roughness_map = numbers.clone();
-            (material, view) =
-                (Material::physical(Color::WHITE, physical), view.look(Look::Studio));
+            (material, view) = (Material::physical(Color::WHITE, physical), lit_as_in_studio(view));
             (material.texture, material.normal_map) = (texture, numbers);
         }
         "rough glass" => {
             let mut glass = Physical::new(0.0, 0.4);
             (glass.transmission, glass.thickness) = (1.0, 0.7);
             (material, view) =
-                (Material::physical(Color::WHITE, glass), view.look(Look::Studio).grid(true));
+                (Material::physical(Color::WHITE, glass), lit_as_in_studio(view).grid(true));
         }
         _ => {}
     }

@@ -15,3 +15,5 @@ fn lerp(a: vec3f, b: vec3f, t: f32) -> vec3f { return mix(a, b, t); }
 fn root(x: f32) -> f32 { return sqrt(max(x, 0.0)); }
 fn exponential(x: f32) -> f32 { return exp2(max(x, -60.0)); }
 fn cosine_of_turns(x: f32) -> f32 { return cos(6.2831853 * fract(x)); }
+fn arc_cosine(x: f32) -> f32 { return acos(clamp(x, -1.0, 1.0)); }
+fn bell(x: vec3f) -> vec3f { return pow(max(1.0 - x * x, vec3(0.0)), vec3(2.0)); }

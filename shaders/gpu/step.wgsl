@@ -42,6 +42,7 @@ struct Step {
 @group(0) @binding(5) var corner_pool: texture_2d_array<u32>;
 @group(0) @binding(6) var vertex_pool: texture_2d_array<u32>;
 @group(0) @binding(11) var<storage> map_table: array<MapParams>;
+@group(0) @binding(12) var<uniform> shadow_views: array<ShadowView, SHADOW_VIEW_SLOTS>;
 
 var<private> this_step: Step;
 var<private> frame: FrameParams;
@@ -63,6 +64,10 @@ fn light_at(index: u32) -> LightParams {
         return few_lights[1];
     }
     return few_lights[0];
+}
+
+fn view_at(index: u32) -> ShadowView {
+    return shadow_views[index + frame.zero];
 }
 
 fn step_has(features: u32) -> bool {

@@ -35,11 +35,7 @@ const SCENES: [(&str, &str, [&str; 2]); 7] = [
     ),
     ("lines", "aa=1 mode=edges eye=2,2,2 fov=20", ["dd267e8f24e19548", "9d9f875ded76187b"]),
     ("surfaces", "background=transparent", ["76839b8cc0e98646", "d986610cd0acafa4"]),
-    (
-        "physical",
-        "materials=physical environment=studio tone=neutral aa=1",
-        ["eabb329d406a2f24", "36b83daa2bb8adc2"],
-    ),
+    ("studio", "look=studio outline=on aa=1", ["5385e4d73af2d9e4", "0281f8cafa4bda95"]),
 ];
 
 fn frames() -> Result<Vec<Frame>> {
@@ -76,7 +72,7 @@ fn frames() -> Result<Vec<Frame>> {
             .try_for_each(|(flag, value)| view.set(flag, value))?;
         let scene = match *name {
             "surfaces" => &surfaces,
-            "physical" => &physical,
+            "studio" => &physical,
             _ => &plain,
         };
         Frame::new(scene, &view)

@@ -108,6 +108,11 @@ fn jpeg(bytes: &[u8]) -> Result<Image> {
     // Each block of 64 pixels takes a bit at least.
     check_promise(width, height, bytes, 64 * 8)?;
     let data = decoder.decode().map_err(damaged)?;
+    // Nearly all are, and a loop of their own is much quicker.
+    if info.pixel_format == PixelFormat::RGB24 {
+        let pixels = data.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]);
+        return Image::new(width, height, pixels.collect());
+    }
     let pixels = data.chunks_exact(info.pixel_format.pixel_bytes());
     let gray = |level: u8| [level, level, level, 255];
     let ink = |color: u8, key: u8| ((255 - u32::from(color)) * (255 - u32::from(key)) / 255) as u8;

@@ -171,6 +171,10 @@ shared! {
     SHADOW_BIAS: f32 = 0.625;
     /// And how many more towards the light, for each texel that it lies aside.
     SHADOW_CONE: f32 = 2.5;
+    /// A thing is close above a surface up to one over this many texels, and not at all at twice that.
+    CONTACT_FADE: f32 = 0.125;
+    /// How much such a texel counts in the middle of the filter, where 1 makes a full shadow.
+    CONTACT_GAIN: f32 = 4.0;
 
     /// The table of what is nearest has z in these steps of an eye unit, above a byte of openness.
     /// Where there is nothing, z is -2.

@@ -121,7 +121,8 @@ shader_struct! {
         prepass_texels: u32,
         floor_texels: u32,
         shadow_texels: u32,
-        shadow_view_texels: u32,
+        /// How quickly the floor's shadow comes in with each pixel from the sides of its box.
+        floor_ramp: f32,
         padding: [u32; 3],
         lights: [LightParams; LIGHT_SLOTS as usize],
     }

@@ -34,6 +34,8 @@ pub(super) struct Hinge {
     pub ends: [u32; 2],
     pub join: Join,
     pub faces: [u32; 2],
+    /// Whether each face lies behind the other, as along a solid's outer edges.
+    is_convex: bool,
     /// Turned to agree, if the faces are wound against each other.
     pub normals: [Vec3; 2],
 }
@@ -88,6 +90,8 @@ fn hinge(
     }
     let beside = normals[other / 3] * turn;
     let shading = |corner: usize| Vec3::from(mesh.vertices[mesh.indices[corner] as usize].normal);
+    let position =
+        |corner: usize| Vec3::from(mesh.vertices[mesh.indices[corner] as usize].position);
     let across = if runs_along { other } else { next_corner(other) };
     let is_parted = shading(own).dot(shading(across)).abs() < COS_PARTED;
     let join = match normal.dot(beside) {
@@ -99,13 +103,19 @@ fn hinge(
     Hinge {
         ends: [own, next_corner(own)].map(|it| mesh.indices[it]),
         join,
+        is_convex: normal.cross(beside).dot(position(next_corner(own)) - position(own)) > 0.0,
         faces: [own, other].map(|it| (it / 3) as u32),
         normals: [normal, beside],
     }
 }
 
 /// An edge with the planes of its two faces.
-type Ridge = ([u32; 2], [Vec4; 2]);
+#[derive(Clone, Copy)]
+struct Ridge {
+    ends: [u32; 2],
+    planes: [Vec4; 2],
+    is_convex: bool,
+}
 
 pub(crate) struct Creases {
     /// The creases and the borders.
@@ -126,7 +136,8 @@ impl MeshData {
         get_or_make(&self.creases, || {
             let found = fold_hinges(self, |[sharp, smooth]: &mut [Vec<Ridge>; 2], hinge| {
                 let point = Vec3::from(self.vertices[hinge.ends[0] as usize].position);
-                let ridge = (hinge.ends, hinge.normals.map(|it| it.extend(-it.dot(point))));
+                let planes = hinge.normals.map(|it| it.extend(-it.dot(point)));
+                let ridge = Ridge { ends: hinge.ends, planes, is_convex: hinge.is_convex };
                 match hinge.join {
                     Join::Border | Join::Crease => sharp.push(ridge),
                     Join::Smooth => smooth.push(ridge),
@@ -135,7 +146,7 @@ impl MeshData {
             });
             let [sharp, smooth]: [Vec<Ridge>; 2] =
                 [0, 1].map(|kind| found.iter().flat_map(|it| &it[kind]).copied().collect());
-            let indices = sharp.iter().flat_map(|it| it.0).collect();
+            let indices = sharp.iter().flat_map(|it| it.ends).collect();
             Creases { lines: self.with_indices(Topology::Lines, indices), sharp, smooth }
         })
     }
@@ -145,21 +156,32 @@ impl Creases {
     /// The smooth edges between a face that is turned to the eye and one that is not. `eye` is in
     /// homogeneous stored coordinates.
     pub fn silhouettes(&self, eye: DVec4) -> Vec<[u32; 2]> {
-        select(&self.smooth, eye, |[first, second]| first != second)
+        select(&self.smooth, eye, |[first, second], _| first != second)
     }
 
-    /// The creases and borders of faces that are turned to the eye.
-    pub fn in_front(&self, eye: DVec4) -> Vec<[u32; 2]> {
-        select(&self.sharp, eye, |[first, second]| first || second)
+    /// The silhouettes and creases of a solid, without those that only its inside would show.
+    pub fn seen_from_outside(&self, eye: DVec4) -> Vec<[u32; 2]> {
+        let smooth =
+            select(&self.smooth, eye, |[first, second], is_convex| first != second && is_convex);
+        let sharp =
+            select(
+                &self.sharp,
+                eye,
+                |[first, second], is_convex| {
+                    if is_convex { first || second } else { first && second }
+                },
+            );
+        [smooth, sharp].concat()
     }
 }
 
-fn select(ridges: &[Ridge], eye: DVec4, keeps: fn([bool; 2]) -> bool) -> Vec<[u32; 2]> {
+/// `keeps` is told whether each face is turned to the eye, and whether the edge is convex.
+fn select(ridges: &[Ridge], eye: DVec4, keeps: fn([bool; 2], bool) -> bool) -> Vec<[u32; 2]> {
     let eye = eye.normalize_or_zero().as_vec4();
     // A face that is seen edge on counts as turned away, however its plane was rounded.
-    let is_kept = |(_, planes): &&Ridge| keeps(planes.map(|it| it.dot(eye) > 1e-5));
+    let is_kept = |it: &&Ridge| keeps(it.planes.map(|plane| plane.dot(eye) > 1e-5), it.is_convex);
     if ridges.len() < TASK {
-        return ridges.iter().filter(is_kept).map(|it| it.0).collect();
+        return ridges.iter().filter(is_kept).map(|it| it.ends).collect();
     }
-    ridges.par_iter().with_min_len(TASK).filter(is_kept).map(|it| it.0).collect()
+    ridges.par_iter().with_min_len(TASK).filter(is_kept).map(|it| it.ends).collect()
 }

@@ -20,7 +20,17 @@ pub(crate) struct Measures {
     /// Of the triangles that lie flat against a neighbour. Those that curve two ways, as a ball's or
     /// a vase's do, count half.
     flat_area: f64,
+    /// Of all its creases, and of those beside such a triangle.
     crease_length: f64,
+    clean_length: f64,
+}
+
+/// Some of a mesh's edges, by the faces on their sides. A crease has its length too.
+#[derive(Default)]
+struct Edges {
+    flat: Vec<u32>,
+    smooth: Vec<u32>,
+    creases: Vec<([u32; 2], f64)>,
 }
 
 impl Measures {
@@ -41,19 +51,18 @@ impl Measures {
         if mesh.primitives() > LARGE && area_of(&is_ruled) < 0.2 * area {
             return Self { area, ..Self::default() };
         }
-        let found =
-            fold_hinges(mesh, |(flat, smooth, length): &mut (Vec<u32>, Vec<u32>, f64), hinge| {
-                let [a, b] = hinge.ends.map(|it| mesh.vertices[it as usize].point());
-                match hinge.join {
-                    Join::Flat => flat.extend(hinge.faces),
-                    Join::Crease => *length += a.distance(b),
-                    Join::Smooth => smooth.extend(hinge.faces),
-                    Join::Border => {}
-                }
-            });
+        let found = fold_hinges(mesh, |edges: &mut Edges, hinge| {
+            let [a, b] = hinge.ends.map(|it| mesh.vertices[it as usize].point());
+            match hinge.join {
+                Join::Flat => edges.flat.extend(hinge.faces),
+                Join::Smooth => edges.smooth.extend(hinge.faces),
+                Join::Crease => edges.creases.push((hinge.faces, a.distance(b))),
+                Join::Border => {}
+            }
+        });
         // For each triangle, how many of its edges are flat and how many smooth.
         let mut counts: Vec<[u8; 2]> = vec![[0; 2]; mesh.primitives()];
-        for (flat, smooth, _) in &found {
+        for Edges { flat, smooth, .. } in &found {
             flat.iter().for_each(|face| counts[*face as usize][0] += 1);
             smooth.iter().for_each(|face| counts[*face as usize][1] += 1);
         }
@@ -62,11 +71,13 @@ impl Measures {
             [1, 2] => 0.5,
             _ => 1.0,
         };
-        Self {
-            area,
-            flat_area: area_of(&flatness),
-            crease_length: found.iter().map(|it| it.2).sum(),
-        }
+        let creases = found.iter().flat_map(|it| &it.creases);
+        let clean = creases
+            .clone()
+            .filter(|(faces, _)| faces.iter().any(|it| flatness(*it as usize) > 0.0));
+        let (crease_length, clean_length) =
+            (creases.map(|it| it.1).sum(), clean.map(|it| it.1).sum());
+        Self { area, flat_area: area_of(&flatness), crease_length, clean_length }
     }
 }
 
@@ -107,15 +118,18 @@ impl Scene {
         for object in solids() {
             let (own, scale) = (object.mesh.0.measures(), object.scale());
             sum.area += own.area * scale * scale;
-            if object.is_bare() {
+            if object.is_made() {
                 sum.flat_area += own.flat_area * scale * scale;
                 sum.crease_length += own.crease_length * scale;
+                sum.clean_length += own.clean_length * scale;
             }
         }
         let bounds = solids().filter_map(Object::bounds).reduce(Bounds::union);
         let size = bounds.map_or(0.0, |it| it.size().length());
         // The share of the surface that lines would cover in a picture a thousand pixels across.
         let inked = sum.crease_length * size / 1000.0 / sum.area;
-        sum.flat_area >= 0.6 * sum.area && sum.crease_length > 0.75 * size && inked < 0.25
+        sum.flat_area >= 0.6 * sum.area
+            && sum.clean_length > 0.5 * sum.crease_length
+            && inked < 0.25
     }
 }

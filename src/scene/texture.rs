@@ -128,6 +128,10 @@ impl fmt::Debug for MipChain {
 
 /// A mask if nearly all that is not solid is clear; unused if all of it is either.
 fn purpose_of_alpha(image: &Image) -> Alpha {
+    // Most are solid, which this finds several times as quickly as the counts do.
+    if image.pixels().iter().fold(u32::MAX, |all, it| all & u32::from_le_bytes(*it)) >> 24 == 255 {
+        return Alpha::Opaque;
+    }
     let count =
         |levels: Range<u8>| image.pixels().iter().filter(|it| levels.contains(&it[3])).count();
     let (clear, partial) = (count(0..8), count(8..248));
@@ -168,6 +172,17 @@ fn taps(index: usize, side: usize) -> impl Iterator<Item = (usize, u64)> {
     (2 * index..).zip(weights.map(|it| it as u64)).filter(|&(_, weight)| weight > 0)
 }
 
+/// The rounded mean of each of their four bytes, two at a time.
+fn mean_of_bytes([a, b, c, d]: [u32; 4]) -> u32 {
+    const EVEN: u32 = 0x00ff_00ff;
+    let mean = |shift: u32| {
+        let sum =
+            (a >> shift & EVEN) + (b >> shift & EVEN) + (c >> shift & EVEN) + (d >> shift & EVEN);
+        ((sum + 0x0002_0002) >> 2 & EVEN) << shift
+    };
+    mean(0) | mean(8)
+}
+
 /// The next mipmap level: a box filter in linear light.
 fn halve(texels: &[u32], [width, height]: [usize; 2], gamma: Gamma) -> Vec<u32> {
     let (light_of_byte, byte_of_light) = (&*LIGHT_OF_BYTE, &*BYTE_OF_LIGHT);
@@ -181,13 +196,16 @@ fn halve(texels: &[u32], [width, height]: [usize; 2], gamma: Gamma) -> Vec<u32> 
         if width.is_multiple_of(2) && height.is_multiple_of(2) {
             let [upper, lower] = [0, 1].map(|it| texels[(2 * y + it) * width..].as_chunks::<2>().0);
             for ((texel, &[a, b]), &[c, d]) in row.iter_mut().zip(upper).zip(lower) {
-                let [a, b, c, d] = [a, b, c, d].map(u32::to_le_bytes);
-                let mean = |at: usize| {
-                    let sum = decode(a[at]) + decode(b[at]) + decode(c[at]) + decode(d[at]);
-                    encode((sum + 2) as usize / 4)
-                };
-                let alpha = u32::from(a[3]) + u32::from(b[3]) + u32::from(c[3]) + u32::from(d[3]);
-                *texel = u32::from_le_bytes([mean(0), mean(1), mean(2), ((alpha + 2) / 4) as u8]);
+                *texel = mean_of_bytes([a, b, c, d]);
+                // The mean of equal texels is that texel in any encoding.
+                if is_srgb && (a != b || a != c || a != d) {
+                    let mean = |shift: u32| {
+                        let light = |word: u32| light_of_byte[usize::from((word >> shift) as u8)];
+                        let sum = light(a) + light(b) + light(c) + light(d);
+                        u32::from(byte_of_light[(sum + 2) as usize / 4]) << shift
+                    };
+                    *texel = *texel & 0xff00_0000 | mean(0) | mean(8) | mean(16);
+                }
             }
             return;
         }

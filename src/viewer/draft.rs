@@ -12,7 +12,7 @@ pub(super) const REST: Duration = Duration::from_millis(180);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Draft {
     OneSample,
-    /// Also with no shadows and no occlusion, so the scene is rasterized only once.
+    /// Also with no shadows and no occlusion, for which the scene is rasterized again.
     Plain,
 }
 

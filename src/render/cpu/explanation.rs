@@ -6,7 +6,6 @@ use super::probe::{Probe, vector};
 use super::scalar::{corners_of, facet_of, subpixels, surface_of};
 use crate::render::features::*;
 use crate::render::frame::{CENTRE, Draw};
-use crate::render::params::ShadowView;
 use crate::render::stages::facet::{interpolant, light_corners, locate, value_at};
 use crate::render::stages::floor::darkness_at;
 use crate::render::stages::lanes::V3;
@@ -52,7 +51,7 @@ pub(super) fn explain(frame: &Frame, pixel: [i32; 2], probe: Option<&Probe>) -> 
             terms_of(frame, draw, sample, id, &surface).map(|it| vector(it).max(DVec3::ZERO));
         terms.map(|it| (it, color_of(it)))
     });
-    let views: &[ShadowView] = bytemuck::cast_slice(&tables.shadow_views);
+    let views = &tables.shadow_views;
     let casting =
         views.last().filter(|_| uses(flags, SHADOWED)).map_or(0, |it| it.light as usize + 1);
     let toned = || color_of(vector(shade(params, material, tables, &surface).rgb));

@@ -190,6 +190,7 @@ fn permute_facet<S: Simd>(
         side,
         normal,
         bulge,
+        flatness,
         uv_alpha,
         second_uv,
         tangent,
@@ -202,7 +203,7 @@ fn permute_facet<S: Simd>(
         *to = permute_vector(by, from);
     }
     if uses(material_flags, SHADOWED) {
-        to.bulge = permute_vector(by, bulge);
+        (to.bulge, to.flatness) = (permute_vector(by, bulge), by.of(*flatness));
     }
     if uses(material_flags, TINTED) {
         (to.uv_alpha, to.color) = (permute(by, uv_alpha), permute(by, color));

@@ -68,18 +68,29 @@ fn blurred(panorama: &Panorama, normal: Vec3, roughness: f32) -> Vec3 {
     lobe.light / lobe.weights
 }
 
-/// The table that `tables::environment_light` reads.
-pub(super) fn filter(panorama: &Panorama) -> Vec<u32> {
-    let mut words: Vec<u32> = vec![0; SIZES_START as usize + SIDES.len()];
-    for (level, side) in SIDES.into_iter().enumerate() {
-        (words[level], words[SIZES_START as usize + level]) = (words.len() as u32, side as u32);
-        words.par_extend((0..side * side).into_par_iter().map(|index| {
-            let light = match (level, direction_at(index, side)) {
-                (0, direction) => panorama.light_from(direction),
-                (_, normal) => blurred(panorama, normal, level as f32 / LAST_ENVIRONMENT_LEVEL),
-            };
-            pack_light::<f32>(light.to_array().into()).cast_unsigned()
-        }));
+/// One level, from the light of each direction.
+fn level(side: usize, light: impl Fn(Vec3) -> Vec3 + Sync) -> Vec<u32> {
+    let texel = |index: usize| {
+        pack_light::<f32>(light(direction_at(index, side)).to_array().into()).cast_unsigned()
+    };
+    (0..side * side).into_par_iter().map(texel).collect()
+}
+
+/// Every level but the first. This is most of the work.
+pub(super) fn rough_levels(panorama: &Panorama) -> Vec<u32> {
+    let levels = SIDES.into_iter().enumerate().skip(1).flat_map(|(index, side)| {
+        level(side, |normal| blurred(panorama, normal, index as f32 / LAST_ENVIRONMENT_LEVEL))
+    });
+    levels.collect()
+}
+
+/// The table that `tables::environment_light` reads. `sharp` gives what a mirror shows.
+pub(super) fn table(sharp: impl Fn(Vec3) -> Vec3 + Sync, rough_levels: &[u32]) -> Vec<u32> {
+    let mut header: Vec<u32> = vec![0; SIZES_START as usize + SIDES.len()];
+    let mut start = header.len();
+    for (index, side) in SIDES.into_iter().enumerate() {
+        (header[index], header[SIZES_START as usize + index]) = (start as u32, side as u32);
+        start += side * side;
     }
-    words
+    [&header, &level(SIDES[0], sharp), rough_levels].concat()
 }

@@ -25,6 +25,7 @@ pub(super) struct Surroundings {
     panorama: Panorama,
     /// Only physical materials read it, so it is made when the first one is drawn.
     filtered: OnceLock<Table>,
+    filter: fn(&Panorama) -> Vec<u32>,
 }
 
 /// A file is read again when any of these has changed.
@@ -38,15 +39,15 @@ impl Surroundings {
         static STUDIO: OnceLock<Arc<Surroundings>> = OnceLock::new();
         Ok(match environment {
             Environment::None => None,
-            Environment::Studio => {
-                Some(get_or_make(&STUDIO, || Self::new(studio::paint())).clone())
-            }
+            Environment::Studio => Some(
+                get_or_make(&STUDIO, || Self::new(studio::paint(), |_| studio::table())).clone(),
+            ),
             Environment::File(path) => Some(Self::read(path)?),
         })
     }
 
-    fn new(image: LightImage) -> Arc<Self> {
-        Arc::new(Self { panorama: Panorama::new(image), filtered: OnceLock::new() })
+    fn new(image: LightImage, filter: fn(&Panorama) -> Vec<u32>) -> Arc<Self> {
+        Arc::new(Self { panorama: Panorama::new(image), filtered: OnceLock::new(), filter })
     }
 
     fn read(path: &Path) -> Result<Arc<Self>> {
@@ -58,7 +59,9 @@ impl Surroundings {
             return Ok(known.clone());
         }
         let image = LightImage::decode(&input::read(path)?).map_err(|error| error.in_file(path))?;
-        let (made, mut recent) = (Self::new(image), recent());
+        let filter =
+            |it: &Panorama| filter::table(|way| it.light_from(way), &filter::rough_levels(it));
+        let (made, mut recent) = (Self::new(image, filter), recent());
         recent.truncate(FILES_KEPT - 1);
         recent.insert(0, (stamp, made.clone()));
         Ok(made)
@@ -66,7 +69,7 @@ impl Surroundings {
 
     /// For `tables::environment_light`.
     pub fn filtered(&self) -> Table {
-        get_or_make(&self.filtered, || Arc::new(filter::filter(&self.panorama))).clone()
+        get_or_make(&self.filtered, || Arc::new((self.filter)(&self.panorama))).clone()
     }
 
     /// `FrameParams::irradiance`, for normals that `turn` takes into the environment's axes.

@@ -9,9 +9,9 @@ use glam::{DMat3, DVec3, Vec3};
 use crate::image::LightImage;
 
 /// What a mirror shows is kept at no more than this size.
-pub(super) const SHARPEST: [usize; 2] = [1024, 512];
+const SHARPEST: [usize; 2] = [1024, 512];
 /// The quadtree has this many leaves across, and this many levels.
-const LEAVES: usize = 256;
+pub(super) const LEAVES: usize = 256;
 const DEPTH: usize = 5;
 
 /// A patch of the sphere.

@@ -2,8 +2,11 @@
 
 use glam::Vec3;
 
-use super::panorama::{SHARPEST, directions};
+use super::filter;
+use super::panorama::{LEAVES, directions};
 use crate::image::LightImage;
+
+const ROUGH_LEVELS: &[u8] = include_bytes!("studio.bin");
 
 struct SoftBox {
     towards: [f32; 3],
@@ -40,20 +43,46 @@ fn room(direction: Vec3) -> Vec3 {
     floor.lerp(Vec3::new(0.97, 1.0, 1.06) * wall, smoothstep(-0.06, 0.04, direction.y))
 }
 
-pub(super) fn paint() -> LightImage {
-    let direction = directions(SHARPEST);
+/// Gives the light from a direction of unit length.
+fn lighting() -> impl Fn(Vec3) -> Vec3 + Sync {
     let boxes = BOXES.map(|SoftBox { towards, half_size: [width, height], light }| {
         let axis = Vec3::from(towards).normalize();
         let across = Vec3::Y.cross(axis).normalize();
         (axis, [across / width, axis.cross(across) / height], Vec3::from(light))
     });
-    LightImage::from_fn(SHARPEST, |x, y| {
-        let direction = direction(x, y);
+    move |direction: Vec3| {
         let facing = boxes.iter().filter(|(axis, ..)| axis.dot(direction) > 0.7);
         facing.fold(room(direction), |sum, (axis, sides, light)| {
             let [u, v] = sides.map(|it| it.dot(direction).abs() / axis.dot(direction));
             let inside = |it: f32| smoothstep(1.0 + SOFTNESS, 1.0 - SOFTNESS, it);
             sum + *light * (inside(u) * inside(v))
         })
-    })
+    }
+}
+
+/// Only as fine as the blurs need it. A mirror shows the room itself.
+pub(super) fn paint() -> LightImage {
+    let size = [LEAVES, LEAVES / 2];
+    let (direction, light) = (directions(size), lighting());
+    LightImage::from_fn(size, |x, y| light(direction(x, y)))
+}
+
+/// Its rough levels are stored, since blurring them would take longer than most first pictures.
+pub(super) fn table() -> Vec<u32> {
+    let words = ROUGH_LEVELS.as_chunks().0.iter().map(|it| u32::from_le_bytes(*it));
+    filter::table(lighting(), &words.collect::<Vec<u32>>())
+}
+
+#[test]
+fn the_stored_levels_are_those_that_the_filter_makes() {
+    let words = filter::rough_levels(&super::Panorama::new(paint()));
+    let bytes: Vec<u8> = words.into_iter().flat_map(u32::to_le_bytes).collect();
+    if std::env::var_os("SAMEPIX_UPDATE").is_some() {
+        std::fs::write(
+            concat!(env!("CARGO_MANIFEST_DIR"), "/src/render/environment/studio.bin"),
+            &bytes,
+        )
+        .unwrap();
+    }
+    assert!(bytes == ROUGH_LEVELS, "SAMEPIX_UPDATE=1 makes studio.bin again");
 }

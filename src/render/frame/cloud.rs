@@ -13,7 +13,7 @@ pub(super) const NO_GROWTH: [f32; 3] = [0.0, 0.0, GUARD];
 const OVERLAP: f64 = 2.0;
 /// In pixels. The second is a share of the picture's height, and at most 64.
 const NARROWEST: f64 = 1.5;
-const WIDEST: f64 = 1.0 / 32.0;
+const WIDEST: f64 = 1.0 / 16.0;
 
 /// All points follow the cloud that has the most.
 pub(super) fn size_points(params: &mut FrameParams, shot: Shot) {

@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::prepass::{Cast, Caster, Prepass, Product, SIDE_STEP};
+use super::prepass::{Cast, Caster, Prepass, Product, SIDE_STEP, has_size};
 use super::{Frame, Shot, bounded};
 use crate::render::constants::*;
 use crate::render::params::FrameParams;
@@ -18,6 +18,9 @@ const SPREADS: [f64; 2] = [0.2, 0.05];
 const RADII: [f64; 3] = [0.12, 0.4, 1.0];
 const HEIGHTS: [f64; 3] = [0.15, 0.8, 4.0];
 
+/// On a transparent background it fades out over this share of the picture, towards the edges.
+const RAMP: f32 = 0.08;
+
 /// The floor's prepass, and the params of a picture that shows it.
 pub(super) struct Floor {
     pub prepass: Prepass,
@@ -26,9 +29,17 @@ pub(super) struct Floor {
 }
 
 impl Floor {
-    pub fn set_params(&self, params: &mut FrameParams) {
+    pub fn set_params(&self, params: &mut FrameParams, size: [u32; 2]) {
         (params.floor_rows, params.floor_box) = (self.rows, self.extent);
         params.floor_side = self.prepass.frames[0].size[0] as f32;
+        params.floor_ramp = 1.0;
+        // A transparent picture is laid on something wider, where a shadow must not end in a line.
+        if params.background[3] == 0.0 {
+            let ([left, top, right, bottom], [width, height]) =
+                (self.extent, size.map(|it| it as f32));
+            params.floor_box = [left.max(0.0), top.max(0.0), right.min(width), bottom.min(height)];
+            params.floor_ramp = (RAMP * width.min(height)).recip();
+        }
     }
 }
 
@@ -50,13 +61,11 @@ impl Frame {
         } else {
             (shot.camera.eye - middle).normalize_or_zero()
         };
-        if to_eye.dot(up) < 1e-6 || spread <= middle.length() * 1e-12 {
+        if to_eye.dot(up) < 1e-6 || !has_size(rest) {
             return Ok(None);
         }
 
-        let side = (self.size[0].max(self.size[1]) / 4)
-            .clamp(SIDES[0], SIDES[1])
-            .next_multiple_of(SIDE_STEP);
+        let side = (self.mean_side() / 4).clamp(SIDES[0], SIDES[1]).next_multiple_of(SIDE_STEP);
         let width = (reach.size() * (1.0 - up)).max_element();
         // The shadow ends before the last two texels, which are never read.
         let texel = (width + 2.0 * spread) / f64::from(side - 4);

@@ -107,6 +107,7 @@ impl FrameParams {
             &mut self.guard_slope,
             &mut self.sample_footprint,
             &mut self.shading_footprint,
+            &mut self.floor_ramp,
         ];
         let floor = self.floor_rows.iter_mut().flat_map(|row| &mut row[..2]);
         for_each_pixel.into_iter().chain(floor).for_each(|it| *it *= factor);

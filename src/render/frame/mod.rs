@@ -231,7 +231,7 @@ impl Frame {
         let floor = if has_floor { self.floor(shot, &casters)? } else { None };
         if let Some((prepass, views)) = shadows {
             (self.params.shadow_views, self.tables.shadow_views) =
-                (prepass.frames.len() as u32, views);
+                (prepass.frames.len() as u32, views.into());
             self.prepasses.push(Arc::new(prepass));
         }
         if let Some(prepass) = nearest {
@@ -241,7 +241,7 @@ impl Frame {
             self.prepasses.push(Arc::new(prepass));
         }
         if let Some(floor) = floor {
-            floor.set_params(&mut self.params);
+            floor.set_params(&mut self.params, self.size);
             self.params.flags |= FLOOR;
             self.materials.iter_mut().for_each(|it| it.params.flags |= FLOOR);
             self.prepasses.push(Arc::new(floor.prepass));

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use glam::{DMat4, DVec3};
+use glam::{DMat4, DVec3, DVec4};
 
 use super::draw::{DrawMaker, Dressed};
 use super::{Origin, Shot};
@@ -45,16 +45,13 @@ impl<'a> Outliner<'a> {
             return None;
         }
         let (creases, to_world) = (mesh.creases(), object.stored_to_world());
-        let eye = if self.maker.frame.w_scale == 0.0 { glam::DVec4::Z } else { glam::DVec4::W };
+        let eye = if self.maker.frame.w_scale == 0.0 { DVec4::Z } else { DVec4::W };
         let to_eye = self.maker.lens.world_to_eye * to_world;
-        let eye =
-            if to_eye.determinant() == 0.0 { glam::DVec4::ZERO } else { to_eye.inverse() * eye };
-        let mut edges = creases.silhouettes(eye);
+        let eye = if to_eye.determinant() == 0.0 { DVec4::ZERO } else { to_eye.inverse() * eye };
         // The face of a cut is painted on the far side of the solid, whose creases would show in it.
         let is_opened = self.maker.faces_section() && mesh.is_solid();
-        if is_opened {
-            edges.extend(creases.in_front(eye));
-        }
+        let edges =
+            if is_opened { creases.seen_from_outside(eye) } else { creases.silhouettes(eye) };
         let ends = edges.as_flattened().iter().map(|&it| mesh.vertices[it as usize].point());
         self.ends.extend(ends.map(|it| to_world.transform_point3(it)));
         (!is_opened).then(|| self.maker.ink(object, &creases.lines, INK, Origin::Edges))

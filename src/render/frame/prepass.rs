@@ -104,14 +104,20 @@ impl Frame {
         self.size[0] as usize * self.size[1] as usize
     }
 
-    /// Its faces and its clouds, but for those that are mostly clear.
+    /// The side of a square that has as many pixels.
+    pub(super) fn mean_side(&self) -> u32 {
+        self.pixels().isqrt() as u32
+    }
+
+    /// Its clouds, and its faces but for those that are mostly clear.
     pub(super) fn casters<'a>(&'a self, objects: &'a [Object]) -> Vec<Caster<'a>> {
         let caster = |draw: &'a Draw| {
             let (Origin::Part(part) | Origin::Cap(part)) = draw.origin else { return None };
             let (object, flags, material) =
                 (&objects[part as usize], draw.params.flags, self.material_of(draw));
             let MaterialParams { opacity, cutoff, .. } = material.params;
-            let cutoff = if has(flags, BLEND) { SOLID_ENOUGH } else { cutoff };
+            let cutoff =
+                if has(flags, BLEND) && !has(flags, POINTS) { SOLID_ENOUGH } else { cutoff };
             let is_whole = draw.mesh.0.topology == object.mesh.0.topology;
             if !is_whole || object.mesh.0.topology == Topology::Lines || opacity < cutoff {
                 return None;
@@ -177,6 +183,11 @@ impl Frame {
     }
 }
 
+/// Whether an f64 can tell the places within a box apart, and invert the matrices that look at it.
+pub(super) fn has_size(bounds: Bounds) -> bool {
+    bounds.size().length() > (bounds.centre().length() * 1e-9).max(1e-60)
+}
+
 /// Some casters, each once, to be seen from cameras other than the picture's.
 pub(super) struct Cast<'a> {
     shot: Shot<'a>,
@@ -192,9 +203,7 @@ impl<'a> Cast<'a> {
         casters.dedup_by(|a, b| std::ptr::eq(a.object, b.object));
         let objects: Vec<Object> = casters.iter().map(|it| it.object.clone()).collect();
         let bounds = objects.iter().filter_map(Object::bounds).reduce(Bounds::union)?;
-        // An f64 must be able to tell places within them apart.
-        let has_size = bounds.size().length() > bounds.centre().length() * 1e-12;
-        has_size.then_some(Self { shot, casters, objects, bounds })
+        has_size(bounds).then_some(Self { shot, casters, objects, bounds })
     }
 
     /// A square picture of their depths. Back faces are left out where `culls` says so, and where

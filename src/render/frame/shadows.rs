@@ -4,8 +4,6 @@
 //! one of a few sizes and lie on a grid through the world's origin. So a shadow stays where it is
 //! while the camera orbits, and while other things move.
 
-use std::sync::Arc;
-
 use glam::{DMat3, DMat4, DVec3};
 
 use super::prepass::{Cast, Caster, Prepass, Product};
@@ -42,17 +40,17 @@ pub(super) enum Source {
 }
 
 /// A camera for one map, and how much more that counts with each texel from its rim.
-type Look = (Camera, f64);
+type Viewpoint = (Camera, f64);
 
 /// A sphere around what casts shadows, and the side of a map of it.
 #[derive(Clone, Copy)]
-struct Stage {
+struct Fit {
     centre: DVec3,
     radius: f64,
     side: f64,
 }
 
-impl Stage {
+impl Fit {
     /// What a map must span to have `extent` within its rim.
     fn with_rim(self, extent: f64) -> f64 {
         extent * self.side / (self.side - 2.0 * RIM)
@@ -73,27 +71,28 @@ impl Stage {
         Camera { eye: camera.target + axes.z_axis * half, ..camera }
     }
 
-    /// The whole scene, and before it a finer map around the target if the camera has come close.
-    fn sun(self, towards: DVec3, shot: Shot) -> Vec<Look> {
+    /// The whole scene, and before it up to three finer maps around the target if the camera has
+    /// come close. The finest holds what the picture shows there.
+    fn sun(self, towards: DVec3, shot: Shot) -> Vec<Viewpoint> {
         let [width, height] = shot.view.size_or_default().map(f64::from);
         let seen = shot.camera.half_height() * libm::hypot(width, height) / height;
-        let halvings = libm::floor(libm::log2(self.radius / seen)).min(10.0);
-        let whole = (self.parallel(towards, self.centre, self.radius), 1.0);
-        if halvings < 1.0 || shot.camera.target.distance(self.centre) > 2.0 * self.radius {
-            return vec![whole];
-        }
-        let radius = libm::ldexp(self.radius, -halvings as i32);
-        vec![(self.parallel(towards, shot.camera.target, radius), 16.0 / self.side), whole]
+        let is_near = shot.camera.target.distance(self.centre) <= 2.0 * self.radius;
+        let most = libm::log2(self.radius / seen).clamp(0.0, 12.0) as usize * usize::from(is_near);
+        let fine = (1..=most).rev().step_by(most.div_ceil(3).max(2)).map(|halvings| {
+            let radius = libm::ldexp(self.radius, -(halvings as i32));
+            (self.parallel(towards, shot.camera.target, radius), 16.0 / self.side)
+        });
+        fine.chain([(self.parallel(towards, self.centre, self.radius), 1.0)]).collect()
     }
 
-    fn perspective(self, eye: DVec3, axis: DVec3, tangent: f64) -> Look {
+    fn perspective(self, eye: DVec3, axis: DVec3, tangent: f64) -> Viewpoint {
         let fov = 2.0 * libm::atan(self.with_rim(tangent)).to_degrees();
         let target = eye + axis * self.radius;
         (Camera { eye, target, up: Axis::Y, roll: 0.0, fov, ortho: false }, 1.0)
     }
 
     /// The narrower of its own cone and the one around the scene, or else the faces of a cube.
-    fn lamp(self, position: DVec3, cone: Option<(DVec3, f64)>) -> Vec<Look> {
+    fn lamp(self, position: DVec3, cone: Option<(DVec3, f64)>) -> Vec<Viewpoint> {
         let (offset, distance) = (self.centre - position, self.centre.distance(position));
         let around = (distance > self.radius)
             .then(|| (offset / distance, libm::asin(self.radius / distance)));
@@ -109,7 +108,7 @@ impl Stage {
         }
     }
 
-    fn looks(self, source: Source, shot: Shot) -> Vec<Look> {
+    fn viewpoints(self, source: Source, shot: Shot) -> Vec<Viewpoint> {
         match source {
             Source::Key(towards) | Source::Sun(towards) => self.sun(towards, shot),
             Source::Lamp { position, .. }
@@ -123,22 +122,22 @@ impl Stage {
 }
 
 impl Frame {
-    /// `sources` stand for the frame's first lights. Returns the table of views with the maps.
+    /// `sources` stand for the frame's first lights. Returns the maps, and the view of each.
     pub(super) fn shadows(
         &self,
         shot: Shot,
         casters: &[Caster],
         sources: &[Source],
-    ) -> Result<Option<(Prepass, Arc<Vec<u32>>)>> {
+    ) -> Result<Option<(Prepass, Vec<ShadowView>)>> {
         let solid = casters
             .iter()
             .filter(|it| !it.is_glass && it.object.mesh.0.topology == Topology::Triangles);
         let Some(cast) = Cast::new(shot, solid).filter(|_| !sources.is_empty()) else {
             return Ok(None);
         };
-        let side = self.size[0].max(self.size[1]).clamp(SIDES[0], SIDES[1]).next_multiple_of(4);
+        let side = (self.mean_side() * 9 / 8).clamp(SIDES[0], SIDES[1]).next_multiple_of(4);
         let eighths = libm::ceil(8.0 * libm::log2(cast.bounds.size().length() / 2.0));
-        let stage = Stage {
+        let fit = Fit {
             centre: cast.bounds.centre(),
             radius: libm::exp2(eighths / 8.0),
             side: side.into(),
@@ -154,7 +153,7 @@ impl Frame {
                 |it: &Caster| has(it.draw.params.flags, CULL_BACK) && shot.view.section.is_none();
             let culls = |it: &Caster| is_key && (indoors > 0.0 || is_culled(it));
             let darkness = if is_key { 1.0 - INDOOR_LIGHT * indoors } else { 1.0 } as f32;
-            for (camera, fade) in stage.looks(source, shot) {
+            for (camera, fade) in fit.viewpoints(source, shot) {
                 let (frame, lens) = cast.seen_by(&camera, side, culls)?;
                 let first_texel = frames.len() as u32 * side * side;
                 let view = shadow_view(&frame, &lens, shot.lens);
@@ -163,7 +162,7 @@ impl Frame {
             }
         }
         let prepass = Prepass { product: Product::Shadows, frames, filters: &[] };
-        Ok(Some((prepass, Arc::new(bytemuck::cast_slice(&views).to_vec()))))
+        Ok(Some((prepass, views)))
     }
 }
 

@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use glam::{DMat4, DVec3};
 use naga::back::{hlsl, msl, pipeline_constants, spv, wgsl};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
@@ -14,7 +15,9 @@ use super::tests::dispatches_of;
 use super::variants::Variant;
 use super::{Arithmetic, check};
 use crate::render::features::{RICH, Word, bits_if, tag};
-use crate::{Frame, Light, Look, Materials, Mode, Scene, Shade, View};
+use crate::{
+    Effect, Frame, Light, Look, Material, Materials, Mesh, Mode, Outline, Scene, Shade, View,
+};
 
 /// One entry point with its constants, as files for each compiler, by their endings.
 fn translate(source: &Source, entry: &str, variant: Variant) -> Vec<(&'static str, Vec<u8>)> {
@@ -70,13 +73,17 @@ fn common_variants() -> Vec<(&'static str, PipelineKey)> {
         Frame::new(&Scene::load(path).unwrap(), &view).unwrap()
     };
     let all_but = |part: u32| (0..13).filter(|it| *it != part).collect::<Vec<u32>>();
+    let mut cloud = Scene::new();
+    let points = Mesh::points([DVec3::ZERO, DVec3::ONE]).build().unwrap();
+    cloud.add(&points, &Material::default(), DMat4::IDENTITY);
     let frames = [
         ("check", check::frame().unwrap()),
         ("gear", frame("gear.obj", View::new())),
         ("gearpixel", frame("gear.obj", View::new().shade(Shade::Pixel))),
         ("edges", frame("gear.obj", View::new().mode(Mode::Edges))),
         ("lantern", frame("lantern.obj", View::new())),
-        ("studio", frame("gear.obj", View::new().look(Look::Studio))),
+        ("studio", frame("gear.obj", View::new().look(Look::Studio).outline(Outline::Off))),
+        ("cloud", Frame::new(&cloud, &View::new().eye_dome(Effect::On)).unwrap()),
         ("gold", frame("spheres.gltf", View::new().look(Look::Studio).hide(all_but(1)))),
     ];
     // FXC's time grows far faster than a kernel, so it gets the physical features one at a time.

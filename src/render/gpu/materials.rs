@@ -11,7 +11,6 @@ use super::pool::{Lease, Pool};
 use crate::error::bail;
 use crate::render::cache::Cache;
 use crate::render::params::{FrameParams, MapParams, MaterialParams};
-use crate::render::stages::tables::Tables;
 use crate::scene::MipChain;
 use crate::{Frame, Result};
 
@@ -76,7 +75,6 @@ impl Materials {
             environment_texels: address(&self.tables, &frame.tables.environment),
             albedo_texels: address(&self.tables, &frame.tables.albedos),
             backdrop_texels: address(&self.tables, &frame.tables.backdrop),
-            shadow_view_texels: address(&self.tables, &frame.tables.shadow_views),
             ..frame.params
         };
         self.rows.clear();
@@ -109,8 +107,7 @@ impl Materials {
     fn upload_texels(&mut self, adapter: &Adapter, frame: &Frame) -> Result<()> {
         let textures = frame.materials.iter().flat_map(|it| &it.maps).map(|it| &it.mips);
         upload_new(adapter, &mut self.texels, &mut self.textures, textures, |it| &it.words)?;
-        let Tables { environment, albedos, backdrop, shadow_views, .. } = &frame.tables;
-        let tables = [environment, albedos, backdrop, shadow_views];
+        let tables = [&frame.tables.environment, &frame.tables.albedos, &frame.tables.backdrop];
         let tables = tables.into_iter().filter(|it| !it.is_empty());
         upload_new(adapter, &mut self.texels, &mut self.tables, tables, |it| it)
     }

@@ -59,6 +59,8 @@ pub(crate) struct Facet<F> {
     pub normal: Interpolant<F>,
     /// How far the normals say that the surface bulges over the edge that faces each corner.
     pub bulge: V3<F>,
+    /// 1 if all its normals are within half a degree of its plane's, and 0 from a degree and a half.
+    pub flatness: F,
     /// The texture coordinates in x and y, and the vertices' alpha in z.
     pub uv_alpha: Interpolant<F>,
     /// The second set of coordinates, in x and y.
@@ -83,6 +85,7 @@ impl<F: Lanes> Facet<F> {
             side: zero.x,
             normal: flat,
             bulge: zero,
+            flatness: zero.x,
             uv_alpha: flat,
             second_uv: flat,
             tangent: flat,
@@ -160,6 +163,10 @@ pub(crate) fn prepare<F: Lanes>(
             dot3(c.position - a.position, c.normal - a.normal),
             dot3(a.position - b.position, a.normal - b.normal),
         );
+        let face =
+            normalized(cross3(b.position - a.position, c.position - a.position) * [MAGNIFY; 3]);
+        let least = dot3(face, a.normal).min(dot3(face, b.normal)).min(dot3(face, c.normal));
+        facet.flatness = ((least - 0.999_66) * 3300.0).saturated();
     }
     if uses(material.flags, TANGENTS) {
         facet.tangent = interpolant(

@@ -80,7 +80,7 @@ pub(crate) fn darkness_at<F: Lanes>(frame: &FrameParams, tables: &Tables, pixel:
         rows = [rows[1], a + (b - a) * (u - u.floor())];
     }
     let darkness = (rows[0] + (rows[1] - rows[0]) * (v - v.floor())) * HALF_WORD_STEP;
-    zero.if_below(inside, darkness, zero)
+    zero.if_below(inside, darkness * (in_box * frame.floor_ramp).at_most(1.0), zero)
 }
 
 /// What a sample adds where it shows nothing. Under a floor, the background is added afterwards, once for the pixel.

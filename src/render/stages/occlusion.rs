@@ -64,7 +64,10 @@ pub(crate) fn eye_dome<F: Lanes>(frame: &FrameParams, tables: &Tables, position:
             let way = V3::new(cosine_of_turns(turn), cosine_of_turns(turn - 0.25), zero);
             let place = [(way.x * radius + x + 0.5).floor(), (-way.y * radius + y + 0.5).floor()];
             let z: F = z_of(F::fetch(&tables.nearest, index_near(frame, place, 0.0)));
-            let rise = ((z - position.z) * gain).at_least(-3.0).at_most(3.0);
+            let step = ((z - position.z) * gain).at_most(3.0);
+            // What lies far behind is seen through a gap, and says nothing of this surface.
+            let least = z.constant(-2.0).if_below(z, (-step - 6.0).at_most(0.0), z.constant(-3.0));
+            let rise = step.max(least);
             (tilt, hollow) = (tilt - way.scaled(rise), hollow + rise);
             turn = turn + DOME_TURN;
         }

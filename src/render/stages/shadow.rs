@@ -3,8 +3,12 @@
 //!
 //! Each texel is held against the receiver's tangent plane (Isidoro, 2006), so a slope needs
 //! little bias. It then has one of three votes. In or below the plane, it lets light through. Above a cone
-//! that stands on the receiver, it blocks. Between the two it abstains: that is the far side of a
-//! crease, which must not darken it, or a low roof, under which no light may leak.
+//! that stands on the receiver, it blocks. Between the two it abstains, so that the far side
+//! of a crease does not darken it.
+//!
+//! A blur would let light under a low roof and the foot of a thin wall. So whatever lies close above
+//! the very middle of the filter overrules the vote, which also hardens a shadow at its contact. That is
+//! only for flat faces: elsewhere the triangles stray from the tangent plane, and would shade themselves.
 
 use super::lanes::{Lanes, V3, apart};
 use super::strict::{bell, dot3, reciprocal};
@@ -14,11 +18,6 @@ use super::transform::matrix_times;
 use crate::limits::MAX_SHADOWS;
 use crate::render::constants::*;
 use crate::render::params::{FrameParams, ShadowView};
-
-#[inline(always)]
-fn shadow_view(tables: &Tables, index: u32) -> ShadowView {
-    bytemuck::cast_slice(&tables.shadow_views[..])[index as usize]
-}
 
 /// A point of a surface as one map sees it. Heights are in texels, towards the light.
 struct Receiver<F> {
@@ -30,6 +29,7 @@ struct Receiver<F> {
     /// How its plane rises with each texel across and down.
     slope: [F; 2],
     bias: F,
+    flatness: F,
     /// From 0 at the map's rim to 1 well inside.
     inside: F,
 }
@@ -41,7 +41,7 @@ fn receiver_in<F: Lanes>(view: &ShadowView, footing: &Footing<F>) -> Receiver<F>
     let normal = matrix_times(rows, footing.normal);
     let flat = matrix_times(rows, footing.position) * [view.zoom; 3]
         + [rows[0][3], rows[1][3], rows[2][3]];
-    let flat = flat.at_least(-4.0).at_most(4.0);
+    let flat = flat.at_least(-1024.0).at_most(1024.0);
     let lean = reciprocal((flat.z * view.w_scale + view.w_offset).at_least(TINY)) * view.w_scale;
     let facing = normal.z + (normal.x * flat.x + normal.y * flat.y) * lean;
     let height = (footing.lift * view.zoom).at_most(1.0) * (-facing * 4.0 + 2.0).saturated();
@@ -61,43 +61,52 @@ fn receiver_in<F: Lanes>(view: &ShadowView, footing: &Footing<F>) -> Receiver<F>
             (x + middle).at_least(PENUMBRA).at_most(last),
             (-y + middle).at_least(PENUMBRA).at_most(last),
         ],
-        depth: (seen.z * view.depth_scale + view.depth_offset) * inverse_w,
+        // Glass far behind all that casts shadows must still be in front of the empty texels.
+        depth: ((seen.z * view.depth_scale + view.depth_offset) * inverse_w)
+            .at_least(view.w_offset * 0.25),
         gain: w * view.depth_gain,
         slope: [-normal.x * steepness, normal.y * steepness],
         bias: steepness * SHADOW_BIAS,
+        flatness: footing.flatness,
         inside,
     }
 }
 
 #[inline(always)]
 fn blocked_share<F: Lanes>(view: &ShadowView, tables: &Tables, receiver: &Receiver<F>) -> F {
-    let Receiver { place: [x, y], depth, gain, slope, bias, .. } = *receiver;
+    let Receiver { place: [x, y], depth, gain, slope, bias, flatness, .. } = *receiver;
     let (left, top) = (x.floor() - (PENUMBRA - 1.0), y.floor() - (PENUMBRA - 1.0));
     let corner = (top * view.side + left).to_integer() + view.first_texel.cast_signed();
-    let (mut lit, mut blocked) = (x.constant(0.0), x.constant(0.0));
+    let (zero, is_flat) = (x.constant(0.0), flatness.any_positive());
+    // The votes for light and for shadow, and how much of what lies close above is at the centre.
+    let mut votes = V3::splat(zero);
     for half in 0..2 {
         let across = V3::splat((left - x) + half as f32 * 3.0) + [0.0, 1.0, 2.0];
-        let (plane, cone) = (across.scaled(slope[0]), across.abs() * [SHADOW_CONE; 3]);
-        let (mut lit_columns, mut blocked_columns) =
-            (V3::constant(x, [0.0; 3]), V3::constant(x, [0.0; 3]));
+        let (plane, aside) = (across.scaled(slope[0]), across.abs());
+        let [mut lit, mut blocked, mut close] = [V3::splat(zero); 3];
         let (mut index, mut down) = (corner + half * 3, top - y);
-        for _ in 0..6 {
+        for row in 0..6 {
             let [a, b, c] = F::fetch_three(&tables.shadows, index);
             let depths = V3::new(F::with_bits(a), F::with_bits(b), F::with_bits(c));
-            let rise = (depths - V3::splat(depth)).scaled(gain) - plane;
-            let level = down * slope[1] + bias;
-            let weight = bell(V3::splat(down * THIRD)).x;
-            let below = (V3::splat(level + 1.0) - rise).saturated();
-            let above = ((rise - cone) - V3::splat(level + down.abs() * SHADOW_CONE)).saturated();
-            lit_columns = lit_columns + below.scaled(weight);
-            blocked_columns = blocked_columns + above.scaled(weight);
+            let rise = ((depths - V3::splat(depth)).scaled(gain) - plane)
+                - V3::splat(down * slope[1] + bias);
+            let (weight, distance) =
+                (bell(V3::splat(down * THIRD)).x, aside + V3::splat(down.abs()));
+            lit = lit + (V3::constant(x, [1.0; 3]) - rise).saturated().scaled(weight);
+            blocked = blocked + (rise - distance * [SHADOW_CONE; 3]).saturated().scaled(weight);
+            if row > 0 && row < 5 && is_flat {
+                let is_low = V3::constant(x, [2.0; 3]) - rise * [CONTACT_FADE; 3];
+                let is_close = (rise + (rise - distance)).min(is_low).saturated();
+                close = close + is_close.scaled((weight * weight) * (weight * weight));
+            }
             (index, down) = (index + view.side as i32, down + 1.0);
         }
         let weights = bell(across * [THIRD; 3]);
-        lit = lit + dot3(lit_columns, weights);
-        blocked = blocked + dot3(blocked_columns, weights);
+        let narrow = (weights * weights) * (weights * weights);
+        votes = votes + V3::new(dot3(lit, weights), dot3(blocked, weights), dot3(close, narrow));
     }
-    blocked * reciprocal((lit + blocked).at_least(0.25))
+    let share = votes.y * reciprocal((votes.x + votes.y).at_least(0.25));
+    share + share.complement() * ((votes.z * CONTACT_GAIN).at_most(1.0) * flatness)
 }
 
 /// The share of each of the first lights that reaches a point.
@@ -111,18 +120,16 @@ pub(crate) fn shadows_at<F: Lanes>(
         let one = footing.lift.constant(1.0);
         // What the light's finer maps have left to the next to decide.
         let (mut shares, mut light, mut undecided) = ([one; MAX_SHADOWS], 0, one);
-        for index in 0..frame.shadow_views {
-            let view = shadow_view(tables, index);
+        for view in &tables.shadow_views[..frame.shadow_views as usize] {
             if view.light != light {
                 (light, undecided) = (view.light, one);
             }
-            let receiver = receiver_in(&view, footing);
+            let receiver = receiver_in(view, footing);
             let weight = undecided * receiver.inside;
             if weight.any_positive() {
                 let share = &mut shares[light as usize];
-                *share = (*share
-                    - weight * view.darkness * blocked_share(&view, tables, &receiver))
-                .at_least(0.0);
+                *share = (*share - weight * view.darkness * blocked_share(view, tables, &receiver))
+                    .at_least(0.0);
                 undecided = undecided - weight;
             }
         }

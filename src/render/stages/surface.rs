@@ -35,6 +35,8 @@ pub(crate) struct Footing<F> {
     pub normal: V3<F>,
     /// How far above that the surface would lie if it were as round as its normals say.
     pub lift: F,
+    /// As in [`Facet`].
+    pub flatness: F,
 }
 
 /// Where a ray meets a primitive, in eye units.
@@ -76,7 +78,12 @@ pub(crate) fn plain_surface<F: Lanes>(material: &MaterialParams, point: Point<F>
     Surface {
         position: point.position,
         normal,
-        footing: Footing { position: point.position, normal, lift: one.constant(0.0) },
+        footing: Footing {
+            position: point.position,
+            normal,
+            lift: one.constant(0.0),
+            flatness: one,
+        },
         tint: V3::new(one, one, one),
         alpha: one,
         specular: V3::constant(one, material.specular),
@@ -184,6 +191,7 @@ pub(crate) fn surface_at<F: Lanes>(
     }
     if uses(material.flags, SHADOWED) {
         surface.footing.lift = lift(draw, facet, hit, surface.normal);
+        surface.footing.flatness = facet.flatness;
     }
     if uses(material.flags, FLAT | GOURAUD) {
         surface.emission = value_at(&facet.gloss, hit.weights);

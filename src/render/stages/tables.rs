@@ -10,7 +10,7 @@ use super::lanes::{Lanes, V3, apart};
 use super::strict::{lerp, logarithm, reciprocal};
 use super::transform::{matrix_times, w_of};
 use crate::render::constants::*;
-use crate::render::params::FrameParams;
+use crate::render::params::{FrameParams, ShadowView};
 
 pub(crate) type Table = Arc<Vec<u32>>;
 
@@ -20,7 +20,7 @@ pub(crate) struct Tables {
     pub environment: Table,
     pub albedos: Table,
     pub backdrop: Table,
-    pub shadow_views: Table,
+    pub shadow_views: Arc<[ShadowView]>,
     /// A renderer draws these three by the frame's prepasses.
     pub shadows: Table,
     pub nearest: Table,

@@ -31,6 +31,16 @@ fn models_open_in_studio_and_scripts_in_classic_until_a_look_is_chosen() {
 }
 
 #[test]
+fn the_panel_has_each_part_of_the_look() {
+    let mut user = User::new(&[("a.obj", &format!("{CUBE}v 2 0 0\np -1\n"))], "a.obj", "");
+    user.presses("P");
+    user.clicks(&["Shadows", "Occlusion", "Floor", "Eye dome", "Fill gaps", "on"]);
+    let flags = ["shadows", "occlusion", "floor", "eye-dome", "fill-gaps", "outline"];
+    assert_eq!(flags.map(|it| user.flag(it)), ["off", "off", "off", "off", "off", "on"]);
+    user.sees();
+}
+
+#[test]
 fn the_inspector_explains_shadows_occlusion_tone_and_the_floor() {
     let ground = "v -3 -1 3\nv 3 -1 3\nv 3 -1 -3\nv -3 -1 -3\nf -4 -3 -2 -1\n";
     let flags = "light=dir:-1,1,0 eye=6,9,12 target=0,0,0 aa=1";

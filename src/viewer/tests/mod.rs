@@ -122,7 +122,7 @@ fn the_ruler_snaps_to_corners_and_reads_the_face_of_a_cut() {
 
 #[test]
 fn the_inspector_takes_a_colour_apart_as_the_formula_does() {
-    let flags = "size=101x101 eye=0,0,5 target=0,0,0 gamma=none light=dir:0,3,4 ambient=1,1,0.5 \
+    let flags = "look=classic size=101x101 eye=0,0,5 target=0,0,0 gamma=none light=dir:0,3,4 ambient=1,1,0.5 \
                  ka=0.2,0.1,0.2 kd=0.5,0.25,0 ks=0.5,0.5,0.5 shininess=2";
     for more in ["", "ortho=true", "shading=flat viewer=infinite"] {
         let mut user = User::with_cube(&format!("{flags} {more}"));
@@ -149,7 +149,7 @@ fn the_panel_changes_nothing_by_being_open_and_all_that_it_changes_is_a_flag() {
         assert_eq!(user.state.session.view, before);
     }
 
-    let mut user = User::new(&[], model("lantern.obj"), "");
+    let mut user = User::new(&[], model("lantern.obj"), "look=classic");
     user.presses("P");
     user.clicks(&[
         "gouraud",
@@ -183,7 +183,7 @@ fn the_panel_changes_nothing_by_being_open_and_all_that_it_changes_is_a_flag() {
 
 #[test]
 fn the_panel_switches_looks_and_the_files_cameras_and_the_inspector_follows() {
-    let mut user = User::new(&[], model("spheres.gltf"), "");
+    let mut user = User::new(&[], model("spheres.gltf"), "look=classic");
     let classic = user.sees();
     assert!(user.state.notice.as_ref().unwrap().text.contains("leaves out its normal maps"));
     user.presses("P");
@@ -352,7 +352,7 @@ fn an_appended_case_draws_its_golden_whatever_the_suite_had() {
 fn backends_are_compared_live_and_a_lost_device_leaves_the_cpu() {
     let Some(shared) = Driver::Lavapipe.adapter() else { return };
     let adapter = crate::Adapter::open(shared.handle.clone()).unwrap();
-    let mut user = User::new(&[], model("knot.obj"), "aa=1");
+    let mut user = User::new(&[], model("knot.obj"), "aa=1 look=classic");
     user.state.engines.attach(adapter.clone());
     let exact = user.sees();
     user.presses("B V");

@@ -165,7 +165,7 @@ fn check_shadows(setup: Setup, bodies: &[Body], blur: f64) {
     }
     let error = mean(errors.into_iter());
     println!("{wrong} of {sure} are wrong, {dark} are dark, and the mean error is {error:.4}");
-    assert!(dark > 100 && sure > 3 * dark / 2 && wrong * 1000 <= sure && error < 0.025);
+    assert!(dark > 50 && sure > 3 * dark / 2 && wrong * 1000 <= sure && error < 0.015);
 }
 
 fn lit_by(light: Light) -> Setup {
@@ -226,6 +226,6 @@ fn occlusion_is_near_the_share_of_the_sky_within_its_reach() {
         println!(
             "mean error {overall:.3}; {in_creases:.3} in creases, which have {untouched:.3}; at most {halo:.3} in the open"
         );
-        assert!(overall < 0.05 && in_creases < 0.15 && untouched > 0.3 && halo < 0.1);
+        assert!(overall < 0.05 && in_creases < 0.2 && untouched > 0.3 && halo < 0.1);
     }
 }

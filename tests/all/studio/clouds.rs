@@ -46,7 +46,7 @@ fn points_grow_to_close_the_gaps_from_near_and_far() {
         }
     }
     assert!(cover(&clouds[0].1, "--eye 0,0,3.5 --fill-gaps on") > 0.97);
-    assert!(cover(&cloud(half(600_000)), "--eye 0,0,1.7 --fill-gaps on") > 0.97);
+    assert!(cover(&cloud(half(300_000)), "--eye 0,0,1.9 --fill-gaps on") > 0.97);
 }
 
 #[test]
@@ -56,6 +56,12 @@ fn a_given_size_wins_and_a_few_points_stay_marks() {
             .map(|it| draw(&scene, &format!("--size 200x200 {flags} --fill-gaps {it}")));
         assert_same(&off, &on, flags);
     }
+}
+
+#[test]
+fn a_faint_cloud_is_shaded_too() {
+    let image = draw(&ball(3000), "--size 100x100 --look studio --opacity 0.4 --view front");
+    assert!(image.pixel(35, 35)[1] > image.pixel(72, 72)[1] + 30);
 }
 
 #[test]

@@ -65,6 +65,14 @@ fn on_a_transparent_background_it_is_the_same_shadow_in_black() {
         assert!([r, g, b] == [0; 3] && (255 - alpha).abs_diff(level) <= 8, "{alpha} and {level}");
     }
     assert!(clear.pixel(55, 117)[3] > 50 && clear.pixel(55, 199)[3] == 0);
+    let close = draw(
+        &pair(),
+        "--size 200x200 --eye -0.9,1,1 --target -0.9,0,0 --floor on --background transparent",
+    );
+    assert!(
+        close.pixel(100, 180)[3] > 20 && close.pixel(100, 199)[3] < 5,
+        "it fades out at the edge"
+    );
 }
 
 #[test]

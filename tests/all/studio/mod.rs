@@ -101,7 +101,7 @@ fn nothing_convex_shades_itself() {
     ];
     for (index, mesh) in shapes.iter().enumerate() {
         for camera in ["--view iso", "--eye 1,0.3,6 --ortho true"] {
-            let flags = format!("--size 300x300 --look studio {camera}");
+            let flags = format!("--size 200x200 --look studio {camera}");
             let scene = scene_of(mesh, &Material::default());
             let (with, without) = (
                 draw(&scene, &flags),

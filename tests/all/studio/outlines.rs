@@ -62,6 +62,17 @@ fn silhouettes_follow_the_eye() {
 
 #[test]
 fn hidden_lines_stay_hidden_even_behind_the_face_of_a_cut() {
+    // The gear's bore lies behind the cut, within the metal.
+    let gear = Scene::load(project("models/gear.obj")).unwrap();
+    let cut = |it: &str| {
+        draw(
+            &gear,
+            &format!("--size 101x101 --eye 5,0,0.3 --target 0,0,0 --section x:0.5 --outline {it}"),
+        )
+    };
+    let [on, off] = ["on", "off"].map(cut);
+    assert!(on != off && (30..70).all(|y| on.pixel(50, y) == off.pixel(50, y)));
+
     let cube = blocks(&Material::default(), &[[[-1.0; 3], [1.0; 3]]]);
     assert_eq!(crossings(&cube, "--eye 0,0,6 --fov 40"), [2, 2]);
     let [on, off] = ["on", "off"]
@@ -89,6 +100,14 @@ fn auto_outlines_machined_parts_and_leaves_the_rest_alone() {
         ("gear", model("gear.obj"), true),
         ("step", stepped(), true),
         ("shaft", of(shapes::cylinder(1.0, 8.0, 48)), true),
+        (
+            "yard",
+            blocks(
+                &Material::default(),
+                &[[[-50.0, -0.1, -50.0], [50.0, 0.0, 50.0]], [[0.0; 3], [9.0; 3]]],
+            ),
+            true,
+        ),
         ("knot", model("knot.obj"), false),
         ("vase", model("vase.obj"), false),
         ("ball", of(shapes::sphere(1.0, 24)), false),

@@ -59,6 +59,26 @@ fn cut_outs_cast_their_shape_and_what_is_mostly_clear_casts_nothing() {
 }
 
 #[test]
+fn a_surface_that_casts_nothing_takes_shadows_however_far_below() {
+    let mut faint = Material::default();
+    (faint.alpha, faint.opacity) = (Alpha::Blend, 0.4);
+    let mut scene = blocks(&Material::default(), &[[[-30.3, 30.0, -0.3], [-29.7, 30.1, 0.3]]]);
+    add_block(&mut scene, &faint, GROUND);
+    for light in ["dir:-1,1,0", "point:-300,300,0"] {
+        let plan = draw(
+            &scene,
+            &format!("{PLAN} --shadows on --terms diffuse --background 0,0,0 --light {light}"),
+        );
+        assert!(
+            level(&plan, 0.0, 0.0) == 0
+                && level(&plan, 0.0, 0.39) > 100
+                && level(&plan, 0.0, 1.5) > 100,
+            "{light}"
+        );
+    }
+}
+
+#[test]
 fn what_is_hidden_or_cut_away_casts_nothing() {
     let scene = with_roof(&Material::default());
     assert_eq!(dark_halves(&scene, &format!("{SLANTED} --hide 1")), [false, false]);
@@ -153,16 +173,40 @@ fn a_shadows_edge_is_soft_and_stays_where_it_is_as_the_camera_orbits() {
 }
 
 #[test]
-fn the_key_light_reaches_into_a_room() {
-    let flags = "--size 80x60 --look studio --terms diffuse --tone none --gamma none --eye 0,0,1 --target 0,-1,-1";
-    let mut thin = Scene::new();
+fn shadows_far_beyond_a_near_target_are_not_lost() {
+    let ground = [[-200.0, -1.0, -200.0], [200.0, 0.0, 200.0]];
+    let scene = blocks(&Material::default(), &[ground, [[-1.5, 0.0, -0.5], [-0.5, 2.0, 0.5]]]);
+    let flags = format!("--size 300x300 --aa 1 {SLANTED} --eye 0.5,10,0 --target 0.5,9,0");
+    let image = draw(&scene, &flags);
+    assert!(image.pixel(150, 150)[1] < 20 && image.pixel(150, 280)[1] > 140);
+}
+
+/// The walls of a cube from -3 to 3, facing inwards.
+fn room() -> Scene {
     let corners = (0..8)
         .map(|it| DVec3::new((it >> 2).into(), (it >> 1 & 1).into(), (it & 1).into()) * 6.0 - 3.0);
     let quads =
         [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
     let walls =
         Mesh::triangles(corners, quads.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]));
-    thin.add(&walls.build().unwrap(), &Material::default(), DMat4::IDENTITY);
+    scene_of(&walls.build().unwrap(), &Material::default())
+}
+
+#[test]
+fn hardly_any_light_leaks_through_the_seams_of_a_closed_room() {
+    for light in ["dir:1,1,1", "dir:0.2,1,0.5", "point:9,7,4"] {
+        let flags = "--size 160x120 --aa 1 --terms diffuse --gamma none --eye -2,0,-2 --target 3,0,3 --fov 110";
+        let [on, off] = ["on", "off"]
+            .map(|it| draw(&room(), &format!("{flags} --light {light} --shadows {it}")));
+        let total = |image: &Image| image.pixels().iter().map(|it| f64::from(it[1])).sum::<f64>();
+        assert!(total(&on) < total(&off) / 200.0, "{light}: {} of {}", total(&on), total(&off));
+    }
+}
+
+#[test]
+fn the_key_light_reaches_into_a_room() {
+    let flags = "--size 80x60 --look studio --outline off --terms diffuse --tone none --gamma none --eye 0,0,1 --target 0,-1,-1";
+    let thin = room();
     let mut thick = thin.clone();
     add_block(&mut thick, &Material::default(), [[-3.2; 3], [3.2; 3]]);
     let [open, thin, thick] =

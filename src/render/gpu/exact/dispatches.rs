@@ -23,6 +23,8 @@ shared! {
     RUN: u32 = 8;
     /// Up to this many lights are held in registers. More would not fit in AMD's scalar ones.
     FEW_LIGHTS: u32 = 2;
+    /// Each light that casts shadows has up to six maps.
+    SHADOW_VIEW_SLOTS: u32 = 6 * crate::limits::MAX_SHADOWS as u32;
     MAX_LAYERS: u32 = crate::limits::MAX_LAYERS as u32;
 
     /// The rasterizer marks the blocks that it draws in, which have 2^4 pixels a side.

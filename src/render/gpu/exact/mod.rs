@@ -19,10 +19,11 @@ use super::pool::Lease;
 use super::source::{Atomics, Source};
 use super::tiles::{self, Sink, Tile, TileRenderer};
 use crate::render::constants::{FARTHEST, NO_ID};
+use crate::render::params::ShadowView;
 use crate::render::visibility::Visibility;
 use crate::setting::choice;
 use crate::{Frame, Image, Renderer, Result};
-use dispatches::{DispatchList, Limits, MARKS, MAX_LAYERS, QUEUES, Size, Step};
+use dispatches::{DispatchList, Limits, MARKS, MAX_LAYERS, QUEUES, SHADOW_VIEW_SLOTS, Size, Step};
 use geometry::Geometry;
 use pipelines::{Kernel, PipelineKey, Pipelines, Specialiser};
 use plan::{Part, Plan};
@@ -59,6 +60,7 @@ pub struct GpuRenderer {
     pub(super) geometry: Geometry,
     pub(super) materials: Materials,
     parts: Scratch,
+    shadow_views: Scratch,
     steps: Scratch,
     queues: Scratch,
     launches: Scratch,
@@ -98,6 +100,8 @@ impl GpuRenderer {
         let device = &adapter.device;
         let pipelines = Pipelines::of(adapter, atomics, |it| edit(Source::of(it, arithmetic)))?;
         let (binding_size, slice) = (adapter.binding_size(), 1 << 20);
+        let mut shadow_views = Scratch::new(device, "shadow views", Usage::UNIFORM);
+        shadow_views.reserve(device, u64::from(SHADOW_VIEW_SLOTS) * size_of::<ShadowView>() as u64);
         Ok(Self {
             adapter: adapter.clone(),
             arithmetic,
@@ -108,6 +112,7 @@ impl GpuRenderer {
             geometry: Geometry::new(adapter),
             materials: Materials::new(adapter),
             parts: Scratch::new(device, "parts", Usage::STORAGE),
+            shadow_views,
             steps: Scratch::new(device, "steps", Usage::STORAGE),
             queues: Scratch::new(device, "queues", Usage::STORAGE),
             launches: Scratch::new(device, "launches", Usage::STORAGE | Usage::INDIRECT),
@@ -219,8 +224,11 @@ impl GpuRenderer {
         let pools = [&materials.texels, &geometry.corners, &geometry.vertices];
         let pools = pools.map(|it| wgpu::BindingResource::TextureView(&it.view));
         let written = [&self.queues, &self.visibility, &self.layers, output].map(Scratch::whole);
-        let resources =
-            read.into_iter().chain(pools).chain(written).chain([materials.maps.whole()]);
+        let resources = read
+            .into_iter()
+            .chain(pools)
+            .chain(written)
+            .chain([materials.maps.whole(), self.shadow_views.whole()]);
         bindings::bind(&self.adapter.device, &self.pipelines.layout, resources)
     }
 

@@ -121,7 +121,7 @@ impl Pipelines {
             &[Slot::Uniform, Slot::ReadableBlock, Slot::Readable, Slot::Readable][..],
             &[Slot::Texels; 3],
             &[Slot::Writable; 4],
-            &[Slot::Readable],
+            &[Slot::Readable, Slot::Uniform],
         ];
         let made = Self {
             device: adapter.device.clone(),

@@ -44,6 +44,9 @@ impl GpuRenderer {
     }
 
     pub(super) fn draw_prepasses(&mut self, frame: &Frame, is_specialised: bool) -> Result<()> {
+        if !frame.tables.shadow_views.is_empty() {
+            self.shadow_views.fill(&self.adapter, &frame.tables.shadow_views);
+        }
         let Prepasses(mut last) = std::mem::take(&mut self.prepasses);
         for prepass in &frame.prepasses {
             let (slot, length) = (prepass.product as usize, prepass.length());

@@ -39,9 +39,12 @@ const SURROUNDINGS: &str = "
     @group(0) @binding(1) var<storage> texel_pool: array<u32>;
     @group(0) @binding(2) var<storage, read_write> outputs: array<u32>;
     @group(0) @binding(3) var<storage> map_table: array<MapParams>;
+    @group(0) @binding(4) var<storage> shadow_views: array<ShadowView>;
     var<private> frame: FrameParams;
     var<private> lights: array<LightParams, LIGHT_SLOTS>;
     fn light_at(index: u32) -> LightParams { return lights[index]; }
+    // A frame's views are found by the address of its maps; see `inputs::shadow_views`.
+    fn view_at(index: u32) -> ShadowView { return shadow_views[fetch(frame.shadow_texels, -1) + index]; }
     fn fetch(texels: u32, index: i32) -> u32 { return texel_pool[texels + u32(index)]; }
 ";
 
@@ -175,7 +178,8 @@ impl Comparison {
         stride: usize,
     ) -> Vec<u32> {
         let (device, size) = (&adapter.device, 4 * (self.cases * stride) as u64);
-        let slots = [Slot::Readable, Slot::Readable, Slot::Writable, Slot::Readable];
+        let slots =
+            [Slot::Readable, Slot::Readable, Slot::Writable, Slot::Readable, Slot::Readable];
         let layout = bindings::layout(device, wgpu::ShaderStages::COMPUTE, &slots);
         let (module, constants) =
             Variant::GENERAL.compile(device, &source.module().unwrap(), &["main"]);
@@ -191,11 +195,12 @@ impl Comparison {
             cache: None,
         });
         let mut buffers =
-            [0; 4].map(|_| Scratch::new(device, "words", Usage::STORAGE | Usage::COPY_SRC));
+            [0; 5].map(|_| Scratch::new(device, "words", Usage::STORAGE | Usage::COPY_SRC));
         buffers[0].fill(adapter, inputs);
         buffers[1].fill(adapter, inputs::texels(0));
         buffers[2].reserve(device, size);
         buffers[3].fill(adapter, inputs::map_table());
+        buffers[4].fill(adapter, inputs::shadow_views());
         let mut encoder = device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(&pipeline);

@@ -13,7 +13,7 @@ use crate::render::constants::*;
 use crate::render::cpu::scalar::corners_of;
 use crate::render::features::*;
 use crate::render::frame::{Appearance, Prepass};
-use crate::render::params::{DrawParams, FrameParams, MapParams, MaterialParams};
+use crate::render::params::{DrawParams, FrameParams, MapParams, MaterialParams, ShadowView};
 use crate::render::stages::coverage::{Triangle, set_up};
 use crate::render::stages::facet::{Corner, Facet, locate, prepare};
 use crate::render::stages::lanes::{Rgba, V3};
@@ -31,6 +31,7 @@ struct Scenes {
     filters: Vec<(u32, FrameParams)>,
     texels: Vec<u32>,
     maps: Vec<MapParams>,
+    views: Vec<ShadowView>,
 }
 
 static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
@@ -60,8 +61,6 @@ static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
         params.environment_texels = address_of(&tables.environment);
         params.albedo_texels = address_of(&tables.albedos);
         params.backdrop_texels = address_of(&tables.backdrop);
-        params.shadow_view_texels = address_of(&tables.shadow_views);
-        params.shadow_texels = address_of(&tables.shadows);
         params.prepass_texels = address_of(&tables.nearest);
         params.floor_texels = address_of(&tables.floor);
         for Appearance { params, maps: own } in materials {
@@ -75,11 +74,23 @@ static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
         (*filter, FrameParams { prepass_texels: address_of(table), ..*params })
     });
     let filters = filters.collect();
-    Scenes { frames, filters, texels, maps }
+    let mut views = Vec::new();
+    for Frame { params, tables, .. } in &mut frames {
+        texels.push(views.len() as u32);
+        params.shadow_texels = texels.len() as u32;
+        texels.extend(tables.shadows.iter());
+        views.extend(tables.shadow_views.iter());
+    }
+    Scenes { frames, filters, texels, maps, views }
 });
 
 pub(super) fn map_table() -> &'static [MapParams] {
     &SCENES.maps
+}
+
+/// The word before a frame's shadow maps says which of these is its first.
+pub(super) fn shadow_views() -> &'static [ShadowView] {
+    &SCENES.views
 }
 
 pub(super) fn texels(address: u32) -> &'static [u32] {

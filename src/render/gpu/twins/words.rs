@@ -75,12 +75,12 @@ structs! {
     Lit<f32>: ambient diffuse specular;
     Corner<f32>: position normal uvs color tangent;
     Interpolant<f32>: base change;
-    Facet<f32>: z areas side normal bulge uv_alpha second_uv tangent handedness color gloss;
+    Facet<f32>: z areas side normal bulge flatness uv_alpha second_uv tangent handedness color gloss;
     Surface<f32>: position normal footing tint alpha specular emission finish;
     Finish<f32>: specular_tint emission_tint normal coat_normal stretch sheen metallic roughness openness
         specular_weight coat coat_roughness sheen_roughness anisotropy iridescence film_thickness
         transmission thickness;
-    Footing<f32>: position normal lift;
+    Footing<f32>: position normal lift flatness;
     Shadowing<f32>: lights ambient;
     Hit<f32>: weights inverse_total;
 }
