@@ -40,7 +40,7 @@ fn with_no_display_the_viewer_writes_a_picture_and_says_so() {
     let folder = Folder::with_models();
     assert!(folder.run("--size 40x30").quietly().contains("still-life.samepix.png"));
     assert!(folder.run("gear.obj --size 40x30 --ortho").quietly().contains("no display"));
-    folder.run("render gear.obj --size 40x30 --ortho -o a.png").quietly();
+    folder.run("render gear.obj --size 40x30 --ortho --look studio -o a.png").quietly();
     assert_same(&folder.image("a.png"), &folder.image("gear.samepix.png"), "no display");
 }
 

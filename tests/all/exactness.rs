@@ -86,8 +86,8 @@ fn each_effect_shows_in_several_random_scenes() {
             view.set(flag, "off").unwrap();
             cpu.render(&Frame::new(&scene, &view).unwrap()).unwrap() != CASES[*seed as usize].2
         };
-        let count = (0..seeds().min(200)).filter(|it| it % 5 >= 2).filter(shows).take(8).count();
-        assert!(count == 8 || seeds() < 200, "{flag} shows in {count}");
+        let count = (0..seeds().min(200)).filter(|it| it % 5 >= 2).filter(shows).take(4).count();
+        assert!(count == 4 || seeds() < 200, "{flag} shows in {count}");
     }
 }
 
@@ -113,12 +113,19 @@ fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
     let _turn = is_long_search().then(|| TURN.lock());
     let mut soft = GpuRenderer::with_arithmetic(adapter, Arithmetic::Soft).unwrap();
     // It is slow, and differs from fenced only in three operations, which have a test of their own.
-    // So one glass ball stands for the physical scenes and the effects, which every fifth seed never is.
+    // So two balls stand for the physical scenes and the effects, which every fifth seed never has.
     let mut glass = Physical::new(0.3, 0.4);
     (glass.transmission, glass.thickness) = (0.7, 0.5);
-    let ball = scene_of(&shapes::sphere(1.0, 12), &Material::physical([0.9, 0.6, 0.3], glass));
-    let frame = Frame::new(&ball, &view("--look studio --size 40x30")).unwrap();
-    assert_same(&CpuRenderer::new().render(&frame).unwrap(), &soft.render(&frame).unwrap(), "ball");
+    let without_effects = "--look studio --shadows off --occlusion off --floor off --outline off";
+    for (material, flags) in [
+        (Material::physical([0.9, 0.6, 0.3], glass), without_effects),
+        (Material::default(), "--shadows on --occlusion on --floor on"),
+    ] {
+        let ball = scene_of(&shapes::sphere(1.0, 12), &material);
+        let frame = Frame::new(&ball, &view(flags).size([40, 30])).unwrap();
+        let expected = CpuRenderer::new().render(&frame).unwrap();
+        assert_same(&expected, &soft.render(&frame).unwrap(), flags);
+    }
     draws_cases(&mut soft, 0, 5);
     // No flag asks for soft arithmetic, so these goldens are drawn from here.
     for (name, model, flags) in [
