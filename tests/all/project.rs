@@ -39,7 +39,7 @@ fn a_module_uses_only_those_above_it_in_the_architecture() {
     for file in files_below(&project("src")) {
         let module =
             words(file.strip_prefix(project("src")).unwrap().to_str().unwrap()).next().unwrap();
-        if ["lib", "main"].contains(&module) {
+        if ["lib", "main"].contains(&module) || file.extension().unwrap() != "rs" {
             continue;
         }
         let code: String = read(&file).lines().filter(|it| !it.trim().starts_with("//")).collect();
@@ -175,7 +175,7 @@ fn integrate_writes_what_a_shell_and_a_desktop_can_use() {
         thumbnail,
         crate::support::render(
             &samepix::Scene::load(folder.path("gear.obj")).unwrap(),
-            &crate::support::view("--size 64x64 --background transparent")
+            &crate::support::view("--size 64x64 --background transparent --look studio")
         )
     );
     assert_eq!(folder.image("share/icons/hicolor/256x256/apps/samepix.png").width(), 256);

@@ -205,13 +205,13 @@ fn hardly_any_light_leaks_through_the_seams_of_a_closed_room() {
 
 #[test]
 fn the_key_light_reaches_into_a_room() {
-    let flags = "--size 80x60 --look studio --outline off --terms diffuse --tone none --gamma none --eye 0,0,1 --target 0,-1,-1";
+    let flags = "--size 80x60 --look studio --outline off --terms diffuse --tone none --gamma none --eye 0,0,1 --target 0,-3,-1";
     let thin = room();
     let mut thick = thin.clone();
     add_block(&mut thick, &Material::default(), [[-3.2; 3], [3.2; 3]]);
     let [open, thin, thick] =
         [(&thin, "off"), (&thin, "on"), (&thick, "on")].map(|(scene, shadows)| {
-            f64::from(draw(scene, &format!("{flags} --shadows {shadows}")).pixel(40, 50)[1])
+            f64::from(draw(scene, &format!("{flags} --shadows {shadows}")).pixel(40, 30)[1])
         });
     assert!(
         open > 60.0 && thin == open && (thick / open - 0.4).abs() < 0.02,
