@@ -25,6 +25,13 @@ impl Error {
         Self { file: None, place: None, cause: cause.to_string() }
     }
 
+    /// For a `format` that this build leaves out.
+    pub(crate) fn not_built(format: &str, feature: &str) -> Self {
+        Self::new(format!(
+            "{format} needs samepix's cargo feature `{feature}`, which this build lacks"
+        ))
+    }
+
     /// Names the file, unless a nearer caller already has.
     pub(crate) fn in_file(mut self, file: &Path) -> Self {
         self.file.get_or_insert_with(|| file.to_owned());

@@ -2,6 +2,16 @@
 
 /// Bytes in one file. An index of 32 bits then reaches every corner that a model can have.
 pub(crate) const MAX_FILE_BYTES: u64 = u32::MAX as u64;
+/// Bytes that an archive or compressed geometry unpacks to, beyond so many for each packed byte.
+pub(crate) const MAX_UNPACKED_BYTES: u64 = 1 << 26;
+pub(crate) const MAX_UNPACKED_BYTES_A_BYTE: u64 = 100;
+/// Texels in all the textures of a model, before their mipmaps.
+pub(crate) const MAX_TEXELS: u64 = 1 << 30;
+/// Those that they may have beyond so many for each byte, which is more than any PNG packs in one.
+pub(crate) const MAX_TEXELS_OF_TINY_FILES: u64 = 1 << 27;
+pub(crate) const MAX_TEXELS_A_BYTE: u64 = 10_000;
+/// Levels of components in a 3MF file.
+pub(crate) const MAX_COMPONENT_DEPTH: usize = 100;
 /// Letters that are kept of the name of a part or a material, which many objects may share.
 pub(crate) const MAX_NAME_LENGTH: usize = 200;
 /// Pixels along one side of a picture or a texture. The guard band is sized for it.

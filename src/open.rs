@@ -7,8 +7,9 @@ use crate::load::{self, Folder, Progress};
 use crate::{Result, Scene, input, script};
 
 impl Scene {
-    /// Reads an OBJ, STL, PLY, glTF or GLB file or a scene script, with the materials and textures
-    /// that it names. The format is found from the content.
+    /// Reads an OBJ, STL, PLY, glTF, GLB, 3MF, OFF or XYZ file or a scene script, with the
+    /// materials and textures that it names. The format is found from the content. A model may be
+    /// packed with gzip or lie in a ZIP archive, where a path such as `parts.zip/bolt.stl` picks one.
     ///
     /// See [`warnings`](Self::warnings) for what was missing or guessed.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
@@ -16,10 +17,14 @@ impl Scene {
     }
 
     pub(crate) fn load_showing(path: &Path, progress: &Progress) -> Result<Self> {
-        progress.note(path.to_owned());
-        let (bytes, folder) = (input::read(path)?, Folder::of(path, progress));
+        let archive = load::archive_around(path);
+        let file = archive.unwrap_or(path);
+        progress.note(file.to_owned());
+        let (bytes, folder) = (input::read(file)?, Folder::of(path, progress));
         let scene = guarded(|| {
-            let scene = if script::is_script(path, &bytes) {
+            let scene = if let Some(archive) = archive {
+                load::model_within(path, archive, progress, bytes)?
+            } else if script::is_script(path, &bytes) {
                 script::read(path, folder, bytes)?
             } else {
                 load::model(path, folder, bytes)?

@@ -1,5 +1,6 @@
 //! What the fuzz targets share.
 
+use std::io::{Cursor, Write};
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
@@ -16,6 +17,19 @@ pub static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
 pub fn write(name: &str, bytes: &[u8]) -> PathBuf {
     std::fs::write(FOLDER.join(name), bytes).unwrap();
     FOLDER.join(name)
+}
+
+/// An archive of these names and contents, without those that it cannot hold.
+pub fn zip<'a>(files: impl Iterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
+    let options = zip::write::SimpleFileOptions::default();
+    let options = options.compression_method(zip::CompressionMethod::Stored);
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        if archive.start_file(name, options).is_ok() {
+            archive.write_all(bytes).unwrap();
+        }
+    }
+    archive.finish().map(Cursor::into_inner).unwrap_or_default()
 }
 
 /// Opens a file as `info` and `render` do. It may be refused, but nothing may panic.

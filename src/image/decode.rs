@@ -6,12 +6,12 @@ use image::{ImageError, ImageFormat, ImageReader};
 use jpeg_decoder::PixelFormat;
 
 use super::tiff_palette::split_palette;
-use super::{Image, netpbm};
+use super::{Image, ktx2, netpbm};
 use crate::error::{bail, guarded};
 use crate::limits::{MAX_DECODED_BYTES, MAX_PICTURE_SIDE};
 use crate::{Error, Result};
 
-/// Decodes PNG, JPEG, BMP, GIF, netpbm, TIFF or TGA, told apart by content.
+/// Decodes PNG, JPEG, BMP, GIF, netpbm, TIFF, TGA, WebP or KTX2, told apart by content.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Image> {
     guarded(|| decode_any(bytes))
 }
@@ -23,7 +23,11 @@ fn decode_any(bytes: &[u8]) -> Result<Image> {
     if let [b'P', digit @ b'1'..=b'6', rest @ ..] = bytes {
         return netpbm::decode(digit - b'0', rest);
     }
+    if ktx2::size_of(bytes).is_some() {
+        return ktx2::decode(bytes);
+    }
     match image::guess_format(bytes) {
+        Ok(ImageFormat::WebP) if !cfg!(feature = "webp") => Err(Error::not_built("WebP", "webp")),
         Ok(ImageFormat::Jpeg) => jpeg(bytes),
         Ok(ImageFormat::Tiff) if let Some((gray_file, colors)) = split_palette(bytes) => {
             let mut image = other(&gray_file, ImageFormat::Tiff)?;
@@ -34,10 +38,28 @@ fn decode_any(bytes: &[u8]) -> Result<Image> {
             other(bytes, format)
         }
         // TGA has no signature, and some of its headers look like an icon's.
-        Ok(ImageFormat::Ico) | Err(_) => other(bytes, ImageFormat::Tga)
-            .map_err(|_| Error::new("not a PNG, JPEG, BMP, GIF, netpbm, TIFF or whole TGA image")),
+        Ok(ImageFormat::Ico) | Err(_) => other(bytes, ImageFormat::Tga).map_err(|_| {
+            Error::new("not a PNG, JPEG, BMP, GIF, netpbm, TIFF, WebP, KTX2 or whole TGA image")
+        }),
         Ok(format) => bail!("{format:?} images are not supported; convert it to PNG"),
     }
+}
+
+/// The width and height in an image file's header, if they are within the limit.
+pub(crate) fn size_of(bytes: &[u8]) -> Option<[u32; 2]> {
+    let read = || {
+        let format = image::guess_format(bytes).ok().filter(|it| *it != ImageFormat::Ico);
+        if format == Some(ImageFormat::Jpeg) {
+            let mut decoder = jpeg_decoder::Decoder::new(bytes);
+            decoder.read_info().ok()?;
+            return decoder.info().map(|it| [it.width, it.height].map(u32::from));
+        }
+        let reader =
+            ImageReader::with_format(Cursor::new(bytes), format.unwrap_or(ImageFormat::Tga));
+        reader.into_dimensions().ok().map(<[u32; 2]>::from)
+    };
+    let size = ktx2::size_of(bytes).or_else(|| guarded(|| Ok(read())).ok()?);
+    size.filter(|&[width, height]| check_size(width, height).is_ok())
 }
 
 /// The picture version that a PNG file records, if samepix wrote it.
@@ -73,6 +95,24 @@ pub(super) fn check_promise(
     Ok(())
 }
 
+/// Deflate packs 1032 bytes in one, and a byte may hold eight pixels.
+const DEFLATED_PIXELS_A_BYTE: u64 = 1032 * 8;
+
+/// Likewise for a format that can hold a plain image of any size in a few bytes.
+pub(super) fn check_tight_promise(width: u32, height: u32, bytes: &[u8]) -> Result<()> {
+    const FREE_SIDE: u64 = 8192;
+    check_size(width, height)?;
+    let most = (FREE_SIDE * FREE_SIDE).max(bytes.len() as u64 * DEFLATED_PIXELS_A_BYTE);
+    if u64::from(width) * u64::from(height) > most {
+        bail!(
+            "the image is {width}x{height} in {} bytes, and past {FREE_SIDE}x{FREE_SIDE} the limit \
+             is {DEFLATED_PIXELS_A_BYTE} pixels for each byte",
+            bytes.len()
+        );
+    }
+    Ok(())
+}
+
 pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("the image is damaged or truncated: {cause}"))
 }
@@ -89,14 +129,26 @@ fn other(bytes: &[u8], format: ImageFormat) -> Result<Image> {
     };
     let reader = || ImageReader::with_format(Cursor::new(bytes), format);
     let (width, height) = reader().into_dimensions().map_err(refused)?;
-    // Deflate packs 1032 bytes in one, and a byte may hold eight pixels.
-    check_promise(width, height, bytes, 1032 * 8)?;
+    match format {
+        ImageFormat::WebP => check_tight_promise(width, height, bytes)?,
+        _ => check_promise(width, height, bytes, DEFLATED_PIXELS_A_BYTE)?,
+    }
     let (mut reader, mut limits) = (reader(), image::Limits::default());
     limits.max_alloc = Some(MAX_DECODED_BYTES + (1 << 24));
     reader.limits(limits);
     let rgba = reader.decode().map_err(refused)?.into_rgba8().into_raw();
     let pixels = bytemuck::try_cast_vec(rgba).unwrap_or_else(|(_, it)| it.as_chunks().0.to_vec());
     Image::new(width, height, pixels)
+}
+
+/// The samples of a JPEG that lacks only its last mark. One that lacks some of its pixels would
+/// decode too, but differently with other bits before the mark.
+fn without_end_mark(bytes: &[u8]) -> Option<Vec<u8>> {
+    let bytes = bytes.strip_suffix(b"\xff").unwrap_or(bytes);
+    let decode = |filler: &[u8]| {
+        jpeg_decoder::Decoder::new(&[bytes, filler, b"\xff\xd9"].concat()[..]).decode().ok()
+    };
+    decode(&[]).filter(|samples| decode(&[0xaa; 2]).as_ref() == Some(samples))
 }
 
 // The `image` crate's own JPEG decoder rounds differently with each instruction set.
@@ -107,7 +159,7 @@ fn jpeg(bytes: &[u8]) -> Result<Image> {
     let (width, height) = (u32::from(info.width), u32::from(info.height));
     // Each block of 64 pixels takes a bit at least.
     check_promise(width, height, bytes, 64 * 8)?;
-    let data = decoder.decode().map_err(damaged)?;
+    let data = decoder.decode().or_else(|it| without_end_mark(bytes).ok_or_else(|| damaged(it)))?;
     // Nearly all are, and a loop of their own is much quicker.
     if info.pixel_format == PixelFormat::RGB24 {
         let pixels = data.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]);

@@ -5,6 +5,7 @@ mod difference;
 mod dither;
 mod encode;
 mod hdr;
+mod ktx2;
 #[cfg(feature = "cli")]
 mod movie;
 mod netpbm;
@@ -19,7 +20,7 @@ use sha2::{Digest, Sha256};
 pub use self::palette::Palette;
 use crate::error::bail;
 use crate::{Result, input, output};
-pub(crate) use decode::{decode, picture_version};
+pub(crate) use decode::{decode, picture_version, size_of};
 pub use difference::Difference;
 pub(crate) use difference::highlight;
 pub use dither::Dither;
@@ -33,7 +34,7 @@ pub(crate) use movie::write_movie;
 /// The version of the pixels that the exact backends draw. Every PNG that samepix writes has it.
 ///
 /// It rises only when a release corrects a wrong result, and then goldens may need recording again.
-pub const PICTURE_VERSION: u32 = 1;
+pub const PICTURE_VERSION: u32 = 2;
 
 /// A picture: rows of red, green, blue and alpha bytes from the top left, with straight alpha.
 #[derive(Clone, Default, PartialEq, Eq)]

@@ -1,73 +1,110 @@
 //! Finds the files that a model names, though it was saved on another machine.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::Progress;
+use super::archive::Archive;
 use super::sniff::refuse_stand_ins;
-use crate::{Image, Result};
+use super::text::{self, folded};
+use crate::Result;
 
-/// The bytes of a file that a model names.
-pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
-    let bytes = crate::input::read(path)?;
-    refuse_stand_ins(&bytes).map_err(|error| error.in_file(path))?;
-    Ok(bytes)
-}
-
-pub(super) fn image(path: &Path) -> Result<Image> {
-    crate::image::decode(&read(path)?).map_err(|error| error.in_file(path))
-}
+/// Where textures are kept, beside a model or beside its folder.
+const USUAL_FOLDERS: [&str; 5] = ["textures", "images", "maps", "texture", "tex"];
 
 /// Where a model's companions are looked for. It notes each one, so that they can be watched.
 #[derive(Clone, Copy)]
 pub(crate) struct Folder<'a> {
     pub(super) path: &'a Path,
     pub(super) progress: &'a Progress,
+    /// What the folder lies in. A model in an archive reaches nothing outside it.
+    pub(super) archive: Option<&'a Archive>,
 }
 
 impl<'a> Folder<'a> {
     pub fn of(file: &'a Path, progress: &'a Progress) -> Self {
-        Self { path: file.parent().unwrap_or(Path::new("")), progress }
+        Self { path: file.parent().unwrap_or(Path::new("")), progress, archive: None }
     }
 
+    /// The file that `name` means, if there is one.
+    ///
+    /// It may have backslashes, percent signs, another letter case, normal form or code page, or
+    /// leading folders that only its author had. A URL is never fetched; its last parts are looked
+    /// for like any other name's.
     pub fn find(self, name: &str) -> Option<PathBuf> {
         let name = name.trim().trim_matches('"');
-        let parts: Vec<&str> =
-            name.split(['/', '\\']).filter(|part| !["", "."].contains(part)).collect();
-        let found = search(self.path, name, &parts);
-        self.progress.note(found.clone().unwrap_or_else(|| self.path.join(parts.join("/"))));
+        let mut spellings: Vec<String> = vec![name.into()];
+        if name.contains('%') {
+            let bytes: Vec<u8> = percent_encoding::percent_decode_str(name).collect();
+            spellings.push(text::decode_words(&bytes));
+        }
+        spellings.extend(text::other_readings(&spellings[spellings.len() - 1]));
+        let found = spellings.iter().find_map(|it| self.search(it));
+        let found = found.or_else(|| spellings.iter().find_map(|it| self.search_further(it)));
+        if let Some(archive) = self.archive {
+            return archive.canonical(&found?);
+        }
+        let expected = || self.path.join(text::parts_of_path(name).join("/"));
+        self.progress.note(found.clone().unwrap_or_else(expected));
         found
     }
-}
 
-/// The file that `name` means from `folder`, if there is one.
-///
-/// `name` may have backslashes, the wrong letter case, or leading folders that only its author
-/// had. A URL is never fetched; its last parts are looked for like any other name's.
-fn search(folder: &Path, name: &str, parts: &[&str]) -> Option<PathBuf> {
-    // On Windows, so much as looking at \\host\share would reach out to that host.
-    let is_remote = name.bytes().take(2).filter(|byte| b"/\\".contains(byte)).count() == 2;
-    let as_written = (!is_remote).then(|| folder.join(name));
-    let endings = (0..parts.len()).filter_map(|skipped| descend(folder, &parts[skipped..]));
-    let in_usual_folders = ["textures", "images", "maps"]
-        .into_iter()
-        .filter_map(|usual| descend(folder, &[usual, parts.last()?]));
-    // Only a plain file will do: reading a pipe or a device might never end.
-    as_written.into_iter().chain(endings).chain(in_usual_folders).find(|path| path.is_file())
-}
+    /// The bytes of a file that [`find`](Self::find) has found.
+    pub(super) fn read(self, path: &Path) -> Result<Vec<u8>> {
+        let bytes = self.archive.map_or_else(|| crate::input::read(path), |it| it.read(path))?;
+        refuse_stand_ins(&bytes).map_err(|error| error.in_file(path))?;
+        Ok(bytes)
+    }
 
-fn descend(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
-    parts.iter().try_fold(folder.to_owned(), |folder, part| {
-        let exact = folder.join(part);
-        if exact.exists() {
-            return Some(exact);
-        }
-        let wanted = part.to_lowercase();
-        let entries =
-            std::fs::read_dir(folder.join(".")).ok()?.flatten().map(|entry| entry.file_name());
-        // The least, so that the choice does not depend on the order of the listing.
-        entries
-            .filter(|name| name.to_string_lossy().to_lowercase() == wanted)
-            .min()
-            .map(|name| folder.join(name))
-    })
+    /// The same for every path that leads to one file.
+    pub(super) fn canonical(self, path: &Path) -> Option<PathBuf> {
+        self.archive.map_or_else(|| path.canonicalize().ok(), |it| it.canonical(path))
+    }
+
+    fn search(self, name: &str) -> Option<PathBuf> {
+        // On Windows, so much as looking at \\host\share would reach out to that host.
+        let is_remote = name.bytes().take(2).filter(|byte| b"/\\".contains(byte)).count() == 2;
+        let as_written = (!is_remote).then(|| self.path.join(name));
+        let parts = text::parts_of_path(name);
+        let endings = (0..parts.len()).filter_map(|skipped| self.descend(&parts[skipped..]));
+        let usual = USUAL_FOLDERS.iter().filter_map(|it| self.descend(&[it, parts.last()?]));
+        as_written.into_iter().chain(endings).chain(usual).find(|it| self.is_file(it))
+    }
+
+    /// One folder over, and then anywhere in an archive.
+    fn search_further(self, name: &str) -> Option<PathBuf> {
+        let last = *text::parts_of_path(name).last()?;
+        let mut usual = USUAL_FOLDERS.iter().filter_map(|it| self.descend(&["..", it, last]));
+        usual.find(|it| self.is_file(it)).or_else(|| self.archive?.file_named(last))
+    }
+
+    fn descend(self, parts: &[&str]) -> Option<PathBuf> {
+        parts.iter().try_fold(self.path.to_owned(), |folder, part| {
+            let exact = folder.join(part);
+            if self.archive.map_or_else(|| exact.exists(), |it| it.exists(&exact)) {
+                return Some(exact);
+            }
+            let wanted = folded(part);
+            let is_wanted = |name: &OsString| {
+                let name = text::decode_words(name.as_encoded_bytes());
+                folded(&name) == wanted
+                    || text::other_readings(&name).iter().any(|it| folded(it) == wanted)
+            };
+            // The least, so that the choice does not depend on the order of the listing.
+            self.names_in(&folder).into_iter().filter(is_wanted).min().map(|it| folder.join(it))
+        })
+    }
+
+    /// Only a plain file will do: reading a pipe or a device might never end.
+    fn is_file(self, path: &Path) -> bool {
+        self.archive.map_or_else(|| path.is_file(), |it| it.is_file(path))
+    }
+
+    fn names_in(self, folder: &Path) -> Vec<OsString> {
+        let on_disk = || {
+            let entries = std::fs::read_dir(folder.join(".")).into_iter().flatten().flatten();
+            entries.map(|it| it.file_name()).collect()
+        };
+        self.archive.map_or_else(on_disk, |it| it.names_in(folder))
+    }
 }

@@ -1,16 +1,39 @@
-//! Finds the models in a folder.
+//! Tells models by their names, and finds those in a folder.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
+#[cfg(feature = "cli")]
+use std::path::PathBuf;
 
+#[cfg(feature = "cli")]
 use crate::{Error, Result};
 
-/// Whether a file is named like a model.
+/// The richest format first.
+const EXTENSIONS: [&str; 11] =
+    ["glb", "gltf", "3mf", "obj", "ply", "stl", "off", "xyz", "xyzn", "xyzrgb", "pts"];
+
+/// In lower case, and without a `.gz` after it.
+pub(super) fn extension_of(path: &Path) -> String {
+    let of = |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if of(path) == "gz" { of(&path.with_extension("")) } else { of(path) }
+}
+
+pub(super) fn rank_of(path: &Path) -> Option<usize> {
+    let extension = extension_of(path);
+    EXTENSIONS.iter().position(|it| *it == extension)
+}
+
+pub(super) fn is_archive(path: &Path) -> bool {
+    extension_of(path) == "zip"
+}
+
+/// Whether a file is named like a model or a script. Most archives hold something else.
+#[cfg(feature = "cli")]
 pub(crate) fn has_model_extension(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    ["obj", "stl", "ply", "gltf", "glb", "mdl"].iter().any(|it| extension.eq_ignore_ascii_case(it))
+    rank_of(path).is_some() || extension_of(path) == "mdl"
 }
 
 /// In the order of a file manager: letter case does not count, and part9 comes before part10.
+#[cfg(feature = "cli")]
 pub(crate) fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = folder.join(".").read_dir().map_err(|error| Error::io("read", folder, &error))?;
     let names = entries.flatten().map(|entry| entry.file_name());
@@ -23,6 +46,7 @@ pub(crate) fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(models)
 }
 
+#[cfg(feature = "cli")]
 fn with_padded_numbers(path: &Path) -> Vec<u8> {
     let name = path.to_string_lossy().to_lowercase();
     let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
@@ -34,6 +58,7 @@ fn with_padded_numbers(path: &Path) -> Vec<u8> {
 }
 
 /// `paths`, with each folder replaced by the models in it.
+#[cfg(feature = "cli")]
 pub(crate) fn models_among(paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     let lists = paths.into_iter().map(|path| {
         match path.is_dir().then(|| models_in(&path)).transpose()? {

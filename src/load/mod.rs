@@ -3,23 +3,34 @@
 //! A quirk with only one reading is mended in silence. Where something is missing or guessed the
 //! file opens with a warning. A file that cannot be used is an error: a silent misread is worst.
 
+mod archive;
+mod colors;
 mod companion;
+mod flaws;
+mod foreign;
 mod gltf;
-#[cfg(feature = "cli")]
 mod listing;
 mod obj;
+mod off;
 mod ply;
 mod polygon;
 mod progress;
+mod rows;
 mod sniff;
+mod soup;
 mod stl;
 pub(crate) mod text;
+mod textures;
+mod three_mf;
+mod xyz;
 
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::error::bail;
 use crate::scene::edition::{Contents, Edition};
 use crate::{Error, Result, Scene};
+use archive::{Allowance, Archive};
 pub(crate) use companion::Folder;
 #[cfg(feature = "viewer")]
 pub(crate) use listing::models_in;
@@ -28,6 +39,7 @@ pub(crate) use listing::{has_model_extension, models_among};
 pub(crate) use progress::Progress;
 use sniff::Format;
 pub(crate) use sniff::{head_of_plain_text, refuse_stand_ins};
+use three_mf::Package;
 
 const MOST_WARNINGS: usize = 100;
 
@@ -36,9 +48,15 @@ struct Source<'a> {
     path: &'a Path,
     warnings: Vec<String>,
     progress: &'a Progress,
+    /// What the file lies in.
+    archive: Option<&'a Archive>,
 }
 
 impl<'a> Source<'a> {
+    fn new(path: &'a Path, progress: &'a Progress, archive: Option<&'a Archive>) -> Self {
+        Self { path, warnings: Vec::new(), progress, archive }
+    }
+
     fn warn(&mut self, warning: Error) {
         let warning = warning.in_file(self.path).to_string();
         match self.warnings.len() {
@@ -61,29 +79,98 @@ impl<'a> Source<'a> {
         let path = self.path.to_owned();
         let contents = Arc::new(Contents { file: path.clone(), ..contents });
         Scene { contents, ..scene }.with_editions(move |edition| {
-            let mut source =
-                Source { path: &path, warnings: Vec::new(), progress: &Progress::default() };
+            let progress = Progress::default();
+            let mut source = Source::new(&path, &progress, None);
             let scene = make(&mut source, edition)?;
             Ok(Scene { warnings: source.warnings, ..scene })
         })
     }
 
     fn folder(&self) -> Folder<'a> {
-        Folder::of(self.path, self.progress)
+        Folder { archive: self.archive, ..Folder::of(self.path, self.progress) }
+    }
+
+    /// How much may be unpacked of so many `packed` bytes. All that is in an archive shares one.
+    fn allowance(&self, packed: usize) -> Allowance {
+        self.archive.map_or_else(|| Allowance::of(packed), |it| it.allowance.clone())
+    }
+
+    fn read(mut self, bytes: Vec<u8>) -> Result<Scene> {
+        let mut scene = self.read_any(bytes).map_err(|error| error.in_file(self.path))?;
+        scene.warnings.append(&mut self.warnings);
+        Ok(scene)
+    }
+
+    fn read_any(&mut self, mut bytes: Vec<u8>) -> Result<Scene> {
+        let allowance = self.allowance(bytes.len());
+        let mut format = sniff::format_of(self.path, &bytes)?;
+        if format == Format::Gzip {
+            bytes = archive::gunzip(&bytes, &allowance)?;
+            format = sniff::format_of(self.path, &bytes)?;
+        }
+        match format {
+            Format::Obj => obj::read(self, text::decode(bytes)?),
+            Format::TextStl => stl::read_text(self, &text::decode(bytes)?),
+            Format::BinaryStl => stl::read_binary(self, bytes),
+            Format::Ply => ply::read(self, bytes),
+            Format::Off => off::read(self, text::decode(bytes)?),
+            Format::Xyz => xyz::read(self, text::decode(bytes)?),
+            Format::Gltf => gltf::read_text(self, &text::decode(bytes)?),
+            Format::Glb => gltf::read_binary(self, bytes),
+            Format::Zip => self.read_archive(Archive::open(self.path, bytes, allowance)?),
+            Format::Gzip => bail!("the file is packed with gzip twice"),
+        }
+    }
+
+    fn read_archive(&mut self, mut archive: Archive) -> Result<Scene> {
+        let folder = Folder { path: self.path, progress: self.progress, archive: Some(&archive) };
+        if let Some(start) = Package(folder).start(&archive) {
+            return three_mf::read(self, Package(folder), start);
+        }
+        if self.archive.is_some() {
+            bail!("this is an archive within an archive, and no 3MF model");
+        }
+        if archive.models().is_empty() {
+            archive.open_inner_archives()?;
+        }
+        let models = archive.models();
+        let [first, others @ ..] = &models[..] else {
+            return Err(foreign::among(self.path, archive.files()));
+        };
+        if let [second, ..] = others {
+            self.warn(Error::new(format!(
+                "it holds {} models, and this is {}; open another by a path such as {}",
+                models.len(),
+                first.display(),
+                self.path.join(second).display()
+            )));
+        }
+        let path = self.path.join(first);
+        Source::new(&path, self.progress, Some(&archive)).read(archive.read(&path)?)
     }
 }
 
 /// Reads the `bytes` of the file at `path`, which lies in `folder` or below it.
 pub(crate) fn model(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene> {
-    let source = &mut Source { path, warnings: Vec::new(), progress: folder.progress };
-    let mut scene = match sniff::format_of(path, &bytes)? {
-        Format::Obj => obj::read(source, text::decode(bytes)?),
-        Format::TextStl => stl::read_text(source, &text::decode(bytes)?),
-        Format::BinaryStl => stl::read_binary(source, bytes),
-        Format::Ply => ply::read(source, bytes),
-        Format::Gltf => gltf::read_text(source, &text::decode(bytes)?),
-        Format::Glb => gltf::read_binary(source, bytes),
-    }?;
-    scene.warnings.append(&mut source.warnings);
-    Ok(scene)
+    Source::new(path, folder.progress, None).read(bytes)
+}
+
+/// The archive that `path` leads into, as `parts.zip/bolt.stl` does.
+pub(crate) fn archive_around(path: &Path) -> Option<&Path> {
+    path.ancestors().skip(1).find(|it| listing::is_archive(it) && it.is_file())
+}
+
+/// Reads the model at `path`, from the `bytes` of the `archive` around it.
+pub(crate) fn model_within(
+    path: &Path,
+    archive: &Path,
+    progress: &Progress,
+    bytes: Vec<u8>,
+) -> Result<Scene> {
+    let allowance = Allowance::of(bytes.len());
+    let mut archive = Archive::open(archive, bytes, allowance)?;
+    if !archive.is_file(path) {
+        archive.open_inner_archives()?;
+    }
+    Source::new(path, progress, Some(&archive)).read(archive.read(path)?)
 }

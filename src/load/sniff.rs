@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use super::{stl, text};
+use super::foreign::{self, READABLE};
+use super::listing::extension_of;
+use super::text::{self, Lines};
+use super::{off, stl, xyz};
 use crate::Result;
 use crate::error::bail;
 
@@ -14,26 +17,11 @@ pub(super) enum Format {
     Ply,
     Gltf,
     Glb,
+    Off,
+    Xyz,
+    Zip,
+    Gzip,
 }
-
-/// How files start that people mistake for one that samepix reads.
-const SIGNATURES: [(&[u8], &str); 13] = [
-    (b"PK\x03\x04", "a ZIP archive (as 3MF and USDZ are)"),
-    (b"\x1f\x8b", "compressed with gzip"),
-    (b"7z\xbc\xaf", "a 7-Zip archive"),
-    (b"Rar!", "a RAR archive"),
-    (b"Kaydara FBX", "an FBX model"),
-    (b"; FBX", "an FBX model"),
-    (b"BLENDER", "a Blender file"),
-    (b"ISO-10303", "a STEP model"),
-    (b"PXR-USDC", "a USD model"),
-    (b"#VRML", "a VRML model"),
-    (b"\x89PNG", "a PNG image"),
-    (b"\xff\xd8\xff", "a JPEG image"),
-    (b"%PDF", "a PDF document"),
-];
-
-const READABLE: &str = "samepix reads OBJ, STL, PLY, glTF and MDL";
 
 /// Fails if the bytes only stand in for a file: they are a web page or a Git LFS pointer.
 pub(crate) fn refuse_stand_ins(bytes: &[u8]) -> Result<()> {
@@ -57,7 +45,11 @@ fn head_of(bytes: &[u8]) -> Result<String> {
 /// The start of a file that has no format's mark, and so is OBJ or a script.
 pub(crate) fn head_of_plain_text(path: &Path, bytes: &[u8]) -> Option<String> {
     format_of(path, bytes).ok().filter(|it| *it == Format::Obj)?;
-    // Enough to see past a long opening comment.
+    long_head_of(bytes)
+}
+
+/// Enough to see past a long opening comment.
+fn long_head_of(bytes: &[u8]) -> Option<String> {
     text::decode(bytes[..bytes.len().min(1 << 16)].to_vec()).ok()
 }
 
@@ -66,25 +58,46 @@ pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
     if stl::has_binary_length(bytes) {
         return Ok(Format::BinaryStl);
     }
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+        return Ok(Format::Zip);
+    }
+    if bytes.starts_with(b"\x1f\x8b") {
+        return Ok(Format::Gzip);
+    }
     if bytes.iter().all(|byte| !byte.is_ascii_graphic()) {
         bail!("the file is empty");
     }
     refuse_stand_ins(bytes)?;
-    if let Some((_, kind)) = SIGNATURES.iter().find(|(start, _)| bytes.starts_with(start)) {
-        bail!("the file is {kind}, and {READABLE}");
+    if let Some(kind) = foreign::by_content(bytes) {
+        return Err(foreign::refusal(kind));
     }
-    let head = head_of(bytes)?;
-    let is_stl_by_name = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("stl"));
-    let is_text =
-        !head.contains(|it: char| it < ' ' && !it.is_whitespace()) && !stl::has_binary_count(bytes);
+    let (head, extension) = (head_of(bytes)?, extension_of(path));
+    let has_controls = head.contains(|it: char| it < ' ' && !it.is_whitespace());
+    // A name may end in the zero that ended it in memory.
+    let is_text = (!has_controls && !stl::has_binary_count(bytes)) || stl::has_text_facets(&head);
+    let long_head = long_head_of(bytes).unwrap_or_default();
+    let has_vertices =
+        || Lines::new(&long_head).any(|it| it.1.split_whitespace().next() == Some("v"));
     Ok(match head.split_whitespace().next().unwrap_or_default() {
         _ if bytes.starts_with(b"glTF") => Format::Glb,
         "ply" => Format::Ply,
         word if is_text && word.starts_with('{') => Format::Gltf,
-        word if is_text && word.starts_with('<') => bail!("the file is XML, and {READABLE}"),
         word if is_text && (word.starts_with("solid") || word == "facet") => Format::TextStl,
+        _ if off::has_keyword(&long_head) && (is_text || extension == "off") && !has_vertices() => {
+            Format::Off
+        }
+        _ if let Some(kind) = foreign::by_name(path).filter(|_| !has_vertices()) => {
+            return Err(foreign::refusal(kind));
+        }
+        word if is_text && word.starts_with('<') => return Err(foreign::refusal("XML")),
+        _ if is_text && has_vertices() => Format::Obj,
+        _ if is_text && extension == "off" => Format::Off,
+        _ if is_text && (extension.starts_with("xyz") || xyz::is_cloud(&long_head)) => Format::Xyz,
         _ if is_text => Format::Obj,
-        word if is_stl_by_name || word.starts_with("solid") || stl::has_binary_facets(bytes) => {
+        word if extension == "stl"
+            || word.starts_with("solid")
+            || stl::has_binary_facets(bytes) =>
+        {
             Format::BinaryStl
         }
         _ if head.contains("\nv ") => Format::Obj,

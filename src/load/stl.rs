@@ -3,6 +3,7 @@
 use glam::{DMat4, DVec3, Vec3};
 
 use super::Source;
+use super::flaws::Flaws;
 use super::text::{self, DECIMAL_COMMAS, Lines, quoted};
 use crate::error::bail;
 use crate::scene::{Topology, number_the_distinct, weld};
@@ -36,6 +37,11 @@ pub(super) fn has_binary_facets(bytes: &[u8]) -> bool {
         && facets.iter().take(4).all(|facet| (vector_in(facet, 0).length() - 1.0).abs() < 1e-3)
 }
 
+/// Whether the lower-case start of a file has a facet in words.
+pub(super) fn has_text_facets(head: &str) -> bool {
+    head.starts_with("solid") && ["facet", "loop", "vertex "].iter().all(|it| head.contains(it))
+}
+
 fn vector_in(facet: &[u8; FACET], index: usize) -> Vec3 {
     let numbers = facet.as_chunks::<4>().0;
     [0, 1, 2].map(|axis| f32::from_le_bytes(numbers[3 * index + axis])).into()
@@ -55,27 +61,24 @@ fn join_corners(count: usize, corner: impl Fn(usize) -> (DVec3, [u8; 4]) + Sync)
     MeshBuilder { colors, ..MeshBuilder::new(Topology::Triangles, positions, indices) }
 }
 
-fn scene_of(mut mesh: MeshBuilder) -> Result<Scene> {
+fn scene_of(source: &mut Source, mut mesh: MeshBuilder, mut flaws: Flaws) -> Result<Scene> {
     if mesh.indices.is_empty() {
         bail!("the file has no facets, so it is empty");
     }
+    flaws.drop_unplaced(&mut mesh, &mut Vec::new());
+    flaws.report(source)?;
     let mut material = Material::default();
     if mesh.colors.iter().all(|color| *color == NO_COLOR) {
         mesh.colors = Vec::new();
     } else {
-        let [r, g, b] = material.diffuse.to_bytes();
-        mesh.colors
-            .iter_mut()
-            .filter(|color| **color == NO_COLOR)
-            .for_each(|color| *color = [r, g, b, 255]);
+        let clay = super::colors::clay();
+        mesh.colors.iter_mut().filter(|color| **color == NO_COLOR).for_each(|color| *color = clay);
         material = Material::for_vertex_colors();
     }
     let mut scene = Scene { view: View::new().up(Axis::Z), ..Scene::new() };
     scene.add(&mesh.build()?, &material, DMat4::IDENTITY);
     Ok(scene)
 }
-
-const NOT_FINITE: &str = "a vertex is not made of finite numbers";
 
 pub(super) fn read_binary(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     let Some(declared) = declared_facets(&bytes) else {
@@ -98,50 +101,62 @@ pub(super) fn read_binary(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> 
     } else {
         records = &records[..declared];
     }
-    let is_materialise = bytes[..HEADER].windows(6).any(|word| word == b"COLOR=");
+    let object_color = memchr::memmem::find(&bytes[..HEADER], b"COLOR=").map(|at| {
+        let color = bytes[..HEADER - 4].get(at + 6..at + 9);
+        color.map_or(NO_COLOR, |it| [it[0], it[1], it[2], 255])
+    });
     source.progress.set(1, 3);
     let mesh = join_corners(3 * records.len(), |index| {
         let record = &records[index / 3];
-        let color = facet_color(u16::from_le_bytes([record[48], record[49]]), is_materialise);
+        let color = facet_color(u16::from_le_bytes([record[48], record[49]]), object_color);
         (vector_in(record, 1 + index % 3).as_dvec3(), color)
     });
-    if let Some(corner) =
-        mesh.indices.iter().position(|&it| !mesh.positions[it as usize].is_finite())
-    {
-        return Err(Error::new(NOT_FINITE).at_offset(HEADER + corner / 3 * FACET));
-    }
     source.progress.set(2, 3);
     drop(bytes);
-    scene_of(mesh)
+    scene_of(source, mesh, Flaws::default())
 }
 
 /// Five bits a channel. Materialise Magics puts red lowest and clears the top bit to mean it;
-/// VisCAM and SolidView do the opposite of both.
-fn facet_color(word: u16, is_materialise: bool) -> [u8; 4] {
+/// VisCAM and SolidView do the opposite of both. Only the first has an `object_color`, in its header.
+fn facet_color(word: u16, object_color: Option<[u8; 4]>) -> [u8; 4] {
     let [low, middle, high] = [0, 5, 10].map(|shift| ((word >> shift & 31) * 255 / 31) as u8);
-    match (is_materialise, word >> 15) {
+    match (object_color, word >> 15) {
         // Many writers name a colour in the header and then leave every facet's word zero.
-        (true, 0) if word != 0 => [low, middle, high, 255],
-        (false, 1) => [high, middle, low, 255],
+        (Some(_), 0) if word != 0 => [low, middle, high, 255],
+        (Some(color), 1) => color,
+        (None, 1) => [high, middle, low, 255],
         _ => NO_COLOR,
     }
 }
 
 pub(super) fn read_text(source: &mut Source, text: &str) -> Result<Scene> {
-    let mut words = Lines::new(text).flat_map(|(line, text)| {
-        // A solid's name is free text, unless the whole file is on one line.
-        let is_name =
-            text.trim_start().get(..8).is_some_and(|it| it.to_ascii_lowercase().contains("solid"))
+    let mut words = Lines::new(text)
+        .flat_map(|(line, text)| {
+            // A solid's name is free text, unless the whole file is on one line.
+            let is_name = text
+                .trim_start()
+                .get(..9)
+                .is_some_and(|it| it.to_ascii_lowercase().contains("solid"))
                 && !text.contains("outer loop");
-        text.split_whitespace()
-            .take(if is_name { 1 } else { usize::MAX })
-            .map(move |word| (line, word))
-    });
+            let keywords = 1 + usize::from(
+                text.trim_start().get(..4).is_some_and(|it| it.eq_ignore_ascii_case("end ")),
+            );
+            text.split_whitespace()
+                .take(if is_name { keywords } else { usize::MAX })
+                .map(move |word| (line, word))
+        })
+        .peekable();
+    let mut flaws = Flaws::default();
     let mut positions: Vec<DVec3> = Vec::new();
     let (mut corners, mut is_open, mut last_line, mut has_warned) = (0, false, 1, false);
     while let Some((line, word)) = words.next() {
         last_line = line;
-        let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
+        // `end loop` is `endloop`.
+        let second = words.next_if(|_| word.eq_ignore_ascii_case("end")).map(|it| it.1);
+        let is = |keyword: &str| match (second, keyword.strip_prefix("end")) {
+            (Some(second), Some(rest)) => second.eq_ignore_ascii_case(rest),
+            _ => word.eq_ignore_ascii_case(keyword),
+        };
         if is("vertex") {
             source.progress.set(word.as_ptr().addr() - text.as_ptr().addr(), text.len());
             let mut position = DVec3::ZERO;
@@ -161,9 +176,10 @@ pub(super) fn read_text(source: &mut Source, text: &str) -> Result<Scene> {
             if corners >= 3 {
                 positions.extend([positions[positions.len() - 3], positions[positions.len() - 1]]);
             }
-            if !position.is_finite() {
-                return Err(Error::new(NOT_FINITE).at_line(line));
-            }
+            let is_number = |it: &(usize, &str)| {
+                !it.1.starts_with(char::is_alphabetic) && text::number(it.1).is_some()
+            };
+            flaws.long_lines += usize::from(words.peek().is_some_and(is_number));
             positions.push(position);
             (corners, is_open) = (corners + 1, true);
         } else if is("endloop") || is("endfacet") || is("facet") || is("endsolid") {
@@ -182,7 +198,7 @@ pub(super) fn read_text(source: &mut Source, text: &str) -> Result<Scene> {
             Error::new("the file has no `endsolid`, so it may be truncated").at_line(last_line),
         );
     }
-    scene_of(join_corners(positions.len(), |index| (positions[index], NO_COLOR)))
+    scene_of(source, join_corners(positions.len(), |index| (positions[index], NO_COLOR)), flaws)
 }
 
 fn truncated(line: usize) -> Error {

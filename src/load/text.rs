@@ -1,6 +1,10 @@
 //! Text files as people save them: any encoding, and any line end.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    BIG5, EUC_KR, Encoding, GBK, IBM866, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250,
+    WINDOWS_1251, WINDOWS_1252,
+};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::limits::MAX_NAME_LENGTH;
 use crate::{Error, Result};
@@ -19,8 +23,7 @@ pub(super) fn is_utf_16(bytes: &[u8]) -> bool {
     encoding_of(bytes).0 != UTF_8
 }
 
-/// Decodes UTF-8 or UTF-16. Anything else is taken as Windows-1252, which keeps every number,
-/// and keeps different names different, whatever the code page really was.
+/// Decodes UTF-16, or else as [`decode_words`] does.
 pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(Error::new("the text is in UTF-32; save it as UTF-8"));
@@ -28,14 +31,57 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String> {
     let (encoding, mark) = encoding_of(&bytes);
     bytes.drain(..mark);
     let mut text = if encoding == UTF_8 {
-        String::from_utf8(bytes)
-            .unwrap_or_else(|it| WINDOWS_1252.decode_without_bom_handling(it.as_bytes()).0.into())
+        String::from_utf8(bytes).unwrap_or_else(|it| decode_words(it.as_bytes()))
     } else {
         encoding.decode_without_bom_handling(&bytes).0.into()
     };
     // Old programs end a file with Ctrl+Z, or pad it with zeros.
     text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
     Ok(text)
+}
+
+/// Decodes UTF-8. A word that is not is taken as Windows-1252, which keeps different names
+/// different whatever the code page really was. So a stray byte in a comment changes no name.
+pub(super) fn decode_words(mut bytes: &[u8]) -> String {
+    // Neither is the second byte of a letter in any code page.
+    let ends_word = |byte: &u8| *byte <= b' ' || *byte == b'"';
+    let mut text = String::with_capacity(bytes.len());
+    while let Err(fault) = str::from_utf8(bytes) {
+        let (sound, rest) = bytes.split_at(fault.valid_up_to());
+        let start = sound.iter().rposition(ends_word).map_or(0, |it| it + 1);
+        let end = sound.len() + rest.iter().position(ends_word).unwrap_or(rest.len());
+        text += &String::from_utf8_lossy(&bytes[..start]);
+        text += &WINDOWS_1252.decode_without_bom_handling(&bytes[start..end]).0;
+        bytes = &bytes[end..];
+    }
+    text + &String::from_utf8_lossy(bytes)
+}
+
+/// What a name that was read as Windows-1252 says in the other common code pages.
+pub(super) fn other_readings(name: &str) -> Vec<String> {
+    let (bytes, _, is_unmappable) = WINDOWS_1252.encode(name);
+    if name.is_ascii() || is_unmappable {
+        return Vec::new();
+    }
+    let pages = [UTF_8, SHIFT_JIS, GBK, BIG5, EUC_KR, WINDOWS_1251, WINDOWS_1250, IBM866];
+    let read =
+        |page: &&'static Encoding| page.decode_without_bom_handling_and_without_replacement(&bytes);
+    pages.iter().filter_map(read).map(String::from).collect()
+}
+
+/// Whether a text ends in a backslash of its own. In Shift JIS, GBK and Big5, the second byte of
+/// a letter may be that of a backslash.
+pub(super) fn ends_in_backslash(text: &str) -> bool {
+    text.strip_suffix('\\').is_some_and(|it| it.chars().next_back().is_none_or(|it| it.is_ascii()))
+}
+
+pub(super) fn parts_of_path(name: &str) -> Vec<&str> {
+    name.split(['/', '\\']).filter(|part| !["", "."].contains(part)).collect()
+}
+
+/// The same for names that some file system takes for one: macOS stores ü as u and two dots.
+pub(super) fn folded(name: &str) -> String {
+    name.to_lowercase().nfc().collect()
 }
 
 /// The lines of a text with their numbers, whether they end in LF, CR LF or CR.

@@ -48,6 +48,8 @@ pub struct Material {
     pub normal_scale: f32,
     /// With this, `diffuse` is its base colour, and the other Phong coefficients are not used.
     pub physical: Option<Box<Physical>>,
+    /// Whether the alpha of its texture and of its vertices means nothing, even where it is blended.
+    pub(crate) ignores_alpha: bool,
     /// What a script asked for, which holds unless the view says otherwise.
     pub(crate) shading: Option<Shading>,
     /// Likewise, if it asked for only the edges, in this material.
@@ -88,6 +90,7 @@ impl Material {
             normal_map: None,
             normal_scale: 1.0,
             physical: None,
+            ignores_alpha: false,
             shading: None,
             wireframe: None,
         }

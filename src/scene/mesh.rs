@@ -13,7 +13,7 @@ use super::builder::stored_uv;
 use super::creases::Creases;
 use super::machined::Measures;
 use super::tangents::{Chart, Tangent};
-use super::{Bounds, topology};
+use super::{Bounds, shells, topology};
 use crate::once::get_or_make;
 
 /// Triangles, lines or points, with their vertices. It never changes, and cloning shares it.
@@ -108,6 +108,7 @@ pub(crate) struct MeshData {
     is_solid: OnceLock<bool>,
     edges: OnceLock<Mesh>,
     points: OnceLock<Mesh>,
+    solid: OnceLock<Option<Mesh>>,
     pub(super) creases: OnceLock<Creases>,
     pub(super) measures: OnceLock<Measures>,
     pub(super) spacing: OnceLock<Option<f64>>,
@@ -136,6 +137,7 @@ impl MeshData {
             is_solid: OnceLock::new(),
             edges: OnceLock::new(),
             points: OnceLock::new(),
+            solid: OnceLock::new(),
             creases: OnceLock::new(),
             measures: OnceLock::new(),
             spacing: OnceLock::new(),
@@ -172,8 +174,7 @@ impl MeshData {
     /// Whether the triangles are closed shells that face outwards, so no back face shows outside.
     pub fn is_solid(&self) -> bool {
         *get_or_make(&self.is_solid, || {
-            self.topology == Topology::Triangles
-                && topology::is_solid(&self.vertices, &self.indices)
+            self.topology == Topology::Triangles && shells::is_solid(&self.vertices, &self.indices)
         })
     }
 
@@ -218,6 +219,21 @@ impl Mesh {
             MeshData::new(data.topology, vertices, data.indices.clone(), data.has, data.placement);
         MeshData { diagonals: data.diagonals.clone(), second_uvs: data.second_uvs.clone(), ..mesh }
             .into()
+    }
+
+    /// This mesh with every vertex opaque.
+    pub(crate) fn without_alpha(&self) -> &Mesh {
+        const FULL: u32 = 0xff00_0000;
+        let data = &*self.0;
+        let make = || {
+            let solid = data.vertices.iter().map(|it| Vertex { color: it.color | FULL, ..*it });
+            let (vertices, indices) = (Arc::new(solid.collect()), data.indices.clone());
+            let mesh = MeshData::new(data.topology, vertices, indices, data.has, data.placement);
+            let (second_uvs, tangents) = (data.second_uvs.clone(), data.tangents.clone());
+            MeshData { diagonals: data.diagonals.clone(), second_uvs, tangents, ..mesh }.into()
+        };
+        let has_alpha = || data.has.colors && data.vertices.iter().any(|it| it.color < FULL);
+        get_or_make(&data.solid, || has_alpha().then(make)).as_ref().unwrap_or(self)
     }
 
     /// A point at each distinct position.

@@ -23,6 +23,7 @@ mod normals;
 mod physical;
 mod section;
 pub mod shapes;
+mod shells;
 mod spacing;
 mod stack;
 mod summary;

@@ -94,6 +94,9 @@ struct Wedge {
     angle: f32,
     group: u32,
     lacks_normal: bool,
+    /// Wedges that are joined by their edges have one `fan`, and alike ones are wound alike.
+    fan: usize,
+    is_reversed: bool,
 }
 
 fn make_missing(
@@ -102,7 +105,7 @@ fn make_missing(
     faces: &[Vec3],
     smoothing: &Smoothing,
 ) {
-    let point_of = topology::weld_vertices(vertices);
+    let mut point_of = topology::weld_vertices(vertices);
     let around =
         topology::Buckets::new(vertices.len(), indices.iter().map(|&it| point_of[it as usize]));
     let angles: Vec<[f32; 3]> =
@@ -117,6 +120,8 @@ fn make_missing(
                     angle: angles.as_flattened()[corner],
                     group: smoothing.group(corner / 3),
                     lacks_normal: vertices[indices[corner] as usize].normal == [0.0; 3],
+                    fan: 0,
+                    is_reversed: false,
                 }
             }));
         };
@@ -130,12 +135,16 @@ fn make_missing(
     let mut wedges: Vec<Wedge> = Vec::new();
     for point in (0..shared.len()).filter(|&point| shared[point].is_none()) {
         find_wedges(point, vertices, indices, &mut wedges);
+        if is_folded(&wedges) {
+            find_windings(&mut wedges, |corner| point_of[indices[corner] as usize]);
+        }
         let first_copy = vertices.len();
         for (at, wedge) in wedges.iter().enumerate().filter(|(_, wedge)| wedge.lacks_normal) {
             let nearby = &wedges[at.saturating_sub(NEIGHBOURS)..wedges.len().min(at + NEIGHBOURS)];
             let index = &mut indices[wedge.corner];
             *index = vertex_with_normal(vertices, *index, smooth(wedge, nearby), first_copy);
         }
+        point_of.resize(vertices.len(), point as u32);
     }
     for (vertex, point) in vertices.iter_mut().zip(point_of) {
         vertex.normal = shared[point as usize].unwrap_or(vertex.normal);
@@ -151,6 +160,40 @@ fn is_gentle(wedges: &[Wedge]) -> bool {
     first.group != Smoothing::NO_GROUP && wedges.len() <= NEIGHBOURS && wedges.iter().all(is_alike)
 }
 
+/// Whether two faces that may share a normal point nearly opposite ways.
+fn is_folded(wedges: &[Wedge]) -> bool {
+    wedges.iter().enumerate().any(|(at, wedge)| {
+        wedges[at..].iter().take(NEIGHBOURS + 1).any(|it| it.face.dot(wedge.face) <= -COS_CREASE)
+    })
+}
+
+/// Opposite faces are either a knife's edge or one smooth surface that is wound two ways. Only
+/// their edges tell: two faces that are wound alike cross the edge between them in turn.
+fn find_windings(wedges: &mut [Wedge], point_at: impl Fn(usize) -> u32) {
+    let mut edges: Vec<(u32, bool, usize)> = Vec::new();
+    for (at, wedge) in wedges.iter().enumerate().filter(|it| it.1.face != Vec3::ZERO) {
+        edges.push((point_at(topology::next_corner(wedge.corner)), true, at));
+        edges.push((point_at(topology::previous_corner(wedge.corner)), false, at));
+    }
+    edges.sort_unstable();
+    let mut neighbours: Vec<Vec<(usize, bool)>> = vec![Vec::new(); wedges.len()];
+    for edge in edges.chunk_by(|a, b| a.0 == b.0) {
+        if let &[(_, a_leaves, a), (_, b_leaves, b)] = edge {
+            neighbours[a].push((b, a_leaves == b_leaves));
+            neighbours[b].push((a, a_leaves == b_leaves));
+        }
+    }
+    for first in 0..wedges.len() {
+        let mut pending: Vec<(usize, bool)> = vec![(first, false)];
+        while let Some((at, is_reversed)) = pending.pop() {
+            if wedges[at].fan == 0 {
+                (wedges[at].fan, wedges[at].is_reversed) = (first + 1, is_reversed);
+                pending.extend(neighbours[at].iter().map(|it| (it.0, it.1 != is_reversed)));
+            }
+        }
+    }
+}
+
 fn angles_of(vertices: &[Vertex], triangle: &[u32; 3]) -> [f32; 3] {
     let [a, b, c] = triangle.map(|index| Vec3::from(vertices[index as usize].position));
     let [ab, bc, ca] = [b - a, c - b, a - c].map(Vec3::normalize_or_zero);
@@ -163,13 +206,14 @@ fn angles_of(vertices: &[Vertex], triangle: &[u32; 3]) -> [f32; 3] {
 }
 
 fn smooth(wedge: &Wedge, nearby: &[Wedge]) -> [f32; 3] {
+    let is_miswound = |it: &Wedge| it.fan == wedge.fan && it.is_reversed != wedge.is_reversed;
     let weight = |other: &Wedge| match wedge.group {
         _ if other.group != wedge.group => 0.0,
         Smoothing::NO_GROUP => 0.0,
         Smoothing::ANGLE_GROUP => match wedge.face.dot(other.face) {
             cosine if cosine >= COS_CREASE => other.angle,
             // A neighbour that is merely wound the other way is as smooth as any.
-            cosine if cosine <= -COS_CREASE => -other.angle,
+            cosine if cosine <= -COS_CREASE && is_miswound(other) => -other.angle,
             _ => 0.0,
         },
         _ => other.angle,

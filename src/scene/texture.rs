@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use glam::Affine2;
 use rayon::prelude::*;
@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use crate::color::{byte_from_unit, linear_from_srgb, srgb_from_linear};
 use crate::error::bail;
 use crate::limits::MAX_PICTURE_SIDE;
+use crate::once::get_or_make;
 use crate::{Alpha, Gamma, Image, Result};
 
 /// An image with its mipmaps, and how to sample it. Cloning shares the texels.
@@ -95,6 +96,9 @@ pub(crate) struct MipChain {
     pub alpha: Alpha,
     /// The index at which each level starts, then the levels' texels with red in the low byte.
     pub words: Vec<u32>,
+    /// Copies that few views need. There is none where it would be the same.
+    plain: OnceLock<Arc<Self>>,
+    solid: OnceLock<Option<Arc<Self>>>,
 }
 
 impl MipChain {
@@ -116,7 +120,37 @@ impl MipChain {
             gamma,
             alpha: purpose_of_alpha(image),
             words,
+            plain: OnceLock::new(),
+            solid: OnceLock::new(),
         }
+    }
+
+    fn full_level(&self) -> &[u32] {
+        &self.words[self.levels as usize..][..self.size[0] as usize * self.size[1] as usize]
+    }
+
+    /// Another chain, of the image that `change` makes of each texel.
+    fn remade(&self, gamma: Gamma, change: impl Fn(u32) -> u32) -> Arc<Self> {
+        let ([width, height], texels) = (self.size, self.full_level());
+        let texel = |x: u32, y: u32| change(texels[(y * width + x) as usize]).to_le_bytes();
+        Arc::new(Self::new(&Image::from_fn(width, height, texel), gamma))
+    }
+
+    /// With levels that are means of its bytes, and not of its light.
+    pub fn in_plain_numbers(self: &Arc<Self>) -> Arc<Self> {
+        match self.gamma {
+            Gamma::None => self.clone(),
+            _ => get_or_make(&self.plain, || self.remade(Gamma::None, |it| it)).clone(),
+        }
+    }
+
+    pub fn without_alpha(self: &Arc<Self>) -> Arc<Self> {
+        const FULL: u32 = 0xff00_0000;
+        let make = || {
+            let has_alpha = self.full_level().iter().any(|it| *it < FULL);
+            has_alpha.then(|| self.remade(self.gamma, |it| it | FULL))
+        };
+        get_or_make(&self.solid, make).as_ref().unwrap_or(self).clone()
     }
 }
 

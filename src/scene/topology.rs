@@ -1,4 +1,4 @@
-//! How triangles join: shared points, edges and closed shells.
+//! How triangles join: shared points and edges.
 //!
 //! Vertices at one position are one point, whatever their normals or texture coordinates.
 
@@ -115,6 +115,10 @@ pub(super) fn next_corner(corner: usize) -> usize {
     if corner % 3 == 2 { corner - 2 } else { corner + 1 }
 }
 
+pub(super) fn previous_corner(corner: usize) -> usize {
+    next_corner(next_corner(corner))
+}
+
 /// Pairs of vertex indices: each edge once, without the diagonals that only divide a polygon.
 pub(super) fn edges(mesh: &MeshData) -> Vec<u32> {
     let point_of = weld_vertices(&mesh.vertices);
@@ -149,48 +153,6 @@ pub(super) fn is_closed(triangles: impl Iterator<Item = [u32; 3]>) -> bool {
     let hash = |from: u32, to: u32| scrambled(u64::from(from) << 32 | u64::from(to));
     let edges = triangles.flat_map(|[a, b, c]| [(a, b), (b, c), (c, a)]);
     edges.fold(0_u64, |sum, (a, b)| sum.wrapping_add(hash(a, b)).wrapping_sub(hash(b, a))) == 0
-}
-
-/// Whether the triangles are closed, and each connected shell of them encloses a positive volume.
-pub(super) fn is_solid(vertices: &[Vertex], indices: &[u32]) -> bool {
-    let point_of = weld_vertices(vertices);
-    let triangles: &[[u32; 3]] = indices.as_chunks().0;
-    let points = || triangles.iter().map(|it| it.map(|index| point_of[index as usize]));
-    let faces_outwards = || {
-        let mut shells = Shells { parent: (0..vertices.len() as u32).collect() };
-        for [a, b, c] in points() {
-            shells.join(a, b);
-            shells.join(a, c);
-        }
-        let mut volumes: Vec<f64> = vec![0.0; vertices.len()];
-        for triangle in points() {
-            let [a, b, c] = triangle.map(|point| vertices[point as usize].point());
-            volumes[shells.root(triangle[0]) as usize] += a.dot(b.cross(c));
-        }
-        volumes.iter().all(|&volume| volume >= 0.0)
-    };
-    rayon::join(|| is_closed(points()), faces_outwards) == (true, true)
-}
-
-/// Union-find over points, with path halving.
-struct Shells {
-    parent: Vec<u32>,
-}
-
-impl Shells {
-    fn root(&mut self, mut point: u32) -> u32 {
-        while self.parent[point as usize] != point {
-            let grandparent = self.parent[self.parent[point as usize] as usize];
-            self.parent[point as usize] = grandparent;
-            point = grandparent;
-        }
-        point
-    }
-
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.parent[a.max(b) as usize] = a.min(b);
-    }
 }
 
 #[cfg(test)]

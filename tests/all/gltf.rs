@@ -10,7 +10,7 @@ use crate::support::*;
 #[derive(Clone)]
 pub struct Gltf {
     pub json: Value,
-    buffer: Vec<u8>,
+    pub buffer: Vec<u8>,
 }
 
 pub const CORNERS: [f32; 12] = [0.0, 0.0, 0.0, 3.0, 0.0, 0.0, 3.0, 2.0, 0.0, 0.0, 2.0, 0.0];
@@ -45,7 +45,7 @@ impl Gltf {
         list.len() - 1
     }
 
-    fn view(&mut self, bytes: &[u8]) -> usize {
+    pub fn view(&mut self, bytes: &[u8]) -> usize {
         let view = self.push(
             "bufferViews",
             json!({ "buffer": 0, "byteOffset": self.buffer.len(), "byteLength": bytes.len() }),
@@ -77,7 +77,7 @@ impl Gltf {
         )
     }
 
-    fn with_uri(&self, uri: Option<String>) -> String {
+    pub fn with_uri(&self, uri: Option<String>) -> String {
         let mut json = self.json.clone();
         json["buffers"] = json!([{ "byteLength": self.buffer.len(), "uri": uri }]);
         serde_json::to_string_pretty(&json).unwrap()
@@ -293,11 +293,7 @@ fn a_smooth_metal_has_a_tight_highlight_of_its_own_colour() {
 #[test]
 fn an_unusable_document_is_refused_with_its_cause() {
     let gltf = Gltf::fan(&CORNERS);
-    gltf.is_refused(
-        "/extensionsRequired",
-        json!(["KHR_draco_mesh_compression"]),
-        "requires KHR_draco_mesh_compression",
-    );
+    gltf.is_refused("/extensionsRequired", json!(["ACME_voxels"]), "requires ACME_voxels");
     gltf.is_refused("/asset/version", json!("1.0"), "this is glTF 1.0");
     gltf.is_refused("/nodes/0/children", json!([0]), "cycle");
     gltf.is_refused("/nodes/0/mesh", json!(3), "node 0: mesh index 3 is out of range");

@@ -4,8 +4,10 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
+use crate::archives::{gzip, zip};
 use crate::gltf::{CORNERS, Gltf};
 use crate::support::{Folder, Run};
+use crate::three_mf::{mesh, model, package};
 
 impl Folder {
     /// Runs the command after some lines of shell, which can set its limits.
@@ -208,5 +210,85 @@ fn views_past_a_limit_or_with_no_meaning() {
     ] {
         folder.refuses_cheaply(&format!("render {flags} -o a.gif"), words);
     }
-    refused("a.obj", "v 0 0 0\nv 1 0 0\nv nan 1 0\nf 1 2 3\n", "a.obj:3: ");
+    refused("a.obj", "v 0 0 0\nv 1 0 0\nv nan 1 0\nf 1 2 3\n", "finite numbers");
+}
+
+#[test]
+fn packed_files_that_unpack_to_too_much() {
+    let words = "and the limit is 67108864 and 100 more for each packed byte";
+    refused("a.obj.gz", gzip(&vec![b' '; 1 << 20]).repeat(3000), words);
+    let mut archive = zip(&[("a.obj", b"v 0 0 0")]);
+    let directory = archive.windows(4).position(|it| it == b"PK\x01\x02").unwrap();
+    archive[directory + 24..][..4].copy_from_slice(&4_000_000_000_u32.to_le_bytes());
+    refused("a.zip", &archive, words);
+    archive[directory + 24..][..4].copy_from_slice(&2_u32.to_le_bytes());
+    refused("a.zip", &archive, "cannot be unpacked");
+
+    let mut gltf = crate::compressed::with_meshopt("EXT_meshopt_compression", 0);
+    gltf.json["bufferViews"][0]["extensions"]["EXT_meshopt_compression"]["count"] = json!(1 << 28);
+    refused("a.glb", gltf.glb(), words);
+    let mut gltf = crate::compressed::with_draco(None, false);
+    gltf.json["accessors"][0]["count"] = json!(1 << 28);
+    refused("a.glb", gltf.glb(), words);
+    refused("a.off", "OFF 4000000000 4000000000 0\n0 0 0\n", "vertex 2 of 4000000000");
+}
+
+#[test]
+fn a_ktx2_header_that_asks_for_too_much() {
+    let folder = Folder::new();
+    let changes: [(usize, [u32; 2], &str); 3] = [
+        (20, [16_384; 2], "past 8192x8192 the limit is"),
+        (32, [1 << 20, 6], "only flat KTX2"),
+        (96, [0, 9], "longer than its size allows"),
+    ];
+    for (at, numbers, words) in changes {
+        let mut bytes = crate::compressed::ktx2([0; 4]);
+        bytes[at..at + 8].copy_from_slice(bytemuck::bytes_of(&numbers));
+        folder.write("a.ktx2", bytes);
+        folder.refuses_cheaply("convert a.ktx2 a.png", words);
+    }
+}
+
+#[test]
+fn components_that_multiply_or_never_end() {
+    let doubling = |id: usize| {
+        let half = format!("<component objectid='{}'/>", id + 1);
+        format!("<object id='{id}'><components>{half}{half}</components></object>")
+    };
+    let file = |levels: usize, last: String| {
+        let resources = (0..levels).map(doubling).collect::<String>() + &last;
+        package(&model("meter", &resources, "<item objectid='0'/>"), &[])
+    };
+    refused(
+        "a.3mf",
+        file(60, format!("<object id='60'>{}</object>", mesh(""))),
+        "the limit is 500000",
+    );
+    refused("a.3mf", file(60, "<object id='60'/>".into()), "the limit is 500000");
+    refused("a.3mf", file(0, doubling(0).replace("'1'", "'0'")), "a component of itself");
+}
+
+#[test]
+fn textures_that_are_too_large_together() {
+    let folder = Folder::new();
+    samepix::Image::from_fn(1, 1, |_, _| [0; 4]).save(folder.path("a.bmp")).unwrap();
+    let mut bmp = std::fs::read(folder.path("a.bmp")).unwrap();
+    bmp[18..26].copy_from_slice(&[16_384_u32.to_le_bytes(); 2].concat());
+    let each = |line: fn(u32) -> String| (0..5).map(line).collect::<String>();
+    (0..5).for_each(|it| _ = folder.write(&format!("{it}.bmp"), &bmp));
+    folder.write("a.mtl", each(|it| format!("newmtl {it}\nmap_Kd {it}.bmp\n")));
+    folder.write(
+        "a.obj",
+        "mtllib a.mtl\nv 0 0 0\n".to_owned() + &each(|it| format!("usemtl {it}\np 1\n")),
+    );
+    let mut gltf = Gltf::fan(&CORNERS);
+    let list = |item: fn(u32) -> Value| (0..5).map(item).collect::<Value>();
+    gltf.json["images"] = list(|it| json!({ "uri": format!("{it}.bmp") }));
+    gltf.json["textures"] = list(|it| json!({ "source": it }));
+    gltf.json["materials"] =
+        list(|it| json!({ "pbrMetallicRoughness": { "baseColorTexture": { "index": it } } }));
+    folder.write("a.glb", gltf.glb());
+    for name in ["a.obj", "a.glb"] {
+        folder.refuses_cheaply(&format!("info {name}"), "1342177280 texels in");
+    }
 }

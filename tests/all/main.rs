@@ -4,9 +4,12 @@
 mod drivers;
 
 mod animation;
+mod archives;
 mod canvas;
 mod color;
 mod command;
+mod compressed;
+mod corrections;
 mod encodings;
 mod exactness;
 mod examining;
@@ -19,9 +22,11 @@ mod lines;
 mod native;
 mod nothing_lost;
 mod obj;
+mod off_and_xyz;
 mod physical;
 mod ply_and_stl;
 mod project;
+mod quirks;
 mod random;
 mod ray_caster;
 mod scripts;
@@ -29,6 +34,7 @@ mod studio;
 mod suites;
 mod support;
 mod surfaces;
+mod three_mf;
 mod window;
 
 use samepix::Adapter;

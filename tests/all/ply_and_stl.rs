@@ -37,7 +37,7 @@ pub fn text_stl(name: &str, [left, right]: [i32; 2]) -> String {
 
 #[track_caller]
 fn opens(name: &str, content: impl AsRef<[u8]>, expected: Opens) -> Scene {
-    expected.check(Folder::new().write(name, content))
+    expected.opens(name, content)
 }
 
 #[test]
@@ -93,9 +93,9 @@ fn a_damaged_stl_is_refused_with_its_place() {
     assert_refused("solid a\nendsolid a\n", "a.stl", "no facets");
 }
 
-const XYZ: &str = "property float x\nproperty float y\nproperty float z\n";
+pub const XYZ: &str = "property float x\nproperty float y\nproperty float z\n";
 const RGB: &str = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
-const FACE: &str = "element face 1\nproperty list uchar int vertex_indices\n";
+pub const FACE: &str = "element face 1\nproperty list uchar int vertex_indices\n";
 
 pub fn text_ply(declarations: &str, per_vertex: &str, rest: &str) -> String {
     let vertices: String =
@@ -205,7 +205,7 @@ fn a_ply_whose_header_is_wrong_is_refused_or_warned_of() {
     assert_refused(
         good.replace("vertex 4", "vertex 400"),
         "a.ply",
-        ":15: vertex 5 of 400: the line has more numbers",
+        ":15: vertex 6 of 400: the file is truncated",
     );
     assert_refused(good.replace("face 1", "face 18000000000000000000"), "a.ply", "truncated");
     assert_refused(

@@ -184,6 +184,11 @@ impl Opens {
     }
 
     #[track_caller]
+    pub fn opens(self, name: &str, content: impl AsRef<[u8]>) -> Scene {
+        self.check(Folder::new().write(name, content))
+    }
+
+    #[track_caller]
     pub fn check(self, path: PathBuf) -> Scene {
         let scene = Scene::load(path).unwrap();
         let (summary, warnings) = (scene.summary(), scene.warnings());
@@ -226,4 +231,11 @@ impl Folder {
             .unwrap();
         std::fs::rename(self.path("painted.png"), path).unwrap();
     }
+}
+
+/// The bytes of a PNG of one colour.
+pub fn png(color: [u8; 4]) -> Vec<u8> {
+    let folder = Folder::new();
+    folder.paint("a.png", color, color);
+    std::fs::read(folder.path("a.png")).unwrap()
 }

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::json::{index, list, number, numbers};
 use super::material::only_glows;
+use super::textures::source_of;
 use super::{File, rig};
 use crate::error::bail;
 use crate::load::text::shortened;
@@ -13,9 +14,12 @@ use crate::scene::edition::Contents;
 use crate::{Error, Result};
 
 /// Those that are drawn, at least by `--materials physical`.
-const DRAWN: [&str; 18] = [
+const DRAWN: [&str; 23] = [
     "EXT_mesh_gpu_instancing",
+    "EXT_meshopt_compression",
+    "EXT_texture_webp",
     "KHR_animation_pointer",
+    "KHR_draco_mesh_compression",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
@@ -30,14 +34,20 @@ const DRAWN: [&str; 18] = [
     "KHR_materials_variants",
     "KHR_materials_volume",
     "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
     "KHR_node_visibility",
+    "KHR_texture_basisu",
     "KHR_texture_transform",
 ];
 
-/// A file that requires some other material or light still has a shape worth showing.
+/// A file that requires some other material, light or kind of image still has a shape worth showing.
 pub(super) fn check_required(required: &[String]) -> Result<()> {
-    let is_needed =
-        |it: &&str| !DRAWN.contains(it) && !it.contains("_material") && !it.contains("_light");
+    let is_needed = |it: &&str| {
+        !DRAWN.contains(it)
+            && !["_material", "_light", "_technique", "_texture_"]
+                .iter()
+                .any(|kind| it.contains(kind))
+    };
     let needed: Vec<&str> = required.iter().map(String::as_str).filter(is_needed).collect();
     if !needed.is_empty() {
         bail!(
@@ -51,7 +61,7 @@ pub(super) fn check_required(required: &[String]) -> Result<()> {
 /// A warning of the extensions that no picture shows, if it has any.
 pub(super) fn undrawn(File { preamble, data, .. }: &File) -> Option<Error> {
     // Unless a file requires one of these, it holds the same data in a plain form too.
-    let has_plain_images = data.document.textures.iter().all(|it| it.source.is_some());
+    let has_plain_images = data.document.textures.iter().all(|it| source_of(it).is_some());
     let is_harmless = |name: &str| {
         name.starts_with("KHR_xmp")
             || name.ends_with("_compression")

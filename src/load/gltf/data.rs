@@ -9,10 +9,9 @@ use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::schema::{Accessor, Document, Sparse, entry};
+use super::schema::{Accessor, BufferView, Document, Sparse, entry};
 use crate::error::bail;
 use crate::load::Folder;
-use crate::load::companion;
 use crate::{Error, Result};
 
 pub(super) struct Data {
@@ -62,7 +61,7 @@ pub(super) enum Identity<'a> {
 }
 
 pub(super) fn identity<'a>(folder: Folder, uri: &'a str) -> Identity<'a> {
-    let file = (!uri.starts_with("data:")).then(|| find(folder, uri)?.canonicalize().ok());
+    let file = (!uri.starts_with("data:")).then(|| folder.canonical(&find(folder, uri)?));
     file.flatten().map_or(Identity::Other(uri), Identity::File)
 }
 
@@ -87,7 +86,7 @@ pub(super) fn resolve(folder: Folder, uri: &str) -> Result<Vec<u8>> {
         None => {
             let name = String::from_utf8_lossy(&decoded(uri)).into_owned();
             match find(folder, uri) {
-                Some(path) => companion::read(&path),
+                Some(path) => folder.read(&path),
                 None if uri.contains("://") => bail!("{name} is a URL, and samepix fetches none"),
                 None => bail!("{name} was not found"),
             }
@@ -96,7 +95,7 @@ pub(super) fn resolve(folder: Folder, uri: &str) -> Result<Vec<u8>> {
 }
 
 /// The size in bytes of a type of component, and its largest value if it may be normalised.
-fn component(kind: u32) -> Result<(usize, f64)> {
+pub(super) fn component(kind: u32) -> Result<(usize, f64)> {
     Ok(match kind {
         5120 => (1, 127.0),
         5121 => (1, 255.0),
@@ -153,11 +152,29 @@ impl Data {
         Self { document, buffers, buffer_bytes }
     }
 
+    /// Makes a buffer of `bytes`, and returns a view of all of it.
+    pub fn add_buffer(&mut self, bytes: Vec<u8>, byte_stride: Option<usize>) -> BufferView {
+        let (buffer, byte_length) = (self.buffers.len(), bytes.len());
+        self.buffer_bytes += byte_length;
+        self.buffers.push(Ok(bytes.into()));
+        BufferView {
+            buffer,
+            byte_offset: 0,
+            byte_length,
+            byte_stride,
+            extensions: Default::default(),
+        }
+    }
+
+    /// Part of a buffer, unless that is too short.
+    pub fn span(&self, buffer: usize, offset: usize, length: usize) -> Result<Option<&[u8]>> {
+        let buffer = entry(&self.buffers, buffer, "buffer")?.as_ref().map_err(Error::clone)?;
+        Ok(buffer.get(offset..).and_then(|rest| rest.get(..length)))
+    }
+
     pub fn view(&self, index: usize) -> Result<&[u8]> {
         let view = entry(&self.document.buffer_views, index, "buffer view")?;
-        let buffer = entry(&self.buffers, view.buffer, "buffer")?.as_ref().map_err(Error::clone)?;
-        let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
-        bytes.ok_or_else(|| {
+        self.span(view.buffer, view.byte_offset, view.byte_length)?.ok_or_else(|| {
             Error::new(format!(
                 "buffer view {index} reaches past the end of buffer {}",
                 view.buffer

@@ -3,41 +3,141 @@
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::load::text;
 use crate::{Error, Result};
 
 pub(super) fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
-    serde_json::from_str(json).or_else(|cause| parse_leniently(json).ok_or(cause)).map_err(
-        |cause| {
-            let text = cause.to_string();
-            let what = text.rsplit_once(" at line ").map_or(&*text, |(what, _)| what);
-            let what = if cause.is_eof() {
-                "the file is truncated".into()
-            } else {
-                format!("{what}, at column {}", cause.column())
-            };
-            Error::new(what).at_line(cause.line())
-        },
-    )
+    serde_json::from_str(json).or_else(|_| parse_leniently(json))
 }
 
-/// The specification lets an integer be written as 4.0, and of a repeated key the last value wins.
-/// This way allows both, but is slower and knows no lines.
-fn parse_leniently<T: DeserializeOwned>(json: &str) -> Option<T> {
-    let mut document: Value = serde_json::from_str(json).ok()?;
-    let mut pending: Vec<&mut Value> = vec![&mut document];
-    while let Some(value) = pending.pop() {
-        match value {
-            Value::Array(items) => pending.extend(items),
-            Value::Object(fields) => pending.extend(fields.values_mut()),
-            _ if value.is_f64()
-                && let Some(whole) = index(value) =>
-            {
-                *value = whole.into()
+fn located(cause: &serde_json::Error) -> Error {
+    let text = cause.to_string();
+    let what = text.rsplit_once(" at line ").map_or(&*text, |(what, _)| what);
+    match cause.is_eof() {
+        true => Error::new("the file is truncated"),
+        false => Error::new(format!("{what}, at column {}", cause.column())),
+    }
+    .at_line(cause.line())
+}
+
+/// Slower, but it takes what exporters really write. Of a repeated key the last value wins.
+fn parse_leniently<T: DeserializeOwned>(json: &str) -> Result<T> {
+    let mut document: Value =
+        serde_json::from_str(&mend_syntax(json)).map_err(|it| located(&it))?;
+    mend(&mut document, "");
+    serde_path_to_error::deserialize(document).map_err(|fault| {
+        let field = fault.path().to_string();
+        // Only the text knows lines, and it may stop earlier, at something that was mended.
+        let strict =
+            serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(json));
+        let strict = strict.err().filter(|it| it.path().to_string() == field);
+        strict.map_or_else(|| Error::new(fault.inner()), |it| located(it.inner())).within(field)
+    })
+}
+
+/// Blanks out comments and commas at a list's end, and makes `null` of NaN and infinity. Lines
+/// stay where they were.
+fn mend_syntax(json: &str) -> String {
+    let (mut mended, mut rest) = (String::with_capacity(json.len()), json);
+    let mut last_comma: Option<usize> = None;
+    while let Some(first) = rest.chars().next() {
+        let until = |end: &str| rest[2..].find(end).map_or(rest.len(), |it| it + 2 + end.len());
+        let length = match first {
+            '"' => string_length(rest),
+            '/' if rest.starts_with("//") => until("\n"),
+            '/' if rest.starts_with("/*") => until("*/"),
+            _ => rest
+                .find(|it: char| !it.is_ascii_alphanumeric() && !"+-.#".contains(it))
+                .unwrap_or(rest.len())
+                .max(first.len_utf8()),
+        };
+        let token;
+        (token, rest) = rest.split_at(length);
+        match first {
+            '/' if length > 1 => {
+                mended.extend(token.chars().map(|it| if it == '\n' { it } else { ' ' }))
             }
-            _ => {}
+            _ if first.is_whitespace() => mended += token,
+            _ => {
+                if let (']' | '}', Some(at)) = (first, last_comma) {
+                    mended.replace_range(at..=at, " ");
+                }
+                last_comma = (first == ',').then_some(mended.len());
+                let is_odd =
+                    first != '"' && text::number(token).is_some_and(|it| !it.0.is_finite());
+                mended += if is_odd { "null" } else { token };
+            }
         }
     }
-    serde_json::from_value(document).ok()
+    mended
+}
+
+/// With both its quotes.
+fn string_length(text: &str) -> usize {
+    let mut is_escaped = false;
+    let end = text.bytes().skip(1).position(|byte| {
+        let is_end = byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        is_end
+    });
+    end.map_or(text.len(), |it| it + 2)
+}
+
+/// Fields that hold an index. So does each attribute, whose name is in capitals.
+const INDICES: [&str; 13] = [
+    "bufferView",
+    "camera",
+    "index",
+    "indices",
+    "inverseBindMatrices",
+    "material",
+    "mesh",
+    "node",
+    "sampler",
+    "scene",
+    "skeleton",
+    "skin",
+    "source",
+];
+
+/// `value` is the field called `key`, or an item of that field.
+fn mend(value: &mut Value, key: &str) {
+    let is_index = |key: &str| INDICES.contains(&key) || !key.contains(char::is_lowercase);
+    let is_text = ["name", "uri", "version", "minVersion"].contains(&key);
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(|it| mend(it, key)),
+        Value::Object(fields) => {
+            // Null, -1 and an empty list stand for what is absent. Some languages cannot tell an
+            // empty list from an empty object.
+            fields.retain(|key, value| {
+                mend(value, key);
+                let is_empty = value.as_array().is_some_and(Vec::is_empty)
+                    || value.as_object().is_some_and(|it| it.is_empty() && !key.contains('_'));
+                let has_no_texture = key.ends_with("Texture") && value["index"].is_null();
+                !(value.is_null()
+                    || is_empty
+                    || has_no_texture
+                    || (is_index(key) && *value == -1.0))
+            });
+        }
+        Value::Number(number) if is_text => *value = number.to_string().into(),
+        Value::Number(_) if ["doubleSided", "normalized"].contains(&key) => {
+            *value = (*value != 0.0).into()
+        }
+        // The specification lets an integer be written as 4.0.
+        Value::Number(_) => {
+            if let Some(whole) = index(value) {
+                *value = whole.into();
+            }
+        }
+        Value::String(text) if !is_text => {
+            if let Ok(bare @ (Value::Number(_) | Value::Bool(_))) = serde_json::from_str(text) {
+                *value = bare;
+                mend(value, key);
+            }
+        }
+        _ => {}
+    }
 }
 
 pub(super) fn index(value: &Value) -> Option<usize> {

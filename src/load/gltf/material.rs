@@ -19,7 +19,8 @@ use crate::{Alpha, Color, Material, Result, Texture};
 /// The look of each material, in order.
 pub(super) fn looks(source: &mut Source, File { data, images, .. }: &File) -> Result<Vec<Look>> {
     let materials = &data.document.materials;
-    images.prepare(source, materials.iter().filter_map(shown_texture).map(|it| (it.index, true)));
+    images
+        .prepare(source, materials.iter().filter_map(shown_texture).map(|it| (it.index, true)))?;
     let look = |material: &schema::Material| {
         let Some(info) = shown_texture(material) else {
             return Ok(Look::plain(convert(material, None)));
@@ -81,6 +82,7 @@ fn convert(material: &schema::Material, texture: Option<Texture>) -> Material {
     let diffuse = if unlit { base } else { base * (1.0 - 0.2 * metalness * (1.0 - roughness)) };
     let (specular, shininess) = phong_highlight(base, metalness, roughness);
     let transmission = material.extensions.transmission.transmission_factor.clamp(0.0, 1.0);
+    let ignores_alpha = !matches!(material.alpha_mode.as_deref(), Some("MASK" | "BLEND"));
     Material {
         name: shortened(&material.name).into(),
         specular,
@@ -92,7 +94,8 @@ fn convert(material: &schema::Material, texture: Option<Texture>) -> Material {
             Color::from_linear(emission.into())
         },
         texture,
-        opacity: opacity * (1.0 - 0.7 * transmission),
+        opacity: if ignores_alpha { 1.0 } else { opacity } * (1.0 - 0.7 * transmission),
+        ignores_alpha,
         alpha: match material.alpha_mode.as_deref() {
             Some("MASK") => Alpha::Cutout(material.alpha_cutoff.unwrap_or(0.5)),
             Some("BLEND") => Alpha::Blend,

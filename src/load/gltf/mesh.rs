@@ -10,6 +10,8 @@ use super::json::{index, list};
 use super::schema::{self, Attributes, entry};
 use crate::color::vertex_color;
 use crate::error::bail;
+use crate::load::colors::Levels;
+use crate::load::flaws::Flaws;
 use crate::scene::animation::{Deformable, Influences, Morph};
 use crate::scene::edition::Edition;
 use crate::scene::{Smoothing, Topology, number_the_distinct, weld};
@@ -68,7 +70,7 @@ pub(super) fn primitive(
     data: &Data,
     wardrobe: &Wardrobe,
     primitive: &schema::Primitive,
-) -> Result<Option<Deformable>> {
+) -> Result<Option<(Deformable, Flaws)>> {
     let is_whole = wardrobe.edition.is_physical;
     let attributes = &primitive.attributes;
     let Some(&position) = attributes.get("POSITION") else { return Ok(None) };
@@ -90,7 +92,15 @@ pub(super) fn primitive(
     let vector = |it: [f64; 3]| DVec3::from(it).as_vec3();
     builder.normals = vertices.read(attributes, "NORMAL", vector)?;
     builder.keeps_normals = is_whole;
-    builder.colors = colors(&vertices, attributes, 1.0, vertex_color)?;
+    let mut flaws = Flaws::default();
+    let full = full_color(&vertices, attributes, &mut flaws)?;
+    let scaled = |it: [f64; 4]| {
+        let shares = (DVec4::from(it) / full).to_array();
+        shares.map(|it| if it.is_finite() { it } else { 1.0 })
+    };
+    builder.colors = colors(&vertices, attributes, full.w, |it| vertex_color(scaled(it)))?;
+    flaws.drop_unplaced(&mut builder, &mut Vec::new());
+    flaws.count_bad_normals(&builder);
     let look = wardrobe.look_of(primitive)?;
     [builder.uvs, builder.second_uvs] = uvs(&vertices, attributes, &look)?;
     // Without its normals, the specification has a file's tangents ignored.
@@ -119,7 +129,7 @@ pub(super) fn primitive(
     let morphs: Vec<Morph> = morphs.collect::<Result<_>>()?;
     let mut linear_colors: Vec<Vec4> = Vec::new();
     if morphs.iter().any(|it| !it.colors.is_empty()) {
-        linear_colors = colors(&vertices, attributes, 1.0, four)?;
+        linear_colors = colors(&vertices, attributes, full.w, |it| four(scaled(it)))?;
     }
     let influences = (0..)
         .take_while(|set: &u32| attributes.contains_key(&format!("JOINTS_{set}")))
@@ -138,7 +148,7 @@ pub(super) fn primitive(
     let mut part =
         Deformable { builder, material: look.material, morphs, linear_colors, influences };
     part.make_tangents()?;
-    Ok(Some(part))
+    Ok(Some((part, flaws)))
 }
 
 /// The vertices to read, if not all `count`, and the indices into those.
@@ -205,6 +215,24 @@ impl Rows<'_> {
         }
         self.data.read_some(accessor, self.picks.as_deref(), convert)
     }
+}
+
+/// What stands for a full level in each channel. It should be 1, but exporters forget to say that
+/// their bytes are `normalized`, or write them as floats.
+fn full_color(vertices: &Rows, attributes: &Attributes, flaws: &mut Flaws) -> Result<DVec4> {
+    let accessor =
+        attributes.get("COLOR_0").and_then(|it| vertices.data.document.accessors.get(*it));
+    let Some(accessor) = accessor.filter(|it| !it.normalized) else { return Ok(DVec4::ONE) };
+    let all: Vec<Vec4> = colors(vertices, attributes, 1.0, |it| DVec4::from(it).as_vec4())?;
+    flaws.colors += all.iter().filter(|it| !it.is_finite()).count();
+    let full = |channels: std::ops::Range<usize>| {
+        let levels = all.iter().flat_map(|it| channels.clone().map(|at| f64::from(it[at])));
+        let levels: Levels = levels.collect();
+        // Floats in linear light may rightly be a few times as bright as white.
+        let is_bright = accessor.component_type == 5126 && levels.highest() <= 16.0;
+        if is_bright { 1.0 } else { levels.full() }
+    };
+    Ok(DVec3::splat(full(0..3)).extend(full(3..4)))
 }
 
 /// `alpha` is for colours that have none.

@@ -3,9 +3,11 @@
 mod budget;
 mod contents;
 mod data;
+mod draco;
 mod json;
 mod material;
 mod mesh;
+mod meshopt;
 mod physical;
 mod properties;
 mod rig;
@@ -17,6 +19,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde_json::Value;
 
+use super::flaws::Flaws;
 use super::{Source, text};
 use crate::error::bail;
 use crate::scene::animation::{Clip, Deformable, Node, Rig, Shape};
@@ -83,7 +86,10 @@ fn read(source: &mut Source, json: &str, chunk: Option<&Bytes>) -> Result<Scene>
     }
     contents::check_required(&preamble.extensions_required)?;
 
-    let data = Data::new(parse(json)?, source.folder(), chunk);
+    let mut data = Data::new(parse(json)?, source.folder(), chunk);
+    let allowance = source.allowance(data.buffer_bytes);
+    meshopt::unpack(&mut data, &allowance)?;
+    draco::unpack(&mut data, &allowance)?;
     budget::check(&data.document, data.buffer_bytes)?;
     let file = Arc::new(File { preamble, images: Images::new(&data, source.folder()), data });
     contents::undrawn(&file).into_iter().for_each(|it| source.warn(it));
@@ -95,7 +101,7 @@ fn build(source: &mut Source, file: &Arc<File>, edition: Edition) -> Result<Scen
     let (data, document) = (&file.data, &file.data.document);
     let (looks, default) = match edition.is_physical {
         true => {
-            (physical::looks(source, file), Some(physical::look(file, &Value::Null, &mut drop)))
+            (physical::looks(source, file)?, Some(physical::look(file, &Value::Null, &mut drop)))
         }
         false => (material::looks(source, file)?, None),
     };
@@ -113,13 +119,17 @@ fn build(source: &mut Source, file: &Arc<File>, edition: Edition) -> Result<Scen
     nodes.iter().filter_map(|node| node.shape).for_each(|mesh| is_used[mesh] = true);
     let shapes = numbered("mesh", &document.meshes, |index, mesh| {
         let used = if is_used[index] { &mesh.primitives[..] } else { &[] };
-        let parts: Vec<Option<Deformable>> =
-            numbered("primitive", used, |_, it| mesh::primitive(data, &wardrobe, it))?;
-        Shape::new(parts.into_iter().flatten().collect())
+        let parts = numbered("primitive", used, |_, it| mesh::primitive(data, &wardrobe, it))?;
+        let (parts, flaws): (Vec<Deformable>, Vec<Flaws>) = parts.into_iter().flatten().unzip();
+        Ok((Shape::new(parts)?, flaws))
     })?;
+    let (shapes, found): (Vec<Shape>, Vec<Vec<Flaws>>) = shapes.into_iter().unzip();
+    let mut flaws = Flaws::default();
+    found.into_iter().flatten().for_each(|it| flaws += it);
+    flaws.report(source)?;
     let skins = numbered("skin", &document.skins, |_, skin| rig::skin(data, skin))?;
     let read = numbered("animation", &document.animations, |_, animation| {
-        rig::clip(data, &nodes, animation, edition.is_physical)
+        Ok(rig::clip(data, &nodes, animation, edition.is_physical))
     })?;
     let mut clips: Vec<Clip> = Vec::new();
     for (number, (clip, faults)) in read.into_iter().enumerate() {

@@ -9,13 +9,13 @@ use super::mesh::Look;
 use super::{File, textures};
 use crate::load::Source;
 use crate::load::text::shortened;
-use crate::{Alpha, Color, Error, Material, Physical, Texture};
+use crate::{Alpha, Color, Error, Material, Physical, Result, Texture};
 
 const COLORS: bool = true;
 const NUMBERS: bool = false;
 
 /// The look of each material, in order.
-pub(super) fn looks(source: &mut Source, file: &File) -> Vec<Look> {
+pub(super) fn looks(source: &mut Source, file: &File) -> Result<Vec<Look>> {
     let (materials, mut wanted): (&[Value], Vec<(usize, bool)>) =
         (list(&file.preamble.materials), Vec::new());
     for material in materials {
@@ -24,11 +24,11 @@ pub(super) fn looks(source: &mut Source, file: &File) -> Vec<Look> {
             None
         });
     }
-    file.images.prepare(source, wanted.into_iter());
+    file.images.prepare(source, wanted.into_iter())?;
     let looks = materials.iter().enumerate().map(|(number, material)| {
         look(file, material, &mut |cause| source.warn(cause.within(format!("material {number}"))))
     });
-    looks.collect()
+    Ok(looks.collect())
 }
 
 /// `Value::Null` gives the specification's default material.

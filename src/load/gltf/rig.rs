@@ -162,22 +162,25 @@ pub(super) fn pointer_of(channel: &schema::Channel) -> Option<&str> {
     channel.target.extensions["KHR_animation_pointer"]["pointer"].as_str()
 }
 
-/// With what is wrong with the pointers that it had to leave out. Unless it `follows_pointers`,
-/// it leaves them all out.
+/// With what is wrong with the channels that it had to leave out. Unless it `follows_pointers`,
+/// it leaves all pointers out.
 pub(super) fn clip(
     data: &Data,
     nodes: &[Node],
     animation: &schema::Animation,
     follows_pointers: bool,
-) -> Result<(Clip, Vec<Error>)> {
+) -> (Clip, Vec<Error>) {
     let (mut tracks, mut faults): (Vec<Track>, Vec<Error>) = Default::default();
-    let mut whole_seconds: f64 = 0.0;
+    let (mut whole_seconds, mut broken): (f64, Vec<Error>) = (0.0, Vec::new());
     for channel in &animation.channels {
         let read = |target: Option<Target>| {
             target.map(|it| track(data, nodes, animation, channel.sampler, it)).transpose()
         };
         let (found, is_kept) = match (channel.target.node, pointer_of(channel)) {
-            (Some(node), _) => (read(node_target(nodes, node, &channel.target.path)?)?, true),
+            (Some(node), _) => {
+                let found = node_target(nodes, node, &channel.target.path).and_then(read);
+                (found.map_err(|cause| broken.push(cause)).ok().flatten(), true)
+            }
             (None, Some(pointer)) => match pointer_target(nodes, pointer).and_then(read) {
                 Ok(found) => (found, follows_pointers),
                 Err(cause) => {
@@ -192,7 +195,10 @@ pub(super) fn clip(
             found.iter().flat_map(|it| it.times.last()).fold(whole_seconds, |a, b| a.max(*b));
         tracks.extend(found.filter(|_| is_kept));
     }
-    Ok((Clip { name: animation.name.clone(), tracks, whole_seconds }, faults))
+    let share =
+        format!("{} of its {} channels are left out", broken.len(), animation.channels.len());
+    faults.extend(broken.into_iter().next().map(|first| first.within(share)));
+    (Clip { name: animation.name.clone(), tracks, whole_seconds }, faults)
 }
 
 fn node_target(nodes: &[Node], node: usize, path: &str) -> Result<Option<Target>> {

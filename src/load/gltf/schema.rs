@@ -152,6 +152,7 @@ objects! {
     Texture {
         source: Option<usize>,
         sampler: Option<usize>,
+        extensions: Value,
     }
     Image {
         uri: Option<String>,
@@ -228,6 +229,8 @@ pub(super) struct BufferView {
     pub byte_offset: usize,
     pub byte_length: usize,
     pub byte_stride: Option<usize>,
+    #[serde(default)]
+    pub extensions: Value,
 }
 
 #[derive(Deserialize)]

@@ -10,6 +10,7 @@ use super::data::{Bytes, Data, Identity, identity, resolve};
 use super::json;
 use super::schema::{self, entry};
 use crate::error::bail;
+use crate::load::textures::decode_all;
 use crate::load::{Folder, Source};
 use crate::once::get_or_make;
 use crate::{Error, Gamma, Mipmaps, Result, Texture, Wrap};
@@ -27,13 +28,19 @@ pub(super) struct Images {
     sources: Vec<Option<usize>>,
 }
 
+/// A texture's image. A plain one wins, since the others are lossy copies of it.
+pub(super) fn source_of(texture: &schema::Texture) -> Option<usize> {
+    let named = |name: &&str| json::index(&texture.extensions[name]["source"]);
+    texture.source.or_else(|| ["EXT_texture_webp", "KHR_texture_basisu"].iter().find_map(named))
+}
+
 impl Images {
     /// Reads their files now, so that no picture depends on when it is first asked for.
     pub fn new(data: &Data, folder: Folder) -> Self {
         let mut firsts: BTreeMap<(Option<Identity>, Option<usize>), usize> = BTreeMap::new();
         let described = &data.document.images;
         let first_alike = |texture: &schema::Texture| {
-            let index = texture.source?;
+            let index = source_of(texture)?;
             let Some(image) = described.get(index) else { return Some(index) };
             let key = (image.uri.as_ref().map(|uri| identity(folder, uri)), image.buffer_view);
             Some(*firsts.entry(key).or_insert(index))
@@ -68,18 +75,22 @@ impl Images {
 
     /// Decodes in parallel the images of some textures, each with whether it holds colours, and
     /// warns of those that fail.
-    pub fn prepare(&self, source: &mut Source, textures: impl Iterator<Item = (usize, bool)>) {
+    pub fn prepare(
+        &self,
+        source: &mut Source,
+        textures: impl Iterator<Item = (usize, bool)>,
+    ) -> Result<()> {
         let wanted: BTreeSet<(usize, bool)> = textures
             .filter_map(|(texture, is_color)| Some(((*self.sources.get(texture)?)?, is_color)))
             .collect();
         let wanted: Vec<(usize, bool)> = wanted.into_iter().collect();
-        let decoded =
-            wanted.par_iter().with_max_len(1).map(|it| self.decoded(it.0, it.1).clone().err());
-        decoded
-            .collect::<Vec<Option<Error>>>()
-            .into_iter()
-            .flatten()
-            .for_each(|it| source.warn(it));
+        let faults = decode_all(
+            &wanted,
+            |it| self.images[&it.0].bytes.as_deref().into_iter().collect(),
+            |it| self.decoded(it.0, it.1).clone().err(),
+        )?;
+        faults.into_iter().flatten().for_each(|it| source.warn(it));
+        Ok(())
     }
 
     /// With its sampler's wrapping and its filter where it is enlarged. `None` if it has no image

@@ -5,12 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use glam::{Affine2, Vec3};
-use rayon::prelude::*;
 
 use super::map::Map;
 use super::statements::Statement;
 use crate::color::byte_from_unit;
-use crate::load::{Folder, Source, companion};
+use crate::load::{Folder, Source, textures};
 use crate::{Color, Image, Material, Physical, Result, Texture, Wrap};
 
 /// What a map is for.
@@ -35,6 +34,8 @@ pub(super) struct Extras {
     /// In turns.
     anisotropy_rotation: Option<f32>,
     ior: Option<f32>,
+    /// What its emission map multiplies.
+    pub emission: Option<Color>,
     maps: BTreeMap<Kind, Map>,
     paths: BTreeMap<Kind, Result<PathBuf>>,
 }
@@ -78,8 +79,12 @@ impl Extras {
         self.paths =
             self.maps.iter().map(|(kind, map)| (*kind, map.find(library, folder))).collect();
         for path in self.paths.values().flatten() {
-            files.entry(path.clone()).or_insert_with(|| companion::read(path));
+            files.entry(path.clone()).or_insert_with(|| folder.read(path));
         }
+    }
+
+    pub fn has_emission_map(&self) -> bool {
+        self.maps.contains_key(&Kind::Emission)
     }
 
     fn is_physical(&self) -> bool {
@@ -120,6 +125,9 @@ impl Extras {
         material.normal_map = map(Kind::Bumps);
         material.normal_scale = self.maps.get(&Kind::Bumps).map_or(1.0, |it| it.multiplier);
         (material.specular_map, material.emission_map) = (map(Kind::Specular), map(Kind::Emission));
+        if material.emission_map.is_some() {
+            material.emission = self.emission.unwrap_or(Color::BLACK);
+        }
         // Exporters leave out the colour that a map stands for, or leave it black.
         for (map, color) in [
             (&material.specular_map, &mut material.specular),
@@ -158,7 +166,7 @@ impl Extras {
 pub(super) fn textures<'a>(
     extras: impl Iterator<Item = &'a Extras>,
     files: &Files,
-) -> Textures<'a> {
+) -> Result<Textures<'a>> {
     let uses =
         extras.flat_map(|it| &it.paths).filter_map(|(kind, it)| Some((it.as_ref().ok()?, *kind)));
     let decode = |path: &PathBuf, kind: Kind| {
@@ -169,9 +177,13 @@ pub(super) fn textures<'a>(
             _ => Texture::linear(&image),
         }
     };
-    let uses = uses.collect::<BTreeSet<(&PathBuf, Kind)>>().into_par_iter();
-    uses.map(|(path, kind)| ((path, kind), decode(path, kind).map_err(|it| it.in_file(path))))
-        .collect()
+    let uses = uses.collect::<BTreeSet<(&PathBuf, Kind)>>().into_iter().collect::<Vec<_>>();
+    let made = textures::decode_all(
+        &uses,
+        |(path, _)| files[*path].as_deref().into_iter().collect(),
+        |&(path, kind)| decode(path, kind).map_err(|it| it.in_file(path)),
+    )?;
+    Ok(uses.into_iter().zip(made).collect())
 }
 
 /// Normals lean evenly to every side and mostly point out, so their image is bluish.

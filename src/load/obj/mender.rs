@@ -4,11 +4,12 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::statements::{Statement, Statements};
 use crate::error::bail;
 use crate::load::Source;
+use crate::load::flaws::Flaws;
 use crate::load::text::{self, DECIMAL_COMMAS, Lines, quoted};
 use crate::scene::{Smoothing, Topology};
 use crate::{Error, Result};
@@ -41,13 +42,19 @@ pub(super) struct Notes {
     pub libraries: Vec<(String, usize)>,
     /// How many `v`, `vt` and `vn` there are.
     pub counts: [usize; 3],
+    /// Vertices that have three more numbers after their position.
     pub colored_vertices: usize,
+    /// The colours of the first vertices, where they have statements of their own.
+    pub painted: Vec<[f32; 3]>,
+    pub flaws: Flaws,
 }
+
+pub(super) const NO_COLOR: f64 = f64::MIN;
 
 const LISTS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 
 /// Statements that change nothing that samepix shows.
-const IGNORED: [&str; 15] = [
+const IGNORED: [&str; 14] = [
     "vp",
     "mg",
     "lod",
@@ -62,7 +69,6 @@ const IGNORED: [&str; 15] = [
     "stech",
     "vw",
     "t",
-    "vc",
 ];
 const FREE_FORM: [&str; 14] = [
     "cstype", "deg", "bmat", "step", "curv", "curv2", "surf", "parm", "trim", "hole", "scrv", "sp",
@@ -86,8 +92,11 @@ pub(super) struct Mender<'a, 'b> {
     statements: Statements<'a>,
     length: usize,
     is_cut_short: bool,
-    /// tobj needs a colour on every vertex or on none.
-    pads_colors: bool,
+    /// tobj needs a colour on every vertex or on none. With this, a vertex that has none of its
+    /// own gets one from here, or else [`NO_COLOR`].
+    padding: Option<&'a [[f32; 3]]>,
+    /// The vertices that lines use, counted from 1.
+    on_lines: HashSet<usize>,
     notes: Notes,
     line: usize,
     mended: String,
@@ -115,13 +124,14 @@ enum Quirk {
 }
 
 impl<'a, 'b> Mender<'a, 'b> {
-    pub fn new(source: &'a mut Source<'b>, text: &'a str, pads_colors: bool) -> Self {
+    pub fn new(source: &'a mut Source<'b>, text: &'a str, padding: Option<&'a [[f32; 3]]>) -> Self {
         Self {
             source,
             statements: Statements(Lines::new(text)),
             length: text.len(),
             is_cut_short: !text.ends_with(['\n', '\r']),
-            pads_colors,
+            padding,
+            on_lines: HashSet::default(),
             notes: Notes { materials: vec![(String::new(), 0)], ..Notes::default() },
             line: 0,
             mended: String::new(),
@@ -167,6 +177,11 @@ impl<'a, 'b> Mender<'a, 'b> {
             "v" => self.numbers(0, statement.values())?,
             "vt" => self.numbers(1, statement.values())?,
             "vn" => self.numbers(2, statement.values())?,
+            "vc" => {
+                let numbers = self.parse_numbers(statement.values()).unwrap_or_default();
+                self.notes.painted.extend(numbers.first_chunk().map(|it| it.map(|it| it as f32)));
+            }
+            "#MRGB" => self.notes.painted.extend(polypaint(statement.values())),
             "f" | "fo" => self.element(Topology::Triangles, statement.values())?,
             "l" => self.element(Topology::Lines, statement.values())?,
             "p" => self.element(Topology::Points, statement.values())?,
@@ -218,35 +233,31 @@ impl<'a, 'b> Mender<'a, 'b> {
         self.notes.counts[list] += 1;
         self.mended.push_str(["v ", "vt ", "vn "][list]);
         if plain_numbers(values).is_some_and(|count| count == 3 || (list, count) == (1, 2))
-            && !(list == 0 && self.pads_colors)
+            && !(list == 0 && self.padding.is_some())
         {
             self.mended.extend([values, "\n"]);
             return Ok(());
         }
         let mut numbers = self.parse_numbers(values)?;
-        match (list, numbers.len()) {
-            (0, 3 | 4 | 6 | 7) | (1, 1..) | (2, 3..) => {}
-            (0, 5 | 8..) => bail!(
-                "a vertex has 3 coordinates and perhaps a weight or a colour, not {} numbers",
-                numbers.len()
-            ),
-            (_, count) => {
-                return Err(
-                    self.too_short(format!("a {} has only {count} of its numbers", LISTS[list]))
-                );
-            }
+        let count = numbers.len();
+        if count < [3, 1, 3][list] {
+            return Err(
+                self.too_short(format!("a {} has only {count} of its numbers", LISTS[list]))
+            );
         }
         if list == 0 {
-            if !numbers.iter().all(|it| it.is_finite()) {
-                bail!("the vertex {} is not made of finite numbers", quoted(values));
+            // A fourth number is a weight and a seventh an alpha, which change nothing here.
+            self.notes.flaws.long_lines += usize::from(count == 5 || count > 7);
+            self.notes.colored_vertices += usize::from(count >= 6);
+            numbers.truncate(if count >= 6 { 6 } else { 3 });
+            if let Some(padding) = self.padding.filter(|_| count < 6) {
+                let painted = padding.get(self.notes.counts[0] - 1);
+                numbers.extend(painted.map_or([NO_COLOR; 3], |it| it.map(f64::from)));
             }
-            self.notes.colored_vertices += usize::from(numbers.len() >= 6);
-            // A weight only matters to free-form surfaces, and tobj would divide by it.
-            numbers.truncate(if numbers.len() >= 6 { 6 } else { 3 });
+        } else {
+            self.notes.flaws.long_lines += usize::from(count > 3);
+            numbers.resize(count.clamp(2, 3), 0.0);
         }
-        // A negative colour stands for none.
-        let (least, filler) = if list == 0 && self.pads_colors { (6, -1.0) } else { (2, 0.0) };
-        numbers.resize(numbers.len().max(least), filler);
         numbers
             .iter()
             .try_for_each(|number| write!(self.mended, "{number:e} "))
@@ -294,6 +305,13 @@ impl<'a, 'b> Mender<'a, 'b> {
                 "an element has too few corners, and is drawn as a line or a point".into()
             });
             topology = if corners == 2 { Topology::Lines } else { Topology::Points };
+        }
+        if topology == Topology::Lines {
+            let count = self.notes.counts[0] as i64;
+            let indices =
+                values.split_whitespace().filter_map(|it| it.split('/').next()?.parse().ok());
+            self.on_lines
+                .extend(indices.map(|it: i64| if it < 0 { count + 1 + it } else { it } as usize));
         }
         if corners > 0 {
             let run =
@@ -382,7 +400,7 @@ impl<'a, 'b> Mender<'a, 'b> {
         Ok(form)
     }
 
-    /// Checks the indices, which may have come before their vertices, and lists a bare point cloud.
+    /// Checks the indices, which may have come before their vertices, and lists the points of a cloud.
     fn finish(&mut self, deliver: &mut impl FnMut(String)) -> Result<()> {
         for (list, (index, line)) in std::mem::take(&mut self.highest).into_iter().enumerate() {
             let (name, count) = (LISTS[list], self.notes.counts[list]);
@@ -402,16 +420,25 @@ impl<'a, 'b> Mender<'a, 'b> {
         let corner = |index: usize| {
             if normals == vertices { format!("{index}//{index} ") } else { format!("{index} ") }
         };
-        for first in (1..=if self.notes.runs.is_empty() { vertices } else { 0 }).step_by(CLOUD_FACE)
-        {
-            self.element(
-                Topology::Points,
-                &(first..=vertices).take(CLOUD_FACE).map(corner).collect::<String>(),
-            )?;
+        // Beside faces or listed points, a vertex that nothing uses is a leftover.
+        let has_cloud = self.notes.runs.iter().all(|it| it.0.topology == Topology::Lines);
+        let on_lines = std::mem::take(&mut self.on_lines);
+        let mut loose = (1..=vertices).filter(|it| !on_lines.contains(it)).peekable();
+        while has_cloud && loose.peek().is_some() {
+            let points: String = loose.by_ref().take(CLOUD_FACE).map(corner).collect();
+            self.element(Topology::Points, &points)?;
             deliver(std::mem::take(&mut self.mended));
         }
         Ok(())
     }
+}
+
+/// Each colour has eight hex digits: a mask, red, green and blue.
+fn polypaint(digits: &str) -> impl Iterator<Item = [f32; 3]> {
+    digits.as_bytes().as_chunks::<8>().0.iter().map_while(|word| {
+        let [_, r, g, b] = u32::from_str_radix(str::from_utf8(word).ok()?, 16).ok()?.to_be_bytes();
+        Some([r, g, b].map(|it| f32::from(it) / 255.0))
+    })
 }
 
 /// How many numbers `values` has, if each is like `-12.5` and so needs no mending.

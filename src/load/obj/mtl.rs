@@ -9,15 +9,16 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 use glam::Affine2;
 
+use super::color_maps::{self, Pair};
 use super::extras::{Extras, Files};
 use super::map::Map;
 use super::mender::Notes;
 use super::statements::{Statement, Statements};
 use crate::error::bail;
-use crate::load::Folder;
+use crate::load::colors::Levels;
 use crate::load::text::{self, DECIMAL_COMMAS, Lines, quoted};
-use crate::load::{Source, companion};
-use crate::{Alpha, Color, Error, Image, Material, Result, Texture, Wrap};
+use crate::load::{Folder, Source};
+use crate::{Alpha, Color, Error, Material, Result, Texture, Wrap};
 
 /// A material, and what its texture's options do to texture coordinates.
 #[derive(Clone)]
@@ -54,8 +55,9 @@ pub(super) fn looks(
     source: &mut Source,
     notes: &Notes,
     plain: &Material,
+    has_vertex_colors: bool,
     files: &mut Files,
-) -> Vec<Look> {
+) -> Result<Vec<Look>> {
     let (mut entries, mut is_complete): (Vec<Entry>, bool) = (Vec::new(), true);
     let mut seen: Vec<PathBuf> = Vec::new();
     for (names, line) in &notes.libraries {
@@ -78,19 +80,35 @@ pub(super) fn looks(
     let by_name: HashMap<String, &Entry> =
         folded.chain(entries.iter().map(|entry| (entry.name.clone(), entry))).collect();
 
-    let mut textures: HashMap<[Option<PathBuf>; 2], Option<Texture>> = HashMap::default();
-    let mut undefined: Vec<&(String, usize)> = Vec::new();
-    let looks = notes.materials.iter().map(|used @ (name, _)| {
-        if let Some(entry) = by_name.get(name).or_else(|| by_name.get(&name.to_lowercase())) {
-            let texture = entry.texture(source, &mut textures);
-            let mut look = entry.look(texture, notes.colored_vertices > 0);
+    let find = |(name, _): &(String, usize)| {
+        by_name.get(name).or_else(|| by_name.get(&name.to_lowercase())).copied()
+    };
+    let mut used: Vec<Option<&Entry>> = notes.materials.iter().map(find).collect();
+    if let ([unnamed @ None], [only]) = (&mut used[..], &entries[..]) {
+        let cause = format!(
+            "no `usemtl` names the one material, {}, so all of the model has it",
+            quoted(&only.name)
+        );
+        source.warn(Error::new(cause));
+        *unnamed = Some(only);
+    }
+    let textures = color_textures(source, &used)?;
+    let looks = used.iter().zip(textures).map(|(entry, texture)| match entry {
+        Some(entry) => {
+            let mut look = entry.look(texture, has_vertex_colors);
             look.extras.read_maps(&entry.file, source.folder(), files);
-            return look;
+            look
         }
-        undefined.extend((!NO_MATERIAL.contains(&name.to_lowercase().as_str())).then_some(used));
-        Look { material: plain.clone(), uv_transform: Affine2::IDENTITY, extras: Extras::default() }
+        None => Look {
+            material: plain.clone(),
+            uv_transform: Affine2::IDENTITY,
+            extras: Extras::default(),
+        },
     });
     let looks: Vec<Look> = looks.collect();
+    let undefined = notes.materials.iter().zip(&used).filter(|it| it.1.is_none()).map(|it| it.0);
+    let undefined: Vec<&(String, usize)> =
+        undefined.filter(|it| !NO_MATERIAL.contains(&it.0.to_lowercase().as_str())).collect();
     if let (true, [(name, line), others @ ..]) = (is_complete, &undefined[..]) {
         let others =
             if others.is_empty() { String::new() } else { format!(" (nor {} more)", others.len()) };
@@ -99,7 +117,7 @@ pub(super) fn looks(
                 .at_line(*line),
         );
     }
-    looks
+    Ok(looks)
 }
 
 /// `mtllib` takes several names, yet exporters also write one name with spaces in it.
@@ -122,7 +140,7 @@ fn find_libraries(folder: Folder, names: &str) -> Vec<Result<PathBuf>> {
 }
 
 fn read_library(source: &mut Source, path: &Path, entries: &mut Vec<Entry>) -> Result<()> {
-    let text = text::decode(companion::read(path)?).map_err(|error| error.in_file(path))?;
+    let text = text::decode(source.folder().read(path)?).map_err(|error| error.in_file(path))?;
     let (first, mut has_warned) = (entries.len(), false);
     for statement in Statements(Lines::new(&text)) {
         let keyword = statement.keyword.to_lowercase();
@@ -141,7 +159,25 @@ fn read_library(source: &mut Source, path: &Path, entries: &mut Vec<Entry>) -> R
             source.warn(warning.at_line(statement.line).in_file(path));
         }
     }
+    rescale_bytes(&mut entries[first..]);
     Ok(())
+}
+
+/// Some exporters write colours from 0 to 255, for all kinds or only for one. `Ke` is left alone,
+/// since a lamp is rightly far brighter than white.
+fn rescale_bytes(entries: &mut [Entry]) {
+    /// Up to this, a colour is taken to be merely too bright.
+    const BRIGHTEST: f64 = 16.0;
+    let kinds: [fn(&mut Entry) -> &mut Option<Color>; 3] =
+        [|it| &mut it.ambient, |it| &mut it.diffuse, |it| &mut it.specular];
+    for kind in kinds {
+        let colors = entries.iter_mut().filter_map(|it| *kind(it));
+        let levels: Levels = colors.flat_map(Color::channels).map(f64::from).collect();
+        if levels.highest() > BRIGHTEST {
+            let colors = entries.iter_mut().filter_map(|it| kind(it).as_mut());
+            colors.for_each(|it| *it = it.channels().map(|it| it / levels.full() as f32).into());
+        }
+    }
 }
 
 fn is_gray(color: Color) -> bool {
@@ -197,26 +233,6 @@ impl Entry {
         Ok(has_comma)
     }
 
-    fn texture(
-        &self,
-        source: &mut Source,
-        known: &mut HashMap<[Option<PathBuf>; 2], Option<Texture>>,
-    ) -> Option<Texture> {
-        let paths = [&self.color_map, &self.alpha_map].map(|map| {
-            map.as_ref()?.find(&self.file, source.folder()).map_err(|it| source.warn(it)).ok()
-        });
-        let load = |[colors, alphas]: &[Option<PathBuf>; 2]| {
-            let mut read =
-                |path: &PathBuf| companion::image(path).map_err(|cause| source.warn(cause)).ok();
-            let image = combine(
-                colors.as_ref().and_then(&mut read),
-                alphas.as_ref().filter(|_| alphas != colors).and_then(&mut read),
-            )?;
-            Texture::new(&image).map_err(|cause| source.warn(cause)).ok()
-        };
-        known.entry(paths).or_insert_with_key(load).clone()
-    }
-
     fn look(&self, mut texture: Option<Texture>, has_vertex_colors: bool) -> Look {
         let is_painted = has_vertex_colors || (texture.is_some() && self.color_map.is_some());
         let diffuse = match self.diffuse {
@@ -245,8 +261,13 @@ impl Entry {
             ambient: self.ambient.filter(|it| !is_gray(*it)).unwrap_or(diffuse),
             specular: self.specular.filter(|_| has_highlights).unwrap_or(Color::BLACK),
             shininess: self.shininess.unwrap_or(plain.shininess),
-            emission: self.emission.unwrap_or(Color::BLACK),
+            // Without its map, the colour would make the whole surface glow.
+            emission: self
+                .emission
+                .filter(|_| !self.extras.has_emission_map())
+                .unwrap_or(Color::BLACK),
             opacity,
+            ignores_alpha: texture.as_ref().is_some_and(|it| it.mips.alpha == Alpha::Opaque),
             alpha: if opacity < 1.0 {
                 Alpha::Blend
             } else {
@@ -256,21 +277,20 @@ impl Entry {
             ..plain
         };
         let uv_transform = map.map_or(Affine2::IDENTITY, Map::uv_transform);
-        Look { material, uv_transform, extras: self.extras.clone() }
+        let mut extras = self.extras.clone();
+        extras.emission = self.emission;
+        Look { material, uv_transform, extras }
     }
 }
 
-/// One image with the colours of the first and the alpha, or else the brightness, of the second.
-fn combine(colors: Option<Image>, alphas: Option<Image>) -> Option<Image> {
-    let Some(alphas) = alphas else { return colors };
-    let colors = colors.unwrap_or_else(|| Image::from_fn(1, 1, |_, _| [255; 4]));
-    let channel = if alphas.is_opaque() { 1 } else { 3 };
-    let (width, height) =
-        (colors.width().max(alphas.width()), colors.height().max(alphas.height()));
-    Some(Image::from_fn(width, height, |x, y| {
-        let stretched =
-            |image: &Image| image.pixel(x * image.width() / width, y * image.height() / height);
-        let [r, g, b, _] = stretched(&colors);
-        [r, g, b, stretched(&alphas)[channel]]
-    }))
+/// The texture of each entry, from its `map_Kd` and its `map_d`.
+fn color_textures(source: &mut Source, used: &[Option<&Entry>]) -> Result<Vec<Option<Texture>>> {
+    let mut find = |entry: &Entry, map: &Option<Map>| {
+        map.as_ref()?.find(&entry.file, source.folder()).map_err(|it| source.warn(it)).ok()
+    };
+    let pairs = used.iter().map(|entry| {
+        entry.map_or([None, None], |it| [find(it, &it.color_map), find(it, &it.alpha_map)])
+    });
+    let pairs: Vec<Pair> = pairs.collect();
+    color_maps::textures(source, &pairs)
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::load::text::Lines;
+use crate::load::text::{Lines, ends_in_backslash};
 
 pub(super) struct Statement<'a> {
     pub line: usize,
@@ -37,6 +37,28 @@ fn starts_statement(line: &str) -> bool {
     ["v", "vt", "vn", "f", "l", "p", "g", "o", "s", "usemtl", "newmtl"].contains(&keyword)
 }
 
+/// Mends a keyword that is spelled as two words, such as `map Kd`.
+fn joined<'a>(keyword: &'a str, rest: &'a str) -> (&'a str, &'a str) {
+    const KEYWORDS: [(&str, &str, &str); 8] = [
+        ("use", "mtl", "usemtl"),
+        ("new", "mtl", "newmtl"),
+        ("mtl", "lib", "mtllib"),
+        ("map", "kd", "map_Kd"),
+        ("map", "d", "map_d"),
+        ("map", "ks", "map_Ks"),
+        ("map", "ke", "map_Ke"),
+        ("map", "bump", "map_Bump"),
+    ];
+    let words = (keyword.len() == 3).then(|| rest.split_once(char::is_whitespace)).flatten();
+    let found = words.and_then(|(word, after)| {
+        let is_it = |it: &&(&str, &str, &str)| {
+            keyword.eq_ignore_ascii_case(it.0) && word.eq_ignore_ascii_case(it.1)
+        };
+        Some((KEYWORDS.iter().find(is_it)?.2, after.trim_start()))
+    });
+    found.unwrap_or((keyword, rest))
+}
+
 impl<'a> Iterator for Statements<'a> {
     type Item = Statement<'a>;
 
@@ -44,12 +66,15 @@ impl<'a> Iterator for Statements<'a> {
         // Files joined end to end have byte-order marks in the middle.
         let mut trimmed =
             self.0.by_ref().map(|(line, text)| (line, text.trim_start_matches('\u{feff}').trim()));
-        let (line, text) = trimmed.find(|(_, text)| !text.is_empty() && !text.starts_with('#'))?;
+        // ZBrush writes its vertex colours in comments.
+        let is_comment = |text: &str| text.starts_with('#') && !text.starts_with("#MRGB ");
+        let (line, text) = trimmed.find(|(_, text)| !text.is_empty() && !is_comment(text))?;
         let (keyword, rest) = text
             .split_at(text.find(|it: char| it.is_whitespace() || it == '\\').unwrap_or(text.len()));
-        let mut rest = Cow::from(rest.trim_start());
+        let (keyword, rest) = joined(keyword, rest.trim_start());
+        let mut rest = Cow::from(rest);
         let mut has_comment = rest.ends_with('\\') && rest.contains('#');
-        while rest.ends_with('\\') && !has_comment {
+        while ends_in_backslash(&rest) && !has_comment {
             let joined = rest.to_mut();
             joined.pop();
             if self.0.clone().next().is_some_and(|(_, next)| !starts_statement(next)) {

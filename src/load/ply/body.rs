@@ -10,10 +10,17 @@ use crate::{Error, Result};
 pub(super) trait Body {
     /// `None` at the end of the file.
     fn number(&mut self, scalar: Scalar) -> Result<Option<f64>>;
-    fn end_record(&mut self) -> Result<()>;
+    fn end_record(&mut self, element: &Element) -> Result<()>;
+    /// How many lines of text had more numbers than their record.
+    fn long_lines(&self) -> usize {
+        0
+    }
     /// Adds the place that reading has reached.
     fn locate(&self, error: Error) -> Error;
     fn remaining(&self) -> usize;
+    fn check_end(&self) -> Result<()> {
+        Ok(())
+    }
     /// What to say once every declared record has been read.
     fn warning(&self) -> Option<Error>;
 
@@ -42,7 +49,7 @@ pub(super) trait Body {
                 }
             }
         }
-        self.end_record().map(|()| true)
+        self.end_record(element).map(|()| true)
     }
 }
 
@@ -83,7 +90,7 @@ impl<const IS_BIG_ENDIAN: bool> Body for Binary<'_, IS_BIG_ENDIAN> {
         })
     }
 
-    fn end_record(&mut self) -> Result<()> {
+    fn end_record(&mut self, _: &Element) -> Result<()> {
         Ok(())
     }
 
@@ -110,6 +117,9 @@ pub(super) struct Text<'a> {
     header_lines: usize,
     line: usize,
     first_comma: Option<usize>,
+    /// Where the record started, or zero between records.
+    first_line: usize,
+    long_lines: usize,
 }
 
 impl<'a> Text<'a> {
@@ -120,6 +130,8 @@ impl<'a> Text<'a> {
             header_lines,
             line: header_lines,
             first_comma: None,
+            first_line: 0,
+            long_lines: 0,
         }
     }
 }
@@ -138,19 +150,30 @@ impl Body for Text<'_> {
         let Some((number, has_comma)) = text::number(word) else {
             bail!("{} is not a number", quoted(word))
         };
+        if self.first_line == 0 {
+            self.first_line = self.line;
+        }
         self.first_comma = self.first_comma.or(has_comma.then_some(self.line));
         Ok(Some(number))
     }
 
-    // Without this check, a wrong count in the header would read faces as vertices in silence.
-    fn end_record(&mut self) -> Result<()> {
-        match self.words.clone().next() {
-            Some(word) if text::number(word).is_some() => bail!(
-                "the line has more numbers than the header gives it, so a count or a property there is wrong"
-            ),
-            _ => self.words = "".split_whitespace(),
+    fn end_record(&mut self, element: &Element) -> Result<()> {
+        let is_long = self.words.next().is_some_and(|it| text::number(it).is_some());
+        self.words = "".split_whitespace();
+        // A record that ran on into the next line, and ends inside it, has lost its place.
+        if is_long && self.line != self.first_line {
+            bail!(
+                "a line has fewer numbers than the header gives a {}, so a count or a property there is wrong",
+                element.name
+            );
         }
+        self.long_lines += usize::from(is_long);
+        self.first_line = 0;
         Ok(())
+    }
+
+    fn long_lines(&self) -> usize {
+        self.long_lines
     }
 
     fn locate(&self, error: Error) -> Error {
@@ -159,6 +182,18 @@ impl Body for Text<'_> {
 
     fn remaining(&self) -> usize {
         self.lines.rest().len()
+    }
+
+    fn check_end(&self) -> Result<()> {
+        // With a wrong count, faces pass for vertices that have extra numbers, or the reverse.
+        if self.long_lines > 0 && !self.lines.rest().trim().is_empty() {
+            bail!(
+                "{} lines have more numbers than the header gives them, and more lines follow than \
+                 it declares, so a count there is wrong",
+                self.long_lines
+            );
+        }
+        Ok(())
     }
 
     fn warning(&self) -> Option<Error> {

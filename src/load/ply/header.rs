@@ -1,7 +1,7 @@
 //! A PLY file's header: its encoding, and the elements that follow with their properties.
 
 use crate::error::bail;
-use crate::load::text::quoted;
+use crate::load::text::{self, quoted};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -67,6 +67,15 @@ pub(super) struct Header {
     pub length: usize,
 }
 
+/// Keywords as some programs spell them.
+const TWO_WORDS: [(&str, &str); 5] = [
+    ("binary little endian", "binary_little_endian"),
+    ("binary big endian", "binary_big_endian"),
+    (" unsigned ", " u"),
+    (" vertex indices", " vertex_indices"),
+    (" vertex index", " vertex_index"),
+];
+
 impl Header {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let mut header = Self {
@@ -84,8 +93,8 @@ impl Header {
                 && (header.lines == 0 || bytes[..header.length].ends_with(b"\n"));
             header.length += rest.len().min(end + 1 + usize::from(is_cr_lf));
             header.lines += 1;
-            let line = String::from_utf8_lossy(&rest[..end]);
-            if line.trim().eq_ignore_ascii_case("end_header") {
+            let line = text::decode_words(&rest[..end]);
+            if ["end_header", "end header", "endheader"].contains(&&*line.trim().to_lowercase()) {
                 return Ok(header);
             }
             if header.length == bytes.len() {
@@ -97,7 +106,8 @@ impl Header {
     }
 
     fn read_line(&mut self, line: &str) -> Result<()> {
-        let lowered = line.to_lowercase();
+        let mend = |line: String, (apart, joined): &(&str, &str)| line.replace(apart, joined);
+        let lowered = TWO_WORDS.iter().fold(line.to_lowercase(), mend);
         let (length, scalar, name) = match lowered.split_whitespace().collect::<Vec<&str>>()[..] {
             ["format", name, ..] => {
                 self.encoding = match name {
@@ -136,11 +146,14 @@ impl Header {
         if element.name == "vertex" && name == "vertex_indices" {
             return Ok(());
         }
-        element.properties.push(Property {
-            name: name.into(),
-            length,
-            scalar: Scalar::parse(scalar)?,
-        });
+        let is_binary = self.encoding != Encoding::Text;
+        let scalar = match (Scalar::parse(scalar)?, name) {
+            // Only the bits of these count, and no colour is negative.
+            (Scalar::F32 | Scalar::I32, "rgb" | "rgba") if is_binary => Scalar::U32,
+            (Scalar::I8, "red" | "green" | "blue" | "alpha") => Scalar::U8,
+            (scalar, _) => scalar,
+        };
+        element.properties.push(Property { name: name.into(), length, scalar });
         Ok(())
     }
 }

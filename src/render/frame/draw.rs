@@ -51,7 +51,13 @@ impl DrawMaker<'_> {
         colors.flags |= bits_if(mesh.0.has.colors, COLORED)
             | bits_if(has_faces, self.shading(material, colors.flags))
             | self.shadowing(object, mesh, material.unlit);
-        let mut mesh = mesh.clone();
+        // An alpha that shows nowhere else must not show because the whole is made translucent.
+        let is_faded = self.view.opacity.is_some_and(|it| it < 1.0);
+        let drops_alpha = match material.alpha {
+            Alpha::Opaque => is_faded,
+            _ => material.ignores_alpha,
+        };
+        let mut mesh = if drops_alpha { mesh.without_alpha() } else { mesh }.clone();
         if self.view.is_physical() && !uses(colors.flags, UNLIT | FLAT | GOURAUD) {
             self.set_physical(&mut colors, object);
             let has_chart = has_faces && (mesh.0.has.uvs || mesh.0.tangents.is_some());
@@ -67,6 +73,9 @@ impl DrawMaker<'_> {
         let mut appearance = Appearance::new(colors);
         if mesh.0.has.uvs {
             appearance.set_maps(material, &mesh.0, self.view.is_physical());
+        }
+        if drops_alpha {
+            appearance.drop_alpha();
         }
         let mut params = self.placed(object);
         params.flags |= self.set_alpha(&mut appearance.params, material);

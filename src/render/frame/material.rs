@@ -41,10 +41,20 @@ impl Appearance {
         for (role, texture) in slots.filter(|(role, _)| shows(*role, self.params.flags)) {
             self.maps.extend(texture.as_ref().map(|it| Map {
                 params: map_params(it, role, mesh, self.params.flags),
-                mips: it.mips.clone(),
+                // With no gamma a colour is a plain number, and must be averaged as one.
+                mips: match role.is_color() && !uses(self.params.flags, SRGB) {
+                    true => it.mips.in_plain_numbers(),
+                    false => it.mips.clone(),
+                },
             }));
         }
         self.count_maps();
+    }
+
+    pub(super) fn drop_alpha(&mut self) {
+        if let Some(map) = self.maps.first_mut().filter(|it| it.params.role == COLOR_ROLE) {
+            map.mips = map.mips.without_alpha();
+        }
     }
 
     /// Makes the params agree with `maps`.

@@ -1,0 +1,208 @@
+//! ZIP archives and gzip streams, which are read in memory and never unpacked to a disk.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsString;
+use std::io::{Cursor, Read};
+use std::path::{Component, Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use zip::{CompressionMethod, ZipArchive};
+
+use super::listing::{is_archive, rank_of};
+use super::text::{self, folded};
+use crate::error::bail;
+use crate::limits::{MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MAX_UNPACKED_BYTES_A_BYTE};
+use crate::{Error, Result};
+
+/// How much may come out of one packed file, however many layers it has.
+#[derive(Clone)]
+pub(super) struct Allowance {
+    packed: u64,
+    spent: Arc<AtomicU64>,
+}
+
+impl Allowance {
+    pub fn of(packed: usize) -> Self {
+        Self { packed: packed as u64, spent: Arc::default() }
+    }
+
+    fn total(&self) -> u64 {
+        (MAX_UNPACKED_BYTES + MAX_UNPACKED_BYTES_A_BYTE * self.packed).min(MAX_FILE_BYTES)
+    }
+
+    fn left(&self) -> u64 {
+        self.total().saturating_sub(self.spent.load(Ordering::Relaxed))
+    }
+
+    pub fn spend(&self, bytes: u64) -> Result<()> {
+        if bytes > self.left() {
+            bail!(
+                "it unpacks to over {} bytes, and the limit is {MAX_UNPACKED_BYTES} and \
+                 {MAX_UNPACKED_BYTES_A_BYTE} more for each packed byte, up to {MAX_FILE_BYTES}",
+                self.total()
+            );
+        }
+        self.spent.fetch_add(bytes, Ordering::Relaxed);
+        Ok(())
+    }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("it cannot be unpacked, and is likely damaged or truncated: {cause}"))
+}
+
+pub(super) fn gunzip(packed: &[u8], allowance: &Allowance) -> Result<Vec<u8>> {
+    let mut bytes: Vec<u8> = Vec::new();
+    // A stream does not say how long it is, so it is read to one byte past the limit.
+    let mut stream = flate2::bufread::MultiGzDecoder::new(packed).take(allowance.left() + 1);
+    stream.read_to_end(&mut bytes).map_err(damaged)?;
+    allowance.spend(bytes.len() as u64).map(|()| bytes)
+}
+
+type Zip = ZipArchive<Cursor<Arc<[u8]>>>;
+
+struct Entry {
+    zip: Zip,
+    index: usize,
+    /// A file is paid for once, however often it is named.
+    charge: OnceLock<Result<()>>,
+}
+
+/// Files in memory, which have paths as if the archive were a folder.
+pub(super) struct Archive {
+    root: PathBuf,
+    files: BTreeMap<PathBuf, Entry>,
+    folders: BTreeMap<PathBuf, BTreeSet<OsString>>,
+    /// The first file of each folded name.
+    by_name: BTreeMap<String, PathBuf>,
+    pub allowance: Allowance,
+}
+
+/// Real paths are far shorter, and each level costs a copy of those above it.
+const DEEPEST: usize = 32;
+
+impl Archive {
+    pub fn open(path: &Path, bytes: Vec<u8>, allowance: Allowance) -> Result<Self> {
+        let (files, folders, by_name) = Default::default();
+        let mut archive = Self { root: path.into(), files, folders, by_name, allowance };
+        archive.mount(Path::new(""), bytes)?;
+        Ok(archive)
+    }
+
+    fn mount(&mut self, folder: &Path, bytes: Vec<u8>) -> Result<()> {
+        let mut zip = Zip::new(Cursor::new(bytes.into())).map_err(damaged)?;
+        for index in 0..zip.len() {
+            let Ok(raw) = zip.by_index_raw(index).map(|it| it.name_raw().to_vec()) else {
+                continue;
+            };
+            let name = text::decode_words(&raw);
+            let parts = text::parts_of_path(&name);
+            // macOS adds a hidden twin of each file, which holds only its icon and its labels.
+            let is_junk = |part: &&str| part.starts_with("._") || ["__MACOSX", ".."].contains(part);
+            if name.ends_with('/') || parts.iter().any(is_junk) || parts.len() > DEEPEST {
+                continue;
+            }
+            let path: PathBuf = folder.iter().chain(parts.iter().map(AsRef::as_ref)).collect();
+            for (child, parent) in path.ancestors().zip(path.ancestors().skip(1)) {
+                let names = self.folders.entry(parent.into()).or_default();
+                if !names.insert(child.file_name().unwrap_or_default().into()) {
+                    break;
+                }
+            }
+            let last = folded(parts.last().unwrap_or(&""));
+            self.by_name.entry(last).or_insert_with(|| path.clone());
+            self.files.insert(path, Entry { zip: zip.clone(), index, charge: OnceLock::new() });
+        }
+        Ok(())
+    }
+
+    /// Adds the files of the archives within it, each beside its archive. Model markets pack a
+    /// model so, with its textures outside.
+    pub fn open_inner_archives(&mut self) -> Result<()> {
+        let is_zip = |it: &&PathBuf| is_archive(it);
+        for inner in self.files.keys().filter(is_zip).cloned().collect::<Vec<PathBuf>>() {
+            let path = self.root.join(&inner);
+            let mounted = self.mount(inner.parent().unwrap_or(&inner), self.read(&path)?);
+            mounted.map_err(|error| error.in_file(&path))?;
+        }
+        Ok(())
+    }
+
+    /// `path` from the archive's top, unless it leads out of it.
+    fn within(&self, path: &Path) -> Option<PathBuf> {
+        let mut inner = PathBuf::new();
+        for part in path.strip_prefix(&self.root).ok()?.components() {
+            match part {
+                Component::ParentDir => inner.pop().then_some(())?,
+                part => inner.push(part),
+            }
+        }
+        Some(inner)
+    }
+
+    pub fn is_file(&self, path: &Path) -> bool {
+        self.within(path).is_some_and(|it| self.files.contains_key(&it))
+    }
+
+    pub fn exists(&self, path: &Path) -> bool {
+        self.is_file(path) || self.within(path).is_some_and(|it| self.folders.contains_key(&it))
+    }
+
+    /// The one spelling of `path`.
+    pub fn canonical(&self, path: &Path) -> Option<PathBuf> {
+        self.within(path).map(|it| self.root.join(it))
+    }
+
+    pub fn names_in(&self, folder: &Path) -> Vec<OsString> {
+        let names = self.within(folder).and_then(|it| self.folders.get(&it));
+        names.into_iter().flatten().cloned().collect()
+    }
+
+    /// A file of this name, in any folder.
+    pub fn file_named(&self, name: &str) -> Option<PathBuf> {
+        self.by_name.get(&folded(name)).map(|it| self.root.join(it))
+    }
+
+    /// From the archive's top.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.keys().map(PathBuf::as_path)
+    }
+
+    /// The files that are named like models: the richest format first, and then the least deep.
+    pub fn models(&self) -> Vec<&Path> {
+        let mut models: Vec<&Path> = self.files().filter(|it| rank_of(it).is_some()).collect();
+        models.sort_by_cached_key(|it| (rank_of(it), it.iter().count()));
+        models
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Vec<u8>> {
+        let entry = self.within(path).and_then(|it| self.files.get(&it));
+        let entry = entry.ok_or_else(|| Error::new("the archive has no such file"));
+        entry.and_then(|it| self.unpack(it)).map_err(|error| error.in_file(path))
+    }
+
+    fn unpack(&self, entry: &Entry) -> Result<Vec<u8>> {
+        let mut zip = entry.zip.clone();
+        let described = zip.by_index_raw(entry.index).map_err(damaged)?;
+        if described.encrypted() {
+            bail!("it is locked with a password; unpack the archive first");
+        }
+        if ![CompressionMethod::STORE, CompressionMethod::DEFLATE]
+            .contains(&described.compression())
+        {
+            bail!("it is not packed with Deflate, the usual method; unpack the archive first");
+        }
+        let size = described.size();
+        drop(described);
+        entry.charge.get_or_init(|| self.allowance.spend(size)).clone()?;
+        let mut bytes: Vec<u8> = Vec::new();
+        bytes.try_reserve_exact(size as usize).map_err(|_| Error::new("out of memory"))?;
+        let file = zip.by_index(entry.index).map_err(damaged)?;
+        // One more, so that the reader reaches the end and checks the sum.
+        if file.take(size + 1).read_to_end(&mut bytes).map_err(damaged)? as u64 != size {
+            return Err(damaged(format!("it does not have the {size} bytes that it declares")));
+        }
+        Ok(bytes)
+    }
+}

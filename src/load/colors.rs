@@ -1,0 +1,99 @@
+//! Finds the range of a file's colours from their numbers, since types and formats do not tell it.
+
+use crate::Material;
+use crate::color::byte_from_unit;
+
+/// What the numbers of some channels are like.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Levels {
+    highest: f64,
+    /// Counts of those below 2 but for 0 and 1; of ones; of those up to 255; and of the rest.
+    fractions: usize,
+    ones: usize,
+    bytes: usize,
+    shorts: usize,
+}
+
+impl Levels {
+    #[inline]
+    pub fn add(&mut self, level: f64) {
+        if level > 0.0 && level.is_finite() {
+            self.highest = self.highest.max(level);
+            self.fractions += usize::from(level < 2.0 && level != 1.0);
+            self.ones += usize::from(level == 1.0);
+            self.bytes += usize::from((2.0..256.0).contains(&level));
+            self.shorts += usize::from(level >= 256.0);
+        }
+    }
+
+    pub fn highest(&self) -> f64 {
+        self.highest
+    }
+
+    /// The number that stands for a full channel: 1, 255 or 65,535. Most of the levels decide, so
+    /// one that is too bright does not turn all the others black.
+    pub fn full(&self) -> f64 {
+        let large = self.bytes + self.shorts;
+        if large <= self.fractions || (self.highest < 8.0 && large <= self.ones) {
+            1.0
+        } else if self.shorts > self.bytes {
+            65_535.0
+        } else {
+            255.0
+        }
+    }
+
+    /// Likewise for a type of whole numbers, in which a dark colour is likelier than a range of 1.
+    pub fn full_of_integers(&self) -> f64 {
+        if self.fractions > 0 { self.full() } else { self.full().max(255.0) }
+    }
+
+    /// Likewise for alphas. Nobody means a model that is invisible, so if all are zero it is too.
+    pub fn full_of_alphas(&self) -> f64 {
+        if self.highest == 0.0 { 0.0 } else { self.full() }
+    }
+}
+
+impl FromIterator<f64> for Levels {
+    fn from_iter<T: IntoIterator<Item = f64>>(numbers: T) -> Self {
+        let mut levels = Self::default();
+        numbers.into_iter().for_each(|it| levels.add(it));
+        levels
+    }
+}
+
+/// For what has no colour, in a mesh whose vertices have them.
+pub(super) fn clay() -> [u8; 4] {
+    let [r, g, b] = Material::default().diffuse.to_bytes();
+    [r, g, b, 255]
+}
+
+/// A level that is not a number is full, as is any where `full` is zero.
+#[inline]
+pub(super) fn byte(level: f64, full: f64) -> u8 {
+    let share = level / full;
+    if share.is_finite() { byte_from_unit(share) } else { 255 }
+}
+
+/// The bytes of some colours with alphas, in whatever range they are. NaN stands for a full level.
+pub(super) fn bytes_of(colors: &[[f32; 4]]) -> Vec<[u8; 4]> {
+    let full =
+        colors.iter().flat_map(|it| &it[..3]).map(|&it| it.into()).collect::<Levels>().full();
+    let opaque = colors.iter().map(|it| it[3].into()).collect::<Levels>().full_of_alphas();
+    let convert = |color: &[f32; 4]| {
+        std::array::from_fn(|at| byte(color[at].into(), if at < 3 { full } else { opaque }))
+    };
+    colors.iter().map(convert).collect()
+}
+
+/// Whether three numbers after each position are normals. Pure red is of unit length too, but no
+/// colour is negative.
+pub(super) fn are_normals(triples: impl Iterator<Item = [f64; 3]>) -> bool {
+    let (mut units, mut others, mut negatives): (usize, usize, usize) = (0, 0, 0);
+    for triple in triples.map(glam::DVec3::from).filter(|it| it.length_squared() > 0.0) {
+        let is_unit = (triple.length_squared() - 1.0).abs() < 0.03;
+        (units, others) = (units + usize::from(is_unit), others + usize::from(!is_unit));
+        negatives += usize::from(is_unit && triple.min_element() < 0.0);
+    }
+    negatives > 0 && units > 9 * others
+}

@@ -1,0 +1,91 @@
+//! Bad elements in a sound model. They are counted and mended, so that the rest can open.
+
+use std::ops::AddAssign;
+
+use glam::DVec3;
+
+use super::Source;
+use crate::error::bail;
+use crate::scene::{Smoothing, Topology};
+use crate::{Error, MeshBuilder, Result};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Flaws {
+    /// Primitives that were kept, and those with a corner that is not a finite number.
+    pub sound: usize,
+    pub unplaced: usize,
+    pub normals: usize,
+    pub colors: usize,
+    /// Lines of text that have more numbers than they should.
+    pub long_lines: usize,
+}
+
+impl AddAssign for Flaws {
+    fn add_assign(&mut self, other: Self) {
+        self.sound += other.sound;
+        self.unplaced += other.unplaced;
+        self.normals += other.normals;
+        self.colors += other.colors;
+        self.long_lines += other.long_lines;
+    }
+}
+
+impl Flaws {
+    /// Takes out the primitives that have no place, from `mesh` and from `parts`, which has an
+    /// entry for each or none at all. An index that is out of range is left for the builder.
+    pub fn drop_unplaced(&mut self, mesh: &mut MeshBuilder, parts: &mut Vec<u32>) {
+        fn retain<T>(list: &mut Vec<T>, each: usize, is_kept: &[bool]) {
+            let mut verdicts = (0..).map(|at: usize| is_kept.get(at / each) != Some(&false));
+            list.retain(|_| verdicts.next() == Some(true));
+        }
+        let corners = mesh.topology.corners();
+        if !mesh.positions.iter().all(|it| it.is_finite()) {
+            let is_placed =
+                |it: &u32| mesh.positions.get(*it as usize).is_none_or(|it| it.is_finite());
+            let is_kept: Vec<bool> =
+                mesh.indices.chunks(corners).map(|it| it.iter().all(is_placed)).collect();
+            self.unplaced += is_kept.iter().filter(|it| !**it).count();
+            retain(&mut mesh.indices, corners, &is_kept);
+            retain(&mut mesh.diagonals, 1, &is_kept);
+            retain(parts, 1, &is_kept);
+            if let Smoothing::Groups(groups) = &mut mesh.smoothing {
+                retain(groups, 1, &is_kept);
+            }
+        }
+        self.sound += mesh.indices.len() / corners;
+    }
+
+    /// Counts the normals that the builder will make again, for a format that gives all or none.
+    pub fn count_bad_normals(&mut self, mesh: &MeshBuilder) {
+        let mut is_bad: Vec<bool> =
+            mesh.normals.iter().map(|it| !is_direction(it.as_dvec3())).collect();
+        if mesh.topology == Topology::Triangles && is_bad.contains(&true) {
+            let take = |index: &&u32| is_bad.get_mut(**index as usize).is_some_and(std::mem::take);
+            self.normals += mesh.indices.iter().filter(take).count();
+        }
+    }
+
+    /// Warns of each kind. Where nothing is left, it fails.
+    pub fn report(self, source: &mut Source) -> Result<()> {
+        if self.unplaced > 0 && self.sound == 0 {
+            bail!("no face, line or point is made of finite numbers");
+        }
+        let kinds = [
+            (
+                self.unplaced,
+                "triangles, lines or points were left out for a corner that is not a finite number",
+            ),
+            (self.normals, "normals were made again for being zero or not finite"),
+            (self.colors, "colours were taken as full where they are not finite numbers"),
+            (self.long_lines, "lines had extra numbers at their end, which were skipped"),
+        ];
+        for (count, what) in kinds.into_iter().filter(|it| it.0 > 0) {
+            source.warn(Error::new(format!("{what}: {count}")));
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn is_direction(normal: DVec3) -> bool {
+    normal.is_finite() && normal != DVec3::ZERO
+}

@@ -1,0 +1,53 @@
+//! The lines of a text as rows of numbers.
+
+use super::Progress;
+use super::text::{self, DECIMAL_COMMAS, Lines, quoted};
+use crate::error::bail;
+use crate::{Error, Result};
+
+pub(super) struct Rows<'a> {
+    lines: Lines<'a>,
+    length: usize,
+    lines_before: usize,
+    /// The number of the last line that was read.
+    pub line: usize,
+    numbers: Vec<f64>,
+    first_comma: Option<usize>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(text: &'a str, lines_before: usize) -> Self {
+        let (lines, length, line) = (Lines::new(text), text.len(), lines_before + 1);
+        Self { lines, length, lines_before, line, numbers: Vec::new(), first_comma: None }
+    }
+
+    /// The next that has any numbers. A `#` starts a comment.
+    pub fn next(&mut self) -> Result<Option<&[f64]>> {
+        self.numbers.clear();
+        while self.numbers.is_empty() {
+            let Some((number, line)) = self.lines.next() else { return Ok(None) };
+            self.line = self.lines_before + number;
+            let is_blank = |it: char| it.is_ascii_whitespace() || it == ';';
+            // Commas part the numbers where a space follows them, or where nothing else does.
+            let has_blanks = line.trim().contains(is_blank);
+            let words = line.split(|it: char| is_blank(it) || (it == ',' && !has_blanks));
+            let words = words.map(|it| it.trim_matches([',', '"'])).filter(|it| !it.is_empty());
+            for word in words.take_while(|it| !it.starts_with('#')) {
+                let Some((number, has_comma)) = text::number(word) else {
+                    bail!("{} is not a number", quoted(word))
+                };
+                self.first_comma = self.first_comma.or(has_comma.then_some(self.line));
+                self.numbers.push(number);
+            }
+        }
+        Ok(Some(&self.numbers))
+    }
+
+    pub fn show(&self, progress: &Progress) {
+        progress.set(self.length - self.lines.rest().len(), self.length);
+    }
+
+    pub fn warning(&self) -> Option<Error> {
+        self.first_comma.map(|line| Error::new(DECIMAL_COMMAS).at_line(line))
+    }
+}

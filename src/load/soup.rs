@@ -1,0 +1,195 @@
+//! Polygons, lines and points over one list of vertices, as PLY, OFF and XYZ files hold them.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use glam::{DMat4, Vec2};
+
+use super::flaws::Flaws;
+use super::polygon::Triangulator;
+use super::{Source, textures};
+use crate::error::bail;
+use crate::scene::Topology;
+use crate::{Alpha, Error, Material, MeshBuilder, Result, Scene, Texture, image};
+
+pub(super) struct Soup {
+    pub vertices: MeshBuilder,
+    /// The corners of every polygon, and how many each has. One of two is a line.
+    pub corners: Vec<u32>,
+    pub sizes: Vec<u32>,
+    /// For each corner, and for each polygon, where the file gives them.
+    pub corner_uvs: Vec<Vec2>,
+    pub face_colors: Vec<[u8; 4]>,
+    pub face_textures: Vec<u32>,
+    /// The names that `face_textures` index.
+    pub textures: Vec<String>,
+    /// The ends of further lines, and a colour for each line where the file gives them.
+    pub segments: Vec<u32>,
+    pub segment_colors: Vec<[u8; 4]>,
+    pub flaws: Flaws,
+}
+
+/// The vertices of `mesh` that `indices` name, one for each.
+fn spread(mesh: &MeshBuilder, indices: &[u32]) -> MeshBuilder {
+    fn pick<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
+        indices.iter().filter_map(|&it| values.get(it as usize).copied()).collect()
+    }
+    MeshBuilder {
+        normals: pick(&mesh.normals, indices),
+        uvs: pick(&mesh.uvs, indices),
+        colors: pick(&mesh.colors, indices),
+        ..MeshBuilder::new(mesh.topology, pick(&mesh.positions, indices), Vec::new())
+    }
+}
+
+fn plain_material(mesh: &MeshBuilder) -> Material {
+    let plain =
+        if mesh.colors.is_empty() { Material::default() } else { Material::for_vertex_colors() };
+    let is_blended = mesh.colors.iter().any(|it| it[3] < 255);
+    Material { alpha: if is_blended { Alpha::Blend } else { Alpha::Opaque }, ..plain }
+}
+
+impl Soup {
+    pub fn new() -> Self {
+        Self {
+            vertices: MeshBuilder::new(Topology::Triangles, Vec::new(), Vec::new()),
+            corners: Vec::new(),
+            sizes: Vec::new(),
+            corner_uvs: Vec::new(),
+            face_colors: Vec::new(),
+            face_textures: Vec::new(),
+            textures: Vec::new(),
+            segments: Vec::new(),
+            segment_colors: Vec::new(),
+            flaws: Flaws::default(),
+        }
+    }
+
+    /// Gives every corner a vertex of its own, to carry what the file says of faces and corners.
+    fn separate_faces(&mut self) {
+        let all = [&self.corners[..], &self.segments].concat();
+        self.vertices = spread(&self.vertices, &all);
+        let vertices = &mut self.vertices;
+        if !self.corner_uvs.is_empty() {
+            vertices.uvs = std::mem::take(&mut self.corner_uvs);
+            vertices.uvs.resize(all.len(), Vec2::ZERO);
+        }
+        if vertices.colors.is_empty() && !self.face_colors.is_empty() {
+            let faces = self.face_colors.iter().zip(&self.sizes);
+            vertices.colors =
+                faces.flat_map(|(&color, &size)| (0..size).map(move |_| color)).collect();
+            vertices.colors.resize(all.len(), [255; 4]);
+        }
+        let corners = self.corners.iter_mut().chain(&mut self.segments);
+        corners.zip(0..).for_each(|(corner, index)| *corner = index);
+    }
+
+    /// Every index must be in range.
+    pub fn into_scene(mut self, source: &mut Source) -> Result<Scene> {
+        if self.vertices.positions.is_empty() {
+            bail!("the file has no vertices, so it is empty");
+        }
+        if !self.corner_uvs.is_empty()
+            || (self.vertices.colors.is_empty() && !self.face_colors.is_empty())
+        {
+            self.separate_faces();
+        }
+        let (faces, mut parts) = self.triangulate();
+        let mut scene = Scene::new();
+        let mut add = |mesh: MeshBuilder| -> Result<()> {
+            let material = plain_material(&mesh);
+            if !mesh.indices.is_empty() {
+                scene.add(&mesh.build()?, &material, DMat4::IDENTITY);
+            }
+            Ok(())
+        };
+        if !self.segments.is_empty() {
+            add(self.lines())?;
+        }
+        // Beside faces, a vertex that nothing uses is a leftover. Beside lines it is a point.
+        if faces.indices.is_empty() {
+            let mut is_loose: Vec<bool> =
+                self.vertices.positions.iter().map(|it| it.is_finite()).collect();
+            self.segments.iter().for_each(|&it| is_loose[it as usize] = false);
+            // Depth cameras mark the points that they could not measure with NaN, which is no flaw.
+            let indices: Vec<u32> = (0..).zip(is_loose).filter(|it| it.1).map(|it| it.0).collect();
+            self.flaws.sound += indices.len();
+            self.flaws.unplaced += usize::from(self.flaws.sound == 0);
+            add(MeshBuilder { topology: Topology::Points, indices, ..self.vertices })?;
+            return self.flaws.report(source).map(|()| scene);
+        }
+
+        let mut mesh =
+            MeshBuilder { indices: faces.indices, diagonals: faces.diagonals, ..self.vertices };
+        self.flaws.drop_unplaced(&mut mesh, &mut parts);
+        self.flaws.count_bad_normals(&mesh);
+        self.flaws.report(source)?;
+        let plain = plain_material(&mesh);
+        let meshes = mesh.build_parts(&parts)?;
+        let name_of = |part: u32| self.textures.get(part as usize).map(String::as_str);
+        let names: BTreeSet<&str> = meshes.iter().filter_map(|it| name_of(it.0)).collect();
+        let names: Vec<&str> = names.into_iter().collect();
+        let textures = load_textures(source, &names)?;
+        for (part, mesh) in &meshes {
+            let at = name_of(*part).and_then(|it| names.binary_search(&it).ok());
+            let material = match at.and_then(|it| textures[it].clone()) {
+                None => plain.clone(),
+                texture => Material { texture, ..Material::for_vertex_colors() },
+            };
+            scene.add(mesh, &material, DMat4::IDENTITY);
+        }
+        Ok(scene)
+    }
+
+    /// The triangles, with the texture of each. Polygons of two corners join the segments.
+    fn triangulate(&mut self) -> (Triangulator, Vec<u32>) {
+        let (mut faces, mut parts, mut corners) =
+            (Triangulator::new(), Vec::new(), &self.corners[..]);
+        for (index, &size) in self.sizes.iter().enumerate() {
+            match corners.split_off(..size as usize).unwrap_or_default() {
+                [] | [_] => {}
+                ends @ [_, _] => self.segments.extend(ends),
+                face => faces.add(&self.vertices.positions, face),
+            }
+            // Every number that names no texture means the same.
+            let texture = self.face_textures.get(index).copied().unwrap_or(0);
+            parts.resize(faces.diagonals.len(), texture.min(self.textures.len() as u32));
+        }
+        (faces, parts)
+    }
+
+    fn lines(&mut self) -> MeshBuilder {
+        let mut lines = MeshBuilder { indices: self.segments.clone(), ..self.vertices.clone() };
+        if !self.segment_colors.is_empty() {
+            let count = self.segments.len();
+            lines = spread(&lines, &self.segments);
+            lines.indices = (0..count as u32).collect();
+            lines.colors.resize(count, [255; 4]);
+            let ends = lines.colors.chunks_mut(2).zip(&self.segment_colors);
+            ends.for_each(|(ends, color)| ends.fill(*color));
+        }
+        lines.topology = Topology::Lines;
+        self.flaws.drop_unplaced(&mut lines, &mut Vec::new());
+        lines
+    }
+}
+
+/// One that cannot be had is `None`, with a warning.
+fn load_textures(source: &mut Source, names: &[&str]) -> Result<Vec<Option<Texture>>> {
+    let folder = source.folder();
+    let read = |name: &&str| {
+        let missing = || Error::new(format!("the texture {name} was not found"));
+        let path = folder.find(name).ok_or_else(missing)?;
+        Ok((folder.read(&path)?, path))
+    };
+    let files: Vec<Result<(Vec<u8>, PathBuf)>> = names.iter().map(read).collect();
+    let made = textures::decode_all(
+        &files,
+        |file| file.iter().map(|it| &it.0[..]).collect(),
+        |file| {
+            let (bytes, path) = file.as_ref().map_err(Error::clone)?;
+            Texture::new(&image::decode(bytes).map_err(|it| it.in_file(path))?)
+        },
+    )?;
+    Ok(made.into_iter().map(|it| it.map_err(|cause| source.warn(cause)).ok()).collect())
+}

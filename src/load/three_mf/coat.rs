@@ -1,0 +1,119 @@
+//! What a 3MF property makes of one corner: a colour, or a place in an image.
+
+use glam::{DVec3, Vec2};
+
+use super::part::{Group, Part, Property};
+use crate::color::{linear_from_srgb, vertex_color};
+use crate::{Error, Result};
+
+/// More than any file has. Each corner walks them all.
+const MOST_LAYERS: usize = 16;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Coat {
+    /// It multiplies the image, if there is one.
+    pub color: [u8; 4],
+    pub image: Option<Print>,
+    pub uv: Vec2,
+}
+
+/// An image by its id, and the colour that shows where it is clear. With none, its alpha is ignored.
+pub(super) type Print = (u32, Option<[u8; 4]>);
+
+pub(super) fn light([r, g, b, _]: [u8; 4]) -> DVec3 {
+    [r, g, b].map(|it| linear_from_srgb(f64::from(it) / 255.0)).into()
+}
+
+fn opaque(light: DVec3) -> [u8; 4] {
+    vertex_color(light.extend(1.0).to_array())
+}
+
+/// `over` on top of `under`, by its alpha.
+pub(super) fn mixed(under: [u8; 4], over: [u8; 4]) -> [u8; 4] {
+    match over[3] {
+        0 => under,
+        255 => over,
+        alpha => opaque(light(under).lerp(light(over), f64::from(alpha) / 255.0)),
+    }
+}
+
+impl Coat {
+    pub fn plain([r, g, b, _]: [u8; 4]) -> Self {
+        Self { color: [r, g, b, 255], image: None, uv: Vec2::ZERO }
+    }
+}
+
+fn item<T>(list: &[T], (group, index): Property) -> Result<&T> {
+    list.get(index as usize).ok_or_else(|| {
+        Error::new(format!("index {index} is out of range: group {group} has {}", list.len()))
+    })
+}
+
+impl Part {
+    fn group(&self, id: u32) -> Result<&Group> {
+        self.groups.get(&id).ok_or_else(|| Error::new(format!("there is no property group {id}")))
+    }
+
+    /// The name of a base material.
+    pub fn name_of(&self, (group, index): Property) -> Option<&str> {
+        let Group::Colors(_, names) = self.groups.get(&group)? else { return None };
+        names.get(index as usize).map(String::as_str)
+    }
+
+    /// Only a layer over another has an alpha. Sets `is_simplified` where that cannot all be drawn.
+    pub fn coat(&self, property: Property, is_simplified: &mut bool) -> Result<Coat> {
+        let Group::Layers(groups, multiplies, rows) = self.group(property.0)? else {
+            let layer = self.layer(property)?;
+            return Ok(Coat { color: Coat::plain(layer.color).color, ..layer });
+        };
+        let (indices, mut coat) = (item(rows, property)?, Coat::plain([255; 4]));
+        for (at, &group) in groups.iter().enumerate().take(MOST_LAYERS) {
+            let layer = self.layer((group as u32, indices.get(at).map_or(0, |it| *it as u32)))?;
+            coat = match (layer.image, multiplies.get(at) == Some(&true)) {
+                _ if at == 0 => Coat { color: Coat::plain(layer.color).color, ..layer },
+                (None, true) => {
+                    Coat { color: opaque(light(coat.color) * light(layer.color)), ..coat }
+                }
+                (None, false) if coat.image.is_none() || layer.color[3] == 255 => {
+                    Coat::plain(mixed(coat.color, layer.color))
+                }
+                (None, false) if layer.color[3] == 0 => coat,
+                (Some(_), true) if coat.image.is_none() => Coat { color: coat.color, ..layer },
+                (Some((image, _)), false) if coat.image.is_none() => {
+                    Coat { image: Some((image, Some(coat.color))), ..layer }
+                }
+                _ => {
+                    *is_simplified = true;
+                    coat
+                }
+            };
+        }
+        Ok(coat)
+    }
+
+    fn layer(&self, property: Property) -> Result<Coat> {
+        let blank = Coat::plain([255; 4]);
+        Ok(match self.group(property.0)? {
+            Group::Colors(colors, _) => Coat { color: *item(colors, property)?, ..blank },
+            Group::Uvs(image, uvs) => {
+                Coat { image: Some((*image, None)), uv: *item(uvs, property)?, ..blank }
+            }
+            Group::Mixtures(bases, indices, rows) => {
+                let Group::Colors(colors, _) = self.group(*bases)? else {
+                    return Err(Error::new(format!("group {bases} holds no base materials")));
+                };
+                let shares = item(rows, property)?;
+                // Where all shares are zero, they are equal.
+                let is_even = shares.iter().take(MOST_LAYERS).all(|it| *it == 0.0);
+                let (mut sum, mut total) = (DVec3::ZERO, 0.0);
+                for (at, &index) in indices.iter().enumerate().take(MOST_LAYERS) {
+                    let share = if is_even { 1.0 } else { shares.get(at).copied().unwrap_or(0.0) };
+                    sum += light(*item(colors, (*bases, index as u32))?) * share;
+                    total += share;
+                }
+                Coat::plain(opaque(sum / total))
+            }
+            Group::Layers(..) => return Err(Error::new("a layer has layers of its own")),
+        })
+    }
+}

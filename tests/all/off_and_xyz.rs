@@ -1,0 +1,87 @@
+//! The formats that are only rows of numbers.
+
+use crate::support::*;
+
+fn off(header: &str, after_vertex: &str, after_face: &str) -> String {
+    let vertices = ["0 0 0", "3 0 0", "3 2 0", "0 2 0"].map(|it| format!("{it} {after_vertex}\n"));
+    format!("{header}\n{}4 0 1 2 3 {after_face}\n", vertices.concat())
+}
+
+#[test]
+fn off_has_many_headers() {
+    for header in
+        ["OFF\n4 1 0", "OFF 4 1 4", "OFF4 1 0", "# made by\nOFF # x\n\n4 1", "nOFF\n3\n4 1 0"]
+    {
+        PANEL.opens("a", off(header, "", ""));
+    }
+    PANEL.opens("a.off", off("4 1 0", "", ""));
+    let half = Opens { area: 1.5, bounds: [0.0, 0.0, 0.0, 1.5, 1.0, 0.0], ..PANEL };
+    half.opens("a.off", off("4OFF\n4 1 0", "2", ""));
+}
+
+#[test]
+fn off_has_colours_on_vertices_or_faces_in_either_range() {
+    RED.opens("a.off", off("COFF\n4 1 0", "255 0 0 255", ""));
+    GREEN.opens("a.off", off("OFF\n4 1 0", "0.1 0.9 0.1", ""));
+    BLUE.opens("a.off", off("STCNOFF\n4 1 0", "0 0 1  0 0 1 1  0.5 0.5", ""));
+    RED.opens("a.off", off("OFF\n4 1 0", "", "200 10 10"));
+    GREEN.opens("a.off", off("OFF\n4 1 0", "", "0 1 0 0"));
+    PANEL.opens("a.off", off("OFF\n4 1 0", "", "7"));
+}
+
+#[test]
+fn a_damaged_off_is_refused_with_its_line() {
+    assert_refused(off("OFF\n4 2 0", "", ""), "a.off", "face 2 of 2: the file is truncated");
+    assert_refused(off("OFF\n4 1 0", "x", ""), "a.off", "a.off:3: `x` is not a number");
+    assert_refused(off("OFF\n4 1 0", "", "").replace("2 3", "2 4"), "a.off", ":7: vertex index 4");
+    assert_refused(off("OFF\n5 1 0", "", ""), "a.off", "truncated");
+    assert_refused(off("OFF\n3 1 0", "", ""), "a.off", "a count there is wrong");
+    assert_refused("OFF BINARY\n\0\0\0\x04", "a.off", "binary OFF");
+    PANEL.warning("more data").opens("a.off", off("OFF\n4 1 0", "", "\n3 0 1 2"));
+}
+
+/// The panel as 13 by 9 points, with `rest` after each.
+pub fn cloud(rest: &str) -> String {
+    (0..117)
+        .map(|it| format!("{} {} 0 {rest}\n", f64::from(it % 13) / 4.0, f64::from(it / 13) / 4.0))
+        .collect()
+}
+
+pub fn as_cloud(opens: Opens) -> Opens {
+    Opens { triangles: 0, area: 0.0, ..opens }
+}
+
+#[test]
+fn the_columns_of_a_cloud_are_told_by_their_names_or_their_numbers() {
+    let green = [
+        cloud("20 200 30"),
+        cloud("0.1 0.8 0.1"),
+        cloud("5000 60000 4000"),
+        cloud("20 200 30 255"),
+        cloud("20 200 30 0 -0.6 0.8"),
+        cloud("0 -0.6 0.8 20 200 30"),
+        format!("117\n{}", cloud("-1200 20 200 30")),
+        format!("# a scan\n{}", cloud("90 20 200 30")),
+        format!("//X Y Z B R G\n{}", cloud("20 30 200")),
+        format!("x,y,z,red,green,blue\n{}", cloud("20 200 30").replace(' ', ",")),
+        cloud("20 200 30").replace(' ', "; "),
+    ];
+    for text in green {
+        assert_eq!(as_cloud(GREEN).opens("scan.txt", text).summary().points, 117);
+    }
+    let is_gray = |name: &str, rest: &str| {
+        let pixel = front(&as_cloud(PANEL).opens(name, cloud(rest))).pixel(24, 15);
+        pixel[0] > 60 && pixel[0].abs_diff(pixel[2]) < 25
+    };
+    assert!(is_gray("a.xyz", "") && is_gray("a.xyz", "0 -0.6 0.8") && is_gray("a.xyzn", "0 0 1"));
+}
+
+#[test]
+fn a_cloud_says_what_it_skips_or_cannot_read() {
+    as_cloud(PANEL).warning("skipped: 1").opens("a.xyz", cloud("") + "1 1 0 7\n");
+    as_cloud(PANEL).warning("no colour or normal").opens("a.xyz", cloud("-5 2.5 900.1"));
+    as_cloud(PANEL).warning("decimal comma").opens("a.xyz", cloud("").replace('.', ","));
+    assert_refused(cloud("") + "1 1", "a.xyz", "a.xyz:118: a point has only 2 of its 3 numbers");
+    assert_refused("2\nwater, nearly\nO 0 0 0\nH 1 0 0\n", "a.xyz", "a molecule");
+    assert_refused("nan nan nan\n", "a.xyz", "finite");
+}
