@@ -1,6 +1,6 @@
 //! ZIP archives and gzip streams, which are read in memory and never unpacked to a disk.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{Cursor, Read};
 use std::path::{Component, Path, PathBuf};
@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use zip::{CompressionMethod, ZipArchive};
 
 use super::listing::{is_archive, rank_of};
-use super::text::{self, folded};
+use super::text::{self, folded, spellings};
 use crate::error::bail;
 use crate::limits::{MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MAX_UNPACKED_BYTES_A_BYTE};
 use crate::{Error, Result};
@@ -52,11 +52,17 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("it cannot be unpacked, and is likely damaged or truncated: {cause}"))
 }
 
-pub(super) fn gunzip(packed: &[u8], allowance: &Allowance) -> Result<Vec<u8>> {
+pub(super) fn gunzip(mut packed: &[u8], allowance: &Allowance) -> Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
-    // A stream does not say how long it is, so it is read to one byte past the limit.
-    let mut stream = flate2::bufread::MultiGzDecoder::new(packed).take(allowance.left() + 1);
-    stream.read_to_end(&mut bytes).map_err(damaged)?;
+    // Streams may follow one another, and padding may follow them.
+    while packed.starts_with(b"\x1f\x8b") && bytes.len() as u64 <= allowance.left() {
+        // None says how long it is, so it is read to one byte past the limit.
+        let room = allowance.left() + 1 - bytes.len() as u64;
+        flate2::bufread::GzDecoder::new(&mut packed)
+            .take(room)
+            .read_to_end(&mut bytes)
+            .map_err(damaged)?;
+    }
     allowance.spend(bytes.len() as u64).map(|()| bytes)
 }
 
@@ -73,9 +79,10 @@ struct Entry {
 pub(super) struct Archive {
     root: PathBuf,
     files: BTreeMap<PathBuf, Entry>,
-    folders: BTreeMap<PathBuf, BTreeSet<OsString>>,
-    /// The first file of each folded name.
-    by_name: BTreeMap<String, PathBuf>,
+    /// Each name in each folder, by its [`spellings`].
+    folders: BTreeMap<PathBuf, BTreeMap<String, OsString>>,
+    /// The files of each folded name.
+    by_name: BTreeMap<String, Vec<PathBuf>>,
     pub allowance: Allowance,
 }
 
@@ -105,25 +112,28 @@ impl Archive {
             }
             let path: PathBuf = folder.iter().chain(parts.iter().map(AsRef::as_ref)).collect();
             for (child, parent) in path.ancestors().zip(path.ancestors().skip(1)) {
-                let names = self.folders.entry(parent.into()).or_default();
-                if !names.insert(child.file_name().unwrap_or_default().into()) {
-                    break;
+                let (names, name) = (
+                    self.folders.entry(parent.into()).or_default(),
+                    child.file_name().unwrap_or_default(),
+                );
+                for spelling in spellings(name) {
+                    names.entry(spelling).or_insert_with(|| name.into());
                 }
             }
             let last = folded(parts.last().unwrap_or(&""));
-            self.by_name.entry(last).or_insert_with(|| path.clone());
+            self.by_name.entry(last).or_default().push(path.clone());
             self.files.insert(path, Entry { zip: zip.clone(), index, charge: OnceLock::new() });
         }
         Ok(())
     }
 
-    /// Adds the files of the archives within it, each beside its archive. Model markets pack a
+    /// Adds the files of the archives within it, each of which becomes a folder. Model markets pack a
     /// model so, with its textures outside.
     pub fn open_inner_archives(&mut self) -> Result<()> {
         let is_zip = |it: &&PathBuf| is_archive(it);
         for inner in self.files.keys().filter(is_zip).cloned().collect::<Vec<PathBuf>>() {
             let path = self.root.join(&inner);
-            let mounted = self.mount(inner.parent().unwrap_or(&inner), self.read(&path)?);
+            let mounted = self.mount(&inner, self.read(&path)?);
             mounted.map_err(|error| error.in_file(&path))?;
         }
         Ok(())
@@ -154,14 +164,24 @@ impl Archive {
         self.within(path).map(|it| self.root.join(it))
     }
 
-    pub fn names_in(&self, folder: &Path) -> Vec<OsString> {
-        let names = self.within(folder).and_then(|it| self.folders.get(&it));
-        names.into_iter().flatten().cloned().collect()
+    /// What in `folder` may be spelled as the folded name `wanted`.
+    pub fn name_in(&self, folder: &Path, wanted: &str) -> Option<OsString> {
+        self.folders.get(&self.within(folder)?)?.get(wanted).cloned()
     }
 
-    /// A file of this name, in any folder.
-    pub fn file_named(&self, name: &str) -> Option<PathBuf> {
-        self.by_name.get(&folded(name)).map(|it| self.root.join(it))
+    /// The file, in any folder, whose path ends most like `parts`; and of those, the nearest to
+    /// `folder`. Where two are as good, to pick one would be a guess in silence.
+    pub fn file_like(&self, parts: &[&str], folder: &Path) -> Option<PathBuf> {
+        let (folder, namesakes) = (self.within(folder)?, self.by_name.get(&folded(parts.last()?))?);
+        let merit = |path: &PathBuf| {
+            let ends = path.iter().rev().zip(parts.iter().rev());
+            let ending =
+                ends.take_while(|it| folded(&it.0.to_string_lossy()) == folded(it.1)).count();
+            (ending, path.iter().zip(&folder).take_while(|it| it.0 == it.1).count())
+        };
+        let best = namesakes.iter().map(merit).max()?;
+        let mut rivals = namesakes.iter().filter(|it| merit(it) == best);
+        rivals.next().filter(|_| rivals.next().is_none()).map(|it| self.root.join(it))
     }
 
     /// From the archive's top.

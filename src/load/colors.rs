@@ -3,11 +3,11 @@
 use crate::Material;
 use crate::color::byte_from_unit;
 
-/// What the numbers of some channels are like.
+/// What some colours are like, each by its highest channel; or some alphas.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Levels {
     highest: f64,
-    /// Counts of those below 2 but for 0 and 1; of ones; of those up to 255; and of the rest.
+    /// Counts of those below 2 but for 0 and 1; of ones; of those like a byte; and of the rest.
     fractions: usize,
     ones: usize,
     bytes: usize,
@@ -21,16 +21,21 @@ impl Levels {
             self.highest = self.highest.max(level);
             self.fractions += usize::from(level < 2.0 && level != 1.0);
             self.ones += usize::from(level == 1.0);
-            self.bytes += usize::from((2.0..256.0).contains(&level));
-            self.shorts += usize::from(level >= 256.0);
+            self.bytes += usize::from((2.0..512.0).contains(&level));
+            self.shorts += usize::from(level >= 512.0);
         }
+    }
+
+    #[inline]
+    pub fn add_color(&mut self, [r, g, b]: [f64; 3]) {
+        self.add(r.max(g).max(b));
     }
 
     pub fn highest(&self) -> f64 {
         self.highest
     }
 
-    /// The number that stands for a full channel: 1, 255 or 65,535. Most of the levels decide, so
+    /// The number that stands for a full channel: 1, 255 or 65,535. Most of the colours decide, so
     /// one that is too bright does not turn all the others black.
     pub fn full(&self) -> f64 {
         let large = self.bytes + self.shorts;
@@ -62,6 +67,14 @@ impl FromIterator<f64> for Levels {
     }
 }
 
+impl FromIterator<[f64; 3]> for Levels {
+    fn from_iter<T: IntoIterator<Item = [f64; 3]>>(colors: T) -> Self {
+        let mut levels = Self::default();
+        colors.into_iter().for_each(|it| levels.add_color(it));
+        levels
+    }
+}
+
 /// For what has no colour, in a mesh whose vertices have them.
 pub(super) fn clay() -> [u8; 4] {
     let [r, g, b] = Material::default().diffuse.to_bytes();
@@ -78,8 +91,8 @@ pub(super) fn byte(level: f64, full: f64) -> u8 {
 /// The bytes of some colours with alphas, in whatever range they are. NaN stands for a full level.
 pub(super) fn bytes_of(colors: &[[f32; 4]]) -> Vec<[u8; 4]> {
     let full =
-        colors.iter().flat_map(|it| &it[..3]).map(|&it| it.into()).collect::<Levels>().full();
-    let opaque = colors.iter().map(|it| it[3].into()).collect::<Levels>().full_of_alphas();
+        colors.iter().map(|&[r, g, b, _]| [r, g, b].map(f64::from)).collect::<Levels>().full();
+    let opaque = colors.iter().map(|it| f64::from(it[3])).collect::<Levels>().full_of_alphas();
     let convert = |color: &[f32; 4]| {
         std::array::from_fn(|at| byte(color[at].into(), if at < 3 { full } else { opaque }))
     };
@@ -87,13 +100,13 @@ pub(super) fn bytes_of(colors: &[[f32; 4]]) -> Vec<[u8; 4]> {
 }
 
 /// Whether three numbers after each position are normals. Pure red is of unit length too, but no
-/// colour is negative.
+/// colour is much below zero.
 pub(super) fn are_normals(triples: impl Iterator<Item = [f64; 3]>) -> bool {
     let (mut units, mut others, mut negatives): (usize, usize, usize) = (0, 0, 0);
     for triple in triples.map(glam::DVec3::from).filter(|it| it.length_squared() > 0.0) {
         let is_unit = (triple.length_squared() - 1.0).abs() < 0.03;
         (units, others) = (units + usize::from(is_unit), others + usize::from(!is_unit));
-        negatives += usize::from(is_unit && triple.min_element() < 0.0);
+        negatives += usize::from(is_unit && triple.min_element() < -0.1);
     }
     negatives > 0 && units > 9 * others
 }

@@ -73,9 +73,10 @@ impl<'a> Folder<'a> {
 
     /// One folder over, and then anywhere in an archive.
     fn search_further(self, name: &str) -> Option<PathBuf> {
-        let last = *text::parts_of_path(name).last()?;
+        let parts = text::parts_of_path(name);
+        let last = *parts.last()?;
         let mut usual = USUAL_FOLDERS.iter().filter_map(|it| self.descend(&["..", it, last]));
-        usual.find(|it| self.is_file(it)).or_else(|| self.archive?.file_named(last))
+        usual.find(|it| self.is_file(it)).or_else(|| self.archive?.file_like(&parts, self.path))
     }
 
     fn descend(self, parts: &[&str]) -> Option<PathBuf> {
@@ -84,14 +85,7 @@ impl<'a> Folder<'a> {
             if self.archive.map_or_else(|| exact.exists(), |it| it.exists(&exact)) {
                 return Some(exact);
             }
-            let wanted = folded(part);
-            let is_wanted = |name: &OsString| {
-                let name = text::decode_words(name.as_encoded_bytes());
-                folded(&name) == wanted
-                    || text::other_readings(&name).iter().any(|it| folded(it) == wanted)
-            };
-            // The least, so that the choice does not depend on the order of the listing.
-            self.names_in(&folder).into_iter().filter(is_wanted).min().map(|it| folder.join(it))
+            self.name_in(&folder, &folded(part)).map(|it| folder.join(it))
         })
     }
 
@@ -100,11 +94,12 @@ impl<'a> Folder<'a> {
         self.archive.map_or_else(|| path.is_file(), |it| it.is_file(path))
     }
 
-    fn names_in(self, folder: &Path) -> Vec<OsString> {
-        let on_disk = || {
-            let entries = std::fs::read_dir(folder.join(".")).into_iter().flatten().flatten();
-            entries.map(|it| it.file_name()).collect()
-        };
-        self.archive.map_or_else(on_disk, |it| it.names_in(folder))
+    fn name_in(self, folder: &Path, wanted: &str) -> Option<OsString> {
+        if let Some(archive) = self.archive {
+            return archive.name_in(folder, wanted);
+        }
+        let names = std::fs::read_dir(folder.join(".")).ok()?.flatten().map(|it| it.file_name());
+        // The least, so that the choice does not depend on the order of the listing.
+        names.filter(|name| text::spellings(name).iter().any(|it| it == wanted)).min()
     }
 }

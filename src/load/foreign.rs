@@ -9,6 +9,8 @@ pub(super) const READABLE: &str =
 
 pub(super) const SPLATS: &str = "packed Gaussian splats";
 
+const TAR: &str = "a tar archive";
+
 /// What it is, how its files start, and how their names end.
 type Kind = (&'static str, &'static [&'static [u8]], &'static [&'static str]);
 
@@ -39,7 +41,7 @@ const KINDS: [Kind; 32] = [
     ("a material library, which is opened through its OBJ", &[], &["mtl"]),
     ("a 7-Zip archive", &[b"7z\xbc\xaf"], &["7z"]),
     ("a RAR archive", &[b"Rar!"], &["rar"]),
-    ("a tar archive", &[], &["tar", "tgz"]),
+    (TAR, &[], &["tar", "tgz"]),
     ("compressed with xz", &[b"\xfd7zXZ"], &[]),
     ("compressed with Zstandard, as Blender files are", &[b"\x28\xb5\x2f\xfd"], &[]),
     ("a PNG image", &[b"\x89PNG"], &[]),
@@ -52,6 +54,9 @@ pub(super) fn refusal(kind: &str) -> Error {
 }
 
 pub(super) fn by_content(bytes: &[u8]) -> Option<&'static str> {
+    if bytes.get(257..).is_some_and(|it| it.starts_with(b"ustar")) {
+        return Some(TAR);
+    }
     KINDS.iter().find(|(_, starts, _)| starts.iter().any(|it| bytes.starts_with(it))).map(|it| it.0)
 }
 

@@ -15,7 +15,6 @@ mod off;
 mod ply;
 mod polygon;
 mod progress;
-mod rows;
 mod sniff;
 mod soup;
 mod stl;

@@ -68,7 +68,8 @@ pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
         bail!("the file is empty");
     }
     refuse_stand_ins(bytes)?;
-    if let Some(kind) = foreign::by_content(bytes) {
+    let is_padded_stl = extension_of(path) == "stl" && stl::has_room_for_count(bytes);
+    if let Some(kind) = foreign::by_content(bytes).filter(|_| !is_padded_stl) {
         return Err(foreign::refusal(kind));
     }
     let (head, extension) = (head_of(bytes)?, extension_of(path));
@@ -81,7 +82,11 @@ pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
     Ok(match head.split_whitespace().next().unwrap_or_default() {
         _ if bytes.starts_with(b"glTF") => Format::Glb,
         "ply" => Format::Ply,
-        word if is_text && word.starts_with('{') => Format::Gltf,
+        word if is_text
+            && (word.starts_with('{') || (word.starts_with('/') && extension == "gltf")) =>
+        {
+            Format::Gltf
+        }
         word if is_text && (word.starts_with("solid") || word == "facet") => Format::TextStl,
         _ if off::has_keyword(&long_head) && (is_text || extension == "off") && !has_vertices() => {
             Format::Off

@@ -23,6 +23,11 @@ pub(super) fn has_binary_length(bytes: &[u8]) -> bool {
     })
 }
 
+pub(super) fn has_room_for_count(bytes: &[u8]) -> bool {
+    declared_facets(bytes)
+        .is_some_and(|count| (1..=(bytes.len() - HEADER) / FACET).contains(&count))
+}
+
 /// Whether the place of the count holds two zero bytes together, which no text has.
 pub(super) fn has_binary_count(bytes: &[u8]) -> bool {
     bytes.len() < 1024

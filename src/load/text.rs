@@ -1,5 +1,7 @@
 //! Text files as people save them: any encoding, and any line end.
 
+use std::ffi::OsStr;
+
 use encoding_rs::{
     BIG5, EUC_KR, Encoding, GBK, IBM866, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250,
     WINDOWS_1251, WINDOWS_1252,
@@ -81,7 +83,13 @@ pub(super) fn parts_of_path(name: &str) -> Vec<&str> {
 
 /// The same for names that some file system takes for one: macOS stores ü as u and two dots.
 pub(super) fn folded(name: &str) -> String {
-    name.to_lowercase().nfc().collect()
+    if name.is_ascii() { name.to_ascii_lowercase() } else { name.to_lowercase().nfc().collect() }
+}
+
+/// The folded ways to read a file's name, which an archiver may have left in any code page.
+pub(super) fn spellings(name: &OsStr) -> Vec<String> {
+    let name = decode_words(name.as_encoded_bytes());
+    other_readings(&name).iter().chain([&name]).map(|it| folded(it)).collect()
 }
 
 /// The lines of a text with their numbers, whether they end in LF, CR LF or CR.

@@ -1,13 +1,13 @@
-//! Point clouds as rows of numbers: XYZ, and its kin PTS and CSV.
+//! Point clouds as tables of numbers: XYZ, and its kin PTS and CSV.
 //!
 //! No standard says what follows a position. A row of names tells, and otherwise the numbers do.
 
 use glam::DVec3;
 
-use super::rows::Rows;
+use super::listing::extension_of;
 use super::soup::Soup;
-use super::text::{self, Lines};
-use super::{Source, colors};
+use super::text::{self, DECIMAL_COMMAS, Lines};
+use super::{Source, colors, foreign};
 use crate::error::bail;
 use crate::{Error, Result, Scene};
 
@@ -21,133 +21,239 @@ struct Columns {
 /// Rows that the columns are guessed from. They are spread over the file.
 const SAMPLES: usize = 4096;
 
-fn is_comment(line: &str) -> bool {
-    line.is_empty() || line.starts_with('#')
+/// What parts the cells of a row: one mark, or else any run of blanks.
+#[derive(Clone, Copy)]
+struct Separator(Option<char>);
+
+impl Separator {
+    fn of(row: &str) -> Self {
+        // Commas between blanks may be decimal ones, but no number has two.
+        let has_list =
+            row.contains(", ") || row.split_whitespace().any(|it| it.matches(',').count() > 1);
+        Self(row.contains(';').then_some(';').or(has_list.then_some(',')))
+    }
+
+    fn cells(self, row: &str) -> impl Iterator<Item = &str> {
+        let mut is_quoted = false;
+        let cells = row.split(move |letter: char| {
+            is_quoted ^= letter == '"';
+            !is_quoted && self.0.map_or(letter.is_ascii_whitespace(), |it| it == letter)
+        });
+        let is_marked = self.0.is_some();
+        let cells = cells.filter(move |it| is_marked || !it.is_empty());
+        cells
+            .take_while(move |it| is_marked || !it.starts_with('#'))
+            .map(|it| it.trim_matches([' ', '\t', '"']))
+    }
 }
 
-fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split([' ', '\t', ',', ';']).filter(|it| !it.is_empty())
-}
-
-fn is_point(line: &str) -> bool {
-    words(line).take(3).filter_map(text::number).count() == 3
+fn is_point(row: &str) -> bool {
+    !row.starts_with('#') && Separator::of(row).cells(row).filter_map(text::number).count() >= 3
 }
 
 /// Chemists' files are called XYZ too, and have an element before each point.
-fn is_atom(line: &str) -> bool {
-    line.trim().split_once([' ', '\t']).is_some_and(|(element, rest)| {
-        element.len() <= 2 && element.chars().all(char::is_alphabetic) && is_point(rest)
-    })
+fn is_atom(row: &str) -> bool {
+    let element = row.split_whitespace().next().unwrap_or_default();
+    element.len() <= 2
+        && element.chars().all(char::is_alphabetic)
+        && text::number(element).is_none()
 }
 
-/// Whether a file starts like a cloud: with a point, after at most a count or a row of names.
+fn rows(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    Lines::new(text).map(|(number, row)| (number, row.trim())).filter(|it| !it.1.is_empty())
+}
+
+/// Whether a file starts like a cloud, after at most a few lines of heading. A script has rows of
+/// numbers too, but between its commands.
 pub(super) fn is_cloud(head: &str) -> bool {
-    let mut lines = Lines::new(head).map(|it| it.1.trim()).filter(|it| !is_comment(it));
-    lines.next().is_some_and(|first| {
-        let is_header = named(first).is_some() || first.parse::<u64>().is_ok();
-        is_point(first) || (is_header && lines.next().is_some_and(is_point))
-    })
+    let rows = rows(head).map(|it| it.1).filter(|it| !it.starts_with('#'));
+    let heading = rows.clone().take_while(|it| !is_point(it));
+    let is_heading = |row: &str| row.contains([',', ';']) || named(row, Separator(None)).is_some();
+    let is_table =
+        heading.clone().any(is_heading) || heading.clone().all(|it| it.parse::<u64>().is_ok());
+    let mut points = rows.skip(heading.count()).take(3).peekable();
+    let starts_with_number =
+        |row: &&str| Separator::of(row).0.is_some() || !row.starts_with(char::is_alphabetic);
+    is_table
+        && points.peek().is_some_and(starts_with_number)
+        && points.all(|it| is_point(it) || it.parse::<u64>().is_ok())
 }
 
-fn named(line: &str) -> Option<Columns> {
-    let bare = |word: &str| word.trim_matches(['/', '#', '"']).to_lowercase();
-    let names: Vec<String> = words(line).map(bare).filter(|it| !it.is_empty()).collect();
+/// The columns that a row of names gives, and how many it has.
+fn named(row: &str, separator: Separator) -> Option<(Columns, usize)> {
+    let row = row.trim_start_matches(['/', '#', ' ']);
+    // With tabs between them, names may hold spaces.
+    let separator = Separator(separator.0.or(row.contains('\t').then_some('\t')));
+    let bare = |cell: &str| cell.split(['(', '[']).next().unwrap_or(cell).trim().to_lowercase();
+    let names: Vec<String> = separator.cells(row).map(bare).collect();
     let find = |spellings: &[[&str; 3]]| {
         spellings.iter().find_map(|wanted| {
             let [a, b, c] = wanted.map(|name| names.iter().position(|it| it == name));
             Some([a?, b?, c?])
         })
     };
-    Some(Columns {
-        position: find(&[["x", "y", "z"], ["easting", "northing", "elevation"]])?,
+    let columns = Columns {
+        position: find(&[
+            ["x", "y", "z"],
+            ["easting", "northing", "elevation"],
+            ["e", "n", "z"],
+            ["points:0", "points:1", "points:2"],
+        ])?,
         normal: find(&[["nx", "ny", "nz"], ["normal_x", "normal_y", "normal_z"]]),
-        color: find(&[["r", "g", "b"], ["red", "green", "blue"], ["rf", "gf", "bf"]]),
-    })
+        color: find(&[
+            ["r", "g", "b"],
+            ["red", "green", "blue"],
+            ["rf", "gf", "bf"],
+            ["color_r", "color_g", "color_b"],
+        ]),
+    };
+    Some((columns, names.len()))
 }
 
-fn guessed(rows: &[&[f64]], is_named_for_normals: bool) -> Columns {
-    let width = rows[0].len();
-    let three = |first: usize| [first, first + 1, first + 2];
+fn three(first: usize) -> [usize; 3] {
+    [first, first + 1, first + 2]
+}
+
+fn guessed(source: &mut Source, rows: &[&[f64]], has_count: bool) -> Columns {
+    let (width, extension) = (rows[0].len(), extension_of(source.path));
     let triples = |first: usize| rows.iter().map(move |row| three(first).map(|it| row[it]));
-    let firsts = || (3..width.saturating_sub(2)).rev();
+    let firsts = || 3..width.saturating_sub(2).min(16);
+    // Where there is room for a colour as well, normals need not lean any way to be told from it.
+    let are_units = |first: &usize| {
+        width >= 9 && triples(*first).all(|it| (DVec3::from(it).length() - 1.0).abs() < 0.02)
+    };
     let normal = firsts()
-        .find(|&it| colors::are_normals(triples(it)))
-        .or((is_named_for_normals && width >= 6).then_some(3));
+        .rfind(|&it| colors::are_normals(triples(it)))
+        .or(firsts().rfind(are_units))
+        .or((extension == "xyzn" && width >= 6).then_some(3));
     let is_color = |&first: &usize| {
         let levels = || triples(first).flatten().filter(|it| it.is_finite());
         let are_whole = levels().all(|it| it.fract() == 0.0 && (0.0..65_536.0).contains(&it));
         normal.is_none_or(|it| it.abs_diff(first) >= 3)
+            && triples(first).any(|it| DVec3::from(it).is_finite())
             && (are_whole || levels().all(|it| (0.0..2.0).contains(&it)))
     };
-    // A scanner's intensity comes before the colour, and an alpha, which is full, after it.
+    let mut candidates: Vec<usize> = firsts().filter(is_color).collect();
+    // An intensity mostly has more than a byte, and a colour mostly has not.
+    let is_wide = |first: &usize| triples(*first).flatten().any(|it| it > 255.0);
+    if !candidates.iter().all(is_wide) {
+        candidates.retain(|it| !is_wide(it));
+    }
+    // PTS has an intensity before its colour.
+    if (has_count || extension == "pts") && candidates.contains(&4) {
+        candidates = vec![4];
+    }
     let is_alpha =
         |at: usize| [255.0, 1.0].iter().any(|full| rows.iter().all(|it| it[at] == *full));
-    let color = firsts().find(is_color);
-    let color =
-        color.map(|it| if it > 3 && is_alpha(it + 2) && is_color(&(it - 1)) { it - 1 } else { it });
-    Columns { position: three(0), normal: normal.map(three), color: color.map(three) }
+    match candidates[..] {
+        [] if width >= 6 && normal.is_none() => {
+            source.warn(Error::new("its further columns look like no colour or normal, and were skipped"));
+        }
+        [] | [_] => {}
+        [first, second] if second == first + 1 && is_alpha(first + 3) => {}
+        [first, ..] => source.warn(Error::new(format!(
+            "columns {} to {} were taken for its colour; a first line of names, such as `x y z i r g b`, would tell",
+            first + 1,
+            first + 3
+        ))),
+    }
+    Columns {
+        position: three(0),
+        normal: normal.map(three),
+        color: candidates.first().copied().map(three),
+    }
+}
+
+/// Every row at the width of the first. A cell that holds no number is NaN.
+struct Table {
+    numbers: Vec<f64>,
+    width: usize,
+    /// The sum of the counts that PTS has before each scan.
+    declared: u64,
+    long_rows: usize,
+    first_comma: Option<usize>,
+}
+
+impl Table {
+    fn add(&mut self, line: usize, row: &str, separator: Separator) -> Result<()> {
+        // A spreadsheet's `#N/A` starts no comment.
+        if row.starts_with('#') && !row.starts_with("#N/A") {
+            return Ok(());
+        }
+        let start = self.numbers.len();
+        for cell in separator.cells(row) {
+            let (number, has_comma) = text::number(cell).unwrap_or((f64::NAN, false));
+            self.first_comma = self.first_comma.or(has_comma.then_some(line));
+            self.numbers.push(number);
+        }
+        match self.numbers.len() - start {
+            count if count >= self.width => self.long_rows += usize::from(count > self.width),
+            _ if let Ok(count) = row.parse::<u32>() => {
+                self.declared += u64::from(count);
+                self.numbers.truncate(start);
+            }
+            count => bail!("a point has only {count} of its {} numbers", self.width),
+        }
+        self.numbers.truncate(start + self.width);
+        Ok(())
+    }
 }
 
 pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
-    let (mut lines, mut header) = (Lines::new(&text), None);
-    let (mut body, mut skipped) = (&*text, 0);
-    while let Some((number, line)) = lines.next().filter(|it| !is_point(it.1)) {
-        if is_atom(line) {
-            return Err(super::foreign::refusal("a molecule, and no point cloud"));
-        }
-        header = named(line).or(header);
-        (body, skipped) = (lines.rest(), number);
-    }
-    let mut rows = Rows::new(body, skipped);
-    let mut soup = Soup::new();
-    let table =
-        read_table(source, &mut rows, &mut soup).map_err(|error| error.at_line(rows.line))?;
-    rows.warning().into_iter().for_each(|it| source.warn(it));
-    drop(text);
-    let (numbers, width) = table;
-
-    let all = || numbers.chunks(width);
-    let fits = |it: &Columns| {
-        [Some(it.position), it.normal, it.color].iter().flatten().flatten().all(|it| *it < width)
+    let Some((first_line, first)) = rows(&text).find(|it| is_point(it.1)) else {
+        bail!("the file has no points, so it is empty")
     };
-    let columns = header.filter(fits).unwrap_or_else(|| {
-        let samples: Vec<&[f64]> = all().step_by(all().len().div_ceil(SAMPLES)).collect();
-        let columns = guessed(&samples, super::listing::extension_of(source.path) == "xyzn");
-        if width >= 6 && columns.normal.or(columns.color).is_none() {
-            source.warn(Error::new(
-                "its further columns look like no colour or normal, and were skipped",
-            ));
+    let separator = Separator::of(first);
+    let width = separator.cells(first).count();
+    let mut table =
+        Table { numbers: Vec::new(), width, declared: 0, long_rows: 0, first_comma: None };
+    let (mut header, mut skipped): (Option<Columns>, usize) = (None, 0);
+    for (line, row) in rows(&text) {
+        source.progress.set(row.as_ptr().addr() - text.as_ptr().addr(), text.len());
+        if line >= first_line || row.parse::<u32>().is_ok() {
+            table.add(line, row, separator).map_err(|error| error.at_line(line))?;
+        } else if let Some((columns, _)) = named(row, separator).filter(|it| it.1 == width) {
+            header = Some(columns);
+        } else {
+            skipped += usize::from(!row.starts_with('#'));
         }
-        columns
-    });
-    let column = |at: [usize; 3]| all().map(move |row| DVec3::from(at.map(|it| row[it])));
-    soup.vertices.positions = column(columns.position).collect();
-    soup.vertices.normals =
-        columns.normal.into_iter().flat_map(column).map(|it| it.as_vec3()).collect();
-    let levels =
-        columns.color.into_iter().flat_map(column).map(|it| it.as_vec3().extend(1.0).to_array());
-    let levels: Vec<[f32; 4]> = levels.collect();
-    soup.flaws.colors = levels.iter().filter(|it| !it.iter().all(|it| it.is_finite())).count();
-    soup.vertices.colors = colors::bytes_of(&levels);
-    drop((numbers, levels));
-    soup.into_scene(source)
-}
-
-/// Every row at the width of the first, and that width.
-fn read_table(source: &Source, rows: &mut Rows, soup: &mut Soup) -> Result<(Vec<f64>, usize)> {
-    let (mut numbers, mut width): (Vec<f64>, Option<usize>) = (Vec::new(), None);
-    while let Some(row) = rows.next()? {
-        // PTS has a count before each scan.
-        if row.len() > 1 || row[0].fract() != 0.0 {
-            let width = *width.get_or_insert(row.len().max(3));
-            let Some(kept) = row.get(..width) else {
-                bail!("a point has only {} of its {width} numbers", row.len())
-            };
-            soup.flaws.long_lines += usize::from(row.len() > width);
-            numbers.extend(kept);
-        }
-        rows.show(source.progress);
     }
-    let Some(width) = width else { bail!("the file has no points, so it is empty") };
-    Ok((numbers, width))
+    if header.is_none() && is_atom(first) {
+        return Err(foreign::refusal("a molecule, and no point cloud"));
+    }
+    drop(text);
+    let all = || table.numbers.chunks(width);
+    if (all().len() as u64) < table.declared {
+        bail!(
+            "the file is truncated: it declares {} points and holds {}",
+            table.declared,
+            all().len()
+        );
+    }
+    if let Some(line) = table.first_comma {
+        source.warn(Error::new(DECIMAL_COMMAS).at_line(line));
+    }
+    if skipped > 0 && header.is_none() {
+        let cause = format!(
+            "the first three columns were taken for x, y and z, past lines that do not name them: {skipped}"
+        );
+        source.warn(Error::new(cause));
+    }
+    let columns = header.unwrap_or_else(|| {
+        let samples: Vec<&[f64]> = all().step_by(all().len().div_ceil(SAMPLES)).collect();
+        guessed(source, &samples, table.declared > 0)
+    });
+
+    let column = |at: [usize; 3]| all().map(move |row| DVec3::from(at.map(|it| row[it])));
+    let optional = |at: Option<[usize; 3]>| at.into_iter().flat_map(column).map(|it| it.as_vec3());
+    let mut soup = Soup::new();
+    soup.vertices.positions = column(columns.position).collect();
+    soup.vertices.normals = optional(columns.normal).collect();
+    let levels: Vec<[f32; 4]> = optional(columns.color).map(|it| it.extend(1.0).into()).collect();
+    soup.vertices.colors = colors::bytes_of(&levels);
+    soup.flaws.long_lines = table.long_rows;
+    soup.flaws.unplaced = soup.vertices.positions.iter().filter(|it| !it.is_finite()).count();
+    soup.flaws.colors = levels.iter().filter(|it| !it.iter().all(|it| it.is_finite())).count();
+    drop((table, levels));
+    soup.into_scene(source)
 }

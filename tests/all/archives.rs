@@ -48,6 +48,26 @@ fn a_zipped_model_finds_its_materials_and_textures_and_nothing_is_unpacked() {
 }
 
 #[test]
+fn namesakes_in_an_archive_are_told_apart_or_not_guessed_at() {
+    let [red, blue] = [[255, 0, 0, 255], [0, 0, 255, 255]].map(png);
+    let skins = |library: &str| {
+        zip(&[
+            ("a.obj", OBJ),
+            ("a.mtl", library.as_bytes()),
+            ("s/blue/t.png", &blue),
+            ("s/red/t.png", &red),
+        ])
+    };
+    RED.opens("a.zip", skins("newmtl a\nmap_Kd C:\\art\\red\\t.png"));
+    PANEL.warning("t.png was not found").opens("a.zip", skins("newmtl a\nmap_Kd t.png"));
+    let [a, b] = [&red, &blue]
+        .map(|it| zip(&[("a.obj", OBJ), ("a.mtl", b"newmtl a\nmap_Kd t.png"), ("t.png", it)]));
+    let folder = Folder::new();
+    RED.warning("2 models").check(folder.write("p.zip", zip(&[("a.zip", &a), ("b.zip", &b)])));
+    BLUE.check(folder.path("p.zip/b.zip/a.obj"));
+}
+
+#[test]
 fn a_zipped_model_reaches_nothing_outside_its_archive() {
     let folder = Folder::new();
     let outside = folder.write("skin.png", png([0, 255, 0, 255]));
@@ -76,7 +96,9 @@ fn any_model_may_be_packed_with_gzip() {
     BLUE.opens("a.glb.gz", gzip(&Gltf::painted([0.0, 0.0, 1.0, 1.0]).glb()));
     let folder = Folder::new();
     folder.write("a.mtl", "newmtl a\nKd 0 1 0");
-    GREEN.check(folder.write("a.obj.gz", [gzip(&OBJ[..30]), gzip(&OBJ[30..])].concat()));
+    GREEN.check(
+        folder.write("a.obj.gz", [gzip(&OBJ[..30]), gzip(&OBJ[30..]), vec![0; 99]].concat()),
+    );
 }
 
 #[test]

@@ -9,9 +9,14 @@ fn off(header: &str, after_vertex: &str, after_face: &str) -> String {
 
 #[test]
 fn off_has_many_headers() {
-    for header in
-        ["OFF\n4 1 0", "OFF 4 1 4", "OFF4 1 0", "# made by\nOFF # x\n\n4 1", "nOFF\n3\n4 1 0"]
-    {
+    for header in [
+        "OFF\n4 1 0",
+        "OFF 4 1 4",
+        "OFF4 1 0",
+        "# made by\nOFF # x\n\n4 1",
+        "nOFF\n3\n4 1 0",
+        "OFF\n4\n1\n0",
+    ] {
         PANEL.opens("a", off(header, "", ""));
     }
     PANEL.opens("a.off", off("4 1 0", "", ""));
@@ -27,6 +32,10 @@ fn off_has_colours_on_vertices_or_faces_in_either_range() {
     RED.opens("a.off", off("OFF\n4 1 0", "", "200 10 10"));
     GREEN.opens("a.off", off("OFF\n4 1 0", "", "0 1 0 0"));
     PANEL.opens("a.off", off("OFF\n4 1 0", "", "7"));
+    RED.opens("a.off", off("COFF\n4 1 0", "192 192 192 255", "255 0 0"));
+    let [named, unnamed] =
+        ["NOFF 4 1", "OFF 4 1"].map(|it| front(&PANEL.opens("a", off(it, "0 -0.6 0.8", ""))));
+    assert_same(&named, &unnamed, "normals");
 }
 
 #[test]
@@ -47,6 +56,13 @@ pub fn cloud(rest: &str) -> String {
         .collect()
 }
 
+/// Likewise with commas, under a `header`, and with `first` before each point.
+fn table(header: &str, first: &str, rest: &str) -> String {
+    cloud(rest)
+        .lines()
+        .fold(format!("{header}\n"), |text, it| text + first + &it.replace(' ', ",") + "\n")
+}
+
 pub fn as_cloud(opens: Opens) -> Opens {
     Opens { triangles: 0, area: 0.0, ..opens }
 }
@@ -61,7 +77,13 @@ fn the_columns_of_a_cloud_are_told_by_their_names_or_their_numbers() {
         cloud("20 200 30 0 -0.6 0.8"),
         cloud("0 -0.6 0.8 20 200 30"),
         format!("117\n{}", cloud("-1200 20 200 30")),
-        format!("# a scan\n{}", cloud("90 20 200 30")),
+        format!("# a scan\n{}", cloud("900 20 200 30")),
+        format!("117\n{}", cloud("90 20 255 30")),
+        cloud("20 200 30 0.0 0.0 1.0"),
+        format!("//X Y Z R G B\n117\n{}", cloud("20 200 30")),
+        table(",x,y,z,r,g,b", "7,", "20 200 30"),
+        table("Point ID,X (m),Y (m),Z (m),Return Number,note,R,G,B", "7,", "1  20 200 30"),
+        table("a title\n\"name\",\"x\",\"y\",\"z\",\"r\",\"g\",\"b\"", "\"a,b\",", "\"20\" 200 30"),
         format!("//X Y Z B R G\n{}", cloud("20 30 200")),
         format!("x,y,z,red,green,blue\n{}", cloud("20 200 30").replace(' ', ",")),
         cloud("20 200 30").replace(' ', "; "),
@@ -81,6 +103,14 @@ fn a_cloud_says_what_it_skips_or_cannot_read() {
     as_cloud(PANEL).warning("skipped: 1").opens("a.xyz", cloud("") + "1 1 0 7\n");
     as_cloud(PANEL).warning("no colour or normal").opens("a.xyz", cloud("-5 2.5 900.1"));
     as_cloud(PANEL).warning("decimal comma").opens("a.xyz", cloud("").replace('.', ","));
+    as_cloud(GREEN).warning("columns 4 to 6 were taken").opens("a.xyz", cloud("20 200 30 2"));
+    as_cloud(PANEL)
+        .warning("do not name them: 1")
+        .opens("a.csv", table("a,b,c", "", "").replace(",\n", "\n"));
+    as_cloud(PANEL)
+        .warning("finite number: 1")
+        .opens("a.csv", table("x,y,z,i", "", "1") + "#N/A,5,6,1\n");
+    assert_refused(format!("500\n{}", cloud("")), "a.pts", "declares 500 points and holds 117");
     assert_refused(cloud("") + "1 1", "a.xyz", "a.xyz:118: a point has only 2 of its 3 numbers");
     assert_refused("2\nwater, nearly\nO 0 0 0\nH 1 0 0\n", "a.xyz", "a molecule");
     assert_refused("nan nan nan\n", "a.xyz", "finite");

@@ -42,6 +42,7 @@ fn a_colour_is_the_same_in_any_type_range_and_place() {
         ply("float", rgba, "40 190 60 1"),
         ply("float", rgba, "0.157 0.745 0.235 255"),
         ply("float", "scalar_Red scalar_Green scalar_Blue", "40 190 60"),
+        ply("int", "rgba", &((packed | 255 << 24) as i32).to_string()),
         ply("uint", "rgb", &packed.to_string()),
         ply("float", "rgb", &format!("{:e}", f32::from_bits(packed))),
         obj("40 190 60", ""),
@@ -80,6 +81,10 @@ fn a_packed_colour_keeps_the_bits_that_make_its_float_no_number() {
 
 #[test]
 fn one_level_that_is_too_bright_does_not_darken_the_rest() {
+    for levels in ["0 256 0", "0.5 200 0.5", "-0.01 1 0"] {
+        GREEN.opens("a.obj", obj(levels, ""));
+    }
+    GREEN.check(with_library("Kd 0 0.8 0\nnewmtl b\nKd 204 204 204").path("m/a.obj"));
     for bright in ["1.02", "2.5", "300"] {
         let spoil = |text: String| text.replacen("0.1 0.8", &format!("0.1 {bright}"), 1);
         GREEN.opens("a.ply", spoil(ply("float", "red green blue", "0.1 0.8 0.1")));
@@ -241,6 +246,7 @@ fn json_is_read_as_exporters_write_it_and_an_error_names_the_field() {
 fn keywords_may_be_two_words() {
     let stl = text_stl("a", [0, 3]).replace("end", "end ");
     PANEL.opens("a.stl", stl);
+    PANEL.opens("a.stl", [binary_stl(b"DRACO the dragon", 2, 0), vec![0; 2]].concat());
     PANEL.opens("a.stl", text_stl("a\0", [0, 3]));
     let ply = ply("unsigned char", "red green blue", "200 0 0");
     RED.opens(

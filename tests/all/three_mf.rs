@@ -212,6 +212,9 @@ fn a_damaged_package_is_refused_with_its_part_and_line() {
     refused(model("meter", "", ""), "empty");
     let stray = panel(GROUPS, "pid='2'", "pid='3' p1='2'");
     RED.warning("index 2 is out of range: group 3 has 2").opens("a.3mf", package(&stray, &[]));
+    let unread = panel(&GROUPS.replace("#00FF00", "green"), "pid='2'", "pid='3' p1='0' p2='-1'");
+    RED.warning("colour 0 of group 3").opens("a.3mf", package(&unread, &[]));
+    PANEL.warning("settings.config").opens("a.3mf", package(&sound, &[(BAMBU.0, b"{")]));
     let lost = panel(GROUPS, "", "pid='5' p1='0'");
     PANEL.warning("no part /3D/Textures/a.png").opens("a.3mf", package(&lost, &[]));
 }

@@ -30,7 +30,8 @@ fn parse_leniently<T: DeserializeOwned>(json: &str) -> Result<T> {
         // Only the text knows lines, and it may stop earlier, at something that was mended.
         let strict =
             serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(json));
-        let strict = strict.err().filter(|it| it.path().to_string() == field);
+        let strict =
+            strict.err().filter(|it| it.inner().is_data() && it.path().to_string() == field);
         strict.map_or_else(|| Error::new(fault.inner()), |it| located(it.inner())).within(field)
     })
 }
@@ -83,8 +84,10 @@ fn string_length(text: &str) -> usize {
     end.map_or(text.len(), |it| it + 2)
 }
 
-/// Fields that hold an index. So does each attribute, whose name is in capitals.
-const INDICES: [&str; 13] = [
+/// Fields that hold an index or a code. So does each attribute, whose name is in capitals.
+const INDICES: [&str; 15] = [
+    "byteStride",
+    "mode",
     "bufferView",
     "camera",
     "index",

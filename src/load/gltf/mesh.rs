@@ -226,8 +226,8 @@ fn full_color(vertices: &Rows, attributes: &Attributes, flaws: &mut Flaws) -> Re
     let all: Vec<Vec4> = colors(vertices, attributes, 1.0, |it| DVec4::from(it).as_vec4())?;
     flaws.colors += all.iter().filter(|it| !it.is_finite()).count();
     let full = |channels: std::ops::Range<usize>| {
-        let levels = all.iter().flat_map(|it| channels.clone().map(|at| f64::from(it[at])));
-        let levels: Levels = levels.collect();
+        let highest = |it: &Vec4| channels.clone().map(|at| f64::from(it[at])).fold(0.0, f64::max);
+        let levels: Levels = all.iter().map(highest).collect();
         // Floats in linear light may rightly be a few times as bright as white.
         let is_bright = accessor.component_type == 5126 && levels.highest() <= 16.0;
         if is_bright { 1.0 } else { levels.full() }

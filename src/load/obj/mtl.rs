@@ -15,7 +15,6 @@ use super::map::Map;
 use super::mender::Notes;
 use super::statements::{Statement, Statements};
 use crate::error::bail;
-use crate::load::colors::Levels;
 use crate::load::text::{self, DECIMAL_COMMAS, Lines, quoted};
 use crate::load::{Folder, Source};
 use crate::{Alpha, Color, Error, Material, Result, Texture, Wrap};
@@ -167,15 +166,16 @@ fn read_library(source: &mut Source, path: &Path, entries: &mut Vec<Entry>) -> R
 /// since a lamp is rightly far brighter than white.
 fn rescale_bytes(entries: &mut [Entry]) {
     /// Up to this, a colour is taken to be merely too bright.
-    const BRIGHTEST: f64 = 16.0;
+    const BRIGHTEST: f32 = 16.0;
     let kinds: [fn(&mut Entry) -> &mut Option<Color>; 3] =
         [|it| &mut it.ambient, |it| &mut it.diffuse, |it| &mut it.specular];
     for kind in kinds {
-        let colors = entries.iter_mut().filter_map(|it| *kind(it));
-        let levels: Levels = colors.flat_map(Color::channels).map(f64::from).collect();
-        if levels.highest() > BRIGHTEST {
+        let highest = |color: &Color| color.r.max(color.g).max(color.b);
+        if entries.iter_mut().filter_map(|it| *kind(it)).any(|it| highest(&it) > BRIGHTEST) {
             let colors = entries.iter_mut().filter_map(|it| kind(it).as_mut());
-            colors.for_each(|it| *it = it.channels().map(|it| it / levels.full() as f32).into());
+            for color in colors.filter(|it| highest(it) >= 2.0) {
+                *color = color.channels().map(|it| it / 255.0).into();
+            }
         }
     }
 }

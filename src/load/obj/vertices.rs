@@ -23,7 +23,7 @@ pub(super) fn join(
         has_uvs: has(HAS_UV, 1),
         has_normals: has(HAS_NORMAL, 2),
         colors_are_normals: colors::are_normals(triples().filter(|it| it[0] != NO_COLOR)),
-        full_color: triples().flatten().collect::<Levels>().full(),
+        full_color: triples().collect::<Levels>().full(),
     };
     let mut vertices = MeshBuilder::new(Topology::Triangles, Vec::new(), Vec::new());
     let mut corners: Vec<u32> = Vec::with_capacity(notes.corner_forms.len());

@@ -84,9 +84,12 @@ impl Columns {
             (Some(columns), ..) => columns.map(|it| values[it]),
             (_, Some(column), _) => {
                 // As text, it is either the integer or the float that has its bits.
-                let (number, whole) = (values[column], values[column] as u32);
-                let bits =
-                    if f64::from(whole) == number { whole } else { (number as f32).to_bits() };
+                let (number, whole) = (values[column], values[column] as i64);
+                let bits = if whole as f64 == number && number.abs() < 4.3e9 {
+                    whole as u32
+                } else {
+                    (number as f32).to_bits()
+                };
                 let [_, r, g, b] = bits.to_be_bytes();
                 [r, g, b].map(f64::from)
             }

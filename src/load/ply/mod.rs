@@ -71,7 +71,8 @@ fn read_records(
                     bail!("the file is truncated");
                 }
                 let levels = columns.levels(&values).inspect(|levels| {
-                    (0..4).for_each(|channel| seen[channel / 3].add(levels[channel]));
+                    seen[0].add_color([levels[0], levels[1], levels[2]]);
+                    seen[1].add(levels[3]);
                     soup.flaws.colors += usize::from(!levels.iter().all(|it| it.is_finite()));
                 });
                 let record = Record {

@@ -49,6 +49,11 @@ fn item<T>(list: &[T], (group, index): Property) -> Result<&T> {
     })
 }
 
+fn color(colors: &[Option<[u8; 4]>], property @ (group, index): Property) -> Result<[u8; 4]> {
+    let unread = || Error::new(format!("colour {index} of group {group} is not like #FF8000"));
+    item(colors, property)?.ok_or_else(unread)
+}
+
 impl Part {
     fn group(&self, id: u32) -> Result<&Group> {
         self.groups.get(&id).ok_or_else(|| Error::new(format!("there is no property group {id}")))
@@ -94,7 +99,7 @@ impl Part {
     fn layer(&self, property: Property) -> Result<Coat> {
         let blank = Coat::plain([255; 4]);
         Ok(match self.group(property.0)? {
-            Group::Colors(colors, _) => Coat { color: *item(colors, property)?, ..blank },
+            Group::Colors(colors, _) => Coat { color: color(colors, property)?, ..blank },
             Group::Uvs(image, uvs) => {
                 Coat { image: Some((*image, None)), uv: *item(uvs, property)?, ..blank }
             }
@@ -108,7 +113,7 @@ impl Part {
                 let (mut sum, mut total) = (DVec3::ZERO, 0.0);
                 for (at, &index) in indices.iter().enumerate().take(MOST_LAYERS) {
                     let share = if is_even { 1.0 } else { shares.get(at).copied().unwrap_or(0.0) };
-                    sum += light(*item(colors, (*bases, index as u32))?) * share;
+                    sum += light(color(colors, (*bases, index as u32))?) * share;
                     total += share;
                 }
                 Coat::plain(opaque(sum / total))

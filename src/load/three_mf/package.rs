@@ -39,7 +39,9 @@ impl Package<'_> {
             Ok(())
         });
         let is_alone = archive.models().is_empty() || extension_of(self.0.path) == "3mf";
-        named.or_else(|| archive.file_named("3dmodel.model").filter(|_| is_alone))
+        named.or_else(|| {
+            archive.file_like(&["3D", "3dmodel.model"], self.0.path).filter(|_| is_alone)
+        })
     }
 
     /// A slicer's settings that cannot be read cost only what they say.
@@ -50,8 +52,10 @@ impl Package<'_> {
             Some((self.text(&path), path))
         };
         let mut project = Project::default();
-        if let Some((text, _)) = read(["project_settings", "Slic3r_PE"]) {
-            text.map_or_else(|it| source.warn(it), |it| project.read_filaments(&it));
+        if let Some((text, path)) = read(["project_settings", "Slic3r_PE"])
+            && let Err(cause) = text.and_then(|it| project.read_filaments(&it))
+        {
+            source.warn(cause.in_file(&path));
         }
         if let Some((text, path)) = read(["model_settings", "Slic3r_PE_model"])
             && let Err(cause) = text.and_then(|it| project.read_objects(&it))

@@ -47,8 +47,8 @@ pub(super) struct Component {
 }
 
 pub(super) enum Group {
-    /// With the names of base materials.
-    Colors(Vec<[u8; 4]>, Vec<String>),
+    /// Each that can be read, with the names of base materials.
+    Colors(Vec<Option<[u8; 4]>>, Vec<String>),
     /// Coordinates in an image.
     Uvs(u32, Vec<Vec2>),
     /// A group of base materials, which of them are mixed, and their shares in each mixture.
@@ -224,9 +224,11 @@ impl Group {
 
     fn add(&mut self, tag: &Tag) -> Result<()> {
         match (self, tag.name) {
-            (Self::Colors(colors, _), "color") => colors.push(tag.color("color")?),
+            (Self::Colors(colors, _), "color") => {
+                colors.push(tag.raw("color").and_then(xml::color))
+            }
             (Self::Colors(colors, names), "base") => {
-                colors.push(tag.color("displaycolor")?);
+                colors.push(tag.raw("displaycolor").and_then(xml::color));
                 names.push(shortened(&tag.text("name").unwrap_or_default()).into());
             }
             (Self::Uvs(_, uvs), "tex2coord") => {

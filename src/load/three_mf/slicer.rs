@@ -7,8 +7,8 @@ use std::ops::RangeInclusive;
 use serde_json::Value;
 
 use super::xml::{self, Tag};
-use crate::Result;
 use crate::load::text::shortened;
+use crate::{Error, Result};
 
 #[derive(Default)]
 pub(super) struct Project {
@@ -46,8 +46,9 @@ impl Project {
     }
 
     /// Bambu's JSON, or Prusa's `; key = value` lines, where an extruder's colour wins.
-    pub fn read_filaments(&mut self, text: &str) {
-        let json: Value = serde_json::from_str(text).unwrap_or_default();
+    pub fn read_filaments(&mut self, text: &str) -> Result<()> {
+        let json = text.trim_start().starts_with('{').then(|| serde_json::from_str::<Value>(text));
+        let json = json.transpose().map_err(Error::new)?.unwrap_or_default();
         let list = |key: &str| -> Vec<Option<[u8; 4]>> {
             if let Some(words) = json[key].as_array() {
                 return words.iter().map(|it| xml::color(it.as_str()?)).collect();
@@ -62,6 +63,7 @@ impl Project {
             let own = self.filaments.iter_mut().zip(list("extruder_colour"));
             own.for_each(|(filament, extruder)| *filament = extruder.or(*filament));
         }
+        Ok(())
     }
 
     pub fn read_objects(&mut self, text: &str) -> Result<()> {

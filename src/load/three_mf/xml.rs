@@ -43,7 +43,8 @@ impl<'a> Tag<'a> {
 
     pub fn index(&self, name: &str) -> Result<Option<u32>> {
         let parse = |it: &str| self.parsed(name, it, u32::from_str(it.trim()).ok(), "an index");
-        self.raw(name).map(parse).transpose()
+        // Some programs write these for none.
+        self.raw(name).filter(|it| !["", "-1"].contains(it)).map(parse).transpose()
     }
 
     pub fn needed(&self, name: &str) -> Result<&'a str> {
@@ -64,11 +65,6 @@ impl<'a> Tag<'a> {
     pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
         let words = self.raw(name).unwrap_or_default().split_whitespace();
         words.map(|it| self.parsed(name, it, text::number(it).map(|it| it.0), "a number")).collect()
-    }
-
-    pub fn color(&self, name: &str) -> Result<[u8; 4]> {
-        let word = self.needed(name)?;
-        self.parsed(name, word, color(word), "a colour such as #FF8000")
     }
 }
 

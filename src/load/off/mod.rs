@@ -1,13 +1,15 @@
 //! Geomview's OFF, as text: polygons, with colours on their vertices or their faces.
 
-use glam::{DVec3, Vec2};
+mod rows;
 
-use super::rows::Rows;
+use glam::{DVec3, Vec2, Vec3};
+
 use super::soup::Soup;
 use super::text::{Lines, quoted};
 use super::{Source, colors};
 use crate::error::bail;
 use crate::{Error, Result, Scene};
+use rows::Rows;
 
 /// What the letters before `OFF` say that a vertex has.
 #[derive(Default)]
@@ -114,11 +116,15 @@ fn read_rows(source: &Source, form: &Form, rows: &mut Rows) -> Result<Soup> {
     };
     for index in 0..vertices {
         rows.show(source.progress);
-        let row = rows.next()?.ok_or_else(|| truncated("vertex", index, vertices))?;
+        let mut row = rows.next()?.ok_or_else(|| truncated("vertex", index, vertices))?;
+        // The count of edges may stand on a line of its own.
+        if index == 0 && row.len() == 1 {
+            row = rows.next()?.ok_or_else(|| truncated("vertex", index, vertices))?;
+        }
         let Some(rest) = add_vertex(&mut soup, form, row) else {
             bail!("vertex {} of {vertices} has only {} numbers", index + 1, row.len())
         };
-        // Some programs write colours under a plain `OFF`.
+        // Some programs write colours or normals under a plain `OFF`.
         soup.flaws.long_lines +=
             usize::from(rest.len() > 4 || rest.len() == 2 || (rest.len() == 1 && !form.has_colors));
         soup.flaws.colors += usize::from(!rest.iter().all(|it| it.is_finite()));
@@ -127,7 +133,15 @@ fn read_rows(source: &Source, form: &Form, rows: &mut Rows) -> Result<Soup> {
             colors.push(color(rest));
         }
     }
-    soup.vertices.colors = bytes_of(&std::mem::take(&mut colors));
+    let triples = || colors.iter().flatten().map(|&[x, y, z, _]| Vec3::new(x, y, z));
+    let is_unnamed =
+        !form.has_colors && !form.has_normals && triples().count() == vertices as usize;
+    if is_unnamed && colors::are_normals(triples().map(|it| it.as_dvec3().into())) {
+        soup.vertices.normals = triples().collect();
+    } else {
+        soup.vertices.colors = bytes_of(&colors);
+    }
+    colors.clear();
     for index in 0..faces {
         rows.show(source.progress);
         let row = rows.next()?.ok_or_else(|| truncated("face", index, faces))?;
@@ -149,6 +163,10 @@ fn read_rows(source: &Source, form: &Form, rows: &mut Rows) -> Result<Soup> {
         }
     }
     soup.face_colors = bytes_of(&colors);
+    // One colour on every vertex is only an exporter's default.
+    if !soup.face_colors.is_empty() && soup.vertices.colors.windows(2).all(|it| it[0] == it[1]) {
+        soup.vertices.colors.clear();
+    }
     Ok(soup)
 }
 

@@ -1,8 +1,8 @@
 //! The lines of a text as rows of numbers.
 
-use super::Progress;
-use super::text::{self, DECIMAL_COMMAS, Lines, quoted};
 use crate::error::bail;
+use crate::load::Progress;
+use crate::load::text::{self, DECIMAL_COMMAS, Lines, quoted};
 use crate::{Error, Result};
 
 pub(super) struct Rows<'a> {
@@ -27,12 +27,11 @@ impl<'a> Rows<'a> {
         while self.numbers.is_empty() {
             let Some((number, line)) = self.lines.next() else { return Ok(None) };
             self.line = self.lines_before + number;
-            let is_blank = |it: char| it.is_ascii_whitespace() || it == ';';
-            // Commas part the numbers where a space follows them, or where nothing else does.
-            let has_blanks = line.trim().contains(is_blank);
-            let words = line.split(|it: char| is_blank(it) || (it == ',' && !has_blanks));
-            let words = words.map(|it| it.trim_matches([',', '"'])).filter(|it| !it.is_empty());
-            for word in words.take_while(|it| !it.starts_with('#')) {
+            for word in line
+                .split_ascii_whitespace()
+                .map(|it| it.trim_end_matches(','))
+                .take_while(|it| !it.starts_with('#'))
+            {
                 let Some((number, has_comma)) = text::number(word) else {
                     bail!("{} is not a number", quoted(word))
                 };
