@@ -114,10 +114,11 @@ fn three(first: usize) -> [usize; 3] {
     [first, first + 1, first + 2]
 }
 
-fn guessed(source: &mut Source, rows: &[&[f64]], has_count: bool) -> Columns {
+/// The position is at `start`.
+fn guessed(source: &mut Source, rows: &[&[f64]], start: usize, has_count: bool) -> Columns {
     let (width, extension) = (rows[0].len(), extension_of(source.path));
     let triples = |first: usize| rows.iter().map(move |row| three(first).map(|it| row[it]));
-    let firsts = || 3..width.saturating_sub(2).min(16);
+    let firsts = || start + 3..width.saturating_sub(2).min(16);
     // Where there is room for a colour as well, normals need not lean any way to be told from it.
     let are_units = |first: &usize| {
         width >= 9 && triples(*first).all(|it| (DVec3::from(it).length() - 1.0).abs() < 0.02)
@@ -125,7 +126,7 @@ fn guessed(source: &mut Source, rows: &[&[f64]], has_count: bool) -> Columns {
     let normal = firsts()
         .rfind(|&it| colors::are_normals(triples(it)))
         .or(firsts().rfind(are_units))
-        .or((extension == "xyzn" && width >= 6).then_some(3));
+        .or(firsts().next().filter(|_| extension == "xyzn"));
     let is_color = |&first: &usize| {
         let levels = || triples(first).flatten().filter(|it| it.is_finite());
         let are_whole = levels().all(|it| it.fract() == 0.0 && (0.0..65_536.0).contains(&it));
@@ -146,7 +147,7 @@ fn guessed(source: &mut Source, rows: &[&[f64]], has_count: bool) -> Columns {
     let is_alpha =
         |at: usize| [255.0, 1.0].iter().any(|full| rows.iter().all(|it| it[at] == *full));
     match candidates[..] {
-        [] if width >= 6 && normal.is_none() => {
+        [] if width >= start + 6 && normal.is_none() => {
             source.warn(Error::new("its further columns look like no colour or normal, and were skipped"));
         }
         [] | [_] => {}
@@ -158,7 +159,7 @@ fn guessed(source: &mut Source, rows: &[&[f64]], has_count: bool) -> Columns {
         ))),
     }
     Columns {
-        position: three(0),
+        position: three(start),
         normal: normal.map(three),
         color: candidates.first().copied().map(three),
     }
@@ -210,7 +211,7 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
     let (mut header, mut skipped): (Option<Columns>, usize) = (None, 0);
     for (line, row) in rows(&text) {
         source.progress.set(row.as_ptr().addr() - text.as_ptr().addr(), text.len());
-        if line >= first_line || row.parse::<u32>().is_ok() {
+        if line >= first_line || header.is_some() || row.parse::<u32>().is_ok() {
             table.add(line, row, separator).map_err(|error| error.at_line(line))?;
         } else if let Some((columns, _)) = named(row, separator).filter(|it| it.1 == width) {
             header = Some(columns);
@@ -240,8 +241,14 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
         source.warn(Error::new(cause));
     }
     let columns = header.unwrap_or_else(|| {
-        let samples: Vec<&[f64]> = all().step_by(all().len().div_ceil(SAMPLES)).collect();
-        guessed(source, &samples, table.declared > 0)
+        // Surveyors and spreadsheets number their rows.
+        let are_numbered = all().zip(all().skip(1)).all(|(row, next)| next[0] == row[0] + 1.0);
+        let start = usize::from(are_numbered && width > 3 && all().len() >= 10);
+        if start > 0 {
+            source.warn(Error::new("its first column counts the rows, so it was skipped"));
+        }
+        let samples = all().step_by(all().len().div_ceil(SAMPLES));
+        guessed(source, &samples.collect::<Vec<&[f64]>>(), start, table.declared > 0)
     });
 
     let column = |at: [usize; 3]| all().map(move |row| DVec3::from(at.map(|it| row[it])));

@@ -111,6 +111,9 @@ fn a_cloud_says_what_it_skips_or_cannot_read() {
         .warning("finite number: 1")
         .opens("a.csv", table("x,y,z,i", "", "1") + "#N/A,5,6,1\n");
     assert_refused(format!("500\n{}", cloud("")), "a.pts", "declares 500 points and holds 117");
+    let numbered: String =
+        cloud("20 200 30").lines().zip(1..).map(|(it, id)| format!("{id} {it}\n")).collect();
+    as_cloud(GREEN).warning("counts the rows").opens("a.xyz", numbered);
     assert_refused(cloud("") + "1 1", "a.xyz", "a.xyz:118: a point has only 2 of its 3 numbers");
     assert_refused("2\nwater, nearly\nO 0 0 0\nH 1 0 0\n", "a.xyz", "a molecule");
     assert_refused("nan nan nan\n", "a.xyz", "finite");
