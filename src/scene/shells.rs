@@ -22,7 +22,47 @@ pub(super) fn is_solid(vertices: &[Vertex], indices: &[u32]) -> bool {
     if !is_closed(triangles.iter().copied()) {
         return false;
     }
-    let twins = twins(&points, vertices.len());
+    // Few meshes are pinched anywhere, and the shells of the others are much quicker to find.
+    let (is_pinched, verdict) = rayon::join(
+        || is_pinched(&points, vertices.len()),
+        || face_outwards_by_points(vertices, triangles),
+    );
+    verdict && (!is_pinched || face_outwards_by_edges(vertices, &points))
+}
+
+/// Whether the triangles around some point are anything but one ring.
+fn is_pinched(points: &[u32], count: usize) -> bool {
+    /// Around more, walking the ring is slower than the general way.
+    const MOST: usize = 64;
+    let around = Buckets::new(count, points.iter().copied());
+    let is_ring = |ends: &mut Vec<[u32; 2]>, point: usize| {
+        let corners = around.get(point).iter().map(|&it| it as usize);
+        ends.clear();
+        ends.extend(corners.map(|it| [points[next_corner(it)], points[previous_corner(it)]]));
+        let steps = std::iter::successors(Some(0), |&at| {
+            ends.iter().position(|it| it[0] == ends[at][1]).filter(|it| *it > 0)
+        });
+        ends.is_empty() || (ends.len() <= MOST && steps.take(MOST + 1).count() == ends.len())
+    };
+    !(0..count).into_par_iter().with_min_len(4096).map_init(Vec::new, is_ring).all(|it| it)
+}
+
+fn face_outwards_by_points(vertices: &[Vertex], triangles: &[[u32; 3]]) -> bool {
+    let mut sets = Sets { parent: (0..vertices.len() as u32).collect() };
+    for &[a, b, c] in triangles {
+        sets.join(a, b);
+        sets.join(a, c);
+    }
+    let mut volumes: Vec<f64> = vec![0.0; vertices.len()];
+    for triangle in triangles {
+        let [a, b, c] = triangle.map(|point| vertices[point as usize].point());
+        volumes[sets.root(triangle[0]) as usize] += a.dot(b.cross(c));
+    }
+    volumes.iter().all(|&volume| volume >= 0.0)
+}
+
+fn face_outwards_by_edges(vertices: &[Vertex], points: &[u32]) -> bool {
+    let (triangles, twins) = (points.as_chunks::<3>().0, twins(points, vertices.len()));
     let mut sets = Sets { parent: (0..triangles.len() as u32).collect() };
     for (corner, &twin) in (0..).zip(&twins).filter(|(corner, twin)| *twin < corner) {
         sets.join(corner / 3, twin / 3);
@@ -42,8 +82,7 @@ pub(super) fn is_solid(vertices: &[Vertex], indices: &[u32]) -> bool {
             shell.rim_points += 1.0;
         }
     }
-    let total: f64 = shells.iter().map(|it| it.volume).sum();
-    total >= 0.0 && shells.iter().all(Shell::faces_outwards)
+    shells.iter().all(Shell::faces_outwards)
 }
 
 /// Sums over a shell's triangles, each some constant times what its name says.
@@ -60,11 +99,8 @@ struct Shell {
 impl Shell {
     /// One that has a rim is closed by a cone from the rim's middle.
     fn faces_outwards(&self) -> bool {
-        if self.rim_points == 0.0 {
-            return self.volume >= 0.0;
-        }
         // A flat one has only the volume that rounding its positions gave it.
-        self.volume - self.normal.dot(self.rim / self.rim_points) >= -1e-6 * self.area
+        self.volume - self.normal.dot(self.rim / self.rim_points.max(1.0)) >= -1e-6 * self.area
     }
 }
 
