@@ -97,10 +97,10 @@ impl Setting for Environment {
     }
 }
 
+#[cfg(feature = "cli")]
 impl Scene {
     /// `view` with the look for showing this to someone, unless it names one. A script is lit as
     /// its author wrote it.
-    #[cfg(feature = "cli")]
     pub(crate) fn at_its_best(&self, view: &View) -> View {
         View { look: view.look.or(self.script.is_none().then_some(Look::Studio)), ..view.clone() }
     }

@@ -29,7 +29,8 @@ fn folded(degrees: f64, edit: impl Fn(usize, [u32; 3]) -> Vec<[u32; 3]>) -> Scen
 
 #[test]
 fn borders_and_creases_have_lines_and_other_edges_have_none() {
-    let edits: [fn(usize, [u32; 3]) -> Vec<[u32; 3]>; 4] = [
+    type Edit = fn(usize, [u32; 3]) -> Vec<[u32; 3]>;
+    let edits: [Edit; 4] = [
         |_, it| vec![it],
         // Wound every which way, stored from both sides, and with triangles that have no area.
         |index, [a, b, c]| vec![if index % 3 == 0 { [a, c, b] } else { [a, b, c] }],
