@@ -64,9 +64,15 @@ fn unshadowed() -> Shadowing {
     return Shadowing(vec4(1.0), 1.0);
 }
 
+// No twin: it is indexing, which FXC would do by a dot product that need not be exact.
+fn component(vector: vec4f, index: u32) -> f32 {
+    let pair = select(vector.xy, vector.zw, (index & 2u) != 0u);
+    return select(pair.x, pair.y, (index & 1u) != 0u);
+}
+
 fn in_shadow(flags: u32, shadowing: Shadowing, index: u32, strength: f32) -> f32 {
     if uses(flags, SHADOWED) {
-        return select(strength, strength * shadowing.lights[index & 3u], index < 4u);
+        return select(strength, strength * component(shadowing.lights, index), index < 4u);
     }
     return strength;
 }

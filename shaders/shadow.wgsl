@@ -87,10 +87,7 @@ fn shadows_at(footing: Footing) -> vec4f {
         let receiver = receiver_in(view, footing);
         let weight = undecided * receiver.inside;
         if weight > 0.0 {
-            // FXC would index a vector by a dot product, which need not be exact.
-            let pair = select(shares.xy, shares.zw, light >= 2u);
-            let before = select(pair.x, pair.y, (light & 1u) == 1u);
-            let share = max(before - weight * view.darkness * blocked_share(view, receiver), 0.0);
+            let share = max(component(shares, light) - weight * view.darkness * blocked_share(view, receiver), 0.0);
             shares = select(shares, vec4(share), vec4(0u, 1u, 2u, 3u) == vec4(light));
             undecided -= weight;
         }

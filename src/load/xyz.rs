@@ -48,7 +48,8 @@ impl Separator {
 }
 
 fn is_point(row: &str) -> bool {
-    !row.starts_with('#') && Separator::of(row).cells(row).filter_map(text::number).count() >= 3
+    !row.starts_with(['#', '/'])
+        && Separator::of(row).cells(row).filter_map(text::number).count() >= 3
 }
 
 /// Chemists' files are called XYZ too, and have an element before each point.
@@ -63,7 +64,7 @@ fn rows(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     Lines::new(text).map(|(number, row)| (number, row.trim())).filter(|it| !it.1.is_empty())
 }
 
-/// Whether a file starts like a cloud, after at most a few lines of heading. A script has rows of
+/// Whether a file starts like a cloud, after its heading. A script has rows of
 /// numbers too, but between its commands.
 pub(super) fn is_cloud(head: &str) -> bool {
     let rows = rows(head).map(|it| it.1).filter(|it| !it.starts_with('#'));
@@ -72,11 +73,10 @@ pub(super) fn is_cloud(head: &str) -> bool {
     let is_table =
         heading.clone().any(is_heading) || heading.clone().all(|it| it.parse::<u64>().is_ok());
     let mut points = rows.skip(heading.count()).take(3).peekable();
-    let starts_with_number =
-        |row: &&str| Separator::of(row).0.is_some() || !row.starts_with(char::is_alphabetic);
-    is_table
-        && points.peek().is_some_and(starts_with_number)
-        && points.all(|it| is_point(it) || it.parse::<u64>().is_ok())
+    let is_command =
+        |row: &str| Separator::of(row).0.is_none() && row.starts_with(char::is_alphabetic);
+    let is_data = |row: &str| (is_point(row) && !is_command(row)) || row.parse::<u64>().is_ok();
+    is_table && points.peek().is_some() && points.all(is_data)
 }
 
 /// The columns that a row of names gives, and how many it has.

@@ -128,7 +128,7 @@ fn a_bad_file_is_named_with_its_line() {
     let faults = [
         ("v 0 0 0\nv 1 one 0\n", "bad.obj:2: `one` is not a number"),
         ("v 0 0 0\n\n# note\nv 1 2-3 0\n", "bad.obj:4: `2-3` is not a number"),
-        ("v 0 0 0\nv 1 0 nan\n", "bad.obj:2: the vertex `1 0 nan` is not made of finite numbers"),
+        ("v 0 0 0\nv 1 0\n", "bad.obj:2: a vertex has only 2 of its numbers"),
         (
             "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 9\nf 1 2 3\n",
             "bad.obj:4: vertex index 9 is out of range: the file has 3",

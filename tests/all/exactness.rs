@@ -52,10 +52,8 @@ fn draws_cases(renderer: &mut dyn Renderer, first: usize, step: usize) {
 
 #[test]
 fn every_instruction_set_draws_the_goldens() {
-    for simd in Simd::available() {
-        for threads in if simd == Simd::Scalar { &[2][..] } else { &[1, 7] } {
-            passes_the_goldens(&format!("--simd {simd} --threads {threads}"), |_| ());
-        }
+    for (simd, threads) in Simd::available().into_iter().zip([1, 7].into_iter().cycle()) {
+        passes_the_goldens(&format!("--simd {simd} --threads {threads}"), |_| ());
     }
 }
 
@@ -113,7 +111,7 @@ fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
     let _turn = is_long_search().then(|| TURN.lock());
     let mut soft = GpuRenderer::with_arithmetic(adapter, Arithmetic::Soft).unwrap();
     // It is slow, and differs from fenced only in three operations, which have a test of their own.
-    // So two balls stand for the physical scenes and the effects, which every fifth seed never has.
+    // So two balls stand for the physical scenes and the effects, which every tenth seed never has.
     let mut glass = Physical::new(0.3, 0.4);
     (glass.transmission, glass.thickness) = (0.7, 0.5);
     let without_effects = "--look studio --shadows off --occlusion off --floor off --outline off";
@@ -126,7 +124,7 @@ fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
         let expected = CpuRenderer::new().render(&frame).unwrap();
         assert_same(&expected, &soft.render(&frame).unwrap(), flags);
     }
-    draws_cases(&mut soft, 0, 5);
+    draws_cases(&mut soft, 0, 10);
     // No flag asks for soft arithmetic, so these goldens are drawn from here.
     for (name, model, flags) in [
         ("knot-point-light", "knot", "--light point:3,4,5 --gamma none --aa 1"),

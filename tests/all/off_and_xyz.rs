@@ -118,3 +118,16 @@ fn a_cloud_says_what_it_skips_or_cannot_read() {
     assert_refused("2\nwater, nearly\nO 0 0 0\nH 1 0 0\n", "a.xyz", "a molecule");
     assert_refused("nan nan nan\n", "a.xyz", "finite");
 }
+
+#[test]
+fn a_script_with_rows_of_numbers_is_no_cloud() {
+    let comments = "// 1, 2, 3, 4\n".repeat(3);
+    let scripts = [
+        format!("{comments}move 250 250 0\nbox 0 0 0 9 9 9\n"),
+        "# sizes, in pixels\nbox\n0 0 0 9 9 9\nbox\n9 9 9 9 9 9\n".into(),
+    ];
+    for script in scripts {
+        let summary = samepix::Scene::load(Folder::new().write("a.txt", script)).unwrap().summary();
+        assert!(summary.points == 0 && summary.triangles + summary.lines > 0, "{summary:?}");
+    }
+}

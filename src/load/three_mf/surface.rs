@@ -33,7 +33,7 @@ pub(super) struct Job<'a> {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Ink {
     pub extruder: u32,
-    /// The format forbids a colour on an assembly, but SolidWorks puts one there.
+    /// The format forbids a colour on an assembly, but CAD programs put one there.
     pub color: Option<[u8; 4]>,
 }
 
