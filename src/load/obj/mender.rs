@@ -246,7 +246,7 @@ impl<'a, 'b> Mender<'a, 'b> {
             );
         }
         if list == 0 {
-            // A fourth number is a weight and a seventh an alpha, which change nothing here.
+            // A seventh number is an alpha. A fourth is a weight, which tobj would divide by.
             self.notes.flaws.long_lines += usize::from(count == 5 || count > 7);
             self.notes.colored_vertices += usize::from(count >= 6);
             numbers.truncate(if count >= 6 { 6 } else { 3 });
