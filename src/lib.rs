@@ -38,7 +38,7 @@ pub use golden::suite::check_text as check_suite;
 pub use self::image::{Difference, Dither, Image, PICTURE_VERSION, Palette};
 pub use color::{Color, ColorModel, Gamma};
 pub use error::{Error, Result};
-pub use golden::assert_golden;
+pub use golden::{assert_golden, assert_golden_model};
 #[cfg(feature = "gpu")]
 pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 pub use render::{Backend, CpuRenderer, Frame, Renderer, Simd};

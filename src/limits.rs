@@ -38,6 +38,8 @@ pub(crate) const MAX_LAYERS: usize = 8;
 pub(crate) const MAX_COORDINATE: f64 = 1e40;
 /// Frames in an animation.
 pub(crate) const MAX_FRAMES: u32 = 100_000;
+/// Seconds into an animation.
+pub(crate) const MAX_SECONDS: f64 = 1e9;
 /// Open pushes in a script.
 pub(crate) const MAX_STACK_DEPTH: usize = 10_000;
 /// Faces around one of a script's solids.

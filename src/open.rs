@@ -20,18 +20,24 @@ impl Scene {
         let archive = load::archive_around(path);
         let file = archive.unwrap_or(path);
         progress.note(file.to_owned());
-        let (bytes, folder) = (input::read(file)?, Folder::of(path, progress));
-        let scene = guarded(|| {
-            let scene = if let Some(archive) = archive {
-                load::model_within(path, archive, progress, bytes)?
-            } else if script::is_script(path, &bytes) {
-                script::read(path, folder, bytes)?
-            } else {
-                load::model(path, folder, bytes)?
-            };
-            scene.check_size()?;
-            Ok(Self { inputs: progress.files(), ..scene })
-        });
-        scene.map_err(|error| error.in_file(path))
+        let bytes = input::read(file)?;
+        match archive {
+            Some(archive) => checked(path, || load::model_within(path, archive, progress, bytes)),
+            None => Self::of_bytes(path, bytes, progress),
+        }
     }
+
+    /// Reads `bytes` as the file at `path`, beside which its companions are looked for.
+    pub(crate) fn of_bytes(path: &Path, bytes: Vec<u8>, progress: &Progress) -> Result<Self> {
+        let folder = Folder::of(path, progress);
+        checked(path, || match script::is_script(path, &bytes) {
+            true => script::read(path, folder, bytes),
+            false => load::model(path, folder, bytes),
+        })
+    }
+}
+
+fn checked(path: &Path, read: impl FnOnce() -> Result<Scene>) -> Result<Scene> {
+    let scene = guarded(|| read().and_then(|scene| scene.check_size().map(|()| scene)));
+    scene.map_err(|error| error.in_file(path))
 }

@@ -1,10 +1,11 @@
-//! Writing results. A failed or killed run leaves an old file whole.
+//! Writing results. A failed or killed run leaves an old file whole, and no input is replaced.
 
 use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::{Error, Result};
+use crate::error::bail;
+use crate::{Error, Result, input};
 
 const PARTIAL_START: &str = ".samepix-";
 const PARTIAL_END: &str = ".partial";
@@ -19,7 +20,28 @@ pub(crate) fn stream_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
+    check(path)?;
     replace(path, write).map_err(|error| Error::io("write", path, &error))
+}
+
+/// Fails if writing `path` would destroy an input. Every write asks this itself; a command may
+/// ask sooner, before long work or before the first of several files.
+pub(crate) fn check(path: &Path) -> Result<()> {
+    if input::is_protected(path) {
+        return Err(Error::new("this is also an input, and would be lost").in_file(path));
+    }
+    Ok(())
+}
+
+/// A file that is not there is no failure.
+pub(crate) fn remove(path: &Path) -> Result<()> {
+    check(path)?;
+    match fs::remove_file(path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            Err(Error::io("remove", path, &error))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
@@ -61,25 +83,6 @@ pub(crate) fn is_partial(path: &Path) -> bool {
     name.starts_with(PARTIAL_START) && name.ends_with(PARTIAL_END)
 }
 
-/// The files that a command reads, by their real paths.
-#[cfg(feature = "cli")]
-pub(crate) struct Inputs(std::collections::BTreeSet<std::path::PathBuf>);
-
-#[cfg(feature = "cli")]
-impl Inputs {
-    pub fn new(files: impl IntoIterator<Item: AsRef<Path>>) -> Self {
-        Self(files.into_iter().flat_map(fs::canonicalize).collect())
-    }
-
-    /// Fails if writing `output` would destroy one of them.
-    pub fn refuse(&self, output: &Path) -> Result<()> {
-        if fs::canonicalize(output).is_ok_and(|it| self.0.contains(&it)) {
-            return Err(Error::new("this is also an input, and would be lost").in_file(output));
-        }
-        Ok(())
-    }
-}
-
 /// Whether a name, joined to a folder, could mean something not below it on some system.
 #[cfg(feature = "cli")]
 pub(crate) fn may_leave_folder(name: &str) -> bool {
@@ -97,13 +100,17 @@ pub(crate) fn confined(folder: &Path, name: &str) -> Result<std::path::PathBuf> 
         )));
     }
     let mut parts = name.split('/').filter(|part| *part != ".");
-    parts.try_fold(folder.to_owned(), |path, part| match path.join(part) {
-        link if link.is_symlink() => Err(Error::new(format!(
-            "{} is a link, and samepix writes through none",
-            link.display()
-        ))),
-        path => Ok(path),
+    parts.try_fold(folder.to_owned(), |path, part| {
+        let path = path.join(part);
+        refuse_link(&path).map(|()| path)
     })
+}
+
+pub(crate) fn refuse_link(path: &Path) -> Result<()> {
+    if path.is_symlink() {
+        bail!("{} is a link, and samepix writes through none", path.display());
+    }
+    Ok(())
 }
 
 /// Prints a line of results. A reader that has gone away, as `head` does, is no failure.

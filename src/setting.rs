@@ -12,12 +12,12 @@ pub(crate) trait Setting: Sized {
 }
 
 /// `value` without the digits that only show how it was stored: seven are kept of `scale`.
-#[cfg(feature = "cli")]
 pub(crate) fn tidy(value: f64, scale: f64) -> f64 {
-    if value == 0.0 || scale <= 0.0 {
+    if value == 0.0 || scale <= 0.0 || !(value + scale).is_finite() {
         return value + 0.0;
     }
-    let digits = 6 + value.abs().log10().floor() as i32 - scale.log10().floor() as i32;
+    let decade = |number: f64| libm::log10(number.abs()).floor() as i32;
+    let digits = 6 + decade(value) - decade(scale);
     let Ok(decimals) = usize::try_from(digits) else { return 0.0 };
     format!("{value:.decimals$e}").parse().unwrap_or(value)
 }

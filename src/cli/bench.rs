@@ -33,7 +33,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let Arguments { file, frames, json, output, renderer, view: ViewFlags(view) } = arguments;
     output.as_deref().map(Format::of).transpose()?;
     let (scene, mut renderer) = (load(file.as_deref())?, renderer.renderer()?);
-    output.iter().try_for_each(|path| scene.inputs_with(&view).refuse(path))?;
+    output.as_deref().map(crate::output::check).transpose()?;
     let start = Camera::new(&scene, &view)?;
     let frame_at = |index: u32| {
         let mut camera = start;

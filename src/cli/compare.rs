@@ -24,8 +24,6 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     arguments.output.as_deref().map(Format::of).transpose()?;
     let scene = load(arguments.file.as_deref())?;
-    let inputs = scene.inputs_with(&arguments.view.0);
-    arguments.output.iter().try_for_each(|path| inputs.refuse(path))?;
     let frame = Frame::new(&scene, &arguments.view.0)?;
     let other = arguments.renderer.backend.unwrap_or(Backend::Gpu).on_adapter(&mut warn)?;
     let mut other = other.unwrap_or_else(|| Box::new(CpuRenderer::new()));

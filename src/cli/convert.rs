@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Outcome;
 use super::picture::PictureFlags;
 use crate::setting::Setting;
-use crate::{Gamma, Image, Result, output};
+use crate::{Gamma, Image, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -24,7 +24,6 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { input, output, gamma, picture }: Arguments) -> Result<Outcome> {
     let format = picture.format_of(&output)?;
-    output::Inputs::new([&input]).refuse(&output)?;
     picture.finish(Image::load(input)?, format, gamma)?.save_as(format, &output)?;
     Ok(Outcome::Success)
 }

@@ -51,6 +51,7 @@ impl FromArgMatches for ViewFlags {
                 })?;
             }
         }
+        self.0.environment_file().inspect(|it| crate::input::protect(it));
         Ok(())
     }
 }

@@ -72,8 +72,8 @@ enum Command {
     /// Check pictures against their goldens, with no tolerance
     #[command(after_help = examples!("test --init .", "test --update", "test --shard 1/2 --report report"))]
     Test(test::Arguments),
-    /// Compare two images
-    #[command(after_help = examples!("diff gear.png gear.png -o difference.png"))]
+    /// Compare two images, or two versions of a model from every side
+    #[command(after_help = examples!("diff gear.png gear.png -o difference.png", "diff gear.obj gear.obj --report report"))]
     Diff(diff::Arguments),
     /// Change an image's format, or reduce its colours
     #[command(after_help = examples!("convert gear.png gear.gif --dither floyd-steinberg --colors 16"))]
@@ -117,6 +117,7 @@ pub fn main() -> ExitCode {
     if std::env::var_os("RUST_BACKTRACE").is_none_or(|it| it == "0") {
         std::panic::set_hook(Box::new(move |panic| *last_panic() += &format!("\n{panic}")));
     }
+    crate::input::start_protecting();
     let arguments = Arguments::parse();
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| run(arguments))) {
         Ok(Ok(outcome)) => return ExitCode::from(outcome as u8),

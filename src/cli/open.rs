@@ -1,6 +1,6 @@
 //! `samepix [FILE...]`: the viewer, or a picture where there can be no window.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use foldhash::HashMap;
 
@@ -34,6 +34,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
             let (has_overlay, watches) = (!arguments.no_ui, arguments.watch);
             let options = crate::viewer::Options {
                 files,
+                versions: None,
                 view,
                 cpu: renderer.cpu()?,
                 backend: renderer.backend,
@@ -54,7 +55,6 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         let repeats = stems.entry(stem(file).to_lowercase()).and_modify(|it| *it += 1).or_insert(1);
         let mark = if *repeats > 1 { format!(".{repeats}") } else { String::new() };
         let (scene, name) = (load(file)?, format!("{}.samepix{mark}.png", stem(file)));
-        scene.inputs_with(&view).refuse(Path::new(&name))?;
         let view = if arguments.no_ui { view.clone() } else { scene.at_its_best(&view) };
         let frame = Frame::new(&scene, &view)?;
         warn_of_omissions(&frame, &*renderer);

@@ -11,7 +11,7 @@ use crate::image::{Format, write_movie};
 use crate::limits::MAX_FRAMES;
 use crate::scene::Camera;
 use crate::scene::motion::Timing;
-use crate::{Frame, Result, Scene, View};
+use crate::{Frame, Result, Scene, View, output};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -59,8 +59,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     // Before the work, which may be long.
     let format = picture.format_of(&output)?;
     let (mut renderer, scene) = (renderer.renderer_for_stills()?, load(file.as_deref())?);
-    let inputs = scene.inputs_with(&view);
-    inputs.refuse(&output)?;
+    output::check(&output)?;
     let gamma = view.gamma.or(scene.view.gamma);
     let mut picture_of = |frame: Frame| {
         warn_of_omissions(&frame, &*renderer);
@@ -70,8 +69,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let plays = scene.animation.is_some() && view.time.is_none() && view.frame.is_none();
     if frames.is_none() && turntable.is_none() && !(plays && (is_numbered || format == Format::Gif))
     {
-        let output = numbered(&output, view.frame.unwrap_or(0)).unwrap_or(output);
-        inputs.refuse(&output)?;
+        let frame = view.frame.filter(|_| scene.animation.is_some());
+        let output = frame.and_then(|it| numbered(&output, it)).unwrap_or(output);
         return picture_of(Frame::new(&scene, &view)?)?
             .save_as(format, &output)
             .map(|()| Outcome::Success);
@@ -93,7 +92,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let mut draw = |index: u32| picture_of(film.frame(index)?).inspect(|_| bar.inc(1));
     if is_numbered {
         let paths = frames.filter_map(|index| Some((index, numbered(&output, index)?)));
-        paths.clone().try_for_each(|(_, path)| inputs.refuse(&path))?;
+        paths.clone().try_for_each(|(_, path)| output::check(&path))?;
         for (index, path) in paths {
             draw(index)?.save_as(format, &path)?;
         }
@@ -106,11 +105,16 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
 }
 
 /// `pattern` with the last run of `#` in its file's name replaced by `index`, if it has one.
+/// Beside a digit a `#` is a letter, as in `part#2.png`: the numbers would run together.
 fn numbered(pattern: &Path, index: u32) -> Option<PathBuf> {
-    let (marked, after) = pattern.file_name()?.to_str()?.rsplit_once('#')?;
-    let before = marked.trim_end_matches('#');
-    let digits = marked.len() - before.len() + 1;
-    Some(pattern.with_file_name(format!("{before}{index:0digits$}{after}")))
+    let name = pattern.file_name()?.to_str()?;
+    name.rmatch_indices('#').find_map(|(last, _)| {
+        let (before, after) = (name[..last].trim_end_matches('#'), &name[last + 1..]);
+        let is_apart = !before.ends_with(|it: char| it.is_ascii_digit())
+            && !after.starts_with(|it: char| it.is_ascii_digit() || it == '#');
+        let digits = last + 1 - before.len();
+        is_apart.then(|| pattern.with_file_name(format!("{before}{index:0digits$}{after}")))
+    })
 }
 
 /// The frames of a scene's own animation, of a turntable, or of both at once.

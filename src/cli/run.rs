@@ -34,13 +34,12 @@ pub(super) fn run(
         return Err(Error::new("this is a model and not a script; draw it with `samepix render`")
             .in_file(&script));
     };
-    let inputs = scene.inputs_with(&view);
     let path_of = |name: &str, line: usize| {
         let name =
             if Format::of(Path::new(name)).is_ok() { name.into() } else { format!("{name}.png") };
         let path = output::confined(&out_dir, &name)
             .map_err(|error| error.at_line(line).in_file(&script))?;
-        inputs.refuse(&path).map(|()| path)
+        output::check(&path).map(|()| path)
     };
     // Every name is checked before anything is written.
     let last_frame = program.frames - 1;

@@ -1,13 +1,15 @@
 //! `samepix test`: golden-image suites.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
 
 use super::flags::RendererFlags;
 use super::{Outcome, progress, say};
 use crate::error::{bail, complain, warn};
-use crate::golden::suite::{self, Case, Suite, Tally};
-use crate::output::Inputs;
+use crate::golden::describe_failures;
+use crate::golden::report::{self, Page, Tally};
+use crate::golden::suite::{self, Case, Suite};
 use crate::{Backend, Frame, Image, Renderer, Result};
 
 #[derive(clap::Args)]
@@ -21,6 +23,12 @@ pub(super) struct Arguments {
     /// Record the goldens that are missing or different
     #[arg(long)]
     update: bool,
+    /// Remove the goldens that no case uses
+    #[arg(long, conflicts_with = "shard")]
+    remove_unused: bool,
+    /// Fail if there is a golden that no case uses
+    #[arg(long)]
+    fail_unused: bool,
     /// Run only the cases whose names contain TEXT; repeatable
     #[arg(long, value_name = "TEXT")]
     filter: Vec<String>,
@@ -49,18 +57,14 @@ fn parse_shard(text: &str) -> Result<(u32, u32)> {
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     if let Some(folder) = &arguments.init {
-        let path = suite::init(folder)?;
-        say(format!(
-            "Wrote {0}. Record its goldens with: samepix test {0} --update",
-            path.display()
-        ))?;
-        return Ok(Outcome::Success);
+        return init(folder).map(|()| Outcome::Success);
     }
     if arguments.update && arguments.renderer.backend == Some(Backend::Native) {
         bail!("native's pixels vary from driver to driver, so it cannot record goldens");
     }
-    let suite = Suite::load(&arguments.suite)?;
-    arguments.junit.iter().try_for_each(|path| Inputs::new(suite.files()).refuse(path))?;
+    let (start, suite) = (Instant::now(), Suite::load(&arguments.suite)?);
+    suite.warnings.iter().for_each(warn);
+    arguments.junit.as_deref().map(report::check_junit_path).transpose()?;
     let cases = choose(&suite, &arguments)?;
     let bar = progress::bar(cases.len() as u64, format!("{} cases", cases.len()));
     let outcomes =
@@ -69,33 +73,85 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         });
     drop(bar);
 
-    // Once for the whole suite, and not by each of its parts.
-    let is_first_part =
-        arguments.filter.is_empty() && arguments.shard.is_none_or(|(index, _)| index == 1);
-    let unused = if is_first_part { suite.unused_goldens() } else { Vec::new() };
-    unused.iter().for_each(|path| warn(format!("no case uses the golden {}", path.display())));
     for outcome in &outcomes {
         if let Err(error) = &outcome.verdict {
-            complain(format!("case {}: {error}", outcome.case.name));
+            complain(format!("case {}: {error}", outcome.name));
+        } else if outcome.is_blank && outcome.is_good() {
+            warn(format!(
+                "the golden {} shows only background, so it guards nothing",
+                outcome.name
+            ));
         }
     }
-    arguments.junit.map(|path| suite::write_junit(&path, &outcomes)).transpose()?;
-    let page = arguments
-        .report
-        .map(|folder| suite::write_html(&folder, &suite, &outcomes, &unused))
-        .transpose()?;
+    let recorded = outcomes.iter().filter(|it| it.status() == "recorded");
+    let mut lines: Vec<String> = recorded.map(|it| format!("recorded {}", it.name)).collect();
+    lines.extend(describe_failures(&outcomes));
+    let unused = deal_with_unused(&suite, &arguments, &mut lines)?;
     let tally = Tally::of(&outcomes);
-    if arguments.json {
-        say(suite::json(&suite, &outcomes, &unused))?;
-    } else {
-        outcomes.iter().try_for_each(|outcome| describe(&suite, outcome))?;
-        page.map(|page| say(format!("The report is in {}", page.display()))).transpose()?;
-        if tally.failed > 0 {
-            say("If the new pictures are right, record them with --update.")?;
-        }
-        say(&tally)?;
+    if let Some(path) = &arguments.junit {
+        report::write_junit(path, &outcomes, start.elapsed())?;
     }
-    Ok(if tally.errors > 0 { Outcome::PartlyUndone } else { Outcome::of(tally.failed == 0) })
+    if let Some(folder) = &arguments.report {
+        let (heading, roles) = (tally.to_string(), ["expected", "actual"]);
+        let page = Page { heading, roles, outcomes: &outcomes, unused: &unused };
+        lines.push(format!("The report is in {}", page.write(folder)?.display()));
+    }
+    if tally.failed > 0 {
+        lines.push("If the new pictures are right, record them with --update.".into());
+    }
+    lines.push(tally.to_string());
+    if arguments.json {
+        say(report::json(&outcomes, &unused))
+    } else {
+        lines.iter().try_for_each(say)
+    }?;
+    let is_tidy = unused.is_empty() || !arguments.fail_unused;
+    Ok(if tally.errors > 0 {
+        Outcome::PartlyUndone
+    } else {
+        Outcome::of(tally.failed == 0 && is_tidy)
+    })
+}
+
+fn init(folder: &Path) -> Result<()> {
+    let started = suite::init(folder)?;
+    if let [first, ..] = &started.ignored[..] {
+        warn(format!(
+            "ignore files leave out {} of the models, such as {}; `ignore-files = false` in the case takes them in",
+            started.ignored.len(),
+            first.display()
+        ));
+    }
+    let (path, plural) = (started.path.display(), if started.models == 1 { "" } else { "s" });
+    say(format!(
+        "Wrote {path}, which has {} model{plural} so far. Record its goldens with: samepix test {path} --update",
+        started.models
+    ))
+}
+
+/// Removes the unused goldens or tells of them, and returns those that are left.
+fn deal_with_unused(
+    suite: &Suite,
+    arguments: &Arguments,
+    lines: &mut Vec<String>,
+) -> Result<Vec<PathBuf>> {
+    // Once for the whole suite, and not by each of its parts.
+    let is_asked = arguments.remove_unused || arguments.fail_unused;
+    if !(arguments.filter.is_empty() || is_asked) || arguments.shard.is_some_and(|it| it.0 > 1) {
+        return Ok(Vec::new());
+    }
+    let unused = suite.unused();
+    if arguments.remove_unused {
+        suite.remove(&unused)?;
+        lines.extend(unused.files.iter().map(|it| format!("removed {}", it.display())));
+        return Ok(Vec::new());
+    }
+    for path in &unused.files {
+        let notice =
+            format!("no case uses the golden {}; --remove-unused removes it", path.display());
+        if arguments.fail_unused { lines.push(format!("FAILED: {notice}")) } else { warn(notice) }
+    }
+    Ok(unused.files)
 }
 
 fn choose<'a>(
@@ -103,7 +159,7 @@ fn choose<'a>(
     Arguments { filter, shard, .. }: &Arguments,
 ) -> Result<Vec<&'a Case>> {
     let is_named =
-        |case: &&Case| filter.is_empty() || filter.iter().any(|text| case.name.contains(text));
+        |case: &&Case| filter.is_empty() || filter.iter().any(|text| case.answers_to(text));
     let mut cases: Vec<&Case> = suite.cases.iter().filter(is_named).collect();
     if cases.is_empty() {
         bail!("no case has {} in its name", filter.join(" or "));
@@ -136,21 +192,4 @@ fn painters(
             move |frame: &Frame| it.lock().unwrap_or_else(PoisonError::into_inner).render(frame)
         })
         .collect())
-}
-
-fn describe(suite: &Suite, outcome: &suite::Outcome) -> Result<()> {
-    let (name, golden) = (&outcome.case.name, suite.golden(outcome.case));
-    match outcome.status() {
-        "recorded" => say(format!("recorded {name}")),
-        "missing" => {
-            say(format!("FAILED {name}: {}\n  see {}", outcome.message(), golden.actual.display()))
-        }
-        "differs" => say(format!(
-            "FAILED {name}: {}\n  see {} and {}",
-            outcome.message(),
-            golden.actual.display(),
-            golden.difference.display()
-        )),
-        _ => Ok(()),
-    }
 }

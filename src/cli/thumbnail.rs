@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use super::{Outcome, load};
 use crate::image::Format;
-use crate::output::Inputs;
 use crate::{Background, Result, View};
 
 #[derive(clap::Args)]
@@ -21,7 +20,6 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { file, output, size }: Arguments) -> Result<Outcome> {
     let scene = load(Some(&file))?;
-    Inputs::new(&scene.inputs).refuse(&output)?;
     // A script's lines may show only on its own background.
     let background = scene.view.background.unwrap_or(Background::Transparent);
     let view = View::new().size([size; 2]).aa(4).background(background);

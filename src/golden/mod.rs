@@ -1,117 +1,41 @@
-//! Golden-image testing: a picture must equal the one on record, in every byte.
+//! Golden-image testing: a picture must equal the one on record, in every byte that shows.
+//!
+//! A `subject` is a model under test. Its `layout` fixes the framing of its `sheet`s, and is kept in
+//! a `record` with an `inventory` of the model. `check` compares each sheet with a golden `file`,
+//! and explains an `outcome` that is a failure by the `changes` between two inventories.
 
+mod changes;
+mod check;
+mod file;
+mod inventory;
+mod layout;
+mod outcome;
+mod record;
+#[cfg(feature = "cli")]
+pub(crate) mod report;
+mod sheet;
+mod subject;
 #[cfg(feature = "cli")]
 pub(crate) mod suite;
+#[cfg(feature = "cli")]
+pub(crate) mod versions;
 
-use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use crate::error::bail;
-use crate::image::{self, Format};
-use crate::{Difference, Image, PICTURE_VERSION, Result};
+use crate::{CpuRenderer, Image, Renderer, Scene, View};
+use check::Check;
+use file::Golden;
+#[cfg(feature = "cli")]
+pub(crate) use outcome::Outcome;
+pub(crate) use outcome::describe_failures;
+use subject::{Kind, Subject};
 
-/// How a picture compares with its golden.
-#[derive(Clone, Debug)]
-pub(crate) enum Verdict {
-    Same,
-    /// The golden was written, because it was missing or different and an update was asked for.
-    Recorded,
-    Missing,
-    Differs {
-        difference: Difference,
-        /// The golden's picture version, if it has one.
-        version: Option<u32>,
-    },
+fn is_update_wanted() -> bool {
+    std::env::var_os("SAMEPIX_UPDATE").is_some_and(|it| !it.is_empty() && it != "0")
 }
 
-impl Verdict {
-    pub fn is_failure(&self) -> bool {
-        matches!(self, Self::Missing | Self::Differs { .. })
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Same => write!(out, "it equals its golden"),
-            Self::Recorded => write!(out, "its golden was recorded"),
-            Self::Missing => write!(out, "its golden is missing"),
-            Self::Differs { difference, version } => {
-                write!(out, "{difference}")?;
-                let Some(version) = version.filter(|it| *it != PICTURE_VERSION) else {
-                    return Ok(());
-                };
-                let (age, advice) = if version < PICTURE_VERSION {
-                    ("an older", "look, and record it again")
-                } else {
-                    ("a newer", "upgrade samepix")
-                };
-                write!(
-                    out,
-                    ". The golden is of {age} picture version ({version}, and this is {PICTURE_VERSION}): {advice}"
-                )
-            }
-        }
-    }
-}
-
-/// A golden file, and the two pictures that a failure leaves.
-pub(crate) struct Golden {
-    pub expected: PathBuf,
-    pub actual: PathBuf,
-    pub difference: PathBuf,
-}
-
-impl Golden {
-    /// The failure's pictures are `stem` with `.actual.png` and `.diff.png` added.
-    pub fn new(expected: PathBuf, stem: &Path) -> Self {
-        Self {
-            expected,
-            actual: stem.with_added_extension("actual.png"),
-            difference: stem.with_added_extension("diff.png"),
-        }
-    }
-
-    /// Compares exactly. With `update`, writes the golden if and only if it would have failed.
-    pub fn check(&self, actual: &Image, update: bool) -> Result<Verdict> {
-        let recorded = self.read();
-        // Those of an earlier run would mislead. Usually there are none.
-        drop([&self.actual, &self.difference].map(std::fs::remove_file));
-        match recorded {
-            Ok(Some((expected, _))) if expected == *actual => Ok(Verdict::Same),
-            _ if update => save(actual, &self.expected).map(|()| Verdict::Recorded),
-            Ok(Some((expected, version))) => {
-                save(actual, &self.actual)?;
-                save(&image::highlight(&expected, actual, 0), &self.difference)?;
-                Ok(Verdict::Differs { difference: Difference::between(&expected, actual), version })
-            }
-            Ok(None) => save(actual, &self.actual).map(|()| Verdict::Missing),
-            Err(error) => Err(error),
-        }
-    }
-
-    fn read(&self) -> Result<Option<(Image, Option<u32>)>> {
-        if self.expected.try_exists().is_ok_and(|exists| !exists) {
-            return Ok(None);
-        }
-        let bytes = crate::input::read(&self.expected)?;
-        let image = crate::load::refuse_stand_ins(&bytes).and_then(|()| image::decode(&bytes));
-        Ok(Some((
-            image.map_err(|error| error.in_file(&self.expected))?,
-            image::picture_version(&bytes),
-        )))
-    }
-}
-
-fn save(image: &Image, path: &Path) -> Result<()> {
-    if Format::of(path)? != Format::Png {
-        bail!("a golden must be a PNG file, and {} is not", path.display());
-    }
-    crate::output::create_folder_for(path)?;
-    image.save(path)
-}
-
-/// Asserts that `image` equals the PNG file `golden`, in every byte.
+/// Asserts that `image` equals the PNG file `golden`, in every byte but the colours of wholly
+/// transparent pixels.
 ///
 /// With `SAMEPIX_UPDATE=1` in the environment it records the golden instead. A failure leaves
 /// `NAME.actual.png` and `NAME.diff.png` beside it.
@@ -133,8 +57,7 @@ fn save(image: &Image, path: &Path) -> Result<()> {
 pub fn assert_golden(image: &Image, golden: impl AsRef<Path>) {
     let path = golden.as_ref();
     let golden = Golden::new(path.to_owned(), &path.with_extension(""));
-    let update = std::env::var_os("SAMEPIX_UPDATE").is_some_and(|it| !it.is_empty() && it != "0");
-    match golden.check(image, update) {
+    match golden.check(image, is_update_wanted()) {
         Ok(verdict) if verdict.is_failure() => {
             panic!(
                 "{}: {verdict}\nThe picture is in {}. To record it, set SAMEPIX_UPDATE=1.",
@@ -145,4 +68,47 @@ pub fn assert_golden(image: &Image, golden: impl AsRef<Path>) {
         Ok(_) => {}
         Err(error) => panic!("{error}"),
     }
+}
+
+/// Asserts that `scene` looks as its goldens do: from every side, in its back faces, at moments of
+/// each animation and in each variant. It is the test that `samepix test --init` writes.
+///
+/// The goldens are `STEM-sides.png`, `STEM-backfaces.png` and so on. `STEM.json` records their
+/// framing, so a change of size or place fails, and the message says what has changed in the model.
+/// Unless `view` says otherwise, each view has the studio look and 320x320 pixels.
+///
+/// With `SAMEPIX_UPDATE=1` in the environment it records all that instead.
+///
+/// ```
+/// use samepix::{Scene, View};
+///
+/// let gear = Scene::load("models/gear.obj")?;
+/// samepix::assert_golden_model(&gear, &View::new().size([64, 64]), "tests/pictures/gear");
+/// # Ok::<(), samepix::Error>(())
+/// ```
+///
+/// # Panics
+///
+/// If a golden differs, is missing, or cannot be read or written, and if the view makes no sense.
+#[track_caller]
+pub fn assert_golden_model(scene: &Scene, view: &View, stem: impl AsRef<Path>) {
+    let (stem, mut cpu) = (stem.as_ref(), CpuRenderer::new());
+    let (folder, name) = (stem.parent().unwrap_or(Path::new("")), stem.file_name());
+    let name = name.unwrap_or_default().to_string_lossy();
+    let check =
+        Check { name: &name, goldens: folder, failures: folder, update: is_update_wanted() };
+    let subject = Subject::new(scene, view, &Kind::EVERY);
+    let outcomes = match check.model(&subject, &mut |frame| cpu.render(frame)) {
+        Ok(outcomes) => outcomes,
+        Err(error) => panic!("{error}"),
+    };
+    for outcome in outcomes.iter().filter(|it| it.is_blank) {
+        eprintln!("warning: {} shows only background", outcome.name);
+    }
+    let failures = describe_failures(&outcomes);
+    assert!(
+        failures.is_empty(),
+        "{}\nTo record the new pictures, set SAMEPIX_UPDATE=1.",
+        crate::error::Printable(failures.join("\n"))
+    );
 }

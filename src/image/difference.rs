@@ -84,7 +84,7 @@ impl Difference {
 }
 
 /// The largest difference between the channels of two pixels.
-fn gap(a: [u8; 4], b: [u8; 4]) -> u8 {
+pub(crate) fn gap(a: [u8; 4], b: [u8; 4]) -> u8 {
     a.iter().zip(b).map(|(a, b)| a.abs_diff(b)).max().unwrap_or(0)
 }
 
@@ -100,10 +100,15 @@ pub(crate) fn highlight(expected: &Image, actual: &Image, tolerance: u8) -> Imag
         let dim = ((u32::from(a[0]) + 2 * u32::from(a[1]) + u32::from(a[2])) * u32::from(a[3])
             / (255 * 14)) as u8;
         match gap(a, b) {
-            levels if levels > tolerance => [255, 224 - 32 * levels.ilog2() as u8, 0, 255],
+            levels if levels > tolerance => color_of_gap(levels),
             _ => [dim, dim, dim, 255],
         }
     })
+}
+
+/// What [`highlight`] paints where pixels differ by so many levels, which is not zero.
+pub(crate) fn color_of_gap(levels: u8) -> [u8; 4] {
+    [255, 224 - 32 * levels.ilog2() as u8, 0, 255]
 }
 
 impl fmt::Display for Difference {

@@ -12,6 +12,7 @@ mod netpbm;
 mod palette;
 mod tiff_palette;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 
@@ -22,7 +23,9 @@ use crate::error::bail;
 use crate::{Result, input, output};
 pub(crate) use decode::{decode, picture_version, size_of};
 pub use difference::Difference;
-pub(crate) use difference::highlight;
+#[cfg(feature = "cli")]
+pub(crate) use difference::color_of_gap;
+pub(crate) use difference::{gap, highlight};
 pub use dither::Dither;
 pub(crate) use encode::Format;
 #[cfg(feature = "cli")]
@@ -119,6 +122,29 @@ impl Image {
             .chain_update(self.pixels.as_flattened())
             .finalize();
         digest[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+
+    /// Copies `tile` into it, with its top left pixel at this place. It must fit.
+    pub(crate) fn paste(&mut self, tile: &Self, [left, top]: [u32; 2]) {
+        let rows = self.pixels.chunks_mut(self.width as usize).skip(top as usize);
+        for (row, from) in rows.zip(tile.pixels.chunks(tile.width as usize)) {
+            row[left as usize..][..from.len()].copy_from_slice(from);
+        }
+    }
+
+    /// With black under its wholly transparent pixels. Nobody sees that colour, and PNG optimisers
+    /// and editors change it at will.
+    pub(crate) fn into_visible(mut self) -> Self {
+        self.pixels.iter_mut().filter(|it| it[3] == 0).for_each(|it| *it = [0; 4]);
+        self
+    }
+
+    /// Likewise, with a copy only if one is needed.
+    pub(crate) fn without_hidden_colors(&self) -> Cow<'_, Self> {
+        if self.pixels.iter().any(|it| matches!(u32::from_le_bytes(*it), 1..=0xff_ffff)) {
+            return Cow::Owned(self.clone().into_visible());
+        }
+        Cow::Borrowed(self)
     }
 
     pub(crate) fn is_opaque(&self) -> bool {

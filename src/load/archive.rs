@@ -36,14 +36,15 @@ impl Allowance {
     }
 
     pub fn spend(&self, bytes: u64) -> Result<()> {
-        if bytes > self.left() {
+        // In one step, since the parts of a file are unpacked in parallel.
+        let add = |spent: u64| spent.checked_add(bytes).filter(|it| *it <= self.total());
+        if self.spent.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_err() {
             bail!(
                 "it unpacks to over {} bytes, and the limit is {MAX_UNPACKED_BYTES} and \
                  {MAX_UNPACKED_BYTES_A_BYTE} more for each packed byte, up to {MAX_FILE_BYTES}",
                 self.total()
             );
         }
-        self.spent.fetch_add(bytes, Ordering::Relaxed);
         Ok(())
     }
 }
@@ -89,6 +90,31 @@ pub(super) struct Archive {
 /// Real paths are far shorter, and each level costs a copy of those above it.
 const DEEPEST: usize = 32;
 
+/// The path within its archive of the entry that has this name, if that is a file worth reading.
+fn path_of_entry(raw_name: &[u8]) -> Option<PathBuf> {
+    let name = text::decode_words(raw_name);
+    let parts = text::parts_of_path(&name);
+    // macOS adds a hidden twin of each file, which holds only its icon and its labels.
+    let is_junk = |part: &&str| part.starts_with("._") || ["__MACOSX", ".."].contains(part);
+    let is_file = !name.ends_with('/') && !parts.iter().any(is_junk) && parts.len() <= DEEPEST;
+    is_file.then(|| parts.iter().collect())
+}
+
+/// The paths within `file` of its models, in order, if it is named like a ZIP archive. Only its
+/// list of contents is read. A damaged one gives one empty path, so that opening it says why.
+#[cfg(feature = "cli")]
+pub(crate) fn models_in_archive(file: &Path) -> Vec<PathBuf> {
+    if !file.extension().is_some_and(|it| it.eq_ignore_ascii_case("zip")) || !file.is_file() {
+        return Vec::new();
+    }
+    let opened = std::fs::File::open(file).map(std::io::BufReader::new);
+    let Some(zip) = opened.ok().and_then(|it| ZipArchive::new(it).ok()) else {
+        return vec![PathBuf::new()];
+    };
+    let paths = zip.file_names_raw().filter_map(path_of_entry).filter(|it| rank_of(it).is_some());
+    paths.collect::<std::collections::BTreeSet<PathBuf>>().into_iter().collect()
+}
+
 impl Archive {
     pub fn open(path: &Path, bytes: Vec<u8>, allowance: Allowance) -> Result<Self> {
         let (files, folders, by_name) = Default::default();
@@ -103,14 +129,8 @@ impl Archive {
             let Ok(raw) = zip.by_index_raw(index).map(|it| it.name_raw().to_vec()) else {
                 continue;
             };
-            let name = text::decode_words(&raw);
-            let parts = text::parts_of_path(&name);
-            // macOS adds a hidden twin of each file, which holds only its icon and its labels.
-            let is_junk = |part: &&str| part.starts_with("._") || ["__MACOSX", ".."].contains(part);
-            if name.ends_with('/') || parts.iter().any(is_junk) || parts.len() > DEEPEST {
-                continue;
-            }
-            let path: PathBuf = folder.iter().chain(parts.iter().map(AsRef::as_ref)).collect();
+            let Some(own) = path_of_entry(&raw) else { continue };
+            let path = folder.join(&own);
             for (child, parent) in path.ancestors().zip(path.ancestors().skip(1)) {
                 let (names, name) = (
                     self.folders.entry(parent.into()).or_default(),
@@ -120,7 +140,7 @@ impl Archive {
                     names.entry(spelling).or_insert_with(|| name.into());
                 }
             }
-            let last = folded(parts.last().unwrap_or(&""));
+            let last = folded(&own.file_name().unwrap_or_default().to_string_lossy());
             self.by_name.entry(last).or_default().push(path.clone());
             self.files.insert(path, Entry { zip: zip.clone(), index, charge: OnceLock::new() });
         }

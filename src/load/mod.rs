@@ -29,6 +29,8 @@ use std::sync::Arc;
 use crate::error::bail;
 use crate::scene::edition::{Contents, Edition};
 use crate::{Error, Result, Scene};
+#[cfg(feature = "cli")]
+pub(crate) use archive::models_in_archive;
 use archive::{Allowance, Archive};
 pub(crate) use companion::Folder;
 #[cfg(feature = "viewer")]

@@ -27,10 +27,12 @@ impl Progress {
     }
 
     pub fn note(&self, file: PathBuf) {
+        crate::input::protect(&file);
         self.files.lock().unwrap_or_else(PoisonError::into_inner).insert(file);
     }
 
     /// The files that were read, and where those that were missing should have been.
+    #[cfg(feature = "viewer")]
     pub fn files(&self) -> Vec<PathBuf> {
         self.files.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
     }

@@ -16,6 +16,7 @@ mod visibility;
 pub use cpu::{CpuRenderer, Simd};
 #[cfg(feature = "viewer")]
 pub(crate) use cpu::{Explanation, Probe};
+pub(crate) use cpu::{Shown, parts_shown};
 #[cfg(feature = "viewer")]
 pub(crate) use frame::DEFAULT_AMBIENT;
 pub use frame::Frame;

@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use glam::{DMat4, DVec3};
+use glam::{BVec3, DMat4, DVec3};
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +28,11 @@ impl Bounds {
 
     pub(crate) fn size(self) -> DVec3 {
         self.max - self.min
+    }
+
+    pub(crate) fn corners(self) -> impl Iterator<Item = DVec3> {
+        let is_high = |corner: u8| BVec3::new(corner & 1 != 0, corner & 2 != 0, corner & 4 != 0);
+        (0..8).map(move |corner| DVec3::select(is_high(corner), self.max, self.min))
     }
 
     /// The box around this one after an affine `matrix` has moved it.

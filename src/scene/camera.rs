@@ -55,7 +55,7 @@ impl Camera {
     }
 
     /// `backward` points towards the eye, in place of the view's preset.
-    fn facing(scene: &Scene, view: &View, backward: Option<DVec3>) -> Result<Self> {
+    pub fn facing(scene: &Scene, view: &View, backward: Option<DVec3>) -> Result<Self> {
         let is_scripts_own = scene.script.is_some() && view.eye.is_none() && view.fov.is_none();
         let chosen = scene.chosen(view)?;
         let scene = chosen.as_deref().unwrap_or(scene);
@@ -66,7 +66,10 @@ impl Camera {
         let (fov, ortho) = (view.fov.unwrap_or(View::USUAL_FOV), view.ortho.unwrap_or(false));
         let needs_framing = view.eye.is_none() || view.target.is_none();
         let moving = scene.animation.as_ref().filter(|_| needs_framing && view.has_moment());
-        let reach = moving.map(|animation| animation.reach(&view)).transpose()?;
+        let reach = match view.framing {
+            Some(framing) => Some(framing.corners().collect()),
+            None => moving.map(|animation| animation.reach(&view)).transpose()?,
+        };
         let still = if reach.is_some() { &[] } else { &scene.objects[..] };
         let positions = || {
             let own = still.par_iter().flat_map(|object| {
@@ -128,7 +131,7 @@ impl Camera {
         }
         let (backward, target) = (
             camera.axes().z_axis,
-            view.target.or(scene.bounds().map(Bounds::centre)).unwrap_or(camera.target),
+            view.target.or(scene.framing(view).map(Bounds::centre)).unwrap_or(camera.target),
         );
         let mut distance: f64 = 0.0;
         for step in 0..24 {

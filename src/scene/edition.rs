@@ -129,15 +129,9 @@ impl Scene {
         let Some(&Some((optics, place))) = self.fixtures_in(view)?.cameras.get(number) else {
             bail!("camera {number} is incomplete, or no node of the file holds it");
         };
-        let middle = self.bounds().map(Bounds::centre).unwrap_or_default();
+        let middle = self.framing(view).map(Bounds::centre).unwrap_or_default();
         let camera = optics.view(place, middle, view.up.or(self.view.up).unwrap_or(Axis::Y));
         Ok(view.or(&camera).or(&self.view).with_look())
-    }
-
-    /// The files that a picture through `view` is made from.
-    #[cfg(feature = "cli")]
-    pub(crate) fn inputs_with(&self, view: &View) -> crate::output::Inputs {
-        crate::output::Inputs::new(self.inputs.iter().chain(view.environment_file()))
     }
 
     /// A warning of what the file has and `view` leaves out, if there is any such thing.

@@ -163,7 +163,7 @@ fn random(seed: u64, turn: u64) -> f64 {
 }
 
 /// The finalizer of SplitMix64 (Steele, Lea and Flood, 2014).
-pub(super) fn scrambled(bits: u64) -> u64 {
+pub(crate) fn scrambled(bits: u64) -> u64 {
     let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ bits >> 31

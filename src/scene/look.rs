@@ -4,9 +4,7 @@
 
 use std::path::PathBuf;
 
-#[cfg(feature = "cli")]
-use super::Scene;
-use super::{Shade, View};
+use super::{Scene, Shade, View};
 use crate::Result;
 use crate::error::bail;
 use crate::setting::{Setting, choice};
@@ -97,7 +95,6 @@ impl Setting for Environment {
     }
 }
 
-#[cfg(feature = "cli")]
 impl Scene {
     /// `view` with the look for showing this to someone, unless it names one. A script is lit as
     /// its author wrote it.

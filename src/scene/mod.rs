@@ -35,7 +35,6 @@ mod view;
 mod view_text;
 
 use std::borrow::Cow;
-use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use glam::{DMat3, DMat4, DVec3, DVec4};
@@ -85,9 +84,6 @@ pub struct Scene {
     /// What the file says about the view; the caller's [`View`] overrides it.
     pub(crate) view: View,
     pub(crate) warnings: Vec<String>,
-    /// The files that it was read from.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes files"))]
-    pub(crate) inputs: Vec<PathBuf>,
     /// Kept once it is known. Whatever changes `objects` after that must empty it.
     pub(crate) bounds: OnceLock<Option<Bounds>>,
 }
@@ -208,6 +204,11 @@ impl Scene {
     pub(crate) fn bounds(&self) -> Option<Bounds> {
         let positions = self.objects.iter().flat_map(Object::world_positions);
         *self.bounds.get_or_init(|| Bounds::around(positions))
+    }
+
+    /// The box that a picture through `view` is fitted to, where the scene is at rest.
+    pub(crate) fn framing(&self, view: &View) -> Option<Bounds> {
+        view.framing.or_else(|| self.bounds())
     }
 
     /// Asked before anything walks the vertices of every instance.

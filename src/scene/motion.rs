@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::animation::Track;
 use super::fixtures::Fixtures;
 use super::{AnimationSummary, Object, View};
 use crate::Result;
@@ -65,6 +66,11 @@ pub(crate) trait Motion: Any + Debug + Send + Sync {
     }
 
     fn summaries(&self) -> Vec<AnimationSummary>;
+
+    /// The keyframes of one animation, if it is made of those.
+    fn tracks(&self, _animation: usize) -> &[Track] {
+        &[]
+    }
 
     /// Its knobs at the moment of `view`.
     #[cfg(feature = "viewer")]

@@ -125,7 +125,7 @@ impl MipChain {
         }
     }
 
-    fn full_level(&self) -> &[u32] {
+    pub fn full_level(&self) -> &[u32] {
         &self.words[self.levels as usize..][..self.size[0] as usize * self.size[1] as usize]
     }
 

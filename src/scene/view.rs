@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use super::{Effect, Environment, Light, Look, Materials, Outline, Section, Tone};
+use super::{Bounds, Effect, Environment, Light, Look, Materials, Outline, Section, Tone};
 use crate::error::bail;
-use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE};
+use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE, MAX_SECONDS, is_in_range};
 use crate::setting::{Setting, choice};
 use crate::{Color, Gamma, Result};
 
@@ -291,6 +291,8 @@ settings! {
     eye: DVec3 = "eye" "X,Y,Z";
     /// What the camera looks at. Default: the middle of the scene.
     target: DVec3 = "target" "X,Y,Z";
+    /// Two corners of the box that the camera, the shadows and the floor are fitted to. Default: the scene's own.
+    framing: Bounds = "framing" "X,Y,Z:X,Y,Z";
     /// Turns the camera anticlockwise about its axis, in degrees. Default: 0.
     roll: f64 = "roll" "DEG";
     /// One of a glTF file's cameras, by its name or its number.
@@ -438,7 +440,7 @@ impl View {
             ("the environment's turn", self.environment_turn, -360.0, 360.0),
             ("the exposure", self.exposure, -24.0, 24.0),
             ("the shininess", self.shininess, 0.0, 10_000.0),
-            ("the time", self.time, 0.0, 1e9),
+            ("the time", self.time, 0.0, MAX_SECONDS),
             ("the opacity", self.opacity, 0.0, 1.0),
             ("the line width", self.line_width, 0.25, 64.0),
             ("the point size", self.point_size, 0.25, 64.0),
@@ -451,6 +453,12 @@ impl View {
         let points = [self.eye, self.target].into_iter().flatten().flat_map(|it| it.to_array());
         if !points.chain(self.near).chain(self.far).all(|it| it.abs() <= MAX_COORDINATE) {
             bail!("the camera's coordinates must be numbers within {MAX_COORDINATE:e} of zero");
+        }
+        let is_box = |it: Bounds| it.corners().all(is_in_range) && it.min.cmple(it.max).all();
+        if !self.framing.is_none_or(is_box) {
+            bail!(
+                "a framing runs from its least corner to its greatest, within {MAX_COORDINATE:e} of zero"
+            );
         }
         if let Some((name, _)) = self.knobs.iter().flatten().find(|it| !it.1.is_finite()) {
             bail!("the knob {name} must be a number");

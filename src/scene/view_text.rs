@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::view::{Knobs, MAX_COLOR, Parts};
-use super::{Background, Light, LightKind, Terms};
+use super::{Background, Bounds, Light, LightKind, Terms};
 use crate::error::bail;
 use crate::limits::MAX_OBJECTS;
 use crate::setting::Setting;
@@ -38,6 +38,20 @@ impl Setting for Background {
             Self::Color(color) => color.print(),
             Self::Transparent => "transparent".into(),
         }
+    }
+}
+
+impl Setting for Bounds {
+    fn parse(text: &str) -> Result<Self> {
+        let Some((a, b)) = text.split_once(':') else {
+            bail!("expected two corners with a colon between them, such as 0,0,0:3,1,2")
+        };
+        let (a, b) = (DVec3::parse(a)?, DVec3::parse(b)?);
+        Ok(Self { min: a.min(b), max: a.max(b) })
+    }
+
+    fn print(&self) -> String {
+        format!("{}:{}", self.min.print(), self.max.print())
     }
 }
 

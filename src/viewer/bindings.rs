@@ -98,7 +98,7 @@ pub(super) const BINDINGS: &[Group] = {
             (keys!["O" => Toggle(Tool::Box)], "Bounding box"),
             (keys!["I" => Toggle(Tool::Inspector)], "Pixel inspector"),
             (keys!["B" => NextBackend], "Next backend"),
-            (keys!["V" => NextComparison], "Two backends: split, difference"),
+            (keys!["V" => NextComparison], "Two backends or versions: split, difference"),
         ]),
         ("Files", &[
             (keys!["Left" => StepFiles(-1), "Right" => StepFiles(1)], "Previous, next file"),

@@ -27,7 +27,7 @@ use std::sync::Arc;
 
 use winit::event_loop::EventLoop;
 
-use crate::{Backend, CpuRenderer, Error, Result, View};
+use crate::{Backend, CpuRenderer, Error, Result, Scene, View};
 use state::State;
 #[cfg(doc)]
 use {overlay::Overlay, screen::Screen};
@@ -36,11 +36,21 @@ use {overlay::Overlay, screen::Screen};
 pub(crate) struct Options {
     /// With none, it shows the built-in scene.
     pub files: Vec<PathBuf>,
+    /// In place of files.
+    pub versions: Option<TwoVersions>,
     pub view: View,
     pub cpu: CpuRenderer,
     pub backend: Option<Backend>,
     pub has_overlay: bool,
     pub watches: bool,
+}
+
+/// Two versions of a model, to be compared under one camera.
+pub(crate) struct TwoVersions {
+    pub file: PathBuf,
+    /// The old one and the new one.
+    pub scenes: [Scene; 2],
+    pub changes: Vec<String>,
 }
 
 /// Tells the event loop, from another thread, that there is news.

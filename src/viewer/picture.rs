@@ -1,17 +1,19 @@
-//! The picture under the overlay: one backend's, or a comparison of two.
+//! The picture under the overlay: one backend's, or a comparison of two backends or of two
+//! versions of a model.
 
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::draft::Draft;
 use super::engines::{Engine, Engines};
+use super::session::Settled;
 use crate::image::highlight;
 use crate::render::gpu::Sink;
 use crate::setting::choice;
 use crate::{Adapter, Difference, Frame, Image, Result};
 
 choice! {
-    /// How two backends' pictures share the window.
+    /// How two pictures share the window.
     pub(super) enum Comparison {
         Off = "off",
         Split = "split",
@@ -72,11 +74,12 @@ impl Picture {
     /// `sink` takes the tiles of a picture that can stay on the adapter.
     pub fn draw(
         &mut self,
-        (revision, frame): (u64, &Frame),
+        settled: &Settled,
         order: DrawRequest,
         engines: &mut Engines,
         sink: Option<Sink>,
     ) -> Result<()> {
+        let (revision, frame) = (settled.revision, settled.frame_as(order.draft));
         let has_pair = self
             .drawn
             .take()
@@ -86,7 +89,12 @@ impl Picture {
             (self.pair, self.difference) = Default::default();
         } else {
             if !has_pair {
-                self.draw_first(frame, order.engine, engines, None)?;
+                self.draw_first(
+                    settled.older.as_ref().unwrap_or(frame),
+                    order.engine,
+                    engines,
+                    None,
+                )?;
                 self.pair = [
                     std::mem::take(&mut self.image),
                     engines.renderer(order.other)?.render(frame)?,

@@ -45,6 +45,8 @@ const ZOOM_RANGE: f64 = 1e5;
 
 pub(super) struct Session {
     pub scene: Scene,
+    /// An earlier version of it, which is seen through the same view.
+    older: Option<Scene>,
     /// The view that the flags gave.
     start: View,
     /// May be anything. [`settle`](Self::settle) checks it.
@@ -66,6 +68,8 @@ pub(super) struct Settled {
     chosen: Option<Arc<Scene>>,
     pub camera: Camera,
     pub frame: Frame,
+    /// That of the earlier version, if there is one.
+    pub older: Option<Frame>,
     /// A cheaper frame of the same view, once one has been wanted.
     draft: Option<(Draft, Frame)>,
     /// Rises with each new frame.
@@ -73,10 +77,16 @@ pub(super) struct Settled {
 }
 
 impl Settled {
-    fn new(scene: &Scene, view: View, revision: u64) -> Result<Self> {
+    fn new(scene: &Scene, older: Option<&Scene>, view: View, revision: u64) -> Result<Self> {
         let camera = Camera::new(scene, &view)?;
-        let frame = Frame::new(scene, &camera.applied_to(&opaque(&view)))?;
-        Ok(Self { chosen: scene.chosen(&view)?, view, camera, frame, draft: None, revision })
+        let fixed = camera.applied_to(&opaque(&view));
+        let frame = Frame::new(scene, &fixed)?;
+        // It may lack the chosen animation, variant or part, and may give itself another size.
+        let fixed = fixed.size(frame.size());
+        let plain = View { framing: fixed.framing, ..for_any_file(&fixed) };
+        let older = older.map(|it| Frame::new(it, &fixed).or_else(|_| Frame::new(it, &plain)));
+        let (older, chosen) = (older.transpose()?, scene.chosen(&view)?);
+        Ok(Self { chosen, view, camera, frame, older, draft: None, revision })
     }
 
     /// The draft that was last prepared if that is the one asked for, and else the exact frame.
@@ -92,7 +102,7 @@ pub(super) fn opaque(view: &View) -> View {
 
 /// `view` without what holds only for one file.
 fn for_any_file(view: &View) -> View {
-    let view = View { scene: None, camera: None, variant: None, ..view.clone() };
+    let view = View { scene: None, camera: None, variant: None, framing: None, ..view.clone() };
     View { hide: None, knobs: None, time: None, frame: None, animation: None, ..view }
 }
 
@@ -100,9 +110,10 @@ impl Session {
     /// It starts with nothing to show.
     pub fn new(start: View, picks_look: bool) -> Result<Self> {
         let (scene, view) = (Scene::new(), for_any_file(&start));
-        let settled = Settled::new(&scene, view.clone(), 0)?;
+        let settled = Settled::new(&scene, None, view.clone(), 0)?;
         Ok(Self {
             scene,
+            older: None,
             picks_look: picks_look && start.look.is_none(),
             has_moved: false,
             start,
@@ -115,15 +126,15 @@ impl Session {
     }
 
     /// Shows the scene that the flags were given for. They must all suit it.
-    pub fn show_first(&mut self, scene: Scene) -> Result<()> {
-        self.replace(scene, [View { size: self.view.size, ..self.start.clone() }])
+    pub fn show_first(&mut self, scene: Scene, older: Option<Scene>) -> Result<()> {
+        self.replace(scene, older, [View { size: self.view.size, ..self.start.clone() }])
     }
 
     /// Shows another file from the starting camera, with the same look.
     pub fn show_another(&mut self, scene: Scene) -> Result<()> {
         let mut view = self.with_starting_camera();
         view.section = view.section.map(|it| Section::new(it.normal));
-        self.replace(scene, [for_any_file(&view)])?;
+        self.replace(scene, None, [for_any_file(&view)])?;
         self.is_playing &= self.scene.animation.is_some();
         Ok(())
     }
@@ -134,18 +145,24 @@ impl Session {
         if self.effective().eye.is_none() && !self.scene.objects.is_empty() {
             (view.preset, view.eye, view.target) = (None, Some(camera.eye), Some(camera.target));
         }
-        self.replace(scene, [view.clone(), for_any_file(&view)])
+        self.replace(scene, None, [view.clone(), for_any_file(&view)])
     }
 
     /// Takes the first of `views` that suits `scene`, or changes nothing.
-    fn replace<const N: usize>(&mut self, scene: Scene, views: [View; N]) -> Result<()> {
+    fn replace<const N: usize>(
+        &mut self,
+        scene: Scene,
+        older: Option<Scene>,
+        views: [View; N],
+    ) -> Result<()> {
         let dress = self.dresser();
         let revision = self.settled.revision + 1;
-        let mut tries =
-            views.iter().map(|view| Settled::new(&scene, dress(&scene, view), revision));
+        let mut tries = views
+            .iter()
+            .map(|view| Settled::new(&scene, older.as_ref(), dress(&scene, view), revision));
         let Some(first) = tries.next() else { return Ok(()) };
         self.settled = first.or_else(|error| tries.flatten().next().ok_or(error))?;
-        (self.scene, self.view) = (scene, self.settled.view.clone());
+        (self.scene, self.older, self.view) = (scene, older, self.settled.view.clone());
         self.start_distance = self.settled.camera.distance();
         Ok(())
     }
@@ -180,7 +197,8 @@ impl Session {
     /// Makes the frame of the view. If there is none, the view goes back to the last that had one.
     pub fn settle(&mut self) -> Result<()> {
         if !self.is_settled() {
-            self.settled = Settled::new(&self.scene, self.view.clone(), self.settled.revision + 1)
+            let (older, revision) = (self.older.as_ref(), self.settled.revision + 1);
+            self.settled = Settled::new(&self.scene, older, self.view.clone(), revision)
                 .inspect_err(|_| {
                     (self.view, self.is_playing) = (self.settled.view.clone(), false)
                 })?;

@@ -14,14 +14,14 @@ use super::files::Files;
 use super::picture::{Comparison, DrawRequest, Picture};
 use super::readings::{Inspection, Ruler};
 use super::session::{Change, Session, flip, opaque};
-use super::{Options, Wake, command_line};
+use super::{Options, TwoVersions, Wake, command_line};
 use crate::error::{complain, warn};
 use crate::golden::suite;
 use crate::output::say;
 use crate::render::Probe;
 use crate::render::gpu::Sink;
 use crate::setting::{Choice, Setting};
-use crate::{Error, Frame, Result, Scene, Terms};
+use crate::{Error, Frame, Renderer, Result, Scene, Terms};
 
 /// Paces an animation where nothing waits for the screen.
 const SHORTEST_FRAME: Duration = Duration::from_millis(12);
@@ -42,6 +42,8 @@ pub(super) struct State {
     /// The file that the scene came from, or `None` for the built-in one.
     pub file: Option<PathBuf>,
     has_shown_a_scene: bool,
+    /// How it differs from its earlier version, while that is shown too.
+    pub changes: Vec<String>,
     /// Why the wanted file is not the one that shows. It stays until that is mended.
     pub load_error: Option<Error>,
     pub notice: Option<Notice>,
@@ -71,6 +73,7 @@ impl State {
             pace: options.has_overlay.then(Pace::default),
             file: None,
             has_shown_a_scene: options.files.is_empty(),
+            changes: Vec::new(),
             load_error: None,
             notice: None,
             engines: Engines::new(options.cpu)?,
@@ -91,8 +94,12 @@ impl State {
             copied: None,
             has_quit: false,
         };
-        if options.files.is_empty() {
-            state.session.show_first(Scene::builtin())?;
+        if let Some(TwoVersions { file, scenes: [old, new], changes }) = options.versions {
+            state.session.show_first(new, Some(old))?;
+            (state.file, state.changes) = (Some(file), changes);
+            state.order.comparison = Comparison::Split;
+        } else if options.files.is_empty() {
+            state.session.show_first(Scene::builtin(), None)?;
         }
         state.files.open(options.files);
         state.receive(PATIENCE_AT_START)?;
@@ -145,12 +152,13 @@ impl State {
         let Some((path, scene)) = self.files.poll(patience) else { return Ok(false) };
         let size_of_scene = |it: &Session| it.scene.bounds().map_or(0.0, |it| it.size().length());
         let size = size_of_scene(&self.session);
-        let is_again = self.file.as_ref() == Some(&path);
+        let (is_again, had_two_versions) =
+            (self.file.as_ref() == Some(&path), self.has_two_versions());
         let is_named =
             !self.has_shown_a_scene && self.files.place.is_none_or(|(place, _)| place == 0);
         self.load_error = scene
             .and_then(|scene| match (is_named, is_again) {
-                (true, _) => self.session.show_first(scene),
+                (true, _) => self.session.show_first(scene, None),
                 (_, true) => self.session.show_again(scene),
                 _ => self.session.show_another(scene),
             })
@@ -167,6 +175,9 @@ impl State {
         }
         (self.file, self.has_shown_a_scene, self.ruler, self.notice) =
             (Some(path), true, Ruler::default(), None);
+        if had_two_versions {
+            (self.order.comparison, self.changes) = (Comparison::Off, Vec::new());
+        }
         if is_again {
             let growth = size_of_scene(&self.session) / size;
             let reframe = key_of(Action::Change(Change::ResetCamera));
@@ -218,8 +229,7 @@ impl State {
     pub fn draw(&mut self, sink: Option<Sink>) -> Result<()> {
         self.settle();
         let (settled, request) = (&self.session.settled, self.request());
-        let frame = (settled.revision, settled.frame_as(request.draft));
-        self.picture.draw(frame, request, &mut self.engines, sink)
+        self.picture.draw(settled, request, &mut self.engines, sink)
     }
 
     /// What is drawn for now. Nothing is compared with a stand-in, and no draft is examined.
@@ -227,11 +237,23 @@ impl State {
         let is_examined = self.order.comparison != Comparison::Off || self.order.keeps_pixels;
         let draft = self.pace.as_ref().and_then(Pace::draft).filter(|_| !is_examined);
         let order = DrawRequest { draft, ..self.order };
-        if !self.awaits_gpu {
-            return order;
+        let is_waiting = self.awaits_gpu && order.engine == Engine::Gpu;
+        let engine = if is_waiting { Engine::Cpu } else { order.engine };
+        if self.has_two_versions() {
+            return DrawRequest { engine, other: engine, ..order };
         }
-        let engine = if order.engine == Engine::Gpu { Engine::Cpu } else { order.engine };
-        DrawRequest { engine, comparison: Comparison::Off, ..order }
+        let comparison = if self.awaits_gpu { Comparison::Off } else { order.comparison };
+        DrawRequest { engine, comparison, ..order }
+    }
+
+    /// If so, a comparison is of those, and not of two backends.
+    pub fn has_two_versions(&self) -> bool {
+        self.session.settled.older.is_some()
+    }
+
+    /// The backends that the picture is to be drawn with, once they are ready.
+    pub fn wanted_engines(&self) -> impl Iterator<Item = Engine> + use<> {
+        self.order.engines().take(if self.has_two_versions() { 1 } else { 2 })
     }
 
     /// Carries on with `cpu`, which cannot fail.
@@ -245,7 +267,7 @@ impl State {
         if order.other.needs_adapter() || order.other == order.engine {
             order.other = if order.engine == Engine::Cpu { Engine::Scalar } else { Engine::Cpu };
         }
-        let engines: Vec<String> = order.engines().map(|it| it.to_string()).collect();
+        let engines: Vec<String> = self.wanted_engines().map(|it| it.to_string()).collect();
         self.warn(format!("{cause}; carrying on with {}", engines.join(" and ")));
     }
 
@@ -312,7 +334,7 @@ impl State {
 
     fn keep_picture(&mut self, action: Action) -> Result<String> {
         self.settle();
-        let (file, Session { scene, view, settled, .. }) = (self.file.as_deref(), &self.session);
+        let (file, Session { scene, view, .. }) = (self.file.as_deref(), &self.session);
         let line = match action {
             Action::CopyCommand => {
                 say(self.copied.insert(command_line::command(
@@ -323,9 +345,9 @@ impl State {
                 return Ok("Copied the command that draws this picture".into());
             }
             Action::AppendCase => {
-                let golden = self.engines.renderer(Engine::Cpu)?.render(&settled.frame)?;
+                let (path, cpu) = (Path::new(suite::FILE_NAME), &mut self.engines.cpu);
                 let name =
-                    suite::append(Path::new(suite::FILE_NAME), file, &opaque(view), &golden)?;
+                    suite::append(path, file, scene, &opaque(view), &mut |it| cpu.render(it))?;
                 format!("Added {name} to {}, with its golden", suite::FILE_NAME)
             }
             _ => {

@@ -19,6 +19,7 @@ mod gltf;
 mod images;
 mod limits;
 mod lines;
+mod model_tests;
 mod native;
 mod nothing_lost;
 mod obj;

@@ -102,12 +102,63 @@ fn no_command_writes_over_what_it_reads() {
         "diff link.png link.png -o goldens/t1.png",
         "test --update",
         "test --junit samepix.toml",
+        "diff a.obj a.obj --size 8x8 -o goldens/t1.png",
     ] {
         folder.run(command).refuses("this is also an input");
         assert!(
             contents(&folder) == before && !folder.path("goldens/t0.png").exists(),
             "{command}"
         );
+    }
+}
+
+#[test]
+fn a_report_replaces_nothing_but_a_report() {
+    let folder = Folder::with_models();
+    folder.write("broken.obj", "v 0 0 zero\nmtllib own.mtl\n");
+    folder.write("own.mtl", "newmtl a\n");
+    folder.write(
+        "samepix.toml",
+        "[defaults]\nsize = '4x4'\n[[case]]\ninput = ['lantern.obj', 'broken.obj']\n[[case]]\n",
+    );
+    folder.run("test --update");
+    let before = contents(&folder);
+    for arguments in [
+        "materials.mtl",
+        "materials.mtl --filter still",
+        "own.mtl",
+        "lantern.obj --shard 2/2",
+        "goldens/lantern.png",
+    ] {
+        folder.run(&format!("test --junit {arguments}")).refuses("would be lost");
+        assert!(contents(&folder) == before, "{arguments}");
+    }
+    for _ in 0..2 {
+        folder.run("test --filter still --junit results").quietly();
+    }
+    // Only the writer can know of this one.
+    folder.write("page/index.html", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    folder.run("diff page/index.html gear.obj --size 4x4 --report page").refuses("also an input");
+}
+
+#[test]
+fn a_hash_numbers_only_frames_and_never_beside_a_digit() {
+    for (arguments, written) in [
+        ("-o part#2.png", "part#2.png"),
+        ("-o C#.png", "C#.png"),
+        ("-o a##.png --frame 3", "a##.png"),
+        ("-o 2#.png --turntable 2", "2#.png"),
+        ("-o a##2.gif --turntable 2", "a##2.gif"),
+        ("-o ##-part#2.png --turntable 2", "00-part#2.png 01-part#2.png"),
+        ("a.mdl -o part#2.png", "part#2.png"),
+        ("a.mdl -o f#.png", "f0.png f1.png"),
+        ("a.mdl -o f##.png --frame 1", "f01.png"),
+    ] {
+        let folder = Folder::new();
+        folder.write("a.mdl", "frames 2\nvary k 0 1 1 2\nscale 1 1 1 k\nbox 0 200 0 200 200 9\n");
+        assert_eq!(folder.run(&format!("render --size 8x8 {arguments}")).status, 0);
+        let names: Vec<String> = contents(&folder).into_keys().filter(|it| it != "a.mdl").collect();
+        assert_eq!(names.join(" "), written);
     }
 }
 

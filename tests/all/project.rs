@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{Folder, Run, SPHERES_IN_CLASSIC, project};
+use crate::support::{Folder, Run, project};
 
 fn files_below(path: &Path) -> Vec<PathBuf> {
     match path.read_dir() {
@@ -101,7 +101,7 @@ fn the_manuals_links_lead_somewhere_and_it_has_every_flag() {
 }
 
 /// Runs lines of shell in which `samepix` is the command under test.
-fn shell(folder: &Folder, lines: &str) -> Run {
+pub fn shell(folder: &Folder, lines: &str) -> Run {
     let bin = Path::new(env!("CARGO_BIN_EXE_samepix")).parent().unwrap();
     let mut shell = Command::new("bash");
     shell.args(["-ec", lines]).current_dir(folder.path("")).env("HOME", folder.path("home"));
@@ -109,13 +109,20 @@ fn shell(folder: &Folder, lines: &str) -> Run {
     Run::of(shell.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY"))
 }
 
+/// Runs one line of the manual with small pictures, since large ones would only take longer.
+fn try_example(folder: &Folder, example: &str) -> Run {
+    let small = r#"samepix() {
+        case "$*" in
+        "test --init "*) command samepix "$@" && echo 'size = "24x24"' >>"$3/samepix.toml" ;;
+        render* | compare* | bench* | run* | diff*.obj*) command samepix "$@" --size 64x48 ;;
+        *) command samepix "$@" ;;
+        esac
+    }"#;
+    shell(folder, &format!("{small}\n{example}"))
+}
+
 #[test]
 fn every_example_in_the_help_and_the_manual_runs() {
-    // A suite of all the models draws the spheres too.
-    let is_quiet = |example: &str, run: &Run| {
-        let is_suite = example.contains("samepix test");
-        run.messages.lines().all(|it| is_suite && it.contains(SPHERES_IN_CLASSIC))
-    };
     let folder = Folder::with_models();
     std::fs::copy(project("models/scripts/walker.mdl"), folder.path("walker.mdl")).unwrap();
     for command in [
@@ -134,9 +141,9 @@ fn every_example_in_the_help_and_the_manual_runs() {
     ] {
         let help = folder.run(&format!("{command} --help")).quietly();
         for example in help.split_once("Examples:\n").unwrap().1.lines() {
-            let run = shell(&folder, example);
+            let run = try_example(&folder, example);
             assert!(
-                run.status == i32::from(example.contains("native")) && is_quiet(example, &run),
+                run.status == i32::from(example.contains("native")) && run.messages.is_empty(),
                 "{example}: {}",
                 run.messages
             );
@@ -148,8 +155,8 @@ fn every_example_in_the_help_and_the_manual_runs() {
     for text in pages().into_iter().map(read) {
         let blocks = text.split("```sh\n").skip(1).filter_map(|it| it.split("```").next());
         for example in blocks.flat_map(str::lines).filter(|it| it.starts_with("samepix ")) {
-            let run = shell(&clone, example);
-            assert!(run.status == 0 && is_quiet(example, &run), "{example}: {}", run.messages);
+            let run = try_example(&clone, example);
+            assert!(run.status == 0 && run.messages.is_empty(), "{example}: {}", run.messages);
         }
     }
 }

@@ -367,5 +367,6 @@ pub fn scene(seed: u64) -> (Scene, View) {
     }
     let view = dice.view(seed % 100 == 7);
     let view = if seed % 5 >= 2 && !dice.one_in(4) { dice.effects(&mut scene, view) } else { view };
-    (scene, view)
+    let framing = samepix::Bounds { min: -dice.point().abs(), max: dice.point().abs() };
+    (scene, if seed % 7 == 3 { view.framing(framing) } else { view })
 }

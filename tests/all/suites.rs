@@ -6,7 +6,7 @@ use std::fs;
 use samepix::Image;
 use serde_json::Value;
 
-use crate::support::{Folder, SPHERES_IN_CLASSIC, assert_same};
+use crate::support::{Folder, assert_same, project};
 
 const TWO_CASES: &str = "[defaults]\nsize = \"40x30\"\n\n[[case]]\nname = \"gear-front\"\ninput = \"gear.obj\"\nview = \"front\"\n\n[[case]]\ninput = \"knot.obj\"\n";
 
@@ -35,33 +35,32 @@ fn nudged(image: &Image) -> Image {
     })
 }
 
+/// Release 0.1.0 wrote the start of this suite by `--init`, and recorded all its goldens.
 #[test]
-fn init_update_and_test_are_all_that_it_takes() {
+fn a_suite_of_the_first_release_works_as_it_did() {
+    let folder = Folder::new();
+    let copy = format!("cp -r '{}'/. .", project("tests/released").display());
+    assert_eq!(folder.run_after(&copy, "test").quietly(), "12 passed, 0 failed\n");
+    // It knows no ignore files, keeps no records, and fits the camera anew.
+    folder.write(".gitignore", "*.obj\n");
+    folder.write(
+        "parts/post.obj",
+        fs::read_to_string(folder.path("parts/post.obj")).unwrap().replace("0.5", "2"),
+    );
+    assert_eq!(folder.run("test --update --fail-unused").quietly(), "12 passed, 0 failed\n");
+    assert!(!folder.path("goldens/obj/shed-front.json").exists());
+    folder.write("shed.mtl", "newmtl wall\nKd 0 0 1\nnewmtl roof\nKd 0 0 1\n");
+    let run = folder.run("test");
+    assert!(run.status == 1 && run.out.contains("FAILED obj/shed-iso: "), "{run:?}");
+}
+
+#[test]
+fn version_1_says_once_what_its_goldens_cannot_protect() {
     let folder = Folder::with_models();
-    folder.write("deep/er/PART.STL", crate::ply_and_stl::text_stl("a", [0, 3]));
-    folder.run("test").refuses("--init");
-    assert!(folder.run("test --init .").quietly().contains("--update"));
-    folder.run("test --init .").refuses("already there");
-    let first = folder.run("test");
-    assert!(
-        first.status == 1
-            && first.out.contains("FAILED obj/gear-front: its golden is missing")
-            && !folder.path("goldens").exists()
-    );
-    // Each run says what the goldens cannot protect, once for the two pictures of that model.
-    let warns = |arguments: &str| {
-        let run = folder.run(arguments);
-        let is_only = run.messages.lines().count() == 1;
-        assert!(run.status == 0 && is_only && run.messages.contains(SPHERES_IN_CLASSIC), "{run:?}");
-        run.out
-    };
-    assert!(warns("test --update").ends_with("0 passed, 0 failed, 12 recorded\n"));
-    assert_eq!(warns("test"), "12 passed, 0 failed\n");
-    folder.run("render gear.obj --size 320x240 --view iso -o a.png").quietly();
-    assert_eq!(
-        fs::read(folder.path("a.png")).unwrap(),
-        fs::read(folder.path("goldens/obj/gear-iso.png")).unwrap()
-    );
+    folder.write("samepix.toml", "[[case]]\ninput = 'spheres.gltf'\nsize = '8x8'\naa = [1, 4]\n");
+    let run = folder.run("test --update");
+    let warning = "spheres.gltf: this picture leaves out its normal maps";
+    assert!(run.messages.lines().count() == 1 && run.messages.contains(warning), "{run:?}");
 }
 
 #[test]
@@ -154,7 +153,12 @@ fn a_mistake_in_a_suite_gets_its_line() {
         ("[defaults]\n\nfov = 400\n[[case]]\n", ":3: fov: the field of view must be"),
         ("[[case]]\nname = a\n", ":2: "),
         ("[case]\n", ":1: a case starts with [[case]]"),
-        ("version = 2\nfuture = 1\n", ":1: the suite is of version 2"),
+        ("version = 3\nfuture = 1\n", ":1: the suite is of version 3"),
+        ("[[case]]\nsheets = [\"sides\"]\n", ":2: `sheets` needs `version = 2`"),
+        ("version = 2\n[[case]]\nsheets = [\"side\"]\n", ":3: sheets: expected one of sides,"),
+        ("version = 2\n[[case]]\ninput = \".\"\n", ":3: the folder `.` holds no model"),
+        ("[[case]]\ninput = \"*\"\nexclude = \"[a\"\n", ":3: exclude: "),
+        ("[[case]]\nframing = \"1,2,3\"\n", ":2: framing: expected two corners"),
         (
             "[[case]]\nname = \"a\"\n[[case]]\nname = \"A\"\n",
             ":3: the name `A` is already taken by the case on line 1",
@@ -238,6 +242,10 @@ fn a_name_stays_text_in_every_report_and_failures_come_first() {
         junit.contains(&format!("name=\"{escaped}\"><failure message=\"1 of 1200"))
             && junit.contains("tests=\"2\" failures=\"1\" errors=\"0\"")
     );
+    let times = junit.split(" time=\"").skip(1).map(|it| it.split('"').next().unwrap());
+    assert_eq!(times.filter(|it| it.parse::<f64>().is_ok()).count(), 4);
+    assert!(page.contains("<a href=\"#case-0\">") && page.contains("id=\"case-0\""));
+    assert!(page.contains("<span style=\"background: rgb(255 224 0)\">1</span>"));
 }
 
 #[test]
@@ -299,6 +307,87 @@ fn diff_is_exact_unless_it_is_given_a_tolerance() {
         assert_eq!(folder.run(&format!("diff a.png {arguments}")).status, status, "{arguments}");
     }
     assert_eq!(folder.image("d.png").pixel(7, 5), [255, 224, 0, 255]);
+}
+
+#[test]
+fn colour_under_wholly_transparent_pixels_is_no_difference() {
+    let folder = recorded("[[case]]\nsize = \"20x10\"\nbackground = \"transparent\"\n");
+    let golden = folder.image("goldens/still-life.png");
+    golden.save(folder.path("before.png")).unwrap();
+    for (hidden, status) in [([9, 200, 9, 0], 0), ([9, 200, 9, 1], 1)] {
+        let repaint = |x, y| Some(golden.pixel(x, y)).filter(|it| it[3] > 0).unwrap_or(hidden);
+        Image::from_fn(20, 10, repaint).save(folder.path("goldens/still-life.png")).unwrap();
+        for command in ["test", "diff before.png goldens/still-life.png"] {
+            assert_eq!(folder.run(command).status, status, "{command}");
+        }
+    }
+}
+
+#[test]
+fn any_list_of_values_names_goldens() {
+    let long = format!("[\"{}\", \"0\"]", ["0"; 200].join(","));
+    for (line, labels) in [
+        ("section = [\"x:0.1\", \"-y:0.5\"]", "section-x_0.1 section--y_0.5"),
+        (
+            "light = [[\"dir:1,2,3\"], [\"dir:0,1,0\", \"dir:1,0,0\"]]",
+            "light-dir_1,2,3 light-dir_0,1,0_dir_1,0,0",
+        ),
+        ("framing = [\"0,0,0:1,1,1\", \"0,0,0:2,2,2\"]", "framing-0,0,0_1,1,1 framing-0,0,0_2,2,2"),
+        ("kd = [\"#ff0000\", \"#FF0000\"]", "kd-#ff0000-? kd-#FF0000-?"),
+        (&format!("hide = {long}"), &format!("hide-{}0-? hide-0", "0,".repeat(29))),
+    ] {
+        for version in [1, 2] {
+            let suite =
+                format!("version = {version}\n[[case]]\nname = \"a\"\nsize = \"8x8\"\n{line}\n");
+            let folder = Folder::new();
+            folder.write("samepix.toml", suite);
+            let names = names(&folder.run("test --update --json").out);
+            assert!(names.len() == 2 && names[0].to_lowercase() != names[1].to_lowercase());
+            for (name, label) in names.iter().zip(labels.split(' ')) {
+                let start = label.strip_suffix('?').filter(|it| name.len() == it.len() + 8);
+                assert!(
+                    name[2..] == *label || start.is_some_and(|it| name[2..].starts_with(it)),
+                    "{name}"
+                );
+                assert!(folder.path(&format!("goldens/{name}.png")).exists());
+            }
+        }
+    }
+}
+
+#[test]
+fn a_clash_of_names_gives_both_files_and_the_cause() {
+    for (cases, files, cause) in [
+        ("input = ['a.obj', 'a.stl']", "for a.obj, so a.stl", "leaves out the file's ending"),
+        ("input = ['a.obj', 'A.obj']", "for a.obj, so A.obj", "only in letter case"),
+        ("input = ['x/a.obj', 'y/a.obj']", "for x/a.obj, so y/a.obj", "leaves out the folders"),
+        ("input = 'a.obj'\naa = [1, 1]", "for a.obj, so a.obj", "gives it twice"),
+        (
+            "input = 'a.obj'\nsheets = 'animations'\n[[case]]\ninput = 'a-animation-7.obj'",
+            "for a.obj, so a-animation-7.obj",
+            "sheets is called",
+        ),
+    ] {
+        let folder = Folder::new();
+        folder.write("samepix.toml", format!("version = 2\n[[case]]\n{cases}"));
+        let run = folder.run("test");
+        assert!(run.messages.contains(files), "{run:?}");
+        run.refuses(cause);
+    }
+}
+
+#[test]
+fn a_golden_of_only_background_warns_but_one_of_a_flat_wall_does_not() {
+    let folder = Folder::new();
+    folder.write("wall.obj", "v -9 -9 0\nv 9 -9 0\nv 0 9 0\nf 1 2 3\n");
+    let cases = "[defaults]\nsize = '8x8'\ninput = 'wall.obj'\neye = '0,0,1'\nterms = 'ambient'\n\
+                 [[case]]\nname = 'wall'\ntarget = '0,0,0'\n[[case]]\nname = 'away'\ntarget = '0,0,2'\n";
+    folder.write("samepix.toml", cases);
+    for command in ["test --update", "test"] {
+        let run = folder.run(command);
+        let warning = "warning: the golden away shows only background, so it guards nothing\n";
+        assert!(run.status == 0 && run.messages == warning, "{run:?}");
+    }
 }
 
 #[test]

@@ -6,9 +6,6 @@ use std::process::Command;
 use samepix::glam::DMat4;
 use samepix::{Difference, Image, Material, Mesh, Scene, View};
 
-/// Part of the warning that models/spheres.gltf gets without physical materials.
-pub const SPHERES_IN_CLASSIC: &str = "spheres.gltf: this picture leaves out its normal maps";
-
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }

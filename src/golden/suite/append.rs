@@ -2,34 +2,43 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Case, Suite};
-use crate::{Environment, Error, Image, Result, View, output};
+use super::{Case, Suite, Version, names};
+use crate::golden::sheet::Paint;
+use crate::scene::Camera;
+use crate::{Environment, Error, Look, Result, Scene, View, output};
 
-/// Starts the suite if there is none, and changes nothing that it has. Returns the case's name.
+/// Starts the suite if there is none, and changes nothing that it has. `scene` is what `input`
+/// holds. Returns the case's name.
 pub(crate) fn append(
     path: &Path,
     input: Option<&Path>,
+    scene: &Scene,
     view: &View,
-    golden: &Image,
+    paint: Paint,
 ) -> Result<String> {
-    let empty = Suite { path: path.into(), cases: Vec::new() };
-    let (mut text, suite) = match std::fs::read_to_string(path) {
-        Ok(text) if text.contains("case") => (text, Suite::load(path)?),
-        Ok(text) => (text, empty),
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-            ("version = 1\n".into(), empty)
-        }
+    let mut text = match std::fs::read_to_string(path) {
+        Ok(text) => text,
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => "version = 1\n".into(),
         Err(error) => return Err(Error::io("read", path, &error)),
     };
-    let stem = output::stem(input).replace(|it: char| it.is_control() || "\\:".contains(it), "_");
-    let case_of =
-        |number: u32| Case { name: format!("{stem}-{number}"), input: None, view: View::new() };
+    // A case is added for now, so that a suite with none can be read.
+    let suite =
+        Suite::of_text(path, &format!("{text}\n[[case]]\nname = \"\u{fffd}\"\ndefaults = false"));
+    let suite = suite.map_err(|error| error.within("cannot add a case").in_file(path))?;
+    let stem = names::safe(&output::stem(input), suite.version);
     let is_free = |case: &Case| {
         let name = case.name.to_lowercase();
         suite.cases.iter().all(|it| it.name.to_lowercase() != name)
-            && !suite.golden(case).expected.exists()
+            && !suite.check(case, false).golden("").expected.exists()
     };
-    let case = (1..).map(case_of).find(is_free).ok_or_else(|| Error::new("no name is free"))?;
+    let mut cases = (1..).map(|number: u32| Case::new(format!("{stem}-{number}"), None));
+    let mut case = cases.find(is_free).ok_or_else(|| Error::new("no name is free"))?;
+    case.view = view.clone();
+    if suite.version == Version::Two {
+        // Its look and its camera would not be the window's.
+        let view = Camera::new(scene, view)?.applied_to(view);
+        case.view = View { look: view.look.or(Some(Look::Classic)), ..view };
+    }
 
     let mut lines: Vec<String> =
         vec!["".into(), "[[case]]".into(), format!("name = {}", quoted(&case.name))];
@@ -40,7 +49,7 @@ pub(crate) fn append(
         lines.push(format!("input = {}", quoted(name)));
     }
     lines.push("defaults = false".into());
-    let mut view = view.clone();
+    let mut view = case.view.clone();
     if let Some(Environment::File(path)) = &mut view.environment {
         *path = seen_from(suite.folder(), path);
     }
@@ -53,12 +62,8 @@ pub(crate) fn append(
     let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
     text.extend((!text.ends_with('\n')).then_some(line_end));
     text.extend(lines.iter().flat_map(|line| [line, line_end]));
-    // A suite may hold its cases in a form that no table can follow.
-    super::parse::tables(&text).map_err(|error| error.within("cannot add a case").in_file(path))?;
 
-    let expected = suite.golden(&case).expected;
-    output::create_folder_for(&expected)?;
-    golden.save(&expected)?;
+    suite.test(&case, scene, paint, true)?;
     output::write_atomically(path, text.as_bytes())?;
     Ok(case.name)
 }

@@ -1,52 +1,60 @@
 //! Writes a first suite for a folder of models.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::{FILE_NAME, files_below};
+use ignore::gitignore::Gitignore;
+
+use super::find::Finder;
+use super::{FILE_NAME, Version};
 use crate::{Error, Result, output};
 
-const START: &str = "\
-# A golden-image suite. `samepix test --update` records its goldens, and `samepix test` checks them.
-version = 1
+const SUITE: &str = r#"# A golden-image suite. `samepix test --update` records its goldens, and `samepix test` checks them.
+version = 2
 
-# Any view flag can be a key, here or in a case. A list repeats the case for each of its values.
-[defaults]
+[[case]]
+# Every model in this folder and below it, but for those that an ignore file names.
+input = "."
+# exclude = ["drafts/", "*.ply"]
+
+# Each sheet is one golden, which holds four views of the model, or six moments of an animation.
+sheets = ["sides", "backfaces", "animations", "variants"]
+
+# Any view flag can be a key. A list repeats the case for each of its values.
+# size = "480x480"
+"#;
+
+const STAND_IN: &str = "
+# The built-in scene, so that there is something to test until the folder has a model.
+[[case]]
+name = \"still-life\"
 size = \"320x240\"
-view = [\"front\", \"iso\"]
 ";
 
-/// Returns the suite's path. It never replaces one.
-pub(crate) fn init(folder: &Path) -> Result<PathBuf> {
+/// A suite that has just been written.
+pub(crate) struct Started {
+    pub path: PathBuf,
+    pub models: usize,
+    /// Those that ignore files keep out of it.
+    pub ignored: Vec<PathBuf>,
+}
+
+/// It never replaces a suite.
+pub(crate) fn init(folder: &Path) -> Result<Started> {
     let path = folder.join(FILE_NAME);
     if path.exists() {
         return Err(Error::new("a suite is already there").in_file(&path));
     }
-    let is_hidden = |file: &PathBuf| {
-        file.strip_prefix(folder)
-            .is_ok_and(|it| it.iter().any(|part| part.as_encoded_bytes().starts_with(b".")))
-    };
-    let files = files_below(folder)
-        .into_iter()
-        .filter(|file| !is_hidden(file) && crate::load::has_model_extension(file));
-    let spellings: BTreeSet<String> =
-        files.filter_map(|file| Some(file.extension()?.to_str()?.into())).collect();
-    let extensions: BTreeSet<String> = spellings.iter().map(|it| it.to_lowercase()).collect();
-    let mut text = START.to_owned();
-    for extension in &extensions {
-        let is_plain =
-            spellings.iter().all(|it| it == extension || !it.eq_ignore_ascii_case(extension));
-        let any_case: String =
-            extension.chars().map(|it| format!("[{it}{}]", it.to_ascii_uppercase())).collect();
-        text += &format!(
-            "\n[[case]]\nname = \"{extension}\"\ninput = \"**/*.{}\"\n",
-            if is_plain { extension } else { &any_case }
-        );
-    }
-    if extensions.is_empty() {
-        text += "\n# The built-in scene, until this names a model.\n[[case]]\nname = \"still-life\"\n# input = \"models/*.obj\"\n";
-    }
     output::create_folder_for(&path)?;
+    let find = |obeys_ignore_files: bool| -> Result<Vec<PathBuf>> {
+        let (version, excluded) = (Version::Two, Gitignore::empty());
+        let found = Finder { folder, version, excluded, obeys_ignore_files }.models(".")?;
+        Ok(found.into_iter().map(|it| it.path).collect())
+    };
+    // An ignored folder need not be readable.
+    let (models, mut ignored) = (find(true)?, find(false).unwrap_or_default());
+    let taken: foldhash::HashSet<&PathBuf> = models.iter().collect();
+    ignored.retain(|it| !taken.contains(it));
+    let text = [SUITE, if models.is_empty() { STAND_IN } else { "" }].concat();
     output::write_atomically(&path, text.as_bytes())?;
-    Ok(path)
+    Ok(Started { path, models: models.len(), ignored })
 }

@@ -1,49 +1,76 @@
-//! Suites of golden-image cases: their file, their run and its reports.
+//! Suites of golden-image cases: their file, and their run.
 
 #[cfg(feature = "viewer")]
 mod append;
 mod expand;
+mod find;
 mod init;
+mod names;
 mod parse;
-mod reports;
 mod run;
+mod unused;
 
 use std::path::{Path, PathBuf};
 
-use foldhash::HashSet;
 use sha2::{Digest, Sha256};
 
-use super::Golden;
+use super::check::Check;
+use super::subject::Kind;
 use crate::{Error, Result, View};
 #[cfg(feature = "viewer")]
 pub(crate) use append::append;
 pub(crate) use init::init;
-pub(crate) use reports::{json, write_html, write_junit};
-pub(crate) use run::{Outcome, Tally};
 
 pub(crate) const FILE_NAME: &str = "samepix.toml";
 
-/// One picture to draw and check.
+/// The format of a suite's file. Each keeps its meaning for good.
+#[derive(Clone, Copy, PartialEq)]
+enum Version {
+    /// The classic look, and a camera that is fitted anew on every run.
+    One,
+    /// The studio look, sheets, recorded framings, folders as inputs and ignore files.
+    Two,
+}
+
+/// One model to draw and check.
+#[derive(Clone)]
 pub(crate) struct Case {
-    /// Also its golden's path below the goldens folder, so it is checked to stay there.
+    /// Also the start of its goldens' paths below the goldens folder, so it is checked to stay there.
     pub name: String,
     /// `None` for the built-in scene.
     pub input: Option<PathBuf>,
     pub view: View,
+    /// With none it is one picture.
+    sheets: Vec<Kind>,
 }
 
 impl Case {
+    fn new(name: String, input: Option<PathBuf>) -> Self {
+        Self { name, input, view: View::new(), sheets: Vec::new() }
+    }
+
     /// Which of `count` shards it belongs to. Its name alone decides, so that adding a case to a
     /// suite moves no other.
     pub fn shard(&self, count: u32) -> u32 {
         let digest = Sha256::digest(&self.name);
         u32::from_le_bytes([digest[0], digest[1], digest[2], digest[3]]) % count
     }
+
+    /// Whether `text` is part of its name, or the whole name of one of its sheets.
+    pub fn answers_to(&self, text: &str) -> bool {
+        self.name.contains(text)
+            || names::split_sheet(text)
+                .is_some_and(|(case, kind, _)| case == self.name && self.sheets.contains(&kind))
+    }
 }
 
 pub(crate) struct Suite {
     path: PathBuf,
+    version: Version,
+    goldens: PathBuf,
+    failures: PathBuf,
     pub cases: Vec<Case>,
+    pub warnings: Vec<Error>,
 }
 
 impl Suite {
@@ -54,44 +81,36 @@ impl Suite {
             let hint = "there is no such suite; `samepix test --init FOLDER` writes a first one";
             return Err(Error::new(hint).in_file(&path));
         }
-        let bytes = crate::input::read(&path)?;
-        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
-        let cases = crate::load::text::decode(bytes)
-            .and_then(|text| expand::cases(&parse::tables(&text)?, &folder));
-        Ok(Self { cases: cases.map_err(|error| error.in_file(&path))?, path })
+        let text = crate::load::text::decode(crate::input::read(&path)?);
+        text.and_then(|text| Self::of_text(&path, &text)).map_err(|error| error.in_file(&path))
     }
 
-    /// Its own file, its models and its goldens.
-    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let of_cases = self.cases.iter().flat_map(|it| {
-            let read = it.input.iter().chain(it.view.environment_file()).cloned();
-            read.chain([self.golden(it).expected])
-        });
-        of_cases.chain([self.path.clone()])
+    fn of_text(path: &Path, text: &str) -> Result<Self> {
+        let (version, tables) = parse::tables(text)?;
+        let mut suite = Self::empty(path, version);
+        (suite.cases, suite.warnings) = expand::cases(&tables, suite.folder(), version)?;
+        suite.warnings = suite.warnings.into_iter().map(|it| it.in_file(path)).collect();
+        Ok(suite)
+    }
+
+    /// From version 2 a suite of another name has folders of its own, so several can lie together.
+    fn empty(path: &Path, version: Version) -> Self {
+        let is_usual = path.file_name().is_some_and(|it| it.eq_ignore_ascii_case(FILE_NAME));
+        let mut folders = ["goldens", "samepix-failures"].map(|it| path.with_file_name(it));
+        if version == Version::Two && !is_usual {
+            let stem = crate::output::stem(Some(path));
+            folders = [path.with_file_name(format!("goldens-{stem}")), folders[1].join(stem)];
+        }
+        let ([goldens, failures], path) = (folders, path.to_owned());
+        Self { path, version, goldens, failures, cases: Vec::new(), warnings: Vec::new() }
     }
 
     fn folder(&self) -> &Path {
         self.path.parent().unwrap_or(Path::new(""))
     }
 
-    fn goldens(&self) -> PathBuf {
-        self.folder().join("goldens")
-    }
-
-    pub fn golden(&self, case: &Case) -> Golden {
-        Golden::new(
-            self.goldens().join(&case.name).with_added_extension("png"),
-            &self.folder().join("samepix-failures").join(&case.name),
-        )
-    }
-
-    /// The pictures in the goldens folder that no case uses, in order.
-    pub fn unused_goldens(&self) -> Vec<PathBuf> {
-        let used: HashSet<PathBuf> =
-            self.cases.iter().map(|case| self.golden(case).expected).collect();
-        let is_unused =
-            |path: &PathBuf| path.extension().is_some_and(|it| it == "png") && !used.contains(path);
-        files_below(&self.goldens()).into_iter().filter(is_unused).collect()
+    fn check<'a>(&'a self, case: &'a Case, update: bool) -> Check<'a> {
+        Check { name: &case.name, goldens: &self.goldens, failures: &self.failures, update }
     }
 }
 
@@ -112,7 +131,7 @@ fn files_below(folder: &Path) -> Vec<PathBuf> {
 /// Reads a suite for the fuzzer, with no models, whose globs would walk the disk.
 #[cfg(fuzzing)]
 pub fn check_text(text: &str) -> Result<()> {
-    let mut tables = parse::tables(text)?;
+    let (version, mut tables) = parse::tables(text)?;
     tables.iter_mut().for_each(|table| table.entries.retain(|it| it.key != "input"));
-    expand::cases(&tables, Path::new("")).map(drop)
+    expand::cases(&tables, Path::new(""), version).map(drop)
 }

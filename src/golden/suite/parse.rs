@@ -3,12 +3,18 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::Version;
 use crate::error::{bail, suggestion};
 use crate::setting::Setting;
 use crate::{Error, Result, View};
 
-/// The newest format of suite that this build reads.
-const VERSION: u32 = 1;
+/// The keys of a case that are no view flags. Only the first two cannot be defaults, and the last
+/// two need version 2.
+pub(super) const OWN_KEYS: [&str; 6] =
+    ["name", "defaults", "input", "exclude", "sheets", "ignore-files"];
+
+/// Between the lights that shine together in one value.
+const BETWEEN_LIGHTS: &str = "\n";
 
 #[derive(Clone)]
 pub(super) struct Entry {
@@ -19,27 +25,56 @@ pub(super) struct Entry {
     pub is_list: bool,
 }
 
+impl Entry {
+    /// Gives `view` one of its values.
+    pub fn set(&self, value: &str, view: &mut View) -> Result<()> {
+        if self.key == "light" {
+            return value.split(BETWEEN_LIGHTS).try_for_each(|light| view.set("light", light));
+        }
+        view.set(&self.key, value)
+    }
+}
+
 /// One `[[case]]`, with the defaults that it does not set itself.
 pub(super) struct Table {
     pub line: usize,
     pub entries: Vec<Entry>,
 }
 
-struct Reader {
-    line_ends: Vec<usize>,
+impl Table {
+    pub fn entry(&self, key: &str) -> Option<&Entry> {
+        self.entries.iter().find(|it| it.key == key)
+    }
+
+    /// What `parse` makes of the values of `key`, if it has that.
+    pub fn read<T>(&self, key: &str, parse: impl Fn(&[String]) -> Result<T>) -> Result<Option<T>> {
+        let entry = self.entry(key);
+        let read =
+            |it: &Entry| parse(&it.values).map_err(|error| error.within(key).at_line(it.line));
+        entry.map(read).transpose()
+    }
 }
 
-pub(super) fn tables(text: &str) -> Result<Vec<Table>> {
-    let reader = Reader { line_ends: memchr::memchr_iter(b'\n', text.as_bytes()).collect() };
+struct Reader {
+    line_ends: Vec<usize>,
+    version: Version,
+}
+
+pub(super) fn tables(text: &str) -> Result<(Version, Vec<Table>)> {
+    let line_ends = memchr::memchr_iter(b'\n', text.as_bytes()).collect();
+    let mut reader = Reader { line_ends, version: Version::One };
     let document = DeTable::parse(text).map_err(|error| {
         Error::new(error.message()).at_line(reader.line_at(error.span().map_or(0, |it| it.start)))
     })?;
     let document = document.get_ref();
     // First, since a newer suite may have keys that this build would take for mistakes.
     if let Some(version) = document.get("version") {
-        reader.at(version, || match word(version.get_ref())?.parse::<u32>() {
-            Ok(1..=VERSION) => Ok(()),
-            Ok(newer @ 2..) => bail!("the suite is of version {newer}, and this samepix reads up to {VERSION}; upgrade it"),
+        reader.version = reader.at(version, || match word(version.get_ref())?.parse::<u32>() {
+            Ok(1) => Ok(Version::One),
+            Ok(2) => Ok(Version::Two),
+            Ok(newer @ 3..) => {
+                bail!("the suite is of version {newer}, and this samepix reads up to 2; upgrade it")
+            }
             _ => bail!("a version is a whole number from 1"),
         })?;
     }
@@ -47,7 +82,7 @@ pub(super) fn tables(text: &str) -> Result<Vec<Table>> {
         reader.at(key, || check_key(key.get_ref(), ["version", "defaults", "case"]))?;
     }
     let defaults =
-        document.get("defaults").map_or(Ok(Vec::new()), |it| reader.entries(it, &["input"]))?;
+        document.get("defaults").map_or(Ok(Vec::new()), |it| reader.entries(it, &OWN_KEYS[2..]))?;
     let Some(cases) = document.get("case") else { bail!("the suite has no [[case]]") };
     let cases = reader.at(cases, || {
         cases
@@ -56,7 +91,7 @@ pub(super) fn tables(text: &str) -> Result<Vec<Table>> {
             .ok_or_else(|| Error::new("a case starts with [[case]], in double brackets"))
     })?;
     let tables = cases.iter().map(|case| {
-        let mut own = reader.entries(case, &["name", "input", "defaults"])?;
+        let mut own = reader.entries(case, &OWN_KEYS)?;
         let switch = own.extract_if(.., |it| it.key == "defaults").last();
         let inherits = switch.map_or(Ok(true), |it| {
             bool::parse(&it.values.join(",")).map_err(|error| error.at_line(it.line))
@@ -66,10 +101,10 @@ pub(super) fn tables(text: &str) -> Result<Vec<Table>> {
             .filter(|default| inherits && own.iter().all(|it| !overrides(&it.key, &default.key)));
         Ok(Table {
             line: reader.line_at(case.span().start),
-            entries: inherited.chain(&own).cloned().collect(),
+            entries: inherited.chain(&own).filter(|it| !it.values.is_empty()).cloned().collect(),
         })
     });
-    tables.collect()
+    Ok((reader.version, tables.collect::<Result<Vec<Table>>>()?))
 }
 
 /// Whether a case's own key puts a default aside. A side to look from replaces a whole camera.
@@ -99,14 +134,16 @@ fn word(value: &DeValue) -> Result<String> {
         DeValue::Boolean(switch) => switch.to_string(),
         DeValue::Integer(number) if number.radix() == 10 => number.as_str().into(),
         DeValue::Float(number) => number.as_str().into(),
-        DeValue::Array(items) => {
-            items.iter().map(|it| word(it.get_ref())).collect::<Result<Vec<String>>>()?.join(",")
-        }
+        DeValue::Array(items) => words(items)?.join(","),
         other => bail!(
             "expected text, a decimal number or a list of them, and found this {}",
             other.type_str()
         ),
     })
+}
+
+fn words(items: &[Spanned<DeValue>]) -> Result<Vec<String>> {
+    items.iter().map(|it| word(it.get_ref())).collect()
 }
 
 impl Reader {
@@ -131,6 +168,9 @@ impl Reader {
                     key.get_ref(),
                     own_keys.iter().copied().chain(View::FLAGS.iter().map(|it| it.name)),
                 )?;
+                if self.version == Version::One && OWN_KEYS[4..].contains(&&**key.get_ref()) {
+                    bail!("`{key}` needs `version = 2` at the top of the suite");
+                }
                 entry(key.get_ref(), self.line_at(key.span().start), value.get_ref())
             })
         });
@@ -144,6 +184,13 @@ fn entry(key: &str, line: usize, value: &DeValue) -> Result<Entry> {
     let is_number = |it: &Spanned<DeValue>| it.get_ref().is_integer() || it.get_ref().is_float();
     let list =
         value.as_array().filter(|items| !(has_parts && items.first().is_some_and(is_number)));
+    let is_nested = list.is_some_and(|items| items.iter().any(|it| it.get_ref().is_array()));
+    // The lights of a list shine together, so it takes a list of lists to repeat a case.
+    let list = list.filter(|items| key != "light" || is_nested || items.is_empty());
+    let word = |value: &DeValue| match value.as_array().filter(|_| key == "light") {
+        Some(lights) => words(lights).map(|it| it.join(BETWEEN_LIGHTS)),
+        None => word(value),
+    };
     let mut values = match list {
         Some(items) => {
             items.iter().map(|it| word(it.get_ref())).collect::<Result<Vec<String>>>()?
@@ -153,8 +200,10 @@ fn entry(key: &str, line: usize, value: &DeValue) -> Result<Entry> {
     if key == "size" {
         values.iter_mut().for_each(|size| *size = size.replace(',', "x"));
     }
-    if values.is_empty() || (key == "name" && list.is_some()) {
-        bail!("`{key}` cannot be {}", if values.is_empty() { "an empty list" } else { "a list" });
+    // An empty list of these puts a default aside.
+    let is_empty = values.is_empty() && !["exclude", "sheets"].contains(&key);
+    if is_empty || (key == "name" && list.is_some()) {
+        bail!("`{key}` cannot be {}", if is_empty { "an empty list" } else { "a list" });
     }
     Ok(Entry { key: key.into(), line, values, is_list: list.is_some() })
 }

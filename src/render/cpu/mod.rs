@@ -12,6 +12,7 @@ mod gather;
 mod layer;
 mod painter;
 mod palette;
+mod parts;
 mod prepass;
 #[cfg(feature = "viewer")]
 mod probe;
@@ -41,6 +42,7 @@ use super::visibility::Visibility;
 use crate::error::bail;
 use crate::setting::choice;
 use crate::{Error, Frame, Image, Renderer, Result};
+pub(crate) use parts::{Shown, parts_shown};
 use prepass::Prepasses;
 use scheduler::{Rasterize, Scheduler};
 #[cfg(feature = "viewer")]

@@ -46,8 +46,7 @@ impl Floor {
 impl Frame {
     /// `None` where it does not show, as from below. It lies under the scene at rest.
     pub(super) fn floor(&self, shot: Shot, casters: &[Caster]) -> Result<Option<Floor>> {
-        let (Some(cast), Some(rest)) = (Cast::new(shot, casters.iter()), shot.scene.bounds())
-        else {
+        let (Some(cast), Some(rest)) = (Cast::new(shot, casters.iter()), shot.framing()) else {
             return Ok(None);
         };
         let up = shot.camera.up.front_view().y_axis;

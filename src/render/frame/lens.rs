@@ -41,7 +41,14 @@ impl Lens {
         let target = DVec3::NEG_Z * camera.distance();
         let bounds = objects.iter().filter_map(seen).reduce(Bounds::union);
         let bounds = bounds.unwrap_or(Bounds { min: target, max: target });
-        let depths = [bounds.min.z, bounds.max.z];
+        let framing = view.framing.map(|it| it.transformed(&view_matrix));
+        let depths = framing.map_or([bounds.min.z, bounds.max.z], |it| [it.min.z, it.max.z]);
+        // With ample room around a framing, an edit of the scene moves neither plane, and so
+        // changes the rounding of no other depth. What outgrows that room is still drawn.
+        let bounds = framing.map_or(bounds, |it| {
+            Bounds { min: it.min - it.size().length(), max: it.max + it.size().length() }
+                .union(bounds)
+        });
         let bounds = ground.and_then(seen).map_or(bounds, |it| it.union(bounds));
         let reach = bounds.min.abs().max(bounds.max.abs()).length().max(camera.distance() * FINEST);
         let unit = libm::ldexp(2.0, libm::ilogb(reach));

@@ -99,10 +99,14 @@ struct Shot<'a> {
 }
 
 impl Shot<'_> {
+    fn framing(self) -> Option<Bounds> {
+        self.scene.framing(self.view)
+    }
+
     /// The section plane in the eye units of `lens`.
     fn section_through(self, lens: &Lens) -> [f32; 4] {
         let Some(section) = self.view.section else { return [0.0; 4] };
-        let point = section.point.or_else(|| self.scene.bounds().map(Bounds::centre));
+        let point = section.point.or_else(|| self.framing().map(Bounds::centre));
         lens.section_plane(section.normal, point.unwrap_or_default())
     }
 }
@@ -131,7 +135,7 @@ impl Frame {
         let is_debug_view = matches!(view.show, Some(Show::Normals | Show::Depth));
         let gamma = if is_debug_view { Gamma::None } else { view.gamma.unwrap_or(Gamma::Srgb) };
         let objects = scene.objects_in(&view)?;
-        let ground = view.grid.filter(|it| *it).and_then(|_| scene.bounds());
+        let ground = view.grid.filter(|it| *it).and_then(|_| scene.framing(&view));
         let ground =
             ground.map(|it| grid::under(it, view.up.unwrap_or(Axis::Y), view.background_color()));
         let lens = Lens::new(&objects, ground.as_ref(), &view, camera)?;

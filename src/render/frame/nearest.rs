@@ -33,7 +33,7 @@ impl Frame {
             (params.half_point.max(least), params.point_growth[2].max(least));
         params.prepass_centre = params.centre.map(|it| it as f32 / PIXEL as f32 - 0.5);
         params.prepass_step = params.inverse_scale * PIXEL as f32;
-        let diagonal = shot.scene.bounds().map_or(0.0, |it| it.size().length());
+        let diagonal = shot.framing().map_or(0.0, |it| it.size().length());
         params.occlusion_radius = bounded(REACH * diagonal / shot.lens.unit);
         params.occlusion_limit = (REACH * libm::hypot(width.into(), height.into())).max(2.0) as f32;
 

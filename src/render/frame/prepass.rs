@@ -193,6 +193,7 @@ pub(super) struct Cast<'a> {
     shot: Shot<'a>,
     casters: Vec<&'a Caster<'a>>,
     objects: Vec<Object>,
+    /// The view's framing, or else the box around them.
     pub bounds: Bounds,
 }
 
@@ -203,6 +204,7 @@ impl<'a> Cast<'a> {
         casters.dedup_by(|a, b| std::ptr::eq(a.object, b.object));
         let objects: Vec<Object> = casters.iter().map(|it| it.object.clone()).collect();
         let bounds = objects.iter().filter_map(Object::bounds).reduce(Bounds::union)?;
+        let bounds = shot.view.framing.unwrap_or(bounds);
         has_size(bounds).then_some(Self { shot, casters, objects, bounds })
     }
 
@@ -214,7 +216,8 @@ impl<'a> Cast<'a> {
         side: u32,
         culls: impl Fn(&Caster) -> bool,
     ) -> Result<(Frame, Lens)> {
-        let view = View { section: self.shot.view.section, ..View::new() };
+        let View { section, framing, .. } = *self.shot.view;
+        let view = View { section, framing, ..View::new() };
         let lens = Lens::new(&self.objects, None, &view, camera)?;
         let mut params = FrameParams {
             centre: [side as i32 * PIXEL / 2; 2],

@@ -271,6 +271,10 @@ impl Motion for Animation {
         Ok(known().insert((number, points)).1.clone())
     }
 
+    fn tracks(&self, animation: usize) -> &[Track] {
+        self.rig.clips.get(animation).map_or(&[], |it| &it.tracks)
+    }
+
     fn has_skins(&self) -> bool {
         !self.rig.skins.is_empty()
     }

@@ -47,6 +47,15 @@ pub(super) fn unit(rotation: DQuat) -> DQuat {
 }
 
 impl Track {
+    /// Whether any key has another value than the first.
+    pub fn varies(&self) -> bool {
+        let is_cubic = self.interpolation == Interpolation::Cubic;
+        let values = self.values.chunks(self.width.max(1));
+        let mut values = values.skip(usize::from(is_cubic)).step_by(if is_cubic { 3 } else { 1 });
+        let first = values.next();
+        values.any(|it| Some(it) != first)
+    }
+
     pub(super) fn apply(&self, time: f64, poses: &mut [Pose]) {
         let Target::Node(node, property) = self.target else { return };
         let (value, pose) = (self.value_at(time), &mut poses[node]);

@@ -80,7 +80,10 @@ pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
             bounding_box(&pen, bounds, digits, free);
         }
         if state.session.view.grid == Some(true) {
-            let text = format!("grid {}", digits.length(grid::spacing(bounds)));
+            let text = format!(
+                "grid {}",
+                digits.length(grid::spacing(state.session.view.framing.unwrap_or(bounds)))
+            );
             pen.tag(
                 free.right_bottom() - vec2(10.0, 10.0),
                 Align2::RIGHT_BOTTOM,
@@ -177,8 +180,12 @@ fn ruler(pen: &Pen, state: &mut State, digits: Digits) {
 
 fn comparison(pen: &Pen, state: &mut State, free: Rect) {
     let Some(difference) = &state.picture.difference else { return };
+    let [left, right] = match state.has_two_versions() {
+        true => ["old", "new"].map(String::from),
+        false => [state.order.engine, state.order.other].map(|it| it.to_string()),
+    };
     let (order, context) = (&mut state.order, pen.painter.ctx());
-    let (mut text, mut color) = (format!("{} and {}: ", order.engine, order.other), AXES[1].1);
+    let (mut text, mut color) = (format!("{left} and {right}: "), AXES[1].1);
     text += &format!(
         "{} of {} pixels differ",
         grouped(difference.pixels()),
@@ -195,8 +202,8 @@ fn comparison(pen: &Pen, state: &mut State, free: Rect) {
     order.split = order.split.min((free.right() - 12.0).max(0.0) / width);
     let x = order.split * width;
     pen.painter.vline(x, free.top()..=free.bottom() - 40.0, Stroke::new(1.0, Color32::WHITE));
-    pen.tag(pos2(x - 8.0, 56.0), Align2::RIGHT_TOP, order.engine.to_string(), Color32::WHITE);
-    pen.tag(pos2(x + 8.0, 56.0), Align2::LEFT_TOP, order.other.to_string(), Color32::WHITE);
+    pen.tag(pos2(x - 8.0, 56.0), Align2::RIGHT_TOP, left, Color32::WHITE);
+    pen.tag(pos2(x + 8.0, 56.0), Align2::LEFT_TOP, right, Color32::WHITE);
     let moved = handle(context, "split", pos2(x, free.center().y), Color32::WHITE);
     order.split = (order.split + moved.x / width).clamp(0.0, 1.0);
 }

@@ -9,6 +9,7 @@ mod panel;
 mod parts;
 mod status;
 mod textures;
+mod versions;
 mod widgets;
 
 use std::time::Duration;
@@ -99,6 +100,9 @@ pub(super) fn show(context: &Context, state: &mut State) {
         free.max.x -= panel::WIDTH;
     }
     marks::show(context, state, free);
+    if state.has_two_versions() {
+        versions::show(context, state, free);
+    }
     status::show(context, state, free);
     if state.has(Tool::Inspector) {
         inspector::show(context, state, free);

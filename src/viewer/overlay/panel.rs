@@ -218,6 +218,9 @@ fn backend(ui: &mut Ui, state: &mut State) {
     if let Some(engine) = pick(ui, "Draw with", state.order.engine) {
         state.draw_with(engine);
     }
+    if state.has_two_versions() {
+        return;
+    }
     let order = &mut state.order;
     order.comparison = pick(ui, "Compare", order.comparison).unwrap_or(order.comparison);
     order.other =

@@ -152,12 +152,12 @@ impl Screen {
     }
 
     fn try_to_draw(&mut self, state: &mut State) -> Result<()> {
-        if state.order.engines().any(Engine::needs_adapter) {
+        if state.wanted_engines().any(Engine::needs_adapter) {
             self.open_adapter(state)?;
         }
         state.settle();
         state.awaits_gpu =
-            state.order.engines().any(|it| it == Engine::Gpu) && !self.is_gpu_ready(state)?;
+            state.wanted_engines().any(|it| it == Engine::Gpu) && !self.is_gpu_ready(state)?;
         match &mut self.presenter {
             Some(presenter) => presenter.draw_picture(state),
             None => state.draw(None),

@@ -10,7 +10,7 @@ use winit::event::{MouseScrollDelta, TouchPhase, WindowEvent};
 
 use super::State;
 use super::engines::Engine;
-use crate::golden::suite::{self, Suite};
+use crate::golden::suite::Suite;
 use crate::render::gpu::tests::drivers::Driver;
 use crate::{Image, Scene};
 use user::{CUBE, User, model};
@@ -333,19 +333,55 @@ fn an_appended_case_draws_its_golden_whatever_the_suite_had() {
     user.drags(DVec2::ZERO, DVec2::new(31.0, 17.0));
     let (picture, path) = (user.sees(), user.folder.path().join("samepix.toml"));
     for name in ["a [b]-1", "a [b]-2"] {
-        let appended =
-            suite::append(&path, user.state.file.as_deref(), &user.state.session.view, &picture);
+        assert_eq!(user.appends_to(&path), name);
         let suite = Suite::load(&path).unwrap();
         let case = suite.cases.last().unwrap();
-        assert!(appended.is_ok_and(|it| it == name) && case.name == name);
         assert!(
             Scene::load(case.input.as_ref().unwrap()).unwrap().render(&case.view).unwrap()
                 == picture
         );
-        assert!(Image::load(suite.golden(case).expected).unwrap() == picture);
+        assert!(
+            Image::load(path.with_file_name(format!("goldens/{name}.png"))).unwrap() == picture
+        );
     }
     let after = std::fs::read_to_string(path).unwrap();
     assert!(after.starts_with(before) && after.contains("\r\ninput = \"a [b].obj\"\r\n"));
+}
+
+#[test]
+fn a_case_appended_to_version_2_has_the_windows_camera_and_passes() {
+    let mut user =
+        User::new(&[("a.obj", CUBE), ("samepix.toml", "version = 2")], "a.obj", "look=classic");
+    let (picture, path) = (user.sees(), user.folder.path().join("samepix.toml"));
+    assert_eq!(user.appends_to(&path), "a-1");
+    let golden = Image::load(path.with_file_name("goldens/a-1.png")).unwrap();
+    assert!(crate::Difference::beyond(&golden, &picture, 1).is_none());
+    let suite = Suite::load(&path).unwrap();
+    let paint =
+        |frame: &crate::Frame| crate::Renderer::render(&mut crate::CpuRenderer::new(), frame);
+    assert_eq!(suite.run(&[&suite.cases[0]], vec![paint], false, || ())[0].status(), "passed");
+}
+
+#[test]
+fn two_versions_share_the_camera_as_it_orbits_until_another_file_is_opened() {
+    let taller = CUBE.replace("v 1 1 1\n", "v 1 1.5 1\n");
+    let mut user = User::new(&[("old.obj", CUBE), ("new.obj", &taller)], "old.obj", "");
+    let scenes = user.compares(["old.obj", "new.obj"]);
+    assert!(user.reads(vec![]).iter().any(|it| it.0 == "size from 2 x 2 x 2 to 2 x 2.5 x 2"));
+    for motion in [DVec2::ZERO, DVec2::new(60.0, 20.0)] {
+        user.drags(DVec2::ZERO, motion);
+        assert_eq!(user.flag("framing"), "-1,-1,-1:1,1.5,1");
+        let [old, new] = scenes.each_ref().map(|it| it.render(&user.state.session.view).unwrap());
+        let split = Image::from_fn(200, 150, |x, y| if x < 100 { &old } else { &new }.pixel(x, y));
+        for expected in [split, crate::image::highlight(&old, &new, 0), new.clone()] {
+            user.state.draw(None).unwrap();
+            assert!(user.state.picture.image == expected && old != new);
+            user.presses("V");
+        }
+    }
+    user.state.open(vec![user.folder.path().join("old.obj")]);
+    user.waits_for(|state| !state.has_two_versions());
+    assert!(user.sees().width() == 200 && user.flag("framing").is_empty());
 }
 
 #[test]

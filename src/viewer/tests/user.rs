@@ -7,11 +7,13 @@ use std::time::{Duration, Instant};
 use glam::{DVec2, DVec3};
 use winit::event::{DeviceId, ElementState, MouseButton, WindowEvent};
 
+use crate::golden::suite::append;
+use crate::golden::versions::Versions;
 use crate::viewer::bindings::action_named;
 use crate::viewer::overlay::{self, Overlay};
 use crate::viewer::pointer::Pointer;
-use crate::viewer::{Options, State};
-use crate::{CpuRenderer, Image, View};
+use crate::viewer::{Options, State, TwoVersions};
+use crate::{CpuRenderer, Frame, Image, Renderer, Scene, View};
 
 /// Two units wide, with its middle at the origin.
 pub const CUBE: &str = "o cube\nv -1 -1 -1\nv 1 -1 -1\nv 1 1 -1\nv -1 1 -1\nv -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\n\
@@ -28,6 +30,11 @@ pub fn model(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("models").join(name)
 }
 
+fn options(view: View) -> Options {
+    let (files, cpu) = (Vec::new(), CpuRenderer::new());
+    Options { files, versions: None, view, cpu, backend: None, has_overlay: true, watches: true }
+}
+
 impl User {
     /// Writes `files` to a new folder, and opens `opened` from there.
     pub fn new(files: &[(&str, &str)], opened: impl AsRef<Path>, flags: &str) -> Self {
@@ -41,18 +48,28 @@ impl User {
             .map(|it| it.split_once('=').unwrap())
             .for_each(|(name, value)| view.set(name, value).unwrap());
         let files = vec![folder.path().join(opened)];
-        let options = Options {
-            files,
-            view,
-            cpu: CpuRenderer::new(),
-            backend: None,
-            has_overlay: true,
-            watches: true,
-        };
-        let state = State::new(options, Arc::new(|| ())).unwrap();
+        let state = State::new(Options { files, ..options(view) }, Arc::new(|| ())).unwrap();
         let mut user = Self { state, pointer: Pointer::default(), overlay: Overlay::new(), folder };
         user.waits_for(|state| state.files.loading.is_none());
         user
+    }
+
+    /// Starts again, on two versions of a model in its folder.
+    pub fn compares(&mut self, names: [&str; 2]) -> [Scene; 2] {
+        let scenes = names.map(|it| Scene::load(self.folder.path().join(it)).unwrap());
+        let (view, file) = (View::new().size([200, 150]), names[1].into());
+        let versions = Versions::new(&scenes, &view);
+        let (view, changes) = (versions.shared(&view).unwrap(), versions.changes().unwrap());
+        let versions = Some(TwoVersions { file, scenes: scenes.clone(), changes });
+        self.state = State::new(Options { versions, ..options(view) }, Arc::new(|| ())).unwrap();
+        scenes
+    }
+
+    /// Returns the name of the new case.
+    pub fn appends_to(&mut self, suite: &Path) -> String {
+        let State { file, session, engines, .. } = &mut self.state;
+        let mut paint = |frame: &Frame| engines.cpu.render(frame);
+        append(suite, file.as_deref(), &session.scene, &session.view, &mut paint).unwrap()
     }
 
     pub fn with_cube(flags: &str) -> Self {

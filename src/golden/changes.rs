@@ -1,0 +1,97 @@
+//! Says in a few lines how two inventories of a model differ.
+
+use std::collections::BTreeSet;
+
+use glam::DVec3;
+
+use super::inventory::{Inventory, Items, Properties, is_comparable, is_digest};
+use crate::Bounds;
+use crate::setting::{Setting, tidy};
+
+/// Lines about one kind of item. A model that has moved has as many changed parts as it has parts.
+const MOST_LINES: usize = 6;
+/// Sides of a box that are nearer than this share of its size are the same, but for rounding.
+const NOISE: f64 = 4e-6;
+
+pub(crate) fn between(old: &Inventory, new: &Inventory) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    if let (Some(old), Some(new)) = (old.bounds, new.bounds) {
+        lines.extend(of_size(old.0, new.0).into_iter().chain(of_place(old.0, new.0)));
+    }
+    lines.extend(of_properties(&old.counts, &new.counts, "0"));
+    for (kind, old, new) in [
+        ("part", &old.parts, &new.parts),
+        ("material", &old.materials, &new.materials),
+        ("texture", &old.textures, &new.textures),
+        ("animation", &old.animations, &new.animations),
+        ("variant", &old.variants, &new.variants),
+        ("light", &old.lights, &new.lights),
+    ] {
+        let found = of_items(old, new, if kind == "material" { "the default" } else { "none" });
+        let more = found.len().saturating_sub(MOST_LINES);
+        lines.extend(found.into_iter().take(MOST_LINES).map(|it| format!("{kind} {it}")));
+        lines.extend((more > 0).then(|| format!("and {more} more of its {kind}s")));
+    }
+    let settings = of_properties(&old.settings, &new.settings, "the default");
+    lines.extend(settings.into_iter().map(|it| format!("the setting {it}")));
+    lines
+}
+
+fn shown(point: DVec3, scale: f64) -> String {
+    point.map(|it| tidy(it, scale * 10.0)).print()
+}
+
+fn of_size(old: Bounds, new: Bounds) -> Option<String> {
+    let [old, new] = [old, new].map(Bounds::size);
+    let [before, after] = [old, new].map(|it| shown(it, it.max_element()).replace(',', " x "));
+    let is_near = |a: DVec3, b: DVec3| a.abs_diff_eq(b, a.max(b).max_element() * NOISE);
+    let factor = new.max_element() / old.max_element();
+    let is_scaled = factor.is_normal() && is_near(old * factor, new);
+    let how = is_scaled.then(|| format!(", scaled by {}", tidy(factor, factor * 100.0)));
+    (!is_near(old, new))
+        .then(|| format!("size from {before} to {after}{}", how.unwrap_or_default()))
+}
+
+/// A box that has only grown or shrunk has not moved: both of its sides must go the same way.
+fn of_place(old: Bounds, new: Bounds) -> Option<String> {
+    let scale = old.size().max(new.size()).max_element();
+    let (low, high, noise) = (new.min - old.min, new.max - old.max, DVec3::splat(scale * NOISE));
+    let has_moved = low.min(high).cmpgt(noise).any() || low.max(high).cmplt(-noise).any();
+    let [before, after] = [old, new].map(|it| shown(it.centre(), it.size().max_element()));
+    has_moved.then(|| format!("place of its middle from {before} to {after}"))
+}
+
+/// What is gone or new comes first. An item that is both, but otherwise the same, was renamed.
+fn of_items(old: &Items, new: &Items, absent: &str) -> Vec<String> {
+    let mut added: Vec<&String> = new.keys().filter(|it| !old.contains_key(*it)).collect();
+    let (mut gone, mut changed, mut renamed): (Vec<String>, Vec<String>, Vec<String>) =
+        Default::default();
+    for (name, before) in old {
+        let differences = |other: &String| of_properties(before, &new[other], absent);
+        if new.contains_key(name) {
+            let found = differences(name);
+            changed.extend((!found.is_empty()).then(|| format!("`{name}`: {}", found.join("; "))));
+        } else if let Some(twin) = added.iter().position(|it| differences(it).is_empty()) {
+            renamed.push(format!("`{name}` is now called `{}`", added.remove(twin)));
+        } else {
+            gone.push(format!("`{name}` is gone"));
+        }
+    }
+    let added = added.into_iter().map(|name| format!("`{name}` is new"));
+    gone.into_iter().chain(added).chain(changed).chain(renamed).collect()
+}
+
+/// `absent` stands for a value that only one of them has.
+fn of_properties(old: &Properties, new: &Properties, absent: &str) -> Vec<String> {
+    let names: BTreeSet<&String> = old.keys().chain(new.keys()).collect();
+    let differing = names.into_iter().filter(|it| old.get(*it) != new.get(*it));
+    let describe = |name: &String| match [old, new].map(|it| it.get(name).map(String::as_str)) {
+        [Some(before), Some(_)] if is_digest(before) => format!("changed {name}"),
+        [Some(before), None] if is_digest(before) => format!("lost its {name}"),
+        [None, Some(after)] if is_digest(after) => format!("gained {name}"),
+        [before, after] => {
+            format!("{name} from {} to {}", before.unwrap_or(absent), after.unwrap_or(absent))
+        }
+    };
+    differing.filter(|it| is_comparable(it, [old, new])).map(describe).collect()
+}

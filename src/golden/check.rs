@@ -1,0 +1,111 @@
+//! Checks a model against its goldens, framed as their record says.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use super::changes;
+use super::file::{Golden, Verdict};
+use super::outcome::{Outcome, Pictures};
+use super::record::Record;
+use super::sheet::{Drawn, Paint, Sheet};
+use super::subject::Subject;
+use crate::{Result, Scene, output};
+
+/// The files of one case, and what may be done to them.
+pub(crate) struct Check<'a> {
+    /// A relative path, which its goldens' names start with.
+    pub name: &'a str,
+    pub goldens: &'a Path,
+    pub failures: &'a Path,
+    pub update: bool,
+}
+
+impl Check<'_> {
+    pub fn golden(&self, suffix: &str) -> Golden {
+        let name = format!("{}{suffix}", self.name);
+        Golden::new(self.goldens.join(format!("{name}.png")), &self.failures.join(name))
+    }
+
+    pub fn record(&self) -> PathBuf {
+        self.goldens.join(format!("{}.json", self.name))
+    }
+
+    /// One picture with no record, fitted to the scene as it is now.
+    #[cfg(feature = "cli")]
+    pub fn picture(&self, scene: &Scene, view: &crate::View, paint: Paint) -> Result<Outcome> {
+        self.sheet(scene, &Sheet::plain(view.clone()), paint, |golden, drawn, outcome| {
+            golden.check(&drawn.image, self.update).map(|it| outcome.verdict = Ok(it))
+        })
+    }
+
+    /// An outcome for each of its sheets.
+    pub fn model(&self, subject: &Subject, paint: Paint) -> Result<Vec<Outcome>> {
+        let path = self.record();
+        let (recorded, own) = (Record::read(&path, self.update)?, subject.layout()?);
+        let layout = match &recorded {
+            None => own.clone(),
+            Some(record) if self.update => own.clone().keeping(&record.layout),
+            Some(record) => record.layout.clone().with_new_of(&own),
+        };
+        let judge = |golden: &Golden, drawn: &Drawn, outcome: &mut Outcome| {
+            let verdict = if recorded.is_none() && !self.update {
+                golden.lack_record(&drawn.image, &path)?
+            } else {
+                golden.check(&drawn.image, self.update)?
+            };
+            if let Verdict::Differs { .. } = verdict
+                && let Some((expected, _)) = golden.read()?
+            {
+                outcome.places = drawn.places(&expected, None)?;
+            }
+            outcome.verdict = Ok(verdict);
+            Ok(())
+        };
+        let mut outcomes: Vec<Outcome> = Vec::new();
+        for sheet in subject.sheets(&layout, &own)? {
+            outcomes.push(self.sheet(subject.scene, &sheet, paint, judge)?);
+        }
+
+        if self.update {
+            // Last, so that an update that is cut short leaves a failure and is done again.
+            let record = Record::new(layout, subject.inventory()?);
+            if recorded.as_ref() != Some(&record) {
+                self.refuse_links(&path)?;
+                record.write(&path)?;
+                if outcomes.iter().all(|it| matches!(it.verdict, Ok(Verdict::Same))) {
+                    outcomes.iter_mut().take(1).for_each(|it| it.verdict = Ok(Verdict::Recorded));
+                }
+            }
+        } else if let Some(record) = recorded.filter(|_| !outcomes.iter().all(Outcome::is_good)) {
+            let changes = changes::between(&record.model, &subject.inventory()?);
+            for outcome in outcomes.iter_mut().filter(|it| !it.is_good()) {
+                outcome.changes = Some(changes.clone());
+            }
+        }
+        Ok(outcomes)
+    }
+
+    /// Draws one sheet, and lets `judge` fill in the verdict.
+    fn sheet(
+        &self,
+        scene: &Scene,
+        sheet: &Sheet,
+        paint: Paint,
+        judge: impl Fn(&Golden, &Drawn, &mut Outcome) -> Result<()>,
+    ) -> Result<Outcome> {
+        let (start, golden) = (Instant::now(), self.golden(&sheet.suffix));
+        if self.update {
+            output::check(&golden.expected)?;
+            self.refuse_links(&golden.expected)?;
+        }
+        let drawn = sheet.draw(scene, paint)?;
+        let mut outcome = Outcome::of_sheet(self.name, sheet, &drawn);
+        judge(&golden, &drawn, &mut outcome)?;
+        Ok(Outcome { pictures: Pictures::Files(golden), time: start.elapsed(), ..outcome })
+    }
+
+    /// A name stays below the goldens folder, but a link on the way might lead out of it.
+    fn refuse_links(&self, file: &Path) -> Result<()> {
+        file.ancestors().take_while(|it| *it != self.goldens).try_for_each(output::refuse_link)
+    }
+}

@@ -1,0 +1,114 @@
+//! How one picture came out, with all that a message or a report says of it.
+
+use std::time::Duration;
+
+use super::file::{Golden, Verdict};
+use super::sheet::{Drawn, Places, Sheet};
+use crate::{Error, Result};
+
+/// Parts that are named under the differing pixels.
+const MOST_PARTS: usize = 5;
+
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only a report shows it all"))]
+pub(crate) struct Outcome {
+    /// The name of its case, which may have several pictures.
+    pub case: String,
+    pub name: String,
+    pub caption: String,
+    pub verdict: Result<Verdict>,
+    pub pictures: Pictures,
+    pub places: Places,
+    /// What has changed in the model, if that is known.
+    pub changes: Option<Vec<String>>,
+    /// What its frames leave out.
+    pub warnings: Vec<String>,
+    /// Whether it shows only background.
+    pub is_blank: bool,
+    pub time: Duration,
+}
+
+/// Where the pictures of a failure are.
+pub(crate) enum Pictures {
+    None,
+    Files(Golden),
+    /// The expected one, the actual one and their difference.
+    #[cfg(feature = "cli")]
+    Held(Box<[crate::Image; 3]>),
+}
+
+impl Outcome {
+    pub fn passed(name: &str) -> Self {
+        Self {
+            case: name.into(),
+            name: name.into(),
+            caption: String::new(),
+            verdict: Ok(Verdict::Same),
+            pictures: Pictures::None,
+            places: Places::default(),
+            changes: None,
+            warnings: Vec::new(),
+            is_blank: false,
+            time: Duration::ZERO,
+        }
+    }
+
+    /// A good one, until it is told otherwise.
+    pub fn of_sheet(case: &str, sheet: &Sheet, drawn: &Drawn) -> Self {
+        Self {
+            name: format!("{case}{}", sheet.suffix),
+            caption: sheet.caption(),
+            warnings: drawn.frames[0].warnings().to_vec(),
+            is_blank: drawn.is_blank(),
+            ..Self::passed(case)
+        }
+    }
+
+    pub fn is_good(&self) -> bool {
+        self.verdict.as_ref().is_ok_and(|it| !it.is_failure())
+    }
+
+    pub fn message(&self) -> String {
+        self.verdict.as_ref().map_or_else(Error::to_string, Verdict::to_string)
+    }
+
+    /// A line on the tiles that differ, and one on the parts there.
+    pub fn whereabouts(&self) -> Vec<String> {
+        let (Places { tiles, parts }, shares) = (&self.places, self.places.percentages());
+        let shares = shares.take(MOST_PARTS).map(|(name, percent)| {
+            format!("{} {}%", name.unwrap_or("the background"), percent.max(1))
+        });
+        let more = parts.len().checked_sub(MOST_PARTS + 1).map(|it| format!("and {} more", it + 1));
+        let shares: Vec<String> = shares.chain(more).collect();
+        let lines = [("seen only", tiles), ("under those pixels:", &shares)].into_iter();
+        let lines = lines.filter(|(_, items)| !items.is_empty());
+        lines.map(|(start, items)| format!("{start} {}", items.join(", "))).collect()
+    }
+}
+
+/// The failures among `outcomes`, for a terminal. What has changed in a model is said once.
+pub(crate) fn describe_failures(outcomes: &[Outcome]) -> Vec<String> {
+    let is_failure = |it: &&Outcome| it.verdict.as_ref().is_ok_and(Verdict::is_failure);
+    let failures: Vec<&Outcome> = outcomes.iter().filter(is_failure).collect();
+    let mut lines: Vec<String> = Vec::new();
+    for of_case in failures.chunk_by(|a, b| a.case == b.case) {
+        for outcome in of_case {
+            lines.push(format!("FAILED {}: {}", outcome.name, outcome.message()));
+            lines.extend(outcome.whereabouts().iter().map(|it| format!("  {it}")));
+            if let Pictures::Files(Golden { actual, difference, .. }) = &outcome.pictures {
+                lines.push(match outcome.verdict {
+                    Ok(Verdict::Differs { .. }) => {
+                        format!("  see {} and {}", actual.display(), difference.display())
+                    }
+                    _ => format!("  see {}", actual.display()),
+                });
+            }
+        }
+        let Outcome { case, changes: Some(changes), .. } = of_case[0] else { continue };
+        lines.push(match changes.len() {
+            0 => format!("The record of {case} shows no change in the model or its settings."),
+            _ => format!("What changed in {case}:"),
+        });
+        lines.extend(changes.iter().map(|it| format!("  {it}")));
+    }
+    lines
+}

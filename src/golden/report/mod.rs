@@ -1,0 +1,108 @@
+//! Outcomes as a tally, as JSON, as JUnit XML and as a page. Whatever a user wrote stays text in each.
+
+mod html;
+mod junit;
+
+use std::fmt;
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::file::Verdict;
+use super::outcome::{Outcome, Pictures};
+use crate::PICTURE_VERSION;
+pub(crate) use html::Page;
+pub(crate) use junit::{check_junit_path, write_junit};
+
+impl Outcome {
+    /// One word for it.
+    pub fn status(&self) -> &'static str {
+        match self.verdict {
+            Ok(Verdict::Same) => "passed",
+            Ok(Verdict::Recorded) => "recorded",
+            Ok(Verdict::Missing | Verdict::NoRecord(_)) => "missing",
+            Ok(Verdict::Differs { .. }) => "differs",
+            Err(_) => "error",
+        }
+    }
+}
+
+pub(crate) struct Tally {
+    pub passed: usize,
+    pub recorded: usize,
+    /// Different or missing.
+    pub failed: usize,
+    pub errors: usize,
+}
+
+impl Tally {
+    pub fn of(outcomes: &[Outcome]) -> Self {
+        let count = |statuses: &[&str]| {
+            outcomes.iter().filter(|it| statuses.contains(&it.status())).count()
+        };
+        Self {
+            passed: count(&["passed"]),
+            recorded: count(&["recorded"]),
+            failed: count(&["missing", "differs"]),
+            errors: count(&["error"]),
+        }
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} passed, {} failed", self.passed, self.failed)?;
+        let others = [(self.recorded, "recorded"), (self.errors, "could not be run")];
+        others
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .try_for_each(|(count, what)| write!(out, ", {count} {what}"))
+    }
+}
+
+/// For the text and the attributes of both HTML and XML.
+fn escaped(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '&' | '<' | '>' | '"' | '\'' | '\n' => format!("&#{};", u32::from(letter)),
+        // XML cannot hold these even by number.
+        _ if letter.is_control() || ('\u{fffe}'..='\u{ffff}').contains(&letter) => {
+            '\u{fffd}'.into()
+        }
+        _ => letter.into(),
+    };
+    text.chars().map(escape).collect()
+}
+
+pub(crate) fn json(outcomes: &[Outcome], unused: &[PathBuf]) -> Value {
+    let Tally { passed, recorded, failed, errors } = Tally::of(outcomes);
+    json!({
+        "picture_version": PICTURE_VERSION,
+        "passed": passed, "recorded": recorded, "failed": failed, "errors": errors,
+        "cases": outcomes.iter().map(json_of).collect::<Vec<Value>>(),
+        "unused_goldens": unused.iter().map(|it| it.to_string_lossy()).collect::<Vec<_>>(),
+    })
+}
+
+fn json_of(outcome: &Outcome) -> Value {
+    let mut case =
+        json!({ "name": outcome.name, "status": outcome.status(), "message": outcome.message() });
+    if let Pictures::Files(golden) = &outcome.pictures {
+        case["golden"] = json!(golden.expected.to_string_lossy());
+        if outcome.verdict.as_ref().is_ok_and(Verdict::is_failure) {
+            case["actual"] = json!(golden.actual.to_string_lossy());
+        }
+        if let Ok(Verdict::Differs { .. }) = outcome.verdict {
+            case["difference"] = json!(golden.difference.to_string_lossy());
+        }
+    }
+    if let Ok(Verdict::Differs { difference, .. }) = &outcome.verdict {
+        case["pixels"] = json!(difference.pixels());
+        case["largest"] = json!(difference.largest());
+    }
+    if let Some(changes) = &outcome.changes {
+        let parts = outcome.places.percentages();
+        let parts = parts.map(|(name, percent)| json!({ "name": name, "percent": percent }));
+        (case["changes"], case["parts"]) = (json!(changes), parts.collect());
+    }
+    case
+}

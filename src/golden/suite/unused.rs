@@ -1,0 +1,113 @@
+//! Finds the goldens and records that no case uses, and removes them.
+
+use std::path::{Path, PathBuf};
+
+use foldhash::{HashMap, HashSet};
+
+use super::{Case, Kind, Suite, Version, files_below, names};
+use crate::golden::record::Record;
+use crate::{Error, Result, output};
+
+pub(crate) struct Unused {
+    pub files: Vec<PathBuf>,
+    /// Why another suite in the folder, which may use them, could not be read.
+    pub doubt: Option<Error>,
+}
+
+impl Suite {
+    /// In order. What another suite in the same folder uses is in use.
+    pub fn unused(&self) -> Unused {
+        let mut files = files_below(&self.goldens);
+        files.retain(|it| it.extension().is_some_and(|it| it == "png" || it == "json"));
+        self.strike_used(&mut files);
+        files.retain(|it| it.extension().is_some_and(|it| it == "png") || Record::is_at(it));
+        let mut doubt: Option<Error> = None;
+        if !files.is_empty() {
+            for neighbour in self.neighbours() {
+                match neighbour {
+                    Ok(suite) => suite.strike_used(&mut files),
+                    Err(error) => doubt = Some(error),
+                }
+            }
+        }
+        Unused { files, doubt }
+    }
+
+    /// Removes them, with the folders that this leaves empty.
+    pub fn remove(&self, unused: &Unused) -> Result<()> {
+        if let Some(error) = unused.doubt.as_ref().filter(|_| !unused.files.is_empty()) {
+            let cause = "no golden was removed, since a suite that may use them cannot be read";
+            return Err(Error::new(format!("{cause}: {error}")));
+        }
+        for file in &unused.files {
+            output::remove(file)?;
+            for folder in file.ancestors().skip(1).take_while(|it| *it != self.goldens) {
+                // This fails unless it is empty.
+                drop(std::fs::remove_dir(folder));
+            }
+        }
+        Ok(())
+    }
+
+    /// The other suites in its folder. Most TOML files are none.
+    fn neighbours(&self) -> impl Iterator<Item = Result<Self>> {
+        let entries = self.folder().join(".").read_dir().into_iter().flatten().flatten();
+        let paths = entries.map(|entry| self.folder().join(entry.file_name()));
+        let is_toml =
+            |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
+        paths.filter(is_toml).filter(|it| *it != self.path && it.is_file()).filter_map(|path| {
+            let text = crate::load::text::decode(crate::input::read(&path).ok()?).ok()?;
+            let starts_case = |line: &str| {
+                line.replace([' ', '\t', '[', '"'], "").split([']', '=']).next() == Some("case")
+            };
+            let suite = || Self::of_text(&path, &text).map_err(|error| error.in_file(&path));
+            text.lines().any(starts_case).then(suite)
+        })
+    }
+
+    /// Takes its own out of `files`.
+    fn strike_used(&self, files: &mut Vec<PathBuf>) {
+        let of_cases = self.cases.iter().flat_map(|case| self.fixed_files(case));
+        let used: HashSet<PathBuf> = of_cases.collect();
+        files.retain(|it| !used.contains(it));
+        if files.is_empty() {
+            return;
+        }
+        // A file may be used under another spelling, or through a link.
+        let real: HashSet<PathBuf> = used.iter().flat_map(|it| it.canonicalize()).collect();
+        let by_name: HashMap<String, &Case> =
+            self.cases.iter().map(|it| (it.name.to_lowercase(), it)).collect();
+        files.retain(|file| {
+            !file.canonicalize().is_ok_and(|it| real.contains(&it))
+                && !self.is_numbered_sheet(file, &by_name)
+        });
+    }
+
+    /// Those whose names do not depend on what the model holds.
+    fn fixed_files(&self, case: &Case) -> Vec<PathBuf> {
+        let check = self.check(case, false);
+        let suffixes = case.sheets.iter().map(|it| it.suffix());
+        let suffixes = suffixes.chain(case.sheets.is_empty().then_some(""));
+        let record = (self.version == Version::Two).then(|| check.record());
+        suffixes.map(|it| check.golden(it).expected).chain(record).collect()
+    }
+
+    /// Whether `file` shows an animation or a variant that its case's record has. With no record
+    /// to ask, any may be one.
+    fn is_numbered_sheet(&self, file: &Path, cases: &HashMap<String, &Case>) -> bool {
+        let Ok(name) = file.strip_prefix(&self.goldens) else { return false };
+        let name = name.to_string_lossy().replace('\\', "/").to_lowercase();
+        let sheet = name.strip_suffix(".png").and_then(names::split_sheet);
+        let Some((owner, kind, Some(number))) = sheet else { return false };
+        let Some(case) = cases.get(owner).filter(|it| it.sheets.contains(&kind)) else {
+            return false;
+        };
+        let Ok(Some(Record { layout, .. })) =
+            Record::read(&self.check(case, false).record(), false)
+        else {
+            return true;
+        };
+        number
+            < if kind == Kind::Variants { layout.variants.len() } else { layout.animations.len() }
+    }
+}

@@ -1,0 +1,108 @@
+//! Compares two versions of a model, or two pictures, as a suite compares one with its goldens.
+
+use std::time::Instant;
+
+use super::changes;
+use super::file::Verdict;
+use super::outcome::{Outcome, Pictures};
+use super::sheet::Paint;
+use super::subject::{Kind, Subject};
+use crate::image::highlight;
+use crate::{Axis, Difference, Image, Result, Scene, View};
+
+/// How much may differ between other renderers' pictures. By default, nothing.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tolerance {
+    pub levels: u8,
+    pub pixels: u64,
+}
+
+/// `outcome` with the verdict on two pictures, and how they differ.
+pub(crate) fn of_pictures(
+    outcome: Outcome,
+    pictures: [Image; 2],
+    tolerance: Tolerance,
+) -> (Outcome, Difference) {
+    let [old, new] = pictures.map(Image::into_visible);
+    let difference = Difference::beyond(&old, &new, tolerance.levels);
+    let is_same_size = [old.width(), old.height()] == [new.width(), new.height()];
+    let verdict = if is_same_size && difference.pixels() <= tolerance.pixels {
+        Verdict::Same
+    } else {
+        Verdict::Differs { difference: difference.clone(), version: None }
+    };
+    let marked = highlight(&old, &new, tolerance.levels);
+    let pictures = Pictures::Held(Box::new([old, new, marked]));
+    (Outcome { verdict: Ok(verdict), pictures, ..outcome }, difference)
+}
+
+/// The picture of where the two of a comparison differ.
+pub(crate) fn marked(outcome: &Outcome) -> Option<&Image> {
+    if let Pictures::Held(images) = &outcome.pictures { Some(&images[2]) } else { None }
+}
+
+/// The old version of a model and the new one.
+pub(crate) struct Versions<'a>([Subject<'a>; 2]);
+
+impl<'a> Versions<'a> {
+    pub fn new(scenes: &'a [Scene; 2], view: &View) -> Self {
+        // Formats differ in which way is up, and a version that is missing has no say.
+        let leader = scenes.iter().rfind(|it| !it.objects.is_empty()).unwrap_or(&scenes[1]);
+        let mut view = Subject::new(leader, view, &Kind::EVERY).view;
+        view.up = view.up.or(leader.view.up).or(Some(Axis::Y));
+        Self(scenes.each_ref().map(|scene| {
+            let view = if scene.objects.is_empty() { view.or(&leader.view) } else { view.clone() };
+            Subject::new(scene, &view, &Kind::EVERY)
+        }))
+    }
+
+    pub fn changes(&self) -> Result<Vec<String>> {
+        let [old, mut new] = [self.0[0].inventory()?, self.0[1].inventory()?];
+        new.settings.clone_from(&old.settings);
+        Ok(changes::between(&old, &new))
+    }
+
+    /// `view` with the up axis and the framing in which both show.
+    #[cfg(feature = "viewer")]
+    pub fn shared(&self, view: &View) -> Result<View> {
+        let layout = self.0[0].layout()?.shared_with(&self.0[1].layout()?);
+        Ok(View { framing: layout.framing.map(|it| it.0), up: self.0[1].view.up, ..view.clone() })
+    }
+
+    /// An outcome for each sheet, which is named after `name`. Only the first, and those that
+    /// differ, keep their pictures.
+    pub fn compare(
+        &self,
+        name: &str,
+        changes: &[String],
+        tolerance: Tolerance,
+        paint: Paint,
+    ) -> Result<Vec<Outcome>> {
+        let [old, new] = &self.0;
+        let own = [old.layout()?, new.layout()?];
+        let layout = own[0].clone().shared_with(&own[1]);
+        let older_sheets = old.sheets(&layout, &own[0])?;
+        let mut outcomes: Vec<Outcome> = Vec::new();
+        for sheet in new.sheets(&layout, &own[1])? {
+            // A script has no sheet of back faces.
+            let Some(older) = older_sheets.iter().find(|it| it.suffix == sheet.suffix) else {
+                continue;
+            };
+            let start = Instant::now();
+            let (before, after) = (older.draw(old.scene, paint)?, sheet.draw(new.scene, paint)?);
+            let mut outcome = Outcome::of_sheet(name, &sheet, &after);
+            outcome.is_blank &= before.is_blank();
+            outcome.places = after.places(&before.image.without_hidden_colors(), Some(&before))?;
+            let (mut outcome, _) = of_pictures(outcome, [before.image, after.image], tolerance);
+            if outcome.is_good() && !outcomes.is_empty() {
+                outcome.pictures = Pictures::None;
+            }
+            outcomes.push(Outcome {
+                changes: Some(changes.to_vec()),
+                time: start.elapsed(),
+                ..outcome
+            });
+        }
+        Ok(outcomes)
+    }
+}
