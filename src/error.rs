@@ -34,7 +34,10 @@ impl Error {
 
     /// Names the file, unless a nearer caller already has.
     pub(crate) fn in_file(mut self, file: &Path) -> Self {
-        self.file.get_or_insert_with(|| file.to_owned());
+        // A scene that no file held has an empty name.
+        if !file.as_os_str().is_empty() {
+            self.file.get_or_insert_with(|| file.to_owned());
+        }
         self
     }
 
@@ -151,7 +154,8 @@ pub(crate) fn complain(error: impl Display) {
 pub(crate) fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
     const LONGEST: usize = 40;
     let known = known.take(1000).filter(|it| it.len().max(word.len()) <= LONGEST);
-    let distances = known.map(|it| (strsim::damerau_levenshtein(&word.to_lowercase(), it), it));
+    let distances =
+        known.map(|it| (strsim::damerau_levenshtein(&word.to_lowercase(), &it.to_lowercase()), it));
     let nearest = distances.min().filter(|(distance, it)| *distance <= it.len().div_ceil(3));
     nearest.map_or(String::new(), |(_, it)| format!("; did you mean `{it}`?"))
 }

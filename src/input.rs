@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::limits::MAX_FILE_BYTES;
@@ -19,6 +20,16 @@ pub(crate) fn start_protecting() {
     PROTECTED.get_or_init(Mutex::default);
 }
 
+/// Whether this process is the command, and no program that uses the library.
+pub(crate) fn is_command() -> bool {
+    PROTECTED.get().is_some()
+}
+
+/// Whether `path` stands for standard input or output, as `-` does on a command line.
+pub(crate) fn is_standard_stream(path: &Path) -> bool {
+    is_command() && path.as_os_str() == "-"
+}
+
 /// The list and the real path of `file`, if both exist.
 fn entry(file: &Path) -> Option<(MutexGuard<'static, BTreeSet<PathBuf>>, PathBuf)> {
     let (list, real) = (PROTECTED.get()?, file.canonicalize().ok()?);
@@ -31,7 +42,8 @@ pub(crate) fn protect(file: &Path) {
 }
 
 pub(crate) fn is_protected(file: &Path) -> bool {
-    entry(file).is_some_and(|(list, real)| list.contains(&real) && real.is_file())
+    !is_standard_stream(file)
+        && entry(file).is_some_and(|(list, real)| list.contains(&real) && real.is_file())
 }
 
 /// A pipe will do too, but not a device, which might never end.
@@ -46,7 +58,9 @@ pub(crate) fn read_replaceable(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn read_within_limit(path: &Path) -> io::Result<Vec<u8>> {
-    let too_large = || io::Error::other(format!("a file has at most {MAX_FILE_BYTES} bytes"));
+    if is_standard_stream(path) {
+        return read_standard_input();
+    }
     let file = File::open(path)?;
     let facts = file.metadata()?;
     #[cfg(unix)]
@@ -56,8 +70,27 @@ fn read_within_limit(path: &Path) -> io::Result<Vec<u8>> {
     if facts.len() > MAX_FILE_BYTES {
         return Err(too_large());
     }
+    read_all(file, facts.len())
+}
+
+fn read_standard_input() -> io::Result<Vec<u8>> {
+    static HAS_BEEN_READ: AtomicBool = AtomicBool::new(false);
+    if io::stdin().is_terminal() {
+        return Err(io::Error::other("standard input is a terminal; pipe a file into it"));
+    }
+    if HAS_BEEN_READ.swap(true, Ordering::Relaxed) {
+        return Err(io::Error::other("standard input can be read only once"));
+    }
+    read_all(io::stdin().lock(), 0)
+}
+
+fn read_all(source: impl Read, expected_length: u64) -> io::Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
-    bytes.try_reserve_exact(usize::try_from(facts.len()).map_err(io::Error::other)?)?;
-    let length = file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    bytes.try_reserve_exact(usize::try_from(expected_length).map_err(io::Error::other)?)?;
+    let length = source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
     if length as u64 > MAX_FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
+}
+
+fn too_large() -> io::Error {
+    io::Error::other(format!("a file has at most {MAX_FILE_BYTES} bytes"))
 }

@@ -43,8 +43,8 @@ pub use golden::{assert_golden, assert_golden_model};
 pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 pub use render::{Backend, CpuRenderer, Frame, Renderer, Simd};
 pub use scene::{
-    Alpha, AnimationSummary, Axis, Background, Bounds, Cull, Effect, Environment, Ifs, Light,
-    LightKind, Look, Material, Materials, MatrixStack, Mesh, MeshBuilder, Mipmaps, Mode, Outline,
-    Physical, Preset, Scene, Section, Shade, Shading, Show, Sides, Specular, Summary, Terms,
-    Texture, Tone, View, Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
+    Alpha, AnimationSummary, Axis, Background, Bounds, Course, Cull, Effect, Environment, Fit, Ifs,
+    Light, LightKind, Look, Material, Materials, MatrixStack, Mesh, MeshBuilder, Mipmaps, Mode,
+    Outline, Physical, Preset, Scene, Section, Shade, Shading, Show, Sides, Specular, Summary,
+    Terms, Texture, Tone, View, Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
 };

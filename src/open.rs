@@ -1,6 +1,7 @@
 //! From a path to a scene: the file is a model or a script, and a script may name models.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::error::guarded;
 use crate::load::{self, Folder, Progress};
@@ -30,8 +31,8 @@ impl Scene {
     /// Reads `bytes` as the file at `path`, beside which its companions are looked for.
     pub(crate) fn of_bytes(path: &Path, bytes: Vec<u8>, progress: &Progress) -> Result<Self> {
         let folder = Folder::of(path, progress);
-        checked(path, || match script::is_script(path, &bytes) {
-            true => script::read(path, folder, bytes),
+        checked(path, || match script::is_script(path, &load::unpacked_head(&bytes)) {
+            true => script::read(path, folder, load::unpacked(bytes)?),
             false => load::model(path, folder, bytes),
         })
     }
@@ -39,5 +40,9 @@ impl Scene {
 
 fn checked(path: &Path, read: impl FnOnce() -> Result<Scene>) -> Result<Scene> {
     let scene = guarded(|| read().and_then(|scene| scene.check_size().map(|()| scene)));
-    scene.map_err(|error| error.in_file(path))
+    let mut scene = scene.map_err(|error| error.in_file(path))?;
+    if scene.contents.file.as_os_str().is_empty() {
+        Arc::make_mut(&mut scene.contents).file = path.to_owned();
+    }
+    Ok(scene)
 }

@@ -3,6 +3,8 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
+#[cfg(feature = "cli")]
+use std::{path::PathBuf, sync::OnceLock};
 
 use crate::error::bail;
 use crate::{Error, Result, input};
@@ -21,7 +23,43 @@ pub(crate) fn stream_atomically(
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
     check(path)?;
+    if input::is_standard_stream(path) {
+        return to_standard_output(|out| buffered(out, write));
+    }
+    if input::is_command() {
+        create_folder_for(path)?;
+    }
     replace(path, write).map_err(|error| Error::io("write", path, &error))
+}
+
+/// Puts a copy of a finished file in place.
+#[cfg(feature = "cli")]
+pub(crate) fn copy_atomically(finished: &Path, path: &Path) -> Result<()> {
+    stream_atomically(path, |out| io::copy(&mut fs::File::open(finished)?, out).map(drop))
+}
+
+/// A folder for files on their way, which goes when it is dropped.
+#[cfg(feature = "cli")]
+pub(crate) fn scratch_folder() -> Result<tempfile::TempDir> {
+    tempfile::tempdir().map_err(|error| Error::io("write in", &std::env::temp_dir(), &error))
+}
+
+fn buffered(
+    out: &mut dyn Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut buffered = io::BufWriter::new(out);
+    write(&mut buffered).and_then(|()| buffered.flush())
+}
+
+/// A reader that has gone away, as `head` does, is no failure.
+fn to_standard_output(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    match write(&mut io::stdout()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write", Path::new("standard output"), &error))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Fails if writing `path` would destroy an input. Every write asks this itself; a command may
@@ -45,14 +83,10 @@ pub(crate) fn remove(path: &Path) -> Result<()> {
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let write_to = |file: &mut fs::File| {
-        let mut buffered = io::BufWriter::new(file);
-        write(&mut buffered).and_then(|()| buffered.flush())
-    };
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|it| !it.is_file()) {
         // A pipe or a device must be written to, not replaced.
-        return write_to(&mut fs::File::create(path)?);
+        return buffered(&mut fs::File::create(path)?, write);
     }
     // What a link points to is replaced, and not the link.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
@@ -62,7 +96,7 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
         .prefix(PARTIAL_START)
         .suffix(PARTIAL_END)
         .make_in(folder, |name| fs::File::create_new(name))?;
-    write_to(partial.as_file_mut())?;
+    buffered(partial.as_file_mut(), write)?;
     if let Some(existing) = existing {
         partial.as_file().set_permissions(existing.permissions())?;
         // Some file systems tell of a full disk only now, and a crash must not leave neither file.
@@ -93,7 +127,7 @@ pub(crate) fn may_leave_folder(name: &str) -> bool {
 
 /// `folder` joined with a `name` from a file, which must not lead out of it, even through a link.
 #[cfg(feature = "cli")]
-pub(crate) fn confined(folder: &Path, name: &str) -> Result<std::path::PathBuf> {
+pub(crate) fn confined(folder: &Path, name: &str) -> Result<PathBuf> {
     if may_leave_folder(name) {
         return Err(Error::new(format!(
             "`{name}` must be a relative path below the output folder"
@@ -113,19 +147,38 @@ pub(crate) fn refuse_link(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Prints a line of results. A reader that has gone away, as `head` does, is no failure.
+/// Set once standard output is to carry a file, and so nothing else.
+#[cfg(feature = "cli")]
+static IS_PIPED: OnceLock<()> = OnceLock::new();
+
+/// Takes the name of a file that the command is to write.
+#[cfg(feature = "cli")]
+pub(crate) fn claim(path: PathBuf) -> Result<PathBuf> {
+    if input::is_standard_stream(&path) {
+        if io::IsTerminal::is_terminal(&io::stdout()) {
+            bail!("standard output is a terminal; pipe it on, or name a file");
+        }
+        IS_PIPED.get_or_init(|| ());
+    }
+    Ok(path)
+}
+
+/// Prints a line of results.
 #[cfg(feature = "cli")]
 pub(crate) fn say(line: impl std::fmt::Display) -> Result<()> {
-    match writeln!(io::stdout(), "{}", crate::error::Printable(line)) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::io("write", Path::new("standard output"), &error))
-        }
-        _ => Ok(()),
+    let print = |out: &mut dyn Write| writeln!(out, "{}", crate::error::Printable(line));
+    if IS_PIPED.get().is_none() {
+        return to_standard_output(print);
     }
+    drop(print(&mut io::stderr()));
+    Ok(())
 }
 
 /// What pictures of `file`, or of the built-in scene, are named after.
 #[cfg(feature = "cli")]
 pub(crate) fn stem(file: Option<&Path>) -> String {
+    if file.is_some_and(input::is_standard_stream) {
+        return "stdin".into();
+    }
     file.and_then(Path::file_stem).map_or("still-life".into(), |it| it.to_string_lossy().into())
 }

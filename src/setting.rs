@@ -33,10 +33,10 @@ pub(crate) trait Choice: Copy + PartialEq + std::fmt::Display + 'static {
     }
 }
 
-/// Declares an enum whose values have names on the command line.
+/// Declares an enum whose values have names on the command line, in any letter case.
 macro_rules! choice {
     ($(#[$doc:meta])* $vis:vis enum $name:ident {
-        $($(#[$value_doc:meta])* $value:ident = $text:literal,)*
+        $($(#[$value_doc:meta])* $value:ident = $text:literal $(| $alias:literal)?,)*
     }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,8 +47,8 @@ macro_rules! choice {
 
         impl $crate::setting::Setting for $name {
             fn parse(text: &str) -> $crate::Result<Self> {
-                match text {
-                    $($text => Ok(Self::$value),)*
+                match text.to_ascii_lowercase().as_str() {
+                    $($text $(| $alias)? => Ok(Self::$value),)*
                     _ => $crate::error::bail!("expected one of {}", [$($text),*].join(", ")),
                 }
             }

@@ -21,7 +21,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     /// Save the last frame
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = super::flags::output_file())]
     output: Option<PathBuf>,
     #[command(flatten)]
     renderer: RendererFlags,

@@ -12,11 +12,11 @@ use crate::{Color, ColorModel, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// R,G,B, #rrggbb, a CSS name, or a model with its numbers, such as hsv(30,1,1)
+    /// R,G,B, #rrggbb, a CSS name, a model with its numbers, such as hsv(30,1,1), or spectrum(NM:POWER,...)
     #[arg(allow_hyphen_values = true)]
     color: Color,
     /// Draw it on the CIE 1931 chromaticity diagram, with the sRGB gamut
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = super::flags::output_file())]
     output: Option<PathBuf>,
 }
 
@@ -54,7 +54,8 @@ pub(super) fn run(Arguments { color, output }: Arguments) -> Result<Outcome> {
         Some(length) if length < 0.0 => format!("none: a purple, opposite {:.0} nm", -length),
         Some(length) => format!("{length:.0} nm"),
     };
-    row(&"wavelength", &wavelength).map(|()| Outcome::Success)
+    row(&"wavelength", &wavelength)?;
+    row(&"purity", &format!("{:.3}", color.purity())).map(|()| Outcome::Success)
 }
 
 /// Pixels from 0 to 1 in x and y, and before 0.

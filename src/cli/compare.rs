@@ -13,7 +13,7 @@ pub(super) struct Arguments {
     /// A model. Default: the built-in scene
     file: Option<PathBuf>,
     /// Write a picture of where they differ
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = super::flags::output_file())]
     output: Option<PathBuf>,
     #[command(flatten)]
     renderer: RendererFlags,

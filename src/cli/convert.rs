@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::picture::PictureFlags;
+use super::picture::{Container, PictureFlags};
+use crate::error::bail;
 use crate::setting::Setting;
 use crate::{Gamma, Image, Result};
 
@@ -13,7 +14,7 @@ pub(super) struct Arguments {
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The image to write, in the format that its name ends in
-    #[arg(value_name = "OUT")]
+    #[arg(value_name = "OUT", value_parser = super::flags::output_file())]
     output: PathBuf,
     /// Whether dithering keeps the mean of the light, or of the stored values. Default: srgb
     #[arg(long, value_name = "srgb|none", value_parser = Gamma::parse)]
@@ -23,7 +24,11 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { input, output, gamma, picture }: Arguments) -> Result<Outcome> {
-    let format = picture.format_of(&output)?;
-    picture.finish(Image::load(input)?, format, gamma)?.save_as(format, &output)?;
+    let Container::Image(format) = picture.container_of(&output)? else {
+        bail!("`convert` writes single images; `samepix render` writes video");
+    };
+    picture
+        .finish(Image::load(input)?, Container::Image(format), gamma)?
+        .save_as(format, &output)?;
     Ok(Outcome::Success)
 }

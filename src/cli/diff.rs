@@ -18,7 +18,7 @@ pub(super) struct Arguments {
     /// The new model, or the actual image
     new: PathBuf,
     /// Write a picture of where they differ; of two models, the first sheet that does
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = super::flags::output_file())]
     output: Option<PathBuf>,
     /// Write a page that shows the differences, as DIR/index.html
     #[arg(long, value_name = "DIR")]
@@ -161,6 +161,8 @@ fn open(
         backend: arguments.renderer.backend,
         has_overlay: true,
         watches: false,
+        is_one_scene: false,
+        keeps_camera: false,
     };
     viewer::run(display, options).map(|()| Outcome::Success)
 }

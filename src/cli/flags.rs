@@ -1,10 +1,19 @@
 //! The flags that several commands share.
 
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-use crate::error::warn;
+use crate::error::{warn, warn_once};
 use crate::setting::Setting;
-use crate::{Backend, CpuRenderer, Renderer, Result, Simd, View};
+use crate::{Backend, CpuRenderer, Frame, Image, Renderer, Result, Simd, View};
+
+/// Reads the name of a file to write, which may be `-`.
+pub(super) fn output_file() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(crate::output::claim)
+}
 
 /// The view flags, made from [`View::FLAGS`].
 pub(super) struct ViewFlags(pub View);
@@ -80,6 +89,10 @@ impl RendererFlags {
 
     /// The renderer for many frames.
     pub fn renderer(self) -> Result<Box<dyn Renderer>> {
+        let is_on_adapter = matches!(self.backend, Some(Backend::Gpu | Backend::Native));
+        if is_on_adapter && self.simd.is_some() {
+            warn("--simd has no effect: it is for --backend cpu");
+        }
         let on_adapter = self.backend.unwrap_or(Backend::Auto).on_adapter(&mut warn)?;
         on_adapter.map_or_else(|| Ok(Box::new(self.cpu()?) as Box<dyn Renderer>), Ok)
     }
@@ -92,5 +105,29 @@ impl RendererFlags {
 
     pub fn renderer_for_stills(self) -> Result<Box<dyn Renderer>> {
         if self.is_cpu() { Ok(Box::new(self.cpu()?)) } else { self.renderer() }
+    }
+
+    /// A way to draw for each thread that works on some `jobs`. Many small pictures go fastest with
+    /// a core each; a few share all the cores. An adapter is used by one thread at a time, while
+    /// the others load and save.
+    pub fn painters(self, jobs: usize) -> Result<Vec<impl FnMut(&Frame) -> Result<Image> + Send>> {
+        type Shared = Arc<Mutex<Box<dyn Renderer>>>;
+        let shared = |renderer: Box<dyn Renderer>| Arc::new(Mutex::new(renderer));
+        let threads = self.threads.unwrap_or_else(rayon::current_num_threads);
+        let renderers: Vec<Shared> = if self.is_cpu() && threads > 1 && jobs >= 2 * threads {
+            (0..threads)
+                .map(|_| Ok(shared(Box::new(self.cpu()?.threads(1)?))))
+                .collect::<Result<_>>()?
+        } else {
+            vec![shared(self.renderer_for_stills()?); threads.clamp(1, jobs.max(1))]
+        };
+        let painters = renderers.into_iter().map(|renderer| {
+            move |frame: &Frame| {
+                let mut renderer = renderer.lock().unwrap_or_else(PoisonError::into_inner);
+                renderer.warning(frame).into_iter().for_each(warn_once);
+                renderer.render(frame)
+            }
+        });
+        Ok(painters.collect())
     }
 }

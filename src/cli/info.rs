@@ -1,27 +1,42 @@
 //! `samepix info`: what a file holds.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use glam::DVec3;
 use serde_json::json;
 
 use super::{Outcome, load, say};
+use crate::error::complain;
 use crate::setting::tidy;
 use crate::{Result, Summary};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// A model
-    file: PathBuf,
-    /// Print one JSON object
+    /// Models, scripts or folders of them; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Print one JSON object for each, on a line of its own
     #[arg(long)]
     json: bool,
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
-    let summary = load(Some(&arguments.file))?.summary();
-    if arguments.json { say(as_json(&summary)) } else { say(as_table(&summary)) }?;
-    Ok(Outcome::Success)
+pub(super) fn run(Arguments { files, json }: Arguments) -> Result<Outcome> {
+    let is_lone_file = matches!(&files[..], [only] if !only.is_dir());
+    let mut outcome = Outcome::Success;
+    for file in crate::load::models_among(files)? {
+        match load(Some(&file)).map(|it| it.summary()) {
+            Ok(summary) if json => say(as_json(&file, &summary))?,
+            Ok(summary) if is_lone_file => say(as_table(&summary))?,
+            Ok(summary) => {
+                say(format!("{:11}{}\n{}\n", "file", file.display(), as_table(&summary)))?
+            }
+            Err(error) => {
+                complain(error);
+                outcome = Outcome::PartlyUndone;
+            }
+        }
+    }
+    Ok(outcome)
 }
 
 /// The least corner, the greatest one, and the size.
@@ -31,8 +46,9 @@ fn box_of(summary: &Summary) -> Option<[[f64; 3]; 3]> {
     Some([bounds.min, bounds.max, bounds.size()].map(tidied))
 }
 
-fn as_json(summary: &Summary) -> serde_json::Value {
+fn as_json(file: &Path, summary: &Summary) -> serde_json::Value {
     json!({
+        "file": file.to_string_lossy(),
         "objects": summary.objects,
         "parts": summary.parts,
         "vertices": summary.vertices,

@@ -1,12 +1,17 @@
 //! The `samepix` command. It is public only so that the binary can call it.
 
+mod batch;
 mod bench;
+mod blank;
 mod color;
 mod compare;
 mod convert;
 mod diff;
 mod doctor;
+mod film;
 mod flags;
+mod hints;
+mod idle_flags;
 mod info;
 mod integrate;
 mod open;
@@ -17,7 +22,7 @@ mod run;
 mod test;
 mod thumbnail;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError};
 
@@ -55,12 +60,12 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Draw a picture or an animation with no window
-    #[command(after_help = examples!("render gear.obj -o gear.png --size 1920x1080 --view iso", "render gear.obj -o cut.png --section x --grid", "render walker.mdl -o walker.gif"))]
+    #[command(after_help = examples!("render gear.obj -o gear.png --size 1920x1080 --view iso", "render gear.obj -o cut.png --section x --grid", "render walker.mdl -o walker.gif", "render gear.obj knot.obj --out-dir pictures"))]
     Render(render::Arguments),
     /// Draw with gpu and with cpu, and count the pixels that differ
     #[command(after_help = examples!("compare gear.obj", "compare gear.obj --backend native -o strays.png"))]
     Compare(compare::Arguments),
-    /// Count and measure what a file holds
+    /// Count and measure what files hold
     #[command(after_help = examples!("info gear.obj --json"))]
     Info(info::Arguments),
     /// Time whole frames while the camera circles the model
@@ -118,7 +123,7 @@ pub fn main() -> ExitCode {
         std::panic::set_hook(Box::new(move |panic| *last_panic() += &format!("\n{panic}")));
     }
     crate::input::start_protecting();
-    let arguments = Arguments::parse();
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| hints::with_hint(error).exit());
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| run(arguments))) {
         Ok(Ok(outcome)) => return ExitCode::from(outcome as u8),
         Ok(Err(error)) => complain(error),
@@ -156,4 +161,10 @@ fn load(file: Option<&Path>) -> Result<Scene> {
     let scene = file.map_or_else(|| Ok(Scene::builtin()), progress::load)?;
     scene.warnings().iter().for_each(warn);
     Ok(scene)
+}
+
+/// Likewise one scene of any number of files.
+fn load_together(files: &[PathBuf]) -> Result<Scene> {
+    let scenes = files.iter().map(|file| Ok((file.clone(), load(Some(file))?)));
+    Scene::together(scenes.collect::<Result<Vec<(PathBuf, Scene)>>>()?)
 }

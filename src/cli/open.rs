@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use foldhash::HashMap;
 
+use super::blank::warn_if_blank;
 use super::flags::{RendererFlags, ViewFlags};
-use super::{Outcome, load, say, stem, warn_of_omissions};
+use super::{Outcome, idle_flags, load_together, say, stem, warn_of_omissions};
 use crate::{Frame, Result};
 
 #[derive(clap::Args)]
@@ -13,6 +14,12 @@ pub(super) struct Arguments {
     /// Models, or folders of them, to open in a window. Default: the built-in scene
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Show the files as one scene, and not one after another
+    #[arg(long)]
+    together: bool,
+    /// Keep the camera where it is when another file is opened
+    #[arg(long)]
+    keep_camera: bool,
     /// Show just what `render` would draw, which is the classic look unless you name another
     #[arg(long)]
     no_ui: bool,
@@ -40,6 +47,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
                 backend: renderer.backend,
                 has_overlay,
                 watches,
+                is_one_scene: arguments.together,
+                keeps_camera: arguments.keep_camera,
             };
             return crate::viewer::run(display, options).map(|()| Outcome::Success);
         }
@@ -50,15 +59,19 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
 
     let mut renderer = renderer.renderer_for_stills()?;
     let mut stems: HashMap<String, u32> = HashMap::default();
-    let builtin = files.is_empty().then_some(None);
-    for file in files.iter().map(|file| Some(file.as_path())).chain(builtin) {
+    let one_scene = (arguments.together || files.is_empty()).then(|| vec![&files[..]]);
+    for group in one_scene.unwrap_or_else(|| files.chunks(1).collect()) {
+        let file = group.first().map(PathBuf::as_path);
         let repeats = stems.entry(stem(file).to_lowercase()).and_modify(|it| *it += 1).or_insert(1);
         let mark = if *repeats > 1 { format!(".{repeats}") } else { String::new() };
-        let (scene, name) = (load(file)?, format!("{}.samepix{mark}.png", stem(file)));
+        let (scene, name) = (load_together(group)?, format!("{}.samepix{mark}.png", stem(file)));
         let view = if arguments.no_ui { view.clone() } else { scene.at_its_best(&view) };
         let frame = Frame::new(&scene, &view)?;
         warn_of_omissions(&frame, &*renderer);
-        renderer.render(&frame)?.save(&name)?;
+        idle_flags::warn_of(&scene, &view);
+        let image = renderer.render(&frame)?;
+        warn_if_blank(&scene, &view, &frame, &image);
+        image.save(&name)?;
         say(format!("Wrote {name} instead of opening a window: {reason}."))?;
     }
     Ok(Outcome::Success)

@@ -1,10 +1,10 @@
-//! The flags that say how a picture is written: in how few colours, and whether as text.
+//! The flags that say how a picture is written: in which format, and in how few colours.
 
 use std::path::Path;
 
 use crate::color::gray_of;
 use crate::error::bail;
-use crate::image::{Format, gif_palette};
+use crate::image::{Format, Video, gif_palette};
 use crate::setting::Setting;
 use crate::{Color, Dither, Error, Gamma, Image, Palette, Result};
 
@@ -15,20 +15,55 @@ pub(super) struct PictureFlags {
     dither: Option<Dither>,
     /// Allow N levels in each channel
     #[arg(long, value_name = "N", value_parser = parse_levels, group = "allowed", help_heading = "Few colours")]
-    levels: Option<Palette>,
+    levels: Option<usize>,
+    /// Space the levels in equal ratios, from this intensity up to 1
+    #[arg(long, value_name = "I0", value_parser = parse_intensity, conflicts_with_all = ["palette", "colors"], help_heading = "Few colours")]
+    min_intensity: Option<f64>,
+    /// Give each block of NxN pixels the dot of its mean. --dither floyd-steinberg passes on the error
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..=16), help_heading = "Few colours")]
+    halftone: Option<u32>,
     /// Allow these colours, with spaces between them
     #[arg(long, value_name = "COLORS", value_parser = parse_palette, group = "allowed", help_heading = "Few colours")]
     palette: Option<Palette>,
     /// Allow the N colours that suit the picture best
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256), group = "allowed", help_heading = "Few colours")]
     colors: Option<u16>,
+    /// Write this format, whatever the output is called
+    #[arg(long, value_name = "png|gif|jpg|ppm|mp4|...", value_parser = parse_format)]
+    format: Option<String>,
     /// Write netpbm as text: P3, P2 or P1
     #[arg(long)]
     plain: bool,
 }
 
-fn parse_levels(text: &str) -> Result<Palette> {
-    Palette::levels(u32::parse(text)? as usize)
+/// What kind of file is written.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Container {
+    Image(Format),
+    Video(Video),
+}
+
+impl Container {
+    fn named(extension: &str) -> Option<Self> {
+        Format::named(extension).map(Self::Image).or(Video::parse(extension).ok().map(Self::Video))
+    }
+}
+
+fn parse_format(text: &str) -> Result<String> {
+    match Container::named(text) {
+        Some(_) => Ok(text.to_lowercase()),
+        None => bail!("expected one of png, gif, ppm, pgm, pbm, jpg, bmp, tga, tif, mp4, webm"),
+    }
+}
+
+fn parse_levels(text: &str) -> Result<usize> {
+    let count = u32::parse(text)? as usize;
+    Palette::levels(count).map(|_| count)
+}
+
+fn parse_intensity(text: &str) -> Result<f64> {
+    let least = f64::parse(text)?;
+    Palette::ratio_levels(2, least, Gamma::None).map(|_| least)
 }
 
 fn parse_palette(text: &str) -> Result<Palette> {
@@ -40,36 +75,66 @@ fn parse_palette(text: &str) -> Result<Palette> {
 }
 
 impl PictureFlags {
-    pub fn format_of(&self, output: &Path) -> Result<Format> {
-        match Format::of(output)? {
-            Format::Netpbm(binary) if self.plain => Ok(Format::Netpbm(binary - 3)),
+    /// The ending of the files that a batch writes.
+    pub fn extension(&self) -> &str {
+        self.format.as_deref().unwrap_or("png")
+    }
+
+    /// Also fails if the flags do not go together, so that this is known before any work.
+    pub fn container_of(&self, output: &Path) -> Result<Container> {
+        if self.halftone.is_some()
+            && matches!(self.dither, Some(Dither::Halftone | Dither::Ordered))
+        {
+            bail!("--halftone makes its own dots; beside it, --dither is none or floyd-steinberg");
+        }
+        let ending = output.extension().unwrap_or_default().to_string_lossy();
+        let named = Container::named(self.format.as_deref().unwrap_or(&ending));
+        match named.map_or_else(|| Format::of(output).map(Container::Image), Ok)? {
+            Container::Image(Format::Netpbm(binary)) if self.plain => {
+                Ok(Container::Image(Format::Netpbm(binary - 3)))
+            }
             _ if self.plain => bail!("--plain is for .ppm, .pgm and .pbm files"),
-            format => Ok(format),
+            container => Ok(container),
         }
     }
 
     /// `image` in the colours that the flags allow.
-    pub fn finish(&self, mut image: Image, format: Format, gamma: Option<Gamma>) -> Result<Image> {
-        let given = self.levels.as_ref().or(self.palette.as_ref());
-        if self.dither.is_none() && given.is_none() && self.colors.is_none() {
+    pub fn finish(
+        &self,
+        mut image: Image,
+        container: Container,
+        gamma: Option<Gamma>,
+    ) -> Result<Image> {
+        let gamma = gamma.unwrap_or(Gamma::Srgb);
+        let given = match (self.levels, self.min_intensity) {
+            (count, Some(least)) => Some(Palette::ratio_levels(count.unwrap_or(2), least, gamma)?),
+            (Some(count), None) => Some(Palette::levels(count)?),
+            (None, None) => self.palette.clone(),
+        };
+        if self.dither.is_none()
+            && self.halftone.is_none()
+            && given.is_none()
+            && self.colors.is_none()
+        {
             return Ok(image);
         }
         // Grey first, or the file would undo the dithering when it drops the colours.
-        if matches!(format, Format::Netpbm(1 | 2 | 4 | 5)) {
+        if matches!(container, Container::Image(Format::Netpbm(1 | 2 | 4 | 5))) {
             for [color @ .., _] in image.pixels_mut() {
                 *color = [gray_of(*color); 3];
             }
         }
+        let is_full_gif = container == Container::Image(Format::Gif) && self.halftone.is_none();
         let palette = match (given, self.colors) {
-            (Some(palette), _) => palette.clone(),
+            (Some(palette), _) => palette,
             (None, Some(count)) => Palette::fitted(&image, count.into())?,
-            (None, None) if format == Format::Gif => gif_palette(&image)?,
+            (None, None) if is_full_gif => gif_palette(&image)?,
             (None, None) => Palette::levels(2)?,
         };
-        Ok(image.dithered(
-            self.dither.unwrap_or(Dither::None),
-            &palette,
-            gamma.unwrap_or(Gamma::Srgb),
-        ))
+        let dither = self.dither.unwrap_or(Dither::None);
+        match self.halftone {
+            Some(side) => image.halftoned(side, dither == Dither::FloydSteinberg, &palette, gamma),
+            None => Ok(image.dithered(dither, &palette, gamma)),
+        }
     }
 }

@@ -3,24 +3,39 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use super::flags::{RendererFlags, ViewFlags};
-use super::picture::PictureFlags;
-use super::{Outcome, load, progress, warn_of_omissions};
-use crate::error::bail;
+use super::blank::warn_if_blank;
+use super::film::Film;
+use super::flags::{RendererFlags, ViewFlags, output_file};
+use super::picture::{Container, PictureFlags};
+use super::{Outcome, batch, idle_flags, load_together, progress};
+use crate::error::{bail, warn_once};
+use crate::golden::Paint;
 use crate::image::{Format, write_movie};
 use crate::limits::MAX_FRAMES;
-use crate::scene::Camera;
-use crate::scene::motion::Timing;
-use crate::{Frame, Result, Scene, View, output};
+use crate::load::models_among;
+use crate::{Error, Frame, Result, Scene, output};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// A model or a script. Default: the built-in scene
-    file: Option<PathBuf>,
-    /// The picture to write: .png, .gif, .ppm, .jpg and others. A .gif holds a whole animation,
-    /// and ### in the name makes a numbered file of each frame
-    #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
+    /// Models, scripts or folders of them; - is standard input. Default: the built-in scene
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The picture of them all: .png, .jpg, .ppm and others, or - for standard output. A .gif, .mp4 or
+    /// .webm holds a whole animation, and ### in the name makes a numbered file of each frame
+    #[arg(short, long, value_name = "OUT", value_parser = output_file(), required_unless_present = "out_dir")]
+    output: Option<PathBuf>,
+    /// Draw each file by itself, into this folder
+    #[arg(long, value_name = "DIR", conflicts_with = "output", requires = "files")]
+    out_dir: Option<PathBuf>,
+    #[command(flatten)]
+    job: Job,
+    #[command(flatten)]
+    renderer: RendererFlags,
+}
+
+/// What is drawn of a scene, and how that is written.
+#[derive(clap::Args)]
+pub(super) struct Job {
     /// Draw these frames of the animation, with both ends included; a .png then holds them all
     #[arg(long, value_name = "FIRST..LAST|all", value_parser = parse_frames, conflicts_with_all = ["frame", "time"])]
     frames: Option<RangeInclusive<u32>>,
@@ -28,9 +43,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "90", value_parser = parse_turntable)]
     turntable: Option<u32>,
     #[command(flatten)]
-    picture: PictureFlags,
-    #[command(flatten)]
-    renderer: RendererFlags,
+    pub picture: PictureFlags,
     #[command(flatten)]
     view: ViewFlags,
 }
@@ -53,55 +66,98 @@ fn parse_turntable(text: &str) -> Result<u32> {
     }
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
-    let Arguments { file, output, frames, turntable, picture, renderer, view: ViewFlags(view) } =
-        arguments;
-    // Before the work, which may be long.
-    let format = picture.format_of(&output)?;
-    let (mut renderer, scene) = (renderer.renderer_for_stills()?, load(file.as_deref())?);
-    output::check(&output)?;
-    let gamma = view.gamma.or(scene.view.gamma);
-    let mut picture_of = |frame: Frame| {
-        warn_of_omissions(&frame, &*renderer);
-        picture.finish(renderer.render(&frame)?, format, gamma)
+pub(super) fn run(
+    Arguments { files, output, out_dir, job, renderer }: Arguments,
+) -> Result<Outcome> {
+    let files = models_among(files)?;
+    let Some(output) = output else {
+        return batch::run(&files, &out_dir.unwrap_or_default(), &job, renderer);
     };
-    let is_numbered = numbered(&output, 0).is_some();
-    let plays = scene.animation.is_some() && view.time.is_none() && view.frame.is_none();
-    if frames.is_none() && turntable.is_none() && !(plays && (is_numbered || format == Format::Gif))
-    {
-        let frame = view.frame.filter(|_| scene.animation.is_some());
-        let output = frame.and_then(|it| numbered(&output, it)).unwrap_or(output);
-        return picture_of(Frame::new(&scene, &view)?)?
-            .save_as(format, &output)
-            .map(|()| Outcome::Success);
+    // Before the work, which may be long.
+    job.picture.container_of(&output)?;
+    let (mut paint, scene) = (renderer.painters(1)?.remove(0), load_together(&files)?);
+    job.write(&scene, &output, true, &mut paint).map(|()| Outcome::Success)
+}
+
+impl Job {
+    /// Unless it `is_alone`, and no part of a batch, it shows no progress and `#` is a letter.
+    pub fn write(&self, scene: &Scene, output: &Path, is_alone: bool, paint: Paint) -> Result<()> {
+        let (view, container) = (&self.view.0, self.picture.container_of(output)?);
+        output::check(output)?;
+        idle_flags::warn_of(scene, view);
+        let numbered = |index: u32| numbered(output, index).filter(|_| is_alone);
+        let plays = scene.animation.is_some() && view.time.is_none() && view.frame.is_none();
+        let moves = self.frames.is_some() || self.turntable.is_some();
+        let gamma = view.gamma.or(scene.view.gamma);
+        let mut paint = |frame: &Frame| {
+            frame.warnings().iter().cloned().for_each(warn_once);
+            paint(frame)
+        };
+        if let Container::Image(format) = container
+            && !moves
+            && !(plays && (numbered(0).is_some() || format == Format::Gif))
+        {
+            let frame = Frame::new(scene, view)?;
+            let image = paint(&frame)?;
+            warn_if_blank(scene, view, &frame, &image);
+            let path = view.frame.filter(|_| scene.animation.is_some()).and_then(numbered);
+            let image = self.picture.finish(image, container, gamma)?;
+            return image.save_as(format, path.as_deref().unwrap_or(output));
+        }
+        if !plays && self.turntable.is_none() {
+            match container {
+                Container::Video(_) => {
+                    let cause = "nothing moves, so there is no video; add --turntable";
+                    return Err(Error::new(cause).in_file(&scene.contents.file));
+                }
+                Container::Image(_) => idle_flags::warn(scene, "frames", "nothing is animated"),
+            }
+        }
+
+        let film = Film::new(scene, view.clone(), self.turntable, plays)?;
+        let frames = self.frames_of(&film)?;
+        let (count, rate) = (frames.end() - frames.start() + 1, film.timing.frames_a_second);
+        let bar = is_alone.then(|| progress::bar(count.into(), format!("{count} frames")));
+        let mut is_all_blank = true;
+        let mut draw = |index: u32| {
+            let view = film.view_at(frames.start() + index);
+            let frame = Frame::new(scene, &view)?;
+            let image = paint(&frame)?;
+            // One blank frame may well be meant.
+            is_all_blank = is_all_blank && image.is_one_color();
+            if is_all_blank && index + 1 == count {
+                warn_if_blank(scene, &view, &frame, &image);
+            }
+            bar.iter().for_each(|it| it.inc(1));
+            self.picture.finish(image, container, gamma)
+        };
+        let paths: Vec<PathBuf> = frames.clone().filter_map(numbered).collect();
+        match container {
+            Container::Video(video) => video.write(output, count, rate, draw),
+            Container::Image(format) if paths.is_empty() => {
+                write_movie(output, format, count, rate, draw)
+            }
+            Container::Image(format) => {
+                paths.iter().try_for_each(|path| output::check(path))?;
+                (0..).zip(&paths).try_for_each(|(index, path)| draw(index)?.save_as(format, path))
+            }
+        }
     }
 
-    let film = Film::new(&scene, view, turntable, plays)?;
-    let last = film.timing.frames - 1;
-    let frames = frames.filter(|it| *it != ALL).unwrap_or(0..=last);
-    if *frames.end() > last {
-        bail!("there is no frame {}: the last is {last}", frames.end());
-    }
-    let count = frames.end() - frames.start() + 1;
-    if count > MAX_FRAMES {
-        bail!(
-            "the animation has {count} frames, and the limit is {MAX_FRAMES}; draw a part with --frames"
-        );
-    }
-    let bar = progress::bar(count.into(), format!("{count} frames"));
-    let mut draw = |index: u32| picture_of(film.frame(index)?).inspect(|_| bar.inc(1));
-    if is_numbered {
-        let paths = frames.filter_map(|index| Some((index, numbered(&output, index)?)));
-        paths.clone().try_for_each(|(_, path)| output::check(&path))?;
-        for (index, path) in paths {
-            draw(index)?.save_as(format, &path)?;
+    fn frames_of(&self, film: &Film) -> Result<RangeInclusive<u32>> {
+        let last = film.timing.frames - 1;
+        let frames = self.frames.clone().filter(|it| *it != ALL).unwrap_or(0..=last);
+        if *frames.end() > last {
+            bail!("there is no frame {}: the last is {last}", frames.end());
         }
-    } else {
-        write_movie(&output, count, film.timing.frames_a_second, |index| {
-            draw(frames.start() + index)
-        })?;
+        let count = frames.end() - frames.start() + 1;
+        if count > MAX_FRAMES {
+            bail!(
+                "the animation has {count} frames, and the limit is {MAX_FRAMES}; draw a part with --frames"
+            );
+        }
+        Ok(frames)
     }
-    Ok(Outcome::Success)
 }
 
 /// `pattern` with the last run of `#` in its file's name replaced by `index`, if it has one.
@@ -115,49 +171,4 @@ fn numbered(pattern: &Path, index: u32) -> Option<PathBuf> {
         let digits = last + 1 - before.len();
         is_apart.then(|| pattern.with_file_name(format!("{before}{index:0digits$}{after}")))
     })
-}
-
-/// The frames of a scene's own animation, of a turntable, or of both at once.
-struct Film<'a> {
-    scene: &'a Scene,
-    view: View,
-    timing: Timing,
-    /// The length of the scene's own animation, if that plays.
-    own_frames: Option<u32>,
-    turning: Option<Camera>,
-}
-
-impl<'a> Film<'a> {
-    fn new(scene: &'a Scene, view: View, turntable: Option<u32>, plays: bool) -> Result<Self> {
-        let chosen = scene.chosen(&view)?;
-        let own = chosen
-            .as_deref()
-            .unwrap_or(scene)
-            .animation
-            .as_ref()
-            .filter(|_| plays)
-            .map(|it| it.timing(&view))
-            .transpose()?;
-        let view = if own.is_some() { view.frame(0) } else { view };
-        let timing = own.unwrap_or(Timing { frames: 1, frames_a_second: Timing::USUAL_RATE });
-        let turning = turntable.map(|_| Camera::for_turntable(scene, &view)).transpose()?;
-        Ok(Self {
-            scene,
-            view,
-            timing: Timing { frames: turntable.unwrap_or(timing.frames), ..timing },
-            own_frames: own.map(|it| it.frames),
-            turning,
-        })
-    }
-
-    fn frame(&self, index: u32) -> Result<Frame> {
-        let mut view = self
-            .own_frames
-            .map_or_else(|| self.view.clone(), |count| self.view.clone().frame(index % count));
-        if let Some(mut camera) = self.turning {
-            camera.turn(360.0 * f64::from(index) / f64::from(self.timing.frames));
-            view = camera.applied_to(&view);
-        }
-        Frame::new(self.scene, &view)
-    }
 }

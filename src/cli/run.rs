@@ -1,14 +1,16 @@
 //! `samepix run`: a scene script with its `save` commands and its animation.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::blank::warn_if_blank;
 use super::flags::{RendererFlags, ViewFlags};
-use super::{Outcome, load, progress, say, stem};
+use super::{Outcome, idle_flags, load, progress, say, stem};
 use crate::error::{bail, warn};
 use crate::image::{Format, write_movie};
 use crate::scene::Object;
 use crate::script::Program;
-use crate::{Error, Frame, Image, Result, View, output};
+use crate::{Error, Frame, Result, View, output};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -29,7 +31,9 @@ pub(super) fn run(
     if view.has_moment() {
         bail!("`run` draws every frame; `samepix render` draws a chosen one");
     }
-    let scene = load(Some(&script))?;
+    let loaded = load(Some(&script))?;
+    idle_flags::warn_of(&loaded, &view);
+    let scene = loaded.chosen(&view)?.map_or(loaded, Arc::unwrap_or_clone);
     let Some(program) = Program::of(&scene) else {
         return Err(Error::new("this is a model and not a script; draw it with `samepix render`")
             .in_file(&script));
@@ -69,12 +73,17 @@ pub(super) fn run(
         (0..program.frames).try_for_each(|index| frame_path(index).map(drop))?;
         let (first, last) = (frame_path(0)?, frame_path(last_frame)?);
         let bar = progress::bar(program.frames.into(), format!("{} frames", program.frames));
-        output::create_folder_for(&movie)?;
-        write_movie(&movie, program.frames, animation.timing(&view)?.frames_a_second, |index| {
-            let image = renderer.render(&Frame::new(&scene, &view.clone().frame(index))?)?;
-            bar.inc(1);
-            save(&image, &frame_path(index)?).map(|()| image)
-        })?;
+        write_movie(
+            &movie,
+            Format::Gif,
+            program.frames,
+            animation.timing(&view)?.frames_a_second,
+            |index| {
+                let image = renderer.render(&Frame::new(&scene, &view.clone().frame(index))?)?;
+                bar.inc(1);
+                image.save(frame_path(index)?).map(|()| image)
+            },
+        )?;
         drop(bar);
         say(format!("Wrote {} to {}, and {}", first.display(), last.display(), movie.display()))?;
     }
@@ -83,7 +92,10 @@ pub(super) fn run(
         // The knobs have already moved these objects.
         let (still, view) =
             (scene.with_objects(objects.to_vec()), View { knobs: None, ..view.clone() });
-        save(&renderer.render(&Frame::new(&still, &view)?)?, path)?;
+        let frame = Frame::new(&still, &view)?;
+        let image = renderer.render(&frame)?;
+        warn_if_blank(&still, &view, &frame, &image);
+        image.save(path)?;
         say(format!("Wrote {}", path.display()))
     };
     if saves.len() == 0 && scene.animation.is_none() {
@@ -101,9 +113,4 @@ pub(super) fn run(
         }
     })?;
     outcome.map(|()| Outcome::Success)
-}
-
-fn save(image: &Image, path: &Path) -> Result<()> {
-    output::create_folder_for(path)?;
-    image.save(path)
 }

@@ -1,7 +1,6 @@
 //! `samepix test`: golden-image suites.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use super::flags::RendererFlags;
@@ -10,7 +9,7 @@ use crate::error::{bail, complain, warn};
 use crate::golden::describe_failures;
 use crate::golden::report::{self, Page, Tally};
 use crate::golden::suite::{self, Case, Suite};
-use crate::{Backend, Frame, Image, Renderer, Result};
+use crate::{Backend, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -68,7 +67,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let cases = choose(&suite, &arguments)?;
     let bar = progress::bar(cases.len() as u64, format!("{} cases", cases.len()));
     let outcomes =
-        suite.run(&cases, painters(arguments.renderer, cases.len())?, arguments.update, || {
+        suite.run(&cases, arguments.renderer.painters(cases.len())?, arguments.update, || {
             bar.inc(1)
         });
     drop(bar);
@@ -166,30 +165,4 @@ fn choose<'a>(
     }
     cases.retain(|case| shard.is_none_or(|(index, count)| case.shard(count) + 1 == index));
     Ok(cases)
-}
-
-/// A way to draw for each thread. Many small pictures go fastest with a core each; a few share
-/// all the cores. An adapter is used by one thread at a time, while the others load and compare.
-fn painters(
-    flags: RendererFlags,
-    cases: usize,
-) -> Result<Vec<impl FnMut(&Frame) -> Result<Image> + Send>> {
-    type Shared = Arc<Mutex<Box<dyn Renderer>>>;
-    let threads = flags.threads.unwrap_or_else(rayon::current_num_threads);
-    let renderers: Vec<Shared> = if flags.is_cpu() && threads > 1 && cases >= 2 * threads {
-        (0..threads)
-            .map(|_| {
-                Ok(Arc::new(Mutex::new(Box::new(flags.cpu()?.threads(1)?) as Box<dyn Renderer>)))
-            })
-            .collect::<Result<_>>()?
-    } else {
-        let only: Shared = Arc::new(Mutex::new(flags.renderer_for_stills()?));
-        vec![only; threads.clamp(1, cases.max(1))]
-    };
-    Ok(renderers
-        .into_iter()
-        .map(|it| {
-            move |frame: &Frame| it.lock().unwrap_or_else(PoisonError::into_inner).render(frame)
-        })
-        .collect())
 }

@@ -11,7 +11,7 @@ pub(super) struct Arguments {
     /// A model or a script
     file: PathBuf,
     /// The PNG to write, whatever its name ends in
-    #[arg(value_name = "OUT")]
+    #[arg(value_name = "OUT", value_parser = super::flags::output_file())]
     output: PathBuf,
     /// Its width and height
     #[arg(long, value_name = "PIXELS", default_value_t = 256)]

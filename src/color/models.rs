@@ -38,6 +38,8 @@ choice! {
         Lab = "lab",
         /// CIE L\*u\*v\*, with L\* from 0 to 100.
         Luv = "luv",
+        /// CMYK by plain subtraction: black is the least of the three inks, and is taken from each.
+        CmykPlain = "cmyk-plain",
     }
 }
 
@@ -55,6 +57,7 @@ impl ColorModel {
         Self::Xyy,
         Self::Lab,
         Self::Luv,
+        Self::CmykPlain,
     ];
 
     /// From sRGB to YUV or YIQ (ITU-R BT.470). I and Q are V and U turned by 33 degrees.
@@ -83,6 +86,10 @@ impl Color {
                 let inks = if most > 0.0 { 1.0 - rgb / most } else { DVec3::ZERO };
                 return inks.extend(1.0 - most).to_array().into();
             }
+            ColorModel::CmykPlain => {
+                let black = 1.0 - rgb.max_element();
+                return (1.0 - rgb - black).extend(black).to_array().into();
+            }
             ColorModel::Yiq | ColorModel::Yuv => (model.broadcast_matrix() * rgb).into(),
             ColorModel::Hsv => {
                 let hsv = Hsv::from_color_unclamped(Srgb::from(rgb.to_array()));
@@ -99,7 +106,7 @@ impl Color {
     /// The colour of these numbers in a model. It may be [out of gamut](Self::is_in_gamut).
     /// Fails if their count is wrong or the result is not finite.
     pub fn from_model(model: ColorModel, numbers: &[f64]) -> Result<Self> {
-        let count = if model == ColorModel::Cmyk { 4 } else { 3 };
+        let count = if matches!(model, ColorModel::Cmyk | ColorModel::CmykPlain) { 4 } else { 3 };
         if numbers.len() != count {
             bail!("{model} takes {count} numbers, not {}", numbers.len());
         }
@@ -113,6 +120,7 @@ impl Color {
             ColorModel::Linear => triple.map(srgb_from_linear),
             ColorModel::Cmy => 1.0 - triple,
             ColorModel::Cmyk => (1.0 - triple) * (1.0 - numbers[3]),
+            ColorModel::CmykPlain => (1.0 - triple - numbers[3]).max(DVec3::ZERO),
             ColorModel::Yiq | ColorModel::Yuv => model.broadcast_matrix().inverse() * triple,
             ColorModel::Hsv => DVec3::from_array(
                 Srgb::from_color_unclamped(Hsv::new_srgb(triple.x, triple.y, triple.z)).into(),
@@ -150,7 +158,8 @@ impl Color {
     }
 }
 
-/// Reads `R,G,B`, `#rgb`, `#rrggbb`, a CSS name, or numbers in a [`ColorModel`], as in `hsv(30,1,1)`.
+/// Reads `R,G,B`, `#rgb`, `#rrggbb`, a CSS name, numbers in a [`ColorModel`], as in `hsv(30,1,1)`,
+/// or a [spectrum](Color::from_spectrum), as in `spectrum(400:0,550:1,700:0.2)`.
 impl FromStr for Color {
     type Err = Error;
 
@@ -158,7 +167,16 @@ impl FromStr for Color {
         let text = text.trim().to_lowercase();
         let from_bytes =
             |bytes: Srgb<u8>| <[u8; 3]>::from(bytes).map(|it| f32::from(it) / 255.0).into();
-        if let Some((name, numbers)) = text.strip_suffix(')').and_then(|it| it.split_once('(')) {
+        let call = text.strip_suffix(')').and_then(|it| it.split_once('('));
+        if let Some(("spectrum", samples)) = call {
+            let sample = |it: &str| match it.split_once(':') {
+                Some((length, power)) => Ok([f64::parse(length)?, f64::parse(power)?]),
+                None => {
+                    bail!("expected nanometres and a power, as in spectrum(400:0,550:1,700:0.2)")
+                }
+            };
+            Self::from_spectrum(&samples.split(',').map(sample).collect::<Result<Vec<[f64; 2]>>>()?)
+        } else if let Some((name, numbers)) = call {
             let numbers = numbers.split(',').map(f64::parse).collect::<Result<Vec<f64>>>()?;
             Self::from_model(ColorModel::parse(name.trim())?, &numbers)
         } else if let Some(digits) = text.strip_prefix('#') {

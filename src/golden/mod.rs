@@ -28,6 +28,8 @@ use file::Golden;
 #[cfg(feature = "cli")]
 pub(crate) use outcome::Outcome;
 pub(crate) use outcome::describe_failures;
+#[cfg(feature = "cli")]
+pub(crate) use sheet::Paint;
 use subject::{Kind, Subject};
 
 fn is_update_wanted() -> bool {

@@ -121,8 +121,7 @@ impl Drawn<'_> {
 
     /// Whether it shows only background. A wall that fills the view may have one colour too.
     pub fn is_blank(&self) -> bool {
-        let pixels = self.image.pixels();
-        pixels.iter().all(|it| *it == pixels[0])
+        self.image.is_one_color()
             && self.frames.iter().all(|it| parts_shown(it).iter().all(Option::is_none))
     }
 

@@ -86,6 +86,7 @@ impl<'a> Subject<'a> {
             let framing = |view: &View| -> Result<Option<Framing>> {
                 let fitted = match &shown.animation {
                     _ if view.framing.is_some() => return Ok(view.framing.map(Framing)),
+                    _ if shown.view.framing.is_some() => shown.view.framing,
                     Some(it) if view.has_moment() => Bounds::around(it.reach(view)?.to_vec()),
                     _ => shown.bounds(),
                 };

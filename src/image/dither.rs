@@ -6,8 +6,9 @@ use rayon::prelude::*;
 
 use super::palette::{Choices, Palette};
 use crate::color::linear_from_srgb;
+use crate::error::bail;
 use crate::setting::choice;
-use crate::{Gamma, Image};
+use crate::{Gamma, Image, Result};
 
 choice! {
     /// How the colours between those of a [`Palette`] are shown.
@@ -25,16 +26,13 @@ choice! {
 
 const SIDE: usize = 8;
 const AREA: usize = SIDE * SIDE;
+const MAX_BLOCK_SIDE: u32 = 16;
 
 impl Image {
     /// This picture in the colours of `palette`, with its alpha unchanged. An area keeps its mean
     /// in linear light, or with [`Gamma::None`] its mean stored value.
     pub fn dithered(&self, dither: Dither, palette: &Palette, gamma: Gamma) -> Self {
-        let light = std::array::from_fn(|byte| match gamma {
-            Gamma::None => byte as f64 / 255.0,
-            Gamma::Srgb => linear_from_srgb(byte as f64 / 255.0),
-        });
-        let (mixer, mut image) = (Mixer::new(&palette.0, light), self.clone());
+        let (mixer, mut image) = (Mixer::new(&palette.0, gamma), self.clone());
         match dither {
             Dither::None => mixer.tile(&mut image, None),
             Dither::Halftone => mixer.tile(&mut image, Some(dot_ranks())),
@@ -43,14 +41,39 @@ impl Image {
         }
         image
     }
+
+    /// Halftoning proper: the mean of each block of `side` by `side` pixels picks a dot, of which
+    /// two levels give `side`² + 1. If it `diffuses`, what a block's dot misses of its mean goes to
+    /// the next blocks by Floyd and Steinberg's weights. Fails unless `side` is from 2 to 16.
+    pub fn halftoned(
+        &self,
+        side: u32,
+        diffuses: bool,
+        palette: &Palette,
+        gamma: Gamma,
+    ) -> Result<Self> {
+        if !(2..=MAX_BLOCK_SIDE).contains(&side) {
+            bail!("a halftone's block has 2 to {MAX_BLOCK_SIDE} pixels a side, not {side}");
+        }
+        let mut image = self.clone();
+        Mixer::new(&palette.0, gamma).halftone(&mut image, side as usize, diffuses);
+        Ok(image)
+    }
 }
 
-/// The order in which a block's pixels light up: from its centre outwards.
+/// A block's pixels in the order in which they light up: from its centre outwards.
+fn dot(side: usize) -> Vec<[usize; 2]> {
+    let mut places: Vec<[usize; 2]> = (0..side * side).map(|at| [at % side, at / side]).collect();
+    places.sort_by_key(|place| {
+        place.iter().map(|it| (2 * it).abs_diff(side - 1).pow(2)).sum::<usize>()
+    });
+    places
+}
+
 fn dot_ranks() -> [usize; AREA] {
-    let from_centre =
-        |at: usize| [at % SIDE, at / SIDE].map(|it| (2 * it).abs_diff(SIDE - 1).pow(2));
-    let key = |at: usize| (from_centre(at).iter().sum::<usize>(), at);
-    std::array::from_fn(|at| (0..AREA).filter(|other| key(*other) < key(at)).count())
+    let mut ranks = [0; AREA];
+    dot(SIDE).into_iter().enumerate().for_each(|(rank, [x, y])| ranks[y * SIDE + x] = rank);
+    ranks
 }
 
 /// The order 0 2 / 3 1, nested three deep with the finest level counting most.
@@ -70,7 +93,11 @@ struct Mixer<'a> {
 }
 
 impl<'a> Mixer<'a> {
-    fn new(choices: &'a Choices, light: [f64; 256]) -> Self {
+    fn new(choices: &'a Choices, gamma: Gamma) -> Self {
+        let light = std::array::from_fn(|byte| match gamma {
+            Gamma::None => byte as f64 / 255.0,
+            Gamma::Srgb => linear_from_srgb(byte as f64 / 255.0),
+        });
         let blank = Self { light, levels: &[], colors: Vec::new() };
         match choices {
             Choices::Levels(levels) => Self { levels, ..blank },
@@ -143,20 +170,75 @@ impl<'a> Mixer<'a> {
 
     fn diffuse(&self, image: &mut Image) {
         let width = image.width().max(1) as usize;
-        // What this row and the next are owed, with a spare column on either side.
-        let mut owed: [Vec<DVec3>; 2] = [(); 2].map(|()| vec![DVec3::ZERO; width + 2]);
+        let mut errors = Errors::new(width);
         for row in image.pixels_mut().chunks_mut(width) {
             for (x, [color @ .., _]) in row.iter_mut().enumerate().filter(|(_, it)| it[3] > 0) {
-                // A colour that the palette cannot mix would pile up error without end.
-                let wanted = (self.light_of(*color) + owed[0][x + 1]).map(|it| it.clamp(-0.5, 1.5));
+                let wanted = errors.added_to(self.light_of(*color), x);
                 *color = self.nearest(wanted);
-                let sixteenth = (wanted - self.light_of(*color)) / 16.0;
-                for (down, column, weight) in [(0, 2, 7.0), (1, 0, 3.0), (1, 1, 5.0), (1, 2, 1.0)] {
-                    owed[down][x + column] += sixteenth * weight;
+                errors.pass_on(wanted - self.light_of(*color), x);
+            }
+            errors.next_row();
+        }
+    }
+
+    /// A block at the picture's edge, or partly clear, makes its dot of the pixels that it has.
+    fn halftone(&self, image: &mut Image, side: usize, diffuses: bool) {
+        let (width, dot) = (image.width().max(1) as usize, dot(side));
+        let mut errors = Errors::new(width.div_ceil(side));
+        for band in image.pixels_mut().chunks_mut(width * side) {
+            for column in 0..width.div_ceil(side) {
+                let places = dot.iter().map(|[x, y]| [column * side + x, *y]);
+                let inside = places.filter(|[x, _]| *x < width).map(|[x, y]| y * width + x);
+                let shown: Vec<usize> =
+                    inside.filter(|at| band.get(*at).is_some_and(|it| it[3] > 0)).collect();
+                let mean = |band: &[[u8; 4]]| {
+                    let lights = shown
+                        .iter()
+                        .map(|&at| self.light_of(std::array::from_fn(|it| band[at][it])));
+                    lights.sum::<DVec3>() / shown.len().max(1) as f64
+                };
+                let wanted = errors.added_to(mean(band), column);
+                for (at, color) in shown.iter().zip(self.pattern(wanted, shown.len())) {
+                    band[*at][..3].copy_from_slice(&color);
+                }
+                if diffuses && !shown.is_empty() {
+                    errors.pass_on(wanted - mean(band), column);
                 }
             }
-            owed.swap(0, 1);
-            owed[1].fill(DVec3::ZERO);
+            errors.next_row();
         }
+    }
+
+    /// `count` colours whose mean is near `wanted`, from bright to dark.
+    fn pattern(&self, wanted: DVec3, count: usize) -> Vec<[u8; 3]> {
+        if !self.colors.is_empty() {
+            return self.mixture(wanted, count).into_iter().rev().collect();
+        }
+        (0..count).map(|rank| self.level_past(wanted, (rank as f64 + 0.5) / count as f64)).collect()
+    }
+}
+
+/// What error diffusion owes to this row and the next, with a spare column on either side.
+struct Errors([Vec<DVec3>; 2]);
+
+impl Errors {
+    fn new(columns: usize) -> Self {
+        Self([(); 2].map(|()| vec![DVec3::ZERO; columns + 2]))
+    }
+
+    fn added_to(&self, light: DVec3, x: usize) -> DVec3 {
+        // A colour that the palette cannot mix would pile up error without end.
+        (light + self.0[0][x + 1]).map(|it| it.clamp(-0.5, 1.5))
+    }
+
+    fn pass_on(&mut self, error: DVec3, x: usize) {
+        for (down, column, weight) in [(0, 2, 7.0), (1, 0, 3.0), (1, 1, 5.0), (1, 2, 1.0)] {
+            self.0[down][x + column] += error / 16.0 * weight;
+        }
+    }
+
+    fn next_row(&mut self) {
+        self.0.swap(0, 1);
+        self.0[1].fill(DVec3::ZERO);
     }
 }

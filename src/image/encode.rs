@@ -9,7 +9,7 @@ use image::{ExtendedColorType, ImageFormat};
 
 use super::{Image, netpbm};
 use crate::error::bail;
-use crate::{Dither, Error, Gamma, PICTURE_VERSION, Palette, Result};
+use crate::{Dither, Error, Gamma, PICTURE_VERSION, Palette, Result, input};
 
 /// Of the one text chunk in a PNG. Nothing in the file varies between runs or machines.
 pub(super) const VERSION_KEYWORD: &str = "samepix picture version";
@@ -27,24 +27,30 @@ pub(crate) enum Format {
 const JPEG_QUALITY: u8 = 92;
 
 impl Format {
-    /// The format that a file name asks for.
+    /// The format that a file name asks for. Standard output takes a PNG.
     pub fn of(path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match extension.as_str() {
-            "png" => Ok(Self::Png),
-            "gif" => Ok(Self::Gif),
-            "pbm" => Ok(Self::Netpbm(4)),
-            "pgm" => Ok(Self::Netpbm(5)),
-            "ppm" | "pnm" => Ok(Self::Netpbm(6)),
-            "jpg" | "jpeg" => Ok(Self::Jpeg),
-            "bmp" => Ok(Self::Other(ImageFormat::Bmp)),
-            "tga" => Ok(Self::Other(ImageFormat::Tga)),
-            "tif" | "tiff" => Ok(Self::Other(ImageFormat::Tiff)),
-            _ => Err(Error::new(
+        let named = Self::named(&path.extension().unwrap_or_default().to_string_lossy());
+        named.or(input::is_standard_stream(path).then_some(Self::Png)).ok_or_else(|| {
+            Error::new(
                 "the name must end in .png, .gif, .ppm, .pgm, .pbm, .jpg, .bmp, .tga or .tif",
             )
-            .in_file(path)),
-        }
+            .in_file(path)
+        })
+    }
+
+    pub fn named(extension: &str) -> Option<Self> {
+        Some(match extension.to_lowercase().as_str() {
+            "png" => Self::Png,
+            "gif" => Self::Gif,
+            "pbm" => Self::Netpbm(4),
+            "pgm" => Self::Netpbm(5),
+            "ppm" | "pnm" => Self::Netpbm(6),
+            "jpg" | "jpeg" => Self::Jpeg,
+            "bmp" => Self::Other(ImageFormat::Bmp),
+            "tga" => Self::Other(ImageFormat::Tga),
+            "tif" | "tiff" => Self::Other(ImageFormat::Tiff),
+            _ => return None,
+        })
     }
 
     pub fn encode(self, image: &Image) -> Result<Vec<u8>> {

@@ -11,6 +11,8 @@ mod movie;
 mod netpbm;
 mod palette;
 mod tiff_palette;
+#[cfg(feature = "cli")]
+mod video;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -32,7 +34,7 @@ pub(crate) use encode::Format;
 pub(crate) use encode::gif_palette;
 pub(crate) use hdr::LightImage;
 #[cfg(feature = "cli")]
-pub(crate) use movie::write_movie;
+pub(crate) use {movie::write_movie, video::Video};
 
 /// The version of the pixels that the exact backends draw. Every PNG that samepix writes has it.
 ///
@@ -145,6 +147,10 @@ impl Image {
             return Cow::Owned(self.clone().into_visible());
         }
         Cow::Borrowed(self)
+    }
+
+    pub(crate) fn is_one_color(&self) -> bool {
+        self.pixels.iter().all(|pixel| *pixel == self.pixels[0])
     }
 
     pub(crate) fn is_opaque(&self) -> bool {

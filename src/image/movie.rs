@@ -10,14 +10,14 @@ use crate::{Error, PICTURE_VERSION, Result, output};
 /// Writes the frames that `draw` gives as one looping file. They must all be of one size.
 pub(crate) fn write_movie(
     path: &Path,
+    format: Format,
     count: u32,
     frames_a_second: u16,
     mut draw: impl FnMut(u32) -> Result<Image>,
 ) -> Result<()> {
-    let format = Format::of(path)?;
     if ![Format::Gif, Format::Png].contains(&format) {
         return Err(Error::new(
-            "this format holds one picture; write a .gif or a .png, or put ### in the name",
+            "this format holds one picture; write a .gif, a .png, an .mp4 or a .webm, or put ### in the name",
         )
         .in_file(path));
     }

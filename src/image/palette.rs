@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::color::{Color, byte_from_unit};
+use crate::color::{Color, Gamma, byte_from_unit, srgb_from_linear};
 use crate::error::bail;
 use crate::{Image, Result};
 
@@ -22,10 +22,28 @@ pub(super) enum Choices {
 impl Palette {
     /// From 2 to 256 levels for each channel, evenly spaced as they are stored.
     pub fn levels(count: usize) -> Result<Self> {
+        Self::levels_by(count, |share| share)
+    }
+
+    /// From 2 to 256 levels for each channel whose intensities rise in equal ratios: `least`,
+    /// r × `least` and so on up to 1. `gamma` says how an intensity is stored.
+    pub fn ratio_levels(count: usize, least: f64, gamma: Gamma) -> Result<Self> {
+        if !(least > 0.0 && least < 1.0) {
+            bail!("the least intensity must be between 0 and 1, not {least}");
+        }
+        Self::levels_by(count, |share| {
+            // The small step keeps an exact half from rounding down.
+            let intensity = libm::pow(least, 1.0 - share) + 1e-12;
+            if gamma == Gamma::Srgb { srgb_from_linear(intensity) } else { intensity }
+        })
+    }
+
+    /// `stored` gives a level's value from its share of the way from the first to the last.
+    fn levels_by(count: usize, stored: impl Fn(f64) -> f64) -> Result<Self> {
         if !(2..=MOST).contains(&count) {
             bail!("a channel has 2 to {MOST} levels, not {count}");
         }
-        let level = |index: usize| byte_from_unit(index as f64 / (count - 1) as f64);
+        let level = |index: usize| byte_from_unit(stored(index as f64 / (count - 1) as f64));
         Ok(Self(Choices::Levels((0..count).map(level).collect())))
     }
 

@@ -53,10 +53,12 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("it cannot be unpacked, and is likely damaged or truncated: {cause}"))
 }
 
+pub(super) const GZIP_MARK: &[u8] = b"\x1f\x8b";
+
 pub(super) fn gunzip(mut packed: &[u8], allowance: &Allowance) -> Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
     // Streams may follow one another, and padding may follow them.
-    while packed.starts_with(b"\x1f\x8b") && bytes.len() as u64 <= allowance.left() {
+    while packed.starts_with(GZIP_MARK) && bytes.len() as u64 <= allowance.left() {
         // None says how long it is, so it is read to one byte past the limit.
         let room = allowance.left() + 1 - bytes.len() as u64;
         flate2::bufread::GzDecoder::new(&mut packed)
@@ -65,6 +67,25 @@ pub(super) fn gunzip(mut packed: &[u8], allowance: &Allowance) -> Result<Vec<u8>
             .map_err(damaged)?;
     }
     allowance.spend(bytes.len() as u64).map(|()| bytes)
+}
+
+/// `bytes`, or what they hold if they are packed with gzip.
+pub(crate) fn unpacked(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    if bytes.starts_with(GZIP_MARK) {
+        gunzip(&bytes, &Allowance::of(bytes.len()))
+    } else {
+        Ok(bytes)
+    }
+}
+
+/// Likewise, but of packed bytes only enough to tell their format. Damage is for their reader to report.
+pub(crate) fn unpacked_head(bytes: &[u8]) -> std::borrow::Cow<'_, [u8]> {
+    if !bytes.starts_with(GZIP_MARK) {
+        return bytes.into();
+    }
+    let mut head: Vec<u8> = Vec::new();
+    drop(flate2::bufread::GzDecoder::new(bytes).take(1 << 16).read_to_end(&mut head));
+    head.into()
 }
 
 type Zip = ZipArchive<Cursor<Arc<[u8]>>>;

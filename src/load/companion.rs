@@ -26,6 +26,11 @@ impl<'a> Folder<'a> {
         Self { path: file.parent().unwrap_or(Path::new("")), progress, archive: None }
     }
 
+    /// The folder that the process runs in.
+    pub fn current(self) -> Self {
+        Self { path: Path::new(""), archive: None, ..self }
+    }
+
     /// The file that `name` means, if there is one.
     ///
     /// It may have backslashes, percent signs, another letter case, normal form or code page, or

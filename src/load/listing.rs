@@ -8,11 +8,11 @@ use std::path::PathBuf;
 use crate::{Error, Result};
 
 /// The richest format first.
-const EXTENSIONS: [&str; 11] =
+pub(crate) const EXTENSIONS: [&str; 11] =
     ["glb", "gltf", "3mf", "obj", "ply", "stl", "off", "xyz", "xyzn", "xyzrgb", "pts"];
 
 /// In lower case, and without a `.gz` after it.
-pub(super) fn extension_of(path: &Path) -> String {
+pub(crate) fn extension_of(path: &Path) -> String {
     let of = |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     if of(path) == "gz" { of(&path.with_extension("")) } else { of(path) }
 }

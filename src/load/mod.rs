@@ -32,9 +32,11 @@ use crate::{Error, Result, Scene};
 #[cfg(feature = "cli")]
 pub(crate) use archive::models_in_archive;
 use archive::{Allowance, Archive};
+pub(crate) use archive::{unpacked, unpacked_head};
 pub(crate) use companion::Folder;
+pub(crate) use listing::extension_of;
 #[cfg(feature = "viewer")]
-pub(crate) use listing::models_in;
+pub(crate) use listing::{EXTENSIONS, models_in};
 #[cfg(feature = "cli")]
 pub(crate) use listing::{has_model_extension, models_among};
 pub(crate) use progress::Progress;

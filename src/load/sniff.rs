@@ -61,7 +61,7 @@ pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
         return Ok(Format::Zip);
     }
-    if bytes.starts_with(b"\x1f\x8b") {
+    if bytes.starts_with(super::archive::GZIP_MARK) {
         return Ok(Format::Gzip);
     }
     if bytes.iter().all(|byte| !byte.is_ascii_graphic()) {

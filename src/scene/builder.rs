@@ -6,7 +6,7 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::mesh::Attributes;
-use super::{Bounds, Mesh, MeshData, Placement, Smoothing, Topology, Vertex, normals, tangents};
+use super::{Mesh, MeshData, Placement, Smoothing, Topology, Vertex, normals, tangents};
 use crate::Result;
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, is_in_range};
@@ -166,9 +166,8 @@ impl MeshBuilder {
     fn complete(mut self) -> Result<MeshData> {
         let used = self.check()?;
         let in_use = self.positions.iter().zip(&used).filter(|(_, used)| **used);
-        let bounds = Bounds::around(in_use.map(|(position, _)| *position));
-        let bounds = bounds.unwrap_or(Bounds { min: DVec3::ZERO, max: DVec3::ZERO });
-        let placement = self.placement.unwrap_or_else(|| Placement::around(bounds));
+        let placement = self.placement.or_else(|| Placement::around(in_use.map(|it| *it.0)));
+        let placement = placement.unwrap_or(Placement::IDENTITY);
         let count = self.positions.len();
         let mut vertices: Vec<Vertex> =
             (0..count).into_par_iter().map(|index| self.vertex(index, placement)).collect();

@@ -30,6 +30,10 @@ impl Axis {
             Self::X => DMat3::from_cols(DVec3::NEG_Y, DVec3::X, DVec3::Z),
             Self::Y => DMat3::IDENTITY,
             Self::Z => DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y),
+            // Each is that of its opposite, turned over about the picture's right.
+            Self::NegX => DMat3::from_cols(DVec3::NEG_Y, DVec3::NEG_X, DVec3::NEG_Z),
+            Self::NegY => DMat3::from_cols(DVec3::X, DVec3::NEG_Y, DVec3::NEG_Z),
+            Self::NegZ => DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y),
         }
     }
 }
@@ -243,6 +247,24 @@ impl Camera {
     pub fn centre_on(&mut self, point: DVec3) {
         let depth = if self.ortho { self.distance() } else { -self.to_eye(point).z };
         (self.eye, self.target) = (point + self.axes().z_axis * depth, point);
+    }
+
+    /// This camera, slid until `points` fill the top left `area` of a picture of `size`. That is
+    /// given as shares of the width and the height. `None` if there are no points.
+    pub fn fitted(self, points: &[DVec3], size: DVec2, area: DVec2) -> Option<Self> {
+        let (axes, middle) = (self.axes(), Bounds::around(points.iter().copied())?.centre());
+        let whole = size / size.y * half_height_at_unit_distance(self.fov);
+        // The slopes of the line of sight through the area's centre. A shear makes that the axis.
+        let aside = (area - 1.0) * whole * DVec2::new(1.0, -1.0);
+        let shear = if self.ortho { DVec3::ZERO } else { aside.extend(0.0) };
+        let seen = || {
+            points.par_iter().map(|it| axes.transpose() * (it - middle)).map(|it| it + shear * it.z)
+        };
+        let offset = framing(seen, whole * area * FILL, self.ortho, true);
+        // A lone point has no size to fit.
+        let distance = if offset.z > 0.0 { offset.z } else { self.distance() };
+        let target = middle + axes * (offset.truncate() - aside * distance).extend(0.0);
+        Some(Self { eye: target + axes.z_axis * distance, target, ..self })
     }
 
     pub fn to_eye(self, point: DVec3) -> DVec3 {

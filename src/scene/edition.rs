@@ -1,5 +1,5 @@
-//! The other scenes that a file can give: with all of its materials, or with another of its scenes
-//! or variants.
+//! The other scenes that a file can give: with all of its materials, with another of its scenes
+//! or variants, or read by the course's notes.
 //!
 //! A loaded [`Scene`] is the classic look's. Another edition is built when a view first asks for
 //! it, so a classic picture pays for no map or tangent that it does not show.
@@ -8,12 +8,12 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Axis, Bounds, Scene, View};
+use super::{Axis, Bounds, Course, Fit, Scene, View};
 use crate::error::{bail, guarded, suggestion};
 use crate::{Error, Result};
 
 /// What a file offers to choose from. A name may be empty.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Contents {
     pub file: PathBuf,
     pub scenes: Vec<String>,
@@ -21,6 +21,8 @@ pub(crate) struct Contents {
     pub variants: Vec<String>,
     /// What it has that only `--materials physical` draws, such as "normal maps".
     pub physical_only: Vec<&'static str>,
+    /// Whether it is several files together, of which one is a script.
+    pub has_script: bool,
 }
 
 /// The default is the loaded scene itself.
@@ -29,6 +31,8 @@ pub(crate) struct Edition {
     pub is_physical: bool,
     pub scene: Option<usize>,
     pub variant: Option<usize>,
+    /// Whether a script is read as the course's notes have it.
+    pub follows_notes: bool,
 }
 
 type Maker = Box<dyn Fn(Edition) -> Result<Scene> + Send + Sync>;
@@ -81,15 +85,29 @@ impl Scene {
             word.as_ref().map(|it| find(kind, names, it)).transpose()
         };
         Ok(Edition {
-            is_physical: view.with_look().is_physical(),
+            is_physical: view.with_look().is_physical() && self.script.is_none(),
+            follows_notes: view.course == Some(Course::Notes) && self.has_script(),
             scene: find("scene", &self.contents.scenes, &view.scene)?,
             variant: find("variant", &self.contents.variants, &view.variant)?,
         })
     }
 
-    /// The edition that `view` asks for, unless that is this one.
+    /// Whether a script made it, or a part of it.
+    pub(crate) fn has_script(&self) -> bool {
+        self.script.is_some() || self.contents.has_script
+    }
+
+    /// The edition that `view` asks for, fitted as it asks, unless that is this very scene.
     pub(crate) fn chosen(&self, view: &View) -> Result<Option<Arc<Self>>> {
-        self.edition(self.edition_for(view)?)
+        let edition = self.edition(self.edition_for(view)?)?;
+        let scene = edition.as_deref().unwrap_or(self);
+        // A script has its own camera.
+        let fits_bulk = view.with_look().fit == Some(Fit::Bulk) && self.script.is_none();
+        if !fits_bulk {
+            return Ok(edition);
+        }
+        scene.check_size()?;
+        Ok(scene.bulk().or(edition))
     }
 
     pub(super) fn edition(&self, edition: Edition) -> Result<Option<Arc<Self>>> {
@@ -116,7 +134,7 @@ impl Scene {
             [] => made,
             added => {
                 let objects = [&made.objects, added].concat();
-                Arc::new(Self { objects, bounds: Default::default(), ..(*made).clone() })
+                Arc::new(Self { objects, known: Default::default(), ..(*made).clone() })
             }
         }))
     }

@@ -33,7 +33,8 @@ pub(crate) fn under(bounds: Bounds, up: Axis, background: Color) -> Object {
     let middle = (bounds.centre() / spacing).round() * spacing;
     // A pixel or two lower still, so that it does not show through a floor.
     let drop = bounds.size().max_element() / 400.0;
-    let place = middle + axes.y_axis * ((bounds.min - middle).dot(axes.y_axis) - drop);
+    let place =
+        middle + axes.y_axis * ((bounds.foot(axes.y_axis) - middle).dot(axes.y_axis) - drop);
     let is_dark = gray_of(background.to_bytes()) < 128;
     let (ink, opacity) = if is_dark { (Color::WHITE, 0.2) } else { (Color::BLACK, 0.5) };
     let material = Material { opacity, alpha: Alpha::Blend, unlit: true, ..Material::new(ink) };

@@ -61,6 +61,16 @@ choice! {
     }
 }
 
+choice! {
+    /// What the camera, the shadows and the floor are fitted to.
+    pub enum Fit {
+        /// Every vertex.
+        All = "all",
+        /// All but a few strays that lie far from the rest.
+        Bulk = "bulk",
+    }
+}
+
 /// Light from all around.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -110,7 +120,7 @@ impl View {
         let environment = self.environment.clone().filter(|it| matches!(it, Environment::File(_)));
         let view = Self { shade: None, materials: None, tone: None, environment, ..self.clone() };
         let view = Self { shadows: None, occlusion: None, floor: None, outline: None, ..view };
-        Self { eye_dome: None, fill_gaps: None, ..view }.look(look)
+        Self { eye_dome: None, fill_gaps: None, fade_edges: None, fit: None, ..view }.look(look)
     }
 
     /// This view, with what it leaves unset taken from its look.
@@ -127,7 +137,9 @@ impl View {
                 .floor(Effect::On)
                 .outline(Outline::Auto)
                 .eye_dome(Effect::On)
-                .fill_gaps(Effect::On),
+                .fill_gaps(Effect::On)
+                .fade_edges(Effect::On)
+                .fit(Fit::Bulk),
         };
         self.or(&defaults)
     }

@@ -9,7 +9,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine2, DMat4, DVec3, Vec3};
 
-use super::builder::stored_uv;
+use super::bounds::Crowd;
+use super::builder::{flush, stored_uv};
 use super::creases::Creases;
 use super::machined::Measures;
 use super::tangents::{Chart, Tangent};
@@ -62,15 +63,29 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
-    pub fn around(bounds: Bounds) -> Self {
+    pub const IDENTITY: Self = Self { origin: DVec3::ZERO, scale: 1.0 };
+
+    /// This many times their own spread from the origin, positions round by half a pixel.
+    const TOO_FAR: f64 = 16_384.0;
+
+    /// `None` if there are no positions.
+    pub fn around(positions: impl Iterator<Item = DVec3> + Clone) -> Option<Self> {
+        let mut count: usize = 0;
+        let bounds = Bounds::around(positions.clone().inspect(|_| count += 1))?;
         // A power of two and a round origin, so that round coordinates are stored exactly.
         let reach = bounds.size().max_element() * 0.5;
         if reach < f64::MIN_POSITIVE.sqrt() {
-            return Self { origin: bounds.min, scale: 1.0 };
+            return Some(Self { origin: bounds.min, scale: 1.0 });
         }
         let scale = libm::ldexp(1.0, libm::ilogb(reach) + 1);
         let step = scale / 16.0;
-        Self { origin: (bounds.centre() / step).round() * step, scale }
+        let origin = (bounds.centre() / step).round() * step;
+        // A few stray vertices must not draw the origin, and so the precision, away from the rest.
+        let crowd = Crowd::of(positions, count).filter(|it| it.radius > 0.0);
+        Some(match crowd.filter(|it| it.distance_to(origin) > it.radius * Self::TOO_FAR) {
+            Some(crowd) => Self { origin: crowd.centre, scale: 2.0 * scale },
+            None => Self { origin, scale },
+        })
     }
 
     pub fn store(self, point: DVec3) -> Vec3 {
@@ -107,6 +122,7 @@ pub(crate) struct MeshData {
     pub diagonals: Vec<u8>,
     is_solid: OnceLock<bool>,
     edges: OnceLock<Mesh>,
+    edge_faces: OnceLock<Vec<[u32; 2]>>,
     points: OnceLock<Mesh>,
     solid: OnceLock<Option<Mesh>>,
     pub(super) creases: OnceLock<Creases>,
@@ -136,6 +152,7 @@ impl MeshData {
             diagonals: Vec::new(),
             is_solid: OnceLock::new(),
             edges: OnceLock::new(),
+            edge_faces: OnceLock::new(),
             points: OnceLock::new(),
             solid: OnceLock::new(),
             creases: OnceLock::new(),
@@ -178,6 +195,14 @@ impl MeshData {
         })
     }
 
+    fn with_vertices(&self, change: impl Fn(Vertex) -> Vertex) -> Self {
+        let vertices = Arc::new(self.vertices.iter().copied().map(change).collect());
+        let mesh =
+            Self::new(self.topology, vertices, self.indices.clone(), self.has, self.placement);
+        let (second_uvs, tangents) = (self.second_uvs.clone(), self.tangents.clone());
+        Self { diagonals: self.diagonals.clone(), second_uvs, tangents, ..mesh }
+    }
+
     pub(super) fn with_indices(&self, topology: Topology, indices: Vec<u32>) -> Mesh {
         let mesh = Self::new(topology, self.vertices.clone(), indices, self.has, self.placement);
         Self { second_uvs: self.second_uvs.clone(), ..mesh }.into()
@@ -192,7 +217,7 @@ impl From<MeshData> for Mesh {
 
 impl Mesh {
     pub(crate) fn empty() -> Self {
-        let placement = Placement { origin: DVec3::ZERO, scale: 1.0 };
+        let placement = Placement::IDENTITY;
         let has = Attributes { normals: true, ..Attributes::default() };
         MeshData::new(Topology::Triangles, Arc::default(), Vec::new(), has, placement).into()
     }
@@ -206,34 +231,56 @@ impl Mesh {
         get_or_make(&data.edges, || data.with_indices(Topology::Lines, topology::edges(data)))
     }
 
+    /// The part of the wireframe that lies beside the triangles for which `is_kept` holds.
+    pub(crate) fn edges_of(&self, is_kept: &[bool]) -> Mesh {
+        let (data, all) = (&*self.0, self.edges().0.indices.as_chunks::<2>().0);
+        let faces = get_or_make(&data.edge_faces, || topology::edge_faces(data));
+        let edges = faces.chunk_by(|a, b| a[0] == b[0]).zip(all);
+        let kept = edges.filter(|(faces, _)| faces.iter().any(|it| is_kept[it[1] as usize]));
+        data.with_indices(Topology::Lines, kept.flat_map(|(_, ends)| *ends).collect())
+    }
+
     /// This mesh with `transform` applied to its texture coordinates.
     pub(crate) fn with_uvs_moved(self, transform: Affine2) -> Self {
         if transform == Affine2::IDENTITY {
             return self;
         }
-        let data = &*self.0;
-        let moved =
-            |it: &Vertex| Vertex { uv: stored_uv(transform.transform_point2(it.uv.into())), ..*it };
-        let vertices = Arc::new(data.vertices.iter().map(moved).collect());
-        let mesh =
-            MeshData::new(data.topology, vertices, data.indices.clone(), data.has, data.placement);
-        MeshData { diagonals: data.diagonals.clone(), second_uvs: data.second_uvs.clone(), ..mesh }
-            .into()
+        let moved = |it: Vertex| stored_uv(transform.transform_point2(it.uv.into()));
+        let mesh = self.0.with_vertices(|it| Vertex { uv: moved(it), ..it });
+        MeshData { tangents: None, ..mesh }.into()
     }
 
     /// This mesh with every vertex opaque.
     pub(crate) fn without_alpha(&self) -> &Mesh {
         const FULL: u32 = 0xff00_0000;
         let data = &*self.0;
-        let make = || {
-            let solid = data.vertices.iter().map(|it| Vertex { color: it.color | FULL, ..*it });
-            let (vertices, indices) = (Arc::new(solid.collect()), data.indices.clone());
-            let mesh = MeshData::new(data.topology, vertices, indices, data.has, data.placement);
-            let (second_uvs, tangents) = (data.second_uvs.clone(), data.tangents.clone());
-            MeshData { diagonals: data.diagonals.clone(), second_uvs, tangents, ..mesh }.into()
-        };
+        let make = || data.with_vertices(|it| Vertex { color: it.color | FULL, ..it }).into();
         let has_alpha = || data.has.colors && data.vertices.iter().any(|it| it.color < FULL);
         get_or_make(&data.solid, || has_alpha().then(make)).as_ref().unwrap_or(self)
+    }
+
+    /// The primitives whose stored positions all pass `is_kept`, placed anew around those.
+    pub(super) fn keeping(&self, is_kept: impl Fn(DVec3) -> bool) -> Self {
+        let (data, corners) = (&*self.0, self.0.topology.corners());
+        let point = |index: &u32| data.vertices[*index as usize].point();
+        let primitives = data.indices.chunks(corners).enumerate();
+        let kept: Vec<(usize, &[u32])> =
+            primitives.filter(|(_, own)| own.iter().map(point).all(&is_kept)).collect();
+        if kept.len() == data.primitives() {
+            return self.clone();
+        }
+        let indices: Vec<u32> = kept.iter().flat_map(|(_, own)| *own).copied().collect();
+        let to_own = data.placement.matrix();
+        let positions = indices.iter().map(|it| to_own.transform_point3(point(it)));
+        let Some(placement) = Placement::around(positions) else { return Self::empty() };
+        // A vertex that is left out moves onto another, so that all keep their numbers.
+        let spare = point(&indices[0]);
+        let moved = data.with_vertices(|it| {
+            let own = to_own.transform_point3(if is_kept(it.point()) { it.point() } else { spare });
+            Vertex { position: placement.store(own).to_array().map(flush), ..it }
+        });
+        let diagonals = kept.iter().filter_map(|it| data.diagonals.get(it.0)).copied().collect();
+        MeshData { indices, diagonals, placement, ..moved }.into()
     }
 
     /// A point at each distinct position.

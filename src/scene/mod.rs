@@ -4,6 +4,7 @@ pub(crate) mod animation;
 mod bounds;
 mod builder;
 pub(crate) mod builtin;
+mod bulk;
 mod camera;
 pub(crate) mod creases;
 pub mod curves;
@@ -22,6 +23,7 @@ pub(crate) mod motion;
 mod normals;
 mod physical;
 mod section;
+mod selection;
 pub mod shapes;
 mod shells;
 mod spacing;
@@ -29,6 +31,8 @@ mod stack;
 mod summary;
 mod tangents;
 mod texture;
+#[cfg(feature = "cli")]
+mod together;
 mod topology;
 pub mod transforms;
 mod view;
@@ -51,7 +55,7 @@ use edition::{Contents, Edition, Editions};
 use fixtures::Fixtures;
 pub use ifs::{Ifs, hausdorff_distance};
 pub use light::{Light, LightKind};
-pub use look::{Effect, Environment, Look, Materials, Outline, Tone};
+pub use look::{Effect, Environment, Fit, Look, Materials, Outline, Tone};
 pub use material::{Alpha, Material};
 pub use mesh::Mesh;
 pub(crate) use mesh::{MeshData, Placement, Topology, Vertex};
@@ -59,6 +63,7 @@ pub(crate) use normals::Smoothing;
 pub use physical::Physical;
 pub(crate) use physical::{Role, phong_highlight};
 pub use section::Section;
+pub(crate) use selection::{Parts, Pick};
 pub use stack::MatrixStack;
 pub use summary::{AnimationSummary, Summary};
 pub(crate) use tangents::Chart;
@@ -66,8 +71,8 @@ pub(crate) use texture::MipChain;
 pub use texture::{Mipmaps, Texture, Wrap};
 pub(crate) use topology::{number_the_distinct, weld};
 pub use view::{
-    Axis, Background, Cull, Mode, Preset, Shade, Shading, Show, Sides, Specular, Terms, View,
-    Viewer,
+    Axis, Background, Course, Cull, Mode, Preset, Shade, Shading, Show, Sides, Specular, Terms,
+    View, Viewer,
 };
 
 /// Meshes placed in a world, each with a material. Cloning shares the meshes and textures.
@@ -84,8 +89,15 @@ pub struct Scene {
     /// What the file says about the view; the caller's [`View`] overrides it.
     pub(crate) view: View,
     pub(crate) warnings: Vec<String>,
-    /// Kept once it is known. Whatever changes `objects` after that must empty it.
-    pub(crate) bounds: OnceLock<Option<Bounds>>,
+    /// Whatever changes `objects` must empty this.
+    pub(crate) known: Known,
+}
+
+/// What follows from a scene's objects, and is kept once it has been worked out.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Known {
+    bounds: OnceLock<Option<Bounds>>,
+    bulk: OnceLock<Option<Arc<Scene>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -96,11 +108,14 @@ pub(crate) struct Object {
     pub transform: DMat4,
     /// What the file calls it.
     pub name: Option<Arc<str>>,
+    /// Whether it is a line that lights the pixels of both its ends, as a script's does. Other
+    /// lines leave one end out, so that a chain of them lights no pixel twice.
+    pub plots_ends: bool,
 }
 
 impl Object {
     pub fn new(mesh: Mesh, material: Arc<Material>, transform: DMat4) -> Self {
-        Self { mesh, material, transform, name: None }
+        Self { mesh, material, transform, name: None, plots_ends: false }
     }
 
     /// Its name and its material's, or else what kind of thing it is.
@@ -174,7 +189,7 @@ impl Scene {
     pub fn add(&mut self, mesh: &Mesh, material: &Material, transform: DMat4) -> &mut Self {
         let material = Arc::new(material.clone());
         self.objects.push(Object::new(mesh.clone(), material, DMat4::IDENTITY).moved(transform));
-        self.bounds = OnceLock::new();
+        self.known = Known::default();
         self
     }
 
@@ -184,7 +199,8 @@ impl Scene {
         let still = move |edition: Edition| {
             let (scene, variant) =
                 (edition.scene.or(frozen.scene), edition.variant.or(frozen.variant));
-            let chosen = whole.edition(Edition { scene, variant, ..edition })?;
+            let follows_notes = edition.follows_notes || frozen.follows_notes;
+            let chosen = whole.edition(Edition { scene, variant, follows_notes, ..edition })?;
             let chosen = chosen.as_deref().unwrap_or(&whole);
             let fixtures = chosen.fixtures_in(&moment)?.into_owned();
             let still = chosen.with_objects(chosen.objects_in(&moment)?.into_owned());
@@ -197,13 +213,13 @@ impl Scene {
 
     /// A still scene of `objects`, which is looked at as this one is.
     pub(crate) fn with_objects(&self, objects: Vec<Object>) -> Self {
-        Self { objects, animation: None, editions: None, bounds: OnceLock::new(), ..self.clone() }
+        Self { objects, animation: None, editions: None, known: Known::default(), ..self.clone() }
     }
 
     /// The box around the scene at rest, unless it is empty.
     pub(crate) fn bounds(&self) -> Option<Bounds> {
         let positions = self.objects.iter().flat_map(Object::world_positions);
-        *self.bounds.get_or_init(|| Bounds::around(positions))
+        *self.known.bounds.get_or_init(|| Bounds::around(positions))
     }
 
     /// The box that a picture through `view` is fitted to, where the scene is at rest.

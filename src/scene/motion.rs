@@ -22,6 +22,12 @@ impl Timing {
     /// Where a file does not say.
     pub const USUAL_RATE: u16 = 30;
 
+    /// Of an animation that is given by times, and not by frames.
+    pub fn lasting(seconds: f64) -> Self {
+        let frames = (seconds * f64::from(Self::USUAL_RATE)).round() as u32;
+        Self { frames: frames.max(1), frames_a_second: Self::USUAL_RATE }
+    }
+
     /// The frame that shows at the moment of `view`. After the end the last one stays.
     pub fn frame_at(self, view: &View) -> u32 {
         // The small step keeps a frame's own time from rounding down to the frame before it.

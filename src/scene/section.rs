@@ -56,7 +56,8 @@ impl Section {
 impl Setting for Section {
     fn parse(text: &str) -> Result<Self> {
         let (direction, place) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
-        if let Some(&(_, normal)) = AXES.iter().find(|it| it.0 == direction) {
+        let axis = direction.strip_prefix('+').unwrap_or(direction);
+        if let Some(&(_, normal)) = AXES.iter().find(|it| it.0.eq_ignore_ascii_case(axis)) {
             let point = place.map(f64::parse).transpose()?.map(|at| normal.abs() * at);
             return Ok(Self { normal, point });
         }

@@ -121,6 +121,25 @@ pub(super) fn previous_corner(corner: usize) -> usize {
 
 /// Pairs of vertex indices: each edge once, without the diagonals that only divide a polygon.
 pub(super) fn edges(mesh: &MeshData) -> Vec<u32> {
+    let mut edges: Vec<u32> = Vec::new();
+    for_each_edge(mesh, |corners| {
+        edges.extend([corners[0], next_corner(corners[0])].map(|it| mesh.indices[it]))
+    });
+    edges
+}
+
+/// Each triangle beside each of the [`edges`], as the edge's number and the triangle's.
+pub(super) fn edge_faces(mesh: &MeshData) -> Vec<[u32; 2]> {
+    let (mut pairs, mut edge): (Vec<[u32; 2]>, u32) = (Vec::new(), 0);
+    for_each_edge(mesh, |corners| {
+        pairs.extend(corners.iter().map(|corner| [edge, (corner / 3) as u32]));
+        edge += 1;
+    });
+    pairs
+}
+
+/// Calls `visit` with the corners from which triangles run along one edge.
+fn for_each_edge(mesh: &MeshData, mut visit: impl FnMut(&[usize])) {
     let point_of = weld_vertices(&mesh.vertices);
     let ends = |corner: usize| {
         let [a, b] = [corner, next_corner(corner)].map(|it| point_of[mesh.indices[it] as usize]);
@@ -130,19 +149,14 @@ pub(super) fn edges(mesh: &MeshData) -> Vec<u32> {
         mesh.diagonals.get(corner / 3).is_some_and(|it| it >> (corner % 3) & 1 == 1)
     };
     let by_first_end = Buckets::new(point_of.len(), (0..mesh.indices.len()).map(|it| ends(it).0));
-    let mut edges: Vec<u32> = Vec::new();
     let mut corners: Vec<usize> = Vec::new();
     for bucket in (0..point_of.len()).map(|point| by_first_end.get(point)) {
         corners.clear();
         corners.extend(bucket.iter().map(|&it| it as usize));
         corners.retain(|&it| !is_diagonal(it) && ends(it).0 != ends(it).1);
         corners.sort_by_key(|&it| ends(it).1);
-        corners.dedup_by_key(|it| ends(*it).1);
-        edges.extend(
-            corners.iter().flat_map(|&it| [mesh.indices[it], mesh.indices[next_corner(it)]]),
-        );
+        corners.chunk_by(|a, b| ends(*a).1 == ends(*b).1).for_each(&mut visit);
     }
-    edges
 }
 
 /// Whether every edge between two of `points` is crossed as often one way as the other.

@@ -2,7 +2,9 @@
 
 use glam::DVec3;
 
-use super::{Bounds, Effect, Environment, Light, Look, Materials, Outline, Section, Tone};
+use super::{
+    Bounds, Effect, Environment, Fit, Light, Look, Materials, Outline, Parts, Pick, Section, Tone,
+};
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE, MAX_SECONDS, is_in_range};
 use crate::setting::{Setting, choice};
@@ -34,14 +36,30 @@ choice! {
 }
 
 choice! {
-    /// An axis of the file's coordinates.
+    /// A direction along an axis of the file's coordinates.
     pub enum Axis {
         /// The first.
-        X = "x",
+        X = "x" | "+x",
         /// The second.
-        Y = "y",
+        Y = "y" | "+y",
         /// The third.
-        Z = "z",
+        Z = "z" | "+z",
+        /// Against the first.
+        NegX = "-x",
+        /// Against the second.
+        NegY = "-y",
+        /// Against the third.
+        NegZ = "-z",
+    }
+}
+
+choice! {
+    /// Which of the graphics course's two conventions a script follows.
+    pub enum Course {
+        /// That of its code: a torus's hole lies along y, and `rotate y` turns anticlockwise.
+        Code = "code",
+        /// That of its notes: the hole lies along x, and `rotate y` turns clockwise.
+        Notes = "notes",
     }
 }
 
@@ -188,12 +206,21 @@ macro_rules! argument {
     (Color) => { impl Into<Color> };
     (Background) => { impl Into<Background> };
     (Parts) => { impl Into<Vec<u32>> };
+    (Pick) => { u32 };
     (String) => { impl Into<String> };
     ($kind:ty) => { $kind };
 }
 
-/// In order, with none repeated, when they are read from text.
-pub(crate) type Parts = Vec<u32>;
+/// From such an argument to the value that a view keeps.
+macro_rules! stored {
+    (Parts, $argument:ident) => {
+        Parts::numbered($argument.into())
+    };
+    ($kind:ty, $argument:ident) => {
+        Into::into($argument)
+    };
+}
+
 pub(crate) type Knobs = Vec<(String, f64)>;
 
 macro_rules! settings {
@@ -230,7 +257,7 @@ macro_rules! settings {
                 $(#[doc = $doc])*
                 #[doc = concat!("\n\nThe flag is `--", $flag, "`.")]
                 pub fn $field(mut self, $field: argument!($kind)) -> Self {
-                    self.$field = Some(Into::into($field));
+                    self.$field = Some(stored!($kind, $field));
                     self
                 }
             )*
@@ -250,6 +277,15 @@ macro_rules! settings {
                 let single = [$(self.$field.as_ref().map(|it| ($flag, it.print())),)*];
                 let lights = self.lights.iter().flatten().map(|light| ("light", light.print()));
                 single.into_iter().flatten().chain(lights).collect()
+            }
+
+            /// This view without the flags that are called any of `names`.
+            #[cfg(feature = "cli")]
+            pub(crate) fn without(&self, names: &[&str]) -> Self {
+                Self {
+                    $($field: self.$field.as_ref().filter(|_| !names.contains(&$flag)).cloned(),)*
+                    lights: self.lights.clone().filter(|_| !names.contains(&"light")),
+                }
             }
 
             /// This view, with what it leaves unset taken from `fallback`.
@@ -286,13 +322,15 @@ settings! {
     /// The side to look from, framed to fit. Default: the front, a little from above and the right.
     preset: Preset = "view" "front|back|left|right|top|bottom|iso";
     /// The axis that points up. Default: z for STL, otherwise y.
-    up: Axis = "up" "x|y|z";
+    up: Axis = "up" "x|y|z|-x|-y|-z";
     /// Where the camera is, in the file's coordinates. Default: framed to fit.
     eye: DVec3 = "eye" "X,Y,Z";
     /// What the camera looks at. Default: the middle of the scene.
     target: DVec3 = "target" "X,Y,Z";
     /// Two corners of the box that the camera, the shadows and the floor are fitted to. Default: the scene's own.
     framing: Bounds = "framing" "X,Y,Z:X,Y,Z";
+    /// Fit the picture to every vertex, or leave out a few strays far from the rest. Default: all; in studio, bulk.
+    fit: Fit = "fit" "all|bulk";
     /// Turns the camera anticlockwise about its axis, in degrees. Default: 0.
     roll: f64 = "roll" "DEG";
     /// One of a glTF file's cameras, by its name or its number.
@@ -355,6 +393,8 @@ settings! {
     cull: Cull = "cull" "auto|back|front|none";
     /// What to draw of each mesh; edges is the wireframe over the solid. Default: solid.
     mode: Mode = "mode" "solid|wireframe|edges|points";
+    /// Draws edges fainter where they are so dense that they would hide the surface. Default: off; in studio, on.
+    fade_edges: Effect = "fade-edges" "on|off";
     /// What colours stand for. Default: color, the lit surface.
     show: Show = "show" "color|normals|depth|backfaces";
     /// Cuts away one side of a plane: x cuts what is past the middle, -y:2 what is below 2, and
@@ -364,8 +404,8 @@ settings! {
     scene: String = "scene" "NAME|N";
     /// One of a glTF file's material variants, by its name or its number.
     variant: String = "variant" "NAME|N";
-    /// Leaves out these parts, by the numbers that `info` lists.
-    hide: Parts = "hide" "N,FIRST..LAST";
+    /// Leaves out these parts, by the names or numbers that `info` lists.
+    hide: Parts = "hide" "NAME,N,FIRST..LAST";
     /// Draws a ground grid under the scene.
     grid: bool = "grid" "";
     /// The width of lines in pixels. Default: 1.
@@ -376,8 +416,10 @@ settings! {
     time: f64 = "time" "SECONDS";
     /// The moment of an animation, in frames from 0. A model has 30 to the second, a script 50.
     frame: u32 = "frame" "N";
-    /// Which of a model's animations, counted from 0. Default: the first.
-    animation: u32 = "animation" "N";
+    /// Which of a model's animations, by its name or counted from 0. Default: the first.
+    animation: Pick = "animation" "NAME|N";
+    /// Whether a script's torus and its `rotate y` follow the course's code or its notes. Default: code.
+    course: Course = "course" "code|notes";
     /// Holds some of a script's knobs at these values.
     knobs: Knobs = "knobs" "NAME=VALUE,...";
     /// What shows behind the scene. Default: slate grey.

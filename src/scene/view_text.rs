@@ -2,10 +2,9 @@
 
 use glam::DVec3;
 
-use super::view::{Knobs, MAX_COLOR, Parts};
+use super::view::{Knobs, MAX_COLOR};
 use super::{Background, Bounds, Light, LightKind, Terms};
 use crate::error::bail;
-use crate::limits::MAX_OBJECTS;
 use crate::setting::Setting;
 use crate::{Color, Result};
 
@@ -76,34 +75,6 @@ impl Setting for Terms {
         let names: Vec<&str> =
             all.iter().filter(|(_, is_on)| *is_on).map(|(name, _)| *name).collect();
         if names.is_empty() { "none".into() } else { names.join(",") }
-    }
-}
-
-impl Setting for Parts {
-    fn parse(text: &str) -> Result<Self> {
-        let mut parts = Self::new();
-        for item in text.split(',').filter(|it| !it.trim().is_empty()) {
-            let (first, last) = item.split_once("..").unwrap_or((item, item));
-            let (first, last) = (u32::parse(first)?, u32::parse(last)?);
-            if first > last {
-                bail!("the range {item} runs backwards");
-            }
-            if parts.len() as u64 + u64::from(last - first) >= MAX_OBJECTS {
-                bail!("a scene has at most {MAX_OBJECTS} parts");
-            }
-            parts.extend(first..=last);
-        }
-        parts.sort_unstable();
-        parts.dedup();
-        Ok(parts)
-    }
-
-    fn print(&self) -> String {
-        let runs = self.chunk_by(|a, b| a.checked_add(1) == Some(*b)).map(|run| match run {
-            [first, .., last] => format!("{first}..{last}"),
-            _ => run[0].to_string(),
-        });
-        runs.collect::<Vec<String>>().join(",")
     }
 }
 

@@ -22,7 +22,7 @@ use crate::limits::{MAX_OBJECTS, MAX_STACK_DEPTH};
 use crate::load::Folder;
 use crate::load::text::quoted;
 use crate::scene::Object;
-use crate::{Error, Material, Mesh, Result, Scene, Shading};
+use crate::{Course, Error, Material, Mesh, Result, Scene, Shading};
 
 const MODES: [&str; 5] = ["wireframe", "flat", "gouraud", "phong", "raytrace"];
 const SOLIDS: [&str; 6] = ["box", "sphere", "torus", "icosphere", "cylinder", "cone"];
@@ -63,6 +63,7 @@ pub(super) fn count_shapes(tokens: &[Token]) -> Result<()> {
 pub(super) fn compile(
     statements: &[Statement],
     folder: Folder,
+    course: Course,
     diagnostics: &mut Diagnostics,
 ) -> Program {
     let view = stage::view(statements, diagnostics);
@@ -72,7 +73,7 @@ pub(super) fn compile(
     for Statement { keyword, numbers, .. } in statements {
         let counted = match keyword.text {
             solid if SOLIDS.contains(&solid) => {
-                Solid::of(solid, numbers, STEPS).and_then(|(solid, _)| solids.count(solid))
+                Solid::of(solid, numbers, STEPS, course).and_then(|(solid, _)| solids.count(solid))
             }
             other => depth.follow(other),
         };
@@ -91,6 +92,7 @@ pub(super) fn compile(
         fractals,
         painter: Painter::default(),
         folder,
+        course,
         mode,
         models: HashMap::default(),
         operations: Vec::new(),
@@ -132,6 +134,7 @@ struct Checker<'a, 'b, 'c> {
     fractals: Fractals<'a>,
     painter: Painter<'a>,
     folder: Folder<'a>,
+    course: Course,
     mode: &'a str,
     /// By their real paths, so that a file is read once however it is spelled.
     models: HashMap<PathBuf, Result<Scene>>,
@@ -200,7 +203,7 @@ impl<'a> Checker<'a, '_, '_> {
             }
             solid if SOLIDS.contains(&solid) => {
                 // A fault in it has been reported already.
-                let solid = Solid::of(solid, numbers, STEPS)
+                let solid = Solid::of(solid, numbers, STEPS, self.course)
                     .ok()
                     .filter(|_| !self.diagnostics.has_errors());
                 let (mesh, transform) =
@@ -208,7 +211,7 @@ impl<'a> Checker<'a, '_, '_> {
                 return self.place(statement, mesh, transform.unwrap_or_default(), None);
             }
             _ => {
-                let Some(transform) = transform(statement)? else { return Ok(()) };
+                let Some(transform) = transform(statement, self.course)? else { return Ok(()) };
                 Operation::Compose(
                     transform,
                     statement.word("knob").map(|it| self.symbols.knob(it, self.diagnostics)),

@@ -7,7 +7,7 @@ use super::program::Transform;
 use crate::error::bail;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::load::text::quoted;
-use crate::{Error, Mesh, Result, curves, transforms};
+use crate::{Course, Mesh, Result, curves, transforms};
 
 /// Faces around a round solid, and segments along a curve.
 pub(super) const STEPS: u32 = 100;
@@ -33,14 +33,19 @@ pub(super) fn curve(keyword: &str, numbers: &[f64]) -> Result<Mesh> {
     }
 }
 
-pub(super) fn axis_named(name: &str) -> Result<DVec3> {
-    let axis = ["x", "y", "z"].iter().position(|it| name.eq_ignore_ascii_case(it));
-    axis.map(|it| DVec3::AXES[it])
-        .ok_or_else(|| Error::new(format!("the axis must be x, y or z, not {}", quoted(name))))
+/// The direction about which `rotate` turns anticlockwise.
+pub(super) fn axis_named(name: &str, course: Course) -> Result<DVec3> {
+    Ok(match name.to_ascii_lowercase().as_str() {
+        "x" => DVec3::X,
+        "y" if course == Course::Notes => DVec3::NEG_Y,
+        "y" => DVec3::Y,
+        "z" => DVec3::Z,
+        _ => bail!("the axis must be x, y or z, not {}", quoted(name)),
+    })
 }
 
 /// `None` for a command that is no transform. A knob multiplies the amounts, and not the places.
-pub(super) fn transform(statement: &Statement) -> Result<Option<Transform>> {
+pub(super) fn transform(statement: &Statement, course: Course) -> Result<Option<Transform>> {
     let numbers = &statement.numbers;
     let [a, b, c] =
         [0, 3, 6].map(|at| numbers.get(at..at + 3).map_or(DVec3::ZERO, DVec3::from_slice));
@@ -49,7 +54,7 @@ pub(super) fn transform(statement: &Statement) -> Result<Option<Transform>> {
         "move" => Box::new(move |knob| DMat4::from_translation(a * knob)),
         "scale" => Box::new(move |knob| transforms::scaling_about(DVec3::ZERO, a * knob)),
         "rotate" => {
-            let axis = axis_named(statement.required("axis").text)?;
+            let axis = axis_named(statement.required("axis").text, course)?;
             Box::new(move |knob| transforms::rotation_about(DVec3::ZERO, axis, amount * knob))
         }
         "rotate_about" => Box::new(move |knob| transforms::rotation_about(a, b, amount * knob)),

@@ -119,6 +119,11 @@ pub(super) fn command(keyword: &str) -> Option<&'static str> {
     usages().find(|usage| keyword_of(usage) == keyword)
 }
 
+/// Whether `word` is a command that cannot stand alone.
+pub(super) fn awaits_argument(word: &str) -> bool {
+    command(word).is_some_and(|usage| usage.contains(' ') && word != "screen")
+}
+
 pub(super) fn is_reserved(word: &str) -> bool {
     STANDARD.into_iter().any(|usage| keyword_of(usage) == word)
 }

@@ -1,6 +1,7 @@
 //! From MDL text to words and numbers. Line ends are only white space, but each token knows its line.
 
 use super::diagnostics::Diagnostics;
+use super::grammar;
 use crate::load::text::Lines;
 
 #[derive(Clone, Copy)]
@@ -51,8 +52,17 @@ pub(super) fn tokens<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<To
             rest = after;
         }
     }
-    if let Some(start) = open_comment {
-        diagnostics.error(start, "this comment is never closed");
+    match (place_of_quit(&tokens), open_comment) {
+        (Some(end), _) => tokens.truncate(end),
+        (None, Some(start)) => diagnostics.error(start, "this comment is never closed"),
+        (None, None) => {}
     }
     tokens
+}
+
+/// Where `quit` ends the script. The word is not reserved, so a script may use it as a name instead.
+fn place_of_quit(tokens: &[Token]) -> Option<usize> {
+    let is_name = |pair: &[Token]| pair[1].text == "quit" && grammar::awaits_argument(pair[0].text);
+    let place = tokens.iter().position(|it| it.starts_line && it.text == "quit")?;
+    (!tokens.windows(2).any(is_name)).then_some(place)
 }

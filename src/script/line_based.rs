@@ -1,4 +1,4 @@
-//! The course's older format: a command alone on a line, and its numbers on the next.
+//! From the commands of the course's older format to a program.
 
 use std::sync::Arc;
 
@@ -7,123 +7,45 @@ use glam::{DMat4, DVec3};
 use super::check::Depth;
 use super::diagnostics::Diagnostics;
 use super::geometry::{axis_named, curve};
-use super::lexer::Token;
+use super::line_reader::{Command, commands, reason_to_skip};
 use super::program::{Operation, Output, Program};
 use super::solids::{Solid, Solids};
 use super::stage;
-use crate::error::{bail, suggestion};
+use crate::error::bail;
 use crate::limits::MAX_COORDINATE;
-use crate::load::text::{Lines, quoted};
+use crate::load::text::quoted;
 use crate::scene::{Object, Topology};
-use crate::{Material, Result, transforms};
+use crate::{Course, Material, Result, transforms};
 
 const STEPS: u32 = 20;
-
-/// Each command's name, its one-letter spelling of 2015, and whether a line of arguments follows.
-const COMMANDS: [(&str, &str, bool); 22] = [
-    ("line", "l", true),
-    ("circle", "c", true),
-    ("hermite", "h", true),
-    ("bezier", "b", true),
-    ("box", "p", true),
-    ("sphere", "m", true),
-    ("torus", "d", true),
-    ("scale", "s", true),
-    ("move", "", true),
-    ("translate", "t", true),
-    ("rotate", "", true),
-    ("xrotate", "x", true),
-    ("yrotate", "y", true),
-    ("zrotate", "z", true),
-    ("save", "g", true),
-    ("ident", "i", false),
-    ("apply", "a", false),
-    ("clear", "w", false),
-    ("display", "v", false),
-    ("quit", "q", false),
-    ("push", "", false),
-    ("pop", "", false),
-];
-
-fn command(word: &str) -> Option<(&'static str, bool)> {
-    COMMANDS
-        .iter()
-        .find(|it| [it.0, it.1].contains(&word))
-        .map(|&(name, _, has_arguments)| (name, has_arguments))
-}
-
-fn lines(text: &str) -> impl Iterator<Item = Token<'_>> {
-    let lines = Lines::new(text).map(|(line, text)| Token {
-        text: text.split('#').next().unwrap_or_default().trim(),
-        line,
-        starts_line: true,
-    });
-    lines.filter(|it| !it.text.is_empty() && !it.text.starts_with("//"))
-}
-
-/// Whether more commands have their numbers on the next line than on their own.
-pub(super) fn is_line_based(text: &str) -> bool {
-    let alone = lines(text)
-        .filter(|it| command(it.text).is_some_and(|(_, has_arguments)| has_arguments))
-        .count();
-    let is_inline = |it: &Token| {
-        it.text
-            .split_once(char::is_whitespace)
-            .is_some_and(|(word, _)| word == "v" || super::grammar::command(word).is_some())
-    };
-    alone > lines(text).filter(is_inline).count()
-        && !lines(text).any(|it| ["frames", "constants", "vary", "light"].contains(&it.text))
-}
 
 struct Compiler {
     /// Whether shapes pile up until `apply`, and are not drawn at once in the stack's system.
     applies: bool,
     /// Whether it is spelled as in 2016 or before, when `hermite` took handles and not tangents.
     is_early: bool,
+    course: Course,
     solids: Solids,
     placed: Vec<Solid>,
     depth: Depth,
 }
 
-pub(super) fn compile(text: &str, diagnostics: &mut Diagnostics) -> Program {
-    let uses = |names: &[&str]| {
-        lines(text).any(|it| command(it.text).is_some_and(|(name, _)| names.contains(&name)))
-    };
-    let is_lettered = lines(text).any(|it| it.text.len() == 1 && command(it.text).is_some());
+pub(super) fn compile(text: &str, course: Course, diagnostics: &mut Diagnostics) -> Program {
+    let uses = |names: &[&str]| commands(text).flatten().any(|it| names.contains(&it.name));
     let mut compiler = Compiler {
         applies: uses(&["ident", "apply"]) || !uses(&["push"]),
-        is_early: is_lettered || uses(&["translate", "xrotate", "yrotate", "zrotate"]),
+        is_early: commands(text).flatten().any(|it| it.is_early()),
+        course,
         solids: Solids::default(),
         placed: Vec::new(),
         depth: Depth::default(),
     };
-    let (mut lines, mut operations): (_, Vec<Operation>) = (lines(text).peekable(), Vec::new());
-    while let Some(word) = lines.next() {
-        let Some((name, has_arguments)) = command(word.text) else {
-            diagnostics.warn(
-                word,
-                format!(
-                    "{} is not a command, and was skipped{}",
-                    quoted(word.text),
-                    match word.text.split_whitespace().next().and_then(command) {
-                        Some(_) => "; in this format, arguments go on the next line".into(),
-                        None => suggestion(word.text, COMMANDS.iter().map(|it| it.0)),
-                    }
-                ),
-            );
-            lines.next_if(|it| !it.text.starts_with(char::is_alphabetic));
-            continue;
-        };
-        if name == "quit" {
-            break;
-        }
-        // A file, or a lone axis, may be spelled like a command.
-        let takes_words = ["save", "rotate"].contains(&name);
-        let arguments =
-            lines.next_if(|it| has_arguments && (takes_words || command(it.text).is_none()));
-        match compiler.operation(name, word, arguments.map_or("", |it| it.text)) {
-            Ok(operation) => operations.push(operation),
-            Err(cause) => diagnostics.error(arguments.unwrap_or(word), cause),
+    let mut operations: Vec<Operation> = Vec::new();
+    for command in commands(text) {
+        match command.map(|it| (compiler.operation(&it), it)) {
+            Ok((Ok(operation), _)) => operations.push(operation),
+            Ok((Err(cause), it)) => diagnostics.error(it.arguments.unwrap_or(it.word), cause),
+            Err(line) => diagnostics.warn(line, reason_to_skip(line)),
         }
     }
     let shapes = operations.iter_mut().filter_map(|operation| match operation {
@@ -143,7 +65,9 @@ pub(super) fn compile(text: &str, diagnostics: &mut Diagnostics) -> Program {
 }
 
 impl Compiler {
-    fn operation(&mut self, name: &str, word: Token, arguments: &str) -> Result<Operation> {
+    fn operation(&mut self, command: &Command) -> Result<Operation> {
+        let Command { name, word, counts, .. } = *command;
+        let arguments = command.arguments.map_or("", |it| it.text);
         self.depth.follow(name)?;
         Ok(match name {
             "push" => Operation::Push,
@@ -159,31 +83,34 @@ impl Compiler {
             "rotate" => {
                 let (axis, rest) =
                     arguments.split_once(char::is_whitespace).unwrap_or((arguments, ""));
-                self.transform(transforms::rotation_about(
-                    DVec3::ZERO,
-                    axis_named(axis)?,
-                    numbers(name, rest, &[1])?[0],
-                ))
+                self.rotation(axis_named(axis, self.course)?, numbers(name, rest, &[1])?[0])
             }
             "xrotate" | "yrotate" | "zrotate" => {
-                // The code of 2016 turned the other way about y.
-                let degrees = numbers(name, arguments, &[1])?[0]
-                    * if word.text == "yrotate" { -1.0 } else { 1.0 };
-                self.transform(transforms::rotation_about(
-                    DVec3::ZERO,
-                    axis_named(&name[..1])?,
-                    degrees,
-                ))
+                // The code of 2016 turned about y as the notes do.
+                let course = if word.text == "yrotate" { Course::Notes } else { self.course };
+                self.rotation(axis_named(&name[..1], course)?, numbers(name, arguments, counts)?[0])
             }
-            "scale" => self.transform(transforms::scaling_about(
-                DVec3::ZERO,
-                DVec3::from_slice(&numbers(name, arguments, &[3])?),
-            )),
-            "move" | "translate" => self.transform(DMat4::from_translation(DVec3::from_slice(
-                &numbers(name, arguments, &[3])?,
-            ))),
-            _ => self.shape(name, arguments)?,
+            "scale" => {
+                let factors = DVec3::from_slice(&numbers(name, arguments, counts)?);
+                self.transform(transforms::scaling_about(DVec3::ZERO, factors))
+            }
+            "move" | "translate" => {
+                let offset = DVec3::from_slice(&numbers(name, arguments, counts)?);
+                self.transform(DMat4::from_translation(offset))
+            }
+            _ => {
+                let mut numbers = numbers(name, arguments, counts)?;
+                // The early spellings leave out a centre's z.
+                if numbers.len() < counts[0] {
+                    numbers.insert(2, 0.0);
+                }
+                self.shape(name, &numbers)?
+            }
         })
+    }
+
+    fn rotation(&self, axis: DVec3, degrees: f64) -> Operation {
+        self.transform(transforms::rotation_about(DVec3::ZERO, axis, degrees))
     }
 
     fn transform(&self, matrix: DMat4) -> Operation {
@@ -194,45 +121,23 @@ impl Compiler {
         }
     }
 
-    fn shape(&mut self, name: &str, arguments: &str) -> Result<Operation> {
-        // The early spellings leave out a centre's z.
-        let with_centre = |count: usize| {
-            let mut numbers = numbers(name, arguments, &[count, count - 1])?;
-            if numbers.len() < count {
-                numbers.insert(2, 0.0);
-            }
-            Ok::<Vec<f64>, crate::Error>(numbers)
-        };
-        let in_plane = || {
-            Ok::<_, crate::Error>(
-                numbers(name, arguments, &[8])?
-                    .chunks(2)
-                    .map(|it| DVec3::new(it[0], it[1], 0.0))
-                    .collect::<Vec<DVec3>>(),
-            )
-        };
-        let flat =
-            |points: &[DVec3]| -> Vec<f64> { points.iter().flat_map(DVec3::to_array).collect() };
+    fn shape(&mut self, name: &str, numbers: &[f64]) -> Result<Operation> {
+        let in_plane = |index: usize| DVec3::new(numbers[2 * index], numbers[2 * index + 1], 0.0);
+        let through = |points: [DVec3; 4]| curve(name, points.map(<[f64; 3]>::from).as_flattened());
         let ink = Arc::new(stage::ink(None));
         let mesh = match name {
             "line" => {
-                let ends = numbers(name, arguments, &[6])?;
-                return Ok(Operation::Join(
-                    [0, 3].map(|at| (DVec3::from_slice(&ends[at..]), None)),
-                    ink,
-                ));
+                let ends = [0, 3].map(|at| (DVec3::from_slice(&numbers[at..]), None));
+                return Ok(Operation::Join(ends, ink));
             }
-            "circle" => curve(name, &with_centre(4)?)?,
-            "hermite" if self.is_early => in_plane()
-                .and_then(|it| curve(name, &flat(&[it[0], it[2], it[1] - it[0], it[3] - it[2]])))?,
-            "hermite" | "bezier" => curve(name, &flat(&in_plane()?))?,
+            "circle" => curve(name, numbers)?,
+            "hermite" if self.is_early => {
+                let [from, leaving, to, arriving] = std::array::from_fn(in_plane);
+                through([from, to, leaving - from, arriving - to])?
+            }
+            "hermite" | "bezier" => through(std::array::from_fn(in_plane))?,
             _ => {
-                let numbers = if name == "box" {
-                    numbers(name, arguments, &[6])
-                } else {
-                    with_centre(if name == "torus" { 5 } else { 4 })
-                }?;
-                let (solid, transform) = Solid::of(name, &numbers, STEPS)?;
+                let (solid, transform) = Solid::of(name, numbers, STEPS, self.course)?;
                 self.solids.count(solid)?;
                 self.placed.push(solid);
                 // A stand-in, until every solid has been counted.

@@ -1,8 +1,8 @@
 //! Scene scripts: MDL, the scene language of a graphics course, and its older line-based format.
 //! docs/scripts.md is the reference.
 //!
-//! Text goes through `lexer`, `parser` and `check` (or through `line_based`) to a [`Program`]: a
-//! list of operations, which is evaluated to a scene for each frame.
+//! Text goes through `lexer`, `parser` and `check` (or through `line_reader` and `line_based`) to a
+//! [`Program`]: a list of operations, which is evaluated to a scene for each frame.
 
 mod check;
 mod diagnostics;
@@ -12,6 +12,7 @@ mod grammar;
 mod knobs;
 mod lexer;
 mod line_based;
+mod line_reader;
 mod painter;
 mod parser;
 mod program;
@@ -23,9 +24,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::load::text::Lines;
-use crate::load::{self, Folder};
+use crate::load::{self, Folder, Progress};
 use crate::scene::motion::Motion;
-use crate::{Error, Result, Scene, View, input};
+use crate::{Course, Error, Result, Scene, View, input};
 use diagnostics::Diagnostics;
 #[cfg(feature = "cli")]
 pub(crate) use program::Program;
@@ -35,23 +36,32 @@ pub(crate) fn is_script(path: &Path, bytes: &[u8]) -> bool {
     let Some(head) = &load::head_of_plain_text(path, bytes) else { return false };
     let first_words = || Lines::new(head).filter_map(|(_, line)| line.split_whitespace().next());
     let commands = first_words().filter(|word| grammar::command(word).is_some()).count();
-    let is_named_so = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mdl"));
-    line_based::is_line_based(head)
-        || commands + usize::from(is_named_so)
-            > first_words().filter(|it| ["v", "vn", "vt", "f"].contains(it)).count()
+    let is_named = |extension: &str| load::extension_of(path) == extension;
+    let geometry = Lines::new(head).filter(|it| line_reader::is_obj_geometry(it.1)).count();
+    line_reader::is_line_based(head)
+        || commands + usize::from(is_named("mdl")) > geometry
+        // What has nothing of a model is a script with mistakes, and gets a script's messages.
+        || (geometry == 0 && !is_named("obj") && first_words().any(line_reader::is_command))
 }
 
 /// Reads a script. Its scene carries the program, and the warnings.
 pub(crate) fn read(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene> {
-    let text = &load::text::decode(bytes)?;
+    let text = load::text::decode(bytes)?;
+    let (scene, path) = (compile(path, folder, &text, Course::Code)?, path.to_owned());
+    Ok(scene.with_editions(move |_| {
+        compile(&path, Folder::of(&path, &Progress::default()), &text, Course::Notes)
+    }))
+}
+
+fn compile(path: &Path, folder: Folder, text: &str, course: Course) -> Result<Scene> {
     let mut diagnostics = Diagnostics::new(path, text);
-    let program = if line_based::is_line_based(text) {
-        line_based::compile(text, &mut diagnostics)
+    let program = if line_reader::is_line_based(text) {
+        line_based::compile(text, course, &mut diagnostics)
     } else {
         let tokens = lexer::tokens(text, &mut diagnostics);
         check::count_shapes(&tokens)?;
         let statements = parser::statements(&tokens, &mut diagnostics);
-        check::compile(&statements, folder, &mut diagnostics)
+        check::compile(&statements, folder, course, &mut diagnostics)
     };
     let warnings = diagnostics.finish()?;
     program.check_size()?;
@@ -63,10 +73,16 @@ pub(crate) fn read(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene>
     Ok(scene)
 }
 
-/// The model of a `mesh`, whose name may lack its `.obj`.
+/// The model of a `mesh`, whose name may lack its `.obj`. It is beside the script, or else in the
+/// current folder, where the course looks.
 fn find_mesh(folder: Folder, name: &str) -> Result<PathBuf> {
-    let found = folder.find(&format!("{name}.obj")).or_else(|| folder.find(name));
-    found.ok_or_else(|| Error::new(format!("the mesh {name} was not found")))
+    let find = |folder: Folder| folder.find(&format!("{name}.obj")).or_else(|| folder.find(name));
+    let found = find(folder).or_else(|| find(folder.current()));
+    found.ok_or_else(|| {
+        Error::new(format!(
+            "the mesh {name} was not found, beside the script or in the current folder"
+        ))
+    })
 }
 
 fn read_mesh(folder: Folder, path: &Path) -> Result<Scene> {

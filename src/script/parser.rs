@@ -41,8 +41,7 @@ pub(super) fn statements<'a>(
     // Arguments may go on over several lines, so a word that starts one may be a name.
     let continues = |previous: &Token, token: &Token| {
         let is_file = ["save", "basename", "mesh"].contains(&previous.text) && !token.starts_line;
-        let is_awaited = grammar::command(previous.text)
-            .is_some_and(|usage| usage.contains(' ') && !usage.starts_with("screen"));
+        let is_awaited = grammar::awaits_argument(previous.text);
         let is_name =
             (declared.contains(token.text) && grammar::command(token.text).is_none()) || is_awaited;
         is_file

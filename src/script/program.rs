@@ -213,7 +213,7 @@ pub(super) fn line([from, to]: [DVec3; 2], material: &Arc<Material>) -> Object {
             .build_or_empty()
     });
     let transform = DMat4::from_mat3_translation(glam::DMat3::from_diagonal(to - from), from);
-    Object::new(mesh.clone(), material.clone(), transform)
+    Object { plots_ends: true, ..Object::new(mesh.clone(), material.clone(), transform) }
 }
 
 impl Motion for Program {

@@ -6,7 +6,7 @@ use glam::{DMat4, DVec3};
 use crate::error::bail;
 use crate::limits::{MAX_SCRIPT_TRIANGLES, MAX_STEPS_IN_SCRIPT};
 use crate::scene::shapes::MAX_LEVELS;
-use crate::{MatrixStack, Mesh, Result, shapes};
+use crate::{Course, MatrixStack, Mesh, Result, shapes};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Solid {
@@ -44,7 +44,7 @@ pub(super) fn whole(number: f64, what: &str, range: std::ops::RangeInclusive<u32
 impl Solid {
     /// The solid that a command with these numbers makes, and where it stands. `steps` serves
     /// unless the numbers end in their own.
-    pub fn of(keyword: &str, numbers: &[f64], steps: u32) -> Result<(Self, DMat4)> {
+    pub fn of(keyword: &str, numbers: &[f64], steps: u32, course: Course) -> Result<(Self, DMat4)> {
         let steps_at = |index: usize| {
             numbers
                 .get(index)
@@ -64,6 +64,9 @@ impl Solid {
             ("torus", &[tube, radius, ..]) => {
                 let size = tube.abs().max(radius.abs()).max(f64::MIN_POSITIVE);
                 place.scale([size; 3]);
+                if course == Course::Notes {
+                    place.rotate(DVec3::Z, 90.0);
+                }
                 Self::Torus {
                     radii: [radius, tube].map(|it| (it / size).to_bits()),
                     steps: steps_at(5)?,

@@ -14,9 +14,13 @@ pub(super) enum Action {
     NextComparison,
     StepFiles(isize),
     Reload,
+    /// With `true`, the chosen files join the scene.
+    OpenDialog(bool),
     Screenshot,
     CopyCommand,
     AppendCase,
+    /// Leaves the help or a tool, or else quits.
+    Escape,
     Quit,
 }
 
@@ -74,11 +78,17 @@ pub(super) const BINDINGS: &[Group] = {
     &[
         ("Move", &[
             (Pointer("Drag"), "Orbit"),
-            (Pointer("Shift or middle drag"), "Pan; so does Shift with scroll"),
+            (Pointer("Shift or middle drag"), "Pan; so does Shift scroll"),
             (Pointer("Scroll, pinch, right drag"), "Zoom towards the pointer"),
             (Pointer("Double-click"), "Orbit about that point"),
-            (keys!["1" => Do(LookFrom(Preset::Front)), "3" => Do(LookFrom(Preset::Right)),
-                   "7" => Do(LookFrom(Preset::Top)), "9" => Do(LookFrom(Preset::Iso))], "Front, right, top, isometric"),
+            (Pointer("Ctrl drag"), "Roll"),
+            (keys!["Q" => Do(Roll(-15)), "W" => Do(Roll(15))], "Roll the picture left, right"),
+            (keys!["F" => Do(FitVisible)], "Fit the visible parts"),
+            (keys!["1" => Do(LookFrom(Preset::Front)), "2" => Do(LookFrom(Preset::Back)),
+                   "3" => Do(LookFrom(Preset::Right)), "4" => Do(LookFrom(Preset::Left))], "Front, back, right, left"),
+            (keys!["7" => Do(LookFrom(Preset::Top)), "8" => Do(LookFrom(Preset::Bottom)),
+                   "9" => Do(LookFrom(Preset::Iso))], "Top, bottom, isometric"),
+            (keys!["U" => Do(NextUp)], "Next up axis"),
             (keys!["5" => Do(Projection)], "Parallel projection"),
             (keys!["Enter" => Do(ResetCamera)], "The starting camera"),
             (keys!["T" => Do(Turntable)], "Turntable"),
@@ -98,17 +108,21 @@ pub(super) const BINDINGS: &[Group] = {
             (keys!["O" => Toggle(Tool::Box)], "Bounding box"),
             (keys!["I" => Toggle(Tool::Inspector)], "Pixel inspector"),
             (keys!["B" => NextBackend], "Next backend"),
-            (keys!["V" => NextComparison], "Two backends or versions: split, difference"),
+            (keys!["V" => NextComparison], "Compare backends or versions"),
         ]),
         ("Files", &[
+            (keys!["Ctrl+O" => OpenDialog(false)], "Open files"),
+            (keys!["Ctrl+Shift+O" => OpenDialog(true)], "Add files to the scene"),
             (keys!["Left" => StepFiles(-1), "Right" => StepFiles(1)], "Previous, next file"),
+            (keys!["Z" => Do(KeepCamera)], "Keep the camera between files"),
             (keys!["R" => Reload], "Read the file again"),
             (keys!["Space" => Do(PlayOrPause)], "Play or pause"),
             (keys!["," => Do(StepFrames(-1)), "." => Do(StepFrames(1))], "One frame back, on"),
             (keys!["F12" => Screenshot], "Save the picture"),
             (keys!["Ctrl+C" => CopyCommand], "Copy its render command"),
             (keys!["Ctrl+Shift+C" => AppendCase], "Add it to samepix.toml"),
-            (keys!["Esc" => Quit, "Ctrl+Q" => Quit], "Quit"),
+            (keys!["Esc" => Escape], "Leave the help or a tool, or quit"),
+            (keys!["Ctrl+Q" => Quit], "Quit"),
         ]),
     ]
 };
@@ -145,8 +159,9 @@ pub(super) fn action_of(event: &KeyEvent, modifiers: ModifiersState) -> Option<A
         (true, false) => "Ctrl+",
         (false, _) => "",
     };
-    let may_repeat =
-        |it: &Action| matches!(it, Action::StepFiles(_) | Action::Change(Change::StepFrames(_)));
+    let may_repeat = |it: &Action| {
+        matches!(it, Action::StepFiles(_) | Action::Change(Change::StepFrames(_) | Change::Roll(_)))
+    };
     let action = action_named(&format!("{chord}{key}"))?;
     Some(action).filter(|it| {
         event.state.is_pressed() && !modifiers.alt_key() && (!event.repeat || may_repeat(it))

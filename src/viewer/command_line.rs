@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::engines::Engine;
+use crate::input::is_standard_stream;
 use crate::output::stem;
 use crate::{Environment, Error, Result, View};
 
@@ -13,10 +14,18 @@ pub(super) fn free_name(file: Option<&Path>) -> PathBuf {
 }
 
 /// Quoted for a POSIX shell. Paths are whole, since it may be pasted in any folder.
-pub(super) fn command(file: Option<&Path>, view: &View, engine: Engine) -> Result<String> {
+pub(super) fn command(
+    file: Option<&Path>,
+    added: &[PathBuf],
+    view: &View,
+    engine: Engine,
+) -> Result<String> {
     let mut words: Vec<String> = vec!["samepix".into(), "render".into()];
-    if let Some(file) = file {
-        let whole = std::path::absolute(file).map_err(|error| Error::io("find", file, &error))?;
+    for file in file.into_iter().chain(added.iter().map(PathBuf::as_path)) {
+        let whole = match is_standard_stream(file) {
+            true => file.to_owned(),
+            false => std::path::absolute(file).map_err(|error| Error::io("find", file, &error))?,
+        };
         let name = whole.to_str().filter(|it| !it.contains(char::is_control));
         words
             .push(name.ok_or_else(|| Error::new("its name cannot be typed").in_file(file))?.into());

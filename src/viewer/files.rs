@@ -18,12 +18,14 @@ pub(super) struct Files {
     /// Those that were named. If that is only one, its folder stands in for them.
     named: Vec<PathBuf>,
     pub wanted: Option<PathBuf>,
+    /// Those that share its scene.
+    pub added: Vec<PathBuf>,
     /// Its place among those that Left and Right step through, and their number, once they have.
     pub place: Option<(usize, usize)>,
     /// One at a time, so that a held key cannot fill the memory.
     pub loading: Option<Loading>,
     watch: Option<Watch>,
-    wake: Wake,
+    pub wake: Wake,
 }
 
 pub(super) struct Loading {
@@ -42,6 +44,7 @@ impl Files {
             warmer,
             named: Vec::new(),
             wanted: None,
+            added: Vec::new(),
             place: None,
             loading: None,
             watch,
@@ -51,7 +54,19 @@ impl Files {
 
     pub fn open(&mut self, files: Vec<PathBuf>) {
         self.place = (files.len() > 1).then_some((0, files.len()));
-        (self.wanted, self.named) = (files.first().cloned(), files);
+        (self.wanted, self.named, self.added) = (files.first().cloned(), files, Vec::new());
+        self.load();
+    }
+
+    /// Puts more files into the wanted one's scene.
+    pub fn add(&mut self, files: Vec<PathBuf>) {
+        for file in files {
+            if *self.wanted.get_or_insert_with(|| file.clone()) != file
+                && !self.added.contains(&file)
+            {
+                self.added.push(file);
+            }
+        }
         self.load();
     }
 
@@ -73,6 +88,7 @@ impl Files {
         let place =
             place.map_or(0, |it| (it as isize + step).rem_euclid(files.len() as isize) as usize);
         (self.wanted, self.place) = (Some(files[place].clone()), Some((place, files.len())));
+        self.added.clear();
         self.load();
         Ok(true)
     }
@@ -84,13 +100,18 @@ impl Files {
             return;
         }
         let Some(path) = self.wanted.clone() else { return };
-        // Before it is read, so that no save can slip through.
-        self.watch.iter_mut().for_each(|watch| watch.add(&path));
+        let files = [std::slice::from_ref(&path), &self.added].concat();
+        // Before they are read, so that no save can slip through.
+        self.watch.iter_mut().for_each(|watch| files.iter().for_each(|it| watch.add(it)));
         let (progress, (sender, outcome)) = (Arc::new(Progress::default()), mpsc::channel());
-        let (file, shared, wake) = (path.clone(), progress.clone(), self.wake.clone());
+        let (shared, wake) = (progress.clone(), self.wake.clone());
         let warmer = self.warmer.clone();
         std::thread::spawn(move || {
-            let scene = Scene::load_showing(&file, &shared).inspect(|it| warmer(it));
+            let scenes = files
+                .into_iter()
+                .map(|it| Scene::load_showing(&it, &shared).map(|scene| (it, scene)));
+            let scene =
+                scenes.collect::<Result<_>>().and_then(Scene::together).inspect(|it| warmer(it));
             drop(sender.send(scene));
             wake();
         });

@@ -6,6 +6,7 @@
 
 mod bindings;
 mod command_line;
+mod dialog;
 mod draft;
 mod engines;
 mod files;
@@ -43,6 +44,9 @@ pub(crate) struct Options {
     pub backend: Option<Backend>,
     pub has_overlay: bool,
     pub watches: bool,
+    /// Whether the files are shown together, and not in turn.
+    pub is_one_scene: bool,
+    pub keeps_camera: bool,
 }
 
 /// Two versions of a model, to be compared under one camera.

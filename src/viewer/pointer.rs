@@ -80,6 +80,12 @@ impl Pointer {
         press.is_drag |= motion.length() > CLICK_REACH;
         match press.button {
             _ if !press.is_drag => {}
+            MouseButton::Left if self.modifiers.control_key() || self.modifiers.super_key() => {
+                // The picture turns about its centre as the pointer does.
+                let arm = place - state.session.extent() / 2.0;
+                let (from, to) = (arm - motion, arm);
+                state.session.roll(from.perp_dot(to).atan2(from.dot(to)).to_degrees());
+            }
             MouseButton::Left if !self.modifiers.shift_key() => state.session.orbit(motion),
             MouseButton::Left | MouseButton::Middle => state.session.pan(motion),
             MouseButton::Right => state.zoom(press.start, ZOOM_STEP.powf(motion.y / NOTCH)),

@@ -2,6 +2,7 @@
 //!
 //! All that decides the picture is in one [`View`], so `render` can always draw it again.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
@@ -14,8 +15,8 @@ use crate::scene::edition::find;
 use crate::scene::motion::Timing;
 use crate::setting::{Choice, Setting, tidy};
 use crate::{
-    Background, Cull, Environment, Frame, Look, Mode, Preset, Result, Scene, Section, Show, Terms,
-    View,
+    Axis, Background, Cull, Environment, Frame, Look, Mode, Preset, Result, Scene, Section, Show,
+    Terms, View,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +33,11 @@ pub(super) enum Change {
     Projection,
     LookFrom(Preset),
     ResetCamera,
+    FitVisible,
+    /// Anticlockwise, in degrees.
+    Roll(i32),
+    NextUp,
+    KeepCamera,
     Turntable,
     PlayOrPause,
     StepFrames(i32),
@@ -59,6 +65,10 @@ pub(super) struct Session {
     pub has_moved: bool,
     pub is_playing: bool,
     pub is_turning: bool,
+    /// Whether another file is seen from where the camera is.
+    pub keeps_camera: bool,
+    /// What the overlay leaves of the picture, as shares of its width and height from the top left.
+    pub free_area: DVec2,
 }
 
 /// The last view that could be drawn.
@@ -122,6 +132,8 @@ impl Session {
             start_distance: 1.0,
             is_playing: false,
             is_turning: false,
+            keeps_camera: false,
+            free_area: DVec2::ONE,
         })
     }
 
@@ -130,9 +142,15 @@ impl Session {
         self.replace(scene, older, [View { size: self.view.size, ..self.start.clone() }])
     }
 
-    /// Shows another file from the starting camera, with the same look.
+    /// Shows another file with the same look, from the starting camera unless this one is kept.
     pub fn show_another(&mut self, scene: Scene) -> Result<()> {
         let mut view = self.with_starting_camera();
+        if self.keeps_camera {
+            let camera = self.camera();
+            let is_own_up = camera.up == scene.view.up.unwrap_or(Axis::Y);
+            view = camera.applied_to(&self.view);
+            view.up = view.up.filter(|_| self.view.up.is_some() || !is_own_up);
+        }
         view.section = view.section.map(|it| Section::new(it.normal));
         self.replace(scene, None, [for_any_file(&view)])?;
         self.is_playing &= self.scene.animation.is_some();
@@ -287,8 +305,8 @@ impl Session {
         // The file's camera is left behind with its clipping planes, and only its lens is kept.
         if view.camera.take().is_some() {
             view = view.fov(camera.fov).ortho(camera.ortho);
-            view.roll = Some(tidy(camera.roll, 360.0)).filter(|it| *it != 0.0);
         }
+        view.roll = Some(tidy(camera.roll, 360.0)).filter(|it| *it != 0.0);
         // A script's own camera widens to fit a narrow window.
         if camera.fov != self.effective().fov.unwrap_or(View::USUAL_FOV) {
             view.fov = Some(camera.fov);
@@ -304,6 +322,8 @@ impl Session {
     pub fn orbit(&mut self, motion: DVec2) {
         let degrees = motion / self.extent().y * ORBIT_DEGREES;
         self.move_camera(|camera| {
+            // The model follows the pointer however the camera is rolled.
+            let degrees = DVec2::from_angle(-camera.roll.to_radians()).rotate(degrees);
             camera.raise(degrees.y);
             camera.turn(-degrees.x);
         });
@@ -311,6 +331,44 @@ impl Session {
 
     pub fn turn(&mut self, degrees: f64) {
         self.move_camera(|camera| camera.turn(degrees));
+    }
+
+    pub fn roll(&mut self, degrees: f64) {
+        self.move_camera(|camera| {
+            camera.roll = (camera.roll + degrees + 180.0).rem_euclid(360.0) - 180.0
+        });
+    }
+
+    pub fn hidden_parts(&self) -> BTreeSet<u32> {
+        self.view
+            .hide
+            .as_ref()
+            .and_then(|it| it.among(&self.shown().objects).ok())
+            .unwrap_or_default()
+    }
+
+    /// Fits the parts for which `is_chosen` holds to the free area. Returns whether there are any.
+    pub fn fit(&mut self, is_chosen: impl Fn(u32) -> bool) -> bool {
+        let (scene, size, area) = (self.shown(), self.extent(), self.free_area);
+        let objects = scene.objects_in(&self.view).unwrap_or_default();
+        let chosen = (0..).zip(objects.iter()).filter(|it| is_chosen(it.0));
+        let mut points: Vec<DVec3> = chosen.flat_map(|it| it.1.world_positions()).collect();
+        // Strays count only where nothing else was chosen.
+        if let Some(bulk) = scene.view.framing {
+            let is_in_bulk = |it: &DVec3| it.distance(bulk.centre()) <= bulk.size().length();
+            if points.iter().any(is_in_bulk) {
+                points.retain(is_in_bulk);
+            }
+        }
+        let Some(fitted) = self.camera().fitted(&points, size, area) else { return false };
+        self.start_distance = fitted.distance();
+        self.move_camera(|camera| *camera = fitted);
+        true
+    }
+
+    pub fn choose_up(&mut self, up: Axis) {
+        let view = View { eye: None, target: None, roll: None, ..self.view.clone() };
+        self.view = view.up(up);
     }
 
     pub fn pan(&mut self, motion: DVec2) {
@@ -377,6 +435,25 @@ impl Session {
                 self.view = self.with_starting_camera();
                 "The starting camera".into()
             }
+            Change::FitVisible => {
+                let hidden = self.hidden_parts();
+                if self.fit(|part| !hidden.contains(&part)) {
+                    "Fitted"
+                } else {
+                    "No part is visible"
+                }
+                .into()
+            }
+            Change::Roll(degrees) => {
+                self.roll(degrees.into());
+                format!("Roll: {:.0}°", self.view.roll.unwrap_or(0.0))
+            }
+            Change::NextUp => {
+                let up = now.up.unwrap_or(Axis::Y).next();
+                self.choose_up(up);
+                format!("Up: {up}")
+            }
+            Change::KeepCamera => flip("Keep the camera", &mut self.keeps_camera),
             Change::PlayOrPause | Change::StepFrames(_) => self.change_time(change),
         };
         if terms != now.terms.unwrap_or(Terms::ALL) {

@@ -8,6 +8,7 @@ use foldhash::HashSet;
 use glam::{DVec2, DVec3};
 
 use super::bindings::{Action, Tool, key_of};
+use super::dialog::Dialog;
 use super::draft::Pace;
 use super::engines::{Engine, Engines};
 use super::files::Files;
@@ -15,7 +16,7 @@ use super::picture::{Comparison, DrawRequest, Picture};
 use super::readings::{Inspection, Ruler};
 use super::session::{Change, Session, flip, opaque};
 use super::{Options, TwoVersions, Wake, command_line};
-use crate::error::{complain, warn};
+use crate::error::{bail, complain, warn};
 use crate::golden::suite;
 use crate::output::say;
 use crate::render::Probe;
@@ -41,6 +42,9 @@ pub(super) struct State {
     pub files: Files,
     /// The file that the scene came from, or `None` for the built-in one.
     pub file: Option<PathBuf>,
+    /// The other files in that scene.
+    pub added: Vec<PathBuf>,
+    dialog: Option<Dialog>,
     has_shown_a_scene: bool,
     /// How it differs from its earlier version, while that is shown too.
     pub changes: Vec<String>,
@@ -72,6 +76,8 @@ impl State {
             session,
             pace: options.has_overlay.then(Pace::default),
             file: None,
+            added: Vec::new(),
+            dialog: None,
             has_shown_a_scene: options.files.is_empty(),
             changes: Vec::new(),
             load_error: None,
@@ -101,15 +107,25 @@ impl State {
         } else if options.files.is_empty() {
             state.session.show_first(Scene::builtin(), None)?;
         }
-        state.files.open(options.files);
+        state.session.keeps_camera = options.keeps_camera;
+        match options.is_one_scene {
+            true => state.files.add(options.files),
+            false => state.files.open(options.files),
+        }
         state.receive(PATIENCE_AT_START)?;
         Ok(state)
     }
 
     pub fn name(&self) -> String {
         let file = self.file.as_ref().or(self.files.wanted.as_ref());
-        file.and_then(|it| it.file_name())
-            .map_or("still life".into(), |it| it.to_string_lossy().into())
+        let name = file
+            .and_then(|it| it.file_name())
+            .map_or("still life".into(), |it| it.to_string_lossy());
+        if self.added.is_empty() {
+            name.into()
+        } else {
+            format!("{name} and {} more", self.added.len())
+        }
     }
 
     pub fn title(&self) -> String {
@@ -145,15 +161,33 @@ impl State {
     /// only if the one file that the viewer was opened for cannot be shown.
     pub fn poll(&mut self) -> Result<bool> {
         let was_loading = self.files.loading.is_some();
-        Ok(self.receive(Duration::ZERO)? || self.files.loading.is_some() != was_loading)
+        let has_answer = self.hear_dialog();
+        Ok(self.receive(Duration::ZERO)?
+            || has_answer
+            || self.files.loading.is_some() != was_loading)
+    }
+
+    /// Returns whether the file dialog has closed.
+    fn hear_dialog(&mut self) -> bool {
+        let Some(answer) = self.dialog.as_ref().and_then(Dialog::poll) else { return false };
+        let adds = self.dialog.take().is_some_and(|it| it.adds);
+        match answer {
+            Ok(files) if files.is_empty() => {}
+            Ok(files) if adds => self.files.add(files),
+            Ok(files) => self.open(files),
+            Err(error) => self.warn(error),
+        }
+        true
     }
 
     fn receive(&mut self, patience: Duration) -> Result<bool> {
         let Some((path, scene)) = self.files.poll(patience) else { return Ok(false) };
         let size_of_scene = |it: &Session| it.scene.bounds().map_or(0.0, |it| it.size().length());
         let size = size_of_scene(&self.session);
-        let (is_again, had_two_versions) =
-            (self.file.as_ref() == Some(&path), self.has_two_versions());
+        let (is_again, had_two_versions) = (
+            self.file.as_ref() == Some(&path) && self.added == self.files.added,
+            self.has_two_versions(),
+        );
         let is_named =
             !self.has_shown_a_scene && self.files.place.is_none_or(|(place, _)| place == 0);
         self.load_error = scene
@@ -165,6 +199,10 @@ impl State {
             .err()
             .map(|error| error.in_file(&path));
         if let Some(error) = &self.load_error {
+            // A broken file that was to join the scene must not spoil each later reading of it.
+            if self.file.as_ref() == Some(&path) {
+                self.files.added.clone_from(&self.added);
+            }
             let can_recover =
                 self.has_shown_a_scene || self.files.is_watching() || self.files.place.is_some();
             return if can_recover {
@@ -175,14 +213,20 @@ impl State {
         }
         (self.file, self.has_shown_a_scene, self.ruler, self.notice) =
             (Some(path), true, Ruler::default(), None);
+        self.added.clone_from(&self.files.added);
         if had_two_versions {
             (self.order.comparison, self.changes) = (Comparison::Off, Vec::new());
         }
         if is_again {
             let growth = size_of_scene(&self.session) / size;
-            let reframe = key_of(Action::Change(Change::ResetCamera));
+            let reframe = key_of(Action::Change(Change::FitVisible));
             let hint = format!("Reloaded, at another size; {reframe} frames it");
             self.tell(if (0.5..=2.0).contains(&growth) { "Reloaded" } else { &hint });
+        } else if self.session.timing().is_some() && !self.session.is_playing {
+            self.tell(format!(
+                "Animated: {} plays it",
+                key_of(Action::Change(Change::PlayOrPause))
+            ));
         }
         let warnings = [self.session.scene.warnings(), self.session.settled.frame.warnings()];
         warnings.concat().into_iter().for_each(|warning| self.warn(warning));
@@ -302,6 +346,20 @@ impl State {
             Action::Screenshot | Action::CopyCommand | Action::AppendCase => {
                 Some(self.keep_picture(action)?)
             }
+            Action::OpenDialog(adds) => {
+                let (file, wake) = (self.files.wanted.as_deref(), self.files.wake.clone());
+                self.dialog.get_or_insert_with(|| Dialog::open(file, adds, wake));
+                None
+            }
+            Action::Escape => {
+                match [Tool::Help, Tool::Ruler, Tool::Inspector]
+                    .into_iter()
+                    .find(|it| self.has(*it))
+                {
+                    Some(tool) => self.toggle(tool),
+                    None => self.try_to(Action::Quit)?,
+                }
+            }
             Action::Quit => {
                 self.has_quit = true;
                 None
@@ -339,10 +397,14 @@ impl State {
             Action::CopyCommand => {
                 say(self.copied.insert(command_line::command(
                     file,
+                    &self.added,
                     &opaque(view),
                     self.order.engine,
                 )?))?;
                 return Ok("Copied the command that draws this picture".into());
+            }
+            Action::AppendCase if !self.added.is_empty() => {
+                bail!("a test has one model, and this scene has several")
             }
             Action::AppendCase => {
                 let (path, cpu) = (Path::new(suite::FILE_NAME), &mut self.engines.cpu);

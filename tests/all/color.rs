@@ -156,9 +156,18 @@ fn the_commands_make_the_gallerys_pictures() {
     let folder = Folder::new();
     let picture = |name: &str| Image::load(project(&format!("docs/pictures/{name}.png"))).unwrap();
     picture("ring").save(folder.path("ring.png")).unwrap();
-    for dither in ["none", "halftone", "ordered", "floyd-steinberg"] {
-        folder.run(&format!("convert ring.png a.png --dither {dither}")).quietly();
-        assert_same(&picture(&format!("dither-{dither}")), &folder.image("a.png"), dither);
+    for (name, flags) in [
+        ("dither-none", "--dither none"),
+        ("dither-halftone", "--dither halftone"),
+        ("dither-ordered", "--dither ordered"),
+        ("dither-floyd-steinberg", "--dither floyd-steinberg"),
+        ("halftone", "--halftone 3"),
+        ("halftone-diffused", "--halftone 3 --dither floyd-steinberg"),
+        ("levels", "--levels 4"),
+        ("levels-ratio", "--levels 4 --min-intensity 0.02"),
+    ] {
+        folder.run(&format!("convert ring.png a.png {flags}")).quietly();
+        assert_same(&picture(name), &folder.image("a.png"), name);
     }
     let table = folder.run("color tomato -o a.png").quietly();
     assert!(table.starts_with("hex         #ff6347\n") && table.contains("inside sRGB"), "{table}");
@@ -180,4 +189,118 @@ fn render_dithers_as_convert_does_and_into_a_gif() {
     );
     folder.run("convert whole.png a.png --levels 1").refuses("2 to 256 levels");
     folder.run("convert whole.png whole.png").refuses("would be lost");
+}
+
+#[test]
+fn plain_cmyk_takes_the_least_ink_from_each() {
+    let numbers = Color::new(0.5, 0.25, 0.75).to_model(ColorModel::CmykPlain);
+    assert_eq!(numbers, [0.25, 0.5, 0.0, 0.25]);
+    assert_eq!(color("cmyk-plain(0.25,0.5,0,0.25)"), Color::new(0.5, 0.25, 0.75));
+}
+
+#[test]
+fn a_spectrum_has_its_published_colour() {
+    let xyy = |text: &str| color(text).to_model(ColorModel::Xyy);
+    // Planck's law at 2856 K is illuminant A.
+    let planck = |it: f64| (560.0 / it).powi(5) / (1.4388e7 / (it * 2856.0)).exp_m1() * 8e3;
+    let lamp: Vec<String> =
+        (380..=780).step_by(4).map(|it| format!("{it}:{}", planck(it.into()))).collect();
+    for (samples, [x, y]) in [
+        ("300:1,900:1", [1.0 / 3.0; 2]),
+        ("520:1", [0.0743, 0.8338]),
+        ("600:0,600.1:9,600.2:0", [0.6274, 0.3721]),
+        (&lamp.join(","), [0.4476, 0.4074]),
+    ] {
+        let found = xyy(&format!("spectrum({samples})"));
+        assert!((found[0] - x).abs() < 3e-4 && (found[1] - y).abs() < 3e-4, "{samples}: {found:?}");
+    }
+    assert!(
+        ["380:0.5,780:0.5", "555:0.5"]
+            .iter()
+            .all(|it| (xyy(&format!("spectrum({it})"))[2] - 0.5).abs() < 1e-5)
+    );
+    for bad in ["", "500", "600:1,500:1", "500:-1"] {
+        assert!(format!("spectrum({bad})").parse::<Color>().is_err(), "{bad}");
+    }
+}
+
+#[test]
+fn purity_is_the_share_of_the_way_from_white_to_the_edge() {
+    let white = Color::WHITE.to_model(ColorModel::Xyy);
+    // Three wavelengths, and the middle of the line of purples.
+    for edge in [[0.0913, 0.1327], [0.0743, 0.8338], [0.6270, 0.3725], [0.4544, 0.13515]] {
+        for share in [0.0, 0.3, 1.0] {
+            let [x, y] = [0, 1].map(|it| white[it] + share * (edge[it] - white[it]));
+            let purity = Color::from_model(ColorModel::Xyy, &[x, y, 0.2]).unwrap().purity();
+            assert!((purity - share).abs() < 1e-4, "{edge:?} {share}: {purity}");
+        }
+    }
+    assert!(Folder::new().run("color red").quietly().ends_with("purity      0.917\n"));
+}
+
+#[test]
+fn a_halftone_has_one_more_pattern_than_its_block_has_pixels_and_each_holds_the_last() {
+    let two = Palette::levels(2).unwrap();
+    for side in [2, 3, 4] {
+        // A block for each grey, whose pixels differ but have that mean.
+        let greys = Image::from_fn(254 * side, side, |x, y| {
+            let grey = (x / side + 1) as u8;
+            let grey = match (x % side, y) {
+                (0, 0) => grey + 1,
+                (1, 0) => grey - 1,
+                _ => grey,
+            };
+            [grey, grey, grey, 255]
+        });
+        let image = greys.halftoned(side, false, &two, Gamma::None).unwrap();
+        let mut patterns: Vec<u32> = (0..254)
+            .map(|block| {
+                (0..side * side)
+                    .map(|at| {
+                        u32::from(image.pixel(block * side + at % side, at / side)[0] / 255) << at
+                    })
+                    .sum()
+            })
+            .collect();
+        for (grey, pattern) in (1..).zip(&patterns) {
+            assert_eq!(
+                pattern.count_ones(),
+                (f64::from(grey * side * side) / 255.0).round() as u32
+            );
+        }
+        patterns.dedup();
+        assert!(
+            patterns.len() as u32 == side * side + 1
+                && patterns.windows(2).all(|it| it[0] & it[1] == it[0])
+        );
+    }
+
+    // A tenth is lost in blocks of four, unless its error is passed on.
+    let dim = Image::from_fn(101, 99, |_, _| [26, 26, 26, 255]);
+    let mean =
+        |image: &Image| image.pixels().iter().map(|it| f64::from(it[0])).sum::<f64>() / 9999.0;
+    let [plain, diffused] =
+        [false, true].map(|it| dim.halftoned(2, it, &two, Gamma::None).unwrap());
+    assert!(mean(&plain) == 0.0 && (mean(&diffused) - 26.0).abs() < 1.0, "{}", mean(&diffused));
+    let folder = Folder::new();
+    dim.save(folder.path("a.png")).unwrap();
+    folder.run("convert a.png b.png --halftone 2 --dither floyd-steinberg --gamma none").quietly();
+    assert_same(&diffused, &folder.image("b.png"), "convert");
+    folder.run("convert a.png b.png --halftone 2 --dither ordered").refuses("its own dots");
+    assert!(dim.halftoned(0, false, &two, Gamma::None).is_err());
+}
+
+#[test]
+fn ratio_levels_double_from_an_eighth() {
+    let folder = Folder::new();
+    Image::from_fn(256, 1, |x, _| [x as u8, 0, 0, 255]).save(folder.path("a.png")).unwrap();
+    for (gamma, expected) in [("none", [32, 64, 128, 255]), ("srgb", [99, 137, 188, 255])] {
+        folder
+            .run(&format!("convert a.png b.png --levels 4 --min-intensity 0.125 --gamma {gamma}"))
+            .quietly();
+        let mut levels: Vec<u8> = folder.image("b.png").pixels().iter().map(|it| it[0]).collect();
+        levels.dedup();
+        assert_eq!(levels, expected);
+    }
+    folder.run("convert a.png b.png --min-intensity 0").refuses("between 0 and 1");
 }

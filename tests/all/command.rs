@@ -161,7 +161,7 @@ fn a_bad_flag_is_named_with_its_cause() {
         ("--light point:0,0,0:cutoff=3", "only a spot light"),
         ("--threads 0", "from 1 to"),
         ("-o a.xyz", "must end in .png"),
-        ("-o absent/a.png", "absent/a.png: cannot write it"),
+        ("-o /dev/null/a.png", "/dev/null: cannot create it"),
     ];
     for (flags, message) in faults {
         Folder::new().run(&format!("render -o a.png --size 8x8 {flags}")).refuses(message);

@@ -78,7 +78,7 @@ fn scripts_measure_the_known_dimensions() {
         (read("tetrahedron"), "pyramid has similarity dimension 2.000\n"),
         (read("fern") + "measure fern", "fern has no similarity dimension"),
         (
-            "map a 0 0 0 0 0 0\nmap b 0 0 0 0 3 4\nmeasure a b".into(),
+            "map a 0 0 0 0 0 0\nmap b 0 0 0 0 3 4\nmeasure a b\nline 0 0 0 499 499 0".into(),
             "a is at Hausdorff distance 5.000 from b\n",
         ),
     ] {

@@ -3,6 +3,7 @@
 #[macro_use]
 mod drivers;
 
+mod advice;
 mod animation;
 mod archives;
 mod canvas;
@@ -10,10 +11,12 @@ mod color;
 mod command;
 mod compressed;
 mod corrections;
+mod course;
 mod encodings;
 mod exactness;
 mod examining;
 mod fractals;
+mod framing;
 mod geometry;
 mod gltf;
 mod images;
@@ -25,6 +28,7 @@ mod nothing_lost;
 mod obj;
 mod off_and_xyz;
 mod physical;
+mod pipes_and_batches;
 mod ply_and_stl;
 mod project;
 mod quirks;

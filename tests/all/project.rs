@@ -113,7 +113,7 @@ pub fn shell(folder: &Folder, lines: &str) -> Run {
 fn try_example(folder: &Folder, example: &str) -> Run {
     let small = r#"samepix() {
         case "$*" in
-        "test --init "*) command samepix "$@" && echo 'size = "24x24"' >>"$3/samepix.toml" ;;
+        "test --init "*) command samepix "$@" && printf 'size = "24x24"\nexclude = "gallery"' >>"$3/samepix.toml" ;;
         render* | compare* | bench* | run* | diff*.obj*) command samepix "$@" --size 64x48 ;;
         *) command samepix "$@" ;;
         esac

@@ -19,6 +19,15 @@ pub fn view(flags: &str) -> View {
     view
 }
 
+/// Two units wide, with its middle at the origin.
+pub const CUBE: &str = "v -1 -1 -1\nv 1 -1 -1\nv 1 1 -1\nv -1 1 -1\nv -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\n\
+                        f 1 4 3 2\nf 5 6 7 8\nf 1 2 6 5\nf 3 4 8 7\nf 2 3 7 6\nf 1 5 8 4\n";
+
+/// The scene of a file with this name and content.
+pub fn loaded(name: &str, content: impl AsRef<[u8]>) -> Scene {
+    Scene::load(Folder::new().write(name, content)).unwrap()
+}
+
 pub fn scene_of(mesh: &Mesh, material: &Material) -> Scene {
     Scene::new().add(mesh, material, DMat4::IDENTITY).clone()
 }
@@ -80,6 +89,13 @@ impl Run {
             "{self:?}"
         );
         self.out
+    }
+
+    /// Asserts success with one warning, which says `words`.
+    #[track_caller]
+    pub fn warns(self, words: &str) {
+        let is_one = self.messages.starts_with("warning: ") && self.messages.lines().count() == 1;
+        assert!(self.status == 0 && is_one && self.messages.contains(words), "{words}: {self:?}");
     }
 
     /// Asserts exit status 2 with an error that says `words`.

@@ -400,11 +400,11 @@ fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
     desktop.clicks(700, 78);
     desktop.shows_under_overlay(&format!("{camera} --mode edges"), 472);
     desktop.clicks(580, 78);
-    desktop.clicks(520, 481);
-    desktop.clicks(606, 506);
+    desktop.clicks(520, 505);
+    desktop.clicks(606, 530);
     let cut = format!("{camera} --section x");
     desktop.shows_under_overlay(&cut, 472);
-    desktop.clicks(660, 530);
+    desktop.clicks(660, 554);
     desktop.xdotool("key p ctrl+c");
     let section = desktop
         .prints("samepix render ")
@@ -473,4 +473,63 @@ fn the_window_outlives_its_adapter_and_any_size() {
     desktop.xdotool("key b");
     desktop.has_in_title("samepix - gpu");
     desktop.quits_on("Escape");
+}
+
+#[test]
+fn files_are_picked_in_a_dialog_and_escape_closes_the_help_first() {
+    use std::os::unix::fs::PermissionsExt;
+    // With no desktop portal the dialog is zenity's. This one picks the file that it is told to.
+    let bin = Folder::new();
+    let pick = |name: &str| {
+        let program = bin.write("zenity", format!("#!/bin/sh\necho \"$PWD/{name}\""));
+        std::fs::set_permissions(program, PermissionsExt::from_mode(0o755)).unwrap();
+    };
+    let flags = "--size 640x400 --look classic --aa 1";
+    let Some(desktop) = Desktop::open(&format!("knot.obj {flags} --backend cpu"), |command| {
+        command.env("PATH", bin.path("")).env("DBUS_SESSION_BUS_ADDRESS", "disabled:");
+    }) else {
+        return;
+    };
+    desktop.xdotool("key ctrl+o");
+    desktop.prints("there is no file dialog");
+    pick("gear.obj");
+    desktop.xdotool("key ctrl+o");
+    desktop.shows_under_overlay(&format!("gear.obj {flags}"), 640);
+    pick("vase.obj");
+    desktop.xdotool("key ctrl+shift+o");
+    desktop.has_in_title("gear.obj and 1 more");
+    desktop.rests();
+    let before = desktop.pixels();
+    desktop.xdotool("key h");
+    desktop.changes_from(&before);
+    desktop.xdotool("key Escape u 2");
+    desktop.shows_under_overlay(&format!("gear.obj vase.obj {flags} --up z --view back"), 640);
+    desktop.xdotool("key w f ctrl+c");
+    let command = desktop.prints("samepix render ");
+    assert!(command.contains(" --roll 15 "), "{command}");
+    desktop
+        .shows_under_overlay(&command["samepix render ".len()..command.find(" -o ").unwrap()], 640);
+    desktop.quits_on("Escape");
+}
+
+#[test]
+fn names_in_chinese_and_japanese_are_drawn_with_the_systems_fonts() {
+    let fonts = Command::new("fc-list").arg(":charset=9f8d 3042").output();
+    if !fonts.is_ok_and(|it| !it.stdout.is_empty()) {
+        return skip("a Chinese font");
+    }
+    let models = Folder::new();
+    ["龍あ.obj", "龜い.obj"].iter().for_each(|it| _ = models.write(it, crate::support::CUBE));
+    let arguments =
+        format!("{} --size 640x200 --look classic --backend cpu", models.path("").display());
+    let Some(desktop) = Desktop::open(&arguments, |_| ()) else { return };
+    // As boxes the two names would look alike.
+    let [first, second] = ["龍あ", "龜い"].map(|name| {
+        desktop.has_in_title(name);
+        desktop.rests();
+        let all = desktop.pixels();
+        desktop.xdotool("key Right");
+        Image::from_fn(24, 20, |x, y| all.pixel(8 + x, 177 + y))
+    });
+    assert!(first != second);
 }

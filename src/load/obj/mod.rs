@@ -20,7 +20,7 @@ use super::polygon::Triangulator;
 use crate::error::bail;
 use crate::scene::edition::Contents;
 use crate::scene::{Object, Placement, Smoothing, Topology};
-use crate::{Bounds, Material, MeshBuilder, Result, Scene};
+use crate::{Material, MeshBuilder, Result, Scene};
 use extras::Files;
 use mender::{Mender, Notes};
 use vertices::join;
@@ -147,7 +147,7 @@ fn elements(
     }
 
     let placed = vertices.positions.iter().copied().filter(|it| it.is_finite());
-    vertices.placement = Bounds::around(placed).map(Placement::around);
+    vertices.placement = Placement::around(placed);
     let thin =
         [(Topology::Lines, segments, segment_parts), (Topology::Points, points, point_parts)];
     let thin = thin.into_iter().filter(|(_, indices, _)| !indices.is_empty());

@@ -117,7 +117,7 @@ impl DrawMaker<'_> {
         }
     }
 
-    fn model_view(&self, object: &Object) -> DMat4 {
+    pub fn model_view(&self, object: &Object) -> DMat4 {
         self.lens.world_to_eye * object.stored_to_world()
     }
 

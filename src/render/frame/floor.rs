@@ -52,9 +52,9 @@ impl Frame {
         let up = shot.camera.up.front_view().y_axis;
         // The boxes around turned objects are loose, so those serve only where things have moved.
         let reach = if shot.has_moved { rest.union(cast.bounds) } else { rest };
-        let middle = reach.centre() + up * (rest.min - reach.centre()).dot(up);
+        let middle = reach.centre() + up * (rest.foot(up) - reach.centre()).dot(up);
         let diagonal = rest.size().length();
-        let spread = rest.size().dot(up).clamp(SPREADS[1] * diagonal, SPREADS[0] * diagonal);
+        let spread = rest.size().dot(up.abs()).clamp(SPREADS[1] * diagonal, SPREADS[0] * diagonal);
         let to_eye = if shot.camera.ortho {
             shot.camera.axes().z_axis
         } else {
@@ -65,7 +65,7 @@ impl Frame {
         }
 
         let side = (self.mean_side() / 4).clamp(SIDES[0], SIDES[1]).next_multiple_of(SIDE_STEP);
-        let width = (reach.size() * (1.0 - up)).max_element();
+        let width = (reach.size() * (1.0 - up.abs())).max_element();
         // The shadow ends before the last two texels, which are never read.
         let texel = (width + 2.0 * spread) / f64::from(side - 4);
         let eye = middle - up * (texel * f64::from(side) / 2.0);

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use super::draw::{DrawMaker, Dressed};
 use super::outline::Outliner;
+use super::wires::EndMarks;
 use super::{Appearance, Draw, Origin, Shot, bounded};
 use crate::error::bail;
 use crate::limits::MAX_COORDINATE;
 use crate::render::constants::*;
 use crate::render::features::*;
 use crate::scene::{Object, Topology};
-use crate::{Color, Cull, Material, Mode, Result, Show, View};
+use crate::{Color, Cull, Effect, Material, Mode, Result, Show, View};
 
 const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
 const CUT_COLOR: Color = Color::new(0.85, 0.33, 0.2);
@@ -26,24 +27,24 @@ pub(super) fn for_each_draw(
     mut add: impl FnMut(Draw, Appearance),
 ) -> Result<()> {
     let (objects, mut outliner) = (shot.objects, Outliner::new(maker, shot));
-    let mut is_hidden = vec![false; objects.len()];
-    for &part in maker.view.hide.iter().flatten() {
-        match is_hidden.get_mut(part as usize) {
-            Some(slot) => *slot = true,
-            None => {
-                bail!("there is no part {part}: the scene has {}, counted from 0", objects.len())
-            }
-        }
-    }
+    let hidden = maker.view.hide.as_ref().map(|it| it.among(objects)).transpose()?;
+    let (hidden, mut end_marks) = (hidden.unwrap_or_default(), EndMarks::default());
     let mut add = |(draw, appearance): Dressed| add(draw, appearance);
     for (index, object) in objects.iter().enumerate() {
         if !object.transform.to_cols_array().iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
             bail!("object {index}'s transform must hold numbers within {MAX_COORDINATE:e} of zero");
         }
-        if !is_hidden[index] {
-            add_part(maker, index as u32, object, &mut add);
-            outliner.as_mut().and_then(|it| it.outline(object)).into_iter().for_each(&mut add);
+        if hidden.contains(&(index as u32)) {
+            continue;
         }
+        add_part(maker, index as u32, object, &mut add);
+        outliner.as_mut().and_then(|it| it.outline(object)).into_iter().for_each(&mut add);
+        if object.plots_ends && maker.view.mode != Some(Mode::Points) {
+            end_marks.add(maker, shot.camera, object);
+        }
+    }
+    for marks in end_marks.into_objects() {
+        add(as_shown(maker, maker.surface(&marks, &marks.mesh, Origin::Edges)));
     }
     outliner.into_iter().for_each(|it| add(it.silhouettes()));
     // Nothing that the view says of materials or of a section holds for the ground.
@@ -61,35 +62,60 @@ fn add_part(maker: DrawMaker, part: u32, object: &Object, add: &mut impl FnMut(D
         .filter(|_| view.mode.is_none() && view.shading.is_none());
     let (object, mesh) = match (inked, view.mode.unwrap_or(Mode::Solid)) {
         (Some(ink), _) => {
-            (&Object { material: ink.clone(), ..object.clone() }, object.mesh.edges())
+            (&Object { material: ink.clone(), ..object.clone() }, &maker.wireframe(object))
         }
         (None, Mode::Solid | Mode::Edges) => (object, &object.mesh),
-        (None, Mode::Wireframe) => (object, object.mesh.edges()),
+        (None, Mode::Wireframe) => (object, &maker.wireframe(object)),
         (None, Mode::Points) => (object, object.mesh.corners_as_points()),
     };
     let has_faces = mesh.0.topology == Topology::Triangles;
     let mut draw = maker.surface(object, mesh, origin);
     match view.show.unwrap_or(Show::Color) {
-        Show::Normals => add(debug_view(draw, 0.5, 0.0, 0.5)),
-        Show::Depth => {
-            let [back, front] = maker.lens.depths;
-            // A scene with no depth of its own is white.
-            let slope = (front - back).max(f64::from(DEPTH_SLACK) * 1024.0).recip();
-            add(debug_view(draw, 0.0, slope, 1.0 - front * slope));
-        }
         Show::Backfaces if has_faces => {
             add(painted(maker, object, FRONT_COLOR, Cull::Back, origin));
             add(painted(maker, object, BACK_COLOR, Cull::Front, origin));
         }
-        _ if has_faces && shows_inside(maker, object, &draw) => {
+        Show::Color if has_faces && shows_inside(maker, object, &draw) => {
             draw.0.params.flags |= CULL_BACK;
             add(draw);
             add(inside(maker, part, object));
         }
-        _ => add(draw),
+        _ => add(as_shown(maker, draw)),
     }
     if view.mode == Some(Mode::Edges) && has_faces {
-        add(maker.ink(object, mesh.edges(), EDGE_COLOR, Origin::Edges));
+        add(edges_over(maker, object));
+    }
+}
+
+fn edges_over(maker: DrawMaker, object: &Object) -> Dressed {
+    let view = maker.view;
+    // A solid hides its own far edges.
+    let hides_them =
+        view.cull == Some(Cull::Back) && view.section.is_none() && object.mesh.0.is_solid();
+    let edges = if hides_them { object.mesh.edges() } else { &maker.wireframe(object) };
+    let may_fade =
+        view.fade_edges == Some(Effect::On) && matches!(view.show, None | Some(Show::Color));
+    let Some(brightness) = may_fade.then(|| maker.edge_brightness(object, edges)).flatten() else {
+        return maker.ink(object, edges, EDGE_COLOR, Origin::Edges);
+    };
+    // Lit as the surface is, so that it keeps its shape even where nothing but edges shows.
+    let (draw, mut appearance) = maker.surface(object, edges, Origin::Edges);
+    appearance.params.exposure *= brightness;
+    appearance.params.flags |= EXPOSED;
+    (draw, appearance)
+}
+
+/// `draw`, or its normals or its depth if the view shows those.
+fn as_shown(maker: DrawMaker, draw: Dressed) -> Dressed {
+    match maker.view.show {
+        Some(Show::Normals) => debug_view(draw, 0.5, 0.0, 0.5),
+        Some(Show::Depth) => {
+            let [back, front] = maker.lens.depths;
+            // A scene with no depth of its own is white.
+            let slope = (front - back).max(f64::from(DEPTH_SLACK) * 1024.0).recip();
+            debug_view(draw, 0.0, slope, 1.0 - front * slope)
+        }
+        _ => draw,
     }
 }
 

@@ -16,6 +16,7 @@ mod outline;
 mod physical;
 mod prepass;
 mod shadows;
+mod wires;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -80,7 +81,7 @@ pub(crate) enum Origin {
     Part(u32),
     /// The face that the section plane leaves on a part.
     Cap(u32),
-    /// The wireframe over a part, or an outline.
+    /// The wireframe over a part, an outline, or the ends of lines.
     Edges,
     Grid,
 }

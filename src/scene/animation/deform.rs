@@ -10,7 +10,7 @@ use crate::error::bail;
 use crate::scene::builder::stored_uv;
 use crate::scene::tangents::{append_copies, generate};
 use crate::scene::{Chart, Object, Placement, Topology};
-use crate::{Bounds, Material, MeshBuilder, Result};
+use crate::{Material, MeshBuilder, Result};
 
 /// What a full weight adds to each vertex. Any array may be empty.
 #[derive(Default)]
@@ -180,7 +180,7 @@ impl Shape {
 /// With one placement for all, so that the parts meet without cracks.
 fn build(parts: Vec<(MeshBuilder, Arc<Material>)>) -> Result<Vec<Object>> {
     let positions = parts.iter().flat_map(|(builder, _)| &builder.positions).copied();
-    let placement = Bounds::around(positions.filter(|it| it.is_finite())).map(Placement::around);
+    let placement = Placement::around(positions.filter(|it| it.is_finite()));
     let objects = parts.into_iter().map(|(builder, material)| {
         Ok(Object::new(MeshBuilder { placement, ..builder }.build()?, material, DMat4::IDENTITY))
     });

@@ -14,9 +14,8 @@ use glam::{DMat4, DQuat, DVec3};
 
 use super::fixtures::{Fixtures, Lamp, Optics};
 use super::motion::{Motion, Timing, outermost_points};
-use super::{AnimationSummary, Material, Mesh, Object, Scene, View};
+use super::{AnimationSummary, Material, Mesh, Object, Pick, Scene, View};
 use crate::Result;
-use crate::error::bail;
 pub(crate) use deform::{Deformable, Influences, Morph, Shape};
 pub(crate) use track::{Interpolation, Property, Target, Track};
 
@@ -223,14 +222,10 @@ struct Animation {
 
 impl Animation {
     fn clip(&self, view: &View) -> Result<(usize, &Clip)> {
-        let (number, clips) = (view.animation.unwrap_or(0) as usize, &self.rig.clips);
-        match clips.get(number) {
-            Some(clip) => Ok((number, clip)),
-            None => bail!(
-                "there is no animation {number}: the file has {}, counted from 0",
-                clips.len()
-            ),
-        }
+        let names = self.rig.clips.iter().map(|it| it.name.as_str());
+        let number =
+            view.animation.as_ref().unwrap_or(&Pick::Number(0)).among("animation", names)?;
+        Ok((number, &self.rig.clips[number]))
     }
 
     fn stage(&self, view: &View) -> Result<Arc<Stage>> {
@@ -247,8 +242,7 @@ impl Animation {
 
 impl Motion for Animation {
     fn timing(&self, view: &View) -> Result<Timing> {
-        let frames = (self.clip(view)?.1.seconds() * f64::from(Timing::USUAL_RATE)).round();
-        Ok(Timing { frames: (frames as u32).max(1), frames_a_second: Timing::USUAL_RATE })
+        Ok(Timing::lasting(self.clip(view)?.1.seconds()))
     }
 
     fn objects_at(&self, view: &View) -> Result<Vec<Object>> {

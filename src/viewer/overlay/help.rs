@@ -2,7 +2,7 @@
 
 use egui::{Align2, Context, Grid, Label, Order, RichText, ScrollArea, Ui, vec2};
 
-use super::widgets::{area, card};
+use super::widgets::{area, card, show_floating};
 use crate::viewer::bindings::{Action, BINDINGS, Group, Input, Tool, key_of};
 
 /// A window narrower than this has room for one column.
@@ -14,7 +14,7 @@ pub(super) fn show(context: &Context) {
         if room.x < TWO_COLUMNS { BINDINGS.len() } else { BINDINGS.len().div_ceil(2) };
     let help =
         area("help").order(Order::Foreground).anchor(Align2::CENTER_CENTER, vec2(0.0, -12.0));
-    help.show(context, |ui| {
+    show_floating(context, help, |ui| {
         card(ui).inner_margin(14).show(ui, |ui| {
             ui.set_max_size(room);
             ScrollArea::both()
@@ -24,17 +24,23 @@ pub(super) fn show(context: &Context) {
                 .show(ui, |ui| {
                     ui.horizontal_top(|ui| {
                         ui.spacing_mut().item_spacing.x = 28.0;
+                        ui.spacing_mut().interact_size.y = 16.0;
                         BINDINGS.chunks(groups_a_column).for_each(|groups| column(ui, groups));
                     });
                     ui.add_space(8.0);
-                    ui.weak(format!("{} closes this.", key_of(Action::Toggle(Tool::Help))));
+                    ui.weak(format!(
+                        "{} or {} closes this.",
+                        key_of(Action::Toggle(Tool::Help)),
+                        key_of(Action::Escape)
+                    ));
                 });
         });
     });
 }
 
 fn column(ui: &mut Ui, groups: &[Group]) {
-    Grid::new(groups[0].0).spacing(vec2(14.0, 4.0)).show(ui, |ui| {
+    // Close enough for a window of 800x600 to show it all.
+    Grid::new(groups[0].0).spacing(vec2(14.0, 1.0)).show(ui, |ui| {
         for (index, (heading, rows)) in groups.iter().enumerate() {
             if index > 0 {
                 ui.end_row();

@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, Context, Grid, Label, Order, Rect, RichText, Sense, vec2};
 
 use super::marks::point_of;
-use super::widgets::{area, card};
+use super::widgets::{area, card, show_floating};
 use crate::viewer::readings::Row;
 use crate::viewer::state::State;
 
@@ -22,7 +22,7 @@ pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
     };
     let pivot = Align2([side(0), side(1)]);
     let beside = area("inspector").pivot(pivot).fixed_pos(pointer - pivot.to_sign() * 16.0);
-    beside.order(Order::Foreground).interactable(false).show(context, |ui| {
+    show_floating(context, beside.order(Order::Foreground).interactable(false), |ui| {
         card(ui).show(ui, |ui| {
             Grid::new("inspection").spacing(vec2(10.0, 0.0)).show(ui, |ui| {
                 for Row { name, value, swatch } in inspection.0 {

@@ -6,7 +6,7 @@ use super::widgets::{choice, number, pick, row, switch};
 use crate::scene::Topology;
 use crate::scene::edition::find;
 use crate::viewer::state::State;
-use crate::{Effect, Environment, Look, Materials, Outline, Tone};
+use crate::{Effect, Environment, Fit, Look, Materials, Outline, Tone};
 
 pub(super) fn look(ui: &mut Ui, State { session, .. }: &mut State) {
     let (now, given) = (session.effective(), session.given_environment());
@@ -43,6 +43,7 @@ pub(super) fn look(ui: &mut Ui, State { session, .. }: &mut State) {
     }
     number(ui, "Exposure", &mut view.exposure, now.exposure.unwrap_or(0.0), -6.0..=6.0);
     choice(ui, "Tone", &mut view.tone, now.tone.unwrap_or(Tone::None));
+    choice(ui, "Fit to", &mut view.fit, now.fit.unwrap_or(Fit::All));
 }
 
 fn effect(ui: &mut Ui, name: &str, slot: &mut Option<Effect>, now: Option<Effect>) {

@@ -12,9 +12,10 @@ mod textures;
 mod versions;
 mod widgets;
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{Context, Order, TextureId, Theme, ViewportId};
+use egui::{Context, Order, TextureId, Theme, Vec2, ViewportId};
 use glam::DVec2;
 
 use super::bindings::Tool;
@@ -40,6 +41,8 @@ pub(super) struct Shapes {
 impl Overlay {
     pub fn new() -> Self {
         let context = Context::default();
+        // For the names of files and parts in scripts that egui's own fonts lack.
+        context.add_font_provider(Arc::new(egui_system_font_provider::SystemFontProvider::new()));
         context.options_mut(|options| options.fallback_theme = Theme::Dark);
         for theme in [Theme::Dark, Theme::Light] {
             context.style_mut_of(theme, |style| widgets::set_style(style, theme));
@@ -99,6 +102,9 @@ pub(super) fn show(context: &Context, state: &mut State) {
         panel::show(context, state, free);
         free.max.x -= panel::WIDTH;
     }
+    let shares =
+        (free.size() / context.content_rect().size()).clamp(Vec2::splat(0.2), Vec2::splat(1.0));
+    state.session.free_area = DVec2::new(shares.x.into(), shares.y.into());
     marks::show(context, state, free);
     if state.has_two_versions() {
         versions::show(context, state, free);

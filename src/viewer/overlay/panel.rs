@@ -66,11 +66,14 @@ fn timeline(ui: &mut Ui, State { session, .. }: &mut State) {
     let clips = session.scene.animation.as_ref().map(|it| it.summaries()).unwrap_or_default();
     if clips.len() > 1 {
         let name = |index: usize| format!("[{index}] {}", clips[index].name);
-        let mut chosen = session.view.animation.unwrap_or(0) as usize;
+        let names = clips.iter().map(|it| it.name.as_str());
+        let chosen =
+            session.view.animation.as_ref().and_then(|it| it.among("animation", names).ok());
+        let mut chosen = chosen.unwrap_or(0);
         let list = egui::ComboBox::from_id_salt("animation").width(200.0).truncate();
         if row(ui, "Animation", |ui| list.show_index(ui, &mut chosen, clips.len(), name)).changed()
         {
-            session.view.animation = Some(chosen as u32);
+            session.view.animation = Some((chosen as u32).into());
             (session.view.time, session.view.frame) = (None, Some(0));
         }
     }
@@ -141,11 +144,11 @@ fn shading(ui: &mut Ui, State { session, .. }: &mut State) {
 fn scene(ui: &mut Ui, state: &mut State) {
     let (now, view) = (state.session.effective(), &mut state.session.view);
     color(ui, "Background", &mut view.background, now.background_color());
-    let before = view.up;
-    choice(ui, "Up", &mut view.up, now.up.unwrap_or(Axis::Y));
-    if view.up != before {
-        (view.eye, view.target) = (None, None);
+    if let Some(up) = pick(ui, "Up", now.up.unwrap_or(Axis::Y)) {
+        state.session.choose_up(up);
     }
+    let view = &mut state.session.view;
+    number(ui, "Roll", &mut view.roll, now.roll.unwrap_or(0.0), -180.0..=180.0);
     number(ui, "View angle", &mut view.fov, now.fov.unwrap_or(View::USUAL_FOV), 5.0..=120.0);
     ui.horizontal(|ui| {
         switch(ui, "Parallel", &mut state.session.view.ortho, now.ortho);
@@ -235,15 +238,26 @@ fn window(ui: &mut Ui, state: &mut State) {
             }
         }
     });
-    row(ui, "Picture", |ui| {
-        for (name, action) in [
-            ("Save", Action::Screenshot),
-            ("Copy command", Action::CopyCommand),
-            ("Add test", Action::AppendCase),
-        ] {
-            if ui.button(name).on_hover_text(key_of(action)).clicked() {
-                state.act(action);
-            }
-        }
+    row(ui, "Files", |ui| {
+        buttons(
+            ui,
+            state,
+            &[("Open", Action::OpenDialog(false)), ("Add", Action::OpenDialog(true))],
+        );
+        ui.checkbox(&mut state.session.keeps_camera, "Keep camera");
     });
+    let keeping = [
+        ("Save", Action::Screenshot),
+        ("Copy command", Action::CopyCommand),
+        ("Add test", Action::AppendCase),
+    ];
+    row(ui, "Picture", |ui| buttons(ui, state, &keeping));
+}
+
+fn buttons(ui: &mut Ui, state: &mut State, actions: &[(&str, Action)]) {
+    for &(name, action) in actions {
+        if ui.button(name).on_hover_text(key_of(action)).clicked() {
+            state.act(action);
+        }
+    }
 }

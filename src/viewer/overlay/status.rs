@@ -7,7 +7,7 @@ use egui::{
     vec2,
 };
 
-use super::widgets::{area, card, grouped};
+use super::widgets::{area, card, grouped, show_floating};
 use crate::scene::Topology;
 use crate::viewer::bindings::{Action, Tool, key_of};
 use crate::viewer::session::Change;
@@ -36,9 +36,8 @@ pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
     });
     let notices =
         area("notices").pivot(Align2::CENTER_TOP).fixed_pos(free.center_top() + vec2(0.0, 12.0));
-    notices
-        .interactable(false)
-        .show(context, |ui| self::notices(ui, state, (free.width() - 48.0).clamp(40.0, 720.0)));
+    let width = (free.width() - 48.0).clamp(40.0, 720.0);
+    show_floating(context, notices.interactable(false), |ui| self::notices(ui, state, width));
 }
 
 /// From right to left.
@@ -66,6 +65,14 @@ fn buttons(ui: &mut Ui, state: &mut State, is_roomy: bool) {
         let hint = format!("The {name} term of the lighting ({})", key_of(Action::Change(change)));
         if ui.add(egui::Button::new(text).frame(false)).on_hover_text(hint).clicked() {
             state.act(Action::Change(change));
+        }
+    }
+    if state.session.timing().is_some() {
+        ui.add_space(6.0);
+        let action = Action::Change(Change::PlayOrPause);
+        let text = if state.session.is_playing { "⏸ Pause" } else { "▶ Play" };
+        if ui.button(text).on_hover_text(key_of(action)).clicked() {
+            state.act(action);
         }
     }
     ui.add_space(10.0);

@@ -5,8 +5,8 @@
 use std::ops::RangeInclusive;
 
 use egui::{
-    Align, Area, Color32, CornerRadius, Frame, Id, Layout, Margin, Shadow, Slider, Stroke, Style,
-    Theme, Ui, vec2,
+    Align, Area, Color32, Context, CornerRadius, Frame, Id, Layout, Margin, Shadow, Slider, Stroke,
+    Style, Theme, Ui, vec2,
 };
 use glam::DVec3;
 
@@ -51,6 +51,19 @@ pub(super) fn set_style(style: &mut Style, theme: Theme) {
 
 pub(super) fn area(name: impl std::hash::Hash + std::fmt::Debug) -> Area {
     Area::new(Id::unique(name)).fade_in(false).movable(false)
+}
+
+/// Shows an area whose place depends on its size. egui places it by the size that it last had, so
+/// after a change it must be laid out again, or it would hang over the window's edge.
+pub(super) fn show_floating(context: &Context, area: Area, add: impl FnOnce(&mut Ui)) {
+    let id = area.layer().id;
+    let size = || context.memory(|it| it.area_rect(id)).map(|it| it.size());
+    let before = size();
+    area.show(context, add);
+    if size() != before {
+        context.request_discard("an area has changed its size");
+        context.request_repaint();
+    }
 }
 
 /// The ground of anything that floats.

@@ -1,5 +1,6 @@
 //! The viewer with no window: its state, driven by keys, gestures and clicks on the panel.
 
+mod daily;
 mod looks;
 mod user;
 

@@ -32,7 +32,17 @@ pub fn model(name: &str) -> PathBuf {
 
 fn options(view: View) -> Options {
     let (files, cpu) = (Vec::new(), CpuRenderer::new());
-    Options { files, versions: None, view, cpu, backend: None, has_overlay: true, watches: true }
+    Options {
+        files,
+        versions: None,
+        view,
+        cpu,
+        backend: None,
+        has_overlay: true,
+        watches: true,
+        is_one_scene: false,
+        keeps_camera: false,
+    }
 }
 
 impl User {

@@ -1,0 +1,88 @@
+//! Warns of flags that can change nothing in a picture, whatever their values.
+
+use crate::error::warn_once;
+use crate::scene::{Object, Topology};
+use crate::{Environment, Error, Mode, Outline, Scene, Shading, Show, Terms, View};
+
+const HIGHLIGHTS: &[&str] = &["ks", "shininess", "specular", "viewer"];
+/// The other flags that matter only to a surface that is lit.
+const LIGHTING: &[&str] =
+    &["light", "ambient", "ka", "terms", "environment", "tone", "shadows", "occlusion"];
+
+pub(super) fn warn(scene: &Scene, flag: &str, reason: &str) {
+    let warning = Error::new(format!("--{flag} has no effect: {reason}"));
+    warn_once(warning.in_file(&scene.contents.file).to_string());
+}
+
+pub(super) fn warn_of(scene: &Scene, view: &View) {
+    let given = view.flags();
+    // A view that makes no sense gets its error when it is drawn.
+    let Ok(chosen) = scene.chosen(view) else { return };
+    let shown = chosen.as_deref().unwrap_or(scene);
+    let Ok(settings) = shown.settings(view) else { return };
+    let rules = rules(shown, view, &settings);
+    for (flag, _) in given {
+        if let Some((_, _, reason)) = rules.iter().find(|it| it.0 && it.1.contains(&flag)) {
+            warn(scene, flag, reason);
+        }
+    }
+}
+
+/// Whether it holds, the flags that are then idle, and why. The first that holds gives the reason.
+type Rule = (bool, &'static [&'static str], &'static str);
+
+/// `view` is what was `given`, with the rest taken from the file and from the look.
+fn rules(scene: &Scene, given: &View, view: &View) -> Vec<Rule> {
+    let any = |test: &dyn Fn(&Object) -> bool| scene.objects.iter().any(test);
+    let has = |topology: Topology| any(&|it| it.mesh.0.topology == topology);
+    let (mode, has_faces) = (view.mode.unwrap_or(Mode::Solid), has(Topology::Triangles));
+    let has_lines = has(Topology::Lines)
+        || view.grid == Some(true)
+        || matches!(mode, Mode::Wireframe | Mode::Edges)
+        || matches!(view.outline, Some(Outline::On | Outline::Auto))
+        || any(&|it| it.material.wireframe.is_some());
+    let has_points = has(Topology::Points) || mode == Mode::Points;
+    let is_lit = |it: &Object| it.mesh.0.has.normals && !it.material.unlit;
+    let is_debug = matches!(view.show, Some(Show::Normals | Show::Depth));
+    let is_unlit = !any(&is_lit) && view.show != Some(Show::Backfaces);
+    let is_physical = view.is_physical()
+        && matches!(view.shading, None | Some(Shading::Phong))
+        && view.show != Some(Show::Backfaces)
+        && !any(&|it| is_lit(it) && it.material.physical.is_none());
+    let terms = view.terms.unwrap_or(Terms::ALL);
+    let (debug, unlit) = ("--show draws no lighting", "nothing in the scene is lit");
+    vec![
+        (scene.animation.is_none(), &["time", "frame", "animation"], "nothing is animated"),
+        (!scene.has_script(), &["course"], "it is for scripts"),
+        (given.eye.is_some(), &["view"], "--eye places the camera"),
+        (scene.script.is_some(), &["fit"], "a script is always framed whole"),
+        (view.aa == Some(1), &["shade"], "a pixel has one sample"),
+        (!has_points, &["point-size"], "no points are drawn"),
+        (!has(Topology::Points), &["eye-dome", "fill-gaps"], "there is no cloud of points"),
+        (given.point_size.is_some(), &["fill-gaps"], "--point-size sizes the points"),
+        (!has_lines, &["line-width"], "no lines are drawn"),
+        (!has_faces, &["cull", "outline", "fade-edges"], "there are no faces"),
+        (!has_faces && !has(Topology::Lines), &["mode"], "there are only points"),
+        (mode == Mode::Points, &["cull"], "points have no front or back"),
+        (mode != Mode::Solid, &["outline"], "outlines are for --mode solid"),
+        (mode != Mode::Edges, &["fade-edges"], "it is for --mode edges"),
+        (
+            *view.environment_or_none() == Environment::None,
+            &["environment-turn"],
+            "there is no --environment",
+        ),
+        (is_debug, HIGHLIGHTS, debug),
+        (is_debug, LIGHTING, debug),
+        (is_debug, &["kd", "emission", "exposure", "floor", "outline", "eye-dome", "gamma"], debug),
+        (is_unlit, LIGHTING, unlit),
+        (is_unlit, &["shading", "sides"], unlit),
+        (is_unlit, HIGHLIGHTS, unlit),
+        (!terms.specular, &["ks", "shininess", "specular"], "--terms leaves out the specular term"),
+        (!terms.ambient, &["ambient", "ka"], "--terms leaves out the ambient term"),
+        (
+            is_physical,
+            &["ka", "ks", "shininess", "specular"],
+            "the materials are physical; add --materials phong",
+        ),
+    ]
+}

@@ -1,0 +1,99 @@
+//! MP4 and WebM files, which ffmpeg encodes from raw frames.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use super::Image;
+use crate::error::bail;
+use crate::setting::choice;
+use crate::{Error, Result, output};
+
+choice! {
+    /// A container, which gets ffmpeg's usual codec for it.
+    pub(crate) enum Video {
+        Mp4 = "mp4",
+        WebM = "webm",
+    }
+}
+
+/// Players want even sides, and guess at colours unless the file says that they are sRGB's.
+const PICTURE: &str = "-vf scale=ceil(iw/2)*2:ceil(ih/2)*2:out_color_matrix=bt709 \
+                       -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1";
+
+impl Video {
+    /// Writes the frames that `draw` gives. They must all be of one size.
+    pub fn write(
+        self,
+        path: &Path,
+        count: u32,
+        frames_a_second: u16,
+        draw: impl FnMut(u32) -> Result<Image>,
+    ) -> Result<()> {
+        // An MP4's index is written last and moved to the front, which takes a real file.
+        let scratch = output::scratch_folder()?;
+        let encoded = scratch.path().join(format!("video.{self}"));
+        self.encode(&encoded, count, frames_a_second, draw).map_err(|error| error.in_file(path))?;
+        output::copy_atomically(&encoded, path)
+    }
+
+    fn encode(
+        self,
+        file: &Path,
+        count: u32,
+        frames_a_second: u16,
+        mut draw: impl FnMut(u32) -> Result<Image>,
+    ) -> Result<()> {
+        let first = draw(0)?;
+        let input = format!(
+            "-v error -f rawvideo -pix_fmt rgba -s {}x{} -r {frames_a_second} -i -",
+            first.width(),
+            first.height()
+        );
+        let codec = match (self, first.is_opaque()) {
+            (Self::Mp4, true) => "-pix_fmt yuv420p -crf 18 -movflags +faststart",
+            (Self::Mp4, false) => bail!("MP4 cannot hold transparency; write a .webm instead"),
+            (Self::WebM, true) => "-pix_fmt yuv420p -crf 24 -b:v 0",
+            (Self::WebM, false) => "-pix_fmt yuva420p -crf 24 -b:v 0",
+        };
+        // Its messages go to a file, since a full pipe would stop both programs.
+        let log = file.with_extension("log");
+        let mut ffmpeg = Command::new("ffmpeg")
+            .args([&input, PICTURE, codec].iter().flat_map(|it| it.split_whitespace()))
+            .arg(file)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(File::create(&log).map_err(|error| Error::io("write", &log, &error))?)
+            .spawn()
+            .map_err(failure_to_start)?;
+
+        let frames = std::iter::once(Ok(first)).chain((1..count).map(draw));
+        let sent = ffmpeg.stdin.take().map_or(Ok(false), |pipe| send(frames, pipe));
+        let status = ffmpeg.wait().map_err(Error::new)?;
+        if !(sent? && status.success()) {
+            let log = std::fs::read_to_string(log).unwrap_or_default();
+            bail!("ffmpeg failed: {}", log.lines().next().map_or(status.to_string(), String::from));
+        }
+        Ok(())
+    }
+}
+
+/// Returns whether the pipe took them all.
+fn send(frames: impl Iterator<Item = Result<Image>>, mut pipe: impl Write) -> Result<bool> {
+    for image in frames {
+        if pipe.write_all(image?.pixels().as_flattened()).is_err() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn failure_to_start(error: io::Error) -> Error {
+    Error::new(match error.kind() {
+        io::ErrorKind::NotFound => {
+            "video is written by ffmpeg, which is not on the PATH; install it, or write a .gif or a .png".into()
+        }
+        _ => format!("ffmpeg could not be started: {error}"),
+    })
+}

@@ -1,0 +1,107 @@
+//! Lines that depend on the camera: the edges that culling leaves, how dark dense edges may be,
+//! and the ends of a script's lines.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::{DMat4, DVec2, DVec3};
+
+use super::draw::DrawMaker;
+use crate::render::constants::PIXEL;
+use crate::scene::{Camera, MeshBuilder, Object, Topology};
+use crate::{Cull, Material, Mesh};
+
+/// A face whose normal leans less than this towards or from the eye is seen edge-on.
+const EDGE_ON: f64 = 1e-9;
+/// The share of a surface's light that its faded edges take.
+const DIMMING: f64 = 0.45;
+/// Edges of length l and width w cover this many times w / l of a mesh of even triangles.
+const COVER: f64 = 3.5;
+const SAMPLED_EDGES: usize = 512;
+
+impl DrawMaker<'_> {
+    /// The edges of the faces that an explicit `--cull` leaves. With `auto` that is all of them,
+    /// since a wireframe hides nothing.
+    pub fn wireframe(&self, object: &Object) -> Mesh {
+        let mesh = &object.mesh.0;
+        let front = match self.view.cull.filter(|_| mesh.topology == Topology::Triangles) {
+            Some(Cull::Back) => 1.0,
+            Some(Cull::Front) => -1.0,
+            _ => return object.mesh.edges().clone(),
+        };
+        let to_eye = self.model_view(object);
+        let front = if to_eye.determinant() < 0.0 { -front } else { front };
+        let seen: Vec<DVec3> =
+            mesh.vertices.iter().map(|it| to_eye.transform_point3(it.point())).collect();
+        let is_kept = mesh.indices.as_chunks::<3>().0.iter().map(|triangle| {
+            let [a, b, c] = triangle.map(|it| seen[it as usize]);
+            let towards = if self.frame.w_scale == 0.0 { DVec3::Z } else { -a };
+            let normal = (b - a).cross(c - a);
+            front * normal.dot(towards) > EDGE_ON * normal.length() * towards.length()
+        });
+        object.mesh.edges_of(&is_kept.collect::<Vec<bool>>())
+    }
+
+    /// The share of its light that the surface keeps under these `edges`, if they are so dense in
+    /// the picture that they cannot be dark.
+    pub fn edge_brightness(&self, object: &Object, edges: &Mesh) -> Option<f32> {
+        let (to_eye, mesh) = (self.model_view(object), &edges.0);
+        let place = |index: u32| {
+            self.subpixels_of(to_eye.transform_point3(mesh.vertices[index as usize].point()))
+        };
+        // An odd step, since an even one might meet only the edges of one direction in a grid.
+        let sample =
+            mesh.indices.as_chunks::<2>().0.iter().step_by((mesh.primitives() / SAMPLED_EDGES) | 1);
+        let shown = sample.filter_map(|&[from, to]| Some((place(from)?, place(to)?)));
+        let mut lengths: Vec<f64> = shown.map(|(from, to)| from.distance(to)).collect();
+        lengths.sort_by(f64::total_cmp);
+        let width = 2.0 * f64::from(self.frame.half_line);
+        let covered = (COVER * width / lengths.get(lengths.len() / 2)?).min(1.0);
+        (covered > DIMMING).then(|| (1.0 - DIMMING / covered) as f32)
+    }
+
+    /// A point's place from the picture's centre, unless it is behind the eye or far outside.
+    fn subpixels_of(&self, eye: DVec3) -> Option<DVec2> {
+        let w = self.w_of(eye);
+        let place = eye.truncate() * f64::from(self.frame.scale) / w;
+        let room = DVec2::from(self.frame.centre.map(|it| f64::from(it + 64 * PIXEL)));
+        (w > 0.0 && place.abs().cmple(room).all()).then_some(place)
+    }
+
+    fn w_of(&self, eye: DVec3) -> f64 {
+        eye.z * f64::from(self.frame.w_scale) + f64::from(self.frame.w_offset)
+    }
+}
+
+/// Gathers a mark for each end of some lines: a level line that is as long as it is wide.
+#[derive(Default)]
+pub(super) struct EndMarks {
+    /// By the bits of their colour, with the ends of the marks in the world.
+    marks: BTreeMap<[u32; 3], (Arc<Material>, Vec<DVec3>)>,
+}
+
+impl EndMarks {
+    pub fn add(&mut self, maker: DrawMaker, camera: &Camera, line: &Object) {
+        let color = line.material.diffuse.channels().map(f32::to_bits);
+        let (_, ends) =
+            self.marks.entry(color).or_insert_with(|| (line.material.clone(), Vec::new()));
+        let half =
+            f64::from(maker.frame.half_line) / f64::from(maker.frame.scale) * maker.lens.unit;
+        let right = camera.axes().x_axis * half;
+        for end in line.world_positions() {
+            let eye = maker.lens.world_to_eye.transform_point3(end);
+            // An end far outside the picture would cost the others their precision.
+            if maker.subpixels_of(eye).is_some() {
+                ends.extend([-1.0, 1.0].map(|side| end + right * side * maker.w_of(eye)));
+            }
+        }
+    }
+
+    pub fn into_objects(self) -> impl Iterator<Item = Object> {
+        self.marks.into_values().map(|(material, ends)| {
+            let indices = (0..ends.len() as u32).collect();
+            let mesh = MeshBuilder::new(Topology::Lines, ends, indices).build_or_empty();
+            Object::new(mesh, material, DMat4::IDENTITY)
+        })
+    }
+}

@@ -1,0 +1,91 @@
+//! Tells the bulk of a scene from a few stray vertices far away, which would make it a speck.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::bounds::Crowd;
+use super::{Bounds, Object, Scene, Topology};
+use crate::Error;
+use crate::once::get_or_make;
+
+/// Strays lie beyond so many doublings of the distance in which there is no vertex.
+const EMPTY_OCTAVES: i32 = 2;
+/// They are at most a hundredth of the vertices, or those of a few faces, and never over a third.
+const FEW: usize = 12;
+/// Faces with more area than this share of the scene's size squared are a ground, and no strays.
+const SLIVER: f64 = 0.01;
+/// One picture's f32 numbers cannot hold the bulk and what is this many times its size away.
+const OUT_OF_REACH: f64 = 1024.0;
+
+impl Scene {
+    /// This scene framed to its bulk and with a warning of that, if it has strays.
+    pub(super) fn bulk(&self) -> Option<Arc<Self>> {
+        let make = || {
+            let (bulk, strays) = self.bulk_and_strays().filter(|_| self.view.framing.is_none())?;
+            let reach = bulk.size().max_element() * OUT_OF_REACH;
+            let is_near = |point: DVec3| (point - bulk.centre()).abs().max_element() <= reach;
+            let trimmed = |object: &Object| {
+                let to_world = object.stored_to_world();
+                let mesh = object.mesh.keeping(|it| is_near(to_world.transform_point3(it)));
+                Object { mesh, ..object.clone() }
+            };
+            let objects = self.objects.iter().map(trimmed).collect();
+            let mut scene =
+                Self { animation: self.animation.clone(), ..self.with_objects(objects) };
+            scene.view.framing = Some(bulk);
+            let strays =
+                if strays == 1 { "a vertex lies".into() } else { format!("{strays} vertices lie") };
+            let notice = format!(
+                "{strays} far from the rest, so the picture is fitted to the rest; --fit all takes in everything"
+            );
+            scene.warnings.push(Error::new(notice).in_file(&self.contents.file).to_string());
+            Some(Arc::new(scene))
+        };
+        get_or_make(&self.known.bulk, make).clone()
+    }
+
+    /// The box around the bulk and the number of stray vertices, if there are any.
+    pub(crate) fn bulk_and_strays(&self) -> Option<(Bounds, usize)> {
+        let positions = || self.objects.iter().flat_map(Object::world_positions);
+        let count: usize = self.objects.iter().map(|it| it.mesh.0.vertices.len()).sum();
+        let (whole, crowd) = (self.bounds()?, Crowd::of(positions(), count)?);
+        let octave_of = |point: DVec3| libm::ilogb(crowd.distance_to(point).max(crowd.radius));
+        let farthest = octave_of(whole.min).max(octave_of(whole.max));
+        if crowd.radius == 0.0 || farthest <= octave_of(crowd.centre) + EMPTY_OCTAVES {
+            return None;
+        }
+
+        let mut octaves: BTreeMap<i32, usize> = BTreeMap::new();
+        positions().for_each(|it| *octaves.entry(octave_of(it)).or_default() += 1);
+        let (most, mut strays) = ((count / 100).max(FEW).min(count / 3), count);
+        let mut neighbours = octaves.iter().zip(octaves.keys().skip(1));
+        let ((&last, _), _) = neighbours.find(|((octave, within), next)| {
+            strays -= **within;
+            strays <= most && **next > **octave + EMPTY_OCTAVES
+        })?;
+
+        let is_stray = |point: &DVec3| octave_of(*point) > last;
+        let areas: Vec<f64> = self.objects.iter().flat_map(|it| areas_at(it, is_stray)).collect();
+        if areas.len() > 1 && areas.iter().sum::<f64>() > SLIVER * whole.size().length_squared() {
+            return None;
+        }
+        let mut places: Vec<[u64; 3]> =
+            positions().filter(is_stray).map(|it| it.to_array().map(f64::to_bits)).collect();
+        places.sort_unstable();
+        places.dedup();
+        Some((Bounds::around(positions().filter(|it| !is_stray(it)))?, places.len()))
+    }
+}
+
+/// The areas of the triangles that have a stray corner.
+fn areas_at(object: &Object, is_stray: impl Fn(&DVec3) -> bool) -> impl Iterator<Item = f64> {
+    let (mesh, to_world) = (&object.mesh.0, object.stored_to_world());
+    let triangles = if mesh.topology == Topology::Triangles { mesh.primitives() } else { 0 };
+    (0..triangles).filter_map(move |triangle| {
+        let corner = |index: u32| to_world.transform_point3(mesh.vertices[index as usize].point());
+        let corners @ [a, b, c] = mesh.corners(triangle).map(corner);
+        corners.iter().any(&is_stray).then(|| (b - a).cross(c - a).length() / 2.0)
+    })
+}

@@ -1,0 +1,59 @@
+//! The system's file dialog. It waits on another thread, so the window stays alive under it.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::time::{Duration, Instant};
+
+use super::Wake;
+use crate::Result;
+use crate::error::bail;
+use crate::load::EXTENSIONS;
+
+/// No one cancels a dialog so soon. That is the only way to tell that none opened.
+const SHORTEST_LOOK: Duration = Duration::from_millis(250);
+
+pub(super) struct Dialog {
+    /// Whether the files join the scene, and do not replace it.
+    pub adds: bool,
+    answer: Receiver<Result<Vec<PathBuf>>>,
+}
+
+impl Dialog {
+    /// It starts in the folder of the file that it is opened `beside`.
+    pub fn open(beside: Option<&Path>, adds: bool, wake: Wake) -> Self {
+        let endings = EXTENSIONS.iter().chain(&["mdl", "zip", "gz"]);
+        let endings: Vec<String> =
+            endings.flat_map(|it| [it.to_string(), it.to_uppercase()]).collect();
+        let file = std::path::absolute(beside.unwrap_or(Path::new("file"))).unwrap_or_default();
+        // macOS wants a dialog to be made on the main thread, which this is.
+        let picking = rfd::AsyncFileDialog::new()
+            .set_title(if adds { "Add to the scene" } else { "Open" })
+            .set_directory(file.parent().unwrap_or(&file))
+            .add_filter("Models and scripts", &endings)
+            .add_filter("All files", &["*"])
+            .pick_files();
+        let (sender, answer) = mpsc::channel();
+        std::thread::spawn(move || {
+            let start = Instant::now();
+            let picked = pollster::block_on(picking);
+            drop(sender.send(files_of(picked, start.elapsed())));
+            wake();
+        });
+        Self { adds, answer }
+    }
+
+    /// The chosen files, once it has closed. There are none if it was cancelled.
+    pub fn poll(&self) -> Option<Result<Vec<PathBuf>>> {
+        match self.answer.try_recv() {
+            Err(TryRecvError::Empty) => None,
+            answer => Some(answer.unwrap_or(Ok(Vec::new()))),
+        }
+    }
+}
+
+fn files_of(picked: Option<Vec<rfd::FileHandle>>, time: Duration) -> Result<Vec<PathBuf>> {
+    if picked.is_none() && time < SHORTEST_LOOK {
+        bail!("there is no file dialog; install xdg-desktop-portal or zenity, or drop files here");
+    }
+    Ok(picked.iter().flatten().map(|it| it.path().to_owned()).collect())
+}
