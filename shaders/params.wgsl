@@ -27,7 +27,7 @@ struct FrameParams {
     sample_share: f32,
     flags: u32,
     zero: u32,
-    is_unrounded: u32,
+    pixel_format: u32,
     environment_texels: u32,
     albedo_texels: u32,
     backdrop_texels: u32,

@@ -13,7 +13,7 @@ fn encode(light: f32) -> f32 {
 
 fn to_byte(level: f32) -> u32 {
     let byte = u32(to_integer(min(max(level, 0.0), 1.0) * 255.0 + 0.5));
-    return select(byte, bitcast<u32>(max(level, TINY)) & 0xffu, frame.is_unrounded != 0u);
+    return select(byte, bitcast<u32>(max(level, TINY)) & 0xffu, frame.pixel_format == LAST_BITS);
 }
 
 fn color_byte(light: f32) -> u32 {
@@ -23,6 +23,10 @@ fn color_byte(light: f32) -> u32 {
 fn resolve(sum: vec4f) -> u32 {
     if uses(frame.flags, BACKDROP) {
         return pack_light(sum.rgb * frame.sample_share);
+    }
+    if frame.pixel_format >= RED_FLOAT {
+        let green_or_blue = select(sum.g, sum.b, frame.pixel_format == BLUE_FLOAT);
+        return bitcast<u32>(select(green_or_blue, sum.r, frame.pixel_format == RED_FLOAT));
     }
     var scale = frame.sample_share;
     var alpha = 255u;

@@ -1,18 +1,66 @@
 //! One error type, which names the file, the place in it and the cause.
 
 use std::fmt::{self, Display, Write};
+use std::io;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why something could not be done. It prints as `FILE:LINE: cause`, as far as those are known.
+///
+/// ```
+/// use samepix::{ErrorKind, Scene};
+///
+/// let error = Scene::from_bytes("a.obj", "v 0 0 0\nv 1 x 0").unwrap_err();
+/// assert_eq!((error.kind(), error.line()), (ErrorKind::InvalidFile, Some(2)));
+/// assert_eq!(error.to_string(), "a.obj:2: `x` is not a number");
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error {
+    /// `None` until the code that knows it has seen the error.
+    kind: Option<ErrorKind>,
     file: Option<PathBuf>,
     place: Option<Place>,
     cause: String,
+    source: Option<Source>,
 }
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file could not be read or written. [`source`](std::error::Error::source) is the
+    /// [`io::Error`].
+    Io,
+    /// A file is damaged, or breaks the rules of its format.
+    InvalidFile,
+    /// A file is in a format, or needs a feature, that this build does not read.
+    Unsupported,
+    /// Something is too large. docs/limits.md has the limits.
+    Limit,
+    /// A view, a mesh or another argument makes no sense.
+    InvalidArgument,
+    /// There is no graphics adapter, or it has failed.
+    Backend,
+    /// A parser panicked. The file is probably damaged, but this is a fault in samepix too.
+    Panic,
+}
+
+/// An [`io::Error`] that an [`Error`] can clone and compare. It never changes, so no panic can
+/// leave it half made.
+#[derive(Clone)]
+struct Source(Arc<AssertUnwindSafe<io::Error>>);
+
+impl PartialEq for Source {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.kind() == other.0.kind()
+    }
+}
+
+impl Eq for Source {}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Place {
@@ -21,8 +69,29 @@ enum Place {
 }
 
 impl Error {
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind.unwrap_or(ErrorKind::InvalidArgument)
+    }
+
+    /// The file at fault, which may be a companion of the one that was asked for.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// The line of that file, counted from 1, if it is text and one line is at fault.
+    pub fn line(&self) -> Option<usize> {
+        if let Some(Place::Line(line)) = self.place { Some(line) } else { None }
+    }
+
     pub(crate) fn new(cause: impl Display) -> Self {
-        Self { file: None, place: None, cause: cause.to_string() }
+        Self { kind: None, file: None, place: None, cause: cause.to_string(), source: None }
+    }
+
+    /// Gives it a kind, unless a nearer caller already has.
+    pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Self {
+        self.kind.get_or_insert(kind);
+        self
     }
 
     /// For a `format` that this build leaves out.
@@ -30,6 +99,7 @@ impl Error {
         Self::new(format!(
             "{format} needs samepix's cargo feature `{feature}`, which this build lacks"
         ))
+        .of_kind(ErrorKind::Unsupported)
     }
 
     /// Names the file, unless a nearer caller already has.
@@ -57,10 +127,16 @@ impl Error {
     }
 
     /// An input or output failure, such as `cannot read it: permission denied`.
-    pub(crate) fn io(verb: &str, file: &Path, error: &std::io::Error) -> Self {
+    pub(crate) fn io(verb: &str, file: &Path, error: &io::Error) -> Self {
         let text = error.to_string().to_lowercase();
         let reason = text.split(" (os error").next().unwrap_or(&text);
-        Self::new(format!("cannot {verb} it: {reason}")).in_file(file)
+        let copy = match error.raw_os_error() {
+            Some(code) => io::Error::from_raw_os_error(code),
+            None => io::Error::new(error.kind(), reason),
+        };
+        let source = Some(Source(Arc::new(AssertUnwindSafe(copy))));
+        let error = Self::new(format!("cannot {verb} it: {reason}")).of_kind(ErrorKind::Io);
+        Self { source, ..error.in_file(file) }
     }
 }
 
@@ -86,7 +162,11 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.source.as_ref().map(|it| &it.0.0 as _)
+    }
+}
 
 /// Prints text from a file with its control characters escaped, so it cannot drive a terminal.
 pub(crate) struct Printable<T>(pub T);
@@ -107,48 +187,28 @@ impl<T: Display> Display for Printable<T> {
     }
 }
 
-/// Makes an error of a panic in `read`. Files go through other crates' parsers, and a bad file
-/// must not take down a viewer or a whole suite.
+/// Runs a parser. Its errors are the file's fault unless they say otherwise, and its panic becomes
+/// an error too: files go through other crates' code, and must not take down a viewer or a suite.
 pub(crate) fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(read)).unwrap_or_else(|panic| {
+    let outcome = std::panic::catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no reason was given");
-        Err(Error::new(format!("the file could not be read, and is likely damaged: {text}")))
-    })
+        bail!(Panic, "the file could not be read, and is likely damaged: {text}")
+    });
+    outcome.map_err(|error| error.of_kind(ErrorKind::InvalidFile))
 }
 
-/// Returns early with an [`Error`] whose cause is formatted from the arguments.
+/// Returns early with an [`Error`] whose cause is formatted from the arguments. An [`ErrorKind`]
+/// may come first.
 macro_rules! bail {
+    ($kind:ident, $($cause:tt)*) => {
+        return Err($crate::Error::new(format!($($cause)*)).of_kind($crate::ErrorKind::$kind))
+    };
     ($($cause:tt)*) => {
         return Err($crate::Error::new(format!($($cause)*)))
     };
 }
 pub(crate) use bail;
-
-/// As [`warn`], for what each of many frames may have to say.
-#[cfg(feature = "cli")]
-pub(crate) fn warn_once(warning: String) {
-    use std::sync::{Mutex, PoisonError};
-    static SAID: Mutex<std::collections::BTreeSet<String>> =
-        Mutex::new(std::collections::BTreeSet::new());
-    if SAID.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.clone()) {
-        warn(warning);
-    }
-}
-
-/// Tells the user of something that did not stop the work.
-#[cfg(feature = "cli")]
-pub(crate) fn warn(warning: impl Display) {
-    use std::io::Write;
-    drop(writeln!(std::io::stderr(), "warning: {}", Printable(warning)));
-}
-
-/// Tells the user of something that could not be done.
-#[cfg(feature = "cli")]
-pub(crate) fn complain(error: impl Display) {
-    use std::io::Write;
-    drop(writeln!(std::io::stderr(), "error: {}", Printable(error)));
-}
 
 /// The end of a message that offers the nearest of `known` words, if one is near.
 pub(crate) fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
@@ -166,6 +226,6 @@ fn a_panic_in_a_parser_or_on_its_threads_is_an_error() {
     let parse =
         || tobj::load_mtl_buf(&mut &b"newmtl a\nKa 0.1\n"[..]).map(drop).map_err(Error::new);
     for outcome in [guarded(parse), guarded(|| rayon::join(|| (), parse).1)] {
-        assert!(outcome.unwrap_err().to_string().starts_with("the file could not be read"));
+        assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Panic);
     }
 }

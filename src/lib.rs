@@ -14,8 +14,11 @@ pub mod canvas;
 #[doc(hidden)]
 pub mod cli;
 mod color;
+#[cfg(feature = "cli")]
+mod console;
 mod error;
 mod golden;
+mod hash;
 mod image;
 mod input;
 mod limits;
@@ -37,14 +40,15 @@ pub use golden::suite::check_text as check_suite;
 
 pub use self::image::{Difference, Dither, Image, PICTURE_VERSION, Palette};
 pub use color::{Color, ColorModel, Gamma};
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 pub use golden::{assert_golden, assert_golden_model};
 #[cfg(feature = "gpu")]
 pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
-pub use render::{Backend, CpuRenderer, Frame, Renderer, Simd};
+pub use render::{Arrays, Backend, CpuRenderer, Frame, Renderer, Simd};
 pub use scene::{
     Alpha, AnimationSummary, Axis, Background, Bounds, Course, Cull, Effect, Environment, Fit, Ifs,
     Light, LightKind, Look, Material, Materials, MatrixStack, Mesh, MeshBuilder, Mipmaps, Mode,
-    Outline, Physical, Preset, Scene, Section, Shade, Shading, Show, Sides, Specular, Summary,
-    Terms, Texture, Tone, View, Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
+    Outline, Part, Physical, Preset, Scene, Section, Shade, Shading, Show, Sides, Specular,
+    Summary, Terms, Texture, Tone, View, Viewer, Wrap, curves, hausdorff_distance, shapes,
+    transforms,
 };

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 #[cfg(feature = "cli")]
-use std::{path::PathBuf, sync::OnceLock};
+use std::path::PathBuf;
 
 use crate::error::bail;
 use crate::{Error, Result, input};
@@ -53,7 +53,9 @@ fn buffered(
 }
 
 /// A reader that has gone away, as `head` does, is no failure.
-fn to_standard_output(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(crate) fn to_standard_output(
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     match write(&mut io::stdout()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::io("write", Path::new("standard output"), &error))
@@ -144,33 +146,6 @@ pub(crate) fn refuse_link(path: &Path) -> Result<()> {
     if path.is_symlink() {
         bail!("{} is a link, and samepix writes through none", path.display());
     }
-    Ok(())
-}
-
-/// Set once standard output is to carry a file, and so nothing else.
-#[cfg(feature = "cli")]
-static IS_PIPED: OnceLock<()> = OnceLock::new();
-
-/// Takes the name of a file that the command is to write.
-#[cfg(feature = "cli")]
-pub(crate) fn claim(path: PathBuf) -> Result<PathBuf> {
-    if input::is_standard_stream(&path) {
-        if io::IsTerminal::is_terminal(&io::stdout()) {
-            bail!("standard output is a terminal; pipe it on, or name a file");
-        }
-        IS_PIPED.get_or_init(|| ());
-    }
-    Ok(path)
-}
-
-/// Prints a line of results.
-#[cfg(feature = "cli")]
-pub(crate) fn say(line: impl std::fmt::Display) -> Result<()> {
-    let print = |out: &mut dyn Write| writeln!(out, "{}", crate::error::Printable(line));
-    if IS_PIPED.get().is_none() {
-        return to_standard_output(print);
-    }
-    drop(print(&mut io::stderr()));
     Ok(())
 }
 

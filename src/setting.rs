@@ -7,9 +7,36 @@ use crate::error::bail;
 
 /// A value that can be read from text, and printed so that it reads back the same.
 pub(crate) trait Setting: Sized {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only flags and suites ask"))]
+    const FORM: Form = Form::Word;
+
     fn parse(text: &str) -> Result<Self>;
     fn print(&self) -> String;
 }
+
+/// How a value is written, as far as a command line or a suite must know.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Form {
+    /// A flag that needs no value.
+    Switch,
+    /// Several numbers, which a suite may give as an array.
+    Numbers,
+    Word,
+}
+
+/// Lets public values be read from the text that their flags take.
+macro_rules! from_str {
+    ($($kind:ty),*) => {$(
+        impl std::str::FromStr for $kind {
+            type Err = $crate::Error;
+
+            fn from_str(text: &str) -> $crate::Result<Self> {
+                <Self as $crate::setting::Setting>::parse(text)
+            }
+        }
+    )*};
+}
+pub(crate) use from_str;
 
 /// `value` without the digits that only show how it was stored: seven are kept of `scale`.
 pub(crate) fn tidy(value: f64, scale: f64) -> f64 {
@@ -58,6 +85,8 @@ macro_rules! choice {
             }
         }
 
+        $crate::setting::from_str!($name);
+
         #[cfg(feature = "viewer")]
         impl $crate::setting::Choice for $name {
             const ALL: &[Self] = &[$(Self::$value,)*];
@@ -75,8 +104,10 @@ macro_rules! choice {
 pub(crate) use choice;
 
 macro_rules! plain_setting {
-    ($($kind:ty: $expected:literal if $is_usable:expr;)*) => {$(
+    ($($kind:ty: $form:ident $expected:literal if $is_usable:expr;)*) => {$(
         impl Setting for $kind {
+            const FORM: Form = Form::$form;
+
             fn parse(text: &str) -> Result<Self> {
                 match text.trim().parse().ok().filter($is_usable) {
                     Some(value) => Ok(value),
@@ -92,10 +123,10 @@ macro_rules! plain_setting {
 }
 
 plain_setting! {
-    f64: "a number" if |it: &f64| it.is_finite();
-    f32: "a number" if |it: &f32| it.is_finite();
-    u32: "a whole number" if |_| true;
-    bool: "true or false" if |_| true;
+    f64: Word "a number" if |it: &f64| it.is_finite();
+    f32: Word "a number" if |it: &f32| it.is_finite();
+    u32: Word "a whole number" if |_| true;
+    bool: Switch "true or false" if |_| true;
 }
 
 impl Setting for String {
@@ -122,6 +153,8 @@ impl<T: Setting> Setting for [T; 3] {
 }
 
 impl Setting for DVec3 {
+    const FORM: Form = Form::Numbers;
+
     fn parse(text: &str) -> Result<Self> {
         <[f64; 3]>::parse(text).map(Self::from)
     }
@@ -133,6 +166,8 @@ impl Setting for DVec3 {
 
 /// A size in pixels.
 impl Setting for [u32; 2] {
+    const FORM: Form = Form::Numbers;
+
     fn parse(text: &str) -> Result<Self> {
         let Some((width, height)) = text.split_once(['x', 'X']) else {
             bail!("expected a width and a height, such as 800x600")

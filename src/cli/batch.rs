@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use super::flags::RendererFlags;
 use super::render::Job;
 use super::{Outcome, progress, say, stem};
-use crate::error::{complain, warn};
+use crate::console::{complain, warn};
 use crate::golden::Paint;
 use crate::{Error, Result, Scene, output};
 
@@ -19,8 +19,8 @@ pub(super) fn run(
     job: &Job,
     renderer: RendererFlags,
 ) -> Result<Outcome> {
-    let names = picture_names(files, job.picture.extension());
-    job.picture.container_of(Path::new(&names[0]))?;
+    let names = picture_names(files, job.extension());
+    job.container_of(Path::new(&names[0]))?;
     output::create_folder_for(&folder.join(&names[0]))?;
     // A file that is in the way may be a texture of a model that is yet to be read. So its
     // replacement waits here until all the inputs are known.

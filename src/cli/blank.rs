@@ -1,6 +1,6 @@
 //! Warns of a picture that shows next to nothing, and finds the likely cause by trying other views.
 
-use crate::error::warn_once;
+use crate::console::warn_once;
 use crate::render::parts_shown;
 use crate::{Cull, Error, Fit, Frame, Image, Preset, Scene, View};
 
@@ -46,13 +46,13 @@ fn shows_a_part(frame: &Frame) -> bool {
 
 fn is_background(scene: &Scene, view: &View, image: &Image) -> bool {
     let [red, green, blue, alpha] = image.pixels()[0];
-    alpha == 0 || view.or(&scene.view).background_color().to_bytes() == [red, green, blue]
+    alpha == 0
+        || view.or(&scene.view).resolved().background_color().to_bytes() == [red, green, blue]
 }
 
 fn strays(scene: &Scene, view: &View) -> Option<String> {
-    let view = view.or(&scene.view).with_look();
-    let is_fitted_to_all =
-        view.fit != Some(Fit::Bulk) && view.eye.is_none() && view.framing.is_none();
+    let view = view.or(&scene.view).resolved();
+    let is_fitted_to_all = view.fit == Fit::All && view.eye.is_none() && view.framing.is_none();
     is_fitted_to_all.then(|| scene.bulk_and_strays()).flatten()?;
     Some("a few vertices lie far from the rest; --fit bulk frames the rest".into())
 }
@@ -82,7 +82,7 @@ fn cause(scene: &Scene, view: &View, frame: &Frame) -> String {
         "all its faces are turned away; --cull none draws them"
     } else if shows(&plain) {
         "the flags together leave nothing of the model in view"
-    } else if scene.has_script() && shows(&plain.clone().preset(Preset::Front)) {
+    } else if scene.contents.has_script && shows(&plain.clone().preset(Preset::Front)) {
         "the script draws outside its picture; --view front frames what it draws"
     } else {
         "the model is clear, or too thin to cover a pixel; try --mode wireframe"

@@ -7,7 +7,7 @@ use glam::{DVec2, IVec2};
 use super::{Outcome, say};
 use crate::canvas::{Canvas, FillRule, sides};
 use crate::color::spectrum::spectral_locus;
-use crate::error::warn;
+use crate::console::warn;
 use crate::{Color, ColorModel, Result};
 
 #[derive(clap::Args)]

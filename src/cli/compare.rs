@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, load, say, warn_of_omissions};
-use crate::error::warn;
+use crate::console::warn;
 use crate::image::{Format, highlight};
 use crate::{Backend, CpuRenderer, Difference, Frame, Renderer, Result};
 

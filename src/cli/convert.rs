@@ -25,7 +25,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { input, output, gamma, picture }: Arguments) -> Result<Outcome> {
     let Container::Image(format) = picture.container_of(&output)? else {
-        bail!("`convert` writes single images; `samepix render` writes video");
+        bail!("`convert` writes single images; `samepix render` writes video and arrays");
     };
     picture
         .finish(Image::load(input)?, Container::Image(format), gamma)?

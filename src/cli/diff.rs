@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, say};
-use crate::error::{bail, warn, warn_once};
+use crate::console::{warn, warn_once};
+use crate::error::bail;
 use crate::golden::report::{self, Page};
 use crate::golden::versions::{self, Tolerance, Versions};
 use crate::image::Format;
@@ -71,7 +72,7 @@ impl Version {
                 {
                     return Err(error.in_file(path));
                 }
-                _ => Scene::of_bytes(name, bytes, &progress)?,
+                _ => Scene::read_in(load::Folder::of(name, &progress), name, bytes)?,
             }
         };
         scene.warnings().iter().for_each(warn);

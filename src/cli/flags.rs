@@ -6,13 +6,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-use crate::error::{warn, warn_once};
-use crate::setting::Setting;
+use crate::console::{warn, warn_once};
+use crate::setting::{Form, Setting};
 use crate::{Backend, CpuRenderer, Frame, Image, Renderer, Result, Simd, View};
 
 /// Reads the name of a file to write, which may be `-`.
 pub(super) fn output_file() -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().try_map(crate::output::claim)
+    PathBufValueParser::new().try_map(crate::console::claim)
 }
 
 /// The view flags, made from [`View::FLAGS`].
@@ -27,13 +27,13 @@ impl Args for ViewFlags {
                 .help(flag.help.trim())
                 .help_heading("View")
                 .value_parser(check);
-            match flag.value {
-                "" => arg
+            match flag.form {
+                Form::Switch => arg
                     .num_args(0..=1)
                     .require_equals(true)
                     .default_missing_value("true")
                     .value_name("false"),
-                value => arg.value_name(value).allow_hyphen_values(true).action(ArgAction::Append),
+                _ => arg.value_name(flag.value).allow_hyphen_values(true).action(ArgAction::Append),
             }
         }))
     }

@@ -1,8 +1,8 @@
 //! Warns of flags that can change nothing in a picture, whatever their values.
 
-use crate::error::warn_once;
-use crate::scene::{Object, Topology};
-use crate::{Environment, Error, Mode, Outline, Scene, Shading, Show, Terms, View};
+use crate::console::warn_once;
+use crate::scene::{Object, Settings, Topology};
+use crate::{Environment, Error, Mode, Outline, Scene, Shading, Show, View};
 
 const HIGHLIGHTS: &[&str] = &["ks", "shininess", "specular", "viewer"];
 /// The other flags that matter only to a surface that is lit.
@@ -32,31 +32,31 @@ pub(super) fn warn_of(scene: &Scene, view: &View) {
 type Rule = (bool, &'static [&'static str], &'static str);
 
 /// `view` is what was `given`, with the rest taken from the file and from the look.
-fn rules(scene: &Scene, given: &View, view: &View) -> Vec<Rule> {
+fn rules(scene: &Scene, given: &View, view: &Settings) -> Vec<Rule> {
     let any = |test: &dyn Fn(&Object) -> bool| scene.objects.iter().any(test);
     let has = |topology: Topology| any(&|it| it.mesh.0.topology == topology);
-    let (mode, has_faces) = (view.mode.unwrap_or(Mode::Solid), has(Topology::Triangles));
+    let (mode, has_faces) = (view.mode_or_solid(), has(Topology::Triangles));
     let has_lines = has(Topology::Lines)
-        || view.grid == Some(true)
+        || view.grid
         || matches!(mode, Mode::Wireframe | Mode::Edges)
-        || matches!(view.outline, Some(Outline::On | Outline::Auto))
-        || any(&|it| it.material.wireframe.is_some());
+        || view.outline != Outline::Off
+        || any(&|it| it.style.wireframe.is_some());
     let has_points = has(Topology::Points) || mode == Mode::Points;
     let is_lit = |it: &Object| it.mesh.0.has.normals && !it.material.unlit;
-    let is_debug = matches!(view.show, Some(Show::Normals | Show::Depth));
-    let is_unlit = !any(&is_lit) && view.show != Some(Show::Backfaces);
+    let is_debug = view.is_debug_view();
+    let is_unlit = !any(&is_lit) && view.show != Show::Backfaces;
     let is_physical = view.is_physical()
         && matches!(view.shading, None | Some(Shading::Phong))
-        && view.show != Some(Show::Backfaces)
+        && view.show != Show::Backfaces
         && !any(&|it| is_lit(it) && it.material.physical.is_none());
-    let terms = view.terms.unwrap_or(Terms::ALL);
+    let terms = view.terms;
     let (debug, unlit) = ("--show draws no lighting", "nothing in the scene is lit");
     vec![
         (scene.animation.is_none(), &["time", "frame", "animation"], "nothing is animated"),
-        (!scene.has_script(), &["course"], "it is for scripts"),
+        (!scene.contents.has_script, &["course"], "it is for scripts"),
         (given.eye.is_some(), &["view"], "--eye places the camera"),
-        (scene.script.is_some(), &["fit"], "a script is always framed whole"),
-        (view.aa == Some(1), &["shade"], "a pixel has one sample"),
+        (scene.view.eye.is_some(), &["fit"], "a script is always framed whole"),
+        (view.aa == 1, &["shade"], "a pixel has one sample"),
         (!has_points, &["point-size"], "no points are drawn"),
         (!has(Topology::Points), &["eye-dome", "fill-gaps"], "there is no cloud of points"),
         (given.point_size.is_some(), &["fill-gaps"], "--point-size sizes the points"),
@@ -66,11 +66,7 @@ fn rules(scene: &Scene, given: &View, view: &View) -> Vec<Rule> {
         (mode == Mode::Points, &["cull"], "points have no front or back"),
         (mode != Mode::Solid, &["outline"], "outlines are for --mode solid"),
         (mode != Mode::Edges, &["fade-edges"], "it is for --mode edges"),
-        (
-            *view.environment_or_none() == Environment::None,
-            &["environment-turn"],
-            "there is no --environment",
-        ),
+        (view.environment == Environment::None, &["environment-turn"], "there is no --environment"),
         (is_debug, HIGHLIGHTS, debug),
         (is_debug, LIGHTING, debug),
         (is_debug, &["kd", "emission", "exposure", "floor", "outline", "eye-dome", "gamma"], debug),

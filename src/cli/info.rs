@@ -6,7 +6,7 @@ use glam::DVec3;
 use serde_json::json;
 
 use super::{Outcome, load, say};
-use crate::error::complain;
+use crate::console::complain;
 use crate::setting::tidy;
 use crate::{Result, Summary};
 

@@ -7,8 +7,9 @@ use clap_complete::Shell;
 use glam::DMat4;
 
 use super::Outcome;
+use crate::console::say;
 use crate::image::Format;
-use crate::output::{self, say};
+use crate::output;
 use crate::scene::builtin::trefoil;
 use crate::{Background, Error, Material, Preset, Result, Scene, View};
 

@@ -14,6 +14,7 @@ mod hints;
 mod idle_flags;
 mod info;
 mod integrate;
+mod npy;
 mod open;
 mod picture;
 mod progress;
@@ -28,8 +29,8 @@ use std::sync::{Mutex, PoisonError};
 
 use clap::{Parser, Subcommand};
 
-use crate::error::{complain, warn, warn_once};
-use crate::output::{say, stem};
+use crate::console::{complain, say, warn, warn_once};
+use crate::output::stem;
 use crate::{Frame, Renderer, Result, Scene};
 
 const EXAMPLES: &str = "\

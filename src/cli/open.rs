@@ -65,7 +65,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         let repeats = stems.entry(stem(file).to_lowercase()).and_modify(|it| *it += 1).or_insert(1);
         let mark = if *repeats > 1 { format!(".{repeats}") } else { String::new() };
         let (scene, name) = (load_together(group)?, format!("{}.samepix{mark}.png", stem(file)));
-        let view = if arguments.no_ui { view.clone() } else { scene.at_its_best(&view) };
+        let view = if arguments.no_ui { view.clone() } else { scene.preferred_view(&view) };
         let frame = Frame::new(&scene, &view)?;
         warn_of_omissions(&frame, &*renderer);
         idle_flags::warn_of(&scene, &view);

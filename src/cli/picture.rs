@@ -30,7 +30,7 @@ pub(super) struct PictureFlags {
     colors: Option<u16>,
     /// Write this format, whatever the output is called
     #[arg(long, value_name = "png|gif|jpg|ppm|mp4|...", value_parser = parse_format)]
-    format: Option<String>,
+    pub format: Option<String>,
     /// Write netpbm as text: P3, P2 or P1
     #[arg(long)]
     plain: bool,
@@ -41,18 +41,23 @@ pub(super) struct PictureFlags {
 pub(super) enum Container {
     Image(Format),
     Video(Video),
+    Npy,
 }
 
 impl Container {
     fn named(extension: &str) -> Option<Self> {
-        Format::named(extension).map(Self::Image).or(Video::parse(extension).ok().map(Self::Video))
+        let npy = extension.eq_ignore_ascii_case("npy").then_some(Self::Npy);
+        npy.or(Format::named(extension).map(Self::Image))
+            .or(extension.parse().ok().map(Self::Video))
     }
 }
 
 fn parse_format(text: &str) -> Result<String> {
     match Container::named(text) {
         Some(_) => Ok(text.to_lowercase()),
-        None => bail!("expected one of png, gif, ppm, pgm, pbm, jpg, bmp, tga, tif, mp4, webm"),
+        None => {
+            bail!("expected one of png, gif, ppm, pgm, pbm, jpg, bmp, tga, tif, mp4, webm, npy")
+        }
     }
 }
 
@@ -75,11 +80,6 @@ fn parse_palette(text: &str) -> Result<Palette> {
 }
 
 impl PictureFlags {
-    /// The ending of the files that a batch writes.
-    pub fn extension(&self) -> &str {
-        self.format.as_deref().unwrap_or("png")
-    }
-
     /// Also fails if the flags do not go together, so that this is known before any work.
     pub fn container_of(&self, output: &Path) -> Result<Container> {
         if self.halftone.is_some()

@@ -1,16 +1,15 @@
 //! `samepix run`: a scene script with its `save` commands and its animation.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::blank::warn_if_blank;
 use super::flags::{RendererFlags, ViewFlags};
-use super::{Outcome, idle_flags, load, progress, say, stem};
-use crate::error::{bail, warn};
+use super::{Outcome, idle_flags, progress, say, stem};
+use crate::console::warn;
+use crate::error::bail;
 use crate::image::{Format, write_movie};
 use crate::scene::Object;
-use crate::script::Program;
-use crate::{Error, Frame, Result, View, output};
+use crate::{Error, Frame, Result, View, open, output};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -31,13 +30,12 @@ pub(super) fn run(
     if view.has_moment() {
         bail!("`run` draws every frame; `samepix render` draws a chosen one");
     }
-    let loaded = load(Some(&script))?;
-    idle_flags::warn_of(&loaded, &view);
-    let scene = loaded.chosen(&view)?.map_or(loaded, Arc::unwrap_or_clone);
-    let Some(program) = Program::of(&scene) else {
+    let Some((program, scene)) = open::program(&script, view.resolved().course)? else {
         return Err(Error::new("this is a model and not a script; draw it with `samepix render`")
             .in_file(&script));
     };
+    scene.warnings().iter().for_each(warn);
+    idle_flags::warn_of(&scene, &view);
     let path_of = |name: &str, line: usize| {
         let name =
             if Format::of(Path::new(name)).is_ok() { name.into() } else { format!("{name}.png") };

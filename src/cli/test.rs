@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use super::flags::RendererFlags;
 use super::{Outcome, progress, say};
-use crate::error::{bail, complain, warn};
+use crate::console::{complain, warn};
+use crate::error::bail;
 use crate::golden::describe_failures;
 use crate::golden::report::{self, Page, Tally};
 use crate::golden::suite::{self, Case, Suite};

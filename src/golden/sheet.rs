@@ -9,7 +9,7 @@ use crate::image::gap;
 use crate::limits::MAX_PICTURE_SIDE;
 use crate::render::{Shown, parts_shown};
 use crate::scene::{Camera, Object};
-use crate::{Axis, Frame, Image, Result, Scene, View};
+use crate::{Frame, Image, Result, Scene, View};
 
 const COLUMNS: u32 = 2;
 
@@ -43,7 +43,7 @@ impl Tile {
     }
 
     fn frame(&self, scene: &Scene) -> Result<Frame> {
-        let up = self.view.up.or(scene.view.up).unwrap_or(Axis::Y);
+        let up = self.view.or(&scene.view).resolved().up;
         let backward = self.corner.map(|it| up.front_view() * it.normalize());
         Frame::through(scene, &self.view, &Camera::facing(scene, &self.view, backward)?)
     }

@@ -58,7 +58,7 @@ pub(crate) struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     pub fn new(scene: &'a Scene, view: &View, kinds: &'a [Kind]) -> Self {
-        let mut view = scene.at_its_best(view);
+        let mut view = scene.preferred_view(view);
         if !kinds.is_empty() {
             view.size = view.size.or(scene.view.size).or(Some(TILE_SIZE));
         }
@@ -137,7 +137,7 @@ impl<'a> Subject<'a> {
             add(Kind::Sides, None, "The model".into(), around(view.clone(), 1.0));
         }
         // A script's solids are not of its author's making.
-        if self.has(Kind::Backfaces) && self.scene.script.is_none() {
+        if self.has(Kind::Backfaces) && !self.scene.contents.has_script {
             let bare = view.clone().show(Show::Backfaces).outline(Outline::Off);
             let bare = bare.shadows(Effect::Off).occlusion(Effect::Off).floor(Effect::Off);
             add(Kind::Backfaces, None, "Back faces in red".into(), around(bare, -1.0));

@@ -5,10 +5,13 @@ use std::io::Cursor;
 use image::{ImageError, ImageFormat, ImageReader};
 use jpeg_decoder::PixelFormat;
 
+use super::checks::{
+    DEFLATED_PIXELS_A_BYTE, check_promise, check_size, check_tight_promise, damaged,
+};
 use super::tiff_palette::split_palette;
 use super::{Image, ktx2, netpbm};
 use crate::error::{bail, guarded};
-use crate::limits::{MAX_DECODED_BYTES, MAX_PICTURE_SIDE};
+use crate::limits::MAX_DECODED_BYTES;
 use crate::{Error, Result};
 
 /// Decodes PNG, JPEG, BMP, GIF, netpbm, TIFF, TGA, WebP or KTX2, told apart by content.
@@ -66,64 +69,18 @@ pub(crate) fn size_of(bytes: &[u8]) -> Option<[u32; 2]> {
 pub(crate) fn picture_version(bytes: &[u8]) -> Option<u32> {
     let reader = png::Decoder::new(Cursor::new(bytes)).read_info().ok()?;
     let chunks = &reader.info().uncompressed_latin1_text;
-    chunks.iter().find(|it| it.keyword == super::encode::VERSION_KEYWORD)?.text.parse().ok()
-}
-
-pub(super) fn check_size(width: u32, height: u32) -> Result<()> {
-    if width.min(height) == 0 {
-        bail!("the image has no pixels");
-    }
-    if width.max(height) > MAX_PICTURE_SIDE {
-        bail!("the image is {width}x{height}, and the limit is {MAX_PICTURE_SIDE} pixels a side");
-    }
-    Ok(())
-}
-
-/// Refuses a header that promises far more than any compression could put in `bytes`, before
-/// there is room made for it.
-pub(super) fn check_promise(
-    width: u32,
-    height: u32,
-    bytes: &[u8],
-    pixels_a_byte: u64,
-) -> Result<()> {
-    const HARMLESS: u64 = 4096 * 4096;
-    check_size(width, height)?;
-    if u64::from(width) * u64::from(height) > HARMLESS.max(bytes.len() as u64 * pixels_a_byte) {
-        return Err(damaged(format!("{} bytes cannot hold {width}x{height} pixels", bytes.len())));
-    }
-    Ok(())
-}
-
-/// Deflate packs 1032 bytes in one, and a byte may hold eight pixels.
-const DEFLATED_PIXELS_A_BYTE: u64 = 1032 * 8;
-
-/// Likewise for a format that can hold a plain image of any size in a few bytes.
-pub(super) fn check_tight_promise(width: u32, height: u32, bytes: &[u8]) -> Result<()> {
-    const FREE_SIDE: u64 = 8192;
-    check_size(width, height)?;
-    let most = (FREE_SIDE * FREE_SIDE).max(bytes.len() as u64 * DEFLATED_PIXELS_A_BYTE);
-    if u64::from(width) * u64::from(height) > most {
-        bail!(
-            "the image is {width}x{height} in {} bytes, and past {FREE_SIDE}x{FREE_SIDE} the limit \
-             is {DEFLATED_PIXELS_A_BYTE} pixels for each byte",
-            bytes.len()
-        );
-    }
-    Ok(())
-}
-
-pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::new(format!("the image is damaged or truncated: {cause}"))
+    chunks.iter().find(|it| it.keyword == super::VERSION_KEYWORD)?.text.parse().ok()
 }
 
 fn other(bytes: &[u8], format: ImageFormat) -> Result<Image> {
     let refused = |error: ImageError| match error {
         ImageError::Unsupported(cause) => {
             Error::new(format!("this kind of image is not supported: {cause}"))
+                .of_kind(crate::ErrorKind::Unsupported)
         }
         ImageError::Limits(_) => {
             Error::new(format!("an image decodes to at most {MAX_DECODED_BYTES} bytes"))
+                .of_kind(crate::ErrorKind::Limit)
         }
         other => damaged(other),
     };

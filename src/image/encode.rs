@@ -7,12 +7,9 @@ use std::path::Path;
 use image::codecs::jpeg::JpegEncoder;
 use image::{ExtendedColorType, ImageFormat};
 
-use super::{Image, netpbm};
+use super::{Image, VERSION_KEYWORD, netpbm};
 use crate::error::bail;
 use crate::{Dither, Error, Gamma, PICTURE_VERSION, Palette, Result, input};
-
-/// Of the one text chunk in a PNG. Nothing in the file varies between runs or machines.
-pub(super) const VERSION_KEYWORD: &str = "samepix picture version";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {

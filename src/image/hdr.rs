@@ -8,7 +8,8 @@ use image::ImageDecoder;
 use image::codecs::hdr::HdrDecoder;
 use rayon::prelude::*;
 
-use super::decode::{check_promise, damaged, decode};
+use super::checks::{check_promise, damaged};
+use super::decode;
 use crate::color::linear_from_srgb;
 use crate::error::{bail, guarded};
 use crate::limits::MAX_DECODED_BYTES;
@@ -80,6 +81,7 @@ fn checked([width, height]: [usize; 2], bytes: &[u8]) -> Result<[usize; 2]> {
     check_promise(side(width), side(height), bytes, 1032)?;
     if (width * height * size_of::<Vec3>()) as u64 > MAX_DECODED_BYTES {
         bail!(
+            Limit,
             "an image decodes to at most {MAX_DECODED_BYTES} bytes, and this is {width}x{height}"
         );
     }

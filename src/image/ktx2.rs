@@ -21,7 +21,7 @@ pub(super) fn decode(_: &[u8]) -> Result<Image> {
 pub(super) fn decode(bytes: &[u8]) -> Result<Image> {
     use basisu::{DecodeFlags, TargetFormat, Transcoder};
 
-    use super::decode::{check_tight_promise, damaged};
+    use super::checks::{check_tight_promise, damaged};
 
     let [width, height] = size_of(bytes).unwrap_or_default();
     check_tight_promise(width, height, bytes)?;

@@ -1,5 +1,6 @@
 //! Pictures in memory, and their files.
 
+mod checks;
 mod decode;
 mod difference;
 mod dither;
@@ -40,6 +41,9 @@ pub(crate) use {movie::write_movie, video::Video};
 ///
 /// It rises only when a release corrects a wrong result, and then goldens may need recording again.
 pub const PICTURE_VERSION: u32 = 2;
+
+/// The keyword of the one text chunk in a PNG. Nothing in the file varies between runs or machines.
+const VERSION_KEYWORD: &str = "samepix picture version";
 
 /// A picture: rows of red, green, blue and alpha bytes from the top left, with straight alpha.
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -99,6 +103,11 @@ impl Image {
     /// Every pixel, row by row.
     pub fn pixels(&self) -> &[[u8; 4]] {
         &self.pixels
+    }
+
+    /// Takes the pixels, row by row, with no copy. `into_flattened` makes plain bytes of them.
+    pub fn into_pixels(self) -> Vec<[u8; 4]> {
+        self.pixels
     }
 
     pub(crate) fn pixels_mut(&mut self) -> &mut [[u8; 4]] {

@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::encode::{VERSION_KEYWORD, gif};
-use super::{Format, Image};
+use super::encode::gif;
+use super::{Format, Image, VERSION_KEYWORD};
 use crate::{Error, PICTURE_VERSION, Result, output};
 
 /// Writes the frames that `draw` gives as one looping file. They must all be of one size.

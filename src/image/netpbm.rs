@@ -2,7 +2,7 @@
 //! comments that the netpbm tools allow among the samples, and inverts a PBM that it writes as text.
 
 use super::Image;
-use super::decode::{check_size, damaged};
+use super::checks::{check_size, damaged};
 use crate::color::gray_of;
 use crate::{Error, Result};
 

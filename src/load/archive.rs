@@ -40,6 +40,7 @@ impl Allowance {
         let add = |spent: u64| spent.checked_add(bytes).filter(|it| *it <= self.total());
         if self.spent.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_err() {
             bail!(
+                Limit,
                 "it unpacks to over {} bytes, and the limit is {MAX_UNPACKED_BYTES} and \
                  {MAX_UNPACKED_BYTES_A_BYTE} more for each packed byte, up to {MAX_FILE_BYTES}",
                 self.total()
@@ -90,22 +91,29 @@ pub(crate) fn unpacked_head(bytes: &[u8]) -> std::borrow::Cow<'_, [u8]> {
 
 type Zip = ZipArchive<Cursor<Arc<[u8]>>>;
 
-struct Entry {
-    zip: Zip,
-    index: usize,
-    /// A file is paid for once, however often it is named.
-    charge: OnceLock<Result<()>>,
+#[derive(Clone)]
+enum Entry {
+    Packed {
+        zip: Zip,
+        index: usize,
+        /// A file counts against the allowance once, however often it is named.
+        charge: OnceLock<Result<()>>,
+    },
+    Plain(Arc<[u8]>),
 }
 
-/// Files in memory, which have paths as if the archive were a folder.
-pub(super) struct Archive {
+/// Files in memory, which have paths as if the archive were a folder. They are a ZIP archive's, or
+/// were supplied by a program.
+#[derive(Clone)]
+pub(crate) struct Archive {
     root: PathBuf,
     files: BTreeMap<PathBuf, Entry>,
     /// Each name in each folder, by its [`spellings`].
     folders: BTreeMap<PathBuf, BTreeMap<String, OsString>>,
     /// The files of each folded name.
     by_name: BTreeMap<String, Vec<PathBuf>>,
-    pub allowance: Allowance,
+    pub(super) allowance: Allowance,
+    pub(super) is_zip: bool,
 }
 
 /// Real paths are far shorter, and each level costs a copy of those above it.
@@ -137,9 +145,25 @@ pub(crate) fn models_in_archive(file: &Path) -> Vec<PathBuf> {
 }
 
 impl Archive {
-    pub fn open(path: &Path, bytes: Vec<u8>, allowance: Allowance) -> Result<Self> {
+    /// `files` have names from the folder `root`. The model that they serve has `model_length` bytes.
+    pub fn of_files(root: &Path, model_length: usize, files: Vec<(String, Vec<u8>)>) -> Self {
+        let length = model_length + files.iter().map(|it| it.1.len()).sum::<usize>();
+        let mut archive = Self::empty(root, Allowance::of(length));
+        for (name, bytes) in files {
+            // One that lies above the folder is still found, by the end of its name.
+            let parts = text::parts_of_path(&name).into_iter().filter(|it| *it != "..");
+            archive.insert(parts.take(DEEPEST).collect(), Entry::Plain(bytes.into()));
+        }
+        archive
+    }
+
+    fn empty(root: &Path, allowance: Allowance) -> Self {
         let (files, folders, by_name) = Default::default();
-        let mut archive = Self { root: path.into(), files, folders, by_name, allowance };
+        Self { root: root.into(), files, folders, by_name, allowance, is_zip: false }
+    }
+
+    pub(super) fn open(path: &Path, bytes: Vec<u8>, allowance: Allowance) -> Result<Self> {
+        let mut archive = Self { is_zip: true, ..Self::empty(path, allowance) };
         archive.mount(Path::new(""), bytes)?;
         Ok(archive)
     }
@@ -151,21 +175,23 @@ impl Archive {
                 continue;
             };
             let Some(own) = path_of_entry(&raw) else { continue };
-            let path = folder.join(&own);
-            for (child, parent) in path.ancestors().zip(path.ancestors().skip(1)) {
-                let (names, name) = (
-                    self.folders.entry(parent.into()).or_default(),
-                    child.file_name().unwrap_or_default(),
-                );
-                for spelling in spellings(name) {
-                    names.entry(spelling).or_insert_with(|| name.into());
-                }
-            }
-            let last = folded(&own.file_name().unwrap_or_default().to_string_lossy());
-            self.by_name.entry(last).or_default().push(path.clone());
-            self.files.insert(path, Entry { zip: zip.clone(), index, charge: OnceLock::new() });
+            let entry = Entry::Packed { zip: zip.clone(), index, charge: OnceLock::new() };
+            self.insert(folder.join(own), entry);
         }
         Ok(())
+    }
+
+    fn insert(&mut self, path: PathBuf, entry: Entry) {
+        for (child, parent) in path.ancestors().zip(path.ancestors().skip(1)) {
+            let names = self.folders.entry(parent.into()).or_default();
+            let name = child.file_name().unwrap_or_default();
+            for spelling in spellings(name) {
+                names.entry(spelling).or_insert_with(|| name.into());
+            }
+        }
+        let last = folded(&path.file_name().unwrap_or_default().to_string_lossy());
+        self.by_name.entry(last).or_default().push(path.clone());
+        self.files.insert(path, entry);
     }
 
     /// Adds the files of the archives within it, each of which becomes a folder. Model markets pack a
@@ -244,8 +270,11 @@ impl Archive {
     }
 
     fn unpack(&self, entry: &Entry) -> Result<Vec<u8>> {
-        let mut zip = entry.zip.clone();
-        let described = zip.by_index_raw(entry.index).map_err(damaged)?;
+        let (mut zip, index, charge) = match entry {
+            Entry::Packed { zip, index, charge } => (zip.clone(), *index, charge),
+            Entry::Plain(bytes) => return Ok(bytes.to_vec()),
+        };
+        let described = zip.by_index_raw(index).map_err(damaged)?;
         if described.encrypted() {
             bail!("it is locked with a password; unpack the archive first");
         }
@@ -256,10 +285,10 @@ impl Archive {
         }
         let size = described.size();
         drop(described);
-        entry.charge.get_or_init(|| self.allowance.spend(size)).clone()?;
+        charge.get_or_init(|| self.allowance.spend(size)).clone()?;
         let mut bytes: Vec<u8> = Vec::new();
         bytes.try_reserve_exact(size as usize).map_err(|_| Error::new("out of memory"))?;
-        let file = zip.by_index(entry.index).map_err(damaged)?;
+        let file = zip.by_index(index).map_err(damaged)?;
         // One more, so that the reader reaches the end and checks the sum.
         if file.take(size + 1).read_to_end(&mut bytes).map_err(damaged)? as u64 != size {
             return Err(damaged(format!("it does not have the {size} bytes that it declares")));

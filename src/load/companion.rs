@@ -26,9 +26,18 @@ impl<'a> Folder<'a> {
         Self { path: file.parent().unwrap_or(Path::new("")), progress, archive: None }
     }
 
-    /// The folder that the process runs in.
+    /// The same folder, in `archive` if there is one and else on the disk.
+    pub fn within(self, archive: Option<&'a Archive>) -> Self {
+        Self { archive, ..self }
+    }
+
+    pub fn archive(self) -> Option<Archive> {
+        self.archive.cloned()
+    }
+
+    /// The folder that the process runs in, unless this one is in an archive.
     pub fn current(self) -> Self {
-        Self { path: Path::new(""), archive: None, ..self }
+        if self.archive.is_some() { self } else { Self { path: Path::new(""), ..self } }
     }
 
     /// The file that `name` means, if there is one.
@@ -55,14 +64,14 @@ impl<'a> Folder<'a> {
     }
 
     /// The bytes of a file that [`find`](Self::find) has found.
-    pub(super) fn read(self, path: &Path) -> Result<Vec<u8>> {
+    pub fn read(self, path: &Path) -> Result<Vec<u8>> {
         let bytes = self.archive.map_or_else(|| crate::input::read(path), |it| it.read(path))?;
         refuse_stand_ins(&bytes).map_err(|error| error.in_file(path))?;
         Ok(bytes)
     }
 
     /// The same for every path that leads to one file.
-    pub(super) fn canonical(self, path: &Path) -> Option<PathBuf> {
+    pub fn canonical(self, path: &Path) -> Option<PathBuf> {
         self.archive.map_or_else(|| path.canonicalize().ok(), |it| it.canonical(path))
     }
 

@@ -50,7 +50,7 @@ const KINDS: [Kind; 32] = [
 ];
 
 pub(super) fn refusal(kind: &str) -> Error {
-    Error::new(format!("the file is {kind}; {READABLE}"))
+    Error::new(format!("the file is {kind}; {READABLE}")).of_kind(crate::ErrorKind::Unsupported)
 }
 
 pub(super) fn by_content(bytes: &[u8]) -> Option<&'static str> {

@@ -29,9 +29,10 @@ use std::sync::Arc;
 use crate::error::bail;
 use crate::scene::edition::{Contents, Edition};
 use crate::{Error, Result, Scene};
+use archive::Allowance;
+pub(crate) use archive::Archive;
 #[cfg(feature = "cli")]
 pub(crate) use archive::models_in_archive;
-use archive::{Allowance, Archive};
 pub(crate) use archive::{unpacked, unpacked_head};
 pub(crate) use companion::Folder;
 pub(crate) use listing::extension_of;
@@ -130,7 +131,7 @@ impl<'a> Source<'a> {
         if let Some(start) = Package(folder).start(&archive) {
             return three_mf::read(self, Package(folder), start);
         }
-        if self.archive.is_some() {
+        if self.archive.is_some_and(|it| it.is_zip) {
             bail!("this is an archive within an archive, and no 3MF model");
         }
         if archive.models().is_empty() {
@@ -155,7 +156,7 @@ impl<'a> Source<'a> {
 
 /// Reads the `bytes` of the file at `path`, which lies in `folder` or below it.
 pub(crate) fn model(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene> {
-    Source::new(path, folder.progress, None).read(bytes)
+    Source::new(path, folder.progress, folder.archive).read(bytes)
 }
 
 /// The archive that `path` leads into, as `parts.zip/bolt.stl` does.

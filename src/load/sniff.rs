@@ -106,6 +106,6 @@ pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
             Format::BinaryStl
         }
         _ if head.contains("\nv ") => Format::Obj,
-        _ => bail!("the file's format is not known; {READABLE}"),
+        _ => bail!(Unsupported, "the file's format is not known; {READABLE}"),
     })
 }

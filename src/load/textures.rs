@@ -24,6 +24,7 @@ pub(super) fn decode_all<'a, Job: Sync, Made: Send>(
     }
     if texels > MAX_TEXELS.min(MAX_TEXELS_OF_TINY_FILES + MAX_TEXELS_A_BYTE * bytes) {
         bail!(
+            Limit,
             "its textures have {texels} texels in {bytes} bytes, and the limit is \
              {MAX_TEXELS_OF_TINY_FILES} and {MAX_TEXELS_A_BYTE} more for each byte, up to {MAX_TEXELS}"
         );

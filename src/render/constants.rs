@@ -197,6 +197,14 @@ shared! {
     DOME_HEIGHT: f32 = DOME_STEPS as f32 / 2.0;
     KEY_DIRECTION: [f32; 3] = [-0.5, 0.64, 0.58];
 
+    /// What a pixel's four bytes hold: its colour; the last eight bits of each channel's float; or
+    /// the whole float of one channel.
+    COLOR_BYTES: u32 = 0;
+    LAST_BITS: u32 = 1;
+    RED_FLOAT: u32 = 2;
+    GREEN_FLOAT: u32 = 3;
+    BLUE_FLOAT: u32 = 4;
+
     /// The filters that a prepass may run over its table.
     UNPROJECT: u32 = 0;
     OCCLUDE: u32 = 1;

@@ -19,7 +19,7 @@ pub(crate) use cpu::{Explanation, Probe};
 pub(crate) use cpu::{Shown, parts_shown};
 #[cfg(feature = "viewer")]
 pub(crate) use frame::DEFAULT_AMBIENT;
-pub use frame::Frame;
+pub use frame::{Arrays, Frame};
 #[cfg(feature = "gpu")]
 pub use gpu::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 
@@ -88,7 +88,7 @@ impl Backend {
             Self::Auto => None,
             #[cfg(not(feature = "gpu"))]
             Self::Gpu | Self::Native => {
-                crate::error::bail!("the {self} backend needs samepix's `gpu` feature")
+                crate::error::bail!(Backend, "the {self} backend needs samepix's `gpu` feature")
             }
         })
     }

@@ -72,8 +72,8 @@ shader_struct! {
         flags: u32,
         /// Zero, which a shader compiler cannot know. See shaders/arithmetic/fenced.wgsl.
         zero: u32,
-        /// 1 if pixels hold the last bits of their floats. See `Frame::unrounded`.
-        is_unrounded: u32,
+        /// What a pixel's four bytes hold: `COLOR_BYTES`, or another of the constants beside it.
+        pixel_format: u32,
         /// The addresses of the frame's tables in an adapter's pool. Zero until they are uploaded.
         environment_texels: u32,
         albedo_texels: u32,

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::bounds::Crowd;
 use super::{Bounds, Object, Scene, Topology};
 use crate::Error;
 use crate::once::get_or_make;
+use crate::scene::geometry::bounds::Crowd;
 
 /// Strays lie beyond so many doublings of the distance in which there is no vertex.
 const EMPTY_OCTAVES: i32 = 2;

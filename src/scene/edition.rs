@@ -8,7 +8,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Axis, Bounds, Course, Fit, Scene, View};
+use super::{Bounds, Course, Fit, Scene, Settings, View};
 use crate::error::{bail, guarded, suggestion};
 use crate::{Error, Result};
 
@@ -21,7 +21,7 @@ pub(crate) struct Contents {
     pub variants: Vec<String>,
     /// What it has that only `--materials physical` draws, such as "normal maps".
     pub physical_only: Vec<&'static str>,
-    /// Whether it is several files together, of which one is a script.
+    /// Whether the file is a script, or one of several files together is.
     pub has_script: bool,
 }
 
@@ -84,26 +84,21 @@ impl Scene {
         let find = |kind: &str, names: &[String], word: &Option<String>| {
             word.as_ref().map(|it| find(kind, names, it)).transpose()
         };
+        let settings = view.or(&self.view).resolved();
         Ok(Edition {
-            is_physical: view.with_look().is_physical() && self.script.is_none(),
-            follows_notes: view.course == Some(Course::Notes) && self.has_script(),
+            is_physical: settings.is_physical(),
+            follows_notes: settings.course == Course::Notes && self.contents.has_script,
             scene: find("scene", &self.contents.scenes, &view.scene)?,
             variant: find("variant", &self.contents.variants, &view.variant)?,
         })
-    }
-
-    /// Whether a script made it, or a part of it.
-    pub(crate) fn has_script(&self) -> bool {
-        self.script.is_some() || self.contents.has_script
     }
 
     /// The edition that `view` asks for, fitted as it asks, unless that is this very scene.
     pub(crate) fn chosen(&self, view: &View) -> Result<Option<Arc<Self>>> {
         let edition = self.edition(self.edition_for(view)?)?;
         let scene = edition.as_deref().unwrap_or(self);
-        // A script has its own camera.
-        let fits_bulk = view.with_look().fit == Some(Fit::Bulk) && self.script.is_none();
-        if !fits_bulk {
+        // A file that places its own camera is not framed.
+        if view.or(&self.view).resolved().fit == Fit::All || self.view.eye.is_some() {
             return Ok(edition);
         }
         scene.check_size()?;
@@ -139,17 +134,20 @@ impl Scene {
         }))
     }
 
-    /// `view`, with what it leaves unset taken from the camera that it names, then from the file,
-    /// and then from its look.
-    pub(crate) fn settings(&self, view: &View) -> Result<View> {
-        let Some(word) = &view.camera else { return Ok(view.or(&self.view).with_look()) };
-        let number = find("camera", &self.contents.cameras, word)?;
-        let Some(&Some((optics, place))) = self.fixtures_in(view)?.cameras.get(number) else {
-            bail!("camera {number} is incomplete, or no node of the file holds it");
-        };
-        let middle = self.framing(view).map(Bounds::centre).unwrap_or_default();
-        let camera = optics.view(place, middle, view.up.or(self.view.up).unwrap_or(Axis::Y));
-        Ok(view.or(&camera).or(&self.view).with_look())
+    /// Resolves `view`. What it leaves unset comes from the camera that it names, then from the
+    /// file, then from its look, and last from the defaults.
+    pub(crate) fn settings(&self, view: &View) -> Result<Settings> {
+        let mut whole = view.or(&self.view);
+        if let Some(word) = &view.camera {
+            let number = find("camera", &self.contents.cameras, word)?;
+            let Some(&Some((optics, place))) = self.fixtures_in(view)?.cameras.get(number) else {
+                bail!("camera {number} is incomplete, or no node of the file holds it");
+            };
+            let settings = whole.resolved();
+            let middle = self.framing(&settings).map(Bounds::centre).unwrap_or_default();
+            whole = view.or(&optics.view(place, middle, settings.up)).or(&self.view);
+        }
+        whole.validate().map(|()| whole.resolved())
     }
 
     /// A warning of what the file has and `view` leaves out, if there is any such thing.
@@ -162,7 +160,7 @@ impl Scene {
             "--materials physical"
         };
         let cause = format!("this picture leaves out its {list}{last}; {flag} draws all of that");
-        (!view.with_look().is_physical())
+        (!view.resolved().is_physical())
             .then(|| Error::new(cause).in_file(&self.contents.file).to_string())
     }
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use foldhash::HashSet;
 use glam::DVec3;
 
-use super::{Bounds, Object, Scene, Topology, topology};
+use super::{Bounds, Object, Scene, Topology};
+use crate::scene::geometry::topology;
 
 /// Vertices of all instances, past which each object is measured by itself.
 const MOST_WELDED: usize = 10_000_000;
@@ -119,13 +120,13 @@ impl Summary {
     }
 
     fn list_materials(&mut self, scene: &Scene) {
-        let (mut names, mut pyramids) = (HashSet::default(), HashSet::default());
+        let (mut names, mut textures) = (HashSet::default(), HashSet::default());
         for material in scene.objects.iter().map(|object| &object.material) {
             if !material.name.is_empty() && names.insert(&material.name) {
                 self.materials.push(material.name.clone());
             }
             if let Some(texture) = &material.texture
-                && pyramids.insert(Arc::as_ptr(&texture.mips))
+                && textures.insert(Arc::as_ptr(&texture.mips))
             {
                 self.textures.push(texture.mips.size);
             }

@@ -6,10 +6,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::DVec3;
 
 use super::edition::{Contents, Edition};
-use super::fixtures::Fixtures;
-use super::motion::{Motion, Timing, outermost_points};
 use super::{AnimationSummary, Material, Object, Pick, Scene, View};
 use crate::Result;
+use crate::scene::animation::motion::{Motion, Timing, outermost_points};
+use crate::scene::view::fixtures::Fixtures;
 
 /// Files that name no material would all be of one clay, so those after the first take these in turn.
 const TINTS: [[f32; 3]; 6] = [
@@ -42,10 +42,10 @@ impl Scene {
             cameras: all().flat_map(|it| it.contents.cameras.clone()).collect(),
             variants: distinct(all().flat_map(|it| it.contents.variants.clone())),
             physical_only: distinct(all().flat_map(|it| it.contents.physical_only.clone())),
-            has_script: all().any(Self::has_script),
+            has_script: all().any(|it| it.contents.has_script),
         });
         // A script's camera and lights suit only other scripts.
-        let view = match all().all(Self::has_script) {
+        let view = match all().all(|it| it.contents.has_script) {
             true => first.view.clone(),
             false => View { up: first.view.up, ..View::new() },
         };
@@ -55,8 +55,8 @@ impl Scene {
             let members = ensemble.members.iter().map(|(name, scene)| {
                 let variant = edition.variant.map(|it| &contents.variants[it]);
                 let own = Edition {
-                    is_physical: edition.is_physical && !scene.has_script(),
-                    follows_notes: edition.follows_notes && scene.has_script(),
+                    is_physical: edition.is_physical,
+                    follows_notes: edition.follows_notes && scene.contents.has_script,
                     variant: scene.contents.variants.iter().position(|it| Some(it) == variant),
                     scene: None,
                 };

@@ -10,18 +10,18 @@ use glam::{DMat4, DVec3};
 use super::diagnostics::Diagnostics;
 use super::fractals::Fractals;
 use super::geometry::{STEPS, curve, transform};
-use super::lexer::Token;
 use super::painter::Painter;
 use super::parser::Statement;
 use super::program::{Operation, Output, Program};
 use super::solids::{Solid, Solids};
 use super::symbols::Symbols;
+use super::token::Token;
 use super::{grammar, stage};
 use crate::error::{bail, suggestion};
 use crate::limits::{MAX_OBJECTS, MAX_STACK_DEPTH};
 use crate::load::Folder;
 use crate::load::text::quoted;
-use crate::scene::Object;
+use crate::scene::{Object, Style};
 use crate::{Course, Error, Material, Mesh, Result, Scene, Shading};
 
 const MODES: [&str; 5] = ["wireframe", "flat", "gouraud", "phong", "raytrace"];
@@ -35,7 +35,7 @@ impl Depth {
     pub fn follow(&mut self, keyword: &str) -> Result<()> {
         match keyword {
             "push" if self.0 == MAX_STACK_DEPTH => {
-                bail!("the stack is at most {MAX_STACK_DEPTH} deep")
+                bail!(Limit, "the stack is at most {MAX_STACK_DEPTH} deep")
             }
             "push" => self.0 += 1,
             "pop" if self.0 == 0 => bail!("`pop` on an empty stack: no `push` is open"),
@@ -52,10 +52,9 @@ pub(super) fn count_shapes(tokens: &[Token]) -> Result<()> {
         SOLIDS.contains(&word) || ["line", "circle", "bezier", "hermite"].contains(&word)
     };
     match tokens.iter().filter(|it| it.starts_line && is_shape(it.text)).nth(MAX_OBJECTS as usize) {
-        Some(last) => {
-            Err(Error::new(format!("a script places at most {MAX_OBJECTS} shapes"))
-                .at_line(last.line))
-        }
+        Some(last) => Err(Error::new(format!("a script places at most {MAX_OBJECTS} shapes"))
+            .of_kind(crate::ErrorKind::Limit)
+            .at_line(last.line)),
         None => Ok(()),
     }
 }
@@ -265,24 +264,20 @@ impl<'a> Checker<'a, '_, '_> {
             "phong" | "raytrace" => Shading::Phong,
             _ => Shading::Flat,
         });
-        let material = if mesh.0.has.normals {
+        let (material, style) = if mesh.0.has.normals {
             let wireframe = (self.mode == "wireframe").then(|| Arc::new(stage::ink(named)));
-            Material {
-                shading,
-                wireframe,
-                ..named.or(own).cloned().unwrap_or_else(stage::plain_material)
-            }
+            let material = named.or(own).cloned().unwrap_or_else(stage::plain_material);
+            (material, Style { shading, wireframe, ..Style::default() })
         } else {
-            stage::ink(named.or(own))
+            (stage::ink(named.or(own)), Style::default())
         };
-        let name = format!("{}, line {}", statement.keyword.text, statement.keyword.line);
-        self.operations.push(Operation::Place(
-            Object { name: Some(name.into()), ..Object::new(mesh, Arc::new(material), transform) },
-            system,
-        ));
+        let name =
+            Some(format!("{}, line {}", statement.keyword.text, statement.keyword.line).into());
+        let object = Object { name, style, ..Object::new(mesh, Arc::new(material), transform) };
+        self.operations.push(Operation::Place(object, system));
         self.objects += 1;
         if self.objects == MAX_OBJECTS + 1 {
-            bail!("a script places at most {MAX_OBJECTS} meshes");
+            bail!(Limit, "a script places at most {MAX_OBJECTS} meshes");
         }
         Ok(())
     }
@@ -290,8 +285,10 @@ impl<'a> Checker<'a, '_, '_> {
     fn place_model(&mut self, statement: &Statement<'a>) -> Result<()> {
         let name = statement.required("file").text;
         let path = super::find_mesh(self.folder, name)?;
-        let model =
-            self.models.entry(path.canonicalize().unwrap_or(path.clone())).or_insert_with(|| {
+        let model = self
+            .models
+            .entry(self.folder.canonical(&path).unwrap_or(path.clone()))
+            .or_insert_with(|| {
                 super::read_mesh(self.folder, &path)
                     .inspect(|it| self.diagnostics.relay(it.warnings()))
             });

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use super::lexer::Token;
+use super::token::Token;
 use crate::{Error, Result};
 
 const MOST_SHOWN: usize = 10;

@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use glam::{DAffine2, DAffine3, DMat3, DMat4, DVec3};
 
 use super::diagnostics::Diagnostics;
-use super::lexer::Token;
 use super::parser::Statement;
 use super::program::{Operation, line};
 use super::solids::whole;
+use super::token::Token;
 use crate::error::{bail, suggestion};
 use crate::limits::{MAX_FRACTAL_POINTS, MAX_ROUNDS};
 use crate::load::text::quoted;
 use crate::scene::Object;
-use crate::scene::ifs::{contracts, lifted};
+use crate::scene::{contracts, lifted};
 use crate::{Ifs, Mesh, Result, hausdorff_distance};
 
 /// The points of each attractor between which `measure` finds the distance.

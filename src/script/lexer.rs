@@ -2,22 +2,8 @@
 
 use super::diagnostics::Diagnostics;
 use super::grammar;
+use super::token::Token;
 use crate::load::text::Lines;
-
-#[derive(Clone, Copy)]
-pub(super) struct Token<'a> {
-    /// A slice of the script, which is how a message finds its column.
-    pub text: &'a str,
-    pub line: usize,
-    pub starts_line: bool,
-}
-
-impl Token<'_> {
-    /// Unless it is a word. `inf` and `nan` are words.
-    pub fn number(&self) -> Option<f64> {
-        self.text.parse().ok().filter(|_| !self.text.ends_with(char::is_alphabetic))
-    }
-}
 
 pub(super) fn tokens<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<Token<'a>> {
     let mut tokens: Vec<Token> = Vec::new();

@@ -14,8 +14,8 @@ use super::stage;
 use crate::error::bail;
 use crate::limits::MAX_COORDINATE;
 use crate::load::text::quoted;
-use crate::scene::{Object, Topology};
-use crate::{Course, Material, Result, transforms};
+use crate::scene::{Object, Style, Topology};
+use crate::{Course, Result, Shading, transforms};
 
 const STEPS: u32 = 20;
 
@@ -143,8 +143,9 @@ impl Compiler {
                 // A stand-in, until every solid has been counted.
                 let mesh = self.solids.mesh(Solid::Box);
                 let wireframe = self.applies.then_some(ink);
-                let material = Arc::new(Material { wireframe, ..stage::plain_material() });
-                return Ok(Operation::Place(Object::new(mesh, material, transform), None));
+                let style = Style { shading: Some(Shading::Flat), wireframe, ..Style::default() };
+                let object = Object::new(mesh, Arc::new(stage::plain_material()), transform);
+                return Ok(Operation::Place(Object { style, ..object }, None));
             }
         };
         Ok(Operation::Place(Object::new(mesh, ink, DMat4::IDENTITY), None))

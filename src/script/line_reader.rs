@@ -3,7 +3,7 @@
 //! A command stands alone on a line with its arguments on the next, or has them on its own line.
 
 use super::grammar;
-use super::lexer::Token;
+use super::token::Token;
 use crate::error::suggestion;
 use crate::load::text::{Lines, quoted};
 

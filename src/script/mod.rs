@@ -19,16 +19,17 @@ mod program;
 mod solids;
 mod stage;
 mod symbols;
+mod token;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::load::text::Lines;
 use crate::load::{self, Folder, Progress};
+use crate::scene::edition::Contents;
 use crate::scene::motion::Motion;
-use crate::{Course, Error, Result, Scene, View, input};
+use crate::{Course, Error, Result, Scene, View};
 use diagnostics::Diagnostics;
-#[cfg(feature = "cli")]
 pub(crate) use program::Program;
 
 /// Whether the start of a file reads as a script, and not as a model.
@@ -44,16 +45,28 @@ pub(crate) fn is_script(path: &Path, bytes: &[u8]) -> bool {
         || (geometry == 0 && !is_named("obj") && first_words().any(line_reader::is_command))
 }
 
-/// Reads a script. Its scene carries the program, and the warnings.
+/// Reads a script as a scene.
 pub(crate) fn read(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene> {
     let text = load::text::decode(bytes)?;
-    let (scene, path) = (compile(path, folder, &text, Course::Code)?, path.to_owned());
-    Ok(scene.with_editions(move |_| {
-        compile(&path, Folder::of(&path, &Progress::default()), &text, Course::Notes)
+    let (_, scene) = compile(path, folder, &text, Course::Code)?;
+    let (as_loaded, path, archive) = (scene.clone(), path.to_owned(), folder.archive());
+    Ok(scene.with_editions(move |edition| {
+        if !edition.follows_notes {
+            return Ok(as_loaded.clone());
+        }
+        let progress = Progress::default();
+        let folder = Folder::of(&path, &progress).within(archive.as_ref());
+        compile(&path, folder, &text, Course::Notes).map(|(_, scene)| scene)
     }))
 }
 
-fn compile(path: &Path, folder: Folder, text: &str, course: Course) -> Result<Scene> {
+/// A script's program, and the scene that it leaves, which carries the warnings.
+pub(crate) fn compile(
+    path: &Path,
+    folder: Folder,
+    text: &str,
+    course: Course,
+) -> Result<(Arc<Program>, Scene)> {
     let mut diagnostics = Diagnostics::new(path, text);
     let program = if line_reader::is_line_based(text) {
         line_based::compile(text, course, &mut diagnostics)
@@ -69,8 +82,10 @@ fn compile(path: &Path, folder: Folder, text: &str, course: Course) -> Result<Sc
     let mut scene = Scene::new().with_objects(program.objects_at(&View::new())?);
     scene.animation = (program.frames > 1).then(|| program.clone() as _);
     (scene.view, scene.warnings) = (program.view.clone(), warnings);
-    scene.script = Some(program);
-    Ok(scene)
+    scene.contents =
+        Arc::new(Contents { file: path.into(), has_script: true, ..Contents::default() });
+    scene.knobs = Some(program.clone());
+    Ok((program, scene))
 }
 
 /// The model of a `mesh`, whose name may lack its `.obj`. It is beside the script, or else in the
@@ -86,7 +101,7 @@ fn find_mesh(folder: Folder, name: &str) -> Result<PathBuf> {
 }
 
 fn read_mesh(folder: Folder, path: &Path) -> Result<Scene> {
-    let bytes = input::read(path)?;
+    let bytes = folder.read(path)?;
     // Scripts that could name scripts could go round in circles.
     let model = match is_script(path, &bytes) {
         true => Err(Error::new("a mesh must be a model, and this is a script")),

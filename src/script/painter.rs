@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use glam::{DMat4, DVec2, DVec3, IVec2};
 
-use super::lexer::Token;
 use super::parser::Statement;
 use super::solids::whole;
 use super::stage::{self, SIDE};
+use super::token::Token;
 use crate::canvas::{Canvas, FillRule, LineClipper, sides, sutherland_hodgman, weiler_atherton};
 use crate::error::bail;
 use crate::limits::{MAX_CANVAS_PIXELS, MAX_CANVAS_SIDE};
@@ -101,7 +101,7 @@ impl<'a> Painter<'a> {
 /// The canvas's longer side fills the course's picture.
 fn sheet(canvas: &Canvas, pixels_shown: usize) -> Result<Object> {
     if pixels_shown > MAX_CANVAS_PIXELS {
-        bail!("a script saves or displays at most {MAX_CANVAS_PIXELS} pixels of canvas");
+        bail!(Limit, "a script saves or displays at most {MAX_CANVAS_PIXELS} pixels of canvas");
     }
     let size = DVec2::new(canvas.image().width().into(), canvas.image().height().into());
     let size = size * f64::from(SIDE) / size.max_element();

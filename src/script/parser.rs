@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::diagnostics::Diagnostics;
 use super::grammar;
-use super::lexer::Token;
+use super::token::Token;
 use crate::error::suggestion;
 use crate::limits::MAX_COORDINATE;
 use crate::load::text::quoted;

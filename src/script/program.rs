@@ -1,7 +1,5 @@
 //! A checked script: a list of operations, evaluated to a scene for each frame.
 
-#[cfg(feature = "cli")]
-use std::any::Any;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
@@ -12,7 +10,7 @@ use crate::error::{bail, suggestion};
 use crate::limits::{MAX_APPLIED, MAX_OBJECTS, MAX_SCRIPT_TRIANGLES};
 use crate::once::get_or_make;
 use crate::scene::motion::{Motion, Timing, outermost_points};
-use crate::scene::{Object, Topology};
+use crate::scene::{Object, Style, Topology};
 use crate::{AnimationSummary, Material, MatrixStack, Mesh, Result, View};
 
 /// The nearest that a GIF comes to the course's 1.7 hundredths of a second.
@@ -82,12 +80,6 @@ impl Program {
         }
     }
 
-    /// The program that made `scene`, if a script did.
-    #[cfg(feature = "cli")]
-    pub fn of(scene: &crate::Scene) -> Option<&Self> {
-        (scene.script.as_deref()? as &dyn Any).downcast_ref()
-    }
-
     /// Calls `show` for each `save` and `display` with what has been drawn so far.
     #[cfg(feature = "cli")]
     pub fn run(&self, view: &View, show: impl FnMut(&Output, &[Object])) -> Result<()> {
@@ -123,13 +115,17 @@ impl Program {
             }
         }
         if placed > MAX_OBJECTS {
-            bail!("the script places {placed} shapes, and the limit is {MAX_OBJECTS}");
+            bail!(Limit, "the script places {placed} shapes, and the limit is {MAX_OBJECTS}");
         }
         if moved > MAX_APPLIED {
-            bail!("`apply` moves a shape {moved} times in all, and the limit is {MAX_APPLIED}");
+            bail!(
+                Limit,
+                "`apply` moves a shape {moved} times in all, and the limit is {MAX_APPLIED}"
+            );
         }
         if copied > MAX_SCRIPT_TRIANGLES {
             bail!(
+                Limit,
                 "`project_from` is applied to {copied} triangles, and the limit is {MAX_SCRIPT_TRIANGLES}"
             );
         }
@@ -213,7 +209,10 @@ pub(super) fn line([from, to]: [DVec3; 2], material: &Arc<Material>) -> Object {
             .build_or_empty()
     });
     let transform = DMat4::from_mat3_translation(glam::DMat3::from_diagonal(to - from), from);
-    Object { plots_ends: true, ..Object::new(mesh.clone(), material.clone(), transform) }
+    Object {
+        style: Style { plots_ends: true, ..Style::default() },
+        ..Object::new(mesh.clone(), material.clone(), transform)
+    }
 }
 
 impl Motion for Program {
@@ -244,12 +243,12 @@ impl Motion for Program {
     #[cfg(feature = "viewer")]
     fn knobs(&self, view: &View) -> Vec<crate::scene::motion::KnobState> {
         let values = self.knob_values(view).unwrap_or_default();
-        let dials = self.knobs.iter().zip(values).map(|(knob, value)| {
+        let states = self.knobs.iter().zip(values).map(|(knob, value)| {
             let ends = || knob.ramps.iter().flat_map(|it| it.values).chain([knob.value]);
             let range = ends().fold(0.0, f64::min)..=ends().fold(1.0, f64::max);
             crate::scene::motion::KnobState { name: knob.name.clone(), value, range }
         });
-        dials.collect()
+        states.collect()
     }
 }
 

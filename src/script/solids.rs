@@ -135,6 +135,7 @@ impl Solids {
         });
         if was_within && self.triangles > MAX_SCRIPT_TRIANGLES {
             bail!(
+                Limit,
                 "with this one, the script's distinct solids have over {MAX_SCRIPT_TRIANGLES} triangles, which is the limit"
             );
         }

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::diagnostics::Diagnostics;
 use super::parser::Statement;
 use crate::limits::MAX_LIGHTS;
-use crate::{Color, Cull, Gamma, Light, Material, Shading, View};
+use crate::{Color, Cull, Gamma, Light, Look, Material, View};
 
 pub(super) const SIDE: u32 = 500;
 /// The point x,y lands on the centre of the pixel in column x and row 499 - y.
@@ -19,7 +19,6 @@ pub(super) fn material(name: &str, numbers: &[f64]) -> Material {
         ambient: term(0),
         specular: term(2),
         shininess: 4.0,
-        shading: Some(Shading::Flat),
         ..Material::new(term(1))
     }
 }
@@ -74,7 +73,9 @@ fn light(statement: &Statement) -> Option<Light> {
 pub(super) fn view(statements: &[Statement], diagnostics: &mut Diagnostics) -> View {
     let last = |keyword: &str| statements.iter().rfind(|it| it.keyword.text == keyword);
     let ambient = last("ambient").map_or(color(&[50.0; 3]), |it| color(&it.numbers));
+    // It names its look, so that it is lit as its author wrote it in the window too.
     let mut view = View::new()
+        .look(Look::Classic)
         .size([SIDE; 2])
         .aa(1)
         .gamma(Gamma::None)

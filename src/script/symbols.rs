@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::diagnostics::Diagnostics;
 use super::knobs::{Easing, Knob, Ramp};
-use super::lexer::Token;
 use super::parser::Statement;
 use super::stage;
+use super::token::Token;
 use crate::Material;
 use crate::error::suggestion;
 use crate::limits::{MAX_FRAMES, MAX_KNOB_VALUES};

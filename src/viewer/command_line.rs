@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::engines::Engine;
 use crate::input::is_standard_stream;
 use crate::output::stem;
+use crate::setting::Form;
 use crate::{Environment, Error, Result, View};
 
 /// `NAME-1.png`, or the first such name that no file has.
@@ -35,7 +36,7 @@ pub(super) fn command(
         *path = std::path::absolute(&path).map_err(|error| Error::io("find", path, &error))?;
     }
     for (name, value) in view.flags() {
-        let is_switch = View::FLAGS.iter().any(|it| it.name == name && it.value.is_empty());
+        let is_switch = View::FLAGS.iter().any(|it| it.name == name && it.form == Form::Switch);
         match value.as_str() {
             "true" if is_switch => words.push(format!("--{name}")),
             _ if is_switch => words.push(format!("--{name}={value}")),

@@ -10,13 +10,12 @@ use glam::{DVec2, DVec3};
 use super::draft::Draft;
 use super::files::Warmer;
 use crate::limits::MAX_PICTURE_SIDE;
-use crate::scene::Camera;
 use crate::scene::edition::find;
 use crate::scene::motion::Timing;
+use crate::scene::{Camera, Settings};
 use crate::setting::{Choice, Setting, tidy};
 use crate::{
-    Axis, Background, Cull, Environment, Frame, Look, Mode, Preset, Result, Scene, Section, Show,
-    Terms, View,
+    Axis, Background, Environment, Frame, Look, Mode, Preset, Result, Scene, Section, Terms, View,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -147,7 +146,7 @@ impl Session {
         let mut view = self.with_starting_camera();
         if self.keeps_camera {
             let camera = self.camera();
-            let is_own_up = camera.up == scene.view.up.unwrap_or(Axis::Y);
+            let is_own_up = camera.up == scene.view.resolved().up;
             view = camera.applied_to(&self.view);
             view.up = view.up.filter(|_| self.view.up.is_some() || !is_own_up);
         }
@@ -173,11 +172,11 @@ impl Session {
         older: Option<Scene>,
         views: [View; N],
     ) -> Result<()> {
-        let dress = self.dresser();
+        let with_look = self.look_chooser();
         let revision = self.settled.revision + 1;
         let mut tries = views
             .iter()
-            .map(|view| Settled::new(&scene, older.as_ref(), dress(&scene, view), revision));
+            .map(|view| Settled::new(&scene, older.as_ref(), with_look(&scene, view), revision));
         let Some(first) = tries.next() else { return Ok(()) };
         self.settled = first.or_else(|error| tries.flatten().next().ok_or(error))?;
         (self.scene, self.older, self.view) = (scene, older, self.settled.view.clone());
@@ -186,9 +185,9 @@ impl Session {
     }
 
     /// What gives a view the look that a scene is to open in.
-    fn dresser(&self) -> fn(&Scene, &View) -> View {
+    fn look_chooser(&self) -> fn(&Scene, &View) -> View {
         if self.picks_look {
-            |scene, view| scene.at_its_best(&View { look: None, ..view.clone() })
+            |scene, view| scene.preferred_view(&View { look: None, ..view.clone() })
         } else {
             |_, view| view.clone()
         }
@@ -196,11 +195,11 @@ impl Session {
 
     /// What works out, on another thread, all that a scene's first frame would wait for.
     pub fn warmer(&self) -> Warmer {
-        let (dress, view) = (self.dresser(), for_any_file(&self.view));
+        let (with_look, view) = (self.look_chooser(), for_any_file(&self.view));
         Arc::new(move |scene| {
             scene.warm_up();
             // A failure comes again when the scene is shown.
-            drop(Frame::new(scene, &dress(scene, &view)));
+            drop(Frame::new(scene, &with_look(scene, &view)));
         })
     }
 
@@ -239,8 +238,8 @@ impl Session {
     }
 
     /// The view, with what it leaves open taken from the file and from its look.
-    pub fn effective(&self) -> View {
-        self.shown().settings(&self.view).unwrap_or_else(|_| self.view.clone())
+    pub fn effective(&self) -> Settings {
+        self.shown().settings(&self.view).unwrap_or_else(|_| self.view.resolved())
     }
 
     /// Looks through one of the file's cameras, or with `None` frames the scene anew.
@@ -255,7 +254,7 @@ impl Session {
     }
 
     pub fn size(&self) -> [u32; 2] {
-        self.effective().size_or_default()
+        self.effective().size
     }
 
     pub fn extent(&self) -> DVec2 {
@@ -308,7 +307,7 @@ impl Session {
         }
         view.roll = Some(tidy(camera.roll, 360.0)).filter(|it| *it != 0.0);
         // A script's own camera widens to fit a narrow window.
-        if camera.fov != self.effective().fov.unwrap_or(View::USUAL_FOV) {
+        if camera.fov != self.effective().fov {
             view.fov = Some(camera.fov);
         }
         let is_in_range = (ZOOM_RANGE.recip()..ZOOM_RANGE)
@@ -391,20 +390,18 @@ impl Session {
     /// Returns a few words on what is now so.
     pub fn change(&mut self, change: Change) -> String {
         let (now, view) = (self.effective(), &mut self.view);
-        let mut terms = now.terms.unwrap_or(Terms::ALL);
+        let mut terms = now.terms;
         let notice = match change {
             Change::Ambient => flip("Ambient", &mut terms.ambient),
             Change::Diffuse => flip("Diffuse", &mut terms.diffuse),
             Change::Specular => flip("Specular", &mut terms.specular),
             Change::NextLook => {
-                let look = now.look.unwrap_or(Look::Classic).next();
+                let look = now.look.next();
                 self.choose_look(look);
                 format!("Look: {look}")
             }
             Change::Grid => flip("Grid", view.grid.get_or_insert(false)),
-            Change::Projection => {
-                flip("Parallel projection", view.ortho.insert(now.ortho == Some(true)))
-            }
+            Change::Projection => flip("Parallel projection", view.ortho.insert(now.ortho)),
             Change::Turntable => flip("Turntable", &mut self.is_turning),
             Change::Edges => {
                 let mut has_edges = now.mode == Some(Mode::Edges);
@@ -413,10 +410,10 @@ impl Session {
                 flip("Edges", &mut has_edges)
             }
             Change::NextCull => {
-                format!("Cull: {}", view.cull.insert(now.cull.unwrap_or(Cull::Auto).next()))
+                format!("Cull: {}", view.cull.insert(now.cull.next()))
             }
             Change::NextShow => {
-                format!("Show: {}", view.show.insert(now.show.unwrap_or(Show::Color).next()))
+                format!("Show: {}", view.show.insert(now.show.next()))
             }
             Change::NextSection => {
                 let last = now.section.map(|it| it.normal.abs().max_position());
@@ -449,14 +446,14 @@ impl Session {
                 format!("Roll: {:.0}°", self.view.roll.unwrap_or(0.0))
             }
             Change::NextUp => {
-                let up = now.up.unwrap_or(Axis::Y).next();
+                let up = now.up.next();
                 self.choose_up(up);
                 format!("Up: {up}")
             }
             Change::KeepCamera => flip("Keep the camera", &mut self.keeps_camera),
             Change::PlayOrPause | Change::StepFrames(_) => self.change_time(change),
         };
-        if terms != now.terms.unwrap_or(Terms::ALL) {
+        if terms != now.terms {
             self.view.terms = Some(terms).filter(|it| *it != Terms::ALL);
         }
         notice

@@ -16,13 +16,13 @@ use super::picture::{Comparison, DrawRequest, Picture};
 use super::readings::{Inspection, Ruler};
 use super::session::{Change, Session, flip, opaque};
 use super::{Options, TwoVersions, Wake, command_line};
-use crate::error::{bail, complain, warn};
+use crate::console::{complain, say, warn};
+use crate::error::bail;
 use crate::golden::suite;
-use crate::output::say;
 use crate::render::Probe;
 use crate::render::gpu::Sink;
 use crate::setting::{Choice, Setting};
-use crate::{Error, Frame, Renderer, Result, Scene, Terms};
+use crate::{Error, Frame, Renderer, Result, Scene};
 
 /// Paces an animation where nothing waits for the screen.
 const SHORTEST_FRAME: Duration = Duration::from_millis(12);
@@ -129,7 +129,7 @@ impl State {
     }
 
     pub fn title(&self) -> String {
-        let terms = self.session.view.terms.unwrap_or(Terms::ALL).print();
+        let terms = self.session.view.resolved().terms.print();
         let name = self.name().replace(char::is_control, "?");
         format!("{name} - samepix - {} - {terms}", self.picture.renderer)
     }

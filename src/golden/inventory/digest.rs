@@ -3,7 +3,7 @@
 use std::fmt;
 use std::iter::Sum;
 
-use crate::scene::ifs::scrambled;
+use crate::hash::mix64;
 
 /// A sum of digests does not depend on their order, so neither does that of a mesh on the order in
 /// which a program happened to save its triangles.
@@ -12,7 +12,7 @@ pub(super) struct Digest(u64);
 
 impl Digest {
     pub fn then(self, word: u64) -> Self {
-        Self(scrambled(self.0.wrapping_add(0x9e37_79b9_7f4a_7c15) ^ word))
+        Self(mix64(self.0.wrapping_add(0x9e37_79b9_7f4a_7c15) ^ word))
     }
 
     pub fn and(self, other: Self) -> Self {

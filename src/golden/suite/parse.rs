@@ -5,7 +5,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::Version;
 use crate::error::{bail, suggestion};
-use crate::setting::Setting;
+use crate::setting::{Form, Setting};
 use crate::{Error, Result, View};
 
 /// The keys of a case that are no view flags. Only the first two cannot be defaults, and the last
@@ -179,8 +179,7 @@ impl Reader {
 }
 
 fn entry(key: &str, line: usize, value: &DeValue) -> Result<Entry> {
-    let has_parts = key == "size"
-        || View::FLAGS.iter().any(|flag| flag.name == key && flag.value.contains(','));
+    let has_parts = View::FLAGS.iter().any(|flag| flag.name == key && flag.form == Form::Numbers);
     let is_number = |it: &Spanned<DeValue>| it.get_ref().is_integer() || it.get_ref().is_float();
     let list =
         value.as_array().filter(|items| !(has_parts && items.first().is_some_and(is_number)));

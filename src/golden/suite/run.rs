@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Case, Suite, Version, files_below};
-use crate::error::{warn, warn_once};
+use crate::console::{warn, warn_once};
 use crate::golden::outcome::{Outcome, Pictures};
 use crate::golden::sheet::Paint;
 use crate::golden::subject::Subject;

@@ -72,10 +72,11 @@ pub(super) fn check(document: &Document, buffer_bytes: usize) -> Result<()> {
     }
 
     if objects > MAX_OBJECTS as f64 {
-        bail!("the file places {objects} meshes, and the limit is {MAX_OBJECTS}");
+        bail!(Limit, "the file places {objects} meshes, and the limit is {MAX_OBJECTS}");
     }
     if elements > MAX_GLTF_ELEMENTS as f64 + MAX_GLTF_ELEMENTS_A_BYTE as f64 * buffer_bytes as f64 {
         bail!(
+            Limit,
             "the file makes {elements} elements of {buffer_bytes} bytes of buffers, and the limit is \
              {MAX_GLTF_ELEMENTS} and {MAX_GLTF_ELEMENTS_A_BYTE} more for each byte"
         );

@@ -1,10 +1,14 @@
-//! Wavefront OBJ. tobj parses the geometry, from behind a reader that mends the text.
+//! Wavefront OBJ. tobj parses the geometry, on a thread of its own, from the lines that `filter`
+//! passes it.
 
+mod cloud;
 mod color_maps;
+mod corners;
 mod extras;
+mod filter;
 mod map;
-mod mender;
 mod mtl;
+mod notes;
 mod statements;
 mod vertices;
 
@@ -21,22 +25,17 @@ use crate::error::bail;
 use crate::scene::edition::Contents;
 use crate::scene::{Object, Placement, Smoothing, Topology};
 use crate::{Material, MeshBuilder, Result, Scene};
+use corners::{Corners, HAS_NORMAL, HAS_POSITION};
 use extras::Files;
-use mender::{Mender, Notes};
+use filter::Filter;
+use notes::Notes;
 use vertices::join;
 
 pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
-    let (mut parsed, mut notes) = parse(source, &text, None)?;
-    if ![0, notes.counts[0]].contains(&notes.colored_vertices) || !notes.painted.is_empty() {
-        drop(parsed);
-        (parsed, notes) = parse(source, &text, Some(&notes.painted))?;
-    }
+    let (groups, notes, corners) = parse(source, &text, None)?;
     drop(text);
-    if notes.counts[0] == 0 {
-        bail!("the file holds no vertices, so it is empty or not a model");
-    }
     let mut flaws = notes.flaws;
-    let (vertices, corners) = join(parsed, &notes, &mut flaws);
+    let (vertices, corners) = join(groups, &corners, &mut flaws);
     let is_colored = !vertices.colors.is_empty();
     let plain = if is_colored { Material::for_vertex_colors() } else { Material::default() };
     let mut files = Files::new();
@@ -75,7 +74,7 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
     }))
 }
 
-/// The mended text, as it arrives from the other thread.
+/// The filtered text, as it arrives from the other thread.
 struct Batches {
     arriving: Receiver<String>,
     current: Cursor<String>,
@@ -91,36 +90,51 @@ impl Read for Batches {
     }
 }
 
-/// Mends on this thread while tobj parses on another. The meshes hold every element, in order.
+/// Filters on this thread while tobj parses on another. The groups hold every element, in order.
 fn parse(
     source: &mut Source,
     text: &str,
     padding: Option<&[[f32; 3]]>,
-) -> Result<(Vec<tobj::Mesh>, Notes)> {
+) -> Result<(Vec<tobj::Mesh>, Notes, Corners)> {
     let (sender, arriving) = mpsc::sync_channel::<String>(8);
-    let (notes, parsed) = std::thread::scope(|scope| {
+    let mut filter = Filter::new(source, text, padding);
+    let (filtered, parsed) = std::thread::scope(|scope| {
         let parser = scope.spawn(|| {
-            let mut reader =
-                BufReader::with_capacity(1 << 16, Batches { arriving, current: Cursor::default() });
-            tobj::load_obj_buf(&mut reader, &tobj::LoadOptions::default(), |_| {
-                Ok(Default::default())
-            })
+            let batches = Batches { arriving, current: Cursor::default() };
+            let mut reader = BufReader::with_capacity(1 << 16, batches);
+            tobj::load_obj_buf(&mut reader, &Default::default(), |_| Ok(Default::default()))
         });
         // If tobj has given up, its own error says why.
-        (
-            Mender::new(source, text, padding).run(move |batch| drop(sender.send(batch))),
-            parser.join(),
-        )
+        (filter.run(move |batch| drop(sender.send(batch))), parser.join())
     });
-    let notes = notes?;
-    let meshes = match parsed {
-        Ok(Ok((models, _))) => models.into_iter().map(|model| model.mesh).collect(),
-        // Only some vertices have colours, which the caller sees in the notes.
-        Ok(Err(tobj::LoadError::FaceColorOutOfBounds)) if padding.is_none() => Vec::new(),
-        Ok(Err(cause)) => bail!("the geometry cannot be parsed: {cause}"),
-        Err(_) => bail!("the geometry cannot be parsed"),
+    filtered?;
+    let parsed = parsed.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    let Filter { mut notes, mut corners, colored_vertices, .. } = filter;
+    if corners.counts[0] == 0 {
+        bail!("the file holds no vertices, so it is empty or not a model");
+    }
+    // Only now is it known that just some vertices have colours, or that those come later.
+    let needs_padding =
+        ![0, corners.counts[0]].contains(&colored_vertices) || !notes.painted.is_empty();
+    if needs_padding && padding.is_none() {
+        drop(parsed);
+        return parse(source, text, Some(&notes.painted));
+    }
+    let mut groups: Vec<tobj::Mesh> = match parsed {
+        Ok((models, _)) => models.into_iter().map(|model| model.mesh).collect(),
+        Err(cause) => bail!("the geometry cannot be parsed: {cause}"),
     };
-    Ok((meshes, notes))
+    // Beside faces or listed points, a vertex that nothing uses is a leftover.
+    if notes.runs.iter().all(|it| it.0.topology == Topology::Lines) {
+        let cloud = cloud::loose_vertices(text, padding);
+        let form = HAS_POSITION | if cloud.normal_indices.is_empty() { 0 } else { HAS_NORMAL };
+        if !cloud.indices.is_empty() {
+            corners.forms.extend(cloud.indices.iter().map(|_| form));
+            notes.add_element(Topology::Points, cloud.indices.len());
+            groups.push(cloud);
+        }
+    }
+    Ok((groups, notes, corners))
 }
 
 /// A builder for each kind of element in the file, with the part of each primitive.

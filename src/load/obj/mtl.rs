@@ -12,7 +12,7 @@ use glam::Affine2;
 use super::color_maps::{self, Pair};
 use super::extras::{Extras, Files};
 use super::map::Map;
-use super::mender::Notes;
+use super::notes::Notes;
 use super::statements::{Statement, Statements};
 use crate::error::bail;
 use crate::load::text::{self, DECIMAL_COMMAS, Lines, quoted};

@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 use glam::{DVec3, Vec2};
 
-use super::mender::{HAS_NORMAL, HAS_UV, NO_COLOR, Notes};
+use super::corners::{Corners, HAS_NORMAL, HAS_UV};
+use super::filter::NO_COLOR;
 use crate::MeshBuilder;
 use crate::load::colors::{self, Levels};
 use crate::load::flaws::{Flaws, is_direction};
@@ -12,12 +13,10 @@ use crate::scene::Topology;
 /// Joins tobj's groups into one list of vertices, and one of each corner's index into it.
 pub(super) fn join(
     groups: Vec<tobj::Mesh>,
-    notes: &Notes,
+    Corners { forms, counts, .. }: &Corners,
     flaws: &mut Flaws,
 ) -> (MeshBuilder, Vec<u32>) {
-    let has = |bit: u8, list: usize| {
-        notes.counts[list] > 0 && notes.corner_forms.iter().any(|form| form & bit != 0)
-    };
+    let has = |bit: u8, list: usize| counts[list] > 0 && forms.iter().any(|form| form & bit != 0);
     let triples = || groups.iter().flat_map(|it| it.vertex_color.as_chunks::<3>().0).copied();
     let attributes = Attributes {
         has_uvs: has(HAS_UV, 1),
@@ -26,9 +25,9 @@ pub(super) fn join(
         full_color: triples().collect::<Levels>().full(),
     };
     let mut vertices = MeshBuilder::new(Topology::Triangles, Vec::new(), Vec::new());
-    let mut corners: Vec<u32> = Vec::with_capacity(notes.corner_forms.len());
+    let mut corners: Vec<u32> = Vec::with_capacity(forms.len());
     for mut group in groups {
-        let keys = unify(&mut group, &notes.corner_forms[corners.len()..]);
+        let keys = unify(&mut group, &forms[corners.len()..]);
         corners.extend(group.indices.iter().map(|index| index + vertices.positions.len() as u32));
         attributes.append(&group, &keys, &mut vertices, flaws);
     }

@@ -54,7 +54,7 @@ impl<'a> Placer<'a> {
         };
         self.visits += 1;
         if self.visits > 2 * MAX_OBJECTS || self.placed.len() as u64 >= MAX_OBJECTS {
-            bail!("the file places too many meshes: the limit is {MAX_OBJECTS}");
+            bail!(Limit, "the file places too many meshes: the limit is {MAX_OBJECTS}");
         }
         if above.depth > MAX_COMPONENT_DEPTH {
             bail!(

@@ -44,7 +44,7 @@ pub(super) fn read(source: &mut Source, package: Package, start: PathBuf) -> Res
     let meshes = meshes(source, package, &parts, &project, shapes)?;
     let count: u64 = placed.iter().map(|it| meshes[&it.shape].len() as u64).sum();
     if count > MAX_OBJECTS {
-        bail!("the file places {count} meshes, and the limit is {MAX_OBJECTS}");
+        bail!(Limit, "the file places {count} meshes, and the limit is {MAX_OBJECTS}");
     }
     let mut scene = Scene { view: View::new().up(Axis::Z), ..Scene::new() };
     for Placed { shape, transform, name } in placed {
@@ -64,7 +64,7 @@ pub(super) fn read(source: &mut Source, package: Package, start: PathBuf) -> Res
         .iter()
         .all(|it| it.transform.is_finite() && it.bounds().is_none_or(is_in_range))
     {
-        bail!("its transforms put a mesh beyond {:e}", limits::MAX_COORDINATE);
+        bail!(Limit, "its transforms put a mesh beyond {:e}", limits::MAX_COORDINATE);
     }
     Ok(scene)
 }

@@ -18,8 +18,8 @@ const WIDEST: f64 = 1.0 / 16.0;
 /// All points follow the cloud that has the most.
 pub(super) fn size_points(params: &mut FrameParams, shot: Shot) {
     let Shot { view, lens, objects, .. } = shot;
-    let is_fitted = view.fill_gaps == Some(Effect::On) && view.point_size.is_none();
-    if !is_fitted && view.eye_dome != Some(Effect::On) {
+    let is_fitted = view.fill_gaps == Effect::On && view.point_size.is_none();
+    if !is_fitted && view.eye_dome != Effect::On {
         return;
     }
     let clouds = objects.iter().filter(|it| it.mesh.0.topology == Topology::Points);
@@ -42,7 +42,7 @@ pub(super) fn size_points(params: &mut FrameParams, shot: Shot) {
     } else {
         [1.0, depth_scale].map(|it| it * half / depth_offset)
     };
-    let widest = (f64::from(view.size_or_default()[1]) * WIDEST).clamp(NARROWEST, 64.0);
+    let widest = (f64::from(view.size[1]) * WIDEST).clamp(NARROWEST, 64.0);
     let [least, most] = [NARROWEST, widest].map(|it| it * f64::from(PIXEL) / 2.0);
     let nearest_w = (lens.depths[1] * w_scale + w_offset).max(TINY.into());
     params.half_point = (half / nearest_w).clamp(least, most).round() as f32;

@@ -9,10 +9,8 @@ use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::{DrawParams, FrameParams, MaterialParams};
 use crate::render::stages::transform::w_of;
-use crate::scene::{Chart, Object, Topology};
-use crate::{
-    Alpha, Bounds, Color, Cull, Effect, Gamma, Material, Mesh, Shading, Terms, Tone, View,
-};
+use crate::scene::{Chart, Object, Settings, Topology};
+use crate::{Alpha, Bounds, Color, Cull, Effect, Gamma, Material, Mesh, Shading, Terms, Tone};
 
 /// A translucent sample this faint changes no byte. Cutting it out saves one of the few layers.
 const FAINTEST: f32 = two_to_the(-13);
@@ -21,11 +19,11 @@ const FAINTEST: f32 = two_to_the(-13);
 const FAINTEST_HIGHLIGHT_BITS: f64 = -18.0;
 
 /// A draw, and the material that it has yet to find a row for.
-pub(super) type Dressed = (Draw, Appearance);
+pub(super) type DrawAndMaterial = (Draw, Appearance);
 
 #[derive(Clone, Copy)]
 pub(super) struct DrawMaker<'a> {
-    pub view: &'a View,
+    pub view: &'a Settings,
     pub gamma: Gamma,
     pub lens: &'a Lens,
     pub frame: &'a FrameParams,
@@ -33,7 +31,13 @@ pub(super) struct DrawMaker<'a> {
 
 impl DrawMaker<'_> {
     /// `mesh` in one flat colour, where `object` is.
-    pub fn ink(&self, object: &Object, mesh: &Mesh, color: Color, origin: Origin) -> Dressed {
+    pub fn ink(
+        &self,
+        object: &Object,
+        mesh: &Mesh,
+        color: Color,
+        origin: Origin,
+    ) -> DrawAndMaterial {
         let mut params = self.placed(object);
         params.flags |= bits_if(mesh.0.topology == Topology::Lines, LINES);
         let appearance = Appearance::new(MaterialParams {
@@ -45,11 +49,11 @@ impl DrawMaker<'_> {
         (Draw { mesh: mesh.clone(), params, origin }, appearance)
     }
 
-    pub fn surface(&self, object: &Object, mesh: &Mesh, origin: Origin) -> Dressed {
+    pub fn surface(&self, object: &Object, mesh: &Mesh, origin: Origin) -> DrawAndMaterial {
         let (material, has_faces) = (&*object.material, mesh.0.topology == Topology::Triangles);
         let mut colors = self.colors(material, material.unlit || !mesh.0.has.normals);
         colors.flags |= bits_if(mesh.0.has.colors, COLORED)
-            | bits_if(has_faces, self.shading(material, colors.flags))
+            | bits_if(has_faces, self.shading(object, colors.flags))
             | self.shadowing(object, mesh, material.unlit);
         // An alpha that shows nowhere else must not show because the whole is made translucent.
         let is_faded = self.view.opacity.is_some_and(|it| it < 1.0);
@@ -89,7 +93,7 @@ impl DrawMaker<'_> {
 
     fn set_physical(&self, params: &mut MaterialParams, object: &Object) {
         let (view, Some(physical)) = (self.view, &object.material.physical) else { return };
-        let Terms { ambient, diffuse, specular } = view.terms.unwrap_or(Terms::ALL);
+        let Terms { ambient, diffuse, specular } = view.terms;
         params.terms = [ambient, diffuse, specular].map(f32::from);
         params.diffuse = linear_rgb(view.kd.unwrap_or(object.material.diffuse), self.gamma);
         params.ambient = linear_rgb(view.ambient.unwrap_or(Color::BLACK), self.gamma);
@@ -106,7 +110,7 @@ impl DrawMaker<'_> {
 
     /// Which kinds of shadow fall on it. Lines and points get none, since each would shade the next.
     fn shadowing(&self, object: &Object, mesh: &Mesh, is_unlit: bool) -> u32 {
-        let on = |effect: Option<Effect>, flag: u32| bits_if(effect == Some(Effect::On), flag);
+        let on = |effect: Effect, flag: u32| bits_if(effect == Effect::On, flag);
         let (view, has_normals) = (self.view, mesh.0.has.normals);
         match (object.mesh.0.topology, mesh.0.topology) {
             (_, Topology::Triangles) if !is_unlit => {
@@ -142,7 +146,7 @@ impl DrawMaker<'_> {
     fn colors(&self, material: &Material, is_unlit: bool) -> MaterialParams {
         let mut params = MaterialParams { flags: self.frame.flags, ..Zeroable::zeroed() };
         let view = self.view;
-        let terms = view.terms.unwrap_or(Terms::ALL);
+        let terms = view.terms;
         let term = |is_on: bool, color: Color| {
             if is_on { linear_rgb(color, self.gamma) } else { [0.0; 3] }
         };
@@ -154,10 +158,10 @@ impl DrawMaker<'_> {
             let strength = f64::from(material.emission_strength);
             params.emission = params.emission.map(|it| bounded(f64::from(it) * strength).max(0.0));
         }
-        params.exposure = libm::exp2(view.exposure.unwrap_or(0.0)) as f32;
+        params.exposure = libm::exp2(view.exposure) as f32;
         // What is not lit has its look already, and no reflection for the curve to take off.
         params.flags |= bits_if(params.exposure != 1.0, EXPOSED)
-            | bits_if(view.tone == Some(Tone::Neutral) && !is_unlit, NEUTRAL);
+            | bits_if(view.tone == Tone::Neutral && !is_unlit, NEUTRAL);
         params.shininess = bounded(view.shininess.unwrap_or(material.shininess.into())).max(0.0);
         // With an exponent of 0 even a negative cosine gives a full highlight, as in OpenGL.
         let min_specular_cosine = libm::exp2(FAINTEST_HIGHLIGHT_BITS / f64::from(params.shininess));
@@ -188,8 +192,8 @@ impl DrawMaker<'_> {
         }
     }
 
-    fn shading(&self, material: &Material, flags: u32) -> u32 {
-        match self.view.shading.or(material.shading) {
+    fn shading(&self, object: &Object, flags: u32) -> u32 {
+        match self.view.shading.or(object.style.shading) {
             _ if uses(flags, UNLIT) => 0,
             Some(Shading::Flat) => FLAT,
             Some(Shading::Gouraud) => GOURAUD,
@@ -215,7 +219,7 @@ impl DrawMaker<'_> {
     fn culling(&self, object: &Object, flags: u32) -> u32 {
         let Material { one_sided, physical, .. } = &*object.material;
         let is_single_sided = *one_sided && physical.is_some() && self.view.is_physical();
-        match self.view.cull.unwrap_or(Cull::Auto) {
+        match self.view.cull {
             Cull::Back => CULL_BACK,
             Cull::Front => CULL_FRONT,
             Cull::None => 0,

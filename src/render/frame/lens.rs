@@ -6,8 +6,8 @@ use super::bounded;
 use crate::error::bail;
 use crate::render::constants::{GUARD, PIXEL, two_to_the};
 use crate::render::params::FrameParams;
-use crate::scene::{Camera, Object};
-use crate::{Bounds, MatrixStack, Result, View};
+use crate::scene::{Camera, Object, Settings};
+use crate::{Bounds, MatrixStack, Result};
 
 /// An f32 cannot tell distances apart that are this much smaller than the scene.
 const FINEST: f64 = two_to_the(-24) as f64;
@@ -29,7 +29,7 @@ impl Lens {
     pub fn new(
         objects: &[Object],
         ground: Option<&Object>,
-        view: &View,
+        view: &Settings,
         camera: &Camera,
     ) -> Result<Self> {
         let view_matrix = camera.view_matrix();
@@ -122,7 +122,7 @@ impl FrameParams {
 }
 
 /// A parallel projection has no eye to be behind, so by default it cuts nothing away.
-fn parallel_planes(view: &View, bounds: Bounds, unit: f64) -> (f64, f64) {
+fn parallel_planes(view: &Settings, bounds: Bounds, unit: f64) -> (f64, f64) {
     let margin = bounds.size().length() + unit * FINEST * 256.0;
     let (first, last) = (-bounds.max.z - margin / 8.0, -bounds.min.z + margin);
     let near = view.near.map_or(first, |near| near.clamp(first, last));
@@ -130,7 +130,12 @@ fn parallel_planes(view: &View, bounds: Bounds, unit: f64) -> (f64, f64) {
     (near, far.max(near + unit * FINEST))
 }
 
-fn perspective_planes(view: &View, bounds: Bounds, unit: f64, distance: f64) -> Result<(f64, f64)> {
+fn perspective_planes(
+    view: &Settings,
+    bounds: Bounds,
+    unit: f64,
+    distance: f64,
+) -> Result<(f64, f64)> {
     if let Some(plane) = [view.near, view.far].into_iter().flatten().find(|it| *it <= 0.0) {
         bail!("in perspective the near and far planes must be in front of the eye, not at {plane}");
     }

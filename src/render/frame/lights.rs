@@ -12,9 +12,9 @@ use crate::render::constants::*;
 use crate::render::environment::Surroundings;
 use crate::render::features::*;
 use crate::render::params::{FrameParams, LightParams};
-use crate::scene::Camera;
 use crate::scene::fixtures::Lamp;
-use crate::{Environment, Gamma, Light, LightKind, View};
+use crate::scene::{Camera, Settings};
+use crate::{Environment, Gamma, Light, LightKind};
 
 /// The ambient light of a view that sets none and has no environment: enough to read a face that no lamp reaches.
 pub(crate) const DEFAULT_AMBIENT: [f32; 3] = [0.12, 0.13, 0.15];
@@ -29,12 +29,12 @@ const BRIGHTEST_LAMP: f64 = two_to_the(20) as f64;
 /// where those are that may cast shadows.
 pub(super) fn set_lights(
     params: &mut FrameParams,
-    view: &View,
+    view: &Settings,
     lamps: &[(Lamp, DMat4)],
     gamma: Gamma,
     lens: &Lens,
 ) -> (usize, Vec<Source>) {
-    let environment = view.environment_or_none();
+    let environment = &view.environment;
     let usual = if *environment == Environment::None { DEFAULT_AMBIENT } else { [0.0; 3] };
     params.ambient = view.ambient.map_or(usual, |color| linear_rgb(color, gamma));
     let (lights, mut sources): (Vec<LightParams>, Vec<Source>) = if view.lights.is_none()
@@ -68,16 +68,16 @@ pub(super) fn set_lights(
 
 pub(super) fn set_environment(
     params: &mut FrameParams,
-    view: &View,
+    view: &Settings,
     surroundings: &Surroundings,
     camera: &Camera,
 ) {
     let mut axes = camera.up.front_view();
-    if view.environment == Some(Environment::Studio) {
+    if view.environment == Environment::Studio {
         let right = camera.level_axes().x_axis;
         axes = DMat3::from_cols(right, axes.y_axis, right.cross(axes.y_axis));
     }
-    let turn = DMat3::from_rotation_y(view.environment_turn.unwrap_or(0.0).to_radians());
+    let turn = DMat3::from_rotation_y(view.environment_turn.to_radians());
     let to_environment = (axes * turn).transpose() * camera.axes();
     let padded = |it: DVec3| it.extend(0.0).to_array().map(bounded);
     params.to_environment = [0, 1, 2].map(|row| padded(to_environment.row(row)));

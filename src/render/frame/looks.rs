@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::draw::{DrawMaker, Dressed};
+use super::draw::{DrawAndMaterial, DrawMaker};
 use super::outline::Outliner;
 use super::wires::EndMarks;
 use super::{Appearance, Draw, Origin, Shot, bounded};
@@ -11,8 +11,8 @@ use crate::error::bail;
 use crate::limits::MAX_COORDINATE;
 use crate::render::constants::*;
 use crate::render::features::*;
-use crate::scene::{Object, Topology};
-use crate::{Color, Cull, Effect, Material, Mode, Result, Show, View};
+use crate::scene::{Object, Settings, Style, Topology};
+use crate::{Color, Cull, Effect, Material, Mode, Result, Show};
 
 const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
 const CUT_COLOR: Color = Color::new(0.85, 0.33, 0.2);
@@ -29,7 +29,7 @@ pub(super) fn for_each_draw(
     let (objects, mut outliner) = (shot.objects, Outliner::new(maker, shot));
     let hidden = maker.view.hide.as_ref().map(|it| it.among(objects)).transpose()?;
     let (hidden, mut end_marks) = (hidden.unwrap_or_default(), EndMarks::default());
-    let mut add = |(draw, appearance): Dressed| add(draw, appearance);
+    let mut add = |(draw, appearance): DrawAndMaterial| add(draw, appearance);
     for (index, object) in objects.iter().enumerate() {
         if !object.transform.to_cols_array().iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
             bail!("object {index}'s transform must hold numbers within {MAX_COORDINATE:e} of zero");
@@ -39,7 +39,7 @@ pub(super) fn for_each_draw(
         }
         add_part(maker, index as u32, object, &mut add);
         outliner.as_mut().and_then(|it| it.outline(object)).into_iter().for_each(&mut add);
-        if object.plots_ends && maker.view.mode != Some(Mode::Points) {
+        if object.style.plots_ends && maker.view.mode != Some(Mode::Points) {
             end_marks.add(maker, shot.camera, object);
         }
     }
@@ -48,19 +48,16 @@ pub(super) fn for_each_draw(
     }
     outliner.into_iter().for_each(|it| add(it.silhouettes()));
     // Nothing that the view says of materials or of a section holds for the ground.
-    let plain = DrawMaker { view: &View::new(), ..maker };
+    let plain = DrawMaker { view: &Settings::default(), ..maker };
     ground.into_iter().for_each(|it| add(plain.surface(it, &it.mesh, Origin::Grid)));
     Ok(())
 }
 
-fn add_part(maker: DrawMaker, part: u32, object: &Object, add: &mut impl FnMut(Dressed)) {
+fn add_part(maker: DrawMaker, part: u32, object: &Object, add: &mut impl FnMut(DrawAndMaterial)) {
     let (view, origin) = (maker.view, Origin::Part(part));
-    let inked = object
-        .material
-        .wireframe
-        .as_ref()
-        .filter(|_| view.mode.is_none() && view.shading.is_none());
-    let (object, mesh) = match (inked, view.mode.unwrap_or(Mode::Solid)) {
+    let inked =
+        object.style.wireframe.as_ref().filter(|_| view.mode.is_none() && view.shading.is_none());
+    let (object, mesh) = match (inked, view.mode_or_solid()) {
         (Some(ink), _) => {
             (&Object { material: ink.clone(), ..object.clone() }, &maker.wireframe(object))
         }
@@ -70,7 +67,7 @@ fn add_part(maker: DrawMaker, part: u32, object: &Object, add: &mut impl FnMut(D
     };
     let has_faces = mesh.0.topology == Topology::Triangles;
     let mut draw = maker.surface(object, mesh, origin);
-    match view.show.unwrap_or(Show::Color) {
+    match view.show {
         Show::Backfaces if has_faces => {
             add(painted(maker, object, FRONT_COLOR, Cull::Back, origin));
             add(painted(maker, object, BACK_COLOR, Cull::Front, origin));
@@ -87,14 +84,12 @@ fn add_part(maker: DrawMaker, part: u32, object: &Object, add: &mut impl FnMut(D
     }
 }
 
-fn edges_over(maker: DrawMaker, object: &Object) -> Dressed {
+fn edges_over(maker: DrawMaker, object: &Object) -> DrawAndMaterial {
     let view = maker.view;
     // A solid hides its own far edges.
-    let hides_them =
-        view.cull == Some(Cull::Back) && view.section.is_none() && object.mesh.0.is_solid();
+    let hides_them = view.cull == Cull::Back && view.section.is_none() && object.mesh.0.is_solid();
     let edges = if hides_them { object.mesh.edges() } else { &maker.wireframe(object) };
-    let may_fade =
-        view.fade_edges == Some(Effect::On) && matches!(view.show, None | Some(Show::Color));
+    let may_fade = view.fade_edges == Effect::On && view.show == Show::Color;
     let Some(brightness) = may_fade.then(|| maker.edge_brightness(object, edges)).flatten() else {
         return maker.ink(object, edges, EDGE_COLOR, Origin::Edges);
     };
@@ -106,10 +101,10 @@ fn edges_over(maker: DrawMaker, object: &Object) -> Dressed {
 }
 
 /// `draw`, or its normals or its depth if the view shows those.
-fn as_shown(maker: DrawMaker, draw: Dressed) -> Dressed {
+fn as_shown(maker: DrawMaker, draw: DrawAndMaterial) -> DrawAndMaterial {
     match maker.view.show {
-        Some(Show::Normals) => debug_view(draw, 0.5, 0.0, 0.5),
-        Some(Show::Depth) => {
+        Show::Normals => debug_view(draw, 0.5, 0.0, 0.5),
+        Show::Depth => {
             let [back, front] = maker.lens.depths;
             // A scene with no depth of its own is white.
             let slope = (front - back).max(f64::from(DEPTH_SLACK) * 1024.0).recip();
@@ -121,11 +116,11 @@ fn as_shown(maker: DrawMaker, draw: Dressed) -> Dressed {
 
 /// Makes a draw's colour the sum of its normal and its z, so weighted, and an offset.
 fn debug_view(
-    (mut draw, mut appearance): Dressed,
+    (mut draw, mut appearance): DrawAndMaterial,
     of_normal: f64,
     of_z: f64,
     offset: f64,
-) -> Dressed {
+) -> DrawAndMaterial {
     draw.params.flags &= !BLEND;
     let params = &mut appearance.params;
     params.flags = params.flags & (COLORED | TANGENTS | TWO_SIDED) | DEBUG_VIEW;
@@ -137,19 +132,29 @@ fn debug_view(
 }
 
 /// The faces that `cull` leaves, lit, in a colour that is not their own.
-fn painted(maker: DrawMaker, object: &Object, color: Color, cull: Cull, origin: Origin) -> Dressed {
-    let View { section, shading, shadows, occlusion, .. } = *maker.view;
-    let view = View { section, shading, shadows, occlusion, ..View::new().cull(cull) };
-    let painted = Object { material: Arc::new(Material::new(color)), ..object.clone() };
+fn painted(
+    maker: DrawMaker,
+    object: &Object,
+    color: Color,
+    cull: Cull,
+    origin: Origin,
+) -> DrawAndMaterial {
+    let Settings { section, shading, shadows, occlusion, .. } = *maker.view;
+    let view = Settings { section, shading, shadows, occlusion, cull, ..Settings::default() };
+    let painted = Object {
+        material: Arc::new(Material::new(color)),
+        style: Style::default(),
+        ..object.clone()
+    };
     let (draw, mut appearance) =
         DrawMaker { view: &view, ..maker }.surface(&painted, &object.mesh, origin);
     appearance.params.flags = appearance.params.flags & !COLORED | TWO_SIDED;
     (draw, appearance)
 }
 
-fn shows_inside(maker: DrawMaker, object: &Object, (draw, appearance): &Dressed) -> bool {
+fn shows_inside(maker: DrawMaker, object: &Object, (draw, appearance): &DrawAndMaterial) -> bool {
     maker.faces_section()
-        && matches!(maker.view.cull, None | Some(Cull::Auto))
+        && maker.view.cull == Cull::Auto
         && !has(draw.params.flags, BLEND | CUTOUT)
         && !uses(appearance.params.flags, UNLIT)
         && (maker.may_be_cut(object) || !object.mesh.0.is_solid())
@@ -157,7 +162,7 @@ fn shows_inside(maker: DrawMaker, object: &Object, (draw, appearance): &Dressed)
 
 /// The back faces of a part that a section has opened. A solid's show only through the cut, so
 /// in one flat colour they look like the face of the cut.
-fn inside(maker: DrawMaker, part: u32, object: &Object) -> Dressed {
+fn inside(maker: DrawMaker, part: u32, object: &Object) -> DrawAndMaterial {
     // A little of its own colour tells one part from the next.
     let (own, cut) =
         (maker.view.kd.unwrap_or(object.material.diffuse).channels(), CUT_COLOR.channels());

@@ -3,6 +3,7 @@
 //! Everything here runs in f64 on the host, once, and rounds to the f32 that every renderer
 //! starts from. It also bounds those numbers, so that no stage can overflow.
 
+mod arrays;
 mod backdrop;
 mod cloud;
 mod draw;
@@ -31,11 +32,12 @@ use super::features::*;
 use super::params::{DrawParams, FrameParams};
 use super::stages::tables::Tables;
 use crate::limits::MAX_LIGHTS;
-use crate::scene::{Camera, Object, check_primitives, grid};
+use crate::scene::{Camera, Object, Settings, check_primitives, grid};
 use crate::{
-    Axis, Background, Bounds, Color, Effect, Error, Gamma, Mesh, Result, Scene, Shade, Show, Sides,
-    Specular, View, Viewer,
+    Background, Bounds, Color, Effect, Error, Gamma, Mesh, Result, Scene, Shade, Sides, Specular,
+    View, Viewer,
 };
+pub use arrays::Arrays;
 pub(crate) use backdrop::Backdrop;
 use lens::Lens;
 #[cfg(feature = "viewer")]
@@ -90,8 +92,7 @@ pub(crate) enum Origin {
 #[derive(Clone, Copy)]
 struct Shot<'a> {
     scene: &'a Scene,
-    /// With its look resolved.
-    view: &'a View,
+    view: &'a Settings,
     camera: &'a Camera,
     lens: &'a Lens,
     objects: &'a [Object],
@@ -129,16 +130,15 @@ impl Frame {
         let found = chosen.iter().flat_map(|it| &it.warnings);
         warnings.extend(found.filter(|it| !scene.warnings.contains(it)).cloned());
         let scene = chosen.as_deref().unwrap_or(scene);
+        let (objects, fixtures) = (scene.objects_in(view)?, scene.fixtures_in(view)?);
         let view = scene.settings(view)?;
-        let size = view.size_or_default();
-        let samples = if view.aa == Some(1) { &[CENTRE] } else { ROTATED_GRID };
+        let size = view.size;
+        let samples = if view.aa == 1 { &[CENTRE] } else { ROTATED_GRID };
         // A debug view's numbers are stored as they are.
-        let is_debug_view = matches!(view.show, Some(Show::Normals | Show::Depth));
-        let gamma = if is_debug_view { Gamma::None } else { view.gamma.unwrap_or(Gamma::Srgb) };
-        let objects = scene.objects_in(&view)?;
-        let ground = view.grid.filter(|it| *it).and_then(|_| scene.framing(&view));
-        let ground =
-            ground.map(|it| grid::under(it, view.up.unwrap_or(Axis::Y), view.background_color()));
+        let is_debug_view = view.is_debug_view();
+        let gamma = if is_debug_view { Gamma::None } else { view.gamma };
+        let ground = view.grid.then(|| scene.framing(&view)).flatten();
+        let ground = ground.map(|it| grid::under(it, view.up, view.background_color()));
         let lens = Lens::new(&objects, ground.as_ref(), &view, camera)?;
         let has_moved = matches!(objects, Cow::Owned(_));
         let shot = Shot { scene, view: &view, camera, lens: &lens, objects: &objects, has_moved };
@@ -152,24 +152,24 @@ impl Frame {
             sample_offsets: [0, 1].map(|axis| {
                 samples.iter().rev().fold(0, |packed, offset| packed << 8 | offset[axis] as u32)
             }),
-            half_line: half_width(view.line_width.unwrap_or(1.0)),
+            half_line: half_width(view.line_width),
             half_point: half_width(view.point_size.unwrap_or(3.0)),
+            pixel_format: COLOR_BYTES,
             point_growth: cloud::NO_GROWTH,
             section: shot.section_through(&lens),
             sample_share: 1.0 / samples.len() as f32,
             flags: bits_if(gamma == Gamma::Srgb, SRGB)
-                | bits_if(view.specular == Some(Specular::Blinn), BLINN)
+                | bits_if(view.specular == Specular::Blinn, BLINN)
                 | bits_if(viewer == Viewer::Local, LOCAL_VIEWER)
-                | bits_if(view.sides != Some(Sides::One), TWO_SIDED),
+                | bits_if(view.sides != Sides::One, TWO_SIDED),
             ..FrameParams::zeroed()
         };
         lens.set_projection(&mut params, size[1]);
-        let shades_pixels = view.shade == Some(Shade::Pixel) && samples.len() > 1;
+        let shades_pixels = view.shade == Shade::Pixel && samples.len() > 1;
         let pixel = params.inverse_scale * PIXEL as f32;
         params.sample_footprint = pixel * params.sample_share.sqrt();
         params.shading_footprint = if shades_pixels { pixel } else { params.sample_footprint };
         cloud::size_points(&mut params, shot);
-        let fixtures = scene.fixtures_in(&view)?;
         let (extra, sources) =
             lights::set_lights(&mut params, &view, &fixtures.lamps, gamma, &lens);
         if extra > 0 {
@@ -178,7 +178,7 @@ impl Frame {
             );
             warnings.push(Error::new(cause).in_file(&scene.contents.file).to_string());
         }
-        let surroundings = Surroundings::of(view.environment_or_none())?;
+        let surroundings = Surroundings::of(&view.environment)?;
         if let Some(surroundings) = &surroundings {
             lights::set_environment(&mut params, &view, surroundings, camera);
         }
@@ -223,7 +223,7 @@ impl Frame {
     /// Plans the tables that its shadows, its occlusion and its floor need.
     fn add_prepasses(&mut self, shot: Shot, sources: &[Source]) -> Result<()> {
         let flags = self.materials.iter().fold(0, |all, it| all | it.params.flags);
-        let has_floor = shot.view.floor == Some(Effect::On);
+        let has_floor = shot.view.floor == Effect::On;
         if !has_floor && !uses(flags, SHADOWED | OCCLUDED | EYE_DOME) {
             return Ok(());
         }
@@ -281,7 +281,12 @@ impl Frame {
     /// rounded from. A wrong last bit, which changes a few bytes in a million, then changes most.
     #[cfg(any(feature = "gpu", feature = "cli"))]
     pub(crate) fn unrounded(&self) -> Self {
-        Self { params: FrameParams { is_unrounded: 1, ..self.params }, ..self.clone() }
+        Self { params: FrameParams { pixel_format: LAST_BITS, ..self.params }, ..self.clone() }
+    }
+
+    /// The length of one eye unit in the world. It is a power of two.
+    fn eye_unit(&self) -> f64 {
+        libm::exp2(-libm::log2(self.world_to_eye.x_axis.length()).round())
     }
 
     pub(crate) fn material_of(&self, draw: &Draw) -> &Appearance {
@@ -304,15 +309,15 @@ impl fmt::Debug for Frame {
     }
 }
 
-fn background(view: &View, gamma: Gamma) -> [f32; 4] {
-    if view.background == Some(Background::Transparent) {
+fn background(view: &Settings, gamma: Gamma) -> [f32; 4] {
+    if view.background == Background::Transparent {
         return [0.0; 4];
     }
     let [r, g, b] = background_light(view, gamma);
     [r, g, b, 1.0]
 }
 
-fn background_light(view: &View, gamma: Gamma) -> [f32; 3] {
+fn background_light(view: &Settings, gamma: Gamma) -> [f32; 3] {
     // Whole bytes first, so that a level halfway between two does not hang on rounding.
     gamma.decode(view.background_color().to_bytes().map(|byte| f32::from(byte) / 255.0).into())
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use glam::{DMat4, DVec3, DVec4};
 
-use super::draw::{DrawMaker, Dressed};
+use super::draw::{DrawAndMaterial, DrawMaker};
 use super::{Origin, Shot};
 use crate::scene::{MeshBuilder, Object, Topology};
-use crate::{Alpha, Color, Material, Mode, Outline, Show};
+use crate::{Alpha, Color, Material, Mode, Outline};
 
 const INK: Color = Color::new(0.1, 0.11, 0.13);
 
@@ -24,20 +24,20 @@ impl<'a> Outliner<'a> {
     /// `None` if the picture has no outlines.
     pub fn new(maker: DrawMaker<'a>, Shot { scene, view, .. }: Shot) -> Option<Self> {
         let is_solid = matches!(view.mode, None | Some(Mode::Solid));
-        let is_wanted = match view.outline? {
-            _ if !is_solid || matches!(view.show, Some(Show::Normals | Show::Depth)) => false,
+        let is_wanted = match view.outline {
+            _ if !is_solid || view.is_debug_view() => false,
             Outline::Auto => scene.is_machined(),
             other => other == Outline::On,
         };
         is_wanted.then(|| Self {
             maker,
-            is_choosy: view.outline == Some(Outline::Auto),
+            is_choosy: view.outline == Outline::Auto,
             ends: Vec::new(),
         })
     }
 
     /// The part's creases and borders. A cut-out has none, since its edges are not where it ends.
-    pub fn outline(&mut self, object: &Object) -> Option<Dressed> {
+    pub fn outline(&mut self, object: &Object) -> Option<DrawAndMaterial> {
         let mesh = &object.mesh.0;
         let is_cut_out = matches!(object.material.alpha, Alpha::Cutout(_));
         if mesh.topology != Topology::Triangles || is_cut_out || self.is_choosy && !object.is_made()
@@ -57,7 +57,7 @@ impl<'a> Outliner<'a> {
         (!is_opened).then(|| self.maker.ink(object, &creases.lines, INK, Origin::Edges))
     }
 
-    pub fn silhouettes(self) -> Dressed {
+    pub fn silhouettes(self) -> DrawAndMaterial {
         let indices = (0..self.ends.len() as u32).collect();
         let mesh = MeshBuilder::new(Topology::Lines, self.ends, indices).build_or_empty();
         let object = Object::new(mesh, Arc::new(Material::default()), DMat4::IDENTITY);

@@ -14,8 +14,8 @@ use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::{FrameParams, MaterialParams};
 use crate::render::stages::tables::{Table, Tables};
-use crate::scene::{Camera, Object, Topology};
-use crate::{Bounds, Gamma, Result, View};
+use crate::scene::{Camera, Object, Settings, Topology};
+use crate::{Bounds, Gamma, Result};
 
 /// The sides of a filtered table are multiples of this, so that its rows are whole vectors.
 pub(super) const SIDE_STEP: u32 = 16;
@@ -216,8 +216,8 @@ impl<'a> Cast<'a> {
         side: u32,
         culls: impl Fn(&Caster) -> bool,
     ) -> Result<(Frame, Lens)> {
-        let View { section, framing, .. } = *self.shot.view;
-        let view = View { section, framing, ..View::new() };
+        let Settings { section, framing, .. } = *self.shot.view;
+        let view = Settings { section, framing, ..Settings::default() };
         let lens = Lens::new(&self.objects, None, &view, camera)?;
         let mut params = FrameParams {
             centre: [side as i32 * PIXEL / 2; 2],

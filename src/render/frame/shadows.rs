@@ -74,7 +74,7 @@ impl Fit {
     /// The whole scene, and before it up to three finer maps around the target if the camera has
     /// come close. The finest holds what the picture shows there.
     fn sun(self, towards: DVec3, shot: Shot) -> Vec<Viewpoint> {
-        let [width, height] = shot.view.size_or_default().map(f64::from);
+        let [width, height] = shot.view.size.map(f64::from);
         let seen = shot.camera.half_height() * libm::hypot(width, height) / height;
         let is_near = shot.camera.target.distance(self.centre) <= 2.0 * self.radius;
         let most = libm::log2(self.radius / seen).clamp(0.0, 12.0) as usize * usize::from(is_near);

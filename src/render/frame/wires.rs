@@ -24,9 +24,9 @@ impl DrawMaker<'_> {
     /// since a wireframe hides nothing.
     pub fn wireframe(&self, object: &Object) -> Mesh {
         let mesh = &object.mesh.0;
-        let front = match self.view.cull.filter(|_| mesh.topology == Topology::Triangles) {
-            Some(Cull::Back) => 1.0,
-            Some(Cull::Front) => -1.0,
+        let front = match (self.view.cull, mesh.topology) {
+            (Cull::Back, Topology::Triangles) => 1.0,
+            (Cull::Front, Topology::Triangles) => -1.0,
             _ => return object.mesh.edges().clone(),
         };
         let to_eye = self.model_view(object);

@@ -9,7 +9,7 @@ use wgpu::{DeviceType, DownlevelFlags, InstanceDescriptor};
 use super::exact::pipelines::PipelineCache;
 use super::source::Atomics;
 use crate::error::bail;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// An open graphics adapter: a GPU, or a driver that imitates one. Cloning shares it.
 ///
@@ -81,7 +81,7 @@ impl Adapter {
                 Err(refusal) => drop(first_refusal.get_or_insert(refusal)),
             }
         }
-        Err(first_refusal.unwrap_or_else(|| Error::new(NONE_FOUND)))
+        Err(first_refusal.unwrap_or_else(|| Error::new(NONE_FOUND).of_kind(ErrorKind::Backend)))
     }
 
     /// Every adapter that can draw on `surface`, best first. Each is opened when it is reached.
@@ -106,7 +106,7 @@ impl Adapter {
     fn open_with(handle: wgpu::Adapter, wanted: wgpu::Features) -> Result<Self> {
         let needed = DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::INDIRECT_EXECUTION;
         if !handle.get_downlevel_capabilities().flags.contains(needed) {
-            bail!("{} has no compute shaders", name_of(&handle));
+            bail!(Backend, "{} has no compute shaders", name_of(&handle));
         }
         // WebGPU's default limits, which every real GPU has, or less where that is all there is.
         let required_limits = wgpu::Limits::default().or_worse_values_from(&handle.limits());
@@ -115,6 +115,7 @@ impl Adapter {
             wgpu::DeviceDescriptor { required_limits, required_features, ..Default::default() };
         let (device, queue) = block_on(handle.request_device(&descriptor)).map_err(|cause| {
             Error::new(format!("{} cannot be opened: {cause}", name_of(&handle)))
+                .of_kind(ErrorKind::Backend)
         })?;
         let [failure, loss]: [Arc<OnceLock<String>>; 2] = Default::default();
         let (on_error, on_loss) = (failure.clone(), loss.clone());
@@ -154,7 +155,7 @@ impl Adapter {
     pub(super) fn check_draws(&self, draws: usize) -> Result<()> {
         let most = self.binding_size() / super::bindings::UNIFORM_STRIDE;
         if draws > most {
-            bail!("the frame has {draws} draws, and this adapter's limit is {most}");
+            bail!(Limit, "the frame has {draws} draws, and this adapter's limit is {most}");
         }
         Ok(())
     }
@@ -174,6 +175,7 @@ impl Adapter {
         let loss = self.loss.get().map(|why| format!("the device was lost: {why}"));
         match loss.as_ref().or(self.failure.get()) {
             Some(cause) => bail!(
+                Backend,
                 "{} failed: {}",
                 self.name(),
                 cause

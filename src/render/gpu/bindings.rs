@@ -3,7 +3,7 @@
 use wgpu::{BindingResource, BindingType, BufferBindingType, BufferUsages, ShaderStages};
 
 use super::Adapter;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The stride between uniform blocks that a dynamic offset picks from, on any adapter.
 pub(crate) const UNIFORM_STRIDE: usize = 256;
@@ -109,7 +109,11 @@ pub(super) fn read(
     // A failure to map shows when the range is asked for.
     staging.map_async(wgpu::MapMode::Read, .., drop);
     adapter.finish()?;
-    take(&staging.get_mapped_range(..size).map_err(Error::new)?);
+    take(
+        &staging
+            .get_mapped_range(..size)
+            .map_err(|it| Error::new(it).of_kind(ErrorKind::Backend))?,
+    );
     Ok(())
 }
 

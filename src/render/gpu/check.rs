@@ -47,5 +47,5 @@ pub(super) fn run(renderer: &mut GpuRenderer) -> Result<()> {
         0 => "its depths or ids differ".into(),
         count => format!("{count} unrounded pixels differ"),
     };
-    bail!("{} fails the self-check: {fault} from the CPU's", renderer.adapter().name())
+    bail!(Backend, "{} fails the self-check: {fault} from the CPU's", renderer.adapter().name())
 }

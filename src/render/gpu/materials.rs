@@ -94,6 +94,7 @@ impl Materials {
         if size_of_val(&maps[..]) > adapter.binding_size() {
             let most = adapter.binding_size() / size_of::<MapParams>();
             bail!(
+                Limit,
                 "the scene's materials have {} maps, and this adapter's limit is {most}",
                 maps.len()
             );

@@ -82,7 +82,7 @@ impl Pool {
         let needed = self.end().max(1);
         if needed > most {
             let (name, needed, most) = (self.name, needed * WIDTH, most * WIDTH);
-            bail!("the scene has {needed} {name}, and this adapter's limit is {most}");
+            bail!(Limit, "the scene has {needed} {name}, and this adapter's limit is {most}");
         }
         if needed > self.rows || (kept == 0 && needed * 4 < self.rows) {
             // What has grown once may grow again, and gets room to spare.

@@ -7,7 +7,7 @@
 use super::adapter::{NONE_FOUND, headless_instance};
 use super::source::Atomics;
 use super::{Adapter, Arithmetic, GpuRenderer, check};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Is told why a way was given up.
 type Report<'a> = &'a mut dyn FnMut(Error);
@@ -63,7 +63,7 @@ fn or_reasons(
             reasons.into_iter().for_each(report);
             Ok(renderer)
         }
-        None if reasons.is_empty() => Err(Error::new(NONE_FOUND)),
+        None if reasons.is_empty() => Err(Error::new(NONE_FOUND).of_kind(ErrorKind::Backend)),
         None => Err(Error::new(
             reasons.iter().map(Error::to_string).collect::<Vec<String>>().join("; "),
         )),

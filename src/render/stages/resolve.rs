@@ -26,7 +26,7 @@ pub(crate) fn encode<F: Lanes>(light: F) -> F {
 
 #[inline(always)]
 fn to_byte<F: Lanes>(frame: &FrameParams, level: F) -> F::Int {
-    if frame.is_unrounded != 0 {
+    if frame.pixel_format == LAST_BITS {
         return level.at_least(TINY).bits() & 0xff;
     }
     (level.at_least(0.0).at_most(1.0) * 255.0 + 0.5).to_integer()
@@ -42,6 +42,12 @@ fn color_byte<F: Lanes>(frame: &FrameParams, light: F) -> F::Int {
 pub(crate) fn resolve<F: Lanes>(frame: &FrameParams, sum: Rgba<F>) -> F::Int {
     if uses(frame.flags, BACKDROP) {
         return pack_light(sum.rgb * [frame.sample_share; 3]);
+    }
+    match frame.pixel_format {
+        RED_FLOAT => return sum.rgb.x.bits(),
+        GREEN_FLOAT => return sum.rgb.y.bits(),
+        BLUE_FLOAT => return sum.rgb.z.bits(),
+        _ => {}
     }
     let zero = sum.alpha.constant(0.0);
     let mut scale = zero.constant(frame.sample_share);

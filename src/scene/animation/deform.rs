@@ -7,8 +7,8 @@ use glam::{DMat3, DMat4, DVec3, Vec2, Vec3, Vec4};
 
 use crate::color::vertex_color;
 use crate::error::bail;
-use crate::scene::builder::stored_uv;
-use crate::scene::tangents::{append_copies, generate};
+use crate::scene::geometry::tangents::{append_copies, generate};
+use crate::scene::geometry::vertex::stored_uv;
 use crate::scene::{Chart, Object, Placement, Topology};
 use crate::{Material, MeshBuilder, Result};
 

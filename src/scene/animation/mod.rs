@@ -4,6 +4,7 @@
 //! A moment is worked out on the host in f64, so every backend starts from the same vertices.
 
 mod deform;
+pub(crate) mod motion;
 mod track;
 
 use std::fmt;
@@ -12,11 +13,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use foldhash::HashMap;
 use glam::{DMat4, DQuat, DVec3};
 
-use super::fixtures::{Fixtures, Lamp, Optics};
-use super::motion::{Motion, Timing, outermost_points};
-use super::{AnimationSummary, Material, Mesh, Object, Pick, Scene, View};
 use crate::Result;
+use crate::scene::view::fixtures::{Fixtures, Lamp, Optics};
+use crate::scene::{AnimationSummary, Material, Mesh, Object, Pick, Scene, View};
 pub(crate) use deform::{Deformable, Influences, Morph, Shape};
+use motion::{Motion, Timing, outermost_points};
 pub(crate) use track::{Interpolation, Property, Target, Track};
 
 /// A node's place relative to its parent, and the weights of its morph targets.

@@ -10,12 +10,12 @@ use crate::render::DEFAULT_AMBIENT;
 use crate::scene::Camera;
 use crate::setting::tidy;
 use crate::viewer::state::State;
-use crate::{Environment, Gamma, Light, LightKind};
+use crate::{Environment, Light, LightKind};
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
     let (pen, session) = (Pen::new(ui.ctx(), state), &mut state.session);
     let now = session.effective();
-    let (gamma, environment) = (now.gamma.unwrap_or(Gamma::Srgb), now.environment_or_none());
+    let (gamma, environment) = (now.gamma, &now.environment);
     let ambient = if *environment == Environment::None { DEFAULT_AMBIENT } else { [0.0; 3] };
     color(ui, "Ambient", &mut session.view.ambient, now.ambient.unwrap_or(gamma.encode(ambient)));
 

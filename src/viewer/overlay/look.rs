@@ -6,11 +6,11 @@ use super::widgets::{choice, number, pick, row, switch};
 use crate::scene::Topology;
 use crate::scene::edition::find;
 use crate::viewer::state::State;
-use crate::{Effect, Environment, Fit, Look, Materials, Outline, Tone};
+use crate::{Effect, Environment};
 
 pub(super) fn look(ui: &mut Ui, State { session, .. }: &mut State) {
     let (now, given) = (session.effective(), session.given_environment());
-    if let Some(look) = pick(ui, "Look", now.look.unwrap_or(Look::Classic)) {
+    if let Some(look) = pick(ui, "Look", now.look) {
         session.choose_look(look);
     }
     let has_points =
@@ -27,28 +27,28 @@ pub(super) fn look(ui: &mut Ui, State { session, .. }: &mut State) {
             effect(ui, "Fill gaps", &mut view.fill_gaps, now.fill_gaps);
         });
     }
-    choice(ui, "Outline", &mut view.outline, now.outline.unwrap_or(Outline::Off));
-    choice(ui, "Materials", &mut view.materials, now.materials.unwrap_or(Materials::Phong));
+    choice(ui, "Outline", &mut view.outline, now.outline);
+    choice(ui, "Materials", &mut view.materials, now.materials);
     row(ui, "Environment", |ui| {
         let offered = [("none", Environment::None), ("studio", Environment::Studio)];
         for (name, environment) in offered.into_iter().chain(given.map(|it| ("file", it))) {
-            if ui.selectable_label(*now.environment_or_none() == environment, name).clicked() {
+            if ui.selectable_label(now.environment == environment, name).clicked() {
                 view.environment = Some(environment);
             }
         }
     });
-    if *now.environment_or_none() != Environment::None {
-        let turn = now.environment_turn.unwrap_or(0.0);
+    if now.environment != Environment::None {
+        let turn = now.environment_turn;
         number(ui, "Turn", &mut view.environment_turn, turn, -180.0..=180.0);
     }
-    number(ui, "Exposure", &mut view.exposure, now.exposure.unwrap_or(0.0), -6.0..=6.0);
-    choice(ui, "Tone", &mut view.tone, now.tone.unwrap_or(Tone::None));
-    choice(ui, "Fit to", &mut view.fit, now.fit.unwrap_or(Fit::All));
+    number(ui, "Exposure", &mut view.exposure, now.exposure, -6.0..=6.0);
+    choice(ui, "Tone", &mut view.tone, now.tone);
+    choice(ui, "Fit to", &mut view.fit, now.fit);
 }
 
-fn effect(ui: &mut Ui, name: &str, slot: &mut Option<Effect>, now: Option<Effect>) {
+fn effect(ui: &mut Ui, name: &str, slot: &mut Option<Effect>, now: Effect) {
     let mut is_on = None;
-    switch(ui, name, &mut is_on, Some(now == Some(Effect::On)));
+    switch(ui, name, &mut is_on, now == Effect::On);
     *slot = is_on.map(|it| if it { Effect::On } else { Effect::Off }).or(*slot);
 }
 

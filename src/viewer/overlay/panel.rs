@@ -10,7 +10,7 @@ use crate::setting::tidy;
 use crate::viewer::bindings::{Action, Tool, key_of};
 use crate::viewer::session::{Change, Session};
 use crate::viewer::state::State;
-use crate::{Axis, Cull, Gamma, Material, Mode, Shade, Shading, Show, Specular, View};
+use crate::{Material, Mode, Shade, Shading};
 
 pub(super) const WIDTH: f32 = 328.0;
 const MARGIN: i8 = 8;
@@ -59,7 +59,7 @@ pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
 }
 
 fn knobs_of(session: &Session) -> Vec<KnobState> {
-    session.scene.script.as_ref().map(|it| it.knobs(&session.view)).unwrap_or_default()
+    session.scene.knobs.as_ref().map(|it| it.knobs(&session.view)).unwrap_or_default()
 }
 
 fn timeline(ui: &mut Ui, State { session, .. }: &mut State) {
@@ -115,27 +115,28 @@ fn first_material(session: &Session) -> Material {
 }
 
 fn shading(ui: &mut Ui, State { session, .. }: &mut State) {
-    let (now, own, view) = (session.effective(), first_material(session), &mut session.view);
+    let own = session.shown().objects.first().map(|it| it.style.clone()).unwrap_or_default();
+    let (now, view) = (session.effective(), &mut session.view);
     let own_mode = if own.wireframe.is_some() && now.shading.is_none() {
         Mode::Wireframe
     } else {
         Mode::Solid
     };
     choice(ui, "Draw", &mut view.mode, now.mode.unwrap_or(own_mode));
-    choice(ui, "Show", &mut view.show, now.show.unwrap_or(Show::Color));
+    choice(ui, "Show", &mut view.show, now.show);
     choice(
         ui,
         "Light at",
         &mut view.shading,
         now.shading.or(own.shading).unwrap_or(Shading::Phong),
     );
-    choice(ui, "Highlight", &mut view.specular, now.specular.unwrap_or(Specular::Phong));
-    choice(ui, "Cull", &mut view.cull, now.cull.unwrap_or(Cull::Auto));
-    choice(ui, "Gamma", &mut view.gamma, now.gamma.unwrap_or(Gamma::Srgb));
+    choice(ui, "Highlight", &mut view.specular, now.specular);
+    choice(ui, "Cull", &mut view.cull, now.cull);
+    choice(ui, "Gamma", &mut view.gamma, now.gamma);
     let (mut is_smooth, mut is_by_pixel) = (None, None);
     row(ui, "Smoothing", |ui| {
-        switch(ui, "Four samples", &mut is_smooth, Some(now.aa != Some(1)));
-        switch(ui, "Lit once", &mut is_by_pixel, Some(now.shade == Some(Shade::Pixel)));
+        switch(ui, "Four samples", &mut is_smooth, now.aa != 1);
+        switch(ui, "Lit once", &mut is_by_pixel, now.shade == Shade::Pixel);
     });
     view.aa = is_smooth.map(|it| if it { 4 } else { 1 }).or(view.aa);
     view.shade = is_by_pixel.map(|it| if it { Shade::Pixel } else { Shade::Sample }).or(view.shade);
@@ -144,12 +145,12 @@ fn shading(ui: &mut Ui, State { session, .. }: &mut State) {
 fn scene(ui: &mut Ui, state: &mut State) {
     let (now, view) = (state.session.effective(), &mut state.session.view);
     color(ui, "Background", &mut view.background, now.background_color());
-    if let Some(up) = pick(ui, "Up", now.up.unwrap_or(Axis::Y)) {
+    if let Some(up) = pick(ui, "Up", now.up) {
         state.session.choose_up(up);
     }
     let view = &mut state.session.view;
-    number(ui, "Roll", &mut view.roll, now.roll.unwrap_or(0.0), -180.0..=180.0);
-    number(ui, "View angle", &mut view.fov, now.fov.unwrap_or(View::USUAL_FOV), 5.0..=120.0);
+    number(ui, "Roll", &mut view.roll, now.roll, -180.0..=180.0);
+    number(ui, "View angle", &mut view.fov, now.fov, 5.0..=120.0);
     ui.horizontal(|ui| {
         switch(ui, "Parallel", &mut state.session.view.ortho, now.ortho);
         switch(ui, "Grid", &mut state.session.view.grid, now.grid);

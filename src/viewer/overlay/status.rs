@@ -8,11 +8,11 @@ use egui::{
 };
 
 use super::widgets::{area, card, grouped, show_floating};
+use crate::Scene;
 use crate::scene::Topology;
 use crate::viewer::bindings::{Action, Tool, key_of};
 use crate::viewer::session::Change;
 use crate::viewer::state::State;
-use crate::{Scene, Terms};
 
 pub(super) const HEIGHT: f32 = 26.0;
 
@@ -54,7 +54,7 @@ fn buttons(ui: &mut Ui, state: &mut State, is_roomy: bool) {
         }
     }
     ui.add_space(6.0);
-    let terms = state.session.view.terms.unwrap_or(Terms::ALL);
+    let terms = state.session.view.resolved().terms;
     for (name, is_on, change) in [
         ("specular", terms.specular, Change::Specular),
         ("diffuse", terms.diffuse, Change::Diffuse),

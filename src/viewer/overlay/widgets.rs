@@ -115,8 +115,7 @@ pub(super) fn choice<T: Choice>(ui: &mut Ui, name: &str, slot: &mut Option<T>, n
     *slot = pick(ui, name, now).or(*slot);
 }
 
-pub(super) fn switch(ui: &mut Ui, name: &str, slot: &mut Option<bool>, now: Option<bool>) {
-    let mut is_on = now == Some(true);
+pub(super) fn switch(ui: &mut Ui, name: &str, slot: &mut Option<bool>, mut is_on: bool) {
     if ui.checkbox(&mut is_on, name).changed() {
         *slot = Some(is_on);
     }

@@ -16,7 +16,7 @@ use super::Wake;
 use super::engines::{Engine, made_once};
 use super::overlay::{Shapes, Textures};
 use super::state::State;
-use crate::error::warn;
+use crate::console::warn;
 use crate::render::gpu::TileRenderer;
 use crate::{Backend, GpuRenderer, Renderer, Result};
 use adapter::Presenter;

@@ -117,7 +117,7 @@ impl NativeRenderer {
     pub fn new(adapter: &Adapter) -> Result<Self> {
         let needed = wgpu::DownlevelFlags::VERTEX_STORAGE | wgpu::DownlevelFlags::BASE_VERTEX;
         if !adapter.handle.get_downlevel_capabilities().flags.contains(needed) {
-            bail!("{} cannot read storage buffers in a vertex shader", adapter.name());
+            bail!(Backend, "{} cannot read storage buffers in a vertex shader", adapter.name());
         }
         let device = &adapter.device;
         let slots = [
@@ -320,6 +320,9 @@ impl Renderer for NativeRenderer {
     }
 
     fn render(&mut self, frame: &Frame) -> Result<Image> {
+        if frame.params.pixel_format >= crate::render::constants::RED_FLOAT {
+            bail!(Backend, "native draws no arrays; gpu and cpu do");
+        }
         let mut image = self.read_back(frame)?;
         // Blending leaves colours multiplied by alpha, and an image holds them straight.
         let is_srgb = uses(frame.params.flags, SRGB);

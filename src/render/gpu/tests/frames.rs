@@ -167,22 +167,24 @@ fn layers_that_tie_or_fold_over_are_kept_as_the_cpu_keeps_them(adapter: &Adapter
 }
 
 /// Boxes in a row, which take turns among `materials`.
-fn row_of(count: u32, materials: &[Material]) -> Frame {
+fn row_of(count: u32, materials: &[(Material, Option<Shading>)]) -> Frame {
     let (mut scene, cube) = (Scene::new(), shapes::cuboid([0.8; 3]));
-    for (index, material) in (0..count).zip(materials.iter().cycle()) {
+    for (index, (material, shading)) in (0..count).zip(materials.iter().cycle()) {
         scene.add(&cube, material, DMat4::from_translation(DVec3::X * f64::from(index)));
+        scene.objects[index as usize].style.shading = *shading;
     }
     Frame::new(&scene, &View::new().size([120, 30])).unwrap()
 }
 
 /// Each needs a shader of its own.
-fn unlike_materials() -> Vec<Material> {
+fn unlike_materials() -> Vec<(Material, Option<Shading>)> {
     let texture =
         Texture::new(&Image::from_fn(4, 4, |x, y| [x as u8 * 60, y as u8 * 60, 99, 255])).ok();
-    let plain = [None, Some(Shading::Flat), Some(Shading::Gouraud)]
-        .map(|shading| Material { shading, ..Material::default() });
-    let plain = plain.into_iter().chain([Material { unlit: true, ..Material::default() }]);
-    plain.flat_map(|it| [Material { texture: texture.clone(), ..it.clone() }, it]).collect()
+    let lit =
+        [None, Some(Shading::Flat), Some(Shading::Gouraud)].map(|it| (Material::default(), it));
+    let plain = lit.into_iter().chain([(Material { unlit: true, ..Material::default() }, None)]);
+    let textured = |it: &Material| Material { texture: texture.clone(), ..it.clone() };
+    plain.flat_map(|(it, shading)| [(textured(&it), shading), (it, shading)]).collect()
 }
 
 #[test]

@@ -54,7 +54,7 @@ fn random_lamp(random: &mut Rng) -> (Lamp, DMat4) {
 /// an MTL or of specular-glossiness.
 pub(super) fn random_frame(seed: u64) -> Frame {
     let ((mut scene, mut view), mut random) = (random::scene(seed), Rng::with_seed(seed));
-    if view.is_physical() && random.bool() {
+    if view.resolved().is_physical() && random.bool() {
         view.lights = None;
         scene.fixtures.lamps = (0..random.u32(1..5)).map(|_| random_lamp(&mut random)).collect();
         for object in &mut scene.objects {

@@ -125,7 +125,7 @@ impl Dice {
             sample: frame.size.map(|side| random.i32(0..side as i32 * PIXEL)),
             random,
         };
-        dice.frame.is_unrounded = dice.random.u32(..2);
+        dice.frame.pixel_format = dice.random.u32(..LAST_BITS + 1);
         if !dice.is_extreme() {
             let ([a, b, c], s, t) = (dice.eye(), dice.random.f32(), dice.random.f32());
             let Projected { x, y, .. } = project(&dice.frame, lerp(lerp(a, b, s), c, t));

@@ -1,0 +1,227 @@
+//! Physically based materials, with the parameters of glTF 2.0 and its extensions.
+
+use glam::Vec3;
+
+use crate::Color;
+use crate::scene::{Material, Texture};
+
+/// What a [`Material`] needs, beyond its colour, to be drawn by [`Materials::Physical`](crate::Materials).
+///
+/// The fields are glTF's, and so are the channels that each map is read from. A map multiplies
+/// the number before it. Make the maps that hold numbers with [`Texture::linear`].
+///
+/// ```
+/// use samepix::{Look, Material, Physical, Scene, View, glam::DMat4, shapes};
+///
+/// let mut gold = Physical::new(1.0, 0.3);
+/// gold.clearcoat = 1.0;
+/// let mut scene = Scene::new();
+/// scene.add(&shapes::sphere(1.0, 48), &Material::physical([1.0, 0.8, 0.4], gold), DMat4::IDENTITY);
+/// let image = scene.render(&View::new().look(Look::Studio).size([64, 64]))?;
+/// # Ok::<(), samepix::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Physical {
+    /// From 0 for a dielectric to 1 for a metal.
+    pub metallic: f32,
+    /// From 0 for a mirror to 1.
+    pub roughness: f32,
+    /// Roughness in green, and metalness in blue.
+    pub metallic_roughness_map: Option<Texture>,
+    /// In red, the share of the environment's light that arrives.
+    pub occlusion_map: Option<Texture>,
+    /// How much of that map's darkening applies, from 0 to 1.
+    pub occlusion_strength: f32,
+    /// The dielectric's index of refraction: 1.5 at first. Zero stands for an infinite one.
+    pub ior: f32,
+    /// The strength of the dielectric's reflection, from 0 to 1.
+    pub specular: f32,
+    /// In alpha.
+    pub specular_strength_map: Option<Texture>,
+    /// Multiplies what the dielectric reflects head on. [`Material::specular_map`] multiplies it.
+    pub specular_color: Color,
+    /// The strength of a clear layer over all the rest, from 0 to 1.
+    pub clearcoat: f32,
+    /// In red.
+    pub clearcoat_map: Option<Texture>,
+    /// The coat's own roughness.
+    pub clearcoat_roughness: f32,
+    /// In green.
+    pub clearcoat_roughness_map: Option<Texture>,
+    /// The coat's own normals. Without them it is smooth, whatever lies under it.
+    pub clearcoat_normal_map: Option<Texture>,
+    /// Multiplies their slopes.
+    pub clearcoat_normal_scale: f32,
+    /// The colour of the fuzz on cloth. Black is none.
+    pub sheen: Color,
+    /// In sRGB.
+    pub sheen_map: Option<Texture>,
+    /// The sheen's own roughness.
+    pub sheen_roughness: f32,
+    /// In alpha.
+    pub sheen_roughness_map: Option<Texture>,
+    /// How far highlights are stretched along the tangent, from 0 to 1.
+    pub anisotropy: f32,
+    /// A direction in red and green, and a strength in blue.
+    pub anisotropy_map: Option<Texture>,
+    /// Turns that direction anticlockwise, in radians.
+    pub anisotropy_rotation: f32,
+    /// The strength of a thin film's colours, from 0 to 1.
+    pub iridescence: f32,
+    /// In red.
+    pub iridescence_map: Option<Texture>,
+    /// The film's index of refraction: 1.3 at first.
+    pub iridescence_ior: f32,
+    /// The film's thickness in nanometres where its map is 0, and where that is 1 or absent.
+    pub iridescence_thickness: [f32; 2],
+    /// In green.
+    pub iridescence_thickness_map: Option<Texture>,
+    /// The share of the light that enters the dielectric and passes through it, from 0 to 1.
+    pub transmission: f32,
+    /// In red.
+    pub transmission_map: Option<Texture>,
+    /// How far that light travels inside, in the mesh's own units. Zero is a thin wall.
+    pub thickness: f32,
+    /// In green.
+    pub thickness_map: Option<Texture>,
+    /// What white light turns into over `attenuation_distance`.
+    pub attenuation_color: Color,
+    /// In the world's units. Infinite at first.
+    pub attenuation_distance: f32,
+    /// The maps of other formats: grey ones from an MTL, and that of specular-glossiness.
+    pub(crate) metallic_map: Option<Texture>,
+    pub(crate) roughness_map: Option<Texture>,
+    pub(crate) specular_glossiness_map: Option<Texture>,
+}
+
+/// What a map is for. src/render/stages/finish.rs applies each.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Color,
+    Emission,
+    Specular,
+    Normal,
+    MetalRough,
+    Metal,
+    Rough,
+    SpecularGloss,
+    Occlusion,
+    SpecularWeight,
+    Coat,
+    CoatRough,
+    CoatNormal,
+    Sheen,
+    SheenRough,
+    Anisotropy,
+    Iridescence,
+    Film,
+    Transmission,
+    Thickness,
+}
+
+impl Role {
+    /// Whether its red, green and blue are a colour, and not plain numbers.
+    pub fn is_color(self) -> bool {
+        matches!(
+            self,
+            Self::Color | Self::Emission | Self::Specular | Self::SpecularGloss | Self::Sheen
+        )
+    }
+}
+
+impl Physical {
+    /// With no map and none of the layers.
+    pub fn new(metallic: f32, roughness: f32) -> Self {
+        Self {
+            metallic,
+            roughness,
+            metallic_roughness_map: None,
+            occlusion_map: None,
+            occlusion_strength: 1.0,
+            ior: 1.5,
+            specular: 1.0,
+            specular_strength_map: None,
+            specular_color: Color::WHITE,
+            clearcoat: 0.0,
+            clearcoat_map: None,
+            clearcoat_roughness: 0.0,
+            clearcoat_roughness_map: None,
+            clearcoat_normal_map: None,
+            clearcoat_normal_scale: 1.0,
+            sheen: Color::BLACK,
+            sheen_map: None,
+            sheen_roughness: 0.0,
+            sheen_roughness_map: None,
+            anisotropy: 0.0,
+            anisotropy_map: None,
+            anisotropy_rotation: 0.0,
+            iridescence: 0.0,
+            iridescence_map: None,
+            iridescence_ior: 1.3,
+            iridescence_thickness: [100.0, 400.0],
+            iridescence_thickness_map: None,
+            transmission: 0.0,
+            transmission_map: None,
+            thickness: 0.0,
+            thickness_map: None,
+            attenuation_color: Color::WHITE,
+            attenuation_distance: f32::INFINITY,
+            metallic_map: None,
+            roughness_map: None,
+            specular_glossiness_map: None,
+        }
+    }
+
+    pub(crate) fn maps(&self) -> [(Role, &Option<Texture>); 16] {
+        [
+            (Role::MetalRough, &self.metallic_roughness_map),
+            (Role::Metal, &self.metallic_map),
+            (Role::Rough, &self.roughness_map),
+            (Role::SpecularGloss, &self.specular_glossiness_map),
+            (Role::Occlusion, &self.occlusion_map),
+            (Role::SpecularWeight, &self.specular_strength_map),
+            (Role::Coat, &self.clearcoat_map),
+            (Role::CoatRough, &self.clearcoat_roughness_map),
+            (Role::CoatNormal, &self.clearcoat_normal_map),
+            (Role::Sheen, &self.sheen_map),
+            (Role::SheenRough, &self.sheen_roughness_map),
+            (Role::Anisotropy, &self.anisotropy_map),
+            (Role::Iridescence, &self.iridescence_map),
+            (Role::Film, &self.iridescence_thickness_map),
+            (Role::Transmission, &self.transmission_map),
+            (Role::Thickness, &self.thickness_map),
+        ]
+    }
+}
+
+/// The colour and exponent of the Phong highlight that is most like a microfacet one.
+pub(crate) fn phong_highlight(base: Vec3, metalness: f32, roughness: f32) -> (Color, f32) {
+    let color = Vec3::splat(0.45).lerp(base, metalness) * (1.0 - roughness) * (1.0 - roughness);
+    // Blinn's exponent for a microfacet roughness is 2 / r⁴ - 2, and Phong's about a quarter of it.
+    let fourth_power = (roughness * roughness) * (roughness * roughness);
+    (Color::from_linear(color.into()), (0.5 / fourth_power.max(1e-6) - 0.5).clamp(4.0, 400.0))
+}
+
+impl Material {
+    /// A physical material of this base colour. Where the Phong sum draws it, it has a like highlight.
+    pub fn physical(color: impl Into<Color>, physical: Physical) -> Self {
+        let plain = Self::new(color);
+        let [metalness, roughness] =
+            [physical.metallic, physical.roughness].map(|it| it.clamp(0.0, 1.0));
+        let (specular, shininess) =
+            phong_highlight(plain.diffuse.to_linear().into(), metalness, roughness);
+        Self { specular, shininess, physical: Some(Box::new(physical)), ..plain }
+    }
+
+    /// The map whose coordinates its tangents follow, if it needs tangents. Anisotropy needs them
+    /// even with no map.
+    pub(crate) fn tangent_map(&self) -> Option<Option<&Texture>> {
+        let physical = self.physical.as_deref();
+        let coated = physical.filter(|it| it.clearcoat > 0.0);
+        let stretched = physical.filter(|it| it.anisotropy > 0.0);
+        let bumps =
+            self.normal_map.as_ref().or(coated.and_then(|it| it.clearcoat_normal_map.as_ref()));
+        bumps.map(Some).or(stretched.map(|it| it.anisotropy_map.as_ref()))
+    }
+}

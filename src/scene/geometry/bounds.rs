@@ -1,0 +1,82 @@
+//! Where points are: the box around all of them, and the place of most.
+
+use glam::{BVec3, DMat4, DVec3};
+
+/// An axis-aligned box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    /// The corner with the smallest coordinates.
+    pub min: DVec3,
+    /// The corner with the largest coordinates.
+    pub max: DVec3,
+}
+
+impl Bounds {
+    /// The smallest box around some points, if there are any.
+    pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Option<Self> {
+        let boxes = points.into_iter().map(|point| Self { min: point, max: point });
+        boxes.reduce(Self::union)
+    }
+
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    /// Its middle.
+    pub fn centre(self) -> DVec3 {
+        (self.min + self.max) * 0.5
+    }
+
+    /// Its width, height and depth.
+    pub fn size(self) -> DVec3 {
+        self.max - self.min
+    }
+
+    /// A corner that is lowest when `up`, a direction along an axis, points up.
+    pub(crate) fn foot(self, up: DVec3) -> DVec3 {
+        if up.element_sum() < 0.0 { self.max } else { self.min }
+    }
+
+    pub(crate) fn corners(self) -> impl Iterator<Item = DVec3> {
+        let is_high = |corner: u8| BVec3::new(corner & 1 != 0, corner & 2 != 0, corner & 4 != 0);
+        (0..8).map(move |corner| DVec3::select(is_high(corner), self.max, self.min))
+    }
+
+    /// The box around this one after an affine `matrix` has moved it.
+    pub(crate) fn transformed(self, matrix: &DMat4) -> Self {
+        let centre = matrix.transform_point3(self.centre());
+        let reach = matrix.abs().transform_vector3(self.size() * 0.5);
+        Self { min: centre - reach, max: centre + reach }
+    }
+}
+
+/// Where most of some points are, whatever a few strays do.
+#[derive(Clone, Copy)]
+pub(in crate::scene) struct Crowd {
+    /// The median along each axis.
+    pub centre: DVec3,
+    /// Three quarters of the points are no farther from that.
+    pub radius: f64,
+}
+
+impl Crowd {
+    const SAMPLES: usize = 64;
+
+    /// From a sample of `count` points.
+    pub fn of(points: impl Iterator<Item = DVec3>, count: usize) -> Option<Self> {
+        let sample: Vec<DVec3> = points.step_by(count / Self::SAMPLES + 1).collect();
+        let last = sample.len().checked_sub(1)?;
+        let ranked = |rank: usize, measure: &dyn Fn(&DVec3) -> f64| {
+            let mut values: Vec<f64> = sample.iter().map(measure).collect();
+            *values.select_nth_unstable_by(rank, f64::total_cmp).1
+        };
+        let centre = DVec3::from([0, 1, 2].map(|axis| ranked(last / 2, &|it| it[axis])));
+        let crowd = Self { centre, radius: 0.0 };
+        Some(Self { radius: ranked(last * 3 / 4, &|it| crowd.distance_to(*it)), ..crowd })
+    }
+
+    /// Along the axis on which it is greatest.
+    pub fn distance_to(self, point: DVec3) -> f64 {
+        (point - self.centre).abs().max_element()
+    }
+}

@@ -1,0 +1,284 @@
+//! From arrays of positions and indices to a checked, complete [`Mesh`].
+
+use std::sync::Arc;
+
+use glam::{DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::mesh::Attributes;
+use super::vertex::{flush, stored_uv};
+use super::{normals, tangents};
+use crate::Result;
+use crate::error::bail;
+use crate::limits::{MAX_COORDINATE, is_in_range};
+use crate::scene::{Mesh, MeshData, Placement, Smoothing, Topology, Vertex};
+
+/// The parts of a [`Mesh`], before [`build`](Self::build) checks them.
+///
+/// ```
+/// let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+/// let mesh = samepix::Mesh::triangles(corners, [[0, 1, 2]])
+///     .colors([[255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255]])
+///     .build()?;
+/// # Ok::<(), samepix::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct MeshBuilder {
+    pub(crate) topology: Topology,
+    pub(crate) positions: Vec<DVec3>,
+    pub(crate) indices: Vec<u32>,
+    pub(crate) normals: Vec<Vec3>,
+    pub(crate) uvs: Vec<Vec2>,
+    pub(crate) second_uvs: Vec<Vec2>,
+    pub(crate) tangents: Vec<Vec4>,
+    pub(crate) colors: Vec<[u8; 4]>,
+    /// Whether normals that face against their triangle's winding stay as they are.
+    pub(crate) keeps_normals: bool,
+    pub(crate) smoothing: Smoothing,
+    /// See [`MeshData::diagonals`].
+    pub(crate) diagonals: Vec<u8>,
+    /// Found from the positions unless it is given.
+    pub(crate) placement: Option<Placement>,
+}
+
+fn collect<T>(values: impl IntoIterator<Item: Into<T>>) -> Vec<T> {
+    values.into_iter().map(Into::into).collect()
+}
+
+impl Mesh {
+    /// Starts a mesh of triangles, whose fronts are anticlockwise.
+    pub fn triangles(
+        positions: impl IntoIterator<Item: Into<DVec3>>,
+        triangles: impl IntoIterator<Item = [u32; 3]>,
+    ) -> MeshBuilder {
+        let indices = triangles.into_iter().flatten().collect();
+        MeshBuilder::new(Topology::Triangles, collect(positions), indices)
+    }
+
+    /// Starts a mesh of line segments.
+    pub fn lines(
+        positions: impl IntoIterator<Item: Into<DVec3>>,
+        segments: impl IntoIterator<Item = [u32; 2]>,
+    ) -> MeshBuilder {
+        let indices = segments.into_iter().flatten().collect();
+        MeshBuilder::new(Topology::Lines, collect(positions), indices)
+    }
+
+    /// Starts a point cloud.
+    pub fn points(positions: impl IntoIterator<Item: Into<DVec3>>) -> MeshBuilder {
+        let positions: Vec<DVec3> = collect(positions);
+        let indices = (0..positions.len() as u32).collect();
+        MeshBuilder::new(Topology::Points, positions, indices)
+    }
+}
+
+impl MeshBuilder {
+    pub(crate) fn new(topology: Topology, positions: Vec<DVec3>, indices: Vec<u32>) -> Self {
+        Self {
+            topology,
+            positions,
+            indices,
+            normals: Vec::new(),
+            uvs: Vec::new(),
+            second_uvs: Vec::new(),
+            tangents: Vec::new(),
+            colors: Vec::new(),
+            keeps_normals: false,
+            smoothing: Smoothing::ByAngle,
+            diagonals: Vec::new(),
+            placement: None,
+        }
+    }
+
+    /// Gives each vertex a normal. Without them, triangles are smoothed across every edge that
+    /// bends by less than 40 degrees, and lines and points are unlit.
+    pub fn normals(mut self, normals: impl IntoIterator<Item: Into<Vec3>>) -> Self {
+        self.normals = collect(normals);
+        self
+    }
+
+    /// Gives each vertex texture coordinates.
+    pub fn uvs(mut self, uvs: impl IntoIterator<Item: Into<Vec2>>) -> Self {
+        self.uvs = collect(uvs);
+        self
+    }
+
+    /// Gives each vertex a second pair; see [`Texture::uses_second_uvs`](crate::Texture).
+    pub fn second_uvs(mut self, uvs: impl IntoIterator<Item: Into<Vec2>>) -> Self {
+        self.second_uvs = collect(uvs);
+        self
+    }
+
+    /// Gives each vertex a tangent, as glTF does: the bitangent is the normal crossed with it,
+    /// times its fourth number. Without them, a material that needs tangents gets MikkTSpace's.
+    pub fn tangents(mut self, tangents: impl IntoIterator<Item: Into<Vec4>>) -> Self {
+        self.tangents = collect(tangents);
+        self
+    }
+
+    /// Gives each vertex an sRGB colour and an alpha.
+    pub fn colors(mut self, colors: impl IntoIterator<Item = [u8; 4]>) -> Self {
+        self.colors = collect(colors);
+        self
+    }
+
+    /// Fails on an index out of range, a position that is not a number, or arrays of unequal length.
+    pub fn build(self) -> Result<Mesh> {
+        self.complete().map(Mesh::from)
+    }
+
+    /// For a mesh whose only possible fault is a position that is not finite.
+    pub(crate) fn build_or_empty(self) -> Mesh {
+        self.build().unwrap_or_else(|_| Mesh::empty())
+    }
+
+    /// Builds one mesh for each distinct value in `parts`, which has one for each primitive, in
+    /// ascending order of the values. Normals are smooth across the borders between them.
+    pub(crate) fn build_parts(self, parts: &[u32]) -> Result<Vec<(u32, Mesh)>> {
+        let whole = self.complete()?;
+        let Some(&first) = parts.first() else { return Ok(Vec::new()) };
+        if parts.iter().all(|&part| part == first) {
+            return Ok(vec![(first, whole.into())]);
+        }
+        let mut order: Vec<u32> = (0..parts.len() as u32).collect();
+        order.sort_by_key(|&primitive| parts[primitive as usize]);
+        let mut renumber = Renumber::new(whole.vertices.len());
+        let runs = order.chunk_by(|&a, &b| parts[a as usize] == parts[b as usize]);
+        let meshes = runs.map(|run| {
+            let corners = whole.topology.corners();
+            let indices =
+                run.iter().flat_map(|&it| &whole.indices[it as usize * corners..][..corners]);
+            let mut indices: Vec<u32> = indices.copied().collect();
+            let vertices = Arc::new(renumber.gather(&whole.vertices, &mut indices));
+            let mut part =
+                MeshData::new(whole.topology, vertices, indices, whole.has, whole.placement);
+            part.diagonals =
+                run.iter().filter_map(|&it| whole.diagonals.get(it as usize)).copied().collect();
+            (parts[run[0] as usize], part.into())
+        });
+        Ok(meshes.collect())
+    }
+
+    fn complete(mut self) -> Result<MeshData> {
+        let used = self.check()?;
+        let in_use = self.positions.iter().zip(&used).filter(|(_, used)| **used);
+        let placement = self.placement.or_else(|| Placement::around(in_use.map(|it| *it.0)));
+        let placement = placement.unwrap_or(Placement::IDENTITY);
+        let count = self.positions.len();
+        let mut vertices: Vec<Vertex> =
+            (0..count).into_par_iter().map(|index| self.vertex(index, placement)).collect();
+        let has = Attributes {
+            normals: self.topology == Topology::Triangles
+                || self.normals.iter().any(|it| *it != Vec3::ZERO),
+            uvs: !self.uvs.is_empty(),
+            colors: !self.colors.is_empty(),
+        };
+        (self.positions, self.normals, self.uvs) = Default::default();
+        // Vertices are about to be dropped, moved and split. So that the attributes that lie
+        // beside them can follow, each carries its first index in place of its colour meanwhile.
+        let has_more = !self.second_uvs.is_empty() || !self.tangents.is_empty();
+        if has_more {
+            (0..).zip(&mut vertices).for_each(|(index, vertex)| vertex.color = index);
+        }
+        if used.contains(&false) {
+            vertices = Renumber::new(count).gather(&vertices, &mut self.indices);
+        }
+        if self.topology == Topology::Triangles {
+            normals::complete(
+                &mut vertices,
+                &mut self.indices,
+                &self.smoothing,
+                self.keeps_normals,
+            );
+        }
+        let firsts = || vertices.iter().map(|it| it.color as usize);
+        let second_uvs = (!self.second_uvs.is_empty())
+            .then(|| firsts().map(|it| stored_uv(self.second_uvs[it])).collect());
+        let tangents = (!self.tangents.is_empty())
+            .then(|| firsts().map(|it| tangents::pack(self.tangents[it])).collect());
+        if has_more {
+            vertices.iter_mut().for_each(|it| it.color = self.color(it.color as usize));
+        }
+        let mut mesh =
+            MeshData::new(self.topology, Arc::new(vertices), self.indices, has, placement);
+        (mesh.diagonals, mesh.second_uvs, mesh.tangents) = (self.diagonals, second_uvs, tangents);
+        Ok(mesh)
+    }
+
+    /// Checks the arrays, and returns which vertices are in use.
+    pub(in crate::scene) fn check(&self) -> Result<Vec<bool>> {
+        let count = self.positions.len();
+        let arrays = [
+            ("normals", self.normals.len()),
+            ("texture coordinates", self.uvs.len()),
+            ("second texture coordinates", self.second_uvs.len()),
+            ("tangents", self.tangents.len()),
+            ("colours", self.colors.len()),
+        ];
+        if let Some((name, length)) = arrays.iter().find(|(_, it)| ![0, count].contains(it)) {
+            bail!("a mesh has {count} positions but {length} {name}");
+        }
+        let mut used = vec![false; count];
+        for &index in &self.indices {
+            match used.get_mut(index as usize) {
+                Some(used) => *used = true,
+                None => {
+                    bail!("vertex index {index} is out of range: the mesh has {count} vertices")
+                }
+            }
+        }
+        if let Some(index) = (0..count).find(|&it| used[it] && !is_in_range(self.positions[it])) {
+            let DVec3 { x, y, z } = self.positions[index];
+            bail!(
+                "vertex {index} is at {x:e},{y:e},{z:e}, but coordinates must be numbers within {MAX_COORDINATE:e} of zero"
+            );
+        }
+        Ok(used)
+    }
+
+    fn vertex(&self, index: usize, placement: Placement) -> Vertex {
+        let normal =
+            self.normals.get(index).map_or(DVec3::ZERO, |it| it.as_dvec3().normalize_or_zero());
+        let uv = self.uvs.get(index).copied().unwrap_or_default();
+        Vertex {
+            position: placement.store(self.positions[index]).to_array().map(flush),
+            normal: normal.as_vec3().to_array().map(flush),
+            uv: stored_uv(uv),
+            color: self.color(index),
+        }
+    }
+
+    fn color(&self, index: usize) -> u32 {
+        self.colors.get(index).map_or(u32::MAX, |it| u32::from_le_bytes(*it))
+    }
+}
+
+/// Gives a subset of a mesh vertices of its own, in time that follows the subset's size.
+pub(crate) struct Renumber {
+    new_index: Vec<u32>,
+}
+
+impl Renumber {
+    const UNSEEN: u32 = u32::MAX;
+
+    pub fn new(vertices: usize) -> Self {
+        Self { new_index: vec![Self::UNSEEN; vertices] }
+    }
+
+    /// Returns the vertices that `indices` use, in order of first use, and points `indices` at them.
+    pub fn gather<T: Copy>(&mut self, vertices: &[T], indices: &mut [u32]) -> Vec<T> {
+        let mut old_indices: Vec<u32> = Vec::new();
+        for index in indices {
+            let slot = &mut self.new_index[*index as usize];
+            if *slot == Self::UNSEEN {
+                *slot = old_indices.len() as u32;
+                old_indices.push(*index);
+            }
+            *index = *slot;
+        }
+        for &old in &old_indices {
+            self.new_index[old as usize] = Self::UNSEEN;
+        }
+        old_indices.iter().map(|&old| vertices[old as usize]).collect()
+    }
+}

@@ -1,0 +1,135 @@
+//! Tells a machined part, which outlines help, from a scan or a character, which they spoil.
+//!
+//! A CAD program cuts planes, cylinders and cones into triangles that lie flat against a neighbour,
+//! and leaves sharp creases between them. A scanner or a sculptor does neither.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::creases::{Join, fold_hinges};
+use crate::once::get_or_make;
+use crate::scene::{Alpha, Bounds, MeshData, Object, Scene, Topology};
+
+/// A larger mesh is first judged by its normals, which is much quicker than finding its edges.
+const LARGE: usize = 200_000;
+
+/// In stored units.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Measures {
+    area: f64,
+    /// Of the triangles that lie flat against a neighbour. Those that curve two ways, as a ball's or
+    /// a vase's do, count half.
+    flat_area: f64,
+    /// Of all its creases, and of those beside such a triangle.
+    crease_length: f64,
+    clean_length: f64,
+}
+
+/// Some of a mesh's edges, by the faces on their sides. A crease has its length too.
+#[derive(Default)]
+struct Edges {
+    flat: Vec<u32>,
+    smooth: Vec<u32>,
+    creases: Vec<([u32; 2], f64)>,
+}
+
+impl Measures {
+    fn of(mesh: &MeshData) -> Self {
+        let area_of = |share: &(dyn Fn(usize) -> f64 + Sync)| {
+            let stretches = (0..mesh.primitives()).into_par_iter().chunks(1 << 14);
+            let sums = stretches.map(|stretch| {
+                stretch.into_iter().map(|it| mesh.area_vector(it).length() / 2.0 * share(it)).sum()
+            });
+            sums.collect::<Vec<f64>>().into_iter().sum::<f64>()
+        };
+        let area = area_of(&|_| 1.0);
+        let is_ruled = |triangle: usize| {
+            let [a, b, c] =
+                mesh.corners(triangle).map(|it| Vec3::from(mesh.vertices[it as usize].normal));
+            f64::from([a - b, b - c, c - a].iter().any(|it| it.length_squared() < 1e-7))
+        };
+        if mesh.primitives() > LARGE && area_of(&is_ruled) < 0.2 * area {
+            return Self { area, ..Self::default() };
+        }
+        let found = fold_hinges(mesh, |edges: &mut Edges, hinge| {
+            let [a, b] = hinge.ends.map(|it| mesh.vertices[it as usize].point());
+            match hinge.join {
+                Join::Flat => edges.flat.extend(hinge.faces),
+                Join::Smooth => edges.smooth.extend(hinge.faces),
+                Join::Crease => edges.creases.push((hinge.faces, a.distance(b))),
+                Join::Border => {}
+            }
+        });
+        // For each triangle, how many of its edges are flat and how many smooth.
+        let mut counts: Vec<[u8; 2]> = vec![[0; 2]; mesh.primitives()];
+        for Edges { flat, smooth, .. } in &found {
+            flat.iter().for_each(|face| counts[*face as usize][0] += 1);
+            smooth.iter().for_each(|face| counts[*face as usize][1] += 1);
+        }
+        let flatness = |triangle: usize| match counts[triangle] {
+            [0, _] => 0.0,
+            [1, 2] => 0.5,
+            _ => 1.0,
+        };
+        let creases = found.iter().flat_map(|it| &it.creases);
+        let clean = creases
+            .clone()
+            .filter(|(faces, _)| faces.iter().any(|it| flatness(*it as usize) > 0.0));
+        let (crease_length, clean_length) =
+            (creases.map(|it| it.1).sum(), clean.map(|it| it.1).sum());
+        Self { area, flat_area: area_of(&flatness), crease_length, clean_length }
+    }
+}
+
+impl Object {
+    /// Whether it has a plain lit surface. A texture has its own lines.
+    fn is_bare(&self) -> bool {
+        let material = &self.material;
+        let is_glass = material.physical.as_ref().is_some_and(|it| it.transmission > 0.0);
+        material.texture.is_none()
+            && !material.unlit
+            && !is_glass
+            && !matches!(material.alpha, Alpha::Cutout(_))
+    }
+
+    /// Whether it is to be outlined with the rest of a machined scene. A scan among those is not.
+    pub fn is_made(&self) -> bool {
+        let Measures { area, flat_area, .. } = self.mesh.0.measures();
+        self.is_bare() && flat_area >= 0.3 * area
+    }
+}
+
+impl MeshData {
+    fn measures(&self) -> Measures {
+        *get_or_make(&self.measures, || Measures::of(self))
+    }
+}
+
+impl Scene {
+    /// Judged at rest and as a whole, so that no outline comes or goes in an animation.
+    pub(crate) fn is_machined(&self) -> bool {
+        let solids = || self.objects.iter().filter(|it| it.mesh.0.topology == Topology::Triangles);
+        if self.animation.as_ref().is_some_and(|it| it.has_skins())
+            || !solids().any(Object::is_bare)
+        {
+            return false;
+        }
+        let mut sum = Measures::default();
+        for object in solids() {
+            let (own, scale) = (object.mesh.0.measures(), object.scale());
+            sum.area += own.area * scale * scale;
+            if object.is_made() {
+                sum.flat_area += own.flat_area * scale * scale;
+                sum.crease_length += own.crease_length * scale;
+                sum.clean_length += own.clean_length * scale;
+            }
+        }
+        let bounds = solids().filter_map(Object::bounds).reduce(Bounds::union);
+        let size = bounds.map_or(0.0, |it| it.size().length());
+        // The share of the surface that lines would cover in a picture a thousand pixels across.
+        let inked = sum.crease_length * size / 1000.0 / sum.area;
+        sum.flat_area >= 0.6 * sum.area
+            && sum.clean_length > 0.5 * sum.crease_length
+            && inked < 0.25
+    }
+}

@@ -1,0 +1,27 @@
+//! Meshes: how they are built and stored, what follows from their triangles, and transforms.
+
+pub(super) mod bounds;
+mod builder;
+mod creases;
+mod machined;
+mod mesh;
+mod normals;
+mod shells;
+mod spacing;
+mod stack;
+pub(super) mod tangents;
+pub(super) mod topology;
+pub mod transforms;
+pub(super) mod vertex;
+
+pub use bounds::Bounds;
+pub use builder::MeshBuilder;
+#[cfg(feature = "gpu")]
+pub(crate) use builder::Renumber;
+pub use mesh::Mesh;
+pub(crate) use mesh::{MeshData, Topology};
+pub(crate) use normals::Smoothing;
+pub use stack::MatrixStack;
+pub(crate) use tangents::Chart;
+pub(crate) use topology::{number_the_distinct, weld};
+pub(crate) use vertex::{Placement, Vertex};

@@ -1,0 +1,56 @@
+//! How far apart the points of a cloud lie.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use crate::hash::mix64;
+use crate::once::get_or_make;
+use crate::scene::{MeshData, Topology};
+
+/// Fewer points than this are marks, and no surface.
+const FEWEST: usize = 256;
+/// The spacing is found around so many points, from so many neighbours of each.
+const PROBES: usize = 96;
+const NEIGHBOURS: usize = 12;
+/// A larger cloud is thinned to about this many first.
+const MOST: usize = 1 << 17;
+
+impl MeshData {
+    /// If it is a cloud, the side of the square of surface that a point stands for, in stored
+    /// units. A quarter of the points have more.
+    pub fn spacing(&self) -> Option<f64> {
+        if self.topology != Topology::Points || self.indices.len() < FEWEST {
+            return None;
+        }
+        *get_or_make(&self.spacing, || {
+            // By a hash, since every nth point of a scanner's rows would make stripes.
+            let every = self.indices.len().div_ceil(MOST) as u64;
+            let kept = (0..).zip(&self.indices).filter(|(at, _)| mix64(*at).is_multiple_of(every));
+            let points: Vec<Vec3> =
+                kept.map(|(_, &it)| self.vertices[it as usize].position.into()).collect();
+            let probes = (0..PROBES).into_par_iter().filter_map(|probe| {
+                let centre = points[(mix64(!probe as u64) % points.len() as u64) as usize];
+                area_around(centre, &points)
+            });
+            let mut areas: Vec<f64> = probes.collect();
+            areas.sort_by(f64::total_cmp);
+            areas.get(areas.len() * 3 / 4).map(|it| (it / every as f64).sqrt())
+        })
+    }
+}
+
+/// The area for each point in the disc that holds the nearest neighbours of `centre`.
+fn area_around(centre: Vec3, points: &[Vec3]) -> Option<f64> {
+    let mut nearest = [(f32::INFINITY, centre); NEIGHBOURS];
+    for &point in points {
+        let square = point.distance_squared(centre);
+        // A point that is stored again closes no gap.
+        if square < nearest[NEIGHBOURS - 1].0 && square > 0.0 && !nearest.contains(&(square, point))
+        {
+            nearest[NEIGHBOURS - 1] = (square, point);
+            nearest.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+    }
+    let square = f64::from(nearest[NEIGHBOURS - 1].0);
+    square.is_finite().then(|| std::f64::consts::PI * square / NEIGHBOURS as f64)
+}

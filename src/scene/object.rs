@@ -1,0 +1,126 @@
+//! A mesh with its material and its place in a scene.
+
+use std::sync::Arc;
+
+use glam::{DMat3, DMat4, DVec3, DVec4};
+
+use super::{Bounds, Material, Mesh, MeshBuilder, Shading};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Object {
+    pub mesh: Mesh,
+    pub material: Arc<Material>,
+    /// From the mesh's own coordinates to the world's.
+    pub transform: DMat4,
+    /// What the file calls it.
+    pub name: Option<Arc<str>>,
+    pub style: Style,
+}
+
+/// How an object asks to be drawn. A view's `--mode` and `--shading` override it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Style {
+    pub shading: Option<Shading>,
+    /// If it is to be only a wireframe, the material of its edges.
+    pub wireframe: Option<Arc<Material>>,
+    /// Whether it is a line that lights the pixels of both its ends. Other lines leave one end
+    /// out, so that a chain of them lights no pixel twice.
+    pub plots_ends: bool,
+}
+
+impl Object {
+    pub fn new(mesh: Mesh, material: Arc<Material>, transform: DMat4) -> Self {
+        Self { mesh, material, transform, name: None, style: Style::default() }
+    }
+
+    /// Its name and its material's, or else what kind of thing it is.
+    pub fn label(&self) -> String {
+        match (self.name.as_deref().unwrap_or_default(), self.material.name.as_str()) {
+            ("", "") => format!("{:?}", self.mesh.0.topology).to_lowercase(),
+            ("", only) | (only, "") => only.into(),
+            (name, material) if name == material => name.into(),
+            (name, material) => format!("{name} ({material})"),
+        }
+    }
+
+    /// Whether it is scaled to a single point.
+    pub fn is_collapsed(&self) -> bool {
+        DMat3::from_mat4(self.transform) == DMat3::ZERO
+    }
+
+    /// How much larger the world has it than its mesh's stored positions do, on average.
+    pub fn scale(&self) -> f64 {
+        let matrix = DMat3::from_mat4(self.stored_to_world());
+        (matrix.x_axis.length() + matrix.y_axis.length() + matrix.z_axis.length()) / 3.0
+    }
+
+    /// A box around it in the world, unless it is empty.
+    pub fn bounds(&self) -> Option<Bounds> {
+        Some(self.mesh.0.stored_bounds?.transformed(&self.stored_to_world()))
+    }
+
+    /// From the mesh's stored positions to the world.
+    pub fn stored_to_world(&self) -> DMat4 {
+        self.transform * self.mesh.0.placement.matrix()
+    }
+
+    /// The renderers take only affine transforms, so a projective one makes a new mesh.
+    pub fn moved(&self, matrix: DMat4) -> Self {
+        if matrix.row(3) == DVec4::W || !matrix.is_finite() {
+            return Self { transform: matrix * self.transform, ..self.clone() };
+        }
+        let old = &self.mesh.0;
+        let positions = self.world_positions().map(|it| matrix.project_point3(it)).collect();
+        let mut mesh = MeshBuilder::new(old.topology, positions, old.indices.clone());
+        mesh.diagonals.clone_from(&old.diagonals);
+        mesh.uvs = old.vertices.iter().filter(|_| old.has.uvs).map(|it| it.uv.into()).collect();
+        mesh.colors = old
+            .vertices
+            .iter()
+            .filter(|_| old.has.colors)
+            .map(|it| it.color.to_le_bytes())
+            .collect();
+        Self { mesh: mesh.build_or_empty(), transform: DMat4::IDENTITY, ..self.clone() }
+    }
+
+    pub fn world_positions(&self) -> impl Iterator<Item = DVec3> {
+        let matrix = self.stored_to_world();
+        self.mesh.0.vertices.iter().map(move |it| matrix.transform_point3(it.point()))
+    }
+}
+
+/// One of the placed meshes of a [`Scene`](crate::Scene), as [`parts`](crate::Scene::parts) gives them.
+#[derive(Clone, Copy, Debug)]
+pub struct Part<'a>(pub(super) &'a Object);
+
+impl<'a> Part<'a> {
+    /// What the file calls it, if it has a name.
+    pub fn name(self) -> Option<&'a str> {
+        self.0.name.as_deref().filter(|it| !it.is_empty())
+    }
+
+    /// Its mesh, which other parts may share.
+    pub fn mesh(self) -> &'a Mesh {
+        &self.0.mesh
+    }
+
+    /// Its material.
+    pub fn material(self) -> &'a Material {
+        &self.0.material
+    }
+
+    /// From its mesh's coordinates to the scene's.
+    pub fn transform(self) -> DMat4 {
+        self.0.transform
+    }
+
+    /// The smallest box around it in the scene, unless it is empty.
+    pub fn bounds(self) -> Option<Bounds> {
+        Bounds::around(self.0.world_positions())
+    }
+
+    /// How many triangles, line segments or points it has.
+    pub fn primitives(self) -> usize {
+        self.0.mesh.0.primitives()
+    }
+}

@@ -1,0 +1,68 @@
+//! The lights and cameras that a file places in its scene.
+
+use glam::{DMat4, DVec3};
+
+use super::camera::roll_of;
+use crate::scene::{Axis, View};
+
+/// Both shine or look along their own -z, with their own y up.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Fixtures {
+    pub lamps: Vec<(Lamp, DMat4)>,
+    /// By the file's numbers. One that no node holds is `None`.
+    pub cameras: Vec<Option<(Optics, DMat4)>>,
+}
+
+/// A light of KHR_lights_punctual.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lamp {
+    /// Linear: in lux if it is directional, and otherwise in candela.
+    pub intensity: DVec3,
+    pub is_directional: bool,
+    /// A spot's angles from its axis, in radians, at which it starts to fade and at which it ends.
+    pub cone: Option<[f64; 2]>,
+    pub range: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Field {
+    /// Vertical, in radians.
+    Angle(f64),
+    /// Half of what a parallel projection shows from top to bottom.
+    HalfHeight(f64),
+}
+
+/// A camera without its place.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Optics {
+    pub field: Field,
+    pub near: Option<f64>,
+    pub far: Option<f64>,
+}
+
+impl Optics {
+    /// The flags that make this camera at `place`. It is to orbit about the depth of `middle`.
+    pub fn view(self, place: DMat4, middle: DVec3, up: Axis) -> View {
+        let (eye, backward) = (place.w_axis.truncate(), place.z_axis.truncate());
+        let backward = backward.normalize_or(DVec3::Z);
+        let (fov, distance) = match self.field {
+            Field::Angle(radians) => {
+                let depth = (eye - middle).dot(backward).max(eye.distance(middle) / 2.0);
+                (radians.to_degrees().clamp(0.001, 179.0), if depth > 0.0 { depth } else { 1.0 })
+            }
+            Field::HalfHeight(half) => {
+                (View::USUAL_FOV, half / libm::tan(View::USUAL_FOV.to_radians() / 2.0))
+            }
+        };
+        let target = eye - backward * distance;
+        // Along the up axis the roll hangs on the last bits of the direction that the camera will get.
+        let backward = (eye - target).normalize_or(backward);
+        let view = View::new()
+            .eye(eye)
+            .target(target)
+            .roll(roll_of(backward, place.y_axis.truncate(), up))
+            .fov(fov)
+            .ortho(matches!(self.field, Field::HalfHeight(_)));
+        View { near: self.near, far: self.far, ..view }
+    }
+}

@@ -1,0 +1,155 @@
+//! The looks, and the flags that a look gives its defaults to.
+//!
+//! A look is only a set of defaults, resolved once, so no renderer knows of looks.
+
+use std::path::PathBuf;
+
+use crate::Result;
+use crate::error::bail;
+use crate::scene::{Scene, Shade, View};
+use crate::setting::{Setting, choice};
+
+choice! {
+    /// A set of defaults for the other flags.
+    pub enum Look {
+        /// The Phong sum under three lights, and nothing more.
+        Classic = "classic",
+        /// Physical materials in the built-in environment, with shadows, occlusion and a floor.
+        Studio = "studio",
+    }
+}
+
+choice! {
+    /// How much of a material is drawn.
+    pub enum Materials {
+        /// Its Phong coefficients and its one texture.
+        Phong = "phong",
+        /// All of it. A glTF file is drawn as its specification says, with its own lights.
+        Physical = "physical",
+    }
+}
+
+choice! {
+    /// How light is brought into the range of a display.
+    pub enum Tone {
+        /// Each channel is clamped.
+        None = "none",
+        /// Khronos PBR Neutral, which keeps base colours and rolls highlights off towards white.
+        Neutral = "neutral",
+    }
+}
+
+choice! {
+    /// Whether an effect is drawn.
+    pub enum Effect {
+        /// It is not.
+        Off = "off",
+        /// It is.
+        On = "on",
+    }
+}
+
+choice! {
+    /// What gets lines along its creases, borders and silhouettes.
+    pub enum Outline {
+        /// Nothing.
+        Off = "off",
+        /// Every mesh of triangles but a cut-out.
+        On = "on",
+        /// The untextured parts of a scene that is mostly machined.
+        Auto = "auto",
+    }
+}
+
+choice! {
+    /// What the camera, the shadows and the floor are fitted to.
+    pub enum Fit {
+        /// Every vertex.
+        All = "all",
+        /// All but a few strays that lie far from the rest.
+        Bulk = "bulk",
+    }
+}
+
+/// Light from all around.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Environment {
+    /// No such light.
+    None,
+    /// A built-in room with soft lamps, which turns with the camera about the up axis.
+    Studio,
+    /// An equirectangular Radiance or OpenEXR image, whose top row is up.
+    File(PathBuf),
+}
+
+impl Setting for Environment {
+    fn parse(text: &str) -> Result<Self> {
+        Ok(match text {
+            "" => bail!("expected none, studio or the name of a file"),
+            "none" => Self::None,
+            "studio" => Self::Studio,
+            path => Self::File(path.into()),
+        })
+    }
+
+    fn print(&self) -> String {
+        match self {
+            Self::None => "none".into(),
+            Self::Studio => "studio".into(),
+            Self::File(path) => match &*path.to_string_lossy() {
+                word @ ("none" | "studio") => format!("./{word}"),
+                other => other.into(),
+            },
+        }
+    }
+}
+
+impl Scene {
+    /// `view` in the look for showing this scene to someone: studio, unless it or the file names one.
+    pub(crate) fn preferred_view(&self, view: &View) -> View {
+        View {
+            look: view.look.or(self.view.look.is_none().then_some(Look::Studio)),
+            ..view.clone()
+        }
+    }
+}
+
+impl Look {
+    /// The flags in which it departs from their own defaults.
+    pub(super) fn flags(self) -> View {
+        match self {
+            Self::Classic => View::new(),
+            Self::Studio => View::new()
+                .shade(Shade::Pixel)
+                .materials(Materials::Physical)
+                .environment(Environment::Studio)
+                .tone(Tone::Neutral)
+                .shadows(Effect::On)
+                .occlusion(Effect::On)
+                .floor(Effect::On)
+                .outline(Outline::Auto)
+                .eye_dome(Effect::On)
+                .fill_gaps(Effect::On)
+                .fade_edges(Effect::On)
+                .fit(Fit::Bulk),
+        }
+    }
+}
+
+impl View {
+    /// This view in `look`, which gets back all that it decides but a file that the user named.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn turned_to(&self, look: Look) -> Self {
+        let environment = self.environment.clone().filter(|it| matches!(it, Environment::File(_)));
+        let view = Self { shade: None, materials: None, tone: None, environment, ..self.clone() };
+        let view = Self { shadows: None, occlusion: None, floor: None, outline: None, ..view };
+        Self { eye_dome: None, fill_gaps: None, fade_edges: None, fit: None, ..view }.look(look)
+    }
+
+    /// The file that its environment is read from.
+    #[cfg(feature = "cli")]
+    pub(crate) fn environment_file(&self) -> Option<&PathBuf> {
+        if let Some(Environment::File(path)) = &self.environment { Some(path) } else { None }
+    }
+}

@@ -1,0 +1,21 @@
+//! How a scene is looked at: the flags, the looks that give them defaults, and the camera.
+
+mod camera;
+pub(crate) mod fixtures;
+mod flags;
+mod look;
+mod section;
+mod selection;
+mod text;
+mod values;
+
+pub(crate) use camera::Camera;
+pub(crate) use flags::Settings;
+pub use flags::View;
+pub use look::{Effect, Environment, Fit, Look, Materials, Outline, Tone};
+pub use section::Section;
+pub(crate) use selection::{Parts, Pick};
+pub use values::{
+    Axis, Background, Course, Cull, Mode, Preset, Shade, Shading, Show, Sides, Specular, Terms,
+    Viewer,
+};
