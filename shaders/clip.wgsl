@@ -30,8 +30,8 @@ struct Polygon {
     corners: array<vec3f, MAX_CORNERS>,
 }
 
-// An array that takes a variable index is a variable of its own. Within a struct, FXC refuses to
-// write to it, and reads it by multiplying.
+// An array with a variable index is kept out of any struct. Inside one, FXC (Direct3D's older
+// compiler) refuses to write to the array, and reads it by multiplying.
 fn push(corners: ptr<function, array<vec3f, MAX_CORNERS>>, count: ptr<function, u32>, corner: vec3f) {
     if *count < MAX_CORNERS {
         (*corners)[*count] = corner;

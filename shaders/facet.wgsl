@@ -120,7 +120,7 @@ fn prepare(draw: DrawParams, material: MaterialParams, corners: array<Corner, 3>
     return facet;
 }
 
-// The arrays turn by one place for each corner, since a variable index would put them in memory.
+// The arrays shift by one place for each corner, since a variable index would put them in memory.
 fn light_corners(draw: DrawParams, material: MaterialParams, eye: array<vec3f, 3>, normals: array<vec3f, 3>, side: f32) -> array<Lit, 3> {
     let a = eye[0];
     let b = eye[1];

@@ -1,4 +1,4 @@
-// Twin of src/render/stages/horizon.rs: the filters that make the table of what is nearest.
+// Twin of src/render/stages/horizon.rs: the filters that make the depth prepass's table.
 
 fn index_near(place: vec2f, margin: f32) -> i32 {
     let inside = min(max(place, vec2(margin)), (frame.prepass_size - 1.0) - margin);

@@ -7,7 +7,8 @@ struct Film {
     responses: array<vec3f, 2>,
 }
 
-// The loops here turn a vector by one place for each item, so that their bodies are compiled once.
+// The loops here rotate a vector by one place for each item, so that their bodies are compiled
+// once.
 fn response(path: f32) -> vec3f {
     var amplitudes = vec4(FILM_AMPLITUDES[0], FILM_AMPLITUDES[1], FILM_AMPLITUDES[2], FILM_AMPLITUDES[3]);
     var frequencies = vec4(FILM_FREQUENCIES[0], FILM_FREQUENCIES[1], FILM_FREQUENCIES[2], FILM_FREQUENCIES[3]);

@@ -43,7 +43,7 @@ fn light_at(index: u32) -> LightParams {
     return lights[index + frame.zero];
 }
 
-// It draws no shadow maps.
+// The `native` backend draws no shadow maps.
 fn view_at(index: u32) -> ShadowView {
     return ShadowView();
 }
@@ -60,7 +60,7 @@ fn is_past_section(flags: u32, eye: vec3f) -> bool {
 
 // The classic way: vertex and index buffers, and interpolated varyings.
 
-// All that a plain lit surface needs. Some drivers interpolate whatever is declared.
+// Only the varyings that a plain lit surface needs. Some drivers interpolate whatever is declared.
 struct Lean {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
@@ -149,9 +149,9 @@ fn classic_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @loc
     return shade(material, surface);
 }
 
-// What needs a whole primitive at once pulls its own vertices: flat shading, lines and points of
+// Vertex pulling, for draws that need a whole primitive at once: flat shading, lines and points of
 // any width, and translucent primitives, which arrive sorted from back to front. Physical materials
-// and further maps come this way too, so that they are the stages' own.
+// and further maps use it too, so that they run the shared stages unchanged.
 
 fn corner_at(index: u32) -> Corner {
     let it = vertices[index];

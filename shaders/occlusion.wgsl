@@ -1,4 +1,4 @@
-// Twin of src/render/stages/occlusion.rs: what shading reads from the table of what is nearest.
+// Twin of src/render/stages/occlusion.rs: what shading reads from the depth prepass's table.
 
 fn place_among(position: vec3f, texels: f32) -> vec2f {
     let place = vec2(position.x * texels, -(position.y * texels)) + frame.prepass_centre;

@@ -145,8 +145,8 @@ struct MapParams {
     role: u32,
 }
 
-// For each word of flags, the features that something may have, and those that everything has.
-// They are fixed when a pipeline is made, so the code for the others is left out of it.
+// For each word of flags, the features that some of a pipeline's work may have, and those that all
+// of it has. They are fixed when a pipeline is made, so the code for the others is left out of it.
 override DRAW_POSSIBLE: u32;
 override DRAW_CERTAIN: u32;
 override MATERIAL_POSSIBLE: u32;
@@ -175,7 +175,7 @@ fn largest(v: vec3f) -> f32 {
     return max(max(v.x, v.y), v.z);
 }
 
-// The constants meet each other first, or AMD's compiler would not fold this.
+// The constants are combined with each other first, or AMD's compiler would not fold them.
 fn has_any(flags: u32, features: u32, possible: u32, certain: u32) -> bool {
     return ((flags & (possible & features)) | (certain & features)) != 0u;
 }

@@ -5,7 +5,7 @@ fn to_integer(x: f32) -> i32 {
     return i32(x);
 }
 
-// No twin: likewise.
+// No twin: it is a method of `Lanes`.
 fn from_integer(integer: i32) -> f32 {
     return f32(integer);
 }

@@ -5,7 +5,7 @@
 // bit. So every result passes a fence: its bits are combined with a zero that only arrives at run
 // time, which the compiler cannot see through.
 
-// An `|`, because two `^` cancel where the operation between them folds away.
+// The fence uses `|`, because two `^` would cancel where the operation between them folds away.
 fn fence(x: f32) -> f32 {
     return bitcast<f32>(bitcast<u32>(x) | frame.zero);
 }

@@ -1,9 +1,9 @@
 // What the exact programs' float operators become on an adapter whose own results fail the
-// self-check: integers alone. They follow IEEE 754, to nearest even, but denormal numbers become zero.
-// The stages never make an infinity or a NaN.
+// self-check: integers alone. They follow IEEE 754, to nearest even, but denormal numbers become
+// zero. The stages never make an infinity or a NaN.
 //
 // A driver inlines these a thousand times over, and its time grows with the number of calls. So
-// they make few, and work on both operands at once.
+// they call few other functions, and work on both operands at once.
 
 const SIGN = 0x80000000u;
 
@@ -12,7 +12,8 @@ fn rounded(sign: u32, exponent: u32, wide: u32) -> f32 {
     let shift = 30u - firstLeadingBit(wide | 1u);
     let top = wide << shift;
     let mantissa = (top + 0x3fu + ((top >> 7u) & 1u)) >> 7u;
-    // The mantissa's leading bit adds one to this, and so does a carry out of the rounding.
+    // The mantissa's leading bit adds one to this exponent, and so does a carry out of the
+    // rounding.
     let lowered = exponent - shift;
     return bitcast<f32>(select(sign | ((lowered << 23u) + mantissa), 0u, (wide == 0u) | (lowered >= SIGN)));
 }

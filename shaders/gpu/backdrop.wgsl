@@ -1,5 +1,5 @@
-// Twin of src/render/cpu/backdrop.rs: makes one level of a backdrop from the one before it.
-// Here `pixels` is the backdrop's whole table, and the step's size is that of the level before.
+// Twin of src/render/cpu/backdrop.rs: makes one level of a backdrop from the one before it. Here
+// `pixels` is the backdrop's whole table, and `this_step.size` is the size of the source level.
 
 fn narrowed(row: i32, columns: vec4i) -> vec3f {
     let at = vec4(row) + columns;

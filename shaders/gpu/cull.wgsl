@@ -1,11 +1,11 @@
 // The `gpu` backend's first kernel: a thread for each primitive transforms and culls it. It draws
 // a small one at once, and queues a larger one for a team of threads that suits its size.
 
-// A small primitive's box has sides of at most this many subpixels. It then touches at most two
-// marks each way, and its edge functions stay within 32 bits.
+// A small primitive's box has sides of at most this many subpixels. It then touches at most two of
+// the marked blocks along each axis, and its edge functions stay within 32 bits.
 const SMALL_SIDE = PIXEL << MARK_BITS;
 
-// A thread of a team is given at most about 2^this samples.
+// Each thread of a team gets at most about 2^`SHARE_BITS` samples.
 const SHARE_BITS = 9u;
 
 fn is_clipped(flags: u32, eye: vec3f) -> bool {
@@ -25,7 +25,7 @@ fn size_class(box: array<vec2i, 2>, area: i32) -> u32 {
     return select(NO_QUEUE, is_over.x + is_over.y + is_over.z + is_over.w, all(sides > vec2(0)));
 }
 
-// In pixels, and a little too much. It only chooses a team.
+// A slight overestimate of a triangle's area in pixels. It is used only to choose a team's size.
 fn rough_area(a: Projected, b: Projected, c: Projected) -> i32 {
     let to_b = vec2(b.x - a.x, b.y - a.y) >> vec2(SUBPIXEL_BITS + 1u);
     let to_c = vec2(c.x - a.x, c.y - a.y) >> vec2(SUBPIXEL_BITS + 1u);
@@ -33,7 +33,7 @@ fn rough_area(a: Projected, b: Projected, c: Projected) -> i32 {
     return 2 * min(abs(to_b.x * to_c.y - to_b.y * to_c.x) + reach.x + reach.y, 1 << 24u);
 }
 
-// Returns whether it covers any sample.
+// Draws a small triangle, and returns whether it covers any sample.
 fn fill_small(primitive: Primitive, triangle: Triangle) -> bool {
     let edges = triangle.edges;
     var covers_any = false;
@@ -44,7 +44,8 @@ fn fill_small(primitive: Primitive, triangle: Triangle) -> bool {
         var pixel = box[0] - vec2(1, 0);
         var is_in_box = all(box[0] <= box[1]);
         while is_in_box {
-            // A loop of its own, so that threads which run in step reach the costly part together.
+            // The search for a covered sample is a separate loop, so that threads running in
+            // lockstep reach the costly `plot` together.
             loop {
                 pixel = select(vec2(box[0].x, pixel.y + 1), pixel + vec2(1, 0), pixel.x < box[1].x);
                 is_in_box = pixel.y <= box[1].y;

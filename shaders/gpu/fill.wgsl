@@ -6,7 +6,7 @@
 
 struct Member {
     task: Task,
-    // Its number in a team of 2^`team_bits`.
+    // The thread's index in a team of 2^`team_bits`.
     number: u32,
     team_bits: u32,
 }
@@ -19,7 +19,8 @@ fn member_at(group: u32, local: u32) -> Member {
     let starts = select(vec4(0u), ends, is_past);
     let within = group - max(max(starts.x, starts.y), max(starts.z, starts.w));
     let bits = team_bits(size_class);
-    // A thread's number within its class may wrap, so the place of a large team is found without it.
+    // A thread's index within its class may overflow, so a large team's place in the queue is found
+    // from the workgroup's index instead.
     let thread = (within << GROUP_BITS) + local;
     let place = select(within >> (max(bits, GROUP_BITS) - GROUP_BITS), thread >> bits, bits < GROUP_BITS);
     return Member(task_at(size_class, place), thread & ((1u << bits) - 1u), bits);
@@ -59,7 +60,8 @@ fn span_of(triangle: Triangle, start: vec2i, columns: vec2i) -> vec2i {
 var<private> fan: array<Projected, MAX_CORNERS>;
 var<private> earlier_pieces: u32;
 
-// Snapping can fold a clipped sliver over itself. What it then repeats is only one layer.
+// Snapping can fold a clipped sliver over itself. A fragment that an earlier triangle of the fan
+// has drawn must not become a second translucent layer.
 fn is_repeated(flags: u32, triangle: Triangle, subpixels: vec2i) -> bool {
     let place = vec2(from_integer(subpixels.x), from_integer(subpixels.y));
     var is_found = false;

@@ -1,7 +1,7 @@
 // Sizes the dispatches that are to work through the queues.
 
-// The arguments of an indirect dispatch for each queue, and then one for all the size classes.
-// No other kernel may bind this, since a dispatch cannot write the buffer that sizes it.
+// The arguments of an indirect dispatch for each queue, and then one for all the size classes. No
+// other kernel may bind this buffer, since a dispatch cannot write the buffer that sizes it.
 @group(0) @binding(10) var<storage, read_write> launches: array<vec4u>;
 
 fn in_rows(groups: u32) -> vec4u {

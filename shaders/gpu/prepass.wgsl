@@ -1,4 +1,5 @@
-// Twin of src/render/cpu/prepass.rs: makes the table of a prepass. Here `pixels` is that whole table.
+// Twin of src/render/cpu/prepass.rs: makes the table of a prepass. Here `pixels` is the whole
+// table.
 
 // Takes a tile's depths out of the visibility buffer, which it leaves empty.
 @compute @workgroup_size(8, 8)
@@ -25,7 +26,7 @@ fn filtered(which: u32, place: vec2f) -> u32 {
     return blur_down(place);
 }
 
-// It reads the table as it was, from the pool.
+// Runs one filter. It reads the table's previous contents from the pool.
 @compute @workgroup_size(8, 8)
 fn run_filter(@builtin(global_invocation_id) thread: vec3u) {
     begin();

@@ -1,12 +1,13 @@
-// Queues by which one dispatch of the `gpu` backend hands work to the next, with no word to the host.
+// Queues by which one dispatch of the `gpu` backend hands work to the next, with no round trip to
+// the host.
 
 struct Queues {
     // Entries so far. `launch` moves these to `lengths`, which leaves the queues empty.
     counts: array<atomic<u32>, QUEUES>,
     lengths: array<u32, QUEUES>,
-    // One dispatch serves all the size classes. These are where each one's workgroups end.
+    // One dispatch serves all the size classes. This holds where each class's workgroups end.
     ends: array<u32, QUEUES>,
-    // For each block of the tile, what the rasterizer may have left there.
+    // For each block of the tile: zero, `HAS_OPAQUE` or `HAS_LAYERS`, as the rasterizer marked it.
     marks: array<atomic<u32>, MARKS>,
     // Each queue has room for all that could be queued.
     entries: array<u32>,
@@ -16,7 +17,7 @@ struct Queues {
 
 const NO_QUEUE = QUEUES;
 
-// Zero is a block with nothing in it.
+// The values of a mark. Zero means that the block is empty.
 const HAS_OPAQUE = 1u;
 const HAS_LAYERS = 2u;
 
@@ -25,7 +26,7 @@ fn mark_of(pixel: vec2i) -> u32 {
     return block.y * (u32(this_step.stride) >> MARK_BITS) + block.x;
 }
 
-// A dispatch has rows of at most this many workgroups, to stay within its limits.
+// A dispatch has rows of at most 2^`ROW_BITS` workgroups, to stay within the adapter's limits.
 const ROW_BITS = 15u;
 
 fn number_of(group: vec3u) -> u32 {
@@ -35,8 +36,8 @@ fn number_of(group: vec3u) -> u32 {
 var<workgroup> group_counts: array<atomic<u32>, QUEUES>;
 var<workgroup> group_starts: array<u32, QUEUES>;
 
-// Every thread of a workgroup must call this together. They count among themselves, so a queue's
-// own counter is met once by each workgroup that has something for it.
+// Every thread of a workgroup must call this together. They first count their entries in workgroup
+// memory, so each workgroup adds to a queue's global counter at most once.
 fn enqueue(thread: u32, queue: u32, entry: u32) {
     var place = 0u;
     if queue != NO_QUEUE {
@@ -55,7 +56,7 @@ fn enqueue(thread: u32, queue: u32, entry: u32) {
     }
 }
 
-// The team for a primitive of this size class has 2^this threads.
+// The base-2 logarithm of the number of threads in a team of this size class.
 fn team_bits(size_class: u32) -> u32 {
     return CLASS_BITS * (size_class + 1u);
 }
@@ -65,7 +66,7 @@ struct Task {
     entry: u32,
 }
 
-// A spare thread gets the queue's last entry, so that it works on sound numbers.
+// A spare thread gets the queue's last entry, so that it works on valid data.
 fn task_at(queue: u32, place: u32) -> Task {
     let length = queues.lengths[queue];
     return Task(place < length, queues.entries[queue * this_step.queue_length + min(place, length - 1u)]);

@@ -1,13 +1,13 @@
 // The `gpu` backend's rasterizer: what the kernels of cull.wgsl and fill.wgsl share.
 //
-// The greatest depth and then the lowest id wins, which no order of threads changes. One of the
-// files in visibility/ settles that with atomics.
+// The greatest depth and then the lowest id wins, whatever order the threads run in. One of the
+// files in visibility/ picks the winner with atomics.
 
 // One primitive at one sample. Both numbers are zero where there is none.
 struct Fragment {
     // Positive floats are ordered as their bits are.
     depth: u32,
-    // `NO_ID` less its id.
+    // `NO_ID` minus the fragment's id, so that the lowest id has the highest rank.
     rank: u32,
 }
 
@@ -20,7 +20,7 @@ struct Primitive {
     facet: Facet,
 }
 
-// `work` counts within the step's batch.
+// `work` is the primitive's index within the step's batch.
 fn primitive_of(work: u32) -> Primitive {
     let part = find_part(work, true);
     let starts = part.first_work;

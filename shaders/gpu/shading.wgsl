@@ -1,7 +1,7 @@
 // The `gpu` backend's lighting. A thread takes a run of pixels in a row, whose samples mostly show
 // the same primitive, and writes their bytes.
 //
-// A light kernel first settles the runs that are empty, and queues the others by the shader that
+// A cheap kernel, `classify`, first fills the empty runs, and queues the others by the shader that
 // they need. So the long lighting code runs only where there is something to light.
 
 // A rank and a depth; see raster.wgsl.
@@ -38,7 +38,7 @@ fn kind_of_run(first_index: u32) -> u32 {
     return queue;
 }
 
-// Two runs across and many down, so that threads in step cover a squarish patch.
+// Two runs across and many down, so that threads running in lockstep cover a squarish patch.
 fn place_of_run(group: vec3u, local: u32) -> vec2u {
     return vec2((2u * group.x + (local & 1u)) * RUN, group.y * (GROUP_SIZE >> 1u) + (local >> 1u));
 }
@@ -136,7 +136,8 @@ fn opaque_sum(pixel: vec2i) -> vec4f {
         pending = select(pending, vec4(0u), is_done);
         highest = max(max(pending.x, pending.y), max(pending.z, pending.w));
     }
-    // With nothing in front of them and an alpha of 1 or a colour of 0, `add_behind` only adds.
+    // Each sample is opaque or all zeros, with nothing in front, so `add_behind` is a plain sum
+    // here.
     return select(colors[0], ((colors[0] + colors[1]) + colors[2]) + colors[3], step_has(FOUR_SAMPLES));
 }
 
@@ -150,11 +151,11 @@ fn shade_opaque(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
     }
 }
 
-// The order of the sum is part of the picture: sample by sample, each from front to back.
-// It empties the layers as it reads them, so their buffer is never cleared.
+// The order of the sum affects its rounding, so it is fixed: sample by sample, each from front to
+// back. It empties the layers as it reads them, so their buffer is never cleared.
 fn layered_sum(pixel: vec2i) -> vec4f {
     var sum = vec4(0.0);
-    // What the last sample had at each layer.
+    // The previous sample's rank and colour at each layer.
     var ranks: array<u32, MAX_LAYERS + 1u>;
     var colors: array<vec4f, MAX_LAYERS + 1u>;
     for (var sample = 0u; sample < 1u << sample_bits(); sample++) {

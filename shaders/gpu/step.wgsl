@@ -33,8 +33,8 @@ struct Step {
 }
 
 @group(0) @binding(0) var<uniform> lights: array<LightParams, LIGHT_SLOTS>;
-// This is no uniform, since a driver may compile a uniform's value into the shader. lavapipe does
-// so at every dispatch, which is slow and sees through the fences.
+// This is not a uniform buffer, since a driver may compile a uniform's value into the shader.
+// lavapipe does so at every dispatch, which is slow and sees through the fences.
 @group(0) @binding(1) var<storage> stored_step: Step;
 @group(0) @binding(2) var<storage> parts: array<Part>;
 @group(0) @binding(3) var<storage> materials: array<MaterialParams>;
@@ -74,7 +74,7 @@ fn step_has(features: u32) -> bool {
     return has_any(this_step.flags, features, STEP_POSSIBLE, STEP_CERTAIN);
 }
 
-// A pixel has 2^this samples.
+// The base-2 logarithm of the number of samples in a pixel.
 fn sample_bits() -> u32 {
     return select(0u, 2u, step_has(FOUR_SAMPLES));
 }
@@ -83,7 +83,7 @@ fn offset_of(sample: u32) -> vec2i {
     return vec2i((frame.sample_offsets >> vec2(8u * sample)) & vec2(0xffu));
 }
 
-// Counted in the buffers of the tile.
+// A pixel's index in the tile's buffers.
 fn index_in_tile(pixel: vec2i) -> u32 {
     let place = pixel - this_step.tile_corner;
     return u32(place.y * this_step.stride + place.x);
@@ -109,7 +109,8 @@ fn search_parts(primitive: u32, by_work: bool) -> u32 {
     return low;
 }
 
-// A step that has one part carries it and its material, which is much quicker.
+// A step with only one draw holds that draw's part and material itself, which is much quicker than
+// searching the table.
 fn find_part(primitive: u32, by_work: bool) -> Part {
     if step_has(MANY_PARTS) {
         return parts[search_parts(primitive, by_work)];

@@ -1,4 +1,4 @@
-//! What a renderer remembers about a mesh or a texture, for as long as that lives.
+//! What a renderer remembers about a mesh or a texture, for as long as the mesh or texture exists.
 
 use std::sync::{Arc, Weak};
 
@@ -28,7 +28,8 @@ impl<K, V> Cache<K, V> {
         &mut self.entries.entry(address(key)).or_insert_with(|| (Arc::downgrade(key), make())).1
     }
 
-    /// Those of `keys` that have no value, once each. It first forgets what has been dropped.
+    /// Returns the keys that have no value, without duplicates. It first removes the entries whose
+    /// keys have been dropped.
     #[cfg(feature = "gpu")]
     pub fn missing<'a>(&mut self, keys: impl Iterator<Item = &'a Arc<K>>) -> Vec<&'a Arc<K>> {
         self.forget_dropped();

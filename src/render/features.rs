@@ -1,25 +1,27 @@
-//! The one list of features. Each gets the next bit of its word, so none can overlap, and every
-//! mask is made from the tags beside them. The shaders get the bits from here.
+//! The one list of features. Each gets the next bit of its word of flags, so none can overlap, and
+//! every mask is made from the features' tags. The shaders get the bits from here.
 
-/// What is true of a feature, and who looks at it.
+/// Tags, which say how costly a feature is and which steps of a frame read it.
 pub(crate) mod tag {
     /// So cheap to test that no pipeline is specialised by it.
     pub const FREE: u32 = 1 << 0;
-    /// A plain solid under plain lights lacks it. The CPU has a path of its own for those.
+    /// Plain opaque triangles under plain lights lack the feature. The CPU has a fast path for
+    /// draws with no such feature.
     pub const UNUSUAL: u32 = 1 << 1;
-    /// It takes so much code that even a general pipeline has it only when it is asked for.
+    /// The feature takes so much code that even a general pipeline leaves it out unless the frame
+    /// has a heavy feature.
     pub const HEAVY: u32 = 1 << 2;
-    /// It is tested on each light too, and may differ between lights.
+    /// The feature is tested on each light too, and may differ between lights.
     pub const OF_LIGHTS: u32 = 1 << 3;
-    /// Set-up and filling look at it.
+    /// Triangle set-up and filling read the feature.
     pub const RASTER: u32 = 1 << 4;
-    /// Culling and clipping do.
+    /// Culling and clipping read the feature.
     pub const CLIP: u32 = 1 << 5;
-    /// A cut-out's alpha test does.
+    /// A cut-out's alpha test reads the feature.
     pub const ALPHA: u32 = 1 << 6;
-    /// Choosing each pixel's shader does.
+    /// The kernel that chooses each pixel's shader reads the feature.
     pub const CLASSIFY: u32 = 1 << 7;
-    /// Shading does.
+    /// Shading reads the feature.
     pub const SHADE: u32 = 1 << 8;
 }
 
@@ -42,7 +44,7 @@ macro_rules! features {
         )*
 
         impl Word {
-            /// Its features that have any of `tags`.
+            /// The mask of this word's features that have any of `tags`.
             pub const fn tagged(self, tags: u32) -> u32 {
                 match self {
                     $(Self::$word => 0 $(| bits_if((0 $(| tag::$tag)*) & tags != 0, $name))*,)*
@@ -65,7 +67,7 @@ features! {
         LINES: UNUSUAL RASTER SHADE;
         /// Its primitives are points.
         POINTS: UNUSUAL RASTER SHADE;
-        /// Absent where its alpha is below its cutoff.
+        /// Alpha-tested: samples whose alpha is below the material's cutoff are discarded.
         CUTOUT: ALPHA;
         /// Translucent.
         BLEND: UNUSUAL RASTER SHADE;
@@ -75,9 +77,9 @@ features! {
         CULL_FRONT: FREE;
         /// Back faces are left out.
         CULL_BACK: FREE;
-        /// Some vertex may be outside a clip plane. Without it a renderer may skip the test.
+        /// Some vertex may be outside a clip plane. Without this flag a renderer may skip the test.
         MAY_CLIP: CLIP;
-        /// The section plane cuts it. It has `MAY_CLIP` too.
+        /// The section plane cuts the draw. Such a draw has `MAY_CLIP` too.
         SECTIONED: CLIP;
     }
     /// `MaterialParams::flags`: how a surface gets its colour. Tested by [`uses`].
@@ -94,29 +96,30 @@ features! {
         COLORED: UNUSUAL ALPHA SHADE;
         /// Has a map that multiplies its colour and opacity.
         COLOR_MAP: UNUSUAL ALPHA SHADE;
-        /// Has other maps, in the frame's table of them.
+        /// Has other maps, in the frame's table of maps.
         MORE_MAPS: UNUSUAL HEAVY SHADE;
         /// Has tangents, for a normal map or for anisotropy.
         TANGENTS: UNUSUAL HEAVY SHADE;
         /// Lit by glTF's BRDF, and not by the Phong sum.
         PHYSICAL: UNUSUAL HEAVY SHADE;
-        /// The parts of that BRDF that most materials lack.
+        /// This and the next four are the parts of glTF's BRDF that most materials lack.
         CLEARCOAT: UNUSUAL HEAVY SHADE;
         SHEEN: UNUSUAL HEAVY SHADE;
         ANISOTROPY: UNUSUAL HEAVY SHADE;
         IRIDESCENCE: UNUSUAL HEAVY SHADE;
         TRANSMISSION: UNUSUAL HEAVY SHADE;
-        /// Lit from all around.
+        /// Lit by an environment map.
         ENVIRONMENT: HEAVY SHADE;
         /// Its light is multiplied by an exposure.
         EXPOSED: HEAVY SHADE;
-        /// Its light passes the PBR Neutral curve.
+        /// Tone-mapped by the Khronos PBR Neutral curve.
         NEUTRAL: HEAVY SHADE;
-        /// It is drawn to be seen through glass, so its pixels hold light, and not bytes.
+        /// Drawn into the backdrop that shows through glass, so its pixels hold packed HDR light in
+        /// place of display bytes.
         BACKDROP: UNUSUAL HEAVY CLASSIFY SHADE;
-        /// It lies in the shadows of the frame's first lights.
+        /// Receives shadows from the frame's first lights, which have shadow maps.
         SHADOWED: UNUSUAL HEAVY SHADE;
-        /// What is near it keeps some of the ambient light away.
+        /// Receives ambient occlusion.
         OCCLUDED: UNUSUAL HEAVY SHADE;
         /// It is unlit, and darkened where nearer things lie beside it in the picture.
         EYE_DOME: UNUSUAL HEAVY SHADE;
@@ -124,9 +127,9 @@ features! {
         FLOOR: HEAVY CLASSIFY SHADE;
         /// Back faces are lit with their normals reversed.
         TWO_SIDED: FREE;
-        /// Highlights are by the half vector.
+        /// Highlights use Blinn's half vector.
         BLINN: UNUSUAL SHADE;
-        /// Highlights are seen from the eye's position.
+        /// Highlights use the direction to the eye's position, in place of the camera's axis.
         LOCAL_VIEWER: SHADE;
         /// Colours are decoded from sRGB and encoded again.
         SRGB: CLASSIFY SHADE;
@@ -147,20 +150,20 @@ features! {
     Map {
         /// Texels are decoded from sRGB.
         SRGB_TEXELS: SHADE;
-        /// It lies by the mesh's second set of coordinates.
+        /// Uses the mesh's second set of texture coordinates.
         SECOND_UVS: HEAVY ALPHA SHADE;
         /// Its coordinates are transformed.
         TRANSFORMED: HEAVY ALPHA SHADE;
         /// Texels are not blended with their neighbours.
         NEAREST: FREE;
-        /// Where it is shrunk, the opposite of `NEAREST` holds.
+        /// Minification uses the opposite filter to the one that `NEAREST` chooses.
         OTHER_WHEN_SHRUNK: HEAVY ALPHA SHADE;
         /// Mipmap levels are not blended.
         NEAREST_LEVEL: HEAVY ALPHA SHADE;
-        /// It repeats across, and down.
+        /// The texture repeats in u; the next flag is for v.
         REPEAT_U: FREE;
         REPEAT_V: FREE;
-        /// Every other copy is reversed across, and down.
+        /// The texture repeats in u with every other copy mirrored; the next flag is for v.
         MIRROR_U: FREE;
         MIRROR_V: FREE;
     }
@@ -168,7 +171,7 @@ features! {
     Step {
         /// With 32-bit atomics, the rasterizer's second run, when the depths are known.
         FINDS_IDS: FREE;
-        /// It deals with more than one draw.
+        /// The dispatch handles more than one draw.
         MANY_PARTS: RASTER SHADE;
         /// The opaque draws have more than one shader.
         MANY_KINDS: CLASSIFY;
@@ -182,7 +185,8 @@ features! {
 /// Has any map.
 pub(crate) const ANY_MAP: u32 = COLOR_MAP | MORE_MAPS;
 
-/// What only `--materials physical` asks for. Its code is long, so the usual paths are made without it.
+/// The features that only `--materials physical` asks for. Their code is long, so the usual paths
+/// are compiled without them.
 pub(crate) const RICH: u32 = MORE_MAPS | TANGENTS | PHYSICAL;
 
 /// Whether any of the bits of `features` is set in `flags`.
@@ -191,7 +195,8 @@ pub(crate) const fn has(flags: u32, features: u32) -> bool {
     flags & features != 0
 }
 
-// In the shaders each word has its own function, since a pipeline is specialised by each.
+// The shaders have a test function for each word of flags, since a pipeline is specialised by each
+// word. These aliases give the Rust stages the same names.
 pub(crate) use {has as map_has, has as uses};
 
 /// `bits` if `condition` holds, otherwise none.

@@ -30,9 +30,9 @@ macro_rules! shader_struct {
 pub(crate) use shader_struct;
 
 shader_struct! {
-    /// What holds for every draw of a frame.
+    /// The parameters that every draw of a frame shares.
     struct FrameParams {
-        /// Colour and alpha, as lighting works with them.
+        /// The background's colour and alpha, in the colour space that lighting uses.
         background: [f32; 4],
         /// The section plane's unit normal, and how far along it the plane lies.
         section: [f32; 4],
@@ -49,22 +49,23 @@ shader_struct! {
         guard_slope: f32,
         /// The near plane's z. What is visible has no greater z.
         near_z: f32,
-        /// With `w_offset`, the projection's row for w: -z in perspective, otherwise 1.
+        /// The projection's w is z times `w_scale` plus `w_offset`: -z in perspective, otherwise 1.
         w_scale: f32,
         w_offset: f32,
-        /// With `depth_offset`, the row for depth times w.
+        /// Depth is z times `depth_scale` plus `depth_offset`, all divided by w.
         depth_scale: f32,
         depth_offset: f32,
         /// Half a line's width, in subpixels.
         half_line: f32,
-        /// Likewise of the widest point.
+        /// Half the width of the widest point, in subpixels.
         half_point: f32,
-        /// How far a line may lie beside the edge that it draws, in subpixels. Faces step back
-        /// by their slope over this distance. Zero where a frame has no lines or points.
+        /// How far a line may lie beside the edge that it draws, in subpixels. Faces are pushed
+        /// back by their depth slope times this distance (polygon offset). Zero where a frame has
+        /// no lines or points.
         line_reach: f32,
         /// The width of a sample where w is 1, for choosing a mipmap level.
         sample_footprint: f32,
-        /// Likewise of what is lit at once: a sample, or a pixel.
+        /// The width, where w is 1, of the area that is shaded at once: a sample or a pixel.
         shading_footprint: f32,
         /// One over the samples in a pixel.
         sample_share: f32,
@@ -81,7 +82,8 @@ shader_struct! {
         /// Where the eye's axis meets the backdrop, and its pixels for each eye unit where w is 1.
         backdrop_centre: [f32; 2],
         backdrop_scale: f32,
-        /// The backdrop's pixels in a thousandth of the picture, which is the unit of blur.
+        /// The backdrop's pixels in a thousandth of the picture, which is the unit that blur is
+        /// measured in.
         blur_unit: f32,
         /// The rows of the rotation from the eye's axes to the environment's.
         to_environment: [[f32; 4]; 3],
@@ -92,11 +94,11 @@ shader_struct! {
         floor_rows: [[f32; 4]; 3],
         /// The least x and y of the floor's shadow in the picture, and the greatest.
         floor_box: [f32; 4],
-        /// In the floor's own frame, for each of three blurs: how quickly a thing counts for less
-        /// as its depth falls below `floor_depth`, which is the floor's.
+        /// Used in the floor's prepass. For each of the three blurs, how quickly an object's weight
+        /// fades as its depth falls below `floor_depth`, the depth of the floor itself.
         floor_fades: [f32; 3],
         floor_depth: f32,
-        /// Likewise one over each blur's radius in texels, and the widest one rounded down.
+        /// One over each blur's radius in texels. `floor_reach` is the widest radius, rounded down.
         floor_blurs: [f32; 3],
         floor_reach: f32,
         /// Half a point's width is its depth times the first of these plus the second, at least
@@ -104,10 +106,10 @@ shader_struct! {
         point_growth: [f32; 3],
         /// The length of the table of shadow views.
         shadow_views: u32,
-        /// The texels of the table that the filters read. In a picture's frame, that is the table
-        /// of what is nearest.
+        /// The width and height of the table that the filters read. In the main picture's frame,
+        /// this is the depth prepass's table, `Tables::nearest`.
         prepass_size: [f32; 2],
-        /// Where the eye's axis meets it, and a texel's width in eye units where w is 1.
+        /// Where the eye's axis meets that table, and a texel's width in eye units where w is 1.
         prepass_centre: [f32; 2],
         prepass_step: f32,
         /// How far occlusion reaches: in eye units, and at most in texels.
@@ -117,11 +119,11 @@ shader_struct! {
         dome_radius: f32,
         /// Texels along a side of the floor's table.
         floor_side: f32,
-        /// The addresses of more tables.
+        /// The addresses of the prepasses' tables in an adapter's pool.
         prepass_texels: u32,
         floor_texels: u32,
         shadow_texels: u32,
-        /// How quickly the floor's shadow comes in with each pixel from the sides of its box.
+        /// How much the floor's shadow fades in with each pixel from the edges of `floor_box`.
         floor_ramp: f32,
         padding: [u32; 3],
         lights: [LightParams; LIGHT_SLOTS as usize],
@@ -134,16 +136,17 @@ shader_struct! {
         /// Its position, or the unit vector towards it.
         place: [f32; 3],
         flags: u32,
-        /// The unit vector from its aim back to it.
+        /// The unit vector from a spotlight's target back to the light.
         spot_axis: [f32; 3],
         spot_cosine: f32,
         attenuation: [f32; 3],
         spot_exponent: f32,
         ambient: [f32; 3],
-        /// One over the square of the distance at which it ends, or zero if it never does.
+        /// One over the square of the light's range, or zero if the range is unlimited.
         inverse_range_squared: f32,
         diffuse: [f32; 3],
-        /// With `cone_offset`, from the cosine off its axis to 0 at its side and 1 within.
+        /// The cosine of the angle from the spot's axis, times `cone_scale` plus `cone_offset`, is
+        /// 0 at the edge of the cone and 1 or more in its fully lit core.
         cone_scale: f32,
         specular: [f32; 3],
         cone_offset: f32,
@@ -153,9 +156,10 @@ shader_struct! {
 shader_struct! {
     /// How one shadow map sees the scene. A light's maps follow one another, finest first.
     struct ShadowView {
-        /// With `zoom`, from eye units to the map's own: a rotation, and then a shift.
+        /// From eye units to the map's own space: a rotation, a scaling by `zoom`, and then the
+        /// translation in the last column.
         rows: [[f32; 4]; 3],
-        /// As in the `FrameParams` that draw it.
+        /// As in the `FrameParams` that draw the map.
         w_scale: f32,
         w_offset: f32,
         depth_scale: f32,
@@ -164,14 +168,14 @@ shader_struct! {
         /// Texels for each unit where w is 1: across, and in depth.
         scale: f32,
         depth_gain: f32,
-        /// How much more it counts with each texel from its rim.
+        /// How much the map's weight grows with each texel inwards from its edge.
         fade: f32,
         side: f32,
-        /// The number of its light.
+        /// The index of the map's light.
         light: u32,
-        /// Where it starts in the table of shadow maps.
+        /// Where the map starts in the table of shadow maps.
         first_texel: u32,
-        /// The share of the light that its shadows keep away.
+        /// The fraction of the light that a full shadow blocks.
         darkness: f32,
     }
 }
@@ -195,8 +199,8 @@ shader_struct! {
 shader_struct! {
     /// A row of the table of materials. It fills a uniform block, so `native` can bind it as one.
     ///
-    /// A physical material has its base colour in `diffuse`, what it reflects head on as a
-    /// dielectric in `specular`, and in `ambient` a light that is the same from every side.
+    /// A physical material has its base colour in `diffuse`, its dielectric reflectance at normal
+    /// incidence (F0) in `specular`, and a uniform ambient light in `ambient`.
     struct MaterialParams {
         ambient: [f32; 3],
         shininess: f32,
@@ -218,7 +222,7 @@ shader_struct! {
         metallic: f32,
         sheen: [f32; 3],
         sheen_roughness: f32,
-        /// How many times light is halved in each eye unit of the volume.
+        /// How many times the light's intensity is halved in each eye unit of the volume.
         absorption: [f32; 3],
         roughness: f32,
         /// The cosine and sine of the anisotropy's rotation.
@@ -229,13 +233,14 @@ shader_struct! {
         coat_roughness: f32,
         iridescence: f32,
         film_ior: f32,
-        /// In nanometres, where its map is 0 and where that is 1.
+        /// The film's thickness in nanometres where its map is 0, and where its map is 1.
         film_thickness: [f32; 2],
         transmission: f32,
         /// In eye units.
         thickness: f32,
         inverse_ior: f32,
-        /// The share of its roughness that blurs what is seen through it. Air blurs nothing.
+        /// The fraction of the roughness that blurs transmitted light. It is zero where the index
+        /// of refraction is 1.
         blur_share: f32,
         /// Undoes the exposure that the backdrop has had already.
         backdrop_weight: f32,
@@ -249,7 +254,7 @@ shader_struct! {
 shader_struct! {
     /// A texture, and how a material samples it.
     struct MapParams {
-        /// With `v_row`, the transform of its coordinates.
+        /// With `v_row`, the rows of the affine transform of the texture coordinates.
         u_row: [f32; 3],
         flags: u32,
         v_row: [f32; 3],

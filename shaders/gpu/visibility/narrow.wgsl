@@ -1,7 +1,8 @@
 // The visibility buffer with WGSL's own atomics, which have 32 bits. Everything is drawn twice:
 // once to find each sample's greatest depth, and once to find the highest rank at that depth.
 
-// In the order of the halves of a 64-bit word, so that shading reads either kind of buffer.
+// The fields are in the order of the halves of a 64-bit word, so that shading reads either kind of
+// buffer.
 struct Sample {
     rank: atomic<u32>,
     depth: atomic<u32>,
@@ -23,8 +24,8 @@ fn record(slot: u32, fragment: Fragment) {
     }
 }
 
-// The insertion sort of wide.wgsl, first of depths, which keeps those that are equal, and then of
-// ranks among the places that have the fragment's depth.
+// The insertion sort of wide.wgsl, in two runs. The first sorts depths, keeping duplicates. The
+// second sorts ranks among the slots that have the fragment's depth.
 fn record_layer(first: u32, fragment: Fragment) {
     var moving = select(fragment.depth, fragment.rank, step_has(FINDS_IDS));
     for (var layer = 0u; (layer < MAX_LAYERS) & (moving != 0u); layer++) {

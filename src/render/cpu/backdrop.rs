@@ -9,7 +9,7 @@ use crate::render::frame::Backdrop;
 use crate::render::stages::lanes::V3;
 use crate::render::stages::tables::{Table, pack_light, tent, unpack_light};
 
-/// Rows that one task makes. Each shares half of its source rows with the next.
+/// Rows that one task makes. Each row shares half of its source rows with the next row.
 const BAND: usize = 16;
 
 /// `drawn` is the picture of the backdrop's frame.
@@ -32,7 +32,7 @@ fn taps(index: usize, side: usize) -> [usize; 4] {
     [0, 1, 2, 3].map(|tap| (2 * index + tap).saturating_sub(1).min(side - 1))
 }
 
-/// Across and then down.
+/// Halves a level, filtering horizontally and then vertically.
 fn halve(source: &[u32], [width, height]: [usize; 2], target: &mut [u32], half_width: usize) {
     target.par_chunks_mut(BAND * half_width).enumerate().for_each(|(band, rows)| {
         let first = taps(band * BAND, height)[0];

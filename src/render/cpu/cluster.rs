@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::wide::LANES;
 use crate::scene::MeshData;
 
-/// Primitives in a cluster. Their corners must be countable in a byte.
+/// Primitives in a cluster. The index of any of their corners must fit in a byte.
 pub(super) const CLUSTER_SIZE: usize = 64;
 
 pub(super) struct Cluster {
@@ -23,7 +23,7 @@ pub(super) struct Cluster {
     pub positions: Box<[[[f32; LANES]; 3]]>,
 }
 
-/// A box and a sphere with one centre, around each of sixteen clusters.
+/// For each of sixteen clusters, a bounding box and a bounding sphere that share a centre.
 #[derive(Clone, Copy, Default)]
 pub(super) struct ClusterBounds {
     pub centre: [[f32; LANES]; 3],
@@ -36,7 +36,7 @@ pub(super) struct Clusters {
     pub bounds: Vec<ClusterBounds>,
 }
 
-/// A primitive while it is being sorted: three times its centre, on a grid of 16 bits.
+/// A primitive while it is being sorted: its centroid on a 16-bit grid, and its number.
 #[derive(Clone, Copy)]
 struct Placed {
     centre: [i16; 3],
@@ -68,7 +68,7 @@ fn divide(placed: &mut [Placed]) {
     if placed.len() <= CLUSTER_SIZE {
         return;
     }
-    // A sample is enough to find the longest side.
+    // A subset of the primitives is enough to find the longest side.
     let sample = placed.iter().step_by(placed.len() / 32);
     let extent = |axis: &usize| {
         let along = sample.clone().map(|it| i32::from(it.centre[*axis]));

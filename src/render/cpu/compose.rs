@@ -30,7 +30,8 @@ fn read<S: Simd>(frame: &Frame, strip: &Strip<S>, quad: usize, colors: &mut [Rgb
     }
 }
 
-/// The order of the sum is part of the picture: sample by sample, each from front to back.
+/// The order of the sum affects its rounding, so it is fixed: sample by sample, each from front to
+/// back.
 #[inline(always)]
 fn sum_of<S: Simd>(
     frame: &Frame,
@@ -65,8 +66,8 @@ pub(super) fn quads_over_floor(tile: &TileContext, row: usize) -> u32 {
     bits_if(is_within, before(in_quads(right, 0).ceil()) & !before(in_quads(left, 0)))
 }
 
-/// `strips` are the opaque layer's and then the translucent ones'. `rows` may be shorter and
-/// fewer than a strip's, at the picture's edge.
+/// `strips` are the opaque layer's and then the translucent ones'. At the picture's edge, `rows`
+/// may be fewer or shorter than a strip's rows.
 #[inline(always)]
 pub(super) fn write_pixels<S: Simd>(
     job: &Job,
@@ -77,7 +78,7 @@ pub(super) fn write_pixels<S: Simd>(
     rows: &mut [&mut [[u8; 4]]],
 ) {
     let (frame, simd) = (job.frame, strips[0].simd);
-    // Only the nearest translucent layer need be asked, since the others lie behind it.
+    // Only the nearest translucent layer needs checking, since the others lie behind it.
     let translucent = strips.get(1).map_or(0, |it| it.drawn);
     let mut quads = [Ints::splat(simd, i32::from_le_bytes(job.background)); QUADS];
     let drawn = strips[0].drawn | translucent;

@@ -1,6 +1,7 @@
 //! Finds which clusters may show in a frame, where, and how near.
 //!
-//! The answers only have to err on the safe side, so this is free of the strict rules.
+//! The results need only be conservative, so this module does not follow the rules of exact
+//! arithmetic.
 
 use fearless_simd::prelude::*;
 use glam::Vec4;
@@ -29,7 +30,7 @@ pub(super) struct VisibleCluster {
     pub may_clip: bool,
 }
 
-/// Many times the relative error of a transform.
+/// A safety margin, many times larger than the relative rounding error of a transform.
 const ROUNDING: f32 = two_to_the(-19);
 
 /// The least and greatest eye coordinate along one row of the ModelView matrix.
@@ -66,7 +67,7 @@ fn section_clearance<S: Simd>(plane: [f32; 4], extents: [[Floats<S>; 2]; 3]) -> 
     [least, most]
 }
 
-/// Adds those that may show, of some of a draw's groups of sixteen clusters.
+/// Adds to `visible` the clusters that may show, from some of a draw's groups of sixteen clusters.
 #[inline(always)]
 pub(super) fn cull<S: Simd>(
     simd: S,

@@ -1,4 +1,4 @@
-//! Takes the colour at a pixel's centre apart, by the stages that drew it.
+//! Breaks the colour at a pixel's centre into its terms, using the stages that drew it.
 
 use glam::DVec3;
 
@@ -17,15 +17,15 @@ use crate::render::stages::texture::unpack;
 use crate::render::stages::transform::{ray_through, to_eye};
 use crate::{Color, Frame, Gamma};
 
-/// Each part is absent where it has no say in the colour.
+/// The terms of a pixel's colour. Each is absent where it does not affect the colour.
 #[derive(Default)]
 pub(crate) struct Explanation {
     /// The share that arrives of each light that casts shadows, and of the ambient light.
     pub shadows: Vec<f32>,
     pub openness: Option<f32>,
     pub eye_dome: Option<f32>,
-    /// The ambient, diffuse and specular terms after those, and the emission. Each is an amount of
-    /// light, which adds to the others, and the colour that it has alone.
+    /// The ambient, diffuse and specular terms after shadowing, and the emission. Each is given as
+    /// an amount of light, which adds to the others, and as the colour it would have alone.
     pub terms: Option<[(DVec3, Color); 4]>,
     /// Their sum after the exposure and the tone curve.
     pub toned: Option<Color>,

@@ -1,4 +1,5 @@
-//! Fetches sixteen primitives and prepares them for shading, and deals them out to samples.
+//! Fetches sixteen primitives and prepares them for shading, and copies each to the samples that
+//! show it.
 
 use fearless_simd::prelude::*;
 
@@ -85,7 +86,7 @@ fn tangents_of(mesh: &MeshData, primitives: [i32; LANES]) -> [[i32; LANES]; 3] {
     [0, 1, 2].map(|corner| corners.map(|it| mesh.tangent(it[corner] as usize).cast_signed()))
 }
 
-/// The facets last asked for. A large triangle's serve block after block.
+/// The most recently prepared facets. Those of a large triangle are reused for many blocks.
 pub(super) struct FacetCache<S: Simd> {
     facet: Facet<Floats<S>>,
     ids: Ints<S>,
@@ -96,7 +97,7 @@ impl<S: Simd> FacetCache<S> {
         Self { facet: Facet::blank(Floats::splat(simd, 0.0)), ids: Ints::splat(simd, NO_ID) }
     }
 
-    /// Ids mean something else in each frame.
+    /// Empties the cache, since an id names a different primitive in each frame.
     pub fn forget(&mut self) {
         self.ids[0] = NO_ID;
     }
@@ -145,7 +146,7 @@ fn permute<S: Simd>(by: &Permutation<S>, from: &Interpolant<Floats<S>>) -> Inter
     Interpolant { base: permute_vector(by, &from.base), change }
 }
 
-/// Deals the facets of a palette out to the lanes that show them.
+/// Copies each facet of a palette to the lanes that show it.
 pub(super) struct Dealer<S: Simd> {
     pub palette: FacetCache<S>,
     dealt: Facet<Floats<S>>,
@@ -175,7 +176,7 @@ impl<S: Simd> Dealer<S> {
     }
 }
 
-/// As far as the material uses it.
+/// Permutes only the fields of a facet that the material uses.
 #[inline(always)]
 fn permute_facet<S: Simd>(
     material_flags: u32,

@@ -19,7 +19,7 @@ use crate::render::stages::transform::ray_through;
 
 /// A further test that a sample must pass before it is written.
 pub(super) trait SampleTest<S: Simd> {
-    /// Whether it is short enough to be compiled in several times.
+    /// Whether the test is short enough to be inlined in several places.
     const IS_CHEAP: bool = true;
 
     fn admits(
@@ -107,7 +107,8 @@ impl<S: Simd> SampleTest<S> for Cutout<'_, S> {
     }
 }
 
-/// An edge function's gain from a first sample to each of `places`, which are in units of the grid.
+/// How much each edge function changes from a first sample to each of the given columns and rows,
+/// which are in units of the sample grid.
 #[inline(always)]
 fn gains<S: Simd>(triangle: &TriangleSetup, [columns, rows]: [Ints<S>; 2]) -> [Ints<S>; 3] {
     let TriangleSetup { across, down, .. } = triangle;
@@ -134,7 +135,7 @@ fn values_at(triangle: &TriangleSetup, [x, y]: [i32; 2], block_bits: u32) -> [i3
 /// What stays the same for all the blocks of one triangle.
 struct Brush<'a, S: Simd> {
     id: i32,
-    /// From a block's start to its samples.
+    /// The change in each edge function from a block's start to its samples.
     gains: [Ints<S>; 3],
     plane: DepthPlane<Floats<S>>,
     /// The samples of the tile's first block, and where the others start.
@@ -143,7 +144,8 @@ struct Brush<'a, S: Simd> {
 }
 
 impl<S: Simd> Brush<'_, S> {
-    /// `starts` are the edge functions at the block's start. Returns the samples that it wins.
+    /// `starts` are the edge functions at the block's start. Returns the mask of the samples
+    /// written.
     #[inline(always)]
     fn fill_block(
         &self,
@@ -186,7 +188,7 @@ pub(super) fn fill<S: Simd, T: SampleTest<S>>(
         let TriangleSetup { first, last, across, down, id, .. } = *triangle;
         let plane = in_every_lane(simd, &triangle.plane);
         let brush = Brush { id, gains: gains(triangle, lanes), plane, subpixels, block_starts };
-        // One block or two are quicker filled than searched.
+        // Filling one or two blocks is quicker than testing them first.
         if T::IS_CHEAP && last[0] - first[0] + last[1] - first[1] <= 1 {
             written |= brush.fill_block(first, triangle.values, layer, test);
             if first != last {

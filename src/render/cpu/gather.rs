@@ -16,10 +16,10 @@ use crate::render::stages::transform::ray_through;
 pub(super) struct Gatherer<S: Simd> {
     simd: S,
     pub patches: Patches<S>,
-    /// The x and y of rays: through each column and row of blocks, or of quads' pixels; and after
-    /// `STRIDE` of those, through the strip's packed samples.
+    /// The x and y of rays. The first `STRIDE` entries are for each column and row of blocks, or of
+    /// quads when shading by the pixel. The rest are for the strip's packed samples.
     rays: Vec<[Floats<S>; 2]>,
-    /// Samples on their way to being packed sixteen together: their ids and their rays' x and y.
+    /// Samples waiting to be packed into a vector of sixteen: their ids and their rays' x and y.
     unpacked: [[i32; 2 * LANES]; 3],
 }
 
@@ -30,7 +30,7 @@ fn blocks_of(quad: usize, row: usize) -> [[usize; 2]; 4] {
     [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]]
 }
 
-/// The ids of those blocks, unless they show nothing.
+/// The ids in a quad's four blocks, or `None` if they are all empty.
 #[inline(always)]
 fn ids_of<S: Simd>(simd: S, layer: &Layer, quad: usize, row: usize) -> Option<[&[i32; LANES]; 4]> {
     let [a, b, c, d] = blocks_of(quad, row);
@@ -122,7 +122,8 @@ impl<S: Simd> Gatherer<S> {
         }
     }
 
-    /// Each pixel's first sample, and those of its others that show something new.
+    /// Gathers each pixel's first sample, and any other whose id differs from all earlier ones
+    /// there.
     #[inline(always)]
     fn gather_new_samples(
         &mut self,
@@ -163,7 +164,7 @@ impl<S: Simd> Gatherer<S> {
         }
     }
 
-    /// Adds the first sixteen of the samples that wait.
+    /// Adds the first sixteen of the samples in `unpacked`.
     #[inline(always)]
     fn pack(&mut self, frame: &Frame, place: usize, strip: &mut Strip<S>) {
         let mut taken = [Ints::splat(self.simd, 0); 3];

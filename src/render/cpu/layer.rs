@@ -1,7 +1,8 @@
 //! A tile's visibility buffer: the depth and id of the nearest surface at each sample.
 //!
-//! It is made of blocks of sixteen samples: 4x4 pixels of one, or 2x2 pixels of four. Either way
-//! the samples lie on a square grid, of whole or of quarter pixels, so one rasterizer serves both.
+//! It is made of blocks of sixteen samples: 4x4 pixels with one sample each, or 2x2 pixels with
+//! four. Either way the samples lie on a square grid, of whole or of quarter pixels, so one
+//! rasterizer serves both.
 
 use fearless_simd::prelude::*;
 
@@ -17,9 +18,9 @@ pub(super) const STRIDE: usize = TILE / 2;
 /// Where a block's samples lie.
 pub(super) struct SampleGrid {
     pub samples: usize,
-    /// A block has 2^this pixels a side.
+    /// The base-2 logarithm of a block's side in pixels.
     pub pixel_bits: u32,
-    /// The grid's unit is 2^this subpixels, and a block has 2^`block_bits` of those a side.
+    /// The grid's unit is 2^`unit_bits` subpixels, and a block's side is 2^`block_bits` units.
     pub unit_bits: u32,
     pub block_bits: u32,
     /// Subpixels from a pixel's corner to the grid's first line, across and down.
@@ -89,7 +90,8 @@ impl Block {
     pub const EMPTY: Self = Self { depth: [FARTHEST; LANES], id: [NO_ID; LANES] };
 }
 
-/// A row of blocks. The spare one keeps a column's blocks out of each other's way in the cache.
+/// A row of blocks. The spare block pads the row, so that a column's blocks do not compete for the
+/// same cache sets.
 type Row = [Block; STRIDE + 1];
 
 pub(super) struct Layer {
@@ -111,7 +113,7 @@ impl Layer {
         &self.rows[y % STRIDE][x % STRIDE]
     }
 
-    /// The caller must mark it in `touched`.
+    /// The caller must mark the block in `touched`.
     #[inline(always)]
     pub fn block_mut(&mut self, [x, y]: [usize; 2]) -> &mut Block {
         &mut self.rows[y % STRIDE][x % STRIDE]

@@ -1,4 +1,5 @@
-//! The `cpu` backend: a scalar rasterizer that defines the answer, and a tuned one held to it.
+//! The `cpu` backend: a scalar rasterizer that defines the answer, and a fast one that is tested
+//! against it.
 
 mod backdrop;
 mod cluster;
@@ -133,7 +134,7 @@ const MAX_THREADS: usize = 1024;
 pub struct CpuRenderer {
     simd: Simd,
     rasterizer: Box<dyn Rasterize>,
-    /// Rayon's global pool serves unless a number of threads was asked for.
+    /// Rayon's global pool is used unless a number of threads was asked for.
     pool: Option<ThreadPool>,
     canvas: Image,
     prepasses: Prepasses,
@@ -215,7 +216,7 @@ impl CpuRenderer {
         with_tables(&mut *self.rasterizer, &mut self.prepasses, frame).into_owned()
     }
 
-    /// Draws into `image`, whose memory serves again if it has the right size.
+    /// Draws into `image`, whose memory is reused if it has the right size.
     pub(crate) fn paint(&mut self, frame: &Frame, image: &mut Image) {
         let [width, height] = frame.size;
         if [image.width(), image.height()] != frame.size {

@@ -24,7 +24,7 @@ pub(super) struct Painter<S: Simd> {
     shader: Shader<S>,
     /// The opaque layer, and then as many translucent ones as any tile has needed, nearest first.
     layers: Vec<Layer>,
-    /// For each layer.
+    /// One strip for each layer.
     strips: Vec<Strip<S>>,
     colors: Colors<S>,
 }
@@ -80,7 +80,8 @@ impl<S: Simd> Painter<S> {
         count
     }
 
-    /// Writes the bits of the depths, for a frame that has one sample and whole quads across.
+    /// Writes the bits of the depths, for a frame that has one sample and a width that is a
+    /// multiple of `QUAD`.
     pub fn paint_depths(
         &mut self,
         job: &Job,
@@ -124,8 +125,9 @@ impl<S: Simd> Painter<S> {
         shader.dealer.palette.forget();
         with_simd!(simd, gatherer.start_tile(job.frame, tile));
         for (row, rows) in rows.chunks_mut(QUAD).enumerate() {
-            // The picture is far larger than the cache, so its rows are fetched while they are
-            // shaded: one at a time, since a processor can wait for only so many lines at once.
+            // The picture is far larger than the cache, so its rows are prefetched during shading.
+            // They go one at a time, since a processor can have only a few cache misses
+            // outstanding.
             let mut unfetched = rows.iter();
             let mut fetch_row = || unfetched.next().into_iter().for_each(|it| prefetch(&**it));
             for (index, (layer, strip)) in self.layers.iter().zip(&mut *strips).enumerate() {

@@ -25,7 +25,7 @@ struct Palette<S: Simd> {
     draw: usize,
 }
 
-/// The slot in a palette for each lane. A large triangle's serves patch after patch.
+/// The slot in a palette for each lane. Within a large triangle, many patches share one selection.
 #[derive(Clone, Copy)]
 struct Selection<S: Simd> {
     slots: Ints<S>,
@@ -35,7 +35,7 @@ struct Selection<S: Simd> {
 /// Up to sixteen samples that show one draw.
 #[derive(Clone, Copy)]
 pub(super) struct Patch {
-    /// Where the x and the y of its rays are in the shader's table.
+    /// Where the x and the y of its rays are in `Gatherer::rays`.
     pub rays: [usize; 2],
     pub selection: usize,
     pub draw: usize,
@@ -49,9 +49,9 @@ pub(super) struct Patches<S: Simd> {
     palettes: Vec<Palette<S>>,
     selections: Vec<Selection<S>>,
     pub patches: Vec<Patch>,
-    /// The ids that the last selection stands for, if that is for all its lanes.
+    /// The ids of the last selection, if it covers all sixteen lanes.
     last_ids: Option<Ints<S>>,
-    /// The last draw that was met, and its ids.
+    /// The most recent draw, and the range of ids that belongs to it.
     draw: usize,
     owned: Range<i32>,
 }
@@ -62,7 +62,7 @@ impl<S: Simd> Patches<S> {
         Self { palettes, selections, patches, last_ids: None, draw: 0, owned: 0..0 }
     }
 
-    /// Ids mean something else in each frame.
+    /// Forgets the palettes, since an id names a different primitive in each frame.
     pub fn forget(&mut self) {
         self.owned = 0..0;
         self.palettes.clear();
@@ -86,7 +86,8 @@ impl<S: Simd> Patches<S> {
         (self.palettes[palette].ids, slots)
     }
 
-    /// Adds sixteen samples, whose colours belong at `place`. Those that show nothing get theirs now.
+    /// Adds sixteen samples, whose colours belong at `place`. Empty samples get their colour at
+    /// once.
     #[inline(always)]
     pub fn add(
         &mut self,
@@ -102,7 +103,8 @@ impl<S: Simd> Patches<S> {
             let (selection, draw) = (self.selections.len() - 1, self.draw);
             return self.patches.push(Patch { rays, selection, draw, lanes: ALL_LANES, place });
         }
-        // Copies, since lending the arguments would keep them in memory on the short way too.
+        // The arguments are copied, since borrowing them would keep them out of registers on the
+        // fast path above too.
         let new = (ids, [rays[0], rays[1]], place);
         with_simd!(ids.simd, self.add_new(frame, new.0, new.1, new.2, strip));
     }

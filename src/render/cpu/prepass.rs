@@ -31,7 +31,7 @@ pub(super) fn filtered<F: Lanes>(
     }
 }
 
-/// The last table of each kind, which serves again if the next frame would only repeat it.
+/// The last table of each kind, which is reused if the next frame's prepass is identical.
 #[derive(Default)]
 pub(super) struct Prepasses {
     last: [Option<(Arc<Prepass>, Table)>; Product::COUNT],
@@ -55,7 +55,7 @@ impl Prepasses {
         }
     }
 
-    /// `words` are only memory to use again.
+    /// `words` is passed only so that its allocation can be reused.
     fn table(
         &mut self,
         rasterizer: &mut dyn Rasterize,

@@ -1,4 +1,4 @@
-//! Finds what one pixel shows, by the stages that drew it.
+//! Finds what one pixel shows, using the stages that drew it.
 
 use glam::{DVec3, Vec3};
 
@@ -22,7 +22,7 @@ pub(crate) struct Probe {
     pub position: DVec3,
     /// The distance from the eye, along the camera's axis.
     pub depth: f64,
-    /// As lighting used it. Zero where the mesh has none.
+    /// The normal that lighting used. It is zero where the mesh has no normals.
     pub normal: DVec3,
     pub(super) id: i32,
 }

@@ -18,7 +18,7 @@ use crate::render::features::{CUTOUT, has};
 pub(super) struct Job<'a> {
     pub frame: &'a Frame,
     pub grid: SampleGrid,
-    /// For each draw.
+    /// The clusters of each draw.
     pub clusters: Vec<Arc<Clusters>>,
     /// The pixel where nothing is drawn.
     pub background: [u8; 4],
@@ -38,7 +38,7 @@ impl<S: Simd> Rasterizer<S> {
         Self { simd, projections, triangles: Vec::new(), facets }
     }
 
-    /// Leaves in `layer` the nearest surface of `visible`, or with `peel` the next one.
+    /// Leaves in `layer` the nearest surface of `visible`, or with `peel` the next translucent one.
     pub fn draw(
         &mut self,
         job: &Job,
@@ -79,7 +79,7 @@ impl<S: Simd> Rasterizer<S> {
             if triangles.is_empty() {
                 continue;
             }
-            // Shading will want the corners of what shows.
+            // Prefetches the indices of these triangles, which shading will need.
             let (mesh, first) = (&draw.mesh.0, draw.params.first_primitive as usize);
             let (mut columns, mut rows) = (0_u64, 0_u64);
             for TriangleSetup { id, first: [left, top], last: [right, bottom], .. } in &*triangles {

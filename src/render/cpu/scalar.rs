@@ -99,7 +99,7 @@ pub(crate) fn rasterize(
     }
 }
 
-/// Likewise for one primitive, from the `first` pixel of a rectangle to the `last`.
+/// As [`rasterize`], for one primitive, from the `first` pixel of a rectangle to the `last`.
 pub(super) fn rasterize_primitive(
     frame: &Frame,
     draw: &Draw,

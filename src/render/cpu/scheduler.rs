@@ -37,7 +37,7 @@ pub(super) struct Scheduler<S: Simd> {
 /// What is done to a tile, given the clusters of its band.
 type Paint<S> = fn(&mut Painter<S>, &Job, &TileContext, &[VisibleCluster], &mut [&mut [[u8; 4]]]);
 
-/// [`Scheduler`] with its instruction set forgotten.
+/// A rasterizer as a trait object, which hides the instruction set of a [`Scheduler`].
 pub(super) trait Rasterize: Send {
     fn draw(&mut self, frame: &Frame, image: &mut Image);
 
@@ -91,7 +91,7 @@ impl<S: Simd> Scheduler<S> {
         Lease { painter: Some(painter), pool: &self.idle_painters }
     }
 
-    /// Has `paint` fill the rows of each tile of `pixels`.
+    /// Calls `paint` to fill the rows of each tile of `pixels`.
     fn paint_tiles(&mut self, frame: &Frame, pixels: &mut [[u8; 4]], paint: Paint<S>) {
         let job = self.job(frame);
         let visible = self.cull(&job);

@@ -26,8 +26,9 @@ pub(super) struct TriangleSetup {
     /// The first and last block of the tile that its box touches.
     pub first: [i32; 2],
     pub last: [i32; 2],
-    /// Each edge function at the start of the first block, in units of a step of the sample grid and
-    /// rounded down, which keeps its sign. It may have wrapped, but not at any sample of its blocks.
+    /// Each edge function at the start of the first block, in units of a step of the sample grid
+    /// and rounded down, which keeps its sign. The arithmetic may wrap on the way, but the value at
+    /// any sample of the triangle's blocks fits.
     pub values: [i32; 3],
     /// What a step across, and a step down, adds to each.
     pub across: [i32; 3],
@@ -36,7 +37,8 @@ pub(super) struct TriangleSetup {
     pub id: i32,
 }
 
-/// A cluster's projected vertices: x, y, depth, and a bit for each plane that it is outside.
+/// A cluster's projected vertices: x, y, depth, and a bit for each clip plane that the vertex is
+/// outside.
 #[repr(align(64))]
 pub(super) struct Projections([[f32; 4]; 256]);
 
@@ -162,7 +164,7 @@ fn edge<S: Simd>(
     [is_top_or_left.select(value, value - 1) >> unit_bits, -dy, dx]
 }
 
-/// The first and last line of the tile's grid that three coordinates span, and how far they are apart.
+/// The first and last line of the tile's grid that three coordinates span, and the span's length.
 #[inline(always)]
 fn reach<S: Simd>([a, b, c]: [Ints<S>; 3], tile: &TileContext, axis: usize) -> [Ints<S>; 3] {
     let (origin, bits) = (tile.origin(axis), tile.grid.unit_bits);
@@ -274,8 +276,9 @@ fn add_any(
     if first[0] > last[0] || first[1] > last[1] {
         return;
     }
-    // The tile is cut into cells within which a value changes by less than 2^30 from the middle, so
-    // that a clamp there keeps every sign. A step is below 2^24, so a cell has 128 units or more.
+    // The tile is cut into cells within which an edge function changes by less than 2^30 from the
+    // middle, so clamping its value at the middle keeps every sign. A step is below 2^24, so a cell
+    // has 128 units or more.
     let steepest = triangle.edges.iter().map(|it| it.along[0].abs() + it.along[1].abs()).max();
     let cell_bits = (30 - steepest.unwrap_or(1).ilog2()).min(10);
     let cells = |axis: usize| first[axis] >> cell_bits..=last[axis] >> cell_bits;

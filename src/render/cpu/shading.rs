@@ -19,7 +19,7 @@ use crate::render::stages::surface::{Point, plain_surface, point_at, surface_at}
 const UNUSUAL_DRAW: u32 = Word::Draw.tagged(tag::UNUSUAL);
 const UNUSUAL_MATERIAL: u32 = Word::Material.tagged(tag::UNUSUAL);
 
-/// So many are shaded at a time, which keeps what one loop hands to the next in the first cache.
+/// Patches are shaded this many at a time, so the data passed between loops stays in the L1 cache.
 const MAX_PATCHES: usize = 16;
 
 pub(super) struct Shader<S: Simd> {
@@ -51,7 +51,7 @@ impl<S: Simd> Shader<S> {
         }
     }
 
-    /// It calls `meanwhile` before each loop over some of the patches.
+    /// Shades the gathered patches into `strip`, calling `meanwhile` before each loop over a batch.
     pub fn shade(
         &mut self,
         frame: &Frame,
@@ -104,9 +104,9 @@ impl<S: Simd> Shader<S> {
         }
     }
 
-    /// Exact arithmetic is one long chain, in which each step waits for the last. So a plain draw
-    /// has three short loops, whose turns the processor can overlap, and from which the compiler
-    /// leaves the unusual features out.
+    /// Exact arithmetic is one long dependency chain. So a plain draw is shaded in three short
+    /// loops, whose iterations the processor can overlap, and from which the compiler leaves out
+    /// the unusual features.
     #[inline(always)]
     fn find_plain_points(&mut self, Work { frame, draw, gatherer, patches }: Work<S>) {
         let plain_draw = DrawParams { flags: draw.params.flags & !UNUSUAL_DRAW, ..draw.params };

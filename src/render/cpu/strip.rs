@@ -19,7 +19,7 @@ pub(super) const QUADS: usize = TILE / QUAD;
 /// Where the packed samples start.
 pub(super) const PACKED: usize = QUADS * LANES;
 
-/// With room for a load that starts at the last number.
+/// One colour channel, padded so that a vector load can start at its last value.
 #[repr(align(64))]
 struct Channel([f32; (4 * QUADS + 1) * LANES]);
 
@@ -30,7 +30,8 @@ pub(super) struct Strip<S: Simd> {
     pub elsewhere: [f32; 4],
     /// A bit for each quad that shows anything. Only those have colours.
     pub drawn: u32,
-    /// For each quad that is lit by the pixel: its ids sample by sample, and its first packed place.
+    /// For each quad, when shading by the pixel: its ids sample by sample, and where its packed
+    /// samples start.
     pub ids: [[Ints<S>; 4]; QUADS],
     pub first_packed: [usize; QUADS],
 }
@@ -46,7 +47,7 @@ impl<T: bytemuck::Pod> Records for QuadRecords<'_, T> {
     }
 }
 
-/// The pixels whose sample `index` shows a primitive that none before it does.
+/// The pixels whose sample `index` shows a primitive that no earlier sample of the pixel shows.
 #[inline(always)]
 pub(super) fn new_samples<S: Simd>(ids: &[Ints<S>; 4], index: usize) -> mask32x16<S> {
     let mut is_new = ids[index].simd_ne(ids[0]);
@@ -119,7 +120,7 @@ impl<S: Simd> Strip<S> {
         transposed(self.simd, QuadRecords([&blocks[0], &blocks[1], &blocks[2], &blocks[3]]))
     }
 
-    /// A quad's colours sample by sample, where each was lit.
+    /// A quad's colours sample by sample, when every sample was lit separately.
     #[inline(always)]
     pub fn lit_by_sample(&self, quad: usize, colors: &mut [Rgba<Floats<S>>; 4]) {
         let (red, green) = (self.by_sample(0, quad), self.by_sample(1, quad));
@@ -130,7 +131,7 @@ impl<S: Simd> Strip<S> {
         }
     }
 
-    /// Likewise where each primitive was lit once in a pixel.
+    /// A quad's colours sample by sample, when each primitive was lit once in each pixel.
     #[inline(always)]
     pub fn lit_by_pixel(&self, quad: usize, colors: &mut [Rgba<Floats<S>>; 4]) {
         let (ids, mut place) = (&self.ids[quad], self.first_packed[quad]);

@@ -69,7 +69,7 @@ fn a_near_plane_through_a_solid_leaves_one_back_face_behind_every_front_face() {
 
 #[test]
 fn samples_on_shared_edges_and_corners_are_drawn_once() {
-    // Seen so, one unit is a pixel and every vertex lies exactly on a sample.
+    // In this view, one unit is a pixel and every vertex lies exactly on a sample.
     let positions = (0..81).map(|it| [f64::from(it % 9) * 4.0, f64::from(it / 9) * 4.0 + 0.5, 0.0]);
     let cells = (0..72).filter(|it| it % 9 < 8);
     let triangles = cells.flat_map(|a| match a % 2 {

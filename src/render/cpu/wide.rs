@@ -165,8 +165,8 @@ fearless_simd::kernel!(
     }
 );
 
-/// Asks for `value` to be brought into the cache. A large mesh lives far outside it, and the
-/// processor cannot guess which part a tile will want next.
+/// Asks for `value` to be brought into the cache. A large mesh is far bigger than the cache, and
+/// the processor cannot guess which part a tile will want next.
 #[inline(always)]
 pub(super) fn prefetch<T: ?Sized>(value: &T) {
     #[cfg(target_arch = "x86_64")]
@@ -184,7 +184,7 @@ pub(super) fn prefetch<T: ?Sized>(value: &T) {
     let _ = value;
 }
 
-/// The indices of the set bits of a mask of `N`. Knowing `N` spares each use a bounds check.
+/// The indices of the set bits of a mask of `N` bits. Knowing `N` spares each use a bounds check.
 pub(super) struct SetBits<const N: usize>(pub u64);
 
 impl<const N: usize> Iterator for SetBits<N> {
@@ -221,7 +221,7 @@ impl Records for Runs<'_> {
 /// transposing them is several times faster than a gather instruction for each number.
 #[inline(always)]
 pub(super) fn transposed<S: Simd>(simd: S, records: impl Records) -> [Floats<S>; 4] {
-    // Below AVX-512 a shuffle across 128 bits is costly, so small squares are turned first.
+    // Below AVX-512 a shuffle across 128 bits is costly, so 4x4 squares are transposed first.
     if <S::f32s as SimdBase<S>>::LEN < LANES {
         let (a, b) = (square(simd, &records, 0), square(simd, &records, 4));
         let (c, d) = (square(simd, &records, 8), square(simd, &records, 12));

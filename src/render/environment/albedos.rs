@@ -1,4 +1,4 @@
-//! How much of an even light the GGX lobe and the sheen give back, by N·V and roughness.
+//! The directional albedos of the GGX lobe and the sheen, tabulated by N·V and roughness.
 
 use std::f32::consts::{PI, TAU};
 use std::sync::{Arc, OnceLock};
@@ -12,7 +12,7 @@ use crate::render::stages::brdf::{charlie, grazing_share, sheen_lambda};
 use crate::render::stages::tables::Table;
 
 const GGX_SAMPLES: u32 = 512;
-/// Steps of a light's height, and of its way round half of the horizon.
+/// Integration steps in the light's elevation, and in its azimuth over half a turn.
 const SHEEN_STEPS: [usize; 2] = [24, 16];
 
 /// The table that `tables::albedo_at` reads. The sheen's part is made only where it is wanted.
@@ -25,7 +25,7 @@ pub(crate) fn table(has_sheen: bool) -> Table {
     get_or_make(&TABLES[usize::from(has_sheen)], make).clone()
 }
 
-/// `albedo` is given the way to the viewer, with the normal along z, and the roughness.
+/// `albedo` is given the direction to the viewer, with the normal along z, and the roughness.
 fn tabulate(albedo: impl Fn(Vec3, f32) -> [f32; 2] + Sync) -> Vec<u32> {
     let word = |index: i32| {
         let [cosine, roughness] = [index % (ALBEDO_STEPS + 1), index / (ALBEDO_STEPS + 1)]
@@ -39,8 +39,8 @@ fn tabulate(albedo: impl Fn(Vec3, f32) -> [f32; 2] + Sync) -> Vec<u32> {
     (0..SHEEN_ALBEDOS).into_par_iter().map(word).collect()
 }
 
-/// Over Hammersley's points on the normals that the viewer sees (Dupuy and Benyoub, 2023). Each
-/// then weighs only as much as its reflection is not masked.
+/// Integrates over visible normals (Dupuy and Benyoub, 2023), sampled at Hammersley points. Each
+/// sample's weight is then the unmasked fraction of its reflection.
 fn ggx_albedos() -> Vec<u32> {
     let points = (0..GGX_SAMPLES).map(|index| {
         let turns = index.reverse_bits() as f32 / two_to_the(32) + 0.5 / GGX_SAMPLES as f32;
@@ -71,7 +71,8 @@ fn ggx_albedos() -> Vec<u32> {
     })
 }
 
-/// By the midpoint rule, with its steps crowded towards the horizon, where a smooth sheen is.
+/// Integrates by the midpoint rule, with the steps crowded towards the horizon, where a smooth
+/// sheen's lobe lies.
 fn sheen_albedos() -> Vec<u32> {
     let [heights, turns] =
         SHEEN_STEPS.map(|count| (0..count).map(move |it| (it as f32 + 0.5) / count as f32));
@@ -79,7 +80,8 @@ fn sheen_albedos() -> Vec<u32> {
     for t in heights {
         let radius = (1.0 - (t * t) * (t * t)).sqrt();
         for (sine, cosine) in turns.clone().map(|it| libm::sincosf(PI * it)) {
-            // Its solid angle on both sides, over the π that the lobe has in it.
+            // The step's solid angle, doubled for the mirrored half and divided by the π in the
+            // lobe.
             let weight = 4.0 * t / (SHEEN_STEPS[0] * SHEEN_STEPS[1]) as f32;
             lights.push((Vec3::new(radius * cosine, radius * sine, t * t), weight));
         }

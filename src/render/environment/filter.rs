@@ -2,7 +2,7 @@
 //!
 //! Random samples would leave speckles around a sun. So each texel sums over the whole quadtree, in
 //! cells that are small near its own direction and larger away from it, as in Lightcuts (Walter and
-//! others, 2005). The weights are summed too, so an even light stays exactly as bright.
+//! others, 2005). The weights are summed too, so a uniform light stays exactly as bright.
 
 use std::f32::consts::TAU;
 
@@ -16,7 +16,8 @@ use crate::render::stages::tables::pack_light;
 /// Texels along each level's side. The outer ones lie on the square's edges, where it folds.
 const SIDES: [usize; LAST_ENVIRONMENT_LEVEL as usize + 1] = [513, 129, 65, 65, 33, 33, 33, 33, 33];
 
-/// A cell is opened while it is wider than this share of its distance from the lobe's middle.
+/// A cell is subdivided while it is wider than this fraction of its distance from the lobe's
+/// middle.
 const COARSEST: f32 = 0.45;
 
 /// The inverse of `unfold` in src/render/stages/tables.rs.

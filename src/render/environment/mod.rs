@@ -1,7 +1,7 @@
-//! Light from all around, made ready for the stages.
+//! Image-based lighting: prepares environment maps for the stages.
 //!
-//! The tables are part of the picture, so they come out the same everywhere: each texel is one sum
-//! in a fixed order, and every sine and power is libm's.
+//! The tables affect the picture's bytes, so they must come out the same everywhere: each texel is
+//! one sum in a fixed order, and every sine and power is libm's.
 
 pub(super) mod albedos;
 mod filter;
@@ -23,15 +23,16 @@ use panorama::Panorama;
 /// An environment, in its own axes.
 pub(super) struct Surroundings {
     panorama: Panorama,
-    /// Only physical materials read it, so it is made when the first one is drawn.
+    /// Only physical materials read this table, so it is made when the first such material is
+    /// drawn.
     filtered: OnceLock<Table>,
     filter: fn(&Panorama) -> Vec<u32>,
 }
 
-/// A file is read again when any of these has changed.
+/// A file's path, length and modification time. The file is read again when any of these changes.
 type Stamp = (PathBuf, Option<(u64, SystemTime)>);
 
-/// Enough for a suite that tries each model under several.
+/// How many environment files are cached: enough for a suite that tries each model under several.
 const FILES_KEPT: usize = 4;
 
 impl Surroundings {
@@ -78,7 +79,8 @@ impl Surroundings {
     pub fn irradiance(&self, turn: DMat3) -> [DVec3; 9] {
         let channels = self.panorama.moments().map(|(first, second)| {
             let linear = turn.transpose() * first / 2.0;
-            // The directions and the normal are of unit length, so the constant joins the squares.
+            // The directions and the normal are of unit length, so the constant term can be folded
+            // into the squared terms.
             let total = second.diagonal().element_sum();
             let form = turn.transpose() * second * turn * (15.0 / 32.0)
                 + DMat3::IDENTITY * (total * 3.0 / 32.0);

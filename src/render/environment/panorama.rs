@@ -8,7 +8,7 @@ use glam::{DMat3, DVec3, Vec3};
 
 use crate::image::LightImage;
 
-/// What a mirror shows is kept at no more than this size.
+/// The largest size at which the unblurred image, which a mirror reflects, is kept.
 const SHARPEST: [usize; 2] = [1024, 512];
 /// The quadtree has this many leaves across, and this many levels.
 pub(super) const LEAVES: usize = 256;
@@ -17,7 +17,7 @@ const DEPTH: usize = 5;
 /// A patch of the sphere.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cell {
-    /// Its light times its solid angle, and the direction that this mostly comes from.
+    /// The cell's radiance times its solid angle, and the mean direction of that light.
     pub flux: Vec3,
     pub brightest: Vec3,
     /// Its solid angle, and its middle.
@@ -38,7 +38,7 @@ impl Cell {
     }
 }
 
-/// The cells of one depth, row by row. It is half as high as it is wide.
+/// The cells of one depth, row by row. The grid is half as high as it is wide.
 pub(super) struct Level {
     pub width: usize,
     pub cells: Vec<Cell>,
@@ -105,7 +105,8 @@ impl Panorama {
         upper.lerp(lower, y - top as f32)
     }
 
-    /// For each channel, the integrals of its light times the direction, and times its square.
+    /// For each channel, the integrals of its light times the direction, and times the direction's
+    /// outer product with itself.
     pub fn moments(&self) -> [(DVec3, DMat3); 3] {
         let mut moments = [(DVec3::ZERO, DMat3::ZERO); 3];
         for cell in &self.levels[2].cells {

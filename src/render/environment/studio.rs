@@ -16,21 +16,22 @@ struct SoftBox {
 }
 
 const BOXES: [SoftBox; 5] = [
-    // The key, where the default light is. It is small, since that casts shadows and this cannot.
+    // The key, in the direction of the default light. It is kept small, since the default light
+    // casts shadows and an environment cannot.
     SoftBox { towards: [-0.55, 0.7, 0.5], half_size: [0.32, 0.22], light: [3.6, 3.5, 3.35] },
     // The fill.
     SoftBox { towards: [0.85, 0.15, 0.55], half_size: [0.24, 0.46], light: [1.05, 1.1, 1.2] },
-    // Two strips behind, which draw the edges.
+    // Two strip lights behind, for rim lighting.
     SoftBox { towards: [0.75, 0.35, -0.65], half_size: [0.11, 0.55], light: [4.0, 4.1, 4.3] },
     SoftBox { towards: [-0.9, 0.12, -0.35], half_size: [0.1, 0.5], light: [2.6, 2.55, 2.5] },
-    // A ceiling, which is what a level top mirrors.
+    // An overhead light, which horizontal surfaces reflect.
     SoftBox { towards: [0.05, 0.9, -0.5], half_size: [0.4, 0.22], light: [1.3, 1.3, 1.3] },
 ];
 
 /// The share of a box's half size over which its edge fades.
 const SOFTNESS: f32 = 0.16;
 
-/// From 0 up to `from` to 1 at `to`, with no corner.
+/// Rises smoothly from 0 at `from` to 1 at `to`.
 fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
     let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
@@ -60,14 +61,16 @@ fn lighting() -> impl Fn(Vec3) -> Vec3 + Sync {
     }
 }
 
-/// Only as fine as the blurs need it. A mirror shows the room itself.
+/// The room as a panorama, at only the resolution that the blurs need. The unblurred level is
+/// computed from `lighting` directly.
 pub(super) fn paint() -> LightImage {
     let size = [LEAVES, LEAVES / 2];
     let (direction, light) = (directions(size), lighting());
     LightImage::from_fn(size, |x, y| light(direction(x, y)))
 }
 
-/// Its rough levels are stored, since blurring them would take longer than most first pictures.
+/// The room's filtered table. Its rough levels are stored, since blurring them would take longer
+/// than drawing most first pictures.
 pub(super) fn table() -> Vec<u32> {
     let words = ROUGH_LEVELS.as_chunks().0.iter().map(|it| u32::from_le_bytes(*it));
     filter::table(lighting(), &words.collect::<Vec<u32>>())

@@ -1,4 +1,4 @@
-//! Finding a graphics adapter, opening a device on it, and hearing of its failures.
+//! Finding a graphics adapter, opening a device on it, and catching its failures.
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -98,7 +98,7 @@ impl Adapter {
         Self::open_with(handle, Atomics::WIDE_FEATURES)
     }
 
-    /// A fresh device with no optional feature, since a failure spoils a device for good.
+    /// A fresh device with no optional feature, since a device that has failed stays unusable.
     pub(super) fn reopen(&self) -> Result<Self> {
         Self::open_with(self.handle.clone(), wgpu::Features::empty())
     }
@@ -166,10 +166,10 @@ impl Adapter {
         if is_wide { &[Atomics::Wide, Atomics::Narrow] } else { &[Atomics::Narrow] }
     }
 
-    /// Fails if anything asked of the adapter so far has.
+    /// Returns an error if any operation on the adapter has failed so far.
     pub(crate) fn status(&self) -> Result<()> {
         if self.failure.get().is_some() {
-            // A loss is told only in a poll, after the errors that come of it.
+            // wgpu reports a lost device only during a poll, after the errors that the loss causes.
             drop(self.device.poll(wgpu::PollType::Poll));
         }
         let loss = self.loss.get().map(|why| format!("the device was lost: {why}"));

@@ -22,7 +22,8 @@ const ALLOWED_BUILT_INS: [MathFunction; 5] = [
     MathFunction::FirstLeadingBit,
 ];
 
-/// naga works these out on constants before the audit could see them, with the platform's own code.
+/// naga evaluates these on constant arguments before the audit could see them, with the platform's
+/// own code.
 const TRANSCENDENTAL: &str =
     "pow exp exp2 log log2 sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh";
 
@@ -81,7 +82,7 @@ impl Audit<'_> {
         )
     }
 
-    /// Whether it does nothing but return `bitcast<f32>(bitcast<u32>(x) | frame.zero)`.
+    /// Whether `function` does nothing but return `bitcast<f32>(bitcast<u32>(x) | frame.zero)`.
     fn is_fence(&self, function: Handle<Function>) -> bool {
         let function = &self.module.functions[function];
         let expressions = &function.expressions;
@@ -166,7 +167,7 @@ fn the_exact_shaders_round_only_behind_fences_or_in_integers() {
     }
 }
 
-/// Checks that making `old` into `new` gives just this fault, at that line.
+/// Checks that replacing `old` with `new` gives just this fault, at that line.
 #[track_caller]
 fn assert_finds(old: &str, new: &str, fault: &str) {
     let source = Source::of(Program::Shade, Arithmetic::Fenced);

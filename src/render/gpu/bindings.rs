@@ -1,4 +1,4 @@
-//! Short ways to say what wgpu needs said about buffers and bind groups.
+//! Helpers that shorten wgpu's descriptions of buffers and bind groups.
 
 use wgpu::{BindingResource, BindingType, BufferBindingType, BufferUsages, ShaderStages};
 
@@ -14,7 +14,7 @@ pub(crate) enum Slot {
     /// One of many blocks, picked by a dynamic offset.
     UniformBlock,
     Readable,
-    /// Likewise picked by a dynamic offset.
+    /// One of many read-only storage blocks, picked by a dynamic offset.
     ReadableBlock,
     Writable,
     Texels,

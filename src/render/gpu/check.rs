@@ -1,7 +1,7 @@
 //! The start-up self-check: a small scene through the real pipelines, against the CPU.
 //!
-//! A wrong last bit changes only a few bytes in a million of an ordinary picture, so this one is
-//! left unrounded, and its depths and ids are compared too.
+//! A wrong last bit changes only a few bytes in a million of an ordinary picture, so this picture
+//! shows the low bits of its floats (`Frame::unrounded`), and its depths and ids are compared too.
 
 use glam::{DMat4, DVec3, Vec3};
 

@@ -19,7 +19,7 @@ use crate::{
     Effect, Frame, Light, Look, Material, Materials, Mesh, Mode, Outline, Scene, Shade, View,
 };
 
-/// One entry point with its constants, as files for each compiler, by their endings.
+/// One entry point with its constants, as files for each compiler, with their extensions.
 fn translate(source: &Source, entry: &str, variant: Variant) -> Vec<(&'static str, Vec<u8>)> {
     let module = pruned(&source.module().unwrap(), &[entry], variant);
     let info =

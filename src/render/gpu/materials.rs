@@ -1,4 +1,4 @@
-//! A frame's lights, materials and maps on the adapter, and the textures and tables that stay there.
+//! A frame's lights, materials and maps on the adapter, with the cached textures and tables.
 
 use std::sync::Arc;
 

@@ -16,7 +16,8 @@ use crate::render::constants::shared;
 shared! {
     /// A pool's rows have 2^11 texels.
     POOL_BITS: u32 = 11;
-    /// A layer has 2^this rows. It holds 16 MiB in either kind of pool, which bounds what is spare.
+    /// The base-2 logarithm of the rows in a layer, for texel pools and mesh pools. A layer holds
+    /// 16 MiB in either kind, which bounds the unused space.
     TEXEL_ROW_BITS: u32 = 11;
     MESH_ROW_BITS: u32 = 9;
 }
@@ -35,7 +36,7 @@ pub(crate) struct Pool {
     texture: wgpu::Texture,
     pub view: wgpu::TextureView,
     rows: usize,
-    /// In order.
+    /// The rows that are leased, in ascending order.
     taken: Vec<(Range<usize>, Weak<u32>)>,
 }
 
@@ -51,7 +52,8 @@ impl Pool {
         rows: usize,
     ) -> Self {
         let (height, layers) = (rows.min(layer_rows(format)), rows.div_ceil(layer_rows(format)));
-        // wgpu's OpenGL backend takes one layer for a plain texture, and a multiple of six for cubes.
+        // wgpu's OpenGL backend treats one layer as a plain 2D texture, and a multiple of six as
+        // cube maps.
         let has_spare = adapter.is_opengl() && (layers == 1 || layers.is_multiple_of(6));
         let texture = adapter.device.create_texture(&wgpu::TextureDescriptor {
             label: Some(name),
@@ -85,7 +87,7 @@ impl Pool {
             bail!(Limit, "the scene has {needed} {name}, and this adapter's limit is {most}");
         }
         if needed > self.rows || (kept == 0 && needed * 4 < self.rows) {
-            // What has grown once may grow again, and gets room to spare.
+            // A pool that has grown once may grow again, and gets room to spare.
             let rows =
                 if kept == 0 { needed } else { needed.max((2 * kept).min(self.layer_rows())) };
             self.move_to(
@@ -105,7 +107,7 @@ impl Pool {
         self.taken.last().map_or(0, |(rows, _)| rows.end)
     }
 
-    /// The first gap that is long enough.
+    /// Leases the first gap that has enough rows.
     fn take(&mut self, rows: usize) -> Lease {
         let end_before = |index: usize| index.checked_sub(1).map_or(0, |it| self.taken[it].0.end);
         let fits = |index: &usize| self.taken[*index].0.start - end_before(*index) >= rows;
@@ -116,7 +118,8 @@ impl Pool {
         lease
     }
 
-    /// The first `rows` are copied on the adapter, so nothing is uploaded again.
+    /// Replaces the texture with that of `new`. The first `rows` are copied on the adapter, so
+    /// nothing is uploaded again.
     fn move_to(&mut self, adapter: &Adapter, new: Self, rows: usize) {
         let mut encoder = adapter.device.create_command_encoder(&Default::default());
         for first in (0..rows).step_by(self.layer_rows()) {
@@ -138,7 +141,7 @@ impl Pool {
         4 * words.next_multiple_of(WIDTH) as u64
     }
 
-    /// Fills a lease of so many words from the start of `buffer`, without leaving the adapter.
+    /// Fills `words` words of a lease from the start of `buffer`, without leaving the adapter.
     pub fn copy_from(
         &self,
         encoder: &mut wgpu::CommandEncoder,

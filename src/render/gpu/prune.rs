@@ -1,7 +1,8 @@
-//! Takes out of a module the branches that a pipeline's variant decides, before a driver sees it.
+//! Removes from a module the branches that a pipeline's variant rules out, before a driver sees it.
 //!
 //! The override constants alone would do that too, but only after the driver had inlined all the
-//! code, which is most of its time. So a plain material would wait for the physical ones' compiling.
+//! code, which takes most of its time. So a plain material would wait while the physical code was
+//! compiled.
 
 use foldhash::HashMap;
 use wgpu::naga::compact::{KeepUnused, compact};
@@ -56,7 +57,7 @@ fn bits_of(expression: &Expression) -> Option<u32> {
 struct Pruner<'a, F> {
     expressions: &'a Arena<Expression>,
     decide: F,
-    /// The results of the tests that are decided.
+    /// The results of the feature tests that the variant makes constant.
     known: HashMap<Handle<Expression>, bool>,
 }
 

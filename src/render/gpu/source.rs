@@ -55,7 +55,7 @@ impl Program {
 #[derive(Clone)]
 pub(crate) struct Source {
     pub files: Vec<File>,
-    /// Whether its float operators are to become those of its first file.
+    /// Whether the strict pass is to replace float operators with the functions of the first file.
     is_strict: bool,
 }
 
@@ -85,7 +85,8 @@ fn stages() -> impl Iterator<Item = File> {
 }
 
 impl Source {
-    /// The operators, and the stages on top of them. The rest must declare what those read.
+    /// The strict operators, and the stages built on them. Files added later must declare the
+    /// globals that these read.
     pub fn stages(arithmetic: Arithmetic) -> Self {
         let operators = match arithmetic {
             Arithmetic::Fenced => files!("arithmetic/fenced"),
@@ -150,7 +151,7 @@ impl Source {
         Ok(module)
     }
 
-    /// With the first `old` made `new`, to plant a fault.
+    /// Replaces the first `old` with `new`, so that a test can plant a fault.
     #[cfg(test)]
     pub fn replacing(mut self, old: &str, new: &str) -> Self {
         let file = self.files.iter_mut().find(|(_, text)| text.contains(old));

@@ -9,7 +9,7 @@ use super::source::Atomics;
 use super::{Adapter, Arithmetic, GpuRenderer, check};
 use crate::{Error, ErrorKind, Result};
 
-/// Is told why a way was given up.
+/// A callback that receives the reason why each configuration was abandoned.
 type Report<'a> = &'a mut dyn FnMut(Error);
 
 const ANY_ARITHMETIC: &[Arithmetic] = &[Arithmetic::Fenced, Arithmetic::Soft];
@@ -26,12 +26,12 @@ impl GpuRenderer {
         or_reasons(&mut drop, |report| first_to_pass(adapter, &[arithmetic], make, report))
     }
 
-    /// The renderer may be on a device of its own, if `adapter`'s was spoiled on the way.
+    /// The renderer may be on a new device, if a failed attempt left `adapter`'s device unusable.
     pub(crate) fn start(adapter: &Adapter, report: Report) -> Option<Self> {
         first_to_pass(adapter, ANY_ARITHMETIC, make, report)
     }
 
-    /// On the first of `adapters` that can draw exactly.
+    /// Starts on the first of `adapters` that can draw exactly.
     pub(crate) fn on_first_of(
         mut adapters: impl Iterator<Item = Result<Adapter>>,
         report: Report,
@@ -45,14 +45,14 @@ impl GpuRenderer {
         Self::on_first_of(Adapter::each(&headless_instance(), None), report)
     }
 
-    /// On a real GPU, if one can. A software adapter is slower than `cpu`.
+    /// Starts on a real GPU, if one can draw exactly. A software adapter is slower than `cpu`.
     pub(crate) fn on_hardware(report: Report) -> Option<Self> {
         let adapters = Adapter::each(&headless_instance(), None).flatten();
         adapters.take_while(Adapter::is_hardware).find_map(|it| Self::start(&it, report))
     }
 }
 
-/// Reports what was given up if `start` succeeds, and otherwise makes one error of it all.
+/// If `start` succeeds, reports its failed attempts. Otherwise joins them into one error.
 fn or_reasons(
     report: Report,
     start: impl FnOnce(Report) -> Option<GpuRenderer>,

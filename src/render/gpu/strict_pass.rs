@@ -22,7 +22,7 @@ pub(super) fn vector_operators() -> String {
             ("add", &[n, n]),
             ("sub", &[n, n]),
             ("mul", &[n, n]),
-            // naga widens a scalar that is added or subtracted, but not a factor.
+            // naga splats a scalar that is added to or subtracted from a vector, but not a factor.
             ("mul", &[n, 1]),
             ("mul", &[1, n]),
             ("floor", &[n]),

@@ -5,7 +5,7 @@
 use super::{Adapter, bindings};
 use crate::{Frame, Image, Renderer, Result};
 
-/// Up to a 4K picture is one tile, if its buffers fit.
+/// The largest tile. A picture of up to 4K is one tile, if its buffers fit.
 pub(super) const LARGEST: [u32; 2] = [4096, 2160];
 
 /// A rectangle of a picture.
@@ -16,7 +16,8 @@ pub(crate) struct Tile {
 }
 
 impl Tile {
-    /// Pixels from one row of its buffers to the next. Copies from textures need 256 bytes.
+    /// Pixels from one row of its buffers to the next. Texture copies need rows of a multiple of
+    /// 256 bytes.
     pub fn stride(self) -> u32 {
         self.size[0].next_multiple_of(64)
     }
@@ -40,7 +41,8 @@ pub(super) fn cut(frame: &Frame, most: usize) -> Vec<Tile> {
         .collect()
 }
 
-/// Is handed each tile with a buffer of its pixels, before the commands that draw it are submitted.
+/// A callback that receives each tile and a buffer of its pixels, before the commands that draw it
+/// are submitted.
 pub(crate) type Sink<'a> =
     &'a mut dyn FnMut(Tile, &wgpu::Buffer, wgpu::CommandEncoder) -> Result<()>;
 

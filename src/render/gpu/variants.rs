@@ -14,7 +14,7 @@ const WORDS: [Word; 4] = [Word::Draw, Word::Material, Word::Map, Word::Step];
 /// The override constants of shaders/params.wgsl.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Variant {
-    /// For each word of flags.
+    /// For each word of flags, the features that may be set, and those that are always set.
     possible: [u32; 4],
     certain: [u32; 4],
     lights: u32,
@@ -53,7 +53,7 @@ impl Variant {
         self
     }
 
-    /// Zero leaves their number open.
+    /// Fixes the number of lights. Zero leaves the number to be read at run time.
     pub fn with_lights(self, lights: u32) -> Self {
         Self { lights, ..self }
     }
@@ -64,7 +64,8 @@ impl Variant {
         Self { possible, certain: each(self.certain, other.certain, |a, b| a & b), ..self }
     }
 
-    /// As a kernel sees it that looks only at the features with these tags.
+    /// Reduces the variant to what matters to a kernel that reads only the features with these
+    /// tags.
     pub fn only(self, tags: u32) -> Self {
         let relevant = each(self.possible, tagged(tags), |a, b| a & b);
         let fixed = each(relevant, tagged(tag::OF_LIGHTS), |a, b| a & !b);
@@ -87,20 +88,21 @@ impl Variant {
         self.possible[word as usize] & features != 0
     }
 
-    /// Whether all that it serves has any of `features`, or none does. As `has_any` in the shaders.
+    /// The result of testing for any of `features`, if it is the same for everything that the
+    /// variant serves. This mirrors `has_any` in the shaders.
     pub fn decides(self, word: Word, features: u32) -> Option<bool> {
         let is_certain = self.certain[word as usize] & features != 0;
         (is_certain || !self.may_have(word, features)).then_some(is_certain)
     }
 
-    /// For what is known never to have these features.
+    /// Rules these features out.
     pub fn without(mut self, word: Word, features: u32) -> Self {
         self.possible[word as usize] &= !features;
         self.certain[word as usize] &= !features;
         self
     }
 
-    /// Its module, and the constants that this still has.
+    /// The pruned shader module, and the values of the override constants that remain in it.
     pub fn compile(
         self,
         device: &wgpu::Device,

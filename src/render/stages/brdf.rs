@@ -7,7 +7,7 @@ use super::lanes::{Lanes, V3, apart};
 use super::strict::{cross3, dot3, exponential, lerp, logarithm, reciprocal, root};
 use crate::render::constants::*;
 
-/// (1 - cos)^5: how far Schlick's approximation (1994) is from head on towards a grazing angle.
+/// (1 - cos)^5: the weight of the grazing reflectance in Schlick's approximation (1994).
 #[inline(always)]
 pub(crate) fn grazing_share<F: Lanes>(cosine: F) -> F {
     let rest = cosine.abs().complement().at_least(0.0);
@@ -20,19 +20,21 @@ pub(crate) fn schlick<F: Lanes>(head_on: V3<F>, grazing: F, share: F) -> V3<F> {
     lerp(head_on, V3::splat(grazing), share)
 }
 
-/// 1 - (N·H)², by a cross product, since the difference would lose a smooth surface's highlight.
+/// 1 - (N·H)², by a cross product, since the subtraction would round away a smooth surface's
+/// highlight.
 #[inline(always)]
 fn sine_squared<F: Lanes>(normal: V3<F>, half: V3<F>) -> F {
     let across = cross3(normal, half);
     dot3(across, across)
 }
 
-/// The GGX distribution (Walter and others, 2007) with height-correlated Smith masking (Heitz, 2014).
+/// The GGX distribution (Walter and others, 2007) with height-correlated Smith masking (Heitz,
+/// 2014).
 #[inline(always)]
 pub(crate) fn ggx<F: Lanes>(alpha: F, normal: V3<F>, half: V3<F>, n_dot_v: F, n_dot_l: F) -> F {
     apart!(alpha, {
         let (square, along) = (alpha * alpha, dot3(normal, half) * alpha);
-        // The floor matters only for a vector that had no direction.
+        // The lower bound matters only if the normal or the half vector has zero length.
         let spread = (sine_squared(normal, half) + along * along).max(square);
         let rest = square.complement();
         let masking = n_dot_l * root(n_dot_v * n_dot_v * rest + square)
@@ -41,8 +43,8 @@ pub(crate) fn ggx<F: Lanes>(alpha: F, normal: V3<F>, half: V3<F>, n_dot_v: F, n_
     })
 }
 
-/// Likewise with one alpha along the first axis and another along the second (Burley, 2012). The
-/// directions are in those axes and the normal's.
+/// Anisotropic GGX, with one alpha along the first axis and another along the second (Burley,
+/// 2012). The directions are given in the basis of those two axes and the normal.
 #[inline(always)]
 pub(crate) fn anisotropic_ggx<F: Lanes>(
     alphas: [F; 2],
@@ -83,8 +85,9 @@ pub(crate) fn sheen_lambda<F: Lanes>(alpha: F, cosine: F) -> F {
     })
 }
 
-/// Their "Charlie" lobe. `viewer_lambda` is [`sheen_lambda`] of `n_dot_v`. The visibility is held
-/// to 1, without which a smooth sheen would give back many times the light at a grazing angle.
+/// The "Charlie" sheen lobe of Conty and Kulla. `viewer_lambda` is [`sheen_lambda`] of `n_dot_v`.
+/// The visibility is clamped to 1, without which a smooth sheen would give back many times the
+/// light at a grazing angle.
 #[inline(always)]
 pub(crate) fn charlie<F: Lanes>(
     alpha: F,

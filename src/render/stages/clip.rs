@@ -1,9 +1,9 @@
 //! From a primitive in eye units to its outline on the subpixel grid: a convex polygon.
 //!
-//! A triangle is clipped against the near plane, the guard band and any section plane
-//! (Sutherland and Hodgman, 1974).
-//! A line or a point is clipped and then widened to a parallelogram. Only coverage and depth come
-//! from the outline. Shading goes back to the whole primitive, so nothing else is clipped.
+//! A triangle is clipped against the near plane, the guard band and any section plane (Sutherland
+//! and Hodgman, 1974). A line or a point is clipped and then widened to a parallelogram. Only
+//! coverage and depth come from the outline. Shading goes back to the whole primitive, so no other
+//! attribute needs clipping.
 
 use super::lanes::{Lanes, V3};
 use super::strict::{dot3, lerp, reciprocal};
@@ -18,7 +18,7 @@ pub(crate) fn planes(flags: u32) -> u32 {
     SECTION_PLANE + u32::from(has(flags, SECTIONED))
 }
 
-/// Negative outside the plane.
+/// The signed distance from a clip plane, up to a scale. It is negative outside.
 #[inline(always)]
 pub(crate) fn clearance<F: Lanes>(frame: &FrameParams, plane: u32, eye: V3<F>) -> F {
     let guard = w_of(frame, eye.z) * frame.guard_slope;
@@ -35,8 +35,8 @@ pub(crate) fn clearance<F: Lanes>(frame: &FrameParams, plane: u32, eye: V3<F>) -
     }
 }
 
-/// Where an edge leaves a plane. Both triangles at an edge work it out from the end that is
-/// inside, so they get the same point and leave no crack.
+/// Where an edge crosses a plane. Both triangles that share the edge compute the point from the end
+/// that is inside, so they get the same point and leave no crack.
 fn crossing(frame: &FrameParams, plane: u32, inside: V3<f32>, outside: V3<f32>) -> V3<f32> {
     let (within, beyond) = (clearance(frame, plane, inside), clearance(frame, plane, outside));
     let t = (within * reciprocal((within - beyond).at_least(TINY_SQUARED))).at_most(1.0);
@@ -144,7 +144,8 @@ impl Outline {
     }
 }
 
-/// Asked before any clipping, whose rounding could bring a corner back across the section plane.
+/// Whether the section plane removes the whole primitive. This is tested before any clipping, whose
+/// rounding could bring a corner back across that plane.
 fn is_cut_away(frame: &FrameParams, flags: u32, eye: [V3<f32>; 3]) -> bool {
     has(flags, SECTIONED) && eye.iter().all(|it| clearance(frame, SECTION_PLANE, *it) < 0.0)
 }

@@ -1,7 +1,8 @@
 //! Which samples a triangle on the subpixel grid covers, and its depth there.
 //!
-//! Coverage is by integer edge functions (Pineda, 1988), so it is exact. A sample on an edge
-//! belongs to the triangle whose top or left edge that is, and so to only one of two neighbours.
+//! Coverage is by integer edge functions (Pineda, 1988), so it is exact. By the top-left rule, a
+//! sample exactly on an edge is covered only if the edge is a top or left one, so it belongs to
+//! only one of two neighbouring triangles.
 
 use super::lanes::Lanes;
 use super::strict::reciprocal;
@@ -10,7 +11,7 @@ use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::FrameParams;
 
-/// Names a side of a primitive. Among equal depths the lowest id wins.
+/// The id of a primitive's front or back face. Among equal depths the lowest id wins.
 pub(crate) fn id_of(primitive: u32, is_back: bool) -> i32 {
     (primitive << 1 | u32::from(is_back)).cast_signed()
 }
@@ -31,7 +32,8 @@ fn is_top_or_left(edge: &Edge) -> bool {
     edge.along[1] < 0 || (edge.along[1] == 0 && edge.along[0] > 0)
 }
 
-/// Zero or more on the inner side. Each factor is below 2^23, so the value is below 2^47.
+/// The edge function, which is zero or more on the inner side. Each factor is below 2^23, so the
+/// value is below 2^47.
 pub(crate) fn edge_value(edge: &Edge, subpixels: [i32; 2]) -> i64 {
     let [dx, dy] = edge.along.map(i64::from);
     let [x, y] = [0, 1].map(|axis| i64::from(subpixels[axis] - edge.start[axis]));
@@ -73,7 +75,8 @@ pub(crate) fn depth_plane<F: Lanes>(
     if frame.line_reach == 0.0 || has(flags, LINES | POINTS) {
         return DepthPlane { origin, base: a.depth, slope, range };
     }
-    // OpenGL's polygon offset: the face steps back until no line along its edges can sink into it.
+    // OpenGL's polygon offset: the face is pushed back until it cannot hide any line along its
+    // edges.
     let beside = (slope[0].abs() + slope[1].abs()) * frame.line_reach;
     let back = beside.min(range[1] - range[0]) + range[1].abs() * DEPTH_SLACK;
     DepthPlane { origin, base: a.depth - back, slope, range: [range[0] - back, range[1] - back] }

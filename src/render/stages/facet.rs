@@ -1,7 +1,7 @@
 //! A primitive made ready for shading, and where a sample's ray meets it.
 //!
-//! The ray is met with the whole primitive in eye units, as in 2D homogeneous rasterization (Olano
-//! and Greer, 1997). That is perspective-correct, and does not care whether it was clipped.
+//! The ray is intersected with the whole primitive in eye units, as in 2D homogeneous rasterization
+//! (Olano and Greer, 1997). The result is perspective-correct, and clipping does not affect it.
 
 use super::lanes::{Lanes, Rgba, V3, apart};
 use super::lighting::{Lit, illuminate, lit_parts, unshadowed};
@@ -51,15 +51,16 @@ pub(crate) fn value_at<F: Lanes>(values: &Interpolant<F>, weights: [F; 2]) -> V3
 pub(crate) struct Facet<F> {
     /// The first corner's z in eye units, and the change from it to the others'.
     pub z: V3<F>,
-    /// Dotted with a ray's x, y and 1, these give areas in the ratio of the second corner's
-    /// weight to the third's and to the whole.
+    /// Dotted with a ray's (x, y, 1), these give three areas. The first two, divided by the third,
+    /// are the barycentric weights of the second and third corners.
     pub areas: [V3<F>; 3],
     /// -1 where the normal is to be reversed, otherwise 1.
     pub side: F,
     pub normal: Interpolant<F>,
-    /// How far the normals say that the surface bulges over the edge that faces each corner.
+    /// For the edge opposite each corner, how far the vertex normals imply that the surface bulges.
     pub bulge: V3<F>,
-    /// 1 if all its normals are within half a degree of its plane's, and 0 from a degree and a half.
+    /// 1 if all the vertex normals are within half a degree of the face normal, falling to 0 where
+    /// one is a degree and a half away.
     pub flatness: F,
     /// The texture coordinates in x and y, and the vertices' alpha in z.
     pub uv_alpha: Interpolant<F>,
@@ -109,8 +110,9 @@ fn sign_of<F: Lanes>(x: F) -> F {
     x.if_below(x.constant(-TINY_SQUARED), x.constant(-1.0), x.constant(1.0))
 }
 
-/// The sides are taken first, which keeps a small triangle's planes precise. They are turned so
-/// that the whole is positive for a ray that meets the primitive in front of the eye.
+/// Computes `Facet::areas`. The edge vectors are formed first, which keeps a small triangle's
+/// planes precise. The signs are chosen so that the total area is positive for a ray that meets the
+/// primitive in front of the eye.
 #[inline(always)]
 fn area_planes<F: Lanes>(frame: &FrameParams, flags: u32, eye: &[V3<F>; 3]) -> [V3<F>; 3] {
     let a = homogeneous(frame, eye[0]);
@@ -130,7 +132,7 @@ fn area_planes<F: Lanes>(frame: &FrameParams, flags: u32, eye: &[V3<F>; 3]) -> [
     [cross3(to_c, turned), cross3(turned, to_b), whole.scaled(turn)]
 }
 
-/// Three signed numbers of ten bits each. Its length does not matter.
+/// Three signed numbers of ten bits each. The tangent's length does not matter.
 #[inline(always)]
 fn unpack_tangent<F: Lanes>(word: F::Int) -> V3<F> {
     V3::new(
@@ -140,7 +142,8 @@ fn unpack_tangent<F: Lanes>(word: F::Int) -> V3<F> {
     )
 }
 
-/// Fills in the parts of `facet` that the draw uses. In place, since it is large with many lanes.
+/// Fills in the parts of `facet` that the draw uses. It works in place, since a facet of SIMD
+/// vectors is large.
 #[inline(always)]
 pub(crate) fn prepare<F: Lanes>(
     frame: &FrameParams,
@@ -244,9 +247,9 @@ pub(crate) fn light_corners<F: Lanes>(
 /// Where a ray meets a primitive.
 #[derive(Clone, Copy)]
 pub(crate) struct Hit<F> {
-    /// The shares of the second and third corners.
+    /// The barycentric weights of the second and third corners.
     pub weights: [F; 2],
-    /// What turned areas into weights.
+    /// One over the total area: the factor that turns areas into weights.
     pub inverse_total: F,
 }
 
@@ -255,7 +258,7 @@ pub(crate) fn area_at<F: Lanes>(plane: V3<F>, ray: [F; 2]) -> F {
     plane.x * ray[0] + (plane.y * ray[1] + plane.z)
 }
 
-/// A covered sample can lie just outside the unsnapped primitive, so the weights are kept in range.
+/// A covered sample can lie just outside the unsnapped primitive, so the weights are clamped.
 #[inline(always)]
 pub(crate) fn locate<F: Lanes>(facet: &Facet<F>, ray: [F; 2]) -> Hit<F> {
     let second = area_at(facet.areas[0], ray).at_least(TINY_SQUARED);

@@ -1,4 +1,4 @@
-//! What a physical material is like at one point, once its maps have had their say.
+//! A physical material's parameters at one point, after its texture maps have been applied.
 
 use super::lanes::{Lanes, Rgba, V3, apart};
 use super::strict::{cross3, dot3, normalized};
@@ -7,7 +7,7 @@ use crate::render::features::*;
 use crate::render::params::MaterialParams;
 
 /// The names are those of `MaterialParams`. The three directions are in the tangent frame until
-/// [`orient`] brings them into the eye's.
+/// [`orient`] brings them into eye space.
 #[derive(Clone, Copy)]
 pub(crate) struct Finish<F> {
     /// What multiplies the material's highlights and its emission.
@@ -20,7 +20,7 @@ pub(crate) struct Finish<F> {
     pub sheen: V3<F>,
     pub metallic: F,
     pub roughness: F,
-    /// The share of the environment's light that arrives.
+    /// The fraction of the environment's light that arrives, from the occlusion map.
     pub openness: F,
     pub specular_weight: F,
     pub coat: F,
@@ -33,7 +33,7 @@ pub(crate) struct Finish<F> {
     pub thickness: F,
 }
 
-/// That of a material with no maps.
+/// The finish of a material with no maps.
 #[inline(always)]
 pub(crate) fn plain_finish<F: Lanes>(material: &MaterialParams, like: F) -> Finish<F> {
     let (one, up) = (like.constant(1.0), V3::constant(like, [0.0, 0.0, 1.0]));

@@ -1,8 +1,8 @@
 //! The floor: nothing but a contact shadow, which lies on the background and so hides nothing.
 //!
-//! Its table starts as the depths of the scene from below. Three blurs run over those, and the
-//! wider a blur is, the higher a thing may be and still count in it. So the shadow is crisp where
-//! something touches, and spreads and fades as that rises.
+//! Its table starts as the depths of the scene seen from below. Three blurs run over the depths,
+//! and a wider blur takes in objects that are higher above the floor. So the shadow is crisp where
+//! an object touches the floor, and spreads and fades as the object rises.
 
 use super::horizon::index_near;
 use super::lanes::{Lanes, Rgba, V3};
@@ -13,14 +13,14 @@ use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::FrameParams;
 
-/// The weight of a texel `offset` away in each blur. The area under a bell is 16/15.
+/// The weight of a texel `offset` away in each blur. The area under `bell` is 16/15.
 #[inline(always)]
 fn blur_weights<F: Lanes>(frame: &FrameParams, offset: F) -> V3<F> {
     let blurs = V3::constant(offset, frame.floor_blurs);
     bell(blurs.scaled(offset)) * (blurs * [0.9375; 3])
 }
 
-/// From depths to ten bits for each blur.
+/// The horizontal pass: reads depths, and packs the result of each blur into ten bits.
 #[inline(always)]
 pub(crate) fn blur_across<F: Lanes>(frame: &FrameParams, words: &[u32], [x, y]: [F; 2]) -> F::Int {
     let (mut sum, mut offset) = (V3::constant(x, [0.0; 3]), x.constant(-frame.floor_reach));
@@ -35,7 +35,7 @@ pub(crate) fn blur_across<F: Lanes>(frame: &FrameParams, words: &[u32], [x, y]: 
     steps.x.to_integer() + (steps.y.to_integer() << 10) + (steps.z.to_integer() << 20)
 }
 
-/// From those to the darkness, in sixteen bits.
+/// The vertical pass: reads the words of `blur_across`, and returns the darkness in sixteen bits.
 #[inline(always)]
 pub(crate) fn blur_down<F: Lanes>(frame: &FrameParams, words: &[u32], [x, y]: [F; 2]) -> F::Int {
     let (mut sum, mut offset) = (V3::constant(x, [0.0; 3]), x.constant(-frame.floor_reach));
@@ -53,7 +53,7 @@ pub(crate) fn blur_down<F: Lanes>(frame: &FrameParams, words: &[u32], [x, y]: [F
     ((left.x * left.y * left.z).complement() * 65_535.0 + 0.5).to_integer()
 }
 
-/// From 0 to 1, at the centre of a pixel.
+/// The darkness of the floor's shadow at the centre of a pixel, from 0 to 1.
 #[inline(always)]
 pub(crate) fn darkness_at<F: Lanes>(frame: &FrameParams, tables: &Tables, pixel: [F::Int; 2]) -> F {
     let (x, y) = (F::from_integer(pixel[0]) + 0.5, F::from_integer(pixel[1]) + 0.5);
@@ -83,7 +83,8 @@ pub(crate) fn darkness_at<F: Lanes>(frame: &FrameParams, tables: &Tables, pixel:
     zero.if_below(inside, darkness * (in_box * frame.floor_ramp).at_most(1.0), zero)
 }
 
-/// What a sample adds where it shows nothing. Under a floor, the background is added afterwards, once for the pixel.
+/// The colour of a sample that no primitive covers. In a frame with a floor it is zero, since the
+/// background is added afterwards, once for each pixel.
 #[inline(always)]
 pub(crate) fn empty_color(frame: &FrameParams) -> [f32; 4] {
     if uses(frame.flags, FLOOR) { [0.0; 4] } else { frame.background }
@@ -94,7 +95,8 @@ pub(crate) fn empty_color(frame: &FrameParams) -> [f32; 4] {
 pub(crate) fn add_background<F: Lanes>(frame: &FrameParams, darkness: F, sum: Rgba<F>) -> Rgba<F> {
     let samples = if frame.sample_share < 1.0 { 4.0 } else { 1.0 };
     let uncovered = (-sum.alpha + samples).at_least(0.0);
-    // A transparent picture is mostly laid over others in sRGB, so light falls by about the square.
+    // A transparent picture is usually composited in sRGB, where the shadow dims linear light by
+    // about the square of this factor. Squaring it makes an opaque picture match.
     let left = darkness.complement();
     let left = if uses(frame.flags, SRGB) { left * left } else { left };
     let [r, g, b, alpha] = frame.background;

@@ -1,11 +1,12 @@
-//! The filters that make the table of what is nearest: for each texel of a small picture, its z and
-//! how open it is to the ambient light.
+//! The filters that make the depth prepass's table: for each texel of a small picture, the z of the
+//! nearest surface and its openness, which is how much ambient light reaches it.
 //!
 //! Openness is the cosine-weighted share of the sky above the horizons that the depths show, as in
-//! GTAO (Jimenez and others, 2016). Each of 3x3 texels looks in other directions, and the next
-//! filter averages those nine, so no noise is left. The last hides the steps of the search.
+//! GTAO (Jimenez and others, 2016). Each texel of a 3x3 block searches in different directions, and
+//! the next filter averages the nine, so no noise is left. A last, wider filter hides the banding
+//! from the search's steps.
 //!
-//! Lengths here are in texels, as wide as they are at the point that is looked from.
+//! Lengths here are in texels, taking a texel's width at the depth where the search starts.
 
 use super::lanes::{Lanes, V3};
 use super::strict::{
@@ -15,7 +16,7 @@ use super::transform::w_of;
 use crate::render::constants::*;
 use crate::render::params::FrameParams;
 
-/// The index of the texel at a whole `place`, or of the nearest that is `margin` from the rim.
+/// The index of the texel at the integer `place`, clamped to at least `margin` from the edges.
 #[inline(always)]
 pub(crate) fn index_near<F: Lanes>(frame: &FrameParams, place: [F; 2], margin: f32) -> F::Int {
     let [width, height] = frame.prepass_size;
@@ -54,14 +55,15 @@ pub(crate) fn unproject<F: Lanes>(frame: &FrameParams, words: &[u32], place: [F;
     ((z * Z_STEPS).floor().to_integer() << 8) + 0xff
 }
 
-/// The lesser of the steps to a texel's two neighbours, which is likelier to be on its own surface.
+/// The smaller of the differences in z to a texel's two neighbours, since that neighbour is more
+/// likely to be on the same surface.
 #[inline(always)]
 fn gentler<F: Lanes>(before: F, here: F, after: F) -> F {
     let (back, on) = (here - before, after - here);
     back.abs().if_below(on.abs(), back, on)
 }
 
-/// The point that a texel shows, and how others lie from it.
+/// The point that a texel shows, with what is needed to find offsets from it to other points.
 struct Origin<F> {
     z: F,
     texels: F,
@@ -69,7 +71,7 @@ struct Origin<F> {
     backwards: V3<F>,
 }
 
-/// To the point that shows `step` texels to the right and up, and lies `rise` nearer.
+/// The offset from `origin` to the point seen `step` texels to the right and up, and `rise` nearer.
 #[inline(always)]
 fn offset_to<F: Lanes>(frame: &FrameParams, origin: &Origin<F>, step: [F; 2], rise: F) -> V3<F> {
     let spread = rise * (frame.w_scale * frame.prepass_step) + 1.0;
@@ -80,8 +82,9 @@ fn offset_to<F: Lanes>(frame: &FrameParams, origin: &Origin<F>, step: [F; 2], ri
     )
 }
 
-/// Twice the cosine-weighted sky from the eye's direction down to an angle of this cosine, in a
-/// half plane where the normal is `along` the way out and `towards` the eye.
+/// Twice the cosine-weighted integral of the sky in one half plane, from the direction to the eye
+/// down to the angle with this `cosine`. `along` is the normal's component in the search direction,
+/// and `towards` is its component towards the eye.
 #[inline(always)]
 fn sky_above<F: Lanes>(cosine: F, along: F, towards: F) -> F {
     let square = (cosine * cosine).complement();
@@ -114,7 +117,7 @@ pub(crate) fn occlude<F: Lanes>(frame: &FrameParams, words: &[u32], place: [F; 2
     let radius =
         (origin.texels * frame.occlusion_radius).at_least(2.0).at_most(frame.occlusion_limit);
     let falloff = reciprocal(radius) * 2.0;
-    // What rises less than this is a facet of a smooth surface, or the rounding of z.
+    // A rise of less than this is only a facet of a smooth surface, or rounding error in z.
     let least_sine = origin.texels * (4.0 * Z_STEP) + 0.125;
 
     let cell =
@@ -143,14 +146,15 @@ pub(crate) fn occlude<F: Lanes>(frame: &FrameParams, words: &[u32], place: [F; 2
             (highest, sum) = (highest.max(height), sum + height);
             share = share + HORIZON_SHARE;
         }
-        // What only one step meets is thin, and hides less than a wall behind it would.
+        // An occluder that only one step finds is thin, and hides less sky than a wall would.
         let horizon = level + highest.min(sum * 0.5);
         seen = seen + sky_above(horizon, along, towards);
         whole = whole + sky_above(level, along, towards);
         (turn, jitter) = (turn + HORIZON_TURN, jitter + 0.381_966);
     }
     let openness = seen * reciprocal(whole.at_least(TINY));
-    // The depths miss what is hidden, and so find too little. The square makes up for that.
+    // The depth buffer lacks hidden surfaces, so too little occlusion is found. Squaring the
+    // openness compensates.
     with_openness(word, z.constant(-2.0).if_below(z, openness * openness, one))
 }
 

@@ -8,14 +8,14 @@ use super::lanes::{Lanes, V3, apart};
 use super::strict::{cosine_of_turns, dot3, exponential, reciprocal, root};
 use crate::render::constants::*;
 
-/// What holds for a film at one point, whatever lies under it.
+/// The terms of a film at one point that do not depend on the base under it.
 pub(crate) struct Film<F> {
     ior: F,
-    /// What its outer surface reflects.
+    /// The reflectance of the film's outer surface.
     outer: F,
-    /// Schlick's share for the ray inside it.
+    /// Schlick's grazing weight for the ray inside the film.
     inner_share: F,
-    /// How the eye sees light that has crossed it twice, and four times, in XYZ.
+    /// The eye's response, in XYZ, to light that has crossed the film twice, and four times.
     responses: [V3<F>; 2],
 }
 
@@ -53,7 +53,8 @@ pub(crate) fn film_at<F: Lanes>(ior: F, thickness: F, cosine: F) -> Film<F> {
 #[inline(always)]
 fn airy_terms<F: Lanes>(film: &Film<F>, base: F) -> [F; 4] {
     apart!(base, {
-        // The base's index is (1 + r) / (1 - r), and both sides are multiplied by its divisor.
+        // The base's index is (1 + r) / (1 - r), and both indices are multiplied by 1 - r to avoid
+        // the division.
         let (r, one) = (root((base + 0.0001).at_most(0.9999)), base.constant(1.0));
         let (below, above) = (r + 1.0, film.ior * r.complement());
         let contrast = (below - above) * reciprocal(below + above);
@@ -81,7 +82,7 @@ fn rgb_from_xyz<F: Lanes>(xyz: V3<F>) -> V3<F> {
     )
 }
 
-/// `base` is what the base alone would reflect head on.
+/// `base` is the reflectance of the base alone at normal incidence.
 #[inline(always)]
 pub(crate) fn film_reflectance<F: Lanes>(film: &Film<F>, base: V3<F>) -> V3<F> {
     let (r, g, b) = (airy_terms(film, base.x), airy_terms(film, base.y), airy_terms(film, base.z));

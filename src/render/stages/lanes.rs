@@ -27,7 +27,7 @@ pub(crate) trait Lanes:
         + Shr<u32, Output = Self::Int>
         + Neg<Output = Self::Int>;
 
-    /// `value` in every lane. `self` only vouches for the instruction set.
+    /// `value` in every lane. `self` only proves that the instruction set is available.
     fn constant(self, value: f32) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
@@ -45,7 +45,8 @@ pub(crate) trait Lanes:
     fn from_integer(integer: Self::Int) -> Self;
     /// Reads `words` at an index in each lane.
     fn fetch(words: &[u32], index: Self::Int) -> Self::Int;
-    /// Likewise three words in a row. `words` must have one more after them.
+    /// Reads three consecutive words at an index in each lane. `words` must have a fourth after
+    /// them.
     fn fetch_three(words: &[u32], index: Self::Int) -> [Self::Int; 3];
     /// Runs `work` in a function of its own, which has the instruction set enabled. See [`apart`].
     fn run_apart<R>(self, work: impl FnOnce() -> R) -> R;
@@ -60,21 +61,21 @@ pub(crate) trait Lanes:
         self.min(self.constant(most))
     }
 
-    /// Brought between 0 and 1.
+    /// Clamped between 0 and 1.
     #[inline(always)]
     fn saturated(self) -> Self {
         self.at_least(0.0).at_most(1.0)
     }
 
-    /// 1 less this.
+    /// `1 - self`.
     #[inline(always)]
     fn complement(self) -> Self {
         self.constant(1.0) - self
     }
 }
 
-/// For the body of a long stage, which is then compiled once and not again in each of its callers.
-/// `$like` is any value of its lanes.
+/// Wraps the body of a long stage so that it is compiled once, and not inlined into each caller.
+/// `$like` is any value of the stage's `Lanes` type.
 macro_rules! apart {
     ($like:expr, $body:block) => {
         $like.run_apart(
@@ -163,7 +164,7 @@ impl<F: Lanes> V3<F> {
         Self { x, y, z }
     }
 
-    /// `value` in every lane of something `like` the argument.
+    /// `value` in every lane. `like` only supplies the type and the instruction set.
     #[inline(always)]
     pub fn constant(like: F, value: [f32; 3]) -> Self {
         Self::new(like.constant(value[0]), like.constant(value[1]), like.constant(value[2]))
@@ -241,7 +242,7 @@ macro_rules! componentwise {
 
 componentwise!(Add add, Sub sub, Mul mul);
 
-/// A colour as lighting works with it, and its alpha.
+/// A colour in the space that lighting uses, and its alpha.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Rgba<F> {
     pub rgb: V3<F>,

@@ -73,10 +73,10 @@ pub(crate) struct Lit<F> {
     pub specular: V3<F>,
 }
 
-/// The share of the light that other things let through to a point.
+/// The fraction of light that reaches a point past occluders.
 #[derive(Clone, Copy)]
 pub(crate) struct Shadowing<F> {
-    /// Of each of the first lights.
+    /// For each of the first lights, which are those that can cast shadows.
     pub lights: [F; MAX_SHADOWS],
     pub ambient: F,
 }
@@ -86,7 +86,7 @@ pub(crate) fn unshadowed<F: Lanes>(like: F) -> Shadowing<F> {
     Shadowing { lights: [like.constant(1.0); MAX_SHADOWS], ambient: like.constant(1.0) }
 }
 
-/// What is left of the `strength` of light number `index`.
+/// The `strength` of light number `index` after shadowing.
 #[inline(always)]
 pub(crate) fn in_shadow<F: Lanes>(
     flags: u32,
@@ -124,8 +124,8 @@ pub(crate) fn illuminate<F: Lanes>(
     let mut diffuse = V3::new(zero, zero, zero);
     let mut specular = diffuse;
     for (index, light) in frame.lights[..frame.light_count as usize].iter().enumerate() {
-        // A material has the bits of all the lights. Masking by it lets a compiler that knows its
-        // flags leave out what no light uses.
+        // A material's flags include those of all the lights. Masking by them lets a compiler that
+        // knows the material's flags leave out the features that no light uses.
         let flags = material.flags & light.flags;
         let Arrival { to_light, strength } = arrival(light, flags, position);
         let n_dot_l = dot3(normal, to_light);
@@ -164,9 +164,9 @@ pub(crate) fn illuminate<F: Lanes>(
 /// A lit colour in two parts, which together are at most 1.
 #[derive(Clone, Copy)]
 pub(crate) struct LitParts<F> {
-    /// What a texture multiplies.
+    /// The ambient and diffuse light, which a texture multiplies.
     pub body: V3<F>,
-    /// Highlights and emission, which lie on top.
+    /// Highlights and emission, which are added after texturing.
     pub gloss: V3<F>,
 }
 

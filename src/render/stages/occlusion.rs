@@ -1,4 +1,4 @@
-//! What shading reads from the table of what is nearest: ambient occlusion, and eye-dome lighting.
+//! What shading reads from the depth prepass's table: ambient occlusion, and eye-dome lighting.
 
 use super::horizon::{index_near, texels_at, z_of};
 use super::lanes::{Lanes, V3, apart};
@@ -17,8 +17,9 @@ fn place_among<F: Lanes>(frame: &FrameParams, position: V3<F>, texels: F) -> [F;
     ]
 }
 
-/// The share of the ambient light that reaches a point: that of the four texels around it, as far
-/// as they show its own surface. So no halo crosses a silhouette. If none does, it is all.
+/// The fraction of the ambient light that reaches a point. It is the mean of the four texels around
+/// the point, weighted by how close their z is to the point's, so no halo crosses a silhouette. If
+/// no texel shows the same surface, the result is 1.
 #[inline(always)]
 pub(crate) fn openness_at<F: Lanes>(
     frame: &FrameParams,
@@ -30,7 +31,7 @@ pub(crate) fn openness_at<F: Lanes>(
         let texels = texels_at(frame, position.z);
         let [x, y] = place_among(frame, position, texels);
         let (left, top) = (x.floor(), y.floor());
-        // A steep surface's own texels differ more in z.
+        // On a steep surface, neighbouring texels differ more in z, so the tolerance is wider.
         let strictness = (texels * (normal.z.abs() * 0.25 + 0.05)).at_most(0.25 * Z_STEPS);
         let (mut index, mut down) = (index_near(frame, [left, top], 0.0), (y - top).complement());
         let (mut closed, mut total) = (x.constant(0.0), x.constant(0.0));
@@ -48,9 +49,9 @@ pub(crate) fn openness_at<F: Lanes>(
     })
 }
 
-/// How bright a point is that has no normal. As in eye-dome lighting (Boucheny, 2009), it is told by
-/// how a ring of neighbours in the picture rises towards the eye. But the ring's tilt is lit as a
-/// surface would be, which hides the steps from one point to the next.
+/// The brightness of a point that has no normal. As in eye-dome lighting (Boucheny, 2009), it comes
+/// from how far a ring of neighbouring texels rises towards the eye. Here the ring's tilt is also
+/// lit as a surface would be, which hides the steps from one point to the next.
 #[inline(always)]
 pub(crate) fn eye_dome<F: Lanes>(frame: &FrameParams, tables: &Tables, position: V3<F>) -> F {
     apart!(position.x, {

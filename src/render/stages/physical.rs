@@ -1,7 +1,7 @@
 //! The light that leaves a physical material. docs/materials.md has its layers and its limits.
 //!
-//! From the top: a clear coat, a sheen, and then a metal mixed with a dielectric. What the
-//! dielectric does not reflect, its body scatters or lets through.
+//! From the top: a clear coat, a sheen, and then a metal mixed with a dielectric. Light that the
+//! dielectric does not reflect is scattered diffusely or transmitted by its body.
 
 use super::brdf::{anisotropic_ggx, charlie, ggx, grazing_share, schlick, sheen_lambda};
 use super::finish::Finish;
@@ -15,19 +15,19 @@ use crate::render::constants::*;
 use crate::render::features::*;
 use crate::render::params::{FrameParams, MaterialParams};
 
-/// What holds for a point as the eye sees it, whichever light arrives.
+/// The terms at a point that depend on the view but not on any light.
 pub(crate) struct Layers<F> {
     to_viewer: V3<F>,
     n_dot_v: F,
     alpha: F,
     base_color: V3<F>,
-    /// What the dielectric reflects head on.
+    /// The dielectric's reflectance at normal incidence (F0).
     dielectric: V3<F>,
-    /// What a film reflects over the dielectric and over the metal.
+    /// The thin film's reflectance over the dielectric, and over the metal.
     film: [V3<F>; 2],
     /// The axes along and across the stretch of the highlights.
     axes: [V3<F>; 2],
-    /// The share of all light that the coat reflects, and that a white sheen would.
+    /// The fraction of light that the coat reflects, and the fraction that a white sheen would.
     pub coat_share: F,
     sheen_albedo: F,
     sheen_lambda: F,
@@ -92,13 +92,13 @@ fn sheen_alpha<F: Lanes>(finish: &Finish<F>) -> F {
     (finish.sheen_roughness * finish.sheen_roughness).at_least(MIN_SHEEN_ALPHA).at_most(1.0)
 }
 
-/// How light is shared between the mirror lobe and the body.
+/// How light is divided between the specular lobe and the body (diffuse or transmitted).
 struct Shares<F> {
     mirror: V3<F>,
     body: F,
 }
 
-/// From what the dielectric and the metal would each reflect with no film.
+/// Divides the light, given the reflectances of the dielectric and the metal without any film.
 #[inline(always)]
 fn share_out<F: Lanes>(
     flags: u32,
@@ -121,13 +121,13 @@ fn mirrored<F: Lanes>(direction: V3<F>, normal: V3<F>) -> V3<F> {
     normal.scaled(dot3(normal, direction) * 2.0) - direction
 }
 
-/// `v` along both axes, and `height` along the normal.
+/// `v` in the anisotropy's basis. `height` is its component along the normal.
 #[inline(always)]
 fn in_axes<F: Lanes>(layers: &Layers<F>, v: V3<F>, height: F) -> V3<F> {
     V3::new(dot3(layers.axes[0], v), dot3(layers.axes[1], v), height)
 }
 
-/// What leaves through the body and what leaves by the mirror lobes, for a white light of 1.
+/// The light that leaves the body, and that of the specular lobes, for a white light of 1.
 #[inline(always)]
 pub(crate) fn scatter<F: Lanes>(
     material: &MaterialParams,
@@ -195,7 +195,7 @@ pub(crate) fn scatter<F: Lanes>(
     })
 }
 
-/// What the mirror lobe gives back of an even light: the split sum of Karis (2013), and the light
+/// The specular lobe's albedo under uniform light: the split sum of Karis (2013), and the light
 /// that bounces between microfacets more than once (Fdez-Agüera, 2019).
 #[inline(always)]
 fn mirror_albedo<F: Lanes>(head_on: V3<F>, grazing: F, albedo: V3<F>) -> V3<F> {
@@ -209,7 +209,7 @@ fn mirror_albedo<F: Lanes>(head_on: V3<F>, grazing: F, albedo: V3<F>) -> V3<F> {
     )
 }
 
-/// The light of the environment on the body, in the mirror lobe and in the coat.
+/// The environment's light for the body, for the specular lobe and for the coat.
 #[inline(always)]
 fn surroundings<F: Lanes>(
     frame: &FrameParams,
@@ -225,7 +225,8 @@ fn surroundings<F: Lanes>(
     }
     let mut bent = *normal;
     if uses(material.flags, ANISOTROPY) {
-        // One look must do for a stretched lobe, so the normal leans to the eye along the stretch.
+        // One lookup stands in for a stretched lobe, so the normal is bent towards the eye along
+        // the stretch.
         let leaning = normalized(cross3(cross3(layers.axes[1], layers.to_viewer), layers.axes[1]));
         let kept = (finish.anisotropy * finish.roughness.complement()).complement();
         bent = normalized(lerp(leaning, *normal, (kept * kept) * (kept * kept)));
@@ -302,7 +303,8 @@ pub(crate) fn illuminate_physical<F: Lanes>(
             diffuse = diffuse + (body * light.diffuse).scaled(strength);
             specular = specular + (mirror * light.specular).scaled(strength);
         }
-        // An occlusion map tells of the same creases, so they are not darkened twice.
+        // An occlusion map darkens the same creases as ambient occlusion, so only the darker
+        // applies.
         let openness = finish.openness.min(shadowing.ambient);
         Lit {
             ambient: ambient.scaled(openness * material.terms[0]),

@@ -1,4 +1,4 @@
-//! From a surface to its colour: first the light that leaves it, and then the tone of that.
+//! From a surface to its colour: first the light that leaves it, and then tone mapping.
 
 use super::lanes::{Lanes, Rgba, V3, apart};
 use super::lighting::{Shadowing, illuminate, unshadowed};
@@ -33,8 +33,9 @@ pub(crate) fn shadowing_at<F: Lanes>(
     shadowing
 }
 
-/// Light from the vertices is one sum already. So it is dimmed by the shares of its body and of
-/// its gloss that shadows would leave if this point were lit by itself.
+/// With flat or Gouraud shading, the lights are already summed, so none can be shadowed alone. This
+/// lights the point with and without shadows, and returns the ratios by which to dim the two
+/// `LitParts`, body and gloss.
 #[inline(always)]
 pub(crate) fn shares_left<F: Lanes>(
     frame: &FrameParams,
@@ -62,7 +63,8 @@ fn reciprocals<F: Lanes>(v: V3<F>) -> V3<F> {
 
 /// The light that leaves a surface towards the eye. It has no upper bound.
 ///
-/// A debug view takes the material's colours as the weights of the normal and of z, and an offset.
+/// A debug view reuses the material's colours: diffuse multiplies the normal, specular multiplies
+/// z, and emission is an offset.
 #[inline(always)]
 pub(crate) fn radiance<F: Lanes>(
     frame: &FrameParams,
@@ -93,8 +95,8 @@ pub(crate) fn radiance<F: Lanes>(
     }
 }
 
-/// Khronos PBR Neutral. It takes off the 4% that a dielectric reflects, leaves colours up to 0.76
-/// as they then are, and brings brighter ones towards white without changing their hue.
+/// Khronos PBR Neutral. It subtracts the 4% that a dielectric reflects, changes colours up to 0.76
+/// no further, and brings brighter ones towards white without changing their hue.
 #[inline(always)]
 fn neutral<F: Lanes>(light: V3<F>) -> V3<F> {
     let light = light.at_least(0.0).at_most(MAGNIFY);

@@ -1,14 +1,15 @@
 //! How much of a light the shadow maps let through (Williams, 1978), by a percentage-closer filter
 //! over 6x6 texels (Reeves, Salesin and Cook, 1987).
 //!
-//! Each texel is held against the receiver's tangent plane (Isidoro, 2006), so a slope needs
-//! little bias. It then has one of three votes. In or below the plane, it lets light through. Above a cone
-//! that stands on the receiver, it blocks. Between the two it abstains, so that the far side
-//! of a crease does not darken it.
+//! Each texel is compared with the receiver's tangent plane (Isidoro, 2006), so a slope needs
+//! little bias. The texel then votes. On or below the plane, it votes for light. Inside a cone that
+//! opens from the receiver towards the light, it votes for shadow. Between the two it abstains, so
+//! that the far side of a crease does not darken the receiver.
 //!
-//! A blur would let light under a low roof and the foot of a thin wall. So whatever lies close above
-//! the very middle of the filter overrules the vote, which also hardens a shadow at its contact. That is
-//! only for flat faces: elsewhere the triangles stray from the tangent plane, and would shade themselves.
+//! Blurring would leak light under a low roof and at the foot of a thin wall. So an occluder close
+//! above the very middle of the filter overrules the vote, which also hardens a shadow at its
+//! contact. This applies only to flat faces: on a curved surface the triangles stray from the
+//! tangent plane, and would shadow themselves.
 
 use super::lanes::{Lanes, V3, apart};
 use super::strict::{bell, dot3, reciprocal};
@@ -26,7 +27,7 @@ struct Receiver<F> {
     depth: F,
     /// The height that a unit of depth stands for.
     gain: F,
-    /// How its plane rises with each texel across and down.
+    /// How far the tangent plane rises with each texel across and down.
     slope: [F; 2],
     bias: F,
     flatness: F,
@@ -34,7 +35,8 @@ struct Receiver<F> {
     inside: F,
 }
 
-/// Near the terminator it is lifted, or a coarse mesh's facets would shade each other in steps.
+/// Near the terminator the point is lifted off its triangle, or a coarse mesh's facets would shadow
+/// each other in steps.
 #[inline(always)]
 fn receiver_in<F: Lanes>(view: &ShadowView, footing: &Footing<F>) -> Receiver<F> {
     let (rows, zero) = (&view.rows, footing.lift.constant(0.0));
@@ -78,7 +80,7 @@ fn blocked_share<F: Lanes>(view: &ShadowView, tables: &Tables, receiver: &Receiv
     let (left, top) = (x.floor() - (PENUMBRA - 1.0), y.floor() - (PENUMBRA - 1.0));
     let corner = (top * view.side + left).to_integer() + view.first_texel.cast_signed();
     let (zero, is_flat) = (x.constant(0.0), flatness.any_positive());
-    // The votes for light and for shadow, and how much of what lies close above is at the centre.
+    // The votes for light and for shadow, and the weight of contact occluders near the centre.
     let mut votes = V3::splat(zero);
     for half in 0..2 {
         let across = V3::splat((left - x) + half as f32 * 3.0) + [0.0, 1.0, 2.0];
@@ -118,7 +120,7 @@ pub(crate) fn shadows_at<F: Lanes>(
 ) -> [F; MAX_SHADOWS] {
     apart!(footing.lift, {
         let one = footing.lift.constant(1.0);
-        // What the light's finer maps have left to the next to decide.
+        // `undecided` is the weight that a light's finer maps have left for its next map.
         let (mut shares, mut light, mut undecided) = ([one; MAX_SHADOWS], 0, one);
         for view in &tables.shadow_views[..frame.shadow_views as usize] {
             if view.light != light {

@@ -58,7 +58,7 @@ pub(crate) fn exponential<F: Lanes>(x: F) -> F {
     F::with_bits(mantissa.bits() + (whole.to_integer() << 23))
 }
 
-/// x to the power of `exponent`, with x taken as at least `TINY_SQUARED` and at most 1.
+/// x to the power of `exponent`, with x clamped between `TINY_SQUARED` and 1.
 #[inline(always)]
 pub(crate) fn power<F: Lanes>(x: F, exponent: f32) -> F {
     exponential(logarithm(x.at_least(TINY_SQUARED).at_most(1.0)) * exponent)

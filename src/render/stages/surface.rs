@@ -1,4 +1,4 @@
-//! What is at a sample, before any light: its place, its normal and its colours.
+//! The surface at a sample, before lighting: its position, its normal and its colours.
 
 use super::facet::{Facet, Hit, Interpolant, TINTED, area_at, change_over, locate, value_at};
 use super::finish::{Finish, apply_map, orient, plain_finish};
@@ -31,9 +31,9 @@ pub(crate) struct Surface<F> {
 pub(crate) struct Footing<F> {
     /// On the triangle's plane, even where a pixel's centre lies beside the triangle.
     pub position: V3<F>,
-    /// Before any map.
+    /// The interpolated normal, before normal mapping.
     pub normal: V3<F>,
-    /// How far above that the surface would lie if it were as round as its normals say.
+    /// How far above `position` the surface would lie if it were as curved as its normals imply.
     pub lift: F,
     /// As in [`Facet`].
     pub flatness: F,
@@ -92,7 +92,8 @@ pub(crate) fn plain_surface<F: Lanes>(material: &MaterialParams, point: Point<F>
     }
 }
 
-/// A hit's weights are kept in range, which beside a sliver moves it far along that. Here only z is.
+/// Where the ray meets the triangle's plane. A hit's weights are clamped, which beside a sliver
+/// moves the point far along the sliver. Here only z is clamped.
 #[inline(always)]
 fn on_plane<F: Lanes>(frame: &FrameParams, facet: &Facet<F>, ray: [F; 2]) -> V3<F> {
     let ([second, third, whole], V3 { x: first, y: to_second, z: to_third }) =
@@ -105,8 +106,9 @@ fn on_plane<F: Lanes>(frame: &FrameParams, facet: &Facet<F>, ray: [F; 2]) -> V3<
     V3::new(ray[0] * w_of(frame, z), ray[1] * w_of(frame, z), z)
 }
 
-/// From a point of a flat triangle out to the curved one (Boubekeur and Alexa, "Phong
-/// Tessellation", 2008). It never moves in, where the triangle itself would shade it.
+/// The distance from a point of a flat triangle out to the curved surface (Boubekeur and Alexa,
+/// "Phong Tessellation", 2008). It is never negative, since the triangle would shadow a point below
+/// itself.
 #[inline(always)]
 fn lift<F: Lanes>(draw: &DrawParams, facet: &Facet<F>, hit: &Hit<F>, normal: V3<F>) -> F {
     let [second, third] = hit.weights;
@@ -116,7 +118,8 @@ fn lift<F: Lanes>(draw: &DrawParams, facet: &Facet<F>, hit: &Hit<F>, normal: V3<
     (height * dot3(outwards, normal)).at_least(0.0)
 }
 
-/// How far the corners' weights move over `footprint`, as the ray's move changes the areas so.
+/// How far the barycentric weights change when the ray moves by `footprint` along one axis.
+/// `change` holds the derivatives of the three areas along that axis.
 #[inline(always)]
 fn weight_step<F: Lanes>(hit: &Hit<F>, change: V3<F>, footprint: f32) -> [F; 2] {
     let scale = hit.inverse_total * footprint;
@@ -155,8 +158,8 @@ fn tint_at<F: Lanes>(material: &MaterialParams, facet: &Facet<F>, hit: &Hit<F>) 
     Rgba { rgb: value_at(&facet.color, hit.weights), alpha }
 }
 
-/// What a cut-out compares with its cutoff, before its depth is written. `maps` are the material's
-/// own, with its colour map first.
+/// The alpha that a cut-out compares with its cutoff, before its depth is written. `maps` are the
+/// material's own, with its colour map first.
 #[inline(always)]
 pub(crate) fn alpha_at<F: Lanes>(
     frame: &FrameParams,

@@ -14,14 +14,14 @@ use crate::render::params::{FrameParams, ShadowView};
 
 pub(crate) type Table = Arc<Vec<u32>>;
 
-/// Each is empty unless a material reads it. The shaders find them by addresses in the frame.
+/// Each table is empty unless a material reads it. The shaders find them by addresses in the frame.
 #[derive(Clone, Default)]
 pub(crate) struct Tables {
     pub environment: Table,
     pub albedos: Table,
     pub backdrop: Table,
     pub shadow_views: Arc<[ShadowView]>,
-    /// A renderer draws these three by the frame's prepasses.
+    /// A renderer draws these three in the frame's prepasses.
     pub shadows: Table,
     pub nearest: Table,
     pub floor: Table,
@@ -30,7 +30,8 @@ pub(crate) struct Tables {
 #[inline(always)]
 pub(crate) fn pack_light<F: Lanes>(light: V3<F>) -> F::Int {
     let light = light.at_least(0.0).at_most(MAX_LIGHT);
-    // Half of the ninth bit is added first, in case the largest channel rounds up to a power of two.
+    // Half of the ninth bit is added first, in case the largest channel rounds up to a power of
+    // two.
     let exponent = (light.largest().at_least(MIN_LIGHT).bits() + 0x4000) >> 23;
     let steps = light.scaled(F::with_bits((-exponent + 262) << 23)) + [0.5; 3];
     let channels =
@@ -48,7 +49,8 @@ pub(crate) fn unpack_light<F: Lanes>(word: F::Int) -> V3<F> {
     steps.scaled(F::with_bits((((word >> 27) & 0x1f) + 103) << 23))
 }
 
-/// Bilinear, in a level of `size` texels whose centres are at whole numbers. Its edges go on.
+/// Bilinear, in a level of `size` texels whose centres are at whole numbers. Coordinates are
+/// clamped to the edges.
 #[inline(always)]
 fn filter_light<F: Lanes>(words: &[u32], start: F::Int, size: [F; 2], place: [F; 2]) -> V3<F> {
     apart!(size[0], {
@@ -140,7 +142,8 @@ pub(crate) fn backdrop_light<F: Lanes>(
     })
 }
 
-/// One texel of the backdrop's next level from four in a line. A box would leave blocks in the blur.
+/// A tent filter over four texels in a line, which gives one texel of the backdrop's next level. A
+/// box filter would make the blur blocky.
 #[inline(always)]
 pub(crate) fn tent<F: Lanes>([a, b, c, d]: [V3<F>; 4]) -> V3<F> {
     (a + d) * [0.125; 3] + (b + c) * [0.375; 3]
@@ -152,8 +155,8 @@ fn unpack_halves<F: Lanes>(word: F::Int) -> V3<F> {
     V3::new(low * HALF_WORD_STEP, high * HALF_WORD_STEP, low.constant(0.0))
 }
 
-/// From the table at `start`. For GGX, x is the share of the light that the reflectance head on
-/// multiplies and y the share that the one at a grazing angle does. For a sheen, x is all of it.
+/// Looks up an albedo in the table at `start`. For GGX, x and y are the split sum's factors for the
+/// reflectance at normal incidence and at a grazing angle. For a sheen, x is the albedo.
 #[inline(always)]
 pub(crate) fn albedo_at<F: Lanes>(tables: &Tables, start: i32, cosine: F, roughness: F) -> V3<F> {
     apart!(cosine, {

@@ -9,7 +9,7 @@ use crate::render::features::*;
 use crate::render::params::MapParams;
 use crate::scene::MipChain;
 
-/// A map with its texels. The shaders find those by an address.
+/// A map with its texels. The shaders find the texels by an address.
 #[derive(Clone)]
 pub(crate) struct Map {
     pub params: MapParams,
@@ -26,7 +26,7 @@ fn decode<F: Lanes>(level: F) -> F {
     level.if_below(level.constant(0.04045), level * DECODE_SLOPE, quartic(level, DECODE_TERMS))
 }
 
-/// A texel or a vertex colour, as lighting works with it.
+/// Unpacks a texel or a vertex colour into the colour space that lighting uses.
 #[inline(always)]
 pub(crate) fn unpack<F: Lanes>(is_srgb: bool, packed: F::Int) -> Rgba<F> {
     let rgb: V3<F> = V3::new(channel(packed, 0), channel(packed, 8), channel(packed, 16));
@@ -58,7 +58,7 @@ struct Taps<F: Lanes> {
     share: F,
 }
 
-/// `detail` is above zero where the texture is shrunk.
+/// `detail` is the mipmap level of detail, which is above zero where the texture is minified.
 #[inline(always)]
 fn taps<F: Lanes>(flags: u32, axis: u32, u: F, size: F, detail: F) -> Taps<F> {
     let (zero, last) = (u.constant(0.0), size - 1.0);
@@ -127,7 +127,8 @@ fn trilinear<F: Lanes>(map: &MapParams, texels: &[u32], uv: [F; 2], steps: [[F; 
     blend(finer, bilinear(map, texels, uv, (level + 1.0).at_most(map.last_level), detail), share)
 }
 
-/// A step between texture coordinates, through the map's transform. The bound keeps its square finite.
+/// Applies the map's transform, without its translation, to a step between texture coordinates. The
+/// clamp keeps the step's square finite.
 #[inline(always)]
 fn turned<F: Lanes>(map: &MapParams, step: [F; 2]) -> [F; 2] {
     [

@@ -58,7 +58,7 @@ pub(crate) fn project<F: Lanes>(frame: &FrameParams, eye: V3<F>) -> Projected<F>
     }
 }
 
-/// The inverse of `project`: the eye's x and y where w is 1.
+/// The inverse of `project`: the eye-space x and y of a subpixel where w is 1.
 #[inline(always)]
 pub(crate) fn ray_through<F: Lanes>(frame: &FrameParams, subpixels: [F::Int; 2]) -> [F; 2] {
     [

@@ -1,4 +1,5 @@
-//! Draws a frame's backdrop and leaves its table in the pool of texels, with no word to the host.
+//! Draws a frame's backdrop and leaves its table in the pool of texels, with no read-back to the
+//! host.
 
 use super::super::pool::Pool;
 use super::super::tiles::Tile;
@@ -26,7 +27,7 @@ impl GpuRenderer {
 
         let scene = self.upload(&backdrop.frame, Plan::new(&backdrop.frame), is_specialised)?;
         let words = self.table.buffer.clone();
-        // Its rows need no padding, and each tile has whole ones.
+        // The backdrop's rows need no padding, and each tile spans whole rows.
         let mut gather = |tile: Tile, pixels: &wgpu::Buffer, mut encoder: wgpu::CommandEncoder| {
             let first = u64::from(header[0] + tile.corner[1] * tile.size[0]);
             encoder.copy_buffer_to_buffer(pixels, 0, &words, 4 * first, 4 * tile.length());

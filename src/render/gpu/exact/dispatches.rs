@@ -21,7 +21,7 @@ shared! {
     GROUP_SIZE: u32 = 1 << GROUP_BITS;
     /// Shading takes runs of this many pixels, a thread for each.
     RUN: u32 = 8;
-    /// Up to this many lights are held in registers. More would not fit in AMD's scalar ones.
+    /// Up to this many lights are held in registers. More would not fit in AMD's scalar registers.
     FEW_LIGHTS: u32 = 2;
     /// Each light that casts shadows has up to six maps.
     SHADOW_VIEW_SLOTS: u32 = 6 * crate::limits::MAX_SHADOWS as u32;
@@ -49,32 +49,32 @@ const FRAME_WORDS: usize = std::mem::offset_of!(FrameParams, lights) / 4;
 shader_struct! {
     /// What one dispatch is to do.
     struct Step {
-        /// The first pixel of the buffers.
+        /// The tile's first pixel, at which its buffers start.
         tile_corner: [u32; 2],
-        /// The first pixel and the size of what it draws: the tile, or a band of it.
+        /// The first pixel and the size of what the step draws: the tile, or a band of it.
         corner: [u32; 2],
         size: [u32; 2],
         /// Pixels from one row of a buffer to the next.
         stride: u32,
         flags: u32,
-        /// The batch that it rasterizes, and which of its primitives.
+        /// The batch to rasterize, and the start and length of the range of its primitives to draw.
         batch: u32,
         first_work: u32,
         work: u32,
         /// The length of the table of parts.
         parts: u32,
-        /// The queue that it shades, and the room in each.
+        /// The queue to shade, and the capacity of every queue.
         queue: u32,
         queue_length: u32,
         /// How many of the queues are size classes.
         size_classes: u32,
-        /// The level of the backdrop that it makes.
+        /// The level of the backdrop to make.
         level: u32,
-        /// Where its depths start in the table of a prepass, and the filter that it runs over that.
+        /// Where the depths start in the table of a prepass, and the filter to run over that table.
         first_word: u32,
         which_filter: u32,
         padding_before_part: [u32; 2],
-        /// Its only part and the material of that, without `MANY_PARTS`.
+        /// The step's only part and that part's material, used when `MANY_PARTS` is not set.
         part: Part,
         material: MaterialParams,
         /// `FrameParams` without its lights.
@@ -84,7 +84,7 @@ shader_struct! {
 }
 
 impl Step {
-    /// With what is known only once the frame's textures and tables are on the adapter.
+    /// Fills in the fields that are known only once the frame's textures and tables are uploaded.
     pub fn completed(self, part: Part, material: MaterialParams, frame: &FrameParams) -> Self {
         let frame = bytemuck::pod_read_unaligned(&bytemuck::bytes_of(frame)[..4 * FRAME_WORDS]);
         Self { part, material, frame, ..self }
@@ -124,7 +124,8 @@ pub(crate) struct Limits {
     pub binding_size: usize,
     /// Primitives that are culled by one dispatch, which bounds the queues.
     pub slice: u32,
-    /// A system resets a GPU that spends about two seconds on one submission, so a long frame has many.
+    /// A system resets a GPU that spends about two seconds on one submission, so a long frame is
+    /// split into submissions of about this many primitives.
     pub primitives_a_submission: u32,
 }
 
@@ -133,7 +134,7 @@ pub(crate) struct DispatchList<'a> {
     plan: &'a Plan,
     atomics: Atomics,
     slice: u32,
-    /// What holds for the whole tile.
+    /// The fields that all of the tile's steps start from.
     base: Step,
     pub dispatches: Vec<Dispatch>,
 }
@@ -159,7 +160,7 @@ impl<'a> DispatchList<'a> {
         self.base.queue_length
     }
 
-    /// The visibility pass. Without ids it is half the work for 32-bit atomics.
+    /// The visibility pass. With 32-bit atomics, leaving out the ids halves the work.
     pub fn find_opaque(mut self, finds_ids: bool) -> Self {
         self.rasterize([0, 1], self.base, finds_ids);
         self

@@ -1,8 +1,8 @@
 //! The meshes that stay on the adapter, uploaded once, in two pools of four words to a texel.
 //!
-//! In one a texel has a primitive's three vertex indices. In the other a mesh has all its positions,
-//! each with its colour; then all its normals, each with its tangent;
-//! and then, if it has any, both sets of coordinates.
+//! In the corner pool, a texel holds a primitive's three vertex indices. In the vertex pool, a mesh
+//! has all its positions, each with its colour; then all its normals, each with its tangent; and
+//! then, if it has any, both sets of texture coordinates.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ use crate::{Frame, Result};
 pub(crate) struct Stored {
     pub first_corners: u32,
     pub first_vertex: u32,
-    /// Meshes that arrive together share these, so a small one takes no whole row.
+    /// Meshes uploaded together share these leases, so a small mesh does not take up a whole row.
     _leases: [Lease; 2],
 }
 

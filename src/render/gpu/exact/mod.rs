@@ -34,7 +34,7 @@ choice! {
     pub enum Arithmetic {
         /// On the adapter's floating-point units, with fences against fusing and reordering.
         Fenced = "fenced",
-        /// In integers alone: several times slower, but it trusts no rounding.
+        /// In integers alone: several times slower, but independent of how the adapter rounds.
         Soft = "soft",
     }
 }
@@ -64,7 +64,8 @@ pub struct GpuRenderer {
     steps: Scratch,
     queues: Scratch,
     launches: Scratch,
-    /// These two are all zeros between tiles. The shaders erase what they have drawn.
+    /// `visibility` and `layers` are all zeros between tiles. The shaders erase what they have
+    /// drawn.
     visibility: Scratch,
     layers: Scratch,
     pixels: Scratch,
@@ -80,7 +81,7 @@ struct Uploaded<'a> {
     frame: &'a Frame,
     plan: Plan,
     parts: Vec<Part>,
-    /// Whether pipelines may be compiled for it alone.
+    /// Whether specialised pipelines may be compiled for this frame.
     is_specialised: bool,
 }
 
@@ -90,7 +91,8 @@ impl GpuRenderer {
         self.arithmetic
     }
 
-    /// Makes no self-check. `edit` may change the shaders, so that a test can plant a fault.
+    /// Makes a renderer without running the self-check. `edit` may change the shaders, so that a
+    /// test can plant a fault.
     pub(super) fn unchecked(
         adapter: &Adapter,
         atomics: Atomics,
@@ -169,8 +171,8 @@ impl GpuRenderer {
         self.specialiser.allows(self.lacking(frame, plan))
     }
 
-    /// What must be done before `frame` can be drawn without a pause, if anything must. It may be
-    /// done on another thread.
+    /// A task that compiles the pipelines that `frame` lacks, or `None` if it lacks none. The task
+    /// may run on another thread.
     #[cfg(feature = "viewer")]
     pub(crate) fn preparation(&self, frame: &Frame) -> Option<impl FnOnce() + Send + use<>> {
         let (lacking, pipelines) = (self.lacking(frame, &Plan::new(frame)), self.pipelines.clone());

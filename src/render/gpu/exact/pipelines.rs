@@ -61,7 +61,7 @@ impl Kernel {
         matches!(self, Self::Halve | Self::KeepDepths | Self::RunFilter)
     }
 
-    /// The tags of the features that it looks at.
+    /// The tags of the features that the kernel looks at.
     fn tags(self, variant: Variant) -> u32 {
         let alpha = bits_if(variant.may_have(Word::Draw, CUTOUT), tag::ALPHA);
         match self {
@@ -101,7 +101,7 @@ pub(crate) struct Pipelines {
     made: Mutex<HashMap<PipelineKey, wgpu::ComputePipeline>>,
 }
 
-/// What has been compiled on one device, by its source. All its renderers share that.
+/// The pipelines compiled on one device, keyed by their source. All its renderers share them.
 #[derive(Default)]
 pub(crate) struct PipelineCache(Mutex<HashMap<[String; 2], Arc<Pipelines>>>);
 
@@ -141,7 +141,7 @@ impl Pipelines {
         self.made().contains_key(&key)
     }
 
-    /// Compiles it unless that has been done. Other threads are not held up meanwhile.
+    /// Returns the pipeline, compiling it if needed. Other threads are not held up meanwhile.
     pub fn get(&self, key: PipelineKey) -> wgpu::ComputePipeline {
         if let Some(pipeline) = self.made().get(&key) {
             return pipeline.clone();
@@ -165,22 +165,24 @@ impl Pipelines {
     }
 }
 
-/// Decides whether a frame is worth pipelines of its own. A long run of unlike scenes would
+/// Decides whether a frame is worth pipelines of its own. A long run of differing scenes would
 /// otherwise spend its time compiling.
 pub(crate) struct Specialiser {
-    /// Soft arithmetic is so long that a driver takes seconds over each pipeline, so scenes share
-    /// theirs. But the one with every heavy feature takes minutes, and gigabytes.
+    /// Soft arithmetic makes so much code that a driver takes seconds over each pipeline, so scenes
+    /// share general ones. Heavy variants are still specialised, since a pipeline with every heavy
+    /// feature takes minutes and gigabytes to compile.
     arithmetic: Arithmetic,
-    /// How many more frames get theirs at once.
+    /// How many more frames get specialised pipelines without waiting.
     allowance: u32,
-    /// What the last frames lacked, and how many in a row did.
+    /// The pipelines that the last frame lacked, and how many frames in a row lacked the same ones.
     lacked: (Vec<PipelineKey>, u32),
 }
 
 impl Specialiser {
-    /// The self-check and three scenes.
+    /// Enough for the self-check and three scenes.
     const ALLOWANCE: u32 = 4;
-    /// After that, a scene gets its own once it has been drawn this many times in a row.
+    /// Once the allowance is spent, a scene gets specialised pipelines when it has been drawn this
+    /// many times in a row.
     const PATIENCE: u32 = 3;
 
     pub fn new(arithmetic: Arithmetic) -> Self {

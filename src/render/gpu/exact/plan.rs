@@ -19,11 +19,11 @@ shader_struct! {
         draw: DrawParams,
         /// For each batch, how many primitives it has before this part.
         first_work: [u32; 4],
-        /// Where its mesh lies in the pools, and how many vertices that has.
+        /// Where its mesh lies in the pools, and how many vertices the mesh has.
         first_corners: u32,
         first_vertex: u32,
         vertices: u32,
-        /// The queue of the shader for it, if it is opaque.
+        /// The shading queue for this draw's kind of material, if the draw is opaque.
         kind: u32,
     }
 }
@@ -33,7 +33,7 @@ shader_struct! {
 pub(crate) struct Group {
     pub variant: Variant,
     pub draws: u32,
-    /// Its only draw, if it has just one.
+    /// The index of the group's last draw, which matters only if the group has just one.
     pub last_draw: usize,
     pub primitives: u32,
 }
@@ -52,14 +52,15 @@ impl Group {
 }
 
 pub(crate) struct Plan {
-    /// Opaque, cut out, translucent, and both. A cut-out makes the rasterizer slow.
+    /// Opaque, opaque cut-out, translucent, and translucent cut-out. Cut-outs are kept separate
+    /// because their alpha test slows the rasterizer.
     pub batches: [Group; 4],
     /// The opaque draws, by their shaders.
     pub kinds: Vec<Group>,
     /// All the opaque draws, and all the draws.
     pub opaque: Group,
     pub all: Group,
-    /// For each draw.
+    /// For each draw, its index in `kinds`.
     kind_of_draw: Vec<u32>,
 }
 
@@ -96,12 +97,12 @@ impl Plan {
         plan
     }
 
-    /// Past the limit, the kinds with the fewest primitives share one shader.
+    /// If there are more than `MAX_KINDS`, the kinds with the fewest primitives share one shader.
     fn merge_least_kinds(&mut self) {
         let mut order: Vec<usize> = (0..self.kinds.len()).collect();
         order.sort_by_key(|&kind| std::cmp::Reverse(self.kinds[kind].primitives));
         let mut merged = vec![Group::EMPTY; order.len().min(MAX_KINDS as usize)];
-        // A translucent draw's kind is one past the last, and is never read.
+        // A translucent draw's kind may be one past the last, and is never read.
         let mut new_kinds: Vec<u32> = vec![0; order.len() + 1];
         for (place, kind) in order.into_iter().enumerate() {
             let place = place.min(merged.len() - 1);

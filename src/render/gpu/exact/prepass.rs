@@ -1,4 +1,5 @@
-//! Draws a frame's prepasses and leaves their tables in the pool of texels, with no word to the host.
+//! Draws a frame's prepasses and leaves their tables in the pool of texels, with no read-back to
+//! the host.
 
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use super::plan::Plan;
 use crate::render::frame::{Prepass, Product};
 use crate::{Frame, Result};
 
-/// The last table of each kind, which serves again if the next frame would only repeat it.
+/// The last table of each kind, which is reused if the next frame's prepass is identical.
 #[derive(Default)]
 pub(super) struct Prepasses([Option<(Arc<Prepass>, Lease)>; Product::COUNT]);
 
@@ -59,7 +60,8 @@ impl GpuRenderer {
         Ok(())
     }
 
-    /// Each step writes the whole table to a buffer, and that is copied to where the next reads it.
+    /// Each step writes the whole table to a buffer, which is copied to the pool for the next to
+    /// read.
     fn draw_prepass(
         &mut self,
         prepass: &Prepass,

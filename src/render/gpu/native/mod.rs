@@ -218,7 +218,8 @@ impl NativeRenderer {
     }
 }
 
-/// The chunk's draw and the number within it of every translucent primitive, farthest centre first.
+/// Every translucent primitive, farthest centroid first, as an index into `draws` and the
+/// primitive's index within that chunk.
 fn back_to_front(frame: &Frame, draws: &[ChunkDraw]) -> Vec<[u32; 2]> {
     let mut keyed: Vec<(f32, [u32; 2])> = Vec::new();
     for (index, part) in (0..).zip(draws).filter(|(_, it)| has(it.draw.flags, BLEND)) {
@@ -324,7 +325,7 @@ impl Renderer for NativeRenderer {
             bail!(Backend, "native draws no arrays; gpu and cpu do");
         }
         let mut image = self.read_back(frame)?;
-        // Blending leaves colours multiplied by alpha, and an image holds them straight.
+        // Blending leaves premultiplied alpha, and an `Image` holds straight alpha.
         let is_srgb = uses(frame.params.flags, SRGB);
         for pixel in image.pixels_mut().iter_mut().filter(|pixel| (1..255).contains(&pixel[3])) {
             let alpha = f64::from(pixel[3]) / 255.0;

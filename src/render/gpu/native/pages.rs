@@ -34,7 +34,7 @@ shader_struct! {
         draw: DrawParams,
         first_index: u32,
         first_vertex: u32,
-        /// Its place among the frame's pages.
+        /// The index of the chunk's page among the frame's pages.
         page: u32,
         padding_0: u32,
         padding_1: [u32; 32],
@@ -65,7 +65,7 @@ pub(super) struct Pages {
 struct PendingChunk<'a> {
     mesh: &'a Arc<MeshData>,
     primitives: Range<u32>,
-    /// The mesh's vertices that it has, unless it has them all.
+    /// The indices of the mesh's vertices that the chunk uses, or `None` for all of them.
     vertices: Option<Vec<u32>>,
     indices: Cow<'a, [u32]>,
 }

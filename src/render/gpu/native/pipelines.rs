@@ -10,7 +10,7 @@ use crate::render::constants::PIXEL;
 use crate::render::features::*;
 
 /// After this many variants of one fixed state, a new mix of features gets the general one, so that
-/// a long run of unlike scenes does not spend its time compiling.
+/// a long run of differing scenes does not spend its time compiling.
 const MAX_VARIANTS: usize = 4;
 
 /// How a draw's vertices reach the vertex shader; see shaders/native.wgsl.

@@ -1,4 +1,5 @@
-//! Calls one WGSL function on an adapter, once for each case, by a kernel written from its signature.
+//! Calls one WGSL function on an adapter, once for each case, through a kernel generated from its
+//! signature.
 
 use naga::common::wgsl::TypeContext;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
@@ -116,8 +117,9 @@ fn kernel(module: &Module, name: &str) -> (String, Vec<Leaf>, Vec<Leaf>) {
     (format!("{head} {{\n{body}}}\n"), read, written)
 }
 
-/// Some devices flush a denormal number to zero, and they differ on the sign of a zero. The stages
-/// floor at `TINY_SQUARED` whatever could make that matter, so all that is smaller is zero here.
+/// Some devices flush a denormal number to zero, and they differ on the sign of a zero. Wherever
+/// that could matter, the stages clamp to at least `TINY_SQUARED`, so smaller values count as zero
+/// here.
 fn canonical(word: u32, kind: ScalarKind) -> u32 {
     if kind == ScalarKind::Float && f32::from_bits(word).abs() < TINY_SQUARED { 0 } else { word }
 }
@@ -135,7 +137,7 @@ impl Comparison {
         Self { cases, ..self }
     }
 
-    /// Tells of the first case in which the function in `stages` differs from Rust's.
+    /// Reports the first case in which the function in `stages` differs from Rust's.
     pub fn run(&self, adapter: &Adapter, stages: Source) -> Result<(), String> {
         let (name, source) = (self.name, stages.and([("test", SURROUNDINGS.into())]));
         let (kernel, read, written) = kernel(&source.module().unwrap(), name);

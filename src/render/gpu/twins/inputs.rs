@@ -161,8 +161,8 @@ impl Dice {
         self.random.u32(..4) == 0
     }
 
-    /// Within a factor of 2^`reach` of 1. Few mantissa bits make ties, and near exponents make
-    /// carries and cancellation.
+    /// A random number within a factor of 2^`reach` of 1. Sparse mantissas provoke rounding ties,
+    /// and close exponents provoke carries and cancellation.
     pub fn positive(&mut self, reach: i32) -> f32 {
         let (is_extreme, random) = (self.is_extreme(), &mut self.random);
         let far = [-reach, reach - 1, random.i32(-reach..reach)];
@@ -187,7 +187,7 @@ impl Dice {
         [self.signed(reach) * scale, self.signed(reach) * scale]
     }
 
-    /// With a reach of 0 it lies within a unit of the origin, as a scene does.
+    /// With a reach of 0 the vector lies within a unit of the origin, as a scene does.
     pub fn vector(&mut self, reach: i32) -> V3<f32> {
         let component = |_| match reach {
             0 => self.share() - self.share(),
@@ -222,7 +222,7 @@ impl Dice {
         }
     }
 
-    /// Moves on until a material has one of these features.
+    /// Rolls again until the material has one of these features.
     pub fn with(&mut self, features: u32) -> &mut Self {
         while !uses(self.material.flags, features) {
             *self = Self::new(self.random.fork());
@@ -246,7 +246,7 @@ impl Dice {
         self.random.choice(maps).unwrap().params
     }
 
-    /// Moves on until a frame has a filtered environment.
+    /// Rolls again until the frame has a filtered environment.
     pub fn surrounded(&mut self) -> &mut Self {
         while self.tables.environment.is_empty() {
             *self = Self::new(self.random.fork());
@@ -259,7 +259,7 @@ impl Dice {
         normalized(self.vector(0) + [0.0, 0.0, TINY])
     }
 
-    /// Often the least that there can be.
+    /// A random GGX alpha, which is often `MIN_ALPHA`.
     pub fn alpha(&mut self) -> f32 {
         self.share().max(MIN_ALPHA)
     }

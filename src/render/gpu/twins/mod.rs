@@ -1,4 +1,4 @@
-//! Holds each stage's WGSL to its Rust twin: the same functions, and the same bits from them.
+//! Tests each stage's WGSL against its Rust twin: the same functions, and the same bits from them.
 
 mod harness;
 mod inputs;
@@ -152,7 +152,7 @@ fn the_operators_are_ieee_754(adapter: &Adapter) {
     }
 }
 
-/// The names of a file's functions, in order, but for those whose comment says `No twin:`.
+/// The names of a file's functions, in order, except those whose comment says `No twin:`.
 fn functions_with_twins(text: &str) -> Vec<&str> {
     let (mut names, mut is_excused) = (Vec::new(), false);
     for line in text.split("#[cfg(test)]").next().unwrap().lines().map(str::trim) {

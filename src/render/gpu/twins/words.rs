@@ -92,7 +92,8 @@ impl Words for Triangle {
     }
 }
 
-/// WGSL has a field `exists` for this. The rest of a triangle that does not is not compared.
+/// WGSL has a field `exists` in place of `Option`. If it is false, the other fields are not
+/// compared.
 impl Words for Option<Triangle> {
     fn put(&self, words: &mut Vec<u32>) {
         match self {
