@@ -32,11 +32,12 @@ impl Canvas {
     pub fn midpoint_ellipse(&mut self, centre: impl Into<IVec2>, radii: [u16; 2], color: [u8; 4]) {
         let (centre, [a, b]) = (widened(centre), radii.map(i64::from));
         let square = |it: i64| i128::from(it) * i128::from(it);
-        // Of a place in half pixels.
+        // `x` and `y` are in half pixels.
         let is_inside = |x: i64, y: i64| square(b * x) + square(a * y) < square(2 * a * b);
         let (mut x, mut y) = (0, b);
         // Each step asks about two midpoints: below the next column and right of the next row.
-        // That needs no switch between a flat and a steep region, where thin ellipses lose their tips.
+        // That needs no switch between a flat and a steep region, where thin ellipses lose their
+        // tips.
         while y > 0 {
             self.plot_mirrored(centre, [x, y], color);
             let stays_in_row = is_inside(2 * x + 2, 2 * y - 1);

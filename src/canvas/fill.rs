@@ -8,9 +8,9 @@ use crate::setting::choice;
 choice! {
     /// Which places are inside an outline that crosses itself.
     pub enum FillRule {
-        /// Those from which a ray crosses it an odd number of times.
+        /// Places from which a ray crosses the outline an odd number of times.
         EvenOdd = "evenodd",
-        /// Those that it winds around.
+        /// Places whose winding number is not zero.
         NonZero = "nonzero",
     }
 }
@@ -34,7 +34,7 @@ fn divide_up(number: i128, divisor: i128) -> i128 {
 }
 
 impl Edge {
-    /// With the row in which it starts, which is not below `lowest_row`. `None` if it meets no row.
+    /// The edge and its first row, which is never below `lowest_row`. `None` if it crosses no row.
     fn new(ends: [DVec2; 2], lowest_row: i128) -> Option<(i128, Self)> {
         let snapped = |it: f64| (it.clamp(-1e15, 1e15) * SUBPIXELS as f64).round() as i128;
         let [from, to] = ends.map(|end| end.to_array().map(snapped));
@@ -46,7 +46,7 @@ impl Edge {
         (row < end_row).then_some((row, Self { end_row, x, step, denominator, winding }))
     }
 
-    /// The first column on it or to its right.
+    /// The first column on the edge or to its right.
     fn column(&self) -> i64 {
         divide_up(self.x, self.denominator) as i64
     }
@@ -81,22 +81,23 @@ impl Canvas {
         }
     }
 
-    /// Recolours the pixels of the seed's colour that are joined to it, side by side.
+    /// Recolours the 4-connected region of pixels that have the seed's colour.
     pub fn flood_fill(&mut self, seed: impl Into<IVec2>, color: [u8; 4]) {
         let seed = seed.into();
         let old = self.pixel(seed);
         self.fill_region(widened(seed), color, |pixel| Some(pixel) == old);
     }
 
-    /// Recolours every pixel that can be reached from the seed, side by side, without crossing one
-    /// of the `boundary` colour.
+    /// Recolours the 4-connected region around the seed that pixels of the `boundary` colour
+    /// enclose.
     pub fn boundary_fill(&mut self, seed: impl Into<IVec2>, boundary: [u8; 4], color: [u8; 4]) {
         self.fill_region(widened(seed), color, |pixel| pixel != boundary);
     }
 
     /// Fills a whole run of a row at a time, and keeps one seed for each run above and below it.
     fn fill_region(&mut self, seed: I64Vec2, color: [u8; 4], belongs: impl Fn([u8; 4]) -> bool) {
-        // The colour cannot tell: the region may have held some of it before.
+        // A pixel's colour cannot show whether it has been filled, since the region may already
+        // have held pixels of the fill colour.
         let mut is_filled: Vec<bool> = vec![false; self.image.pixels().len()];
         let is_open = |canvas: &Self, is_filled: &[bool], x: i64, y: i64| {
             let place = I64Vec2::new(x, y);

@@ -7,12 +7,12 @@ use glam::{I64Vec2, IVec2};
 
 use super::{Canvas, widened};
 
-/// A line of any octant, seen as one of the first: it goes `run` steps along and `rise` across.
+/// A line reflected into the first octant: it goes `run` steps `along` and `rise` steps `across`.
 struct Octant {
     start: I64Vec2,
     along: I64Vec2,
     across: I64Vec2,
-    /// At least 1, so that it can divide.
+    /// At least 1, so that it is safe to divide by.
     run: i128,
     rise: i128,
     /// The steps that may be in the window.

@@ -30,7 +30,8 @@ pub use fill::FillRule;
 #[derive(Clone, Debug)]
 pub struct Canvas {
     image: Image,
-    /// The lowest and the highest pixel that may be drawn. Both are on the picture, unless none may.
+    /// The lowest and the highest pixel that may be drawn. Both are within the picture, unless the
+    /// window is empty.
     window: [I64Vec2; 2],
     clipper: LineClipper,
 }

@@ -8,9 +8,9 @@ use super::inventory::{Inventory, Items, Properties, is_comparable, is_digest};
 use crate::Bounds;
 use crate::setting::{Setting, tidy};
 
-/// Lines about one kind of item. A model that has moved has as many changed parts as it has parts.
+/// The most lines printed for one kind of item. Moving a model changes every one of its parts.
 const MOST_LINES: usize = 6;
-/// Sides of a box that are nearer than this share of its size are the same, but for rounding.
+/// Box sides that differ by less than this fraction of the box's size differ only by rounding.
 const NOISE: f64 = 4e-6;
 
 pub(crate) fn between(old: &Inventory, new: &Inventory) -> Vec<String> {
@@ -61,7 +61,8 @@ fn of_place(old: Bounds, new: Bounds) -> Option<String> {
     has_moved.then(|| format!("place of its middle from {before} to {after}"))
 }
 
-/// What is gone or new comes first. An item that is both, but otherwise the same, was renamed.
+/// Lists removed and added items first. A removed item with the same properties as an added one is
+/// reported as renamed.
 fn of_items(old: &Items, new: &Items, absent: &str) -> Vec<String> {
     let mut added: Vec<&String> = new.keys().filter(|it| !old.contains_key(*it)).collect();
     let (mut gone, mut changed, mut renamed): (Vec<String>, Vec<String>, Vec<String>) =
@@ -81,7 +82,7 @@ fn of_items(old: &Items, new: &Items, absent: &str) -> Vec<String> {
     gone.into_iter().chain(added).chain(changed).chain(renamed).collect()
 }
 
-/// `absent` stands for a value that only one of them has.
+/// `absent` is printed in place of a value that `old` or `new` lacks.
 fn of_properties(old: &Properties, new: &Properties, absent: &str) -> Vec<String> {
     let names: BTreeSet<&String> = old.keys().chain(new.keys()).collect();
     let differing = names.into_iter().filter(|it| old.get(*it) != new.get(*it));

@@ -13,7 +13,7 @@ use crate::{Result, Scene, output};
 
 /// The files of one case, and what may be done to them.
 pub(crate) struct Check<'a> {
-    /// A relative path, which its goldens' names start with.
+    /// The case's name: a relative path with which the names of its goldens start.
     pub name: &'a str,
     pub goldens: &'a Path,
     pub failures: &'a Path,
@@ -30,7 +30,7 @@ impl Check<'_> {
         self.goldens.join(format!("{}.json", self.name))
     }
 
-    /// One picture with no record, fitted to the scene as it is now.
+    /// Checks a single picture that has no record, so the camera is fitted to the current scene.
     #[cfg(feature = "cli")]
     pub fn picture(&self, scene: &Scene, view: &crate::View, paint: Paint) -> Result<Outcome> {
         self.sheet(scene, &Sheet::plain(view.clone()), paint, |golden, drawn, outcome| {
@@ -38,7 +38,7 @@ impl Check<'_> {
         })
     }
 
-    /// An outcome for each of its sheets.
+    /// Checks each of the subject's sheets, and returns an outcome for each.
     pub fn model(&self, subject: &Subject, paint: Paint) -> Result<Vec<Outcome>> {
         let path = self.record();
         let (recorded, own) = (Record::read(&path, self.update)?, subject.layout()?);
@@ -67,7 +67,8 @@ impl Check<'_> {
         }
 
         if self.update {
-            // Last, so that an update that is cut short leaves a failure and is done again.
+            // The record is written last, so that an interrupted update still fails and is run
+            // again.
             let record = Record::new(layout, subject.inventory()?);
             if recorded.as_ref() != Some(&record) {
                 self.refuse_links(&path)?;
@@ -104,7 +105,7 @@ impl Check<'_> {
         Ok(Outcome { pictures: Pictures::Files(golden), time: start.elapsed(), ..outcome })
     }
 
-    /// A name stays below the goldens folder, but a link on the way might lead out of it.
+    /// A case's name cannot leave the goldens folder, but a symbolic link along its path could.
     fn refuse_links(&self, file: &Path) -> Result<()> {
         file.ancestors().take_while(|it| *it != self.goldens).try_for_each(output::refuse_link)
     }

@@ -14,7 +14,7 @@ pub(crate) enum Verdict {
     /// The golden was written, because it was missing or different and an update was asked for.
     Recorded,
     Missing,
-    /// The golden is there, but not the record of its framing, which should be this file.
+    /// The golden exists, but the record of its framing is missing from this path.
     NoRecord(PathBuf),
     Differs {
         difference: Difference,
@@ -94,19 +94,20 @@ impl Golden {
         }
     }
 
-    /// Fails whatever the golden shows, since `actual` could not be framed as that was.
+    /// Fails whatever the golden shows: without the record, `actual` could not be given the
+    /// golden's framing.
     pub fn lack_record(&self, actual: &Image, record: &Path) -> Result<Verdict> {
         self.forget_failure();
         save(actual, &self.actual)?;
         Ok(if self.expected.exists() { Verdict::NoRecord(record.into()) } else { Verdict::Missing })
     }
 
-    /// The pictures of an earlier run would mislead. Usually there are none.
+    /// Removes the failure pictures of an earlier run, which would mislead. Usually there are none.
     fn forget_failure(&self) {
         drop([&self.actual, &self.difference].map(|path| output::remove(path)));
     }
 
-    /// The golden without its hidden colours, and its picture version.
+    /// The golden, without the colours of its fully transparent pixels, and its picture version.
     pub fn read(&self) -> Result<Option<(Image, Option<u32>)>> {
         let Some(bytes) = read_if_there(&self.expected)? else { return Ok(None) };
         let image = image::decode(&bytes).map_err(|error| error.in_file(&self.expected))?;

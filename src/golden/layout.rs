@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::setting::{Setting, tidy};
 use crate::{Bounds, Error};
 
-/// A recorded framing is kept while each side of the model's box is within this share of it. The
-/// camera leaves a wider margin than that, so nothing is cropped.
+/// A recorded framing is kept while no side of the model's box has moved by more than this fraction
+/// of the framing's size. The camera's margin is wider, so nothing is cropped.
 const SLACK: f64 = 1.0 / 16.0;
 
 /// A box, which is stored as `--framing` takes it.
@@ -17,7 +17,7 @@ const SLACK: f64 = 1.0 / 16.0;
 pub(crate) struct Framing(pub Bounds);
 
 impl Framing {
-    /// With no more digits than a person can review.
+    /// The framing of `bounds`, rounded to few enough digits for a person to review.
     pub fn around(bounds: Bounds) -> Self {
         let tidied = |point: DVec3| point.map(|it| tidy(it, bounds.size().max_element()));
         Self(Bounds { min: tidied(bounds.min), max: tidied(bounds.max) })
@@ -60,9 +60,10 @@ pub(crate) struct Layout {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Clip {
     pub name: String,
-    /// Its moments are shares of this, so a change of speed shows.
+    /// The duration. The times shown are fractions of this recorded value, so a change of speed
+    /// changes the picture.
     pub seconds: f64,
-    /// Around everywhere that it goes.
+    /// The box around the whole of the animation's motion.
     pub framing: Option<Framing>,
 }
 
@@ -82,8 +83,8 @@ impl Layout {
         self
     }
 
-    /// This layout with the `recorded` framings that still suit it. After a small edit the new
-    /// goldens then differ from the old ones only there.
+    /// This layout with the `recorded` framings that still suit it, so that after a small edit the
+    /// new goldens differ from the old ones only where the model was edited.
     pub fn keeping(self, recorded: &Self) -> Self {
         self.reframed(recorded, |now, old| if old.still_suits(now) { old } else { now })
     }
@@ -95,7 +96,7 @@ impl Layout {
         Self { framing, ..self }.reframed(newer, |a, b| Framing(a.0.union(b.0))).with_new_of(newer)
     }
 
-    /// Each framing that has a partner in `other` becomes what `choose` makes of the two.
+    /// Replaces each framing that has a counterpart in `other` with `choose(own, counterpart)`.
     fn reframed(mut self, other: &Self, choose: impl Fn(Framing, Framing) -> Framing) -> Self {
         let change = |own: &mut Option<Framing>, partner: Option<Framing>| {
             *own = own.map(|own| partner.map_or(own, |partner| choose(own, partner)));
@@ -109,8 +110,8 @@ impl Layout {
     }
 }
 
-/// For each of `names`, its partner among `others`: one of the same name, or else the next that is
-/// left over. So neither another order nor another name changes a picture.
+/// For each of `names`, the index of its counterpart in `others`: the entry of the same name, or
+/// else the next unmatched one. So neither reordering nor renaming changes a picture.
 pub(crate) fn pair(names: &[String], others: &[String]) -> Vec<Option<usize>> {
     let mut free: Vec<usize> = (0..others.len()).collect();
     let mut partners: Vec<Option<usize>> = Vec::new();

@@ -1,8 +1,9 @@
 //! Golden-image testing: a picture must equal the one on record, in every byte that shows.
 //!
-//! A `subject` is a model under test. Its `layout` fixes the framing of its `sheet`s, and is kept in
-//! a `record` with an `inventory` of the model. `check` compares each sheet with a golden `file`,
-//! and explains an `outcome` that is a failure by the `changes` between two inventories.
+//! A `subject` is a model under test. Its `layout` fixes the framing of its `sheet`s, and is kept
+//! in a `record` with an `inventory` of the model. `check` compares each sheet with a golden
+//! `file`. If the `outcome` is a failure, it lists the `changes` between the recorded inventory and
+//! the current one.
 
 mod changes;
 mod check;

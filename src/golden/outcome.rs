@@ -1,4 +1,4 @@
-//! How one picture came out, with all that a message or a report says of it.
+//! The result of checking one picture, with everything that a message or a report says about it.
 
 use std::time::Duration;
 
@@ -6,7 +6,7 @@ use super::file::{Golden, Verdict};
 use super::sheet::{Drawn, Places, Sheet};
 use crate::{Error, Result};
 
-/// Parts that are named under the differing pixels.
+/// The most parts that a message names as lying under the differing pixels.
 const MOST_PARTS: usize = 5;
 
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only a report shows it all"))]
@@ -20,7 +20,7 @@ pub(crate) struct Outcome {
     pub places: Places,
     /// What has changed in the model, if that is known.
     pub changes: Option<Vec<String>>,
-    /// What its frames leave out.
+    /// Warnings about anything that its frames could not draw.
     pub warnings: Vec<String>,
     /// Whether it shows only background.
     pub is_blank: bool,
@@ -52,7 +52,7 @@ impl Outcome {
         }
     }
 
-    /// A good one, until it is told otherwise.
+    /// The outcome for a sheet. It counts as passed until its verdict is set.
     pub fn of_sheet(case: &str, sheet: &Sheet, drawn: &Drawn) -> Self {
         Self {
             name: format!("{case}{}", sheet.suffix),
@@ -71,7 +71,7 @@ impl Outcome {
         self.verdict.as_ref().map_or_else(Error::to_string, Verdict::to_string)
     }
 
-    /// A line on the tiles that differ, and one on the parts there.
+    /// Up to two lines: which tiles differ, and which parts lie under the differing pixels.
     pub fn whereabouts(&self) -> Vec<String> {
         let (Places { tiles, parts }, shares) = (&self.places, self.places.percentages());
         let shares = shares.take(MOST_PARTS).map(|(name, percent)| {

@@ -20,7 +20,7 @@ pub(crate) struct Record {
     #[serde(rename = "samepix record")]
     version: u32,
     pub layout: Layout,
-    /// It only explains a failure, and never causes one.
+    /// The inventory only explains a failure, and never causes one.
     #[serde(default)]
     pub model: Inventory,
 }
@@ -37,7 +37,7 @@ impl Record {
         Self { version: VERSION, layout, model }
     }
 
-    /// With `update` a damaged one counts as missing, since it is about to be written again.
+    /// With `update`, a damaged record counts as missing, since it is about to be written again.
     pub fn read(path: &Path, update: bool) -> Result<Option<Self>> {
         let Some(bytes) = read_if_there(path)? else { return Ok(None) };
         let text = crate::load::text::decode(bytes).unwrap_or_default();
@@ -70,7 +70,7 @@ impl Record {
         output::write_atomically(path, text.as_bytes())
     }
 
-    /// Whether the file is one, and not some other JSON.
+    /// Whether the file is a record, and not some other JSON.
     #[cfg(feature = "cli")]
     pub fn is_at(path: &Path) -> bool {
         let text = read_if_there(path).ok().flatten().map(crate::load::text::decode);

@@ -1,4 +1,5 @@
-//! A sheet: several views of a model as tiles of one picture, and where in them two such differ.
+//! A sheet is several views of a model, tiled into one picture. This module draws sheets, and finds
+//! where two differ.
 
 use foldhash::HashMap;
 use glam::DVec3;
@@ -13,11 +14,11 @@ use crate::{Frame, Image, Result, Scene, View};
 
 const COLUMNS: u32 = 2;
 
-/// What draws a frame.
+/// A function that renders a frame.
 pub(crate) type Paint<'a> = &'a mut dyn FnMut(&Frame) -> Result<Image>;
 
 pub(crate) struct Sheet {
-    /// What it adds to the name of its case.
+    /// Appended to the case's name to make the sheet's name.
     pub suffix: String,
     pub title: String,
     /// Row by row. They are all of one size.
@@ -26,7 +27,8 @@ pub(crate) struct Sheet {
 
 pub(crate) struct Tile {
     view: View,
-    /// Towards the eye, in the axes of the front view, unless the view has its own camera.
+    /// The direction towards the eye, in the axes of the front view. `None` if the view's own
+    /// camera is used.
     corner: Option<DVec3>,
     /// Such as "at 0.25 s from the upper front right".
     pub label: String,
@@ -98,10 +100,11 @@ pub(crate) struct Drawn<'a> {
 /// Where two sheets differ.
 #[derive(Clone, Default)]
 pub(crate) struct Places {
-    /// The labels of the tiles, unless that is all of them.
+    /// The labels of the tiles that differ. Empty if all of them do.
     pub tiles: Vec<String>,
-    /// The parts that show at the differing pixels, the largest share first. Each has the sum of
-    /// the differences there, so that a wide, faint shadow sums little. `None` is the background.
+    /// The parts that show at the differing pixels, each with the sum of the differences there,
+    /// largest first. Summing makes a wide, faint shadow count for little. `None` is the
+    /// background.
     pub parts: Vec<(Option<String>, u64)>,
 }
 
@@ -119,14 +122,16 @@ impl Drawn<'_> {
         [index as u32 % COLUMNS * width, index as u32 / COLUMNS * height]
     }
 
-    /// Whether it shows only background. A wall that fills the view may have one colour too.
+    /// Whether the sheet shows only background. A uniform colour does not prove it, since a wall
+    /// may fill the view.
     pub fn is_blank(&self) -> bool {
         self.image.is_one_color()
             && self.frames.iter().all(|it| parts_shown(it).iter().all(Option::is_none))
     }
 
-    /// Where it differs from `expected`, which has no hidden colours. If that was drawn just now,
-    /// as `older`, its parts count too, and the nearer one at each pixel is taken.
+    /// Where the sheet differs from `expected`, whose fully transparent pixels must have no colour.
+    /// If `expected` was drawn just now, pass it as `older` too: each pixel then counts towards the
+    /// nearer part of the two versions.
     pub fn places(&self, expected: &Image, older: Option<&Self>) -> Result<Places> {
         let actual = self.image.without_hidden_colors();
         let is_alike = |it: &&Self| it.frames.len() == self.frames.len();
@@ -160,8 +165,8 @@ impl Drawn<'_> {
     }
 }
 
-/// The sum of the differences at a tile's `pixels` for each part, in whichever of `versions` has
-/// the nearest there.
+/// Sums the differences at a tile's `pixels` by part. Each pixel counts towards the nearest part
+/// that any of `versions` shows there.
 fn parts_at(
     versions: &[&Drawn],
     tile: usize,

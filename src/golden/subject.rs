@@ -35,24 +35,25 @@ impl Kind {
 
 // Goldens depend on all of these numbers, so they are part of suite version 2.
 
-/// Square, as the outline of a box is from its corners.
+/// Square, since a box seen from a corner has an outline about as wide as it is tall.
 const TILE_SIZE: [u32; 2] = [320, 320];
-/// Towards the eye, in the axes of the front view. These are the corners of a tetrahedron, so any
-/// surface is turned to one of them within 71 degrees. Back faces are seen from the other four.
+/// Directions towards the eye, in the axes of the front view. They are the corners of a
+/// tetrahedron, so every normal is within 71 degrees of one of them. The sheet of back faces uses
+/// the four opposite directions.
 const CORNERS: [DVec3; 4] = [
     DVec3::new(1.0, 1.0, 1.0),
     DVec3::new(-1.0, 1.0, -1.0),
     DVec3::new(-1.0, -1.0, 1.0),
     DVec3::new(1.0, -1.0, -1.0),
 ];
-/// Shares of an animation, to which its end is added. They are uneven, since a motion that repeats
-/// might be at rest at every half or quarter.
+/// The times shown of an animation, as fractions of its duration; its end is shown too. They are
+/// unevenly spaced, since a repeating motion might be at rest at every half or quarter.
 const MOMENTS: [f64; 5] = [0.09, 0.27, 0.43, 0.61, 0.83];
 
 pub(crate) struct Subject<'a> {
     pub scene: &'a Scene,
     pub view: View,
-    /// With none it has one plain picture.
+    /// The kinds of sheet to draw. If it is empty, the subject has one plain picture.
     kinds: &'a [Kind],
 }
 
@@ -80,7 +81,7 @@ impl<'a> Subject<'a> {
         Ok(inventory)
     }
 
-    /// The layout that fits it as it is now.
+    /// The layout that fits the model as it is now.
     pub fn layout(&self) -> Result<Layout> {
         self.of_shown(|shown| {
             let framing = |view: &View| -> Result<Option<Framing>> {
@@ -112,8 +113,9 @@ impl<'a> Subject<'a> {
         self.kinds.contains(&kind)
     }
 
-    /// The sheets of `layout`, where `own` is what [`layout`](Self::layout) gave. An animation or a
-    /// variant that the model has lost is drawn as the plain model, and so differs.
+    /// The sheets of `layout`. `own` is the model's current [`layout`](Self::layout). An animation
+    /// or a variant that the model has lost is drawn as the plain model, and so differs from its
+    /// golden.
     pub fn sheets(&self, layout: &Layout, own: &Layout) -> Result<Vec<Sheet>> {
         let view = self.framed(layout.framing);
         if self.kinds.is_empty() {
@@ -136,7 +138,7 @@ impl<'a> Subject<'a> {
         if self.has(Kind::Sides) {
             add(Kind::Sides, None, "The model".into(), around(view.clone(), 1.0));
         }
-        // A script's solids are not of its author's making.
+        // A script gets no sheet of back faces, since samepix makes its solids, and not its author.
         if self.has(Kind::Backfaces) && !self.scene.contents.has_script {
             let bare = view.clone().show(Show::Backfaces).outline(Outline::Off);
             let bare = bare.shadows(Effect::Off).occlusion(Effect::Off).floor(Effect::Off);
@@ -167,8 +169,9 @@ impl<'a> Subject<'a> {
         View { framing: self.view.framing.or(framing.map(|it| it.0)), ..self.view.clone() }
     }
 
-    /// From the front and from behind by turns. `partner` is the number and the length that the
-    /// animation has now. The last moment is that end, so what is added to it shows too.
+    /// The tiles of an animation, seen alternately from the front and from behind. `partner` is the
+    /// animation's current index and duration. The last tile is at the current end, so it shows
+    /// anything that has been appended.
     fn moments(&self, clip: &Clip, partner: Option<(u32, f64)>, has_camera: bool) -> Vec<Tile> {
         let at_rest =
             View { time: None, frame: None, animation: None, ..self.framed(clip.framing) };
@@ -189,7 +192,8 @@ fn quoted_or(name: &str, number: usize) -> String {
     if name.is_empty() { number.to_string() } else { format!("`{name}`") }
 }
 
-/// What picks this one of `names`. A name wins over a number, and may itself be one.
+/// The flag value that selects `names[index]`: its name if that is not empty or used earlier, or
+/// else its index. A name takes precedence over an index, and may itself be a number.
 fn word_for(names: &[String], index: usize) -> String {
     let is_first = !names[index].is_empty() && !names[..index].contains(&names[index]);
     if is_first { names[index].clone() } else { index.to_string() }

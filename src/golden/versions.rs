@@ -36,7 +36,7 @@ pub(crate) fn of_pictures(
     (Outcome { verdict: Ok(verdict), pictures, ..outcome }, difference)
 }
 
-/// The picture of where the two of a comparison differ.
+/// The difference image of a comparison.
 pub(crate) fn marked(outcome: &Outcome) -> Option<&Image> {
     if let Pictures::Held(images) = &outcome.pictures { Some(&images[2]) } else { None }
 }
@@ -46,7 +46,8 @@ pub(crate) struct Versions<'a>([Subject<'a>; 2]);
 
 impl<'a> Versions<'a> {
     pub fn new(scenes: &'a [Scene; 2], view: &View) -> Self {
-        // Formats differ in which way is up, and a version that is missing has no say.
+        // Formats differ in their up axis, so both versions take the view of the newer one, unless
+        // its scene is empty.
         let leader = scenes.iter().rfind(|it| !it.objects.is_empty()).unwrap_or(&scenes[1]);
         let mut view = Subject::new(leader, view, &Kind::EVERY).view;
         view.up = view.up.or(leader.view.up).or(Some(Axis::Y));
@@ -62,7 +63,7 @@ impl<'a> Versions<'a> {
         Ok(changes::between(&old, &new))
     }
 
-    /// `view` with the up axis and the framing in which both show.
+    /// `view` with an up axis and a framing that suit both versions.
     #[cfg(feature = "viewer")]
     pub fn shared(&self, view: &View) -> Result<View> {
         let layout = self.0[0].layout()?.shared_with(&self.0[1].layout()?);

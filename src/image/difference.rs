@@ -106,7 +106,7 @@ pub(crate) fn highlight(expected: &Image, actual: &Image, tolerance: u8) -> Imag
     })
 }
 
-/// What [`highlight`] paints where pixels differ by so many levels, which is not zero.
+/// The colour that [`highlight`] paints for a difference of `levels`, which must not be zero.
 pub(crate) fn color_of_gap(levels: u8) -> [u8; 4] {
     [255, 224 - 32 * levels.ilog2() as u8, 0, 255]
 }

@@ -42,9 +42,10 @@ impl Image {
         image
     }
 
-    /// Halftoning proper: the mean of each block of `side` by `side` pixels picks a dot, of which
-    /// two levels give `side`² + 1. If it `diffuses`, what a block's dot misses of its mean goes to
-    /// the next blocks by Floyd and Steinberg's weights. Fails unless `side` is from 2 to 16.
+    /// Classical halftoning: the mean of each block of `side` by `side` pixels picks the size of a
+    /// dot. A palette of two levels gives `side`² + 1 sizes. With `diffuses`, each block's error
+    /// goes to the next blocks by Floyd and Steinberg's weights. Fails unless `side` is from 2 to
+    /// 16.
     pub fn halftoned(
         &self,
         side: u32,
@@ -84,11 +85,11 @@ fn bayer_ranks() -> [usize; AREA] {
     })
 }
 
-/// A palette, in the measure of light in which colours are mixed.
+/// A palette in the space in which colours are mixed: linear light, or the stored values.
 struct Mixer<'a> {
     light: [f64; 256],
     levels: &'a [u8],
-    /// Empty if there are levels.
+    /// Empty if the palette is one of levels for each channel.
     colors: Vec<([u8; 3], DVec3)>,
 }
 
@@ -112,7 +113,8 @@ impl<'a> Mixer<'a> {
         color.map(|byte| self.light[usize::from(byte)]).into()
     }
 
-    /// Of the two levels around each channel, the upper if the channel is more than `share` of the way to it.
+    /// For each channel, picks one of the two levels around it: the upper if the channel is more
+    /// than `share` of the way from the lower.
     fn level_past(&self, wanted: DVec3, share: f64) -> [u8; 3] {
         let light = |level: u8| self.light[usize::from(level)];
         wanted.to_array().map(|wanted| {
@@ -146,10 +148,10 @@ impl<'a> Mixer<'a> {
         colors
     }
 
-    /// Picks each pixel's colour by its rank in its block. With no ranks, all are in the middle.
+    /// Thresholds each pixel by its rank in its block. With no `ranks`, every threshold is a half.
     fn tile(&self, image: &mut Image, ranks: Option<[usize; AREA]>) {
         let width = image.width().max(1) as usize;
-        // A large palette has near colours, so a short mixture does, and each search costs more.
+        // A large palette's colours are close together and slower to search, so fewer are mixed.
         let count = ranks.map_or(1, |_| if self.colors.len() <= 16 { AREA } else { 16 });
         image.pixels_mut().par_chunks_mut(width * SIDE).for_each(|band| {
             let mut mixtures: HashMap<[u8; 3], Vec<[u8; 3]>> = HashMap::default();
@@ -181,7 +183,8 @@ impl<'a> Mixer<'a> {
         }
     }
 
-    /// A block at the picture's edge, or partly clear, makes its dot of the pixels that it has.
+    /// A block that is cut off by the picture's edge, or partly transparent, makes its dot from its
+    /// visible pixels.
     fn halftone(&self, image: &mut Image, side: usize, diffuses: bool) {
         let (width, dot) = (image.width().max(1) as usize, dot(side));
         let mut errors = Errors::new(width.div_ceil(side));
@@ -218,7 +221,7 @@ impl<'a> Mixer<'a> {
     }
 }
 
-/// What error diffusion owes to this row and the next, with a spare column on either side.
+/// The diffused error for this row and the next, with a spare column on either side.
 struct Errors([Vec<DVec3>; 2]);
 
 impl Errors {

@@ -15,24 +15,24 @@ use crate::error::{bail, guarded};
 use crate::limits::MAX_DECODED_BYTES;
 use crate::{Error, Result};
 
-/// Far more than the sun, in any panorama, and far from overflowing a sum.
+/// The largest value kept: far above the sun in any panorama, and far from overflowing a sum.
 const BRIGHTEST: f32 = 1e9;
 
-/// Linear light, row by row from the top. None is negative.
+/// Linear light, row by row from the top. No value is negative.
 pub(crate) struct LightImage {
     pub size: [usize; 2],
     pub pixels: Vec<Vec3>,
 }
 
 impl LightImage {
-    /// Any other image is taken as sRGB, with white as 1.
+    /// An image that is neither Radiance nor OpenEXR is taken as sRGB, with white as 1.
     pub fn decode(bytes: &[u8]) -> Result<Self> {
         let mut image = guarded(|| match bytes {
             [b'#', b'?', ..] => radiance(bytes),
             [0x76, 0x2f, 0x31, 0x01, ..] => open_exr(bytes),
             _ => ordinary(bytes).map_err(|cause| cause.within("not Radiance or OpenEXR")),
         })?;
-        // The comparison also takes out what is not a number.
+        // The comparison also turns NaN into zero.
         let usable = |it: f32| if it > 0.0 { it.min(BRIGHTEST) } else { 0.0 };
         image.pixels.par_iter_mut().for_each(|it| *it = it.map(usable));
         Ok(image)
@@ -65,7 +65,8 @@ impl LightImage {
     }
 }
 
-/// For each of `new` cells along a side, those of the `old` that it overlaps, and their shares of it.
+/// For each of `new` cells along a side, the `old` cells that it overlaps, each with the fraction
+/// of the new cell that it covers.
 fn overlaps(old: usize, new: usize) -> Vec<Vec<(usize, f32)>> {
     let of_cell = |cell: usize| {
         let (start, end) = (cell * old, (cell + 1) * old);
@@ -77,7 +78,7 @@ fn overlaps(old: usize, new: usize) -> Vec<Vec<(usize, f32)>> {
 
 fn checked([width, height]: [usize; 2], bytes: &[u8]) -> Result<[usize; 2]> {
     let side = |it: usize| u32::try_from(it).unwrap_or(u32::MAX);
-    // Deflate packs 1032 bytes in one.
+    // Deflate compresses by at most 1032 to 1.
     check_promise(side(width), side(height), bytes, 1032)?;
     if (width * height * size_of::<Vec3>()) as u64 > MAX_DECODED_BYTES {
         bail!(
@@ -100,7 +101,7 @@ fn radiance(bytes: &[u8]) -> Result<LightImage> {
 fn open_exr(bytes: &[u8]) -> Result<LightImage> {
     for header in MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers {
         checked([header.layer_size.0, header.layer_size.1], bytes)?;
-        // Its decoder takes powers and cosines from the platform.
+        // The DWA decoder uses the platform's powers and cosines, which vary between machines.
         if matches!(header.compression, Compression::DWAA(_) | Compression::DWAB(_)) {
             bail!(
                 "DWA compression does not decode to the same bits everywhere; save it with ZIP or PIZ"

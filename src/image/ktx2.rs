@@ -25,7 +25,8 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Image> {
 
     let [width, height] = size_of(bytes).unwrap_or_default();
     check_tight_promise(width, height, bytes)?;
-    // Room is made for the level's unpacked length before it is read. A block of 4x4 has 16 bytes.
+    // The transcoder allocates the level's declared length before reading it, so that is checked
+    // first. A block of 4x4 texels has 16 bytes.
     let unpacked =
         bytes.get(96..).and_then(|it| it.first_chunk()).map(|it| u64::from_le_bytes(*it));
     let images = word(bytes, 32).unwrap_or(0).max(1).saturating_mul(word(bytes, 36).unwrap_or(1));

@@ -31,7 +31,7 @@ pub(crate) fn write_movie(
         } else {
             png(out, size, count, frames_a_second, frames)
         };
-        // If it was the file that failed, this fails again and says so better than an encoder does.
+        // If writing the file failed, the flush fails too, with a clearer error than the encoder's.
         out.flush().inspect_err(|_| outcome = Ok(()))?;
         outcome.clone().map_err(std::io::Error::other)
     });

@@ -1,5 +1,6 @@
 //! PBM, PGM and PPM, as text (P1 to P3) or binary (P4 to P6). The `image` crate refuses the
-//! comments that the netpbm tools allow among the samples, and inverts a PBM that it writes as text.
+//! comments that the netpbm tools allow among the samples, and inverts a PBM that it writes as
+//! text.
 
 use super::Image;
 use super::checks::{check_size, damaged};
@@ -17,7 +18,7 @@ impl Reader<'_> {
         self.0.split_off(..length).unwrap_or_default()
     }
 
-    /// Skips one byte of white space, with the comment that it ends.
+    /// Skips a comment, if one starts here, and then one byte of white space.
     fn skip_separator(&mut self) -> bool {
         if self.0.starts_with(b"#") {
             self.take_while(usize::MAX, |it| !b"\r\n".contains(&it));
@@ -75,7 +76,7 @@ pub(super) fn decode(magic: u8, rest: &[u8]) -> Result<Image> {
         if let Some(sample) = samples.iter().find(|it| **it > maximum) {
             return Err(damaged(format!("row {row} has {sample}, and the maximum is {maximum}")));
         }
-        // In a bitmap, 1 is ink.
+        // In a PBM, 1 is black.
         let level =
             |sample: u32| ((255 * (sample ^ u32::from(is_bitmap)) + maximum / 2) / maximum) as u8;
         pixels.extend(
@@ -87,7 +88,7 @@ pub(super) fn decode(magic: u8, rest: &[u8]) -> Result<Image> {
     Image::new(width, height, pixels)
 }
 
-/// Colours become grey, and greys black or white, by their light.
+/// Colours are reduced to grey, and greys to black or white, by their luminance.
 pub(super) fn encode(magic: u8, image: &Image) -> Vec<u8> {
     let maximum = if magic % 3 == 1 { "" } else { "255\n" };
     let mut bytes =

@@ -14,7 +14,7 @@ pub struct Palette(pub(super) Choices);
 
 #[derive(Clone, Debug)]
 pub(super) enum Choices {
-    /// For each channel on its own, in rising order.
+    /// The levels from which each channel is chosen independently, in rising order.
     Levels(Vec<u8>),
     Colors(Vec<[u8; 3]>),
 }
@@ -32,7 +32,7 @@ impl Palette {
             bail!("the least intensity must be between 0 and 1, not {least}");
         }
         Self::levels_by(count, |share| {
-            // The small step keeps an exact half from rounding down.
+            // The small offset keeps an exact half from rounding down.
             let intensity = libm::pow(least, 1.0 - share) + 1e-12;
             if gamma == Gamma::Srgb { srgb_from_linear(intensity) } else { intensity }
         })
@@ -82,7 +82,7 @@ fn check_count(count: usize) -> Result<()> {
 struct Cell {
     colors: Vec<([u8; 3], u64)>,
     mean: [u8; 3],
-    /// The channel that strays most from the mean, and its sum of squares.
+    /// The channel that varies most, and the sum of its squared deviations from the mean.
     channel: usize,
     error: u64,
 }

@@ -1,10 +1,12 @@
-//! TIFF files with a palette, which the `image` crate refuses. It reads their indices as greys.
+//! TIFF files with a palette, which the `image` crate refuses. They are relabelled as greyscale, so
+//! that the crate reads their indices as greys.
 
 const PHOTOMETRIC_TAG: usize = 262;
 const COLOR_MAP_TAG: usize = 320;
 const INDEXED: usize = 3;
 
-/// If the first picture has a palette: the file marked as grey, and the colour of each grey.
+/// If the first picture has a palette, returns a copy of the file that is marked as greyscale, and
+/// the colour that each grey stands for.
 pub(super) fn split_palette(bytes: &[u8]) -> Option<(Vec<u8>, Vec<[u8; 4]>)> {
     let is_big_endian = bytes.starts_with(b"MM");
     let number = |at: usize, size: usize| {

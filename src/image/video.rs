@@ -57,7 +57,7 @@ impl Video {
             (Self::WebM, true) => "-pix_fmt yuv420p -crf 24 -b:v 0",
             (Self::WebM, false) => "-pix_fmt yuva420p -crf 24 -b:v 0",
         };
-        // Its messages go to a file, since a full pipe would stop both programs.
+        // ffmpeg's messages go to a file, since a full pipe would deadlock both programs.
         let log = file.with_extension("log");
         let mut ffmpeg = Command::new("ffmpeg")
             .args([&input, PICTURE, codec].iter().flat_map(|it| it.split_whitespace()))
@@ -79,7 +79,7 @@ impl Video {
     }
 }
 
-/// Returns whether the pipe took them all.
+/// Returns whether every frame was written to the pipe.
 fn send(frames: impl Iterator<Item = Result<Image>>, mut pipe: impl Write) -> Result<bool> {
     for image in frames {
         if pipe.write_all(image?.pixels().as_flattened()).is_err() {

@@ -1,13 +1,14 @@
-//! Finds the range of a file's colours from their numbers, since types and formats do not tell it.
+//! Infers the range of a file's colours from their values, since types and formats do not tell it.
 
 use crate::Material;
 use crate::color::byte_from_unit;
 
-/// What some colours are like, each by its highest channel; or some alphas.
+/// Statistics of a set of colours, each counted by its highest channel, or of a set of alphas.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Levels {
     highest: f64,
-    /// Counts of those below 2 but for 0 and 1; of ones; of those like a byte; and of the rest.
+    /// Counts of positive values: `fractions` are below 2 and not 1, `ones` are exactly 1, `bytes`
+    /// are from 2 to under 512, and `shorts` are the rest.
     fractions: usize,
     ones: usize,
     bytes: usize,
@@ -35,8 +36,8 @@ impl Levels {
         self.highest
     }
 
-    /// The number that stands for a full channel: 1, 255 or 65,535. Most of the colours decide, so
-    /// one that is too bright does not turn all the others black.
+    /// The number that stands for a full channel: 1, 255 or 65,535. The majority of the colours
+    /// decides, so one that is too bright does not turn all the others black.
     pub fn full(&self) -> f64 {
         let large = self.bytes + self.shorts;
         if large <= self.fractions || (self.highest < 8.0 && large <= self.ones) {
@@ -48,12 +49,13 @@ impl Levels {
         }
     }
 
-    /// Likewise for a type of whole numbers, in which a dark colour is likelier than a range of 1.
+    /// As `full`, for an integer type, where dark colours are likelier than a range of 0 to 1.
     pub fn full_of_integers(&self) -> f64 {
         if self.fractions > 0 { self.full() } else { self.full().max(255.0) }
     }
 
-    /// Likewise for alphas. Nobody means a model that is invisible, so if all are zero it is too.
+    /// As `full`, for alphas. Nobody means a model to be invisible, so if all are zero this returns
+    /// zero, which `byte` takes to mean opaque.
     pub fn full_of_alphas(&self) -> f64 {
         if self.highest == 0.0 { 0.0 } else { self.full() }
     }
@@ -75,13 +77,13 @@ impl FromIterator<[f64; 3]> for Levels {
     }
 }
 
-/// For what has no colour, in a mesh whose vertices have them.
+/// The default colour, for elements that have none in a mesh with vertex colours.
 pub(super) fn clay() -> [u8; 4] {
     let [r, g, b] = Material::default().diffuse.to_bytes();
     [r, g, b, 255]
 }
 
-/// A level that is not a number is full, as is any where `full` is zero.
+/// Scales a level to a byte. The result is 255 if the level is not finite or `full` is zero.
 #[inline]
 pub(super) fn byte(level: f64, full: f64) -> u8 {
     let share = level / full;

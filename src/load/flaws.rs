@@ -1,4 +1,4 @@
-//! Bad elements in a sound model. They are counted and mended, so that the rest can open.
+//! Bad elements in an otherwise valid model. They are counted and mended, so that it can open.
 
 use std::ops::AddAssign;
 
@@ -31,8 +31,9 @@ impl AddAssign for Flaws {
 }
 
 impl Flaws {
-    /// Takes out the primitives that have no place, from `mesh` and from `parts`, which has an
-    /// entry for each or none at all. An index that is out of range is left for the builder.
+    /// Removes the primitives with a corner that is not finite from `mesh` and from `parts`, which
+    /// has an entry for each primitive or is empty. An index that is out of range is left for the
+    /// builder to report.
     pub fn drop_unplaced(&mut self, mesh: &mut MeshBuilder, parts: &mut Vec<u32>) {
         fn retain<T>(list: &mut Vec<T>, each: usize, is_kept: &[bool]) {
             let mut verdicts = (0..).map(|at: usize| is_kept.get(at / each) != Some(&false));
@@ -65,7 +66,7 @@ impl Flaws {
         }
     }
 
-    /// Warns of each kind. Where nothing is left, it fails.
+    /// Warns of each kind of flaw. Fails if every primitive was removed.
     pub fn report(self, source: &mut Source) -> Result<()> {
         if self.unplaced > 0 && self.sound == 0 {
             bail!("no face, line or point is made of finite numbers");

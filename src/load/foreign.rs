@@ -11,7 +11,7 @@ pub(super) const SPLATS: &str = "packed Gaussian splats";
 
 const TAR: &str = "a tar archive";
 
-/// What it is, how its files start, and how their names end.
+/// A format's description, its magic numbers and its file extensions.
 type Kind = (&'static str, &'static [&'static [u8]], &'static [&'static str]);
 
 const KINDS: [Kind; 32] = [
@@ -60,7 +60,7 @@ pub(super) fn by_content(bytes: &[u8]) -> Option<&'static str> {
     KINDS.iter().find(|(_, starts, _)| starts.iter().any(|it| bytes.starts_with(it))).map(|it| it.0)
 }
 
-/// For a file whose content has told nothing.
+/// Names the format by its extension, for a file whose content was not recognised.
 pub(super) fn by_name(path: &Path) -> Option<&'static str> {
     let extension = super::listing::extension_of(path);
     KINDS.iter().find(|(.., endings)| endings.contains(&extension.as_str())).map(|it| it.0)

@@ -1,4 +1,4 @@
-//! Tells models by their names, and finds those in a folder.
+//! Recognises models by their file names, and finds those in a folder.
 
 use std::path::Path;
 #[cfg(feature = "cli")]
@@ -26,7 +26,8 @@ pub(super) fn is_archive(path: &Path) -> bool {
     extension_of(path) == "zip"
 }
 
-/// Whether a file is named like a model or a script. Most archives hold something else.
+/// Whether a file is named like a model or a script. Archives do not count, since most hold no
+/// model.
 #[cfg(feature = "cli")]
 pub(crate) fn has_model_extension(path: &Path) -> bool {
     rank_of(path).is_some() || extension_of(path) == "mdl"

@@ -34,7 +34,7 @@ impl Triangulator {
         self.flatten(positions, corners);
         self.ears.clear();
         if !self.is_fan() {
-            // Its triangles are anticlockwise, as the flattened polygon is.
+            // Earcut's triangles are anticlockwise, as the flattened polygon is.
             self.earcut.earcut(self.flat.iter().map(DVec2::to_array), &[], &mut self.ears);
         }
         let count = corners.len() as u32;
@@ -67,7 +67,7 @@ impl Triangulator {
         (self.flat[b] - self.flat[a]).perp_dot(self.flat[c] - self.flat[a])
     }
 
-    /// Whether it is convex, so that a fan will do.
+    /// Whether the flattened polygon is convex, so that a fan will do.
     fn is_fan(&self) -> bool {
         let count = self.flat.len();
         let is_finite = self.flat.iter().all(|point| point.is_finite());

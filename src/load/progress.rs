@@ -21,7 +21,7 @@ impl Progress {
     /// The share of the work that is done.
     #[cfg(feature = "cli")]
     pub fn share(&self) -> f32 {
-        /// The rest is for building the meshes.
+        /// The fraction of the work that is reading. The rest is building the meshes.
         const READING: f32 = 0.85;
         f32::from_bits(self.share.load(Ordering::Relaxed)) * READING
     }

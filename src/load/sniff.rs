@@ -23,7 +23,7 @@ pub(super) enum Format {
     Gzip,
 }
 
-/// Fails if the bytes only stand in for a file: they are a web page or a Git LFS pointer.
+/// Fails if the bytes are a web page or a Git LFS pointer in place of the real file.
 pub(crate) fn refuse_stand_ins(bytes: &[u8]) -> Result<()> {
     let head = head_of(bytes).unwrap_or_default();
     if head.starts_with("version https://git-lfs") {
@@ -42,7 +42,7 @@ fn head_of(bytes: &[u8]) -> Result<String> {
     Ok(text::decode(bytes[..bytes.len().min(1024)].to_vec())?.trim_start().to_lowercase())
 }
 
-/// The start of a file that has no format's mark, and so is OBJ or a script.
+/// The start of a file that matches no other format, and so is OBJ or a script.
 pub(crate) fn head_of_plain_text(path: &Path, bytes: &[u8]) -> Option<String> {
     format_of(path, bytes).ok().filter(|it| *it == Format::Obj)?;
     long_head_of(bytes)
@@ -74,7 +74,7 @@ pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
     }
     let (head, extension) = (head_of(bytes)?, extension_of(path));
     let has_controls = head.contains(|it: char| it < ' ' && !it.is_whitespace());
-    // A name may end in the zero that ended it in memory.
+    // A text STL's name may end in a C string's zero byte, so its keywords count as text too.
     let is_text = (!has_controls && !stl::has_binary_count(bytes)) || stl::has_text_facets(&head);
     let long_head = long_head_of(bytes).unwrap_or_default();
     let has_vertices =

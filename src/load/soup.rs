@@ -14,7 +14,7 @@ use crate::{Alpha, Error, Material, MeshBuilder, Result, Scene, Texture, image};
 
 pub(super) struct Soup {
     pub vertices: MeshBuilder,
-    /// The corners of every polygon, and how many each has. One of two is a line.
+    /// The corners of every polygon, and how many each has. A polygon with two corners is a line.
     pub corners: Vec<u32>,
     pub sizes: Vec<u32>,
     /// For each corner, and for each polygon, where the file gives them.
@@ -106,7 +106,8 @@ impl Soup {
         if !self.segments.is_empty() {
             add(self.lines())?;
         }
-        // Beside faces, a vertex that nothing uses is a leftover. Beside lines it is a point.
+        // In a file with faces, an unused vertex is ignored. In one without, it is drawn as a
+        // point.
         if faces.indices.is_empty() {
             let mut is_loose: Vec<bool> =
                 self.vertices.positions.iter().map(|it| it.is_finite()).collect();
@@ -151,7 +152,7 @@ impl Soup {
                 ends @ [_, _] => self.segments.extend(ends),
                 face => faces.add(&self.vertices.positions, face),
             }
-            // Every number that names no texture means the same.
+            // All out-of-range texture numbers become one value, which means no texture.
             let texture = self.face_textures.get(index).copied().unwrap_or(0);
             parts.resize(faces.diagonals.len(), texture.min(self.textures.len() as u32));
         }
@@ -174,7 +175,7 @@ impl Soup {
     }
 }
 
-/// One that cannot be had is `None`, with a warning.
+/// A texture that cannot be loaded is `None`, with a warning.
 fn load_textures(source: &mut Source, names: &[&str]) -> Result<Vec<Option<Texture>>> {
     let folder = source.folder();
     let read = |name: &&str| {

@@ -28,7 +28,7 @@ pub(super) fn has_room_for_count(bytes: &[u8]) -> bool {
         .is_some_and(|count| (1..=(bytes.len() - HEADER) / FACET).contains(&count))
 }
 
-/// Whether the place of the count holds two zero bytes together, which no text has.
+/// Whether a short file has a binary facet count, whose two high bytes are zero as in no text.
 pub(super) fn has_binary_count(bytes: &[u8]) -> bool {
     bytes.len() < 1024
         && declared_facets(bytes).is_some_and(|count| (1..1 << 16).contains(&count))
@@ -42,7 +42,7 @@ pub(super) fn has_binary_facets(bytes: &[u8]) -> bool {
         && facets.iter().take(4).all(|facet| (vector_in(facet, 0).length() - 1.0).abs() < 1e-3)
 }
 
-/// Whether the lower-case start of a file has a facet in words.
+/// Whether `head`, the start of a file in lower case, has the keywords of a text facet.
 pub(super) fn has_text_facets(head: &str) -> bool {
     head.starts_with("solid") && ["facet", "loop", "vertex "].iter().all(|it| head.contains(it))
 }
@@ -121,8 +121,9 @@ pub(super) fn read_binary(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> 
     scene_of(source, mesh, Flaws::default())
 }
 
-/// Five bits a channel. Materialise Magics puts red lowest and clears the top bit to mean it;
-/// VisCAM and SolidView do the opposite of both. Only the first has an `object_color`, in its header.
+/// Five bits a channel. Materialise Magics puts red lowest and clears the top bit to mark the
+/// colour as valid; VisCAM and SolidView do the opposite of both. Only Magics has an
+/// `object_color`, in its header.
 fn facet_color(word: u16, object_color: Option<[u8; 4]>) -> [u8; 4] {
     let [low, middle, high] = [0, 5, 10].map(|shift| ((word >> shift & 31) * 255 / 31) as u8);
     match (object_color, word >> 15) {

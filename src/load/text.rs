@@ -42,10 +42,11 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String> {
     Ok(text)
 }
 
-/// Decodes UTF-8. A word that is not is taken as Windows-1252, which keeps different names
-/// different whatever the code page really was. So a stray byte in a comment changes no name.
+/// Decodes UTF-8. A word that is not valid UTF-8 is taken as Windows-1252, which keeps different
+/// names different whatever the code page really was. Since each word is decoded by itself, a stray
+/// byte in a comment changes no name.
 pub(super) fn decode_words(mut bytes: &[u8]) -> String {
-    // Neither is the second byte of a letter in any code page.
+    // These bytes are never the second byte of a character in any code page.
     let ends_word = |byte: &u8| *byte <= b' ' || *byte == b'"';
     let mut text = String::with_capacity(bytes.len());
     while let Err(fault) = str::from_utf8(bytes) {
@@ -71,8 +72,8 @@ pub(super) fn other_readings(name: &str) -> Vec<String> {
     pages.iter().filter_map(read).map(String::from).collect()
 }
 
-/// Whether a text ends in a backslash of its own. In Shift JIS, GBK and Big5, the second byte of
-/// a letter may be that of a backslash.
+/// Whether a text ends in a real backslash. In Shift JIS, GBK and Big5, the second byte of a
+/// character may equal a backslash.
 pub(super) fn ends_in_backslash(text: &str) -> bool {
     text.strip_suffix('\\').is_some_and(|it| it.chars().next_back().is_none_or(|it| it.is_ascii()))
 }
@@ -81,7 +82,8 @@ pub(super) fn parts_of_path(name: &str) -> Vec<&str> {
     name.split(['/', '\\']).filter(|part| !["", "."].contains(part)).collect()
 }
 
-/// The same for names that some file system takes for one: macOS stores ü as u and two dots.
+/// Normalises case and Unicode form, so that names compare equal if some file system treats them as
+/// the same. For example, macOS stores ü as u and a combining mark.
 pub(super) fn folded(name: &str) -> String {
     if name.is_ascii() { name.to_ascii_lowercase() } else { name.to_lowercase().nfc().collect() }
 }
@@ -127,7 +129,7 @@ impl<'a> Iterator for Lines<'a> {
     }
 }
 
-/// The part of a name that is kept.
+/// A name, cut to at most `MAX_NAME_LENGTH` characters.
 pub(crate) fn shortened(name: &str) -> &str {
     name.char_indices().nth(MAX_NAME_LENGTH).map_or(name, |(end, _)| &name[..end])
 }

@@ -1,4 +1,4 @@
-//! The images of a model, which are decoded side by side and within one limit.
+//! Decodes the images of a model in parallel, within one limit on their total size.
 
 use rayon::prelude::*;
 
@@ -8,8 +8,8 @@ use crate::{Result, image};
 
 /// Does `decode` for each of `jobs`, on every core, unless they would make too many texels.
 ///
-/// A job makes one texture of its `files`, as large as the largest. An image whose header cannot
-/// be read counts as nothing here, and is refused by itself.
+/// A job makes one texture from its `files`, as large as the largest of them. An image whose header
+/// cannot be read counts as nothing here, and fails later, when it is decoded.
 pub(super) fn decode_all<'a, Job: Sync, Made: Send>(
     jobs: &'a [Job],
     files: impl Fn(&'a Job) -> Vec<&'a [u8]>,

@@ -1,6 +1,7 @@
 //! Point clouds as tables of numbers: XYZ, and its kin PTS and CSV.
 //!
-//! No standard says what follows a position. A row of names tells, and otherwise the numbers do.
+//! No standard says what the columns after a position hold. A header row decides if there is one;
+//! otherwise they are guessed from their values.
 
 use glam::DVec3;
 
@@ -21,13 +22,13 @@ struct Columns {
 /// Rows that the columns are guessed from. They are spread over the file.
 const SAMPLES: usize = 4096;
 
-/// What parts the cells of a row: one mark, or else any run of blanks.
+/// What separates the cells of a row: one character, or with `None` any run of white space.
 #[derive(Clone, Copy)]
 struct Separator(Option<char>);
 
 impl Separator {
     fn of(row: &str) -> Self {
-        // Commas between blanks may be decimal ones, but no number has two.
+        // A lone comma in a word may be a decimal comma, but no number has two.
         let has_list =
             row.contains(", ") || row.split_whitespace().any(|it| it.matches(',').count() > 1);
         Self(row.contains(';').then_some(';').or(has_list.then_some(',')))
@@ -114,12 +115,13 @@ fn three(first: usize) -> [usize; 3] {
     [first, first + 1, first + 2]
 }
 
-/// The position is at `start`.
+/// Guesses the columns from sample `rows`. The position starts at column `start`.
 fn guessed(source: &mut Source, rows: &[&[f64]], start: usize, has_count: bool) -> Columns {
     let (width, extension) = (rows[0].len(), extension_of(source.path));
     let triples = |first: usize| rows.iter().map(move |row| three(first).map(|it| row[it]));
     let firsts = || start + 3..width.saturating_sub(2).min(16);
-    // Where there is room for a colour as well, normals need not lean any way to be told from it.
+    // If there are columns enough for a colour too, unit vectors count as normals even when none
+    // has a negative component.
     let are_units = |first: &usize| {
         width >= 9 && triples(*first).all(|it| (DVec3::from(it).length() - 1.0).abs() < 0.02)
     };
@@ -135,7 +137,7 @@ fn guessed(source: &mut Source, rows: &[&[f64]], start: usize, has_count: bool) 
             && (are_whole || levels().all(|it| (0.0..2.0).contains(&it)))
     };
     let mut candidates: Vec<usize> = firsts().filter(is_color).collect();
-    // An intensity mostly has more than a byte, and a colour mostly has not.
+    // An intensity usually goes above 255, and a colour usually does not.
     let is_wide = |first: &usize| triples(*first).flatten().any(|it| it > 255.0);
     if !candidates.iter().all(is_wide) {
         candidates.retain(|it| !is_wide(it));
@@ -165,7 +167,7 @@ fn guessed(source: &mut Source, rows: &[&[f64]], start: usize, has_count: bool) 
     }
 }
 
-/// Every row at the width of the first. A cell that holds no number is NaN.
+/// All rows, cut to the width of the first. A cell that holds no number is NaN.
 struct Table {
     numbers: Vec<f64>,
     width: usize,

@@ -1,4 +1,4 @@
-//! Tells the bulk of a scene from a few stray vertices far away, which would make it a speck.
+//! Separates the bulk of a scene from a few distant stray vertices, which would make it a speck.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -10,17 +10,21 @@ use crate::Error;
 use crate::once::get_or_make;
 use crate::scene::geometry::bounds::Crowd;
 
-/// Strays lie beyond so many doublings of the distance in which there is no vertex.
+/// Strays are separated from the bulk by a gap with no vertex, over which the distance doubles at
+/// least this many times.
 const EMPTY_OCTAVES: i32 = 2;
-/// They are at most a hundredth of the vertices, or those of a few faces, and never over a third.
+/// Strays may number a hundredth of the vertices, or this many if that is more, but never over a
+/// third.
 const FEW: usize = 12;
-/// Faces with more area than this share of the scene's size squared are a ground, and no strays.
+/// If the faces at the distant vertices have more area than this fraction of the scene's squared
+/// size, they are a ground plane, and not strays.
 const SLIVER: f64 = 0.01;
-/// One picture's f32 numbers cannot hold the bulk and what is this many times its size away.
+/// Strays beyond this many times the bulk's size are dropped, since f32 cannot hold them and the
+/// bulk in one picture.
 const OUT_OF_REACH: f64 = 1024.0;
 
 impl Scene {
-    /// This scene framed to its bulk and with a warning of that, if it has strays.
+    /// This scene framed to its bulk, with a warning that says so. `None` if it has no strays.
     pub(super) fn bulk(&self) -> Option<Arc<Self>> {
         let make = || {
             let (bulk, strays) = self.bulk_and_strays().filter(|_| self.view.framing.is_none())?;

@@ -8,10 +8,11 @@ use glam::DVec3;
 use super::{Bounds, Object, Scene, Topology};
 use crate::scene::geometry::topology;
 
-/// Vertices of all instances, past which each object is measured by itself.
+/// If all instances together have more vertices than this, each object is measured separately.
 const MOST_WELDED: usize = 10_000_000;
 
-/// Counts and measures of a [`Scene`] at rest, in the file's own axes and units. Instances count each time.
+/// Counts and measures of a [`Scene`] at rest, in the file's own axes and units. Instances count
+/// each time.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
@@ -39,11 +40,12 @@ pub struct Summary {
     pub textures: Vec<[u32; 2]>,
     /// The animations, in the order that [`View::animation`](crate::View::animation) counts them.
     pub animations: Vec<AnimationSummary>,
-    /// The names of a glTF file's scenes, in the order that [`View::scene`](crate::View::scene) counts them.
+    /// The names of a glTF file's scenes, in the order that [`View::scene`](crate::View::scene)
+    /// counts them.
     pub scenes: Vec<String>,
-    /// Likewise of its cameras.
+    /// The names of its cameras, in the order that they are counted.
     pub cameras: Vec<String>,
-    /// Likewise of its material variants.
+    /// The names of its material variants, in the order that they are counted.
     pub variants: Vec<String>,
 }
 
@@ -77,7 +79,8 @@ impl Summary {
             ..Self::default()
         };
         summary.animations = scene.animation.as_ref().map(|it| it.summaries()).unwrap_or_default();
-        // Parts may close one another's holes, but very many instances would not fit in memory together.
+        // Parts may close one another's holes, but very many instances would not fit in memory
+        // together.
         let vertices: usize = scene.objects.iter().map(|it| it.mesh.0.vertices.len()).sum();
         let at_once = if vertices <= MOST_WELDED { scene.objects.len().max(1) } else { 1 };
         summary.volume = (summary.triangles > 0).then_some(0.0);

@@ -11,7 +11,8 @@ use crate::Result;
 use crate::scene::animation::motion::{Motion, Timing, outermost_points};
 use crate::scene::view::fixtures::Fixtures;
 
-/// Files that name no material would all be of one clay, so those after the first take these in turn.
+/// Files with no materials would all have the default colour, so those after the first take these
+/// tints in turn.
 const TINTS: [[f32; 3]; 6] = [
     [0.56, 0.71, 0.88],
     [0.91, 0.68, 0.48],
@@ -22,7 +23,7 @@ const TINTS: [[f32; 3]; 6] = [
 ];
 
 impl Scene {
-    /// One scene of those that some files hold. It is seen as the first asks to be.
+    /// Merges the scenes of several files into one, whose default view comes from the first.
     pub(crate) fn together(mut files: Vec<(PathBuf, Scene)>) -> Result<Self> {
         if files.len() < 2 {
             return Ok(files.pop().map_or_else(Self::builtin, |(_, only)| only));
@@ -83,9 +84,9 @@ type Member = (Arc<str>, Scene);
 #[derive(Debug)]
 struct Ensemble {
     members: Vec<Member>,
-    /// Those of each member.
+    /// The animations of each member.
     clips: Vec<Vec<AnimationSummary>>,
-    /// Of the animation that was last asked for.
+    /// The cached outermost points of the animation that was last asked for, with its index.
     reach: Mutex<Option<(usize, Arc<[DVec3]>)>>,
 }
 
@@ -110,7 +111,7 @@ impl Ensemble {
         scene.check_size().map(|()| scene)
     }
 
-    /// Animation N is the Nth of every file, and has each of their names.
+    /// Animation N plays the Nth animation of every file, and can be chosen by any of their names.
     fn number(&self, view: &View) -> Result<usize> {
         let pick = view.animation.as_ref().unwrap_or(&Pick::Number(0));
         let find =
@@ -177,7 +178,7 @@ impl Motion for Ensemble {
         self.members.iter().any(|(_, it)| it.animation.as_ref().is_some_and(|it| it.has_skins()))
     }
 
-    /// For each number, the longest.
+    /// For each index, the longest of the members' animations.
     fn summaries(&self) -> Vec<AnimationSummary> {
         let longest = |number: usize| {
             let clips = self.clips.iter().filter_map(|it| it.get(number));

@@ -46,7 +46,7 @@ impl Depth {
     }
 }
 
-/// Asked before the script is parsed, which takes far longer.
+/// Fails if there are too many shapes. It runs before parsing, which takes far longer.
 pub(super) fn count_shapes(tokens: &[Token]) -> Result<()> {
     let is_shape = |word: &str| {
         SOLIDS.contains(&word) || ["line", "circle", "bezier", "hermite"].contains(&word)
@@ -78,7 +78,8 @@ pub(super) fn compile(
         };
         counted.unwrap_or_else(|cause| diagnostics.error(*keyword, cause));
     }
-    // A lone `shading` counts wherever it stands. Of several, each holds from there on.
+    // A single `shading` command applies to the whole script. If there are several, each applies
+    // from its own line on.
     let mut modes = statements
         .iter()
         .filter(|it| it.keyword.text == "shading")
@@ -201,7 +202,7 @@ impl<'a> Checker<'a, '_, '_> {
                 );
             }
             solid if SOLIDS.contains(&solid) => {
-                // A fault in it has been reported already.
+                // Any error in the solid was reported when the solids were counted.
                 let solid = Solid::of(solid, numbers, STEPS, self.course)
                     .ok()
                     .filter(|_| !self.diagnostics.has_errors());

@@ -32,8 +32,8 @@ impl<'a> Diagnostics<'a> {
         !self.errors.is_empty()
     }
 
-    /// How many names to search for one like a misspelt one. Few messages are shown, and a search
-    /// for each of the others would take a time that grows as the square of the script.
+    /// How many names to search for a spelling suggestion: none once no more messages will be
+    /// shown, since a search for every error would take quadratic time.
     pub fn names_to_search(&self) -> usize {
         if self.errors.len().max(self.warnings.len()) < MOST_SHOWN { usize::MAX } else { 0 }
     }

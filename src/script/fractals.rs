@@ -16,7 +16,7 @@ use crate::scene::Object;
 use crate::scene::{contracts, lifted};
 use crate::{Ifs, Mesh, Result, hausdorff_distance};
 
-/// The points of each attractor between which `measure` finds the distance.
+/// How many points of each attractor `measure` uses to find the distance between two.
 const SAMPLES: usize = 20_000;
 
 #[derive(Default)]
@@ -43,7 +43,7 @@ fn map(numbers: &[f64]) -> Result<DAffine3> {
 }
 
 impl<'a> Fractals<'a> {
-    /// Maps count wherever they stand.
+    /// Collects the `map` commands, which apply wherever they appear in the script.
     pub fn gather(statements: &[Statement<'a>], diagnostics: &mut Diagnostics) -> Self {
         let mut fractals = Self::default();
         for statement in statements.iter().filter(|it| it.keyword.text == "map") {
@@ -78,7 +78,7 @@ impl<'a> Fractals<'a> {
             .build()
     }
 
-    /// What takes the place of `last`, the operations that placed one shape or one model.
+    /// The copies that replace `last`, which are the operations that placed one shape or one model.
     pub fn multiply(
         &self,
         statement: &Statement,

@@ -44,7 +44,8 @@ pub(super) fn axis_named(name: &str, course: Course) -> Result<DVec3> {
     })
 }
 
-/// `None` for a command that is no transform. A knob multiplies the amounts, and not the places.
+/// `None` if the command is not a transform. A knob multiplies amounts such as angles and factors,
+/// but not pivots or axes.
 pub(super) fn transform(statement: &Statement, course: Course) -> Result<Option<Transform>> {
     let numbers = &statement.numbers;
     let [a, b, c] =

@@ -1,6 +1,7 @@
-//! MDL's commands. The line that shows a user how to write one is also what parses it.
+//! MDL's commands. Each usage line is both shown to the user and used to parse the command.
 
-/// Those of the course. They are reserved, so they start a command wherever they stand.
+/// The commands of the graphics course that defines MDL. They are reserved words, so they start a
+/// command wherever they appear.
 const STANDARD: [&str; 29] = [
     "push",
     "pop",
@@ -34,7 +35,7 @@ const STANDARD: [&str; 29] = [
 ];
 
 /// These start a command only at the start of a line, so a standard script may use them as names.
-/// `screen` is the course's own, but only in its Python grammar.
+/// `screen` comes from the course, but only its Python grammar has it.
 const ADDED: [&str; 21] = [
     "screen [width] [height]",
     "icosphere [material] x y z radius [levels] [system]",
@@ -119,7 +120,7 @@ pub(super) fn command(keyword: &str) -> Option<&'static str> {
     usages().find(|usage| keyword_of(usage) == keyword)
 }
 
-/// Whether `word` is a command that cannot stand alone.
+/// Whether `word` is a command that needs at least one argument.
 pub(super) fn awaits_argument(word: &str) -> bool {
     command(word).is_some_and(|usage| usage.contains(' ') && word != "screen")
 }

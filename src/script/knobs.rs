@@ -74,15 +74,15 @@ pub(super) struct Ramp {
 #[derive(Clone, Default)]
 pub(super) struct Knob {
     pub name: String,
-    /// What `set` or `setknobs` last gave it. It holds where there is no ramp at all.
+    /// The last value from `set` or `setknobs`. It is used only if the knob has no ramps.
     pub value: f64,
     /// In the script's order.
     pub ramps: Vec<Ramp>,
 }
 
 impl Knob {
-    /// Where ramps overlap the later one wins. Outside them the knob holds the end of the last to
-    /// finish, or before them all the start of the first to begin.
+    /// Where ramps overlap, the later one wins. Outside every ramp the knob keeps the end value of
+    /// the last one to finish, or has the start value of the first if none has begun.
     pub fn at(&self, frame: f64) -> f64 {
         if let Some(Ramp { frames: [first, last], values: [from, to], easing }) =
             self.ramps.iter().rfind(|it| (it.frames[0]..=it.frames[1]).contains(&frame))

@@ -1,4 +1,5 @@
-//! From MDL text to words and numbers. Line ends are only white space, but each token knows its line.
+//! From MDL text to words and numbers. Line ends are only white space, but each token knows its
+//! line.
 
 use super::diagnostics::Diagnostics;
 use super::grammar;
@@ -14,7 +15,7 @@ pub(super) fn tokens<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<To
                 let Some((_, after)) = rest.split_once("*/") else { break };
                 (rest, open_comment) = (after, None);
             }
-            // The colon before a mesh's file says nothing that its place does not.
+            // The colon before a mesh's file name is redundant, so it counts as white space.
             rest = rest.trim_start_matches(|it: char| it.is_whitespace() || it == ':');
             let ends_token = |(at, letter): &(usize, char)| {
                 letter.is_whitespace()
@@ -46,7 +47,8 @@ pub(super) fn tokens<'a>(text: &'a str, diagnostics: &mut Diagnostics) -> Vec<To
     tokens
 }
 
-/// Where `quit` ends the script. The word is not reserved, so a script may use it as a name instead.
+/// Where `quit` ends the script. The word is not reserved, so a script may use it as a name
+/// instead.
 fn place_of_quit(tokens: &[Token]) -> Option<usize> {
     let is_name = |pair: &[Token]| pair[1].text == "quit" && grammar::awaits_argument(pair[0].text);
     let place = tokens.iter().position(|it| it.starts_line && it.text == "quit")?;

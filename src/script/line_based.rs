@@ -20,9 +20,11 @@ use crate::{Course, Result, Shading, transforms};
 const STEPS: u32 = 20;
 
 struct Compiler {
-    /// Whether shapes pile up until `apply`, and are not drawn at once in the stack's system.
+    /// Whether shapes accumulate until `apply` transforms them, instead of being placed at once by
+    /// the matrix stack.
     applies: bool,
-    /// Whether it is spelled as in 2016 or before, when `hermite` took handles and not tangents.
+    /// Whether the script has the syntax of 2016 or before, when `hermite` took control points and
+    /// not tangents.
     is_early: bool,
     course: Course,
     solids: Solids,
@@ -86,7 +88,7 @@ impl Compiler {
                 self.rotation(axis_named(axis, self.course)?, numbers(name, rest, &[1])?[0])
             }
             "xrotate" | "yrotate" | "zrotate" => {
-                // The code of 2016 turned about y as the notes do.
+                // The course's code of 2016 turned about y in the direction that its notes give.
                 let course = if word.text == "yrotate" { Course::Notes } else { self.course };
                 self.rotation(axis_named(&name[..1], course)?, numbers(name, arguments, counts)?[0])
             }

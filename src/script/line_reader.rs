@@ -1,6 +1,6 @@
 //! Reads the course's older format into commands, and tells that format from MDL and from OBJ.
 //!
-//! A command stands alone on a line with its arguments on the next, or has them on its own line.
+//! A command's arguments are either on the next line or on the same line.
 
 use super::grammar;
 use super::token::Token;
@@ -40,7 +40,7 @@ pub(super) struct Command<'a> {
     /// As it is spelled.
     pub word: Token<'a>,
     pub arguments: Option<Token<'a>>,
-    /// How many of those it may have, the usual count first.
+    /// How many arguments it may have, the usual count first.
     pub counts: &'static [usize],
 }
 
@@ -81,7 +81,8 @@ impl<'a> Command<'a> {
         self.word.text.len() == 1 || is_old_name || self.lacks_z()
     }
 
-    /// Whether it is whole, and cannot be MDL. `g NAME` might be OBJ.
+    /// Whether the command is complete and cannot be MDL. `g NAME` does not count, since it might
+    /// be OBJ.
     fn is_only_line_based(&self) -> bool {
         let is_foreign = grammar::command(self.word.text).is_none() && self.name != "save";
         let is_flat = ["hermite", "bezier"].contains(&self.name) || self.lacks_z();
@@ -136,8 +137,8 @@ pub(super) fn is_obj_geometry(line: &str) -> bool {
     words.next().is_some_and(|it| ["v", "vn", "vt", "f"].contains(&it)) && words.next().is_some()
 }
 
-/// Whether most commands have their arguments on the next line, or one of them is found in this
-/// format alone while nothing belongs to another.
+/// Whether most commands have their arguments on the next line, or else some command is unique to
+/// this format and no line belongs to MDL or OBJ.
 pub(super) fn is_line_based(text: &str) -> bool {
     let (mut split, mut inline): (usize, usize) = (0, 0);
     let (mut has_own_mark, mut has_other_mark) = (false, text.contains("/*"));

@@ -1,4 +1,4 @@
-//! A script's canvas. It is painted once, on the host, and then shown as a textured sheet, so every
+//! A script's canvas. It is painted once, on the host, and then shown as a textured quad, so every
 //! backend draws the same pixels.
 
 use std::sync::Arc;
@@ -77,7 +77,8 @@ impl<'a> Painter<'a> {
             "clip_box" => canvas.set_window([pixel(0)?, pixel(2)?], LineClipper::parse(method)?),
             "clip_polygon" => {
                 let window = Some((PolygonClipper::parse(method)?, polygon(numbers)?));
-                // Clipped to itself, a bad window fails here and not at each later polygon.
+                // Clipping the window to itself reports a bad one here, and not at each later
+                // polygon.
                 clipped(numbers, &window)?;
                 self.window = window;
             }
@@ -90,7 +91,8 @@ impl<'a> Painter<'a> {
         Ok(())
     }
 
-    /// The canvas as a sheet in the plane z = 0, if it has changed, with the command that last did.
+    /// If the canvas has changed: the last command that changed it, and the canvas as a quad in the
+    /// plane z = 0.
     pub fn changed_canvas(&mut self) -> Option<(Token<'a>, Result<Object>)> {
         let (last_change, canvas) = (self.last_change.take()?, self.canvas.as_ref()?);
         self.pixels_shown += canvas.image().pixels().len();

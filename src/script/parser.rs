@@ -38,7 +38,7 @@ pub(super) fn statements<'a>(
     };
     let declared: HashSet<&str> =
         tokens.windows(2).filter(declares).map(|pair| pair[1].text).collect();
-    // Arguments may go on over several lines, so a word that starts one may be a name.
+    // Arguments may continue over several lines, so a word at the start of a line may be a name.
     let continues = |previous: &Token, token: &Token| {
         let is_file = ["save", "basename", "mesh"].contains(&previous.text) && !token.starts_line;
         let is_awaited = grammar::awaits_argument(previous.text);
@@ -77,7 +77,7 @@ fn parse<'a>(
     let last = rest.last().copied().unwrap_or(keyword);
     for written in usage.split(' ').skip(1) {
         let (slot, is_optional) = (written.trim_matches(['[', ']']), written.starts_with('['));
-        // A mesh's only word is its file.
+        // If `mesh` has only one word, that is its file and not a material.
         let is_needed_later = keyword.text == "mesh"
             && slot == "material"
             && (rest.len() == 1 || rest.first().is_some_and(|it| it.text.contains('.')));

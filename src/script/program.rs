@@ -13,7 +13,7 @@ use crate::scene::motion::{Motion, Timing, outermost_points};
 use crate::scene::{Object, Style, Topology};
 use crate::{AnimationSummary, Material, MatrixStack, Mesh, Result, View};
 
-/// The nearest that a GIF comes to the course's 1.7 hundredths of a second.
+/// The nearest rate that a GIF allows to the course's delay of 1.7 hundredths of a second.
 const FRAMES_A_SECOND: u16 = 50;
 
 /// A transform as a function of its knob's value.
@@ -31,9 +31,9 @@ pub(super) enum Operation {
     /// A line, whose ends may be in different systems.
     Join([(DVec3, Option<usize>); 2], Arc<Material>),
     Show(Output),
-    /// Shows the canvas as it is now, in place of what it was.
+    /// Shows the canvas as it is now, replacing any earlier copy of it.
     Paint(Object),
-    /// The rest belong to the line-based format.
+    /// Removes every shape. This operation and those below belong to the line-based format.
     Clear,
     /// Follows the pending transform with another.
     Then(DMat4),
@@ -53,7 +53,7 @@ pub(crate) struct Program {
     pub(super) operations: Vec<Operation>,
     pub(super) knobs: Vec<Knob>,
     pub(super) systems: usize,
-    /// How many of the operations make the picture that stands for the script.
+    /// How many of the operations are run to make the script's main picture.
     pub(super) shown: usize,
     pub(super) reach: OnceLock<Result<Arc<[DVec3]>>>,
     pub view: View,
@@ -87,8 +87,8 @@ impl Program {
         Ok(())
     }
 
-    /// Holds the work of one frame to the limits. A projective transform makes a new mesh of each
-    /// shape, so those count as distinct solids do.
+    /// Checks the work of one frame against the limits. A projective transform copies the mesh of
+    /// each shape, so those triangles have the same limit as the distinct solids.
     pub(super) fn check_size(&self) -> Result<()> {
         let (mut stack, mut systems): (Vec<bool>, Vec<bool>) =
             (Vec::new(), vec![false; self.systems]);
@@ -154,7 +154,7 @@ impl Program {
         Ok(values)
     }
 
-    /// The check has made sure that nothing here can fail.
+    /// The checking pass has made sure that nothing here can fail.
     fn evaluate(
         &self,
         operations: &[Operation],

@@ -42,8 +42,8 @@ pub(super) fn whole(number: f64, what: &str, range: std::ops::RangeInclusive<u32
 }
 
 impl Solid {
-    /// The solid that a command with these numbers makes, and where it stands. `steps` serves
-    /// unless the numbers end in their own.
+    /// The solid that a command with these numbers makes, and its transform. `steps` is the
+    /// default, for a command that gives none.
     pub fn of(keyword: &str, numbers: &[f64], steps: u32, course: Course) -> Result<(Self, DMat4)> {
         let steps_at = |index: usize| {
             numbers

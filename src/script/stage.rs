@@ -11,7 +11,8 @@ pub(super) const SIDE: u32 = 500;
 /// The point x,y lands on the centre of the pixel in column x and row 499 - y.
 const CENTRE: DVec3 = DVec3::new(249.5, 249.5, 0.0);
 
-/// The lighting coefficients of `constants`: ambient, diffuse and specular for each channel in turn.
+/// The lighting coefficients of `constants`: ambient, diffuse and specular for each channel in
+/// turn.
 pub(super) fn material(name: &str, numbers: &[f64]) -> Material {
     let term = |first: usize| Color::from([0, 3, 6].map(|channel| numbers[first + channel] as f32));
     Material {
@@ -36,7 +37,8 @@ fn color(bytes: &[f64]) -> Color {
     [0, 1, 2].map(|channel| (bytes[channel] / 255.0) as f32).into()
 }
 
-/// Scripts put a light's position and its colour in either order, so the numbers must tell.
+/// Scripts put a light's position and its colour in either order, so the order is guessed from the
+/// values.
 fn directional(is_named: bool, numbers: &[f64]) -> Light {
     let (first, second) = numbers.split_at(3);
     let is_no_color =
@@ -69,7 +71,7 @@ fn light(statement: &Statement) -> Option<Light> {
     })
 }
 
-/// The view of a script with these statements. They count wherever they stand.
+/// The view of a script with these statements, which apply wherever they appear in it.
 pub(super) fn view(statements: &[Statement], diagnostics: &mut Diagnostics) -> View {
     let last = |keyword: &str| statements.iter().rfind(|it| it.keyword.text == keyword);
     let ambient = last("ambient").map_or(color(&[50.0; 3]), |it| color(&it.numbers));

@@ -21,7 +21,7 @@ pub(super) struct Symbols<'a> {
     /// Each knob's number, and whether anything gives it a value.
     knob_numbers: Table<'a, (usize, bool)>,
     materials: Table<'a, Material>,
-    /// Those saved so far.
+    /// The coordinate systems saved so far.
     pub systems: Table<'a, usize>,
 }
 
@@ -44,7 +44,7 @@ fn look_up<'t, T>(
 }
 
 impl<'a> Symbols<'a> {
-    /// Constants, frames and everything about knobs count wherever they stand.
+    /// Collects the constants, the frame count and the knobs, which apply wherever they appear.
     pub fn gather(statements: &[Statement<'a>], diagnostics: &mut Diagnostics) -> Self {
         let all =
             |keyword: &'static str| statements.iter().filter(move |it| it.keyword.text == keyword);
@@ -144,7 +144,7 @@ impl<'a> Symbols<'a> {
                 keyword,
                 "`tween` has no `frames` command to go with it, so the picture is a still",
             ),
-            // Real scripts end at frame n, one past the last.
+            // Real scripts end a ramp at frame n, one past the last, so that is allowed.
             Some(count)
                 if numbers[0] < 0.0 || numbers[1] < numbers[0] || numbers[1] > f64::from(count) =>
             {

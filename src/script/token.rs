@@ -9,7 +9,7 @@ pub(super) struct Token<'a> {
 }
 
 impl Token<'_> {
-    /// Unless it is a word. `inf` and `nan` are words.
+    /// `None` if the token is a word. `inf` and `nan` are words.
     pub fn number(&self) -> Option<f64> {
         self.text.parse().ok().filter(|_| !self.text.ends_with(char::is_alphabetic))
     }

@@ -147,7 +147,7 @@ pub(super) fn action_of(event: &KeyEvent, modifiers: ModifiersState) -> Option<A
         (Key::Named(NamedKey::Escape), _) => "Esc".into(),
         (Key::Named(named), _) => format!("{named:?}").replace("Arrow", ""),
         (Key::Character(letter), _) if letter.is_ascii() => letter.to_uppercase(),
-        // A layout with other letters has the keys where a Latin one does.
+        // On a keyboard layout that is not Latin, keys are named by their physical positions.
         (_, PhysicalKey::Code(KeyCode::Comma)) => ",".into(),
         (_, PhysicalKey::Code(KeyCode::Period)) => ".".into(),
         (_, PhysicalKey::Code(code)) => format!("{code:?}").replace("Key", "").replace("Digit", ""),

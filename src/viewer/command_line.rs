@@ -14,7 +14,7 @@ pub(super) fn free_name(file: Option<&Path>) -> PathBuf {
     names.into_iter().find(|name| !name.exists()).unwrap_or_default()
 }
 
-/// Quoted for a POSIX shell. Paths are whole, since it may be pasted in any folder.
+/// Quoted for a POSIX shell. Paths are absolute, since the command may be pasted in any folder.
 pub(super) fn command(
     file: Option<&Path>,
     added: &[PathBuf],

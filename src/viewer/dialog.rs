@@ -9,7 +9,8 @@ use crate::Result;
 use crate::error::bail;
 use crate::load::EXTENSIONS;
 
-/// No one cancels a dialog so soon. That is the only way to tell that none opened.
+/// Nobody cancels a dialog this fast, so a faster empty answer means that no dialog opened. There
+/// is no other way to tell.
 const SHORTEST_LOOK: Duration = Duration::from_millis(250);
 
 pub(super) struct Dialog {
@@ -19,7 +20,7 @@ pub(super) struct Dialog {
 }
 
 impl Dialog {
-    /// It starts in the folder of the file that it is opened `beside`.
+    /// The dialog starts in the folder of the file `beside`.
     pub fn open(beside: Option<&Path>, adds: bool, wake: Wake) -> Self {
         let endings = EXTENSIONS.iter().chain(&["mdl", "zip", "gz"]);
         let endings: Vec<String> =

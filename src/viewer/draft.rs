@@ -1,4 +1,5 @@
-//! Cheaper frames while the camera moves, where the exact one is slow. That follows when it stops.
+//! Cheaper frames while the camera moves, if the exact frame is slow. The exact frame follows when
+//! the camera stops.
 
 use std::time::{Duration, Instant};
 
@@ -12,7 +13,7 @@ pub(super) const REST: Duration = Duration::from_millis(180);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Draft {
     OneSample,
-    /// Also with no shadows and no occlusion, for which the scene is rasterized again.
+    /// One sample, and also no shadows or occlusion, which each rasterize the scene again.
     Plain,
 }
 
@@ -39,7 +40,7 @@ impl Pace {
         self.0.map(|it| it.1)
     }
 
-    /// `last_time` is how long the frame that shows took, if that is known.
+    /// `last_time` is how long the frame on the screen took to draw, if that is known.
     pub fn update(&mut self, now: Instant, has_moved: bool, last_time: Option<Duration>) {
         if !has_moved {
             self.0.take_if(|(_, end)| *end <= now);

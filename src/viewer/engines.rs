@@ -43,7 +43,7 @@ impl Engines {
         self.gpu.as_ref()
     }
 
-    /// Takes `gpu`, and its device for `native` too.
+    /// Adopts `gpu`. From now on `native` uses the same device.
     pub fn adopt(&mut self, gpu: GpuRenderer) {
         (self.adapter, self.native) = (Some(gpu.adapter().clone()), None);
         self.gpu = Some(gpu);
@@ -61,7 +61,7 @@ impl Engines {
         })
     }
 
-    /// `native`, or else `gpu`.
+    /// The `native` renderer if `engine` names it, and otherwise the `gpu` one.
     pub fn on_adapter(&mut self, engine: Engine) -> Result<&mut dyn TileRenderer> {
         let Some(adapter) = &self.adapter else {
             bail!("the {engine} backend needs a graphics adapter")

@@ -13,16 +13,17 @@ use crate::{Error, Result, Scene};
 pub(super) type Warmer = Arc<dyn Fn(&Scene) + Send + Sync>;
 
 pub(super) struct Files {
-    /// Is given each scene on the thread that loaded it.
+    /// Called with each scene, on the thread that loaded it.
     pub warmer: Warmer,
-    /// Those that were named. If that is only one, its folder stands in for them.
+    /// The files that the user named. If there is only one, stepping goes through its folder.
     named: Vec<PathBuf>,
     pub wanted: Option<PathBuf>,
-    /// Those that share its scene.
+    /// The other files in the wanted file's scene.
     pub added: Vec<PathBuf>,
-    /// Its place among those that Left and Right step through, and their number, once they have.
+    /// The wanted file's index among those that Left and Right step through, and their count, if
+    /// known.
     pub place: Option<(usize, usize)>,
-    /// One at a time, so that a held key cannot fill the memory.
+    /// Only one load runs at a time, so that a held key cannot fill the memory.
     pub loading: Option<Loading>,
     watch: Option<Watch>,
     pub wake: Wake,
@@ -70,7 +71,7 @@ impl Files {
         self.load();
     }
 
-    /// Goes on to a neighbour, and round at the ends. Returns whether there is one.
+    /// Steps to a neighbouring file, wrapping round at the ends. Returns whether there is one.
     pub fn step(&mut self, step: isize) -> Result<bool> {
         let Some(wanted) = &self.wanted else { return Ok(false) };
         let (files, place) = match self.place {
@@ -101,7 +102,7 @@ impl Files {
         }
         let Some(path) = self.wanted.clone() else { return };
         let files = [std::slice::from_ref(&path), &self.added].concat();
-        // Before they are read, so that no save can slip through.
+        // The files are watched before they are read, so that no save is missed.
         self.watch.iter_mut().for_each(|watch| files.iter().for_each(|it| watch.add(it)));
         let (progress, (sender, outcome)) = (Arc::new(Progress::default()), mpsc::channel());
         let (shared, wake) = (progress.clone(), self.wake.clone());
@@ -119,7 +120,7 @@ impl Files {
             Some(Loading { path, since: Instant::now(), progress, outcome, is_outdated: false });
     }
 
-    /// The wanted file and what came of it, if that is known within `patience`.
+    /// The wanted file and the result of loading it, if loading ends within `patience`.
     pub fn poll(&mut self, patience: Duration) -> Option<(PathBuf, Result<Scene>)> {
         if self.loading.is_none() && self.watch.as_mut().is_some_and(Watch::has_seen_a_save) {
             self.load();
@@ -135,12 +136,13 @@ impl Files {
             return None;
         }
         if let Some(watch) = &mut self.watch {
-            // A broken file may have stopped short of its companions, so they stay watched.
+            // A failed load may not have reached the files that the model names, so they stay
+            // watched.
             if scene.is_ok() {
                 watch.keep_only(&progress.files());
             }
             progress.files().iter().for_each(|file| watch.add(file));
-            // For the saves that came while it was being read.
+            // Polls again, for any save that came while the file was being read.
             (self.wake)();
         }
         Some((path, scene))

@@ -37,7 +37,7 @@ use {overlay::Overlay, screen::Screen};
 pub(crate) struct Options {
     /// With none, it shows the built-in scene.
     pub files: Vec<PathBuf>,
-    /// In place of files.
+    /// Two versions to compare, instead of `files`.
     pub versions: Option<TwoVersions>,
     pub view: View,
     pub cpu: CpuRenderer,

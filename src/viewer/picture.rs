@@ -46,7 +46,7 @@ pub(super) struct Picture {
     pub drawn: Option<(u64, DrawRequest)>,
     /// Empty if the pixels never left the adapter.
     pub image: Image,
-    /// Kept so that moving the split draws nothing again.
+    /// The two pictures being compared, kept so that moving the split renders nothing again.
     pair: [Image; 2],
     pub difference: Option<Difference>,
     /// What the first backend is, and how long it took.
@@ -55,7 +55,7 @@ pub(super) struct Picture {
     pub timing: Option<Timing>,
 }
 
-/// A frame that an adapter is still drawing. The window does not wait for it, but looks again.
+/// Times a frame that an adapter is still drawing. The window polls it, instead of waiting.
 pub(super) struct Timing {
     adapter: Adapter,
     time: Arc<OnceLock<Duration>>,

@@ -13,7 +13,7 @@ const CLICK_REACH: f64 = 4.0;
 const DOUBLE_CLICK: Duration = Duration::from_millis(400);
 /// One notch of the wheel divides the distance by this.
 const ZOOM_STEP: f64 = 1.12;
-/// A trackpad's scroll, and a right drag, make a notch of this many pixels.
+/// This many pixels of a trackpad's scroll, or of a right drag, count as one notch of the wheel.
 const NOTCH: f64 = 32.0;
 
 #[derive(Default)]
@@ -28,7 +28,8 @@ pub(super) struct Pointer {
 struct Press {
     button: MouseButton,
     start: DVec2,
-    /// Until it is, nothing moves, so that a shaky click does not shift the picture.
+    /// Nothing moves until the press becomes a drag, so that a shaky click does not shift the
+    /// picture.
     is_drag: bool,
 }
 

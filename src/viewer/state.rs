@@ -24,7 +24,7 @@ use crate::render::gpu::Sink;
 use crate::setting::{Choice, Setting};
 use crate::{Error, Frame, Renderer, Result, Scene};
 
-/// Paces an animation where nothing waits for the screen.
+/// Limits an animation's frame rate where there is no vertical sync.
 const SHORTEST_FRAME: Duration = Duration::from_millis(12);
 /// A file that loads within this is in the window's first frame, and sets its size.
 const PATIENCE_AT_START: Duration = Duration::from_millis(400);
@@ -46,9 +46,9 @@ pub(super) struct State {
     pub added: Vec<PathBuf>,
     dialog: Option<Dialog>,
     has_shown_a_scene: bool,
-    /// How it differs from its earlier version, while that is shown too.
+    /// How the model differs from its earlier version, while both are shown.
     pub changes: Vec<String>,
-    /// Why the wanted file is not the one that shows. It stays until that is mended.
+    /// Why the wanted file could not be shown. It stays until a load succeeds.
     pub load_error: Option<Error>,
     pub notice: Option<Notice>,
     pub engines: Engines,
@@ -199,7 +199,7 @@ impl State {
             .err()
             .map(|error| error.in_file(&path));
         if let Some(error) = &self.load_error {
-            // A broken file that was to join the scene must not spoil each later reading of it.
+            // An added file that fails is dropped, or every later reload would fail too.
             if self.file.as_ref() == Some(&path) {
                 self.files.added.clone_from(&self.added);
             }
@@ -276,7 +276,8 @@ impl State {
         self.picture.draw(settled, request, &mut self.engines, sink)
     }
 
-    /// What is drawn for now. Nothing is compared with a stand-in, and no draft is examined.
+    /// The request to draw now. Comparing backends is off while `cpu` stands in for `gpu`, and
+    /// drafts are off during a comparison or an inspection.
     pub fn request(&self) -> DrawRequest {
         let is_examined = self.order.comparison != Comparison::Off || self.order.keeps_pixels;
         let draft = self.pace.as_ref().and_then(Pace::draft).filter(|_| !is_examined);
@@ -290,7 +291,7 @@ impl State {
         DrawRequest { engine, comparison, ..order }
     }
 
-    /// If so, a comparison is of those, and not of two backends.
+    /// If so, a comparison is between the two versions, and not between two backends.
     pub fn has_two_versions(&self) -> bool {
         self.session.settled.older.is_some()
     }
@@ -367,7 +368,7 @@ impl State {
         })
     }
 
-    /// No backend is compared with itself.
+    /// Selects a backend. If it was the one being compared with, the two swap.
     pub fn draw_with(&mut self, engine: Engine) {
         if self.order.other == engine {
             self.order.other = self.order.engine;
@@ -472,8 +473,8 @@ impl State {
         readings.iter().try_for_each(say).unwrap_or_else(|error| self.warn(error));
     }
 
-    /// The corner of the surface near `place`, or else the point of it there. A corner on the
-    /// outline is found from outside too.
+    /// The nearest vertex within snapping distance of `place`, or else the surface point under it.
+    /// A vertex on the silhouette is also found from just outside the model.
     pub fn point_near(&mut self, place: DVec2) -> Option<DVec3> {
         let exact = self.probe(place);
         let ring = (0..8)

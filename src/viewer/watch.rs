@@ -28,7 +28,7 @@ impl Watch {
     pub fn new(wake: Wake) -> Result<Self> {
         let (sender, changes) = mpsc::channel::<Event>();
         let forward = move |event: notify::Result<Event>| {
-            // The viewer's own reading is an access.
+            // Access events are ignored, since the viewer's own reading causes them.
             if let Some(event) = event.ok().filter(|it| !it.kind.is_access()) {
                 drop(sender.send(event));
                 wake();
@@ -42,7 +42,8 @@ impl Watch {
     /// `file` need not exist yet.
     pub fn add(&mut self, file: &Path) {
         for name in names_of(file) {
-            // Even if it is known, since a folder that was made anew has lost its watch.
+            // A folder is watched again even if it is known, since one that was recreated has lost
+            // its watch.
             let Some(folder) = name.parent() else {
                 continue;
             };
@@ -75,8 +76,8 @@ impl Watch {
     }
 }
 
-/// The paths by which events tell of `file`: its own, and that of what it links to. Where its
-/// folder is missing, that is what to wait for.
+/// The paths under which events report `file`: its own, and its target if it is a link. If its
+/// folder is missing, the first missing folder is reported instead.
 fn names_of(file: &Path) -> Vec<PathBuf> {
     let in_real_folder =
         |path: &Path| Some(path.parent()?.join(".").canonicalize().ok()?.join(path.file_name()?));

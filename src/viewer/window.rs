@@ -64,7 +64,8 @@ impl Application {
     fn open(&mut self, events: &ActiveEventLoop) -> Result<Shown> {
         let session = &mut self.state.session;
         let [width, height] = session.size();
-        // `--size` counts physical pixels, as `render` does; the default grows with the screen's.
+        // `--size` counts physical pixels, as in `render`. The default size follows the screen's
+        // scale.
         let size: Size = if session.has_given_size() {
             PhysicalSize::new(width, height).into()
         } else {
@@ -219,7 +220,7 @@ impl ApplicationHandler for Application {
 
     // A surface and a clipboard must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        // Another thread may have to finish first.
+        // The window is hidden at once, since dropping it may wait for another thread.
         self.shown.iter().for_each(|it| it.window.set_visible(false));
         self.state.engines.detach();
         self.state.picture.timing = None;

@@ -1,8 +1,9 @@
 //! Clipping one concave polygon to another (Weiler and Atherton, 1977).
 //!
-//! Corners are rounded to whole numbers first, so that every question of touching has an exact
-//! answer. The places where the outlines meet are not classed as entries and exits, which fails
-//! where they only touch. Each stretch of outline is classed by the direction in which it leaves one.
+//! Corners are rounded to integers first, so that every test for touching is exact. The points
+//! where the outlines meet are not classed as entries and exits, since that fails where outlines
+//! only touch. Instead, each stretch of outline is classed as inside or outside by the direction in
+//! which it leaves such a point.
 
 use foldhash::HashMap;
 use glam::{DVec2, I64Vec2};
@@ -73,7 +74,7 @@ pub fn weiler_atherton(subject: &[DVec2], window: &[DVec2]) -> Result<Vec<Vec<DV
     Ok(pieces)
 }
 
-/// Positive if `point` is to the left.
+/// Positive if `point` is to the left of the directed side.
 fn leftness([from, to]: Side, point: I64Vec2) -> i64 {
     (to - from).perp_dot(point - from)
 }
@@ -111,7 +112,7 @@ fn stops(polygons: &[Vec<Side>; 2], own: usize) -> Vec<Stop> {
     let mut stops: Vec<Stop> = Vec::new();
     for (index, &side) in polygons[own].iter().enumerate() {
         let (from, onward) = (side[0], side[1] - side[0]);
-        // Each with its share of the way along the side, as a fraction.
+        // Each place comes with its position along the side, as a numerator and a denominator.
         let mut places: Vec<(Place, [i64; 2])> = vec![(Place::Corner(from), [0, 1])];
         for (other_index, &other) in polygons[1 - own].iter().enumerate() {
             if is_between_ends(side, other[0]) {
@@ -148,7 +149,8 @@ fn mark_borders(
     other_sides: &[Side],
     takes_shared: bool,
 ) {
-    // This only counts if the first corner is off the other outline, where it is exact.
+    // This point-in-polygon test matters only if the first corner is not on the other outline, and
+    // in that case it is exact.
     let first = stops[0].position.as_i64vec2();
     let passes_right = |side: &&Side| {
         (side[0].y > first.y) != (side[1].y > first.y)

@@ -70,8 +70,8 @@ pub fn liang_barsky([from, to]: [DVec2; 2], [low, high]: [DVec2; 2]) -> Option<[
     (enters <= leaves).then(|| [enters, leaves].map(|t| from.lerp(to, t).max(low).min(high)))
 }
 
-/// One pass of Sutherland and Hodgman: gives `keep` the corners of
-/// the part on the inner side of one border. `crossing` gets the end that is inside first.
+/// One pass of Sutherland and Hodgman: calls `keep` with each corner of the part that is inside one
+/// border. `crossing` takes the inside end of a side as its first argument.
 fn keep_inside<P: Copy>(
     corners: &[P],
     is_inside: impl Fn(P) -> bool,

@@ -1,12 +1,12 @@
-//! Short stand-ins for long data. Records hold them, so they are the same on every machine.
+//! Short hashes of long data. They are stored in records, so must be the same on every machine.
 
 use std::fmt;
 use std::iter::Sum;
 
 use crate::hash::mix64;
 
-/// A sum of digests does not depend on their order, so neither does that of a mesh on the order in
-/// which a program happened to save its triangles.
+/// Digests can be summed in any order, so a mesh's digest does not depend on the order in which a
+/// program saved its triangles.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Digest(u64);
 

@@ -99,7 +99,7 @@ fn color(color: Color) -> String {
     color.channels().map(|it| tidy(it.into(), 1000.0)).print()
 }
 
-/// Its colour, and whatever else is not as in a plain material.
+/// A material's colour and main coefficients, and any others that differ from their defaults.
 fn coefficients(material: &Material) -> Properties {
     let plain = Material::default();
     let mut all = properties([("colour", color(material.diffuse))]);

@@ -1,6 +1,6 @@
-//! What a model holds, in few enough words to be kept with its goldens and read in a diff.
+//! A summary of what a model holds, short enough to be kept with its goldens and read in a diff.
 //!
-//! Long data stands here as a digest, which starts with `#`.
+//! Long data is represented by a digest, which starts with `#`.
 
 mod digest;
 mod materials;
@@ -19,10 +19,10 @@ use digest::Digest;
 pub(super) use digest::is_digest;
 pub(super) use parts::{is_comparable, part_name};
 
-/// Of each kind of item. Parts past this are joined into one, and other items are left out.
+/// The most items of each kind. Further parts are merged into one, and other items are left out.
 const MOST_ITEMS: usize = 1000;
 
-/// Of the materials of one part or variant.
+/// The most material names listed for one part or variant.
 const MOST_NAMES: usize = 20;
 
 /// Values as text, by their names.
@@ -100,7 +100,7 @@ fn named(items: impl Iterator<Item = (String, Properties)>) -> Items {
     all
 }
 
-/// An item with no name goes by its number, and one whose name is taken by both.
+/// An unnamed item is listed under its number. If its name is taken, the number is appended.
 fn insert(all: &mut Items, number: usize, (name, properties): (String, Properties)) {
     let is_free = !name.is_empty() && !all.contains_key(&name);
     let name = if is_free { name } else { format!("{name} [{number}]").trim().into() };
@@ -127,7 +127,7 @@ fn animations(scene: &Scene) -> Items {
     }))
 }
 
-/// Without the number of its node, which an exporter may change at will.
+/// Leaves out the index of the track's node, which an exporter may change at will.
 fn of_track(track: &Track) -> Digest {
     Digest::of_f64(track.times.iter().chain(&track.values)).then(track.interpolation as u64)
 }
@@ -147,7 +147,7 @@ fn lights(scene: &Scene) -> Items {
 
 fn settings(view: &View) -> Properties {
     let mut view = view.clone();
-    // Its folder depends on where the command is run.
+    // Only the file name is kept, since the folder depends on where the command is run.
     if let Some(Environment::File(path)) = &mut view.environment {
         *path = path.file_name().unwrap_or_default().into();
     }

@@ -11,25 +11,26 @@ use crate::Bounds;
 use crate::scene::{MeshData, Object};
 use crate::setting::{Setting, tidy};
 
-/// How positions are rounded to be stored. It follows from the size of the whole mesh.
+/// The property that tells how positions were rounded for storage, which depends on the size of the
+/// whole mesh.
 const ROUNDING: &str = "rounding";
 const SIZE: &str = "size";
 const MIDDLE: &str = "middle";
 const SHAPE: &str = "shape";
 const FACES: &str = "faces or their winding";
-/// The digests of a mesh. Each but the first is of its data together with the positions.
+/// The digests of a mesh. Each after the first hashes its own data together with the positions.
 const DIGESTS: [&str; 5] = [SHAPE, FACES, "normals", "texture coordinates", "vertex colours"];
 
-/// Its own name, or else its material's, or else its number.
+/// The object's name, or else its material's name, or else its number.
 pub(in crate::golden) fn part_name(objects: &[Object], number: usize) -> String {
     let names = objects.get(number).map(|it| [it.name.as_deref().unwrap_or(""), &it.material.name]);
     let name = names.into_iter().flatten().find(|it| !it.is_empty());
     name.map_or_else(|| format!("part {number}"), String::from)
 }
 
-/// Whether another value of a part's `property` tells anything more. Another size moves the
-/// middle, positions that are moved or rounded in another way have another digest, and another
-/// shape or other faces have other digests of everything else.
+/// Whether a change in a part's `property` is worth reporting, rather than a side effect of another
+/// change. A new size moves the middle; moved or differently rounded positions change the shape's
+/// digest; and a new shape or new faces change all the later digests.
 pub(in crate::golden) fn is_comparable(property: &str, [old, new]: [&Properties; 2]) -> bool {
     let is_same = |name: &str| old.get(name) == new.get(name);
     match property {
@@ -98,7 +99,7 @@ fn digests(mesh: &MeshData) -> [Option<Digest>; 5] {
     let mut distinct = positions.clone();
     distinct.sort_unstable();
     distinct.dedup();
-    // Each corner takes its turn as the first.
+    // All three rotations of a triangle are summed, so it does not matter which corner is first.
     let winding = corners.flat_map(|[a, b, c]| [[a, b, c], [b, c, a], [c, a, b]]);
     let of_vertices = |is_there: bool, digest: &dyn Fn(usize) -> Digest| {
         let used = mesh.indices.iter().map(|it| *it as usize);

@@ -174,7 +174,7 @@ fn write_failure(out: &mut dyn Write, number: usize, outcome: &Outcome) -> io::R
 
 fn write_picture(out: &mut dyn Write, role: &str, image: &Image) -> io::Result<()> {
     write!(out, r#"<img alt="{role}" src="{}""#, data_url(image)?)?;
-    // A canvas multiplies colours by alpha, so the exact ones must come from an opaque copy.
+    // An HTML canvas premultiplies alpha, so the page reads exact colours from an opaque copy.
     if !image.is_opaque() {
         let opaque = Image::from_fn(image.width(), image.height(), |x, y| {
             let [r, g, b, _] = image.pixel(x, y);

@@ -7,8 +7,9 @@ use std::time::Duration;
 use super::{Outcome, Tally, escaped};
 use crate::{Error, Result, output};
 
-/// Fails if `path` is something other than an earlier report. A run that takes only some cases, or
-/// that cannot read a model, does not learn all of the files that the suite needs.
+/// Fails if writing to `path` would overwrite something other than an earlier report. The usual
+/// guard against overwriting inputs is not enough: a run that takes only some cases, or cannot read
+/// a model, does not read every file that the suite needs.
 pub(crate) fn check_junit_path(path: &Path) -> Result<()> {
     output::check(path)?;
     if !path.is_file() || path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml")) {
@@ -22,7 +23,7 @@ pub(crate) fn check_junit_path(path: &Path) -> Result<()> {
     Err(Error::new("this is no JUnit report, and would be lost").in_file(path))
 }
 
-/// `time` is that of the whole run, in which cases overlap.
+/// `time` is the duration of the whole run, in which cases run in parallel.
 pub(crate) fn write_junit(path: &Path, outcomes: &[Outcome], time: Duration) -> Result<()> {
     let Tally { failed, errors, .. } = Tally::of(outcomes);
     let counts = format!(

@@ -1,4 +1,4 @@
-//! Outcomes as a tally, as JSON, as JUnit XML and as a page. Whatever a user wrote stays text in each.
+//! Outcomes as a tally, as JSON, as JUnit XML and as an HTML page. Text from the user is escaped.
 
 mod html;
 mod junit;
@@ -15,7 +15,7 @@ pub(crate) use html::Page;
 pub(crate) use junit::{check_junit_path, write_junit};
 
 impl Outcome {
-    /// One word for it.
+    /// The verdict in one word.
     pub fn status(&self) -> &'static str {
         match self.verdict {
             Ok(Verdict::Same) => "passed",
@@ -64,7 +64,7 @@ impl fmt::Display for Tally {
 fn escaped(text: &str) -> String {
     let escape = |letter: char| match letter {
         '&' | '<' | '>' | '"' | '\'' | '\n' => format!("&#{};", u32::from(letter)),
-        // XML cannot hold these even by number.
+        // XML cannot hold these, even as numeric character references.
         _ if letter.is_control() || ('\u{fffe}'..='\u{ffff}').contains(&letter) => {
             '\u{fffd}'.into()
         }

@@ -7,8 +7,8 @@ use crate::golden::sheet::Paint;
 use crate::scene::Camera;
 use crate::{Environment, Error, Look, Result, Scene, View, output};
 
-/// Starts the suite if there is none, and changes nothing that it has. `scene` is what `input`
-/// holds. Returns the case's name.
+/// Creates the suite if there is none, and changes nothing already in it. `scene` is the scene
+/// loaded from `input`. Returns the case's name.
 pub(crate) fn append(
     path: &Path,
     input: Option<&Path>,
@@ -21,7 +21,7 @@ pub(crate) fn append(
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => "version = 1\n".into(),
         Err(error) => return Err(Error::io("read", path, &error)),
     };
-    // A case is added for now, so that a suite with none can be read.
+    // A placeholder case is appended, so that a suite with no cases can be parsed.
     let suite =
         Suite::of_text(path, &format!("{text}\n[[case]]\nname = \"\u{fffd}\"\ndefaults = false"));
     let suite = suite.map_err(|error| error.within("cannot add a case").in_file(path))?;
@@ -35,7 +35,7 @@ pub(crate) fn append(
     let mut case = cases.find(is_free).ok_or_else(|| Error::new("no name is free"))?;
     case.view = view.clone();
     if suite.version == Version::Two {
-        // Its look and its camera would not be the window's.
+        // Version 2's default look and camera would differ from the window's, so both are set.
         let view = Camera::new(scene, view)?.applied_to(view);
         case.view = View { look: view.look.or(Some(Look::Classic)), ..view };
     }
@@ -68,12 +68,12 @@ pub(crate) fn append(
     Ok(case.name)
 }
 
-/// TOML reads the escapes of JSON.
+/// A JSON string is also a valid TOML string.
 fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
-/// A path that stays right when `folder` is checked out elsewhere, if `file` is below it.
+/// `file` relative to `folder` if it lies below it, so that the path survives a checkout elsewhere.
 fn seen_from(folder: &Path, file: &Path) -> PathBuf {
     if file.is_relative() && folder.as_os_str().is_empty() {
         return file.into();

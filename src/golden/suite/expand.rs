@@ -98,7 +98,7 @@ impl Expansion<'_> {
         Ok(cases)
     }
 
-    /// Sets one key on every case, repeating them if it has a list.
+    /// Sets one key on every case. If the value is a list, each case is repeated for each item.
     fn apply(&self, entry: &Entry, mut cases: Vec<Case>) -> Result<Vec<Case>> {
         let range =
             entry.values[0].split_once("..").filter(|_| entry.key == "frame" && !entry.is_list);

@@ -11,17 +11,17 @@ use crate::error::bail;
 use crate::load::{has_model_extension, models_in_archive};
 use crate::{Error, Result};
 
-/// It has the syntax of `.gitignore`, and speaks to samepix alone.
+/// An ignore file with the syntax of `.gitignore`, which only samepix reads.
 const OWN_IGNORE_FILE: &str = ".samepixignore";
 
-/// A model, and what names its goldens.
+/// A model's path, and the label from which its goldens are named.
 pub(super) struct Found {
     pub path: PathBuf,
     pub label: String,
 }
 
 pub(super) struct Finder<'a> {
-    /// The suite's.
+    /// The suite's folder.
     pub folder: &'a Path,
     pub version: Version,
     pub excluded: Gitignore,
@@ -57,8 +57,8 @@ impl Finder<'_> {
         self.version == Version::Two && self.folder.join(input).join(".").is_dir()
     }
 
-    /// In order. Several are labelled by their paths from where `input` starts to vary. Only a
-    /// folder may give none.
+    /// The models that `input` matches, in order. Each label is the part of the path from where
+    /// `input` starts to vary. The list can be empty only if `input` is a folder.
     pub fn models(&self, input: &str) -> Result<Vec<Found>> {
         if self.is_folder(input) {
             let base = self.base(input);
@@ -125,7 +125,7 @@ impl Finder<'_> {
         Ok(found)
     }
 
-    /// The end of a message that nothing was found.
+    /// The ending for a message that says that nothing was found.
     pub fn exceptions(&self) -> &'static str {
         match self.version {
             Version::Two if self.obeys_ignore_files => {
@@ -140,10 +140,12 @@ impl Finder<'_> {
     fn walk(&self, base: &Path, depth: Option<usize>) -> Result<Vec<PathBuf>> {
         let root = if base.as_os_str().is_empty() { Path::new(".") } else { base };
         let mut walk = WalkBuilder::new(root);
-        // A suite must find the same models everywhere, so only files that can be committed count.
+        // A suite must find the same models everywhere, so only ignore files that can be committed
+        // are obeyed.
         walk.standard_filters(self.obeys_ignore_files).git_global(false).git_exclude(false);
         if self.obeys_ignore_files {
-            // Within a repository the rules end at its top. A copy with no `.git` obeys them too.
+            // In a repository, ignore files above its root do not apply. A copy with no `.git`
+            // still obeys its ignore files.
             let is_in_repository = |it: PathBuf| it.ancestors().any(|it| it.join(".git").exists());
             walk.require_git(root.canonicalize().is_ok_and(is_in_repository));
             walk.add_custom_ignore_filename(OWN_IGNORE_FILE);

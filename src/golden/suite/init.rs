@@ -34,11 +34,11 @@ size = \"320x240\"
 pub(crate) struct Started {
     pub path: PathBuf,
     pub models: usize,
-    /// Those that ignore files keep out of it.
+    /// The models that ignore files keep out of the suite.
     pub ignored: Vec<PathBuf>,
 }
 
-/// It never replaces a suite.
+/// Writes a suite in `folder`. Fails if one is already there.
 pub(crate) fn init(folder: &Path) -> Result<Started> {
     let path = folder.join(FILE_NAME);
     if path.exists() {

@@ -23,7 +23,7 @@ pub(crate) use init::init;
 
 pub(crate) const FILE_NAME: &str = "samepix.toml";
 
-/// The format of a suite's file. Each keeps its meaning for good.
+/// The format of a suite's file. The meaning of a version never changes.
 #[derive(Clone, Copy, PartialEq)]
 enum Version {
     /// The classic look, and a camera that is fitted anew on every run.
@@ -35,12 +35,13 @@ enum Version {
 /// One model to draw and check.
 #[derive(Clone)]
 pub(crate) struct Case {
-    /// Also the start of its goldens' paths below the goldens folder, so it is checked to stay there.
+    /// Also the start of its goldens' paths, so it is checked not to lead out of the goldens
+    /// folder.
     pub name: String,
     /// `None` for the built-in scene.
     pub input: Option<PathBuf>,
     pub view: View,
-    /// With none it is one picture.
+    /// If this is empty, the case is one plain picture.
     sheets: Vec<Kind>,
 }
 
@@ -93,7 +94,8 @@ impl Suite {
         Ok(suite)
     }
 
-    /// From version 2 a suite of another name has folders of its own, so several can lie together.
+    /// From version 2, a suite whose file is not `samepix.toml` has its own folders for goldens and
+    /// failures, so several suites can share a folder.
     fn empty(path: &Path, version: Version) -> Self {
         let is_usual = path.file_name().is_some_and(|it| it.eq_ignore_ascii_case(FILE_NAME));
         let mut folders = ["goldens", "samepix-failures"].map(|it| path.with_file_name(it));
@@ -114,7 +116,8 @@ impl Suite {
     }
 }
 
-/// Every file in a folder and in the folders within it, in order. Links to folders are not followed.
+/// Every file in a folder and in the folders within it, in order. Links to folders are not
+/// followed.
 fn files_below(folder: &Path) -> Vec<PathBuf> {
     let (mut files, mut pending): (Vec<PathBuf>, Vec<PathBuf>) =
         (Vec::new(), vec![folder.to_owned()]);

@@ -9,9 +9,9 @@ use super::{Case, Kind, Version};
 use crate::error::bail;
 use crate::{Error, Result, output};
 
-/// Bytes of a value that go into a name. Most file systems allow 255 in all.
+/// The most bytes of a value that go into a name. Most file systems allow 255 in all.
 const LONGEST_LABEL: usize = 64;
-/// Version 1 took any label that fitted there.
+/// Version 1 keeps any label that fits within the file system's limit.
 const LONGEST_OLD_LABEL: usize = 249;
 
 /// A name must be a path that stays below the goldens folder on every system.
@@ -24,15 +24,15 @@ pub(super) fn check(name: &str) -> Result<&str> {
     Ok(name)
 }
 
-/// `text` with `_` for each letter that a name cannot have. From version 2 that includes those that
-/// Windows forbids. Version 1 had them, and its goldens keep their names.
+/// `text` with `_` for each character that a name cannot have. From version 2 that includes all
+/// that Windows forbids. Version 1 allows most of those, so that its goldens keep their names.
 pub(super) fn safe(text: &str, version: Version) -> String {
     let forbidden = if version == Version::One { "\\:" } else { "\\:<>\"|?*" };
     text.replace(|it: char| it.is_control() || forbidden.contains(it), "_")
 }
 
-/// What each value of a list adds to a name. Where that would be too long, or the same for two
-/// values, a hash of the value keeps it apart.
+/// The label that each value of a list adds to a case's name. A label that is too long, or the same
+/// for two values, is cut short and ends in a hash of its value.
 pub(super) fn labels(key: &str, values: &[String], version: Version) -> Vec<String> {
     let plain = values.iter().map(|value| {
         let label = match key {
@@ -69,7 +69,7 @@ pub(super) fn split_sheet(name: &str) -> Option<(&str, Kind, Option<usize>)> {
 
 /// Fails if two cases would write one file. Each comes with the line of its table.
 pub(super) fn refuse_clashes(cases: &[(Case, usize)]) -> Result<()> {
-    // In lower case, since two names that differ only so are one file on Windows and macOS.
+    // Keyed in lower case, since names that differ only in case are one file on Windows and macOS.
     let mut taken: HashMap<String, &(Case, usize)> = HashMap::default();
     for case in cases {
         if let Some(first) = taken.insert(case.0.name.to_lowercase(), case) {

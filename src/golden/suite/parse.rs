@@ -8,12 +8,12 @@ use crate::error::{bail, suggestion};
 use crate::setting::{Form, Setting};
 use crate::{Error, Result, View};
 
-/// The keys of a case that are no view flags. Only the first two cannot be defaults, and the last
-/// two need version 2.
+/// The keys of a case that are not view flags. The first two cannot be given as defaults, and the
+/// last two need version 2.
 pub(super) const OWN_KEYS: [&str; 6] =
     ["name", "defaults", "input", "exclude", "sheets", "ignore-files"];
 
-/// Between the lights that shine together in one value.
+/// Separates the lights within one value, which are all used in the same picture.
 const BETWEEN_LIGHTS: &str = "\n";
 
 #[derive(Clone)]
@@ -26,7 +26,7 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    /// Gives `view` one of its values.
+    /// Sets this entry's key to `value` in `view`.
     pub fn set(&self, value: &str, view: &mut View) -> Result<()> {
         if self.key == "light" {
             return value.split(BETWEEN_LIGHTS).try_for_each(|light| view.set("light", light));
@@ -46,7 +46,7 @@ impl Table {
         self.entries.iter().find(|it| it.key == key)
     }
 
-    /// What `parse` makes of the values of `key`, if it has that.
+    /// Applies `parse` to the values of `key`. `None` if the table lacks that key.
     pub fn read<T>(&self, key: &str, parse: impl Fn(&[String]) -> Result<T>) -> Result<Option<T>> {
         let entry = self.entry(key);
         let read =
@@ -67,7 +67,7 @@ pub(super) fn tables(text: &str) -> Result<(Version, Vec<Table>)> {
         Error::new(error.message()).at_line(reader.line_at(error.span().map_or(0, |it| it.start)))
     })?;
     let document = document.get_ref();
-    // First, since a newer suite may have keys that this build would take for mistakes.
+    // The version is read first, since a newer suite may have keys that this build would reject.
     if let Some(version) = document.get("version") {
         reader.version = reader.at(version, || match word(version.get_ref())?.parse::<u32>() {
             Ok(1) => Ok(Version::One),
@@ -107,7 +107,8 @@ pub(super) fn tables(text: &str) -> Result<(Version, Vec<Table>)> {
     Ok((reader.version, tables.collect::<Result<Vec<Table>>>()?))
 }
 
-/// Whether a case's own key puts a default aside. A side to look from replaces a whole camera.
+/// Whether a case's own key overrides a default key. `view`, for example, also overrides `eye` and
+/// `target`.
 fn overrides(own: &str, default: &str) -> bool {
     own == default
         || matches!(
@@ -184,7 +185,7 @@ fn entry(key: &str, line: usize, value: &DeValue) -> Result<Entry> {
     let list =
         value.as_array().filter(|items| !(has_parts && items.first().is_some_and(is_number)));
     let is_nested = list.is_some_and(|items| items.iter().any(|it| it.get_ref().is_array()));
-    // The lights of a list shine together, so it takes a list of lists to repeat a case.
+    // The lights in a list are used together, so repeating a case needs a list of lists.
     let list = list.filter(|items| key != "light" || is_nested || items.is_empty());
     let word = |value: &DeValue| match value.as_array().filter(|_| key == "light") {
         Some(lights) => words(lights).map(|it| it.join(BETWEEN_LIGHTS)),
@@ -199,7 +200,7 @@ fn entry(key: &str, line: usize, value: &DeValue) -> Result<Entry> {
     if key == "size" {
         values.iter_mut().for_each(|size| *size = size.replace(',', "x"));
     }
-    // An empty list of these puts a default aside.
+    // These two keys may have an empty list, which cancels a default.
     let is_empty = values.is_empty() && !["exclude", "sheets"].contains(&key);
     if is_empty || (key == "name" && list.is_some()) {
         bail!("`{key}` cannot be {}", if is_empty { "an empty list" } else { "a list" });

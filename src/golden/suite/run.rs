@@ -74,7 +74,7 @@ impl Suite {
             vec![Outcome { verdict: Err(error), pictures, ..Outcome::passed(&case.name) }]
         });
         outcomes.iter_mut().flat_map(|it| it.warnings.drain(..)).for_each(warn_once);
-        // The first bears the time that is no one picture's, such as that of loading.
+        // Time that belongs to no one picture, such as loading, is counted towards the first.
         if let [first, others @ ..] = &mut outcomes[..] {
             first.time = start.elapsed().saturating_sub(others.iter().map(|it| it.time).sum());
         }
@@ -95,7 +95,8 @@ impl Suite {
         }
     }
 
-    /// Removes what a killed update left half written. A fresh file may be another shard's.
+    /// Removes the partial files of an interrupted update. Recent ones are kept, since another
+    /// shard may still be writing them.
     fn remove_abandoned_files(&self) {
         let is_old = |path: &Path| {
             path.metadata()

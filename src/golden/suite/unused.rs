@@ -10,12 +10,14 @@ use crate::{Error, Result, output};
 
 pub(crate) struct Unused {
     pub files: Vec<PathBuf>,
-    /// Why another suite in the folder, which may use them, could not be read.
+    /// The error from another suite in the folder that could not be read, and so may use these
+    /// files.
     pub doubt: Option<Error>,
 }
 
 impl Suite {
-    /// In order. What another suite in the same folder uses is in use.
+    /// The unused files, in order. A file that another suite in the same folder uses counts as
+    /// used.
     pub fn unused(&self) -> Unused {
         let mut files = files_below(&self.goldens);
         files.retain(|it| it.extension().is_some_and(|it| it == "png" || it == "json"));
@@ -33,7 +35,7 @@ impl Suite {
         Unused { files, doubt }
     }
 
-    /// Removes them, with the folders that this leaves empty.
+    /// Removes the unused files, and any folders that this leaves empty.
     pub fn remove(&self, unused: &Unused) -> Result<()> {
         if let Some(error) = unused.doubt.as_ref().filter(|_| !unused.files.is_empty()) {
             let cause = "no golden was removed, since a suite that may use them cannot be read";
@@ -42,14 +44,14 @@ impl Suite {
         for file in &unused.files {
             output::remove(file)?;
             for folder in file.ancestors().skip(1).take_while(|it| *it != self.goldens) {
-                // This fails unless it is empty.
+                // This fails unless the folder is empty.
                 drop(std::fs::remove_dir(folder));
             }
         }
         Ok(())
     }
 
-    /// The other suites in its folder. Most TOML files are none.
+    /// The other suites in this one's folder. TOML files with no `case` are skipped.
     fn neighbours(&self) -> impl Iterator<Item = Result<Self>> {
         let entries = self.folder().join(".").read_dir().into_iter().flatten().flatten();
         let paths = entries.map(|entry| self.folder().join(entry.file_name()));
@@ -65,7 +67,7 @@ impl Suite {
         })
     }
 
-    /// Takes its own out of `files`.
+    /// Removes from `files` those that this suite uses.
     fn strike_used(&self, files: &mut Vec<PathBuf>) {
         let of_cases = self.cases.iter().flat_map(|case| self.fixed_files(case));
         let used: HashSet<PathBuf> = of_cases.collect();
@@ -83,7 +85,7 @@ impl Suite {
         });
     }
 
-    /// Those whose names do not depend on what the model holds.
+    /// The files of a case whose names do not depend on what the model holds.
     fn fixed_files(&self, case: &Case) -> Vec<PathBuf> {
         let check = self.check(case, false);
         let suffixes = case.sheets.iter().map(|it| it.suffix());
@@ -92,8 +94,8 @@ impl Suite {
         suffixes.map(|it| check.golden(it).expected).chain(record).collect()
     }
 
-    /// Whether `file` shows an animation or a variant that its case's record has. With no record
-    /// to ask, any may be one.
+    /// Whether `file` is the sheet of an animation or a variant that its case's record lists. If
+    /// the record cannot be read, every numbered sheet counts.
     fn is_numbered_sheet(&self, file: &Path, cases: &HashMap<String, &Case>) -> bool {
         let Ok(name) = file.strip_prefix(&self.goldens) else { return false };
         let name = name.to_string_lossy().replace('\\', "/").to_lowercase();

@@ -25,7 +25,8 @@ pub(super) fn check(document: &Document, buffer_bytes: usize) -> Result<()> {
             primitive.targets.iter().chain([&primitive.attributes]),
         );
         let corners = primitive.indices.map_or(vertices, count);
-        // Only the vertices that the indices name are read, if they simply lie in a buffer.
+        // Only the indexed vertices are read, if every accessor has a buffer view and is not
+        // sparse.
         let is_plain = |it: &usize| {
             document
                 .accessors
@@ -56,7 +57,7 @@ pub(super) fn check(document: &Document, buffer_bytes: usize) -> Result<()> {
             node.mesh.and_then(|it| meshes.get(it).copied()).unwrap_or_default();
         objects +=
             copies * if node.extensions.instancing.is_some() { parts.max(1.0) } else { parts };
-        // A mesh that bends is copied for each node.
+        // A morphed or skinned mesh is copied for each node.
         elements += if may_morph || node.skin.is_some() { own_elements } else { 0.0 };
         elements += node
             .skin

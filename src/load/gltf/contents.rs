@@ -1,4 +1,4 @@
-//! What a glTF file has: the things to choose among, and those that a picture may leave out.
+//! Lists a glTF file's scenes, cameras and variants, and the features that a picture may leave out.
 
 use std::collections::BTreeSet;
 
@@ -13,7 +13,7 @@ use crate::load::text::shortened;
 use crate::scene::edition::Contents;
 use crate::{Error, Result};
 
-/// Those that are drawn, at least by `--materials physical`.
+/// The extensions that are supported, at least with `--materials physical`.
 const DRAWN: [&str; 23] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
@@ -40,7 +40,8 @@ const DRAWN: [&str; 23] = [
     "KHR_texture_transform",
 ];
 
-/// A file that requires some other material, light or kind of image still has a shape worth showing.
+/// Fails if an unsupported extension is required. Extensions for materials, lights and images are
+/// let through, since the geometry is still worth showing.
 pub(super) fn check_required(required: &[String]) -> Result<()> {
     let is_needed = |it: &&str| {
         !DRAWN.contains(it)
@@ -58,7 +59,7 @@ pub(super) fn check_required(required: &[String]) -> Result<()> {
     Ok(())
 }
 
-/// A warning of the extensions that no picture shows, if it has any.
+/// A warning that lists the file's extensions that samepix never draws, if there are any.
 pub(super) fn undrawn(File { preamble, data, .. }: &File) -> Option<Error> {
     // Unless a file requires one of these, it holds the same data in a plain form too.
     let has_plain_images = data.document.textures.iter().all(|it| source_of(it).is_some());

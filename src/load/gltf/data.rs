@@ -21,7 +21,7 @@ pub(super) struct Data {
     pub buffer_bytes: usize,
 }
 
-/// Part of a file, which all that name it share.
+/// A range of a file's bytes. The file is shared by everything that refers to it.
 #[derive(Clone)]
 pub(super) struct Bytes {
     file: Arc<Vec<u8>>,
@@ -29,7 +29,7 @@ pub(super) struct Bytes {
 }
 
 impl Bytes {
-    /// The part must lie within it.
+    /// The range must lie within these bytes.
     pub fn part(&self, offset: usize, length: usize) -> Self {
         let start = self.range.start + offset;
         Self { file: self.file.clone(), range: start..start + length }
@@ -50,7 +50,8 @@ impl Deref for Bytes {
     }
 }
 
-/// An accessor with no data is all zeros. It may be this long, or as long as the buffers.
+/// An accessor with no data is all zeros. Its count may be up to this, or up to the buffers' size
+/// in bytes if that is more.
 pub(super) const MOST_ZEROS: usize = 1 << 20;
 
 /// The same for every URI that leads to one file, however it is spelled.
@@ -166,7 +167,7 @@ impl Data {
         }
     }
 
-    /// Part of a buffer, unless that is too short.
+    /// Part of a buffer, or `None` if the buffer is too short.
     pub fn span(&self, buffer: usize, offset: usize, length: usize) -> Result<Option<&[u8]>> {
         let buffer = entry(&self.buffers, buffer, "buffer")?.as_ref().map_err(Error::clone)?;
         Ok(buffer.get(offset..).and_then(|rest| rest.get(..length)))
@@ -182,7 +183,7 @@ impl Data {
         })
     }
 
-    /// Likewise, to keep.
+    /// As `view`, but the result shares ownership of the bytes.
     pub fn shared_view(&self, index: usize) -> Result<Bytes> {
         let (length, view) = (self.view(index)?.len(), &self.document.buffer_views[index]);
         Ok(self.buffers[view.buffer].clone()?.part(view.byte_offset, length))
@@ -210,7 +211,8 @@ impl Data {
         self.read_some(index, None, convert)
     }
 
-    /// Likewise, but only the elements that `picks` lists, for an accessor that has a [`Column`].
+    /// As `read`, but only the elements that `picks` lists. With `picks`, the accessor must be one
+    /// that has a [`Column`].
     pub fn read_some<const N: usize, T: Clone + Send>(
         &self,
         index: usize,
@@ -277,7 +279,7 @@ impl Data {
         Ok(values)
     }
 
-    /// An accessor's elements, if there are `count` and they simply lie in a buffer.
+    /// An accessor's elements, if it has `count` of them, has a buffer view and is not sparse.
     pub fn column(&self, index: usize, count: usize) -> Option<Column<'_>> {
         let accessor = self
             .document

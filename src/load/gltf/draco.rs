@@ -1,4 +1,5 @@
-//! `KHR_draco_mesh_compression`: each stream becomes plain accessors, which its primitives then use.
+//! `KHR_draco_mesh_compression`: each stream becomes plain accessors, which its primitives then
+//! use.
 
 use std::collections::BTreeMap;
 
@@ -21,13 +22,13 @@ struct Array {
     count: usize,
 }
 
-/// What a stream holds: its attributes by their ids, and the indices unless it is a cloud.
+/// A decoded Draco stream: its attributes by their ids, and its indices unless it is a point cloud.
 struct Stream<T> {
     attributes: BTreeMap<usize, T>,
     indices: Option<T>,
 }
 
-/// The view that holds a primitive's stream, unless it has its data in a plain form too.
+/// The buffer view of a primitive's Draco stream. `None` if it also has its data uncompressed.
 fn view_of(data: &Data, primitive: &Primitive) -> Option<usize> {
     let view = index(&primitive.extensions[EXTENSION]["bufferView"])?;
     let is_plain = |accessor: &usize| {
@@ -39,7 +40,7 @@ fn view_of(data: &Data, primitive: &Primitive) -> Option<usize> {
 
 pub(super) fn unpack(data: &mut Data, allowance: &Allowance) -> Result<()> {
     let mut users: Vec<([usize; 2], usize)> = Vec::new();
-    // The bytes that the document leads one to expect of each stream.
+    // The decoded size of each stream in bytes, as estimated from its accessors.
     let mut sizes: BTreeMap<usize, u64> = BTreeMap::new();
     for (mesh, described) in data.document.meshes.iter().enumerate() {
         for (number, primitive) in described.primitives.iter().enumerate() {
@@ -75,7 +76,7 @@ pub(super) fn unpack(data: &mut Data, allowance: &Allowance) -> Result<()> {
     Ok(())
 }
 
-/// Returns its accessor.
+/// Adds an array to the document, and returns the index of its new accessor.
 fn add(data: &mut Data, Array { bytes, component_type, width, count }: Array) -> usize {
     let view = data.add_buffer(bytes, None);
     data.document.accessors.push(Accessor {
@@ -107,7 +108,7 @@ fn redirect(
         *old = new;
     }
     primitive.indices = stream.indices;
-    // Draco has triangles and points, whatever they were before.
+    // Draco stores only triangles and points, whatever the primitive's mode was.
     primitive.mode = Some(if stream.indices.is_some() { 4 } else { 0 });
     Ok(())
 }
@@ -117,7 +118,7 @@ fn decode(_: &[u8], _: u64) -> Result<Stream<Array>> {
     Err(Error::not_built("Draco", "draco"))
 }
 
-/// Fails if it holds over `most` bytes.
+/// Fails if the stream decodes to over `most` bytes.
 #[cfg(feature = "draco")]
 fn decode(bytes: &[u8], most: u64) -> Result<Stream<Array>> {
     use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder, PointIndex};

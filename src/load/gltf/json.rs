@@ -1,4 +1,4 @@
-//! Reads a document's JSON, and the loose values in it. One of the wrong type counts as absent.
+//! Reads a document's JSON, and its untyped values. A value of the wrong type counts as absent.
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -20,14 +20,16 @@ fn located(cause: &serde_json::Error) -> Error {
     .at_line(cause.line())
 }
 
-/// Slower, but it takes what exporters really write. Of a repeated key the last value wins.
+/// Slower than the strict parser, but accepts what exporters really write. If a key is repeated,
+/// its last value wins.
 fn parse_leniently<T: DeserializeOwned>(json: &str) -> Result<T> {
     let mut document: Value =
         serde_json::from_str(&mend_syntax(json)).map_err(|it| located(&it))?;
     mend(&mut document, "");
     serde_path_to_error::deserialize(document).map_err(|fault| {
         let field = fault.path().to_string();
-        // Only the text knows lines, and it may stop earlier, at something that was mended.
+        // Only the strict parser reports lines. Its error is used only if it is about the same
+        // field, since it may stop earlier, at something that was mended.
         let strict =
             serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(json));
         let strict =
@@ -36,8 +38,8 @@ fn parse_leniently<T: DeserializeOwned>(json: &str) -> Result<T> {
     })
 }
 
-/// Blanks out comments and commas at a list's end, and makes `null` of NaN and infinity. Lines
-/// stay where they were.
+/// Blanks out comments and trailing commas, and replaces NaN and infinity with `null`. Line numbers
+/// do not change.
 fn mend_syntax(json: &str) -> String {
     let (mut mended, mut rest) = (String::with_capacity(json.len()), json);
     let mut last_comma: Option<usize> = None;
@@ -73,7 +75,7 @@ fn mend_syntax(json: &str) -> String {
     mended
 }
 
-/// With both its quotes.
+/// The length of the string at the start of `text`, including both quotes.
 fn string_length(text: &str) -> usize {
     let mut is_escaped = false;
     let end = text.bytes().skip(1).position(|byte| {

@@ -44,7 +44,8 @@ fn base_color(material: &schema::Material) -> [f32; 4] {
         .unwrap_or([1.0; 4])
 }
 
-/// Whether it is black but for an emissive texture, as scans with their light baked in often are.
+/// Whether the material is black apart from an emissive texture, as scans with baked lighting often
+/// are.
 pub(super) fn only_glows(material: &schema::Material) -> bool {
     material.emissive_texture.is_some() && base_color(material)[..3] == [0.0; 3]
 }
@@ -87,7 +88,8 @@ fn convert(material: &schema::Material, texture: Option<Texture>) -> Material {
         name: shortened(&material.name).into(),
         specular,
         shininess,
-        // Without its texture, the factor would make the whole surface glow.
+        // The emissive texture is not drawn, and the factor alone would make the whole surface
+        // glow.
         emission: if material.emissive_texture.is_some() || unlit {
             Color::BLACK
         } else {

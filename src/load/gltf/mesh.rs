@@ -21,7 +21,7 @@ use crate::{Material, MeshBuilder, Result};
 #[derive(Clone)]
 pub(super) struct Look {
     pub material: Arc<Material>,
-    /// The file's numbers for the mesh's first set and its second, as far as they are needed.
+    /// The file's `TEXCOORD_n` numbers for the mesh's first and second sets, if they are needed.
     pub uv_sets: Vec<usize>,
     /// For a material with one map, whose transform is applied to the vertices.
     pub uv_transform: Option<Affine2>,
@@ -36,7 +36,8 @@ impl Look {
 /// The materials of one edition of a file.
 pub(super) struct Wardrobe {
     pub looks: Vec<Look>,
-    /// For a primitive that names none. Without it, that is pale clay.
+    /// The look of a primitive that names no material. If this is `None`, samepix's default is
+    /// used.
     pub default: Option<Look>,
     pub edition: Edition,
 }
@@ -103,7 +104,7 @@ pub(super) fn primitive(
     flaws.count_bad_normals(&builder);
     let look = wardrobe.look_of(primitive)?;
     [builder.uvs, builder.second_uvs] = uvs(&vertices, attributes, &look)?;
-    // Without its normals, the specification has a file's tangents ignored.
+    // The specification says to ignore the tangents of a primitive that has no normals.
     let has_tangents = look.material.tangent_map().is_some() && !builder.normals.is_empty();
     let four = |it: [f64; 4]| DVec4::from(it).as_vec4();
     if has_tangents {
@@ -151,7 +152,7 @@ pub(super) fn primitive(
     Ok(Some((part, flaws)))
 }
 
-/// The vertices to read, if not all `count`, and the indices into those.
+/// Returns the vertices to read (`None` for all `count`), and the indices renumbered to match.
 ///
 /// Some exporters repeat a vertex for every corner, and some give all their primitives one array.
 fn vertices_in_use(
@@ -196,7 +197,7 @@ impl Eq for Row<'_> {}
 pub(super) struct Rows<'a> {
     pub data: &'a Data,
     pub count: usize,
-    /// Which of them to keep, if not all.
+    /// The indices of the values to keep, or `None` for all.
     pub picks: Option<Vec<u32>>,
 }
 
@@ -217,8 +218,8 @@ impl Rows<'_> {
     }
 }
 
-/// What stands for a full level in each channel. It should be 1, but exporters forget to say that
-/// their bytes are `normalized`, or write them as floats.
+/// The value that stands for a full level in each channel. It should be 1, but exporters forget to
+/// mark their bytes as `normalized`, or write byte values as floats.
 fn full_color(vertices: &Rows, attributes: &Attributes, flaws: &mut Flaws) -> Result<DVec4> {
     let accessor =
         attributes.get("COLOR_0").and_then(|it| vertices.data.document.accessors.get(*it));
@@ -248,7 +249,7 @@ fn colors<T: Clone + Send>(
     }
 }
 
-/// The sets that `look` needs. The others are empty.
+/// The sets of texture coordinates that `look` needs. The others are empty.
 fn uvs(vertices: &Rows, attributes: &Attributes, look: &Look) -> Result<[Vec<Vec2>; 2]> {
     let convert = |it: [f64; 2]| {
         let uv = Vec2::from(it.map(|it| it as f32));
@@ -261,7 +262,7 @@ fn uvs(vertices: &Rows, attributes: &Attributes, look: &Look) -> Result<[Vec<Vec
     Ok(sets)
 }
 
-/// Spells out strips, loops and fans.
+/// Expands strips, loops and fans into separate primitives.
 fn assemble(mode: u32, mut listed: Vec<u32>) -> Result<(Topology, Vec<u32>)> {
     let topology = match mode {
         0 => Topology::Points,

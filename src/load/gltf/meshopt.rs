@@ -13,7 +13,8 @@ fn compression(extensions: &Value) -> Option<&Value> {
     extensions.get("KHR_meshopt_compression").or(extensions.get("EXT_meshopt_compression"))
 }
 
-/// A view that has its bytes in a plain form too is left as it is.
+/// Decodes the compressed buffer views. A view whose uncompressed fallback is present is left
+/// alone.
 pub(super) fn unpack(data: &mut Data, allowance: &Allowance) -> Result<()> {
     let mut wanted: Vec<(usize, &Value, [usize; 2])> = Vec::new();
     for (number, view) in data.document.buffer_views.iter().enumerate() {

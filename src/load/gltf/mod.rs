@@ -72,7 +72,8 @@ pub(super) fn read_text(source: &mut Source, json: &str) -> Result<Scene> {
 }
 
 fn read(source: &mut Source, json: &str, chunk: Option<&Bytes>) -> Result<Scene> {
-    // First by itself, since a file of another version would fail in some puzzling detail.
+    // The preamble is parsed first, since a file of another version would fail with a puzzling
+    // error.
     let preamble: Preamble = parse(json)?;
     let Some(asset) = &preamble.asset else {
         bail!("this is JSON, but not glTF: it has no `asset`")

@@ -1,4 +1,4 @@
-//! Reads glTF's materials whole, for `--materials physical`.
+//! Reads glTF's materials in full, for `--materials physical`.
 
 use std::sync::Arc;
 
@@ -63,7 +63,7 @@ pub(super) fn look(file: &File, material: &Value, warn: &mut dyn FnMut(Error)) -
     Look { material: Arc::new(material), uv_sets, uv_transform: None }
 }
 
-/// Makes the texture that a `textureInfo` names, if there is one, of colours or of numbers.
+/// Makes the texture that a `textureInfo` names, if any. The flag is `COLORS` or `NUMBERS`.
 type Maps<'a> = &'a mut dyn FnMut(&Value, bool) -> Option<Texture>;
 
 fn color(value: &Value, default: f32) -> Color {
@@ -140,7 +140,8 @@ fn physical(material: &Value, map: Maps) -> Physical {
             )
         }
     };
-    // Where only its alpha is read, an image counts as colours, since it often holds some too.
+    // An image of which only the alpha is read is loaded as colours, since it often holds a colour
+    // map too.
     Physical {
         occlusion_map: map(&material["occlusionTexture"], NUMBERS),
         occlusion_strength: number(&material["occlusionTexture"]["strength"], 1.0),

@@ -1,6 +1,7 @@
-//! A glTF document's lights and cameras, and what KHR_animation_pointer does to those and to materials.
+//! A glTF document's lights and cameras, and what KHR_animation_pointer does to those and to
+//! materials.
 //!
-//! A moment is read as the file would be with the animated numbers written into it, so that
+//! Each moment is read by writing the animated numbers into the JSON and loading the result, so
 //! whatever can be loaded can be animated.
 
 use std::borrow::Cow;
@@ -26,18 +27,18 @@ pub(super) const ANIMATED: [&str; 3] = [MATERIALS, CAMERAS, LIGHTS];
 
 pub(super) struct FileProperties {
     pub file: Arc<File>,
-    /// At rest.
+    /// The materials with no animation applied.
     pub materials: Vec<Arc<Material>>,
 }
 
-/// The entry of a list that a pointer leads into, and the rest of the way.
+/// Splits a JSON pointer into the index of an entry of `list`, and the path within that entry.
 fn split<'a>(pointer: &'a str, list: &str) -> Option<(usize, &'a str)> {
     let rest = pointer.strip_prefix(list)?;
     let (index, path) = rest.split_at(rest.find('/')?);
     Some((index.parse().ok()?, path))
 }
 
-/// Entry `index` of `entries`, with those of `changes` that lead into it.
+/// Entry `index` of `entries`, after applying the `changes` that point into it.
 fn changed<'a>(entries: &'a Value, list: &str, index: usize, changes: &[Change]) -> Cow<'a, Value> {
     let mut entry = Cow::Borrowed(&entries[index]);
     for (pointer, numbers) in changes {

@@ -61,7 +61,7 @@ pub(super) fn nodes(data: &Data, edition: Edition) -> Result<(Vec<Node>, Vec<usi
         nodes[index].shape = nodes[index].shape.filter(|_| is_shown[index]);
         nodes[index].lamp = nodes[index].lamp.filter(|_| is_shown[index]);
     }
-    // A camera may stand outside the scene, unless it stands in it too.
+    // A camera's node outside the shown scene is used only if no node in the scene has that camera.
     let shown = nodes.iter().zip(&is_shown).filter(|it| *it.1);
     let cameras: HashSet<usize> = shown.filter_map(|it| it.0.camera).collect();
     for (node, is_shown) in nodes.iter_mut().zip(is_shown) {
@@ -84,7 +84,7 @@ pub(super) fn is_hidden(node: &schema::Node) -> bool {
     node.extensions.visibility["visible"] == false
 }
 
-/// Only a `whole` one has its light and its visibility.
+/// The node's light and visibility are read only if `is_whole`.
 fn node(data: &Data, node: &schema::Node, is_whole: bool) -> Result<Node> {
     let mesh = node.mesh.map(|index| entry(&data.document.meshes, index, "mesh")).transpose()?;
     node.skin.map(|index| entry(&data.document.skins, index, "skin")).transpose()?;
@@ -162,8 +162,8 @@ pub(super) fn pointer_of(channel: &schema::Channel) -> Option<&str> {
     channel.target.extensions["KHR_animation_pointer"]["pointer"].as_str()
 }
 
-/// With what is wrong with the channels that it had to leave out. Unless it `follows_pointers`,
-/// it leaves all pointers out.
+/// Returns the clip, and errors for the channels that were left out. Channels with animation
+/// pointers are kept only if `follows_pointers`.
 pub(super) fn clip(
     data: &Data,
     nodes: &[Node],
@@ -237,7 +237,7 @@ fn track(
     target: Target,
 ) -> Result<Track> {
     let keyframes = entry(&animation.samplers, sampler, "sampler")?;
-    // The numbers in an element of the accessor, and in one value.
+    // How many numbers are in one element of the accessor, and in one keyframe value.
     let (element, width) = match target {
         Target::Node(_, Property::Translation | Property::Scale) => (3, 3),
         Target::Node(_, Property::Rotation) => (4, 4),

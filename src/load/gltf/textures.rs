@@ -22,20 +22,20 @@ struct Image {
 }
 
 pub(super) struct Images {
-    /// Those that some texture names, by their indices.
+    /// The images that some texture names, by their indices.
     images: BTreeMap<usize, Image>,
-    /// For each texture. Images that have the same data count as the first of them.
+    /// Each texture's image index. Images with the same source all map to the first of them.
     sources: Vec<Option<usize>>,
 }
 
-/// A texture's image. A plain one wins, since the others are lossy copies of it.
+/// A texture's image. The core `source` wins, since those of extensions are lossy copies of it.
 pub(super) fn source_of(texture: &schema::Texture) -> Option<usize> {
     let named = |name: &&str| json::index(&texture.extensions[name]["source"]);
     texture.source.or_else(|| ["EXT_texture_webp", "KHR_texture_basisu"].iter().find_map(named))
 }
 
 impl Images {
-    /// Reads their files now, so that no picture depends on when it is first asked for.
+    /// Reads the image files now, so that a picture does not depend on when it is first drawn.
     pub fn new(data: &Data, folder: Folder) -> Self {
         let mut firsts: BTreeMap<(Option<Identity>, Option<usize>), usize> = BTreeMap::new();
         let described = &data.document.images;
@@ -73,8 +73,8 @@ impl Images {
         })
     }
 
-    /// Decodes in parallel the images of some textures, each with whether it holds colours, and
-    /// warns of those that fail.
+    /// Decodes in parallel the images of `textures`, and warns of those that fail. Each item is a
+    /// texture's index and whether it holds colours.
     pub fn prepare(
         &self,
         source: &mut Source,
@@ -93,8 +93,8 @@ impl Images {
         Ok(())
     }
 
-    /// With its sampler's wrapping and its filter where it is enlarged. `None` if it has no image
-    /// that can be read.
+    /// A texture with its sampler's wrap modes and magnification filter. `None` if it has no
+    /// readable image.
     pub fn texture(&self, data: &Data, index: usize, is_color: bool) -> Result<Option<Texture>> {
         let described = entry(&data.document.textures, index, "texture")?;
         let mut texture =
@@ -112,7 +112,7 @@ impl Images {
     }
 }
 
-/// Gives the texture at `index` its sampler's filter for where it is shrunk.
+/// Gives the texture at `index` its sampler's minification filter.
 pub(super) fn set_min_filter(texture: &mut Texture, data: &Data, index: usize) {
     let sampler = data.document.textures[index].sampler.map(|it| &data.document.samplers[it]);
     let (is_smooth, mipmaps) = match sampler.and_then(|it| json::index(&it.min_filter)) {
@@ -126,7 +126,8 @@ pub(super) fn set_min_filter(texture: &mut Texture, data: &Data, index: usize) {
     (texture.smooth_when_shrunk, texture.mipmaps) = (Some(is_smooth), mipmaps);
 }
 
-/// That of KHR_texture_transform. With v downwards, its anticlockwise turn is a negative angle.
+/// The matrix of KHR_texture_transform. As v points down, an anticlockwise turn is a negative
+/// angle.
 pub(super) fn transform(scale: [f32; 2], rotation: f32, offset: [f32; 2]) -> Affine2 {
     Affine2::from_scale_angle_translation(Vec2::from(scale), -rotation, offset.into())
 }

@@ -7,7 +7,7 @@ use super::extras::Files;
 use crate::load::{Source, textures};
 use crate::{Error, Image, Result, Texture, image};
 
-/// The file of its colours and that of its alphas.
+/// The paths of a material's colour image and alpha image.
 pub(super) type Pair = [Option<PathBuf>; 2];
 
 /// An image that cannot be read is left out, with a warning.

@@ -46,7 +46,7 @@ pub(super) type Files = BTreeMap<PathBuf, Result<Vec<u8>>>;
 type Textures<'a> = BTreeMap<(&'a PathBuf, Kind), Result<Texture>>;
 
 impl Extras {
-    /// Where the number of a statement goes, if it is one of these.
+    /// The field that `keyword` sets, if it is one of these statements.
     pub fn number(&mut self, keyword: &str) -> Option<&mut Option<f32>> {
         Some(match keyword {
             "pr" => &mut self.roughness,
@@ -92,7 +92,7 @@ impl Extras {
             || [Kind::Roughness, Kind::Metalness].iter().any(|it| self.maps.contains_key(it))
     }
 
-    /// What it has, in a warning's words.
+    /// The names of the features that it uses, for a warning.
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         let maps = [
             (Kind::Bumps, "bump or normal maps"),
@@ -103,7 +103,8 @@ impl Extras {
         maps.chain(self.is_physical().then_some("roughness or metalness"))
     }
 
-    /// `plain` with all this. `baked` is what has been done to the mesh's texture coordinates.
+    /// `plain` with these extras added. `baked` is the transform that has already been applied to
+    /// the mesh's texture coordinates.
     pub fn dress(
         &self,
         source: &mut Source,
@@ -128,7 +129,7 @@ impl Extras {
         if material.emission_map.is_some() {
             material.emission = self.emission.unwrap_or(Color::BLACK);
         }
-        // Exporters leave out the colour that a map stands for, or leave it black.
+        // Exporters leave out the colour that a map multiplies, or leave it black.
         for (map, color) in [
             (&material.specular_map, &mut material.specular),
             (&material.emission_map, &mut material.emission),
@@ -142,14 +143,14 @@ impl Extras {
         material
     }
 
-    /// A map stands in place of its number.
+    /// A map replaces the corresponding number, instead of multiplying it.
     fn physical(&self, [roughness_map, metallic_map]: [Option<Texture>; 2]) -> Physical {
         let roughness = if roughness_map.is_some() { 1.0 } else { self.roughness.unwrap_or(0.5) };
         let metallic = if metallic_map.is_some() { 1.0 } else { self.metalness.unwrap_or(0.0) };
         Physical {
             roughness_map,
             metallic_map,
-            // Many write an index of 1 and mean nothing by it.
+            // Many exporters write an index of refraction of 1 and mean nothing by it.
             ior: self.ior.filter(|it| *it > 1.0).unwrap_or(1.5),
             sheen: Color::from_linear([self.sheen.unwrap_or(0.0); 3]),
             sheen_roughness: 0.5,
@@ -186,13 +187,13 @@ pub(super) fn textures<'a>(
     Ok(uses.into_iter().zip(made).collect())
 }
 
-/// Normals lean evenly to every side and mostly point out, so their image is bluish.
+/// Whether an image is a normal map. Such normals mostly point along z, so the image is bluish.
 fn holds_normals(image: &Image) -> bool {
     let lead = |[r, g, b, _]: &[u8; 4]| i64::from(*b) - i64::from(*r.max(g));
     image.pixels().iter().map(lead).sum::<i64>() > 16 * image.pixels().len() as i64
 }
 
-/// The format does not say how high white is. Here it is this share of the image's side.
+/// The height of white in a bump map, as a fraction of the image's side. MTL does not define it.
 const BUMP_HEIGHT: f32 = 0.01;
 
 fn normals_from_heights(image: &Image) -> Image {

@@ -79,7 +79,7 @@ impl Map {
     }
 }
 
-/// A word and the trimmed text after it, unless it is the last.
+/// The first word and the trimmed text after it. `None` if there is only one word.
 fn first_word(text: &str) -> Option<(&str, &str)> {
     text.split_once(char::is_whitespace).map(|(word, rest)| (word, rest.trim_start()))
 }

@@ -1,4 +1,4 @@
-//! MTL material libraries. A bad value costs that value alone, with a warning.
+//! MTL material libraries. A bad value is skipped with a warning, and the rest is still read.
 //!
 //! Exporters fill in greys that their authors never chose: `Ka 0 0 0` or `Ka 1 1 1`, and a `Kd` of
 //! 0, 0.588 or 0.8 beside a texture. Taken at their word those make a model dark or washed out, so
@@ -48,8 +48,8 @@ struct Entry {
 /// Names that exporters give to faces with no material.
 const NO_MATERIAL: [&str; 6] = ["", "(null)", "null", "none", "default", "defaultmaterial"];
 
-/// The look of each of `notes.materials`. What is not defined looks `plain`. `files` gains the
-/// images that only their extras name.
+/// The look of each of `notes.materials`. An undefined material gets `plain`. The images that only
+/// the extras use are added to `files`.
 pub(super) fn looks(
     source: &mut Source,
     notes: &Notes,
@@ -74,7 +74,7 @@ pub(super) fn looks(
             }
         }
     }
-    // A later definition wins, and one in the same letter case wins over both.
+    // A later definition wins over an earlier one, and an exact match over one that ignores case.
     let folded = entries.iter().map(|entry| (entry.name.to_lowercase(), entry));
     let by_name: HashMap<String, &Entry> =
         folded.chain(entries.iter().map(|entry| (entry.name.clone(), entry))).collect();
@@ -124,7 +124,7 @@ fn find_libraries(folder: Folder, names: &str) -> Vec<Result<PathBuf>> {
     if let Some(path) = folder.find(names) {
         return vec![Ok(path)];
     }
-    // A backslash before a space is a shell's escape, and no folder's end.
+    // A backslash before a space is a shell escape, and not a path separator.
     let names = names.replace("\\ ", " ");
     let words: Vec<&str> = names.split_whitespace().collect();
     let names = words
@@ -261,7 +261,8 @@ impl Entry {
             ambient: self.ambient.filter(|it| !is_gray(*it)).unwrap_or(diffuse),
             specular: self.specular.filter(|_| has_highlights).unwrap_or(Color::BLACK),
             shininess: self.shininess.unwrap_or(plain.shininess),
-            // Without its map, the colour would make the whole surface glow.
+            // With an emission map left undrawn, the colour alone would make the whole surface
+            // glow.
             emission: self
                 .emission
                 .filter(|_| !self.extras.has_emission_map())

@@ -12,7 +12,7 @@ pub(super) struct Statement<'a> {
 }
 
 impl Statement<'_> {
-    /// The rest without its comment. The `#` in `1.#QNAN` starts none.
+    /// The rest of the line without its comment. The `#` in `1.#QNAN` does not start a comment.
     pub fn values(&self) -> &str {
         let rest: &str = &self.rest;
         let starts_comment = |&at: &usize| !rest[..at].ends_with('.');
@@ -31,7 +31,7 @@ impl Statement<'_> {
 
 pub(super) struct Statements<'a>(pub Lines<'a>);
 
-/// A line that starts so is a statement of its own, even after a backslash.
+/// Whether a line starts with a common keyword, and so is a new statement even after a backslash.
 fn starts_statement(line: &str) -> bool {
     let keyword = line.split_whitespace().next().unwrap_or_default();
     ["v", "vt", "vn", "f", "l", "p", "g", "o", "s", "usemtl", "newmtl"].contains(&keyword)

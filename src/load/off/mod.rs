@@ -22,7 +22,7 @@ struct Form {
 }
 
 impl Form {
-    /// With what follows `OFF` on the line. One collection writes the counts there with no space.
+    /// Also returns the rest of the line, since some files put the counts straight after `OFF`.
     fn of(line: &str) -> Option<(Self, &str)> {
         let at =
             line.as_bytes().windows(3).take(7).position(|it| it.eq_ignore_ascii_case(b"OFF"))?;
@@ -61,7 +61,7 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
     let mut rows = Rows::new(body, line - 1);
     let soup = read_rows(source, &form, &mut rows).map_err(|error| error.at_line(rows.line))?;
     if rows.next().is_ok_and(|it| it.is_some()) {
-        // With a wrong count, vertices pass for faces that have extra numbers.
+        // If a count is wrong, vertices are misread as faces that have extra numbers.
         if soup.flaws.long_lines > 0 {
             let cause = "more lines follow than the header declares, so a count there is wrong";
             return Err(Error::new(cause).at_line(rows.line));
@@ -94,13 +94,14 @@ fn counts(form: &Form, rows: &mut Rows) -> Result<[u32; 2]> {
     Ok([whole(numbers[0], "a count")?, whole(numbers[1], "a count")?])
 }
 
-/// Three or four numbers. A single one indexes a colour map that is not in the file.
+/// A colour of three or four numbers. A single number indexes a colour map that is not in the file,
+/// so it is ignored.
 fn color(numbers: &[f64]) -> Option<[f32; 4]> {
     let [r, g, b] = *numbers.first_chunk()?;
     Some([r, g, b, numbers.get(3).copied().unwrap_or(f64::NAN)].map(|it| it as f32))
 }
 
-/// None at all if none is given, and otherwise clay where one is not.
+/// The colours as bytes, with the default for any that is missing. Empty if all are missing.
 fn bytes_of(given: &[Option<[f32; 4]>]) -> Vec<[u8; 4]> {
     let some: Vec<[f32; 4]> = given.iter().flatten().copied().collect();
     let (clay, mut bytes) = (colors::clay(), colors::bytes_of(&some).into_iter());

@@ -21,7 +21,7 @@ impl<'a> Rows<'a> {
         Self { lines, length, lines_before, line, numbers: Vec::new(), first_comma: None }
     }
 
-    /// The next that has any numbers. A `#` starts a comment.
+    /// The next row that has any numbers. A `#` starts a comment.
     pub fn next(&mut self) -> Result<Option<&[f64]>> {
         self.numbers.clear();
         while self.numbers.is_empty() {

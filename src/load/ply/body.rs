@@ -15,7 +15,7 @@ pub(super) trait Body {
     fn long_lines(&self) -> usize {
         0
     }
-    /// Adds the place that reading has reached.
+    /// Adds the current line or byte offset to `error`.
     fn locate(&self, error: Error) -> Error;
     fn remaining(&self) -> usize;
     fn check_end(&self) -> Result<()> {

@@ -83,7 +83,8 @@ impl Columns {
         let [r, g, b] = match (self.color, self.packed, self.harmonics) {
             (Some(columns), ..) => columns.map(|it| values[it]),
             (_, Some(column), _) => {
-                // As text, it is either the integer or the float that has its bits.
+                // In a text file, the packed colour is either an integer or a float with the same
+                // bits.
                 let (number, whole) = (values[column], values[column] as i64);
                 let bits = if whole as f64 == number && number.abs() < 4.3e9 {
                     whole as u32

@@ -88,7 +88,8 @@ impl Header {
         loop {
             let rest = &bytes[header.length..];
             let end = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
-            // Only the line's own end is skipped: binary data may start with a byte like one.
+            // Only this line's ending is skipped: binary data may start with a byte that looks like
+            // one.
             let is_cr_lf = rest[end..].starts_with(b"\r\n")
                 && (header.lines == 0 || bytes[..header.length].ends_with(b"\n"));
             header.length += rest.len().min(end + 1 + usize::from(is_cr_lf));
@@ -148,7 +149,7 @@ impl Header {
         }
         let is_binary = self.encoding != Encoding::Text;
         let scalar = match (Scalar::parse(scalar)?, name) {
-            // Only the bits of these count, and no colour is negative.
+            // A packed colour is read as raw bits, and a colour channel is never negative.
             (Scalar::F32 | Scalar::I32, "rgb" | "rgba") if is_binary => Scalar::U32,
             (Scalar::I8, "red" | "green" | "blue" | "alpha") => Scalar::U8,
             (scalar, _) => scalar,

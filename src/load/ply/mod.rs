@@ -49,7 +49,8 @@ fn read_body(source: &mut Source, header: &Header, body: impl Body + Clone) -> R
     Ok(read_records(source, header, body, &found)?.0)
 }
 
-/// Takes each element's colours to have one of `ranges`, and returns those that they do have.
+/// Reads the records, assuming `ranges` for each element's colours. Also returns the ranges that
+/// the colours turned out to have.
 fn read_records(
     source: &mut Source,
     header: &Header,

@@ -1,12 +1,13 @@
-//! Triangles that were painted in a slicer, whose brush halves their sides until the pieces fit.
+//! Triangles painted in a slicer, whose brush subdivides them to follow the painted outline.
 //!
-//! A stroke is a tree in hex digits, read from its end. A digit's low two bits count the sides that
-//! are halved, and its high two name a corner, or with no halving the extruder.
+//! A stroke is a subdivision tree in hex digits, read from its end. A digit's low two bits count
+//! the sides that are halved. Its high two bits name a corner, or the extruder if no side is
+//! halved.
 
 use foldhash::HashMap;
 use glam::DVec3;
 
-/// A brush stops long before a piece is this many halvings small.
+/// The deepest subdivision accepted, which is far beyond what a slicer writes.
 const DEEPEST: usize = 40;
 
 pub(super) struct Brush<'a> {
@@ -66,8 +67,8 @@ impl<'a> Brush<'a> {
         Some(pieces)
     }
 
-    /// Cuts a triangle wherever a neighbour has a corner on its side, so that no crack opens.
-    /// Each middle serves the two triangles of one side, which bounds the work on any mesh.
+    /// Splits a triangle at each T-junction with a neighbour, so that no crack opens. `budget`
+    /// allows two cuts for each midpoint, which bounds the work on any mesh.
     pub fn seam(&mut self, triangle: [u32; 3], budget: &mut usize, mut add: impl FnMut([u32; 3])) {
         let mut pending: Vec<[u32; 3]> = vec![triangle];
         while let Some(corners) = pending.pop() {
@@ -85,7 +86,7 @@ impl<'a> Brush<'a> {
         }
     }
 
-    /// The cuts that [`seam`](Self::seam) can need.
+    /// The most cuts that [`seam`](Self::seam) can need.
     pub fn cuts(&self) -> usize {
         2 * self.middles.len()
     }

@@ -13,7 +13,7 @@ use crate::limits::{MAX_COMPONENT_DEPTH, MAX_OBJECTS};
 use crate::load::Source;
 use crate::{Error, Result};
 
-/// An object by its part and its id, and what it has from above.
+/// An object's part and id, and the extruder and colour that it inherits.
 pub(super) type Shape = (usize, u32, Ink);
 
 pub(super) struct Placed {
@@ -31,7 +31,7 @@ struct Placer<'a> {
     has_negative: bool,
 }
 
-/// What a component has from those above it.
+/// What a component inherits from its ancestors.
 #[derive(Clone, Copy)]
 struct Above<'a> {
     part: usize,

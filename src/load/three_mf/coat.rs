@@ -1,4 +1,4 @@
-//! What a 3MF property makes of one corner: a colour, or a place in an image.
+//! Resolves a 3MF property for one corner, to a colour or a place in an image.
 
 use glam::{DVec3, Vec2};
 
@@ -6,7 +6,7 @@ use super::part::{Group, Part, Property};
 use crate::color::{linear_from_srgb, vertex_color};
 use crate::{Error, Result};
 
-/// More than any file has. Each corner walks them all.
+/// The most layers read, which is more than real files have. Each corner visits them all.
 const MOST_LAYERS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -17,7 +17,8 @@ pub(super) struct Coat {
     pub uv: Vec2,
 }
 
-/// An image by its id, and the colour that shows where it is clear. With none, its alpha is ignored.
+/// An image's id, and the colour that shows where the image is transparent. With no colour, the
+/// image's alpha is ignored.
 pub(super) type Print = (u32, Option<[u8; 4]>);
 
 pub(super) fn light([r, g, b, _]: [u8; 4]) -> DVec3 {
@@ -65,7 +66,8 @@ impl Part {
         names.get(index as usize).map(String::as_str)
     }
 
-    /// Only a layer over another has an alpha. Sets `is_simplified` where that cannot all be drawn.
+    /// The colour and image that `property` gives. Alpha counts only in a layer that lies over
+    /// another. Sets `is_simplified` if some layer cannot be drawn.
     pub fn coat(&self, property: Property, is_simplified: &mut bool) -> Result<Coat> {
         let Group::Layers(groups, multiplies, rows) = self.group(property.0)? else {
             let layer = self.layer(property)?;

@@ -78,7 +78,8 @@ fn meshes(
     project: &Project,
     shapes: BTreeSet<Shape>,
 ) -> Result<BTreeMap<Shape, Meshes>> {
-    // A mesh is made again for each ink, and a brush makes a triangle of each digit.
+    // Counts against the size limit: a mesh is built again for each `Ink`, and each digit of a
+    // stroke makes about one triangle.
     let mut seen: BTreeSet<(usize, u32)> = BTreeSet::new();
     for &(part, id, _) in &shapes {
         let object = &parts.all[part].1.objects[&id];
@@ -113,7 +114,7 @@ fn meshes(
     Ok(dressed.collect())
 }
 
-/// The texture of each print of each part. One that cannot be had is `None`, with a warning.
+/// The texture for each `Print` of each part. One that cannot be loaded is `None`, with a warning.
 fn print(
     source: &mut Source,
     package: Package,

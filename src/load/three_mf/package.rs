@@ -31,7 +31,7 @@ impl Package<'_> {
     pub fn start(self, archive: &Archive) -> Option<PathBuf> {
         let relationships = self.0.path.join("_rels/.rels");
         let mut named: Option<PathBuf> = None;
-        // Without them, the model is looked for under its usual name.
+        // If the relationships name no model, it is looked for under its usual name.
         _ = xml::walk(&self.text(&relationships).unwrap_or_default(), |tag| {
             if tag.raw("Type").is_some_and(|it| it.ends_with("/3dmodel")) && named.is_none() {
                 named = self.find(&tag.text("Target").unwrap_or_default()).ok();
@@ -44,7 +44,7 @@ impl Package<'_> {
         })
     }
 
-    /// A slicer's settings that cannot be read cost only what they say.
+    /// Reads a slicer's settings. Any that cannot be read are skipped, with a warning.
     pub(super) fn project(self, source: &mut Source) -> Project {
         let read = |names: [&str; 2]| {
             let path =
@@ -69,7 +69,7 @@ impl Package<'_> {
 /// The model parts, of which the root is the first.
 pub(super) struct Parts {
     pub all: Vec<(PathBuf, Part)>,
-    /// By each spelling of a part's name.
+    /// The index into `all` for each spelling of a part's name.
     pub numbers: BTreeMap<String, usize>,
 }
 

@@ -29,7 +29,8 @@ pub(super) struct Object {
     /// In millimetres.
     pub positions: Vec<DVec3>,
     pub triangles: Vec<[u32; 3]>,
-    /// For the triangles up to the last that has any of its own: a group, and each corner's index.
+    /// Each triangle's property group, and an index for each of its corners. The list ends at the
+    /// last triangle that has properties of its own.
     pub properties: Vec<Option<(u32, [u32; 3])>>,
     /// What a slicer's brush has left on some triangles, by their indices.
     pub strokes: BTreeMap<u32, String>,
@@ -40,20 +41,21 @@ pub(super) struct Object {
 
 /// A placed object: one of another's components, or an item of the build.
 pub(super) struct Component {
-    /// The part that holds it, if that is another.
+    /// The part that holds the object, if that is not this one.
     pub path: Option<String>,
     pub object: u32,
     pub transform: DMat4,
 }
 
 pub(super) enum Group {
-    /// Each that can be read, with the names of base materials.
+    /// Colours (`None` for one that cannot be parsed), and the names of base materials.
     Colors(Vec<Option<[u8; 4]>>, Vec<String>),
-    /// Coordinates in an image.
+    /// An image's id, and texture coordinates in it.
     Uvs(u32, Vec<Vec2>),
     /// A group of base materials, which of them are mixed, and their shares in each mixture.
     Mixtures(u32, Vec<f64>, Vec<Vec<f64>>),
-    /// Groups from the bottom up, which of those multiply, and the indices into them.
+    /// The layers' groups from the bottom up, whether each multiplies, and rows of indices into
+    /// them.
     Layers(Vec<f64>, Vec<bool>, Vec<Vec<f64>>),
 }
 
@@ -110,7 +112,7 @@ impl Parser {
                 let ends = [object.vertex(tag, "v1")?, object.vertex(tag, "v2")?];
                 object.beams.extend(ends);
             }
-            // Of a boolean shape, only what it starts from is drawn.
+            // Only the base object of a boolean shape is drawn.
             ("component" | "booleanshape", Some((_, object)), _) => {
                 object.components.push(component(tag, self.millimetres)?);
             }

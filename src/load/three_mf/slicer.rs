@@ -18,7 +18,7 @@ pub(super) struct Project {
     pub objects: BTreeMap<u32, Settings>,
 }
 
-/// Those of an object, or of one of its pieces.
+/// The settings of an object, or of one of its pieces.
 #[derive(Clone, Default)]
 pub(super) struct Settings {
     pub name: Option<String>,
@@ -26,7 +26,7 @@ pub(super) struct Settings {
     pub role: Role,
     /// Pieces that are components, by their objects' ids.
     pub components: BTreeMap<u32, Settings>,
-    /// Pieces that are runs of its own triangles, by the first of each.
+    /// Pieces that are ranges of the object's own triangles, keyed by the first triangle of each.
     pub runs: BTreeMap<u32, (RangeInclusive<u32>, Settings)>,
 }
 
@@ -45,7 +45,8 @@ impl Project {
         *self.filaments.get((extruder as usize).checked_sub(1)?)?
     }
 
-    /// Bambu's JSON, or Prusa's `; key = value` lines, where an extruder's colour wins.
+    /// Reads Bambu's JSON, or Prusa's `; key = value` lines. In Prusa's, an extruder's colour wins
+    /// over its filament's.
     pub fn read_filaments(&mut self, text: &str) -> Result<()> {
         let json = text.trim_start().starts_with('{').then(|| serde_json::from_str::<Value>(text));
         let json = json.transpose().map_err(Error::new)?.unwrap_or_default();
@@ -67,7 +68,8 @@ impl Project {
     }
 
     pub fn read_objects(&mut self, text: &str) -> Result<()> {
-        // The object that is open and then its piece, each with its first and last number.
+        // The open object, then its open piece. Each has its id twice, or its first and last
+        // triangle.
         let mut open: Vec<([u32; 2], Settings)> = Vec::new();
         xml::walk(text, |tag| {
             match (tag.name, tag.is_end, open.len()) {
@@ -112,7 +114,7 @@ impl Settings {
     fn set(&mut self, tag: &Tag) {
         match (tag.raw("key").unwrap_or_default(), &*tag.text("value").unwrap_or_default()) {
             ("name", name) if !name.is_empty() => self.name = Some(shortened(name).into()),
-            // Zero stands for the extruder of what it belongs to.
+            // Zero means that the extruder is inherited.
             ("extruder", number) => self.extruder = number.parse().ok().filter(|it| *it > 0),
             ("volume_type", word) => self.role = role(word),
             ("modifier", "1") if self.role == Role::Printed => self.role = Role::Marker,

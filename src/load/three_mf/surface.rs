@@ -11,7 +11,7 @@ use crate::load::flaws::Flaws;
 use crate::scene::{Topology, number_the_distinct, weld};
 use crate::{Color, Error, Material, Mesh, MeshBuilder, Result};
 
-/// The meshes of one object. An image is still to be put on each that has a print.
+/// The meshes of one object. Those with a `Print` are given their texture later.
 #[derive(Default)]
 pub(super) struct Surface {
     pub meshes: Vec<(Mesh, Material, Option<Print>)>,
@@ -29,7 +29,7 @@ pub(super) struct Job<'a> {
     pub ink: Ink,
 }
 
-/// What an object has from those that it is a component of.
+/// What an object inherits from the objects of which it is a component.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Ink {
     pub extruder: u32,
@@ -37,7 +37,8 @@ pub(super) struct Ink {
     pub color: Option<[u8; 4]>,
 }
 
-/// A triangle, and the one in the file that it is cut from. Its extruder is zero unless it is painted.
+/// A triangle, the index of the file's triangle that it was cut from, and its extruder (zero if it
+/// is not painted).
 type Piece = ([u32; 3], u32, u32);
 
 fn plain(color: Option<[u8; 4]>, name: Option<&str>) -> Material {
@@ -47,7 +48,7 @@ fn plain(color: Option<[u8; 4]>, name: Option<&str>) -> Material {
     Material { name: name.unwrap_or_default().into(), ..material }
 }
 
-/// Finds the coats of an object's triangles, and notes what stands in the way.
+/// Finds the colours and images of an object's triangles, and notes any problems.
 struct Painter<'a> {
     part: &'a Part,
     object: &'a Object,
@@ -70,7 +71,7 @@ impl Painter<'_> {
         color.map(Coat::plain)
     }
 
-    /// That of a triangle with no colour of its own.
+    /// The `Coat` of a triangle with no colour of its own.
     fn usual(&mut self, extruder: u32) -> Option<Coat> {
         let own = self.object.property.and_then(|it| self.coat(it));
         own.or(self.job.ink.color.map(Coat::plain)).or_else(|| self.filament(extruder))

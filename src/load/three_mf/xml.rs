@@ -1,4 +1,5 @@
-//! Walks the tags of an XML text. Prefixes are dropped, since 3MF's names differ without them.
+//! Walks the tags of an XML text. Namespace prefixes are dropped, since 3MF's names are distinct
+//! without them.
 
 use std::borrow::Cow;
 use std::str::FromStr;
@@ -22,7 +23,7 @@ fn local(name: &str) -> &str {
 }
 
 impl<'a> Tag<'a> {
-    /// As it is written, with its entities.
+    /// An attribute as it is written, with its entities unexpanded.
     pub fn raw(&self, name: &str) -> Option<&'a str> {
         self.attributes.iter().find(|it| it.0 == name).map(|it| it.1)
     }
@@ -61,7 +62,7 @@ impl<'a> Tag<'a> {
         self.parsed(name, word, text::number(word.trim()).map(|it| it.0), "a number")
     }
 
-    /// None at all if it is absent.
+    /// Empty if the attribute is absent.
     pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
         let words = self.raw(name).unwrap_or_default().split_whitespace();
         words.map(|it| self.parsed(name, it, text::number(it).map(|it| it.0), "a number")).collect()
@@ -94,7 +95,7 @@ fn walk_on<'a>(
 ) -> Result<()> {
     let damaged =
         |cause: &dyn std::fmt::Display| Error::new(format!("its XML is damaged: {cause}"));
-    // The reader lends parts of `text` for too short a time, so they are found in it again.
+    // The reader's slices do not live long enough, so they are found again in `text` by address.
     let part_of = |bytes: &[u8]| {
         let start = bytes.as_ptr().addr().wrapping_sub(text.as_ptr().addr());
         text.get(start..).and_then(|it| it.get(..bytes.len())).unwrap_or_default()

@@ -1,6 +1,6 @@
 //! What shows through glass: the frame without its glass, as light, with smaller copies for blur.
 //!
-//! A renderer draws it first, and puts it in the table that `tables::backdrop_light` reads.
+//! A renderer draws this backdrop first, into the table that `tables::backdrop_light` reads.
 
 use std::sync::Arc;
 
@@ -14,16 +14,18 @@ use crate::render::stages::tables::pack_light;
 const MAX_SIDE: u32 = 4096;
 /// An adapter's rows are a multiple of this many pixels, so the backdrop is widened to one.
 const ROW_STEP: u32 = 64;
-/// The tent filter spreads light further than a box, by which blur is measured.
+/// Scales the blur, which is measured for a box filter, since the tent filter spreads light
+/// further.
 const TENT_SHARE: f64 = 0.775;
 
 pub(crate) struct Backdrop {
     pub frame: Frame,
-    /// The size of each level that some glass can reach.
+    /// The size of each mip level that the roughest glass may need.
     pub levels: Vec<[u32; 2]>,
 }
 
-/// The words before the texels: where each level starts, the first one's size and the last one's number.
+/// The words before the texels: where each level starts, the size of the first level, and the index
+/// of the last.
 fn header(levels: &[[u32; 2]]) -> Vec<u32> {
     let (mut words, mut start) = (vec![0; ROW_STEP as usize], ROW_STEP);
     for (word, [width, height]) in words.iter_mut().zip(levels) {
@@ -42,21 +44,23 @@ impl Backdrop {
         header(&self.levels)
     }
 
-    /// The words of its table.
+    /// The length of its table, in words.
     pub fn length(&self) -> usize {
         self.levels.iter().map(|[width, height]| width * height).sum::<u32>() as usize
             + ROW_STEP as usize
     }
 }
 
-/// The light that PBR Neutral shows as `color`, unless that is among its highlights.
+/// Inverts the PBR Neutral tone curve. This does not hold for highlights, which the curve
+/// compresses.
 fn before_neutral(color: [f32; 3]) -> [f32; 3] {
     let least = color.into_iter().fold(0.04, f32::min);
     color.map(|it| it + (0.4 * least.sqrt() - least))
 }
 
 impl Frame {
-    /// Gives it a backdrop if it has any glass. `color` is its background, or stands for a transparent one.
+    /// Gives the frame a backdrop if it has any glass. `color` is its background, or a substitute
+    /// if that is transparent.
     pub(super) fn add_backdrop(&mut self, color: [f32; 3]) -> Result<()> {
         let glass =
             self.materials.iter().map(|it| &it.params).filter(|it| uses(it.flags, TRANSMISSION));
@@ -64,7 +68,7 @@ impl Frame {
         else {
             return Ok(());
         };
-        // The glass will pass the tone curve, and the background beside it does not.
+        // The background is tone-mapped when seen through glass, but not when seen directly.
         let is_neutral = glass.clone().any(|it| uses(it.flags, NEUTRAL));
         let [r, g, b] = if is_neutral { before_neutral(color) } else { color };
         let mut frame = Self { prepasses: Vec::new(), ..self.clone() };
@@ -88,7 +92,8 @@ impl Frame {
         self.params.backdrop_centre = frame.params.centre.map(|it| it as f32 / PIXEL as f32);
         self.params.backdrop_scale = frame.params.scale / PIXEL as f32;
         self.params.blur_unit = blur_unit as f32;
-        // Until the backdrop is drawn, and for a renderer that draws none, glass shows the background.
+        // Until the backdrop is drawn, and for a renderer that draws none, glass shows the
+        // background.
         let plain = pack_light::<f32>([r, g, b].into()).cast_unsigned();
         self.tables.backdrop = Arc::new([header(&[[1, 1]]), vec![plain]].concat());
         self.backdrop = Some(Arc::new(Backdrop { frame, levels }));

@@ -9,13 +9,15 @@ use crate::scene::Topology;
 /// The `point_growth` that makes every point as wide as `half_point` says.
 pub(super) const NO_GROWTH: [f32; 3] = [0.0, 0.0, GUARD];
 
-/// A point's width over the spacing. Points that fell at random then leave 2% of a surface bare.
+/// A point's width as a multiple of the spacing. Randomly scattered points then leave 2% of a
+/// surface uncovered.
 const OVERLAP: f64 = 2.0;
-/// In pixels. The second is a share of the picture's height, and at most 64.
+/// The limits of a point's width. `NARROWEST` is in pixels. `WIDEST` is a fraction of the picture's
+/// height, and comes to at most 64 pixels.
 const NARROWEST: f64 = 1.5;
 const WIDEST: f64 = 1.0 / 16.0;
 
-/// All points follow the cloud that has the most.
+/// All points are sized by the spacing of the cloud that has the most points.
 pub(super) fn size_points(params: &mut FrameParams, shot: Shot) {
     let Shot { view, lens, objects, .. } = shot;
     let is_fitted = view.fill_gaps == Effect::On && view.point_size.is_none();

@@ -9,16 +9,19 @@ use crate::render::params::FrameParams;
 use crate::scene::Camera;
 use crate::{Bounds, Result};
 
-/// Its table has a quarter of the picture's side, within these.
+/// The limits of the side of the floor's shadow table, which is otherwise a quarter of the
+/// picture's.
 const SIDES: [u32; 2] = [32, 160];
-/// The shadow spreads over this share of the scene's diagonal. Under a flat scene, which keeps
-/// little light away, that falls to the second share.
+/// The most and the least that the shadow spreads, as fractions of the scene's diagonal. Between
+/// them it spreads as far as the scene is tall, since a flat scene blocks little light.
 const SPREADS: [f64; 2] = [0.2, 0.05];
-/// The radius of each blur, and the height up to which things count in it, as shares of the spread.
+/// The radius of each blur, and the height up to which objects darken it, as multiples of the
+/// spread.
 const RADII: [f64; 3] = [0.12, 0.4, 1.0];
 const HEIGHTS: [f64; 3] = [0.15, 0.8, 4.0];
 
-/// On a transparent background it fades out over this share of the picture, towards the edges.
+/// On a transparent background, the shadow fades out over this fraction of the picture at each
+/// edge.
 const RAMP: f32 = 0.08;
 
 /// The floor's prepass, and the params of a picture that shows it.
@@ -33,7 +36,8 @@ impl Floor {
         (params.floor_rows, params.floor_box) = (self.rows, self.extent);
         params.floor_side = self.prepass.frames[0].size[0] as f32;
         params.floor_ramp = 1.0;
-        // A transparent picture is laid on something wider, where a shadow must not end in a line.
+        // A transparent picture may be laid over a wider one, where the shadow must not end
+        // abruptly.
         if params.background[3] == 0.0 {
             let ([left, top, right, bottom], [width, height]) =
                 (self.extent, size.map(|it| it as f32));
@@ -44,13 +48,14 @@ impl Floor {
 }
 
 impl Frame {
-    /// `None` where it does not show, as from below. It lies under the scene at rest.
+    /// The floor, which lies under the scene's rest pose. `None` if it does not show, as from
+    /// below.
     pub(super) fn floor(&self, shot: Shot, casters: &[Caster]) -> Result<Option<Floor>> {
         let (Some(cast), Some(rest)) = (Cast::new(shot, casters.iter()), shot.framing()) else {
             return Ok(None);
         };
         let up = shot.camera.up.front_view().y_axis;
-        // The boxes around turned objects are loose, so those serve only where things have moved.
+        // The boxes around rotated objects are loose, so they are used only if something has moved.
         let reach = if shot.has_moved { rest.union(cast.bounds) } else { rest };
         let middle = reach.centre() + up * (rest.foot(up) - reach.centre()).dot(up);
         let diagonal = rest.size().length();
@@ -110,7 +115,8 @@ impl Frame {
     }
 }
 
-/// The box around the table in the picture, which has no bounds if part of that is behind the eye.
+/// The box around the floor's table in the picture. It is unbounded if part of the table is behind
+/// the eye.
 fn extent(to_picture: DMat3, side: u32) -> [f32; 4] {
     let far = f64::from(side);
     let corners = [[0.0, 0.0], [far, 0.0], [0.0, far], [far, far]]

@@ -25,7 +25,7 @@ pub(super) struct Lens {
 }
 
 impl Lens {
-    /// `ground` is kept in sight, but is no part of the scene.
+    /// `ground` is kept between the near and far planes, but does not count towards `depths`.
     pub fn new(
         objects: &[Object],
         ground: Option<&Object>,
@@ -43,8 +43,8 @@ impl Lens {
         let bounds = bounds.unwrap_or(Bounds { min: target, max: target });
         let framing = view.framing.map(|it| it.transformed(&view_matrix));
         let depths = framing.map_or([bounds.min.z, bounds.max.z], |it| [it.min.z, it.max.z]);
-        // With ample room around a framing, an edit of the scene moves neither plane, and so
-        // changes the rounding of no other depth. What outgrows that room is still drawn.
+        // The planes leave ample room around a framing, so an edit of the scene does not move them,
+        // and does not change how other depths round. Anything beyond that room is still drawn.
         let bounds = framing.map_or(bounds, |it| {
             Bounds { min: it.min - it.size().length(), max: it.max + it.size().length() }
                 .union(bounds)
@@ -73,12 +73,13 @@ impl Lens {
         })
     }
 
-    /// The plane in eye units. It steps out a little, so that a face that lies in it stays whole.
+    /// The section plane in eye units. It is moved out slightly, so that a face lying in it stays
+    /// whole.
     pub fn section_plane(&self, normal: DVec3, point: DVec3) -> [f32; 4] {
         let normal = self.world_to_eye.transform_vector3(normal.normalize() * self.unit);
         // The whole scene is within one unit of the eye.
         let offset = normal.dot(self.world_to_eye.transform_point3(point)).clamp(-2.0, 2.0);
-        // Never zero, so that no clearance is a denormal number.
+        // Never zero, so that no distance from the plane is a denormal number.
         let offset = Some(offset + 8.0 * FINEST).filter(|it| bounded(*it) != 0.0).unwrap_or(FINEST);
         normal.extend(offset).to_array().map(bounded)
     }
@@ -98,7 +99,7 @@ impl Lens {
 }
 
 impl FrameParams {
-    /// Makes its pixels `factor` times as large.
+    /// Adapts the params to a picture whose sides are `factor` times smaller.
     pub(super) fn shrink(&mut self, factor: f32) {
         self.centre = self.centre.map(|place| (place as f32 / factor) as i32);
         for subpixels in [&mut self.half_line, &mut self.half_point] {

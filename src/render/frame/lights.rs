@@ -16,17 +16,19 @@ use crate::scene::fixtures::Lamp;
 use crate::scene::{Camera, Settings};
 use crate::{Environment, Gamma, Light, LightKind};
 
-/// The ambient light of a view that sets none and has no environment: enough to read a face that no lamp reaches.
+/// The ambient light of a view that sets none and has no environment: enough to read a face that no
+/// lamp reaches.
 pub(crate) const DEFAULT_AMBIENT: [f32; 3] = [0.12, 0.13, 0.15];
 
-/// A light is moved in to this many eye units, where its direction is the same to an f32.
+/// A light farther than this many eye units is moved in to it. In f32 its direction does not
+/// change.
 const FARTHEST_LIGHT: f64 = two_to_the(28) as f64;
 
 /// The brightest that a file's directional light can be: three million lux.
 const BRIGHTEST_LAMP: f64 = two_to_the(20) as f64;
 
-/// `lamps` are the file's, which stand in for the default lights. Returns how many had no room, and
-/// where those are that may cast shadows.
+/// `lamps` are the file's lights, which replace the default ones. Returns how many lights were over
+/// the limit, and the sources of those that may cast shadows.
 pub(super) fn set_lights(
     params: &mut FrameParams,
     view: &Settings,
@@ -40,7 +42,7 @@ pub(super) fn set_lights(
     let (lights, mut sources): (Vec<LightParams>, Vec<Source>) = if view.lights.is_none()
         && !lamps.is_empty()
     {
-        // The sun first and then the brightest, in case there are too many.
+        // Directional lights first and then the brightest, in case there are too many.
         let rank = |lamp: &Lamp| (lamp.is_directional, lamp.intensity.max_element());
         let mut lit: Vec<&(Lamp, DMat4)> = lamps.iter().filter(|it| rank(&it.0).1 > 0.0).collect();
         lit.sort_by(|a, b| {
@@ -85,7 +87,8 @@ pub(super) fn set_environment(
     params.flags |= ENVIRONMENT;
 }
 
-/// A light of 1 is π lux. A positional one has its strength in its attenuation, which has the range.
+/// A light of 1 is π lux. A positional light's strength is put in its attenuation, which can hold a
+/// wider range of values than its colour.
 fn lamp_params(lamp: &Lamp, place: DMat4, lens: &Lens) -> LightParams {
     let to_eye = lens.world_to_eye * place;
     let backward = to_eye.z_axis.truncate().normalize_or_zero().to_array().map(bounded);

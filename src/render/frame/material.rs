@@ -28,7 +28,7 @@ impl Appearance {
         Self { params, maps: Vec::new() }
     }
 
-    /// Unless it is to have `all`, that is only its colour map.
+    /// Adds the material's maps: all of them if `all`, and otherwise only the colour map.
     pub(super) fn set_maps(&mut self, material: &Material, mesh: &MeshData, all: bool) {
         let own = [
             (Role::Color, &material.texture),
@@ -129,7 +129,7 @@ impl MaterialTable {
     pub fn row_of(&mut self, appearance: Appearance) -> u32 {
         let next = self.rows.len() as u32;
         let row = *self.known.entry(self.known.hasher().hash_one(&appearance)).or_insert(next);
-        // Two that share a hash only cost a row.
+        // A hash collision only costs a duplicate row.
         if self.rows.get(row as usize) == Some(&appearance) {
             return row;
         }

@@ -1,4 +1,4 @@
-//! Plans the table of what is nearest: a small picture of depths from the frame's own camera, which
+//! Plans the depth prepass: a small depth buffer from the frame's own camera, which ambient
 //! occlusion and eye-dome lighting read.
 
 use super::prepass::{Caster, Prepass, Product, SIDE_STEP};
@@ -7,17 +7,18 @@ use crate::Result;
 use crate::render::constants::*;
 use crate::render::features::*;
 
-/// It has half the picture's side. But a picture up to the first of these has all its own, and
-/// none has more than the second.
+/// The limits of the table's longer side, which is otherwise half the picture's. It is never more
+/// than the picture's own.
 const SIDES: [f64; 2] = [640.0, 2048.0];
-/// Texels beyond the picture's edges, so that the filters treat those as they do the rest.
+/// Texels beyond the picture's edges, so that the filters treat the edges as they do the middle.
 const MARGIN: u32 = 4;
 
-/// Occlusion reaches this share of the scene's diagonal, and at most that of the picture's.
+/// The occlusion radius, as a fraction of the scene's diagonal. On the screen it is limited to the
+/// same fraction of the picture's diagonal.
 const REACH: f64 = 0.1;
 
 impl Frame {
-    /// `flags` are those of all its materials.
+    /// `flags` is the union of the flags of the frame's materials.
     pub(super) fn nearest(&self, shot: Shot, casters: &[Caster], flags: u32) -> Result<Prepass> {
         let longest = f64::from(self.size[0].max(self.size[1]));
         let factor = longest / (longest / 2.0).clamp(SIDES[0].min(longest), SIDES[1]);

@@ -1,5 +1,5 @@
-//! Outlines, which are lines like any others: a draw of each part's creases and borders, and one
-//! of all that the eye picks out from where it is.
+//! Outlines, which are ordinary lines: one draw for each part's creases and borders, and one for
+//! all the silhouettes, which depend on the eye.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ const INK: Color = Color::new(0.1, 0.11, 0.13);
 
 pub(super) struct Outliner<'a> {
     maker: DrawMaker<'a>,
-    /// Whether it outlines only what is machined, or all.
+    /// Whether only parts that look machined are outlined, rather than all parts.
     is_choosy: bool,
     /// The ends of the lines that depend on the eye, in the world.
     ends: Vec<DVec3>,
@@ -36,7 +36,8 @@ impl<'a> Outliner<'a> {
         })
     }
 
-    /// The part's creases and borders. A cut-out has none, since its edges are not where it ends.
+    /// The draw of a part's creases and borders. An alpha cut-out has none, since its visible edges
+    /// are not those of its mesh.
     pub fn outline(&mut self, object: &Object) -> Option<DrawAndMaterial> {
         let mesh = &object.mesh.0;
         let is_cut_out = matches!(object.material.alpha, Alpha::Cutout(_));
@@ -48,7 +49,7 @@ impl<'a> Outliner<'a> {
         let eye = if self.maker.frame.w_scale == 0.0 { DVec4::Z } else { DVec4::W };
         let to_eye = self.maker.lens.world_to_eye * to_world;
         let eye = if to_eye.determinant() == 0.0 { DVec4::ZERO } else { to_eye.inverse() * eye };
-        // The face of a cut is painted on the far side of the solid, whose creases would show in it.
+        // A section's cap is drawn on the solid's back faces, whose creases would show in it.
         let is_opened = self.maker.faces_section() && mesh.is_solid();
         let edges =
             if is_opened { creases.seen_from_outside(eye) } else { creases.silhouettes(eye) };

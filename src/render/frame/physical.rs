@@ -9,12 +9,12 @@ use crate::render::params::MaterialParams;
 use crate::scene::Role;
 use crate::{Color, Gamma, Physical};
 
-/// The thickest film, in nanometres. Its colours have long since averaged out.
+/// The thickest film, in nanometres. Interference colours average out well before this.
 const THICKEST_FILM: f32 = 100_000.0;
-/// The thickest volume, in eye units. The whole scene is within one of the eye.
+/// The thickest volume, in eye units. The whole scene is within one unit of the eye.
 const THICKEST_VOLUME: f32 = 4.0;
 
-/// What is not a number becomes the least.
+/// Clamps a value to a range. NaN counts as zero.
 fn within(value: f32, least: f32, most: f32) -> f32 {
     bounded(value.into()).clamp(least, most)
 }
@@ -86,7 +86,7 @@ pub(super) fn shows(role: Role, flags: u32) -> bool {
     let needs = |all: u32| flags & all == all;
     match role {
         Role::Color => true,
-        // Light from the vertices has its highlights and its emission already summed.
+        // Flat and Gouraud shading have already summed the highlights and the emission.
         _ if uses(flags, FLAT | GOURAUD) => false,
         Role::Emission => true,
         Role::Specular => !uses(flags, UNLIT),

@@ -56,7 +56,8 @@ pub(crate) struct Prepass {
     pub product: Product,
     /// Each has one sample a pixel, and nothing translucent.
     pub frames: Vec<Frame>,
-    /// `UNPROJECT` and the constants after it. If there are any, there is one frame.
+    /// The filters to run: `UNPROJECT` and the constants after it. A prepass with filters has one
+    /// frame.
     pub filters: &'static [u32],
 }
 
@@ -68,7 +69,7 @@ impl Prepass {
             .scan(0, |end, frame| Some((std::mem::replace(end, *end + frame.pixels()), frame)))
     }
 
-    /// The words of its table. The last are spare, for `Lanes::fetch_three`.
+    /// The length of its table, in words. The last two are padding for `Lanes::fetch_three`.
     pub fn length(&self) -> usize {
         self.frames.iter().map(Frame::pixels).sum::<usize>() + 2
     }
@@ -90,12 +91,12 @@ impl Prepass {
     }
 }
 
-/// A draw of the picture that may keep light from others.
+/// A draw of the picture that may cast a shadow or occlude others.
 pub(super) struct Caster<'a> {
     pub draw: &'a Draw,
     pub object: &'a Object,
     pub is_glass: bool,
-    /// Its material with nothing but its holes, if it has any.
+    /// Its material reduced to the alpha test, if it has one.
     stencil: Option<Appearance>,
 }
 
@@ -109,7 +110,7 @@ impl Frame {
         self.pixels().isqrt() as u32
     }
 
-    /// Its clouds, and its faces but for those that are mostly clear.
+    /// The draws that can cast shadows: point clouds, and faces that are not mostly transparent.
     pub(super) fn casters<'a>(&'a self, objects: &'a [Object]) -> Vec<Caster<'a>> {
         let caster = |draw: &'a Draw| {
             let (Origin::Part(part) | Origin::Cap(part)) = draw.origin else { return None };
@@ -183,12 +184,13 @@ impl Frame {
     }
 }
 
-/// Whether an f64 can tell the places within a box apart, and invert the matrices that look at it.
+/// Whether a box is large enough for f64 to tell points in it apart, and to invert the matrices of
+/// a camera that frames it.
 pub(super) fn has_size(bounds: Bounds) -> bool {
     bounds.size().length() > (bounds.centre().length() * 1e-9).max(1e-60)
 }
 
-/// Some casters, each once, to be seen from cameras other than the picture's.
+/// A set of casters, one for each object, to be seen from cameras other than the picture's.
 pub(super) struct Cast<'a> {
     shot: Shot<'a>,
     casters: Vec<&'a Caster<'a>>,
@@ -198,7 +200,7 @@ pub(super) struct Cast<'a> {
 }
 
 impl<'a> Cast<'a> {
-    /// `None` if they have no size.
+    /// `None` if there are no casters, or their box is too small.
     pub fn new(shot: Shot<'a>, casters: impl Iterator<Item = &'a Caster<'a>>) -> Option<Self> {
         let mut casters: Vec<&Caster> = casters.collect();
         casters.dedup_by(|a, b| std::ptr::eq(a.object, b.object));
@@ -208,8 +210,8 @@ impl<'a> Cast<'a> {
         has_size(bounds).then_some(Self { shot, casters, objects, bounds })
     }
 
-    /// A square picture of their depths. Back faces are left out where `culls` says so, and where
-    /// they are a solid's, which its front faces hide.
+    /// A square depth map of the casters. Back faces are culled where `culls` says so, and on
+    /// closed solids, whose front faces hide them anyway.
     pub fn seen_by(
         &self,
         camera: &Camera,

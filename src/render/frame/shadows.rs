@@ -14,13 +14,13 @@ use crate::render::params::ShadowView;
 use crate::scene::{Camera, Topology};
 use crate::{Axis, Bounds, Result};
 
-/// A map has about as many texels a side as the picture, within these.
+/// The limits of a map's side in texels, which is otherwise about that of the picture.
 const SIDES: [u32; 2] = [64, 768];
 /// Texels at a map's rim that the filter cannot be centred on.
 const RIM: f64 = PENUMBRA as f64 + 2.0;
 /// From this many of the scene's radii away, a light's rays count as parallel.
 const FAR_AWAY: f64 = 1000.0;
-/// The tangent of the widest half angle that one map serves. Beyond it a light has six.
+/// The tangent of the widest half angle that one map covers. A wider light gets a cube of six maps.
 const WIDEST: f64 = 1.75;
 
 /// The share of the key light that no shadow stops while the eye is inside the scene.
@@ -39,10 +39,10 @@ pub(super) enum Source {
     },
 }
 
-/// A camera for one map, and how much more that counts with each texel from its rim.
+/// The camera of one map, and how much the map's weight rises with each texel in from its rim.
 type Viewpoint = (Camera, f64);
 
-/// A sphere around what casts shadows, and the side of a map of it.
+/// A sphere around the shadow casters, and the side of their map in texels.
 #[derive(Clone, Copy)]
 struct Fit {
     centre: DVec3,
@@ -71,8 +71,9 @@ impl Fit {
         Camera { eye: camera.target + axes.z_axis * half, ..camera }
     }
 
-    /// The whole scene, and before it up to three finer maps around the target if the camera has
-    /// come close. The finest holds what the picture shows there.
+    /// The cascades of a directional light, finest first: up to three maps around the camera's
+    /// target if the camera is close, then one of the whole scene. The finest covers what the
+    /// picture shows at the target.
     fn sun(self, towards: DVec3, shot: Shot) -> Vec<Viewpoint> {
         let [width, height] = shot.view.size.map(f64::from);
         let seen = shot.camera.half_height() * libm::hypot(width, height) / height;
@@ -91,7 +92,8 @@ impl Fit {
         (Camera { eye, target, up: Axis::Y, roll: 0.0, fov, ortho: false }, 1.0)
     }
 
-    /// The narrower of its own cone and the one around the scene, or else the faces of a cube.
+    /// One map of the lamp's own cone or of the cone around the scene, whichever is narrower. If
+    /// both are too wide, the six faces of a cube.
     fn lamp(self, position: DVec3, cone: Option<(DVec3, f64)>) -> Vec<Viewpoint> {
         let (offset, distance) = (self.centre - position, self.centre.distance(position));
         let around = (distance > self.radius)
@@ -122,7 +124,7 @@ impl Fit {
 }
 
 impl Frame {
-    /// `sources` stand for the frame's first lights. Returns the maps, and the view of each.
+    /// `sources` correspond to the frame's first lights. Returns the maps, and the view of each.
     pub(super) fn shadows(
         &self,
         shot: Shot,
@@ -146,8 +148,8 @@ impl Frame {
 
         let (mut frames, mut views): (Vec<Frame>, Vec<ShadowView>) = Default::default();
         for (light, &source) in (0..).zip(sources) {
-            // The key light is there to show the scene. So it passes through what the picture
-            // leaves out, and into a room: wholly through thin walls, and partly through thick ones.
+            // The key light is there to show the scene. So it passes through faces that the picture
+            // culls, and into a room: wholly through thin walls, and partly through thick ones.
             let is_key = matches!(source, Source::Key(_));
             let is_culled =
                 |it: &Caster| has(it.draw.params.flags, CULL_BACK) && shot.view.section.is_none();
@@ -166,7 +168,7 @@ impl Frame {
     }
 }
 
-/// From 0 where the eye is outside `bounds`, to 1 where it is a tenth of the way across them.
+/// From 0 where the eye is outside `bounds`, to 1 where it is inside by a tenth of their size.
 fn indoors(camera: &Camera, Bounds { min, max }: Bounds) -> f64 {
     let shares =
         (camera.eye - min).min(max - camera.eye) / (max - min).max(DVec3::splat(f64::MIN_POSITIVE));

@@ -11,7 +11,7 @@ use crate::render::constants::PIXEL;
 use crate::scene::{Camera, MeshBuilder, Object, Topology};
 use crate::{Cull, Material, Mesh};
 
-/// A face whose normal leans less than this towards or from the eye is seen edge-on.
+/// A face counts as edge-on if the cosine between its normal and the view direction is below this.
 const EDGE_ON: f64 = 1e-9;
 /// The share of a surface's light that its faded edges take.
 const DIMMING: f64 = 0.45;
@@ -42,8 +42,8 @@ impl DrawMaker<'_> {
         object.mesh.edges_of(&is_kept.collect::<Vec<bool>>())
     }
 
-    /// The share of its light that the surface keeps under these `edges`, if they are so dense in
-    /// the picture that they cannot be dark.
+    /// The brightness, from 0 to 1, to draw `edges` with if they are so dense in the picture that
+    /// dark ones would blacken the surface. `None` if they are sparse enough.
     pub fn edge_brightness(&self, object: &Object, edges: &Mesh) -> Option<f32> {
         let (to_eye, mesh) = (self.model_view(object), &edges.0);
         let place = |index: u32| {
@@ -60,7 +60,8 @@ impl DrawMaker<'_> {
         (covered > DIMMING).then(|| (1.0 - DIMMING / covered) as f32)
     }
 
-    /// A point's place from the picture's centre, unless it is behind the eye or far outside.
+    /// A point's offset from the picture's centre, in subpixels. `None` if it is behind the eye or
+    /// far outside the picture.
     fn subpixels_of(&self, eye: DVec3) -> Option<DVec2> {
         let w = self.w_of(eye);
         let place = eye.truncate() * f64::from(self.frame.scale) / w;
@@ -73,10 +74,11 @@ impl DrawMaker<'_> {
     }
 }
 
-/// Gathers a mark for each end of some lines: a level line that is as long as it is wide.
+/// Collects a square mark for each end of some lines. A mark is a horizontal line as long as it is
+/// wide.
 #[derive(Default)]
 pub(super) struct EndMarks {
-    /// By the bits of their colour, with the ends of the marks in the world.
+    /// Keyed by the bits of their colour: the material, and the marks' ends in world space.
     marks: BTreeMap<[u32; 3], (Arc<Material>, Vec<DVec3>)>,
 }
 
@@ -90,7 +92,7 @@ impl EndMarks {
         let right = camera.axes().x_axis * half;
         for end in line.world_positions() {
             let eye = maker.lens.world_to_eye.transform_point3(end);
-            // An end far outside the picture would cost the others their precision.
+            // An end far outside the picture would reduce the precision of the others in the mesh.
             if maker.subpixels_of(eye).is_some() {
                 ends.extend([-1.0, 1.0].map(|side| end + right * side * maker.w_of(eye)));
             }

@@ -19,7 +19,7 @@ pub(crate) struct Morph {
     pub normals: Vec<Vec3>,
     pub tangents: Vec<Vec3>,
     pub uvs: [Vec<Vec2>; 2],
-    /// Linear.
+    /// In linear RGB.
     pub colors: Vec<Vec4>,
 }
 
@@ -47,8 +47,9 @@ fn add_weighted<T: Copy + AddAssign + Mul<f32, Output = T>>(
 }
 
 impl Deformable {
-    /// Makes the tangents that its material needs once, at rest, so that a skin can turn them.
-    /// A mesh that morphs or has no normals gets new ones for each shape, when it is drawn.
+    /// Makes the tangents that the material needs once, in the rest pose, so that skinning can
+    /// rotate them. A mesh that morphs or has no normals gets new tangents for each pose, when it
+    /// is drawn.
     pub fn make_tangents(&mut self) -> Result<()> {
         let (mesh, Some(map)) = (&mut self.builder, self.material.tangent_map()) else {
             return Ok(());
@@ -177,7 +178,7 @@ impl Shape {
     }
 }
 
-/// With one placement for all, so that the parts meet without cracks.
+/// Builds the parts with one shared `Placement`, so that they meet without cracks.
 fn build(parts: Vec<(MeshBuilder, Arc<Material>)>) -> Result<Vec<Object>> {
     let positions = parts.iter().flat_map(|(builder, _)| &builder.positions).copied();
     let placement = Placement::around(positions.filter(|it| it.is_finite()));

@@ -23,13 +23,13 @@ pub(crate) use track::{Interpolation, Property, Target, Track};
 /// A node's place relative to its parent, and the weights of its morph targets.
 #[derive(Clone, Default)]
 pub(crate) struct Pose {
-    /// Stands in for the next three, until one of those is animated.
+    /// If set, it replaces the translation, rotation and scale, until one of those is animated.
     pub matrix: Option<DMat4>,
     pub translation: DVec3,
     pub rotation: DQuat,
     pub scale: DVec3,
     pub weights: Vec<f64>,
-    /// It hides its descendants too.
+    /// A hidden node hides its descendants too.
     pub is_hidden: bool,
 }
 
@@ -53,7 +53,7 @@ pub(crate) struct Node {
     pub skin: Option<usize>,
     pub lamp: Option<usize>,
     pub camera: Option<usize>,
-    /// Where copies of its shape stand within it, in place of the one.
+    /// The transforms, relative to the node, of its shape's instances. `None` for one plain copy.
     pub instances: Option<Vec<DMat4>>,
 }
 
@@ -73,14 +73,14 @@ impl Default for Node {
 }
 
 pub(crate) struct Skin {
-    /// Each joint's node, and the matrix from the mesh to that joint at rest.
+    /// Each joint's node, and its inverse bind matrix.
     pub joints: Vec<(usize, DMat4)>,
 }
 
 pub(crate) struct Clip {
     pub name: String,
     pub tracks: Vec<Track>,
-    /// How long it lasts with the channels that this edition of the file leaves out.
+    /// The duration, including the channels that this edition of the file leaves out.
     pub whole_seconds: f64,
 }
 
@@ -90,7 +90,7 @@ impl Clip {
     }
 }
 
-/// A JSON pointer, and the numbers that stand there at some moment.
+/// A JSON pointer, and its animated value at some moment.
 pub(crate) type Change<'a> = (&'a str, Vec<f64>);
 
 /// A file's materials, lights and cameras, as animation pointers change them.
@@ -107,7 +107,7 @@ struct Stage {
     fixtures: Fixtures,
 }
 
-/// All indices in it must be in range.
+/// A file's nodes, meshes, skins and animations. Every index in it must be in range.
 pub(crate) struct Rig {
     pub nodes: Vec<Node>,
     /// Every node, parents before their children.
@@ -165,7 +165,7 @@ impl Rig {
         let mut fixtures = Fixtures { lamps: Vec::new(), cameras: vec![None; optics.len()] };
         for &index in &self.order {
             let (node, place) = (&self.nodes[index], to_world[index]);
-            // A hidden light stays, dark, or the default lights would come on in its place.
+            // A hidden light is kept with no intensity, or the default lights would replace it.
             if let Some(lamp) = node.lamp.and_then(|it| self.properties.lamp(it, changes)) {
                 let intensity = if poses[index].is_hidden { DVec3::ZERO } else { lamp.intensity };
                 fixtures.lamps.push((Lamp { intensity, ..lamp }, place));
@@ -179,7 +179,7 @@ impl Rig {
         fixtures
     }
 
-    /// What does not show keeps its place in the list, with an empty mesh.
+    /// A hidden object keeps its index in the list, with an empty mesh.
     fn objects(&self, poses: &[Pose], to_world: &[DMat4]) -> Result<Vec<Object>> {
         let nothing = Mesh::empty();
         let mut objects: Vec<Object> = Vec::new();
@@ -195,7 +195,7 @@ impl Rig {
             let parts = shape
                 .deformed(&poses[index].weights, &joints)
                 .map_err(|error| error.within(format!("node {index}")))?;
-            // Its joints alone place a skinned mesh.
+            // A skinned mesh is placed by its joints alone, and not by its node.
             let place = if skin.is_some() { DMat4::IDENTITY } else { to_world[index] };
             for instance in node.instances.as_deref().unwrap_or(&[DMat4::IDENTITY]) {
                 for part in &parts {
@@ -216,7 +216,7 @@ type Moment = (usize, f64);
 
 struct Animation {
     rig: Rig,
-    /// Kept so that a paused scene is not bent and uploaded again for every frame.
+    /// Cached so that a paused scene is not deformed and uploaded again for every frame.
     last: Mutex<Option<(Moment, Arc<Stage>)>>,
     reach: Mutex<Option<(usize, Arc<[DVec3]>)>>,
 }

@@ -20,7 +20,7 @@ pub(crate) enum Interpolation {
     Step,
     /// Spherical, for a rotation.
     Linear,
-    /// Hermite's. Each key holds the tangent that arrives, the value, and the tangent that leaves.
+    /// A cubic Hermite spline. Each key holds its in-tangent, its value and its out-tangent.
     Cubic,
 }
 

@@ -12,13 +12,14 @@ use crate::{Color, Environment, Gamma, Result};
 pub struct Light {
     /// Where the light comes from.
     pub kind: LightKind,
-    /// What it adds to the ambient term. Black at first.
+    /// What it adds to the ambient term. Black by default.
     pub ambient: Color,
-    /// Its colour in the diffuse term. White at first.
+    /// Its colour in the diffuse term. White by default.
     pub diffuse: Color,
-    /// Its colour in highlights. White at first.
+    /// Its colour in highlights. White by default.
     pub specular: Color,
-    /// At distance `d` the light is divided by `[0] + [1] d + [2] d²`. Directional lights ignore it.
+    /// At distance `d` the light is divided by `[0] + [1] d + [2] d²`. Directional lights ignore
+    /// it.
     pub attenuation: [f64; 3],
     /// Whether its coordinates are the camera's (x right, y up, z backwards), not the world's.
     pub follows_camera: bool,
@@ -95,9 +96,9 @@ impl Light {
         self
     }
 
-    /// The lights of a view that names none. They follow the camera, so no side is ever dark:
-    /// a key from the upper left, and two fills that light what it leaves, with no highlights.
-    /// The built-in environment does the filling itself, and one from a file all the lighting.
+    /// The lights of a view that names none. They follow the camera, so no side is ever dark: a key
+    /// light from the upper left, and two fill lights with no highlights. The built-in environment
+    /// replaces the fill lights, and an environment from a file replaces all three.
     pub(crate) fn defaults(environment: &Environment, gamma: Gamma) -> Vec<Self> {
         let lamp = |towards: [f64; 3], diffuse: [f32; 3], specular: f32| Self {
             diffuse: gamma.encode(diffuse),

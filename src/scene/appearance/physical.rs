@@ -5,7 +5,8 @@ use glam::Vec3;
 use crate::Color;
 use crate::scene::{Material, Texture};
 
-/// What a [`Material`] needs, beyond its colour, to be drawn by [`Materials::Physical`](crate::Materials).
+/// What a [`Material`] needs, beyond its colour, to be drawn by
+/// [`Materials::Physical`](crate::Materials).
 ///
 /// The fields are glTF's, and so are the channels that each map is read from. A map multiplies
 /// the number before it. Make the maps that hold numbers with [`Texture::linear`].
@@ -29,37 +30,38 @@ pub struct Physical {
     pub roughness: f32,
     /// Roughness in green, and metalness in blue.
     pub metallic_roughness_map: Option<Texture>,
-    /// In red, the share of the environment's light that arrives.
+    /// Its red channel is the fraction of the environment's light that arrives.
     pub occlusion_map: Option<Texture>,
     /// How much of that map's darkening applies, from 0 to 1.
     pub occlusion_strength: f32,
-    /// The dielectric's index of refraction: 1.5 at first. Zero stands for an infinite one.
+    /// The dielectric's index of refraction: 1.5 by default. Zero stands for an infinite one.
     pub ior: f32,
     /// The strength of the dielectric's reflection, from 0 to 1.
     pub specular: f32,
-    /// In alpha.
+    /// Its alpha multiplies `specular`.
     pub specular_strength_map: Option<Texture>,
-    /// Multiplies what the dielectric reflects head on. [`Material::specular_map`] multiplies it.
+    /// Multiplies the dielectric's reflectance at normal incidence, and is itself multiplied by
+    /// [`Material::specular_map`].
     pub specular_color: Color,
     /// The strength of a clear layer over all the rest, from 0 to 1.
     pub clearcoat: f32,
-    /// In red.
+    /// Its red channel multiplies `clearcoat`.
     pub clearcoat_map: Option<Texture>,
     /// The coat's own roughness.
     pub clearcoat_roughness: f32,
-    /// In green.
+    /// Its green channel multiplies `clearcoat_roughness`.
     pub clearcoat_roughness_map: Option<Texture>,
     /// The coat's own normals. Without them it is smooth, whatever lies under it.
     pub clearcoat_normal_map: Option<Texture>,
-    /// Multiplies their slopes.
+    /// Multiplies the slopes of `clearcoat_normal_map`.
     pub clearcoat_normal_scale: f32,
     /// The colour of the fuzz on cloth. Black is none.
     pub sheen: Color,
-    /// In sRGB.
+    /// Its sRGB colour multiplies `sheen`.
     pub sheen_map: Option<Texture>,
     /// The sheen's own roughness.
     pub sheen_roughness: f32,
-    /// In alpha.
+    /// Its alpha multiplies `sheen_roughness`.
     pub sheen_roughness_map: Option<Texture>,
     /// How far highlights are stretched along the tangent, from 0 to 1.
     pub anisotropy: f32,
@@ -69,25 +71,25 @@ pub struct Physical {
     pub anisotropy_rotation: f32,
     /// The strength of a thin film's colours, from 0 to 1.
     pub iridescence: f32,
-    /// In red.
+    /// Its red channel multiplies `iridescence`.
     pub iridescence_map: Option<Texture>,
-    /// The film's index of refraction: 1.3 at first.
+    /// The film's index of refraction: 1.3 by default.
     pub iridescence_ior: f32,
     /// The film's thickness in nanometres where its map is 0, and where that is 1 or absent.
     pub iridescence_thickness: [f32; 2],
-    /// In green.
+    /// Its green channel interpolates between the two values of `iridescence_thickness`.
     pub iridescence_thickness_map: Option<Texture>,
     /// The share of the light that enters the dielectric and passes through it, from 0 to 1.
     pub transmission: f32,
-    /// In red.
+    /// Its red channel multiplies `transmission`.
     pub transmission_map: Option<Texture>,
-    /// How far that light travels inside, in the mesh's own units. Zero is a thin wall.
+    /// How far transmitted light travels inside, in the mesh's own units. Zero is a thin wall.
     pub thickness: f32,
-    /// In green.
+    /// Its green channel multiplies `thickness`.
     pub thickness_map: Option<Texture>,
     /// What white light turns into over `attenuation_distance`.
     pub attenuation_color: Color,
-    /// In the world's units. Infinite at first.
+    /// In the world's units. Infinite by default.
     pub attenuation_distance: f32,
     /// The maps of other formats: grey ones from an MTL, and that of specular-glossiness.
     pub(crate) metallic_map: Option<Texture>,
@@ -204,7 +206,7 @@ pub(crate) fn phong_highlight(base: Vec3, metalness: f32, roughness: f32) -> (Co
 }
 
 impl Material {
-    /// A physical material of this base colour. Where the Phong sum draws it, it has a like highlight.
+    /// A physical material of this base colour. Under Phong shading it has a similar highlight.
     pub fn physical(color: impl Into<Color>, physical: Physical) -> Self {
         let plain = Self::new(color);
         let [metalness, roughness] =

@@ -26,11 +26,11 @@ pub struct Texture {
     pub smooth: bool,
     /// From a mesh's coordinates to the image's.
     pub transform: Affine2,
-    /// Whether it lies by a mesh's second set of coordinates, where that has one.
+    /// Whether it is sampled with the mesh's second set of coordinates, if the mesh has one.
     pub uses_second_uvs: bool,
-    /// Whether they are blended where it is shrunk, if that is not as `smooth` says.
+    /// Whether texels are blended under minification. With `None`, `smooth` decides.
     pub smooth_when_shrunk: Option<bool>,
-    /// Which of its smaller copies are used where it is shrunk.
+    /// Which mipmap levels are used under minification.
     pub mipmaps: Mipmaps,
 }
 
@@ -64,7 +64,7 @@ impl Texture {
         Self::encoded(image, Gamma::Srgb)
     }
 
-    /// Likewise of plain numbers, such as normals or roughness.
+    /// As [`new`](Self::new), for plain numbers such as normals or roughness.
     pub fn linear(image: &Image) -> Result<Self> {
         Self::encoded(image, Gamma::None)
     }
@@ -96,7 +96,7 @@ pub(crate) struct MipChain {
     pub alpha: Alpha,
     /// The index at which each level starts, then the levels' texels with red in the low byte.
     pub words: Vec<u32>,
-    /// Copies that few views need. There is none where it would be the same.
+    /// Variants that few views need, made on demand, and only if they would differ from this chain.
     plain: OnceLock<Arc<Self>>,
     solid: OnceLock<Option<Arc<Self>>>,
 }
@@ -136,7 +136,7 @@ impl MipChain {
         Arc::new(Self::new(&Image::from_fn(width, height, texel), gamma))
     }
 
-    /// With levels that are means of its bytes, and not of its light.
+    /// This chain with mipmaps that average the stored bytes, and not linear light.
     pub fn in_plain_numbers(self: &Arc<Self>) -> Arc<Self> {
         match self.gamma {
             Gamma::None => self.clone(),
@@ -160,9 +160,10 @@ impl fmt::Debug for MipChain {
     }
 }
 
-/// A mask if nearly all that is not solid is clear; unused if all of it is either.
+/// Guesses how alpha is meant. It is a cut-out mask if nearly every texel that is not opaque is
+/// fully transparent, and unused if all are opaque or all are transparent.
 fn purpose_of_alpha(image: &Image) -> Alpha {
-    // Most are solid, which this finds several times as quickly as the counts do.
+    // Most images are opaque, which this test finds several times faster than the counts below.
     if image.pixels().iter().fold(u32::MAX, |all, it| all & u32::from_le_bytes(*it)) >> 24 == 255 {
         return Alpha::Opaque;
     }
@@ -206,7 +207,7 @@ fn taps(index: usize, side: usize) -> impl Iterator<Item = (usize, u64)> {
     (2 * index..).zip(weights.map(|it| it as u64)).filter(|&(_, weight)| weight > 0)
 }
 
-/// The rounded mean of each of their four bytes, two at a time.
+/// The rounded mean of four texels in each channel, computed two channels at a time.
 fn mean_of_bytes([a, b, c, d]: [u32; 4]) -> u32 {
     const EVEN: u32 = 0x00ff_00ff;
     let mean = |shift: u32| {

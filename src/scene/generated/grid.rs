@@ -1,4 +1,4 @@
-//! The ground grid: lines a round distance apart, under the scene, that fade away from it.
+//! The ground grid: lines under the scene, spaced by a round number, that fade with distance.
 
 use std::sync::{Arc, OnceLock};
 
@@ -31,7 +31,7 @@ pub(crate) fn spacing(bounds: Bounds) -> f64 {
 pub(crate) fn under(bounds: Bounds, up: Axis, background: Color) -> Object {
     let (axes, spacing) = (up.front_view(), spacing(bounds));
     let middle = (bounds.centre() / spacing).round() * spacing;
-    // A pixel or two lower still, so that it does not show through a floor.
+    // The grid is lowered by a pixel or two, so that it does not show through a floor.
     let drop = bounds.size().max_element() / 400.0;
     let place =
         middle + axes.y_axis * ((bounds.foot(axes.y_axis) - middle).dot(axes.y_axis) - drop);

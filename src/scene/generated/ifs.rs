@@ -121,8 +121,8 @@ impl Ifs {
     }
 
     /// The d for which the maps' ratios, each to the power d, add up to 1 (Moran, 1946). It is the
-    /// attractor's dimension if its copies do not overlap. `None` unless every map keeps shapes,
-    /// to within the half percent that rounded coefficients need.
+    /// attractor's dimension if its copies do not overlap. `None` unless every map is a similarity,
+    /// to within half a percent, which allows for rounded coefficients.
     pub fn similarity_dimension(&self) -> Option<f64> {
         let is_planar = self.maps.iter().all(|it| it.matrix3.row(2) == DVec3::ZERO);
         let ratio = |map: &DAffine3| {
@@ -158,7 +158,7 @@ pub fn hausdorff_distance(a: &[DVec3], b: &[DVec3]) -> f64 {
     farthest.sqrt()
 }
 
-/// From 0 to 1, by SplitMix64. It is spelled out because goldens depend on it for good.
+/// From 0 to 1, by SplitMix64. It is written out here because goldens need it never to change.
 fn random(seed: u64, turn: u64) -> f64 {
     let bits = mix64(seed.wrapping_add(turn.wrapping_mul(0x9e37_79b9_7f4a_7c15)));
     libm::ldexp((bits >> 11) as f64, -53)

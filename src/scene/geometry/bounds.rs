@@ -1,4 +1,4 @@
-//! Where points are: the box around all of them, and the place of most.
+//! The bounding box of a set of points, and where most of them lie.
 
 use glam::{BVec3, DMat4, DVec3};
 
@@ -50,19 +50,19 @@ impl Bounds {
     }
 }
 
-/// Where most of some points are, whatever a few strays do.
+/// The centre and spread of a set of points, measured so that a few outliers do not affect them.
 #[derive(Clone, Copy)]
 pub(in crate::scene) struct Crowd {
     /// The median along each axis.
     pub centre: DVec3,
-    /// Three quarters of the points are no farther from that.
+    /// Three quarters of the points are within this distance of the centre.
     pub radius: f64,
 }
 
 impl Crowd {
     const SAMPLES: usize = 64;
 
-    /// From a sample of `count` points.
+    /// Estimated from a sample of `points`, of which there are `count`.
     pub fn of(points: impl Iterator<Item = DVec3>, count: usize) -> Option<Self> {
         let sample: Vec<DVec3> = points.step_by(count / Self::SAMPLES + 1).collect();
         let last = sample.len().checked_sub(1)?;
@@ -75,7 +75,7 @@ impl Crowd {
         Some(Self { radius: ranked(last * 3 / 4, &|it| crowd.distance_to(*it)), ..crowd })
     }
 
-    /// Along the axis on which it is greatest.
+    /// The distance from the centre, along the axis on which it is greatest.
     pub fn distance_to(self, point: DVec3) -> f64 {
         (point - self.centre).abs().max_element()
     }

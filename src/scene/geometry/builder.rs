@@ -122,7 +122,8 @@ impl MeshBuilder {
         self
     }
 
-    /// Fails on an index out of range, a position that is not a number, or arrays of unequal length.
+    /// Fails on an index out of range, a position that is not a number, or arrays of unequal
+    /// length.
     pub fn build(self) -> Result<Mesh> {
         self.complete().map(Mesh::from)
     }
@@ -174,8 +175,9 @@ impl MeshBuilder {
             colors: !self.colors.is_empty(),
         };
         (self.positions, self.normals, self.uvs) = Default::default();
-        // Vertices are about to be dropped, moved and split. So that the attributes that lie
-        // beside them can follow, each carries its first index in place of its colour meanwhile.
+        // Vertices are about to be dropped, moved and split. Meanwhile each carries its original
+        // index in place of its colour, so that its tangent and second coordinates can be found
+        // afterwards.
         let has_more = !self.second_uvs.is_empty() || !self.tangents.is_empty();
         if has_more {
             (0..).zip(&mut vertices).for_each(|(index, vertex)| vertex.color = index);
@@ -253,7 +255,7 @@ impl MeshBuilder {
     }
 }
 
-/// Gives a subset of a mesh vertices of its own, in time that follows the subset's size.
+/// Compacts the vertices of a subset of a mesh, in time proportional to the subset's size.
 pub(crate) struct Renumber {
     new_index: Vec<u32>,
 }
@@ -265,7 +267,8 @@ impl Renumber {
         Self { new_index: vec![Self::UNSEEN; vertices] }
     }
 
-    /// Returns the vertices that `indices` use, in order of first use, and points `indices` at them.
+    /// Returns the vertices that `indices` use, in order of first use, and points `indices` at
+    /// them.
     pub fn gather<T: Copy>(&mut self, vertices: &[T], indices: &mut [u32]) -> Vec<T> {
         let mut old_indices: Vec<u32> = Vec::new();
         for index in indices {

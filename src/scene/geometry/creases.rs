@@ -8,16 +8,17 @@ use super::topology::{Buckets, next_corner, weld_vertices};
 use crate::once::get_or_make;
 use crate::scene::{Mesh, MeshData, Topology};
 
-/// Faces that meet at more than 28 degrees make a crease where their normals part, and at more
-/// than 65 always. So a fine mesh that is shaded flat has none, nor has a coarse one that is smooth.
+/// Faces make a crease if they bend by more than 28 degrees and their vertex normals differ, or by
+/// more than 65 degrees in any case. So neither a fine flat-shaded mesh nor a coarse smooth one has
+/// creases.
 const COS_CREASE: f32 = 0.883;
 const COS_FOLD: f32 = 0.423;
-/// Normals part if they differ by 10 degrees.
+/// Vertex normals count as different if they are over 10 degrees apart.
 const COS_PARTED: f32 = 0.985;
 /// Faces whose normals are less than this apart lie in one plane, as far as a file's digits tell.
 const FLAT: f32 = 0.002;
 
-/// Points whose edges one task finds.
+/// How many points have their edges found by one parallel task.
 const TASK: usize = 1 << 13;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -36,11 +37,12 @@ pub(super) struct Hinge {
     pub faces: [u32; 2],
     /// Whether each face lies behind the other, as along a solid's outer edges.
     is_convex: bool,
-    /// Turned to agree, if the faces are wound against each other.
+    /// The faces' normals. The second is flipped if the faces have opposite windings.
     pub normals: [Vec3; 2],
 }
 
-/// Folds each stretch of a mesh's edges into a `T`. The stretches and their order are fixed.
+/// Folds each batch of a mesh's edges into a `T`, in parallel. The batches and their order do not
+/// depend on the threads.
 pub(super) fn fold_hinges<T: Default + Send>(
     mesh: &MeshData,
     add: impl Fn(&mut T, Hinge) + Sync,
@@ -71,7 +73,7 @@ pub(super) fn fold_hinges<T: Default + Send>(
     tasks.collect()
 }
 
-/// `sides` hold the corners from which faces run along one edge.
+/// `sides` has an entry for each face along one edge, with the corner at which its side starts.
 fn hinge(
     mesh: &MeshData,
     normals: &[Vec3],
@@ -80,7 +82,8 @@ fn hinge(
 ) -> Hinge {
     let own = sides[0].1;
     let normal = normals[own / 3];
-    // Where more faces meet, as when a sheet is stored twice, the one most across the first tells.
+    // If more than two faces meet, as when a sheet is stored twice, one at an angle to the first is
+    // preferred.
     let is_across = |it: &&(u32, usize)| normal.dot(normals[it.1 / 3]).abs() < COS_CREASE;
     let other = sides.iter().find(is_across).unwrap_or(&sides[sides.len() - 1]).1;
     let runs_along = start_of(own) == start_of(other);
@@ -131,7 +134,7 @@ impl MeshData {
         (b - a).cross(c - a)
     }
 
-    /// It must have triangles.
+    /// The mesh must be one of triangles.
     pub fn creases(&self) -> &Creases {
         get_or_make(&self.creases, || {
             let found = fold_hinges(self, |[sharp, smooth]: &mut [Vec<Ridge>; 2], hinge| {

@@ -13,14 +13,14 @@ use crate::scene::{Alpha, Bounds, MeshData, Object, Scene, Topology};
 /// A larger mesh is first judged by its normals, which is much quicker than finding its edges.
 const LARGE: usize = 200_000;
 
-/// In stored units.
+/// Areas and lengths of a mesh, in stored units.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Measures {
     area: f64,
-    /// Of the triangles that lie flat against a neighbour. Those that curve two ways, as a ball's or
-    /// a vase's do, count half.
+    /// The area of the triangles that are coplanar with a neighbour. Those of a doubly curved
+    /// surface, such as a ball or a vase, count half.
     flat_area: f64,
-    /// Of all its creases, and of those beside such a triangle.
+    /// The length of all creases, and of the creases beside a triangle that counts in `flat_area`.
     crease_length: f64,
     clean_length: f64,
 }
@@ -82,7 +82,8 @@ impl Measures {
 }
 
 impl Object {
-    /// Whether it has a plain lit surface. A texture has its own lines.
+    /// Whether the surface is lit, untextured, and neither glass nor a cut-out. A texture shows its
+    /// own detail, and needs no outlines.
     fn is_bare(&self) -> bool {
         let material = &self.material;
         let is_glass = material.physical.as_ref().is_some_and(|it| it.transmission > 0.0);
@@ -92,7 +93,7 @@ impl Object {
             && !matches!(material.alpha, Alpha::Cutout(_))
     }
 
-    /// Whether it is to be outlined with the rest of a machined scene. A scan among those is not.
+    /// Whether the object looks machined, and so is outlined in a machined scene. A scan does not.
     pub fn is_made(&self) -> bool {
         let Measures { area, flat_area, .. } = self.mesh.0.measures();
         self.is_bare() && flat_area >= 0.3 * area

@@ -15,7 +15,8 @@ use crate::scene::Bounds;
 
 /// Triangles, lines or points, with their vertices. It never changes, and cloning shares it.
 ///
-/// Make one with [`Mesh::triangles`], [`Mesh::lines`], [`Mesh::points`] or [`shapes`](crate::shapes).
+/// Make one with [`Mesh::triangles`], [`Mesh::lines`], [`Mesh::points`] or
+/// [`shapes`](crate::shapes).
 #[derive(Clone)]
 pub struct Mesh(pub(crate) Arc<MeshData>);
 
@@ -46,7 +47,7 @@ pub(crate) struct MeshData {
     pub vertices: Arc<Vec<Vertex>>,
     /// A second pair of texture coordinates for each vertex, which few meshes have.
     pub second_uvs: Option<Arc<[[f32; 2]]>>,
-    /// Likewise a tangent.
+    /// A tangent for each vertex, which few meshes have.
     pub tangents: Option<Arc<[Tangent]>>,
     pub indices: Vec<u32>,
     pub has: Attributes,
@@ -158,7 +159,7 @@ impl Mesh {
         MeshData::new(Topology::Triangles, Arc::default(), Vec::new(), has, placement).into()
     }
 
-    /// The wireframe: each edge of each polygon, once. Lines and points are their own.
+    /// The wireframe: each edge of each polygon, once. A mesh of lines or points returns itself.
     pub(crate) fn edges(&self) -> &Mesh {
         let data = &*self.0;
         if data.topology != Topology::Triangles {
@@ -195,7 +196,8 @@ impl Mesh {
         get_or_make(&data.solid, || has_alpha().then(make)).as_ref().unwrap_or(self)
     }
 
-    /// The primitives whose stored positions all pass `is_kept`, placed anew around those.
+    /// The primitives whose stored positions all pass `is_kept`, with a new `Placement` around
+    /// them.
     pub(in crate::scene) fn keeping(&self, is_kept: impl Fn(DVec3) -> bool) -> Self {
         let (data, corners) = (&*self.0, self.0.topology.corners());
         let point = |index: &u32| data.vertices[*index as usize].point();
@@ -209,7 +211,7 @@ impl Mesh {
         let to_own = data.placement.matrix();
         let positions = indices.iter().map(|it| to_own.transform_point3(point(it)));
         let Some(placement) = Placement::around(positions) else { return Self::empty() };
-        // A vertex that is left out moves onto another, so that all keep their numbers.
+        // A vertex that is left out is moved onto a kept one, so that no index changes.
         let spare = point(&indices[0]);
         let moved = data.with_vertices(|it| {
             let own = to_own.transform_point3(if is_kept(it.point()) { it.point() } else { spare });

@@ -20,7 +20,7 @@ pub(crate) enum Smoothing {
     ByAngle,
     /// Those in the same group, given for each triangle.
     Groups(Vec<u32>),
-    /// None.
+    /// No faces share a normal.
     Flat,
 }
 
@@ -46,8 +46,8 @@ const COS_HALF_CREASE: f32 = 0.94;
 /// the work linear at the tip of a fine cone.
 const NEIGHBOURS: usize = 32;
 
-/// Leaves every corner of every triangle with a unit normal: on its front side, unless it
-/// `keeps_given` ones as they are.
+/// Gives every corner of every triangle a unit normal. Given normals that oppose the winding are
+/// flipped, unless `keeps_given`.
 pub(super) fn complete(
     vertices: &mut Vec<Vertex>,
     indices: &mut [u32],
@@ -95,7 +95,8 @@ struct Wedge {
     angle: f32,
     group: u32,
     lacks_normal: bool,
-    /// Wedges that are joined by their edges have one `fan`, and alike ones are wound alike.
+    /// Wedges that are joined by edges have the same `fan`. Within a fan, those with the same
+    /// `is_reversed` have the same winding.
     fan: usize,
     is_reversed: bool,
 }
@@ -168,8 +169,9 @@ fn is_folded(wedges: &[Wedge]) -> bool {
     })
 }
 
-/// Opposite faces are either a knife's edge or one smooth surface that is wound two ways. Only
-/// their edges tell: two faces that are wound alike cross the edge between them in turn.
+/// Faces with opposite normals are either a knife edge, or one smooth surface with inconsistent
+/// winding. Only their edges tell: faces that are wound alike run along their shared edge in
+/// opposite directions.
 fn find_windings(wedges: &mut [Wedge], point_at: impl Fn(usize) -> u32) {
     let mut edges: Vec<(u32, bool, usize)> = Vec::new();
     for (at, wedge) in wedges.iter().enumerate().filter(|it| it.1.face != Vec3::ZERO) {
@@ -224,8 +226,8 @@ fn smooth(wedge: &Wedge, nearby: &[Wedge]) -> [f32; 3] {
     sum.normalize_or(own).to_array().map(flush)
 }
 
-/// The index of a vertex like `vertices[index]` with `normal`: itself if it is free or agrees,
-/// else a recent copy made at this point, else a new one.
+/// The index of a vertex like `vertices[index]` but with `normal`. That is the vertex itself if its
+/// normal is unset or equal, or else a recent copy made at this point, or else a new copy.
 fn vertex_with_normal(
     vertices: &mut Vec<Vertex>,
     index: u32,

@@ -8,13 +8,14 @@ use super::topology::{
 };
 use crate::scene::Vertex;
 
-/// A corner whose edge has no single other triangle on it.
+/// Marks a corner whose edge is not shared with exactly one other triangle.
 const NO_TWIN: u32 = u32::MAX;
 
 /// Whether the triangles are closed, and no shell of them is inside out.
 ///
-/// A shell is joined across edges that have two triangles. So a large one cannot outweigh a small
-/// one that only touches it, at a point, along an edge or over a face.
+/// A shell is a set of triangles joined by edges that have exactly two triangles. Each is tested by
+/// itself, so a large shell's volume cannot hide a small inverted one that only touches it, at a
+/// point, along an edge or over a face.
 pub(super) fn is_solid(vertices: &[Vertex], indices: &[u32]) -> bool {
     let point_of = weld_vertices(vertices);
     let points: Vec<u32> = indices.iter().map(|&it| point_of[it as usize]).collect();
@@ -22,7 +23,8 @@ pub(super) fn is_solid(vertices: &[Vertex], indices: &[u32]) -> bool {
     if !is_closed(triangles.iter().copied()) {
         return false;
     }
-    // Few meshes are pinched anywhere, and the shells of the others are much quicker to find.
+    // Few meshes are pinched (non-manifold) anywhere, and the others' shells are much quicker to
+    // find.
     let (is_pinched, verdict) = rayon::join(
         || is_pinched(&points, vertices.len()),
         || face_outwards_by_points(vertices, triangles),
@@ -32,7 +34,8 @@ pub(super) fn is_solid(vertices: &[Vertex], indices: &[u32]) -> bool {
 
 /// Whether the triangles around some point are anything but one ring.
 fn is_pinched(points: &[u32], count: usize) -> bool {
-    /// Around more, walking the ring is slower than the general way.
+    /// With more triangles than this around a point, walking the ring is slower than the general
+    /// test.
     const MOST: usize = 64;
     let around = Buckets::new(count, points.iter().copied());
     let is_ring = |ends: &mut Vec<[u32; 2]>, point: usize| {
@@ -91,21 +94,22 @@ struct Shell {
     volume: f64,
     normal: DVec3,
     area: f64,
-    /// Over the edges where it meets several others.
+    /// The sum and the count of the points on its rim: the edges where it meets several other
+    /// shells.
     rim: DVec3,
     rim_points: f64,
 }
 
 impl Shell {
-    /// One that has a rim is closed by a cone from the rim's middle.
+    /// A shell that has a rim is closed by a cone from the rim's centre.
     fn faces_outwards(&self) -> bool {
-        // A flat one has only the volume that rounding its positions gave it.
+        // The tolerance is for a flat shell, whose volume is only rounding error.
         self.volume - self.normal.dot(self.rim / self.rim_points.max(1.0)) >= -1e-6 * self.area
     }
 }
 
-/// For each corner, the one whose edge runs back along its own. Triangles with no area count too,
-/// unless two of their corners are one point.
+/// For each corner, the corner of the opposite half-edge. Triangles with no area count too, unless
+/// two of their corners are one point.
 fn twins(points: &[u32], count: usize) -> Vec<u32> {
     let around = Buckets::new(count, points.iter().copied());
     let pairs = (0..count).into_par_iter().with_min_len(4096).fold(

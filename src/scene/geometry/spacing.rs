@@ -7,23 +7,24 @@ use crate::hash::mix64;
 use crate::once::get_or_make;
 use crate::scene::{MeshData, Topology};
 
-/// Fewer points than this are marks, and no surface.
+/// A cloud with fewer points than this is taken as separate markers, and not as a surface.
 const FEWEST: usize = 256;
-/// The spacing is found around so many points, from so many neighbours of each.
+/// The spacing is estimated at `PROBES` points, from the `NEIGHBOURS` nearest to each.
 const PROBES: usize = 96;
 const NEIGHBOURS: usize = 12;
 /// A larger cloud is thinned to about this many first.
 const MOST: usize = 1 << 17;
 
 impl MeshData {
-    /// If it is a cloud, the side of the square of surface that a point stands for, in stored
-    /// units. A quarter of the points have more.
+    /// For a point cloud, the side of the square of surface that each point covers, in stored
+    /// units. It is the upper quartile, so a quarter of the points are more widely spaced.
     pub fn spacing(&self) -> Option<f64> {
         if self.topology != Topology::Points || self.indices.len() < FEWEST {
             return None;
         }
         *get_or_make(&self.spacing, || {
-            // By a hash, since every nth point of a scanner's rows would make stripes.
+            // Points are chosen by a hash, since every nth point of a scanner's rows would make
+            // stripes.
             let every = self.indices.len().div_ceil(MOST) as u64;
             let kept = (0..).zip(&self.indices).filter(|(at, _)| mix64(*at).is_multiple_of(every));
             let points: Vec<Vec3> =
@@ -44,7 +45,7 @@ fn area_around(centre: Vec3, points: &[Vec3]) -> Option<f64> {
     let mut nearest = [(f32::INFINITY, centre); NEIGHBOURS];
     for &point in points {
         let square = point.distance_squared(centre);
-        // A point that is stored again closes no gap.
+        // Duplicate points are skipped, since they close no gap.
         if square < nearest[NEIGHBOURS - 1].0 && square > 0.0 && !nearest.contains(&(square, point))
         {
             nearest[NEIGHBOURS - 1] = (square, point);

@@ -20,7 +20,8 @@ pub(super) fn pack(tangent: Vec4) -> Tangent {
     x | y << 10 | z << 20 | u32::from(tangent.w < 0.0) << 31
 }
 
-/// The coordinates that tangents follow: a set of the mesh's, as a map turns or mirrors it.
+/// The texture coordinates that tangents follow: one of the mesh's two sets, rotated or mirrored by
+/// a map's transform.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Chart {
     pub is_second: bool,
@@ -103,7 +104,7 @@ pub(in crate::scene) fn generate(
     vertex: impl Fn(usize) -> (Vec3, Vec3, Vec2),
 ) -> (Vec<Vec4>, Vec<u32>) {
     let mut corners = Corners { indices, vertex, chart, tangents: vec![Vec4::W; indices.len()] };
-    // Whatever fails keeps a tangent of no length, which leaves its normal as it is.
+    // On failure a corner keeps a zero tangent, which leaves its normal unchanged.
     drop(generate_tangents(&mut corners));
     let of_corners = corners.tangents;
     let (mut tangents, mut originals): (Vec<Option<Vec4>>, Vec<u32>) = (vec![None; count], vec![]);
@@ -127,11 +128,12 @@ pub(in crate::scene) fn append_copies<T: Copy>(values: &mut Vec<T>, originals: &
     }
 }
 
-/// So many charts' tangents are kept with a mesh.
+/// How many charts have their tangents cached with a mesh.
 const CHARTS_KEPT: usize = 4;
 
 impl Mesh {
-    /// These triangles, which have texture coordinates, with their own tangents or else made ones.
+    /// This mesh with tangents, which are generated if it has none. It must have triangles and
+    /// texture coordinates.
     pub(crate) fn with_tangents(&self, chart: Chart) -> Self {
         let data = &*self.0;
         if data.tangents.is_some() {

@@ -13,8 +13,9 @@ use crate::scene::{MeshData, Vertex};
 
 /// For each of `count` items, the index of the first whose `key` is equal to its own.
 ///
-/// Repeats mostly lie near each other in a file, so stretches are welded first. What they leave is
-/// shared out by its hash and welded again. Both rounds run in parallel, on tables that fit a cache.
+/// Duplicates mostly lie near each other in a file, so runs of consecutive items are welded first.
+/// The items that remain are partitioned by hash and welded again. Both rounds run in parallel, on
+/// tables that fit in a cache.
 pub(crate) fn weld<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K + Sync) -> Vec<u32> {
     const STRETCH: usize = 1 << 14;
     const SHARES: usize = 32;
@@ -64,7 +65,8 @@ pub(crate) fn weld<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K + Sync) 
     first
 }
 
-/// Turns what [`weld`] returns into each item's place among the distinct ones, and lists those.
+/// Rewrites the result of [`weld`] as each item's index among the distinct items. Returns the
+/// original indices of the distinct items.
 pub(crate) fn number_the_distinct(first: &mut [u32]) -> Vec<u32> {
     let mut distinct: Vec<u32> = Vec::new();
     for index in 0..first.len() {
@@ -128,7 +130,7 @@ pub(in crate::scene) fn edges(mesh: &MeshData) -> Vec<u32> {
     edges
 }
 
-/// Each triangle beside each of the [`edges`], as the edge's number and the triangle's.
+/// A pair for each triangle along each of the [`edges`]: the edge's index and the triangle's.
 pub(in crate::scene) fn edge_faces(mesh: &MeshData) -> Vec<[u32; 2]> {
     let (mut pairs, mut edge): (Vec<[u32; 2]>, u32) = (Vec::new(), 0);
     for_each_edge(mesh, |corners| {
@@ -138,7 +140,7 @@ pub(in crate::scene) fn edge_faces(mesh: &MeshData) -> Vec<[u32; 2]> {
     pairs
 }
 
-/// Calls `visit` with the corners from which triangles run along one edge.
+/// Calls `visit` once for each edge, with the corner at which it starts in each of its triangles.
 fn for_each_edge(mesh: &MeshData, mut visit: impl FnMut(&[usize])) {
     let point_of = weld_vertices(&mesh.vertices);
     let ends = |corner: usize| {
@@ -159,7 +161,7 @@ fn for_each_edge(mesh: &MeshData, mut visit: impl FnMut(&[usize])) {
     }
 }
 
-/// Whether every edge between two of `points` is crossed as often one way as the other.
+/// Whether every edge of `triangles` is traversed as often one way as the other.
 ///
 /// Each edge adds a hash of its ends to one sum and takes away the hash of them reversed, which
 /// needs no table of edges. An open mesh passes by chance once in 2^64.

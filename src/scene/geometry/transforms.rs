@@ -66,7 +66,7 @@ pub fn shear([xy, xz, yx, yz, zx, zy]: [f64; 6]) -> DMat4 {
     DMat4::from_mat3(DMat3::from_cols_array(&[1.0, yx, zx, xy, 1.0, zy, xz, yz, 1.0]))
 }
 
-/// The one affine map of the plane that takes each point of `from` to its fellow in `to`.
+/// The one affine map of the plane that takes each point of `from` to the matching point of `to`.
 /// Fails if the points of `from` lie on a line.
 pub fn affine_from_points(from: [DVec2; 3], to: [DVec2; 3]) -> Result<DAffine2> {
     let sides = |[a, b, c]: [DVec2; 3]| DMat2::from_cols(b - a, c - a);

@@ -42,7 +42,7 @@ pub(crate) struct Placement {
 impl Placement {
     pub const IDENTITY: Self = Self { origin: DVec3::ZERO, scale: 1.0 };
 
-    /// This many times their own spread from the origin, positions round by half a pixel.
+    /// Positions that are this many times their own spread from the origin round by half a pixel.
     const TOO_FAR: f64 = 16_384.0;
 
     /// `None` if there are no positions.

@@ -5,11 +5,11 @@ use glam::{DMat4, DVec3};
 use super::camera::roll_of;
 use crate::scene::{Axis, View};
 
-/// Both shine or look along their own -z, with their own y up.
+/// Lamps shine and cameras look along their own -z, with their own y up.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fixtures {
     pub lamps: Vec<(Lamp, DMat4)>,
-    /// By the file's numbers. One that no node holds is `None`.
+    /// By the file's camera indices. A camera that no node uses is `None`.
     pub cameras: Vec<Option<(Optics, DMat4)>>,
 }
 
@@ -41,7 +41,8 @@ pub(crate) struct Optics {
 }
 
 impl Optics {
-    /// The flags that make this camera at `place`. It is to orbit about the depth of `middle`.
+    /// The view flags that reproduce this camera at `place`. The target, about which the viewer
+    /// orbits, is put at about the depth of `middle`.
     pub fn view(self, place: DMat4, middle: DVec3, up: Axis) -> View {
         let (eye, backward) = (place.w_axis.truncate(), place.z_axis.truncate());
         let backward = backward.normalize_or(DVec3::Z);
@@ -55,7 +56,8 @@ impl Optics {
             }
         };
         let target = eye - backward * distance;
-        // Along the up axis the roll hangs on the last bits of the direction that the camera will get.
+        // When looking along the up axis, the roll depends on the last bits of the direction, so
+        // that is recomputed as the camera will compute it.
         let backward = (eye - target).normalize_or(backward);
         let view = View::new()
             .eye(eye)

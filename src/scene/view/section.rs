@@ -70,7 +70,8 @@ impl Setting for Section {
     }
 
     fn print(&self) -> String {
-        // Only a point on the axis reads back as itself, and so rounds as itself.
+        // The short form is used only for a point on the axis, since any other would be parsed back
+        // as a different point, and round differently.
         let is_on_axis = self.point.is_none_or(|it| it * self.normal.abs() == it);
         let (direction, place) = match AXES.iter().find(|it| it.1 == self.normal && is_on_axis) {
             Some(&(name, _)) => (name.into(), self.point.map(|it| it.element_sum().print())),

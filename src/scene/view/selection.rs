@@ -9,7 +9,7 @@ use crate::limits::MAX_OBJECTS;
 use crate::scene::Object;
 use crate::setting::{Form, Setting};
 
-/// One of a list.
+/// One item of a list, chosen by index or by name.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pick {
     Number(u32),
@@ -75,7 +75,7 @@ impl Parts {
         Self { numbers, names: Vec::new() }
     }
 
-    /// Their numbers. A name stands for each part that has it, or whose material has.
+    /// The indices of the selected parts. A name selects each part with that name or material name.
     pub fn among(&self, objects: &[Object]) -> Result<BTreeSet<u32>> {
         if let Some(part) = self.numbers.iter().find(|it| **it as usize >= objects.len()) {
             bail!("there is no part {part}: the scene has {}, counted from 0", objects.len());

@@ -15,7 +15,7 @@ impl Setting for Color {
 
     fn parse(text: &str) -> Result<Self> {
         let color: Self = text.parse()?;
-        // A model's rounding may leave a channel just below zero.
+        // Converting from another colour model may leave a channel just below zero.
         if color.channels().iter().any(|it| !(-0.5 / 255.0..=MAX_COLOR).contains(it)) {
             bail!("a colour's channels run from 0 to 1, and this one is outside sRGB");
         }

@@ -7,7 +7,7 @@ use super::widgets::{area, card, show_floating};
 use crate::viewer::readings::Row;
 use crate::viewer::state::State;
 
-/// More than a card's usual size, with its distance from the pointer.
+/// The space that the card needs: more than its usual size plus its distance from the pointer.
 const ROOM: [f32; 2] = [300.0, 300.0];
 
 pub(super) fn show(context: &Context, state: &mut State, free: Rect) {

@@ -33,7 +33,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     for (index, light) in lights.iter_mut().enumerate() {
         ui.add_space(4.0);
         ui.push_id(index, |ui| {
-            // No flag says that there are no lights, so the last one stays.
+            // No flag can express an empty list of lights, so the last one cannot be removed.
             if heading(ui, light, before.len() > 1) {
                 removed = Some(index);
             }
@@ -67,7 +67,7 @@ fn kind_of(light: &Light) -> &'static str {
     }
 }
 
-/// Each where it lights what the camera sees, with its handle in the picture.
+/// A new light of each kind, placed to light what the camera sees, with its handle in the picture.
 fn new_lights(camera: &Camera) -> [Light; 3] {
     let scale = camera.half_height();
     let rounded = |point: DVec3| point.map(|it| tidy(it, scale * 1e4));
@@ -79,11 +79,11 @@ fn new_lights(camera: &Camera) -> [Light; 3] {
         Light::point(place),
         Light::spot(place, rounded(camera.target), 25.0, 4.0),
     ]
-    // A white one on top of the others would burn the picture out.
+    // A full white light on top of the others would overexpose the picture.
     .map(|light| light.color([0.6; 3]))
 }
 
-/// Returns whether the light is to go.
+/// Returns whether the user has asked to remove the light.
 fn heading(ui: &mut Ui, light: &mut Light, may_go: bool) -> bool {
     let line = ui.horizontal(|ui| {
         if let Some(color) = color_button(ui, light.diffuse) {

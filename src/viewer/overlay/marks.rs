@@ -43,7 +43,8 @@ impl Pen {
         self.camera.place_of(point, self.extent).map(|it| point_of(self.painter.ctx(), it))
     }
 
-    /// The part of it that is in front of the eye. A dark rim keeps it clear on any colour.
+    /// Draws the part of a line that is in front of the eye. A dark rim keeps it clear on any
+    /// colour.
     pub fn line(&self, ends: [DVec3; 2], color: Color32) {
         let nearest = self.camera.half_height() / 100.0;
         let [a, b] = ends.map(|it| self.camera.height_at(self.camera.to_eye(it).z) - nearest);
@@ -114,8 +115,8 @@ fn axes(pen: &Pen, centre: Pos2) {
     }
 }
 
-/// Its far edges are faint, and one edge along each axis tells that size: the lowest of its outline
-/// that is in sight.
+/// The box's hidden edges are faint. For each axis one edge is labelled with its length, preferably
+/// the lowest silhouette edge that is in sight.
 fn bounding_box(pen: &Pen, bounds: Bounds, digits: Digits, free: Rect) {
     let mut tags: Vec<(Pos2, usize)> = Vec::new();
     for axis in 0..3 {

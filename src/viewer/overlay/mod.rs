@@ -1,4 +1,5 @@
-//! All that is drawn over the picture, in egui. It floats, so it never moves or changes the picture.
+//! All that is drawn over the picture, in egui. It floats, so it never moves or changes the
+//! picture.
 
 mod help;
 mod inspector;
@@ -34,14 +35,14 @@ pub(super) struct Overlay {
 pub(super) struct Shapes {
     pub primitives: Vec<egui::ClippedPrimitive>,
     pub pixels_per_point: f32,
-    /// How long until it changes by itself.
+    /// How long until the overlay needs to be drawn again, if there is no input.
     pub lasts: Duration,
 }
 
 impl Overlay {
     pub fn new() -> Self {
         let context = Context::default();
-        // For the names of files and parts in scripts that egui's own fonts lack.
+        // For file and part names in writing systems that egui's own fonts lack.
         context.add_font_provider(Arc::new(egui_system_font_provider::SystemFontProvider::new()));
         context.options_mut(|options| options.fallback_theme = Theme::Dark);
         for theme in [Theme::Dark, Theme::Light] {
@@ -55,8 +56,8 @@ impl Overlay {
         mut input: egui::RawInput,
         state: &mut State,
     ) -> (Shapes, egui::PlatformOutput) {
-        // One press or release to a frame. egui loses a quick tap on a slider, and all but the last
-        // of the clicks that come while a slow picture is drawn.
+        // Each frame gets at most one press or release. Otherwise egui loses a quick tap on a
+        // slider, and all but the last of the clicks that come while a slow picture is drawn.
         self.held.append(&mut input.events);
         let button =
             self.held.iter().position(|it| matches!(it, egui::Event::PointerButton { .. }));
@@ -88,14 +89,14 @@ impl Overlay {
             .is_some_and(|it| it.order != Order::Background)
     }
 
-    /// Whether a number is being typed.
+    /// Whether the overlay has the keyboard: a number is being typed, or a pop-up is open.
     pub fn takes_keys(&self) -> bool {
         self.context.text_edit_focused() || egui::Popup::is_any_open(&self.context)
     }
 }
 
 pub(super) fn show(context: &Context, state: &mut State) {
-    // What the panel and the status line leave.
+    // The area that the panel and the status line leave free.
     let mut free = context.content_rect();
     free.max.y -= status::HEIGHT;
     if state.has(Tool::Panel) {

@@ -109,7 +109,7 @@ fn timeline(ui: &mut Ui, State { session, .. }: &mut State) {
     session.view.knobs = Some(held).filter(|it| !it.is_empty());
 }
 
-/// The material that stands for the scene's in the panel.
+/// The material that the panel shows for the whole scene: that of its first part.
 fn first_material(session: &Session) -> Material {
     session.shown().objects.first().map(|it| (*it.material).clone()).unwrap_or_default()
 }

@@ -92,7 +92,7 @@ fn facts(ui: &mut Ui, state: &State) {
     }
 }
 
-/// How many it has of its highest kind of primitive.
+/// The count of the scene's triangles, or else of its lines, or else of its points.
 fn contents(scene: &Scene) -> String {
     let meshes = || scene.objects.iter().map(|object| &object.mesh.0);
     let kind =

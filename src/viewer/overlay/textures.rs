@@ -1,4 +1,5 @@
-//! The overlay's glyphs and gradients. They are kept whole, for whichever screen comes next.
+//! The overlay's glyphs and gradients. Full copies are kept, so that a new presenter can upload
+//! them.
 
 use egui::epaint::{ImageData, ImageDelta};
 use egui::{Color32, ColorImage, TextureId, TextureOptions, TexturesDelta};
@@ -15,7 +16,7 @@ pub(in crate::viewer) struct Texture {
     pub revision: u64,
 }
 
-/// Returns those that may go once this frame has been drawn.
+/// Applies `changes`, and returns the textures that may be freed once this frame has been drawn.
 pub(super) fn update(textures: &mut Textures, mut changes: TexturesDelta) -> Vec<TextureId> {
     for (id, deltas) in changes.set.drain() {
         deltas.iter().for_each(|delta| textures.entry(id).or_default().apply(delta));

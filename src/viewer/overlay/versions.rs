@@ -7,7 +7,7 @@ use crate::viewer::bindings::{Action, key_of};
 use crate::viewer::picture::Comparison;
 use crate::viewer::state::State;
 
-/// Of the free area. The card leaves the middle to the model.
+/// The card's largest size, as fractions of the free area. It leaves the middle to the model.
 const SHARES: [f32; 2] = [0.3, 0.4];
 
 pub(super) fn show(context: &Context, state: &mut State, free: Rect) {

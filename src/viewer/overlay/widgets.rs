@@ -13,7 +13,7 @@ use glam::DVec3;
 use crate::Color;
 use crate::setting::{Choice, tidy};
 
-/// Of a row's name.
+/// The width of a row's label.
 const NAME_WIDTH: f32 = 76.0;
 
 pub(super) fn set_style(style: &mut Style, theme: Theme) {
@@ -45,7 +45,7 @@ pub(super) fn set_style(style: &mut Style, theme: Theme) {
         (vec2(5.0, 4.0), 128.0, 14.0);
     // A scroll bar shows that there is more, even when the pointer is elsewhere.
     style.spacing.scroll.dormant_handle_opacity = 0.6;
-    // Each step of a fade would be a frame.
+    // Each step of a fade would cost a redraw.
     style.animation_time = 0.0;
 }
 
@@ -66,7 +66,7 @@ pub(super) fn show_floating(context: &Context, area: Area, add: impl FnOnce(&mut
     }
 }
 
-/// The ground of anything that floats.
+/// The background and border of any floating element.
 pub(super) fn card(ui: &Ui) -> Frame {
     let fill = ui.visuals().window_fill;
     let stroke = Stroke::new(1.0, ui.visuals().widgets.inactive.bg_fill);
@@ -100,7 +100,7 @@ pub(super) fn row<R>(ui: &mut Ui, name: &str, add: impl FnOnce(&mut Ui) -> R) ->
     whole.inner
 }
 
-/// Buttons of which one is down. Returns another that was clicked.
+/// A row of radio buttons. Returns the new choice, if another was clicked.
 pub(super) fn pick<T: Choice>(ui: &mut Ui, name: &str, now: T) -> Option<T> {
     row(ui, name, |ui| {
         ui.spacing_mut().item_spacing.x = 1.0;
@@ -122,7 +122,8 @@ pub(super) fn switch(ui: &mut Ui, name: &str, slot: &mut Option<bool>, mut is_on
 }
 
 pub(super) fn slider(value: &mut f64, range: RangeInclusive<f64>) -> Slider<'_> {
-    // Three digits of its range are shown. A file's value may lie outside the range, and must not be changed by being shown.
+    // Values are shown to three digits of the range. A file's value may lie outside the range, and
+    // must not be changed by being shown.
     let coarse = (range.end() - range.start()) * 1e3;
     Slider::new(value, range)
         .clamping(egui::SliderClamping::Never)
@@ -164,14 +165,15 @@ pub(super) fn color<T: From<Color> + Copy>(
     });
 }
 
-/// A button that gives a setting back to the file, if the view has it.
+/// A button that clears the view's override, so that the file's value applies. It shows only if
+/// there is an override.
 pub(super) fn undo<T>(ui: &mut Ui, slot: &mut Option<T>) {
     if slot.is_some() && ui.small_button("reset").on_hover_text("As the file has it").clicked() {
         *slot = None;
     }
 }
 
-/// `scale` is the size of what it moves among.
+/// `scale` is the size of the point's surroundings, which sets the drag speed and the rounding.
 pub(super) fn vector(ui: &mut Ui, name: &str, point: &mut DVec3, scale: f64) {
     row(ui, name, |ui| {
         ui.spacing_mut().interact_size.x = 62.0;

@@ -1,4 +1,4 @@
-//! Shows the picture and the overlay through an adapter. What is drawn there never leaves it.
+//! Shows the picture and the overlay through an adapter. A picture drawn there is never read back.
 
 use std::sync::Arc;
 
@@ -26,7 +26,7 @@ pub(super) struct Presenter {
     /// Kept, so that the overlay can change without the scene being drawn again.
     picture: Option<wgpu::Texture>,
     overlay: egui_wgpu::Renderer,
-    /// The revision of each of the overlay's textures that it has.
+    /// The revision of each overlay texture that has been uploaded.
     uploaded: HashMap<egui::TextureId, u64>,
 }
 
@@ -39,13 +39,13 @@ impl Presenter {
         Self::on(adapter, instance, window, surface)
     }
 
-    /// The adapters that could show the window, each with a device of its own. Whatever then goes
-    /// wrong on one leaves the window alone.
+    /// The adapters that could show the window, each with a new device, so that a failure on one
+    /// does not affect the window.
     pub fn adapters(&self) -> impl Iterator<Item = Result<Adapter>> + Send + use<> {
         Adapter::each(&self.instance, self.surface.as_ref())
     }
 
-    /// Follows a renderer to its device.
+    /// Moves the presenter to the device of `adapter`, which a renderer uses.
     pub fn move_to(self, adapter: &Adapter) -> Result<Self> {
         let (instance, window) = (self.instance.clone(), self.window.clone());
         // A window has one surface at a time.
@@ -61,7 +61,7 @@ impl Presenter {
         surface: Option<wgpu::Surface<'static>>,
     ) -> Result<Self> {
         let offered = surface.iter().flat_map(|it| it.get_capabilities(&adapter.handle).formats);
-        // Eight plain bits pass bytes through untouched.
+        // An 8-bit format without sRGB encoding passes bytes through unchanged.
         let is_plain = |format: &TextureFormat| {
             matches!(format, TextureFormat::Bgra8Unorm | TextureFormat::Rgba8Unorm)
         };

@@ -1,7 +1,8 @@
 //! Gets the picture and the overlay into the window, through an adapter or without one.
 //!
 //! Nothing that goes wrong here ends the viewer: without its adapter it carries on with `cpu`.
-//! That also stands in, with the same bytes, while `gpu` starts or compiles on another thread.
+//! `cpu` also draws the same bytes in place of `gpu` while that starts or compiles on another
+//! thread.
 
 mod adapter;
 mod background;
@@ -24,14 +25,15 @@ use background::Background;
 use soft::SoftPresenter;
 
 pub(super) struct Screen {
-    /// Once made it shows the CPU's pictures too, since not every system lets a window go back.
+    /// Once made, it shows the CPU's pictures too, since not every system lets a window return to
+    /// software presentation.
     presenter: Option<Presenter>,
     soft: Option<SoftPresenter>,
     background: Option<Background>,
     /// What the command line asked for, until `gpu` has started.
     asked: Option<Backend>,
     wake: Wake,
-    /// So that a window that cannot be drawn in is told of once.
+    /// Set so that a failure to draw in the window is reported only once.
     has_warned: bool,
     display: OwnedDisplayHandle,
     window: Arc<Window>,
@@ -75,7 +77,7 @@ impl Screen {
         Ok(())
     }
 
-    /// Whether `gpu` can draw the state's frame with no pause. If not, this sets about it.
+    /// Whether `gpu` can draw the state's frame with no pause. If not, this starts preparing it.
     fn is_gpu_ready(&mut self, state: &mut State) -> Result<bool> {
         let Some(presenter) = self.presenter.as_ref().filter(|_| self.background.is_none()) else {
             return Ok(false);
@@ -95,7 +97,8 @@ impl Screen {
                 Background::start(adapter, wake, move || {
                     let adapters = adapters.filter(|it| it.as_ref().is_ok_and(suits));
                     let mut gpu = GpuRenderer::on_first_of(adapters, &mut warn)?;
-                    // Uploads the scene and compiles for it. A failure comes again in the window.
+                    // Uploads the scene and compiles for it. Any failure recurs when the window
+                    // draws.
                     drop(gpu.draw(&frame));
                     Ok(Some(gpu))
                 })?
@@ -141,7 +144,7 @@ impl Screen {
         })
     }
 
-    /// Draws the state's picture, unless it is the one that is kept.
+    /// Draws the state's picture, unless the cached one is up to date.
     pub fn draw_picture(&mut self, state: &mut State) {
         if state.is_stale()
             && let Err(cause) = self.try_to_draw(state)

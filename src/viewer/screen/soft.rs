@@ -74,7 +74,8 @@ fn levels(color: egui::Color32) -> Vec4 {
     color.to_array().map(f32::from).into()
 }
 
-/// Both triangles at an edge follow it from its upper end, so no pixel is blended twice.
+/// Both triangles that share an edge interpolate it from its upper end, so they agree on its pixels
+/// and none is blended twice.
 fn fill(
     words: &mut [u32],
     width: usize,
@@ -130,7 +131,7 @@ fn sample(texture: &Texture, uv: Vec2) -> Vec4 {
     row(y).lerp(row(y + 1), share.y) / 255.0
 }
 
-/// On the stored levels, as egui's colours expect.
+/// Blends the encoded bytes, and not linear light, as egui's colours expect.
 fn blend(word: &mut u32, [r, g, b, alpha]: [u32; 4]) {
     let over = |level: u32, shift: u32| {
         (level + ((*word >> shift & 255) * (255 - alpha) + 127) / 255).min(255) << shift
