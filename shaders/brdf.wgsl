@@ -1,13 +1,13 @@
 // Twin of src/render/stages/brdf.rs: the terms of glTF's BRDF.
 
-fn grazing_share(cosine: f32) -> f32 {
+fn fresnel_weight(cosine: f32) -> f32 {
     let rest = max(1.0 - abs(cosine), 0.0);
     let square = rest * rest;
     return (square * square) * rest;
 }
 
-fn schlick(head_on: vec3f, grazing: f32, share: f32) -> vec3f {
-    return lerp(head_on, vec3(grazing), share);
+fn schlick(f0: vec3f, grazing: f32, share: f32) -> vec3f {
+    return lerp(f0, vec3(grazing), share);
 }
 
 fn sine_squared(normal: vec3f, half: vec3f) -> f32 {

@@ -25,7 +25,7 @@ fn unproject(place: vec2f) -> u32 {
     return (bitcast<u32>(to_integer(floor(z * Z_STEPS))) << 8u) + 0xffu;
 }
 
-fn gentler(before: f32, here: f32, after: f32) -> f32 {
+fn smaller_step(before: f32, here: f32, after: f32) -> f32 {
     let back = here - before;
     let on = after - here;
     return select(on, back, abs(back) < abs(on));
@@ -42,7 +42,7 @@ fn offset_to(origin: Origin, step: vec2f, rise: f32) -> vec3f {
     return vec3(origin.backwards.xy * rise + step * spread, rise);
 }
 
-fn sky_above(cosine: f32, along: f32, towards: f32) -> f32 {
+fn sky_integral(cosine: f32, along: f32, towards: f32) -> f32 {
     let square = 1.0 - cosine * cosine;
     return towards * square + along * (arc_cosine(cosine) - cosine * root(square));
 }
@@ -61,8 +61,8 @@ fn occlude(place: vec2f) -> u32 {
     let lean = frame.w_scale * frame.prepass_step;
     let backwards = vec3(vec2(place.x - frame.prepass_centre.x, frame.prepass_centre.y - place.y) * lean, 1.0);
     let origin = Origin(z, texels_at(z), backwards);
-    let across = min(max(gentler(z_of(row[0]), z, z_of(row[2])) * origin.texels, -16.0), 16.0);
-    let up = min(max(gentler(z_of(below), z, z_of(above)) * origin.texels, -16.0), 16.0);
+    let across = min(max(smaller_step(z_of(row[0]), z, z_of(row[2])) * origin.texels, -16.0), 16.0);
+    let up = min(max(smaller_step(z_of(below), z, z_of(above)) * origin.texels, -16.0), 16.0);
     let normal = normalized(cross3(offset_to(origin, vec2(1.0, 0.0), across), offset_to(origin, vec2(0.0, 1.0), up)));
     let to_eye = normalized(backwards);
     let towards = max(dot3(normal, to_eye), MIN_COSINE);
@@ -100,8 +100,8 @@ fn occlude(place: vec2f) -> u32 {
             share += HORIZON_SHARE;
         }
         let horizon = level + min(highest, sum * 0.5);
-        seen += sky_above(horizon, along, towards);
-        whole += sky_above(level, along, towards);
+        seen += sky_integral(horizon, along, towards);
+        whole += sky_integral(level, along, towards);
         turn += HORIZON_TURN;
         jitter += 0.381966f;
     }
@@ -128,8 +128,8 @@ fn smoothed(place: vec2f, stride: i32) -> u32 {
         return word;
     }
     var rows = array(row_at(index - below, stride), row_at(index, stride), row_at(index + below, stride));
-    let across = gentler(rows[1][0].x, z, rows[1][0].z);
-    let down = gentler(rows[0][0].y, z, rows[2][0].y);
+    let across = smaller_step(rows[1][0].x, z, rows[1][0].z);
+    let down = smaller_step(rows[0][0].y, z, rows[2][0].y);
     let texel = w_of(z) * frame.prepass_step;
     let slack = min(abs(across) + abs(down), texel * 16.0) + texel * 3.0;
     let strictness = reciprocal(max(slack, Z_STEP));

@@ -26,13 +26,13 @@ fn response(path: f32) -> vec3f {
 
 fn film_at(ior: f32, thickness: f32, cosine: f32) -> Film {
     let contrast = (ior - 1.0) * reciprocal(ior + 1.0);
-    let head_on = contrast * contrast;
+    let f0 = contrast * contrast;
     let slanted = root(ior * ior - (1.0 - cosine * cosine));
     let path = slanted * thickness * 2.0;
     return Film(
         ior,
-        head_on + (1.0 - head_on) * grazing_share(cosine),
-        grazing_share(slanted * reciprocal(ior)),
+        f0 + (1.0 - f0) * fresnel_weight(cosine),
+        fresnel_weight(slanted * reciprocal(ior)),
         array(response(path), response(path * 2.0)),
     );
 }
@@ -42,8 +42,8 @@ fn airy_terms(film: Film, base: f32) -> vec4f {
     let below = r + 1.0;
     let above = film.ior * (1.0 - r);
     let contrast = (below - above) * reciprocal(below + above);
-    let head_on = contrast * contrast;
-    let inner = head_on + (1.0 - head_on) * film.inner_share;
+    let f0 = contrast * contrast;
+    let inner = f0 + (1.0 - f0) * film.inner_share;
     let round_trip = min(max(film.outer * inner, 1e-5f), 0.9999f);
     let through = 1.0 - film.outer;
     let returned = through * through * inner * reciprocal(1.0 - round_trip);

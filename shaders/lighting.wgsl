@@ -1,14 +1,14 @@
 // Twin of src/render/stages/lighting.rs: the lighting sum. docs/lighting.md has the formulas.
 
-struct Arrival {
+struct LightSample {
     to_light: vec3f,
     strength: f32,
 }
 
-fn arrival(light: LightParams, flags: u32, position: vec3f) -> Arrival {
+fn arrival(light: LightParams, flags: u32, position: vec3f) -> LightSample {
     var strength = 1.0;
     if !uses(flags, POSITIONAL) {
-        return Arrival(light.place, strength);
+        return LightSample(light.place, strength);
     }
     let offset = light.place - position;
     let square = max(dot3(offset, offset), TINY_SQUARED);
@@ -30,7 +30,7 @@ fn arrival(light: LightParams, flags: u32, position: vec3f) -> Arrival {
         let cone = saturated(cosine * light.cone_scale + light.cone_offset);
         strength *= (1.0 - reach * reach) * (cone * cone);
     }
-    return Arrival(to_light, strength);
+    return LightSample(to_light, strength);
 }
 
 fn towards_viewer(flags: u32, position: vec3f) -> vec3f {

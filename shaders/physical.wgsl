@@ -38,7 +38,7 @@ fn layers_at(material: MaterialParams, surface: Surface) -> Layers {
         layers.axes = array(cross3(across, surface.normal), across);
     }
     if uses(material.flags, CLEARCOAT) {
-        let share = grazing_share(dot3(finish.coat_normal, to_viewer));
+        let share = fresnel_weight(dot3(finish.coat_normal, to_viewer));
         layers.coat_share = finish.coat * (share + (1.0 - share) * COAT_REFLECTANCE);
     }
     if uses(material.flags, SHEEN) {
@@ -61,7 +61,7 @@ struct Shares {
     body: f32,
 }
 
-fn share_out(flags: u32, finish: Finish, layers: Layers, bare: array<vec3f, 2>) -> Shares {
+fn split_energy(flags: u32, finish: Finish, layers: Layers, bare: array<vec3f, 2>) -> Shares {
     var dielectric = bare[0];
     var metal = bare[1];
     if uses(flags, IRIDESCENCE) {
@@ -96,10 +96,10 @@ fn scatter(material: MaterialParams, surface: Surface, layers: Layers, to_light:
         in_front += normal * (behind * 2.0);
     }
     let half = normalized(in_front + to_viewer);
-    let grazing = grazing_share(dot3(half, to_viewer));
+    let grazing = fresnel_weight(dot3(half, to_viewer));
     let dielectric = schlick(layers.dielectric, finish.specular_weight, grazing);
     let metal = schlick(layers.base_color, 1.0, grazing);
-    let shares = share_out(flags, finish, layers, array(dielectric, metal));
+    let shares = split_energy(flags, finish, layers, array(dielectric, metal));
     var lobe: f32;
     if uses(flags, ANISOTROPY) {
         let along = alpha + (1.0 - alpha) * (finish.anisotropy * finish.anisotropy);
@@ -137,9 +137,9 @@ fn scatter(material: MaterialParams, surface: Surface, layers: Layers, to_light:
     return array(body, mirror);
 }
 
-fn mirror_albedo(head_on: vec3f, grazing: f32, albedo: vec3f) -> vec3f {
-    let once = head_on * albedo.x + grazing * albedo.y;
-    let again = schlick(head_on, grazing, MEAN_FRESNEL) * (1.0 - (albedo.x + albedo.y));
+fn specular_albedo(f0: vec3f, grazing: f32, albedo: vec3f) -> vec3f {
+    let once = f0 * albedo.x + grazing * albedo.y;
+    let again = schlick(f0, grazing, MEAN_FRESNEL) * (1.0 - (albedo.x + albedo.y));
     return once * vec3(reciprocal(1.0 - again.x), reciprocal(1.0 - again.y), reciprocal(1.0 - again.z));
 }
 
@@ -181,9 +181,9 @@ fn illuminate_physical(material: MaterialParams, surface: Surface, layers: Layer
     let flags = material.flags;
     let finish = surface.finish;
     let albedo = albedo_at(0, layers.n_dot_v, finish.roughness);
-    let dielectric = mirror_albedo(layers.dielectric, finish.specular_weight, albedo);
-    let metal = mirror_albedo(layers.base_color, 1.0, albedo);
-    let shares = share_out(flags, finish, layers, array(dielectric, metal));
+    let dielectric = specular_albedo(layers.dielectric, finish.specular_weight, albedo);
+    let metal = specular_albedo(layers.base_color, 1.0, albedo);
+    let shares = split_energy(flags, finish, layers, array(dielectric, metal));
     let around = surroundings(material, surface, layers);
     let scattered = shares.body * (1.0 - finish.transmission);
     var ambient = (around[0] * layers.base_color) * scattered + around[1] * shares.mirror;

@@ -3,18 +3,18 @@
 fn shadowing_at(material: MaterialParams, surface: Surface) -> Shadowing {
     var shadowing = unshadowed();
     if uses(material.flags, SHADOWED) {
-        shadowing.lights = shadows_at(surface.footing);
+        shadowing.lights = shadows_at(surface.shadow_point);
     }
     if uses(material.flags, OCCLUDED) {
-        shadowing.ambient = openness_at(surface.footing.position, surface.footing.normal);
+        shadowing.ambient = openness_at(surface.shadow_point.position, surface.shadow_point.normal);
     }
     if uses(material.flags, EYE_DOME) {
-        shadowing.ambient = eye_dome(surface.footing.position);
+        shadowing.ambient = eye_dome(surface.shadow_point.position);
     }
     return shadowing;
 }
 
-fn shares_left(material: MaterialParams, surface: Surface, given: Shadowing) -> array<vec3f, 2> {
+fn shadow_ratios(material: MaterialParams, surface: Surface, given: Shadowing) -> array<vec3f, 2> {
     var sums: array<array<vec3f, 2>, 2>;
     var shadowing = given;
     for (var turn = 0; turn < 2; turn++) {
@@ -35,7 +35,7 @@ fn radiance(material: MaterialParams, surface: Surface) -> vec3f {
         return (surface.tint * material.diffuse) * shadowing.ambient + surface.emission;
     } else if uses(material.flags, FLAT | GOURAUD) {
         if uses(material.flags, SHADOWED | OCCLUDED) {
-            let shares = shares_left(material, surface, shadowing);
+            let shares = shadow_ratios(material, surface, shadowing);
             return surface.tint * shares[0] + surface.emission * shares[1];
         }
         return surface.tint + surface.emission;

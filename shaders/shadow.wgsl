@@ -10,14 +10,14 @@ struct Receiver {
     inside: f32,
 }
 
-fn receiver_in(view: ShadowView, footing: Footing) -> Receiver {
+fn receiver_in(view: ShadowView, shadow_point: ShadowPoint) -> Receiver {
     let rows = view.rows;
-    let normal = matrix_times(rows, footing.normal);
-    let moved = matrix_times(rows, footing.position) * view.zoom + vec3(rows[0].w, rows[1].w, rows[2].w);
+    let normal = matrix_times(rows, shadow_point.normal);
+    let moved = matrix_times(rows, shadow_point.position) * view.zoom + vec3(rows[0].w, rows[1].w, rows[2].w);
     let flat = min(max(moved, vec3(-1024.0)), vec3(1024.0));
     let lean = reciprocal(max(flat.z * view.w_scale + view.w_offset, TINY)) * view.w_scale;
     let facing = normal.z + (normal.x * flat.x + normal.y * flat.y) * lean;
-    let height = min(footing.lift * view.zoom, 1.0) * saturated(2.0 - facing * 4.0);
+    let height = min(shadow_point.lift * view.zoom, 1.0) * saturated(2.0 - facing * 4.0);
     let seen = flat + normal * height;
 
     let w = max(seen.z * view.w_scale + view.w_offset, TINY);
@@ -34,7 +34,7 @@ fn receiver_in(view: ShadowView, footing: Footing) -> Receiver {
         w * view.depth_gain,
         vec2(-normal.x, normal.y) * steepness,
         steepness * SHADOW_BIAS,
-        footing.flatness,
+        shadow_point.flatness,
         inside,
     );
 }
@@ -74,7 +74,7 @@ fn blocked_share(view: ShadowView, receiver: Receiver) -> f32 {
     return share + (1.0 - share) * (min(votes.z * CONTACT_GAIN, 1.0) * receiver.flatness);
 }
 
-fn shadows_at(footing: Footing) -> vec4f {
+fn shadows_at(shadow_point: ShadowPoint) -> vec4f {
     var shares = vec4(1.0);
     var light = 0u;
     var undecided = 1.0;
@@ -84,7 +84,7 @@ fn shadows_at(footing: Footing) -> vec4f {
             light = view.light;
             undecided = 1.0;
         }
-        let receiver = receiver_in(view, footing);
+        let receiver = receiver_in(view, shadow_point);
         let weight = undecided * receiver.inside;
         if weight > 0.0 {
             let share = max(component(shares, light) - weight * view.darkness * blocked_share(view, receiver), 0.0);

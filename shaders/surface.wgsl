@@ -3,7 +3,7 @@
 struct Surface {
     position: vec3f,
     normal: vec3f,
-    footing: Footing,
+    shadow_point: ShadowPoint,
     tint: vec3f,
     alpha: f32,
     specular: vec3f,
@@ -11,7 +11,7 @@ struct Surface {
     finish: Finish,
 }
 
-struct Footing {
+struct ShadowPoint {
     position: vec3f,
     normal: vec3f,
     lift: f32,
@@ -38,7 +38,7 @@ fn point_at(draw: DrawParams, facet: Facet, ray: vec2f, hit: Hit) -> Point {
 
 fn plain_surface(material: MaterialParams, point: Point) -> Surface {
     let normal = point.normal * (inverse_length(point.normal) * point.side);
-    return Surface(point.position, normal, Footing(point.position, normal, 0.0, 1.0), vec3(1.0), 1.0, material.specular, material.emission, plain_finish(material));
+    return Surface(point.position, normal, ShadowPoint(point.position, normal, 0.0, 1.0), vec3(1.0), 1.0, material.specular, material.emission, plain_finish(material));
 }
 
 fn on_plane(facet: Facet, ray: vec2f) -> vec3f {
@@ -99,11 +99,11 @@ fn surface_at(draw: DrawParams, material: MaterialParams, facet: Facet, ray: vec
     surface.tint = tint.rgb;
     surface.alpha = tint.a;
     if uses(material.flags, SHADOWED | OCCLUDED) {
-        surface.footing.position = on_plane(facet, ray);
+        surface.shadow_point.position = on_plane(facet, ray);
     }
     if uses(material.flags, SHADOWED) {
-        surface.footing.lift = lift(draw, facet, hit, surface.normal);
-        surface.footing.flatness = facet.flatness;
+        surface.shadow_point.lift = lift(draw, facet, hit, surface.normal);
+        surface.shadow_point.flatness = facet.flatness;
     }
     if uses(material.flags, FLAT | GOURAUD) {
         surface.emission = value_at(facet.gloss, hit.weights);

@@ -43,7 +43,7 @@ fn taps(flags: u32, axis: u32, u: f32, size: f32, detail: f32) -> Taps {
     let before = select(0, last, map_has(flags, REPEAT_U << axis));
     let after = last - before;
     let share = place - floor(place);
-    let is_nearest = map_has(flags, NEAREST) != (map_has(flags, OTHER_WHEN_SHRUNK) & (detail > 0.0));
+    let is_nearest = map_has(flags, NEAREST) != (map_has(flags, MIN_FILTER_DIFFERS) & (detail > 0.0));
     return Taps(
         select(first, before, first < 0),
         select(after, first + 1, first < last),

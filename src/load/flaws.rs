@@ -34,7 +34,7 @@ impl Flaws {
     /// Removes the primitives with a corner that is not finite from `mesh` and from `parts`, which
     /// has an entry for each primitive or is empty. An index that is out of range is left for the
     /// builder to report.
-    pub fn drop_unplaced(&mut self, mesh: &mut MeshBuilder, parts: &mut Vec<u32>) {
+    pub fn drop_non_finite(&mut self, mesh: &mut MeshBuilder, parts: &mut Vec<u32>) {
         fn retain<T>(list: &mut Vec<T>, each: usize, is_kept: &[bool]) {
             let mut verdicts = (0..).map(|at: usize| is_kept.get(at / each) != Some(&false));
             list.retain(|_| verdicts.next() == Some(true));

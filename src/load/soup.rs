@@ -122,7 +122,7 @@ impl Soup {
 
         let mut mesh =
             MeshBuilder { indices: faces.indices, diagonals: faces.diagonals, ..self.vertices };
-        self.flaws.drop_unplaced(&mut mesh, &mut parts);
+        self.flaws.drop_non_finite(&mut mesh, &mut parts);
         self.flaws.count_bad_normals(&mesh);
         self.flaws.report(source)?;
         let plain = plain_material(&mesh);
@@ -170,7 +170,7 @@ impl Soup {
             ends.for_each(|(ends, color)| ends.fill(*color));
         }
         lines.topology = Topology::Lines;
-        self.flaws.drop_unplaced(&mut lines, &mut Vec::new());
+        self.flaws.drop_non_finite(&mut lines, &mut Vec::new());
         lines
     }
 }

@@ -6,7 +6,7 @@ use super::Source;
 use super::flaws::Flaws;
 use super::text::{self, DECIMAL_COMMAS, Lines, quoted};
 use crate::error::bail;
-use crate::scene::{Topology, number_the_distinct, weld};
+use crate::scene::{Topology, compact_indices, weld};
 use crate::{Axis, Error, Material, MeshBuilder, Result, Scene, View};
 
 const HEADER: usize = 84;
@@ -62,7 +62,7 @@ fn join_corners(count: usize, corner: impl Fn(usize) -> (DVec3, [u8; 4]) + Sync)
     };
     let mut indices = weld(count, key);
     let (positions, colors) =
-        number_the_distinct(&mut indices).into_iter().map(|it| corner(it as usize)).unzip();
+        compact_indices(&mut indices).into_iter().map(|it| corner(it as usize)).unzip();
     MeshBuilder { colors, ..MeshBuilder::new(Topology::Triangles, positions, indices) }
 }
 
@@ -70,7 +70,7 @@ fn scene_of(source: &mut Source, mut mesh: MeshBuilder, mut flaws: Flaws) -> Res
     if mesh.indices.is_empty() {
         bail!("the file has no facets, so it is empty");
     }
-    flaws.drop_unplaced(&mut mesh, &mut Vec::new());
+    flaws.drop_non_finite(&mut mesh, &mut Vec::new());
     flaws.report(source)?;
     let mut material = Material::default();
     if mesh.colors.iter().all(|color| *color == NO_COLOR) {

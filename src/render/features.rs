@@ -157,7 +157,7 @@ features! {
         /// Texels are not blended with their neighbours.
         NEAREST: FREE;
         /// Minification uses the opposite filter to the one that `NEAREST` chooses.
-        OTHER_WHEN_SHRUNK: HEAVY ALPHA SHADE;
+        MIN_FILTER_DIFFERS: HEAVY ALPHA SHADE;
         /// Mipmap levels are not blended.
         NEAREST_LEVEL: HEAVY ALPHA SHADE;
         /// The texture repeats in u; the next flag is for v.

@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::{Bounds, Object, Scene, Topology};
 use crate::Error;
 use crate::once::get_or_make;
-use crate::scene::geometry::bounds::Crowd;
+use crate::scene::geometry::bounds::Spread;
 
 /// Strays are separated from the bulk by a gap with no vertex, over which the distance doubles at
 /// least this many times.
@@ -54,10 +54,10 @@ impl Scene {
     pub(crate) fn bulk_and_strays(&self) -> Option<(Bounds, usize)> {
         let positions = || self.objects.iter().flat_map(Object::world_positions);
         let count: usize = self.objects.iter().map(|it| it.mesh.0.vertices.len()).sum();
-        let (whole, crowd) = (self.bounds()?, Crowd::of(positions(), count)?);
-        let octave_of = |point: DVec3| libm::ilogb(crowd.distance_to(point).max(crowd.radius));
+        let (whole, spread) = (self.bounds()?, Spread::of(positions(), count)?);
+        let octave_of = |point: DVec3| libm::ilogb(spread.distance_to(point).max(spread.radius));
         let farthest = octave_of(whole.min).max(octave_of(whole.max));
-        if crowd.radius == 0.0 || farthest <= octave_of(crowd.centre) + EMPTY_OCTAVES {
+        if spread.radius == 0.0 || farthest <= octave_of(spread.centre) + EMPTY_OCTAVES {
             return None;
         }
 

@@ -36,7 +36,7 @@ pub struct Summary {
     pub volume: Option<f64>,
     /// The names of the materials in use, in order of first use.
     pub materials: Vec<String>,
-    /// The width and height of each texture in use.
+    /// The width and height of each colour texture in use.
     pub textures: Vec<[u32; 2]>,
     /// The animations, in the order that [`View::animation`](crate::View::animation) counts them.
     pub animations: Vec<AnimationSummary>,

@@ -30,8 +30,8 @@ impl Scene {
         }
         let members =
             files.into_iter().map(|(file, scene)| (crate::output::stem(Some(&file)).into(), scene));
-        let ensemble = Ensemble::new(members.collect());
-        let (all, first) = (|| ensemble.members.iter().map(|it| &it.1), &ensemble.members[0].1);
+        let composite = Composite::new(members.collect());
+        let (all, first) = (|| composite.members.iter().map(|it| &it.1), &composite.members[0].1);
         let contents = Arc::new(Contents {
             file: all()
                 .find(|it| !it.contents.physical_only.is_empty())
@@ -50,10 +50,10 @@ impl Scene {
             true => first.view.clone(),
             false => View { up: first.view.up, ..View::new() },
         };
-        let ensemble = Arc::new(ensemble);
-        let whole = Self { contents: contents.clone(), view, ..ensemble.scene()? };
+        let composite = Arc::new(composite);
+        let whole = Self { contents: contents.clone(), view, ..composite.scene()? };
         Ok(whole.with_editions(move |edition| {
-            let members = ensemble.members.iter().map(|(name, scene)| {
+            let members = composite.members.iter().map(|(name, scene)| {
                 let variant = edition.variant.map(|it| &contents.variants[it]);
                 let own = Edition {
                     is_physical: edition.is_physical,
@@ -63,7 +63,7 @@ impl Scene {
                 };
                 Ok((name.clone(), scene.edition(own)?.as_deref().unwrap_or(scene).clone()))
             });
-            Arc::new(Ensemble::new(members.collect::<Result<Vec<Member>>>()?)).scene()
+            Arc::new(Composite::new(members.collect::<Result<Vec<Member>>>()?)).scene()
         }))
     }
 }
@@ -82,7 +82,7 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
 type Member = (Arc<str>, Scene);
 
 #[derive(Debug)]
-struct Ensemble {
+struct Composite {
     members: Vec<Member>,
     /// The animations of each member.
     clips: Vec<Vec<AnimationSummary>>,
@@ -90,7 +90,7 @@ struct Ensemble {
     reach: Mutex<Option<(usize, Arc<[DVec3]>)>>,
 }
 
-impl Ensemble {
+impl Composite {
     fn new(members: Vec<Member>) -> Self {
         let clips = members.iter().map(|(_, it)| it.animation.as_ref().map(|it| it.summaries()));
         Self {
@@ -132,7 +132,7 @@ impl Ensemble {
     }
 }
 
-impl Motion for Ensemble {
+impl Motion for Composite {
     fn timing(&self, view: &View) -> Result<Timing> {
         Ok(Timing::lasting(self.summaries()[self.number(view)?].seconds))
     }

@@ -161,14 +161,14 @@ impl State {
     /// only if the one file that the viewer was opened for cannot be shown.
     pub fn poll(&mut self) -> Result<bool> {
         let was_loading = self.files.loading.is_some();
-        let has_answer = self.hear_dialog();
+        let has_answer = self.poll_dialog();
         Ok(self.receive(Duration::ZERO)?
             || has_answer
             || self.files.loading.is_some() != was_loading)
     }
 
     /// Returns whether the file dialog has closed.
-    fn hear_dialog(&mut self) -> bool {
+    fn poll_dialog(&mut self) -> bool {
         let Some(answer) = self.dialog.as_ref().and_then(Dialog::poll) else { return false };
         let adds = self.dialog.take().is_some_and(|it| it.adds);
         match answer {

@@ -75,16 +75,17 @@ pub fn weiler_atherton(subject: &[DVec2], window: &[DVec2]) -> Result<Vec<Vec<DV
 }
 
 /// Positive if `point` is to the left of the directed side.
-fn leftness([from, to]: Side, point: I64Vec2) -> i64 {
+fn edge_function([from, to]: Side, point: I64Vec2) -> i64 {
     (to - from).perp_dot(point - from)
 }
 
 fn is_between_ends(side: Side, point: I64Vec2) -> bool {
-    leftness(side, point) == 0 && (side[0] - point).dot(side[1] - point) < 0
+    edge_function(side, point) == 0 && (side[0] - point).dot(side[1] - point) < 0
 }
 
 fn cross(a: Side, b: Side) -> bool {
-    let straddles = |a: Side, b: Side| leftness(a, b[0]).signum() * leftness(a, b[1]).signum() < 0;
+    let straddles =
+        |a: Side, b: Side| edge_function(a, b[0]).signum() * edge_function(a, b[1]).signum() < 0;
     straddles(a, b) && straddles(b, a)
 }
 
@@ -121,7 +122,7 @@ fn stops(polygons: &[Vec<Side>; 2], own: usize) -> Vec<Stop> {
                     [onward.dot(other[0] - from), onward.dot(onward)],
                 ));
             } else if cross(side, other) {
-                let [before, after] = side.map(|end| leftness(other, end).abs());
+                let [before, after] = side.map(|end| edge_function(other, end).abs());
                 let pair = if own == 0 { [index, other_index] } else { [other_index, index] };
                 places.push((Place::Crossing(pair), [before, before + after]));
             }
@@ -154,7 +155,7 @@ fn mark_borders(
     let first = stops[0].position.as_i64vec2();
     let passes_right = |side: &&Side| {
         (side[0].y > first.y) != (side[1].y > first.y)
-            && (leftness(**side, first) > 0) == (side[1].y > first.y)
+            && (edge_function(**side, first) > 0) == (side[1].y > first.y)
     };
     let mut is_inside = other_sides.iter().filter(passes_right).count() % 2 == 1;
     for stop in stops {

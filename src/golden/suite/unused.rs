@@ -21,13 +21,13 @@ impl Suite {
     pub fn unused(&self) -> Unused {
         let mut files = files_below(&self.goldens);
         files.retain(|it| it.extension().is_some_and(|it| it == "png" || it == "json"));
-        self.strike_used(&mut files);
+        self.remove_used(&mut files);
         files.retain(|it| it.extension().is_some_and(|it| it == "png") || Record::is_at(it));
         let mut doubt: Option<Error> = None;
         if !files.is_empty() {
             for neighbour in self.neighbours() {
                 match neighbour {
-                    Ok(suite) => suite.strike_used(&mut files),
+                    Ok(suite) => suite.remove_used(&mut files),
                     Err(error) => doubt = Some(error),
                 }
             }
@@ -68,7 +68,7 @@ impl Suite {
     }
 
     /// Removes from `files` those that this suite uses.
-    fn strike_used(&self, files: &mut Vec<PathBuf>) {
+    fn remove_used(&self, files: &mut Vec<PathBuf>) {
         let of_cases = self.cases.iter().flat_map(|case| self.fixed_files(case));
         let used: HashSet<PathBuf> = of_cases.collect();
         files.retain(|it| !used.contains(it));

@@ -14,7 +14,7 @@ use crate::load::colors::Levels;
 use crate::load::flaws::Flaws;
 use crate::scene::animation::{Deformable, Influences, Morph};
 use crate::scene::edition::Edition;
-use crate::scene::{Smoothing, Topology, number_the_distinct, weld};
+use crate::scene::{Smoothing, Topology, compact_indices, weld};
 use crate::{Material, MeshBuilder, Result};
 
 /// A material, and the texture coordinates that it samples with.
@@ -34,7 +34,7 @@ impl Look {
 }
 
 /// The materials of one edition of a file.
-pub(super) struct Wardrobe {
+pub(super) struct MeshMaterials {
     pub looks: Vec<Look>,
     /// The look of a primitive that names no material. If this is `None`, samepix's default is
     /// used.
@@ -42,7 +42,7 @@ pub(super) struct Wardrobe {
     pub edition: Edition,
 }
 
-impl Wardrobe {
+impl MeshMaterials {
     fn look_of(&self, primitive: &schema::Primitive) -> Result<Look> {
         let mappings = list(&primitive.extensions["KHR_materials_variants"]["mappings"]);
         let mapping = self.edition.variant.and_then(|variant| {
@@ -69,10 +69,10 @@ impl Wardrobe {
 /// `None` for a primitive with no positions, which the specification says to skip.
 pub(super) fn primitive(
     data: &Data,
-    wardrobe: &Wardrobe,
+    mesh_materials: &MeshMaterials,
     primitive: &schema::Primitive,
 ) -> Result<Option<(Deformable, Flaws)>> {
-    let is_whole = wardrobe.edition.is_physical;
+    let is_whole = mesh_materials.edition.is_physical;
     let attributes = &primitive.attributes;
     let Some(&position) = attributes.get("POSITION") else { return Ok(None) };
     let count = entry(&data.document.accessors, position, "accessor")?.count;
@@ -100,9 +100,9 @@ pub(super) fn primitive(
         shares.map(|it| if it.is_finite() { it } else { 1.0 })
     };
     builder.colors = colors(&vertices, attributes, full.w, |it| vertex_color(scaled(it)))?;
-    flaws.drop_unplaced(&mut builder, &mut Vec::new());
+    flaws.drop_non_finite(&mut builder, &mut Vec::new());
     flaws.count_bad_normals(&builder);
-    let look = wardrobe.look_of(primitive)?;
+    let look = mesh_materials.look_of(primitive)?;
     [builder.uvs, builder.second_uvs] = uvs(&vertices, attributes, &look)?;
     // The specification says to ignore the tangents of a primitive that has no normals.
     let has_tangents = look.material.tangent_map().is_some() && !builder.normals.is_empty();
@@ -171,8 +171,7 @@ fn vertices_in_use(
     let vertex_at = |corner: usize| listed.as_ref().map_or(corner, |it| it[corner] as usize);
     let corners = listed.as_ref().map_or(count, Vec::len);
     let mut places = weld(corners, |corner| Row(&columns, vertex_at(corner)));
-    let picks =
-        number_the_distinct(&mut places).into_iter().map(|it| vertex_at(it as usize) as u32);
+    let picks = compact_indices(&mut places).into_iter().map(|it| vertex_at(it as usize) as u32);
     (Some(picks.collect()), Some(places))
 }
 

@@ -27,7 +27,7 @@ use crate::scene::edition::Edition;
 use crate::{Error, Result, Scene};
 use data::{Bytes, Data};
 use json::parse;
-use mesh::Wardrobe;
+use mesh::MeshMaterials;
 use properties::FileProperties;
 use schema::Preamble;
 use textures::Images;
@@ -106,7 +106,7 @@ fn build(source: &mut Source, file: &Arc<File>, edition: Edition) -> Result<Scen
         }
         false => (material::looks(source, file)?, None),
     };
-    let wardrobe = Wardrobe { looks, default, edition };
+    let mesh_materials = MeshMaterials { looks, default, edition };
     source.progress.set(1, 2);
     let (mut nodes, mut order) = rig::nodes(data, edition)?;
     if nodes.is_empty() {
@@ -120,7 +120,8 @@ fn build(source: &mut Source, file: &Arc<File>, edition: Edition) -> Result<Scen
     nodes.iter().filter_map(|node| node.shape).for_each(|mesh| is_used[mesh] = true);
     let shapes = numbered("mesh", &document.meshes, |index, mesh| {
         let used = if is_used[index] { &mesh.primitives[..] } else { &[] };
-        let parts = numbered("primitive", used, |_, it| mesh::primitive(data, &wardrobe, it))?;
+        let parts =
+            numbered("primitive", used, |_, it| mesh::primitive(data, &mesh_materials, it))?;
         let (parts, flaws): (Vec<Deformable>, Vec<Flaws>) = parts.into_iter().flatten().unzip();
         Ok((Shape::new(parts)?, flaws))
     })?;
@@ -137,7 +138,7 @@ fn build(source: &mut Source, file: &Arc<File>, edition: Edition) -> Result<Scen
         faults.into_iter().for_each(|it| source.warn(it.within(format!("animation {number}"))));
         clips.push(clip);
     }
-    let materials = wardrobe.looks.into_iter().map(|it| it.material).collect();
+    let materials = mesh_materials.looks.into_iter().map(|it| it.material).collect();
     let properties = Box::new(FileProperties { file: file.clone(), materials });
     let drops_collapsed = edition.is_physical;
     let scene =

@@ -43,7 +43,7 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
 
     let (mut scene, mut look_of_object): (Scene, Vec<usize>) = Default::default();
     for (mut builder, mut parts) in elements(vertices, &corners, &notes) {
-        flaws.drop_unplaced(&mut builder, &mut parts);
+        flaws.drop_non_finite(&mut builder, &mut parts);
         for (part, mesh) in builder.build_parts(&parts)? {
             let (name, material) = notes.parts[part as usize].clone();
             let look = &looks[*look_of_object.push_mut(material as usize)];

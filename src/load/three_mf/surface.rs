@@ -8,7 +8,7 @@ use super::part::{Object, Part, Property};
 use super::slicer::{Project, Role, Settings};
 use crate::load::colors::clay;
 use crate::load::flaws::Flaws;
-use crate::scene::{Topology, number_the_distinct, weld};
+use crate::scene::{Topology, compact_indices, weld};
 use crate::{Color, Error, Material, Mesh, MeshBuilder, Result};
 
 /// The meshes of one object. Those with a `Print` are given their texture later.
@@ -158,7 +158,7 @@ impl Surface {
     }
 
     fn add(&mut self, mut mesh: MeshBuilder, material: Material) -> Result<()> {
-        self.flaws.drop_unplaced(&mut mesh, &mut Vec::new());
+        self.flaws.drop_non_finite(&mut mesh, &mut Vec::new());
         if !mesh.indices.is_empty() {
             self.meshes.push((mesh.build()?, material, None));
         }
@@ -177,7 +177,7 @@ impl Surface {
             let (vertex, coat) = corner(at);
             (vertex, coat.color, coat.uv.to_array().map(f32::to_bits))
         });
-        let distinct = number_the_distinct(&mut indices);
+        let distinct = compact_indices(&mut indices);
         let corners = || distinct.iter().map(|&it| corner(it as usize));
         let positions = corners().map(|it| whole.positions[it.0 as usize]).collect();
         let mut mesh = MeshBuilder::new(Topology::Triangles, positions, indices);
@@ -194,7 +194,7 @@ impl Surface {
             })
         };
         let mut parts: Vec<u32> = coats.iter().map(number).collect();
-        self.flaws.drop_unplaced(&mut mesh, &mut parts);
+        self.flaws.drop_non_finite(&mut mesh, &mut parts);
         for (part, mesh) in mesh.build_parts(&parts)? {
             self.meshes.push((mesh, Material::for_vertex_colors(), prints[part as usize]));
         }

@@ -11,7 +11,7 @@ use crate::render::stages::floor::darkness_at;
 use crate::render::stages::lanes::V3;
 use crate::render::stages::lighting::{Lit, illuminate};
 use crate::render::stages::physical::{illuminate_physical, layers_at};
-use crate::render::stages::shade::{shade, shadowing_at, shares_left};
+use crate::render::stages::shade::{shade, shadow_ratios, shadowing_at};
 use crate::render::stages::surface::{Surface, surface_at};
 use crate::render::stages::texture::unpack;
 use crate::render::stages::transform::{ray_through, to_eye};
@@ -126,7 +126,7 @@ fn terms_of(
     let specular =
         value_at(&interpolant(lit[0].specular, lit[1].specular, lit[2].specular), hit.weights);
     let [body, gloss] = match uses(material.flags, SHADOWED | OCCLUDED) {
-        true => shares_left(params, material, surface, shadowing),
+        true => shadow_ratios(params, material, surface, shadowing),
         false => [[1.0; 3].into(); 2],
     };
     [

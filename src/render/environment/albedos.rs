@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::once::get_or_make;
 use crate::render::constants::*;
-use crate::render::stages::brdf::{charlie, grazing_share, sheen_lambda};
+use crate::render::stages::brdf::{charlie, fresnel_weight, sheen_lambda};
 use crate::render::stages::tables::Table;
 
 const GGX_SAMPLES: u32 = 512;
@@ -63,7 +63,7 @@ fn ggx_albedos() -> Vec<u32> {
                 let masking =
                     to_light.z * viewer_reach + to_viewer.z * (to_light * stretch).length();
                 let weight = to_light.z * (to_viewer.z + viewer_reach) / masking;
-                let share = grazing_share(half.dot(to_viewer));
+                let share = fresnel_weight(half.dot(to_viewer));
                 sums = [sums[0] + weight * (1.0 - share), sums[1] + weight * share];
             }
         }

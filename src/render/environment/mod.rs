@@ -21,7 +21,7 @@ use crate::{Environment, Result, input};
 use panorama::Panorama;
 
 /// An environment, in its own axes.
-pub(super) struct Surroundings {
+pub(super) struct EnvironmentMap {
     panorama: Panorama,
     /// Only physical materials read this table, so it is made when the first such material is
     /// drawn.
@@ -35,9 +35,9 @@ type Stamp = (PathBuf, Option<(u64, SystemTime)>);
 /// How many environment files are cached: enough for a suite that tries each model under several.
 const FILES_KEPT: usize = 4;
 
-impl Surroundings {
+impl EnvironmentMap {
     pub fn of(environment: &Environment) -> Result<Option<Arc<Self>>> {
-        static STUDIO: OnceLock<Arc<Surroundings>> = OnceLock::new();
+        static STUDIO: OnceLock<Arc<EnvironmentMap>> = OnceLock::new();
         Ok(match environment {
             Environment::None => None,
             Environment::Studio => Some(
@@ -52,7 +52,7 @@ impl Surroundings {
     }
 
     fn read(path: &Path) -> Result<Arc<Self>> {
-        static RECENT: Mutex<Vec<(Stamp, Arc<Surroundings>)>> = Mutex::new(Vec::new());
+        static RECENT: Mutex<Vec<(Stamp, Arc<EnvironmentMap>)>> = Mutex::new(Vec::new());
         let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
         let version = path.metadata().and_then(|it| Ok((it.len(), it.modified()?))).ok();
         let stamp: Stamp = (std::path::absolute(path).unwrap_or_else(|_| path.into()), version);

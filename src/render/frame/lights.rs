@@ -9,7 +9,7 @@ use super::shadows::Source;
 use super::{Lens, bounded, linear_rgb};
 use crate::limits::MAX_SHADOWS;
 use crate::render::constants::*;
-use crate::render::environment::Surroundings;
+use crate::render::environment::EnvironmentMap;
 use crate::render::features::*;
 use crate::render::params::{FrameParams, LightParams};
 use crate::scene::fixtures::Lamp;
@@ -71,7 +71,7 @@ pub(super) fn set_lights(
 pub(super) fn set_environment(
     params: &mut FrameParams,
     view: &Settings,
-    surroundings: &Surroundings,
+    environment_map: &EnvironmentMap,
     camera: &Camera,
 ) {
     let mut axes = camera.up.front_view();
@@ -83,7 +83,7 @@ pub(super) fn set_environment(
     let to_environment = (axes * turn).transpose() * camera.axes();
     let padded = |it: DVec3| it.extend(0.0).to_array().map(bounded);
     params.to_environment = [0, 1, 2].map(|row| padded(to_environment.row(row)));
-    params.irradiance = surroundings.irradiance(to_environment).map(padded);
+    params.irradiance = environment_map.irradiance(to_environment).map(padded);
     params.flags |= ENVIRONMENT;
 }
 

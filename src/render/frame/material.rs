@@ -104,7 +104,7 @@ fn map_params(texture: &Texture, role: Role, mesh: &MeshData, material_flags: u3
         flags: across
             | down << 1
             | bits_if(!texture.smooth, NEAREST)
-            | bits_if(texture.smooth_when_shrunk == Some(!texture.smooth), OTHER_WHEN_SHRUNK)
+            | bits_if(texture.smooth_when_shrunk == Some(!texture.smooth), MIN_FILTER_DIFFERS)
             | bits_if(texture.mipmaps == Mipmaps::Nearest, NEAREST_LEVEL)
             | bits_if(uses(material_flags, SRGB) && is_srgb, SRGB_TEXELS)
             | bits_if(texture.uses_second_uvs && mesh.second_uvs.is_some(), SECOND_UVS)

@@ -27,7 +27,7 @@ use bytemuck::Zeroable;
 use glam::DMat4;
 
 use super::constants::*;
-use super::environment::{Surroundings, albedos};
+use super::environment::{EnvironmentMap, albedos};
 use super::features::*;
 use super::params::{DrawParams, FrameParams};
 use super::stages::tables::Tables;
@@ -178,9 +178,9 @@ impl Frame {
             );
             warnings.push(Error::new(cause).in_file(&scene.contents.file).to_string());
         }
-        let surroundings = Surroundings::of(&view.environment)?;
-        if let Some(surroundings) = &surroundings {
-            lights::set_environment(&mut params, &view, surroundings, camera);
+        let environment_map = EnvironmentMap::of(&view.environment)?;
+        if let Some(environment_map) = &environment_map {
+            lights::set_environment(&mut params, &view, environment_map, camera);
         }
 
         let maker = draw::DrawMaker { view: &view, gamma, lens: &lens, frame: &params };
@@ -199,7 +199,7 @@ impl Frame {
         let point = if lies_on_faces(POINTS) { params.half_point } else { 0.0 };
         params.line_reach = line.max(point) * 1.125;
         let (materials, world_to_eye) = (table.rows, lens.world_to_eye);
-        let (tables, backdrop) = (tables_for(&materials, surroundings.as_deref()), None);
+        let (tables, backdrop) = (tables_for(&materials, environment_map.as_deref()), None);
         let mut frame = Self {
             size,
             samples,
@@ -323,12 +323,12 @@ fn background_light(view: &Settings, gamma: Gamma) -> [f32; 3] {
 }
 
 /// Only those that `materials` read.
-fn tables_for(materials: &[Appearance], surroundings: Option<&Surroundings>) -> Tables {
+fn tables_for(materials: &[Appearance], environment_map: Option<&EnvironmentMap>) -> Tables {
     let flags = materials.iter().fold(0, |all, it| all | it.params.flags);
     if !uses(flags, PHYSICAL) {
         return Tables::default();
     }
-    let environment = surroundings.map(Surroundings::filtered).unwrap_or_default();
+    let environment = environment_map.map(EnvironmentMap::filtered).unwrap_or_default();
     Tables { environment, albedos: albedos::table(uses(flags, SHEEN)), ..Tables::default() }
 }
 

@@ -15,7 +15,7 @@ const INK: Color = Color::new(0.1, 0.11, 0.13);
 pub(super) struct Outliner<'a> {
     maker: DrawMaker<'a>,
     /// Whether only parts that look machined are outlined, rather than all parts.
-    is_choosy: bool,
+    only_machined: bool,
     /// The ends of the lines that depend on the eye, in the world.
     ends: Vec<DVec3>,
 }
@@ -31,7 +31,7 @@ impl<'a> Outliner<'a> {
         };
         is_wanted.then(|| Self {
             maker,
-            is_choosy: view.outline == Outline::Auto,
+            only_machined: view.outline == Outline::Auto,
             ends: Vec::new(),
         })
     }
@@ -41,7 +41,9 @@ impl<'a> Outliner<'a> {
     pub fn outline(&mut self, object: &Object) -> Option<DrawAndMaterial> {
         let mesh = &object.mesh.0;
         let is_cut_out = matches!(object.material.alpha, Alpha::Cutout(_));
-        if mesh.topology != Topology::Triangles || is_cut_out || self.is_choosy && !object.is_made()
+        if mesh.topology != Topology::Triangles
+            || is_cut_out
+            || self.only_machined && !object.is_machined_part()
         {
             return None;
         }

@@ -9,15 +9,15 @@ use crate::render::constants::*;
 
 /// (1 - cos)^5: the weight of the grazing reflectance in Schlick's approximation (1994).
 #[inline(always)]
-pub(crate) fn grazing_share<F: Lanes>(cosine: F) -> F {
+pub(crate) fn fresnel_weight<F: Lanes>(cosine: F) -> F {
     let rest = cosine.abs().complement().at_least(0.0);
     let square = rest * rest;
     (square * square) * rest
 }
 
 #[inline(always)]
-pub(crate) fn schlick<F: Lanes>(head_on: V3<F>, grazing: F, share: F) -> V3<F> {
-    lerp(head_on, V3::splat(grazing), share)
+pub(crate) fn schlick<F: Lanes>(f0: V3<F>, grazing: F, share: F) -> V3<F> {
+    lerp(f0, V3::splat(grazing), share)
 }
 
 /// 1 - (N·H)², by a cross product, since the subtraction would round away a smooth surface's

@@ -58,7 +58,7 @@ pub(crate) fn unproject<F: Lanes>(frame: &FrameParams, words: &[u32], place: [F;
 /// The smaller of the differences in z to a texel's two neighbours, since that neighbour is more
 /// likely to be on the same surface.
 #[inline(always)]
-fn gentler<F: Lanes>(before: F, here: F, after: F) -> F {
+fn smaller_step<F: Lanes>(before: F, here: F, after: F) -> F {
     let (back, on) = (here - before, after - here);
     back.abs().if_below(on.abs(), back, on)
 }
@@ -86,7 +86,7 @@ fn offset_to<F: Lanes>(frame: &FrameParams, origin: &Origin<F>, step: [F; 2], ri
 /// down to the angle with this `cosine`. `along` is the normal's component in the search direction,
 /// and `towards` is its component towards the eye.
 #[inline(always)]
-fn sky_above<F: Lanes>(cosine: F, along: F, towards: F) -> F {
+fn sky_integral<F: Lanes>(cosine: F, along: F, towards: F) -> F {
     let square = (cosine * cosine).complement();
     towards * square + along * (arc_cosine(cosine) - cosine * root(square))
 }
@@ -106,8 +106,9 @@ pub(crate) fn occlude<F: Lanes>(frame: &FrameParams, words: &[u32], place: [F; 2
         V3::new((x - frame.prepass_centre[0]) * lean, (-y + frame.prepass_centre[1]) * lean, one);
     let origin = Origin { z, texels: texels_at(frame, z), backwards };
     let across =
-        (gentler(z_of(left), z, z_of(right)) * origin.texels).at_least(-16.0).at_most(16.0);
-    let up = (gentler(z_of(below), z, z_of(above)) * origin.texels).at_least(-16.0).at_most(16.0);
+        (smaller_step(z_of(left), z, z_of(right)) * origin.texels).at_least(-16.0).at_most(16.0);
+    let up =
+        (smaller_step(z_of(below), z, z_of(above)) * origin.texels).at_least(-16.0).at_most(16.0);
     let normal = normalized(cross3(
         offset_to(frame, &origin, [one, zero], across),
         offset_to(frame, &origin, [zero, one], up),
@@ -148,8 +149,8 @@ pub(crate) fn occlude<F: Lanes>(frame: &FrameParams, words: &[u32], place: [F; 2
         }
         // An occluder that only one step finds is thin, and hides less sky than a wall would.
         let horizon = level + highest.min(sum * 0.5);
-        seen = seen + sky_above(horizon, along, towards);
-        whole = whole + sky_above(level, along, towards);
+        seen = seen + sky_integral(horizon, along, towards);
+        whole = whole + sky_integral(level, along, towards);
         (turn, jitter) = (turn + HORIZON_TURN, jitter + 0.381_966);
     }
     let openness = seen * reciprocal(whole.at_least(TINY));
@@ -191,8 +192,8 @@ pub(crate) fn smoothed<F: Lanes>(
         row_at(words, index, stride),
         row_at(words, index + below, stride),
     ];
-    let across = gentler(rows[1][0].x, z, rows[1][0].z);
-    let down = gentler(rows[0][0].y, z, rows[2][0].y);
+    let across = smaller_step(rows[1][0].x, z, rows[1][0].z);
+    let down = smaller_step(rows[0][0].y, z, rows[2][0].y);
     let texel = w_of(frame, z) * frame.prepass_step;
     let slack = (across.abs() + down.abs()).min(texel * 16.0) + texel * 3.0;
     let strictness = reciprocal(slack.at_least(Z_STEP));

@@ -3,7 +3,7 @@
 //!
 //! The film's index is at least 1, so light always enters it, and every phase shift is 0 or π.
 
-use super::brdf::grazing_share;
+use super::brdf::fresnel_weight;
 use super::lanes::{Lanes, V3, apart};
 use super::strict::{cosine_of_turns, dot3, exponential, reciprocal, root};
 use crate::render::constants::*;
@@ -36,14 +36,14 @@ fn response<F: Lanes>(path: F) -> V3<F> {
 #[inline(always)]
 pub(crate) fn film_at<F: Lanes>(ior: F, thickness: F, cosine: F) -> Film<F> {
     let contrast = (ior - 1.0) * reciprocal(ior + 1.0);
-    let head_on = contrast * contrast;
+    let f0 = contrast * contrast;
     // The index times the cosine of the refracted ray, by Snell's law.
     let slanted = root(ior * ior - (cosine * cosine).complement());
     let path = slanted * thickness * 2.0;
     Film {
         ior,
-        outer: head_on + head_on.complement() * grazing_share(cosine),
-        inner_share: grazing_share(slanted * reciprocal(ior)),
+        outer: f0 + f0.complement() * fresnel_weight(cosine),
+        inner_share: fresnel_weight(slanted * reciprocal(ior)),
         responses: [response(path), response(path * 2.0)],
     }
 }
@@ -58,8 +58,8 @@ fn airy_terms<F: Lanes>(film: &Film<F>, base: F) -> [F; 4] {
         let (r, one) = (root((base + 0.0001).at_most(0.9999)), base.constant(1.0));
         let (below, above) = (r + 1.0, film.ior * r.complement());
         let contrast = (below - above) * reciprocal(below + above);
-        let head_on = contrast * contrast;
-        let inner = head_on + head_on.complement() * film.inner_share;
+        let f0 = contrast * contrast;
+        let inner = f0 + f0.complement() * film.inner_share;
         let (round_trip, through) =
             ((film.outer * inner).at_least(1e-5).at_most(0.9999), film.outer.complement());
         let returned = through * through * inner * reciprocal(round_trip.complement());

@@ -9,17 +9,21 @@ use crate::render::features::*;
 use crate::render::params::{FrameParams, LightParams, MaterialParams};
 
 /// What reaches a point from one light.
-pub(crate) struct Arrival<F> {
+pub(crate) struct LightSample<F> {
     pub to_light: V3<F>,
     pub strength: F,
 }
 
 #[inline(always)]
-pub(crate) fn arrival<F: Lanes>(light: &LightParams, flags: u32, position: V3<F>) -> Arrival<F> {
+pub(crate) fn arrival<F: Lanes>(
+    light: &LightParams,
+    flags: u32,
+    position: V3<F>,
+) -> LightSample<F> {
     let place = V3::constant(position.x, light.place);
     let mut strength = position.x.constant(1.0);
     if !uses(flags, POSITIONAL) {
-        return Arrival { to_light: place, strength };
+        return LightSample { to_light: place, strength };
     }
     let offset = place - position;
     let square = dot3(offset, offset).at_least(TINY_SQUARED);
@@ -42,7 +46,7 @@ pub(crate) fn arrival<F: Lanes>(light: &LightParams, flags: u32, position: V3<F>
         let cone = (cosine * light.cone_scale + light.cone_offset).saturated();
         strength = strength * ((reach * reach).complement() * (cone * cone));
     }
-    Arrival { to_light, strength }
+    LightSample { to_light, strength }
 }
 
 #[inline(always)]
@@ -127,7 +131,7 @@ pub(crate) fn illuminate<F: Lanes>(
         // A material's flags include those of all the lights. Masking by them lets a compiler that
         // knows the material's flags leave out the features that no light uses.
         let flags = material.flags & light.flags;
-        let Arrival { to_light, strength } = arrival(light, flags, position);
+        let LightSample { to_light, strength } = arrival(light, flags, position);
         let n_dot_l = dot3(normal, to_light);
         if uses(flags, AMBIENT) {
             ambient = ambient + V3::constant(zero, light.ambient).scaled(strength);

@@ -3,11 +3,11 @@
 //! From the top: a clear coat, a sheen, and then a metal mixed with a dielectric. Light that the
 //! dielectric does not reflect is scattered diffusely or transmitted by its body.
 
-use super::brdf::{anisotropic_ggx, charlie, ggx, grazing_share, schlick, sheen_lambda};
+use super::brdf::{anisotropic_ggx, charlie, fresnel_weight, ggx, schlick, sheen_lambda};
 use super::finish::Finish;
 use super::iridescence::{film_at, film_reflectance};
 use super::lanes::{Lanes, V3, apart};
-use super::lighting::{Arrival, Lit, Shadowing, arrival, in_shadow, towards_viewer};
+use super::lighting::{LightSample, Lit, Shadowing, arrival, in_shadow, towards_viewer};
 use super::strict::{cross3, dot3, exponential, lerp, normalized, reciprocal, root};
 use super::surface::Surface;
 use super::tables::{Tables, albedo_at, backdrop_light, environment_light};
@@ -69,7 +69,7 @@ pub(crate) fn layers_at<F: Lanes>(
             layers.axes = [cross3(across, *normal), across];
         }
         if uses(material.flags, CLEARCOAT) {
-            let share = grazing_share(dot3(finish.coat_normal, to_viewer));
+            let share = fresnel_weight(dot3(finish.coat_normal, to_viewer));
             layers.coat_share = finish.coat * (share + share.complement() * COAT_REFLECTANCE);
         }
         if uses(material.flags, SHEEN) {
@@ -100,7 +100,7 @@ struct Shares<F> {
 
 /// Divides the light, given the reflectances of the dielectric and the metal without any film.
 #[inline(always)]
-fn share_out<F: Lanes>(
+fn split_energy<F: Lanes>(
     flags: u32,
     finish: &Finish<F>,
     layers: &Layers<F>,
@@ -148,10 +148,10 @@ pub(crate) fn scatter<F: Lanes>(
             to_light
         };
         let half = normalized(in_front + to_viewer);
-        let grazing = grazing_share(dot3(half, to_viewer));
+        let grazing = fresnel_weight(dot3(half, to_viewer));
         let dielectric = schlick(layers.dielectric, finish.specular_weight, grazing);
         let metal = schlick(layers.base_color, grazing.constant(1.0), grazing);
-        let shares = share_out(flags, finish, layers, [dielectric, metal]);
+        let shares = split_energy(flags, finish, layers, [dielectric, metal]);
         let lobe = if uses(flags, ANISOTROPY) {
             let along = alpha + alpha.complement() * (finish.anisotropy * finish.anisotropy);
             let (viewer, light) =
@@ -198,9 +198,9 @@ pub(crate) fn scatter<F: Lanes>(
 /// The specular lobe's albedo under uniform light: the split sum of Karis (2013), and the light
 /// that bounces between microfacets more than once (Fdez-Agüera, 2019).
 #[inline(always)]
-fn mirror_albedo<F: Lanes>(head_on: V3<F>, grazing: F, albedo: V3<F>) -> V3<F> {
-    let once = head_on.scaled(albedo.x) + V3::splat(grazing * albedo.y);
-    let mean = schlick(head_on, grazing, grazing.constant(MEAN_FRESNEL));
+fn specular_albedo<F: Lanes>(f0: V3<F>, grazing: F, albedo: V3<F>) -> V3<F> {
+    let once = f0.scaled(albedo.x) + V3::splat(grazing * albedo.y);
+    let mean = schlick(f0, grazing, grazing.constant(MEAN_FRESNEL));
     let again = mean.scaled((albedo.x + albedo.y).complement());
     once * V3::new(
         reciprocal(again.x.complement()),
@@ -211,7 +211,7 @@ fn mirror_albedo<F: Lanes>(head_on: V3<F>, grazing: F, albedo: V3<F>) -> V3<F> {
 
 /// The environment's light for the body, for the specular lobe and for the coat.
 #[inline(always)]
-fn surroundings<F: Lanes>(
+fn environment_map<F: Lanes>(
     frame: &FrameParams,
     material: &MaterialParams,
     tables: &Tables,
@@ -273,10 +273,11 @@ pub(crate) fn illuminate_physical<F: Lanes>(
     apart!(layers.alpha, {
         let (flags, finish, one) = (material.flags, &surface.finish, layers.alpha.constant(1.0));
         let albedo = albedo_at(tables, 0, layers.n_dot_v, finish.roughness);
-        let dielectric = mirror_albedo(layers.dielectric, finish.specular_weight, albedo);
-        let metal = mirror_albedo(layers.base_color, one, albedo);
-        let shares = share_out(flags, finish, layers, [dielectric, metal]);
-        let [on_body, in_mirror, in_coat] = surroundings(frame, material, tables, surface, layers);
+        let dielectric = specular_albedo(layers.dielectric, finish.specular_weight, albedo);
+        let metal = specular_albedo(layers.base_color, one, albedo);
+        let shares = split_energy(flags, finish, layers, [dielectric, metal]);
+        let [on_body, in_mirror, in_coat] =
+            environment_map(frame, material, tables, surface, layers);
         let scattered = shares.body * finish.transmission.complement();
         let mut ambient =
             (on_body * layers.base_color).scaled(scattered) + in_mirror * shares.mirror;
@@ -296,7 +297,7 @@ pub(crate) fn illuminate_physical<F: Lanes>(
             diffuse = seen_through(frame, material, tables, surface, layers).scaled(passed);
         }
         for (index, light) in frame.lights[..frame.light_count as usize].iter().enumerate() {
-            let Arrival { to_light, strength } =
+            let LightSample { to_light, strength } =
                 arrival(light, flags & light.flags, surface.position);
             let strength = in_shadow(flags, shadowing, index, strength);
             let [body, mirror] = scatter(material, tables, surface, layers, to_light);

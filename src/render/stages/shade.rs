@@ -6,7 +6,7 @@ use super::occlusion::{eye_dome, openness_at};
 use super::physical::{illuminate_physical, layers_at};
 use super::shadow::shadows_at;
 use super::strict::{lerp, reciprocal};
-use super::surface::{Footing, Surface};
+use super::surface::{ShadowPoint, Surface};
 use super::tables::Tables;
 use crate::render::constants::*;
 use crate::render::features::*;
@@ -19,10 +19,10 @@ pub(crate) fn shadowing_at<F: Lanes>(
     tables: &Tables,
     surface: &Surface<F>,
 ) -> Shadowing<F> {
-    let Footing { position, normal, .. } = surface.footing;
+    let ShadowPoint { position, normal, .. } = surface.shadow_point;
     let mut shadowing = unshadowed(position.x);
     if uses(material.flags, SHADOWED) {
-        shadowing.lights = shadows_at(frame, tables, &surface.footing);
+        shadowing.lights = shadows_at(frame, tables, &surface.shadow_point);
     }
     if uses(material.flags, OCCLUDED) {
         shadowing.ambient = openness_at(frame, tables, position, normal);
@@ -37,7 +37,7 @@ pub(crate) fn shadowing_at<F: Lanes>(
 /// lights the point with and without shadows, and returns the ratios by which to dim the two
 /// `LitParts`, body and gloss.
 #[inline(always)]
-pub(crate) fn shares_left<F: Lanes>(
+pub(crate) fn shadow_ratios<F: Lanes>(
     frame: &FrameParams,
     material: &MaterialParams,
     surface: &Surface<F>,
@@ -80,7 +80,7 @@ pub(crate) fn radiance<F: Lanes>(
         if !uses(material.flags, SHADOWED | OCCLUDED) {
             return tint + emission;
         }
-        let [body, gloss] = shares_left(frame, material, surface, shadowing);
+        let [body, gloss] = shadow_ratios(frame, material, surface, shadowing);
         tint * body + emission * gloss
     } else if uses(material.flags, DEBUG_VIEW) {
         normal * material.diffuse + (specular.scaled(position.z) + emission)

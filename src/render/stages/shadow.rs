@@ -13,7 +13,7 @@
 
 use super::lanes::{Lanes, V3, apart};
 use super::strict::{bell, dot3, reciprocal};
-use super::surface::Footing;
+use super::surface::ShadowPoint;
 use super::tables::Tables;
 use super::transform::matrix_times;
 use crate::limits::MAX_SHADOWS;
@@ -38,15 +38,15 @@ struct Receiver<F> {
 /// Near the terminator the point is lifted off its triangle, or a coarse mesh's facets would shadow
 /// each other in steps.
 #[inline(always)]
-fn receiver_in<F: Lanes>(view: &ShadowView, footing: &Footing<F>) -> Receiver<F> {
-    let (rows, zero) = (&view.rows, footing.lift.constant(0.0));
-    let normal = matrix_times(rows, footing.normal);
-    let flat = matrix_times(rows, footing.position) * [view.zoom; 3]
+fn receiver_in<F: Lanes>(view: &ShadowView, shadow_point: &ShadowPoint<F>) -> Receiver<F> {
+    let (rows, zero) = (&view.rows, shadow_point.lift.constant(0.0));
+    let normal = matrix_times(rows, shadow_point.normal);
+    let flat = matrix_times(rows, shadow_point.position) * [view.zoom; 3]
         + [rows[0][3], rows[1][3], rows[2][3]];
     let flat = flat.at_least(-1024.0).at_most(1024.0);
     let lean = reciprocal((flat.z * view.w_scale + view.w_offset).at_least(TINY)) * view.w_scale;
     let facing = normal.z + (normal.x * flat.x + normal.y * flat.y) * lean;
-    let height = (footing.lift * view.zoom).at_most(1.0) * (-facing * 4.0 + 2.0).saturated();
+    let height = (shadow_point.lift * view.zoom).at_most(1.0) * (-facing * 4.0 + 2.0).saturated();
     let seen = flat + normal.scaled(height);
 
     let w = (seen.z * view.w_scale + view.w_offset).at_least(TINY);
@@ -69,7 +69,7 @@ fn receiver_in<F: Lanes>(view: &ShadowView, footing: &Footing<F>) -> Receiver<F>
         gain: w * view.depth_gain,
         slope: [-normal.x * steepness, normal.y * steepness],
         bias: steepness * SHADOW_BIAS,
-        flatness: footing.flatness,
+        flatness: shadow_point.flatness,
         inside,
     }
 }
@@ -116,17 +116,17 @@ fn blocked_share<F: Lanes>(view: &ShadowView, tables: &Tables, receiver: &Receiv
 pub(crate) fn shadows_at<F: Lanes>(
     frame: &FrameParams,
     tables: &Tables,
-    footing: &Footing<F>,
+    shadow_point: &ShadowPoint<F>,
 ) -> [F; MAX_SHADOWS] {
-    apart!(footing.lift, {
-        let one = footing.lift.constant(1.0);
+    apart!(shadow_point.lift, {
+        let one = shadow_point.lift.constant(1.0);
         // `undecided` is the weight that a light's finer maps have left for its next map.
         let (mut shares, mut light, mut undecided) = ([one; MAX_SHADOWS], 0, one);
         for view in &tables.shadow_views[..frame.shadow_views as usize] {
             if view.light != light {
                 (light, undecided) = (view.light, one);
             }
-            let receiver = receiver_in(view, footing);
+            let receiver = receiver_in(view, shadow_point);
             let weight = undecided * receiver.inside;
             if weight.any_positive() {
                 let share = &mut shares[light as usize];

@@ -16,7 +16,7 @@ pub(crate) struct Surface<F> {
     pub position: V3<F>,
     /// Of unit length, on the side that is lit.
     pub normal: V3<F>,
-    pub footing: Footing<F>,
+    pub shadow_point: ShadowPoint<F>,
     /// What multiplies the material's ambient and diffuse colours.
     pub tint: V3<F>,
     pub alpha: F,
@@ -28,7 +28,7 @@ pub(crate) struct Surface<F> {
 
 /// Where shadows and occlusion are looked up.
 #[derive(Clone, Copy)]
-pub(crate) struct Footing<F> {
+pub(crate) struct ShadowPoint<F> {
     /// On the triangle's plane, even where a pixel's centre lies beside the triangle.
     pub position: V3<F>,
     /// The interpolated normal, before normal mapping.
@@ -78,7 +78,7 @@ pub(crate) fn plain_surface<F: Lanes>(material: &MaterialParams, point: Point<F>
     Surface {
         position: point.position,
         normal,
-        footing: Footing {
+        shadow_point: ShadowPoint {
             position: point.position,
             normal,
             lift: one.constant(0.0),
@@ -190,11 +190,11 @@ pub(crate) fn surface_at<F: Lanes>(
     let mut surface = plain_surface(material, point_at(frame, draw, facet, ray, hit));
     Rgba { rgb: surface.tint, alpha: surface.alpha } = tint_at(material, facet, hit);
     if uses(material.flags, SHADOWED | OCCLUDED) {
-        surface.footing.position = on_plane(frame, facet, ray);
+        surface.shadow_point.position = on_plane(frame, facet, ray);
     }
     if uses(material.flags, SHADOWED) {
-        surface.footing.lift = lift(draw, facet, hit, surface.normal);
-        surface.footing.flatness = facet.flatness;
+        surface.shadow_point.lift = lift(draw, facet, hit, surface.normal);
+        surface.shadow_point.flatness = facet.flatness;
     }
     if uses(material.flags, FLAT | GOURAUD) {
         surface.emission = value_at(&facet.gloss, hit.weights);

@@ -69,7 +69,7 @@ fn taps<F: Lanes>(flags: u32, axis: u32, u: F, size: F, detail: F) -> Taps<F> {
     let (blended, nearest) = (place - first, (place - first + 0.5).floor());
     let (mut share, other) =
         if map_has(flags, NEAREST) { (nearest, blended) } else { (blended, nearest) };
-    if map_has(flags, OTHER_WHEN_SHRUNK) {
+    if map_has(flags, MIN_FILTER_DIFFERS) {
         share = zero.if_below(detail, other, share);
     }
     Taps {

@@ -52,14 +52,14 @@ impl Bounds {
 
 /// The centre and spread of a set of points, measured so that a few outliers do not affect them.
 #[derive(Clone, Copy)]
-pub(in crate::scene) struct Crowd {
+pub(in crate::scene) struct Spread {
     /// The median along each axis.
     pub centre: DVec3,
     /// Three quarters of the points are within this distance of the centre.
     pub radius: f64,
 }
 
-impl Crowd {
+impl Spread {
     const SAMPLES: usize = 64;
 
     /// Estimated from a sample of `points`, of which there are `count`.
@@ -71,8 +71,8 @@ impl Crowd {
             *values.select_nth_unstable_by(rank, f64::total_cmp).1
         };
         let centre = DVec3::from([0, 1, 2].map(|axis| ranked(last / 2, &|it| it[axis])));
-        let crowd = Self { centre, radius: 0.0 };
-        Some(Self { radius: ranked(last * 3 / 4, &|it| crowd.distance_to(*it)), ..crowd })
+        let spread = Self { centre, radius: 0.0 };
+        Some(Self { radius: ranked(last * 3 / 4, &|it| spread.distance_to(*it)), ..spread })
     }
 
     /// The distance from the centre, along the axis on which it is greatest.

@@ -94,7 +94,7 @@ impl Object {
     }
 
     /// Whether the object looks machined, and so is outlined in a machined scene. A scan does not.
-    pub fn is_made(&self) -> bool {
+    pub fn is_machined_part(&self) -> bool {
         let Measures { area, flat_area, .. } = self.mesh.0.measures();
         self.is_bare() && flat_area >= 0.3 * area
     }
@@ -119,7 +119,7 @@ impl Scene {
         for object in solids() {
             let (own, scale) = (object.mesh.0.measures(), object.scale());
             sum.area += own.area * scale * scale;
-            if object.is_made() {
+            if object.is_machined_part() {
                 sum.flat_area += own.flat_area * scale * scale;
                 sum.crease_length += own.crease_length * scale;
                 sum.clean_length += own.clean_length * scale;

@@ -23,5 +23,5 @@ pub(crate) use mesh::{MeshData, Topology};
 pub(crate) use normals::Smoothing;
 pub use stack::MatrixStack;
 pub(crate) use tangents::Chart;
-pub(crate) use topology::{number_the_distinct, weld};
+pub(crate) use topology::{compact_indices, weld};
 pub(crate) use vertex::{Placement, Vertex};

@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::topology::{
-    Buckets, is_closed, next_corner, number_the_distinct, previous_corner, weld_vertices,
+    Buckets, compact_indices, is_closed, next_corner, previous_corner, weld_vertices,
 };
 use crate::scene::Vertex;
 
@@ -71,7 +71,7 @@ fn face_outwards_by_edges(vertices: &[Vertex], points: &[u32]) -> bool {
         sets.join(corner / 3, twin / 3);
     }
     let mut numbers = sets.parent;
-    let mut shells: Vec<Shell> = vec![Shell::default(); number_the_distinct(&mut numbers).len()];
+    let mut shells: Vec<Shell> = vec![Shell::default(); compact_indices(&mut numbers).len()];
     for ((triangle, twins), number) in triangles.iter().zip(twins.as_chunks::<3>().0).zip(numbers) {
         let (shell, corners) =
             (&mut shells[number as usize], triangle.map(|it| vertices[it as usize].point()));

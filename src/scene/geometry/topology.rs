@@ -67,7 +67,7 @@ pub(crate) fn weld<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K + Sync) 
 
 /// Rewrites the result of [`weld`] as each item's index among the distinct items. Returns the
 /// original indices of the distinct items.
-pub(crate) fn number_the_distinct(first: &mut [u32]) -> Vec<u32> {
+pub(crate) fn compact_indices(first: &mut [u32]) -> Vec<u32> {
     let mut distinct: Vec<u32> = Vec::new();
     for index in 0..first.len() {
         first[index] = match first[index] as usize {

@@ -6,7 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, Vec2, Vec3};
 
-use super::bounds::{Bounds, Crowd};
+use super::bounds::{Bounds, Spread};
 
 /// Beyond this a texture coordinate has no fraction left to sample with.
 const MAX_UV: f32 = 8_388_608.0;
@@ -58,9 +58,9 @@ impl Placement {
         let step = scale / 16.0;
         let origin = (bounds.centre() / step).round() * step;
         // A few stray vertices must not draw the origin, and so the precision, away from the rest.
-        let crowd = Crowd::of(positions, count).filter(|it| it.radius > 0.0);
-        Some(match crowd.filter(|it| it.distance_to(origin) > it.radius * Self::TOO_FAR) {
-            Some(crowd) => Self { origin: crowd.centre, scale: 2.0 * scale },
+        let spread = Spread::of(positions, count).filter(|it| it.radius > 0.0);
+        Some(match spread.filter(|it| it.distance_to(origin) > it.radius * Self::TOO_FAR) {
+            Some(spread) => Self { origin: spread.centre, scale: 2.0 * scale },
             None => Self { origin, scale },
         })
     }

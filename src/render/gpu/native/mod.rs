@@ -171,7 +171,7 @@ impl NativeRenderer {
     ) {
         let groups: Vec<wgpu::BindGroup> = pages.iter().map(|page| self.bind(page)).collect();
         let device = &self.adapter.device;
-        let step_back = |variant: Variant| {
+        let polygon_offset = |variant: Variant| {
             let is_thin = variant.may_have(Word::Draw, LINES | POINTS);
             if is_thin { 0 } else { frame.params.line_reach as u32 }
         };
@@ -188,7 +188,7 @@ impl NativeRenderer {
                 pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
             }
             let route = route_of(draw.flags, frame.materials[draw.material as usize].params.flags);
-            let state = State { route, surface, step_back: step_back(variant) };
+            let state = State { route, surface, polygon_offset: polygon_offset(variant) };
             pass.set_pipeline(self.pipelines.get(
                 device,
                 state,
@@ -205,7 +205,8 @@ impl NativeRenderer {
         if translucent.is_empty() {
             return;
         }
-        let state = State { route: Route::Sorted, surface, step_back: step_back(blended) };
+        let state =
+            State { route: Route::Sorted, surface, polygon_offset: polygon_offset(blended) };
         pass.set_pipeline(self.pipelines.get(device, state, blended));
         pass.set_vertex_buffer(0, self.sorted.buffer.slice(..));
         let page_of = |[draw, _]: &[u32; 2]| draws[*draw as usize].page as usize;

@@ -33,7 +33,7 @@ pub(super) struct State {
     pub route: Route,
     pub surface: Surface,
     /// The polygon offset, in subpixels of slope.
-    pub step_back: u32,
+    pub polygon_offset: u32,
 }
 
 pub(super) struct Pipelines {
@@ -148,8 +148,8 @@ fn create_pipeline(
             }),
             stencil: Default::default(),
             bias: wgpu::DepthBiasState {
-                constant: if state.step_back > 0 { -32 } else { 0 },
-                slope_scale: -1.5 * state.step_back as f32 / PIXEL as f32,
+                constant: if state.polygon_offset > 0 { -32 } else { 0 },
+                slope_scale: -1.5 * state.polygon_offset as f32 / PIXEL as f32,
                 clamp: 0.0,
             },
         }),

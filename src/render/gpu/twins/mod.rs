@@ -97,7 +97,7 @@ fn comparisons() -> Vec<Comparison> {
             => tables::backdrop_light(&d.frame, d.tables, point, blur);
         tent |d| (line = [0; 4].map(|_| d.vector(16))) => tables::tent(line);
 
-        shadows_at |d| (footing = d.with(SHADOWED).surface().footing) => shadow::shadows_at(&d.frame, d.tables, &footing);
+        shadows_at |d| (shadow_point = d.with(SHADOWED).surface().shadow_point) => shadow::shadows_at(&d.frame, d.tables, &shadow_point);
         openness_at |d| (position = d.with(OCCLUDED).surface().position, normal = d.direction())
             => occlusion::openness_at(&d.frame, d.tables, position, normal);
         eye_dome |d| (position = d.with(EYE_DOME).surface().position) => occlusion::eye_dome(&d.frame, d.tables, position);

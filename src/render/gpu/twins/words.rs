@@ -7,7 +7,7 @@ use crate::render::stages::facet::{Corner, Facet, Hit, Interpolant};
 use crate::render::stages::finish::Finish;
 use crate::render::stages::lanes::{Rgba, V3};
 use crate::render::stages::lighting::{Lit, Shadowing};
-use crate::render::stages::surface::{Footing, Surface};
+use crate::render::stages::surface::{ShadowPoint, Surface};
 use crate::render::stages::transform::Projected;
 
 pub(super) trait Words {
@@ -76,11 +76,11 @@ structs! {
     Corner<f32>: position normal uvs color tangent;
     Interpolant<f32>: base change;
     Facet<f32>: z areas side normal bulge flatness uv_alpha second_uv tangent handedness color gloss;
-    Surface<f32>: position normal footing tint alpha specular emission finish;
+    Surface<f32>: position normal shadow_point tint alpha specular emission finish;
     Finish<f32>: specular_tint emission_tint normal coat_normal stretch sheen metallic roughness openness
         specular_weight coat coat_roughness sheen_roughness anisotropy iridescence film_thickness
         transmission thickness;
-    Footing<f32>: position normal lift flatness;
+    ShadowPoint<f32>: position normal lift flatness;
     Shadowing<f32>: lights ambient;
     Hit<f32>: weights inverse_total;
 }
