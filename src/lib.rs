@@ -5,6 +5,10 @@
 #[doc = include_str!("../docs/testing.md")]
 struct TestingPage;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
+
 // The unit tests share files with tests/all, which know the crate by its name.
 #[cfg(test)]
 extern crate self as samepix;

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use foldhash::{HashMap, HashSet};
 
 use super::flags::RendererFlags;
-use super::render::Job;
+use super::job::Job;
 use super::{Outcome, progress, say, stem};
 use crate::console::{complain, warn};
 use crate::golden::Paint;

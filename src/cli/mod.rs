@@ -14,6 +14,7 @@ mod hints;
 mod idle_flags;
 mod info;
 mod integrate;
+mod job;
 mod npy;
 mod open;
 mod picture;

@@ -82,8 +82,8 @@ shader_struct! {
         /// Where the eye's axis meets the backdrop, and its pixels for each eye unit where w is 1.
         backdrop_centre: [f32; 2],
         backdrop_scale: f32,
-        /// The backdrop's pixels in a thousandth of the picture, which is the unit that blur is
-        /// measured in.
+        /// The unit that blur is measured in, in the backdrop's pixels: a little under a
+        /// thousandth of the picture's side.
         blur_unit: f32,
         /// The rows of the rotation from the eye's axes to the environment's.
         to_environment: [[f32; 4]; 3],

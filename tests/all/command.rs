@@ -87,7 +87,9 @@ fn compare_and_doctor_tell_the_same_from_the_different() {
             folder
                 .command(arguments)
                 .env("WGPU_BACKEND", "vulkan")
-                .env("WGPU_ADAPTER_NAME", "llvmpipe"),
+                .env("WGPU_ADAPTER_NAME", "llvmpipe")
+                // `doctor` tries every driver, and other tests see to the rest.
+                .env("VK_LOADER_DRIVERS_SELECT", "lvp*"),
         )
     };
     let report = run("compare knot.obj --size 80x60").quietly();

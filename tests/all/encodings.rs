@@ -82,8 +82,14 @@ fn a_file_cut_short_or_with_a_changed_byte_opens_or_is_refused_by_name() {
                 _ => damaged[at] = random.choice(*b"0123456789-e \n").unwrap(),
             }
             match Scene::load(folder.write(name, damaged)) {
-                Ok(scene) => drop(samepix::Frame::new(&scene, &samepix::View::new().time(2.0))),
-                Err(error) => assert!(error.to_string().contains(name), "{error}"),
+                Ok(scene) => {
+                    let frame = samepix::Frame::new(&scene, &samepix::View::new().time(2.0));
+                    assert!(frame.err().is_none_or(|it| it.kind() != samepix::ErrorKind::Panic));
+                }
+                Err(error) => {
+                    let is_refusal = error.kind() != samepix::ErrorKind::Panic;
+                    assert!(is_refusal && error.to_string().contains(name), "{error}");
+                }
             }
         }
     }

@@ -283,3 +283,26 @@ fn a_file_long_enough_to_be_parsed_in_groups_is_one_closed_surface() {
     assert!(summary.vertices == 80_000 && (summary.volume.unwrap() - 39.478).abs() < 0.02);
     assert_same(&front(&whole), &front(&grouped), "groups");
 }
+
+#[test]
+fn a_cloud_has_its_colours_and_normals_and_leaves_out_what_lines_use() {
+    let points = |text: &str| {
+        let scene = loaded("a.obj", text);
+        (scene.summary().points, front(&scene))
+    };
+    let plain = points("v 0 0 0 1 0 0\nv 3 2 0 0 1 0\nv 1 1 0 0 0 1\np 1 2 3\n");
+    for same in [
+        "v 0 0 0 1 0 0\nV 3,2,0,0,1,0\nv 1 1 0 0 0 1\n",
+        "v 0 0 0\nv 3 2 0\nv 1 1 0 0 0 1\nvc 1 0 0\nvc 0 1 0\n",
+    ] {
+        assert!(points(same) == plain, "{same}");
+    }
+    let (two, normals) = ("v 0 0 0\nv 3 2 0\n", "vn 0 0 1\nvn 1 0 0\n");
+    assert!(points(&format!("{two}{normals}")) == points(&format!("{two}{normals}p 1//1 2//2\n")));
+    assert!(points(&format!("{two}{normals}")) != points(two));
+    assert_eq!(
+        ["l 1 2", "l -1 -2 -3", "f 1 4", "l 1 2 3 4"]
+            .map(|it| points(&format!("{CORNERS}{it}\n")).0),
+        [2, 1, 2, 0]
+    );
+}

@@ -53,6 +53,36 @@ fn a_module_uses_only_those_above_it_in_the_architecture() {
     }
 }
 
+#[test]
+fn no_files_of_one_folder_import_each_other_in_a_circle() {
+    let siblings = |file: &PathBuf| -> Vec<PathBuf> {
+        let code: String = read(file).lines().filter(|it| !it.trim().starts_with("//")).collect();
+        let named = code.split("super::").skip(1).filter_map(|path| {
+            path.strip_prefix('{').map_or(words(path).next(), |list| list.split('}').next())
+        });
+        named
+            .flat_map(words)
+            .map(|it| file.with_file_name(format!("{it}.rs")))
+            .filter(|it| it.exists() && it != file)
+            .collect()
+    };
+    let files = files_below(&project("src"))
+        .into_iter()
+        .filter(|it| it.extension().unwrap() == "rs" && !it.ends_with("mod.rs"));
+    let mut imports: BTreeMap<PathBuf, Vec<PathBuf>> =
+        files.map(|it| (it.clone(), siblings(&it))).collect();
+    assert!(imports.values().flatten().count() > 300);
+    // What imports nothing that is left cannot be in a circle.
+    while let Some(leaf) = imports
+        .iter()
+        .find(|(_, used)| !used.iter().any(|it| imports.contains_key(it)))
+        .map(|it| it.0.clone())
+    {
+        imports.remove(&leaf);
+    }
+    assert!(imports.is_empty(), "a circle is among {:?}", imports.keys());
+}
+
 fn pages() -> Vec<PathBuf> {
     let manual = files_below(&project("docs"))
         .into_iter()

@@ -166,7 +166,10 @@ fn no_word_of_a_script_can_be_dropped_or_spoiled_into_a_panic() {
             let mut words = words.clone();
             words[index] = ["", "-1e39 ", "é ", "0 ", "\n"][index % 5];
             let scene = Scene::load(folder.write(name, words.concat()));
-            refused += usize::from(scene.and_then(|it| it.render(&view("--size 8x8"))).is_err());
+            if let Err(error) = scene.and_then(|it| it.render(&view("--size 8x8"))) {
+                assert_ne!(error.kind(), ErrorKind::Panic, "{error}");
+                refused += 1;
+            }
         }
         assert!((1..words.len()).contains(&refused));
     }

@@ -270,7 +270,7 @@ fn a_png_records_only_the_picture_version_and_an_older_one_is_named() {
 fn killing_an_update_leaves_every_golden_whole() {
     let suite = |level: u32| {
         format!(
-            "[[case]]\ninput = \"gear.obj\"\nsize = \"400x300\"\naa = 1\nframe = \"0..149\"\nbackground = \"{level},0,0\"\n"
+            "[[case]]\ninput = \"gear.obj\"\nsize = \"200x150\"\naa = 1\nframe = \"0..149\"\nbackground = \"{level},0,0\"\n"
         )
     };
     let folder = recorded(&suite(0));
@@ -280,7 +280,9 @@ fn killing_an_update_leaves_every_golden_whole() {
     for frame in [2, 30, 60] {
         let mut update =
             folder.command("test --update").stdout(std::process::Stdio::null()).spawn().unwrap();
-        while red_of(frame) == 0 && update.try_wait().unwrap().is_none() {}
+        while red_of(frame) == 0 && update.try_wait().unwrap().is_none() {
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
         update.kill().unwrap();
         update.wait().unwrap();
         assert!(red_of(frame) == 255 && (0..150).all(|frame| [0, 255].contains(&red_of(frame))));

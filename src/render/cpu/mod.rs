@@ -18,6 +18,7 @@ mod prepass;
 #[cfg(feature = "viewer")]
 mod probe;
 mod raster;
+mod rasterizer;
 pub(super) mod scalar;
 mod scheduler;
 mod setup;
@@ -45,7 +46,8 @@ use crate::setting::choice;
 use crate::{Error, Frame, Image, Renderer, Result};
 pub(crate) use parts::{Shown, parts_shown};
 use prepass::Prepasses;
-use scheduler::{Rasterize, Scheduler};
+use rasterizer::Rasterize;
+use scheduler::Scheduler;
 #[cfg(feature = "viewer")]
 pub(crate) use {explanation::Explanation, probe::Probe};
 

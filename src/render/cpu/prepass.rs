@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::scheduler::Rasterize;
+use super::rasterizer::Rasterize;
 use crate::Frame;
 use crate::render::constants::*;
 use crate::render::frame::{Prepass, Product};

@@ -14,6 +14,7 @@ use super::layer::{SampleGrid, TILE, TileContext};
 use super::painter::Painter;
 use super::prepass::filtered;
 use super::raster::Job;
+use super::rasterizer::Rasterize;
 use super::wide::{Floats, Ints, LANE_NUMBERS, LANES, with_simd};
 use crate::render::cache::Cache;
 use crate::render::features::{FLOOR, uses};
@@ -36,25 +37,6 @@ pub(super) struct Scheduler<S: Simd> {
 
 /// What is done to a tile, given the clusters of its band.
 type Paint<S> = fn(&mut Painter<S>, &Job, &TileContext, &[VisibleCluster], &mut [&mut [[u8; 4]]]);
-
-/// A rasterizer as a trait object, which hides the instruction set of a [`Scheduler`].
-pub(super) trait Rasterize: Send {
-    fn draw(&mut self, frame: &Frame, image: &mut Image);
-
-    /// The bits of the depth of each pixel of a frame that has one sample.
-    fn find_depths(&mut self, frame: &Frame, words: &mut [u32]);
-
-    /// Runs one of a prepass's filters over the table of `frame`.
-    fn filter(&mut self, filter: u32, frame: &Frame, source: &[u32], target: &mut [u32]);
-
-    /// The visibility pass alone.
-    #[cfg(feature = "gpu")]
-    fn find_visible(&mut self, frame: &Frame, output: &mut Visibility);
-
-    /// The numbers of the primitives that may cover `pixel`.
-    #[cfg(feature = "viewer")]
-    fn candidates(&mut self, frame: &Frame, pixel: [u32; 2]) -> Vec<u32>;
-}
 
 impl<S: Simd> Scheduler<S> {
     pub fn boxed(simd: S) -> Box<dyn Rasterize> {

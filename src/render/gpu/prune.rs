@@ -5,6 +5,8 @@
 //! compiled.
 
 use foldhash::HashMap;
+use std::borrow::Cow;
+
 use wgpu::naga::compact::{KeepUnused, compact};
 use wgpu::naga::{
     Arena, Block, Expression, Function, Handle, Literal, Module, Statement, UnaryOperator,
@@ -20,6 +22,27 @@ const TESTS: [(&str, Word); 4] = [
     ("map_has", Word::Map),
     ("step_has", Word::Step),
 ];
+
+impl Variant {
+    /// The pruned shader module, and the values of the override constants that remain in it.
+    pub fn compile(
+        self,
+        device: &wgpu::Device,
+        module: &Module,
+        entries: &[&str],
+    ) -> (wgpu::ShaderModule, Vec<(&'static str, f64)>) {
+        let module = pruned(module, entries, self);
+        let constants = self.constants_of(&module);
+        let source = wgpu::ShaderSource::Naga(Cow::Owned(module));
+        (
+            device.create_shader_module(wgpu::ShaderModuleDescriptor {
+                label: Some(entries[0]),
+                source,
+            }),
+            constants,
+        )
+    }
+}
 
 /// `module` with only these entry points, and only what `variant` can reach from them.
 pub(super) fn pruned(module: &Module, entries: &[&str], variant: Variant) -> Module {

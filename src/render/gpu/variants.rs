@@ -1,10 +1,7 @@
 //! Which features a pipeline is specialised to, so that a frame pays for no others.
 
-use std::borrow::Cow;
-
 use wgpu::naga::Module;
 
-use super::prune::pruned;
 use crate::Frame;
 use crate::render::features::{Word, tag};
 use crate::render::frame::Draw;
@@ -100,25 +97,6 @@ impl Variant {
         self.possible[word as usize] &= !features;
         self.certain[word as usize] &= !features;
         self
-    }
-
-    /// The pruned shader module, and the values of the override constants that remain in it.
-    pub fn compile(
-        self,
-        device: &wgpu::Device,
-        module: &Module,
-        entries: &[&str],
-    ) -> (wgpu::ShaderModule, Vec<(&'static str, f64)>) {
-        let module = pruned(module, entries, self);
-        let constants = self.constants_of(&module);
-        let source = wgpu::ShaderSource::Naga(Cow::Owned(module));
-        (
-            device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                label: Some(entries[0]),
-                source,
-            }),
-            constants,
-        )
     }
 
     pub fn constants_of(self, module: &Module) -> Vec<(&'static str, f64)> {

@@ -1,8 +1,8 @@
-//! The arithmetic of a frame. Each module has a twin of the same name in shaders/, with the same
-//! functions doing the same steps in the same order: change them together.
+//! The arithmetic of a frame. Each module but `lanes` has a twin of the same name in shaders/, with
+//! the same functions doing the same steps in the same order: change them together.
 //!
 //! Most functions are generic over [`Lanes`](lanes::Lanes), so the scalar rasterizer and every
-//! SIMD level run one definition. They avoid closures and iterator adaptors, which the compiler
+//! SIMD level run one definition. They keep their arithmetic out of closures, which the compiler
 //! may leave outside the function that enables the instruction set.
 
 pub(crate) mod brdf;

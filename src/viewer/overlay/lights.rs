@@ -4,7 +4,7 @@ use egui::{Align, Color32, Layout, Ui};
 use glam::{DVec2, DVec3};
 
 use super::marks::{Pen, handle};
-use super::widgets::{color, color_button, row, slider, undo, vector};
+use super::widgets::{PANEL_WIDTH, color, color_button, row, slider, undo, vector};
 use crate::limits::MAX_LIGHTS;
 use crate::render::DEFAULT_AMBIENT;
 use crate::scene::Camera;
@@ -122,9 +122,8 @@ fn handles(ui: &Ui, pen: &Pen, index: usize, light: &mut Light) {
     let [r, g, b] = light.diffuse.to_bytes();
     let (color, camera) = (Color32::from_rgb(r, g, b), pen.camera);
     let drag = |point: &mut DVec3, name: &str, color: Color32| {
-        let Some(place) = pen
-            .place(*point)
-            .filter(|it| it.x < ui.ctx().content_rect().right() - super::panel::WIDTH)
+        let Some(place) =
+            pen.place(*point).filter(|it| it.x < ui.ctx().content_rect().right() - PANEL_WIDTH)
         else {
             return;
         };

@@ -101,7 +101,7 @@ pub(super) fn show(context: &Context, state: &mut State) {
     free.max.y -= status::HEIGHT;
     if state.has(Tool::Panel) {
         panel::show(context, state, free);
-        free.max.x -= panel::WIDTH;
+        free.max.x -= widgets::PANEL_WIDTH;
     }
     let shares =
         (free.size() / context.content_rect().size()).clamp(Vec2::splat(0.2), Vec2::splat(1.0));

@@ -3,7 +3,7 @@
 use egui::{CollapsingHeader, Context, Frame, Rect, RichText, ScrollArea, Theme, Ui, pos2};
 use glam::DVec3;
 
-use super::widgets::{area, choice, color, number, pick, row, slider, switch, undo};
+use super::widgets::{PANEL_WIDTH, area, choice, color, number, pick, row, slider, switch, undo};
 use super::{lights, look, parts};
 use crate::scene::motion::KnobState;
 use crate::setting::tidy;
@@ -12,7 +12,6 @@ use crate::viewer::session::{Change, Session};
 use crate::viewer::state::State;
 use crate::{Material, Mode, Shade, Shading};
 
-pub(super) const WIDTH: f32 = 328.0;
 const MARGIN: i8 = 8;
 
 /// A heading, whether it starts open, and what is under it.
@@ -41,11 +40,11 @@ pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
         "File" => has_contents,
         _ => true,
     };
-    let panel = area("panel").fixed_pos(pos2(free.max.x - WIDTH, 0.0)).constrain(false);
+    let panel = area("panel").fixed_pos(pos2(free.max.x - PANEL_WIDTH, 0.0)).constrain(false);
     panel.show(context, |ui| {
         Frame::new().fill(ui.visuals().window_fill).inner_margin(MARGIN).show(ui, |ui| {
             let margins = 2.0 * f32::from(MARGIN);
-            ui.set_width(WIDTH - margins);
+            ui.set_width(PANEL_WIDTH - margins);
             ui.set_height((free.height() - margins).max(0.0));
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 for (heading, is_open, add) in GROUPS.iter().filter(applies) {

@@ -16,6 +16,8 @@ use crate::setting::{Choice, tidy};
 /// The width of a row's label.
 const NAME_WIDTH: f32 = 76.0;
 
+pub(super) const PANEL_WIDTH: f32 = 328.0;
+
 pub(super) fn set_style(style: &mut Style, theme: Theme) {
     let visuals = &mut style.visuals;
     let (ground, text, button, chosen) = match theme {

@@ -31,7 +31,7 @@ shared! {
     MARK_BITS: u32 = 4;
     MARKS: u32 = (LARGEST[0] >> MARK_BITS) * LARGEST[1].div_ceil(1 << MARK_BITS);
 
-    QUEUES: u32 = 8;
+    QUEUES: u32 = MAX_KINDS + 2;
     /// The rasterizer's first queues are for the size classes. Each has 2^3 times the threads of
     /// the one before it. The next is for what must be clipped.
     SIZE_CLASSES: u32 = 5;
@@ -39,7 +39,7 @@ shared! {
     CLIPPED_QUEUE: u32 = SIZE_CLASSES;
     /// Shading's first queues are for runs that show one kind of material. The next is for those
     /// that show several, and the last for those with translucent layers.
-    MAX_KINDS: u32 = QUEUES - 2;
+    MAX_KINDS: u32 = super::plan::MAX_KINDS;
     MIXED_QUEUE: u32 = MAX_KINDS;
     LAYERED_QUEUE: u32 = MAX_KINDS + 1;
 }

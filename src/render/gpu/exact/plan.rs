@@ -7,11 +7,13 @@ use bytemuck::{Pod, Zeroable};
 use foldhash::HashMap;
 
 use super::super::variants::Variant;
-use super::dispatches::MAX_KINDS;
 use super::geometry::Geometry;
 use crate::Frame;
 use crate::render::features::*;
 use crate::render::params::{DrawParams, shader_struct};
+
+/// How many kinds of material get a shader of their own in one frame.
+pub(super) const MAX_KINDS: u32 = 6;
 
 shader_struct! {
     /// A row of the table of draws, which is in the frame's order.

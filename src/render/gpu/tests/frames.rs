@@ -93,7 +93,7 @@ fn tiles_bands_slices_and_submissions_change_no_byte(adapter: &Adapter) {
 on_each_driver!(shadows_occlusion_and_the_floor_are_the_same_in_tiles);
 fn shadows_occlusion_and_the_floor_are_the_same_in_tiles(adapter: &Adapter) {
     let (scene, mut gpu) = (Scene::builtin(), renderer(adapter));
-    // The picture has seven tiles, its shadow map five and the table of what is nearest three.
+    // The picture has seven tiles, its shadow map five and its depth prepass three.
     gpu.limits = Limits { binding_size: 70_000, slice: 2500, primitives_a_submission: 20_000 };
     let view = View::new().look(Look::Studio).size([170, 75]).outline(Outline::On);
     let frame = Frame::new(&scene, &view).unwrap().unrounded();

@@ -1,0 +1,194 @@
+//! What `render` does with one scene: it writes a picture, an array or an animation.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use super::blank::warn_if_blank;
+use super::film::Film;
+use super::flags::ViewFlags;
+use super::npy::Array;
+use super::picture::{Container, PictureFlags};
+use super::{idle_flags, progress};
+use crate::console::warn_once;
+use crate::error::bail;
+use crate::golden::Paint;
+use crate::image::{Format, write_movie};
+use crate::limits::MAX_FRAMES;
+use crate::{Arrays, Error, Frame, Image, Result, Scene, View, input, output};
+
+/// What is drawn of a scene, and how that is written.
+#[derive(clap::Args)]
+pub(super) struct Job {
+    /// Draw these frames of the animation, with both ends included; a .png then holds them all
+    #[arg(long, value_name = "FIRST..LAST|all", value_parser = parse_frames, conflicts_with_all = ["frame", "time"])]
+    frames: Option<RangeInclusive<u32>>,
+    /// Animate one turn of the camera about the up axis, in N frames
+    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "90", value_parser = parse_turntable)]
+    turntable: Option<u32>,
+    /// What a .npy file holds for each pixel
+    #[arg(long, value_name = "depths|normals|parts")]
+    array: Option<Array>,
+    #[command(flatten)]
+    picture: PictureFlags,
+    #[command(flatten)]
+    view: ViewFlags,
+}
+
+const ALL: RangeInclusive<u32> = 0..=u32::MAX;
+
+fn parse_frames(text: &str) -> Result<RangeInclusive<u32>> {
+    match text.split_once("..").map(|(first, last)| (first.parse(), last.parse())) {
+        _ if text == "all" => Ok(ALL),
+        Some((Ok(first), Ok(last))) if first <= last => Ok(first..=last),
+        Some((Ok(_), Ok(_))) => bail!("the range runs backwards"),
+        _ => bail!("expected FIRST..LAST, such as 0..24, or all"),
+    }
+}
+
+fn parse_turntable(text: &str) -> Result<u32> {
+    match text.parse() {
+        Ok(count @ 1..=MAX_FRAMES) => Ok(count),
+        _ => bail!("expected 1 to {MAX_FRAMES} frames; a file's name goes before --turntable"),
+    }
+}
+
+impl Job {
+    /// The ending of the files that a batch writes.
+    pub fn extension(&self) -> &str {
+        self.picture.format.as_deref().unwrap_or(if self.array.is_some() { "npy" } else { "png" })
+    }
+
+    /// Fails if the flags do not suit such a file.
+    pub fn container_of(&self, output: &Path) -> Result<Container> {
+        let is_piped_array = self.array.is_some() && input::is_standard_stream(output);
+        let container =
+            if is_piped_array { Container::Npy } else { self.picture.container_of(output)? };
+        match (container, self.array()) {
+            (Container::Npy, None) => {
+                bail!("say what the .npy file is to hold: --array depths, normals or parts")
+            }
+            (Container::Image(_) | Container::Video(_), _) if self.array.is_some() => {
+                bail!("--array is for .npy files")
+            }
+            _ => Ok(container),
+        }
+    }
+
+    /// `--show` says it as well.
+    fn array(&self) -> Option<Array> {
+        self.array.or(self.view.0.show.and_then(|it| it.to_string().parse().ok()))
+    }
+
+    /// Unless it `is_alone`, and no part of a batch, it shows no progress and `#` is a letter.
+    pub fn write(&self, scene: &Scene, output: &Path, is_alone: bool, paint: Paint) -> Result<()> {
+        let (view, container) = (&self.view.0, self.container_of(output)?);
+        output::check(output)?;
+        idle_flags::warn_of(scene, view);
+        let numbered = |index: u32| numbered(output, index).filter(|_| is_alone);
+        let plays = scene.animation.is_some() && view.time.is_none() && view.frame.is_none();
+        let is_video = matches!(container, Container::Video(_));
+        let takes_frames = numbered(0).is_some() || container == Container::Image(Format::Gif);
+        let mut writer = Writer { job: self, scene, container, paint, is_all_blank: true };
+        if self.frames.is_none()
+            && self.turntable.is_none()
+            && !is_video
+            && !(plays && takes_frames)
+        {
+            let path = view.frame.filter(|_| scene.animation.is_some()).and_then(numbered);
+            return writer.save(view, true, path.as_deref().unwrap_or(output));
+        }
+        if !plays && self.turntable.is_none() {
+            if is_video {
+                let cause = "nothing moves, so there is no video; add --turntable";
+                return Err(Error::new(cause).in_file(&scene.contents.file));
+            }
+            idle_flags::warn(scene, "frames", "nothing is animated");
+        }
+
+        let film = Film::new(scene, view.clone(), self.turntable, plays)?;
+        let frames = self.frames_of(&film)?;
+        let (count, rate) = (frames.end() - frames.start() + 1, film.timing.frames_a_second);
+        let bar = is_alone.then(|| progress::bar(count.into(), format!("{count} frames")));
+        let view_at = |index: u32| {
+            bar.iter().for_each(|it| it.inc(1));
+            film.view_at(frames.start() + index)
+        };
+        let paths: Vec<PathBuf> = frames.clone().filter_map(numbered).collect();
+        let draw = |index: u32| writer.picture(&view_at(index), index + 1 == count);
+        match container {
+            Container::Video(video) => video.write(output, count, rate, draw),
+            Container::Image(format) if paths.is_empty() => {
+                write_movie(output, format, count, rate, draw)
+            }
+            Container::Npy if paths.is_empty() => {
+                Err(Error::new("a .npy file holds one frame; put ### in the name").in_file(output))
+            }
+            _ => {
+                paths.iter().try_for_each(|path| output::check(path))?;
+                (0..).zip(&paths).try_for_each(|(index, path)| {
+                    writer.save(&view_at(index), index + 1 == count, path)
+                })
+            }
+        }
+    }
+
+    fn frames_of(&self, film: &Film) -> Result<RangeInclusive<u32>> {
+        let last = film.timing.frames - 1;
+        let frames = self.frames.clone().filter(|it| *it != ALL).unwrap_or(0..=last);
+        if *frames.end() > last {
+            bail!("there is no frame {}: the last is {last}", frames.end());
+        }
+        let count = frames.end() - frames.start() + 1;
+        if count > MAX_FRAMES {
+            bail!(
+                Limit,
+                "the animation has {count} frames, and the limit is {MAX_FRAMES}; draw a part with --frames"
+            );
+        }
+        Ok(frames)
+    }
+}
+
+/// Draws the frames of one job.
+struct Writer<'a, 'b> {
+    job: &'a Job,
+    scene: &'a Scene,
+    container: Container,
+    paint: Paint<'b>,
+    /// One blank frame of several may well be meant, so only all of them get a warning.
+    is_all_blank: bool,
+}
+
+impl Writer<'_, '_> {
+    fn picture(&mut self, view: &View, is_last: bool) -> Result<Image> {
+        let frame = Frame::new(self.scene, view)?;
+        frame.warnings().iter().cloned().for_each(warn_once);
+        let image = (self.paint)(&frame)?;
+        if self.is_all_blank && is_last {
+            warn_if_blank(self.scene, view, &frame, &image);
+        }
+        self.is_all_blank = self.is_all_blank && image.is_one_color();
+        self.job.picture.finish(image, self.container, view.gamma.or(self.scene.view.gamma))
+    }
+
+    fn save(&mut self, view: &View, is_last: bool, path: &Path) -> Result<()> {
+        match (self.container, self.job.array()) {
+            (Container::Image(format), _) => self.picture(view, is_last)?.save_as(format, path),
+            (_, Some(array)) => array.save(&Arrays::drawn_by(self.scene, view, self.paint)?, path),
+            (_, None) => bail!("a video is no single frame"),
+        }
+    }
+}
+
+/// `pattern` with the last run of `#` in its file's name replaced by `index`, if it has one.
+/// Beside a digit a `#` is a letter, as in `part#2.png`: the numbers would run together.
+fn numbered(pattern: &Path, index: u32) -> Option<PathBuf> {
+    let name = pattern.file_name()?.to_str()?;
+    name.rmatch_indices('#').find_map(|(last, _)| {
+        let (before, after) = (name[..last].trim_end_matches('#'), &name[last + 1..]);
+        let is_apart = !before.ends_with(|it: char| it.is_ascii_digit())
+            && !after.starts_with(|it: char| it.is_ascii_digit() || it == '#');
+        let digits = last + 1 - before.len();
+        is_apart.then(|| pattern.with_file_name(format!("{before}{index:0digits$}{after}")))
+    })
+}
