@@ -34,6 +34,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     output.as_deref().map(Format::of).transpose()?;
     let (scene, mut renderer) = (load(file.as_deref())?, renderer.renderer()?);
     output.as_deref().map(crate::output::check).transpose()?;
+    super::idle_flags::warn_of(&scene, &view);
     let start = Camera::new(&scene, &view)?;
     let frame_at = |index: u32| {
         let mut camera = start;

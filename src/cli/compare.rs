@@ -24,6 +24,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     arguments.output.as_deref().map(Format::of).transpose()?;
     let scene = load(arguments.file.as_deref())?;
+    super::idle_flags::warn_of(&scene, &arguments.view.0);
     let frame = Frame::new(&scene, &arguments.view.0)?;
     let other = arguments.renderer.backend.unwrap_or(Backend::Gpu).on_adapter(&mut warn)?;
     let mut other = other.unwrap_or_else(|| Box::new(CpuRenderer::new()));

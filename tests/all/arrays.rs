@@ -64,10 +64,11 @@ fn bits(arrays: &Arrays) -> Vec<u32> {
     floats.chain(arrays.parts.iter().map(|it| it.cast_unsigned())).collect()
 }
 
-fn assert_exact(renderer: &mut dyn Renderer) {
+/// On so many random scenes. The drivers are tried in `exactness`, which has their kernels at hand.
+pub fn assert_exact(renderer: &mut dyn Renderer, scenes: u64) {
     let mut scalar = CpuRenderer::new().simd(Simd::Scalar).unwrap();
     let mut shown = 0;
-    for seed in 20..36 {
+    for seed in 20..20 + scenes {
         let (scene, view) = random::scene(seed);
         let expected = Arrays::new(&scene, &view, &mut scalar).unwrap();
         assert!(
@@ -76,21 +77,16 @@ fn assert_exact(renderer: &mut dyn Renderer) {
             renderer.describe()
         );
         assert!(expected.parts.iter().all(|it| (-1..scene.parts().len() as i32).contains(it)));
-        shown += usize::from(expected.parts.iter().any(|it| *it > 0));
+        shown += u64::from(expected.parts.iter().any(|it| *it > 0));
     }
-    assert!(shown > 8);
+    assert!(2 * shown > scenes);
 }
 
 #[test]
 fn every_instruction_set_gives_the_same_bits() {
     for simd in Simd::available().into_iter().filter(|it| *it != Simd::Scalar) {
-        assert_exact(&mut CpuRenderer::new().simd(simd).unwrap());
+        assert_exact(&mut CpuRenderer::new().simd(simd).unwrap(), 16);
     }
-}
-
-on_each_driver!(gpu_gives_the_same_bits);
-fn gpu_gives_the_same_bits(adapter: &Adapter) {
-    assert_exact(&mut GpuRenderer::new(adapter).unwrap());
 }
 
 #[test]

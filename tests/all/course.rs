@@ -6,7 +6,6 @@ use std::io::Write;
 use samepix::glam::DVec3;
 use samepix::*;
 
-use crate::drivers::Driver;
 use crate::support::*;
 
 fn draw(script: &str, flags: &str) -> Image {
@@ -123,14 +122,13 @@ fn a_wireframe_has_the_edges_of_the_faces_that_culling_leaves() {
     assert!(behind.pixels().iter().all(|it| *it == behind.pixel(0, 0)));
 }
 
-on_each_driver!(line_ends_and_culled_or_faded_edges_are_the_same_on_gpu);
-fn line_ends_and_culled_or_faded_edges_are_the_same_on_gpu(adapter: &Adapter) {
+/// Line ends, a culled wireframe and faded edges. `exactness` tries each driver.
+pub fn assert_exact(gpu: &mut GpuRenderer) {
     let script = loaded(
         "a.mdl",
         "shading wireframe\ntorus 250 250 0 50 150 12\nline 9 9 0 9 9 0\nline 30 9 0 90 40 0",
     );
     let dense = scene_of(&shapes::sphere(1.0, 40), &Material::default());
-    let mut gpu = GpuRenderer::new(adapter).unwrap();
     for (scene, flags) in
         [(&script, "--course notes"), (&dense, "--mode edges --fade-edges on --up -z")]
     {

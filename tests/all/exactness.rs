@@ -32,10 +32,11 @@ static CASES: LazyLock<Vec<(String, Frame, Image)>> = LazyLock::new(|| {
 fn passes_the_goldens(flags: &str, prepare: impl FnOnce(&mut Command)) {
     let mut command = samepix(&project("tests"));
     prepare(command.arg("test").args(flags.split(' ')));
-    assert_eq!(
-        Run::of(&mut command).quietly(),
-        format!("{} passed, 0 failed\n", project("tests/goldens").read_dir().unwrap().count())
-    );
+    let count = match flags.matches("--filter").count() {
+        0 => project("tests/goldens").read_dir().unwrap().count(),
+        chosen => chosen,
+    };
+    assert_eq!(Run::of(&mut command).quietly(), format!("{count} passed, 0 failed\n"));
 }
 
 /// Every `step`th case from `first` on, or all of them in a longer search.
@@ -61,7 +62,10 @@ on_each_driver!(gpu_draws_the_goldens);
 fn gpu_draws_the_goldens(adapter: &Adapter) {
     let name = adapter.name();
     let (name, interface) = name.split_once(" through ").unwrap();
-    passes_the_goldens("--backend gpu", |command| {
+    // SwiftShader takes minutes over the general kernels, which the random scenes try already.
+    let is_brief = name.starts_with("SwiftShader") && !is_long_search();
+    let some = " --filter lantern-iso --filter cage --filter still-life-inside";
+    passes_the_goldens(&format!("--backend gpu{}", if is_brief { some } else { "" }), |command| {
         _ = command.env("WGPU_BACKEND", interface).env("WGPU_ADAPTER_NAME", name)
     });
 }
@@ -101,7 +105,11 @@ fn every_instruction_set_draws_the_same_bytes_with_one_to_seven_threads() {
 
 on_each_driver!(gpu_draws_the_same_bytes);
 fn gpu_draws_the_same_bytes(adapter: &Adapter) {
-    draws_cases(&mut GpuRenderer::with_arithmetic(adapter, Arithmetic::Fenced).unwrap(), 0, 1);
+    // One renderer for all, since compiling its kernels is most of the time.
+    let mut gpu = GpuRenderer::with_arithmetic(adapter, Arithmetic::Fenced).unwrap();
+    draws_cases(&mut gpu, 0, 1);
+    crate::course::assert_exact(&mut gpu);
+    crate::arrays::assert_exact(&mut gpu, if is_long_search() { 16 } else { 3 });
 }
 
 on_each_driver!(soft_arithmetic_draws_the_same_bytes);

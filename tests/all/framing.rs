@@ -27,7 +27,12 @@ fn up_has_a_sign_and_any_letter_case() {
 
 /// The share of pixels that are covered in one picture and not in the other.
 fn mismatch(a: &Scene, b: &Scene, flags: &View) -> f64 {
-    let flags = flags.clone().size([60, 60]).background(Background::Transparent).floor(Effect::Off);
+    let flags = flags
+        .clone()
+        .size([60, 60])
+        .background(Background::Transparent)
+        .floor(Effect::Off)
+        .outline(Outline::Off);
     let [a, b] = [a, b].map(|it| render(it, &flags));
     assert!(a.pixels().iter().filter(|it| it[3] > 0).count() > 100);
     a.pixels().iter().zip(b.pixels()).filter(|(a, b)| a[3].abs_diff(b[3]) > 127).count() as f64

@@ -2,6 +2,8 @@
 
 use glam::{BVec3, DMat4, DVec3};
 
+use crate::hash::mix64;
+
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -63,8 +65,11 @@ impl Spread {
     const SAMPLES: usize = 64;
 
     /// Estimated from a sample of `points`, of which there are `count`.
-    pub fn of(points: impl Iterator<Item = DVec3>, count: usize) -> Option<Self> {
-        let sample: Vec<DVec3> = points.step_by(count / Self::SAMPLES + 1).collect();
+    pub fn of(mut points: impl Iterator<Item = DVec3>, count: usize) -> Option<Self> {
+        // Uneven steps, since even ones might meet only the hub of a fan of triangles.
+        let longest_step = 2 * (count / Self::SAMPLES) as u64 + 1;
+        let sample: Vec<DVec3> =
+            (0..).map_while(|it| points.nth((mix64(it) % longest_step) as usize)).collect();
         let last = sample.len().checked_sub(1)?;
         let ranked = |rank: usize, measure: &dyn Fn(&DVec3) -> f64| {
             let mut values: Vec<f64> = sample.iter().map(measure).collect();

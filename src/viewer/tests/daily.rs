@@ -121,7 +121,8 @@ fn the_camera_can_be_kept_and_files_can_share_a_scene() {
     assert_eq!(user.presses("Z"), "Keep the camera on");
     user.presses("Right");
     assert!(user.state.name() == "b.obj" && user.state.session.camera() == start);
-    user.presses("Left Z Right");
+    user.presses("Left Z");
+    user.presses("Right");
     assert!(user.state.session.camera().target.x > 25.0);
 
     for (name, has_failed) in [("a.obj", false), ("c.obj", true)] {
@@ -156,10 +157,10 @@ fn an_animated_model_says_so_and_has_a_button() {
 #[test]
 fn an_error_is_whole_in_the_first_frame_that_has_it() {
     let mut user = User::with_cube("");
-    user.reads(vec![]);
-    user.state.load_error = Some(crate::Error::new("a long message ".repeat(9)));
     let screen = egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(900.0, 2000.0));
     let input = egui::RawInput { screen_rect: Some(screen), ..Default::default() };
+    (0..3).for_each(|_| drop(user.overlay.run(input.clone(), &mut user.state)));
+    user.state.load_error = Some(crate::Error::new("a long message ".repeat(9)));
     let (shapes, _) = user.overlay.run(input, &mut user.state);
     let meshes = shapes.primitives.iter().filter_map(|it| match &it.primitive {
         egui::epaint::Primitive::Mesh(mesh) => Some(mesh),
