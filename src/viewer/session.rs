@@ -15,7 +15,8 @@ use crate::scene::motion::Timing;
 use crate::scene::{Camera, Settings};
 use crate::setting::{Choice, Setting, tidy};
 use crate::{
-    Axis, Background, Environment, Frame, Look, Mode, Preset, Result, Scene, Section, Terms, View,
+    Axis, Background, Bounds, Environment, Frame, Look, Mode, Preset, Result, Scene, Section,
+    Terms, View,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,6 +59,7 @@ pub(super) struct Session {
     pub view: View,
     pub settled: Settled,
     start_distance: f64,
+    pivot: Option<Pivot>,
     /// Whether each scene gets the look that suits it, since the user has chosen none.
     picks_look: bool,
     /// Whether the camera has moved since this was last taken.
@@ -68,6 +70,15 @@ pub(super) struct Session {
     pub keeps_camera: bool,
     /// What the overlay leaves of the picture, as shares of its width and height from the top left.
     pub free_area: DVec2,
+}
+
+/// The middle of what was fitted beside the panel. The camera turns about this point, and not about
+/// its target in the middle of the window.
+#[derive(Clone, Copy)]
+struct Pivot {
+    point: DVec3,
+    /// Where the eye was left. Whatever else moves the eye ends the pivot.
+    eye: Option<DVec3>,
 }
 
 /// The last view that could be drawn.
@@ -129,6 +140,7 @@ impl Session {
             view,
             settled,
             start_distance: 1.0,
+            pivot: None,
             is_playing: false,
             is_turning: false,
             keeps_camera: false,
@@ -317,10 +329,34 @@ impl Session {
         }
     }
 
+    /// As [`move_camera`](Self::move_camera), but a pivot lasts. `motion` is given its point.
+    fn move_keeping_pivot(&mut self, motion: impl FnOnce(&mut Camera, Option<DVec3>)) {
+        let point = self.pivot.filter(|it| it.eye == self.view.eye).map(|it| it.point);
+        self.move_camera(|camera| motion(camera, point));
+        self.pivot = point.map(|point| Pivot { point, eye: self.view.eye });
+    }
+
+    /// A pivot keeps its place in the picture.
+    fn rotate_camera(&mut self, rotation: impl FnOnce(&mut Camera)) {
+        self.move_keeping_pivot(|camera, pivot| {
+            let before = *camera;
+            rotation(camera);
+            if let Some(pivot) = pivot {
+                let shift = pivot - (camera.eye + camera.axes() * before.to_eye(pivot));
+                (camera.eye, camera.target) = (camera.eye + shift, camera.target + shift);
+            }
+        });
+    }
+
+    /// Multiplies the distance to `point` by `factor`.
+    pub fn zoom(&mut self, point: DVec3, factor: f64) {
+        self.move_keeping_pivot(|camera, _| camera.zoom(point, factor));
+    }
+
     /// `motion` is in pixels, to the right and down.
     pub fn orbit(&mut self, motion: DVec2) {
         let degrees = motion / self.extent().y * ORBIT_DEGREES;
-        self.move_camera(|camera| {
+        self.rotate_camera(|camera| {
             // The model follows the pointer however the camera is rolled.
             let degrees = DVec2::from_angle(-camera.roll.to_radians()).rotate(degrees);
             camera.raise(degrees.y);
@@ -329,11 +365,11 @@ impl Session {
     }
 
     pub fn turn(&mut self, degrees: f64) {
-        self.move_camera(|camera| camera.turn(degrees));
+        self.rotate_camera(|camera| camera.turn(degrees));
     }
 
     pub fn roll(&mut self, degrees: f64) {
-        self.move_camera(|camera| {
+        self.rotate_camera(|camera| {
             camera.roll = (camera.roll + degrees + 180.0).rem_euclid(360.0) - 180.0
         });
     }
@@ -362,6 +398,8 @@ impl Session {
         let Some(fitted) = self.camera().fitted(&points, size, area) else { return false };
         self.start_distance = fitted.distance();
         self.move_camera(|camera| *camera = fitted);
+        self.pivot =
+            Bounds::around(points).map(|it| Pivot { point: it.centre(), eye: self.view.eye });
         true
     }
 

@@ -447,7 +447,7 @@ impl State {
         let share = surface
             .filter(|_| !camera.ortho)
             .map_or(1.0, |it| -camera.to_eye(it).z / camera.distance());
-        self.session.move_camera(|camera| camera.zoom(camera.eye.lerp(level, share), factor));
+        self.session.zoom(camera.eye.lerp(level, share), factor);
     }
 
     pub fn orbit_about(&mut self, place: DVec2) {

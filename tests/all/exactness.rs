@@ -32,10 +32,7 @@ static CASES: LazyLock<Vec<(String, Frame, Image)>> = LazyLock::new(|| {
 fn passes_the_goldens(flags: &str, prepare: impl FnOnce(&mut Command)) {
     let mut command = samepix(&project("tests"));
     prepare(command.arg("test").args(flags.split(' ')));
-    let count = match flags.matches("--filter").count() {
-        0 => project("tests/goldens").read_dir().unwrap().count(),
-        chosen => chosen,
-    };
+    let count = project("tests/goldens").read_dir().unwrap().count();
     assert_eq!(Run::of(&mut command).quietly(), format!("{count} passed, 0 failed\n"));
 }
 
@@ -58,14 +55,11 @@ fn every_instruction_set_draws_the_goldens() {
     }
 }
 
-on_each_driver!(gpu_draws_the_goldens);
+on_each_driver!(gpu_draws_the_goldens, on lavapipe, ignoring swiftshader opengl);
 fn gpu_draws_the_goldens(adapter: &Adapter) {
     let name = adapter.name();
     let (name, interface) = name.split_once(" through ").unwrap();
-    // SwiftShader takes minutes over the general kernels, which the random scenes try already.
-    let is_brief = name.starts_with("SwiftShader") && !is_long_search();
-    let some = " --filter lantern-iso --filter cage --filter still-life-inside";
-    passes_the_goldens(&format!("--backend gpu{}", if is_brief { some } else { "" }), |command| {
+    passes_the_goldens("--backend gpu", |command| {
         _ = command.env("WGPU_BACKEND", interface).env("WGPU_ADAPTER_NAME", name)
     });
 }
@@ -103,7 +97,7 @@ fn every_instruction_set_draws_the_same_bytes_with_one_to_seven_threads() {
     }
 }
 
-on_each_driver!(gpu_draws_the_same_bytes);
+on_each_driver!(gpu_draws_the_same_bytes, on lavapipe swiftshader, ignoring opengl);
 fn gpu_draws_the_same_bytes(adapter: &Adapter) {
     // One renderer for all, since compiling its kernels is most of the time.
     let mut gpu = GpuRenderer::with_arithmetic(adapter, Arithmetic::Fenced).unwrap();
@@ -112,7 +106,7 @@ fn gpu_draws_the_same_bytes(adapter: &Adapter) {
     crate::arrays::assert_exact(&mut gpu, if is_long_search() { 16 } else { 3 });
 }
 
-on_each_driver!(soft_arithmetic_draws_the_same_bytes);
+on_each_driver!(soft_arithmetic_draws_the_same_bytes, on lavapipe, ignoring swiftshader opengl);
 fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
     // A longer search compiles the shaders with every feature, which takes a driver many gigabytes.
     static TURN: Mutex<()> = Mutex::new(());

@@ -211,7 +211,7 @@ fn specular_albedo<F: Lanes>(f0: V3<F>, grazing: F, albedo: V3<F>) -> V3<F> {
 
 /// The environment's light for the body, for the specular lobe and for the coat.
 #[inline(always)]
-fn environment_map<F: Lanes>(
+fn surroundings<F: Lanes>(
     frame: &FrameParams,
     material: &MaterialParams,
     tables: &Tables,
@@ -276,8 +276,7 @@ pub(crate) fn illuminate_physical<F: Lanes>(
         let dielectric = specular_albedo(layers.dielectric, finish.specular_weight, albedo);
         let metal = specular_albedo(layers.base_color, one, albedo);
         let shares = split_energy(flags, finish, layers, [dielectric, metal]);
-        let [on_body, in_mirror, in_coat] =
-            environment_map(frame, material, tables, surface, layers);
+        let [on_body, in_mirror, in_coat] = surroundings(frame, material, tables, surface, layers);
         let scattered = shares.body * finish.transmission.complement();
         let mut ambient =
             (on_body * layers.base_color).scaled(scattered) + in_mirror * shares.mirror;

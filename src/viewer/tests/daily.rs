@@ -37,6 +37,12 @@ fn f_fits_the_visible_parts_to_what_the_panel_leaves() {
         user.presses("F");
         assert_fill(&user, corners(), DVec2::new(572.0, 1974.0));
         assert!(user.state.session.camera().axes().abs_diff_eq(direction, 1e-5));
+        // It stays there as it is turned, also after a zoom.
+        let middle = user.place_of(DVec3::ZERO);
+        user.state.session.zoom(DVec3::ZERO, 1.5);
+        user.drags(DVec2::ZERO, DVec2::new(500.0, 200.0));
+        user.presses("W");
+        assert!(user.place_of(DVec3::ZERO).distance(middle) < 0.1);
 
         user.clicks(&["Parts", "fit"]);
         let far = [[30.0, 0.0, 0.0], [34.0, 0.0, 0.0], [30.0, 3.0, 5.0], [34.0, 3.0, -2.0]];

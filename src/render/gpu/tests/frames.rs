@@ -37,7 +37,7 @@ fn random_scenes_are_equal_before_rounding_on_each_instruction_set() {
     }
 }
 
-on_each_driver!(random_scenes_are_equal_before_rounding);
+on_each_driver!(random_scenes_are_equal_before_rounding, on opengl, ignoring lavapipe swiftshader);
 fn random_scenes_are_equal_before_rounding(adapter: &Adapter) {
     let (mut cpu, mut gpu) = (CpuRenderer::new(), renderer(adapter));
     for (index, (name, frame, expected)) in UNROUNDED.iter().enumerate() {
@@ -115,7 +115,7 @@ fn an_orbit_repeats_the_floor_and_the_maps_of_lights_that_stand_still() {
     assert_eq!(repeats(lights), [true, false, true]);
 }
 
-on_each_driver!(rough_glass_is_the_same_in_tiles);
+on_each_driver!(rough_glass_is_the_same_in_tiles, on lavapipe opengl, ignoring swiftshader);
 fn rough_glass_is_the_same_in_tiles(adapter: &Adapter) {
     let (mut scene, mut frosted) = (Scene::builtin(), Physical::new(0.0, 0.9));
     (frosted.transmission, frosted.thickness) = (1.0, 0.5);

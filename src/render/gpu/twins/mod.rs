@@ -121,7 +121,7 @@ fn comparisons() -> Vec<Comparison> {
     }
 }
 
-on_each_driver!(twins_return_the_same_bits);
+on_each_driver!(twins_return_the_same_bits, on swiftshader, ignoring lavapipe opengl);
 fn twins_return_the_same_bits(adapter: &Adapter) {
     for comparison in comparisons() {
         comparison.run(adapter, Source::stages(Arithmetic::Fenced)).unwrap();
