@@ -12,6 +12,9 @@ pub(super) const HAS_POSITION: u8 = 1;
 pub(super) const HAS_UV: u8 = 1 << 1;
 pub(super) const HAS_NORMAL: u8 = 1 << 2;
 
+/// With one more digit, an index might not fit the `isize` that tobj reads.
+const MAX_INDEX: usize = isize::MAX as usize / 10;
+
 #[derive(Default)]
 pub(super) struct Corners {
     /// Which indices each corner has. tobj fills in those that are missing.
@@ -23,42 +26,61 @@ pub(super) struct Corners {
 }
 
 impl Corners {
-    /// Notes the corners of one element, and returns how many it has.
+    /// Notes the corners of one element, and returns how many it has. This runs over most bytes
+    /// of a file, so it is one pass that splits nothing.
     pub fn add(&mut self, words: &str, line: usize) -> Result<usize> {
         let before = self.forms.len();
-        for word in words.split_ascii_whitespace() {
-            let form = self.form_of(word, line)?;
-            self.forms.push(form);
+        // Where the corner and its current index start.
+        let (mut corner, mut start) = (0, 0);
+        let (mut list, mut size, mut form): (usize, usize, u8) = (0, 0, 0);
+        for (at, byte) in words.bytes().chain([b' ']).enumerate() {
+            let word = || quoted(words[corner..].split_whitespace().next().unwrap_or_default());
+            match byte {
+                b'0'..=b'9' if size < MAX_INDEX => size = size * 10 + usize::from(byte - b'0'),
+                b'-' | b'+' if at == start && words[at + 1..].starts_with(char::is_numeric) => {}
+                b'/' | b' ' | b'\t' if at == start || list < LISTS.len() => {
+                    if at > start {
+                        let is_negative = words.as_bytes()[start] == b'-';
+                        form |= u8::from(self.check_index(list, size, is_negative, line)?) << list;
+                    }
+                    (start, list, size) = (at + 1, list + 1, 0);
+                    if byte == b'/' {
+                        continue;
+                    }
+                    if at > corner && form & HAS_POSITION == 0 {
+                        bail!("the corner {} has no vertex index", word());
+                    }
+                    self.forms.extend((at > corner).then_some(form));
+                    (corner, list, form) = (at + 1, 0, 0);
+                }
+                _ => bail!("{} is not a corner such as 7, 7/2, 7//3 or 7/2/3", word()),
+            }
         }
         Ok(self.forms.len() - before)
     }
 
-    fn form_of(&mut self, word: &str, line: usize) -> Result<u8> {
-        let mut form = 0;
-        let parts = word.as_bytes().split(|it| *it == b'/').enumerate();
-        for (list, part) in parts.filter(|(_, part)| !part.is_empty()) {
-            let (Some(index), 0..3) = (integer(part), list) else {
-                bail!("{} is not a corner such as 7, 7/2, 7//3 or 7/2/3", quoted(word))
-            };
-            let (size, count) = (index.unsigned_abs(), self.counts[list]);
-            match index {
-                0 if list == 0 => bail!("vertex index 0 is out of range, since OBJ counts from 1"),
-                // Some exporters write 0 for what a corner does not have.
-                0 => continue,
-                _ if size <= count => {}
-                ..0 => bail!(
-                    "{} index {index} is out of range: only {count} come before it",
-                    LISTS[list]
-                ),
-                _ if size > self.ahead[list].0 => self.ahead[list] = (size, line),
-                _ => {}
+    /// Returns whether the index names anything.
+    #[inline]
+    fn check_index(
+        &mut self,
+        list: usize,
+        size: usize,
+        is_negative: bool,
+        line: usize,
+    ) -> Result<bool> {
+        let count = self.counts[list];
+        match size {
+            0 if list == 0 => bail!("vertex index 0 is out of range, since OBJ counts from 1"),
+            // Some exporters write 0 for what a corner does not have.
+            0 => return Ok(false),
+            _ if size <= count => {}
+            _ if is_negative => {
+                bail!("{} index -{size} is out of range: only {count} come before it", LISTS[list])
             }
-            form |= 1 << list;
+            _ if size > self.ahead[list].0 => self.ahead[list] = (size, line),
+            _ => {}
         }
-        if form & HAS_POSITION == 0 {
-            bail!("the corner {} has no vertex index", quoted(word));
-        }
-        Ok(form)
+        Ok(true)
     }
 
     /// Whether all that the corners so far use has been defined.
@@ -81,16 +103,4 @@ impl Corners {
         }
         Ok(())
     }
-}
-
-/// As `str::parse` would read it, but without the check that the bytes are UTF-8.
-fn integer(bytes: &[u8]) -> Option<isize> {
-    let (sign, digits) = match bytes {
-        [b'-', digits @ ..] => (-1, digits),
-        [b'+', digits @ ..] | digits => (1, digits),
-    };
-    let add = |value: isize, byte: &u8| {
-        value.checked_mul(10)?.checked_add(byte.is_ascii_digit().then(|| byte - b'0')?.into())
-    };
-    digits.iter().try_fold(0, add).filter(|_| !digits.is_empty()).map(|it| sign * it)
 }

@@ -8,16 +8,19 @@ use super::palette::Patch;
 use super::strip::Strip;
 use super::wide::{Floats, with_simd};
 use crate::Frame;
-use crate::render::features::{RICH, Word, has, tag, uses};
+use crate::render::features::{BLEND, COLOR_MAP, COLORED, RICH, Word, has, tag, uses};
 use crate::render::frame::Draw;
 use crate::render::params::{DrawParams, MaterialParams};
 use crate::render::stages::facet::{Hit, locate};
-use crate::render::stages::lanes::V3;
+use crate::render::stages::lanes::{Lanes, Rgba, V3};
 use crate::render::stages::shade::shade;
-use crate::render::stages::surface::{Point, plain_surface, point_at, surface_at};
+use crate::render::stages::surface::{Point, color_at, plain_surface, point_at, surface_at};
 
 const UNUSUAL_DRAW: u32 = Word::Draw.tagged(tag::UNUSUAL);
 const UNUSUAL_MATERIAL: u32 = Word::Material.tagged(tag::UNUSUAL);
+/// The unusual features that a plain draw may have all the same, at the cost of one more loop.
+/// It may be blended too.
+const TINTS: u32 = COLORED | COLOR_MAP;
 
 /// Patches are shaded this many at a time, so the data passed between loops stays in the L1 cache.
 const MAX_PATCHES: usize = 16;
@@ -28,6 +31,7 @@ pub(super) struct Shader<S: Simd> {
     /// For a plain draw's patches: where their rays meet it.
     hits: [Hit<Floats<S>>; MAX_PATCHES],
     points: [Point<Floats<S>>; MAX_PATCHES],
+    tints: [Rgba<Floats<S>>; MAX_PATCHES],
 }
 
 /// Some patches of one draw.
@@ -48,6 +52,7 @@ impl<S: Simd> Shader<S> {
             dealer: Dealer::new(simd),
             hits: [Hit { weights: [zero; 2], inverse_total: zero }; _],
             points: [Point { position: origin, normal: origin, side: zero }; _],
+            tints: [Rgba { rgb: origin, alpha: zero }; _],
         }
     }
 
@@ -62,7 +67,8 @@ impl<S: Simd> Shader<S> {
         for patches in gatherer.patches.patches.chunk_by(|a, b| a.draw == b.draw) {
             let (simd, draw) = (self.simd, &frame.draws[patches[0].draw]);
             let flags = frame.material_of(draw).params.flags;
-            let is_plain = !has(draw.params.flags, UNUSUAL_DRAW) && !uses(flags, UNUSUAL_MATERIAL);
+            let is_plain = !has(draw.params.flags, UNUSUAL_DRAW & !BLEND)
+                && !uses(flags, UNUSUAL_MATERIAL & !TINTS);
             for patches in patches.chunks(MAX_PATCHES) {
                 let work = Work { frame, draw, gatherer, patches };
                 meanwhile();
@@ -110,7 +116,7 @@ impl<S: Simd> Shader<S> {
     #[inline(always)]
     fn find_plain_points(&mut self, Work { frame, draw, gatherer, patches }: Work<S>) {
         let plain_draw = DrawParams { flags: draw.params.flags & !UNUSUAL_DRAW, ..draw.params };
-        let mut first = 0;
+        let (appearance, mut first) = (frame.material_of(draw), 0);
         for patches in patches.chunk_by(|a, b| a.selection == b.selection) {
             let (ids, slots) = gatherer.patches.selection_of(&patches[0]);
             let facet = self.dealer.deal(frame, draw, ids, slots);
@@ -122,6 +128,13 @@ impl<S: Simd> Shader<S> {
                 self.points[index % MAX_PATCHES] =
                     point_at(&frame.params, &plain_draw, facet, ray, hit);
             }
+            if is_tinted(frame, draw) {
+                for index in (first..first + patches.len()).map(|it| it % MAX_PATCHES) {
+                    let (material, hit) = (&appearance.params, &self.hits[index]);
+                    self.tints[index] =
+                        color_at(&frame.params, material, &appearance.maps, facet, hit);
+                }
+            }
             first += patches.len();
         }
     }
@@ -129,9 +142,16 @@ impl<S: Simd> Shader<S> {
     #[inline(always)]
     fn shade_plain(&self, Work { frame, draw, patches, .. }: Work<S>, strip: &mut Strip<S>) {
         let material = &frame.material_of(draw).params;
+        let (is_tinted, is_blended) = (is_tinted(frame, draw), has(draw.params.flags, BLEND));
         let material = MaterialParams { flags: material.flags & !UNUSUAL_MATERIAL, ..*material };
-        for (patch, &point) in patches.iter().zip(&self.points) {
-            let surface = plain_surface(&material, point);
+        for ((patch, &point), &tint) in patches.iter().zip(&self.points).zip(&self.tints) {
+            let mut surface = plain_surface(&material, point);
+            if is_tinted {
+                surface.tint = tint.rgb;
+            }
+            if is_blended {
+                surface.alpha = tint.alpha.saturated();
+            }
             strip.set_lanes(
                 patch.place,
                 patch.lanes,
@@ -139,4 +159,10 @@ impl<S: Simd> Shader<S> {
             );
         }
     }
+}
+
+/// Whether a plain draw needs the colour and the alpha of `color_at`.
+#[inline(always)]
+fn is_tinted(frame: &Frame, draw: &Draw) -> bool {
+    uses(frame.material_of(draw).params.flags, TINTS) || has(draw.params.flags, BLEND)
 }

@@ -158,6 +158,25 @@ fn tint_at<F: Lanes>(material: &MaterialParams, facet: &Facet<F>, hit: &Hit<F>) 
     Rgba { rgb: value_at(&facet.color, hit.weights), alpha }
 }
 
+/// The tint times the colour map.
+///
+/// No twin: the shaders do this within `surface_at`.
+#[inline(always)]
+pub(crate) fn color_at<F: Lanes>(
+    frame: &FrameParams,
+    material: &MaterialParams,
+    maps: &[Map],
+    facet: &Facet<F>,
+    hit: &Hit<F>,
+) -> Rgba<F> {
+    let tint = tint_at(material, facet, hit);
+    if !uses(material.flags, COLOR_MAP) {
+        return tint;
+    }
+    let texel = map_at(&maps[0], facet, hit, frame.shading_footprint);
+    Rgba { rgb: tint.rgb * texel.rgb, alpha: tint.alpha * texel.alpha }
+}
+
 /// The alpha that a cut-out compares with its cutoff, before its depth is written. `maps` are the
 /// material's own, with its colour map first.
 #[inline(always)]
@@ -188,7 +207,7 @@ pub(crate) fn surface_at<F: Lanes>(
 ) -> Surface<F> {
     let one = ray[0].constant(1.0);
     let mut surface = plain_surface(material, point_at(frame, draw, facet, ray, hit));
-    Rgba { rgb: surface.tint, alpha: surface.alpha } = tint_at(material, facet, hit);
+    Rgba { rgb: surface.tint, alpha: surface.alpha } = color_at(frame, material, maps, facet, hit);
     if uses(material.flags, SHADOWED | OCCLUDED) {
         surface.shadow_point.position = on_plane(frame, facet, ray);
     }
@@ -198,11 +217,6 @@ pub(crate) fn surface_at<F: Lanes>(
     }
     if uses(material.flags, FLAT | GOURAUD) {
         surface.emission = value_at(&facet.gloss, hit.weights);
-    }
-    if uses(material.flags, COLOR_MAP) {
-        let texel = map_at(&maps[0], facet, hit, frame.shading_footprint);
-        surface.tint = surface.tint * texel.rgb;
-        surface.alpha = surface.alpha * texel.alpha;
     }
     let finish = &mut surface.finish;
     if uses(material.flags, MORE_MAPS) {
