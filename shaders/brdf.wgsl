@@ -1,4 +1,4 @@
-// Twin of src/render/stages/brdf.rs: the terms of glTF's BRDF.
+// Twin of crates/stages/src/stages/brdf.rs: the terms of glTF's BRDF.
 
 fn fresnel_weight(cosine: f32) -> f32 {
     let rest = max(1.0 - abs(cosine), 0.0);

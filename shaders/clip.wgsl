@@ -1,4 +1,4 @@
-// Twin of src/render/stages/clip.rs: from a primitive to its outline on the subpixel grid.
+// Twin of crates/stages/src/stages/clip.rs: from a primitive to its outline on the subpixel grid.
 
 fn planes(flags: u32) -> u32 {
     return SECTION_PLANE + u32(has(flags, SECTIONED));

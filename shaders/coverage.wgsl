@@ -1,4 +1,4 @@
-// Twin of src/render/stages/coverage.rs: which samples a triangle covers, and its depth there.
+// Twin of crates/stages/src/stages/coverage.rs: which samples a triangle covers, and its depth there.
 
 fn id_of(primitive: u32, is_back: bool) -> i32 {
     return i32((primitive << 1u) | u32(is_back));

@@ -1,4 +1,4 @@
-// Twin of src/render/stages/facet.rs: a primitive made ready for shading, and where a ray meets it.
+// Twin of crates/stages/src/stages/facet.rs: a primitive made ready for shading, and where a ray meets it.
 
 struct Corner {
     position: vec3f,
@@ -40,7 +40,6 @@ struct Facet {
     gloss: Interpolant,
 }
 
-const ANY_MAP = COLOR_MAP | MORE_MAPS;
 const TINTED = COLORED | ANY_MAP | FLAT | GOURAUD;
 
 fn homogeneous(eye: vec3f) -> vec3f {
@@ -127,15 +126,17 @@ fn light_corners(draw: DrawParams, material: MaterialParams, eye: array<vec3f, 3
     let c = eye[2];
     let is_flat = uses(material.flags, FLAT);
     let scale = side * select(MAGNIFY, -MAGNIFY, has(draw.flags, MIRRORED));
-    var own_eye = eye;
-    var own_normals = normals;
+    var own_eye = array(select(a, ((a + b) + c) * THIRD, is_flat), b, c);
+    var own_normals = array(
+        select(normal_to_eye(draw, normals[0]) * side, cross3(b - a, c - a) * scale, is_flat),
+        normal_to_eye(draw, normals[1]) * side,
+        normal_to_eye(draw, normals[2]) * side,
+    );
     var lit: array<Lit, 3>;
     for (var corner = 0; corner < select(3, 1, is_flat); corner++) {
-        let position = select(own_eye[0], ((a + b) + c) * THIRD, is_flat);
-        let normal = select(normal_to_eye(draw, own_normals[0]) * side, cross3(b - a, c - a) * scale, is_flat);
-        lit = array(lit[1], lit[2], illuminate(material, position, normalized(normal), material.specular, unshadowed()));
-        own_eye = array(own_eye[1], c, c);
-        own_normals = array(own_normals[1], normals[2], normals[2]);
+        lit = array(lit[1], lit[2], illuminate(material, own_eye[0], normalized(own_normals[0]), material.specular, unshadowed()));
+        own_eye = array(own_eye[1], own_eye[2], own_eye[2]);
+        own_normals = array(own_normals[1], own_normals[2], own_normals[2]);
     }
     if is_flat {
         return array(lit[2], lit[2], lit[2]);

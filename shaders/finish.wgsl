@@ -1,4 +1,4 @@
-// Twin of src/render/stages/finish.rs: what a physical material is like at one point.
+// Twin of crates/stages/src/stages/finish.rs: what a physical material is like at one point.
 
 struct Finish {
     specular_tint: vec3f,

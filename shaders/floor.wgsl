@@ -1,4 +1,4 @@
-// Twin of src/render/stages/floor.rs: a contact shadow on the background.
+// Twin of crates/stages/src/stages/floor.rs: a contact shadow on the background.
 
 fn blur_weights(offset: f32) -> vec3f {
     return bell(frame.floor_blurs * offset) * (frame.floor_blurs * 0.9375);
@@ -7,7 +7,7 @@ fn blur_weights(offset: f32) -> vec3f {
 fn blur_across(place: vec2f) -> u32 {
     var sum = vec3(0.0);
     for (var offset = -frame.floor_reach; offset <= frame.floor_reach; offset += 1.0) {
-        let depth = bitcast<f32>(fetch(frame.prepass_texels, index_near(vec2(place.x + offset, place.y), 0.0)));
+        let depth = bitcast<f32>(fetch_drawn(frame.prepass_texels, index_near(vec2(place.x + offset, place.y), 0.0)));
         let is_there = select(0.0, 1.0, FARTHEST < depth);
         let nearness = (depth - frame.floor_depth) * frame.floor_fades + 1.0;
         sum += (saturated3(nearness) * is_there) * blur_weights(offset);
@@ -19,7 +19,7 @@ fn blur_across(place: vec2f) -> u32 {
 fn blur_down(place: vec2f) -> u32 {
     var sum = vec3(0.0);
     for (var offset = -frame.floor_reach; offset <= frame.floor_reach; offset += 1.0) {
-        let word = fetch(frame.prepass_texels, index_near(vec2(place.x, place.y + offset), 0.0));
+        let word = fetch_drawn(frame.prepass_texels, index_near(vec2(place.x, place.y + offset), 0.0));
         let steps = vec3i((vec3(word) >> vec3(0u, 10u, 20u)) & vec3(0x3ffu));
         sum += vec3(from_integer(steps.x), from_integer(steps.y), from_integer(steps.z)) * blur_weights(offset);
     }

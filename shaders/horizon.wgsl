@@ -1,4 +1,4 @@
-// Twin of src/render/stages/horizon.rs: the filters that make the depth prepass's table.
+// Twin of crates/stages/src/stages/horizon.rs: the filters that make the depth prepass's table.
 
 fn index_near(place: vec2f, margin: f32) -> i32 {
     let inside = min(max(place, vec2(margin)), (frame.prepass_size - 1.0) - margin);
@@ -18,7 +18,7 @@ fn texels_at(z: f32) -> f32 {
 }
 
 fn unproject(place: vec2f) -> u32 {
-    let depth = bitcast<f32>(fetch(frame.prepass_texels, index_near(place, 0.0)));
+    let depth = bitcast<f32>(fetch_drawn(frame.prepass_texels, index_near(place, 0.0)));
     let divisor = max(frame.depth_scale - depth * frame.w_scale, TINY);
     let found = (depth * frame.w_offset - frame.depth_offset) * reciprocal(divisor);
     let z = select(-2.0, min(max(found, -1.0), 1.0), FARTHEST < depth);
@@ -56,8 +56,8 @@ fn occlude(place: vec2f) -> u32 {
     if z <= -2.0 {
         return row[1];
     }
-    let above = fetch(words, index - width);
-    let below = fetch(words, index + width);
+    let above = fetch_drawn(words, index - width);
+    let below = fetch_drawn(words, index + width);
     let lean = frame.w_scale * frame.prepass_step;
     let backwards = vec3(vec2(place.x - frame.prepass_centre.x, frame.prepass_centre.y - place.y) * lean, 1.0);
     let origin = Origin(z, texels_at(z), backwards);
@@ -86,7 +86,7 @@ fn occlude(place: vec2f) -> u32 {
         for (var count = 0u; count < HORIZON_STEPS; count++) {
             let distance = share * share * (radius - 1.0) + 1.0;
             let step = floor(way.xy * distance + 0.5);
-            let found = fetch(words, index_near(place + vec2(step.x, -step.y), 0.0));
+            let found = fetch_drawn(words, index_near(place + vec2(step.x, -step.y), 0.0));
             let rise = min(max((z_of(found) - origin.z) * origin.texels, -MAGNIFY), MAGNIFY);
             let offset = offset_to(origin, step, rise);
             let square = max(dot3(offset, offset), TINY);
@@ -111,7 +111,7 @@ fn occlude(place: vec2f) -> u32 {
 
 fn row_at(middle: i32, stride: i32) -> array<vec3f, 2> {
     let words = frame.prepass_texels;
-    let row = vec3(fetch(words, middle - stride), fetch(words, middle), fetch(words, middle + stride));
+    let row = vec3(fetch_drawn(words, middle - stride), fetch_drawn(words, middle), fetch_drawn(words, middle + stride));
     let levels = vec3i(row & vec3(0xffu));
     return array(
         vec3(z_of(row.x), z_of(row.y), z_of(row.z)),
@@ -122,7 +122,7 @@ fn row_at(middle: i32, stride: i32) -> array<vec3f, 2> {
 fn smoothed(place: vec2f, stride: i32) -> u32 {
     let index = index_near(place, 2.0);
     let below = to_integer(frame.prepass_size.x) * stride;
-    let word = fetch(frame.prepass_texels, index);
+    let word = fetch_drawn(frame.prepass_texels, index);
     let z = z_of(word);
     if z <= -2.0 {
         return word;

@@ -1,4 +1,4 @@
-// Twin of src/render/stages/iridescence.rs: the reflectance of a thin film over a base.
+// Twin of crates/stages/src/stages/iridescence.rs: the reflectance of a thin film over a base.
 
 struct Film {
     ior: f32,

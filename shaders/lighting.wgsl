@@ -1,4 +1,4 @@
-// Twin of src/render/stages/lighting.rs: the lighting sum. docs/lighting.md has the formulas.
+// Twin of crates/stages/src/stages/lighting.rs: the lighting sum. docs/lighting.md has the formulas.
 
 struct LightSample {
     to_light: vec3f,

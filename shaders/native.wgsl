@@ -1,30 +1,6 @@
 // The `native` backend: the adapter's own rasterizer, depth test and blending around the same
 // lighting source, with plain arithmetic.
 
-// Twins of the structs in src/render/gpu/native/.
-
-struct Viewport {
-    corner: vec2i,
-    scale: vec2f,
-    offset: vec2f,
-}
-
-struct PaddedVertex {
-    position: vec3f,
-    color: u32,
-    normal: vec3f,
-    tangent: i32,
-    uvs: vec4f,
-}
-
-struct ChunkDraw {
-    draw: DrawParams,
-    first_index: u32,
-    first_vertex: u32,
-    page: u32,
-    padding: array<vec4u, 8>,
-}
-
 // lavapipe 22.3 crashes unless the uniforms that steer branches come first.
 @group(0) @binding(0) var<uniform> frame: FrameParams;
 @group(0) @binding(1) var<uniform> this_chunk: ChunkDraw;
@@ -46,6 +22,16 @@ fn light_at(index: u32) -> LightParams {
 // The `native` backend draws no shadow maps.
 fn view_at(index: u32) -> ShadowView {
     return ShadowView();
+}
+
+// It runs no prepass either.
+fn fetch_drawn(texels: u32, index: i32) -> u32 {
+    return 0u;
+}
+
+// Its backdrop is one texel of the background, from the host.
+fn fetch_backdrop(index: i32) -> u32 {
+    return fetch(frame.backdrop_texels, index);
 }
 
 fn to_clip(eye: vec3f) -> vec4f {

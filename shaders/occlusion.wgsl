@@ -1,4 +1,4 @@
-// Twin of src/render/stages/occlusion.rs: what shading reads from the depth prepass's table.
+// Twin of crates/stages/src/stages/occlusion.rs: what shading reads from the depth prepass's table.
 
 fn place_among(position: vec3f, texels: f32) -> vec2f {
     let place = vec2(position.x * texels, -(position.y * texels)) + frame.prepass_centre;
@@ -16,7 +16,7 @@ fn openness_at(position: vec3f, normal: vec3f) -> f32 {
     var total = 0.0;
     for (var corner = 0; corner < 4; corner++) {
         let step = vec2(corner & 1, corner >> 1u);
-        let word = fetch(frame.prepass_texels, index + step.y * to_integer(frame.prepass_size.x) + step.x);
+        let word = fetch_drawn(frame.prepass_texels, index + step.y * to_integer(frame.prepass_size.x) + step.x);
         let nearness = select(1.0 - share, share, step == vec2(1));
         let apart = abs(z_of(word) - position.z);
         let weight = saturated(2.0 - apart * strictness) * (nearness.x * nearness.y + 0.01f);
@@ -37,7 +37,7 @@ fn eye_dome(position: vec3f) -> f32 {
     for (var count = 0u; count < DOME_STEPS; count++) {
         let way = vec3(cosine_of_turns(turn), cosine_of_turns(turn - 0.25), 0.0);
         let place = floor(vec2(way.x, -way.y) * radius + centre + 0.5);
-        let z = z_of(fetch(frame.prepass_texels, index_near(place, 0.0)));
+        let z = z_of(fetch_drawn(frame.prepass_texels, index_near(place, 0.0)));
         let step = min((z - position.z) * gain, 3.0);
         let least = select(-3.0, min(-step - 6.0, 0.0), -2.0 < z);
         let rise = max(step, least);

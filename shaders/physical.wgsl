@@ -1,4 +1,4 @@
-// Twin of src/render/stages/physical.rs: the light that leaves a physical material.
+// Twin of crates/stages/src/stages/physical.rs: the light that leaves a physical material.
 //
 // A loop that starts at `frame.zero` cannot be unrolled, so a driver compiles its body once.
 
@@ -16,7 +16,7 @@ struct Layers {
     transmitted: vec3f,
 }
 
-fn layers_at(material: MaterialParams, surface: Surface) -> Layers {
+fn base_layer(material: MaterialParams, surface: Surface) -> Layers {
     let finish = surface.finish;
     let to_viewer = towards_viewer(material.flags, surface.position);
     let n_dot_v = min(max(dot3(surface.normal, to_viewer), MIN_COSINE), 1.0);
@@ -26,6 +26,14 @@ fn layers_at(material: MaterialParams, surface: Surface) -> Layers {
     layers.alpha = min(max(finish.roughness * finish.roughness, MIN_ALPHA), 1.0);
     layers.base_color = min(max(surface.tint * material.diffuse, vec3(0.0)), vec3(1.0));
     layers.dielectric = min(surface.specular, vec3(1.0)) * finish.specular_weight;
+    return layers;
+}
+
+fn layers_at(material: MaterialParams, surface: Surface) -> Layers {
+    let finish = surface.finish;
+    var layers = base_layer(material, surface);
+    let to_viewer = layers.to_viewer;
+    let n_dot_v = layers.n_dot_v;
     if uses(material.flags, IRIDESCENCE) {
         let film = film_at(material.film_ior, finish.film_thickness, n_dot_v);
         for (var index = frame.zero; index < 2u; index++) {
@@ -177,7 +185,7 @@ fn seen_through(material: MaterialParams, surface: Surface, layers: Layers) -> v
     return backdrop_light(exit, blur) * layers.transmitted * material.backdrop_weight;
 }
 
-fn illuminate_physical(material: MaterialParams, surface: Surface, layers: Layers, shadowing: Shadowing) -> Lit {
+fn indirect_light(material: MaterialParams, surface: Surface, layers: Layers) -> array<vec3f, 2> {
     let flags = material.flags;
     let finish = surface.finish;
     let albedo = albedo_at(0, layers.n_dot_v, finish.roughness);
@@ -197,11 +205,16 @@ fn illuminate_physical(material: MaterialParams, surface: Surface, layers: Layer
         ambient = lerp(ambient, around[2], layers.coat_share);
         passed *= 1.0 - layers.coat_share;
     }
-    var diffuse = vec3(0.0);
-    var specular = vec3(0.0);
     if uses(flags, TRANSMISSION) {
-        diffuse = seen_through(material, surface, layers) * passed;
+        return array(ambient, seen_through(material, surface, layers) * passed);
     }
+    return array(ambient, vec3(0.0));
+}
+
+fn add_lights(material: MaterialParams, surface: Surface, layers: Layers, shadowing: Shadowing, indirect: array<vec3f, 2>) -> Lit {
+    let flags = material.flags;
+    var diffuse = indirect[1];
+    var specular = vec3(0.0);
     for (var index = 0u; index < frame.light_count; index++) {
         let light = light_at(index);
         let arrived = arrival(light, flags & light.flags, surface.position);
@@ -210,6 +223,14 @@ fn illuminate_physical(material: MaterialParams, surface: Surface, layers: Layer
         diffuse += (leaving[0] * light.diffuse) * strength;
         specular += (leaving[1] * light.specular) * strength;
     }
-    let openness = min(finish.openness, shadowing.ambient);
-    return Lit(ambient * (openness * material.terms[0]), diffuse * material.terms[1], specular * material.terms[2]);
+    let openness = min(surface.finish.openness, shadowing.ambient);
+    return Lit(indirect[0] * (openness * material.terms[0]), diffuse * material.terms[1], specular * material.terms[2]);
+}
+
+fn illuminate_physical(material: MaterialParams, surface: Surface, layers: Layers, shadowing: Shadowing) -> Lit {
+    return add_lights(material, surface, layers, shadowing, indirect_light(material, surface, layers));
+}
+
+fn physical_sum(surface: Surface, layers: Layers, lit: Lit) -> vec3f {
+    return (lit.ambient + lit.diffuse) + (lit.specular + surface.emission * (1.0 - layers.coat_share));
 }

@@ -1,4 +1,4 @@
-// Twin of src/render/stages/resolve.rs: from the colours at a pixel's samples to its four bytes.
+// Twin of crates/stages/src/stages/resolve.rs: from the colours at a pixel's samples to its four bytes.
 
 fn add_behind(sum: ptr<function, vec4f>, transmittance: ptr<function, f32>, surface: vec4f) {
     let share = *transmittance * surface.a;
@@ -23,10 +23,6 @@ fn color_byte(light: f32) -> u32 {
 fn resolve(sum: vec4f) -> u32 {
     if uses(frame.flags, BACKDROP) {
         return pack_light(sum.rgb * frame.sample_share);
-    }
-    if frame.pixel_format >= RED_FLOAT {
-        let green_or_blue = select(sum.g, sum.b, frame.pixel_format == BLUE_FLOAT);
-        return bitcast<u32>(select(green_or_blue, sum.r, frame.pixel_format == RED_FLOAT));
     }
     var scale = frame.sample_share;
     var alpha = 255u;

@@ -1,4 +1,4 @@
-// Twin of src/render/stages/shade.rs: from a surface to its colour.
+// Twin of crates/stages/src/stages/shade.rs: from a surface to its colour.
 
 fn shadowing_at(material: MaterialParams, surface: Surface) -> Shadowing {
     var shadowing = unshadowed();
@@ -29,8 +29,7 @@ fn reciprocals(v: vec3f) -> vec3f {
     return vec3(reciprocal(v.x), reciprocal(v.y), reciprocal(v.z));
 }
 
-fn radiance(material: MaterialParams, surface: Surface) -> vec3f {
-    let shadowing = shadowing_at(material, surface);
+fn radiance(material: MaterialParams, surface: Surface, shadowing: Shadowing) -> vec3f {
     if uses(material.flags, UNLIT) {
         return (surface.tint * material.diffuse) * shadowing.ambient + surface.emission;
     } else if uses(material.flags, FLAT | GOURAUD) {
@@ -43,8 +42,7 @@ fn radiance(material: MaterialParams, surface: Surface) -> vec3f {
         return surface.normal * material.diffuse + (surface.specular * surface.position.z + surface.emission);
     } else if uses(material.flags, PHYSICAL) {
         let layers = layers_at(material, surface);
-        let lit = illuminate_physical(material, surface, layers, shadowing);
-        return (lit.ambient + lit.diffuse) + (lit.specular + surface.emission * (1.0 - layers.coat_share));
+        return physical_sum(surface, layers, illuminate_physical(material, surface, layers, shadowing));
     }
     let lit = illuminate(material, surface.position, surface.normal, surface.specular, shadowing);
     return (lit.ambient + lit.diffuse) * surface.tint + (lit.specular + surface.emission);
@@ -72,5 +70,5 @@ fn tone_map(material: MaterialParams, given: vec3f) -> vec3f {
 }
 
 fn shade(material: MaterialParams, surface: Surface) -> vec4f {
-    return vec4(tone_map(material, radiance(material, surface)), surface.alpha);
+    return vec4(tone_map(material, radiance(material, surface, shadowing_at(material, surface))), surface.alpha);
 }

@@ -1,4 +1,4 @@
-// Twin of src/render/stages/shadow.rs: how much of a light the shadow maps let through.
+// Twin of crates/stages/src/stages/shadow.rs: how much of a light the shadow maps let through.
 
 struct Receiver {
     place: vec2f,

@@ -1,4 +1,4 @@
-// Twin of src/render/stages/strict.rs, which gives the ranges and errors.
+// Twin of crates/stages/src/stages/strict.rs, which gives the ranges and errors.
 
 // No twin: it is a method of `Lanes`. Exact, for the magnitudes up to 2^24 that the stages give it.
 fn to_integer(x: f32) -> i32 {

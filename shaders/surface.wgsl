@@ -1,4 +1,4 @@
-// Twin of src/render/stages/surface.rs: what is at a sample, before any light.
+// Twin of crates/stages/src/stages/surface.rs: what is at a sample, before any light.
 
 struct Surface {
     position: vec3f,
@@ -108,23 +108,36 @@ fn surface_at(draw: DrawParams, material: MaterialParams, facet: Facet, ray: vec
     if uses(material.flags, FLAT | GOURAUD) {
         surface.emission = value_at(facet.gloss, hit.weights);
     }
-    if uses(material.flags, COLOR_MAP) {
-        let texel = map_at(material.color_map, facet, hit, frame.shading_footprint);
-        surface.tint *= texel.rgb;
-        surface.alpha *= texel.a;
+    // Found before the loop, this holds three registers during it, and not eighteen.
+    var tangent: vec3f;
+    if uses(material.flags, TANGENTS) {
+        tangent = matrix_times(draw.model_view, value_at(facet.tangent, hit.weights)) * facet.side;
     }
     var finish = surface.finish;
-    if uses(material.flags, MORE_MAPS) {
-        for (var index = 0u; index < material.more_maps; index++) {
-            let map = map_table[material.first_map + index];
-            apply_map(material, map.role, map_at(map, facet, hit, frame.shading_footprint), &finish);
+    // One loop where Rust has two calls, which halves what a driver must compile. The colour map
+    // has the index -1, also in the table.
+    if uses(material.flags, ANY_MAP) {
+        let more_maps = select(0, i32(material.more_maps), uses(material.flags, MORE_MAPS));
+        for (var index = -i32(uses(material.flags, COLOR_MAP)); index < more_maps; index++) {
+            var map = material.color_map;
+            if may_use(MORE_MAPS) {
+                map = map_table[material.first_map + u32(index)];
+            }
+            let texel = map_at(map, facet, hit, frame.shading_footprint);
+            if index < 0 {
+                surface.tint *= texel.rgb;
+                surface.alpha *= texel.a;
+            } else if uses(material.flags, MORE_MAPS) {
+                apply_map(material, map.role, texel, &finish);
+            }
         }
+    }
+    if uses(material.flags, MORE_MAPS) {
         surface.specular *= finish.specular_tint;
         surface.emission *= finish.emission_tint;
     }
     if uses(material.flags, TANGENTS) {
-        let tangent = matrix_times(draw.model_view, value_at(facet.tangent, hit.weights));
-        orient(material, surface.normal, tangent * facet.side, facet.handedness * facet.side, &finish);
+        orient(material, surface.normal, tangent, facet.handedness * facet.side, &finish);
         surface.normal = finish.normal;
     } else {
         finish.coat_normal = surface.normal;

@@ -1,5 +1,5 @@
-// Twin of src/render/stages/tables.rs: the environment, the lobes' albedos and the backdrop.
-// Where Rust takes a table, this has its address in the pool.
+// Twin of crates/stages/src/stages/tables.rs: the environment, the lobes' albedos and the backdrop.
+// Where Rust takes a table, this has its address.
 
 fn pack_light(unbounded: vec3f) -> u32 {
     let light = min(max(unbounded, vec3(0.0)), vec3(MAX_LIGHT));
@@ -15,7 +15,15 @@ fn unpack_light(word: u32) -> vec3f {
     return vec3(from_integer(steps.x), from_integer(steps.y), from_integer(steps.z)) * scale;
 }
 
-fn filter_light(words: u32, start: i32, size: vec2f, given_place: vec2f) -> vec3f {
+// No twin: Rust passes either table as a slice.
+fn light_texel(is_backdrop: bool, index: i32) -> vec3f {
+    if is_backdrop {
+        return unpack_light(fetch_backdrop(index));
+    }
+    return unpack_light(fetch(frame.environment_texels, index));
+}
+
+fn filter_light(is_backdrop: bool, start: i32, size: vec2f, given_place: vec2f) -> vec3f {
     let last = size - 1.0;
     let place = min(max(given_place, vec2(0.0)), last);
     let first = floor(place);
@@ -25,8 +33,8 @@ fn filter_light(words: u32, start: i32, size: vec2f, given_place: vec2f) -> vec3
     let upper = start + to_integer(first.y) * to_integer(size.x) + columns;
     let lower = start + to_integer(second.y) * to_integer(size.x) + columns;
     return lerp(
-        lerp(unpack_light(fetch(words, upper[0])), unpack_light(fetch(words, upper[1])), share.x),
-        lerp(unpack_light(fetch(words, lower[0])), unpack_light(fetch(words, lower[1])), share.x),
+        lerp(light_texel(is_backdrop, upper[0]), light_texel(is_backdrop, upper[1]), share.x),
+        lerp(light_texel(is_backdrop, lower[0]), light_texel(is_backdrop, lower[1]), share.x),
         share.y,
     );
 }
@@ -49,16 +57,15 @@ fn environment_light(direction: vec3f, roughness: f32) -> vec3f {
     for (var turn = 0; turn < select(1, 2, share > 0.0); turn++) {
         let start = i32(fetch(words, to_integer(level)));
         let side = from_integer(i32(fetch(words, to_integer(level) + SIZES_START)));
-        light = lerp(light, filter_light(words, start, vec2(side), uv * (side - 1.0)), select(share, 1.0, turn == 0));
+        light = lerp(light, filter_light(false, start, vec2(side), uv * (side - 1.0)), select(share, 1.0, turn == 0));
         level = min(level + 1.0, LAST_ENVIRONMENT_LEVEL);
     }
     return light;
 }
 
 fn backdrop_light(point: vec3f, blur: f32) -> vec3f {
-    let words = frame.backdrop_texels;
-    let whole = vec2(from_integer(i32(fetch(words, SIZES_START))), from_integer(i32(fetch(words, SIZES_START + 1))));
-    let last_level = from_integer(i32(fetch(words, SIZES_START + 2)));
+    let whole = vec2(from_integer(i32(fetch_backdrop(SIZES_START))), from_integer(i32(fetch_backdrop(SIZES_START + 1))));
+    let last_level = from_integer(i32(fetch_backdrop(SIZES_START + 2)));
     let scale = reciprocal(max(w_of(point.z), TINY)) * frame.backdrop_scale;
     let place = vec2(point.x * scale, -(point.y * scale)) + frame.backdrop_centre;
     let wanted = min(logarithm(max(blur * frame.blur_unit + 1.0, 1.0)), last_level);
@@ -68,8 +75,8 @@ fn backdrop_light(point: vec3f, blur: f32) -> vec3f {
     for (var turn = 0; turn < select(1, 2, share > 0.0); turn++) {
         let shrink = bitcast<f32>((127 - to_integer(level)) << 23u);
         let size = -floor(-shrink * whole);
-        let start = i32(fetch(words, to_integer(level)));
-        light = lerp(light, filter_light(words, start, size, place * shrink - 0.5), select(share, 1.0, turn == 0));
+        let start = i32(fetch_backdrop(to_integer(level)));
+        light = lerp(light, filter_light(true, start, size, place * shrink - 0.5), select(share, 1.0, turn == 0));
         level = min(level + 1.0, last_level);
     }
     return light;

@@ -1,4 +1,4 @@
-// Twin of src/render/stages/texture.rs: trilinear filtering by hand.
+// Twin of crates/stages/src/stages/texture.rs: trilinear filtering by hand.
 // Where Rust takes a slice of texels, this has the address of the first one in the pool.
 
 fn channel(word: u32, shift: u32) -> f32 {

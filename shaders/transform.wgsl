@@ -1,4 +1,4 @@
-// Twin of src/render/stages/transform.rs: from stored positions to the subpixel grid.
+// Twin of crates/stages/src/stages/transform.rs: from stored positions to the subpixel grid.
 
 struct Projected {
     x: i32,

@@ -1,4 +1,5 @@
 #![doc = include_str!("../README.md")]
+#![warn(missing_docs)]
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 #[cfg(doctest)]
@@ -48,7 +49,9 @@ pub use error::{Error, ErrorKind, Result};
 pub use golden::{assert_golden, assert_golden_model};
 #[cfg(feature = "gpu")]
 pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
-pub use render::{Arrays, Backend, CpuRenderer, Frame, Renderer, Simd};
+pub use render::{
+    Arrays, Backend, CpuRenderer, Frame, Outputs, Pending, Prepared, Rendered, Renderer, Simd,
+};
 pub use scene::{
     Alpha, AnimationSummary, Axis, Background, Bounds, Course, Cull, Effect, Environment, Fit, Ifs,
     Light, LightKind, Look, Material, Materials, MatrixStack, Mesh, MeshBuilder, Mipmaps, Mode,

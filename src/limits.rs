@@ -1,5 +1,7 @@
 //! The largest inputs that samepix accepts. docs/limits.md lists them for users.
 
+pub(crate) use samepix_stages::limits::{MAX_LIGHTS, MAX_SHADOWS};
+
 /// Bytes in one file. An index of 32 bits then reaches every corner that a model can have.
 pub(crate) const MAX_FILE_BYTES: u64 = u32::MAX as u64;
 /// Bytes that an archive or compressed geometry unpacks to, beyond so many for each packed byte.
@@ -18,10 +20,6 @@ pub(crate) const MAX_NAME_LENGTH: usize = 200;
 pub(crate) const MAX_PICTURE_SIDE: u32 = 16_384;
 /// Bytes of an image as its decoder gives it: the largest picture at 8 bits a channel.
 pub(crate) const MAX_DECODED_BYTES: u64 = 1 << 30;
-/// Lights in one frame.
-pub(crate) const MAX_LIGHTS: usize = 16;
-/// Lights that cast shadows. A shader holds what is left of each in one vector.
-pub(crate) const MAX_SHADOWS: usize = 4;
 /// Triangles, lines and points in one frame, counting every instance. Ids have 30 bits.
 pub(crate) const MAX_PRIMITIVES: u64 = 1_000_000_000;
 /// Placed meshes in a scene, counting every instance.
@@ -32,8 +30,6 @@ pub(crate) const MAX_GLTF_ELEMENTS_A_BYTE: u64 = 16;
 /// Cases in a suite, once its globs and lists are expanded.
 #[cfg(feature = "cli")]
 pub(crate) const MAX_CASES: usize = 1_000_000;
-/// Translucent surfaces that one sample shows; those behind them are left out.
-pub(crate) const MAX_LAYERS: usize = 8;
 /// The size of a coordinate. Its cube, as in a volume, is still far from overflowing an f64.
 pub(crate) const MAX_COORDINATE: f64 = 1e40;
 /// Frames in an animation.

@@ -14,8 +14,7 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup component add clippy rustfmt
       - run: .ci/run
-      # The slow checks on the other drivers.
-      - run: tests/run -- --ignored
+      - run: tests/packages
 
   goldens:
     strategy:

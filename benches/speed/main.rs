@@ -1,6 +1,7 @@
 //! Times each stage and whole frames. Read the figures as ratios within one run.
 
 mod frames;
+mod prepared;
 mod scenes;
 mod stages;
 

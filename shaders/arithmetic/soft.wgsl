@@ -2,52 +2,62 @@
 // self-check: integers alone. They follow IEEE 754, to nearest even, but denormal numbers become
 // zero. The stages never make an infinity or a NaN.
 //
-// A driver inlines these a thousand times over, and its time grows with the number of calls. So
-// they call few other functions, and work on both operands at once.
+// Like fenced.wgsl, it is copied for each width. A driver inlines these a thousand times over, and
+// its time grows with the number of calls, so they make few.
 
-const SIGN = 0x80000000u;
-
-// `wide` is a mantissa whose bit 29 is worth 1, with bit 0 set if anything below it was lost.
-fn rounded(sign: u32, exponent: u32, wide: u32) -> f32 {
-    let shift = 30u - firstLeadingBit(wide | 1u);
+// `wide` is a mantissa whose bit 29 is worth 1, with bit 0 set if anything below it was lost. Only
+// the top bit of `sign` counts.
+fn rounded_N(sign: Words, exponent: Words, wide: Words) -> Floats {
+    let shift = 30u - firstLeadingBit(wide | Words(1u));
     let top = wide << shift;
-    let mantissa = (top + 0x3fu + ((top >> 7u) & 1u)) >> 7u;
+    let mantissa = (top + 0x3fu + ((top >> Words(7u)) & Words(1u))) >> Words(7u);
     // The mantissa's leading bit adds one to this exponent, and so does a carry out of the
     // rounding.
     let lowered = exponent - shift;
-    return bitcast<f32>(select(sign | ((lowered << 23u) + mantissa), 0u, (wide == 0u) | (lowered >= SIGN)));
+    let bits = (sign & Words(0x80000000u)) | ((lowered << Words(23u)) + mantissa);
+    return bitcast<Floats>(select(bits, Words(0u), (wide == Words(0u)) | (lowered >= Words(0x80000000u))));
 }
 
-fn strict_add(a: f32, b: f32) -> f32 {
-    let given = bitcast<vec2u>(vec2(a, b));
-    // The larger comes first.
-    let bits = select(given, given.yx, (given.x << 1u) < (given.y << 1u));
-    let exponents = (bits >> vec2(23u)) & vec2(0xffu);
-    let mantissas = select(((bits << vec2(9u)) >> vec2(3u)) | vec2(1u << 29u), vec2(0u), exponents == vec2(0u));
-    let gap = min(exponents.x - exponents.y, 31u);
-    let shifted = mantissas.y >> gap;
-    let aligned = shifted | u32((shifted << gap) != mantissas.y);
-    return rounded(bits.x & SIGN, exponents.x, mantissas.x + select(aligned, 0u - aligned, (bits.x ^ bits.y) >= SIGN));
+fn strict_add_N(a: Floats, b: Floats) -> Floats {
+    let is_swapped = (bitcast<Words>(a) << Words(1u)) < (bitcast<Words>(b) << Words(1u));
+    let large = select(bitcast<Words>(a), bitcast<Words>(b), is_swapped);
+    let small = select(bitcast<Words>(b), bitcast<Words>(a), is_swapped);
+    let exponent = (large >> Words(23u)) & Words(0xffu);
+    let small_exponent = (small >> Words(23u)) & Words(0xffu);
+    let mantissa = select(((large << Words(9u)) >> Words(3u)) | Words(1u << 29u), Words(0u), exponent == Words(0u));
+    let unaligned = select(((small << Words(9u)) >> Words(3u)) | Words(1u << 29u), Words(0u), small_exponent == Words(0u));
+    let gap = min(exponent - small_exponent, Words(31u));
+    let shifted = unaligned >> gap;
+    let aligned = shifted | Words((shifted << gap) != unaligned);
+    return rounded_N(large, exponent, mantissa + select(aligned, 0u - aligned, (large ^ small) >= Words(0x80000000u)));
 }
 
-fn strict_sub(a: f32, b: f32) -> f32 {
-    return strict_add(a, bitcast<f32>(bitcast<u32>(b) ^ SIGN));
+fn strict_sub_N(a: Floats, b: Floats) -> Floats {
+    return strict_add_N(a, bitcast<Floats>(bitcast<Words>(b) ^ Words(0x80000000u)));
 }
 
-fn strict_mul(a: f32, b: f32) -> f32 {
-    let bits = bitcast<vec2u>(vec2(a, b));
-    let exponents = (bits >> vec2(23u)) & vec2(0xffu);
+fn strict_mul_N(a: Floats, b: Floats) -> Floats {
+    let left = bitcast<Words>(a);
+    let right = bitcast<Words>(b);
+    let left_exponent = (left >> Words(23u)) & Words(0xffu);
+    let right_exponent = (right >> Words(23u)) & Words(0xffu);
     // The 48-bit product of the mantissas, from their 12-bit halves.
-    let highs = ((bits >> vec2(12u)) & vec2(0x7ffu)) | vec2(0x800u);
-    let lows = bits & vec2(0xfffu);
-    let low = lows.x * lows.y;
-    let middle = highs.x * lows.y + lows.x * highs.y + (low >> 12u);
-    let wide = ((highs.x * highs.y) << 7u) + (middle >> 5u);
-    let lost = u32(((middle << 27u) | (low << 20u)) != 0u);
-    let is_zero = min(exponents.x, exponents.y) == 0u;
-    return rounded((bits.x ^ bits.y) & SIGN, exponents.x + exponents.y - 127u, select(wide | lost, 0u, is_zero));
+    let left_high = ((left >> Words(12u)) & Words(0x7ffu)) | Words(0x800u);
+    let right_high = ((right >> Words(12u)) & Words(0x7ffu)) | Words(0x800u);
+    let left_low = left & Words(0xfffu);
+    let right_low = right & Words(0xfffu);
+    let low = left_low * right_low;
+    let middle = left_high * right_low + left_low * right_high + (low >> Words(12u));
+    let wide = ((left_high * right_high) << Words(7u)) + (middle >> Words(5u));
+    let lost = Words(((middle << Words(27u)) | (low << Words(20u))) != Words(0u));
+    let is_zero = min(left_exponent, right_exponent) == Words(0u);
+    return rounded_N(left ^ right, left_exponent + right_exponent - 127u, select(wide | lost, Words(0u), is_zero));
 }
 
-fn strict_floor(x: f32) -> f32 {
+fn strict_scale_N(a: Floats, factor: f32) -> Floats {
+    return strict_mul_N(a, bitcast<Floats>(Words(bitcast<u32>(factor))));
+}
+
+fn strict_floor_N(x: Floats) -> Floats {
     return floor(x);
 }

@@ -1,5 +1,4 @@
-// Twin of src/render/cpu/prepass.rs: makes the table of a prepass. Here `pixels` is the whole
-// table.
+// Twin of crates/cpu/src/prepass.rs: makes the table of a prepass.
 
 // Takes a tile's depths out of the visibility buffer, which it leaves empty.
 @compute @workgroup_size(8, 8)
@@ -8,7 +7,7 @@ fn keep_depths(@builtin(global_invocation_id) thread: vec3u) {
     let pixel = this_step.corner + vec2i(thread.xy);
     if all(vec2i(thread.xy) < this_step.size) {
         let index = this_step.first_word + u32(pixel.y * to_integer(frame.prepass_size.x) + pixel.x);
-        pixels[index] = max(visibility[index_in_tile(pixel)].y, bitcast<u32>(FARTHEST));
+        tables[index] = max(visibility[index_in_tile(pixel)].y, bitcast<u32>(FARTHEST));
         visibility[index_in_tile(pixel)] = vec2(0u);
     }
 }
@@ -26,12 +25,12 @@ fn filtered(which: u32, place: vec2f) -> u32 {
     return blur_down(place);
 }
 
-// Runs one filter. It reads the table's previous contents from the pool.
+// Runs one filter. It reads the table at `frame.prepass_texels`, and writes one at `first_word`.
 @compute @workgroup_size(8, 8)
 fn run_filter(@builtin(global_invocation_id) thread: vec3u) {
     begin();
     let place = vec2i(thread.xy);
     if all(place < this_step.size) {
-        pixels[place.y * this_step.size.x + place.x] = filtered(this_step.which_filter, vec2(from_integer(place.x), from_integer(place.y)));
+        tables[this_step.first_word + u32(place.y * this_step.size.x + place.x)] = filtered(this_step.which_filter, vec2(from_integer(place.x), from_integer(place.y)));
     }
 }

@@ -7,7 +7,10 @@ struct Queues {
     lengths: array<u32, QUEUES>,
     // One dispatch serves all the size classes. This holds where each class's workgroups end.
     ends: array<u32, QUEUES>,
-    // For each block of the tile: zero, `HAS_OPAQUE` or `HAS_LAYERS`, as the rasterizer marked it.
+    // The same two numbers for the list of points.
+    points_so_far: atomic<u32>,
+    points: u32,
+    // For each block of the tile, how the rasterizer marked it.
     marks: array<atomic<u32>, MARKS>,
     // Each queue has room for all that could be queued.
     entries: array<u32>,
@@ -17,9 +20,10 @@ struct Queues {
 
 const NO_QUEUE = QUEUES;
 
-// The values of a mark. Zero means that the block is empty.
-const HAS_OPAQUE = 1u;
-const HAS_LAYERS = 2u;
+// A mark is the step's own `mark` plus one of these. Any other value is left from an earlier tile,
+// so the marks need no clearing.
+const OPAQUE_MARK = 0u;
+const LAYERS_MARK = 1u;
 
 fn mark_of(pixel: vec2i) -> u32 {
     let block = vec2u(pixel - this_step.tile_corner) >> vec2(MARK_BITS);

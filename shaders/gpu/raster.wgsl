@@ -27,7 +27,12 @@ fn primitive_of(work: u32) -> Primitive {
     let pair = select(starts.xy, starts.zw, this_step.batch >= 2u);
     let index = work - select(pair.x, pair.y, (this_step.batch & 1u) == 1u);
     let material = material_of(part);
-    let corners = corners_of(part, material.flags, index);
+    var corners = corners_of(part, material.flags, index);
+    // The alpha test reads one set of coordinates. Two that are the same share their registers.
+    let is_second = map_has(material.color_map.flags, SECOND_UVS);
+    corners[0].uvs = select(corners[0].uvs.xyxy, corners[0].uvs.zwzw, is_second);
+    corners[1].uvs = select(corners[1].uvs.xyxy, corners[1].uvs.zwzw, is_second);
+    corners[2].uvs = select(corners[2].uvs.xyxy, corners[2].uvs.zwzw, is_second);
     return Primitive(
         part.draw.flags,
         part.draw.first_primitive + index,
@@ -65,7 +70,7 @@ fn pixels_under(least: vec2i, most: vec2i) -> array<vec2i, 2> {
 
 // Tells the shading passes to look at this pixel's block. Translucent batches come last.
 fn mark(primitive: Primitive, pixel: vec2i) {
-    atomicStore(&queues.marks[mark_of(pixel)], select(HAS_OPAQUE, HAS_LAYERS, has(primitive.flags, BLEND)));
+    atomicStore(&queues.marks[mark_of(pixel)], this_step.mark + select(OPAQUE_MARK, LAYERS_MARK, has(primitive.flags, BLEND)));
 }
 
 fn plot(primitive: Primitive, triangle: Triangle, pixel: vec2i, sample: u32) {

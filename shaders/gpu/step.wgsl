@@ -1,36 +1,7 @@
-// What one dispatch of the `gpu` backend is to do, and what it may read.
-
-// Twin of `Part` in src/render/gpu/exact/plan.rs.
-struct Part {
-    draw: DrawParams,
-    first_work: vec4u,
-    first_corners: u32,
-    first_vertex: u32,
-    vertices: u32,
-    kind: u32,
-}
-
-// Twin of `Step` in src/render/gpu/exact/dispatches.rs.
-struct Step {
-    tile_corner: vec2i,
-    corner: vec2i,
-    size: vec2i,
-    stride: i32,
-    flags: u32,
-    batch: u32,
-    first_work: u32,
-    work: u32,
-    parts: u32,
-    queue: u32,
-    queue_length: u32,
-    size_classes: u32,
-    level: u32,
-    first_word: u32,
-    which_filter: u32,
-    part: Part,
-    material: MaterialParams,
-    frame: FrameParams,
-}
+// What one dispatch of the `gpu` backend is to do, and what it may read. `Step` and `Part` are
+// written from crates/gpu/src/exact/step.rs.
+//
+// A kernel is given only the bindings that it uses, which the host finds by their names.
 
 @group(0) @binding(0) var<uniform> lights: array<LightParams, LIGHT_SLOTS>;
 // This is not a uniform buffer, since a driver may compile a uniform's value into the shader.
@@ -43,27 +14,34 @@ struct Step {
 @group(0) @binding(6) var vertex_pool: texture_2d_array<u32>;
 @group(0) @binding(11) var<storage> map_table: array<MapParams>;
 @group(0) @binding(12) var<uniform> shadow_views: array<ShadowView, SHADOW_VIEW_SLOTS>;
+@group(0) @binding(13) var<storage, read_write> tables: array<u32>;
+@group(0) @binding(14) var<storage, read_write> backdrop: array<u32>;
 
 var<private> this_step: Step;
 var<private> frame: FrameParams;
-// Up to `FEW_LIGHTS` are read once for each thread, and not once for each sample.
-var<private> few_lights: array<LightParams, FEW_LIGHTS>;
+// A kernel for one light reads it once for each thread, and not once for each sample.
+var<private> only_light: LightParams;
 
 // Every entry point starts here.
 fn begin() {
     this_step = stored_step;
     frame = stored_step.frame;
-    // With a constant index lavapipe would compile the lights in, anew for each frame.
-    few_lights = array(lights[frame.zero], lights[frame.zero + 1u]);
 }
 
 fn light_at(index: u32) -> LightParams {
-    if LIGHTS == 0u {
-        return lights[index + frame.zero];
-    } else if LIGHTS > 1u && index == 1u {
-        return few_lights[1];
+    if LIGHTS == 1u {
+        return only_light;
     }
-    return few_lights[0];
+    // With a constant index lavapipe would compile the light in, anew for each frame.
+    return lights[index + frame.zero];
+}
+
+fn fetch_drawn(start: u32, index: i32) -> u32 {
+    return tables[start + u32(index)];
+}
+
+fn fetch_backdrop(index: i32) -> u32 {
+    return backdrop[index];
 }
 
 fn view_at(index: u32) -> ShadowView {
@@ -98,7 +76,7 @@ fn first_layer(pixel: vec2i, sample: u32) -> u32 {
 // The last part that starts at or before a primitive, which is counted within the step's batch
 // if `by_work`, and otherwise within the frame.
 fn search_parts(primitive: u32, by_work: bool) -> u32 {
-    var low = 0u;
+    var low = this_step.first_part;
     var count = this_step.parts;
     while count > 1u {
         let half = count >> 1u;
@@ -125,7 +103,7 @@ fn material_of(part: Part) -> MaterialParams {
     return this_step.material;
 }
 
-// src/render/gpu/exact/geometry.rs has the layout.
+// crates/gpu/src/exact/meshes.rs has the layout.
 fn corner_at(part: Part, material_flags: u32, index: u32) -> Corner {
     let address = part.first_vertex + index + vec3(0u, 1u, 2u) * part.vertices;
     let first = load(vertex_pool, MESH_ROW_BITS, address.x);

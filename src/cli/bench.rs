@@ -8,7 +8,7 @@ use super::{Outcome, load, say, warn_of_omissions};
 use crate::image::Format;
 use crate::limits::MAX_FRAMES;
 use crate::scene::Camera;
-use crate::{Frame, Result};
+use crate::{Prepared, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -36,10 +36,11 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     output.as_deref().map(crate::output::check).transpose()?;
     super::idle_flags::warn_of(&scene, &view);
     let start = Camera::new(&scene, &view)?;
-    let frame_at = |index: u32| {
+    let mut prepared = Prepared::new(scene);
+    let mut frame_at = |index: u32| {
         let mut camera = start;
         camera.turn(360.0 * f64::from(index) / f64::from(frames));
-        Frame::new(&scene, &camera.applied_to(&view))
+        prepared.frame(&camera.applied_to(&view))
     };
     let first = frame_at(0)?;
     warn_of_omissions(&first, &*renderer);

@@ -26,7 +26,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let scene = load(arguments.file.as_deref())?;
     super::idle_flags::warn_of(&scene, &arguments.view.0);
     let frame = Frame::new(&scene, &arguments.view.0)?;
-    let other = arguments.renderer.backend.unwrap_or(Backend::Gpu).on_adapter(&mut warn)?;
+    let other = arguments.renderer.backend.unwrap_or(Backend::Gpu).on_adapter(warn)?;
     let mut other = other.unwrap_or_else(|| Box::new(CpuRenderer::new()));
     warn_of_omissions(&frame, &*other);
     let mut cpu = arguments.renderer.cpu()?;

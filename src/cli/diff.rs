@@ -118,7 +118,7 @@ fn of_models(scenes: [Scene; 2], arguments: &Arguments) -> Result<Outcome> {
         return open(&versions, &scenes, changes, arguments);
     }
     let mut renderer = arguments.renderer.renderer_for_stills()?;
-    let mut paint = |frame: &crate::Frame| renderer.render(frame);
+    let mut paint = |frame: &crate::Frame| renderer.submit(frame);
     let outcomes =
         versions.compare(&arguments.name(), &changes, arguments.tolerance(), &mut paint)?;
     outcomes.iter().flat_map(|it| it.warnings.clone()).for_each(warn_once);

@@ -98,15 +98,15 @@ fn faults_of(renderer: &mut dyn Renderer, frames: &[Frame]) -> Result<Vec<String
     Ok(faults)
 }
 
-/// Prints one route's row, and returns whether every scene has its hashes.
-fn examine(renderer: &mut dyn Renderer, driver: &str, frames: &[Frame]) -> Result<bool> {
+/// What to say of one route, and whether every scene has its hashes.
+fn verdict_on(renderer: &mut dyn Renderer, frames: &[Frame]) -> (String, bool) {
     let faults = faults_of(renderer, frames).unwrap_or_else(|cause| vec![cause.to_string()]);
     let verdict = if faults.is_empty() {
         format!("exact on {} scenes", frames.len())
     } else {
         format!("FAILED: {}", faults.join("; "))
     };
-    say_row(&renderer.describe(), driver, verdict).map(|()| faults.is_empty())
+    (verdict, faults.is_empty())
 }
 
 /// Prints a row for each way that was given up, and one for the way that serves.
@@ -115,15 +115,17 @@ fn examine_adapter(adapter: &crate::Adapter, frames: &[Frame]) -> Result<bool> {
     let kind = if adapter.is_hardware() { "hardware" } else { "software" };
     let (route, driver) =
         (format!("gpu ({})", adapter.name()), format!("{} ({kind})", adapter.driver()));
-    let mut reasons: Vec<crate::Error> = Vec::new();
-    let renderer = crate::GpuRenderer::start(adapter, &mut |reason| reasons.push(reason));
-    for reason in reasons {
+    let (sender, reasons) = std::sync::mpsc::channel();
+    let renderer =
+        crate::GpuRenderer::start(adapter, std::sync::Arc::new(move |it| drop(sender.send(it))));
+    // Kernels are checked as the scenes need them, so a way may be given up at any time.
+    let verdict = renderer.map(|mut it| (verdict_on(&mut it, frames), it.describe()));
+    for reason in reasons.try_iter() {
         say_row(&route, &driver, format!("given up {reason}"))?;
     }
-    match renderer {
-        Some(mut renderer) => examine(&mut renderer, &driver, frames),
-        None => say_row(&route, &driver, "FAILED: no way is left").map(|()| false),
-    }
+    let ((verdict, is_exact), route) =
+        verdict.unwrap_or((("FAILED: no way is left".into(), false), route));
+    say_row(&route, &driver, verdict).map(|()| is_exact)
 }
 
 pub(super) fn run() -> Result<Outcome> {
@@ -135,7 +137,10 @@ pub(super) fn run() -> Result<Outcome> {
     say("| Route | Driver | Result |\n| --- | --- | --- |")?;
     let mut all_exact = true;
     for simd in Simd::available() {
-        all_exact &= examine(&mut CpuRenderer::new().simd(simd)?, "none", &frames)?;
+        let mut cpu = CpuRenderer::new().simd(simd)?;
+        let (verdict, is_exact) = verdict_on(&mut cpu, &frames);
+        say_row(&cpu.describe(), "none", verdict)?;
+        all_exact &= is_exact;
     }
     #[cfg(feature = "gpu")]
     {

@@ -1,4 +1,4 @@
-//! The views that an animation goes through.
+//! The views that an animation goes through, and their frames on the way through a renderer.
 
 use crate::scene::Camera;
 use crate::scene::motion::Timing;
@@ -44,5 +44,26 @@ impl Film {
             view = camera.applied_to(&view);
         }
         view
+    }
+}
+
+/// Hands out an animation's frames in order. The next is submitted first, so that an adapter draws
+/// it while this one is being written.
+pub(super) struct Reel<T, F> {
+    count: u32,
+    submit: F,
+    next: Option<Result<T>>,
+}
+
+impl<T, F: FnMut(u32) -> Result<T>> Reel<T, F> {
+    pub fn new(count: u32, submit: F) -> Self {
+        Self { count, submit, next: None }
+    }
+
+    /// `index` must be 0 at first, and then rise by one.
+    pub fn take(&mut self, index: u32) -> Result<T> {
+        let taken = self.next.take().unwrap_or_else(|| (self.submit)(index))?;
+        self.next = (index + 1 < self.count).then(|| (self.submit)(index + 1));
+        Ok(taken)
     }
 }

@@ -8,7 +8,7 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use crate::console::{warn, warn_once};
 use crate::setting::{Form, Setting};
-use crate::{Backend, CpuRenderer, Frame, Image, Renderer, Result, Simd, View};
+use crate::{Backend, CpuRenderer, Frame, Pending, Renderer, Result, Simd, View};
 
 /// Reads the name of a file to write, which may be `-`.
 pub(super) fn output_file() -> impl TypedValueParser<Value = PathBuf> {
@@ -93,7 +93,7 @@ impl RendererFlags {
         if is_on_adapter && self.simd.is_some() {
             warn("--simd has no effect: it is for --backend cpu");
         }
-        let on_adapter = self.backend.unwrap_or(Backend::Auto).on_adapter(&mut warn)?;
+        let on_adapter = self.backend.unwrap_or(Backend::Auto).on_adapter(warn)?;
         on_adapter.map_or_else(|| Ok(Box::new(self.cpu()?) as Box<dyn Renderer>), Ok)
     }
 
@@ -110,7 +110,10 @@ impl RendererFlags {
     /// A way to draw for each thread that works on some `jobs`. Many small pictures go fastest with
     /// a core each; a few share all the cores. An adapter is used by one thread at a time, while
     /// the others load and save.
-    pub fn painters(self, jobs: usize) -> Result<Vec<impl FnMut(&Frame) -> Result<Image> + Send>> {
+    pub fn painters(
+        self,
+        jobs: usize,
+    ) -> Result<Vec<impl FnMut(&Frame) -> Result<Pending> + Send>> {
         type Shared = Arc<Mutex<Box<dyn Renderer>>>;
         let shared = |renderer: Box<dyn Renderer>| Arc::new(Mutex::new(renderer));
         let threads = self.threads.unwrap_or_else(rayon::current_num_threads);
@@ -125,7 +128,7 @@ impl RendererFlags {
             move |frame: &Frame| {
                 let mut renderer = renderer.lock().unwrap_or_else(PoisonError::into_inner);
                 renderer.warning(frame).into_iter().for_each(warn_once);
-                renderer.render(frame)
+                renderer.submit(frame)
             }
         });
         Ok(painters.collect())

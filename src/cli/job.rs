@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::blank::warn_if_blank;
-use super::film::Film;
+use super::film::{Film, Reel};
 use super::flags::ViewFlags;
 use super::npy::Array;
 use super::picture::{Container, PictureFlags};
@@ -14,7 +14,7 @@ use crate::error::bail;
 use crate::golden::Paint;
 use crate::image::{Format, write_movie};
 use crate::limits::MAX_FRAMES;
-use crate::{Arrays, Error, Frame, Image, Result, Scene, View, input, output};
+use crate::{Error, Frame, Image, Outputs, Pending, Prepared, Result, Scene, View, input, output};
 
 /// What is drawn of a scene, and how that is written.
 #[derive(clap::Args)]
@@ -88,14 +88,26 @@ impl Job {
         let plays = scene.animation.is_some() && view.time.is_none() && view.frame.is_none();
         let is_video = matches!(container, Container::Video(_));
         let takes_frames = numbered(0).is_some() || container == Container::Image(Format::Gif);
-        let mut writer = Writer { job: self, scene, container, paint, is_all_blank: true };
+        let mut prepared = Prepared::new(scene.clone());
+        let outputs = if container == Container::Npy { Outputs::Arrays } else { Outputs::Color };
+        let mut submit = |view: View| {
+            let frame = prepared.frame_for(&view, outputs)?;
+            frame
+                .warnings()
+                .iter()
+                .filter(|_| outputs == Outputs::Color)
+                .cloned()
+                .for_each(warn_once);
+            Ok(Submitted { pending: paint(&frame)?, view, frame })
+        };
+        let mut writer = Writer { job: self, scene, container, is_all_blank: true };
         if self.frames.is_none()
             && self.turntable.is_none()
             && !is_video
             && !(plays && takes_frames)
         {
             let path = view.frame.filter(|_| scene.animation.is_some()).and_then(numbered);
-            return writer.save(view, true, path.as_deref().unwrap_or(output));
+            return writer.save(submit(view.clone())?, true, path.as_deref().unwrap_or(output));
         }
         if !plays && self.turntable.is_none() {
             if is_video {
@@ -109,12 +121,13 @@ impl Job {
         let frames = self.frames_of(&film)?;
         let (count, rate) = (frames.end() - frames.start() + 1, film.timing.frames_a_second);
         let bar = is_alone.then(|| progress::bar(count.into(), format!("{count} frames")));
-        let view_at = |index: u32| {
+        let mut reel = Reel::new(count, |index: u32| submit(film.view_at(frames.start() + index)));
+        let mut next = |index: u32| {
             bar.iter().for_each(|it| it.inc(1));
-            film.view_at(frames.start() + index)
+            reel.take(index)
         };
         let paths: Vec<PathBuf> = frames.clone().filter_map(numbered).collect();
-        let draw = |index: u32| writer.picture(&view_at(index), index + 1 == count);
+        let draw = |index: u32| writer.picture(next(index)?, index + 1 == count);
         match container {
             Container::Video(video) => video.write(output, count, rate, draw),
             Container::Image(format) if paths.is_empty() => {
@@ -126,7 +139,7 @@ impl Job {
             _ => {
                 paths.iter().try_for_each(|path| output::check(path))?;
                 (0..).zip(&paths).try_for_each(|(index, path)| {
-                    writer.save(&view_at(index), index + 1 == count, path)
+                    writer.save(next(index)?, index + 1 == count, path)
                 })
             }
         }
@@ -149,32 +162,42 @@ impl Job {
     }
 }
 
-/// Draws the frames of one job.
-struct Writer<'a, 'b> {
+/// A frame that the renderer has been given.
+struct Submitted {
+    view: View,
+    frame: Frame,
+    pending: Pending,
+}
+
+/// Writes the frames of one job.
+struct Writer<'a> {
     job: &'a Job,
     scene: &'a Scene,
     container: Container,
-    paint: Paint<'b>,
     /// One blank frame of several may well be meant, so only all of them get a warning.
     is_all_blank: bool,
 }
 
-impl Writer<'_, '_> {
-    fn picture(&mut self, view: &View, is_last: bool) -> Result<Image> {
-        let frame = Frame::new(self.scene, view)?;
-        frame.warnings().iter().cloned().for_each(warn_once);
-        let image = (self.paint)(&frame)?;
+impl Writer<'_> {
+    fn picture(
+        &mut self,
+        Submitted { view, frame, pending }: Submitted,
+        is_last: bool,
+    ) -> Result<Image> {
+        let image = pending.collect()?.into_image()?;
         if self.is_all_blank && is_last {
-            warn_if_blank(self.scene, view, &frame, &image);
+            warn_if_blank(self.scene, &view, &frame, &image);
         }
         self.is_all_blank = self.is_all_blank && image.is_one_color();
         self.job.picture.finish(image, self.container, view.gamma.or(self.scene.view.gamma))
     }
 
-    fn save(&mut self, view: &View, is_last: bool, path: &Path) -> Result<()> {
+    fn save(&mut self, submitted: Submitted, is_last: bool, path: &Path) -> Result<()> {
         match (self.container, self.job.array()) {
-            (Container::Image(format), _) => self.picture(view, is_last)?.save_as(format, path),
-            (_, Some(array)) => array.save(&Arrays::drawn_by(self.scene, view, self.paint)?, path),
+            (Container::Image(format), _) => {
+                self.picture(submitted, is_last)?.save_as(format, path)
+            }
+            (_, Some(array)) => array.save(&submitted.pending.collect()?.into_arrays()?, path),
             (_, None) => bail!("a video is no single frame"),
         }
     }

@@ -126,12 +126,30 @@ pub fn main() -> ExitCode {
     }
     crate::input::start_protecting();
     let arguments = Arguments::try_parse().unwrap_or_else(|error| hints::with_hint(error).exit());
-    match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| run(arguments))) {
-        Ok(Ok(outcome)) => return ExitCode::from(outcome as u8),
-        Ok(Err(error)) => complain(error),
-        Err(_) => complain(format!("this is a fault in samepix; please report it{}", last_panic())),
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| run(arguments)));
+    let outcome = outcome.unwrap_or_else(|_| {
+        complain(format!("this is a fault in samepix; please report it{}", last_panic()));
+        Ok(Outcome::PartlyUndone)
+    });
+    let status = outcome.map_err(complain).unwrap_or(Outcome::PartlyUndone) as u8;
+    #[cfg(feature = "viewer")]
+    if crate::viewer::is_at_work() {
+        exit_at_once(status);
     }
-    ExitCode::from(2)
+    ExitCode::from(status)
+}
+
+/// Ends the process without running the libraries' exit handlers, which would free what a driver's
+/// compiler is using on another thread. Waiting for that thread could take a minute.
+#[cfg(feature = "viewer")]
+#[expect(unsafe_code)]
+fn exit_at_once(status: u8) -> ! {
+    // SAFETY: every C library has this function with this signature, and it reads no memory.
+    unsafe extern "C" {
+        safe fn _exit(status: std::ffi::c_int) -> !;
+    }
+    drop(std::io::Write::flush(&mut std::io::stdout()));
+    _exit(status.into())
 }
 
 fn run(arguments: Arguments) -> Result<Outcome> {

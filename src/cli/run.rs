@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::blank::warn_if_blank;
+use super::film::Reel;
 use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, idle_flags, progress, say, stem};
 use crate::console::warn;
 use crate::error::bail;
 use crate::image::{Format, write_movie};
 use crate::scene::Object;
-use crate::{Error, Frame, Result, View, open, output};
+use crate::{Error, Frame, Prepared, Result, View, open, output};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -71,13 +72,16 @@ pub(super) fn run(
         (0..program.frames).try_for_each(|index| frame_path(index).map(drop))?;
         let (first, last) = (frame_path(0)?, frame_path(last_frame)?);
         let bar = progress::bar(program.frames.into(), format!("{} frames", program.frames));
+        let mut prepared = Prepared::new(scene.clone());
+        let submit = |index: u32| renderer.submit(&prepared.frame(&view.clone().frame(index))?);
+        let mut reel = Reel::new(program.frames, submit);
         write_movie(
             &movie,
             Format::Gif,
             program.frames,
             animation.timing(&view)?.frames_a_second,
             |index| {
-                let image = renderer.render(&Frame::new(&scene, &view.clone().frame(index))?)?;
+                let image = reel.take(index)?.collect()?.into_image()?;
                 bar.inc(1);
                 image.save(frame_path(index)?).map(|()| image)
             },

@@ -101,7 +101,7 @@ pub fn assert_golden_model(scene: &Scene, view: &View, stem: impl AsRef<Path>) {
     let check =
         Check { name: &name, goldens: folder, failures: folder, update: is_update_wanted() };
     let subject = Subject::new(scene, view, &Kind::EVERY);
-    let outcomes = match check.model(&subject, &mut |frame| cpu.render(frame)) {
+    let outcomes = match check.model(&subject, &mut |frame| cpu.submit(frame)) {
         Ok(outcomes) => outcomes,
         Err(error) => panic!("{error}"),
     };

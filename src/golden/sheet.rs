@@ -8,14 +8,14 @@ use super::inventory::part_name;
 use crate::error::bail;
 use crate::image::gap;
 use crate::limits::MAX_PICTURE_SIDE;
-use crate::render::{Shown, parts_shown};
+use crate::render::{Memo, Shown, parts_shown};
 use crate::scene::{Camera, Object};
-use crate::{Frame, Image, Result, Scene, View};
+use crate::{Frame, Image, Outputs, Pending, Result, Scene, View};
 
 const COLUMNS: u32 = 2;
 
-/// A function that renders a frame.
-pub(crate) type Paint<'a> = &'a mut dyn FnMut(&Frame) -> Result<Image>;
+/// A function that submits a frame to a renderer.
+pub(crate) type Paint<'a> = &'a mut dyn FnMut(&Frame) -> Result<Pending>;
 
 pub(crate) struct Sheet {
     /// Appended to the case's name to make the sheet's name.
@@ -44,10 +44,15 @@ impl Tile {
         Self { view, corner, label: format!("{moment} {}", side.unwrap_or_default()).trim().into() }
     }
 
-    fn frame(&self, scene: &Scene) -> Result<Frame> {
+    fn frame(&self, scene: &Scene, memo: &mut Memo) -> Result<Frame> {
         let up = self.view.or(&scene.view).resolved().up;
         let backward = self.corner.map(|it| up.front_view() * it.normalize());
-        Frame::through(scene, &self.view, &Camera::facing(scene, &self.view, backward)?)
+        memo.through(
+            scene,
+            &self.view,
+            &Camera::facing(scene, &self.view, backward)?,
+            Outputs::Color,
+        )
     }
 }
 
@@ -67,8 +72,9 @@ impl Sheet {
     }
 
     pub fn draw<'a>(&'a self, scene: &'a Scene, paint: Paint) -> Result<Drawn<'a>> {
+        let mut memo = Memo::default();
         let frames: Vec<Frame> =
-            self.tiles.iter().map(|it| it.frame(scene)).collect::<Result<_>>()?;
+            self.tiles.iter().map(|it| it.frame(scene, &mut memo)).collect::<Result<_>>()?;
         let ([width, height], count) = (frames[0].size(), frames.len() as u32);
         let size = [width * count.min(COLUMNS), height * count.div_ceil(COLUMNS)];
         if size[0].max(size[1]) > MAX_PICTURE_SIDE {
@@ -78,12 +84,13 @@ impl Sheet {
         }
         let mut drawn = Drawn { sheet: self, scene, frames, image: Image::default() };
         if count == 1 {
-            drawn.image = paint(&drawn.frames[0])?;
+            drawn.image = paint(&drawn.frames[0])?.collect()?.into_image()?;
             return Ok(drawn);
         }
         let mut image = Image::blank(size[0], size[1]);
-        for (index, frame) in drawn.frames.iter().enumerate() {
-            image.paste(&paint(frame)?, drawn.corner_of(index));
+        let pending: Vec<Pending> = drawn.frames.iter().map(paint).collect::<Result<_>>()?;
+        for (index, tile) in pending.into_iter().enumerate() {
+            image.paste(&tile.collect()?.into_image()?, drawn.corner_of(index));
         }
         Ok(Drawn { image, ..drawn })
     }

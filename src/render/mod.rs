@@ -1,27 +1,32 @@
 //! From a [`Frame`] to an [`Image`], by any of three backends.
 
-mod cache;
-mod constants;
+mod arrays;
 mod cpu;
 mod environment;
-mod features;
 mod frame;
 #[cfg(feature = "gpu")]
 pub(crate) mod gpu;
-mod params;
-mod stages;
-#[cfg(feature = "gpu")]
-mod visibility;
+mod inspect;
+mod pending;
+mod prepared;
+#[cfg(test)]
+mod tests;
 
+pub use arrays::Arrays;
 pub use cpu::{CpuRenderer, Simd};
 #[cfg(feature = "viewer")]
-pub(crate) use cpu::{Explanation, Probe};
-pub(crate) use cpu::{Shown, parts_shown};
-#[cfg(feature = "viewer")]
 pub(crate) use frame::DEFAULT_AMBIENT;
-pub use frame::{Arrays, Frame};
+pub(crate) use frame::Memo;
+pub use frame::{Frame, Outputs};
 #[cfg(feature = "gpu")]
 pub use gpu::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
+#[cfg(feature = "viewer")]
+pub(crate) use inspect::{Explanation, Probe};
+pub(crate) use inspect::{Shown, parts_shown};
+pub use pending::{Pending, Rendered};
+pub use prepared::Prepared;
+
+use samepix_stages::outputs::Pass;
 
 use crate::setting::choice;
 use crate::{Error, Image, Result, Scene, View};
@@ -46,8 +51,21 @@ pub trait Renderer: Send {
     /// Draws `frame` and returns its pixels.
     fn render(&mut self, frame: &Frame) -> Result<Image>;
 
-    /// Draws `frame` whole and waits for it, without fetching the pixels. This is what to time.
+    /// Draws all of `frame`'s outputs and waits for them, without fetching them. This is what to time.
     fn draw(&mut self, frame: &Frame) -> Result<()>;
+
+    /// Starts to draw all of `frame`'s outputs. An adapter goes on while the caller makes the next
+    /// frame, and the CPU has finished when this returns.
+    ///
+    /// Unless a renderer has its own way, the picture is [`render`](Self::render)'s and the arrays
+    /// are drawn on the CPU.
+    fn submit(&mut self, frame: &Frame) -> Result<Pending> {
+        let image = (frame.outputs() != Outputs::Arrays).then(|| self.render(frame)).transpose()?;
+        let passes = frame.passes().into_iter().filter(|it| it.has_arrays);
+        let passes: Vec<Pass> = passes.map(|it| Pass { has_color: false, ..it }).collect();
+        let Rendered { arrays, .. } = CpuRenderer::new().fetch(frame.size(), &passes)?;
+        Ok(Pending::done(Rendered { image, arrays }))
+    }
 }
 
 choice! {
@@ -67,21 +85,18 @@ choice! {
 impl Backend {
     /// A renderer of this kind. `Gpu` and `Native` fail where there is no adapter.
     pub fn renderer(self) -> Result<Box<dyn Renderer>> {
-        Ok(self.on_adapter(&mut drop)?.unwrap_or_else(|| Box::new(CpuRenderer::new())))
+        Ok(self.on_adapter(drop)?.unwrap_or_else(|| Box::new(CpuRenderer::new())))
     }
 
     /// `None` where the CPU is to draw. `report` is told why each better way was given up.
     #[cfg_attr(not(feature = "gpu"), expect(unused_variables, reason = "there is only one way"))]
-    pub(crate) fn on_adapter(
-        self,
-        report: &mut dyn FnMut(Error),
-    ) -> Result<Option<Box<dyn Renderer>>> {
+    pub(crate) fn on_adapter(self, report: fn(Error)) -> Result<Option<Box<dyn Renderer>>> {
         Ok(match self {
             Self::Cpu => None,
             #[cfg(feature = "gpu")]
-            Self::Auto => GpuRenderer::on_hardware(report).map(|it| Box::new(it) as _),
+            Self::Auto => gpu::Preferred::on_hardware(report).map(|it| Box::new(it) as _),
             #[cfg(feature = "gpu")]
-            Self::Gpu => Some(Box::new(GpuRenderer::on_any_adapter(report)?)),
+            Self::Gpu => Some(Box::new(GpuRenderer::on_any_adapter(std::sync::Arc::new(report))?)),
             #[cfg(feature = "gpu")]
             Self::Native => Some(Box::new(NativeRenderer::new(&Adapter::find()?)?)),
             #[cfg(not(feature = "gpu"))]

@@ -54,7 +54,7 @@ impl Scene {
     pub(crate) fn bulk_and_strays(&self) -> Option<(Bounds, usize)> {
         let positions = || self.objects.iter().flat_map(Object::world_positions);
         let count: usize = self.objects.iter().map(|it| it.mesh.0.vertices.len()).sum();
-        let (whole, spread) = (self.bounds()?, Spread::of(positions(), count)?);
+        let (whole, spread) = (self.bounds()?, Spread::by_steps(self.stepper(), count)?);
         let octave_of = |point: DVec3| libm::ilogb(spread.distance_to(point).max(spread.radius));
         let farthest = octave_of(whole.min).max(octave_of(whole.max));
         if spread.radius == 0.0 || farthest <= octave_of(spread.centre) + EMPTY_OCTAVES {
@@ -80,6 +80,26 @@ impl Scene {
         places.sort_unstable();
         places.dedup();
         Some((Bounds::around(positions().filter(|it| !is_stray(it)))?, places.len()))
+    }
+}
+
+impl Scene {
+    /// Steps through the vertices of all the parts as `Iterator::nth` would, but looks at none of
+    /// those that it skips.
+    fn stepper(&self) -> impl FnMut(usize) -> Option<DVec3> {
+        let (mut objects, mut next) = (&self.objects[..], 0);
+        move |skipped| {
+            next += skipped;
+            while let Some(beyond) = next.checked_sub(objects.first()?.mesh.0.vertices.len()) {
+                (objects, next) = (&objects[1..], beyond);
+            }
+            next += 1;
+            Some(
+                objects[0]
+                    .stored_to_world()
+                    .transform_point3(objects[0].mesh.0.vertices[next - 1].point()),
+            )
+        }
     }
 }
 

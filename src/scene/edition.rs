@@ -8,6 +8,8 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use glam::DMat4;
+
 use super::{Bounds, Course, Fit, Scene, Settings, View};
 use crate::error::{bail, guarded, suggestion};
 use crate::{Error, Result};
@@ -110,6 +112,9 @@ impl Scene {
         else {
             return Ok(None);
         };
+        if let Some((_, edited)) = self.known.edited.get().as_ref().filter(|it| it.0 == edition) {
+            return Ok(Some(edited.clone()));
+        }
         // Nothing is locked while one is made, since that uses rayon; see `once`.
         let recent = || editions.recent.lock().unwrap_or_else(PoisonError::into_inner);
         let known = recent().iter().find(|it| it.0 == edition).map(|it| it.1.clone());
@@ -125,13 +130,30 @@ impl Scene {
             recent.insert(0, (edition, made.clone()));
             made
         };
-        Ok(Some(match &self.objects[editions.loaded..] {
-            [] => made,
-            added => {
-                let objects = [&made.objects, added].concat();
-                Arc::new(Self { objects, known: Default::default(), ..(*made).clone() })
-            }
-        }))
+        let added = &self.objects[editions.loaded..];
+        if added.is_empty() && self.moved.is_empty() {
+            return Ok(Some(made));
+        }
+        let objects = [&made.objects, added].concat();
+        let mut edited = Self { objects, known: Default::default(), ..(*made).clone() };
+        // Another of the file's scenes has other parts.
+        for (part, transform) in
+            self.moved.range(..editions.loaded).filter(|_| edition.scene.is_none())
+        {
+            edited.place(*part, *transform);
+        }
+        Ok(Some(self.known.edited.get().insert((edition, Arc::new(edited))).1.clone()))
+    }
+
+    /// Moves a part in the edition that has been edited, which is quicker than editing it anew.
+    pub(super) fn move_in_edition(&mut self, part: usize, transform: DMat4) {
+        let mut edited = self.known.edited.get();
+        edited.take_if(|(edition, it)| {
+            edition.scene.is_some() || it.objects.len() != self.objects.len()
+        });
+        if let Some((_, scene)) = &mut *edited {
+            Arc::make_mut(scene).place(part, transform);
+        }
     }
 
     /// Resolves `view`. What it leaves unset comes from the camera that it names, then from the

@@ -6,6 +6,7 @@ mod bulk;
 pub(crate) mod edition;
 mod generated;
 mod geometry;
+mod known;
 mod object;
 mod summary;
 #[cfg(feature = "cli")]
@@ -13,20 +14,22 @@ mod together;
 mod view;
 
 use std::borrow::Cow;
-use std::sync::{Arc, OnceLock};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use foldhash::HashSet;
-use glam::DMat4;
+use glam::{DMat4, DVec4};
 
 use crate::Result;
 use crate::error::bail;
-use crate::limits::MAX_PRIMITIVES;
+use crate::limits::{MAX_COORDINATE, MAX_PRIMITIVES};
 pub(crate) use animation::motion;
 pub use appearance::*;
 use edition::{Contents, Edition, Editions};
 use fixtures::Fixtures;
 pub use generated::*;
 pub use geometry::*;
+use known::Known;
 pub use object::Part;
 pub(crate) use object::{Object, Style};
 pub use summary::{AnimationSummary, Summary};
@@ -46,15 +49,10 @@ pub struct Scene {
     /// What the file says about the view; the caller's [`View`] overrides it.
     pub(crate) view: View,
     pub(crate) warnings: Vec<String>,
-    /// Whatever changes `objects` must empty this.
+    /// The parts that were given a transform, which then holds in every edition and at every moment.
+    pub(crate) moved: BTreeMap<usize, DMat4>,
+    /// Whatever changes `objects` must bring this up to date.
     pub(crate) known: Known,
-}
-
-/// What follows from a scene's objects, and is kept once it has been worked out.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Known {
-    bounds: OnceLock<Option<Bounds>>,
-    bulk: OnceLock<Option<Arc<Scene>>>,
 }
 
 impl Scene {
@@ -74,6 +72,29 @@ impl Scene {
         self.objects.push(Object::new(mesh.clone(), material, DMat4::IDENTITY).moved(transform));
         self.known = Known::default();
         self
+    }
+
+    /// Puts one of the [`parts`](Self::parts) somewhere else. An animation no longer moves it.
+    ///
+    /// Fails if there is no such part, or if the matrix is not affine.
+    pub fn set_transform(&mut self, part: usize, transform: DMat4) -> Result<()> {
+        if part >= self.objects.len() {
+            bail!("there is no part {part}: the scene has {}, counted from 0", self.objects.len());
+        }
+        check_transform(part, transform)?;
+        if transform.row(3) != DVec4::W {
+            bail!("part {part}'s transform must be affine, with a last row of 0, 0, 0, 1");
+        }
+        self.place(part, transform);
+        Ok(())
+    }
+
+    fn place(&mut self, part: usize, transform: DMat4) {
+        let Some(object) = self.objects.get_mut(part) else { return };
+        object.transform = transform;
+        self.known.follow(part, object);
+        self.moved.insert(part, transform);
+        self.move_in_edition(part, transform);
     }
 
     /// The scene standing still at the moment of its animation that `view` picks.
@@ -122,12 +143,6 @@ impl Scene {
         })
     }
 
-    /// The smallest box around the scene at rest, unless it is empty.
-    pub fn bounds(&self) -> Option<Bounds> {
-        let positions = self.objects.iter().flat_map(Object::world_positions);
-        *self.known.bounds.get_or_init(|| Bounds::around(positions))
-    }
-
     /// The box that a picture through `view` is fitted to, where the scene is at rest.
     pub(crate) fn framing(&self, view: &Settings) -> Option<Bounds> {
         view.framing.or_else(|| self.bounds())
@@ -135,7 +150,7 @@ impl Scene {
 
     /// Asked before anything walks the vertices of every instance.
     pub(crate) fn check_size(&self) -> Result<()> {
-        check_primitives(self.objects.iter().map(|it| it.mesh.0.primitives() as u64).sum())
+        check_primitives(self.primitives())
     }
 
     /// Works out now what its first frame would otherwise wait for.
@@ -157,6 +172,7 @@ impl Scene {
         // Meshes added to an animated scene stand still.
         let mut objects = motion.objects_at(view)?;
         objects.extend(self.objects.iter().skip(objects.len()).cloned());
+        self.moved.iter().for_each(|(part, transform)| objects[*part].transform = *transform);
         Ok(objects.into())
     }
 
@@ -177,6 +193,13 @@ impl Scene {
     pub fn summary(&self) -> Summary {
         Summary::of(self)
     }
+}
+
+pub(crate) fn check_transform(part: usize, transform: DMat4) -> Result<()> {
+    if !transform.to_cols_array().iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
+        bail!("object {part}'s transform must hold numbers within {MAX_COORDINATE:e} of zero");
+    }
+    Ok(())
 }
 
 pub(crate) fn check_primitives(count: u64) -> Result<()> {

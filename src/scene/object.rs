@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use glam::{DMat3, DMat4, DVec3, DVec4};
+use rayon::prelude::*;
 
 use super::{Bounds, Material, Mesh, MeshBuilder, Shading};
 
@@ -59,6 +60,12 @@ impl Object {
         Some(self.mesh.0.stored_bounds?.transformed(&self.stored_to_world()))
     }
 
+    /// The smallest such box.
+    pub fn exact_bounds(&self) -> Option<Bounds> {
+        let boxes = self.par_world_positions().map(|it| Bounds { min: it, max: it });
+        boxes.reduce_with(Bounds::union)
+    }
+
     /// From the mesh's stored positions to the world.
     pub fn stored_to_world(&self) -> DMat4 {
         self.transform * self.mesh.0.placement.matrix()
@@ -86,6 +93,11 @@ impl Object {
     pub fn world_positions(&self) -> impl Iterator<Item = DVec3> {
         let matrix = self.stored_to_world();
         self.mesh.0.vertices.iter().map(move |it| matrix.transform_point3(it.point()))
+    }
+
+    pub fn par_world_positions(&self) -> impl ParallelIterator<Item = DVec3> {
+        let (matrix, vertices) = (self.stored_to_world(), self.mesh.0.vertices.par_iter());
+        vertices.with_min_len(4096).map(move |it| matrix.transform_point3(it.point()))
     }
 }
 
@@ -116,7 +128,7 @@ impl<'a> Part<'a> {
 
     /// The smallest box around it in the scene, unless it is empty.
     pub fn bounds(self) -> Option<Bounds> {
-        Bounds::around(self.0.world_positions())
+        self.0.exact_bounds()
     }
 
     /// How many triangles, line segments or points it has.

@@ -1,9 +1,11 @@
 //! The renderers that the viewer can draw with, each made when it is first wanted.
 
+use samepix_gpu::{Destination, Submission};
+use samepix_stages::outputs::Pass;
+
 use crate::error::bail;
-use crate::render::gpu::TileRenderer;
 use crate::setting::choice;
-use crate::{Adapter, CpuRenderer, GpuRenderer, NativeRenderer, Renderer, Result, Simd};
+use crate::{Adapter, CpuRenderer, Frame, GpuRenderer, NativeRenderer, Renderer, Result, Simd};
 
 choice! {
     /// A backend. `Scalar` gives a machine with no adapter something to compare `Cpu` with.
@@ -45,7 +47,7 @@ impl Engines {
 
     /// Adopts `gpu`. From now on `native` uses the same device.
     pub fn adopt(&mut self, gpu: GpuRenderer) {
-        (self.adapter, self.native) = (Some(gpu.adapter().clone()), None);
+        (self.adapter, self.native) = (Some(Adapter(gpu.adapter().clone())), None);
         self.gpu = Some(gpu);
     }
 
@@ -57,21 +59,37 @@ impl Engines {
         Ok(match engine {
             Engine::Cpu => &mut self.cpu,
             Engine::Scalar => &mut self.scalar,
-            Engine::Gpu | Engine::Native => self.on_adapter(engine)?,
+            Engine::Gpu => self.started_gpu()?,
+            Engine::Native => self.started_native()?,
         })
     }
 
-    /// The `native` renderer if `engine` names it, and otherwise the `gpu` one.
-    pub fn on_adapter(&mut self, engine: Engine) -> Result<&mut dyn TileRenderer> {
-        let Some(adapter) = &self.adapter else {
-            bail!("the {engine} backend needs a graphics adapter")
-        };
-        Ok(if engine == Engine::Native {
-            made_once(&mut self.native, || NativeRenderer::new(adapter))?
-        } else {
-            made_once(&mut self.gpu, || GpuRenderer::new(adapter))?
-        })
+    /// Starts to draw `frame` into `target`, with `native` if `engine` names it and otherwise `gpu`.
+    pub fn send(
+        &mut self,
+        engine: Engine,
+        frame: &Frame,
+        target: &wgpu::Texture,
+    ) -> Result<Submission> {
+        let destination = Destination::Texture(target);
+        if engine == Engine::Native {
+            return Ok(self.started_native()?.0.submit(&frame.data, destination)?);
+        }
+        self.started_gpu()?.send(&[Pass::color(&frame.data)], destination)
     }
+
+    fn started_gpu(&mut self) -> Result<&mut GpuRenderer> {
+        made_once(&mut self.gpu, || GpuRenderer::new(needed(&self.adapter, Engine::Gpu)?))
+    }
+
+    fn started_native(&mut self) -> Result<&mut NativeRenderer> {
+        made_once(&mut self.native, || NativeRenderer::new(needed(&self.adapter, Engine::Native)?))
+    }
+}
+
+fn needed(adapter: &Option<Adapter>, engine: Engine) -> Result<&Adapter> {
+    let Some(adapter) = adapter else { bail!("the {engine} backend needs a graphics adapter") };
+    Ok(adapter)
 }
 
 pub(super) fn made_once<T, E>(

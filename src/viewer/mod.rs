@@ -29,6 +29,7 @@ use std::sync::Arc;
 use winit::event_loop::EventLoop;
 
 use crate::{Backend, CpuRenderer, Error, Result, Scene, View};
+pub(crate) use screen::is_at_work;
 use state::State;
 #[cfg(doc)]
 use {overlay::Overlay, screen::Screen};

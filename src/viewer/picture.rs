@@ -1,16 +1,17 @@
 //! The picture under the overlay: one backend's, or a comparison of two backends or of two
 //! versions of a model.
 
-use std::sync::{Arc, OnceLock};
+use std::collections::VecDeque;
 use std::time::{Duration, Instant};
+
+use samepix_gpu::Submission;
 
 use super::draft::Draft;
 use super::engines::{Engine, Engines};
 use super::session::Settled;
 use crate::image::highlight;
-use crate::render::gpu::Sink;
 use crate::setting::choice;
-use crate::{Adapter, Difference, Frame, Image, Result};
+use crate::{Difference, Frame, Image, Result};
 
 choice! {
     /// How two pictures share the window.
@@ -52,32 +53,19 @@ pub(super) struct Picture {
     /// What the first backend is, and how long it took.
     pub renderer: String,
     pub time: Duration,
-    pub timing: Option<Timing>,
-}
-
-/// Times a frame that an adapter is still drawing. The window polls it, instead of waiting.
-pub(super) struct Timing {
-    adapter: Adapter,
-    time: Arc<OnceLock<Duration>>,
-}
-
-impl Timing {
-    fn since(start: Instant, adapter: &Adapter) -> Self {
-        let time: Arc<OnceLock<Duration>> = Arc::default();
-        let result = time.clone();
-        adapter.queue.on_submitted_work_done(move || _ = result.set(start.elapsed()));
-        Self { adapter: adapter.clone(), time }
-    }
+    /// The frames that an adapter is still drawing, and when each was begun. The window polls them,
+    /// instead of waiting.
+    pending: VecDeque<(Instant, Submission)>,
 }
 
 impl Picture {
-    /// `sink` takes the tiles of a picture that can stay on the adapter.
+    /// `target` takes a picture that can stay on the adapter.
     pub fn draw(
         &mut self,
         settled: &Settled,
         order: DrawRequest,
         engines: &mut Engines,
-        sink: Option<Sink>,
+        target: Option<&wgpu::Texture>,
     ) -> Result<()> {
         let (revision, frame) = (settled.revision, settled.frame_as(order.draft));
         let has_pair = self
@@ -85,7 +73,7 @@ impl Picture {
             .take()
             .is_some_and(|(last, it)| last == revision && it.engines().eq(order.engines()));
         if order.comparison == Comparison::Off {
-            self.draw_first(frame, order.engine, engines, sink.filter(|_| !order.keeps_pixels))?;
+            self.draw_first(frame, order.engine, engines, target.filter(|_| !order.keeps_pixels))?;
             (self.pair, self.difference) = Default::default();
         } else {
             if !has_pair {
@@ -119,34 +107,43 @@ impl Picture {
         frame: &Frame,
         engine: Engine,
         engines: &mut Engines,
-        sink: Option<Sink>,
+        target: Option<&wgpu::Texture>,
     ) -> Result<()> {
         self.renderer = engines.renderer(engine)?.describe();
         let start = Instant::now();
-        match sink {
-            _ if engine == Engine::Cpu => engines.cpu.paint(frame, &mut self.image),
-            Some(sink) if engine.needs_adapter() => {
-                let renderer = engines.on_adapter(engine)?;
-                renderer.draw_tiles(frame, Some(sink))?;
-                self.timing.get_or_insert_with(|| Timing::since(start, renderer.adapter()));
+        match target {
+            _ if engine == Engine::Cpu => engines.cpu.paint(frame, &mut self.image)?,
+            Some(target) if engine.needs_adapter() => {
+                self.pending.push_back((start, engines.send(engine, frame, target)?));
                 self.image = Image::default();
                 return Ok(());
             }
             _ => self.image = engines.renderer(engine)?.render(frame)?,
         }
-        (self.time, self.timing) = (start.elapsed(), None);
+        self.time = start.elapsed();
+        self.pending.clear();
         Ok(())
     }
 
-    /// Returns whether `time` has changed, because an adapter has finished.
-    pub fn poll(&mut self) -> bool {
-        let Some(Timing { adapter, time }) = &self.timing else { return false };
-        let has_failed = adapter.device.poll(wgpu::PollType::Poll).is_err();
-        let Some(time) = time.get().copied().or(has_failed.then_some(self.time)) else {
-            return false;
-        };
-        (self.time, self.timing) = (time, None);
-        true
+    pub fn is_pending(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    /// Returns whether `time` has changed, because an adapter has finished. Fails if it has left a
+    /// frame unfinished.
+    pub fn poll(&mut self) -> Result<bool> {
+        let waiting = self.pending.len();
+        while let Some((start, submission)) = self.pending.pop_front_if(|it| it.1.is_ready()) {
+            self.time = start.elapsed();
+            submission.collect()?;
+        }
+        Ok(self.pending.len() < waiting)
+    }
+
+    /// Lets go of all that is on an adapter, so the picture must be drawn again.
+    pub fn forget(&mut self) {
+        self.drawn = None;
+        self.pending.clear();
     }
 
     /// The colour at `pixel`, if the pixels are in memory.

@@ -10,13 +10,14 @@ use glam::{DVec2, DVec3};
 use super::draft::Draft;
 use super::files::Warmer;
 use crate::limits::MAX_PICTURE_SIDE;
+use crate::render::Memo;
 use crate::scene::edition::find;
 use crate::scene::motion::Timing;
 use crate::scene::{Camera, Settings};
 use crate::setting::{Choice, Setting, tidy};
 use crate::{
-    Axis, Background, Bounds, Environment, Frame, Look, Mode, Preset, Result, Scene, Section,
-    Terms, View,
+    Axis, Background, Bounds, Environment, Frame, Look, Mode, Outputs, Preset, Result, Scene,
+    Section, Terms, View,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,6 +59,7 @@ pub(super) struct Session {
     /// May be anything. [`settle`](Self::settle) checks it.
     pub view: View,
     pub settled: Settled,
+    memos: Memos,
     start_distance: f64,
     pivot: Option<Pivot>,
     /// Whether each scene gets the look that suits it, since the user has chosen none.
@@ -81,6 +83,14 @@ struct Pivot {
     eye: Option<DVec3>,
 }
 
+/// The work that is kept between the frames of the scene, and of its earlier version.
+#[derive(Default)]
+struct Memos {
+    scene: Memo,
+    older: Memo,
+    draft: Memo,
+}
+
 /// The last view that could be drawn.
 pub(super) struct Settled {
     pub view: View,
@@ -97,14 +107,22 @@ pub(super) struct Settled {
 }
 
 impl Settled {
-    fn new(scene: &Scene, older: Option<&Scene>, view: View, revision: u64) -> Result<Self> {
+    fn new(
+        scene: &Scene,
+        older: Option<&Scene>,
+        view: View,
+        revision: u64,
+        memos: &mut Memos,
+    ) -> Result<Self> {
         let camera = Camera::new(scene, &view)?;
         let fixed = camera.applied_to(&opaque(&view));
-        let frame = Frame::new(scene, &fixed)?;
+        let frame = memos.scene.frame(scene, &fixed, Outputs::Color)?;
         // It may lack the chosen animation, variant or part, and may give itself another size.
         let fixed = fixed.size(frame.size());
         let plain = View { framing: fixed.framing, ..for_any_file(&fixed) };
-        let older = older.map(|it| Frame::new(it, &fixed).or_else(|_| Frame::new(it, &plain)));
+        let mut frame_of =
+            |scene: &Scene, view: &View| memos.older.frame(scene, view, Outputs::Color);
+        let older = older.map(|it| frame_of(it, &fixed).or_else(|_| frame_of(it, &plain)));
         let (older, chosen) = (older.transpose()?, scene.chosen(&view)?);
         Ok(Self { chosen, view, camera, frame, older, draft: None, revision })
     }
@@ -130,7 +148,7 @@ impl Session {
     /// It starts with nothing to show.
     pub fn new(start: View, picks_look: bool) -> Result<Self> {
         let (scene, view) = (Scene::new(), for_any_file(&start));
-        let settled = Settled::new(&scene, None, view.clone(), 0)?;
+        let settled = Settled::new(&scene, None, view.clone(), 0, &mut Memos::default())?;
         Ok(Self {
             scene,
             older: None,
@@ -139,6 +157,7 @@ impl Session {
             start,
             view,
             settled,
+            memos: Memos::default(),
             start_distance: 1.0,
             pivot: None,
             is_playing: false,
@@ -185,13 +204,14 @@ impl Session {
         views: [View; N],
     ) -> Result<()> {
         let with_look = self.look_chooser();
-        let revision = self.settled.revision + 1;
-        let mut tries = views
-            .iter()
-            .map(|view| Settled::new(&scene, older.as_ref(), with_look(&scene, view), revision));
+        let (revision, mut memos) = (self.settled.revision + 1, Memos::default());
+        let mut tries = views.iter().map(|view| {
+            Settled::new(&scene, older.as_ref(), with_look(&scene, view), revision, &mut memos)
+        });
         let Some(first) = tries.next() else { return Ok(()) };
         self.settled = first.or_else(|error| tries.flatten().next().ok_or(error))?;
         (self.scene, self.older, self.view) = (scene, older, self.settled.view.clone());
+        self.memos = memos;
         self.start_distance = self.settled.camera.distance();
         Ok(())
     }
@@ -227,10 +247,11 @@ impl Session {
     pub fn settle(&mut self) -> Result<()> {
         if !self.is_settled() {
             let (older, revision) = (self.older.as_ref(), self.settled.revision + 1);
-            self.settled = Settled::new(&self.scene, older, self.view.clone(), revision)
-                .inspect_err(|_| {
-                    (self.view, self.is_playing) = (self.settled.view.clone(), false)
-                })?;
+            self.settled =
+                Settled::new(&self.scene, older, self.view.clone(), revision, &mut self.memos)
+                    .inspect_err(|_| {
+                        (self.view, self.is_playing) = (self.settled.view.clone(), false)
+                    })?;
         }
         Ok(())
     }
@@ -239,7 +260,8 @@ impl Session {
         let settled = &mut self.settled;
         if settled.draft.as_ref().is_none_or(|it| it.0 != draft) {
             let view = draft.of(settled.camera.applied_to(&opaque(&settled.view)));
-            settled.draft = Some((draft, Frame::new(&self.scene, &view)?));
+            settled.draft =
+                Some((draft, self.memos.draft.frame(&self.scene, &view, Outputs::Color)?));
         }
         Ok(())
     }

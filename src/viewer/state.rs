@@ -20,7 +20,6 @@ use crate::console::{complain, say, warn};
 use crate::error::bail;
 use crate::golden::suite;
 use crate::render::Probe;
-use crate::render::gpu::Sink;
 use crate::setting::{Choice, Setting};
 use crate::{Error, Frame, Renderer, Result, Scene};
 
@@ -249,7 +248,7 @@ impl State {
         let has_moved = std::mem::take(&mut self.session.has_moved);
         if let Some(pace) = &mut self.pace {
             // While an adapter is still drawing a draft, the time is that of the frame before.
-            let is_known = self.picture.timing.is_none() || pace.draft().is_none();
+            let is_known = !self.picture.is_pending() || pace.draft().is_none();
             pace.update(now, has_moved, is_known.then_some(self.picture.time));
         }
     }
@@ -270,10 +269,11 @@ impl State {
         new.cloned().collect::<Vec<String>>().into_iter().for_each(|it| self.warn(it));
     }
 
-    pub fn draw(&mut self, sink: Option<Sink>) -> Result<()> {
+    /// `target` takes a picture that can stay on its adapter.
+    pub fn draw(&mut self, target: Option<&wgpu::Texture>) -> Result<()> {
         self.settle();
         let (settled, request) = (&self.session.settled, self.request());
-        self.picture.draw(settled, request, &mut self.engines, sink)
+        self.picture.draw(settled, request, &mut self.engines, target)
     }
 
     /// The request to draw now. Comparing backends is off while `cpu` stands in for `gpu`, and
@@ -304,7 +304,8 @@ impl State {
     /// Carries on with `cpu`, which cannot fail.
     pub fn lose_adapter(&mut self, cause: Error) {
         self.engines.detach();
-        (self.picture.drawn, self.picture.timing, self.awaits_gpu) = (None, None, false);
+        self.picture.forget();
+        self.awaits_gpu = false;
         let order = &mut self.order;
         if order.engine.needs_adapter() {
             order.engine = Engine::Cpu;
@@ -410,7 +411,7 @@ impl State {
             Action::AppendCase => {
                 let (path, cpu) = (Path::new(suite::FILE_NAME), &mut self.engines.cpu);
                 let name =
-                    suite::append(path, file, scene, &opaque(view), &mut |it| cpu.render(it))?;
+                    suite::append(path, file, scene, &opaque(view), &mut |it| cpu.submit(it))?;
                 format!("Added {name} to {}, with its golden", suite::FILE_NAME)
             }
             _ => {

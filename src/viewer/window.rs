@@ -200,7 +200,7 @@ impl ApplicationHandler for Application {
             shown.input.set_clipboard_text(text);
         }
         let now = Instant::now();
-        if state.picture.poll() && self.has_overlay {
+        if shown.screen.has_finished_frames(state) && self.has_overlay {
             let due = now + TIME_SHOWN_WITHIN;
             shown.overlay_due = Some(shown.overlay_due.map_or(due, |it| it.min(due)));
         }
@@ -210,7 +210,7 @@ impl ApplicationHandler for Application {
         if shown.is_visible() && (has_news || is_due || state.is_stale()) {
             shown.window.request_redraw();
         }
-        let next_timing = state.picture.timing.as_ref().map(|_| now + ADAPTER_POLL);
+        let next_timing = state.picture.is_pending().then(|| now + ADAPTER_POLL);
         let next = [next_frame.filter(|_| !is_due), state.files.next_poll(), next_timing]
             .into_iter()
             .flatten()
@@ -220,10 +220,8 @@ impl ApplicationHandler for Application {
 
     // A surface and a clipboard must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        // The window is hidden at once, since dropping it may wait for another thread.
-        self.shown.iter().for_each(|it| it.window.set_visible(false));
         self.state.engines.detach();
-        self.state.picture.timing = None;
+        self.state.picture.forget();
         self.shown = None;
     }
 }

@@ -1,4 +1,4 @@
-//! Depths, normals and part numbers: against geometry, on every backend, and as .npy files.
+//! The arrays: against geometry, on every backend, and as .npy files.
 
 use samepix::glam::{DMat4, DVec3};
 use samepix::*;
@@ -59,9 +59,73 @@ fn they_are_what_a_ray_finds_on_a_ball_before_a_wall() {
     }
 }
 
+#[test]
+fn a_face_and_its_barycentrics_give_the_point_on_the_pixels_ray() {
+    let mut random = fastrand::Rng::with_seed(27);
+    let points: Vec<DVec3> =
+        (0..90).map(|_| DVec3::from([0; 3].map(|_| random.f64() * 2.0 - 1.0))).collect();
+    let faces: Vec<[u32; 3]> = (0..30).map(|it| [3 * it, 3 * it + 1, 3 * it + 2]).collect();
+    let soup = Mesh::triangles(points.clone(), faces.clone()).build().unwrap();
+    // The second is mirrored, and the near plane cuts the third.
+    let places = [
+        DMat4::from_translation(DVec3::NEG_X),
+        DMat4::from_translation(DVec3::X) * DMat4::from_scale(DVec3::new(-1.0, 1.5, 1.0)),
+        DMat4::from_translation(DVec3::new(0.0, -1.0, 2.5)),
+    ];
+    let mut scene = Scene::new();
+    for place in places {
+        scene.add(&soup, &Material::default(), place);
+    }
+    let arrays = scene
+        .arrays(&view("--size 64x48 --eye 0,0,4 --target 0,0,0 --fov 90 --near 1 --cull none"))
+        .unwrap();
+    let mut counts = [0; 3];
+    for at in 0..64 * 48 {
+        let Ok(part) = usize::try_from(arrays.parts[at]) else {
+            assert!(arrays.faces[at] == -1 && arrays.barycentrics[at] == [0.0; 3]);
+            continue;
+        };
+        let corners = faces[arrays.faces[at] as usize].map(|it| points[it as usize]);
+        let point: DVec3 = corners
+            .iter()
+            .zip(arrays.barycentrics[at])
+            .map(|(it, weight)| it * f64::from(weight))
+            .sum();
+        let along = DVec3::new((at % 64) as f64 - 31.5, 23.5 - (at / 64) as f64, -24.0) / 24.0;
+        let on_ray = DVec3::Z * 4.0 + along * f64::from(arrays.depths[at]);
+        assert!(places[part].transform_point3(point).distance(on_ray) < 2e-3, "{at}");
+        counts[part] += 1;
+    }
+    assert!(counts.iter().all(|it| *it > 50), "{counts:?}");
+}
+
+#[test]
+fn a_renderer_that_only_draws_pictures_still_gives_arrays() {
+    struct Own(CpuRenderer);
+    impl Renderer for Own {
+        fn describe(&self) -> String {
+            "own".into()
+        }
+        fn render(&mut self, frame: &Frame) -> Result<Image> {
+            self.0.render(frame)
+        }
+        fn draw(&mut self, frame: &Frame) -> Result<()> {
+            self.0.draw(frame)
+        }
+    }
+    let (scene, view) = (Scene::builtin(), view("--size 40x30 --aa 1"));
+    let frame = Prepared::new(scene.clone()).frame_for(&view, Outputs::ColorAndArrays).unwrap();
+    let both = Own(CpuRenderer::new()).submit(&frame).unwrap().collect().unwrap();
+    assert!(both.image == scene.render(&view).ok() && both.arrays == scene.arrays(&view).ok());
+}
+
 fn bits(arrays: &Arrays) -> Vec<u32> {
     let floats = arrays.depths.iter().chain(arrays.normals.as_flattened()).map(|it| it.to_bits());
-    floats.chain(arrays.parts.iter().map(|it| it.cast_unsigned())).collect()
+    let numbers = arrays.parts.iter().chain(&arrays.faces).map(|it| it.cast_unsigned());
+    floats
+        .chain(numbers)
+        .chain(arrays.barycentrics.as_flattened().iter().map(|it| it.to_bits()))
+        .collect()
 }
 
 /// On so many random scenes. The drivers are tried in `exactness`, which has their kernels at hand.
@@ -109,7 +173,7 @@ fn render_writes_them_as_npy() {
     for (flags, file, kind, shape, words) in [
         ("--array depths -o a.npy", "a.npy", "f4", "4, 5", &words[..20]),
         ("--show normals -o a.NPY", "a.NPY", "f4", "4, 5, 3", &words[20..80]),
-        ("--array parts --out-dir .", "lantern.npy", "i4", "4, 5", &words[80..]),
+        ("--array parts --out-dir .", "lantern.npy", "i4", "4, 5", &words[80..100]),
     ] {
         folder.run(&format!("render lantern.obj --size 5x4 {flags}")).quietly();
         let header =

@@ -43,29 +43,20 @@ impl Driver {
 }
 
 /// Makes a module of tests that call `$check` with the adapter of each driver.
-///
-/// A driver takes minutes to compile the largest kernels, so the slow checks take turns: those after
-/// `ignoring` run only with `tests/run -- --include-ignored`.
 macro_rules! on_each_driver {
     ($check:ident) => {
-        on_each_driver!($check, on lavapipe swiftshader opengl, ignoring);
-    };
-    ($check:ident, on $($usual:ident)*, ignoring $($other:ident)*) => {
         mod $check {
-            $(on_each_driver!(@test $check $usual);)*
-            $(on_each_driver!(@test $check $other #[ignore = "slow; another driver has this check"]);)*
+            on_each_driver!(@test $check lavapipe Lavapipe);
+            on_each_driver!(@test $check swiftshader SwiftShader);
+            on_each_driver!(@test $check opengl OpenGl);
         }
     };
-    (@test $check:ident $name:ident $(#[$ignore:meta])?) => {
+    (@test $check:ident $name:ident $driver:ident) => {
         #[test]
-        $(#[$ignore])?
         fn $name() {
-            if let Some(adapter) = on_each_driver!(@driver $name).adapter() {
+            if let Some(adapter) = super::Driver::$driver.adapter() {
                 super::$check(&adapter);
             }
         }
     };
-    (@driver lavapipe) => { super::Driver::Lavapipe };
-    (@driver swiftshader) => { super::Driver::SwiftShader };
-    (@driver opengl) => { super::Driver::OpenGl };
 }

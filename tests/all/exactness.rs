@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::process::Command;
-use std::sync::{LazyLock, Mutex};
+use std::sync::LazyLock;
 
 use samepix::glam::{DMat4, DVec3};
 use samepix::*;
@@ -55,7 +55,7 @@ fn every_instruction_set_draws_the_goldens() {
     }
 }
 
-on_each_driver!(gpu_draws_the_goldens, on lavapipe, ignoring swiftshader opengl);
+on_each_driver!(gpu_draws_the_goldens);
 fn gpu_draws_the_goldens(adapter: &Adapter) {
     let name = adapter.name();
     let (name, interface) = name.split_once(" through ").unwrap();
@@ -97,20 +97,17 @@ fn every_instruction_set_draws_the_same_bytes_with_one_to_seven_threads() {
     }
 }
 
-on_each_driver!(gpu_draws_the_same_bytes, on lavapipe swiftshader, ignoring opengl);
+on_each_driver!(gpu_draws_the_same_bytes);
 fn gpu_draws_the_same_bytes(adapter: &Adapter) {
     // One renderer for all, since compiling its kernels is most of the time.
     let mut gpu = GpuRenderer::with_arithmetic(adapter, Arithmetic::Fenced).unwrap();
     draws_cases(&mut gpu, 0, 1);
     crate::course::assert_exact(&mut gpu);
-    crate::arrays::assert_exact(&mut gpu, if is_long_search() { 16 } else { 3 });
+    crate::arrays::assert_exact(&mut gpu, 16);
 }
 
-on_each_driver!(soft_arithmetic_draws_the_same_bytes, on lavapipe, ignoring swiftshader opengl);
+on_each_driver!(soft_arithmetic_draws_the_same_bytes);
 fn soft_arithmetic_draws_the_same_bytes(adapter: &Adapter) {
-    // A longer search compiles the shaders with every feature, which takes a driver many gigabytes.
-    static TURN: Mutex<()> = Mutex::new(());
-    let _turn = is_long_search().then(|| TURN.lock());
     let mut soft = GpuRenderer::with_arithmetic(adapter, Arithmetic::Soft).unwrap();
     // It is slow, and differs from fenced only in three operations, which have a test of their own.
     // So two balls stand for the physical scenes and the effects, which every tenth seed never has.

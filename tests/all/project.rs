@@ -66,8 +66,9 @@ fn no_files_of_one_folder_import_each_other_in_a_circle() {
             .filter(|it| it.exists() && it != file)
             .collect()
     };
-    let files = files_below(&project("src"))
+    let files = ["src", "crates"]
         .into_iter()
+        .flat_map(|it| files_below(&project(it)))
         .filter(|it| it.extension().unwrap() == "rs" && !it.ends_with("mod.rs"));
     let mut imports: BTreeMap<PathBuf, Vec<PathBuf>> =
         files.map(|it| (it.clone(), siblings(&it))).collect();

@@ -267,6 +267,34 @@ fn the_window_works_on_cpu_with_no_adapter() {
 }
 
 #[test]
+fn the_window_opens_with_swiftshader_beside_another_driver() {
+    if Driver::Lavapipe.adapter().is_none() || Driver::SwiftShader.adapter().is_none() {
+        return;
+    }
+    for backend in ["auto", "gpu"] {
+        let arguments = format!("{KNOT} --look classic");
+        let opened = Desktop::open(&format!("{arguments} --no-ui --backend {backend}"), |_| ());
+        let Some(desktop) = opened else { return };
+        desktop.has_in_title(if backend == "gpu" { "samepix - gpu" } else { "samepix - cpu" });
+        desktop.shows(&arguments);
+        desktop.quits_on("Escape");
+    }
+}
+
+#[test]
+fn the_window_closes_cleanly_in_the_middle_of_a_compile() {
+    if Driver::Lavapipe.adapter().is_none() {
+        return;
+    }
+    let uncached =
+        |command: &mut Command| on_lavapipe(command.env("MESA_SHADER_CACHE_DISABLE", "true"));
+    let arguments = "spheres.gltf --size 320x240 --backend gpu";
+    let Some(desktop) = Desktop::open(arguments, uncached) else { return };
+    desktop.has_in_title("samepix - cpu");
+    desktop.quits_on("Escape");
+}
+
+#[test]
 fn b_steps_through_the_backends() {
     if Driver::Lavapipe.adapter().is_none() {
         return;

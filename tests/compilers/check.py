@@ -13,18 +13,18 @@ from pathlib import Path
 import listings
 
 WORK = Path(sys.argv[1])
-# The default pictures must leave an AMD GPU room for eight waves at a time.
-LEAN_VARIANTS, MOST_REGISTERS = ("check", "gear"), 128
+# These leave an AMD GPU room for eight waves at a time, and keep every compiler quick.
+MOST_REGISTERS, MOST_INSTRUCTIONS = 128, 4000
 
 
 @dataclass
 class Shader:
-    """One entry point with its constants, as src/render/gpu/export.rs wrote it."""
+    """One entry point with its constants, as crates/gpu/tests/shaders/export.rs wrote it."""
 
     name: str
 
     def __post_init__(self) -> None:
-        self.family, self.atomics, _, self.variant = self.name.split("-")
+        self.family, self.atomics, self.kernel = self.name.split("-")
         head, *self.resources = self.path("txt").read_text().splitlines()
         self.entry, self.hlsl_entry, self.stage = head.split()
 
@@ -56,8 +56,9 @@ def amd(shader: Shader) -> list[str]:
     counts = {name: int(count) for name, count in re.findall(r"^([A-Z][\w ]+): (\d+)$", listing, re.MULTILINE)}
     faults = listings.in_amd(listing[listing.index("\ndisasm:"):])
     registers, spills = counts["VGPRs"], counts["Spilled SGPRs"] + counts["Spilled VGPRs"]
-    if shader.variant.startswith(LEAN_VARIANTS) and (registers > MOST_REGISTERS or spills):
-        faults.append(f"{registers} registers and {spills} spills")
+    instructions = counts["Instructions"]
+    if shader.family == "fenced" and (registers > MOST_REGISTERS or instructions > MOST_INSTRUCTIONS or spills):
+        faults.append(f"{instructions} instructions, {registers} registers and {spills} spills")
     return faults
 
 
@@ -86,24 +87,13 @@ Compiler = Callable[[Shader], list[str]]
 
 
 def compilers_for(shader: Shader) -> list[Compiler]:
-    # These differ from the narrow ones only in a few atomics, so fewer of their variants are tried.
+    # FXC and WebGPU have no 64-bit atomics.
     if shader.atomics == "wide":
-        return [amd, dxc] if shader.family == "fenced" and shader.variant.startswith(("general", *LEAN_VARIANTS)) else []
+        return [amd, dxc]
     if shader.family == "native":
         return [fxc, dxc, tint]
-    # FXC takes several minutes over each kernel in soft arithmetic.
-    if shader.family == "soft":
-        return [amd, dxc, tint]
-    # The others see these features in the general kernels.
-    if shader.variant.startswith("layer"):
-        return [fxc]
-    return [amd, fxc, dxc, tint]
-
-
-def is_slow(compiler: Compiler, shader: Shader) -> bool:
-    """Whether it takes a minute or many more, as shading with every feature at once does."""
-    is_whole = shader.entry.startswith("shade") and shader.variant == "general"
-    return is_whole and (compiler is fxc or (shader.family == "soft" and compiler is not tint))
+    # FXC takes minutes over a kernel in soft arithmetic.
+    return [amd, dxc, tint] if shader.family == "soft" else [amd, fxc, dxc, tint]
 
 
 def faults_of(compiler: Compiler, shader: Shader) -> list[str]:
@@ -117,7 +107,7 @@ def faults_of(compiler: Compiler, shader: Shader) -> list[str]:
 
 def damaged(shader: Shader) -> Shader:
     """A copy whose entry point is missing from each file."""
-    name = "planted-narrow-shade-damaged"
+    name = "planted-narrow-damaged"
     for ending in ("txt", "hlsl", "wgsl", "source.wgsl", "spv"):
         data = shader.path(ending).read_bytes()
         shader.path(ending).with_name(f"{name}.{ending}").write_bytes(data if ending == "txt" else data[: len(data) // 8 * 4])
@@ -138,7 +128,7 @@ def check(job: tuple[Compiler, Shader, list[str]]) -> bool:
 
 def main() -> int:
     shaders = [Shader(path.stem) for path in sorted((WORK / "shaders").glob("*.txt"))]
-    unfenced = Shader("planted-narrow-shade-unfenced")
+    unfenced = Shader("planted-narrow-ShadeRunsPlain")
     jobs: list[tuple[Compiler, Shader, list[str]]] = [
         (amd, unfenced, ["fused"]),
         (fxc, unfenced, ["fused", "unfenced"]),
@@ -147,12 +137,8 @@ def main() -> int:
         *((compiler, it, []) for it in shaders if it.family != "planted" for compiler in compilers_for(it)),
     ]
     jobs = [job for job in jobs if all(part in f"{job[0].__name__} {job[1].name}" for part in sys.argv[2:])]
-    slow = [job for job in jobs if is_slow(job[0], job[1])]
-    if not sys.argv[2:]:
-        print(f"Leaving out {len(slow)} slow checks, which `tests/compilers/run shade general` runs", flush=True)
-        jobs = [job for job in jobs if job not in slow]
     # The slowest first, so that no core is left idle at the end.
-    jobs.sort(key=lambda job: (job[0] is not fxc, "shade" not in job[1].name))
+    jobs.sort(key=lambda job: (job[0] is not fxc, -job[1].path("spv").stat().st_size))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = list(pool.map(check, jobs))
     print(f"compilers: {results.count(True)} passed, {results.count(False)} failed")

@@ -10,7 +10,7 @@ use crate::console::{warn, warn_once};
 use crate::golden::outcome::{Outcome, Pictures};
 use crate::golden::sheet::Paint;
 use crate::golden::subject::Subject;
-use crate::{Frame, Image, Result, Scene};
+use crate::{Frame, Pending, Result, Scene};
 
 type SharedModel = Arc<OnceLock<Result<Scene>>>;
 
@@ -19,7 +19,7 @@ impl Suite {
     pub fn run(
         &self,
         cases: &[&Case],
-        painters: Vec<impl FnMut(&Frame) -> Result<Image> + Send>,
+        painters: Vec<impl FnMut(&Frame) -> Result<Pending> + Send>,
         update: bool,
         on_each: impl Fn() + Sync,
     ) -> Vec<Outcome> {

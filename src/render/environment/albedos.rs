@@ -7,9 +7,9 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::once::get_or_make;
-use crate::render::constants::*;
-use crate::render::stages::brdf::{charlie, fresnel_weight, sheen_lambda};
-use crate::render::stages::tables::Table;
+use samepix_stages::brdf::{charlie, fresnel_weight, sheen_lambda};
+use samepix_stages::constants::*;
+use samepix_stages::tables::Table;
 
 const GGX_SAMPLES: u32 = 512;
 /// Integration steps in the light's elevation, and in its azimuth over half a turn.

@@ -10,8 +10,8 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::panorama::{Level, Panorama};
-use crate::render::constants::{LAST_ENVIRONMENT_LEVEL, SIZES_START};
-use crate::render::stages::tables::pack_light;
+use samepix_stages::constants::{LAST_ENVIRONMENT_LEVEL, SIZES_START};
+use samepix_stages::tables::pack_light;
 
 /// Texels along each level's side. The outer ones lie on the square's edges, where it folds.
 const SIDES: [usize; LAST_ENVIRONMENT_LEVEL as usize + 1] = [513, 129, 65, 65, 33, 33, 33, 33, 33];
@@ -20,7 +20,7 @@ const SIDES: [usize; LAST_ENVIRONMENT_LEVEL as usize + 1] = [513, 129, 65, 65, 3
 /// middle.
 const COARSEST: f32 = 0.45;
 
-/// The inverse of `unfold` in src/render/stages/tables.rs.
+/// The inverse of `unfold` in crates/stages/src/stages/tables.rs.
 fn direction_at(index: usize, side: usize) -> Vec3 {
     let [u, v] = [index % side, index / side].map(|it| (2 * it) as f32 / (side - 1) as f32 - 1.0);
     let y = 1.0 - u.abs() - v.abs();

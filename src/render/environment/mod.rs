@@ -14,11 +14,11 @@ use std::time::SystemTime;
 
 use glam::{DMat3, DVec3};
 
-use super::stages::tables::Table;
 use crate::image::LightImage;
 use crate::once::get_or_make;
 use crate::{Environment, Result, input};
 use panorama::Panorama;
+use samepix_stages::tables::Table;
 
 /// An environment, in its own axes.
 pub(super) struct EnvironmentMap {

@@ -2,9 +2,9 @@
 
 use super::{Shot, bounded};
 use crate::Effect;
-use crate::render::constants::{GUARD, PIXEL, TINY};
-use crate::render::params::FrameParams;
 use crate::scene::Topology;
+use samepix_stages::constants::{GUARD, PIXEL, TINY};
+use samepix_stages::params::FrameParams;
 
 /// The `point_growth` that makes every point as wide as `half_point` says.
 pub(super) const NO_GROWTH: [f32; 3] = [0.0, 0.0, GUARD];

@@ -1,16 +1,19 @@
 //! Turns one object into a draw, with the view's overrides applied to its material.
 
 use bytemuck::Zeroable;
-use glam::{DMat3, DMat4, DVec3, DVec4};
+use glam::{DMat4, DVec4};
+use samepix_stages::constants::*;
+use samepix_stages::features::*;
+use samepix_stages::frame::{Appearance, Draw, Origin};
+use samepix_stages::params::{DrawParams, FrameParams, MaterialParams};
+use samepix_stages::transform::w_of;
 
+use super::material::set_maps;
 use super::physical::{normal_scale, set_physical};
-use super::{Appearance, Draw, Lens, Origin, bounded, linear_rgb};
-use crate::render::constants::*;
-use crate::render::features::*;
-use crate::render::params::{DrawParams, FrameParams, MaterialParams};
-use crate::render::stages::transform::w_of;
-use crate::scene::{Chart, Object, Settings, Topology};
-use crate::{Alpha, Bounds, Color, Cull, Effect, Gamma, Material, Mesh, Shading, Terms, Tone};
+use super::sight::Placing;
+use super::{Lens, bounded, linear_rgb};
+use crate::scene::{Chart, Object, Settings, Topology, check_primitives};
+use crate::{Alpha, Color, Cull, Effect, Gamma, Material, Mesh, Result, Shading, Terms, Tone};
 
 /// A translucent sample this faint changes no byte. Cutting it out saves one of the few layers.
 const FAINTEST: f32 = two_to_the(-13);
@@ -18,7 +21,9 @@ const FAINTEST: f32 = two_to_the(-13);
 /// A highlight of 2^-18 is a hundredth of the darkest sRGB level.
 const FAINTEST_HIGHLIGHT_BITS: f64 = -18.0;
 
-/// A draw, and the material that it has yet to find a row for.
+const CAP_LIFT: f32 = two_to_the(-16);
+
+/// A draw that has yet to be placed, and the material that it has yet to find a row for.
 pub(super) type DrawAndMaterial = (Draw, Appearance);
 
 #[derive(Clone, Copy)]
@@ -30,23 +35,16 @@ pub(super) struct DrawMaker<'a> {
 }
 
 impl DrawMaker<'_> {
-    /// `mesh` in one flat colour, where `object` is.
-    pub fn ink(
-        &self,
-        object: &Object,
-        mesh: &Mesh,
-        color: Color,
-        origin: Origin,
-    ) -> DrawAndMaterial {
-        let mut params = self.placed(object);
-        params.flags |= bits_if(mesh.0.topology == Topology::Lines, LINES);
+    /// `mesh` in one flat colour.
+    pub fn ink(&self, mesh: &Mesh, color: Color, origin: Origin) -> DrawAndMaterial {
+        let flags = bits_if(mesh.0.topology == Topology::Lines, LINES);
         let appearance = Appearance::new(MaterialParams {
             diffuse: linear_rgb(color, self.gamma),
             opacity: 1.0,
             flags: UNLIT | self.frame.flags & SRGB,
             ..Zeroable::zeroed()
         });
-        (Draw { mesh: mesh.clone(), params, origin }, appearance)
+        (unplaced(mesh, flags, origin), appearance)
     }
 
     pub fn surface(&self, object: &Object, mesh: &Mesh, origin: Origin) -> DrawAndMaterial {
@@ -76,19 +74,15 @@ impl DrawMaker<'_> {
         }
         let mut appearance = Appearance::new(colors);
         if mesh.0.has.uvs {
-            appearance.set_maps(material, &mesh.0, self.view.is_physical());
+            set_maps(&mut appearance, material, &mesh.0, self.view.is_physical(), drops_alpha);
         }
-        if drops_alpha {
-            appearance.drop_alpha();
-        }
-        let mut params = self.placed(object);
-        params.flags |= self.set_alpha(&mut appearance.params, material);
-        params.flags |= match mesh.0.topology {
+        let flags = self.set_alpha(&mut appearance.params, material);
+        let kind = match mesh.0.topology {
             Topology::Points => POINTS,
             Topology::Lines => LINES,
-            Topology::Triangles => self.culling(object, params.flags),
+            Topology::Triangles => self.culling(object, flags),
         };
-        (Draw { mesh, params, origin }, appearance)
+        (unplaced(&mesh, flags | kind, origin), appearance)
     }
 
     fn set_physical(&self, params: &mut MaterialParams, object: &Object) {
@@ -102,10 +96,29 @@ impl DrawMaker<'_> {
         set_physical(params, physical, self.gamma, object.transform, self.lens.unit);
     }
 
-    /// Its matrices, and the flags that follow from where it is.
-    pub fn placed(&self, object: &Object) -> DrawParams {
-        let params = matrices(self.model_view(object));
-        DrawParams { flags: params.flags | self.clipping(object), ..params }
+    /// Gives a draw of `object` its matrices, and the flags that follow from where it is.
+    #[inline]
+    pub fn placed(&self, draw: &Draw, object: &Object, placing: &Placing) -> Draw {
+        let DrawParams { flags, material, primitives, .. } = draw.params;
+        let is_culled = has(flags, CULL_IF_SOLID)
+            && placing.front < self.lens.near_z
+            && object.mesh.0.is_solid();
+        let flags =
+            flags | placing.params.flags | self.clipping(placing) | bits_if(is_culled, CULL_BACK);
+        let mut params = DrawParams { flags, material, primitives, ..placing.params };
+        if matches!(draw.origin, Origin::Cap(_)) {
+            self.lift(&mut params.model_view);
+        }
+        Draw { mesh: draw.mesh.clone(), params, origin: draw.origin }
+    }
+
+    /// A hair nearer along every ray, to hide the face of a part that touches this one.
+    fn lift(&self, rows: &mut [[f32; 4]; 3]) {
+        if self.frame.w_scale == 0.0 {
+            rows[2][3] += CAP_LIFT;
+        } else {
+            rows.as_flattened_mut().iter_mut().for_each(|it| *it *= 1.0 - CAP_LIFT);
+        }
     }
 
     /// Which kinds of shadow fall on it. Lines and points get none, since each would shade the next.
@@ -125,20 +138,10 @@ impl DrawMaker<'_> {
         self.lens.world_to_eye * object.stored_to_world()
     }
 
-    /// The box around an object, in eye units.
-    fn seen(&self, object: &Object) -> Option<Bounds> {
-        object.mesh.0.stored_bounds.map(|bounds| bounds.transformed(&self.model_view(object)))
-    }
-
-    fn clipping(&self, object: &Object) -> u32 {
+    pub fn clipping(&self, &Placing { nearest_z, widest, .. }: &Placing) -> u32 {
         if self.view.section.is_some() {
             return MAY_CLIP | SECTIONED;
         }
-        let Some(seen) = self.seen(object) else { return 0 };
-        // Far more than the stages' rounding error.
-        let error = self.model_view(object).abs().transform_point3(DVec3::ONE).max_element() * 1e-5;
-        let nearest_z = seen.max.z + error;
-        let widest = seen.min.abs().max(seen.max.abs()).truncate().max_element() + error;
         let guard = w_of(self.frame, nearest_z as f32) * self.frame.guard_slope;
         bits_if(nearest_z >= self.lens.near_z || widest >= f64::from(guard) * 0.99, MAY_CLIP)
     }
@@ -226,30 +229,23 @@ impl DrawMaker<'_> {
             Cull::Auto if is_single_sided && !self.faces_section() => CULL_BACK,
             Cull::Auto => {
                 let shows_inside = has(flags, BLEND | CUTOUT) && !one_sided;
-                let is_uncut = self.seen(object).is_some_and(|it| it.max.z < self.lens.near_z);
-                bits_if(
-                    !shows_inside && is_uncut && !self.faces_section() && object.mesh.0.is_solid(),
-                    CULL_BACK,
-                )
+                bits_if(!shows_inside && !self.faces_section(), CULL_IF_SOLID)
             }
         }
     }
 }
 
-fn matrices(model_view: DMat4) -> DrawParams {
-    let linear = DMat3::from_mat4(model_view);
-    let [x, y, z] = [linear.x_axis, linear.y_axis, linear.z_axis];
-    // The cofactors are the inverse transpose times the determinant, and exist even when it is 0.
-    let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
-    let largest =
-        cofactors.to_cols_array().iter().fold(f64::MIN_POSITIVE, |most, it| most.max(it.abs()));
-    let is_mirrored = linear.determinant() < 0.0;
-    let normal_matrix = DMat4::from_mat3(cofactors / if is_mirrored { -largest } else { largest });
-    let rows = |matrix: DMat4| [0, 1, 2].map(|row| matrix.row(row).to_array().map(bounded));
-    DrawParams {
-        model_view: rows(model_view),
-        normal_matrix: rows(normal_matrix),
-        flags: bits_if(is_mirrored, MIRRORED),
-        ..DrawParams::zeroed()
+fn unplaced(mesh: &Mesh, flags: u32, origin: Origin) -> Draw {
+    let params =
+        DrawParams { flags, primitives: mesh.0.primitives() as u32, ..DrawParams::zeroed() };
+    Draw { mesh: mesh.0.geometry.clone(), params, origin }
+}
+
+pub(super) fn number_primitives(draws: &mut [Draw]) -> Result<()> {
+    let mut total: u64 = 0;
+    for draw in draws {
+        draw.params.first_primitive = total as u32;
+        total += u64::from(draw.params.primitives);
     }
+    check_primitives(total)
 }

@@ -2,12 +2,15 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::prepass::{Cast, Caster, Prepass, Product, SIDE_STEP, has_size};
-use super::{Frame, Shot, bounded};
-use crate::render::constants::*;
-use crate::render::params::FrameParams;
+use samepix_stages::frame::{FrameData, Prepass, Product};
+
+use super::prepass::{Cast, Caster, SIDE_STEP, has_size, mean_side};
+use super::sight::Sights;
+use super::{Shot, bounded};
 use crate::scene::Camera;
 use crate::{Bounds, Result};
+use samepix_stages::constants::*;
+use samepix_stages::params::FrameParams;
 
 /// The limits of the side of the floor's shadow table, which is otherwise a quarter of the
 /// picture's.
@@ -47,72 +50,73 @@ impl Floor {
     }
 }
 
-impl Frame {
-    /// The floor, which lies under the scene's rest pose. `None` if it does not show, as from
-    /// below.
-    pub(super) fn floor(&self, shot: Shot, casters: &[Caster]) -> Result<Option<Floor>> {
-        let (Some(cast), Some(rest)) = (Cast::new(shot, casters.iter()), shot.framing()) else {
-            return Ok(None);
-        };
-        let up = shot.camera.up.front_view().y_axis;
-        // The boxes around rotated objects are loose, so they are used only if something has moved.
-        let reach = if shot.has_moved { rest.union(cast.bounds) } else { rest };
-        let middle = reach.centre() + up * (rest.foot(up) - reach.centre()).dot(up);
-        let diagonal = rest.size().length();
-        let spread = rest.size().dot(up.abs()).clamp(SPREADS[1] * diagonal, SPREADS[0] * diagonal);
-        let to_eye = if shot.camera.ortho {
-            shot.camera.axes().z_axis
-        } else {
-            (shot.camera.eye - middle).normalize_or_zero()
-        };
-        if to_eye.dot(up) < 1e-6 || !has_size(rest) {
-            return Ok(None);
-        }
-
-        let side = (self.mean_side() / 4).clamp(SIDES[0], SIDES[1]).next_multiple_of(SIDE_STEP);
-        let width = (reach.size() * (1.0 - up.abs())).max_element();
-        // The shadow ends before the last two texels, which are never read.
-        let texel = (width + 2.0 * spread) / f64::from(side - 4);
-        let eye = middle - up * (texel * f64::from(side) / 2.0);
-        let camera =
-            Camera { eye, target: middle, roll: 0.0, fov: 90.0, ortho: true, ..*shot.camera };
-        let (mut frame, lens) = cast.seen_by(&camera, side, |_| false)?;
-        let params = &mut frame.params;
-        let depth_scale = f64::from(params.depth_scale);
-        let level = lens.world_to_eye.transform_point3(middle).z;
-        params.floor_depth = bounded(level * depth_scale + f64::from(params.depth_offset));
-        params.floor_fades = HEIGHTS.map(|it| bounded(lens.unit / (depth_scale * it * spread)));
-        let radii = RADII.map(|it| (it * spread / texel).max(2.0));
-        (params.floor_blurs, params.floor_reach) =
-            (radii.map(|it| it.recip() as f32), radii[2].floor() as f32);
-
-        let (axes, half) = (camera.axes() * texel, f64::from(side - 1) / 2.0);
-        let corner = middle + (axes.y_axis - axes.x_axis) * half;
-        let to_picture = self.homography(corner, [axes.x_axis, -axes.y_axis]);
-        let to_floor = to_picture.inverse();
-        let to_floor = to_floor / to_floor.row(2).abs().max_element();
-        let prepass = Prepass {
-            product: Product::Floor,
-            frames: vec![frame],
-            filters: &[BLUR_ACROSS, BLUR_DOWN],
-        };
-        let rows = [0, 1, 2].map(|row| to_floor.row(row).extend(0.0).to_array().map(bounded));
-        Ok(to_floor.is_finite().then(|| Floor { prepass, rows, extent: extent(to_picture, side) }))
+/// The floor, which lies under the scene's rest pose. `None` if it does not show, as from
+/// below.
+pub(super) fn plan(
+    picture: &FrameData,
+    shot: Shot,
+    casters: &[Caster],
+    sights: &mut Sights,
+) -> Result<Option<Floor>> {
+    let (Some(cast), Some(rest)) = (Cast::new(shot, casters.iter()), shot.framing()) else {
+        return Ok(None);
+    };
+    let up = shot.camera.up.front_view().y_axis;
+    // The boxes around rotated objects are loose, so they are used only if something has moved.
+    let reach = if shot.has_moved { rest.union(cast.bounds) } else { rest };
+    let middle = reach.centre() + up * (rest.foot(up) - reach.centre()).dot(up);
+    let diagonal = rest.size().length();
+    let spread = rest.size().dot(up.abs()).clamp(SPREADS[1] * diagonal, SPREADS[0] * diagonal);
+    let to_eye = if shot.camera.ortho {
+        shot.camera.axes().z_axis
+    } else {
+        (shot.camera.eye - middle).normalize_or_zero()
+    };
+    if to_eye.dot(up) < 1e-6 || !has_size(rest) {
+        return Ok(None);
     }
 
-    /// From the coordinates of a plane in the world to homogeneous pixels.
-    fn homography(&self, origin: DVec3, axes: [DVec3; 2]) -> DMat3 {
-        let FrameParams { scale, w_scale, w_offset, centre, .. } = self.params;
-        let scale = f64::from(scale) / f64::from(PIXEL);
-        let centre = DVec2::from(centre.map(f64::from)) / f64::from(PIXEL);
-        let [u, v, origin] =
-            [axes[0].extend(0.0), axes[1].extend(0.0), origin.extend(1.0)].map(|it| {
-                let eye = self.world_to_eye * it;
-                let w = eye.z * f64::from(w_scale) + eye.w * f64::from(w_offset);
-                (DVec2::new(eye.x, -eye.y) * scale + centre * w).extend(w)
-            });
-        DMat3::from_cols(u, v, origin)
-    }
+    let side = (mean_side(picture) / 4).clamp(SIDES[0], SIDES[1]).next_multiple_of(SIDE_STEP);
+    let width = (reach.size() * (1.0 - up.abs())).max_element();
+    // The shadow ends before the last two texels, which are never read.
+    let texel = (width + 2.0 * spread) / f64::from(side - 4);
+    let eye = middle - up * (texel * f64::from(side) / 2.0);
+    let camera = Camera { eye, target: middle, roll: 0.0, fov: 90.0, ortho: true, ..*shot.camera };
+    let (mut frame, lens) = cast.seen_by(&camera, sights.next(), side, |_| false)?;
+    let params = &mut frame.params;
+    let depth_scale = f64::from(params.depth_scale);
+    let level = lens.world_to_eye.transform_point3(middle).z;
+    params.floor_depth = bounded(level * depth_scale + f64::from(params.depth_offset));
+    params.floor_fades = HEIGHTS.map(|it| bounded(lens.unit / (depth_scale * it * spread)));
+    let radii = RADII.map(|it| (it * spread / texel).max(2.0));
+    (params.floor_blurs, params.floor_reach) =
+        (radii.map(|it| it.recip() as f32), radii[2].floor() as f32);
+
+    let (axes, half) = (camera.axes() * texel, f64::from(side - 1) / 2.0);
+    let corner = middle + (axes.y_axis - axes.x_axis) * half;
+    let to_picture = homography(picture, corner, [axes.x_axis, -axes.y_axis]);
+    let to_floor = to_picture.inverse();
+    let to_floor = to_floor / to_floor.row(2).abs().max_element();
+    let prepass = Prepass {
+        product: Product::Floor,
+        frames: vec![frame],
+        filters: &[BLUR_ACROSS, BLUR_DOWN],
+    };
+    let rows = [0, 1, 2].map(|row| to_floor.row(row).extend(0.0).to_array().map(bounded));
+    Ok(to_floor.is_finite().then(|| Floor { prepass, rows, extent: extent(to_picture, side) }))
+}
+
+/// From the coordinates of a plane in the world to homogeneous pixels.
+fn homography(picture: &FrameData, origin: DVec3, axes: [DVec3; 2]) -> DMat3 {
+    let FrameParams { scale, w_scale, w_offset, centre, .. } = picture.params;
+    let scale = f64::from(scale) / f64::from(PIXEL);
+    let centre = DVec2::from(centre.map(f64::from)) / f64::from(PIXEL);
+    let [u, v, origin] = [axes[0].extend(0.0), axes[1].extend(0.0), origin.extend(1.0)].map(|it| {
+        let eye = picture.world_to_eye * it;
+        let w = eye.z * f64::from(w_scale) + eye.w * f64::from(w_offset);
+        (DVec2::new(eye.x, -eye.y) * scale + centre * w).extend(w)
+    });
+    DMat3::from_cols(u, v, origin)
 }
 
 /// The box around the floor's table in the picture. It is unbounded if part of the table is behind

@@ -3,11 +3,12 @@
 use glam::{DMat4, DVec3};
 
 use super::bounded;
+use super::sight::box_seen;
 use crate::error::bail;
-use crate::render::constants::{GUARD, PIXEL, two_to_the};
-use crate::render::params::FrameParams;
 use crate::scene::{Camera, Object, Settings};
 use crate::{Bounds, MatrixStack, Result};
+use samepix_stages::constants::{GUARD, PIXEL, two_to_the};
+use samepix_stages::params::FrameParams;
 
 /// An f32 cannot tell distances apart that are this much smaller than the scene.
 const FINEST: f64 = two_to_the(-24) as f64;
@@ -25,21 +26,16 @@ pub(super) struct Lens {
 }
 
 impl Lens {
+    /// `bounds` is the box around the scene in the camera's coordinates.
     /// `ground` is kept between the near and far planes, but does not count towards `depths`.
     pub fn new(
-        objects: &[Object],
+        bounds: Option<Bounds>,
         ground: Option<&Object>,
         view: &Settings,
         camera: &Camera,
     ) -> Result<Self> {
         let view_matrix = camera.view_matrix();
-        let seen = |object: &Object| {
-            Some(
-                object.mesh.0.stored_bounds?.transformed(&(view_matrix * object.stored_to_world())),
-            )
-        };
         let target = DVec3::NEG_Z * camera.distance();
-        let bounds = objects.iter().filter_map(seen).reduce(Bounds::union);
         let bounds = bounds.unwrap_or(Bounds { min: target, max: target });
         let framing = view.framing.map(|it| it.transformed(&view_matrix));
         let depths = framing.map_or([bounds.min.z, bounds.max.z], |it| [it.min.z, it.max.z]);
@@ -49,7 +45,8 @@ impl Lens {
             Bounds { min: it.min - it.size().length(), max: it.max + it.size().length() }
                 .union(bounds)
         });
-        let bounds = ground.and_then(seen).map_or(bounds, |it| it.union(bounds));
+        let bounds =
+            ground.and_then(|it| box_seen(&view_matrix, it)).map_or(bounds, |it| it.union(bounds));
         let reach = bounds.min.abs().max(bounds.max.abs()).length().max(camera.distance() * FINEST);
         let unit = libm::ldexp(2.0, libm::ilogb(reach));
 
@@ -95,30 +92,6 @@ impl Lens {
         params.near_z = bounded(self.near_z);
         [params.w_scale, params.w_offset] = [matrix.z_axis.w, matrix.w_axis.w].map(bounded);
         [params.depth_scale, params.depth_offset] = [matrix.z_axis.z, matrix.w_axis.z].map(bounded);
-    }
-}
-
-impl FrameParams {
-    /// Adapts the params to a picture whose sides are `factor` times smaller.
-    pub(super) fn shrink(&mut self, factor: f32) {
-        self.centre = self.centre.map(|place| (place as f32 / factor) as i32);
-        for subpixels in [&mut self.half_line, &mut self.half_point] {
-            *subpixels = (*subpixels / factor).round();
-        }
-        let in_pixels = [&mut self.scale, &mut self.line_reach].into_iter();
-        in_pixels
-            .chain(&mut self.point_growth)
-            .chain(&mut self.floor_box)
-            .for_each(|it| *it /= factor);
-        let for_each_pixel = [
-            &mut self.inverse_scale,
-            &mut self.guard_slope,
-            &mut self.sample_footprint,
-            &mut self.shading_footprint,
-            &mut self.floor_ramp,
-        ];
-        let floor = self.floor_rows.iter_mut().flat_map(|row| &mut row[..2]);
-        for_each_pixel.into_iter().chain(floor).for_each(|it| *it *= factor);
     }
 }
 

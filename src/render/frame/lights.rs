@@ -8,13 +8,13 @@ use glam::{DMat3, DMat4, DVec3};
 use super::shadows::Source;
 use super::{Lens, bounded, linear_rgb};
 use crate::limits::MAX_SHADOWS;
-use crate::render::constants::*;
 use crate::render::environment::EnvironmentMap;
-use crate::render::features::*;
-use crate::render::params::{FrameParams, LightParams};
 use crate::scene::fixtures::Lamp;
 use crate::scene::{Camera, Settings};
 use crate::{Environment, Gamma, Light, LightKind};
+use samepix_stages::constants::*;
+use samepix_stages::features::*;
+use samepix_stages::params::{FrameParams, LightParams};
 
 /// The ambient light of a view that sets none and has no environment: enough to read a face that no
 /// lamp reaches.

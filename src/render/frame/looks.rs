@@ -3,57 +3,37 @@
 
 use std::sync::Arc;
 
+use samepix_stages::constants::*;
+use samepix_stages::features::*;
+use samepix_stages::frame::Origin;
+
+use super::bounded;
 use super::draw::{DrawAndMaterial, DrawMaker};
-use super::outline::Outliner;
-use super::wires::EndMarks;
-use super::{Appearance, Draw, Origin, Shot, bounded};
-use crate::error::bail;
-use crate::limits::MAX_COORDINATE;
-use crate::render::constants::*;
-use crate::render::features::*;
 use crate::scene::{Object, Settings, Style, Topology};
-use crate::{Color, Cull, Effect, Material, Mode, Result, Show};
+use crate::{Color, Cull, Effect, Material, Mode, Show};
 
 const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
 const CUT_COLOR: Color = Color::new(0.85, 0.33, 0.2);
-const CAP_LIFT: f32 = two_to_the(-16);
 const FRONT_COLOR: Color = Color::new(0.72, 0.76, 0.82);
 const BACK_COLOR: Color = Color::new(0.95, 0.2, 0.16);
 
-pub(super) fn for_each_draw(
-    maker: DrawMaker,
-    shot: Shot,
-    ground: Option<&Object>,
-    mut add: impl FnMut(Draw, Appearance),
-) -> Result<()> {
-    let (objects, mut outliner) = (shot.objects, Outliner::new(maker, shot));
-    let hidden = maker.view.hide.as_ref().map(|it| it.among(objects)).transpose()?;
-    let (hidden, mut end_marks) = (hidden.unwrap_or_default(), EndMarks::default());
-    let mut add = |(draw, appearance): DrawAndMaterial| add(draw, appearance);
-    for (index, object) in objects.iter().enumerate() {
-        if !object.transform.to_cols_array().iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
-            bail!("object {index}'s transform must hold numbers within {MAX_COORDINATE:e} of zero");
-        }
-        if hidden.contains(&(index as u32)) {
-            continue;
-        }
-        add_part(maker, index as u32, object, &mut add);
-        outliner.as_mut().and_then(|it| it.outline(object)).into_iter().for_each(&mut add);
-        if object.style.plots_ends && maker.view.mode != Some(Mode::Points) {
-            end_marks.add(maker, shot.camera, object);
-        }
-    }
-    for marks in end_marks.into_objects() {
-        add(as_shown(maker, maker.surface(&marks, &marks.mesh, Origin::Edges)));
-    }
-    outliner.into_iter().for_each(|it| add(it.silhouettes()));
-    // Nothing that the view says of materials or of a section holds for the ground.
-    let plain = DrawMaker { view: &Settings::default(), ..maker };
-    ground.into_iter().for_each(|it| add(plain.surface(it, &it.mesh, Origin::Grid)));
-    Ok(())
+/// Whether the draws of `object` are the same wherever it and the camera are, but for their places.
+pub(super) fn is_rigid(view: &Settings, object: &Object) -> bool {
+    let has_edges = matches!(view.mode, Some(Mode::Wireframe | Mode::Edges))
+        || object.style.wireframe.is_some();
+    let picks_edges = has_edges && matches!(view.cull, Cull::Back | Cull::Front);
+    let fades_edges = view.mode == Some(Mode::Edges) && view.fade_edges == Effect::On;
+    // A volume's thickness is in eye units.
+    let is_glass = object.material.physical.as_ref().is_some_and(|it| it.transmission > 0.0);
+    !(view.section.is_some() || view.show == Show::Depth || picks_edges || fades_edges || is_glass)
 }
 
-fn add_part(maker: DrawMaker, part: u32, object: &Object, add: &mut impl FnMut(DrawAndMaterial)) {
+pub(super) fn add_part(
+    maker: DrawMaker,
+    part: u32,
+    object: &Object,
+    add: &mut impl FnMut(DrawAndMaterial),
+) {
     let (view, origin) = (maker.view, Origin::Part(part));
     let inked =
         object.style.wireframe.as_ref().filter(|_| view.mode.is_none() && view.shading.is_none());
@@ -91,7 +71,7 @@ fn edges_over(maker: DrawMaker, object: &Object) -> DrawAndMaterial {
     let edges = if hides_them { object.mesh.edges() } else { &maker.wireframe(object) };
     let may_fade = view.fade_edges == Effect::On && view.show == Show::Color;
     let Some(brightness) = may_fade.then(|| maker.edge_brightness(object, edges)).flatten() else {
-        return maker.ink(object, edges, EDGE_COLOR, Origin::Edges);
+        return maker.ink(edges, EDGE_COLOR, Origin::Edges);
     };
     // Lit as the surface is, so that it keeps its shape even where nothing but edges shows.
     let (draw, mut appearance) = maker.surface(object, edges, Origin::Edges);
@@ -101,7 +81,7 @@ fn edges_over(maker: DrawMaker, object: &Object) -> DrawAndMaterial {
 }
 
 /// `draw`, or its normals or its depth if the view shows those.
-fn as_shown(maker: DrawMaker, draw: DrawAndMaterial) -> DrawAndMaterial {
+pub(super) fn as_shown(maker: DrawMaker, draw: DrawAndMaterial) -> DrawAndMaterial {
     match maker.view.show {
         Show::Normals => debug_view(draw, 0.5, 0.0, 0.5),
         Show::Depth => {
@@ -170,14 +150,7 @@ fn inside(maker: DrawMaker, part: u32, object: &Object) -> DrawAndMaterial {
     if !object.mesh.0.is_solid() {
         return painted(maker, object, color, Cull::Front, Origin::Part(part));
     }
-    let (mut draw, appearance) = maker.ink(object, &object.mesh, color, Origin::Cap(part));
+    let (mut draw, appearance) = maker.ink(&object.mesh, color, Origin::Cap(part));
     draw.params.flags |= CULL_FRONT;
-    // A hair nearer along every ray, to hide the face of a part that touches this one.
-    let rows = &mut draw.params.model_view;
-    if maker.frame.w_scale == 0.0 {
-        rows[2][3] += CAP_LIFT;
-    } else {
-        rows.as_flattened_mut().iter_mut().for_each(|it| *it *= 1.0 - CAP_LIFT);
-    }
     (draw, appearance)
 }

@@ -1,11 +1,13 @@
 //! Plans the depth prepass: a small depth buffer from the frame's own camera, which ambient
 //! occlusion and eye-dome lighting read.
 
-use super::prepass::{Caster, Prepass, Product, SIDE_STEP};
-use super::{Frame, Shot, bounded};
+use samepix_stages::frame::{FrameData, Prepass, Product};
+
+use super::prepass::{Caster, SIDE_STEP, of_depths};
+use super::{Shot, bounded};
 use crate::Result;
-use crate::render::constants::*;
-use crate::render::features::*;
+use samepix_stages::constants::*;
+use samepix_stages::features::*;
 
 /// The limits of the table's longer side, which is otherwise half the picture's. It is never more
 /// than the picture's own.
@@ -17,34 +19,37 @@ const MARGIN: u32 = 4;
 /// same fraction of the picture's diagonal.
 const REACH: f64 = 0.1;
 
-impl Frame {
-    /// `flags` is the union of the flags of the frame's materials.
-    pub(super) fn nearest(&self, shot: Shot, casters: &[Caster], flags: u32) -> Result<Prepass> {
-        let longest = f64::from(self.size[0].max(self.size[1]));
-        let factor = longest / (longest / 2.0).clamp(SIDES[0].min(longest), SIDES[1]);
-        let [width, height] = self.size.map(|side| (f64::from(side) / factor).ceil() as u32);
-        let size = [(width + 2 * MARGIN).next_multiple_of(SIDE_STEP), height + 2 * MARGIN];
+/// `flags` is the union of the flags of the frame's materials.
+pub(super) fn plan(
+    picture: &FrameData,
+    shot: Shot,
+    casters: &[Caster],
+    flags: u32,
+) -> Result<Prepass> {
+    let longest = f64::from(picture.size[0].max(picture.size[1]));
+    let factor = longest / (longest / 2.0).clamp(SIDES[0].min(longest), SIDES[1]);
+    let [width, height] = picture.size.map(|side| (f64::from(side) / factor).ceil() as u32);
+    let size = [(width + 2 * MARGIN).next_multiple_of(SIDE_STEP), height + 2 * MARGIN];
 
-        let mut params = self.params;
-        params.shrink(factor as f32);
-        params.centre = [width, height].map(|side| (side + 2 * MARGIN) as i32 * PIXEL / 2);
-        // A smaller point could fall between the samples.
-        let least = PIXEL as f32 / 2.0;
-        (params.half_point, params.point_growth[2]) =
-            (params.half_point.max(least), params.point_growth[2].max(least));
-        params.prepass_centre = params.centre.map(|it| it as f32 / PIXEL as f32 - 0.5);
-        params.prepass_step = params.inverse_scale * PIXEL as f32;
-        let diagonal = shot.framing().map_or(0.0, |it| it.size().length());
-        params.occlusion_radius = bounded(REACH * diagonal / shot.lens.unit);
-        params.occlusion_limit = (REACH * libm::hypot(width.into(), height.into())).max(2.0) as f32;
+    let mut params = picture.params;
+    params.shrink(factor as f32);
+    params.centre = [width, height].map(|side| (side + 2 * MARGIN) as i32 * PIXEL / 2);
+    // A smaller point could fall between the samples.
+    let least = PIXEL as f32 / 2.0;
+    (params.half_point, params.point_growth[2]) =
+        (params.half_point.max(least), params.point_growth[2].max(least));
+    params.prepass_centre = params.centre.map(|it| it as f32 / PIXEL as f32 - 0.5);
+    params.prepass_step = params.inverse_scale * PIXEL as f32;
+    let diagonal = shot.framing().map_or(0.0, |it| it.size().length());
+    params.occlusion_radius = bounded(REACH * diagonal / shot.lens.unit);
+    params.occlusion_limit = (REACH * libm::hypot(width.into(), height.into())).max(2.0) as f32;
 
-        let draws = casters.iter().filter(|it| !it.is_glass).map(|it| (it.draw.clone(), it));
-        let filters: &[u32] = if uses(flags, OCCLUDED) {
-            &[UNPROJECT, OCCLUDE, SMOOTH, SMOOTH_WIDELY]
-        } else {
-            &[UNPROJECT]
-        };
-        let frames = vec![Self::of_depths(size, params, draws)?];
-        Ok(Prepass { product: Product::Nearest, frames, filters })
-    }
+    let draws = casters.iter().filter(|it| !it.is_glass).map(|it| (it.draw.clone(), it));
+    let filters: &[u32] = if uses(flags, OCCLUDED) {
+        &[UNPROJECT, OCCLUDE, SMOOTH, SMOOTH_WIDELY]
+    } else {
+        &[UNPROJECT]
+    };
+    let frames = vec![of_depths(size, params, draws)?];
+    Ok(Prepass { product: Product::Nearest, frames, filters })
 }

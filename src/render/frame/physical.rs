@@ -3,11 +3,11 @@
 use glam::{DMat3, DMat4};
 
 use super::{bounded, linear_rgb};
-use crate::render::constants::TINY;
-use crate::render::features::*;
-use crate::render::params::MaterialParams;
 use crate::scene::Role;
 use crate::{Color, Gamma, Physical};
+use samepix_stages::constants::TINY;
+use samepix_stages::features::*;
+use samepix_stages::params::MaterialParams;
 
 /// The thickest film, in nanometres. Interference colours average out well before this.
 const THICKEST_FILM: f32 = 100_000.0;

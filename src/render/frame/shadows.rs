@@ -6,13 +6,16 @@
 
 use glam::{DMat3, DMat4, DVec3};
 
-use super::prepass::{Cast, Caster, Prepass, Product};
-use super::{Frame, Lens, Shot, bounded};
-use crate::render::constants::{PENUMBRA, PIXEL};
-use crate::render::features::*;
-use crate::render::params::ShadowView;
+use samepix_stages::frame::{FrameData, Prepass, Product};
+
+use super::prepass::{Cast, Caster, mean_side};
+use super::sight::Sights;
+use super::{Lens, Shot, bounded};
 use crate::scene::{Camera, Topology};
 use crate::{Axis, Bounds, Result};
+use samepix_stages::constants::{PENUMBRA, PIXEL};
+use samepix_stages::features::*;
+use samepix_stages::params::ShadowView;
 
 /// The limits of a map's side in texels, which is otherwise about that of the picture.
 const SIDES: [u32; 2] = [64, 768];
@@ -123,49 +126,45 @@ impl Fit {
     }
 }
 
-impl Frame {
-    /// `sources` correspond to the frame's first lights. Returns the maps, and the view of each.
-    pub(super) fn shadows(
-        &self,
-        shot: Shot,
-        casters: &[Caster],
-        sources: &[Source],
-    ) -> Result<Option<(Prepass, Vec<ShadowView>)>> {
-        let solid = casters
-            .iter()
-            .filter(|it| !it.is_glass && it.object.mesh.0.topology == Topology::Triangles);
-        let Some(cast) = Cast::new(shot, solid).filter(|_| !sources.is_empty()) else {
-            return Ok(None);
-        };
-        let side = (self.mean_side() * 9 / 8).clamp(SIDES[0], SIDES[1]).next_multiple_of(4);
-        let eighths = libm::ceil(8.0 * libm::log2(cast.bounds.size().length() / 2.0));
-        let fit = Fit {
-            centre: cast.bounds.centre(),
-            radius: libm::exp2(eighths / 8.0),
-            side: side.into(),
-        };
-        let indoors = indoors(shot.camera, cast.bounds);
+/// `sources` correspond to the frame's first lights. Returns the maps, and the view of each.
+pub(super) fn plan(
+    picture: &FrameData,
+    shot: Shot,
+    casters: &[Caster],
+    sources: &[Source],
+    sights: &mut Sights,
+) -> Result<Option<(Prepass, Vec<ShadowView>)>> {
+    let solid = casters
+        .iter()
+        .filter(|it| !it.is_glass && it.object.mesh.0.topology == Topology::Triangles);
+    let Some(cast) = Cast::new(shot, solid).filter(|_| !sources.is_empty()) else {
+        return Ok(None);
+    };
+    let side = (mean_side(picture) * 9 / 8).clamp(SIDES[0], SIDES[1]).next_multiple_of(4);
+    let eighths = libm::ceil(8.0 * libm::log2(cast.bounds.size().length() / 2.0));
+    let fit =
+        Fit { centre: cast.bounds.centre(), radius: libm::exp2(eighths / 8.0), side: side.into() };
+    let indoors = indoors(shot.camera, cast.bounds);
 
-        let (mut frames, mut views): (Vec<Frame>, Vec<ShadowView>) = Default::default();
-        for (light, &source) in (0..).zip(sources) {
-            // The key light is there to show the scene. So it passes through faces that the picture
-            // culls, and into a room: wholly through thin walls, and partly through thick ones.
-            let is_key = matches!(source, Source::Key(_));
-            let is_culled =
-                |it: &Caster| has(it.draw.params.flags, CULL_BACK) && shot.view.section.is_none();
-            let culls = |it: &Caster| is_key && (indoors > 0.0 || is_culled(it));
-            let darkness = if is_key { 1.0 - INDOOR_LIGHT * indoors } else { 1.0 } as f32;
-            for (camera, fade) in fit.viewpoints(source, shot) {
-                let (frame, lens) = cast.seen_by(&camera, side, culls)?;
-                let first_texel = frames.len() as u32 * side * side;
-                let view = shadow_view(&frame, &lens, shot.lens);
-                views.push(ShadowView { light, first_texel, fade: fade as f32, darkness, ..view });
-                frames.push(frame);
-            }
+    let (mut frames, mut views): (Vec<FrameData>, Vec<ShadowView>) = Default::default();
+    for (light, &source) in (0..).zip(sources) {
+        // The key light is there to show the scene. So it passes through faces that the picture
+        // culls, and into a room: wholly through thin walls, and partly through thick ones.
+        let is_key = matches!(source, Source::Key(_));
+        let is_culled =
+            |it: &Caster| has(it.draw.params.flags, CULL_BACK) && shot.view.section.is_none();
+        let culls = |it: &Caster| is_key && (indoors > 0.0 || is_culled(it));
+        let darkness = if is_key { 1.0 - INDOOR_LIGHT * indoors } else { 1.0 } as f32;
+        for (camera, fade) in fit.viewpoints(source, shot) {
+            let (frame, lens) = cast.seen_by(&camera, sights.next(), side, culls)?;
+            let first_texel = frames.len() as u32 * side * side;
+            let view = shadow_view(&frame, &lens, shot.lens);
+            views.push(ShadowView { light, first_texel, fade: fade as f32, darkness, ..view });
+            frames.push(frame);
         }
-        let prepass = Prepass { product: Product::Shadows, frames, filters: &[] };
-        Ok(Some((prepass, views)))
     }
+    let prepass = Prepass { product: Product::Shadows, frames, filters: &[] };
+    Ok(Some((prepass, views)))
 }
 
 /// From 0 where the eye is outside `bounds`, to 1 where it is inside by a tenth of their size.
@@ -176,7 +175,7 @@ fn indoors(camera: &Camera, Bounds { min, max }: Bounds) -> f64 {
 }
 
 /// `map` is drawn through `lens`, and the picture through `picture`.
-fn shadow_view(map: &Frame, lens: &Lens, picture: &Lens) -> ShadowView {
+fn shadow_view(map: &FrameData, lens: &Lens, picture: &Lens) -> ShadowView {
     let (params, zoom) = (&map.params, picture.unit / lens.unit);
     let matrix = lens.world_to_eye * picture.world_to_eye.inverse();
     let matrix =

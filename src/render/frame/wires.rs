@@ -7,9 +7,9 @@ use std::sync::Arc;
 use glam::{DMat4, DVec2, DVec3};
 
 use super::draw::DrawMaker;
-use crate::render::constants::PIXEL;
 use crate::scene::{Camera, MeshBuilder, Object, Topology};
 use crate::{Cull, Material, Mesh};
+use samepix_stages::constants::PIXEL;
 
 /// A face counts as edge-on if the cosine between its normal and the view direction is below this.
 const EDGE_ON: f64 = 1e-9;

@@ -1,204 +1,61 @@
-//! Finding a graphics adapter, opening a device on it, and catching its failures.
+//! The graphics adapters of this machine.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
 
-use pollster::block_on;
-use wgpu::{DeviceType, DownlevelFlags, InstanceDescriptor};
+use samepix_gpu::headless_instance;
 
-use super::exact::pipelines::PipelineCache;
-use super::source::Atomics;
-use crate::error::bail;
 use crate::{Error, ErrorKind, Result};
 
 /// An open graphics adapter: a GPU, or a driver that imitates one. Cloning shares it.
 ///
 /// The variables `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the choice.
 #[derive(Clone)]
-pub struct Adapter {
-    pub(crate) handle: wgpu::Adapter,
-    pub(crate) device: wgpu::Device,
-    pub(crate) queue: wgpu::Queue,
-    pub(super) pipelines: Arc<PipelineCache>,
-    /// The first thing that went wrong. wgpu would otherwise panic.
-    failure: Arc<OnceLock<String>>,
-    /// The driver's reason, once the device is lost.
-    loss: Arc<OnceLock<String>>,
-}
-
-pub(super) const NONE_FOUND: &str =
-    "no graphics adapter was found; the cpu backend needs none and draws the same picture";
-
-pub(crate) fn instance(descriptor: InstanceDescriptor) -> wgpu::Instance {
-    // The default flags check every indirect dispatch on the GPU; ours are in range by design.
-    let flags = wgpu::InstanceFlags::empty();
-    wgpu::Instance::new(InstanceDescriptor { flags, ..descriptor }.with_env())
-}
-
-pub(super) fn headless_instance() -> wgpu::Instance {
-    instance(InstanceDescriptor::new_without_display_handle())
-}
-
-/// The adapters that may be chosen, best first.
-fn candidates(instance: &wgpu::Instance) -> Vec<wgpu::Adapter> {
-    let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
-    let mut adapters = block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-    adapters.retain(|adapter| adapter.get_info().name.to_lowercase().contains(&wanted));
-    adapters.sort_by_key(|adapter| {
-        let info = adapter.get_info();
-        let rank = match info.device_type {
-            DeviceType::DiscreteGpu => 0,
-            DeviceType::IntegratedGpu => 1,
-            DeviceType::VirtualGpu | DeviceType::Other => 2,
-            DeviceType::Cpu => 3,
-        };
-        (rank, info.backend == wgpu::Backend::Gl)
-    });
-    adapters
-}
-
-fn name_of(adapter: &wgpu::Adapter) -> String {
-    let info = adapter.get_info();
-    format!("{} through {:?}", info.name, info.backend)
-}
+pub struct Adapter(pub(crate) samepix_gpu::Adapter);
 
 impl Adapter {
     /// Opens the best adapter, preferring hardware. Fails if there is none.
     pub fn find() -> Result<Self> {
-        Self::best(&headless_instance(), None)
+        Ok(Self(samepix_gpu::Adapter::best(&headless_instance(), None)?))
     }
 
     /// Tries to open every adapter, best first.
     pub fn all() -> Vec<Result<Self>> {
-        Self::each(&headless_instance(), None).collect()
+        Self::each().collect()
     }
 
-    pub(crate) fn best(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self> {
-        let mut first_refusal: Option<Error> = None;
-        for candidate in Self::each(instance, surface) {
-            match candidate {
-                Ok(adapter) => return Ok(adapter),
-                Err(refusal) => drop(first_refusal.get_or_insert(refusal)),
-            }
-        }
-        Err(first_refusal.unwrap_or_else(|| Error::new(NONE_FOUND).of_kind(ErrorKind::Backend)))
-    }
-
-    /// Every adapter that can draw on `surface`, best first. Each is opened when it is reached.
-    pub(crate) fn each(
-        instance: &wgpu::Instance,
-        surface: Option<&wgpu::Surface>,
-    ) -> impl Iterator<Item = Result<Self>> + use<> {
-        let mut handles = candidates(instance);
-        handles.retain(|handle| surface.is_none_or(|it| handle.is_surface_supported(it)));
-        handles.into_iter().map(Self::open)
-    }
-
-    pub(crate) fn open(handle: wgpu::Adapter) -> Result<Self> {
-        Self::open_with(handle, Atomics::WIDE_FEATURES)
-    }
-
-    /// A fresh device with no optional feature, since a device that has failed stays unusable.
-    pub(super) fn reopen(&self) -> Result<Self> {
-        Self::open_with(self.handle.clone(), wgpu::Features::empty())
-    }
-
-    fn open_with(handle: wgpu::Adapter, wanted: wgpu::Features) -> Result<Self> {
-        let needed = DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::INDIRECT_EXECUTION;
-        if !handle.get_downlevel_capabilities().flags.contains(needed) {
-            bail!(Backend, "{} has no compute shaders", name_of(&handle));
-        }
-        // WebGPU's default limits, which every real GPU has, or less where that is all there is.
-        let required_limits = wgpu::Limits::default().or_worse_values_from(&handle.limits());
-        let required_features = handle.features() & wanted;
-        let descriptor =
-            wgpu::DeviceDescriptor { required_limits, required_features, ..Default::default() };
-        let (device, queue) = block_on(handle.request_device(&descriptor)).map_err(|cause| {
-            Error::new(format!("{} cannot be opened: {cause}", name_of(&handle)))
-                .of_kind(ErrorKind::Backend)
-        })?;
-        let [failure, loss]: [Arc<OnceLock<String>>; 2] = Default::default();
-        let (on_error, on_loss) = (failure.clone(), loss.clone());
-        device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
-        device.set_device_lost_callback(move |_, why| drop(on_loss.set(why)));
-        Ok(Self { handle, device, queue, pipelines: Arc::default(), failure, loss })
+    /// Likewise, but each is opened only when it is reached.
+    pub(super) fn each() -> impl Iterator<Item = Result<Self>> {
+        samepix_gpu::Adapter::each(&headless_instance(), None).map(|it| Ok(Self(it?)))
     }
 
     /// Its name, and the graphics interface that reaches it.
     pub fn name(&self) -> String {
-        name_of(&self.handle)
+        self.0.name()
     }
 
     /// The name and version of its driver.
     pub fn driver(&self) -> String {
-        let info = self.handle.get_info();
-        format!("{} {}", info.driver, info.driver_info).trim().to_owned()
+        self.0.driver()
     }
 
     /// Whether it is a real GPU, and not software.
     pub fn is_hardware(&self) -> bool {
-        self.handle.get_info().device_type != DeviceType::Cpu
-    }
-
-    /// OpenGL has one context for all its devices, and only one thread may use that at a time.
-    pub(crate) fn is_opengl(&self) -> bool {
-        self.handle.get_info().backend == wgpu::Backend::Gl
-    }
-
-    /// The most bytes in one buffer that a shader binds.
-    pub(super) fn binding_size(&self) -> usize {
-        let limits = self.device.limits();
-        limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) as usize
-    }
-
-    /// Fails if a table with a uniform block for each draw would not fit.
-    pub(super) fn check_draws(&self, draws: usize) -> Result<()> {
-        let most = self.binding_size() / super::bindings::UNIFORM_STRIDE;
-        if draws > most {
-            bail!(Limit, "the frame has {draws} draws, and this adapter's limit is {most}");
-        }
-        Ok(())
-    }
-
-    /// The kinds of atomics that it has, fastest first.
-    pub(super) fn atomics(&self) -> &'static [Atomics] {
-        let is_wide = self.device.features().contains(Atomics::WIDE_FEATURES);
-        if is_wide { &[Atomics::Wide, Atomics::Narrow] } else { &[Atomics::Narrow] }
-    }
-
-    /// Returns an error if any operation on the adapter has failed so far.
-    pub(crate) fn status(&self) -> Result<()> {
-        if self.failure.get().is_some() {
-            // wgpu reports a lost device only during a poll, after the errors that the loss causes.
-            drop(self.device.poll(wgpu::PollType::Poll));
-        }
-        let loss = self.loss.get().map(|why| format!("the device was lost: {why}"));
-        match loss.as_ref().or(self.failure.get()) {
-            Some(cause) => bail!(
-                Backend,
-                "{} failed: {}",
-                self.name(),
-                cause
-                    .trim_end_matches([':', ' '])
-                    .split_whitespace()
-                    .collect::<Vec<&str>>()
-                    .join(" ")
-            ),
-            None => Ok(()),
-        }
-    }
-
-    /// Waits until the queue is idle.
-    pub(crate) fn finish(&self) -> Result<()> {
-        if let Err(cause) = self.device.poll(wgpu::PollType::wait_indefinitely()) {
-            drop(self.failure.set(cause.to_string()));
-        }
-        self.status()
+        self.0.is_hardware()
     }
 }
 
 impl fmt::Debug for Adapter {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.name())
+        self.0.fmt(out)
+    }
+}
+
+#[doc(hidden)]
+impl From<samepix_gpu::Error> for Error {
+    fn from(error: samepix_gpu::Error) -> Self {
+        match error {
+            samepix_gpu::Error::Limit(cause) => Self::new(cause).of_kind(ErrorKind::Limit),
+            samepix_gpu::Error::Backend(cause) => Self::new(cause).of_kind(ErrorKind::Backend),
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Physically based materials, with the parameters of glTF 2.0 and its extensions.
 
 use glam::Vec3;
+pub(crate) use samepix_stages::constants::Role;
 
 use crate::Color;
 use crate::scene::{Material, Texture};
@@ -95,41 +96,6 @@ pub struct Physical {
     pub(crate) metallic_map: Option<Texture>,
     pub(crate) roughness_map: Option<Texture>,
     pub(crate) specular_glossiness_map: Option<Texture>,
-}
-
-/// What a map is for. src/render/stages/finish.rs applies each.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Role {
-    Color,
-    Emission,
-    Specular,
-    Normal,
-    MetalRough,
-    Metal,
-    Rough,
-    SpecularGloss,
-    Occlusion,
-    SpecularWeight,
-    Coat,
-    CoatRough,
-    CoatNormal,
-    Sheen,
-    SheenRough,
-    Anisotropy,
-    Iridescence,
-    Film,
-    Transmission,
-    Thickness,
-}
-
-impl Role {
-    /// Whether its red, green and blue are a colour, and not plain numbers.
-    pub fn is_color(self) -> bool {
-        matches!(
-            self,
-            Self::Color | Self::Emission | Self::Specular | Self::SpecularGloss | Self::Sheen
-        )
-    }
 }
 
 impl Physical {

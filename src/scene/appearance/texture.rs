@@ -95,7 +95,7 @@ pub(crate) struct MipChain {
     /// What its alpha channel seems to be for, where a file does not say.
     pub alpha: Alpha,
     /// The index at which each level starts, then the levels' texels with red in the low byte.
-    pub words: Vec<u32>,
+    pub words: Arc<Vec<u32>>,
     /// Variants that few views need, made on demand, and only if they would differ from this chain.
     plain: OnceLock<Arc<Self>>,
     solid: OnceLock<Option<Arc<Self>>>,
@@ -119,7 +119,7 @@ impl MipChain {
             levels,
             gamma,
             alpha: purpose_of_alpha(image),
-            words,
+            words: Arc::new(words),
             plain: OnceLock::new(),
             solid: OnceLock::new(),
         }

@@ -66,10 +66,15 @@ impl Spread {
 
     /// Estimated from a sample of `points`, of which there are `count`.
     pub fn of(mut points: impl Iterator<Item = DVec3>, count: usize) -> Option<Self> {
+        Self::by_steps(|skipped| points.nth(skipped), count)
+    }
+
+    /// `next` skips so many points, and returns the one after them.
+    pub fn by_steps(mut next: impl FnMut(usize) -> Option<DVec3>, count: usize) -> Option<Self> {
         // Uneven steps, since even ones might meet only the hub of a fan of triangles.
         let longest_step = 2 * (count / Self::SAMPLES) as u64 + 1;
         let sample: Vec<DVec3> =
-            (0..).map_while(|it| points.nth((mix64(it) % longest_step) as usize)).collect();
+            (0..).map_while(|it| next((mix64(it) % longest_step) as usize)).collect();
         let last = sample.len().checked_sub(1)?;
         let ranked = |rank: usize, measure: &dyn Fn(&DVec3) -> f64| {
             let mut values: Vec<f64> = sample.iter().map(measure).collect();

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
+use samepix_stages::geometry::{Attributes, Geometry, Renumber};
 
-use super::mesh::Attributes;
 use super::vertex::{flush, stored_uv};
 use super::{normals, tangents};
 use crate::Result;
@@ -151,8 +151,10 @@ impl MeshBuilder {
                 run.iter().flat_map(|&it| &whole.indices[it as usize * corners..][..corners]);
             let mut indices: Vec<u32> = indices.copied().collect();
             let vertices = Arc::new(renumber.gather(&whole.vertices, &mut indices));
-            let mut part =
-                MeshData::new(whole.topology, vertices, indices, whole.has, whole.placement);
+            let mut part = MeshData::new(
+                Geometry::new(whole.topology, vertices, indices, whole.has),
+                whole.placement,
+            );
             part.diagonals =
                 run.iter().filter_map(|&it| whole.diagonals.get(it as usize)).copied().collect();
             (parts[run[0] as usize], part.into())
@@ -201,9 +203,9 @@ impl MeshBuilder {
         if has_more {
             vertices.iter_mut().for_each(|it| it.color = self.color(it.color as usize));
         }
-        let mut mesh =
-            MeshData::new(self.topology, Arc::new(vertices), self.indices, has, placement);
-        (mesh.diagonals, mesh.second_uvs, mesh.tangents) = (self.diagonals, second_uvs, tangents);
+        let geometry = Geometry::new(self.topology, Arc::new(vertices), self.indices, has);
+        let mut mesh = MeshData::new(Geometry { second_uvs, tangents, ..geometry }, placement);
+        mesh.diagonals = self.diagonals;
         Ok(mesh)
     }
 
@@ -252,36 +254,5 @@ impl MeshBuilder {
 
     fn color(&self, index: usize) -> u32 {
         self.colors.get(index).map_or(u32::MAX, |it| u32::from_le_bytes(*it))
-    }
-}
-
-/// Compacts the vertices of a subset of a mesh, in time proportional to the subset's size.
-pub(crate) struct Renumber {
-    new_index: Vec<u32>,
-}
-
-impl Renumber {
-    const UNSEEN: u32 = u32::MAX;
-
-    pub fn new(vertices: usize) -> Self {
-        Self { new_index: vec![Self::UNSEEN; vertices] }
-    }
-
-    /// Returns the vertices that `indices` use, in order of first use, and points `indices` at
-    /// them.
-    pub fn gather<T: Copy>(&mut self, vertices: &[T], indices: &mut [u32]) -> Vec<T> {
-        let mut old_indices: Vec<u32> = Vec::new();
-        for index in indices {
-            let slot = &mut self.new_index[*index as usize];
-            if *slot == Self::UNSEEN {
-                *slot = old_indices.len() as u32;
-                old_indices.push(*index);
-            }
-            *index = *slot;
-        }
-        for &old in &old_indices {
-            self.new_index[old as usize] = Self::UNSEEN;
-        }
-        old_indices.iter().map(|&old| vertices[old as usize]).collect()
     }
 }

@@ -109,6 +109,10 @@ impl MeshData {
 impl Scene {
     /// Judged at rest and as a whole, so that no outline comes or goes in an animation.
     pub(crate) fn is_machined(&self) -> bool {
+        *get_or_make(&self.known.is_machined, || self.looks_machined())
+    }
+
+    fn looks_machined(&self) -> bool {
         let solids = || self.objects.iter().filter(|it| it.mesh.0.topology == Topology::Triangles);
         if self.animation.as_ref().is_some_and(|it| it.has_skins())
             || !solids().any(Object::is_bare)

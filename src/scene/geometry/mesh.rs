@@ -1,14 +1,16 @@
 //! Meshes, and what is worked out about each when it is first needed.
 
 use std::fmt;
+use std::ops::Deref;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use glam::{Affine2, DVec3};
+use samepix_stages::geometry::{Attributes, Geometry, Topology, Vertex};
 
 use super::creases::Creases;
 use super::machined::Measures;
-use super::tangents::{Chart, Tangent};
-use super::vertex::{Placement, Vertex, flush, stored_uv};
+use super::tangents::Chart;
+use super::vertex::{Placement, flush, stored_uv};
 use super::{shells, topology};
 use crate::once::get_or_make;
 use crate::scene::Bounds;
@@ -20,37 +22,9 @@ use crate::scene::Bounds;
 #[derive(Clone)]
 pub struct Mesh(pub(crate) Arc<MeshData>);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Topology {
-    Points = 1,
-    Lines = 2,
-    Triangles = 3,
-}
-
-impl Topology {
-    /// Indices in one primitive.
-    pub fn corners(self) -> usize {
-        self as usize
-    }
-}
-
-/// Which of a [`Vertex`]'s optional parts mean something.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Attributes {
-    pub normals: bool,
-    pub uvs: bool,
-    pub colors: bool,
-}
-
 pub(crate) struct MeshData {
-    pub topology: Topology,
-    pub vertices: Arc<Vec<Vertex>>,
-    /// A second pair of texture coordinates for each vertex, which few meshes have.
-    pub second_uvs: Option<Arc<[[f32; 2]]>>,
-    /// A tangent for each vertex, which few meshes have.
-    pub tangents: Option<Arc<[Tangent]>>,
-    pub indices: Vec<u32>,
-    pub has: Attributes,
+    /// What renderers read. Its fields are reached as this struct's own.
+    pub geometry: Arc<Geometry>,
     pub placement: Placement,
     /// Around the stored positions; `None` for an empty mesh.
     pub stored_bounds: Option<Bounds>,
@@ -68,23 +42,20 @@ pub(crate) struct MeshData {
     pub(in crate::scene) with_tangents: Mutex<Vec<(Chart, Mesh)>>,
 }
 
+impl Deref for MeshData {
+    type Target = Geometry;
+
+    fn deref(&self) -> &Geometry {
+        &self.geometry
+    }
+}
+
 impl MeshData {
-    /// `vertices` must all be in use, and `indices` in range.
-    pub fn new(
-        topology: Topology,
-        vertices: Arc<Vec<Vertex>>,
-        indices: Vec<u32>,
-        has: Attributes,
-        placement: Placement,
-    ) -> Self {
+    /// Its vertices must all be in use, and its indices in range.
+    pub fn new(geometry: Geometry, placement: Placement) -> Self {
         Self {
-            topology,
-            stored_bounds: Bounds::around(vertices.iter().map(Vertex::point)),
-            vertices,
-            second_uvs: None,
-            tangents: None,
-            indices,
-            has,
+            stored_bounds: Bounds::around(geometry.vertices.iter().map(Vertex::point)),
+            geometry: Arc::new(geometry),
             placement,
             diagonals: Vec::new(),
             is_solid: OnceLock::new(),
@@ -99,32 +70,6 @@ impl MeshData {
         }
     }
 
-    pub fn primitives(&self) -> usize {
-        self.indices.len() / self.topology.corners()
-    }
-
-    /// The vertex indices of a primitive. A line or a point repeats its last one.
-    #[inline(always)]
-    pub fn corners(&self, primitive: usize) -> [u32; 3] {
-        let count = self.topology.corners();
-        let first = primitive * count;
-        let own = &self.indices[first..first + count];
-        [own[0], own[count / 2], own[count - 1]]
-    }
-
-    /// Both sets of a vertex's texture coordinates. Without a second set, the first stands for it.
-    #[inline(always)]
-    pub fn uvs(&self, vertex: usize) -> [f32; 4] {
-        let [u, v] = self.vertices[vertex].uv;
-        let [s, t] = self.second_uvs.as_ref().map_or([u, v], |it| it[vertex]);
-        [u, v, s, t]
-    }
-
-    #[inline(always)]
-    pub fn tangent(&self, vertex: usize) -> Tangent {
-        self.tangents.as_ref().map_or(0, |it| it[vertex])
-    }
-
     /// Whether the triangles are closed shells that face outwards, so no back face shows outside.
     pub fn is_solid(&self) -> bool {
         *get_or_make(&self.is_solid, || {
@@ -132,17 +77,20 @@ impl MeshData {
         })
     }
 
-    fn with_vertices(&self, change: impl Fn(Vertex) -> Vertex) -> Self {
+    fn with_vertices(&self, change: impl Fn(Vertex) -> Vertex) -> Geometry {
         let vertices = Arc::new(self.vertices.iter().copied().map(change).collect());
-        let mesh =
-            Self::new(self.topology, vertices, self.indices.clone(), self.has, self.placement);
-        let (second_uvs, tangents) = (self.second_uvs.clone(), self.tangents.clone());
-        Self { diagonals: self.diagonals.clone(), second_uvs, tangents, ..mesh }
+        Geometry { vertices, ..Geometry::clone(self) }
+    }
+
+    /// A mesh of the same polygons in the same place.
+    fn with_geometry(&self, geometry: Geometry) -> Mesh {
+        Self { diagonals: self.diagonals.clone(), ..Self::new(geometry, self.placement) }.into()
     }
 
     pub(in crate::scene) fn with_indices(&self, topology: Topology, indices: Vec<u32>) -> Mesh {
-        let mesh = Self::new(topology, self.vertices.clone(), indices, self.has, self.placement);
-        Self { second_uvs: self.second_uvs.clone(), ..mesh }.into()
+        let geometry = Geometry::new(topology, self.vertices.clone(), indices, self.has);
+        Self::new(Geometry { second_uvs: self.second_uvs.clone(), ..geometry }, self.placement)
+            .into()
     }
 }
 
@@ -154,9 +102,9 @@ impl From<MeshData> for Mesh {
 
 impl Mesh {
     pub(crate) fn empty() -> Self {
-        let placement = Placement::IDENTITY;
         let has = Attributes { normals: true, ..Attributes::default() };
-        MeshData::new(Topology::Triangles, Arc::default(), Vec::new(), has, placement).into()
+        let geometry = Geometry::new(Topology::Triangles, Arc::default(), Vec::new(), has);
+        MeshData::new(geometry, Placement::IDENTITY).into()
     }
 
     /// The wireframe: each edge of each polygon, once. A mesh of lines or points returns itself.
@@ -183,15 +131,16 @@ impl Mesh {
             return self;
         }
         let moved = |it: Vertex| stored_uv(transform.transform_point2(it.uv.into()));
-        let mesh = self.0.with_vertices(|it| Vertex { uv: moved(it), ..it });
-        MeshData { tangents: None, ..mesh }.into()
+        let geometry = self.0.with_vertices(|it| Vertex { uv: moved(it), ..it });
+        self.0.with_geometry(Geometry { tangents: None, ..geometry })
     }
 
     /// This mesh with every vertex opaque.
     pub(crate) fn without_alpha(&self) -> &Mesh {
         const FULL: u32 = 0xff00_0000;
         let data = &*self.0;
-        let make = || data.with_vertices(|it| Vertex { color: it.color | FULL, ..it }).into();
+        let opaque = |it: Vertex| Vertex { color: it.color | FULL, ..it };
+        let make = || data.with_geometry(data.with_vertices(opaque));
         let has_alpha = || data.has.colors && data.vertices.iter().any(|it| it.color < FULL);
         get_or_make(&data.solid, || has_alpha().then(make)).as_ref().unwrap_or(self)
     }
@@ -218,7 +167,7 @@ impl Mesh {
             Vertex { position: placement.store(own).to_array().map(flush), ..it }
         });
         let diagonals = kept.iter().filter_map(|it| data.diagonals.get(it.0)).copied().collect();
-        MeshData { indices, diagonals, placement, ..moved }.into()
+        MeshData { diagonals, ..MeshData::new(Geometry { indices, ..moved }, placement) }.into()
     }
 
     /// A point at each distinct position.

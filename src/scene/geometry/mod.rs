@@ -16,12 +16,11 @@ pub(super) mod vertex;
 
 pub use bounds::Bounds;
 pub use builder::MeshBuilder;
-#[cfg(feature = "gpu")]
-pub(crate) use builder::Renumber;
 pub use mesh::Mesh;
-pub(crate) use mesh::{MeshData, Topology};
+pub(crate) use mesh::MeshData;
 pub(crate) use normals::Smoothing;
+pub(crate) use samepix_stages::geometry::{Topology, Vertex};
 pub use stack::MatrixStack;
 pub(crate) use tangents::Chart;
 pub(crate) use topology::{compact_indices, weld};
-pub(crate) use vertex::{Placement, Vertex};
+pub(crate) use vertex::Placement;

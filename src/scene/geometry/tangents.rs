@@ -4,15 +4,12 @@
 
 use std::sync::{Arc, PoisonError};
 
-use bevy_mikktspace::{Geometry, Ops, TangentSpace, generate_tangents};
+use bevy_mikktspace::{Ops, TangentSpace, generate_tangents};
 use foldhash::HashMap;
 use glam::{Mat2, Vec2, Vec3, Vec4};
+use samepix_stages::geometry::{Geometry, Tangent};
 
 use crate::scene::{Mesh, MeshData, Texture};
-
-/// A direction in three signed numbers of ten bits, x lowest. The top bit is set where the
-/// bitangent is opposite to the normal crossed with it.
-pub(crate) type Tangent = u32;
 
 pub(super) fn pack(tangent: Vec4) -> Tangent {
     let steps = (tangent.truncate().normalize_or_zero() * 511.0).round();
@@ -66,7 +63,7 @@ impl<F: Fn(usize) -> (Vec3, Vec3, Vec2)> Corners<'_, F> {
     }
 }
 
-impl<F: Fn(usize) -> (Vec3, Vec3, Vec2)> Geometry<Libm> for Corners<'_, F> {
+impl<F: Fn(usize) -> (Vec3, Vec3, Vec2)> bevy_mikktspace::Geometry<Libm> for Corners<'_, F> {
     fn num_faces(&self) -> usize {
         self.indices.len() / 3
     }
@@ -153,10 +150,12 @@ impl Mesh {
         let mut second_uvs = data.second_uvs.as_deref().unwrap_or_default().to_vec();
         append_copies(&mut vertices, &originals);
         append_copies(&mut second_uvs, &originals);
-        let mut mesh =
-            MeshData::new(data.topology, Arc::new(vertices), indices, data.has, data.placement);
-        mesh.second_uvs = data.second_uvs.is_some().then(|| second_uvs.into());
-        mesh.tangents = Some(tangents.into_iter().map(pack).collect());
+        let geometry = Geometry {
+            second_uvs: data.second_uvs.is_some().then(|| second_uvs.into()),
+            tangents: Some(tangents.into_iter().map(pack).collect()),
+            ..Geometry::new(data.topology, Arc::new(vertices), indices, data.has)
+        };
+        let mesh = MeshData::new(geometry, data.placement);
         known.truncate(CHARTS_KEPT - 1);
         known.insert(0, (chart, mesh.into()));
         known[0].1.clone()

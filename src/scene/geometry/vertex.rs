@@ -1,9 +1,8 @@
-//! A vertex as every renderer reads it.
+//! How a vertex is stored.
 //!
 //! Positions are kept as f32 within about one unit of zero, beside the f64 [`Placement`] that
 //! puts them back. So a model at map coordinates, or one a micron wide, keeps its detail.
 
-use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, Vec2, Vec3};
 
 use super::bounds::{Bounds, Spread};
@@ -13,23 +12,6 @@ const MAX_UV: f32 = 8_388_608.0;
 
 /// Stored values below this become zero, which keeps denormal numbers out of the renderers.
 const NEGLIGIBLE: f32 = 1.0 / (1_u64 << 40) as f32;
-
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub(crate) struct Vertex {
-    pub position: [f32; 3],
-    /// Of unit length, or zero on lines and points that have none.
-    pub normal: [f32; 3],
-    pub uv: [f32; 2],
-    /// sRGB and alpha, with red in the low byte.
-    pub color: u32,
-}
-
-impl Vertex {
-    pub fn point(&self) -> DVec3 {
-        Vec3::from(self.position).as_dvec3()
-    }
-}
 
 /// The map from stored positions to a mesh's own coordinates. Meshes that must meet without
 /// cracks share one, so that equal points round equally.
@@ -70,7 +52,10 @@ impl Placement {
     }
 
     pub fn matrix(self) -> DMat4 {
-        DMat4::from_translation(self.origin) * DMat4::from_scale(DVec3::splat(self.scale))
+        DMat4 {
+            w_axis: (self.origin + 0.0).extend(1.0),
+            ..DMat4::from_scale(DVec3::splat(self.scale))
+        }
     }
 }
 

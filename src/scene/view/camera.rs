@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::Result;
 use crate::error::bail;
-use crate::scene::{Axis, Bounds, MatrixStack, Preset, Scene, Settings, View};
+use crate::scene::{Axis, Bounds, MatrixStack, Object, Preset, Scene, Settings, View};
 
 /// The share of the picture's width or height that a framed scene fills.
 const FILL: f64 = 0.86;
@@ -52,6 +52,30 @@ fn direction_of(preset: Option<Preset>) -> DVec3 {
     }
 }
 
+impl Scene {
+    /// The parts that may have the vertex that lies farthest along any of `ways`, from `origin`.
+    fn outermost_parts(&self, ways: [DVec3; 5], origin: DVec3) -> Vec<&Object> {
+        let (boxes, Some(all)) = (self.part_bounds(), self.bounds()) else { return Vec::new() };
+        // Far more than the rounding error of a vertex's own product.
+        let size = (all.min.abs().max(all.max.abs()) + origin.abs()).element_sum();
+        let margins = ways.map(|it| it.abs().element_sum() * size * 1e-9);
+        let sizes = ways.map(DVec3::abs);
+        let spans = |it: &Bounds| {
+            let (centre, half) = (it.centre() - origin, it.size() * 0.5);
+            (0..ways.len()).map(move |way| (way, ways[way].dot(centre), sizes[way].dot(half)))
+        };
+        let mut reached = [f64::NEG_INFINITY; 5];
+        for (way, middle, half) in boxes.iter().flatten().flat_map(spans) {
+            reached[way] = reached[way].max(middle - half);
+        }
+        let is_inside = |it: &Bounds| {
+            spans(it).all(|(way, middle, half)| middle + half + margins[way] < reached[way])
+        };
+        let parts = self.objects.iter().zip(boxes);
+        parts.filter(|(_, bounds)| !bounds.as_ref().is_none_or(is_inside)).map(|it| it.0).collect()
+    }
+}
+
 impl Camera {
     /// The camera of `view`, with whatever it leaves open chosen so that `scene` fits.
     pub fn new(scene: &Scene, view: &View) -> Result<Self> {
@@ -72,25 +96,11 @@ impl Camera {
             Some(framing) => Some(framing.corners().collect()),
             None => moving.map(|animation| animation.reach(moment)).transpose()?,
         };
-        let still = if reach.is_some() { &[] } else { &scene.objects[..] };
-        let positions = || {
-            let own = still.par_iter().flat_map(|object| {
-                let matrix = object.stored_to_world();
-                object
-                    .mesh
-                    .0
-                    .vertices
-                    .par_iter()
-                    .with_min_len(4096)
-                    .map(move |it| matrix.transform_point3(it.point()))
-            });
-            own.chain(reach.as_deref().unwrap_or_default().par_iter().copied())
-        };
         let middle = || {
-            positions()
-                .map(|it| Bounds { min: it, max: it })
-                .reduce_with(Bounds::union)
-                .map_or(DVec3::ZERO, Bounds::centre)
+            let bounds = reach
+                .as_ref()
+                .map_or_else(|| scene.bounds(), |it| Bounds::around(it.iter().copied()));
+            bounds.map_or(DVec3::ZERO, Bounds::centre)
         };
         let target = view.target.unwrap_or_else(middle);
         if let Some(eye) = view.eye {
@@ -109,7 +119,16 @@ impl Camera {
         let axes = axes(backward, up, roll);
         let [width, height] = view.size.map(f64::from);
         let slopes = DVec2::new(width / height, 1.0) * half_height_at_unit_distance(fov) * FILL;
-        let points = || positions().map(|position| axes.transpose() * (position - target));
+        let points = |slopes: DVec2| {
+            let [x, y] = [axes.x_axis, axes.y_axis];
+            let [back_x, back_y] = slopes.to_array().map(|it| axes.z_axis * it);
+            let ways = [back_x + x, back_x - x, back_y + y, back_y - y, axes.z_axis];
+            let still =
+                if reach.is_some() { Vec::new() } else { scene.outermost_parts(ways, target) };
+            let own = still.into_par_iter().flat_map(Object::par_world_positions);
+            let all = own.chain(reach.as_deref().unwrap_or_default().par_iter().copied());
+            all.map(|position| axes.transpose() * (position - target))
+        };
         let offset = framing(points, slopes, ortho, view.target.is_none());
         // A lone point has no size to fit.
         let distance = if offset.z > 0.0 { offset.z } else { target.abs().max_element().max(1.0) };
@@ -256,7 +275,7 @@ impl Camera {
         // The slopes of the line of sight through the area's centre. A shear makes that the axis.
         let aside = (area - 1.0) * whole * DVec2::new(1.0, -1.0);
         let shear = if self.ortho { DVec3::ZERO } else { aside.extend(0.0) };
-        let seen = || {
+        let seen = |_| {
             points.par_iter().map(|it| axes.transpose() * (it - middle)).map(|it| it + shear * it.z)
         };
         let offset = framing(seen, whole * area * FILL, self.ortho, true);
@@ -292,8 +311,10 @@ impl Camera {
 
 /// The nearest place for the eye from which all `points` lie within `slopes` of its axis. Both
 /// are in the camera's axes, from the target. Unless it `may_slide`, the eye stays on the z axis.
+///
+/// `points` is given the slopes of four walls, and may leave out what cannot touch them or be nearest.
 fn framing<I: ParallelIterator<Item = DVec3>>(
-    points: impl Fn() -> I,
+    points: impl Fn(DVec2) -> I,
     slopes: DVec2,
     ortho: bool,
     may_slide: bool,
@@ -301,8 +322,8 @@ fn framing<I: ParallelIterator<Item = DVec3>>(
     // How far out, on each side, planes of the given slopes must lie to have every point inside.
     let walls = |slopes: DVec2| {
         let slopes = if ortho { DVec2::ZERO } else { slopes };
-        let reaches =
-            points().map(|it| (it.truncate() + slopes * it.z, slopes * it.z - it.truncate(), it.z));
+        let reaches = points(slopes)
+            .map(|it| (it.truncate() + slopes * it.z, slopes * it.z - it.truncate(), it.z));
         reaches.reduce_with(|a, b| (a.0.max(b.0), a.1.max(b.1), a.2.max(b.2))).unwrap_or_default()
     };
     let (high, low, nearest) = walls(slopes);

@@ -78,8 +78,7 @@ macro_rules! settings {
         }
 
         /// A view in which every flag that has a default has its value. All that draws reads this.
-        #[derive(Clone)]
-        #[allow(dead_code, reason = "a few flags are read before a view is resolved")]
+        #[derive(Clone, PartialEq)]
         pub(crate) struct Settings {
             $(pub $field: resolved!(type $kind $(, $default)?),)*
             pub lights: Option<Vec<Light>>,

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use samepix_gpu::{Adapter, instance};
 use wgpu::{CurrentSurfaceTexture, TextureFormat, TextureUsages};
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
 use crate::error::bail;
-use crate::render::gpu::{Tile, instance};
 use crate::viewer::engines::made_once;
 use crate::viewer::overlay::{Shapes, Textures};
 use crate::viewer::state::State;
-use crate::{Adapter, Error, Result};
+use crate::{Error, Result};
 
 pub(super) struct Presenter {
     pub adapter: Adapter,
@@ -41,8 +41,8 @@ impl Presenter {
 
     /// The adapters that could show the window, each with a new device, so that a failure on one
     /// does not affect the window.
-    pub fn adapters(&self) -> impl Iterator<Item = Result<Adapter>> + Send + use<> {
-        Adapter::each(&self.instance, self.surface.as_ref())
+    pub fn adapters(&self) -> impl Iterator<Item = Result<crate::Adapter>> + Send + use<> {
+        Adapter::each(&self.instance, self.surface.as_ref()).map(|it| Ok(crate::Adapter(it?)))
     }
 
     /// Moves the presenter to the device of `adapter`, which a renderer uses.
@@ -69,8 +69,10 @@ impl Presenter {
             bail!("{} cannot draw in this window", adapter.name())
         };
         let device = &adapter.device;
-        let module =
-            device.create_shader_module(wgpu::include_wgsl!("../../../shaders/present.wgsl"));
+        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: Some("present"),
+            source: wgpu::ShaderSource::Wgsl(samepix_shaders::PRESENT.into()),
+        });
         let constants = [("ENCODES", f64::from(u8::from(format.is_srgb())))];
         let options =
             wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
@@ -114,32 +116,21 @@ impl Presenter {
     pub fn draw_picture(&mut self, state: &mut State) -> Result<()> {
         let picture = self.picture_of(state.session.settled.frame.size())?;
         let queue = &self.adapter.queue;
-        let layout = |stride: u32| wgpu::TexelCopyBufferLayout {
-            bytes_per_row: Some(4 * stride),
-            ..Default::default()
-        };
-        let mut copy = |tile: Tile, buffer: &wgpu::Buffer, mut encoder: wgpu::CommandEncoder| {
-            let origin = wgpu::Origin3d { x: tile.corner[0], y: tile.corner[1], z: 0 };
-            encoder.copy_buffer_to_texture(
-                wgpu::TexelCopyBufferInfo { buffer, layout: layout(tile.stride()) },
-                wgpu::TexelCopyTextureInfo { origin, ..picture.as_image_copy() },
-                extent(tile.size),
-            );
-            queue.submit([encoder.finish()]);
-            Ok(())
-        };
-        state.draw(Some(&mut copy))?;
+        state.draw(Some(&picture))?;
         if let pixels @ [_, ..] = state.picture.image.pixels() {
             queue.write_texture(
                 picture.as_image_copy(),
                 pixels.as_flattened(),
-                layout(picture.width()),
+                wgpu::TexelCopyBufferLayout {
+                    bytes_per_row: Some(4 * picture.width()),
+                    ..Default::default()
+                },
                 picture.size(),
             );
             // A covered window presents nothing, and the upload must not wait for that.
             queue.submit([]);
         }
-        self.adapter.status()
+        Ok(self.adapter.status()?)
     }
 
     fn picture_of(&mut self, size: [u32; 2]) -> Result<wgpu::Texture> {
@@ -162,14 +153,14 @@ impl Presenter {
             });
             adapter.status().map(|()| texture)
         });
-        picture.cloned()
+        Ok(picture?.clone())
     }
 
     pub fn present(&mut self, overlay: Option<(&Shapes, &Textures)>) -> Result<()> {
         self.adapter.status()?;
         let Some(picture) = self.picture.clone() else { return Ok(()) };
         let size = [picture.width(), picture.height()];
-        let Some(target) = self.next_texture(size)? else { return self.adapter.status() };
+        let Some(target) = self.next_texture(size)? else { return Ok(self.adapter.status()?) };
         // egui's renderer panics if the device is lost while it is at work.
         let draw = || self.draw_window(&picture, overlay, &target.texture);
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(draw));
@@ -177,7 +168,7 @@ impl Presenter {
         outcome.map_err(|_| Error::new("the adapter could not draw the overlay"))?;
         self.window.pre_present_notify();
         self.adapter.queue.present(target);
-        self.adapter.status()
+        Ok(self.adapter.status()?)
     }
 
     fn draw_window(

@@ -1,17 +1,21 @@
 //! Slow work on an adapter, kept off the window's thread: starting `gpu`, and compiling for it.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
-use std::thread::JoinHandle;
+
+use samepix_gpu::Adapter;
 
 use crate::viewer::Wake;
-use crate::{Adapter, Error, GpuRenderer, Result};
+use crate::{Error, GpuRenderer, Result};
 
 /// A renderer, if that is what the work was to make.
 type Outcome = Result<Option<GpuRenderer>>;
 
+/// How many threads have such work.
+static AT_WORK: AtomicUsize = AtomicUsize::new(0);
+
 pub(super) struct Background {
     outcome: Receiver<Outcome>,
-    thread: Option<JoinHandle<()>>,
 }
 
 impl Background {
@@ -29,10 +33,15 @@ impl Background {
         };
         if adapter.is_opengl() {
             work();
-            return Ok(Self { outcome, thread: None });
+            return Ok(Self { outcome });
         }
-        let thread = std::thread::Builder::new().spawn(work).map_err(Error::new)?;
-        Ok(Self { outcome, thread: Some(thread) })
+        AT_WORK.fetch_add(1, Ordering::AcqRel);
+        let counted = move || {
+            work();
+            AT_WORK.fetch_sub(1, Ordering::AcqRel);
+        };
+        std::thread::Builder::new().spawn(counted).map_err(Error::new)?;
+        Ok(Self { outcome })
     }
 
     /// `None` while the work goes on.
@@ -45,9 +54,8 @@ impl Background {
     }
 }
 
-// A driver may crash if the process ends while it compiles.
-impl Drop for Background {
-    fn drop(&mut self) {
-        drop(self.thread.take().map(JoinHandle::join));
-    }
+/// Whether such work is going on. Nothing waits for it, but a driver may crash if the process cleans
+/// up beneath it.
+pub(crate) fn is_at_work() -> bool {
+    AT_WORK.load(Ordering::Acquire) > 0
 }

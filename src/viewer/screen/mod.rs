@@ -18,10 +18,10 @@ use super::engines::{Engine, made_once};
 use super::overlay::{Shapes, Textures};
 use super::state::State;
 use crate::console::warn;
-use crate::render::gpu::TileRenderer;
-use crate::{Backend, GpuRenderer, Renderer, Result};
+use crate::{Adapter, Backend, GpuRenderer, Renderer, Result};
 use adapter::Presenter;
 use background::Background;
+pub(crate) use background::is_at_work;
 use soft::SoftPresenter;
 
 pub(super) struct Screen {
@@ -86,17 +86,14 @@ impl Screen {
         let frame = state.session.settled.frame_as(state.request().draft);
         self.background = Some(match state.engines.gpu().map(|gpu| gpu.preparation(frame)) {
             Some(None) => return Ok(true),
-            Some(Some(compile)) => Background::start(adapter, wake, move || {
-                compile();
-                Ok(None)
-            })?,
+            Some(Some(compile)) => Background::start(adapter, wake, compile)?,
             None => {
                 let (adapters, frame) = (presenter.adapters(), frame.clone());
                 let may_be_software = self.asked != Some(Backend::Auto);
-                let suits = move |it: &crate::Adapter| may_be_software || it.is_hardware();
+                let suits = move |it: &Adapter| may_be_software || it.is_hardware();
                 Background::start(adapter, wake, move || {
                     let adapters = adapters.filter(|it| it.as_ref().is_ok_and(suits));
-                    let mut gpu = GpuRenderer::on_first_of(adapters, &mut warn)?;
+                    let mut gpu = GpuRenderer::on_first_of(adapters, Arc::new(warn))?;
                     // Uploads the scene and compiles for it. Any failure recurs when the window
                     // draws.
                     drop(gpu.draw(&frame));
@@ -122,13 +119,21 @@ impl Screen {
             Ok(())
         });
         // The window's picture may have gone with its device.
-        state.picture.drawn = None;
+        state.picture.forget();
         match (adopted, self.asked.take()) {
             (Err(cause), Some(Backend::Gpu)) => return Err(cause),
             (Err(cause), _) => self.lose_adapter(state, cause),
             (Ok(()), _) => {}
         }
         Ok(())
+    }
+
+    /// Whether an adapter has finished a frame since this was last asked.
+    pub fn has_finished_frames(&mut self, state: &mut State) -> bool {
+        state.picture.poll().unwrap_or_else(|cause| {
+            self.lose_adapter(state, cause);
+            false
+        })
     }
 
     fn lose_adapter(&mut self, state: &mut State, cause: crate::Error) {
@@ -140,7 +145,7 @@ impl Screen {
         self.soft = None;
         made_once(&mut self.presenter, || {
             Presenter::new(self.window.clone(), self.display.clone())
-                .inspect(|it| state.engines.attach(it.adapter.clone()))
+                .inspect(|it| state.engines.attach(Adapter(it.adapter.clone())))
         })
     }
 

@@ -359,7 +359,7 @@ fn a_case_appended_to_version_2_has_the_windows_camera_and_passes() {
     assert!(crate::Difference::beyond(&golden, &picture, 1).is_none());
     let suite = Suite::load(&path).unwrap();
     let paint =
-        |frame: &crate::Frame| crate::Renderer::render(&mut crate::CpuRenderer::new(), frame);
+        |frame: &crate::Frame| crate::Renderer::submit(&mut crate::CpuRenderer::new(), frame);
     assert_eq!(suite.run(&[&suite.cases[0]], vec![paint], false, || ())[0].status(), "passed");
 }
 
@@ -388,7 +388,7 @@ fn two_versions_share_the_camera_as_it_orbits_until_another_file_is_opened() {
 #[test]
 fn backends_are_compared_live_and_a_lost_device_leaves_the_cpu() {
     let Some(shared) = Driver::Lavapipe.adapter() else { return };
-    let adapter = crate::Adapter::open(shared.handle.clone()).unwrap();
+    let adapter = crate::Adapter(shared.0.reopen().unwrap());
     let mut user = User::new(&[], model("knot.obj"), "aa=1 look=classic");
     user.state.engines.attach(adapter.clone());
     let exact = user.sees();
@@ -418,7 +418,7 @@ fn backends_are_compared_live_and_a_lost_device_leaves_the_cpu() {
         differing
     );
 
-    adapter.device.destroy();
+    adapter.0.device.destroy();
     user.presses("V V A");
     let cause = user.state.draw(None).unwrap_err();
     assert!(cause.to_string().ends_with("failed: the device was lost"), "{cause}");
@@ -429,8 +429,10 @@ fn backends_are_compared_live_and_a_lost_device_leaves_the_cpu() {
 
 #[test]
 fn the_cpu_stands_in_until_the_gpu_has_compiled_and_no_frame_is_waited_for() {
-    let Some(adapter) = Driver::Lavapipe.adapter() else { return };
-    let mut user = User::new(&[], model("knot.obj"), "aa=1");
+    let Some(shared) = Driver::Lavapipe.adapter() else { return };
+    // A new device has compiled nothing.
+    let adapter = crate::Adapter(shared.0.reopen().unwrap());
+    let mut user = User::new(&[], model("knot.obj"), "aa=1 look=classic");
     user.state.engines.adopt(crate::GpuRenderer::new(&adapter).unwrap());
     let exact = user.sees();
     user.presses("B V");
@@ -441,7 +443,7 @@ fn the_cpu_stands_in_until_the_gpu_has_compiled_and_no_frame_is_waited_for() {
     assert!(user.sees() == exact && user.state.title().contains("samepix - cpu"));
     assert!(user.state.picture.difference.is_none() && !user.state.is_stale());
 
-    std::thread::spawn(compile).join().unwrap();
+    std::thread::spawn(compile).join().unwrap().unwrap();
     assert!(preparation(&user.state).is_none());
     user.state.awaits_gpu = false;
     assert!(
@@ -451,12 +453,18 @@ fn the_cpu_stands_in_until_the_gpu_has_compiled_and_no_frame_is_waited_for() {
     );
 
     user.presses("V V");
-    let mut submit = |_, _: &wgpu::Buffer, encoder: wgpu::CommandEncoder| {
-        adapter.queue.submit([encoder.finish()]);
-        Ok(())
-    };
-    user.state.draw(Some(&mut submit)).unwrap();
-    assert!(user.state.picture.timing.is_some());
-    adapter.finish().unwrap();
-    assert!(user.state.picture.poll() && user.state.picture.timing.is_none());
+    let target = adapter.0.device.create_texture(&wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width: 200, height: 150, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: wgpu::TextureFormat::Rgba8Unorm,
+        usage: wgpu::TextureUsages::COPY_DST,
+        view_formats: &[],
+    });
+    user.state.draw(Some(&target)).unwrap();
+    assert!(user.state.picture.is_pending());
+    adapter.0.finish().unwrap();
+    assert!(user.state.picture.poll().unwrap() && !user.state.picture.is_pending());
 }

@@ -78,7 +78,7 @@ impl User {
     /// Returns the name of the new case.
     pub fn appends_to(&mut self, suite: &Path) -> String {
         let State { file, session, engines, .. } = &mut self.state;
-        let mut paint = |frame: &Frame| engines.cpu.render(frame);
+        let mut paint = |frame: &Frame| engines.cpu.submit(frame);
         append(suite, file.as_deref(), &session.scene, &session.view, &mut paint).unwrap()
     }
 

@@ -3,22 +3,25 @@
 use std::sync::LazyLock;
 
 use glam::{DMat4, DVec3};
+use samepix_gpu::exact::Limits;
+use samepix_stages::constants::{FARTHEST, NO_ID};
+use samepix_stages::visibility::Visibility;
 
-use super::super::exact::dispatches::Limits;
-use super::super::exact::pipelines::Kernel;
-use super::super::{Adapter, Arithmetic, GpuRenderer};
+use super::super::Adapter;
 use super::drivers::Driver;
-use super::{assert_draws, dispatches_of, random_frame, renderer};
-use crate::render::constants::{FARTHEST, NO_ID};
-use crate::render::features::*;
-use crate::scene::Camera;
+use super::{assert_draws, renderer, renderer_with};
+use crate::render::tests::random_frame;
 use crate::{
     Alpha, CpuRenderer, Frame, Image, Light, Look, Material, Mesh, Mode, Outline, Physical,
-    Renderer, Scene, Shade, Shading, Simd, Texture, View, shapes,
+    Renderer, Scene, Shade, Simd, View, shapes,
 };
 
 fn scalar() -> CpuRenderer {
     CpuRenderer::new().simd(Simd::Scalar).unwrap()
+}
+
+fn visibility(cpu: &mut CpuRenderer, frame: &Frame, has_ids: bool) -> Visibility {
+    cpu.engine.visibility(&frame.data, has_ids)
 }
 
 static UNROUNDED: LazyLock<Vec<(String, Frame, Image)>> = LazyLock::new(|| {
@@ -32,19 +35,23 @@ fn random_scenes_are_equal_before_rounding_on_each_instruction_set() {
         let mut cpu = CpuRenderer::new().simd(simd).unwrap();
         for (name, frame, expected) in &*UNROUNDED {
             assert_draws(&mut cpu, frame, expected, name);
-            assert!(cpu.visibility(frame, true) == scalar().visibility(frame, true), "{name}");
+            assert!(
+                visibility(&mut cpu, frame, true) == visibility(&mut scalar(), frame, true),
+                "{name}"
+            );
         }
     }
 }
 
-on_each_driver!(random_scenes_are_equal_before_rounding, on opengl, ignoring lavapipe swiftshader);
+on_each_driver!(random_scenes_are_equal_before_rounding);
 fn random_scenes_are_equal_before_rounding(adapter: &Adapter) {
     let (mut cpu, mut gpu) = (CpuRenderer::new(), renderer(adapter));
     for (index, (name, frame, expected)) in UNROUNDED.iter().enumerate() {
         assert_draws(&mut gpu, frame, expected, name);
         let has_ids = index % 2 == 0;
         assert!(
-            gpu.visibility(frame, has_ids).unwrap() == cpu.visibility(frame, has_ids),
+            gpu.engine.visibility(&frame.data, has_ids).unwrap()
+                == visibility(&mut cpu, frame, has_ids),
             "{name}"
         );
     }
@@ -62,15 +69,15 @@ fn depth_alone_is_drawn_from_another_camera(adapter: &Adapter) {
     ] {
         scene.add(&shapes::cuboid(size), &material, DMat4::IDENTITY);
     }
-    let view = View::new().size([40, 40]).aa(1);
-    let at_light = view.clone().eye([0.0, 9.0, 0.0]).target(DVec3::ZERO).fov(60.0);
-    let frame = Frame::through(&scene, &view, &Camera::new(&scene, &at_light).unwrap()).unwrap();
-    let found = renderer(adapter).visibility(&frame, false).unwrap();
-    assert!(found.ids.is_empty() && found == scalar().visibility(&frame, false));
+    let at_light =
+        View::new().size([40, 40]).aa(1).eye([0.0, 9.0, 0.0]).target(DVec3::ZERO).fov(60.0);
+    let frame = Frame::new(&scene, &at_light).unwrap();
+    let found = renderer(adapter).engine.visibility(&frame.data, false).unwrap();
+    assert!(found.ids.is_empty() && found == visibility(&mut scalar(), &frame, false));
     // With no far plane a depth is inverse to the distance, which is 6 to the box and 8 to the slab.
     let [corner, slab, top] = [0, 20 * 40 + 26, 20 * 40 + 20].map(|it| found.depths[it]);
     assert!(corner == FARTHEST && (top / slab - 8.0 / 6.0).abs() < 1e-5, "{top} and {slab}");
-    let ids = scalar().visibility(&frame, true).ids;
+    let ids = visibility(&mut scalar(), &frame, true).ids;
     assert!(ids[0] == NO_ID && ids[20 * 40 + 26] >> 1 < 12 && (12..24).contains(&(ids[820] >> 1)));
 }
 
@@ -81,11 +88,11 @@ fn tiles_bands_slices_and_submissions_change_no_byte(adapter: &Adapter) {
     scene.add(&shapes::sphere(0.9, 40), &glass, DMat4::from_translation(DVec3::ONE));
     let frame = Frame::new(&scene, &View::new().size([150, 90]).mode(Mode::Edges)).unwrap();
     let expected = CpuRenderer::new().render(&frame).unwrap();
-    for &atomics in adapter.atomics() {
-        let mut gpu =
-            GpuRenderer::unchecked(adapter, atomics, Arithmetic::Fenced, |it| it).unwrap();
+    for &atomics in adapter.0.atomics() {
+        let mut gpu = renderer_with(adapter, atomics);
         // Two tiles, in bands of seven rows.
-        gpu.limits = Limits { binding_size: 350_000, slice: 2500, primitives_a_submission: 20_000 };
+        gpu.engine.limits =
+            Limits { binding_size: 350_000, slice: 2500, cost_a_submission: 100_000 };
         assert_draws(&mut gpu, &frame, &expected, &atomics.to_string());
     }
 }
@@ -94,10 +101,10 @@ on_each_driver!(shadows_occlusion_and_the_floor_are_the_same_in_tiles);
 fn shadows_occlusion_and_the_floor_are_the_same_in_tiles(adapter: &Adapter) {
     let (scene, mut gpu) = (Scene::builtin(), renderer(adapter));
     // The picture has seven tiles, its shadow map five and its depth prepass three.
-    gpu.limits = Limits { binding_size: 70_000, slice: 2500, primitives_a_submission: 20_000 };
+    gpu.engine.limits = Limits { binding_size: 70_000, slice: 2500, cost_a_submission: 100_000 };
     let view = View::new().look(Look::Studio).size([170, 75]).outline(Outline::On);
     let frame = Frame::new(&scene, &view).unwrap().unrounded();
-    assert_eq!(frame.prepasses.len(), 3);
+    assert_eq!(frame.data.prepasses.len(), 3);
     assert_draws(&mut gpu, &frame, &scalar().render(&frame).unwrap(), "studio");
 }
 
@@ -106,7 +113,7 @@ fn an_orbit_repeats_the_floor_and_the_maps_of_lights_that_stand_still() {
     let scene = Scene::builtin();
     let repeats = |view: View| {
         let [a, b] = [[4.0, 3.0, 5.0], [-5.0, 4.0, 3.0]]
-            .map(|eye| Frame::new(&scene, &view.clone().look(Look::Studio).eye(eye)).unwrap());
+            .map(|eye| Frame::new(&scene, &view.clone().look(Look::Studio).eye(eye)).unwrap().data);
         a.prepasses.iter().zip(&b.prepasses).map(|(a, b)| a.repeats(b)).collect::<Vec<bool>>()
     };
     assert_eq!(repeats(View::new()), [false, false, true]);
@@ -115,14 +122,14 @@ fn an_orbit_repeats_the_floor_and_the_maps_of_lights_that_stand_still() {
     assert_eq!(repeats(lights), [true, false, true]);
 }
 
-on_each_driver!(rough_glass_is_the_same_in_tiles, on lavapipe opengl, ignoring swiftshader);
+on_each_driver!(rough_glass_is_the_same_in_tiles);
 fn rough_glass_is_the_same_in_tiles(adapter: &Adapter) {
     let (mut scene, mut frosted) = (Scene::builtin(), Physical::new(0.0, 0.9));
     (frosted.transmission, frosted.thickness) = (1.0, 0.5);
     let glass = Material::physical([1.0; 3], frosted);
     scene.add(&shapes::sphere(0.9, 12), &glass, DMat4::from_translation(DVec3::ONE));
     let mut gpu = renderer(adapter);
-    gpu.limits.binding_size = 350_000;
+    gpu.engine.limits.binding_size = 350_000;
     // The first backdrop is widened by nearly a whole step, and the second has half the size.
     for (size, fov) in [([257, 130], 15.0), ([4100, 6], 0.04)] {
         let view = View::new().look(Look::Studio).size(size).eye([4.0, 3.0, 5.0]).fov(fov);
@@ -166,74 +173,17 @@ fn layers_that_tie_or_fold_over_are_kept_as_the_cpu_keeps_them(adapter: &Adapter
     }
 }
 
-/// Boxes in a row, which take turns among `materials`.
-fn row_of(count: u32, materials: &[(Material, Option<Shading>)]) -> Frame {
-    let (mut scene, cube) = (Scene::new(), shapes::cuboid([0.8; 3]));
-    for (index, (material, shading)) in (0..count).zip(materials.iter().cycle()) {
-        scene.add(&cube, material, DMat4::from_translation(DVec3::X * f64::from(index)));
-        scene.objects[index as usize].style.shading = *shading;
-    }
-    Frame::new(&scene, &View::new().size([120, 30])).unwrap()
-}
-
-/// Each needs a shader of its own.
-fn unlike_materials() -> Vec<(Material, Option<Shading>)> {
-    let texture =
-        Texture::new(&Image::from_fn(4, 4, |x, y| [x as u8 * 60, y as u8 * 60, 99, 255])).ok();
-    let lit =
-        [None, Some(Shading::Flat), Some(Shading::Gouraud)].map(|it| (Material::default(), it));
-    let plain = lit.into_iter().chain([(Material { unlit: true, ..Material::default() }, None)]);
-    let textured = |it: &Material| Material { texture: texture.clone(), ..it.clone() };
-    plain.flat_map(|(it, shading)| [(textured(&it), shading), (it, shading)]).collect()
-}
-
-#[test]
-fn a_frame_has_few_dispatches_however_many_objects_it_has() {
-    let materials = unlike_materials();
-    assert_eq!(
-        dispatches_of(&row_of(10_000, &materials)).len(),
-        dispatches_of(&row_of(10, &materials)).len()
-    );
-    for (model, most) in [("gear", 20), ("lantern", 100)] {
-        let scene =
-            Scene::load(format!("{}/models/{model}.obj", env!("CARGO_MANIFEST_DIR"))).unwrap();
-        let keys = dispatches_of(&Frame::new(&scene, &View::new()).unwrap());
-        assert!(keys.len() <= most, "{model} has {}", keys.len());
-        assert_eq!(keys.iter().any(|it| it.kernel == Kernel::ShadeLayers), model == "lantern");
-    }
-}
-
-#[test]
-fn each_kind_of_material_has_a_shader_with_only_its_own_features() {
-    let materials = unlike_materials();
-    let keys = dispatches_of(&row_of(8, &materials[..4]));
-    let shaders = keys.iter().filter(|it| it.kernel == Kernel::ShadeOpaque);
-    let features = shaders.map(|it| {
-        [COLOR_MAP, FLAT, GOURAUD].map(|bit| u8::from(it.variant.may_have(Word::Material, bit)))
-    });
-    // The last is for the runs in which kinds meet.
-    assert_eq!(
-        features.collect::<Vec<_>>(),
-        [[1, 0, 0], [0, 0, 0], [1, 1, 0], [0, 1, 0], [1, 1, 0]]
-    );
-
-    // Past the limit, kinds share a shader.
-    let Some(adapter) = Driver::Lavapipe.adapter() else { return };
-    let frame = row_of(9, &materials);
-    assert_draws(&mut renderer(&adapter), &frame, &scalar().render(&frame).unwrap(), "kinds");
-}
-
 #[test]
 fn a_mesh_is_uploaded_once_and_a_failure_is_an_error() {
     let Some(shared) = Driver::Lavapipe.adapter() else { return };
-    let adapter = Adapter::open(shared.handle.clone()).unwrap();
+    let adapter = Adapter(shared.0.reopen().unwrap());
     let (scene, mut gpu) = (Scene::builtin(), renderer(&adapter));
     let frames = [[3.0, 2.0, 1.0], [1.0, 2.0, 3.0]]
         .map(|eye| Frame::new(&scene, &View::new().size([32, 32]).eye(eye)).unwrap());
     gpu.draw(&frames[0]).unwrap();
-    assert!(gpu.geometry.meshes.missing(frames[1].draws.iter().map(|it| &it.mesh.0)).is_empty());
+    assert!(frames[1].data.draws.iter().all(|it| gpu.engine.has_mesh(&it.mesh)));
 
-    adapter.device.destroy();
+    adapter.0.device.destroy();
     assert!(gpu.render(&frames[0]).unwrap_err().to_string().contains("failed"));
 }
 

@@ -68,7 +68,7 @@ fn a_new_texture_leaves_the_others_where_they_are(adapter: &Adapter) {
     let mut draw = |gpu: &mut GpuRenderer, texture: &Texture| {
         let frame = square(&Material { texture: Some(texture.clone()), ..Material::default() });
         assert_draws(gpu, &frame, &cpu.render(&frame).unwrap(), &format!("{texture:?}"));
-        gpu.materials.lease_of(texture).unwrap()
+        gpu.engine.lease_of(&texture.mips.words).unwrap()
     };
     // The pool grows within its first layer, then to two layers, and then to three.
     let textures = [8, 300, 1900, 1800].map(|side: u32| {

@@ -4,15 +4,18 @@
 use naga::common::wgsl::TypeContext;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use naga::{ArraySize, Handle, Module, ScalarKind, Type, TypeInner};
-use wgpu::BufferUsages as Usage;
+use samepix_gpu::bindings::{self, Scratch, Slot};
+use samepix_gpu::shader::prune::pruned;
+use samepix_gpu::shader::source::Source;
+use samepix_gpu::shader::variants::Variant;
+use samepix_gpu::wgpu::{self, BufferUsages as Usage};
 
 use super::super::Adapter;
-use super::super::bindings::{self, Scratch, Slot};
-use super::super::source::Source;
-use super::super::variants::Variant;
 use super::inputs::{self, Dice};
 use super::words::Words;
-use crate::render::constants::TINY_SQUARED;
+use samepix_stages::constants::TINY_SQUARED;
+use samepix_stages::features::Word;
+use samepix_stages::params::LightParams;
 
 /// Makes one case: the words of its arguments, and those of Rust's result.
 type MakeCase = Box<dyn Fn(&mut Dice) -> (Vec<u32>, Vec<u32>)>;
@@ -20,6 +23,7 @@ type MakeCase = Box<dyn Fn(&mut Dice) -> (Vec<u32>, Vec<u32>)>;
 pub(super) struct Comparison {
     pub name: &'static str,
     cases: usize,
+    variant: Variant,
     make_case: MakeCase,
 }
 
@@ -31,7 +35,7 @@ pub(super) fn compare<A: Words, R: Words>(
         let (arguments, result) = make_case(dice);
         (arguments.words(), result.words())
     };
-    Comparison { name, cases: 4096, make_case: Box::new(make_case) }
+    Comparison { name, cases: 4096, variant: Variant::GENERAL, make_case: Box::new(make_case) }
 }
 
 /// What the stages read besides their arguments.
@@ -41,12 +45,15 @@ const SURROUNDINGS: &str = "
     @group(0) @binding(2) var<storage, read_write> outputs: array<u32>;
     @group(0) @binding(3) var<storage> map_table: array<MapParams>;
     @group(0) @binding(4) var<storage> shadow_views: array<ShadowView>;
+    @group(0) @binding(5) var<storage> lights: array<LightParams>;
     var<private> frame: FrameParams;
-    var<private> lights: array<LightParams, LIGHT_SLOTS>;
-    fn light_at(index: u32) -> LightParams { return lights[index]; }
+    var<private> this_case: u32;
+    fn light_at(index: u32) -> LightParams { return lights[this_case * LIGHT_SLOTS + index]; }
     // A frame's views are found by the address of its maps; see `inputs::shadow_views`.
     fn view_at(index: u32) -> ShadowView { return shadow_views[fetch(frame.shadow_texels, -1) + index]; }
     fn fetch(texels: u32, index: i32) -> u32 { return texel_pool[texels + u32(index)]; }
+    fn fetch_drawn(start: u32, index: i32) -> u32 { return fetch(start, index); }
+    fn fetch_backdrop(index: i32) -> u32 { return fetch(frame.backdrop_texels, index); }
 ";
 
 /// A scalar within a variable, such as `facet.areas[1][0]`.
@@ -78,12 +85,10 @@ fn kernel(module: &Module, name: &str) -> (String, Vec<Leaf>, Vec<Leaf>) {
     let infos = Validator::new(ValidationFlags::empty(), Capabilities::all()).validate(module);
     let uses = &infos.unwrap()[handle];
     let globals = module.global_variables.iter().filter(|it| !uses[it.0].is_empty()).map(|it| it.1);
-    let globals = globals.filter(|it| it.space == naga::AddressSpace::Private);
-    let mut globals: Vec<_> = globals.map(|it| (it.name.clone().unwrap(), it.ty)).collect();
-    globals.sort();
-    let mut read: Vec<Leaf> =
-        globals.into_iter().flat_map(|it| leaves(module, it.1, it.0)).collect();
-    let (mut written, mut body, mut call) = (Vec::new(), String::new(), format!("{name}("));
+    let frame = globals.filter(|it| it.name.as_deref() == Some("frame"));
+    let mut read: Vec<Leaf> = frame.flat_map(|it| leaves(module, it.ty, "frame".into())).collect();
+    let (mut written, mut call) = (Vec::new(), format!("{name}("));
+    let mut body = String::from("this_case = thread.x;\n");
     for argument in &function.arguments {
         let variable = format!("the_{}", argument.name.as_deref().unwrap());
         let mut ty = argument.ty;
@@ -137,26 +142,31 @@ impl Comparison {
         Self { cases, ..self }
     }
 
+    /// Compiles the function without these features of a material, which no case may then have.
+    pub fn without(self, features: u32) -> Self {
+        Self { variant: self.variant.without(Word::Material, features), ..self }
+    }
+
     /// Reports the first case in which the function in `stages` differs from Rust's.
     pub fn run(&self, adapter: &Adapter, stages: Source) -> Result<(), String> {
-        let (name, source) = (self.name, stages.and([("test", SURROUNDINGS.into())]));
+        let (name, source) = (self.name, stages.and(&[("test", SURROUNDINGS)]));
         let (kernel, read, written) = kernel(&source.module().unwrap(), name);
-        let reads = |global: &str| read.iter().any(|(path, _)| path.starts_with(global));
-        let mut random = fastrand::Rng::with_seed(14);
+        let reads_frame = read.iter().any(|(path, _)| path.starts_with("frame"));
+        let (mut random, mut lights) = (fastrand::Rng::with_seed(14), Vec::new());
         let cases = (0..self.cases).map(|_| {
             let mut dice = Dice::new(random.fork());
             let (arguments, result) = (self.make_case)(&mut dice);
-            let frame = if reads("frame") { dice.frame.words() } else { Vec::new() };
-            let lights = if reads("lights") { dice.frame.lights.words() } else { Vec::new() };
-            ([frame, lights, arguments].concat(), result)
+            let frame = if reads_frame { dice.frame.words() } else { Vec::new() };
+            lights.extend(dice.frame.lights);
+            ([frame, arguments].concat(), result)
         });
         let (inputs, expected): (Vec<Vec<u32>>, Vec<Vec<u32>>) = cases.unzip();
         assert!(inputs.iter().all(|it| it.len() == read.len()), "{name} has other arguments");
         assert_eq!(expected.iter().map(Vec::len).max(), Some(written.len()), "{name}'s result");
         assert!(expected.iter().any(|it| *it != expected[0]), "{name} always returns the same");
 
-        let source = source.and([("test", kernel.into())]);
-        let outputs = self.dispatch(adapter, &source, &inputs.concat(), written.len());
+        let source = source.and_text("test", kernel);
+        let outputs = self.dispatch(adapter, &source, (&inputs.concat(), &lights), written.len());
         for ((input, rust), wgsl) in inputs.iter().zip(&expected).zip(outputs.chunks(written.len()))
         {
             for (((path, kind), &rust), &wgsl) in written.iter().zip(rust).zip(wgsl) {
@@ -174,17 +184,24 @@ impl Comparison {
 
     fn dispatch(
         &self,
-        adapter: &Adapter,
+        Adapter(adapter): &Adapter,
         source: &Source,
-        inputs: &[u32],
+        (inputs, lights): (&[u32], &[LightParams]),
         stride: usize,
     ) -> Vec<u32> {
         let (device, size) = (&adapter.device, 4 * (self.cases * stride) as u64);
-        let slots =
-            [Slot::Readable, Slot::Readable, Slot::Writable, Slot::Readable, Slot::Readable];
-        let layout = bindings::layout(device, wgpu::ShaderStages::COMPUTE, &slots);
-        let (module, constants) =
-            Variant::GENERAL.compile(device, &source.module().unwrap(), &["main"]);
+        let slots = [
+            Slot::Readable,
+            Slot::Readable,
+            Slot::Writable,
+            Slot::Readable,
+            Slot::Readable,
+            Slot::Readable,
+        ];
+        let layout = bindings::layout(device, wgpu::ShaderStages::COMPUTE, (0..).zip(slots));
+        let (module, constants) = self
+            .variant
+            .compile(device, pruned(&source.module().unwrap(), &["main"], self.variant));
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(self.name),
             layout: Some(&bindings::pipeline_layout(device, &[&layout])),
@@ -197,18 +214,19 @@ impl Comparison {
             cache: None,
         });
         let mut buffers =
-            [0; 5].map(|_| Scratch::new(device, "words", Usage::STORAGE | Usage::COPY_SRC));
+            [0; 6].map(|_| Scratch::new(device, "words", Usage::STORAGE | Usage::COPY_SRC));
         buffers[0].fill(adapter, inputs);
         buffers[1].fill(adapter, inputs::texels(0));
         buffers[2].reserve(device, size);
         buffers[3].fill(adapter, inputs::map_table());
         buffers[4].fill(adapter, inputs::shadow_views());
+        buffers[5].fill(adapter, lights);
         let mut encoder = device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(&pipeline);
         pass.set_bind_group(
             0,
-            &bindings::bind(device, &layout, buffers.iter().map(Scratch::whole)),
+            &bindings::bind(device, &layout, (0..).zip(buffers.iter().map(Scratch::whole))),
             &[],
         );
         pass.dispatch_workgroups(self.cases as u32 / 64, 1, 1);

@@ -4,29 +4,31 @@
 //! of their numbers are then pushed to the bounds that the host allows.
 
 use std::collections::HashMap;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use fastrand::Rng;
 
-use super::super::tests::random_frame;
-use crate::render::constants::*;
-use crate::render::cpu::scalar::corners_of;
-use crate::render::features::*;
-use crate::render::frame::{Appearance, Prepass};
-use crate::render::params::{DrawParams, FrameParams, MapParams, MaterialParams, ShadowView};
-use crate::render::stages::coverage::{Triangle, set_up};
-use crate::render::stages::facet::{Corner, Facet, locate, prepare};
-use crate::render::stages::lanes::{Rgba, V3};
-use crate::render::stages::strict::{lerp, normalized};
-use crate::render::stages::surface::{Surface, surface_at};
-use crate::render::stages::tables::Tables;
-use crate::render::stages::texture::Map;
-use crate::render::stages::transform::{Projected, project, ray_through, to_eye};
-use crate::{CpuRenderer, Frame};
+use crate::CpuRenderer;
+use crate::render::tests::random_frame;
+use samepix_cpu::scalar::corners_of;
+use samepix_stages::constants::*;
+use samepix_stages::coverage::{Triangle, set_up};
+use samepix_stages::facet::{Corner, Facet, locate, prepare};
+use samepix_stages::features::*;
+use samepix_stages::frame::{Appearance, FrameData, Prepass};
+use samepix_stages::lanes::{Rgba, V3};
+use samepix_stages::lighting::Shadowing;
+use samepix_stages::params::{DrawParams, FrameParams, MapParams, MaterialParams, ShadowView};
+use samepix_stages::shade::shadowing_at;
+use samepix_stages::strict::{lerp, normalized};
+use samepix_stages::surface::{Surface, surface_at};
+use samepix_stages::tables::Tables;
+use samepix_stages::texture::Map;
+use samepix_stages::transform::{Projected, project, ray_through, to_eye};
 
 struct Scenes {
     /// Their maps and tables have addresses in `texels`, and their materials rows in `maps`.
-    frames: Vec<Frame>,
+    frames: Vec<FrameData>,
     /// Each filter of their prepasses, with the address of the table that it starts from.
     filters: Vec<(u32, FrameParams)>,
     texels: Vec<u32>,
@@ -35,21 +37,22 @@ struct Scenes {
 }
 
 static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
-    let frames = (0..300).map(random_frame).filter(|it| !it.draws.is_empty());
-    let (mut cpu, mut unfiltered) = (CpuRenderer::new(), Vec::new());
+    let frames = (0..300).map(|it| random_frame(it).data).filter(|it| !it.draws.is_empty());
+    let (mut cpu, mut unfiltered) = (CpuRenderer::new().engine, Vec::new());
     let frames = frames.map(|frame| {
         for Prepass { product, frames, filters } in frame.prepasses.iter().map(|it| &**it) {
             for (done, filter) in filters.iter().enumerate() {
                 let (mut partial, filters) = (frames[0].clone(), &filters[..done]);
                 partial.prepasses =
                     vec![Prepass { product: *product, frames: frames.clone(), filters }.into()];
-                let table = product.table(&mut cpu.with_tables(&partial).tables).clone();
+                let table =
+                    product.table(&mut cpu.with_tables(&partial).into_owned().tables).clone();
                 unfiltered.push((*filter, partial.params, table));
             }
         }
-        cpu.with_tables(&frame)
+        cpu.with_tables(&frame).into_owned()
     });
-    let mut frames: Vec<Frame> = frames.collect();
+    let mut frames: Vec<FrameData> = frames.collect();
     let (mut texels, mut maps, mut addresses) = (Vec::new(), Vec::new(), HashMap::new());
     let mut address_of = |words: &[u32]| {
         *addresses.entry(words.as_ptr()).or_insert_with(|| {
@@ -57,14 +60,14 @@ static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
             (texels.len() - words.len()) as u32
         })
     };
-    for Frame { params, tables, materials, .. } in &mut frames {
+    for FrameData { params, tables, materials, .. } in &mut frames {
         params.environment_texels = address_of(&tables.environment);
         params.albedo_texels = address_of(&tables.albedos);
         params.backdrop_texels = address_of(&tables.backdrop);
         params.prepass_texels = address_of(&tables.nearest);
         params.floor_texels = address_of(&tables.floor);
-        for Appearance { params, maps: own } in materials {
-            own.iter_mut().for_each(|it| it.params.first_texel = address_of(&it.mips.words));
+        for Appearance { params, maps: own } in Arc::make_mut(materials) {
+            own.iter_mut().for_each(|it| it.params.first_texel = address_of(&it.texels));
             maps.extend(own.iter().map(|it| it.params));
             params.color_map = own.first().map_or(params.color_map, |it| it.params);
             params.first_map = maps.len() as u32 - params.more_maps;
@@ -75,7 +78,7 @@ static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
     });
     let filters = filters.collect();
     let mut views = Vec::new();
-    for Frame { params, tables, .. } in &mut frames {
+    for FrameData { params, tables, .. } in &mut frames {
         texels.push(views.len() as u32);
         params.shadow_texels = texels.len() as u32;
         texels.extend(tables.shadows.iter());
@@ -113,14 +116,14 @@ pub(super) struct Dice {
 impl Dice {
     pub fn new(mut random: Rng) -> Self {
         let frame = random.choice(&SCENES.frames).unwrap();
-        let draw = random.choice(&frame.draws).unwrap();
+        let draw = random.choice(&*frame.draws).unwrap();
         let mut dice = Self {
             frame: frame.params,
             draw: draw.params,
             material: frame.material_of(draw).params,
             maps: &frame.material_of(draw).maps,
             tables: &frame.tables,
-            corners: corners_of(draw, random.u32(..draw.mesh.0.primitives() as u32)),
+            corners: corners_of(draw, random.u32(..draw.mesh.primitives() as u32)),
             id: random.i32(0..2),
             sample: frame.size.map(|side| random.i32(0..side as i32 * PIXEL)),
             random,
@@ -230,6 +233,14 @@ impl Dice {
         self
     }
 
+    /// Rolls again until it has none of them.
+    pub fn lacking(&mut self, features: u32) -> &mut Self {
+        while uses(self.material.flags, features) {
+            *self = Self::new(self.random.fork());
+        }
+        self
+    }
+
     /// Takes the frame of a prepass that is about to run `filter`, and returns one of its texels.
     pub fn before(&mut self, filter: u32) -> [f32; 2] {
         let frames: Vec<_> = SCENES.filters.iter().filter(|it| it.0 == filter).collect();
@@ -249,6 +260,14 @@ impl Dice {
     /// Rolls again until the frame has a filtered environment.
     pub fn surrounded(&mut self) -> &mut Self {
         while self.tables.environment.is_empty() {
+            *self = Self::new(self.random.fork());
+        }
+        self
+    }
+
+    /// Likewise until it has a floor.
+    pub fn over_floor(&mut self) -> &mut Self {
+        while self.tables.floor.is_empty() {
             *self = Self::new(self.random.fork());
         }
         self
@@ -280,6 +299,10 @@ impl Dice {
 
     pub fn ray(&self) -> [f32; 2] {
         ray_through(&self.frame, self.sample)
+    }
+
+    pub fn shadowing(&self) -> Shadowing<f32> {
+        shadowing_at(&self.frame, &self.material, self.tables, &self.surface())
     }
 
     pub fn surface(&self) -> Surface<f32> {

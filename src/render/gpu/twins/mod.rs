@@ -7,28 +7,32 @@ mod words;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::source::Source;
+use samepix_gpu::shader::source::{Arithmetic, Source};
+
+use super::Adapter;
 use super::tests::REASSOCIATIONS;
 use super::tests::drivers::Driver;
-use super::{Adapter, Arithmetic};
-use crate::render::constants::*;
-use crate::render::features::{EYE_DOME, FLOOR, OCCLUDED, SHADOWED, TRANSMISSION};
-use crate::render::stages::{
-    brdf, clip, coverage, facet, floor, horizon, lighting, occlusion, resolve, shade, shadow,
-    strict, surface, tables, texture, transform,
-};
 use harness::{Comparison, compare};
 use inputs::Dice;
+use samepix_stages::constants::*;
+use samepix_stages::features::{
+    DEBUG_VIEW, EYE_DOME, FLAT, GOURAUD, LAYERED, OCCLUDED, PHYSICAL, SHADOWED, TRANSMISSION, UNLIT,
+};
+use samepix_stages::{
+    arrays, brdf, clip, coverage, facet, floor, horizon, lighting, occlusion, resolve, shade,
+    shadow, strict, surface, tables, texture, transform,
+};
 
 /// Each entry makes a function's arguments, and says what Rust returns for them. The functions
 /// that these call are compared through them, with the arguments that they can really get.
 fn comparisons() -> Vec<Comparison> {
+    const VERTEX_LIT: u32 = FLAT | GOURAUD;
     macro_rules! twins {
-        ($($name:ident |$dice:pat_param| ($($argument:ident = $value:expr),*) => $result:expr;)*) => {
+        ($($name:ident $(without [$features:expr])? |$dice:pat_param| ($($argument:ident = $value:expr),*) => $result:expr;)*) => {
             vec![$(compare(stringify!($name), |$dice: &mut Dice| {
                 $(let $argument = $value;)*
                 (($($argument,)*), $result)
-            })),*]
+            })$(.without($features))?),*]
         };
     }
     twins! {
@@ -82,10 +86,21 @@ fn comparisons() -> Vec<Comparison> {
             ray = d.ray(),
             hit = facet::locate(&facet, ray)
         ) => d.surface();
-        radiance |d| (material = d.material, surface = d.surface())
-            => shade::radiance(&d.frame, &material, d.tables, &surface);
+        // With every feature at once these two would be slow to compile.
+        radiance without [VERTEX_LIT | LAYERED] |d| (
+            material = d.lacking(VERTEX_LIT | LAYERED).material,
+            surface = d.surface(),
+            shadowing = d.shadowing()
+        ) => shade::radiance(&d.frame, &material, d.tables, &surface, &shadowing);
+        radiance without [VERTEX_LIT | UNLIT | DEBUG_VIEW] |d| (
+            material = d.with(LAYERED).material,
+            surface = d.surface(),
+            shadowing = d.shadowing()
+        ) => shade::radiance(&d.frame, &material, d.tables, &surface, &shadowing);
+        measure |d| (flags = d.draw.flags, surface = d.surface(), hit = facet::locate(&d.facet(), d.ray()))
+            => arrays::measure(flags, &surface, &hit);
         tone_map |d| (material = d.material, light = d.vector(40)) => shade::tone_map(&material, light);
-        shade |d| (material = d.material, surface = d.surface())
+        shade without [PHYSICAL] |d| (material = d.lacking(PHYSICAL).material, surface = d.surface())
             => shade::shade(&d.frame, &material, d.tables, &surface);
 
         ggx |d| (alpha = d.alpha(), normal = d.direction(), half = d.direction(), n_dot_v = d.cosine(), n_dot_l = d.share())
@@ -107,7 +122,7 @@ fn comparisons() -> Vec<Comparison> {
             => horizon::smoothed(&d.frame, d.unfiltered(), place, stride);
         blur_across |d| (place = d.before(BLUR_ACROSS)) => floor::blur_across(&d.frame, d.unfiltered(), place);
         blur_down |d| (place = d.before(BLUR_DOWN)) => floor::blur_down(&d.frame, d.unfiltered(), place);
-        darkness_at |d| (pixel = d.with(FLOOR).sample.map(|it| it / PIXEL)) => floor::darkness_at::<f32>(&d.frame, d.tables, pixel);
+        darkness_at |d| (pixel = d.over_floor().sample.map(|it| it / PIXEL)) => floor::darkness_at::<f32>(&d.frame, d.tables, pixel);
         empty_color |d| () => floor::empty_color(&d.frame);
         add_background |d| (darkness = d.share(), sum = d.color()) => floor::add_background(&d.frame, darkness, sum);
 
@@ -121,7 +136,7 @@ fn comparisons() -> Vec<Comparison> {
     }
 }
 
-on_each_driver!(twins_return_the_same_bits, on swiftshader, ignoring lavapipe opengl);
+on_each_driver!(twins_return_the_same_bits);
 fn twins_return_the_same_bits(adapter: &Adapter) {
     for comparison in comparisons() {
         comparison.run(adapter, Source::stages(Arithmetic::Fenced)).unwrap();
@@ -140,15 +155,18 @@ fn a_sum_or_a_product_in_another_order_is_caught() {
 
 on_each_driver!(the_operators_are_ieee_754);
 fn the_operators_are_ieee_754(adapter: &Adapter) {
-    let all =
-        "fn all_four(a: f32, b: f32) -> vec4f { return vec4(a + b, a - b, a * b, floor(a)); }";
+    let all = "fn all_four(a: f32, b: f32) -> array<vec4f, 2> {
+        let pair = vec2(a, b);
+        let scaled = a * vec3(pair, b);
+        return array(vec4(a + b, a - b, a * b, floor(a)), vec4(pair - pair.yx, scaled.z, (pair.xyxy + b).x));
+    }";
     let comparison = compare("all_four", |dice| {
         let (a, b) = (dice.signed(40), dice.signed(40));
-        ((a, b), [a + b, a - b, a * b, a.floor()])
+        ((a, b), [a + b, a - b, a * b, a.floor(), a - b, b - a, a * b, a + b])
     });
     let comparison = comparison.with_cases(1 << 17);
     for arithmetic in [Arithmetic::Fenced, Arithmetic::Soft] {
-        comparison.run(adapter, Source::stages(arithmetic).and([("test", all.into())])).unwrap();
+        comparison.run(adapter, Source::stages(arithmetic).and(&[("test", all)])).unwrap();
     }
 }
 
@@ -169,7 +187,8 @@ fn functions_with_twins(text: &str) -> Vec<&str> {
 /// The name, the Rust and the WGSL of each stage.
 fn stages() -> Vec<(String, String, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let paths = root.join("src/render/stages").read_dir().unwrap().map(|it| it.unwrap().path());
+    let paths =
+        root.join("crates/stages/src/stages").read_dir().unwrap().map(|it| it.unwrap().path());
     let named = paths.map(|path| (path.file_stem().unwrap().to_str().unwrap().to_owned(), path));
     // `lanes` is what WGSL has built in.
     let stages = named.filter(|(name, _)| !["mod", "lanes"].contains(&&**name));

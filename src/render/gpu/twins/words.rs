@@ -1,14 +1,18 @@
 //! A value as the list of its scalars' bits, in the order of its WGSL twin's fields.
 
-use crate::render::params::{DrawParams, FrameParams, LightParams, MapParams, MaterialParams};
-use crate::render::stages::clip::Outline;
-use crate::render::stages::coverage::{DepthPlane, Edge, Triangle};
-use crate::render::stages::facet::{Corner, Facet, Hit, Interpolant};
-use crate::render::stages::finish::Finish;
-use crate::render::stages::lanes::{Rgba, V3};
-use crate::render::stages::lighting::{Lit, Shadowing};
-use crate::render::stages::surface::{ShadowPoint, Surface};
-use crate::render::stages::transform::Projected;
+use samepix_stages::params::{DrawParams, FrameParams, MapParams, MaterialParams};
+use std::sync::LazyLock;
+
+use samepix_stages::arrays::Measures;
+use samepix_stages::clip::Outline;
+use samepix_stages::coverage::{DepthPlane, Edge, Triangle};
+use samepix_stages::facet::{Corner, Facet, Hit, Interpolant};
+use samepix_stages::finish::Finish;
+use samepix_stages::lanes::{Rgba, V3};
+use samepix_stages::lighting::{Lit, Shadowing};
+use samepix_stages::surface::{ShadowPoint, Surface};
+use samepix_stages::transform::Projected;
+use samepix_stages::wgsl::{Field, Layout};
 
 pub(super) trait Words {
     fn put(&self, words: &mut Vec<u32>);
@@ -83,6 +87,7 @@ structs! {
     ShadowPoint<f32>: position normal lift flatness;
     Shadowing<f32>: lights ambient;
     Hit<f32>: weights inverse_total;
+    Measures<f32>: z normal barycentrics;
 }
 
 impl Words for Triangle {
@@ -109,18 +114,13 @@ macro_rules! buffered {
         impl Words for $kind {
             fn put(&self, words: &mut Vec<u32>) {
                 let all: &[u32] = bytemuck::cast_slice(std::slice::from_ref(self));
-                let ends = Self::FIELDS.iter().skip(1).map(|it| it.1).chain([size_of::<Self>()]);
-                for (&(name, start), end) in Self::FIELDS.iter().zip(ends) {
-                    if name == "color_map" {
-                        let maps: &[MapParams] = bytemuck::cast_slice(&all[start / 4..end / 4]);
-                        maps.iter().for_each(|it| it.put(words));
-                    } else if !name.starts_with("padding") && name != "lights" {
-                        words.extend(&all[start / 4..end / 4]);
-                    }
+                static LAYOUT: LazyLock<Layout> = LazyLock::new(<$kind>::layout);
+                for Field { offset, size, .. } in &LAYOUT.fields {
+                    words.extend(&all[offset / 4..][..size / 4]);
                 }
             }
         }
     )*};
 }
 
-buffered!(FrameParams, LightParams, DrawParams, MaterialParams, MapParams);
+buffered!(FrameParams, DrawParams, MaterialParams, MapParams);

@@ -1,0 +1,121 @@
+//! samepix's `cpu` backend: a scalar rasterizer that defines the answer, and a fast one that is
+//! tested against it. This crate is a private part of `samepix`, and any release may change it.
+
+mod arrays;
+mod backdrop;
+mod cluster;
+mod compose;
+mod cull;
+mod facets;
+mod fill;
+mod gather;
+mod layer;
+mod painter;
+mod palette;
+mod prepass;
+mod raster;
+mod rasterizer;
+pub mod scalar;
+mod scheduler;
+mod setup;
+mod shading;
+mod strip;
+
+use std::borrow::Cow;
+
+use fearless_simd::Level;
+use samepix_stages::frame::FrameData;
+use samepix_stages::outputs::{ArraySlice, Canvas, Pass};
+use samepix_stages::visibility::Visibility;
+
+use prepass::Prepasses;
+use rasterizer::Rasterize;
+use scalar::Scalar;
+use scheduler::Scheduler;
+
+#[derive(Clone, Copy)]
+pub enum InstructionSet {
+    Scalar,
+    Sse2,
+    Avx2,
+    Avx512,
+    Neon,
+}
+
+/// Draws on rayon's current pool, and remembers what it has worked out about each mesh.
+pub struct Engine {
+    rasterizer: Box<dyn Rasterize>,
+    prepasses: Prepasses,
+    /// Takes the pixels of a pass that is drawn only for its arrays.
+    unwanted: Vec<[u8; 4]>,
+}
+
+impl Engine {
+    pub fn scalar() -> Self {
+        Self::around(Box::new(Scalar))
+    }
+
+    /// `None` if this processor lacks the instruction set.
+    pub fn new(set: InstructionSet) -> Option<Self> {
+        let rasterizer = match set {
+            InstructionSet::Scalar => return Some(Self::scalar()),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            InstructionSet::Sse2 => Level::new().as_sse2().map(Scheduler::boxed),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            InstructionSet::Avx2 => Level::new().as_avx2().map(Scheduler::boxed),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            InstructionSet::Avx512 => Level::new().as_avx512().map(Scheduler::boxed),
+            #[cfg(target_arch = "aarch64")]
+            InstructionSet::Neon => Level::new().as_neon().map(Scheduler::boxed),
+            _ => None,
+        };
+        rasterizer.map(Self::around)
+    }
+
+    fn around(rasterizer: Box<dyn Rasterize>) -> Self {
+        Self { rasterizer, prepasses: Prepasses::default(), unwanted: Vec::new() }
+    }
+
+    pub fn draw(&mut self, passes: &[Pass], canvas: &mut Canvas) {
+        canvas.reserve(passes);
+        for &Pass { frame, has_color, has_arrays } in passes {
+            let arrays = if has_arrays { canvas.arrays.all() } else { ArraySlice::default() };
+            if has_color {
+                let ready = self.with_tables(frame);
+                self.rasterizer.draw(&ready, &mut canvas.pixels, arrays);
+            } else {
+                self.unwanted.resize(frame.pixels(), [0; 4]);
+                self.rasterizer.draw(frame, &mut self.unwanted, arrays);
+            }
+        }
+    }
+
+    /// `frame` with its prepasses and then its backdrop drawn into its tables.
+    pub fn with_tables<'a>(&mut self, frame: &'a FrameData) -> Cow<'a, FrameData> {
+        if frame.prepasses.is_empty() && frame.backdrop.is_none() {
+            self.prepasses = Prepasses::default();
+            return Cow::Borrowed(frame);
+        }
+        let mut ready = frame.clone();
+        self.prepasses.draw(&mut *self.rasterizer, &mut ready);
+        if let Some(backdrop) = ready.backdrop.take() {
+            let behind = FrameData { tables: ready.tables.clone(), ..backdrop.frame.clone() };
+            let mut drawn = vec![[0; 4]; behind.pixels()];
+            self.rasterizer.draw(&behind, &mut drawn, ArraySlice::default());
+            ready.tables.backdrop = backdrop::table(&backdrop, &drawn);
+        }
+        Cow::Owned(ready)
+    }
+
+    /// The depths of what is opaque, with nothing lit. With ids it has the translucent layers too.
+    pub fn visibility(&mut self, frame: &FrameData, has_ids: bool) -> Visibility {
+        let mut output = Visibility::new(frame, has_ids);
+        self.rasterizer.find_visible(frame, &mut output);
+        output.sorted()
+    }
+
+    /// The numbers of the primitives that may cover `pixel`.
+    pub fn candidates(&mut self, frame: &FrameData, pixel: [u32; 2]) -> Vec<u32> {
+        self.rasterizer.candidates(frame, pixel)
+    }
+}

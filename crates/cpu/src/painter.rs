@@ -1,0 +1,161 @@
+//! Draws one tile from start to finish, in buffers that stay in one core's cache.
+
+use fearless_simd::prelude::*;
+
+use crate::compose::{Colors, quads_over_floor, write_pixels};
+use crate::cull::VisibleCluster;
+use crate::fill::Peel;
+use crate::gather::Gatherer;
+use crate::layer::{Layer, TILE, TileContext};
+use crate::raster::{Job, Rasterizer};
+use crate::shading::Shader;
+use crate::strip::{QUAD, Strip};
+use samepix_stages::constants::FARTHEST;
+use samepix_stages::floor::empty_color;
+use samepix_stages::lanes::Rgba;
+use samepix_stages::limits::MAX_LAYERS;
+use samepix_stages::outputs::ArraySlice;
+use samepix_stages::wide::{Floats, prefetch, with_simd};
+
+/// The rows of one tile in each output. `arrays` is empty unless they are wanted.
+pub(crate) struct TileRows<'a, 'b> {
+    pub pixels: &'a mut [&'b mut [[u8; 4]]],
+    pub arrays: &'a mut [ArraySlice<'b>],
+}
+
+/// One thread's buffers, kept from frame to frame.
+pub(crate) struct Painter<S: Simd> {
+    visible: Vec<VisibleCluster>,
+    rasterizer: Rasterizer<S>,
+    gatherer: Gatherer<S>,
+    shader: Shader<S>,
+    /// The opaque layer, and then as many translucent ones as any tile has needed, nearest first.
+    layers: Vec<Layer>,
+    /// One strip for each layer.
+    strips: Vec<Strip<S>>,
+    colors: Colors<S>,
+}
+
+impl<S: Simd> Painter<S> {
+    pub fn new(simd: S) -> Self {
+        Self {
+            visible: Vec::new(),
+            rasterizer: Rasterizer::new(simd),
+            gatherer: Gatherer::new(simd),
+            shader: Shader::new(simd),
+            layers: vec![Layer::new()],
+            strips: Vec::new(),
+            colors: [[Rgba::constant(Floats::splat(simd, 0.0), [0.0; 4]); 4]; _],
+        }
+    }
+
+    /// The visibility pass for what is opaque. `band` holds the clusters of the tile's row: the
+    /// opaque ones and then the translucent ones, each nearest first.
+    fn find_opaque(&mut self, job: &Job, tile: &TileContext, band: &[VisibleCluster]) -> &Layer {
+        let left = tile.corner[0] as usize;
+        let touches = |it: &&VisibleCluster| {
+            usize::from(it.first[0]) < left + TILE && usize::from(it.last[0]) >= left
+        };
+        self.visible.clear();
+        self.visible.extend(band.iter().filter(touches));
+        let solid = &self.visible[..self.visible.partition_point(|it| !it.is_translucent)];
+        self.rasterizer.draw(job, tile, solid, &mut self.layers[0], None);
+        &self.layers[0]
+    }
+
+    /// Peels the layers in front of the opaque one, and returns how many there are.
+    fn find_translucent(&mut self, job: &Job, tile: &TileContext) -> usize {
+        let translucent = &self.visible[self.visible.partition_point(|it| !it.is_translucent)..];
+        let mut count = 0;
+        while !translucent.is_empty() && count < MAX_LAYERS {
+            if self.layers.len() == count + 1 {
+                self.layers.push(Layer::new());
+            }
+            let (found, next) = self.layers.split_at_mut(count + 1);
+            let peel = Peel { opaque: &found[0], previous: found[1..].last() };
+            self.rasterizer.draw(job, tile, translucent, &mut next[0], Some(peel));
+            if next[0].is_empty {
+                break;
+            }
+            count += 1;
+        }
+        count
+    }
+
+    /// The visibility pass alone: the opaque layer, and then the translucent ones.
+    pub fn find_layers(
+        &mut self,
+        job: &Job,
+        tile: &TileContext,
+        band: &[VisibleCluster],
+    ) -> &[Layer] {
+        self.find_opaque(job, tile, band);
+        let count = 1 + self.find_translucent(job, tile);
+        &self.layers[..count]
+    }
+
+    /// Writes the bits of the depths, for a frame that has one sample and a width that is a
+    /// multiple of `QUAD`.
+    pub fn paint_depths(
+        &mut self,
+        job: &Job,
+        tile: &TileContext,
+        band: &[VisibleCluster],
+        TileRows { pixels: rows, .. }: TileRows,
+    ) {
+        let layer = self.find_opaque(job, tile, band);
+        for (y, row) in rows.iter_mut().enumerate() {
+            if layer.touched[y / QUAD] == 0 {
+                row.fill(FARTHEST.to_ne_bytes());
+                continue;
+            }
+            for (x, part) in row.as_chunks_mut::<QUAD>().0.iter_mut().enumerate() {
+                *part = bytemuck::cast(
+                    layer.block([x, y / QUAD]).depth.as_chunks::<QUAD>().0[y % QUAD],
+                );
+            }
+        }
+    }
+
+    pub fn paint(
+        &mut self,
+        job: &Job,
+        tile: &TileContext,
+        band: &[VisibleCluster],
+        TileRows { pixels: rows, arrays }: TileRows,
+    ) {
+        let is_empty = self.find_opaque(job, tile, band).is_empty;
+        let count = 1 + self.find_translucent(job, tile);
+        let has_floor =
+            (0..rows.len()).step_by(QUAD).any(|y| quads_over_floor(tile, y / QUAD) != 0);
+        if is_empty && count == 1 && !has_floor {
+            arrays.iter_mut().for_each(|row| row.clear(0..row.depths.len()));
+            return rows.iter_mut().for_each(|row| row.fill(job.background));
+        }
+        let (simd, gatherer, shader) = (self.rasterizer.simd, &mut self.gatherer, &mut self.shader);
+        if self.strips.len() < count {
+            self.strips.resize_with(count, || Strip::new(simd));
+        }
+        let strips = &mut self.strips[..count];
+        shader.dealer.palette.forget();
+        shader.arrays.is_wanted = !arrays.is_empty();
+        let mut arrays = arrays.chunks_mut(QUAD);
+        with_simd!(simd, gatherer.start_tile(job.frame, tile));
+        for (row, rows) in rows.chunks_mut(QUAD).enumerate() {
+            // The picture is far larger than the cache, so its rows are prefetched during shading.
+            // They go one at a time, since a processor can have only a few cache misses
+            // outstanding.
+            let mut unfetched = rows.iter();
+            let mut fetch_row = || unfetched.next().into_iter().for_each(|it| prefetch(&**it));
+            for (index, (layer, strip)) in self.layers.iter().zip(&mut *strips).enumerate() {
+                strip.elsewhere = if index == 0 { empty_color(tile.frame) } else { [0.0; 4] };
+                gatherer.gather(job.frame, layer, row, strip);
+                shader.shade(job.frame, gatherer, strip, &mut fetch_row);
+            }
+            with_simd!(simd, write_pixels(job, tile, row, strips, &mut self.colors, rows));
+            if let Some(rows) = arrays.next() {
+                with_simd!(simd, shader.arrays.write(&self.layers[0], row, job.eye_unit, rows));
+            }
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! The tuned rasterizer: it culls clusters, sorts them into bands, and paints tiles in parallel.
+//!
+//! Tiles share nothing that changes, and within one the nearest depth and then the lowest id wins
+//! in any order. So neither the number of threads nor their timing can change a pixel.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use fearless_simd::prelude::*;
+use rayon::prelude::*;
+
+use crate::cluster::Clusters;
+use crate::cull::{VisibleCluster, cull};
+use crate::layer::{SampleGrid, TILE, TileContext};
+use crate::painter::{Painter, TileRows};
+use crate::prepass::filtered;
+use crate::raster::Job;
+use crate::rasterizer::Rasterize;
+use samepix_stages::cache::Cache;
+use samepix_stages::features::{FLOOR, uses};
+use samepix_stages::floor::{add_background, empty_color};
+use samepix_stages::frame::FrameData;
+use samepix_stages::geometry::Geometry;
+use samepix_stages::lanes::Rgba;
+use samepix_stages::outputs::ArraySlice;
+use samepix_stages::resolve::{add_behind, resolve};
+use samepix_stages::visibility::Visibility;
+use samepix_stages::wide::{Floats, Ints, LANE_NUMBERS, LANES, with_simd};
+
+/// Groups of sixteen clusters that one task culls.
+const CULL_TASK: usize = 128;
+
+pub(crate) struct Scheduler<S: Simd> {
+    simd: S,
+    clusters: Cache<Geometry, Arc<Clusters>>,
+    idle_painters: Mutex<Vec<Box<Painter<S>>>>,
+}
+
+/// What is done to a tile, given the clusters of its band.
+type Paint<S> = fn(&mut Painter<S>, &Job, &TileContext, &[VisibleCluster], TileRows);
+
+impl<S: Simd> Scheduler<S> {
+    pub fn boxed(simd: S) -> Box<dyn Rasterize> {
+        Box::new(Self { simd, clusters: Cache::default(), idle_painters: Mutex::default() })
+    }
+
+    fn job<'a>(&mut self, frame: &'a FrameData) -> Job<'a> {
+        self.clusters.forget_dropped();
+        let clusters = frame.draws.iter().map(|draw| &draw.mesh).map(|mesh| {
+            self.clusters.get_or_insert_with(mesh, || Arc::new(Clusters::new(mesh))).clone()
+        });
+        let (grid, background) = (SampleGrid::new(frame.samples), background_pixel(frame));
+        Job { frame, grid, clusters: clusters.collect(), background, eye_unit: frame.eye_unit() }
+    }
+
+    fn cull(&self, job: &Job) -> Vec<Vec<VisibleCluster>> {
+        let tasks = job.clusters.par_iter().enumerate().flat_map(|(draw, clusters)| {
+            (0..clusters.bounds.len())
+                .into_par_iter()
+                .step_by(CULL_TASK)
+                .map(move |first| (draw, clusters, first))
+        });
+        let found = tasks.fold(Vec::new, |mut visible, (draw, clusters, first)| {
+            let groups = first..clusters.bounds.len().min(first + CULL_TASK);
+            with_simd!(self.simd, cull(self.simd, job.frame, draw, clusters, groups, &mut visible));
+            visible
+        });
+        found.collect()
+    }
+
+    fn lease(&self) -> Lease<'_, Box<Painter<S>>> {
+        let idle = self.idle_painters.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let painter = idle.unwrap_or_else(|| Box::new(Painter::new(self.simd)));
+        Lease { painter: Some(painter), pool: &self.idle_painters }
+    }
+
+    /// Calls `paint` to fill the rows of each tile of `pixels` and `arrays`.
+    fn paint_tiles(
+        &mut self,
+        frame: &FrameData,
+        pixels: &mut [[u8; 4]],
+        mut arrays: ArraySlice,
+        paint: Paint<S>,
+    ) {
+        let job = self.job(frame);
+        let visible = self.cull(&job);
+        let bands = pixels.chunks_mut(frame.size[0] as usize * TILE);
+        let bands: Vec<_> = bands.map(|it| (arrays.take(it.len()), it)).collect();
+        bands.into_par_iter().enumerate().with_max_len(1).for_each(|(index, (arrays, pixels))| {
+            let band = band_of(&visible, index * TILE);
+            self.paint_band(&job, &band, index * TILE, pixels, arrays, paint);
+        });
+    }
+
+    /// Paints the row of tiles that starts at pixel row `top`.
+    fn paint_band(
+        &self,
+        job: &Job,
+        band: &[VisibleCluster],
+        top: usize,
+        pixels: &mut [[u8; 4]],
+        mut arrays: ArraySlice,
+        paint: Paint<S>,
+    ) {
+        let width = job.frame.size[0] as usize;
+        let mut tiles: Vec<([&mut [[u8; 4]]; TILE], Vec<ArraySlice>)> = Vec::new();
+        let (height, has_arrays) = (pixels.len() / width, !arrays.depths.is_empty());
+        tiles.resize_with(width.div_ceil(TILE), || {
+            let arrays = Vec::with_capacity(if has_arrays { height } else { 0 });
+            (std::array::from_fn(|_| Default::default()), arrays)
+        });
+        for (y, row) in pixels.chunks_mut(width).enumerate() {
+            for (tile, part) in tiles.iter_mut().zip(row.chunks_mut(TILE)) {
+                if has_arrays {
+                    tile.1.push(arrays.take(part.len()));
+                }
+                tile.0[y] = part;
+            }
+        }
+        tiles.par_iter_mut().enumerate().with_max_len(1).for_each(|(index, (pixels, arrays))| {
+            if let Some(painter) = &mut self.lease().painter {
+                let rows = TileRows { pixels: &mut pixels[..height], arrays };
+                paint(painter, job, &tile_at(job, [index * TILE, top]), band, rows);
+            }
+        });
+    }
+}
+
+/// The clusters that touch the row of tiles at `top`: nearest first, so that what is hidden can be
+/// skipped, and the opaque before the translucent.
+fn band_of(visible: &[Vec<VisibleCluster>], top: usize) -> Vec<VisibleCluster> {
+    let touches = |it: &&VisibleCluster| {
+        usize::from(it.first[1]) < top + TILE && usize::from(it.last[1]) >= top
+    };
+    let mut band: Vec<VisibleCluster> = visible.iter().flatten().filter(touches).copied().collect();
+    band.sort_unstable_by_key(|it| {
+        u64::from(it.is_translucent) << 32 | u64::from(!it.nearest.to_bits())
+    });
+    band
+}
+
+fn tile_at<'a>(job: &'a Job, corner: [usize; 2]) -> TileContext<'a> {
+    let last =
+        [0, 1].map(|axis| (job.frame.size[axis] as usize - corner[axis]).min(TILE) as i32 - 1);
+    TileContext {
+        frame: &job.frame.params,
+        grid: &job.grid,
+        corner: corner.map(|it| it as i32),
+        last,
+    }
+}
+
+/// A painter on loan, which goes back to its pool when dropped.
+struct Lease<'a, T> {
+    painter: Option<T>,
+    pool: &'a Mutex<Vec<T>>,
+}
+
+impl<T> Drop for Lease<'_, T> {
+    fn drop(&mut self) {
+        self.pool.lock().unwrap_or_else(PoisonError::into_inner).extend(self.painter.take());
+    }
+}
+
+impl<S: Simd> Rasterize for Scheduler<S> {
+    fn draw(&mut self, frame: &FrameData, pixels: &mut [[u8; 4]], arrays: ArraySlice) {
+        self.paint_tiles(frame, pixels, arrays, Painter::paint);
+    }
+
+    fn find_depths(&mut self, frame: &FrameData, words: &mut [u32]) {
+        let pixels = bytemuck::cast_slice_mut(words);
+        self.paint_tiles(frame, pixels, ArraySlice::default(), Painter::paint_depths);
+    }
+
+    fn filter(&mut self, filter: u32, frame: &FrameData, source: &[u32], target: &mut [u32]) {
+        let (simd, rows) = (self.simd, target.par_chunks_mut(frame.size[0] as usize));
+        rows.enumerate().with_max_len(16).for_each(|(y, row)| {
+            with_simd!(simd, {
+                let (mut x, y) = (
+                    Ints::load_array(simd, LANE_NUMBERS).to_float(),
+                    Floats::splat(simd, y as f32),
+                );
+                for words in bytemuck::cast_slice_mut(row).chunks_exact_mut(LANES) {
+                    filtered(filter, &frame.params, source, [x, y]).store_slice(words);
+                    x += LANES as f32;
+                }
+            });
+        });
+    }
+
+    fn find_visible(&mut self, frame: &FrameData, output: &mut Visibility) {
+        let job = self.job(frame);
+        let (visible, output) = (self.cull(&job), Mutex::new(output));
+        let [width, height] = frame.size.map(|side| side as usize);
+        (0..height).into_par_iter().step_by(TILE).for_each(|top| {
+            let (band, mut lease) = (band_of(&visible, top), self.lease());
+            let Some(painter) = &mut lease.painter else { return };
+            for left in (0..width).step_by(TILE) {
+                let tile = tile_at(&job, [left, top]);
+                let layers = painter.find_layers(&job, &tile, &band);
+                let mut output = output.lock().unwrap_or_else(PoisonError::into_inner);
+                layers[0]
+                    .for_each(&tile, |at, sample, depth, id| output.set(at, sample, depth, id));
+                for layer in &layers[1..] {
+                    layer.for_each(&tile, |at, sample, depth, id| {
+                        output.add_layer(at, sample, depth, id)
+                    });
+                }
+            }
+        });
+    }
+
+    fn candidates(&mut self, frame: &FrameData, pixel: [u32; 2]) -> Vec<u32> {
+        let job = self.job(frame);
+        let visible = self.cull(&job);
+        let covers = |it: &&VisibleCluster| {
+            (0..2).all(|axis| (it.first[axis].into()..=it.last[axis].into()).contains(&pixel[axis]))
+        };
+        let numbers = visible.iter().flatten().filter(covers).flat_map(|it| {
+            let cluster = &job.clusters[it.draw as usize].clusters[it.cluster as usize];
+            let first = frame.draws[it.draw as usize].params.first_primitive;
+            cluster.primitives[..cluster.count].iter().map(move |it| first + *it as u32)
+        });
+        numbers.collect()
+    }
+}
+
+fn background_pixel(frame: &FrameData) -> [u8; 4] {
+    let mut sum: Rgba<f32> = Rgba::default();
+    for _ in frame.samples {
+        add_behind(&mut sum, &mut 1.0, Rgba::constant(0.0, empty_color(&frame.params)));
+    }
+    if uses(frame.params.flags, FLOOR) {
+        sum = add_background(&frame.params, 0.0, sum);
+    }
+    resolve(&frame.params, sum).to_le_bytes()
+}

@@ -1,0 +1,82 @@
+//! The buffers that the kernels work in, which are kept from frame to frame.
+
+use samepix_stages::params::ShadowView;
+use wgpu::BufferUsages as Usage;
+
+use super::dispatches::Room;
+use super::step::SHADOW_VIEW_SLOTS;
+use crate::bindings::Scratch;
+
+/// Each has the name of its binding in shaders/gpu/.
+pub(crate) struct Buffers {
+    pub steps: Scratch,
+    pub parts: Scratch,
+    pub shadow_views: Scratch,
+    pub queues: Scratch,
+    pub launches: Scratch,
+    pub proof: Scratch,
+    /// These three are all zeros between tiles.
+    pub visibility: Scratch,
+    pub layers: Scratch,
+    pub arrays: Scratch,
+    pub points: Scratch,
+    pub records: Scratch,
+    pub pixels: Scratch,
+    pub tables: Scratch,
+    pub backdrop: Scratch,
+}
+
+impl Buffers {
+    pub fn new(device: &wgpu::Device) -> Self {
+        let storage =
+            |label: &'static str| Scratch::new(device, label, Usage::STORAGE | Usage::COPY_SRC);
+        let mut shadow_views = Scratch::new(device, "shadow views", Usage::UNIFORM);
+        shadow_views.reserve(device, u64::from(SHADOW_VIEW_SLOTS) * size_of::<ShadowView>() as u64);
+        Self {
+            steps: storage("steps"),
+            parts: storage("parts"),
+            shadow_views,
+            queues: storage("queues"),
+            launches: Scratch::new(device, "launches", Usage::STORAGE | Usage::INDIRECT),
+            proof: storage("proof"),
+            visibility: storage("visibility"),
+            layers: storage("layers"),
+            arrays: storage("arrays"),
+            points: storage("points"),
+            records: storage("records"),
+            pixels: storage("pixels"),
+            tables: storage("tables"),
+            backdrop: storage("backdrop"),
+        }
+    }
+
+    pub fn reserve(&mut self, device: &wgpu::Device, room: Room) {
+        self.queues.reserve(device, room.queues);
+        self.launches.reserve(device, room.launches);
+        self.visibility.reserve(device, room.visibility);
+        self.layers.reserve(device, room.layers);
+        self.arrays.reserve(device, room.arrays);
+        self.points.reserve(device, room.points);
+        self.records.reserve(device, room.records);
+        self.pixels.reserve(device, room.pixels);
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Scratch> {
+        Some(match name {
+            "parts" => &self.parts,
+            "shadow_views" => &self.shadow_views,
+            "queues" => &self.queues,
+            "launches" => &self.launches,
+            "proof" => &self.proof,
+            "visibility" => &self.visibility,
+            "layers" => &self.layers,
+            "arrays" => &self.arrays,
+            "points" => &self.points,
+            "records" => &self.records,
+            "pixels" => &self.pixels,
+            "tables" => &self.tables,
+            "backdrop" => &self.backdrop,
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! What a renderer is asked for, and where it leaves that.
+
+use std::ops::Range;
+
+use crate::frame::FrameData;
+
+/// One visibility pass, and what is made of it. Only a frame with one sample and nothing
+/// translucent has arrays.
+#[derive(Clone, Copy)]
+pub struct Pass<'a> {
+    pub frame: &'a FrameData,
+    pub has_color: bool,
+    pub has_arrays: bool,
+}
+
+impl<'a> Pass<'a> {
+    pub fn color(frame: &'a FrameData) -> Self {
+        Self { frame, has_color: true, has_arrays: false }
+    }
+}
+
+/// What some passes have drawn. Whatever none of them had is empty.
+#[derive(Default)]
+pub struct Canvas {
+    pub pixels: Vec<[u8; 4]>,
+    pub arrays: ArrayData,
+}
+
+impl Canvas {
+    /// Gives each output the length that `passes` need, and reuses its memory where it can.
+    pub fn reserve(&mut self, passes: &[Pass]) {
+        let length =
+            |has: fn(&&Pass) -> bool| passes.iter().find(has).map_or(0, |it| it.frame.pixels());
+        if self.pixels.len() != length(|it| it.has_color) {
+            self.pixels = vec![[0; 4]; length(|it| it.has_color)];
+        }
+        self.arrays.reserve(length(|it| it.has_arrays));
+    }
+}
+
+/// What is nearest at the centre of each pixel, row by row. `samepix::Arrays` explains each.
+#[derive(Default)]
+pub struct ArrayData {
+    pub depths: Vec<f32>,
+    pub normals: Vec<[f32; 3]>,
+    pub parts: Vec<i32>,
+    pub faces: Vec<i32>,
+    pub barycentrics: Vec<[f32; 3]>,
+}
+
+impl ArrayData {
+    /// Makes room for so many pixels, all of which must then be written.
+    fn reserve(&mut self, pixels: usize) {
+        if self.depths.len() != pixels {
+            *self = Self {
+                depths: vec![0.0; pixels],
+                normals: vec![[0.0; 3]; pixels],
+                parts: vec![0; pixels],
+                faces: vec![0; pixels],
+                barycentrics: vec![[0.0; 3]; pixels],
+            };
+        }
+    }
+
+    pub fn all(&mut self) -> ArraySlice<'_> {
+        let Self { depths, normals, parts, faces, barycentrics } = self;
+        ArraySlice { depths, normals, parts, faces, barycentrics }
+    }
+}
+
+/// The same consecutive pixels of each array.
+#[derive(Default)]
+pub struct ArraySlice<'a> {
+    pub depths: &'a mut [f32],
+    pub normals: &'a mut [[f32; 3]],
+    pub parts: &'a mut [i32],
+    pub faces: &'a mut [i32],
+    pub barycentrics: &'a mut [[f32; 3]],
+}
+
+impl ArraySlice<'_> {
+    /// Splits off its first `count` pixels, or all if it has fewer.
+    pub fn take(&mut self, count: usize) -> Self {
+        let first = ..count.min(self.depths.len());
+        Self {
+            depths: self.depths.split_off_mut(first).unwrap_or_default(),
+            normals: self.normals.split_off_mut(first).unwrap_or_default(),
+            parts: self.parts.split_off_mut(first).unwrap_or_default(),
+            faces: self.faces.split_off_mut(first).unwrap_or_default(),
+            barycentrics: self.barycentrics.split_off_mut(first).unwrap_or_default(),
+        }
+    }
+
+    /// Marks `pixels` as showing nothing.
+    #[inline]
+    pub fn clear(&mut self, pixels: Range<usize>) {
+        self.depths[pixels.clone()].fill(f32::INFINITY);
+        self.normals[pixels.clone()].as_flattened_mut().fill(0.0);
+        self.parts[pixels.clone()].fill(-1);
+        self.faces[pixels.clone()].fill(-1);
+        self.barycentrics[pixels].as_flattened_mut().fill(0.0);
+    }
+}
+
+/// The entry of `ArrayData::depths` where `part` has this `z`, in eye units of the length `unit`.
+///
+/// The host scales it, since the product may be denormal or too large for an f32.
+#[inline(always)]
+pub fn distance_of(z: f32, part: i32, unit: f64) -> f32 {
+    if part < 0 { f32::INFINITY } else { (0.0 - f64::from(z) * unit) as f32 }
+}

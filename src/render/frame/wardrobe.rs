@@ -1,0 +1,149 @@
+//! Lists a picture's draws. Those of each part, and their materials, are kept from frame to frame
+//! and only placed anew, until the view changes how things look.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+use samepix_stages::frame::{Appearance, Draw, Origin};
+
+use super::draw::{DrawAndMaterial, DrawMaker, number_primitives};
+use super::looks::{add_part, as_shown, is_rigid};
+use super::material::MaterialTable;
+use super::sight::{Placing, Seen, Sight};
+use super::wires::EndMarks;
+use super::{Shot, outline};
+use crate::scene::{Object, Settings};
+use crate::{Mode, Result};
+
+/// The draws of one part, which have yet to be placed.
+struct Outfit {
+    draws: Vec<Draw>,
+    is_outlined: bool,
+    is_rigid: bool,
+}
+
+/// All that an outfit follows from, besides its part.
+#[derive(PartialEq)]
+struct Dress {
+    view: Settings,
+    frame_flags: u32,
+    has_outlines: bool,
+}
+
+impl Dress {
+    fn of(maker: DrawMaker, shot: Shot) -> Self {
+        let Settings { size, fov, roll, ortho, .. } = Settings::default();
+        let view = Settings { size, fov, roll, ortho, ..maker.view.clone() };
+        let view = Settings { eye: None, target: None, preset: None, camera: None, ..view };
+        let view = Settings { near: None, far: None, time: None, frame: None, knobs: None, ..view };
+        Self { view, frame_flags: maker.frame.flags, has_outlines: outline::is_wanted(shot) }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Wardrobe {
+    dress: Option<Dress>,
+    table: MaterialTable,
+    outfits: Vec<Option<Outfit>>,
+    /// How many draws the last frame had.
+    length: usize,
+}
+
+impl Wardrobe {
+    pub fn forget(&mut self, part: usize) {
+        self.outfits.get_mut(part).into_iter().for_each(|it| *it = None);
+    }
+
+    /// The table that the last draws refer to.
+    pub fn materials(&self) -> Arc<Vec<Appearance>> {
+        self.table.rows.clone()
+    }
+
+    pub fn draws(
+        &mut self,
+        maker: DrawMaker,
+        shot: Shot,
+        ground: Option<&Object>,
+        sight: &mut Sight,
+    ) -> Result<Vec<Draw>> {
+        let (dress, objects, world_to_eye) =
+            (Dress::of(maker, shot), shot.objects, maker.lens.world_to_eye);
+        let has_outlines = dress.has_outlines;
+        // Materials that change with each frame leave rows behind.
+        if self.dress.as_ref() != Some(&dress) || self.table.rows.len() > 2 * self.length + 64 {
+            *self = Self { dress: Some(dress), ..Self::default() };
+        }
+        self.outfits.resize_with(objects.len(), || None);
+        let hidden = maker.view.hide.as_ref().map(|it| it.among(objects)).transpose()?;
+        let Seen { placings, silhouettes } =
+            sight.with_silhouettes(world_to_eye, shot.camera.ortho, objects.len());
+
+        let mut draws: Vec<Draw> = Vec::with_capacity(self.length.max(objects.len()));
+        let (mut end_marks, mut ends) = (EndMarks::default(), Vec::<DVec3>::new());
+        for (part, object) in objects.iter().enumerate() {
+            if hidden.as_ref().is_some_and(|it| it.contains(&(part as u32))) {
+                continue;
+            }
+            self.outfits[part].take_if(|it| !it.is_rigid);
+            let outfit = self.outfits[part].get_or_insert_with(|| {
+                Outfit::new(maker, part, object, has_outlines, &mut self.table)
+            });
+            let placing = placings[part].get_or_insert_with(|| Placing::new(&world_to_eye, object));
+            draws.extend(outfit.draws.iter().map(|it| maker.placed(it, object, placing)));
+            if outfit.is_outlined && maker.faces_section() {
+                ends.extend(maker.silhouette(object));
+            } else if outfit.is_outlined {
+                ends.extend_from_slice(
+                    silhouettes[part].get_or_insert_with(|| maker.silhouette(object)),
+                );
+            }
+            if object.style.plots_ends && maker.view.mode != Some(Mode::Points) {
+                end_marks.add(maker, shot.camera, object);
+            }
+        }
+
+        let mut add = |maker: DrawMaker, object: &Object, draw: DrawAndMaterial| {
+            let placing = Placing::new(&world_to_eye, object);
+            draws.extend(
+                with_row(draw, &mut self.table).map(|it| maker.placed(&it, object, &placing)),
+            );
+        };
+        for marks in end_marks.into_objects() {
+            add(maker, &marks, as_shown(maker, maker.surface(&marks, &marks.mesh, Origin::Edges)));
+        }
+        if !ends.is_empty() {
+            let (object, draw) = maker.silhouettes(ends);
+            add(maker, &object, draw);
+        }
+        // Nothing that the view says of materials or of a section holds for the ground.
+        let plain = DrawMaker { view: &Settings::default(), ..maker };
+        ground.into_iter().for_each(|it| add(plain, it, plain.surface(it, &it.mesh, Origin::Grid)));
+        self.length = draws.len();
+        number_primitives(&mut draws).map(|()| draws)
+    }
+}
+
+/// `None` if the draw is empty.
+fn with_row((mut draw, appearance): DrawAndMaterial, table: &mut MaterialTable) -> Option<Draw> {
+    (draw.params.primitives > 0).then(|| {
+        draw.params.material = table.row_of(appearance);
+        draw
+    })
+}
+
+impl Outfit {
+    fn new(
+        maker: DrawMaker,
+        part: usize,
+        object: &Object,
+        has_outlines: bool,
+        table: &mut MaterialTable,
+    ) -> Self {
+        let is_outlined = has_outlines && maker.outlines(object);
+        let mut draws: Vec<Draw> = Vec::with_capacity(1 + usize::from(is_outlined));
+        let mut add = |draw: DrawAndMaterial| draws.extend(with_row(draw, table));
+        add_part(maker, part as u32, object, &mut add);
+        is_outlined.then(|| maker.creases(object)).flatten().into_iter().for_each(add);
+        Self { draws, is_outlined, is_rigid: is_rigid(maker.view, object) }
+    }
+}

@@ -1,0 +1,55 @@
+//! The `auto` backend on a machine that has a GPU.
+
+use std::sync::Arc;
+
+use super::{Adapter, GpuRenderer};
+use crate::{CpuRenderer, Error, Frame, Image, Pending, Renderer, Result};
+
+/// Draws on the GPU until that fails a self-check in every way, and from then on on the CPU.
+pub(crate) struct Preferred {
+    gpu: Option<GpuRenderer>,
+    cpu: CpuRenderer,
+    report: fn(Error),
+}
+
+impl Preferred {
+    /// Starts on a real GPU, if one can draw exactly. A software adapter is slower than `cpu`.
+    pub fn on_hardware(report: fn(Error)) -> Option<Self> {
+        let mut adapters = Adapter::each().flatten().take_while(Adapter::is_hardware);
+        let gpu = adapters.find_map(|it| GpuRenderer::start(&it, Arc::new(report)))?;
+        Some(Self::around(gpu, report))
+    }
+
+    pub(super) fn around(gpu: GpuRenderer, report: fn(Error)) -> Self {
+        Self { gpu: Some(gpu), cpu: CpuRenderer::new(), report }
+    }
+
+    fn with<T>(&mut self, draw: impl Fn(&mut dyn Renderer) -> Result<T>) -> Result<T> {
+        if let Some(gpu) = &mut self.gpu {
+            match draw(gpu) {
+                Err(cause) if gpu.has_given_up() => (self.report)(cause),
+                outcome => return outcome,
+            }
+        }
+        self.gpu = None;
+        draw(&mut self.cpu)
+    }
+}
+
+impl Renderer for Preferred {
+    fn describe(&self) -> String {
+        self.gpu.as_ref().map_or_else(|| self.cpu.describe(), Renderer::describe)
+    }
+
+    fn render(&mut self, frame: &Frame) -> Result<Image> {
+        self.with(|it| it.render(frame))
+    }
+
+    fn draw(&mut self, frame: &Frame) -> Result<()> {
+        self.with(|it| it.draw(frame))
+    }
+
+    fn submit(&mut self, frame: &Frame) -> Result<Pending> {
+        self.with(|it| it.submit(frame))
+    }
+}
