@@ -128,6 +128,23 @@ fn bits(arrays: &Arrays) -> Vec<u32> {
         .collect()
 }
 
+/// The hashes are of the .npy files that the first release with arrays wrote.
+#[test]
+fn depths_normals_and_parts_keep_their_released_bits() {
+    for (model, flags, released) in [
+        ("gear.obj", "--section 1,1,1", 0x324a_29c2_a686_825e),
+        ("lantern.obj", "--ortho true", 0xffcb_c4a1_0912_c3b0),
+        ("spheres.gltf", "--look studio", 0xc872_1c19_b09b_684b),
+        ("knot.obj", "--mode points --point-size 3", 0xfcf3_3f42_5ba2_c37f),
+        ("vase.obj", "--shading flat --sides one --cull front", 0x182e_55e1_2796_837c),
+    ] {
+        let scene = Scene::load(project(&format!("models/{model}"))).unwrap();
+        let words = bits(&scene.arrays(&view(flags).size([96, 72])).unwrap());
+        let mix = |hash: u64, word: &u32| (hash ^ u64::from(*word)).wrapping_mul(0x100_0000_01b3);
+        assert_eq!(words[..5 * 96 * 72].iter().fold(0xcbf2_9ce4_8422_2325, mix), released, "{model}");
+    }
+}
+
 /// On so many random scenes. The drivers are tried in `exactness`, which has their kernels at hand.
 pub fn assert_exact(renderer: &mut dyn Renderer, scenes: u64) {
     let mut scalar = CpuRenderer::new().simd(Simd::Scalar).unwrap();

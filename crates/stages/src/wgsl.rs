@@ -151,12 +151,16 @@ impl Layout {
         Self { name, size, fields: fields.into_iter().filter(|it| !is_padding(it.name)).collect() }
     }
 
-    /// The struct as a WGSL declaration. Each field reaches to the next, so takes in any padding.
+    /// The struct as a WGSL declaration. Its gaps are filled with words, since naga's translation
+    /// for OpenGL drops a `@size`.
     pub fn wgsl(&self) -> String {
         let ends = self.fields.iter().skip(1).map(|it| it.offset).chain([self.size]);
-        let lines = self.fields.iter().zip(ends).map(|(Field { name, kind, offset, .. }, end)| {
-            format!("    @size({}) {name}: {kind},\n", end - offset)
-        });
+        let lines =
+            self.fields.iter().zip(ends).flat_map(|(Field { name, kind, offset, size }, end)| {
+                let padding =
+                    (offset + size..end).step_by(4).map(|at| format!("    padding_{at}: u32,\n"));
+                [format!("    {name}: {kind},\n")].into_iter().chain(padding)
+            });
         format!("struct {} {{\n{}}}\n", self.name, lines.collect::<String>())
     }
 }

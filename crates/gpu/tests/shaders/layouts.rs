@@ -12,7 +12,7 @@ fn layout_in<'a>(module: &'a naga::Module, name: &str) -> (usize, Vec<(&'a str, 
         panic!("{name} is no struct")
     };
     let fields = members.iter().map(|it| (it.name.as_deref().unwrap(), it.offset as usize));
-    (*span as usize, fields.collect())
+    (*span as usize, fields.filter(|it| !it.0.starts_with("padding")).collect())
 }
 
 #[test]
