@@ -141,7 +141,11 @@ fn depths_normals_and_parts_keep_their_released_bits() {
         let scene = Scene::load(project(&format!("models/{model}"))).unwrap();
         let words = bits(&scene.arrays(&view(flags).size([96, 72])).unwrap());
         let mix = |hash: u64, word: &u32| (hash ^ u64::from(*word)).wrapping_mul(0x100_0000_01b3);
-        assert_eq!(words[..5 * 96 * 72].iter().fold(0xcbf2_9ce4_8422_2325, mix), released, "{model}");
+        assert_eq!(
+            words[..5 * 96 * 72].iter().fold(0xcbf2_9ce4_8422_2325, mix),
+            released,
+            "{model}"
+        );
     }
 }
 

@@ -102,7 +102,8 @@ impl<S: Simd> Scheduler<S> {
         paint: Paint<S>,
     ) {
         let width = job.frame.size[0] as usize;
-        let mut tiles: Vec<([&mut [[u8; 4]]; TILE], Vec<ArraySlice>)> = Vec::new();
+        type Rows<'a> = [&'a mut [[u8; 4]]; TILE];
+        let mut tiles: Vec<(Rows, Vec<ArraySlice>)> = Vec::new();
         let (height, has_arrays) = (pixels.len() / width, !arrays.depths.is_empty());
         tiles.resize_with(width.div_ceil(TILE), || {
             let arrays = Vec::with_capacity(if has_arrays { height } else { 0 });

@@ -129,12 +129,13 @@ impl Scene {
                 sum.clean_length += own.clean_length * scale;
             }
         }
-        let bounds = solids().filter_map(Object::bounds).reduce(Bounds::union);
-        let size = bounds.map_or(0.0, |it| it.size().length());
         // The share of the surface that lines would cover in a picture a thousand pixels across.
-        let inked = sum.crease_length * size / 1000.0 / sum.area;
+        let inked = || {
+            let bounds = solids().filter_map(Object::bounds).reduce(Bounds::union);
+            sum.crease_length * bounds.map_or(0.0, |it| it.size().length()) / 1000.0 / sum.area
+        };
         sum.flat_area >= 0.6 * sum.area
             && sum.clean_length > 0.5 * sum.crease_length
-            && inked < 0.25
+            && inked() < 0.25
     }
 }

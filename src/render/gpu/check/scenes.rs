@@ -126,7 +126,7 @@ fn heavy_texture(variety: usize) -> Result<Option<Texture>> {
     Ok(Some(Texture {
         transform: Affine2::from_cols_array(&[1.3, 0.4, -0.2, 0.9, 0.1, 0.3]),
         uses_second_uvs: variety % 2 == 1,
-        smooth_when_shrunk: Some(variety % 3 == 0),
+        smooth_when_shrunk: Some(variety.is_multiple_of(3)),
         mipmaps: if variety == 1 { Mipmaps::Nearest } else { Mipmaps::Blended },
         ..texture(variety)?
     }))
