@@ -6,8 +6,8 @@ use samepix_gpu::exact::{Draws, Kernel, Runs};
 use super::drivers::Driver;
 use super::{assert_draws, kernels_of, renderer, schedule_of};
 use crate::{
-    CpuRenderer, Frame, Image, Light, Look, Material, Outputs, Prepared, Renderer, Scene, Shading,
-    Texture, View, shapes,
+    CpuRenderer, Effect, Frame, Image, Light, Look, Material, Outputs, Prepared, Renderer, Scene,
+    Shading, Texture, View, shapes,
 };
 
 fn model(name: &str) -> Scene {
@@ -67,12 +67,12 @@ fn a_long_frame_is_split_by_its_shading_work_and_by_its_primitives() {
     let submissions =
         |scene: &Scene, view: &View| schedule_of(&Frame::new(scene, view).unwrap()).submissions();
     // Each pair differs only in the work of one sample, or in how many there are.
-    let (gear, view) = (model("gear.obj"), View::new().size([2560, 1440]));
+    let (gear, view) = (model("gear.obj"), View::new().size([3840, 2160]));
     let (studio, small) = (view.clone().look(Look::Studio), View::new().look(Look::Studio));
     let lit = (0..8).fold(view.clone(), |view, it| view.light(Light::point([it.into(), 4.0, 5.0])));
-    let lit = lit.shadows(crate::Effect::On);
+    let lit = lit.shadows(Effect::On);
     assert!(submissions(&gear, &lit) > submissions(&gear, &view));
-    assert!(submissions(&gear, &studio.size([3840, 2160])) > submissions(&gear, &small));
+    assert!(submissions(&gear, &studio) > submissions(&gear, &small));
 
     let (mut crowd, ball) = (Scene::new(), shapes::sphere(1.0, 100));
     for index in 0..2000 {

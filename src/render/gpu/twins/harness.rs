@@ -151,13 +151,17 @@ impl Comparison {
     pub fn run(&self, adapter: &Adapter, stages: Source) -> Result<(), String> {
         let (name, source) = (self.name, stages.and(&[("test", SURROUNDINGS)]));
         let (kernel, read, written) = kernel(&source.module().unwrap(), name);
+        let module =
+            pruned(&source.and_text("test", kernel).module().unwrap(), &["main"], self.variant);
+        let reads_lights =
+            module.global_variables.iter().any(|it| it.1.name.as_deref() == Some("lights"));
         let reads_frame = read.iter().any(|(path, _)| path.starts_with("frame"));
         let (mut random, mut lights) = (fastrand::Rng::with_seed(14), Vec::new());
         let cases = (0..self.cases).map(|_| {
             let mut dice = Dice::new(random.fork());
             let (arguments, result) = (self.make_case)(&mut dice);
             let frame = if reads_frame { dice.frame.words() } else { Vec::new() };
-            lights.extend(dice.frame.lights);
+            lights.extend(dice.frame.lights.iter().filter(|_| reads_lights));
             ([frame, arguments].concat(), result)
         });
         let (inputs, expected): (Vec<Vec<u32>>, Vec<Vec<u32>>) = cases.unzip();
@@ -165,8 +169,7 @@ impl Comparison {
         assert_eq!(expected.iter().map(Vec::len).max(), Some(written.len()), "{name}'s result");
         assert!(expected.iter().any(|it| *it != expected[0]), "{name} always returns the same");
 
-        let source = source.and_text("test", kernel);
-        let outputs = self.dispatch(adapter, &source, (&inputs.concat(), &lights), written.len());
+        let outputs = self.dispatch(adapter, module, (&inputs.concat(), &lights), written.len());
         for ((input, rust), wgsl) in inputs.iter().zip(&expected).zip(outputs.chunks(written.len()))
         {
             for (((path, kind), &rust), &wgsl) in written.iter().zip(rust).zip(wgsl) {
@@ -185,7 +188,7 @@ impl Comparison {
     fn dispatch(
         &self,
         Adapter(adapter): &Adapter,
-        source: &Source,
+        module: Module,
         (inputs, lights): (&[u32], &[LightParams]),
         stride: usize,
     ) -> Vec<u32> {
@@ -199,9 +202,7 @@ impl Comparison {
             Slot::Readable,
         ];
         let layout = bindings::layout(device, wgpu::ShaderStages::COMPUTE, (0..).zip(slots));
-        let (module, constants) = self
-            .variant
-            .compile(device, pruned(&source.module().unwrap(), &["main"], self.variant));
+        let (module, constants) = self.variant.compile(device, module);
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(self.name),
             layout: Some(&bindings::pipeline_layout(device, &[&layout])),
