@@ -13,6 +13,7 @@ mod command;
 mod compressed;
 mod corrections;
 mod course;
+mod desktop;
 mod encodings;
 mod exactness;
 mod examining;
