@@ -81,9 +81,7 @@ impl Scene {
         places.dedup();
         Some((Bounds::around(positions().filter(|it| !is_stray(it)))?, places.len()))
     }
-}
 
-impl Scene {
     /// Steps through the vertices of all the parts as `Iterator::nth` would, but looks at none of
     /// those that it skips.
     fn stepper(&self) -> impl FnMut(usize) -> Option<DVec3> {

@@ -1,0 +1,131 @@
+//! What the keys change, and the few words that then say so.
+
+use glam::DVec3;
+
+use super::Session;
+use crate::setting::{Choice, Setting};
+use crate::{Mode, Preset, Section, Terms};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Change {
+    Ambient,
+    Diffuse,
+    Specular,
+    NextLook,
+    Edges,
+    Grid,
+    NextCull,
+    NextShow,
+    NextSection,
+    Projection,
+    LookFrom(Preset),
+    ResetCamera,
+    FitVisible,
+    /// Anticlockwise, in degrees.
+    Roll(i32),
+    NextUp,
+    KeepCamera,
+    Turntable,
+    PlayOrPause,
+    StepFrames(i32),
+}
+
+impl Session {
+    /// A section through the middle, across `axis`, that is open towards the camera.
+    pub fn section_across(&self, axis: DVec3) -> Section {
+        Section::new(if self.camera().axes().z_axis.dot(axis) < 0.0 { -axis } else { axis })
+    }
+
+    /// Returns a few words on what is now so.
+    pub fn change(&mut self, change: Change) -> String {
+        let (now, view) = (self.effective(), &mut self.view);
+        let mut terms = now.terms;
+        let notice = match change {
+            Change::Ambient => flip("Ambient", &mut terms.ambient),
+            Change::Diffuse => flip("Diffuse", &mut terms.diffuse),
+            Change::Specular => flip("Specular", &mut terms.specular),
+            Change::NextLook => {
+                let look = now.look.next();
+                self.choose_look(look);
+                format!("Look: {look}")
+            }
+            Change::Grid => flip("Grid", view.grid.get_or_insert(false)),
+            Change::Projection => flip("Parallel projection", view.ortho.insert(now.ortho)),
+            Change::Turntable => flip("Turntable", &mut self.is_turning),
+            Change::Edges => {
+                let mut has_edges = now.mode == Some(Mode::Edges);
+                let without = self.start.mode.filter(|it| *it != Mode::Edges);
+                view.mode = if has_edges { without } else { Some(Mode::Edges) };
+                flip("Edges", &mut has_edges)
+            }
+            Change::NextCull => {
+                format!("Cull: {}", view.cull.insert(now.cull.next()))
+            }
+            Change::NextShow => {
+                format!("Show: {}", view.show.insert(now.show.next()))
+            }
+            Change::NextSection => {
+                let last = now.section.map(|it| it.normal.abs().max_position());
+                let axis = DVec3::AXES.get(last.map_or(0, |it| it + 1));
+                self.view.section = axis.map(|it| self.section_across(*it));
+                self.view
+                    .section
+                    .map_or("Section off".into(), |it| format!("Section: {}", it.print()))
+            }
+            Change::LookFrom(preset) => {
+                (view.preset, view.eye, view.target) = (Some(preset), None, None);
+                (view.roll, view.camera) = (None, None);
+                format!("View: {preset}")
+            }
+            Change::ResetCamera => {
+                self.view = self.with_starting_camera();
+                "The starting camera".into()
+            }
+            Change::FitVisible => {
+                let hidden = self.hidden_parts();
+                if self.fit(|part| !hidden.contains(&part)) {
+                    "Fitted"
+                } else {
+                    "No part is visible"
+                }
+                .into()
+            }
+            Change::Roll(degrees) => {
+                self.roll(degrees.into());
+                format!("Roll: {:.0}°", self.view.roll.unwrap_or(0.0))
+            }
+            Change::NextUp => {
+                let up = now.up.next();
+                self.choose_up(up);
+                format!("Up: {up}")
+            }
+            Change::KeepCamera => flip("Keep the camera", &mut self.keeps_camera),
+            Change::PlayOrPause | Change::StepFrames(_) => self.change_time(change),
+        };
+        if terms != now.terms {
+            self.view.terms = Some(terms).filter(|it| *it != Terms::ALL);
+        }
+        notice
+    }
+
+    fn change_time(&mut self, change: Change) -> String {
+        let Some(timing) = self.timing() else { return "This file has no animation".into() };
+        let Change::StepFrames(step) = change else {
+            self.is_playing ^= true;
+            return if self.is_playing { "Playing" } else { "Paused" }.into();
+        };
+        let frame = (i64::from(timing.frame_at(&self.view)) + i64::from(step))
+            .rem_euclid(timing.frames.into());
+        self.go_to_frame(frame as u32);
+        format!("Frame {frame}")
+    }
+
+    pub fn go_to_frame(&mut self, frame: u32) {
+        (self.view.time, self.view.frame, self.is_playing) = (None, Some(frame), false);
+    }
+}
+
+pub(crate) fn flip(name: &str, switch: &mut bool) -> String {
+    *switch ^= true;
+    format!("{name} {}", if *switch { "on" } else { "off" })
+}
