@@ -1,35 +1,35 @@
 // What the exact programs' float operators become on an adapter whose own results fail the
-// self-check: integers alone. They follow IEEE 754, to nearest even, but denormal numbers become
+// self-check: integers alone. They follow IEEE 754, to nearest even, but denormal results become
 // zero. The stages never make an infinity or a NaN.
 //
 // Like fenced.wgsl, it is copied for each width. A driver inlines these a thousand times over, and
-// its time grows with the number of calls, so they make few.
-
-// `wide` is a mantissa whose bit 29 is worth 1, with bit 0 set if anything below it was lost. Only
-// the top bit of `sign` counts.
-fn rounded_N(sign: Words, exponent: Words, wide: Words) -> Floats {
-    let shift = 30u - firstLeadingBit(wide | Words(1u));
-    let top = wide << shift;
-    let mantissa = (top + 0x3fu + ((top >> Words(7u)) & Words(1u))) >> Words(7u);
-    // The mantissa's leading bit adds one to this exponent, and so does a carry out of the
-    // rounding.
-    let lowered = exponent - shift;
-    let bits = (sign & Words(0x80000000u)) | ((lowered << Words(23u)) + mantissa);
-    return bitcast<Floats>(select(bits, Words(0u), (wide == Words(0u)) | (lowered >= Words(0x80000000u))));
-}
+// calls and shifts take it longest. So they share no helper, and exponents stay in their place,
+// where 1 is 0x800000.
 
 fn strict_add_N(a: Floats, b: Floats) -> Floats {
-    let is_swapped = (bitcast<Words>(a) << Words(1u)) < (bitcast<Words>(b) << Words(1u));
-    let large = select(bitcast<Words>(a), bitcast<Words>(b), is_swapped);
-    let small = select(bitcast<Words>(b), bitcast<Words>(a), is_swapped);
-    let exponent = (large >> Words(23u)) & Words(0xffu);
-    let small_exponent = (small >> Words(23u)) & Words(0xffu);
-    let mantissa = select(((large << Words(9u)) >> Words(3u)) | Words(1u << 29u), Words(0u), exponent == Words(0u));
-    let unaligned = select(((small << Words(9u)) >> Words(3u)) | Words(1u << 29u), Words(0u), small_exponent == Words(0u));
-    let gap = min(exponent - small_exponent, Words(31u));
+    let left = bitcast<Words>(a);
+    let right = bitcast<Words>(b);
+    let left_size = left & Words(0x7fffffffu);
+    let right_size = right & Words(0x7fffffffu);
+    let large = max(left_size, right_size);
+    let small = min(left_size, right_size);
+    let exponent = large & Words(0x7f800000u);
+    let small_exponent = small & Words(0x7f800000u);
+    // In both mantissas bit 29 is worth 1. Bit 0 is set if anything below it was lost.
+    let mantissa = (large - exponent) * 64u + 0x20000000u;
+    let unaligned = (small - small_exponent + min(small_exponent, Words(0x800000u))) * 64u;
+    let gap = min((exponent - small_exponent) >> Words(23u), Words(31u));
     let shifted = unaligned >> gap;
-    let aligned = shifted | Words((shifted << gap) != unaligned);
-    return rounded_N(large, exponent, mantissa + select(aligned, 0u - aligned, (large ^ small) >= Words(0x80000000u)));
+    let aligned = shifted | min(unaligned - (shifted << gap), Words(1u));
+    let sum = select(mantissa + aligned, mantissa - aligned, (left ^ right) >= Words(0x80000000u));
+    let shift = 30u - firstLeadingBit(sum);
+    let top = sum << shift;
+    let rounded = (top + 0x3fu + min(top & Words(0x80u), Words(1u))) >> Words(7u);
+    // The leading bit of `rounded` adds one to this exponent, and so does a carry out of it.
+    let lowered = exponent - shift * 0x800000u;
+    let sign = select(left, right, left_size < right_size) & Words(0x80000000u);
+    let is_zero = (lowered | (sum - 1u)) >= Words(0x80000000u);
+    return bitcast<Floats>(select(sign | (lowered + rounded), Words(0u), is_zero));
 }
 
 fn strict_sub_N(a: Floats, b: Floats) -> Floats {
@@ -39,19 +39,24 @@ fn strict_sub_N(a: Floats, b: Floats) -> Floats {
 fn strict_mul_N(a: Floats, b: Floats) -> Floats {
     let left = bitcast<Words>(a);
     let right = bitcast<Words>(b);
-    let left_exponent = (left >> Words(23u)) & Words(0xffu);
-    let right_exponent = (right >> Words(23u)) & Words(0xffu);
-    // The 48-bit product of the mantissas, from their 12-bit halves.
-    let left_high = ((left >> Words(12u)) & Words(0x7ffu)) | Words(0x800u);
-    let right_high = ((right >> Words(12u)) & Words(0x7ffu)) | Words(0x800u);
-    let left_low = left & Words(0xfffu);
-    let right_low = right & Words(0xfffu);
-    let low = left_low * right_low;
-    let middle = left_high * right_low + left_low * right_high + (low >> Words(12u));
-    let wide = ((left_high * right_high) << Words(7u)) + (middle >> Words(5u));
-    let lost = Words(((middle << Words(27u)) | (low << Words(20u))) != Words(0u));
-    let is_zero = min(left_exponent, right_exponent) == Words(0u);
-    return rounded_N(left ^ right, left_exponent + right_exponent - 127u, select(wide | lost, Words(0u), is_zero));
+    let left_exponent = left & Words(0x7f800000u);
+    let right_exponent = right & Words(0x7f800000u);
+    // The top 32 bits of the mantissas' 48-bit product. Each is cut into a byte and the 16 bits
+    // above that, and the last bytes of `low` and `middle` are the rest of the product.
+    let left_high = ((left >> Words(8u)) & Words(0x7fffu)) | Words(0x8000u);
+    let right_whole = (right & Words(0x7fffffu)) | Words(0x800000u);
+    let low = (left & Words(0xffu)) * right_whole;
+    let middle = left_high * (right & Words(0xffu)) + (low >> Words(8u));
+    let product = left_high * (right_whole >> Words(8u)) + (middle >> Words(8u));
+    let is_two_or_more = product >= Words(0x80000000u);
+    let top = select(product + product, product, is_two_or_more);
+    // Bit 7 is a half. It rounds up if the bit above it is set, or any below it.
+    let others = (top & Words(0x17fu)) | ((low | middle) & Words(0xffu));
+    let rounded = (top >> Words(8u)) + min(min(others, top & Words(0x80u)), Words(1u));
+    let lowered = left_exponent + right_exponent - select(Words(128u << 23u), Words(127u << 23u), is_two_or_more);
+    let sign = (left ^ right) & Words(0x80000000u);
+    let is_zero = (lowered | (min(left_exponent, right_exponent) - 1u)) >= Words(0x80000000u);
+    return bitcast<Floats>(select(sign | (lowered + rounded), Words(0u), is_zero));
 }
 
 fn strict_scale_N(a: Floats, factor: f32) -> Floats {
