@@ -40,7 +40,7 @@ struct Facet {
     gloss: Interpolant,
 }
 
-const TINTED = COLORED | ANY_MAP | FLAT | GOURAUD;
+const TINTED = COLORED | ANY_MAP | VERTEX_LIT;
 
 fn homogeneous(eye: vec3f) -> vec3f {
     return vec3(eye.xy, w_of(eye.z));
@@ -108,7 +108,7 @@ fn prepare(draw: DrawParams, material: MaterialParams, corners: array<Corner, 3>
     facet.color = interpolant(colors[0].rgb, colors[1].rgb, colors[2].rgb);
     facet.uv_alpha = interpolant(vec3(a.uvs.xy, colors[0].a), vec3(b.uvs.xy, colors[1].a), vec3(c.uvs.xy, colors[2].a));
     facet.second_uv = interpolant(vec3(a.uvs.zw, 1.0), vec3(b.uvs.zw, 1.0), vec3(c.uvs.zw, 1.0));
-    if uses(material.flags, FLAT | GOURAUD) {
+    if uses(material.flags, VERTEX_LIT) {
         let lit = light_corners(draw, material, eye, array(a.normal, b.normal, c.normal), facet.side);
         let a = lit_parts(material, lit[0], colors[0].rgb);
         let b = lit_parts(material, lit[1], colors[1].rgb);

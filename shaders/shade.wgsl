@@ -32,7 +32,7 @@ fn reciprocals(v: vec3f) -> vec3f {
 fn radiance(material: MaterialParams, surface: Surface, shadowing: Shadowing) -> vec3f {
     if uses(material.flags, UNLIT) {
         return (surface.tint * material.diffuse) * shadowing.ambient + surface.emission;
-    } else if uses(material.flags, FLAT | GOURAUD) {
+    } else if uses(material.flags, VERTEX_LIT) {
         if uses(material.flags, SHADOWED | OCCLUDED) {
             let shares = shadow_ratios(material, surface, shadowing);
             return surface.tint * shares[0] + surface.emission * shares[1];

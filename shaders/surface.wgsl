@@ -105,7 +105,7 @@ fn surface_at(draw: DrawParams, material: MaterialParams, facet: Facet, ray: vec
         surface.shadow_point.lift = lift(draw, facet, hit, surface.normal);
         surface.shadow_point.flatness = facet.flatness;
     }
-    if uses(material.flags, FLAT | GOURAUD) {
+    if uses(material.flags, VERTEX_LIT) {
         surface.emission = value_at(facet.gloss, hit.weights);
     }
     // Found before the loop, this holds three registers during it, and not eighteen.

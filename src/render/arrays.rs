@@ -62,6 +62,11 @@ impl Arrays {
         let ArrayData { depths, normals, parts, faces, barycentrics } = data;
         Self { size, depths, normals, parts, faces, barycentrics }
     }
+
+    pub(super) fn into_data(self) -> ArrayData {
+        let Self { depths, normals, parts, faces, barycentrics, .. } = self;
+        ArrayData { depths, normals, parts, faces, barycentrics }
+    }
 }
 
 impl fmt::Debug for Arrays {

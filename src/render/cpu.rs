@@ -179,4 +179,8 @@ impl Renderer for CpuRenderer {
     fn submit(&mut self, frame: &Frame) -> Result<Pending> {
         self.fetch(frame.size(), &frame.passes()).map(Pending::done)
     }
+
+    fn recycle(&mut self, spent: Rendered) {
+        self.canvas = spent.into_canvas();
+    }
 }

@@ -66,6 +66,10 @@ pub trait Renderer: Send {
         let Rendered { arrays, .. } = CpuRenderer::new().fetch(frame.size(), &passes)?;
         Ok(Pending::done(Rendered { image, arrays }))
     }
+
+    /// Takes back outputs that are no longer needed, and draws the next frame of their size into
+    /// their memory. Getting new memory for all the arrays can take longer than drawing them.
+    fn recycle(&mut self, _spent: Rendered) {}
 }
 
 choice! {

@@ -23,6 +23,11 @@ impl Rendered {
         Ok(Self { image: image.transpose()?, arrays })
     }
 
+    pub(super) fn into_canvas(self) -> Canvas {
+        let pixels = self.image.map(Image::into_pixels).unwrap_or_default();
+        Canvas { pixels, arrays: self.arrays.map(Arrays::into_data).unwrap_or_default() }
+    }
+
     /// Takes the picture. Fails if the frame was not drawn for one.
     pub fn into_image(self) -> Result<Image> {
         self.image.ok_or_else(|| Error::new("the frame was drawn only for its arrays"))

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 
+use super::geometry::machined::Measures;
 use super::{Bounds, Edition, Object, Scene};
 use crate::once::get_or_make;
 
@@ -14,6 +15,8 @@ pub(crate) struct Known {
     part_bounds: OnceLock<Arc<Vec<Option<Bounds>>>>,
     bounds: OnceLock<Option<Bounds>>,
     pub(super) bulk: OnceLock<Option<Arc<Scene>>>,
+    /// What each part adds to the verdict on whether the scene is machined.
+    pub(super) part_measures: OnceLock<Arc<Vec<Measures>>>,
     pub(super) is_machined: OnceLock<bool>,
     pub(super) edited: Edited,
 }
@@ -39,6 +42,9 @@ impl Known {
     pub(super) fn follow(&mut self, part: usize, object: &Object) {
         if let Some(all) = self.part_bounds.get_mut() {
             Arc::make_mut(all)[part] = object.exact_bounds();
+        }
+        if let Some(all) = self.part_measures.get_mut() {
+            Arc::make_mut(all)[part] = object.share_of_measures();
         }
         (self.bounds, self.bulk, self.is_machined) = Default::default();
     }

@@ -216,7 +216,7 @@ fn permute_facet<S: Simd>(
     if uses(material_flags, TANGENTS) {
         (to.tangent, to.handedness) = (permute(by, tangent), by.of(*handedness));
     }
-    if uses(material_flags, FLAT | GOURAUD) {
+    if uses(material_flags, VERTEX_LIT) {
         to.gloss = permute(by, gloss);
     }
 }

@@ -2,6 +2,7 @@
 
 use fearless_simd::prelude::*;
 
+use crate::arrays::ArrayStrip;
 use crate::compose::{Colors, quads_over_floor, write_pixels};
 use crate::cull::VisibleCluster;
 use crate::fill::Peel;
@@ -129,7 +130,6 @@ impl<S: Simd> Painter<S> {
         let has_floor =
             (0..rows.len()).step_by(QUAD).any(|y| quads_over_floor(tile, y / QUAD) != 0);
         if is_empty && count == 1 && !has_floor {
-            arrays.iter_mut().for_each(|row| row.clear(0..row.depths.len()));
             return rows.iter_mut().for_each(|row| row.fill(job.background));
         }
         let (simd, gatherer, shader) = (self.rasterizer.simd, &mut self.gatherer, &mut self.shader);
@@ -138,7 +138,6 @@ impl<S: Simd> Painter<S> {
         }
         let strips = &mut self.strips[..count];
         shader.dealer.palette.forget();
-        shader.arrays.is_wanted = !arrays.is_empty();
         let mut arrays = arrays.chunks_mut(QUAD);
         with_simd!(simd, gatherer.start_tile(job.frame, tile));
         for (row, rows) in rows.chunks_mut(QUAD).enumerate() {
@@ -147,15 +146,14 @@ impl<S: Simd> Painter<S> {
             // outstanding.
             let mut unfetched = rows.iter();
             let mut fetch_row = || unfetched.next().into_iter().for_each(|it| prefetch(&**it));
+            let (layer, eye_unit) = (&self.layers[0], job.eye_unit);
+            let mut arrays = arrays.next().map(|rows| ArrayStrip { rows, layer, row, eye_unit });
             for (index, (layer, strip)) in self.layers.iter().zip(&mut *strips).enumerate() {
                 strip.elsewhere = if index == 0 { empty_color(tile.frame) } else { [0.0; 4] };
                 gatherer.gather(job.frame, layer, row, strip);
-                shader.shade(job.frame, gatherer, strip, &mut fetch_row);
+                shader.shade(job.frame, gatherer, strip, arrays.as_mut(), &mut fetch_row);
             }
             with_simd!(simd, write_pixels(job, tile, row, strips, &mut self.colors, rows));
-            if let Some(rows) = arrays.next() {
-                with_simd!(simd, shader.arrays.write(&self.layers[0], row, job.eye_unit, rows));
-            }
         }
     }
 }

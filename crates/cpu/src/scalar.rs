@@ -107,7 +107,7 @@ fn draw(frame: &FrameData, pixels: &mut [[u8; 4]]) {
 
 fn draw_arrays(frame: &FrameData, mut arrays: ArraySlice) {
     let (width, unit) = (frame.size[0] as usize, frame.eye_unit());
-    arrays.clear(0..frame.pixels());
+    arrays.clear();
     let fragments = find_visible(frame, CENTRE).0.into_iter().enumerate();
     for (index, Fragment { id, .. }) in fragments.filter(|it| it.1.id != NO_ID) {
         let draw = frame.draw_of((id >> 1) as u32);

@@ -101,6 +101,8 @@ impl<S: Simd> Scheduler<S> {
         mut arrays: ArraySlice,
         paint: Paint<S>,
     ) {
+        // One long stretch is cleared several times as fast as the short rows of its tiles.
+        arrays.clear();
         let width = job.frame.size[0] as usize;
         type Rows<'a> = [&'a mut [[u8; 4]]; TILE];
         let mut tiles: Vec<(Rows, Vec<ArraySlice>)> = Vec::new();

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::arrays::ArrayStrip;
+use crate::arrays::{ArrayStrip, Entries};
 use crate::facets::Dealer;
 use crate::gather::Gatherer;
 use crate::palette::Patch;
@@ -29,11 +29,11 @@ const MAX_PATCHES: usize = 16;
 pub(crate) struct Shader<S: Simd> {
     simd: S,
     pub dealer: Dealer<S>,
-    pub arrays: ArrayStrip<S>,
     /// For a plain draw's patches: where their rays meet it.
     hits: [Hit<Floats<S>>; MAX_PATCHES],
     points: [Point<Floats<S>>; MAX_PATCHES],
     tints: [Rgba<Floats<S>>; MAX_PATCHES],
+    entries: [Entries; MAX_PATCHES],
 }
 
 /// Some patches of one draw.
@@ -52,10 +52,10 @@ impl<S: Simd> Shader<S> {
         Self {
             simd,
             dealer: Dealer::new(simd),
-            arrays: ArrayStrip::new(simd),
             hits: [Hit { weights: [zero; 2], inverse_total: zero }; _],
             points: [Point { position: origin, normal: origin, side: zero }; _],
             tints: [Rgba { rgb: origin, alpha: zero }; _],
+            entries: Default::default(),
         }
     }
 
@@ -65,6 +65,7 @@ impl<S: Simd> Shader<S> {
         frame: &FrameData,
         gatherer: &Gatherer<S>,
         strip: &mut Strip<S>,
+        mut arrays: Option<&mut ArrayStrip>,
         mut meanwhile: impl FnMut(),
     ) {
         for patches in gatherer.patches.patches.chunk_by(|a, b| a.draw == b.draw) {
@@ -79,13 +80,16 @@ impl<S: Simd> Shader<S> {
                     with_simd!(simd, self.find_plain_points(work));
                     meanwhile();
                     with_simd!(simd, self.shade_plain(work, strip));
-                    if self.arrays.is_wanted {
-                        with_simd!(simd, self.measure_plain(work));
+                    if let Some(arrays) = &mut arrays {
+                        with_simd!(simd, self.measure_plain(work, arrays));
                     }
                 } else if uses(flags, RICH) {
-                    with_simd!(simd, self.shade_any(work, flags, strip));
+                    with_simd!(simd, self.shade_any(work, flags, strip, arrays.as_deref()));
                 } else {
-                    with_simd!(simd, self.shade_any(work, flags & !RICH, strip));
+                    with_simd!(simd, self.shade_any(work, flags & !RICH, strip, arrays.as_deref()));
+                }
+                if let Some(arrays) = &mut arrays {
+                    with_simd!(simd, arrays.write(draw, patches, &self.entries));
                 }
             }
         }
@@ -97,7 +101,9 @@ impl<S: Simd> Shader<S> {
         Work { frame, draw, gatherer, patches }: Work<S>,
         flags: u32,
         strip: &mut Strip<S>,
+        arrays: Option<&ArrayStrip>,
     ) {
+        let mut entries = self.entries.iter_mut();
         let (params, appearance) = (&frame.params, frame.material_of(draw));
         let (material, maps) = (&MaterialParams { flags, ..appearance.params }, &appearance.maps);
         for patches in patches.chunk_by(|a, b| a.selection == b.selection) {
@@ -107,8 +113,8 @@ impl<S: Simd> Shader<S> {
                 let ray = gatherer.ray_of(patch);
                 let hit = locate(facet, ray);
                 let surface = surface_at(params, &draw.params, material, maps, facet, ray, &hit);
-                if self.arrays.is_wanted {
-                    self.arrays.set(draw, patch, &surface, &hit);
+                if let Some((arrays, entries)) = arrays.zip(entries.next()) {
+                    arrays.measure(draw, patch, &surface, &hit, entries);
                 }
                 strip.set_lanes(
                     patch.place,
@@ -170,10 +176,11 @@ impl<S: Simd> Shader<S> {
     }
 
     #[inline(always)]
-    fn measure_plain(&mut self, Work { frame, draw, patches, .. }: Work<S>) {
+    fn measure_plain(&mut self, Work { frame, draw, patches, .. }: Work<S>, arrays: &ArrayStrip) {
         let material = &frame.material_of(draw).params;
-        for ((patch, &point), hit) in patches.iter().zip(&self.points).zip(&self.hits) {
-            self.arrays.set(draw, patch, &plain_surface(material, point), hit);
+        for (index, patch) in patches.iter().enumerate().take(MAX_PATCHES) {
+            let surface = plain_surface(material, self.points[index]);
+            arrays.measure(draw, patch, &surface, &self.hits[index], &mut self.entries[index]);
         }
     }
 }

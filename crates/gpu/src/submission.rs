@@ -79,9 +79,11 @@ impl<'a> Recorder<'a> {
         ring: &Ring,
         passes: &[Pass],
         destination: Destination<'a>,
+        spare: &mut Canvas,
     ) -> Self {
         let mut canvas = Canvas::default();
         if matches!(destination, Destination::Host) {
+            canvas = std::mem::take(spare);
             canvas.reserve(passes);
         }
         let submission = Submission {

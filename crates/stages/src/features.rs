@@ -51,7 +51,7 @@ macro_rules! features {
 
         /// Every feature as a WGSL declaration.
         pub fn wgsl() -> String {
-            let sets = [("ANY_MAP", ANY_MAP), ("DARKENED", DARKENED), ("LAYERED", LAYERED)];
+            let sets = [("ANY_MAP", ANY_MAP), ("DARKENED", DARKENED), ("LAYERED", LAYERED), ("VERTEX_LIT", VERTEX_LIT)];
             let all = [$($((stringify!($name), $name),)*)*].into_iter().chain(sets);
             all.map(|(name, bits)| format!("const {name} = {bits}u;\n")).collect()
         }
@@ -192,6 +192,9 @@ pub const ANY_MAP: u32 = COLOR_MAP | MORE_MAPS;
 
 /// Reads the shadow maps or the depth prepass.
 pub const DARKENED: u32 = SHADOWED | OCCLUDED | EYE_DOME;
+
+/// Is lit at its corners, and not at each sample.
+pub const VERTEX_LIT: u32 = FLAT | GOURAUD;
 
 /// The parts of glTF's BRDF that most materials lack.
 pub const LAYERED: u32 = CLEARCOAT | SHEEN | ANISOTROPY | IRIDESCENCE | TRANSMISSION;

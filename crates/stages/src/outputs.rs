@@ -1,6 +1,6 @@
 //! What a renderer is asked for, and where it leaves that.
 
-use std::ops::Range;
+use bytemuck::Zeroable;
 
 use crate::frame::FrameData;
 
@@ -31,10 +31,15 @@ impl Canvas {
     pub fn reserve(&mut self, passes: &[Pass]) {
         let length =
             |has: fn(&&Pass) -> bool| passes.iter().find(has).map_or(0, |it| it.frame.pixels());
-        if self.pixels.len() != length(|it| it.has_color) {
-            self.pixels = vec![[0; 4]; length(|it| it.has_color)];
-        }
+        make_room(&mut self.pixels, length(|it| it.has_color));
         self.arrays.reserve(length(|it| it.has_arrays));
+    }
+}
+
+/// New memory is not touched here, so that the threads that draw share the cost of its pages.
+fn make_room<T: Zeroable>(values: &mut Vec<T>, length: usize) {
+    if values.len() != length {
+        *values = bytemuck::zeroed_vec(length);
     }
 }
 
@@ -51,15 +56,11 @@ pub struct ArrayData {
 impl ArrayData {
     /// Makes room for so many pixels, all of which must then be written.
     fn reserve(&mut self, pixels: usize) {
-        if self.depths.len() != pixels {
-            *self = Self {
-                depths: vec![0.0; pixels],
-                normals: vec![[0.0; 3]; pixels],
-                parts: vec![0; pixels],
-                faces: vec![0; pixels],
-                barycentrics: vec![[0.0; 3]; pixels],
-            };
-        }
+        make_room(&mut self.depths, pixels);
+        make_room(&mut self.normals, pixels);
+        make_room(&mut self.parts, pixels);
+        make_room(&mut self.faces, pixels);
+        make_room(&mut self.barycentrics, pixels);
     }
 
     pub fn all(&mut self) -> ArraySlice<'_> {
@@ -91,14 +92,13 @@ impl ArraySlice<'_> {
         }
     }
 
-    /// Marks `pixels` as showing nothing.
-    #[inline]
-    pub fn clear(&mut self, pixels: Range<usize>) {
-        self.depths[pixels.clone()].fill(f32::INFINITY);
-        self.normals[pixels.clone()].as_flattened_mut().fill(0.0);
-        self.parts[pixels.clone()].fill(-1);
-        self.faces[pixels.clone()].fill(-1);
-        self.barycentrics[pixels].as_flattened_mut().fill(0.0);
+    /// Marks all its pixels as showing nothing.
+    pub fn clear(&mut self) {
+        self.depths.fill(f32::INFINITY);
+        self.normals.as_flattened_mut().fill(0.0);
+        self.parts.fill(-1);
+        self.faces.fill(-1);
+        self.barycentrics.as_flattened_mut().fill(0.0);
     }
 }
 

@@ -60,7 +60,7 @@ impl DrawMaker<'_> {
             _ => material.ignores_alpha,
         };
         let mut mesh = if drops_alpha { mesh.without_alpha() } else { mesh }.clone();
-        if self.view.is_physical() && !uses(colors.flags, UNLIT | FLAT | GOURAUD) {
+        if self.view.is_physical() && !uses(colors.flags, UNLIT | VERTEX_LIT) {
             self.set_physical(&mut colors, object);
             let has_chart = has_faces && (mesh.0.has.uvs || mesh.0.tangents.is_some());
             match material.tangent_map().filter(|_| has_chart) {

@@ -87,7 +87,7 @@ pub(super) fn shows(role: Role, flags: u32) -> bool {
     match role {
         Role::Color => true,
         // Flat and Gouraud shading have already summed the highlights and the emission.
-        _ if uses(flags, FLAT | GOURAUD) => false,
+        _ if uses(flags, VERTEX_LIT) => false,
         Role::Emission => true,
         Role::Specular => !uses(flags, UNLIT),
         Role::Normal => needs(TANGENTS),

@@ -161,8 +161,7 @@ impl GpuRenderer {
         &self,
         frame: &Frame,
     ) -> Option<impl FnOnce() -> Result<Option<Self>> + Send + use<>> {
-        let lacks =
-            !self.engine.schedule(&frame.passes()).kernels().all(|it| self.engine.trusts(it));
+        let lacks = !self.engine.trusts_all(&self.engine.schedule(&frame.passes()));
         let Self { others, defeat, make, report, .. } = self;
         lacks.then(|| {
             let (others, defeat, make, report) =
@@ -181,7 +180,7 @@ impl GpuRenderer {
 
     pub(crate) fn send(&mut self, passes: &[Pass], destination: Destination) -> Result<Submission> {
         let mut schedule = self.engine.schedule(passes);
-        if self.has_given_up() || !schedule.kernels().all(|it| self.engine.trusts(it)) {
+        if self.has_given_up() || !self.engine.trusts_all(&schedule) {
             self.defeat.clone().map_or(Ok(()), Err)?;
             // A device that an earlier frame has lost is no kernel's fault.
             self.engine.adapter().status()?;
@@ -223,5 +222,9 @@ impl Renderer for GpuRenderer {
         } else {
             Ok(pending)
         }
+    }
+
+    fn recycle(&mut self, spent: Rendered) {
+        self.engine.spare = spent.into_canvas();
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Adapter, GpuRenderer};
-use crate::{CpuRenderer, Error, Frame, Image, Pending, Renderer, Result};
+use crate::{CpuRenderer, Error, Frame, Image, Pending, Rendered, Renderer, Result};
 
 /// Draws on the GPU until that fails a self-check in every way, and from then on on the CPU.
 pub(crate) struct Preferred {
@@ -51,5 +51,12 @@ impl Renderer for Preferred {
 
     fn submit(&mut self, frame: &Frame) -> Result<Pending> {
         self.with(|it| it.submit(frame))
+    }
+
+    fn recycle(&mut self, spent: Rendered) {
+        match &mut self.gpu {
+            Some(gpu) => gpu.recycle(spent),
+            None => self.cpu.recycle(spent),
+        }
     }
 }

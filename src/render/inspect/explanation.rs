@@ -86,7 +86,7 @@ fn terms_of(
         let emission = surface.emission.scaled(1.0 - layers.coat_share);
         return [lit.ambient, lit.diffuse, lit.specular, emission];
     }
-    if !uses(material.flags, FLAT | GOURAUD) {
+    if !uses(material.flags, VERTEX_LIT) {
         let lit = illuminate(
             params,
             material,

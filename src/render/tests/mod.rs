@@ -1,7 +1,7 @@
 //! Tests that reach inside frames and the CPU rasterizer.
 
 mod bytes;
-mod outputs;
+pub(super) mod outputs;
 mod prepared;
 #[path = "../../../tests/all/random.rs"]
 pub(super) mod random;

@@ -3,6 +3,8 @@
 //! A CAD program cuts planes, cylinders and cones into triangles that lie flat against a neighbour,
 //! and leaves sharp creases between them. A scanner or a sculptor does neither.
 
+use std::sync::Arc;
+
 use glam::Vec3;
 use rayon::prelude::*;
 
@@ -14,7 +16,7 @@ use crate::scene::{Alpha, Bounds, MeshData, Object, Scene, Topology};
 const LARGE: usize = 200_000;
 
 /// Areas and lengths of a mesh, in stored units.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Measures {
     area: f64,
     /// The area of the triangles that are coplanar with a neighbour. Those of a doubly curved
@@ -98,6 +100,21 @@ impl Object {
         let Measures { area, flat_area, .. } = self.mesh.0.measures();
         self.is_bare() && flat_area >= 0.3 * area
     }
+
+    /// What it adds to its scene's measures, in the world's units.
+    pub(in crate::scene) fn share_of_measures(&self) -> Measures {
+        if self.mesh.0.topology != Topology::Triangles {
+            return Measures::default();
+        }
+        let (own, scale) = (self.mesh.0.measures(), self.scale());
+        let counted = if self.is_machined_part() { own } else { Measures::default() };
+        Measures {
+            area: own.area * scale * scale,
+            flat_area: counted.flat_area * scale * scale,
+            crease_length: counted.crease_length * scale,
+            clean_length: counted.clean_length * scale,
+        }
+    }
 }
 
 impl MeshData {
@@ -119,15 +136,13 @@ impl Scene {
         {
             return false;
         }
+        let each = || Arc::new(self.objects.iter().map(Object::share_of_measures).collect());
         let mut sum = Measures::default();
-        for object in solids() {
-            let (own, scale) = (object.mesh.0.measures(), object.scale());
-            sum.area += own.area * scale * scale;
-            if object.is_machined_part() {
-                sum.flat_area += own.flat_area * scale * scale;
-                sum.crease_length += own.crease_length * scale;
-                sum.clean_length += own.clean_length * scale;
-            }
+        for own in get_or_make::<Arc<Vec<Measures>>>(&self.known.part_measures, each).iter() {
+            sum.area += own.area;
+            sum.flat_area += own.flat_area;
+            sum.crease_length += own.crease_length;
+            sum.clean_length += own.clean_length;
         }
         // The share of the surface that lines would cover in a picture a thousand pixels across.
         let inked = || {

@@ -3,7 +3,7 @@
 pub(super) mod bounds;
 mod builder;
 mod creases;
-mod machined;
+pub(super) mod machined;
 mod mesh;
 mod normals;
 mod shells;

@@ -51,6 +51,13 @@ fn body(
     Body { triangles: triangles.collect(), transform, material, image: None }
 }
 
+/// A centre and an ample radius, which spare most rays the triangle itself.
+fn ball_around(body: &Body, triangle: &[Point; 3]) -> (DVec3, f64) {
+    let corners = triangle.each_ref().map(|it| body.transform.transform_point3(it.position));
+    let centre = corners.iter().sum::<DVec3>() / 3.0;
+    (centre, 1.01 * corners.iter().map(|it| it.distance(centre)).fold(0.0, f64::max))
+}
+
 fn scene_of(bodies: &[Body]) -> Scene {
     let mut scene = Scene::new();
     for body in bodies {
@@ -367,15 +374,20 @@ impl Setup {
         } else {
             &[[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]]
         };
+        let triangles = bodies.iter().flat_map(|body| {
+            body.triangles.iter().map(move |it| (ball_around(body, it), body, it))
+        });
+        let triangles: Vec<_> = triangles.collect();
         Image::from_fn(SIZE[0], SIZE[1], |x, y| {
             let samples = offsets.iter().map(|offset| {
                 let pixel = DVec2::new(x.into(), y.into()) + DVec2::from(*offset);
-                let mut hits: Vec<_> = bodies
-                    .iter()
-                    .flat_map(|body| {
-                        body.triangles.iter().filter_map(move |it| self.hit(body, it, pixel))
-                    })
-                    .collect();
+                let (origin, direction) = self.ray(pixel);
+                let (way, mut hits) = (direction.normalize(), Vec::new());
+                for &((centre, radius), body, triangle) in &triangles {
+                    if (centre - origin).cross(way).length_squared() <= radius * radius {
+                        hits.extend(self.hit(body, triangle, pixel));
+                    }
+                }
                 hits.sort_by(|a, b| b.0.total_cmp(&a.0));
                 let background =
                     self.background.map_or(DVec4::ZERO, |it| self.decode(it).extend(1.0));

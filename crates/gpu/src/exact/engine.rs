@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use samepix_stages::constants::{FARTHEST, NO_ID};
 use samepix_stages::frame::FrameData;
 use samepix_stages::geometry::Geometry;
-use samepix_stages::outputs::Pass;
+use samepix_stages::outputs::{Canvas, Pass};
 use samepix_stages::params::{DrawParams, FrameParams};
 use samepix_stages::tables::Table;
 use samepix_stages::visibility::Visibility;
@@ -34,6 +34,8 @@ type Bound = HashMap<(Kernel, bool), (Arc<Pipeline>, wgpu::BindGroup)>;
 pub struct Engine {
     adapter: Adapter,
     pub limits: Limits,
+    /// Memory for the next frame that is fetched.
+    pub spare: Canvas,
     pipelines: Pipelines,
     meshes: Meshes,
     materials: Materials,
@@ -64,6 +66,7 @@ impl Engine {
         Self {
             adapter: adapter.clone(),
             limits: Limits::new(adapter.binding_size()),
+            spare: Canvas::default(),
             pipelines,
             meshes: Meshes::new(adapter),
             materials: Materials::new(adapter),
@@ -86,6 +89,11 @@ impl Engine {
     /// Whether any engine with these pipelines has been told to [`trust`](Self::trust) `kernel`.
     pub fn trusts(&self, kernel: Kernel) -> bool {
         self.pipelines.trusted().contains(&kernel)
+    }
+
+    pub fn trusts_all(&self, schedule: &Schedule) -> bool {
+        let trusted = self.pipelines.trusted();
+        schedule.kernels().all(|it| trusted.contains(&it))
     }
 
     pub fn trust(&self, kernel: Kernel) {
@@ -118,7 +126,8 @@ impl Engine {
             self.buffers.tables.reserve(device, schedule.table_bytes);
             self.upload_lighting(picture);
         }
-        let mut recorder = Recorder::new(adapter, &self.ring, &schedule.passes, destination);
+        let mut recorder =
+            Recorder::new(adapter, &self.ring, &schedule.passes, destination, &mut self.spare);
         for load in &schedule.loads {
             let bound = self.upload(load, &schedule.tables)?;
             let mut first = 0;

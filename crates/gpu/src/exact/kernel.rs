@@ -12,7 +12,6 @@ use crate::shader::variants::Variant;
 const ALL: u32 = u32::MAX;
 const HEAVY_MATERIAL: u32 = Word::Material.tagged(tag::HEAVY);
 const UNUSUAL_MATERIAL: u32 = Word::Material.tagged(tag::UNUSUAL);
-const VERTEX_LIT: u32 = FLAT | GOURAUD;
 
 /// What a kernel of the rasterizer can draw. Each serves all that those before it do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

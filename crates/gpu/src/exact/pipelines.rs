@@ -85,12 +85,12 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 fn get_or_make<K: Eq + std::hash::Hash, V>(
     map: &Mutex<HashMap<K, Arc<V>>>,
     key: K,
-    make: impl FnOnce() -> Result<V>,
+    make: impl FnOnce() -> Result<Arc<V>>,
 ) -> Result<Arc<V>> {
     if let Some(known) = locked(map).get(&key) {
         return Ok(known.clone());
     }
-    let made = Arc::new(make()?);
+    let made = make()?;
     Ok(locked(map).entry(key).or_insert(made).clone())
 }
 
@@ -118,17 +118,17 @@ impl Pipelines {
     pub fn get(&self, kernel: Kernel) -> Result<Arc<Pipeline>> {
         let (program, arithmetic) = (kernel.program(self.way.atomics), self.way.arithmetic);
         let key = (kernel, program, arithmetic);
-        if let Some((fault, own)) = &self.fault
-            && let Some(source) = fault(kernel, program.source(arithmetic))
-        {
-            return get_or_make(&own.made, key, || {
-                Ok(Pipeline::new(&self.device, kernel, &source.module()?))
-            });
-        }
-        get_or_make(&self.cache.made, key, || {
-            let parse = || program.source(arithmetic).module();
-            let module = get_or_make(&self.cache.modules, (program, arithmetic), parse)?;
-            Ok(Pipeline::new(&self.device, kernel, &module))
+        let make = |module: &Module| Arc::new(Pipeline::new(&self.device, kernel, module));
+        let sound = || {
+            get_or_make(&self.cache.made, key, || {
+                let parse = || program.source(arithmetic).module().map(Arc::new);
+                Ok(make(&*get_or_make(&self.cache.modules, (program, arithmetic), parse)?))
+            })
+        };
+        let Some((fault, own)) = &self.fault else { return sound() };
+        get_or_make(&own.made, key, || match fault(kernel, program.source(arithmetic)) {
+            Some(source) => Ok(make(&source.module()?)),
+            None => sound(),
         })
     }
 

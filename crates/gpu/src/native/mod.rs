@@ -260,8 +260,13 @@ impl Engine {
         };
         let surface = Surface { format, samples: frame.samples.len() as u32 };
         let device = self.adapter.device.clone();
-        let mut recorder =
-            Recorder::new(&self.adapter, &self.ring, &[Pass::color(frame)], destination);
+        let mut recorder = Recorder::new(
+            &self.adapter,
+            &self.ring,
+            &[Pass::color(frame)],
+            destination,
+            &mut Default::default(),
+        );
         for tile in tiles::cut(frame, self.adapter.binding_size() / 4) {
             let fits = |it: &Targets| {
                 it.surface == surface && [it.color.width(), it.color.height()] == tile.size

@@ -98,7 +98,7 @@ impl<F: Lanes> Facet<F> {
 }
 
 /// The features that make a facet's colour or alpha vary.
-pub const TINTED: u32 = COLORED | ANY_MAP | FLAT | GOURAUD;
+pub const TINTED: u32 = COLORED | ANY_MAP | VERTEX_LIT;
 
 #[inline(always)]
 fn homogeneous<F: Lanes>(frame: &FrameParams, eye: V3<F>) -> V3<F> {
@@ -199,7 +199,7 @@ pub fn prepare<F: Lanes>(
         V3::new(b.uvs[2], b.uvs[3], one),
         V3::new(c.uvs[2], c.uvs[3], one),
     );
-    if uses(material.flags, FLAT | GOURAUD) {
+    if uses(material.flags, VERTEX_LIT) {
         let normals = [a.normal, b.normal, c.normal];
         let lit = light_corners(frame, draw, material, &eye, &normals, facet.side);
         let a = lit_parts(material, &lit[0], colors[0].rgb);

@@ -76,7 +76,7 @@ pub fn radiance<F: Lanes>(
     let Surface { position, normal, tint, specular, emission, .. } = *surface;
     if uses(material.flags, UNLIT) {
         (tint * material.diffuse).scaled(shadowing.ambient) + emission
-    } else if uses(material.flags, FLAT | GOURAUD) {
+    } else if uses(material.flags, VERTEX_LIT) {
         if !uses(material.flags, SHADOWED | OCCLUDED) {
             return tint + emission;
         }

@@ -215,7 +215,7 @@ pub fn surface_at<F: Lanes>(
         surface.shadow_point.lift = lift(draw, facet, hit, surface.normal);
         surface.shadow_point.flatness = facet.flatness;
     }
-    if uses(material.flags, FLAT | GOURAUD) {
+    if uses(material.flags, VERTEX_LIT) {
         surface.emission = value_at(&facet.gloss, hit.weights);
     }
     let finish = &mut surface.finish;

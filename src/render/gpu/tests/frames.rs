@@ -10,6 +10,7 @@ use samepix_stages::visibility::Visibility;
 use super::super::Adapter;
 use super::drivers::Driver;
 use super::{assert_draws, renderer, renderer_with};
+use crate::render::tests::outputs::assert_recycles;
 use crate::render::tests::random_frame;
 use crate::{
     Alpha, CpuRenderer, Frame, Image, Light, Look, Material, Mesh, Mode, Outline, Physical,
@@ -55,6 +56,12 @@ fn random_scenes_are_equal_before_rounding(adapter: &Adapter) {
             "{name}"
         );
     }
+}
+
+#[test]
+fn recycled_memory_leaves_no_trace() {
+    let Some(adapter) = Driver::Lavapipe.adapter() else { return };
+    assert_recycles(&mut renderer(&adapter));
 }
 
 on_each_driver!(depth_alone_is_drawn_from_another_camera);

@@ -147,8 +147,8 @@ impl Comparison {
         Self { variant: self.variant.without(Word::Material, features), ..self }
     }
 
-    /// Reports the first case in which the function in `stages` differs from Rust's.
-    pub fn run(&self, adapter: &Adapter, stages: Source) -> Result<(), String> {
+    /// Makes the cases for the function in `stages`.
+    pub fn prepare(&self, stages: Source) -> Cases {
         let (name, source) = (self.name, stages.and(&[("test", SURROUNDINGS)]));
         let (kernel, read, written) = kernel(&source.module().unwrap(), name);
         let module =
@@ -168,14 +168,34 @@ impl Comparison {
         assert!(inputs.iter().all(|it| it.len() == read.len()), "{name} has other arguments");
         assert_eq!(expected.iter().map(Vec::len).max(), Some(written.len()), "{name}'s result");
         assert!(expected.iter().any(|it| *it != expected[0]), "{name} always returns the same");
+        let (variant, inputs) = (self.variant, inputs.concat());
+        Cases { name, module, variant, read, written, inputs, lights, expected }
+    }
+}
 
-        let outputs = self.dispatch(adapter, module, (&inputs.concat(), &lights), written.len());
-        for ((input, rust), wgsl) in inputs.iter().zip(&expected).zip(outputs.chunks(written.len()))
-        {
+/// A kernel, its inputs and Rust's results, which serve for any adapter.
+pub(super) struct Cases {
+    name: &'static str,
+    module: Module,
+    variant: Variant,
+    read: Vec<Leaf>,
+    written: Vec<Leaf>,
+    inputs: Vec<u32>,
+    lights: Vec<LightParams>,
+    expected: Vec<Vec<u32>>,
+}
+
+impl Cases {
+    /// Reports the first in which the adapter's result differs from Rust's.
+    pub fn run(&self, adapter: &Adapter) -> Result<(), String> {
+        let Self { name, read, written, inputs, expected, .. } = self;
+        let outputs = self.dispatch(adapter);
+        let outputs = outputs.chunks(written.len());
+        for ((input, rust), wgsl) in inputs.chunks(read.len()).zip(expected).zip(outputs) {
             for (((path, kind), &rust), &wgsl) in written.iter().zip(rust).zip(wgsl) {
                 assert!(*kind != ScalarKind::Float || f32::from_bits(rust).is_finite(), "{name}");
                 if canonical(rust, *kind) != canonical(wgsl, *kind) {
-                    let given = describe(&read, input);
+                    let given = describe(read, input);
                     return Err(format!(
                         "{name}: {path} is {wgsl:#x} and not {rust:#x}, for\n{given}"
                     ));
@@ -185,14 +205,9 @@ impl Comparison {
         Ok(())
     }
 
-    fn dispatch(
-        &self,
-        Adapter(adapter): &Adapter,
-        module: Module,
-        (inputs, lights): (&[u32], &[LightParams]),
-        stride: usize,
-    ) -> Vec<u32> {
-        let (device, size) = (&adapter.device, 4 * (self.cases * stride) as u64);
+    fn dispatch(&self, Adapter(adapter): &Adapter) -> Vec<u32> {
+        let count = self.expected.len();
+        let (device, size) = (&adapter.device, 4 * (count * self.written.len()) as u64);
         let slots = [
             Slot::Readable,
             Slot::Readable,
@@ -202,7 +217,7 @@ impl Comparison {
             Slot::Readable,
         ];
         let layout = bindings::layout(device, wgpu::ShaderStages::COMPUTE, (0..).zip(slots));
-        let (module, constants) = self.variant.compile(device, module);
+        let (module, constants) = self.variant.compile(device, self.module.clone());
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(self.name),
             layout: Some(&bindings::pipeline_layout(device, &[&layout])),
@@ -216,12 +231,12 @@ impl Comparison {
         });
         let mut buffers =
             [0; 6].map(|_| Scratch::new(device, "words", Usage::STORAGE | Usage::COPY_SRC));
-        buffers[0].fill(adapter, inputs);
+        buffers[0].fill(adapter, &self.inputs);
         buffers[1].fill(adapter, inputs::texels(0));
         buffers[2].reserve(device, size);
         buffers[3].fill(adapter, inputs::map_table());
         buffers[4].fill(adapter, inputs::shadow_views());
-        buffers[5].fill(adapter, lights);
+        buffers[5].fill(adapter, &self.lights);
         let mut encoder = device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(&pipeline);
@@ -230,7 +245,7 @@ impl Comparison {
             &bindings::bind(device, &layout, (0..).zip(buffers.iter().map(Scratch::whole))),
             &[],
         );
-        pass.dispatch_workgroups(self.cases as u32 / 64, 1, 1);
+        pass.dispatch_workgroups(count as u32 / 64, 1, 1);
         drop(pass);
         let mut outputs = Vec::new();
         let take = |bytes: &[u8]| outputs = bytemuck::pod_collect_to_vec(bytes);

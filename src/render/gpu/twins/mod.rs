@@ -6,17 +6,18 @@ mod words;
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use samepix_gpu::shader::source::{Arithmetic, Source};
 
 use super::Adapter;
 use super::tests::REASSOCIATIONS;
 use super::tests::drivers::Driver;
-use harness::{Comparison, compare};
+use harness::{Cases, Comparison, compare};
 use inputs::Dice;
 use samepix_stages::constants::*;
 use samepix_stages::features::{
-    DEBUG_VIEW, EYE_DOME, FLAT, GOURAUD, LAYERED, OCCLUDED, PHYSICAL, SHADOWED, TRANSMISSION, UNLIT,
+    DEBUG_VIEW, EYE_DOME, LAYERED, OCCLUDED, PHYSICAL, SHADOWED, TRANSMISSION, UNLIT, VERTEX_LIT,
 };
 use samepix_stages::{
     arrays, brdf, clip, coverage, facet, floor, horizon, lighting, occlusion, resolve, shade,
@@ -26,7 +27,6 @@ use samepix_stages::{
 /// Each entry makes a function's arguments, and says what Rust returns for them. The functions
 /// that these call are compared through them, with the arguments that they can really get.
 fn comparisons() -> Vec<Comparison> {
-    const VERTEX_LIT: u32 = FLAT | GOURAUD;
     macro_rules! twins {
         ($($name:ident $(without [$features:expr])? |$dice:pat_param| ($($argument:ident = $value:expr),*) => $result:expr;)*) => {
             vec![$(compare(stringify!($name), |$dice: &mut Dice| {
@@ -138,9 +138,10 @@ fn comparisons() -> Vec<Comparison> {
 
 on_each_driver!(twins_return_the_same_bits);
 fn twins_return_the_same_bits(adapter: &Adapter) {
-    for comparison in comparisons() {
-        comparison.run(adapter, Source::stages(Arithmetic::Fenced)).unwrap();
-    }
+    static ALL: LazyLock<Vec<Cases>> = LazyLock::new(|| {
+        comparisons().iter().map(|it| it.prepare(Source::stages(Arithmetic::Fenced))).collect()
+    });
+    ALL.iter().for_each(|it| it.run(adapter).unwrap());
 }
 
 #[test]
@@ -149,25 +150,27 @@ fn a_sum_or_a_product_in_another_order_is_caught() {
     let comparison = comparisons().into_iter().find(|it| it.name == "illuminate").unwrap();
     for (old, new) in REASSOCIATIONS {
         let source = Source::stages(Arithmetic::Fenced).replacing(old, new);
-        assert!(comparison.run(&adapter, source).expect_err(new).contains("illuminate"));
+        assert!(comparison.prepare(source).run(&adapter).expect_err(new).contains("illuminate"));
     }
 }
 
 on_each_driver!(the_operators_are_ieee_754);
 fn the_operators_are_ieee_754(adapter: &Adapter) {
-    let all = "fn all_four(a: f32, b: f32) -> array<vec4f, 2> {
-        let pair = vec2(a, b);
-        let scaled = a * vec3(pair, b);
-        return array(vec4(a + b, a - b, a * b, floor(a)), vec4(pair - pair.yx, scaled.z, (pair.xyxy + b).x));
-    }";
-    let comparison = compare("all_four", |dice| {
-        let (a, b) = (dice.signed(40), dice.signed(40));
-        ((a, b), [a + b, a - b, a * b, a.floor(), a - b, b - a, a * b, a + b])
+    static BOTH: LazyLock<[Cases; 2]> = LazyLock::new(|| {
+        let all = "fn all_four(a: f32, b: f32) -> array<vec4f, 2> {
+            let pair = vec2(a, b);
+            let scaled = a * vec3(pair, b);
+            return array(vec4(a + b, a - b, a * b, floor(a)), vec4(pair - pair.yx, scaled.z, (pair.xyxy + b).x));
+        }";
+        let comparison = compare("all_four", |dice| {
+            let (a, b) = (dice.signed(40), dice.signed(40));
+            ((a, b), [a + b, a - b, a * b, a.floor(), a - b, b - a, a * b, a + b])
+        });
+        let comparison = comparison.with_cases(1 << 17);
+        [Arithmetic::Fenced, Arithmetic::Soft]
+            .map(|it| comparison.prepare(Source::stages(it).and(&[("test", all)])))
     });
-    let comparison = comparison.with_cases(1 << 17);
-    for arithmetic in [Arithmetic::Fenced, Arithmetic::Soft] {
-        comparison.run(adapter, Source::stages(arithmetic).and(&[("test", all)])).unwrap();
-    }
+    BOTH.iter().for_each(|it| it.run(adapter).unwrap());
 }
 
 /// The names of a file's functions, in order, except those whose comment says `No twin:`.
