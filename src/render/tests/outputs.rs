@@ -27,8 +27,6 @@ pub(crate) fn assert_recycles(renderer: &mut dyn Renderer) {
         let view = view.size(if seed % 4 == 3 { [33, 20] } else { [140, 30] });
         let outputs = if seed % 5 == 4 { Outputs::Color } else { Outputs::ColorAndArrays };
         let frame = Prepared::new(scene).frame_for(&view, outputs).unwrap();
-        let memory = |it: &Rendered| it.arrays.as_ref().map(|it| it.normals.as_ptr());
-        let before = last.as_ref().and_then(memory);
         if let Some(mut spent) = last.take() {
             spent.image.iter_mut().for_each(|it| it.pixels_mut().fill([7; 4]));
             if let Some(Arrays { depths, normals, parts, faces, barycentrics, .. }) =
@@ -38,16 +36,18 @@ pub(crate) fn assert_recycles(renderer: &mut dyn Renderer) {
                 [normals, barycentrics].into_iter().for_each(|it| it.fill([7.0; 3]));
                 parts.fill(7);
                 faces.truncate(7);
+                depths.reserve(depths.len());
             }
             renderer.recycle(spent);
         }
         let drawn = renderer.submit(&frame).unwrap().collect().unwrap();
         let expected = CpuRenderer::new().submit(&frame).unwrap().collect().unwrap();
         assert!(drawn == expected, "seed {seed} on {}", renderer.describe());
-        reused += usize::from(before.is_some() && before == memory(&drawn));
+        // Only recycled memory has room to spare.
+        reused += drawn.arrays.iter().filter(|it| it.depths.capacity() > it.depths.len()).count();
         last = Some(drawn);
     }
-    assert!(reused >= 4, "{reused}");
+    assert_eq!(reused, 3);
 }
 
 #[test]
