@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -42,8 +42,24 @@ pub(crate) fn protect(file: &Path) {
 }
 
 pub(crate) fn is_protected(file: &Path) -> bool {
-    !is_standard_stream(file)
-        && entry(file).is_some_and(|(list, real)| list.contains(&real) && real.is_file())
+    is_command()
+        && !is_standard_stream(file)
+        && entry(&reached_by(file))
+            .is_some_and(|(list, real)| list.contains(&real) && real.is_file())
+}
+
+/// Where `path` will lead once its missing folders are made. `new/../a.png` is then `a.png`.
+pub(crate) fn reached_by(path: &Path) -> PathBuf {
+    let mut reached = PathBuf::new();
+    for part in path.components() {
+        let is_new = || reached.file_name().is_some() && !reached.exists();
+        if part == Component::ParentDir && is_new() {
+            reached.pop();
+        } else {
+            reached.push(part);
+        }
+    }
+    reached
 }
 
 /// A pipe will do too, but not a device, which might never end.

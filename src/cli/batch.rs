@@ -20,7 +20,7 @@ pub(super) fn run(
     renderer: RendererFlags,
 ) -> Result<Outcome> {
     let names = picture_names(files, job.extension());
-    job.container_of(Path::new(&names[0]))?;
+    job.check_outputs(&[PathBuf::from(&names[0])])?;
     output::create_folder_for(&folder.join(&names[0]))?;
     // A file that is in the way may be a texture of a model that is yet to be read. So its
     // replacement waits here until all the inputs are known.

@@ -22,7 +22,7 @@ pub(super) struct Arguments {
     json: bool,
     /// Save the last frame
     #[arg(short, long, value_name = "OUT", value_parser = super::flags::output_file())]
-    output: Option<PathBuf>,
+    output: Vec<PathBuf>,
     #[command(flatten)]
     renderer: RendererFlags,
     #[command(flatten)]
@@ -31,9 +31,9 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let Arguments { file, frames, json, output, renderer, view: ViewFlags(view) } = arguments;
-    output.as_deref().map(Format::of).transpose()?;
+    output.iter().try_for_each(|it| Format::of(it).map(drop))?;
     let (scene, mut renderer) = (load(file.as_deref())?, renderer.renderer()?);
-    output.as_deref().map(crate::output::check).transpose()?;
+    output.iter().try_for_each(|it| crate::output::check(it))?;
     super::idle_flags::warn_of(&scene, &view);
     let start = Camera::new(&scene, &view)?;
     let mut prepared = Prepared::new(scene);
@@ -52,8 +52,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         times.push(clock.elapsed().as_secs_f64() * 1000.0);
     }
     let last = frame_at(frames - 1)?;
-    if let Some(output) = output {
-        renderer.render(&last)?.save(output)?;
+    for path in output {
+        renderer.render(&last)?.save(path)?;
     }
 
     times.sort_by(f64::total_cmp);

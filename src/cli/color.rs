@@ -17,14 +17,14 @@ pub(super) struct Arguments {
     color: Color,
     /// Draw it on the CIE 1931 chromaticity diagram, with the sRGB gamut
     #[arg(short, long, value_name = "OUT", value_parser = super::flags::output_file())]
-    output: Option<PathBuf>,
+    output: Vec<PathBuf>,
 }
 
 pub(super) fn run(Arguments { color, output }: Arguments) -> Result<Outcome> {
     if color.channels().iter().any(|it| *it > 2.0) {
         warn("this is far brighter than white: channels run from 0 to 1, and not to 100 or 255");
     }
-    if let Some(path) = output {
+    for path in output {
         diagram(color)?.image().save(path)?;
     }
     let row = |name: &dyn std::fmt::Display, value: &str| say(format!("{name:<12}{value}"));

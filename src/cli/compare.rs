@@ -14,7 +14,7 @@ pub(super) struct Arguments {
     file: Option<PathBuf>,
     /// Write a picture of where they differ
     #[arg(short, long, value_name = "OUT", value_parser = super::flags::output_file())]
-    output: Option<PathBuf>,
+    output: Vec<PathBuf>,
     #[command(flatten)]
     renderer: RendererFlags,
     #[command(flatten)]
@@ -22,7 +22,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
-    arguments.output.as_deref().map(Format::of).transpose()?;
+    arguments.output.iter().try_for_each(|it| Format::of(it).map(drop))?;
     let scene = load(arguments.file.as_deref())?;
     super::idle_flags::warn_of(&scene, &arguments.view.0);
     let frame = Frame::new(&scene, &arguments.view.0)?;
@@ -44,6 +44,6 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         };
         say(format!("Of those, {} levels", [1, 4, 16, 64].map(beyond).join(", ")))?;
     }
-    arguments.output.map(|path| highlight(&expected, &actual, 0).save(path)).transpose()?;
+    arguments.output.iter().try_for_each(|path| highlight(&expected, &actual, 0).save(path))?;
     Ok(Outcome::of(difference.is_none()))
 }

@@ -6,11 +6,12 @@ use super::flags::{RendererFlags, ViewFlags};
 use super::{Outcome, say};
 use crate::console::{warn, warn_once};
 use crate::error::bail;
+use crate::golden::images::{self, ImageFile};
 use crate::golden::report::{self, Page};
 use crate::golden::versions::{self, Tolerance, Versions};
-use crate::image::Format;
+use crate::image::{Format, Still};
 use crate::load::Progress;
-use crate::{Image, Result, Scene, View, golden, image, input, load};
+use crate::{Result, Scene, View, golden, image, input, load};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -20,7 +21,7 @@ pub(super) struct Arguments {
     new: PathBuf,
     /// Write a picture of where they differ; of two models, the first sheet that does
     #[arg(short, long, value_name = "OUT", value_parser = super::flags::output_file())]
-    output: Option<PathBuf>,
+    output: Vec<PathBuf>,
     /// Write a page that shows the differences, as DIR/index.html
     #[arg(long, value_name = "DIR")]
     report: Option<PathBuf>,
@@ -46,15 +47,15 @@ pub(super) struct Arguments {
 }
 
 /// One side of a comparison.
-enum Version {
-    Image(Image),
+enum Version<'a> {
+    Image(ImageFile<'a>),
     Model(Box<Scene>),
     /// What git gives for a file that is added or deleted.
     Nothing,
 }
 
-impl Version {
-    fn load(path: &Path, home: Option<&Path>) -> Result<Self> {
+impl<'a> Version<'a> {
+    fn load(path: &'a Path, home: Option<&Path>) -> Result<Self> {
         if ["/dev/null", "nul"].iter().any(|it| path.as_os_str().eq_ignore_ascii_case(it)) {
             return Ok(Self::Nothing);
         }
@@ -65,8 +66,8 @@ impl Version {
             // Once, since it may be a pipe.
             let bytes = input::read(path)?;
             let is_named_model = load::has_model_extension(name);
-            match (!is_named_model).then(|| image::decode(&bytes)) {
-                Some(Ok(image)) => return Ok(Self::Image(image)),
+            match (!is_named_model).then(|| Still::decode(&bytes)) {
+                Some(Ok(first)) => return Ok(Self::Image(ImageFile { path, bytes, first })),
                 Some(Err(error))
                     if Format::of(name).is_ok() || image::size_of(&bytes).is_some() =>
                 {
@@ -75,7 +76,7 @@ impl Version {
                 _ => Scene::read_in(load::Folder::of(name, &progress), name, bytes)?,
             }
         };
-        scene.warnings().iter().for_each(warn);
+        scene.warnings().iter().cloned().for_each(warn_once);
         Ok(Self::Model(Box::new(scene)))
     }
 
@@ -86,9 +87,11 @@ impl Version {
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let Arguments { old, new, home, .. } = &arguments;
-    arguments.output.as_deref().map(Format::of).transpose()?;
+    arguments.output.iter().try_for_each(|it| Format::of(it).map(drop))?;
     let [first, second] = [old, new].map(|path| Version::load(path, home.as_deref()));
-    match [first?, second?] {
+    let versions = [first?, second?];
+    arguments.report.as_deref().map(Page::path_in).transpose()?;
+    match versions {
         [Version::Image(old), Version::Image(new)] => of_images([old, new], &arguments),
         [Version::Image(_), _] => {
             bail!("{} is an image, and {} is not", old.display(), new.display())
@@ -101,13 +104,12 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     }
 }
 
-fn of_images(images: [Image; 2], arguments: &Arguments) -> Result<Outcome> {
+fn of_images(files: [ImageFile; 2], arguments: &Arguments) -> Result<Outcome> {
     if arguments.open || arguments.view.0 != View::new() {
         bail!("--open and the view flags are for models; --report shows two images in a browser");
     }
-    let outcome = golden::Outcome::passed(&arguments.name());
-    let (outcome, difference) = versions::of_pictures(outcome, images, arguments.tolerance());
-    arguments.finish(&[outcome], vec![difference.to_string()])
+    let (outcome, line) = images::compare(&arguments.name(), files, arguments.tolerance())?;
+    arguments.finish(&[outcome], vec![line])
 }
 
 fn of_models(scenes: [Scene; 2], arguments: &Arguments) -> Result<Outcome> {
@@ -190,8 +192,8 @@ impl Arguments {
     /// Writes the files that were asked for, and prints `lines` or JSON.
     fn finish(&self, outcomes: &[golden::Outcome], mut lines: Vec<String>) -> Result<Outcome> {
         let shown = outcomes.iter().find(|it| !it.is_good()).or(outcomes.first());
-        if let (Some(path), Some(marked)) = (&self.output, shown.and_then(versions::marked)) {
-            marked.save(path)?;
+        if let Some(marked) = shown.and_then(versions::marked) {
+            self.output.iter().try_for_each(|path| marked.save(path))?;
         }
         if let Some(folder) = &self.report {
             let heading = format!("{}: {}", self.name(), count(outcomes));

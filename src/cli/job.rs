@@ -58,20 +58,24 @@ impl Job {
         self.picture.format.as_deref().unwrap_or(if self.array.is_some() { "npy" } else { "png" })
     }
 
-    /// Fails if the flags do not suit such a file.
-    pub fn container_of(&self, output: &Path) -> Result<Container> {
+    /// Fails if the flags do not suit these files.
+    pub fn check_outputs(&self, outputs: &[PathBuf]) -> Result<()> {
+        let containers: Vec<Container> =
+            outputs.iter().map(|it| self.container_of(it)).collect::<Result<_>>()?;
+        if self.array.is_some() && !containers.contains(&Container::Npy) {
+            bail!("--array is for .npy files");
+        }
+        Ok(())
+    }
+
+    fn container_of(&self, output: &Path) -> Result<Container> {
         let is_piped_array = self.array.is_some() && input::is_standard_stream(output);
         let container =
             if is_piped_array { Container::Npy } else { self.picture.container_of(output)? };
-        match (container, self.array()) {
-            (Container::Npy, None) => {
-                bail!("say what the .npy file is to hold: --array depths, normals or parts")
-            }
-            (Container::Image(_) | Container::Video(_), _) if self.array.is_some() => {
-                bail!("--array is for .npy files")
-            }
-            _ => Ok(container),
+        if container == Container::Npy && self.array().is_none() {
+            bail!("say what the .npy file is to hold: --array depths, normals or parts");
         }
+        Ok(container)
     }
 
     /// `--show` says it as well.

@@ -14,9 +14,9 @@ pub(super) struct Arguments {
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The picture of them all: .png, .jpg, .ppm and others, or - for standard output. A .gif, .mp4 or
-    /// .webm holds a whole animation, and ### in the name makes a numbered file of each frame
+    /// .webm holds a whole animation, and ### in the name makes a numbered file of each frame. Repeatable
     #[arg(short, long, value_name = "OUT", value_parser = output_file(), required_unless_present = "out_dir")]
-    output: Option<PathBuf>,
+    output: Vec<PathBuf>,
     /// Draw each file by itself, into this folder
     #[arg(long, value_name = "DIR", conflicts_with = "output", requires = "files")]
     out_dir: Option<PathBuf>,
@@ -27,14 +27,18 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(
-    Arguments { files, output, out_dir, job, renderer }: Arguments,
+    Arguments { files, mut output, out_dir, job, renderer }: Arguments,
 ) -> Result<Outcome> {
     let files = models_among(files)?;
-    let Some(output) = output else {
-        return batch::run(&files, &out_dir.unwrap_or_default(), &job, renderer);
-    };
+    if let Some(folder) = out_dir {
+        return batch::run(&files, &folder, &job, renderer);
+    }
+    // Standard output must not get the picture twice.
+    output.dedup();
     // Before the work, which may be long.
-    job.container_of(&output)?;
+    job.check_outputs(&output)?;
     let (mut paint, scene) = (renderer.painters(1)?.remove(0), load_together(&files)?);
-    job.write(&scene, &output, true, &mut paint).map(|()| Outcome::Success)
+    output.iter().try_for_each(|path| crate::output::check(path))?;
+    output.iter().try_for_each(|path| job.write(&scene, path, true, &mut paint))?;
+    Ok(Outcome::Success)
 }

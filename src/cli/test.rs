@@ -65,6 +65,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let (start, suite) = (Instant::now(), Suite::load(&arguments.suite)?);
     suite.warnings.iter().for_each(warn);
     arguments.junit.as_deref().map(report::check_junit_path).transpose()?;
+    arguments.report.as_deref().map(Page::path_in).transpose()?;
     let cases = choose(&suite, &arguments)?;
     let bar = progress::bar(cases.len() as u64, format!("{} cases", cases.len()));
     let outcomes =
@@ -140,15 +141,18 @@ fn deal_with_unused(
     if !(arguments.filter.is_empty() || is_asked) || arguments.shard.is_some_and(|it| it.0 > 1) {
         return Ok(Vec::new());
     }
-    let unused = suite.unused();
+    let mut unused = suite.unused();
     if arguments.remove_unused {
         suite.remove(&unused)?;
-        lines.extend(unused.files.iter().map(|it| format!("removed {}", it.display())));
-        return Ok(Vec::new());
+        let removed = unused.files.extract_if(.., |it| !unused.foreign.contains(it));
+        lines.extend(removed.map(|it| format!("removed {}", it.display())));
     }
     for path in &unused.files {
-        let notice =
-            format!("no case uses the golden {}; --remove-unused removes it", path.display());
+        let advice = match unused.foreign.contains(path) {
+            true => "it has neither samepix's stamp nor a record, so only you can remove it",
+            false => "--remove-unused removes it",
+        };
+        let notice = format!("no case uses the golden {}; {advice}", path.display());
         if arguments.fail_unused { lines.push(format!("FAILED: {notice}")) } else { warn(notice) }
     }
     Ok(unused.files)

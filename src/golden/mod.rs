@@ -8,6 +8,8 @@
 mod changes;
 mod check;
 mod file;
+#[cfg(feature = "cli")]
+pub(crate) mod images;
 mod inventory;
 mod layout;
 mod outcome;

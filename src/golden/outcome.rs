@@ -16,11 +16,13 @@ pub(crate) struct Outcome {
     pub name: String,
     pub caption: String,
     pub verdict: Result<Verdict>,
+    /// What to say in place of the verdict's own words.
+    pub wording: Option<String>,
     pub pictures: Pictures,
     pub places: Places,
     /// What has changed in the model, if that is known.
     pub changes: Option<Vec<String>>,
-    /// Warnings about anything that its frames could not draw.
+    /// About its model, and about anything that its frames could not draw.
     pub warnings: Vec<String>,
     /// Whether it shows only background.
     pub is_blank: bool,
@@ -43,6 +45,7 @@ impl Outcome {
             name: name.into(),
             caption: String::new(),
             verdict: Ok(Verdict::Same),
+            wording: None,
             pictures: Pictures::None,
             places: Places::default(),
             changes: None,
@@ -68,7 +71,8 @@ impl Outcome {
     }
 
     pub fn message(&self) -> String {
-        self.verdict.as_ref().map_or_else(Error::to_string, Verdict::to_string)
+        let own = || self.verdict.as_ref().map_or_else(Error::to_string, Verdict::to_string);
+        self.wording.clone().unwrap_or_else(own)
     }
 
     /// Up to two lines: which tiles differ, and which parts lie under the differing pixels.
@@ -83,6 +87,19 @@ impl Outcome {
         let lines = lines.filter(|(_, items)| !items.is_empty());
         lines.map(|(start, items)| format!("{start} {}", items.join(", "))).collect()
     }
+}
+
+/// Gives the first outcome of a case the warnings about its model, and drops those that repeat.
+#[cfg(feature = "cli")]
+pub(crate) fn add_warnings<'a>(
+    of_case: &mut [Outcome],
+    of_model: impl Iterator<Item = &'a String>,
+) {
+    if let Some(first) = of_case.first_mut() {
+        first.warnings.splice(..0, of_model.cloned());
+    }
+    let mut said: foldhash::HashSet<String> = Default::default();
+    of_case.iter_mut().for_each(|it| it.warnings.retain(|it| said.insert(it.clone())));
 }
 
 /// The failures among `outcomes`, for a terminal. What has changed in a model is said once.

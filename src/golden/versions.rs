@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::changes;
 use super::file::Verdict;
-use super::outcome::{Outcome, Pictures};
+use super::outcome::{Outcome, Pictures, add_warnings};
 use super::sheet::Paint;
 use super::subject::{Kind, Subject};
 use crate::image::highlight;
@@ -104,6 +104,7 @@ impl<'a> Versions<'a> {
                 ..outcome
             });
         }
+        add_warnings(&mut outcomes, old.scene.warnings().iter().chain(new.scene.warnings()));
         Ok(outcomes)
     }
 }

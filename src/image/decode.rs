@@ -2,13 +2,13 @@
 
 use std::io::Cursor;
 
-use image::{ImageError, ImageFormat, ImageReader};
+use image::{DynamicImage, ImageError, ImageFormat, ImageReader};
 use jpeg_decoder::PixelFormat;
 
 use super::checks::{
     DEFLATED_PIXELS_A_BYTE, check_promise, check_size, check_tight_promise, damaged,
 };
-use super::tiff_palette::split_palette;
+use super::tiff::split_palette;
 use super::{Image, ktx2, netpbm};
 use crate::error::{bail, guarded};
 use crate::limits::MAX_DECODED_BYTES;
@@ -72,8 +72,8 @@ pub(crate) fn picture_version(bytes: &[u8]) -> Option<u32> {
     chunks.iter().find(|it| it.keyword == super::VERSION_KEYWORD)?.text.parse().ok()
 }
 
-fn other(bytes: &[u8], format: ImageFormat) -> Result<Image> {
-    let refused = |error: ImageError| match error {
+pub(super) fn refused(error: ImageError) -> Error {
+    match error {
         ImageError::Unsupported(cause) => {
             Error::new(format!("this kind of image is not supported: {cause}"))
                 .of_kind(crate::ErrorKind::Unsupported)
@@ -83,7 +83,18 @@ fn other(bytes: &[u8], format: ImageFormat) -> Result<Image> {
                 .of_kind(crate::ErrorKind::Limit)
         }
         other => damaged(other),
-    };
+    }
+}
+
+fn other(bytes: &[u8], format: ImageFormat) -> Result<Image> {
+    let decoded = with_own_samples(bytes, format)?;
+    let (width, height, rgba) =
+        (decoded.width(), decoded.height(), decoded.into_rgba8().into_raw());
+    let pixels = bytemuck::try_cast_vec(rgba).unwrap_or_else(|(_, it)| it.as_chunks().0.to_vec());
+    Image::new(width, height, pixels)
+}
+
+pub(super) fn with_own_samples(bytes: &[u8], format: ImageFormat) -> Result<DynamicImage> {
     let reader = || ImageReader::with_format(Cursor::new(bytes), format);
     let (width, height) = reader().into_dimensions().map_err(refused)?;
     match format {
@@ -93,9 +104,7 @@ fn other(bytes: &[u8], format: ImageFormat) -> Result<Image> {
     let (mut reader, mut limits) = (reader(), image::Limits::default());
     limits.max_alloc = Some(MAX_DECODED_BYTES + (1 << 24));
     reader.limits(limits);
-    let rgba = reader.decode().map_err(refused)?.into_rgba8().into_raw();
-    let pixels = bytemuck::try_cast_vec(rgba).unwrap_or_else(|(_, it)| it.as_chunks().0.to_vec());
-    Image::new(width, height, pixels)
+    reader.decode().map_err(refused)
 }
 
 /// The samples of a JPEG that lacks only its last mark. One that lacks some of its pixels would

@@ -11,7 +11,9 @@ mod ktx2;
 mod movie;
 mod netpbm;
 mod palette;
-mod tiff_palette;
+#[cfg(feature = "cli")]
+mod stills;
+mod tiff;
 #[cfg(feature = "cli")]
 mod video;
 
@@ -35,7 +37,7 @@ pub(crate) use encode::Format;
 pub(crate) use encode::gif_palette;
 pub(crate) use hdr::LightImage;
 #[cfg(feature = "cli")]
-pub(crate) use {movie::write_movie, video::Video};
+pub(crate) use {movie::write_movie, stills::Still, video::Video};
 
 /// The version of the pixels that the exact backends draw. Every PNG that samepix writes has it.
 ///

@@ -42,6 +42,25 @@ impl Reader<'_> {
 
 /// `rest` is what follows the magic number.
 pub(super) fn decode(magic: u8, rest: &[u8]) -> Result<Image> {
+    let byte = |sample: u32, maximum: u32| ((255 * sample + maximum / 2) / maximum) as u8;
+    let ([width, height], pixels) = read(magic, rest, byte)?;
+    Image::new(width, height, pixels)
+}
+
+/// Whether its samples take more than a byte.
+#[cfg(feature = "cli")]
+pub(super) fn is_deep(magic: u8, rest: &[u8]) -> bool {
+    let mut reader = Reader(rest);
+    let [_, _, maximum] = [(); 3].map(|()| reader.number(usize::MAX));
+    magic % 3 != 1 && maximum.is_ok_and(|it| it > 255)
+}
+
+/// The size and the pixels. `level` is given each sample, and the value of white.
+pub(super) fn read<T>(
+    magic: u8,
+    rest: &[u8],
+    level: impl Fn(u32, u32) -> T,
+) -> Result<([u32; 2], Vec<[T; 4]>)> {
     let mut reader = Reader(rest);
     let (width, height) = (reader.number(usize::MAX)?, reader.number(usize::MAX)?);
     check_size(width, height)?;
@@ -55,7 +74,7 @@ pub(super) fn decode(magic: u8, rest: &[u8]) -> Result<Image> {
     reader.skip_separator();
 
     let count = width as usize * channels;
-    let mut pixels: Vec<[u8; 4]> = Vec::new();
+    let mut pixels: Vec<[T; 4]> = Vec::new();
     for row in 0..height {
         let samples: Vec<u32> = match magic {
             1..=3 => {
@@ -77,15 +96,12 @@ pub(super) fn decode(magic: u8, rest: &[u8]) -> Result<Image> {
             return Err(damaged(format!("row {row} has {sample}, and the maximum is {maximum}")));
         }
         // In a PBM, 1 is black.
-        let level =
-            |sample: u32| ((255 * (sample ^ u32::from(is_bitmap)) + maximum / 2) / maximum) as u8;
-        pixels.extend(
-            samples
-                .chunks(channels)
-                .map(|it| [level(it[0]), level(it[channels / 2]), level(it[channels - 1]), 255]),
-        );
+        let colors = samples.chunks(channels).map(|it| {
+            [0, channels / 2, channels - 1].map(|channel| it[channel] ^ u32::from(is_bitmap))
+        });
+        pixels.extend(colors.map(|[r, g, b]| [r, g, b, maximum].map(|it| level(it, maximum))));
     }
-    Image::new(width, height, pixels)
+    Ok(([width, height], pixels))
 }
 
 /// Colours are reduced to grey, and greys to black or white, by their luminance.

@@ -7,7 +7,7 @@ use super::Progress;
 use super::archive::Archive;
 use super::sniff::refuse_stand_ins;
 use super::text::{self, folded};
-use crate::Result;
+use crate::{Result, input};
 
 /// Where textures are kept, beside a model or beside its folder.
 const USUAL_FOLDERS: [&str; 5] = ["textures", "images", "maps", "texture", "tex"];
@@ -46,15 +46,7 @@ impl<'a> Folder<'a> {
     /// leading folders that only its author had. A URL is never fetched; its last parts are looked
     /// for like any other name's.
     pub fn find(self, name: &str) -> Option<PathBuf> {
-        let name = name.trim().trim_matches('"');
-        let mut spellings: Vec<String> = vec![name.into()];
-        if name.contains('%') {
-            let bytes: Vec<u8> = percent_encoding::percent_decode_str(name).collect();
-            spellings.push(text::decode_words(&bytes));
-        }
-        spellings.extend(text::other_readings(&spellings[spellings.len() - 1]));
-        let found = spellings.iter().find_map(|it| self.search(it));
-        let found = found.or_else(|| spellings.iter().find_map(|it| self.search_further(it)));
+        let (name, found) = (name.trim().trim_matches('"'), self.locate(name));
         if let Some(archive) = self.archive {
             return archive.canonical(&found?);
         }
@@ -63,9 +55,31 @@ impl<'a> Folder<'a> {
         found
     }
 
+    /// Keeps a command from writing over a file that the model names, and that may never be read.
+    pub fn protect(self, name: &str) {
+        if input::is_command()
+            && self.archive.is_none()
+            && let Some(file) = self.locate(name)
+        {
+            input::protect(&file);
+        }
+    }
+
+    fn locate(self, name: &str) -> Option<PathBuf> {
+        let name = name.trim().trim_matches('"');
+        let mut spellings: Vec<String> = vec![name.into()];
+        if name.contains('%') {
+            let bytes: Vec<u8> = percent_encoding::percent_decode_str(name).collect();
+            spellings.push(text::decode_words(&bytes));
+        }
+        spellings.extend(text::other_readings(&spellings[spellings.len() - 1]));
+        let found = spellings.iter().find_map(|it| self.search(it));
+        found.or_else(|| spellings.iter().find_map(|it| self.search_further(it)))
+    }
+
     /// The bytes of a file that [`find`](Self::find) has found.
     pub fn read(self, path: &Path) -> Result<Vec<u8>> {
-        let bytes = self.archive.map_or_else(|| crate::input::read(path), |it| it.read(path))?;
+        let bytes = self.archive.map_or_else(|| input::read(path), |it| it.read(path))?;
         refuse_stand_ins(&bytes).map_err(|error| error.in_file(path))?;
         Ok(bytes)
     }

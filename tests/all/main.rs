@@ -21,6 +21,7 @@ mod fractals;
 mod framing;
 mod geometry;
 mod gltf;
+mod image_diffs;
 mod images;
 mod library;
 mod limits;

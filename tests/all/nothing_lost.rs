@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::process::Stdio;
 
+use crate::gltf::Gltf;
 use crate::support::{Folder, Run};
 
 const SUITE: &str = "[[case]]\ninput = \"lantern.obj\"\nsize = \"200x150\"\n";
@@ -90,6 +91,10 @@ fn no_command_writes_over_what_it_reads() {
     for command in [
         "render a.obj -o ./goldens/../goldens/t1.png",
         "render a.obj -o link.png",
+        "render a.obj -o new/../link.png",
+        "render a.obj -o goldens/new/newer/../.././t1.png",
+        "render a.obj -o goldens/t0.png -o new/../goldens/t1.png",
+        "convert link.png new/../other/../link.png",
         "render a.obj --turntable 3 -o goldens/t#.png",
         "render --environment link.png -o goldens/t1.png",
         "compare --environment link.png --backend cpu -o link.png",
@@ -113,6 +118,57 @@ fn no_command_writes_over_what_it_reads() {
 }
 
 #[test]
+fn a_map_that_a_model_names_is_kept_though_it_is_never_read() {
+    let triangle = "v 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl used\nf 1 2 3\n";
+    let libraries = [
+        "newmtl spare\nmap_Kd MAPS\\a.png\nnewmtl used\n",
+        "newmtl used\nmap_Ns -s 2 2 maps/a.png\n",
+        "newmtl used\nrefl -type sphere maps/a.png\n",
+        "newmtl used\nmap_Kd maps/a.png\nnewmtl used\n",
+    ];
+    let mut unused_image = Gltf::fan(&[0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0]);
+    unused_image.json["images"] = serde_json::json!([{ "uri": "maps/%61.png" }]);
+    let cloud = "ply\nformat ascii 1.0\ncomment TextureFile maps/a.png\nelement vertex 1\n\
+                 property float x\nproperty float y\nproperty float z\nend_header\n0 0 0\n";
+    let objs = libraries.map(|it| ("a.obj", format!("mtllib a.mtl\n{triangle}"), it));
+    let others = [("a.gltf", unused_image.text(), ""), ("a.ply", cloud.into(), "")];
+    for (name, model, library) in objs.into_iter().chain(others) {
+        let folder = Folder::new();
+        for (name, text) in [(name, &*model), ("a.mtl", library), ("maps/a.png", "old")] {
+            folder.write(name, text);
+        }
+        for output in ["-o maps/a.png", "--out-dir maps"] {
+            let run = folder.run(&format!("render {name} --size 8x8 {output}"));
+            assert!(run.status == 2 && run.messages.contains("also an input"), "{library} {run:?}");
+            assert_eq!(folder.read("maps/a.png"), "old");
+        }
+    }
+}
+
+#[test]
+fn every_output_that_is_named_is_written() {
+    let folder = Folder::with_models();
+    for command in [
+        "render --size 8x8",
+        "bench --size 8x8 --frames 1 --backend cpu",
+        "compare --size 8x8 --backend cpu",
+        "diff gear.obj gear.obj --size 8x8",
+        "color red",
+    ] {
+        folder.run(&format!("{command} -o a.png -o b.bmp")).quietly();
+        assert!(folder.image("a.png") == folder.image("b.bmp"), "{command}");
+        ["a.png", "b.bmp"].iter().for_each(|it| std::fs::remove_file(folder.path(it)).unwrap());
+    }
+    folder.run("render --size 8x8 --array depths -o a.png -o a.npy").quietly();
+    folder.run("render --size 8x8 --array depths -o b.npy").quietly();
+    folder.run("render --size 8x8 -o b.png").quietly();
+    let written = contents(&folder);
+    assert!(written["a.npy"] == written["b.npy"] && written["a.png"] == written["b.png"]);
+    folder.run("render -o c.png -o c.doc").refuses("must end in");
+    assert!(!folder.path("c.png").exists());
+}
+
+#[test]
 fn a_report_replaces_nothing_but_a_report() {
     let folder = Folder::with_models();
     folder.write("broken.obj", "v 0 0 zero\nmtllib own.mtl\n");
@@ -122,8 +178,17 @@ fn a_report_replaces_nothing_but_a_report() {
         "[defaults]\nsize = '4x4'\n[[case]]\ninput = ['lantern.obj', 'broken.obj']\n[[case]]\n",
     );
     folder.run("test --update");
+    folder.write("robot.xml", "<?xml version='1.0'?>\n<robot name='arm'/>\n");
+    folder.write("index.html", "<title>My models</title>");
     let before = contents(&folder);
+    for command in ["test --report .", "test --report new/..", "diff gear.obj gear.obj --report ."]
+    {
+        folder.run(command).refuses("no report of samepix's, and would be lost");
+        assert!(contents(&folder) == before, "{command}");
+    }
     for arguments in [
+        "robot.xml",
+        "new/../robot.xml",
         "materials.mtl",
         "materials.mtl --filter still",
         "own.mtl",
@@ -134,7 +199,7 @@ fn a_report_replaces_nothing_but_a_report() {
         assert!(contents(&folder) == before, "{arguments}");
     }
     for _ in 0..2 {
-        folder.run("test --filter still --junit results").quietly();
+        folder.run("test --filter still --junit results --report report").quietly();
     }
     // Only the writer can know of this one.
     folder.write("page/index.html", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use super::{Outcome, Pictures, Verdict, escaped};
+use super::{Outcome, Pictures, Verdict, check_replaceable, escaped};
 use crate::image::{Format, color_of_gap};
 use crate::{Image, Result, output};
 
@@ -19,11 +19,19 @@ pub(crate) struct Page<'a> {
 }
 
 impl Page<'_> {
+    /// Where it would be written in `folder`. Fails if some other page is there.
+    pub fn path_in(folder: &Path) -> Result<PathBuf> {
+        let path = folder.join("index.html");
+        // The second is that of the first release.
+        let titles = ["<title>samepix</title>", "<title>samepix test</title>"];
+        check_replaceable(&path, "report of samepix's", &titles).map(|()| path)
+    }
+
     /// Writes `index.html` in `folder`, one picture at a time, and returns its path.
     pub fn write(&self, folder: &Path) -> Result<PathBuf> {
         let (head, tail) =
             include_str!("page.html").split_once("<!-- cases -->").unwrap_or_default();
-        let path = folder.join("index.html");
+        let path = Self::path_in(folder)?;
         output::create_folder_for(&path)?;
         output::stream_atomically(&path, |out| {
             out.write_all(head.as_bytes())?;
@@ -61,6 +69,10 @@ impl Page<'_> {
             self.outcomes.iter().filter(|it| is_listed(it)).map(|it| it.name.clone()).collect()
         };
         let unused = self.unused.iter().map(|it| it.to_string_lossy().into_owned());
+        let warnings = self.outcomes.iter().flat_map(|outcome| {
+            outcome.warnings.iter().map(|it| format!("{}: {it}", outcome.case))
+        });
+        write_list(out, "Warnings", "warning", warnings.collect())?;
         write_list(out, "Goldens that no case uses", "unused", unused.collect())?;
         write_list(out, "Pictures that show only background", "blank", names(&|it| it.is_blank))?;
         write_list(out, "Recorded", "recorded", names(&|it| it.status() == "recorded"))?;
@@ -165,6 +177,8 @@ fn write_failure(out: &mut dyn Write, number: usize, outcome: &Outcome) -> io::R
                 let image = Image::load(path).map_err(io::Error::other)?;
                 write_picture(out, role, &image.into_visible())?;
             }
+            // A frame that only the other file has.
+            Pictures::Held(images) if images[index].pixels().is_empty() => {}
             Pictures::Held(images) => write_picture(out, role, &images[index])?,
             Pictures::None => {}
         }

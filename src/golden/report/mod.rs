@@ -4,13 +4,14 @@ mod html;
 mod junit;
 
 use std::fmt;
-use std::path::PathBuf;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
 use super::file::Verdict;
 use super::outcome::{Outcome, Pictures};
-use crate::PICTURE_VERSION;
+use crate::{Error, PICTURE_VERSION, Result, input, output};
 pub(crate) use html::Page;
 pub(crate) use junit::{check_junit_path, write_junit};
 
@@ -60,6 +61,23 @@ impl fmt::Display for Tally {
     }
 }
 
+/// Fails if there is a file at `path` that has none of the `marks` of an earlier report near its
+/// start. The usual guard is not enough, since a run may not read every file that its suite needs.
+fn check_replaceable(path: &Path, kind: &str, marks: &[&str]) -> Result<()> {
+    output::check(path)?;
+    let (file, mut head) = (input::reached_by(path), Vec::<u8>::new());
+    if !file.is_file() {
+        return Ok(());
+    }
+    let read = std::fs::File::open(file).and_then(|it| it.take(4096).read_to_end(&mut head));
+    read.map_err(|error| Error::io("read", path, &error))?;
+    let head = String::from_utf8_lossy(&head);
+    if head.trim().is_empty() || marks.iter().any(|it| head.contains(it)) {
+        return Ok(());
+    }
+    Err(Error::new(format!("this is no {kind}, and would be lost")).in_file(path))
+}
+
 /// For the text and the attributes of both HTML and XML.
 fn escaped(text: &str) -> String {
     let escape = |letter: char| match letter {
@@ -86,6 +104,9 @@ pub(crate) fn json(outcomes: &[Outcome], unused: &[PathBuf]) -> Value {
 fn json_of(outcome: &Outcome) -> Value {
     let mut case =
         json!({ "name": outcome.name, "status": outcome.status(), "message": outcome.message() });
+    if !outcome.warnings.is_empty() {
+        case["warnings"] = json!(outcome.warnings);
+    }
     if let Pictures::Files(golden) = &outcome.pictures {
         case["golden"] = json!(golden.expected.to_string_lossy());
         if outcome.verdict.as_ref().is_ok_and(Verdict::is_failure) {

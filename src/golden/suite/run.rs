@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::{Case, Suite, Version, files_below};
 use crate::console::{warn, warn_once};
-use crate::golden::outcome::{Outcome, Pictures};
+use crate::golden::outcome::{Outcome, Pictures, add_warnings};
 use crate::golden::sheet::Paint;
 use crate::golden::subject::Subject;
 use crate::{Frame, Pending, Result, Scene};
@@ -73,7 +73,8 @@ impl Suite {
             let pictures = Pictures::Files(self.check(case, update).golden(suffix));
             vec![Outcome { verdict: Err(error), pictures, ..Outcome::passed(&case.name) }]
         });
-        outcomes.iter_mut().flat_map(|it| it.warnings.drain(..)).for_each(warn_once);
+        outcomes.iter().flat_map(|it| it.warnings.clone()).for_each(warn_once);
+        add_warnings(&mut outcomes, model.get().into_iter().flatten().flat_map(Scene::warnings));
         // Time that belongs to no one picture, such as loading, is counted towards the first.
         if let [first, others @ ..] = &mut outcomes[..] {
             first.time = start.elapsed().saturating_sub(others.iter().map(|it| it.time).sum());

@@ -6,12 +6,15 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Case, Kind, Suite, Version, files_below, names};
 use crate::golden::record::Record;
-use crate::{Error, Result, output};
+use crate::load::models_in_archive;
+use crate::{Error, Result, image, input, output};
 
 pub(crate) struct Unused {
     pub files: Vec<PathBuf>,
-    /// The error from another suite in the folder that could not be read, and so may use these
-    /// files.
+    /// Those of them that samepix did not record, as far as can be told, and so never removes.
+    pub foreign: HashSet<PathBuf>,
+    /// Another suite in the folder, or a folder of models, that could not be read and so may use
+    /// these files.
     pub doubt: Option<Error>,
 }
 
@@ -23,25 +26,38 @@ impl Suite {
         files.retain(|it| it.extension().is_some_and(|it| it == "png" || it == "json"));
         self.remove_used(&mut files);
         files.retain(|it| it.extension().is_some_and(|it| it == "png") || Record::is_at(it));
-        let mut doubt: Option<Error> = None;
+        let mut doubt: Option<Error> = self.missing_folder();
         if !files.is_empty() {
             for neighbour in self.neighbours() {
                 match neighbour {
-                    Ok(suite) => suite.remove_used(&mut files),
+                    Ok(suite) => {
+                        suite.remove_used(&mut files);
+                        doubt = doubt.or(suite.missing_folder());
+                    }
                     Err(error) => doubt = Some(error),
                 }
             }
         }
-        Unused { files, doubt }
+        let foreign = files.iter().filter(|it| !is_own(it)).cloned().collect();
+        Unused { files, foreign, doubt }
     }
 
-    /// Removes the unused files, and any folders that this leaves empty.
+    /// An input that is not there, and has no ending.
+    fn missing_folder(&self) -> Option<Error> {
+        let is_missing =
+            |it: &&Path| self.version == Version::Two && it.extension().is_none() && !it.exists();
+        let folder = self.cases.iter().filter_map(|it| it.input.as_deref()).find(is_missing)?;
+        Some(Error::new("there is no such folder").in_file(folder))
+    }
+
+    /// Removes the unused files that are not foreign, and any folders that this leaves empty.
     pub fn remove(&self, unused: &Unused) -> Result<()> {
         if let Some(error) = unused.doubt.as_ref().filter(|_| !unused.files.is_empty()) {
-            let cause = "no golden was removed, since a suite that may use them cannot be read";
+            let cause =
+                "no golden was removed, since a suite or a folder that may use them cannot be read";
             return Err(Error::new(format!("{cause}: {error}")));
         }
-        for file in &unused.files {
+        for file in unused.files.iter().filter(|it| !unused.foreign.contains(*it)) {
             output::remove(file)?;
             for folder in file.ancestors().skip(1).take_while(|it| *it != self.goldens) {
                 // This fails unless the folder is empty.
@@ -79,10 +95,21 @@ impl Suite {
         let real: HashSet<PathBuf> = used.iter().flat_map(|it| it.canonicalize()).collect();
         let by_name: HashMap<String, &Case> =
             self.cases.iter().map(|it| (it.name.to_lowercase(), it)).collect();
+        let archives = self.unreadable_archives();
         files.retain(|file| {
-            !file.canonicalize().is_ok_and(|it| real.contains(&it))
+            let mut parts = file.strip_prefix(&self.goldens).into_iter().flatten();
+            !parts.any(|it| archives.contains(&it.to_string_lossy().to_lowercase()))
+                && !file.canonicalize().is_ok_and(|it| real.contains(&it))
                 && !self.is_numbered_sheet(file, &by_name)
         });
+    }
+
+    /// What the folders of their models' goldens are called. Any file in those may be used.
+    fn unreadable_archives(&self) -> HashSet<String> {
+        let inputs = self.cases.iter().filter_map(|it| it.input.as_deref());
+        let unreadable = inputs.filter(|it| models_in_archive(it) == [PathBuf::new()]);
+        let names = unreadable.filter_map(Path::file_name);
+        names.map(|it| names::safe(&it.to_string_lossy(), self.version).to_lowercase()).collect()
     }
 
     /// The files of a case whose names do not depend on what the model holds.
@@ -112,4 +139,13 @@ impl Suite {
         number
             < if kind == Kind::Variants { layout.variants.len() } else { layout.animations.len() }
     }
+}
+
+/// Whether a file is a record, has samepix's stamp, or belongs to a record. An optimiser may have
+/// stripped the stamp.
+fn is_own(file: &Path) -> bool {
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+    let mut cases = [&*stem].into_iter().chain(names::split_sheet(&stem).map(|it| it.0));
+    cases.any(|it| Record::is_at(&file.with_file_name(format!("{it}.json"))))
+        || input::read_replaceable(file).is_ok_and(|it| image::picture_version(&it).is_some())
 }

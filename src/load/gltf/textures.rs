@@ -46,6 +46,8 @@ impl Images {
             Some(*firsts.entry(key).or_insert(index))
         };
         let sources: Vec<Option<usize>> = data.document.textures.iter().map(first_alike).collect();
+        let uris = described.iter().filter_map(|it| it.uri.as_deref());
+        uris.filter(|it| !it.starts_with("data:")).for_each(|it| folder.protect(it));
         let read = |index: usize| {
             let image = entry(described, index, "image")?;
             match (&image.uri, image.buffer_view) {

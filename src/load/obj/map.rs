@@ -65,11 +65,20 @@ impl Map {
 
     /// Its file: beside the `library` that names it, or else beside the model.
     pub fn find(&self, library: &Path, models: Folder) -> Result<PathBuf> {
-        let folders = [Folder { path: library.parent().unwrap_or(models.path), ..models }, models];
-        folders.iter().find_map(|folder| folder.find(&self.name)).ok_or_else(|| {
-            let cause = format!("the texture {} was not found", self.name);
-            Error::new(cause).at_line(self.line).in_file(library)
-        })
+        folders(library, models).iter().find_map(|folder| folder.find(&self.name)).ok_or_else(
+            || {
+                let cause = format!("the texture {} was not found", self.name);
+                Error::new(cause).at_line(self.line).in_file(library)
+            },
+        )
+    }
+
+    pub fn protect(&self, library: &Path, models: Folder) {
+        let [beside_library, beside_model] = folders(library, models);
+        beside_library.protect(&self.name);
+        if beside_model.path != beside_library.path {
+            beside_model.protect(&self.name);
+        }
     }
 
     /// The options apply with v upwards, and meshes store it downwards.
@@ -77,6 +86,15 @@ impl Map {
         let offset = Vec2::new(self.offset.x, 1.0 - self.scale.y - self.offset.y);
         Affine2::from_cols(Vec2::X * self.scale.x, Vec2::Y * self.scale.y, offset)
     }
+}
+
+/// Whether a statement with this keyword, in lower case, names an image.
+pub(super) fn names_image(keyword: &str) -> bool {
+    keyword.starts_with("map_") || ["bump", "decal", "disp", "norm", "refl"].contains(&keyword)
+}
+
+fn folders<'a>(library: &'a Path, models: Folder<'a>) -> [Folder<'a>; 2] {
+    [Folder { path: library.parent().unwrap_or(models.path), ..models }, models]
 }
 
 /// The first word and the trimmed text after it. `None` if there is only one word.

@@ -11,7 +11,7 @@ use glam::Affine2;
 
 use super::color_maps::{self, Pair};
 use super::extras::{Extras, Files};
-use super::map::Map;
+use super::map::{Map, names_image};
 use super::notes::Notes;
 use super::statements::{Statement, Statements};
 use crate::error::bail;
@@ -143,6 +143,9 @@ fn read_library(source: &mut Source, path: &Path, entries: &mut Vec<Entry>) -> R
     let (first, mut has_warned) = (entries.len(), false);
     for statement in Statements(Lines::new(&text)) {
         let keyword = statement.keyword.to_lowercase();
+        if names_image(&keyword) {
+            Map::parse(&statement).inspect(|it| it.protect(path, source.folder()));
+        }
         if keyword == "newmtl" {
             entries.push(Entry {
                 name: statement.name().into(),

@@ -34,6 +34,7 @@ pub(super) fn read(source: &mut Source, mut bytes: Vec<u8>) -> Result<Scene> {
         Encoding::BigEndian => read_body(source, &header, Binary::<true> { rest, file_length }),
     }?;
     drop(bytes);
+    header.textures.iter().for_each(|it| source.folder().protect(it));
     Soup { textures: header.textures, ..soup }.into_scene(source)
 }
 

@@ -116,7 +116,7 @@ fn recorded() -> Folder {
 }
 
 impl Folder {
-    fn read(&self, name: &str) -> String {
+    pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 

@@ -5,6 +5,7 @@ use std::fs;
 use serde_json::Value;
 
 use super::{BOAT, Boat, plaque, recorded};
+use crate::archives::zip;
 use crate::support::Folder;
 
 /// The cases that `--json` lists, by their first sheets.
@@ -137,6 +138,80 @@ fn unused_goldens_warn_fail_or_go_and_nothing_else_does() {
     assert!(!folder.path("goldens/old").exists() && folder.path("goldens/notes.json").exists());
     folder.write("boat.obj", BOAT.obj());
     assert_eq!(folder.run("test --fail-unused").quietly(), "7 passed, 0 failed\n");
+}
+
+#[test]
+fn only_what_samepix_recorded_is_removed() {
+    let folder = recorded();
+    let unstamped = |name: &str| {
+        let file = fs::File::create(folder.path(name)).unwrap();
+        png::Encoder::new(file, 1, 1).write_header().unwrap().write_image_data(&[7]).unwrap();
+    };
+    fs::copy(folder.path("goldens/boat.obj-sides.png"), folder.path("goldens/stamped.png"))
+        .unwrap();
+    // As an optimiser leaves a golden, and as another tool writes one.
+    ["goldens/boat.obj-sides.png", "goldens/login-page.png"].into_iter().for_each(unstamped);
+    fs::remove_file(folder.path("boat.obj")).unwrap();
+    let run = folder.run("test --remove-unused");
+    let removed: Vec<&str> =
+        run.out.lines().filter_map(|it| it.strip_prefix("removed goldens/")).collect();
+    assert_eq!(
+        removed,
+        ["boat.obj-backfaces.png", "boat.obj-sides.png", "boat.obj.json", "stamped.png"]
+    );
+    run.warns("goldens/login-page.png; it has neither samepix's stamp nor a record");
+    assert!(folder.path("goldens/login-page.png").exists());
+}
+
+#[test]
+fn what_cannot_be_listed_keeps_its_goldens() {
+    let (folder, boat) = (Folder::new(), BOAT.obj());
+    let archive = zip(&[("one.obj", boat.as_bytes()), ("deep/two.obj", boat.as_bytes())]);
+    folder.write("parts/Kit.zip", &archive);
+    folder.write("vendor/boat.obj", &boat);
+    folder.write(
+        "samepix.toml",
+        "version = 2\n[[case]]\ninput = ['parts', 'vendor']\nsize = '8x8'\nview = ['top']\n",
+    );
+    assert_eq!(folder.run("test --update").status, 0);
+    for damaged in
+        [b"version https://git-lfs.github.com/spec/v1\n", &archive[..archive.len() / 2], b""]
+    {
+        folder.write("parts/Kit.zip", damaged);
+        let run = folder.run("test --update --remove-unused");
+        assert!(run.status == 2 && !run.out.contains("removed"), "{run:?}");
+    }
+    folder.write("parts/Kit.zip", &archive);
+    fs::rename(folder.path("vendor"), folder.path("elsewhere")).unwrap();
+    assert!(folder.run("test --remove-unused").messages.contains("no golden was removed"));
+    fs::rename(folder.path("elsewhere"), folder.path("vendor")).unwrap();
+    assert!(folder.run("test --fail-unused").out.ends_with("3 passed, 0 failed\n"));
+}
+
+#[test]
+fn warnings_about_a_model_reach_every_report_once() {
+    let folder = Folder::new();
+    folder.write("a.obj", "mtllib a.mtl\nusemtl skin\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    folder.write("a.mtl", "newmtl skin\nmap_Kd <gone>.png\n");
+    folder.write(
+        "samepix.toml",
+        "version = 2\n[[case]]\ninput = 'a.obj'\nsize = '8x8'\nsheets = ['sides', 'backfaces']\n",
+    );
+    for command in ["test --update --junit out.xml", "diff a.obj a.obj --size 8x8"] {
+        let run = folder.run(&format!("{command} --json --report page"));
+        assert!(run.status == 0 && run.messages.matches("<gone>.png").count() == 1, "{run:?}");
+        let report: serde_json::Value = serde_json::from_str(&run.out).unwrap();
+        assert!(report["cases"][0]["warnings"][0].as_str().unwrap().contains("<gone>.png"));
+        assert_eq!(run.out.matches("<gone>.png").count(), 1);
+        assert_eq!(
+            folder.read("page/index.html").matches("&#60;gone&#62;.png was not found</li>").count(),
+            1
+        );
+    }
+    assert_eq!(
+        folder.read("out.xml").matches("&#60;gone&#62;.png was not found</system-err>").count(),
+        1
+    );
 }
 
 #[test]
