@@ -58,10 +58,27 @@ fn with_padded_numbers(path: &Path) -> Vec<u8> {
     padded.collect()
 }
 
-/// `paths`, with each folder replaced by the models in it.
+/// The files that a pattern such as `*.obj` matches, which Windows shells hand over as it is. A path
+/// that exists, or that matches nothing, stands for itself.
+#[cfg(feature = "cli")]
+fn matches_of(path: PathBuf) -> Vec<PathBuf> {
+    let pattern = path.to_str().filter(|it| it.contains(['*', '?']) && !path.exists());
+    // As on Windows, brackets are letters and case does not count.
+    let options = glob::MatchOptions {
+        case_sensitive: false,
+        require_literal_separator: true,
+        require_literal_leading_dot: true,
+    };
+    let found = pattern.and_then(|it| glob::glob_with(&it.replace('[', "[[]"), options).ok());
+    let found: Vec<PathBuf> =
+        found.into_iter().flatten().flatten().filter(|it| it.is_file()).collect();
+    if found.is_empty() { vec![path] } else { found }
+}
+
+/// `paths`, with each pattern replaced by its files and each folder by the models in it.
 #[cfg(feature = "cli")]
 pub(crate) fn models_among(paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
-    let lists = paths.into_iter().map(|path| {
+    let lists = paths.into_iter().flat_map(matches_of).map(|path| {
         match path.is_dir().then(|| models_in(&path)).transpose()? {
             Some(models) if models.is_empty() => {
                 Err(Error::new("this folder holds no model").in_file(&path))

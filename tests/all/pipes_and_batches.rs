@@ -165,3 +165,18 @@ fn video_goes_through_ffmpeg_and_a_failure_loses_nothing() {
     with_ffmpeg(keep, "render cube.obj -o a.mp4").refuses("add --turntable");
     assert!(std::fs::read(folder.path("a.mp4")).unwrap() == frames);
 }
+
+#[test]
+fn a_pattern_that_the_shell_has_left_is_expanded() {
+    let folder = Folder::new();
+    for name in ["a.obj", "B.OBJ", ".hidden.obj", "kit[2]/c.obj"] {
+        folder.write(name, crate::support::CUBE);
+    }
+    for (pattern, count) in [("*.obj", 2), ("?.obj a.obj", 3), ("kit[2]/*", 1), ("*/*.obj", 1)] {
+        let run = folder.run(&format!("render {pattern} --size 8x8 --out-dir out"));
+        assert!(run.quietly().starts_with(&format!("Wrote {count} of {count} ")), "{pattern}");
+        std::fs::remove_dir_all(folder.path("out")).unwrap();
+    }
+    assert_eq!(folder.run("info *.obj --json").quietly().lines().count(), 2);
+    folder.run("render *.stl -o a.png").refuses("*.stl: cannot read it");
+}
