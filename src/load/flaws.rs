@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::Source;
 use crate::error::bail;
 use crate::scene::{Smoothing, Topology};
-use crate::{Error, MeshBuilder, Result};
+use crate::{Error, Mesh, MeshBuilder, Result, Texture};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Flaws {
@@ -18,6 +18,12 @@ pub(super) struct Flaws {
     pub colors: usize,
     /// Lines of text that have more numbers than they should.
     pub long_lines: usize,
+    /// Indices after the last whole triangle or line.
+    pub leftover_indices: usize,
+    /// Meshes with an attribute that has too few or too many values.
+    pub uneven_meshes: usize,
+    /// Meshes that lack the coordinates for one of their textures.
+    pub unmapped_meshes: usize,
 }
 
 impl AddAssign for Flaws {
@@ -27,6 +33,9 @@ impl AddAssign for Flaws {
         self.normals += other.normals;
         self.colors += other.colors;
         self.long_lines += other.long_lines;
+        self.leftover_indices += other.leftover_indices;
+        self.uneven_meshes += other.uneven_meshes;
+        self.unmapped_meshes += other.unmapped_meshes;
     }
 }
 
@@ -66,6 +75,12 @@ impl Flaws {
         }
     }
 
+    /// Counts `mesh` if it has faces that cannot show their `texture`.
+    pub fn count_unmapped(&mut self, mesh: &Mesh, texture: Option<&Texture>) {
+        let is_unmapped = mesh.0.topology == Topology::Triangles && !mesh.0.has.uvs;
+        self.unmapped_meshes += usize::from(is_unmapped && texture.is_some());
+    }
+
     /// Warns of each kind of flaw. Fails if every primitive was removed.
     pub fn report(self, source: &mut Source) -> Result<()> {
         if self.unplaced > 0 && self.sound == 0 {
@@ -79,6 +94,12 @@ impl Flaws {
             (self.normals, "normals were made again for being zero or not finite"),
             (self.colors, "colours were taken as full where they are not finite numbers"),
             (self.long_lines, "lines had extra numbers at their end, which were skipped"),
+            (self.leftover_indices, "indices after the last whole triangle or line were left out"),
+            (
+                self.uneven_meshes,
+                "meshes had an attribute that was left out for too few values, or cut for too many",
+            ),
+            (self.unmapped_meshes, "meshes have a texture, and no coordinates to draw it by"),
         ];
         for (count, what) in kinds.into_iter().filter(|it| it.0 > 0) {
             source.warn(Error::new(format!("{what}: {count}")));

@@ -124,7 +124,6 @@ impl Soup {
             MeshBuilder { indices: faces.indices, diagonals: faces.diagonals, ..self.vertices };
         self.flaws.drop_non_finite(&mut mesh, &mut parts);
         self.flaws.count_bad_normals(&mesh);
-        self.flaws.report(source)?;
         let plain = plain_material(&mesh);
         let meshes = mesh.build_parts(&parts)?;
         let name_of = |part: u32| self.textures.get(part as usize).map(String::as_str);
@@ -137,9 +136,10 @@ impl Soup {
                 None => plain.clone(),
                 texture => Material { texture, ..Material::for_vertex_colors() },
             };
+            self.flaws.count_unmapped(mesh, material.texture.as_ref());
             scene.add(mesh, &material, DMat4::IDENTITY);
         }
-        Ok(scene)
+        self.flaws.report(source).map(|()| scene)
     }
 
     /// The triangles, with the texture of each. Polygons of two corners join the segments.

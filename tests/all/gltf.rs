@@ -291,6 +291,73 @@ fn a_smooth_metal_has_a_tight_highlight_of_its_own_colour() {
 }
 
 #[test]
+fn an_attribute_of_the_wrong_length_is_left_out_or_cut() {
+    let lengths = [("NORMAL", "VEC3", 3), ("COLOR_0", "VEC4", 4), ("WEIGHTS_0", "VEC4", 4)];
+    for (name, shape, width) in lengths {
+        for count in [2, 7] {
+            let mut gltf = Gltf::painted([1.0, 0.0, 0.0, 1.0]);
+            gltf.json["nodes"] = json!([{ "mesh": 0, "skin": 0 }]);
+            gltf.json["skins"] = json!([{ "joints": [0] }]);
+            gltf.primitive()["attributes"]["JOINTS_0"] = gltf.accessor("VEC4", 5121, 4, &[0; 16]);
+            gltf.primitive()["attributes"]["WEIGHTS_0"] = gltf.floats("VEC4", &[0.25; 16]);
+            let values =
+                gltf.floats(shape, &vec![if width == 3 { 1.0 } else { 0.25 }; width * count]);
+            gltf.primitive()["attributes"][name] = values;
+            RED.warning("too few values, or cut for too many: 1").opens("a.glb", gltf.glb());
+        }
+    }
+    let mut gltf = Gltf::fan(&CORNERS);
+    gltf.primitive()["targets"] = json!([{ "POSITION": gltf.floats("VEC3", &[9.0; 6]) }]);
+    gltf.json["meshes"][0]["weights"] = json!([1.0]);
+    PANEL.warning("too few values").opens("a.glb", gltf.glb());
+}
+
+#[test]
+fn indices_after_the_last_whole_primitive_are_left_out() {
+    let mut gltf = Gltf::fan(&CORNERS);
+    gltf.primitive()["indices"] = gltf.accessor("SCALAR", 5121, 8, &[0, 1, 2, 0, 2, 3, 1, 3]);
+    gltf.primitive()["mode"] = json!(4);
+    PANEL.warning("whole triangle or line were left out: 2").opens("a.glb", gltf.glb());
+    let mut unlisted = Gltf::fan(&CORNERS[..9]);
+    unlisted.primitive()["mode"] = json!(1);
+    let lines = unlisted.load();
+    assert!(lines.parts().all(|it| it.primitives() == 1) && lines.warnings()[0].ends_with(": 1"));
+}
+
+#[test]
+fn a_node_with_several_parents_is_drawn_under_one_that_shows() {
+    let mut gltf = Gltf::fan(&CORNERS);
+    gltf.json["scenes"] = json!([{ "nodes": [2, 3] }]);
+    let aside = json!({ "children": [0], "translation": [9, 0, 0] });
+    gltf.json["nodes"] = json!([{ "mesh": 0 }, aside, { "children": [0, 0] }, aside]);
+    PANEL.warning("as node 0 is; places left out: 3").opens("a.glb", gltf.glb());
+}
+
+#[test]
+fn a_required_extension_that_leaves_the_shape_alone_only_warns() {
+    for name in ["CESIUM_RTC", "EXT_structural_metadata", "EXT_mesh_features", "MSFT_lod"] {
+        let mut gltf = Gltf::fan(&CORNERS);
+        gltf.json["extensionsRequired"] = json!([name]);
+        PANEL.warning(name).opens("a.glb", gltf.glb());
+    }
+}
+
+#[test]
+fn a_texture_with_no_coordinates_warns() {
+    for set in [0, 1] {
+        let mut gltf = Gltf::painted([1.0; 4]);
+        let view = gltf.view(&png([255, 0, 0, 255]));
+        (gltf.json["images"], gltf.json["textures"]) =
+            (json!([{ "bufferView": view }]), json!([{ "source": 0 }]));
+        gltf.json["materials"][0]["pbrMetallicRoughness"]["baseColorTexture"] =
+            json!({ "index": 0, "texCoord": set });
+        gltf.primitive()["attributes"][format!("TEXCOORD_{}", 1 - set)] =
+            gltf.floats("VEC2", &[0.0; 8]);
+        PANEL.warning("no coordinates to draw it by: 1").opens("a.glb", gltf.glb());
+    }
+}
+
+#[test]
 fn an_unusable_document_is_refused_with_its_cause() {
     let gltf = Gltf::fan(&CORNERS);
     gltf.is_refused("/extensionsRequired", json!(["ACME_voxels"]), "requires ACME_voxels");

@@ -321,3 +321,17 @@ fn a_jpeg_may_lack_its_last_mark_but_none_of_its_pixels() {
     assert!([1, 2].iter().all(|it| cut(*it).unwrap() == folder.image("a.jpg")));
     assert!([20, 500].iter().all(|it| cut(*it).unwrap_err().to_string().contains("truncated")));
 }
+
+#[test]
+fn a_texture_with_no_coordinates_warns() {
+    let folder = Folder::new();
+    folder.write("a.png", png([255, 0, 0, 255]));
+    folder.write("a.mtl", "newmtl skin\nmap_Kd a.png\n");
+    let obj = "mtllib a.mtl\nusemtl skin\nv 0 0 0\nv 3 0 0\nv 3 2 0\nv 0 2 0\nf 1 2 3 4\n";
+    let ply = "ply\nformat ascii 1.0\ncomment TextureFile a.png\nelement vertex 4\nproperty float x\n\
+               property float y\nproperty float z\nelement face 1\nproperty list uchar int vertex_indices\n\
+               end_header\n0 0 0\n3 0 0\n3 2 0\n0 2 0\n4 0 1 2 3\n";
+    for (name, text) in [("a.obj", obj), ("a.ply", ply)] {
+        PANEL.warning("no coordinates to draw it by: 1").check(folder.write(name, text));
+    }
+}

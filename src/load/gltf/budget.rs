@@ -20,10 +20,8 @@ pub(super) fn check(document: &Document, buffer_bytes: usize) -> Result<()> {
     let longest =
         |attributes: &Attributes| attributes.values().map(|it| count(*it)).fold(0.0, f64::max);
     let elements_of = |primitive: &Primitive| {
-        let (vertices, columns) = (
-            longest(&primitive.attributes),
-            primitive.targets.iter().chain([&primitive.attributes]),
-        );
+        let columns = primitive.targets.iter().chain([&primitive.attributes]);
+        let vertices = columns.clone().map(longest).fold(0.0, f64::max);
         let corners = primitive.indices.map_or(vertices, count);
         // Only the indexed vertices are read, if every accessor has a buffer view and is not
         // sparse.

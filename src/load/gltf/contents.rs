@@ -40,15 +40,27 @@ const DRAWN: [&str; 23] = [
     "KHR_texture_transform",
 ];
 
-/// Fails if an unsupported extension is required. Extensions for materials, lights and images are
-/// let through, since the geometry is still worth showing.
+/// Parts of the names of extensions without which the geometry still has its shape. CESIUM_RTC only
+/// moves the whole of it.
+const DISPENSABLE: [&str; 12] = [
+    "_material",
+    "_light",
+    "_technique",
+    "_texture_",
+    "_metadata",
+    "_features",
+    "_xmp",
+    "_audio",
+    "_physics",
+    "_outline",
+    "MSFT_lod",
+    "CESIUM_RTC",
+];
+
+/// Fails if an unsupported extension is required, unless the geometry is still worth showing.
 pub(super) fn check_required(required: &[String]) -> Result<()> {
-    let is_needed = |it: &&str| {
-        !DRAWN.contains(it)
-            && !["_material", "_light", "_technique", "_texture_"]
-                .iter()
-                .any(|kind| it.contains(kind))
-    };
+    let is_needed =
+        |it: &&str| !DRAWN.contains(it) && !DISPENSABLE.iter().any(|kind| it.contains(kind));
     let needed: Vec<&str> = required.iter().map(String::as_str).filter(is_needed).collect();
     if !needed.is_empty() {
         bail!(

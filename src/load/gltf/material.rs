@@ -30,6 +30,7 @@ pub(super) fn looks(source: &mut Source, File { data, images, .. }: &File) -> Re
         let scale = moved.scale.unwrap_or([1.0; 2]);
         Ok(Look {
             uv_sets: texture.iter().map(|_| moved.tex_coord.unwrap_or(info.tex_coord)).collect(),
+            has_maps: texture.is_some(),
             material: Arc::new(convert(material, texture)),
             uv_transform: Some(textures::transform(scale, moved.rotation, moved.offset)),
         })

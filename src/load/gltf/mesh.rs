@@ -1,5 +1,6 @@
 //! A glTF mesh's primitives, with their morph targets and skin weights.
 
+use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -23,13 +24,20 @@ pub(super) struct Look {
     pub material: Arc<Material>,
     /// The file's `TEXCOORD_n` numbers for the mesh's first and second sets, if they are needed.
     pub uv_sets: Vec<usize>,
+    /// A material may need coordinates only for its tangents.
+    pub has_maps: bool,
     /// For a material with one map, whose transform is applied to the vertices.
     pub uv_transform: Option<Affine2>,
 }
 
 impl Look {
     pub fn plain(material: Material) -> Self {
-        Self { material: Arc::new(material), uv_sets: Vec::new(), uv_transform: None }
+        Self {
+            material: Arc::new(material),
+            uv_sets: Vec::new(),
+            has_maps: false,
+            uv_transform: None,
+        }
     }
 }
 
@@ -81,10 +89,13 @@ pub(super) fn primitive(
         .map(|accessor| data.read(accessor, |[index]| index as u32))
         .transpose()?;
     let (picks, listed) = vertices_in_use(data, primitive, count, listed);
-    let vertices = Rows { data, count, picks };
+    let vertices = Rows::new(data, count, picks);
     let positions = vertices.read(attributes, "POSITION", DVec3::from)?;
     let listed = listed.unwrap_or_else(|| (0..count as u32).collect());
-    let (topology, indices) = assemble(primitive.mode.unwrap_or(4), listed)?;
+    let (topology, mut indices) = assemble(primitive.mode.unwrap_or(4), listed)?;
+    let mut flaws =
+        Flaws { leftover_indices: indices.len() % topology.corners(), ..Flaws::default() };
+    indices.truncate(indices.len() - flaws.leftover_indices);
     // The specification asks for flat shading where there are no normals.
     let mut builder = MeshBuilder {
         smoothing: Smoothing::Flat,
@@ -93,7 +104,6 @@ pub(super) fn primitive(
     let vector = |it: [f64; 3]| DVec3::from(it).as_vec3();
     builder.normals = vertices.read(attributes, "NORMAL", vector)?;
     builder.keeps_normals = is_whole;
-    let mut flaws = Flaws::default();
     let full = full_color(&vertices, attributes, &mut flaws)?;
     let scaled = |it: [f64; 4]| {
         let shares = (DVec4::from(it) / full).to_array();
@@ -104,6 +114,8 @@ pub(super) fn primitive(
     flaws.count_bad_normals(&builder);
     let look = mesh_materials.look_of(primitive)?;
     [builder.uvs, builder.second_uvs] = uvs(&vertices, attributes, &look)?;
+    let is_missing = |set: &usize| !attributes.contains_key(&format!("TEXCOORD_{set}"));
+    flaws.unmapped_meshes = (look.has_maps && look.uv_sets.iter().any(is_missing)).into();
     // The specification says to ignore the tangents of a primitive that has no normals.
     let has_tangents = look.material.tangent_map().is_some() && !builder.normals.is_empty();
     let four = |it: [f64; 4]| DVec4::from(it).as_vec4();
@@ -145,7 +157,11 @@ pub(super) fn primitive(
                 })?,
             })
         });
-    let influences = influences.collect::<Result<_>>()?;
+    let mut influences: Vec<Influences> = influences.collect::<Result<_>>()?;
+    if vertices.is_uneven.get() {
+        influences.retain(|it| it.joints.len() == it.weights.len() && !it.joints.is_empty());
+        flaws.uneven_meshes = 1;
+    }
     let mut part =
         Deformable { builder, material: look.material, morphs, linear_colors, influences };
     part.make_tangents()?;
@@ -192,16 +208,22 @@ impl PartialEq for Row<'_> {
 
 impl Eq for Row<'_> {}
 
-/// Reads attributes that must each have `count` values.
+/// Reads attributes that should each have `count` values.
 pub(super) struct Rows<'a> {
-    pub data: &'a Data,
-    pub count: usize,
+    data: &'a Data,
+    count: usize,
     /// The indices of the values to keep, or `None` for all.
-    pub picks: Option<Vec<u32>>,
+    picks: Option<Vec<u32>>,
+    /// Whether one that was read had another number of them.
+    pub is_uneven: Cell<bool>,
 }
 
-impl Rows<'_> {
-    /// No values at all if the attribute is absent.
+impl<'a> Rows<'a> {
+    pub fn new(data: &'a Data, count: usize, picks: Option<Vec<u32>>) -> Self {
+        Self { data, count, picks, is_uneven: Cell::new(false) }
+    }
+
+    /// No values at all if the attribute is absent or too short.
     pub fn read<const N: usize, T: Clone + Send>(
         &self,
         attributes: &Attributes,
@@ -210,10 +232,13 @@ impl Rows<'_> {
     ) -> Result<Vec<T>> {
         let Some(&accessor) = attributes.get(name) else { return Ok(Vec::new()) };
         let count = entry(&self.data.document.accessors, accessor, "accessor")?.count;
-        if count != self.count {
-            bail!("{name} has {count} values where {} are needed", self.count);
+        self.is_uneven.update(|it| it || count != self.count);
+        if count < self.count {
+            return Ok(Vec::new());
         }
-        self.data.read_some(accessor, self.picks.as_deref(), convert)
+        let mut values = self.data.read_some(accessor, self.picks.as_deref(), convert)?;
+        values.truncate(self.count);
+        Ok(values)
     }
 }
 
@@ -282,12 +307,5 @@ fn assemble(mode: u32, mut listed: Vec<u32>) -> Result<(Topology, Vec<u32>)> {
         6 => triples.flat_map(|it| [it[1], it[2], listed[0]]).collect(),
         _ => listed,
     };
-    if !indices.len().is_multiple_of(topology.corners()) {
-        bail!(
-            "{} indices do not make whole primitives of {} corners",
-            indices.len(),
-            topology.corners()
-        );
-    }
     Ok((topology, indices))
 }

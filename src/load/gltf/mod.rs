@@ -91,6 +91,7 @@ fn read(source: &mut Source, json: &str, chunk: Option<&Bytes>) -> Result<Scene>
     let allowance = source.allowance(data.buffer_bytes);
     meshopt::unpack(&mut data, &allowance)?;
     draco::unpack(&mut data, &allowance)?;
+    rig::untangle(&mut data.document).into_iter().for_each(|it| source.warn(it));
     budget::check(&data.document, data.buffer_bytes)?;
     let file = Arc::new(File { preamble, images: Images::new(&data, source.folder()), data });
     contents::undrawn(&file).into_iter().for_each(|it| source.warn(it));

@@ -57,10 +57,11 @@ pub(super) fn look(file: &File, material: &Value, warn: &mut dyn FnMut(Error)) -
         Some(texture)
     });
     // Anisotropy with no map still needs coordinates, for the tangents of a mesh that has none.
-    if uv_sets.is_empty() && material.tangent_map().is_some() {
+    let has_maps = !uv_sets.is_empty();
+    if !has_maps && material.tangent_map().is_some() {
         uv_sets.push(0);
     }
-    Look { material: Arc::new(material), uv_sets, uv_transform: None }
+    Look { material: Arc::new(material), uv_sets, has_maps, uv_transform: None }
 }
 
 /// Makes the texture that a `textureInfo` names, if any. The flag is `COLORS` or `NUMBERS`.

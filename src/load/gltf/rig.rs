@@ -14,6 +14,31 @@ use crate::scene::animation::{Clip, Interpolation, Node, Pose, Property, Skin, T
 use crate::scene::edition::Edition;
 use crate::{Error, Result};
 
+/// Leaves each node under one parent, which is in the default scene if any is. Returns a warning if
+/// a node had several.
+pub(super) fn untangle(document: &mut Document) -> Option<Error> {
+    let count = document.nodes.len();
+    let shown = document.scenes.get(document.scene.unwrap_or(0)).map_or(&[][..], |it| &it.nodes);
+    let mut pending: Vec<usize> = (0..count).rev().chain(shown.iter().rev().copied()).collect();
+    let (mut is_visited, mut has_parent) = (vec![false; count], vec![false; count]);
+    let mut dropped: Vec<usize> = Vec::new();
+    while let Some(index) = pending.pop() {
+        if is_visited.get_mut(index).is_none_or(|it| std::mem::replace(it, true)) {
+            continue;
+        }
+        let children = &mut document.nodes[index].children;
+        let is_taken = |child: &mut usize| {
+            has_parent.get_mut(*child).is_some_and(|it| std::mem::replace(it, true))
+        };
+        dropped.extend(children.extract_if(.., is_taken));
+        pending.extend(children.iter().rev());
+    }
+    let (first, places) = (dropped.first()?, dropped.len());
+    Some(Error::new(format!(
+        "a node is drawn under only one of its parents, as node {first} is; places left out: {places}"
+    )))
+}
+
 /// Every node, and an order of them in which parents come before their children.
 pub(super) fn nodes(data: &Data, edition: Edition) -> Result<(Vec<Node>, Vec<usize>)> {
     let document = &data.document;
@@ -30,9 +55,7 @@ pub(super) fn nodes(data: &Data, edition: Edition) -> Result<(Vec<Node>, Vec<usi
         .enumerate()
         .flat_map(|(index, it)| it.children.iter().map(move |child| (index, child)))
     {
-        if entry(&nodes, child, "node")?.parent.is_some() {
-            bail!("node {child} has more than one parent");
-        }
+        entry(&nodes, child, "node")?;
         nodes[child].parent = Some(parent);
     }
     let order =
@@ -127,10 +150,13 @@ fn instances(data: &Data, attributes: &schema::Attributes) -> Result<Vec<DMat4>>
         .values()
         .next()
         .map_or(Ok(0), |&it| entry(&data.document.accessors, it, "accessor").map(|it| it.count))?;
-    let rows = Rows { data, count, picks: None };
+    let rows = Rows::new(data, count, None);
     let translations = rows.read(attributes, "TRANSLATION", DVec3::from)?;
     let rotations = rows.read(attributes, "ROTATION", DQuat::from_array)?;
     let scales = rows.read(attributes, "SCALE", DVec3::from)?;
+    if rows.is_uneven.get() {
+        bail!("the attributes of its instances have unequal numbers of values");
+    }
     let placed = (0..translations.len().max(rotations.len()).max(scales.len())).map(|index| Pose {
         translation: translations.get(index).copied().unwrap_or_default(),
         rotation: rotations.get(index).copied().unwrap_or_default(),

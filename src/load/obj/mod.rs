@@ -48,6 +48,7 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
             let (name, material) = notes.parts[part as usize].clone();
             let look = &looks[*look_of_object.push_mut(material as usize)];
             let (mesh, material) = (mesh.with_uvs_moved(look.uv_transform), look.material.clone());
+            flaws.count_unmapped(&mesh, material.texture.as_ref());
             scene
                 .objects
                 .push(Object { name, ..Object::new(mesh, material.into(), DMat4::IDENTITY) });
