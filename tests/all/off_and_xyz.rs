@@ -39,6 +39,20 @@ fn off_has_colours_on_vertices_or_faces_in_either_range() {
 }
 
 #[test]
+fn lines_may_break_anywhere_among_an_offs_vertices() {
+    for start in [
+        "OFF\n4 1 0\n0 0 0  3 0 0\n3 2 0  0 2 0",
+        "OFF 4 1 0 0 0 0 3 0 0 3 2 0 0 2 0",
+        "OFF\n4\n1\n0\n0 0\n0 3 # a comment\n0\n\n0 3 2 0 0 2\n0",
+        "nOFF 3 4 1 0\n0 0 0 3 0 0 3 2 0 0 2 0",
+    ] {
+        RED.opens("a.off", format!("{start}\n4 0 1 2 3 255 0 0\n"));
+    }
+    let vertices = ["0 0 0", "3 0 0", "3 2 0", "0 2 0"].map(|it| format!("{it}\n0 0 1\n0 1 0 1"));
+    GREEN.opens("a.off", format!("CNOFF\n4 1 0\n{}\n4 0 1 2 3\n", vertices.join(" ")));
+}
+
+#[test]
 fn a_damaged_off_is_refused_with_its_line() {
     assert_refused(off("OFF\n4 2 0", "", ""), "a.off", "face 2 of 2: the file is truncated");
     assert_refused(off("OFF\n4 1 0", "x", ""), "a.off", "a.off:3: `x` is not a number");

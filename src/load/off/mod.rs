@@ -58,8 +58,45 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
         bail!("this is binary OFF, and samepix reads OFF as text");
     }
     let body = &text[rest.as_ptr().addr() - text.as_ptr().addr()..];
+    let soup = read_body(source, &form, body, line).or_else(|error| {
+        let reflowed = with_a_line_for_each_vertex(&form, body);
+        reflowed.and_then(|it| read_body(source, &form, &it, line).ok()).ok_or(error)
+    })?;
+    drop(text);
+    soup.into_scene(source)
+}
+
+/// The format lets lines break anywhere before the faces, where a vertex has just the numbers that
+/// the keyword says. Real files have others too, so this is only the second reading. The vertices
+/// must end with a line, or a wrong count would pass.
+fn with_a_line_for_each_vertex(form: &Form, body: &str) -> Option<String> {
+    let parts = [
+        (true, 3),
+        (form.has_weights, 1),
+        (form.has_normals, 3),
+        (form.has_colors, 4),
+        (form.has_uvs, 2),
+    ];
+    let width: usize = parts.iter().filter(|it| it.0).map(|it| it.1).sum();
+    let (header, mut lines) = (3 + usize::from(form.has_dimension), Lines::new(body));
+    let (mut reflowed, mut count, mut wanted) = (String::new(), 0, header);
+    while count < wanted {
+        for word in lines.next()?.1.split('#').next()?.split_ascii_whitespace() {
+            if count == header - 3 {
+                wanted = word.parse::<usize>().ok()?.checked_mul(width)?.checked_add(header)?;
+            }
+            count += 1;
+            let ends_line = count.checked_sub(header).is_some_and(|it| it.is_multiple_of(width));
+            reflowed.extend([word, if ends_line { "\n" } else { " " }]);
+        }
+    }
+    (count == wanted).then(|| reflowed + lines.rest())
+}
+
+/// `body` starts with the counts, in this `line` of the file.
+fn read_body(source: &mut Source, form: &Form, body: &str, line: usize) -> Result<Soup> {
     let mut rows = Rows::new(body, line - 1);
-    let soup = read_rows(source, &form, &mut rows).map_err(|error| error.at_line(rows.line))?;
+    let soup = read_rows(source, form, &mut rows).map_err(|error| error.at_line(rows.line))?;
     if rows.next().is_ok_and(|it| it.is_some()) {
         // If a count is wrong, vertices are misread as faces that have extra numbers.
         if soup.flaws.long_lines > 0 {
@@ -70,8 +107,7 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
         source.warn(Error::new(cause).at_line(rows.line));
     }
     rows.warning().into_iter().for_each(|it| source.warn(it));
-    drop(text);
-    soup.into_scene(source)
+    Ok(soup)
 }
 
 fn whole(number: f64, name: &str) -> Result<u32> {
