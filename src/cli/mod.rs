@@ -153,6 +153,9 @@ fn exit_at_once(status: u8) -> ! {
 }
 
 fn run(arguments: Arguments) -> Result<Outcome> {
+    if let Some(Command::Render(_) | Command::Info(_) | Command::Test(_)) = arguments.command {
+        crate::load::list_folders_once();
+    }
     match arguments.command {
         None => open::run(arguments.open),
         Some(Command::Render(arguments)) => render::run(arguments),

@@ -123,11 +123,9 @@ impl<'a> Folder<'a> {
     }
 
     fn name_in(self, folder: &Path, wanted: &str) -> Option<OsString> {
-        if let Some(archive) = self.archive {
-            return archive.name_in(folder, wanted);
+        match self.archive {
+            Some(archive) => archive.name_in(folder, wanted),
+            None => self.progress.directories.name_in(folder, wanted),
         }
-        let names = std::fs::read_dir(folder.join(".")).ok()?.flatten().map(|it| it.file_name());
-        // The least, so that the choice does not depend on the order of the listing.
-        names.filter(|name| text::spellings(name).iter().any(|it| it == wanted)).min()
     }
 }

@@ -6,6 +6,7 @@
 mod archive;
 mod colors;
 mod companion;
+mod directories;
 mod flaws;
 mod foreign;
 mod gltf;
@@ -35,6 +36,8 @@ pub(crate) use archive::Archive;
 pub(crate) use archive::models_in_archive;
 pub(crate) use archive::{unpacked, unpacked_head};
 pub(crate) use companion::Folder;
+#[cfg(feature = "cli")]
+pub(crate) use directories::list_folders_once;
 pub(crate) use listing::extension_of;
 #[cfg(feature = "viewer")]
 pub(crate) use listing::{EXTENSIONS, models_in};

@@ -5,10 +5,14 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use super::directories::Directories;
+
 #[derive(Default)]
 pub(crate) struct Progress {
     share: AtomicU32,
     files: Mutex<BTreeSet<PathBuf>>,
+    /// The folders in which it has looked for them.
+    pub(super) directories: Directories,
 }
 
 impl Progress {

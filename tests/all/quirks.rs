@@ -335,3 +335,12 @@ fn a_texture_with_no_coordinates_warns() {
         PANEL.warning("no coordinates to draw it by: 1").check(folder.write(name, text));
     }
 }
+
+#[test]
+fn a_second_load_finds_a_file_that_has_come_since_the_first() {
+    let folder = Folder::new();
+    let obj = "mtllib A.MTL\nusemtl skin\nv 0 0 0\nv 3 0 0\nv 3 2 0\nv 0 2 0\nf 1 2 3 4\n";
+    PANEL.warning("A.MTL was not found").check(folder.write("a.obj", obj));
+    folder.write("a.mtl", "newmtl skin\nKd 1 0 0\n");
+    RED.check(folder.path("a.obj"));
+}
