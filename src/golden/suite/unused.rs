@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Case, Kind, Suite, Version, files_below, names};
 use crate::golden::record::Record;
-use crate::load::models_in_archive;
+use crate::load::{archive_around, has_model_extension, models_in_archive};
 use crate::{Error, Result, image, input, output};
 
 pub(crate) struct Unused {
@@ -42,12 +42,13 @@ impl Suite {
         Unused { files, foreign, doubt }
     }
 
-    /// An input that is not there, and has no ending.
+    /// An input that is not there, and is not named like a model.
     fn missing_folder(&self) -> Option<Error> {
         let is_missing =
-            |it: &&Path| self.version == Version::Two && it.extension().is_none() && !it.exists();
-        let folder = self.cases.iter().filter_map(|it| it.input.as_deref()).find(is_missing)?;
-        Some(Error::new("there is no such folder").in_file(folder))
+            |it: &&Path| !has_model_extension(it) && !it.exists() && archive_around(it).is_none();
+        let inputs = self.cases.iter().filter_map(|it| it.input.as_deref());
+        let folder = inputs.filter(|_| self.version == Version::Two).find(is_missing)?;
+        Some(Error::new("there is no such file or folder").in_file(folder))
     }
 
     /// Removes the unused files that are not foreign, and any folders that this leaves empty.

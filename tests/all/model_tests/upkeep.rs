@@ -168,10 +168,10 @@ fn what_cannot_be_listed_keeps_its_goldens() {
     let (folder, boat) = (Folder::new(), BOAT.obj());
     let archive = zip(&[("one.obj", boat.as_bytes()), ("deep/two.obj", boat.as_bytes())]);
     folder.write("parts/Kit.zip", &archive);
-    folder.write("vendor/boat.obj", &boat);
+    folder.write("vendor-1.2/boat.obj", &boat);
     folder.write(
         "samepix.toml",
-        "version = 2\n[[case]]\ninput = ['parts', 'vendor']\nsize = '8x8'\nview = ['top']\n",
+        "version = 2\n[[case]]\ninput = ['parts', 'vendor-1.2']\nsize = '8x8'\nview = ['top']\n",
     );
     assert_eq!(folder.run("test --update").status, 0);
     for damaged in
@@ -182,9 +182,9 @@ fn what_cannot_be_listed_keeps_its_goldens() {
         assert!(run.status == 2 && !run.out.contains("removed"), "{run:?}");
     }
     folder.write("parts/Kit.zip", &archive);
-    fs::rename(folder.path("vendor"), folder.path("elsewhere")).unwrap();
+    fs::rename(folder.path("vendor-1.2"), folder.path("elsewhere")).unwrap();
     assert!(folder.run("test --remove-unused").messages.contains("no golden was removed"));
-    fs::rename(folder.path("elsewhere"), folder.path("vendor")).unwrap();
+    fs::rename(folder.path("elsewhere"), folder.path("vendor-1.2")).unwrap();
     assert!(folder.run("test --fail-unused").out.ends_with("3 passed, 0 failed\n"));
 }
 
