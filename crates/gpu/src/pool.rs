@@ -51,7 +51,10 @@ impl Pool {
         format: TextureFormat,
         rows: usize,
     ) -> Self {
-        let (height, layers) = (rows.min(layer_rows(format)), rows.div_ceil(layer_rows(format)));
+        // Mesa's software drivers compile a kernel again for each mix of textures whose sides are
+        // and are not powers of two.
+        let height = rows.next_power_of_two().min(layer_rows(format));
+        let layers = rows.div_ceil(layer_rows(format));
         // wgpu's OpenGL backend treats one layer as a plain 2D texture, and a multiple of six as
         // cube maps.
         let has_spare = adapter.is_opengl() && (layers == 1 || layers.is_multiple_of(6));
