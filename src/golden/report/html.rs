@@ -177,8 +177,10 @@ fn write_failure(out: &mut dyn Write, number: usize, outcome: &Outcome) -> io::R
                 let image = Image::load(path).map_err(io::Error::other)?;
                 write_picture(out, role, &image.into_visible())?;
             }
-            // A frame that only the other file has.
-            Pictures::Held(images) if images[index].pixels().is_empty() => {}
+            // Only the other file has this frame, and a PNG cannot be empty.
+            Pictures::Held(images) if images[index].pixels().is_empty() => {
+                write_picture(out, role, &Image::blank(1, 1))?
+            }
             Pictures::Held(images) => write_picture(out, role, &images[index])?,
             Pictures::None => {}
         }
