@@ -67,8 +67,8 @@ pub trait Renderer: Send {
         Ok(Pending::done(Rendered { image, arrays }))
     }
 
-    /// Takes back outputs that are no longer needed, and draws the next frame of their size into
-    /// their memory. Getting new memory for all the arrays can take longer than drawing them.
+    /// Takes back outputs that are no longer needed, whose memory the exact backends use for the
+    /// next frame of that size. New memory for all the arrays can take longer than drawing them.
     fn recycle(&mut self, _spent: Rendered) {}
 }
 
