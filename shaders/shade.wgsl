@@ -29,6 +29,11 @@ fn reciprocals(v: vec3f) -> vec3f {
     return vec3(reciprocal(v.x), reciprocal(v.y), reciprocal(v.z));
 }
 
+fn phong_sum(material: MaterialParams, surface: Surface, shadowing: Shadowing) -> vec3f {
+    let lit = illuminate(material, surface.position, surface.normal, surface.specular, shadowing);
+    return (lit.ambient + lit.diffuse) * surface.tint + (lit.specular + surface.emission);
+}
+
 fn radiance(material: MaterialParams, surface: Surface, shadowing: Shadowing) -> vec3f {
     if uses(material.flags, UNLIT) {
         return (surface.tint * material.diffuse) * shadowing.ambient + surface.emission;
@@ -44,8 +49,7 @@ fn radiance(material: MaterialParams, surface: Surface, shadowing: Shadowing) ->
         let layers = layers_at(material, surface);
         return physical_sum(surface, layers, illuminate_physical(material, surface, layers, shadowing));
     }
-    let lit = illuminate(material, surface.position, surface.normal, surface.specular, shadowing);
-    return (lit.ambient + lit.diffuse) * surface.tint + (lit.specular + surface.emission);
+    return phong_sum(material, surface, shadowing);
 }
 
 fn neutral(unbounded: vec3f) -> vec3f {

@@ -59,15 +59,15 @@ fn bilinear(map: MapParams, uv: vec2f, level: f32, detail: f32) -> vec4f {
     let across = taps(map.flags, 0u, uv.x, width, detail);
     let down = taps(map.flags, 1u, uv.y, height, detail);
     let start = i32(fetch(texels, to_integer(level)));
-    let upper = filter_row(map.flags, texels, start + down.first * to_integer(width), across);
-    let lower = filter_row(map.flags, texels, start + down.second * to_integer(width), across);
-    return blend(upper, lower, down.share);
+    let rows = start + vec2(down.first, down.second) * to_integer(width);
+    let upper = vec2(fetch(texels, rows.x + across.first), fetch(texels, rows.x + across.second));
+    let lower = vec2(fetch(texels, rows.y + across.first), fetch(texels, rows.y + across.second));
+    return blend(filter_row(map.flags, upper, across.share), filter_row(map.flags, lower, across.share), down.share);
 }
 
-fn filter_row(flags: u32, texels: u32, row: i32, across: Taps) -> vec4f {
-    let left = unpack(map_has(flags, SRGB_TEXELS), fetch(texels, row + across.first));
-    let right = unpack(map_has(flags, SRGB_TEXELS), fetch(texels, row + across.second));
-    return blend(left, right, across.share);
+fn filter_row(flags: u32, pair: vec2u, share: f32) -> vec4f {
+    let is_srgb = map_has(flags, SRGB_TEXELS);
+    return blend(unpack(is_srgb, pair.x), unpack(is_srgb, pair.y), share);
 }
 
 fn texels_squared(map: MapParams, stride: vec2f) -> f32 {

@@ -59,13 +59,13 @@ impl Arrays {
     }
 
     pub(super) fn of(size: [u32; 2], data: ArrayData) -> Self {
-        let ArrayData { depths, normals, parts, faces, barycentrics } = data;
+        let ArrayData { depths, normals, parts, faces, barycentrics, .. } = data;
         Self { size, depths, normals, parts, faces, barycentrics }
     }
 
     pub(super) fn into_data(self) -> ArrayData {
         let Self { depths, normals, parts, faces, barycentrics, .. } = self;
-        ArrayData { depths, normals, parts, faces, barycentrics }
+        ArrayData { depths, normals, parts, faces, barycentrics, is_new: false }
     }
 }
 

@@ -181,8 +181,9 @@ pub(crate) fn write<S: Simd>(
         (Floats::load_array(simd, block.depth), Ints::load_array(simd, block.id));
     let is_nearer = depth.simd_gt(old_depth) | (depth.simd_eq(old_depth) & old_id.simd_gt(id));
     let wins = test.admits(place, depth, id, covered & is_nearer);
-    block.depth = wins.select(depth, old_depth).to_array();
-    block.id = wins.select(Ints::splat(simd, id), old_id).to_array();
+    // A plain `select` would become a masked store, which is very slow on some AMD processors.
+    block.depth = wins.select(depth, Floats::splat(simd, 0.0)).max(old_depth).to_array();
+    block.id = (old_id - wins.select(old_id - id, Ints::splat(simd, 0))).to_array();
     wins
 }
 

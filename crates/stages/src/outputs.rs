@@ -51,11 +51,14 @@ pub struct ArrayData {
     pub parts: Vec<i32>,
     pub faces: Vec<i32>,
     pub barycentrics: Vec<[f32; 3]>,
+    /// Whether nothing has been written to its memory, which then holds zeros.
+    pub is_new: bool,
 }
 
 impl ArrayData {
     /// Makes room for so many pixels, all of which must then be written.
     fn reserve(&mut self, pixels: usize) {
+        self.is_new = self.normals.len() != pixels && self.barycentrics.len() != pixels;
         make_room(&mut self.depths, pixels);
         make_room(&mut self.normals, pixels);
         make_room(&mut self.parts, pixels);
@@ -64,8 +67,8 @@ impl ArrayData {
     }
 
     pub fn all(&mut self) -> ArraySlice<'_> {
-        let Self { depths, normals, parts, faces, barycentrics } = self;
-        ArraySlice { depths, normals, parts, faces, barycentrics }
+        let Self { depths, normals, parts, faces, barycentrics, is_new } = self;
+        ArraySlice { depths, normals, parts, faces, barycentrics, is_new: std::mem::take(is_new) }
     }
 }
 
@@ -77,6 +80,7 @@ pub struct ArraySlice<'a> {
     pub parts: &'a mut [i32],
     pub faces: &'a mut [i32],
     pub barycentrics: &'a mut [[f32; 3]],
+    is_new: bool,
 }
 
 impl ArraySlice<'_> {
@@ -89,16 +93,20 @@ impl ArraySlice<'_> {
             parts: self.parts.split_off_mut(first).unwrap_or_default(),
             faces: self.faces.split_off_mut(first).unwrap_or_default(),
             barycentrics: self.barycentrics.split_off_mut(first).unwrap_or_default(),
+            is_new: self.is_new,
         }
     }
 
     /// Marks all its pixels as showing nothing.
     pub fn clear(&mut self) {
         self.depths.fill(f32::INFINITY);
-        self.normals.as_flattened_mut().fill(0.0);
         self.parts.fill(-1);
         self.faces.fill(-1);
-        self.barycentrics.as_flattened_mut().fill(0.0);
+        // The system need not even hand out the pages of new memory that stay empty.
+        if !self.is_new {
+            self.normals.as_flattened_mut().fill(0.0);
+            self.barycentrics.as_flattened_mut().fill(0.0);
+        }
     }
 }
 

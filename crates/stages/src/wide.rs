@@ -4,7 +4,7 @@
 //! in four, which gives the narrower ones independent work to overlap.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, f32x16, i32x16, u8x64};
+use fearless_simd::{f32x4, f32x16, i32x16, u8x64, u32x16};
 
 use crate::lanes::Lanes;
 
@@ -92,16 +92,16 @@ impl<S: Simd> Lanes for Floats<S> {
 
     #[inline(always)]
     fn fetch(words: &[u32], index: Ints<S>) -> Ints<S> {
-        let mut fetched = index.to_array();
-        for lane in &mut fetched {
-            *lane = words[*lane as usize].cast_signed();
+        let (runs, mut fetched) = (Runs::<1>::new(words, index), [0; LANES]);
+        for (lane, word) in fetched.iter_mut().enumerate() {
+            *word = runs.at(lane)[0].cast_signed();
         }
         Ints::load_array(index.simd, fetched)
     }
 
     #[inline(always)]
     fn fetch_three(words: &[u32], index: Ints<S>) -> [Ints<S>; 3] {
-        let [a, b, c, _] = transposed(index.simd, Runs { words, starts: index.to_array() });
+        let [a, b, c, _] = transposed(index.simd, Runs::<4>::new(words, index));
         [a.bitcast(), b.bitcast(), c.bitcast()]
     }
 
@@ -203,17 +203,36 @@ pub trait Records {
     fn record(&self, lane: usize) -> [f32; 4];
 }
 
-/// Four words in a row of a table, for each lane.
-struct Runs<'a> {
+/// `N` words in a row of a table, for each lane. All of them are within the table.
+struct Runs<'a, const N: usize> {
     words: &'a [u32],
-    starts: [i32; LANES],
+    starts: [u32; LANES],
 }
 
-impl Records for Runs<'_> {
+impl<'a, const N: usize> Runs<'a, N> {
+    /// Checks all lanes at once, since a check for each takes as long as the reading.
+    #[inline(always)]
+    fn new<S: Simd>(words: &'a [u32], starts: Ints<S>) -> Self {
+        let starts: u32x16<S> = starts.bitcast();
+        let last = u32::try_from(words.len().checked_sub(N).expect("a table is too short"));
+        assert!(starts.simd_le(last.unwrap_or(u32::MAX)).all_true(), "an index is past its table");
+        Self { words, starts: starts.to_array() }
+    }
+
+    #[inline(always)]
+    fn at(&self, lane: usize) -> [u32; N] {
+        // SAFETY: `new` has checked that `N` words follow each of the starts.
+        #[expect(unsafe_code)]
+        unsafe {
+            self.words.as_ptr().add(self.starts[lane] as usize).cast::<[u32; N]>().read()
+        }
+    }
+}
+
+impl Records for Runs<'_, 4> {
     #[inline(always)]
     fn record(&self, lane: usize) -> [f32; 4] {
-        let start = self.starts[lane].cast_unsigned() as usize;
-        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&self.words[start..start + 4]))
+        bytemuck::cast(self.at(lane))
     }
 }
 

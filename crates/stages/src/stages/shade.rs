@@ -19,10 +19,11 @@ pub fn shadowing_at<F: Lanes>(
     tables: &Tables,
     surface: &Surface<F>,
 ) -> Shadowing<F> {
-    let ShadowPoint { position, normal, .. } = surface.shadow_point;
+    // A copy is lent, so that the rest of the surface can stay in registers.
+    let shadow_point @ ShadowPoint { position, normal, .. } = surface.shadow_point;
     let mut shadowing = unshadowed(position.x);
     if uses(material.flags, SHADOWED) {
-        shadowing.lights = shadows_at(frame, tables, &surface.shadow_point);
+        shadowing.lights = shadows_at(frame, tables, &shadow_point);
     }
     if uses(material.flags, OCCLUDED) {
         shadowing.ambient = openness_at(frame, tables, position, normal);
@@ -61,6 +62,18 @@ fn reciprocals<F: Lanes>(v: V3<F>) -> V3<F> {
     V3::new(reciprocal(v.x), reciprocal(v.y), reciprocal(v.z))
 }
 
+#[inline(always)]
+pub fn phong_sum<F: Lanes>(
+    frame: &FrameParams,
+    material: &MaterialParams,
+    surface: &Surface<F>,
+    shadowing: &Shadowing<F>,
+) -> V3<F> {
+    let Surface { position, normal, tint, specular, emission, .. } = *surface;
+    let lit = illuminate(frame, material, position, normal, specular, shadowing);
+    (lit.ambient + lit.diffuse) * tint + (lit.specular + emission)
+}
+
 /// The light that leaves a surface towards the eye. It has no upper bound.
 ///
 /// A debug view reuses the material's colours: diffuse multiplies the normal, specular multiplies
@@ -89,8 +102,7 @@ pub fn radiance<F: Lanes>(
         let lit = illuminate_physical(frame, material, tables, surface, &layers, shadowing);
         physical_sum(surface, &layers, &lit)
     } else {
-        let lit = illuminate(frame, material, position, normal, specular, shadowing);
-        (lit.ambient + lit.diffuse) * tint + (lit.specular + emission)
+        phong_sum(frame, material, surface, shadowing)
     }
 }
 

@@ -94,6 +94,12 @@ fn blocked_share<F: Lanes>(view: &ShadowView, tables: &Tables, receiver: &Receiv
                 - V3::splat(down * slope[1] + bias);
             let (weight, distance) =
                 (bell(V3::splat(down * THIRD)).x, aside + V3::splat(down.abs()));
+            (index, down) = (index + view.side as i32, down + 1.0);
+            // In the open no texel is above the plane, and what follows would come to just this.
+            if !rise.largest().any_positive() {
+                lit = lit + V3::splat(weight);
+                continue;
+            }
             lit = lit + (V3::constant(x, [1.0; 3]) - rise).saturated().scaled(weight);
             blocked = blocked + (rise - distance * [SHADOW_CONE; 3]).saturated().scaled(weight);
             if row > 0 && row < 5 && is_flat {
@@ -101,7 +107,6 @@ fn blocked_share<F: Lanes>(view: &ShadowView, tables: &Tables, receiver: &Receiv
                 let is_close = (rise + (rise - distance)).min(is_low).saturated();
                 close = close + is_close.scaled((weight * weight) * (weight * weight));
             }
-            (index, down) = (index + view.side as i32, down + 1.0);
         }
         let weights = bell(across * [THIRD; 3]);
         let narrow = (weights * weights) * (weights * weights);

@@ -88,18 +88,22 @@ fn bilinear<F: Lanes>(map: &MapParams, texels: &[u32], uv: [F; 2], level: F, det
         let across = taps(map.flags, 0, uv[0], width, detail);
         let down = taps(map.flags, 1, uv[1], height, detail);
         let start = F::fetch(texels, level);
-        let upper = filter_row(map.flags, texels, start + down.first * width.to_integer(), &across);
+        let (upper, lower) =
+            (start + down.first * width.to_integer(), start + down.second * width.to_integer());
+        // All four are read before any is unpacked, so that their cache misses overlap.
+        let upper =
+            [F::fetch(texels, upper + across.first), F::fetch(texels, upper + across.second)];
         let lower =
-            filter_row(map.flags, texels, start + down.second * width.to_integer(), &across);
-        blend(upper, lower, down.share)
+            [F::fetch(texels, lower + across.first), F::fetch(texels, lower + across.second)];
+        let upper = filter_row(map.flags, upper, across.share);
+        blend(upper, filter_row(map.flags, lower, across.share), down.share)
     })
 }
 
 #[inline(always)]
-fn filter_row<F: Lanes>(flags: u32, texels: &[u32], row: F::Int, across: &Taps<F>) -> Rgba<F> {
-    let left = unpack(map_has(flags, SRGB_TEXELS), F::fetch(texels, row + across.first));
-    let right = unpack(map_has(flags, SRGB_TEXELS), F::fetch(texels, row + across.second));
-    blend(left, right, across.share)
+fn filter_row<F: Lanes>(flags: u32, [left, right]: [F::Int; 2], share: F) -> Rgba<F> {
+    let is_srgb = map_has(flags, SRGB_TEXELS);
+    blend(unpack(is_srgb, left), unpack(is_srgb, right), share)
 }
 
 #[inline(always)]
