@@ -31,7 +31,8 @@ fn turned_away(outlook: Outlook, bounds: ClusterBounds, sight: vec3f, inverse_w:
     let far = min(inverse_w.y, 65536.0);
     let near = inverse_w.x;
     let obliquity = min(slope, 65536.0) * 1.5 + 1.0;
-    let slip = min(near * (largest(outlook.row_errors) * frame.scale), GUARD) * obliquity + 2.0;
+    let scale = max(frame.scale.x, frame.scale.y);
+    let slip = min(near * (largest(outlook.row_errors) * scale), GUARD) * obliquity + 2.0;
     return (inradius * far) * (far * far) - (slip * obliquity) * near;
 }
 
@@ -70,8 +71,8 @@ fn footprint(draw: DrawParams, outlook: Outlook, bounds: ClusterBounds) -> Footp
     }
     let margin = to_integer(half_width) + 2;
     return Footprint(
-        frame.centre + vec2(snap(x.x * frame.scale), -snap(y.y * frame.scale)) - margin,
-        frame.centre + vec2(snap(x.y * frame.scale), -snap(y.x * frame.scale)) + margin,
+        frame.centre + vec2(snap(x.x * frame.scale.x), -snap(y.y * frame.scale.y)) - margin,
+        frame.centre + vec2(snap(x.y * frame.scale.x), -snap(y.x * frame.scale.y)) + margin,
         nearest,
         (low.z * frame.depth_scale + frame.depth_offset) * inverse_w.y,
         presence,

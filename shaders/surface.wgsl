@@ -70,7 +70,8 @@ fn map_at(map: MapParams, facet: Facet, hit: Hit, footprint: f32) -> vec4f {
         uvs = facet.second_uv;
     }
     let areas = facet.areas;
-    let across = change_over(uvs, weight_step(hit, vec3(areas[0].x, areas[1].x, areas[2].x), footprint));
+    let width = footprint * frame.pixel_aspect;
+    let across = change_over(uvs, weight_step(hit, vec3(areas[0].x, areas[1].x, areas[2].x), width));
     let up = change_over(uvs, weight_step(hit, vec3(areas[0].y, areas[1].y, areas[2].y), footprint));
     let uv = value_at(uvs, hit.weights);
     return sample_map(map, uv.xy, array(across.xy, up.xy));

@@ -67,7 +67,7 @@ fn backdrop_light(point: vec3f, blur: f32) -> vec3f {
     let whole = vec2(from_integer(i32(fetch_backdrop(SIZES_START))), from_integer(i32(fetch_backdrop(SIZES_START + 1))));
     let last_level = from_integer(i32(fetch_backdrop(SIZES_START + 2)));
     let scale = reciprocal(max(w_of(point.z), TINY)) * frame.backdrop_scale;
-    let place = vec2(point.x * scale, -(point.y * scale)) + frame.backdrop_centre;
+    let place = vec2(point.x * scale.x, -(point.y * scale.y)) + frame.backdrop_centre;
     let wanted = min(logarithm(max(blur * frame.blur_unit + 1.0, 1.0)), last_level);
     var level = floor(wanted);
     let share = wanted - level;

@@ -40,15 +40,15 @@ fn project(eye: vec3f) -> Projected {
     let inverse_w = reciprocal(max(w_of(eye.z), TINY));
     let scale = inverse_w * frame.scale;
     return Projected(
-        frame.centre.x + snap(eye.x * scale),
-        frame.centre.y - snap(eye.y * scale),
+        frame.centre.x + snap(eye.x * scale.x),
+        frame.centre.y - snap(eye.y * scale.y),
         (eye.z * frame.depth_scale + frame.depth_offset) * inverse_w,
     );
 }
 
 fn ray_through(subpixels: vec2i) -> vec2f {
     return vec2(
-        from_integer(subpixels.x - frame.centre.x) * frame.inverse_scale,
-        from_integer(frame.centre.y - subpixels.y) * frame.inverse_scale,
+        from_integer(subpixels.x - frame.centre.x) * frame.inverse_scale.x,
+        from_integer(frame.centre.y - subpixels.y) * frame.inverse_scale.y,
     );
 }

@@ -21,6 +21,9 @@ pub mod cli;
 mod color;
 #[cfg(feature = "cli")]
 mod console;
+#[cfg(feature = "viewer")]
+#[doc(hidden)]
+pub mod embed;
 mod error;
 mod golden;
 mod image;
@@ -52,9 +55,9 @@ pub use render::{
     Arrays, Backend, CpuRenderer, Frame, Outputs, Pending, Prepared, Rendered, Renderer, Simd,
 };
 pub use scene::{
-    Alpha, AnimationSummary, Axis, Background, Bounds, CameraFit, Course, Cull, Effect,
-    Environment, Fit, Ifs, Light, LightKind, Look, Material, Materials, MatrixStack, Mesh,
-    MeshBuilder, MipmapFilter, Mipmaps, Mode, Order, Outline, Part, Physical, Preset, Scene,
-    Section, Shade, Shading, Show, Sides, Specular, Summary, Terms, Texture, Tone, View, Viewer,
-    Wrap, curves, hausdorff_distance, shapes, transforms,
+    Alpha, AnimationSummary, Axis, Background, Bounds, CameraAxes, CameraFit, Course, Cull, Effect,
+    Environment, EnvironmentImage, Fit, Ifs, Intrinsics, Light, LightKind, Look, Material,
+    Materials, MatrixStack, Mesh, MeshBuilder, MipmapFilter, Mipmaps, Mode, Order, Outline, Part,
+    Physical, Preset, Scene, Section, Shade, Shading, Show, Sides, Specular, Summary, Terms,
+    Texture, Tone, View, Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
 };

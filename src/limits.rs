@@ -19,6 +19,10 @@ pub(crate) const MAX_COMPONENT_DEPTH: usize = 100;
 pub(crate) const MAX_NAME_LENGTH: usize = 200;
 /// Pixels along one side of a picture or a texture. The guard band is sized for it.
 pub(crate) const MAX_PICTURE_SIDE: u32 = 16_384;
+/// How far a pixel may lie from the principal point: the guard band, less room for the widest line.
+pub(crate) const MAX_PIXELS_OFF_AXIS: f64 = 15_500.0;
+/// One focal length over the other.
+pub(crate) const MAX_FOCAL_RATIO: f64 = 16.0;
 /// Bytes of an image as its decoder gives it: the largest picture at 8 bits a channel.
 pub(crate) const MAX_DECODED_BYTES: u64 = 1 << 30;
 /// Triangles, lines and points in one frame, counting every instance. Ids have 30 bits.

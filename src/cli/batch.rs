@@ -19,22 +19,25 @@ pub(super) fn run(
     job: &Job,
     renderer: RendererFlags,
 ) -> Result<Outcome> {
-    let names = picture_names(files, job.extension());
-    job.check_outputs(&[PathBuf::from(&names[0])])?;
+    let (names, endings) = (picture_names(files), job.targets.endings(job.view.0.show)?);
     output::create_folder_for(&folder.join(&names[0]))?;
     // A file that is in the way may be a texture of a model that is yet to be read. So its
     // replacement waits here until all the inputs are known.
-    let (scratch, waiting) = (output::scratch_folder()?, Mutex::new(Vec::<&str>::new()));
+    let (scratch, waiting) = (output::scratch_folder()?, Mutex::new(Vec::<String>::new()));
     let draw = |index: usize, paint: Paint| {
         let scene = Scene::load(&files[index])?;
         scene.warnings().iter().for_each(warn);
-        let must_wait = folder.join(&names[index]).exists();
-        let path = if must_wait { scratch.path() } else { folder }.join(&names[index]);
-        job.write(&scene, &path, false, paint).map_err(|error| error.in_file(&files[index]))?;
-        waiting
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .extend(must_wait.then_some(&*names[index]));
+        for (ending, content) in &endings {
+            let name = format!("{}.{ending}", names[index]);
+            let must_wait = folder.join(&name).exists();
+            let path = if must_wait { scratch.path() } else { folder }.join(&name);
+            let written = job.write(&scene, (&path, *content), false, paint);
+            written.map_err(|error| error.in_file(&files[index]))?;
+            waiting
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .extend(must_wait.then_some(name));
+        }
         Ok(())
     };
 
@@ -58,7 +61,7 @@ pub(super) fn run(
         }
     });
     for name in waiting.into_inner().unwrap_or_else(PoisonError::into_inner) {
-        output::copy_atomically(&scratch.path().join(name), &folder.join(name))
+        output::copy_atomically(&scratch.path().join(&name), &folder.join(&name))
             .unwrap_or_else(fail);
     }
     drop(bar);
@@ -68,21 +71,23 @@ pub(super) fn run(
     Ok(if written == files.len() { Outcome::Success } else { Outcome::PartlyUndone })
 }
 
-/// `gear.png` for gear.obj. Files that share a stem keep their endings, as in `gear.stl.png`, and
-/// those that share a name are counted, as in `gear.stl.2.png`. Letter case tells no names apart.
-fn picture_names(files: &[PathBuf], extension: &str) -> Vec<String> {
+/// `gear` for gear.obj. Files that share a stem keep their endings, as in `gear.stl`.
+fn picture_names(files: &[PathBuf]) -> Vec<String> {
+    let whole = |file: &PathBuf| file.file_name().unwrap_or_default().to_string_lossy().into();
+    distinct_names(files.iter().map(|it| (stem(Some(it)), whole(it))).collect())
+}
+
+/// Of each pair the short name, or the long one if others share that. Those that share both are
+/// counted, as in `gear.stl.2`. Letter case tells no names apart.
+pub(super) fn distinct_names(pairs: Vec<(String, String)>) -> Vec<String> {
     let mut uses: HashMap<String, usize> = HashMap::default();
-    files.iter().for_each(|it| *uses.entry(stem(Some(it)).to_lowercase()).or_default() += 1);
+    pairs.iter().for_each(|it| *uses.entry(it.0.to_lowercase()).or_default() += 1);
     let mut taken: HashSet<String> = HashSet::default();
-    let names = files.iter().map(|file| {
-        let base = match stem(Some(file)) {
-            stem if uses[&stem.to_lowercase()] == 1 => stem,
-            _ => file.file_name().unwrap_or_default().to_string_lossy().into(),
-        };
+    let names = pairs.into_iter().map(|(short, long)| {
+        let base = if uses[&short.to_lowercase()] == 1 { short } else { long };
         let counted = (2..).map(|count: u32| format!("{base}.{count}"));
-        let free =
-            [base.clone()].into_iter().chain(counted).find(|it| taken.insert(it.to_lowercase()));
-        format!("{}.{extension}", free.unwrap_or_default())
+        let mut names = [base.clone()].into_iter().chain(counted);
+        names.find(|it| taken.insert(it.to_lowercase())).unwrap_or_default()
     });
     names.collect()
 }

@@ -2,7 +2,7 @@
 
 use crate::console::warn_once;
 use crate::render::parts_shown;
-use crate::{Cull, Error, Fit, Frame, Image, Preset, Scene, View};
+use crate::{CameraAxes, Cull, Error, Fit, Frame, Image, Preset, Rendered, Scene, View};
 
 /// Flags that can hide a model. Those of one row are tried together.
 const SUSPECTS: [&[&str]; 8] = [
@@ -13,18 +13,46 @@ const SUSPECTS: [&[&str]; 8] = [
     &["cull"],
     &["time", "frame", "animation", "knobs"],
     &["scene"],
-    &["eye", "target", "camera", "framing", "fov", "view"],
+    &["eye", "target", "pose", "camera", "framing", "fov", "intrinsics", "view"],
 ];
 
 /// A model that covers less than one pixel in so many is a speck.
 const SPECK: usize = 2000;
 
-/// `image` is the picture of `frame`, which is `scene` through `view`.
+/// Whether all its pixels are alike.
+pub(super) fn is_even(rendered: &Rendered) -> bool {
+    let shows_nothing = || rendered.arrays.iter().flat_map(|it| &it.parts).all(|it| *it < 0);
+    rendered.image.as_ref().map_or_else(shows_nothing, Image::is_one_color)
+}
+
+/// `rendered` is what was drawn of `frame`, which is `scene` through `view`.
+pub(super) fn warning(
+    scene: &Scene,
+    view: &View,
+    frame: &Frame,
+    rendered: &Rendered,
+) -> Option<String> {
+    if let Some(image) = &rendered.image {
+        return warning_of_picture(scene, view, frame, image);
+    }
+    let cause = is_even(rendered)
+        .then(|| strays(scene, view).unwrap_or_else(|| cause(scene, view, frame)))?;
+    Some(
+        Error::new(format!("the arrays show nothing: {cause}"))
+            .in_file(&scene.contents.file)
+            .to_string(),
+    )
+}
+
 pub(super) fn warn_if_blank(scene: &Scene, view: &View, frame: &Frame, image: &Image) {
+    warning_of_picture(scene, view, frame, image).into_iter().for_each(warn_once);
+}
+
+fn warning_of_picture(scene: &Scene, view: &View, frame: &Frame, image: &Image) -> Option<String> {
     let pixels = image.pixels();
     let mut others = pixels.iter().filter(|it| **it != pixels[0]);
     if others.nth(pixels.len() / SPECK).is_some() {
-        return;
+        return None;
     }
     // A wall that fills the view may have one colour too.
     let is_blank =
@@ -35,9 +63,9 @@ pub(super) fn warn_if_blank(scene: &Scene, view: &View, frame: &Frame, image: &I
             let cause = strays.unwrap_or_else(|| cause(scene, view, frame));
             format!("the picture shows only background: {cause}")
         }
-        _ => return,
+        _ => return None,
     };
-    warn_once(Error::new(warning).in_file(&scene.contents.file).to_string());
+    Some(Error::new(warning).in_file(&scene.contents.file).to_string())
 }
 
 fn shows_a_part(frame: &Frame) -> bool {
@@ -52,7 +80,8 @@ fn is_background(scene: &Scene, view: &View, image: &Image) -> bool {
 
 fn strays(scene: &Scene, view: &View) -> Option<String> {
     let view = view.or(&scene.view).resolved();
-    let is_fitted_to_all = view.fit == Fit::All && view.eye.is_none() && view.framing.is_none();
+    let is_fitted_to_all =
+        view.fit == Fit::All && view.eye.is_none() && view.pose.is_none() && view.framing.is_none();
     is_fitted_to_all.then(|| scene.bulk_and_strays()).flatten()?;
     Some("a few vertices lie far from the rest; --fit bulk frames the rest".into())
 }
@@ -66,6 +95,17 @@ fn cause(scene: &Scene, view: &View, frame: &Frame) -> String {
             _ => "the model is clear, or has the background's colour; try another --background"
                 .into(),
         };
+    }
+    if let Some(pose) = view.pose {
+        let is_opengl = view.axes == Some(CameraAxes::OpenGl);
+        let other = if is_opengl { CameraAxes::OpenCv } else { CameraAxes::OpenGl };
+        if shows(&view.clone().axes(other)) {
+            return format!("the model is behind the camera; is the pose in {other}'s axes?");
+        }
+        if shows(&view.clone().pose(pose.inverse())) {
+            return "the pose's inverse shows the model; it must go from the camera to the world"
+                .into();
+        }
     }
     for suspects in SUSPECTS {
         let names =

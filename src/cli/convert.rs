@@ -1,5 +1,6 @@
 //! `samepix convert`: an image in another format, or in fewer colours.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use super::Outcome;
@@ -24,11 +25,11 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { input, output, gamma, picture }: Arguments) -> Result<Outcome> {
-    let Container::Image(format) = picture.container_of(&output)? else {
+    let Container::Image(format) = picture.container_as(picture.one_format()?, &output)? else {
         bail!("`convert` writes single images; `samepix render` writes video and arrays");
     };
     picture
-        .finish(Image::load(input)?, Container::Image(format), gamma)?
+        .finish(Cow::Owned(Image::load(input)?), Container::Image(format), gamma)?
         .save_as(format, &output)?;
     Ok(Outcome::Success)
 }

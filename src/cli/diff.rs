@@ -162,6 +162,7 @@ fn open(
     };
     let file = arguments.file().to_owned();
     let options = Options {
+        scene: None,
         files: Vec::new(),
         versions: Some(TwoVersions { file, scenes: scenes.clone(), changes }),
         view: versions.shared(&arguments.view.0)?,

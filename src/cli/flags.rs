@@ -7,12 +7,21 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use crate::console::{warn, warn_once};
+use crate::error::bail;
+use crate::render::BatchRenderer;
 use crate::setting::{Form, Setting};
 use crate::{Backend, CpuRenderer, Frame, Pending, Renderer, Result, Simd, View};
 
 /// Reads the name of a file to write, which may be `-`.
 pub(super) fn output_file() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(crate::console::claim)
+}
+
+pub(super) fn parse_shard(text: &str) -> Result<(u32, u32)> {
+    match text.split_once('/').map(|(index, count)| (index.parse(), count.parse())) {
+        Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => Ok((index, count)),
+        _ => bail!("expected I/N with I from 1 to N, such as 2/4"),
+    }
 }
 
 /// The view flags, made from [`View::FLAGS`].
@@ -89,12 +98,21 @@ impl RendererFlags {
 
     /// The renderer for many frames.
     pub fn renderer(self) -> Result<Box<dyn Renderer>> {
+        self.on_adapter()?.map_or_else(|| Ok(Box::new(self.cpu()?) as Box<dyn Renderer>), Ok)
+    }
+
+    fn on_adapter(self) -> Result<Option<Box<dyn Renderer>>> {
         let is_on_adapter = matches!(self.backend, Some(Backend::Gpu | Backend::Native));
         if is_on_adapter && self.simd.is_some() {
             warn("--simd has no effect: it is for --backend cpu");
         }
-        let on_adapter = self.backend.unwrap_or(Backend::Auto).on_adapter(warn)?;
-        on_adapter.map_or_else(|| Ok(Box::new(self.cpu()?) as Box<dyn Renderer>), Ok)
+        self.backend.unwrap_or(Backend::Auto).on_adapter(warn)
+    }
+
+    /// The renderer for many still pictures of one scene.
+    pub fn batch_renderer(self) -> Result<BatchRenderer> {
+        let adapter = || if self.is_cpu() { Ok(None) } else { self.on_adapter() };
+        BatchRenderer::new(&Self { threads: None, ..self }.cpu()?, adapter, self.threads)
     }
 
     /// Whether still pictures are drawn by the CPU. It has drawn them before an adapter would have

@@ -11,28 +11,34 @@ const HIGHLIGHTS: &[&str] = &["ks", "shininess", "specular", "viewer"];
 const LIGHTING: &[&str] =
     &["light", "ambient", "ka", "terms", "environment", "tone", "shadows", "occlusion"];
 
-pub(super) fn warn(scene: &Scene, flag: &str, reason: &str) {
+fn warning(scene: &Scene, flag: &str, reason: &str) -> String {
     let warning = Error::new(format!("--{flag} has no effect: {reason}"));
-    warn_once(warning.in_file(&scene.contents.file).to_string());
+    warning.in_file(&scene.contents.file).to_string()
+}
+
+pub(super) fn warn(scene: &Scene, flag: &str, reason: &str) {
+    warn_once(warning(scene, flag, reason));
 }
 
 pub(super) fn warn_of(scene: &Scene, view: &View) {
-    let given = view.flags();
-    // A view that makes no sense gets its error when it is drawn.
-    let Ok(chosen) = scene.chosen(view) else { return };
+    warnings(scene, view).into_iter().flatten().for_each(warn_once);
+}
+
+/// `None` for a view that makes no sense, which gets its error when it is drawn.
+pub(super) fn warnings(scene: &Scene, view: &View) -> Option<Vec<String>> {
+    let chosen = scene.chosen(view).ok()?;
     let shown = chosen.as_deref().unwrap_or(scene);
-    let Ok(settings) = shown.settings(view) else { return };
+    let settings = shown.settings(view).ok()?;
     let rules = rules(shown, view, &settings);
     let reason_for =
         |flag: &str| rules.iter().find(|it| it.0 && it.1.contains(&flag)).map(|it| it.2);
-    for (flag, _) in given {
-        reason_for(flag).into_iter().for_each(|it| warn(scene, flag, it));
-    }
-    for light in view.lights.iter().flatten().filter(|_| reason_for("light").is_none()) {
-        for (option, reason) in idle_options(light, settings.terms, reason_for("ka")) {
-            warn(scene, &format!("light's `{option}`"), reason);
-        }
-    }
+    let flags = view.flags().into_iter();
+    let of_flags = flags.filter_map(|(flag, _)| Some(warning(scene, flag, reason_for(flag)?)));
+    let lights = view.lights.iter().flatten().filter(|_| reason_for("light").is_none());
+    let options = lights.flat_map(|it| idle_options(it, settings.terms, reason_for("ka")));
+    let of_options =
+        options.map(|(option, reason)| warning(scene, &format!("light's `{option}`"), reason));
+    Some(of_flags.chain(of_options).collect())
 }
 
 /// The options of a light that can change nothing, and why. Its ambient colour multiplies the same
@@ -102,6 +108,8 @@ fn rules(scene: &Scene, given: &View, view: &Settings) -> Vec<Rule> {
         (scene.view.eye.is_some(), &["fit"], "a script is always framed whole"),
         (given.camera.is_none(), &["camera-fit"], "it is for a file's --camera"),
         (given.fov.is_some(), &["camera-fit"], "--fov sets the field"),
+        (given.intrinsics.is_some(), &["camera-fit"], "--intrinsics set the field"),
+        (given.pose.is_none(), &["axes"], "it is for --pose"),
         (!any(&|it| it.material.texture.is_some()), &["mipmaps"], "there is no texture"),
         (view.aa == 1, &["shade"], "a pixel has one sample"),
         (!has_points, &["point-size"], "no points are drawn"),

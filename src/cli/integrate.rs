@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process;
+use std::sync::OnceLock;
 
 use clap::{Command, CommandFactory};
 use clap_complete::Shell;
@@ -13,6 +14,9 @@ use crate::image::Format;
 use crate::output;
 use crate::scene::builtin::trefoil;
 use crate::{Background, Error, Material, Preset, Result, Scene, View};
+
+/// The script that starts the command, where the process's own program is an interpreter.
+pub(crate) static LAUNCHER: OnceLock<PathBuf> = OnceLock::new();
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -27,7 +31,10 @@ pub(super) struct CompletionArguments {
 }
 
 pub(super) fn run(Arguments { folder }: Arguments) -> Result<Outcome> {
-    let program = std::env::current_exe()
+    let program = LAUNCHER
+        .get()
+        .cloned()
+        .map_or_else(std::env::current_exe, Ok)
         .map_err(|it| Error::new(format!("cannot find this program: {it}")))?;
     // A package is put together in another place than it is installed in.
     let is_staged = folder.ends_with("usr/share") && folder != Path::new("/usr/share");

@@ -1,20 +1,22 @@
 //! What `render` does with one scene: it writes a picture, an array or an animation.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use super::blank::warn_if_blank;
+use super::advice::picture_warnings;
+use super::blank;
 use super::film::{Film, Reel};
 use super::flags::ViewFlags;
-use super::npy::Array;
-use super::picture::{Container, PictureFlags};
+use super::picture::Container;
+use super::targets::{Content, TargetFlags};
 use super::{idle_flags, progress};
 use crate::console::warn_once;
 use crate::error::bail;
 use crate::golden::Paint;
 use crate::image::{Format, write_movie};
 use crate::limits::MAX_FRAMES;
-use crate::{Error, Frame, Image, Outputs, Pending, Prepared, Result, Scene, View, input, output};
+use crate::{Error, Frame, Image, Pending, Prepared, Rendered, Result, Scene, View, output};
 
 /// What is drawn of a scene, and how that is written.
 #[derive(clap::Args)]
@@ -25,14 +27,14 @@ pub(super) struct Job {
     /// Animate one turn of the camera about the up axis, in N frames
     #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "90", value_parser = parse_turntable)]
     turntable: Option<u32>,
-    /// What a .npy file holds for each pixel
-    #[arg(long, value_name = "depths|normals|parts")]
-    array: Option<Array>,
     #[command(flatten)]
-    picture: PictureFlags,
+    pub targets: TargetFlags,
     #[command(flatten)]
-    view: ViewFlags,
+    pub view: ViewFlags,
 }
+
+/// A scene with more primitives takes long enough for its one picture to show progress.
+const SLOW_PRIMITIVES: u64 = 1_000_000;
 
 const ALL: RangeInclusive<u32> = 0..=u32::MAX;
 
@@ -53,69 +55,43 @@ fn parse_turntable(text: &str) -> Result<u32> {
 }
 
 impl Job {
-    /// The ending of the files that a batch writes.
-    pub fn extension(&self) -> &str {
-        self.picture.format.as_deref().unwrap_or(if self.array.is_some() { "npy" } else { "png" })
-    }
-
-    /// Fails if the flags do not suit these files.
-    pub fn check_outputs(&self, outputs: &[PathBuf]) -> Result<()> {
-        let containers: Vec<Container> =
-            outputs.iter().map(|it| self.container_of(it)).collect::<Result<_>>()?;
-        if self.array.is_some() && !containers.contains(&Container::Npy) {
-            bail!("--array is for .npy files");
-        }
-        Ok(())
-    }
-
-    fn container_of(&self, output: &Path) -> Result<Container> {
-        let is_piped_array = self.array.is_some() && input::is_standard_stream(output);
-        let container =
-            if is_piped_array { Container::Npy } else { self.picture.container_of(output)? };
-        if container == Container::Npy && self.array().is_none() {
-            bail!("say what the .npy file is to hold: --array depths, normals or parts");
-        }
-        Ok(container)
-    }
-
-    /// `--show` says it as well.
-    fn array(&self) -> Option<Array> {
-        self.array.or(self.view.0.show.and_then(|it| it.to_string().parse().ok()))
-    }
-
+    /// Returns the view of each frame, with its file if it has one of its own.
+    ///
     /// Unless it `is_alone`, and no part of a batch, it shows no progress and `#` is a letter.
-    pub fn write(&self, scene: &Scene, output: &Path, is_alone: bool, paint: Paint) -> Result<()> {
-        let (view, container) = (&self.view.0, self.container_of(output)?);
+    pub fn write(
+        &self,
+        scene: &Scene,
+        (output, content): (&Path, Content),
+        is_alone: bool,
+        paint: Paint,
+    ) -> Result<Vec<(View, Option<PathBuf>)>> {
+        let view = &self.view.0;
         output::check(output)?;
         idle_flags::warn_of(scene, view);
         let numbered = |index: u32| numbered(output, index).filter(|_| is_alone);
         let plays = scene.animation.is_some() && view.time.is_none() && view.frame.is_none();
-        let is_video = matches!(container, Container::Video(_));
-        let takes_frames = numbered(0).is_some() || container == Container::Image(Format::Gif);
-        let mut prepared = Prepared::new(scene.clone());
-        let outputs = if container == Container::Npy { Outputs::Arrays } else { Outputs::Color };
+        let is_video = matches!(content, Content::Video(_));
+        let takes_frames = numbered(0).is_some() || content == Content::Picture(Format::Gif);
+        let (mut prepared, outputs) =
+            (Prepared::new(scene.clone()), Content::outputs_of(&[content]));
         let mut submit = |view: View| {
             let frame = prepared.frame_for(&view, outputs)?;
-            frame
-                .warnings()
-                .iter()
-                .filter(|_| outputs == Outputs::Color)
-                .cloned()
-                .for_each(warn_once);
+            picture_warnings(&frame).iter().cloned().for_each(warn_once);
             Ok(Submitted { pending: paint(&frame)?, view, frame })
         };
-        let mut writer = Writer { job: self, scene, container, is_all_blank: true };
+        let mut writer = Writer { job: self, scene, content, is_all_blank: true };
         if self.frames.is_none()
             && self.turntable.is_none()
             && !is_video
             && !(plays && takes_frames)
         {
             let path = view.frame.filter(|_| scene.animation.is_some()).and_then(numbered);
-            let submitted = match is_alone && scene.primitives() > 1_000_000 {
+            let path = path.unwrap_or_else(|| output.into());
+            let submitted = match is_alone && scene.primitives() > SLOW_PRIMITIVES {
                 true => progress::during(|| ("Drawing".into(), None), || submit(view.clone())),
                 false => submit(view.clone()),
             };
-            return writer.save(submitted?, true, path.as_deref().unwrap_or(output));
+            return writer.save(submitted?, true, &path).map(|()| vec![(view.clone(), Some(path))]);
         }
         if !plays && self.turntable.is_none() {
             if is_video {
@@ -135,22 +111,28 @@ impl Job {
             reel.take(index)
         };
         let paths: Vec<PathBuf> = frames.clone().filter_map(numbered).collect();
-        let draw = |index: u32| writer.picture(next(index)?, index + 1 == count);
-        match container {
-            Container::Video(video) => video.write(output, count, rate, draw),
-            Container::Image(format) if paths.is_empty() => {
-                write_movie(output, format, count, rate, draw)
+        let mut draw = |index: u32, container: Container| {
+            writer.picture(next(index)?, index + 1 == count, container)
+        };
+        match content {
+            Content::Video(video) => {
+                video.write(output, count, rate, |it| draw(it, Container::Video(video)))?
             }
-            Container::Npy if paths.is_empty() => {
-                Err(Error::new("a .npy file holds one frame; put ### in the name").in_file(output))
+            Content::Picture(format) if paths.is_empty() => {
+                write_movie(output, format, count, rate, |it| draw(it, Container::Image(format)))?
+            }
+            _ if paths.is_empty() => {
+                let cause = "a file of arrays holds one frame; put ### in the name";
+                return Err(Error::new(cause).in_file(output));
             }
             _ => {
                 paths.iter().try_for_each(|path| output::check(path))?;
                 (0..).zip(&paths).try_for_each(|(index, path)| {
                     writer.save(next(index)?, index + 1 == count, path)
-                })
+                })?
             }
         }
+        Ok(frames.clone().map(|it| (film.view_at(it), numbered(it))).collect())
     }
 
     fn frames_of(&self, film: &Film) -> Result<RangeInclusive<u32>> {
@@ -181,33 +163,39 @@ struct Submitted {
 struct Writer<'a> {
     job: &'a Job,
     scene: &'a Scene,
-    container: Container,
+    content: Content,
     /// One blank frame of several may well be meant, so only all of them get a warning.
     is_all_blank: bool,
 }
 
 impl Writer<'_> {
-    fn picture(
+    fn collect(
         &mut self,
         Submitted { view, frame, pending }: Submitted,
         is_last: bool,
-    ) -> Result<Image> {
-        let image = pending.collect()?.into_image()?;
+    ) -> Result<Rendered> {
+        let rendered = pending.collect()?;
         if self.is_all_blank && is_last {
-            warn_if_blank(self.scene, &view, &frame, &image);
+            blank::warning(self.scene, &view, &frame, &rendered).into_iter().for_each(warn_once);
         }
-        self.is_all_blank = self.is_all_blank && image.is_one_color();
-        self.job.picture.finish(image, self.container, view.gamma.or(self.scene.view.gamma))
+        self.is_all_blank = self.is_all_blank && blank::is_even(&rendered);
+        Ok(rendered)
+    }
+
+    fn picture(
+        &mut self,
+        submitted: Submitted,
+        is_last: bool,
+        container: Container,
+    ) -> Result<Image> {
+        let image = Cow::Owned(self.collect(submitted, is_last)?.into_image()?);
+        let gamma = self.job.view.0.gamma.or(self.scene.view.gamma);
+        self.job.targets.picture.finish(image, container, gamma).map(Cow::into_owned)
     }
 
     fn save(&mut self, submitted: Submitted, is_last: bool, path: &Path) -> Result<()> {
-        match (self.container, self.job.array()) {
-            (Container::Image(format), _) => {
-                self.picture(submitted, is_last)?.save_as(format, path)
-            }
-            (_, Some(array)) => array.save(&submitted.pending.collect()?.into_arrays()?, path),
-            (_, None) => bail!("a video is no single frame"),
-        }
+        let gamma = self.job.view.0.gamma.or(self.scene.view.gamma);
+        self.job.targets.save(self.content, &self.collect(submitted, is_last)?, gamma, path)
     }
 }
 

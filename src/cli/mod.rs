@@ -1,8 +1,11 @@
 //! The `samepix` command. It is public only so that the binary can call it.
 
+pub(crate) mod advice;
+mod arrays;
 mod batch;
 mod bench;
 mod blank;
+mod cameras;
 mod color;
 mod compare;
 mod convert;
@@ -13,17 +16,18 @@ mod flags;
 mod hints;
 mod idle_flags;
 mod info;
-mod integrate;
+pub(crate) mod integrate;
 mod job;
-mod npy;
 mod open;
 mod picture;
 mod progress;
 mod render;
 mod run;
+mod targets;
 mod test;
 mod thumbnail;
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError};
@@ -118,6 +122,24 @@ impl Outcome {
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
+    ExitCode::from(run_as_process(std::env::args_os().collect()))
+}
+
+/// Runs a command, whose first word names the program, and returns its exit status. The process
+/// must do nothing else, since this may end it.
+pub(crate) fn run_as_process(words: Vec<OsString>) -> u8 {
+    let parse =
+        || Arguments::try_parse_from(words).unwrap_or_else(|it| hints::with_hint(it).exit());
+    supervise(|| run(parse()))
+}
+
+/// Opens the window on a scene that no file holds, as all that the process does.
+#[cfg(feature = "viewer")]
+pub(crate) fn show_as_process(name: String, scene: Scene, view: crate::View) -> u8 {
+    supervise(|| open::show(name, scene, view).map(|()| Outcome::Success))
+}
+
+fn supervise(command: impl FnOnce() -> Result<Outcome>) -> u8 {
     // A parser's panic becomes an ordinary error, so nothing is printed until one is seen to escape.
     static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
     let last_panic = || LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner);
@@ -125,8 +147,7 @@ pub fn main() -> ExitCode {
         std::panic::set_hook(Box::new(move |panic| *last_panic() += &format!("\n{panic}")));
     }
     crate::input::start_protecting();
-    let arguments = Arguments::try_parse().unwrap_or_else(|error| hints::with_hint(error).exit());
-    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| run(arguments)));
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(command));
     let outcome = outcome.unwrap_or_else(|_| {
         complain(format!("this is a fault in samepix; please report it{}", last_panic()));
         Ok(Outcome::PartlyUndone)
@@ -136,7 +157,8 @@ pub fn main() -> ExitCode {
     if crate::viewer::is_at_work() {
         exit_at_once(status);
     }
-    ExitCode::from(status)
+    drop(std::io::Write::flush(&mut std::io::stdout()));
+    status
 }
 
 /// Ends the process without running the libraries' exit handlers, which would free what a driver's

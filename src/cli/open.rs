@@ -42,6 +42,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
             let options = crate::viewer::Options {
                 files,
                 versions: None,
+                scene: None,
                 view,
                 cpu: renderer.cpu()?,
                 backend: renderer.backend,
@@ -75,4 +76,23 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
         say(format!("Wrote {name} instead of opening a window: {reason}."))?;
     }
     Ok(Outcome::Success)
+}
+
+#[cfg(feature = "viewer")]
+pub(super) fn show(name: String, scene: crate::Scene, view: crate::View) -> Result<()> {
+    let display = crate::viewer::connect()
+        .map_err(|reason| crate::Error::new(format!("cannot open a window: {reason}")))?;
+    let options = crate::viewer::Options {
+        files: Vec::new(),
+        versions: None,
+        scene: Some((name, scene)),
+        view,
+        cpu: crate::CpuRenderer::new(),
+        backend: None,
+        has_overlay: true,
+        watches: false,
+        is_one_scene: false,
+        keeps_camera: false,
+    };
+    crate::viewer::run(display, options)
 }

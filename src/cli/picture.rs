@@ -1,5 +1,6 @@
 //! The flags that say how a picture is written: in which format, and in how few colours.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use crate::color::gray_of;
@@ -28,9 +29,9 @@ pub(super) struct PictureFlags {
     /// Allow the N colours that suit the picture best
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256), group = "allowed", help_heading = "Few colours")]
     colors: Option<u16>,
-    /// Write this format, whatever the output is called
-    #[arg(long, value_name = "png|gif|jpg|ppm|mp4|...", value_parser = parse_format)]
-    pub format: Option<String>,
+    /// Write this format, whatever the output is called. With --out-dir, a list of endings such as png,depth.png
+    #[arg(long, value_name = "png|gif|jpg|ppm|mp4|...", value_parser = parse_format, value_delimiter = ',', action = clap::ArgAction::Set)]
+    pub format: Vec<String>,
     /// Write netpbm as text: P3, P2 or P1
     #[arg(long)]
     plain: bool,
@@ -42,21 +43,30 @@ pub(super) enum Container {
     Image(Format),
     Video(Video),
     Npy,
+    Npz,
 }
 
 impl Container {
     fn named(extension: &str) -> Option<Self> {
-        let npy = extension.eq_ignore_ascii_case("npy").then_some(Self::Npy);
-        npy.or(Format::named(extension).map(Self::Image))
-            .or(extension.parse().ok().map(Self::Video))
+        match &*extension.to_ascii_lowercase() {
+            "npy" => Some(Self::Npy),
+            "npz" => Some(Self::Npz),
+            _ => Format::named(extension)
+                .map(Self::Image)
+                .or(extension.parse().ok().map(Self::Video)),
+        }
     }
 }
 
 fn parse_format(text: &str) -> Result<String> {
-    match Container::named(text) {
+    let is_plain = |it: char| it.is_alphanumeric() || "._-".contains(it);
+    let is_ending = text.chars().all(is_plain) && !text.starts_with('.');
+    match text.rsplit('.').next().filter(|_| is_ending).and_then(Container::named) {
         Some(_) => Ok(text.to_lowercase()),
         None => {
-            bail!("expected one of png, gif, ppm, pgm, pbm, jpg, bmp, tga, tif, mp4, webm, npy")
+            bail!(
+                "expected one of png, gif, ppm, pgm, pbm, jpg, bmp, tga, tif, mp4, webm, npy, npz"
+            )
         }
     }
 }
@@ -80,15 +90,23 @@ fn parse_palette(text: &str) -> Result<Palette> {
 }
 
 impl PictureFlags {
+    pub fn one_format(&self) -> Result<Option<&str>> {
+        match &self.format[..] {
+            [] => Ok(None),
+            [only] if !only.contains('.') => Ok(Some(only)),
+            _ => bail!("--format names one format here; a list of endings is for --out-dir"),
+        }
+    }
+
     /// Also fails if the flags do not go together, so that this is known before any work.
-    pub fn container_of(&self, output: &Path) -> Result<Container> {
+    pub fn container_as(&self, format: Option<&str>, output: &Path) -> Result<Container> {
         if self.halftone.is_some()
             && matches!(self.dither, Some(Dither::Halftone | Dither::Ordered))
         {
             bail!("--halftone makes its own dots; beside it, --dither is none or floyd-steinberg");
         }
         let ending = output.extension().unwrap_or_default().to_string_lossy();
-        let named = Container::named(self.format.as_deref().unwrap_or(&ending));
+        let named = Container::named(format.unwrap_or(&ending));
         match named.map_or_else(|| Format::of(output).map(Container::Image), Ok)? {
             Container::Image(Format::Netpbm(binary)) if self.plain => {
                 Ok(Container::Image(Format::Netpbm(binary - 3)))
@@ -99,12 +117,12 @@ impl PictureFlags {
     }
 
     /// `image` in the colours that the flags allow.
-    pub fn finish(
+    pub fn finish<'a>(
         &self,
-        mut image: Image,
+        mut image: Cow<'a, Image>,
         container: Container,
         gamma: Option<Gamma>,
-    ) -> Result<Image> {
+    ) -> Result<Cow<'a, Image>> {
         let gamma = gamma.unwrap_or(Gamma::Srgb);
         let given = match (self.levels, self.min_intensity) {
             (count, Some(least)) => Some(Palette::ratio_levels(count.unwrap_or(2), least, gamma)?),
@@ -120,7 +138,7 @@ impl PictureFlags {
         }
         // Grey first, or the file would undo the dithering when it drops the colours.
         if matches!(container, Container::Image(Format::Netpbm(1 | 2 | 4 | 5))) {
-            for [color @ .., _] in image.pixels_mut() {
+            for [color @ .., _] in image.to_mut().pixels_mut() {
                 *color = [gray_of(*color); 3];
             }
         }
@@ -132,9 +150,11 @@ impl PictureFlags {
             (None, None) => Palette::levels(2)?,
         };
         let dither = self.dither.unwrap_or(Dither::None);
-        match self.halftone {
-            Some(side) => image.halftoned(side, dither == Dither::FloydSteinberg, &palette, gamma),
-            None => Ok(image.dithered(dither, &palette, gamma)),
-        }
+        Ok(Cow::Owned(match self.halftone {
+            Some(side) => {
+                image.halftoned(side, dither == Dither::FloydSteinberg, &palette, gamma)?
+            }
+            None => image.dithered(dither, &palette, gamma),
+        }))
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::flags::RendererFlags;
+use super::flags::{RendererFlags, parse_shard};
 use super::{Outcome, progress, say};
 use crate::console::{complain, warn};
 use crate::error::bail;
@@ -46,13 +46,6 @@ pub(super) struct Arguments {
     json: bool,
     #[command(flatten)]
     renderer: RendererFlags,
-}
-
-fn parse_shard(text: &str) -> Result<(u32, u32)> {
-    match text.split_once('/').map(|(index, count)| (index.parse(), count.parse())) {
-        Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => Ok((index, count)),
-        _ => bail!("expected I/N with I from 1 to N, such as 2/4"),
-    }
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {

@@ -25,7 +25,7 @@ pub(crate) mod versions;
 
 use std::path::Path;
 
-use crate::{CpuRenderer, Image, Renderer, Scene, View};
+use crate::{CpuRenderer, Image, Renderer, Result, Scene, View};
 use check::Check;
 use file::Golden;
 #[cfg(feature = "cli")]
@@ -60,19 +60,19 @@ fn is_update_wanted() -> bool {
 /// If the golden differs, is missing, or cannot be read or written.
 #[track_caller]
 pub fn assert_golden(image: &Image, golden: impl AsRef<Path>) {
-    let path = golden.as_ref();
-    let golden = Golden::new(path.to_owned(), &path.with_extension(""));
-    match golden.check(image, is_update_wanted()) {
-        Ok(verdict) if verdict.is_failure() => {
-            panic!(
-                "{}: {verdict}\nThe picture is in {}. To record it, set SAMEPIX_UPDATE=1.",
-                path.display(),
-                golden.actual.display()
-            )
-        }
-        Ok(_) => {}
+    match golden_failure(image, golden.as_ref(), is_update_wanted()) {
+        Ok(Some(failure)) => panic!("{failure} To record it, set SAMEPIX_UPDATE=1."),
+        Ok(None) => {}
         Err(error) => panic!("{error}"),
     }
+}
+
+/// How `image` fails its golden, if it does. With `update` the golden is recorded instead.
+pub fn golden_failure(image: &Image, path: &Path, update: bool) -> Result<Option<String>> {
+    let golden = Golden::new(path.to_owned(), &path.with_extension(""));
+    let verdict = Some(golden.check(image, update)?).filter(|it| it.is_failure());
+    let (path, actual) = (path.display(), golden.actual.display());
+    Ok(verdict.map(|it| format!("{path}: {it}\nThe picture is in {actual}.")))
 }
 
 /// Asserts that `scene` looks as its goldens do: from every side, in its back faces, at moments of

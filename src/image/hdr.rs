@@ -21,6 +21,7 @@ pub(super) const RADIANCE_MARK: &[u8] = b"#?";
 pub(super) const OPEN_EXR_MARK: &[u8] = &[0x76, 0x2f, 0x31, 0x01];
 
 /// Linear light, row by row from the top. No value is negative.
+#[derive(Clone)]
 pub(crate) struct LightImage {
     pub size: [usize; 2],
     pub pixels: Vec<Vec3>,
@@ -29,17 +30,21 @@ pub(crate) struct LightImage {
 impl LightImage {
     /// An image that is neither Radiance nor OpenEXR is taken as sRGB, with white as 1.
     pub fn decode(bytes: &[u8]) -> Result<Self> {
-        let mut image = guarded(|| match bytes {
+        let image = guarded(|| match bytes {
             _ if bytes.starts_with(RADIANCE_MARK) => radiance(bytes),
             _ if bytes.starts_with(OPEN_EXR_MARK) => {
                 open_exr(bytes, Vec4::truncate).map(|(size, pixels)| Self { size, pixels })
             }
             _ => ordinary(bytes).map_err(|cause| cause.within("not Radiance or OpenEXR")),
-        })?;
+        });
+        image.map(Self::bounded)
+    }
+
+    pub fn bounded(mut self) -> Self {
         // The comparison also turns NaN into zero.
         let usable = |it: f32| if it > 0.0 { it.min(BRIGHTEST) } else { 0.0 };
-        image.pixels.par_iter_mut().for_each(|it| *it = it.map(usable));
-        Ok(image)
+        self.pixels.par_iter_mut().for_each(|it| *it = it.map(usable));
+        self
     }
 
     pub fn from_fn(

@@ -4,6 +4,8 @@
 //! file opens with a warning. A file that cannot be used is an error: a silent misread is worst.
 
 mod archive;
+#[cfg(feature = "cli")]
+pub(crate) mod cameras;
 mod colors;
 mod companion;
 mod degrees;

@@ -37,7 +37,8 @@ pub struct Arrays {
     pub normals: Vec<[f32; 3]>,
     /// The index among [`Scene::parts`], or -1 where there is nothing.
     pub parts: Vec<i32>,
-    /// The index of the triangle in that part's mesh, or -1 where there is none.
+    /// The index of the triangle in that part's mesh, whatever [`Order`](crate::Order) it is drawn in,
+    /// or -1 where there is none.
     pub faces: Vec<i32>,
     /// The weights of that triangle's three corners, which are right in perspective and add up to 1.
     /// Zero where there is no triangle.

@@ -1,5 +1,8 @@
 //! The `cpu` backend, whose kernels are in crates/cpu.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use samepix_cpu::{Engine, InstructionSet};
 use samepix_stages::outputs::{Canvas, Pass};
@@ -9,7 +12,6 @@ use {
     samepix_stages::cache::Cache,
     samepix_stages::frame::{Backdrop, FrameData},
     std::borrow::Cow,
-    std::sync::{Arc, atomic::AtomicBool},
 };
 
 use crate::error::bail;
@@ -38,22 +40,31 @@ impl Simd {
     /// The instruction sets that this machine has, widest first. The last is `Scalar`.
     pub fn available() -> Vec<Self> {
         let vectors = [Self::Avx512, Self::Avx2, Self::Sse2, Self::Neon].into_iter();
-        vectors.filter(|simd| simd.engine().is_some()).chain([Self::Scalar]).collect()
+        vectors.filter(|simd| simd.engine(Arc::default()).is_some()).chain([Self::Scalar]).collect()
     }
 
-    fn engine(self) -> Option<Engine> {
-        Engine::new(match self {
+    fn engine(self, is_abandoned: Arc<AtomicBool>) -> Option<Engine> {
+        let set = match self {
             Self::Auto => return None,
             Self::Scalar => InstructionSet::Scalar,
             Self::Sse2 => InstructionSet::Sse2,
             Self::Avx2 => InstructionSet::Avx2,
             Self::Avx512 => InstructionSet::Avx512,
             Self::Neon => InstructionSet::Neon,
-        })
+        };
+        Engine::new(set, is_abandoned)
     }
 }
 
 const MAX_THREADS: usize = 1024;
+
+/// By default it has a thread for each core.
+pub(super) fn pool_of(threads: Option<usize>) -> Result<ThreadPool> {
+    if let Some(threads) = threads.filter(|it| !(1..=MAX_THREADS).contains(it)) {
+        bail!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}");
+    }
+    ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build().map_err(Error::new)
+}
 
 /// Draws on the processor, to the same bytes as the `gpu` backend.
 ///
@@ -75,7 +86,7 @@ impl CpuRenderer {
         let simd = Simd::available()[0];
         Self {
             simd,
-            engine: simd.engine().unwrap_or_else(Engine::scalar),
+            engine: simd.engine(Arc::default()).unwrap_or_else(Engine::scalar),
             pool: None,
             canvas: Canvas::default(),
             #[cfg(feature = "viewer")]
@@ -86,7 +97,7 @@ impl CpuRenderer {
     /// Uses one instruction set. Fails if this machine lacks it.
     pub fn simd(self, simd: Simd) -> Result<Self> {
         let simd = if simd == Simd::Auto { Simd::available()[0] } else { simd };
-        let Some(engine) = simd.engine() else {
+        let Some(engine) = simd.engine(self.engine.is_abandoned.clone()) else {
             let names: Vec<String> = Simd::available().iter().map(Simd::to_string).collect();
             bail!("this processor has no {simd}; it has {}", names.join(", "))
         };
@@ -95,11 +106,14 @@ impl CpuRenderer {
 
     /// Uses a pool of its own, with this many threads.
     pub fn threads(self, threads: usize) -> Result<Self> {
-        if !(1..=MAX_THREADS).contains(&threads) {
-            bail!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}");
-        }
-        let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::new)?;
-        Ok(Self { pool: Some(pool), ..self })
+        Ok(Self { pool: Some(pool_of(Some(threads))?), ..self })
+    }
+
+    /// One like this on rayon's current pool, whose frames end soon while `is_abandoned` is set.
+    #[cfg(feature = "cli")]
+    pub(super) fn abandoned_by(&self, is_abandoned: Arc<AtomicBool>) -> Self {
+        let engine = self.simd.engine(is_abandoned).unwrap_or_else(Engine::scalar);
+        Self { simd: self.simd, engine, ..Self::new() }
     }
 
     /// One like this with threads of its own, so that its frames hold up no other work.
@@ -190,7 +204,7 @@ impl Renderer for CpuRenderer {
     }
 
     fn submit(&mut self, frame: &Frame) -> Result<Pending> {
-        self.fetch(frame.size(), &frame.passes()).map(Pending::done)
+        self.fetch(frame.size(), &frame.passes()).map(|it| Pending::drawn(it, frame))
     }
 
     fn recycle(&mut self, spent: Rendered) {

@@ -1,6 +1,8 @@
 //! From a [`Frame`] to an [`Image`], by any of three backends.
 
 mod arrays;
+#[cfg(feature = "cli")]
+mod batch;
 mod cpu;
 #[cfg(feature = "cli")]
 mod draft;
@@ -15,6 +17,8 @@ mod prepared;
 mod tests;
 
 pub use arrays::Arrays;
+#[cfg(feature = "cli")]
+pub use batch::{Batch, BatchRenderer};
 pub use cpu::{CpuRenderer, Simd};
 #[cfg(feature = "cli")]
 pub(crate) use draft::Draft;
@@ -68,7 +72,7 @@ pub trait Renderer: Send {
         let passes = frame.passes().into_iter().filter(|it| it.has_arrays);
         let passes: Vec<Pass> = passes.map(|it| Pass { has_color: false, ..it }).collect();
         let Rendered { arrays, .. } = CpuRenderer::new().fetch(frame.size(), &passes)?;
-        Ok(Pending::done(Rendered { image, arrays }))
+        Ok(Pending::drawn(Rendered { image, arrays }, frame))
     }
 
     /// Takes back outputs that are no longer needed, whose memory the exact backends use for the

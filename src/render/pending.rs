@@ -4,7 +4,8 @@ use std::fmt;
 
 use samepix_stages::outputs::Canvas;
 
-use crate::{Arrays, Error, Image, Result};
+use super::frame::Numbering;
+use crate::{Arrays, Error, Frame, Image, Result};
 
 /// The [`Outputs`](crate::Outputs) of a frame.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,7 +43,7 @@ impl Rendered {
 /// A frame that was given to [`Renderer::submit`](crate::Renderer::submit), and may still be being
 /// drawn. Any number can be pending at once, and they may be collected in any order.
 #[must_use = "a frame that fails says so only when it is collected"]
-pub struct Pending(State);
+pub struct Pending(State, Numbering);
 
 enum State {
     Done(Rendered),
@@ -50,14 +51,30 @@ enum State {
     OnAdapter(samepix_gpu::Submission, [u32; 2]),
 }
 
+impl State {
+    fn finish(self) -> Result<Rendered> {
+        match self {
+            Self::Done(rendered) => Ok(rendered),
+            #[cfg(feature = "gpu")]
+            Self::OnAdapter(submission, size) => Rendered::of(size, submission.collect()?),
+        }
+    }
+}
+
 impl Pending {
+    #[cfg(feature = "gpu")]
     pub(super) fn done(rendered: Rendered) -> Self {
-        Self(State::Done(rendered))
+        Self(State::Done(rendered), Numbering::default())
+    }
+
+    /// For what has just been drawn of `frame`, whose faces have the rasterizer's numbers.
+    pub(super) fn drawn(rendered: Rendered, frame: &Frame) -> Self {
+        Self(State::Done(rendered), frame.numbering.clone())
     }
 
     #[cfg(feature = "gpu")]
-    pub(super) fn on_adapter(submission: samepix_gpu::Submission, size: [u32; 2]) -> Self {
-        Self(State::OnAdapter(submission, size))
+    pub(super) fn on_adapter(submission: samepix_gpu::Submission, frame: &Frame) -> Self {
+        Self(State::OnAdapter(submission, frame.size()), frame.numbering.clone())
     }
 
     /// Whether [`collect`](Self::collect) would return without waiting for an adapter.
@@ -71,11 +88,11 @@ impl Pending {
 
     /// Waits for the frame and fetches it. Fails unless all of it was drawn.
     pub fn collect(self) -> Result<Rendered> {
-        match self.0 {
-            State::Done(rendered) => Ok(rendered),
-            #[cfg(feature = "gpu")]
-            State::OnAdapter(submission, size) => Rendered::of(size, submission.collect()?),
+        let mut rendered = self.0.finish()?;
+        if let Some(Arrays { parts, faces, barycentrics, .. }) = &mut rendered.arrays {
+            self.1.restore(parts, faces, barycentrics);
         }
+        Ok(rendered)
     }
 }
 

@@ -10,7 +10,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::DMat4;
 
-use super::{Bounds, CameraFit, Course, Fit, Scene, Settings, View};
+use super::calibration::target_distance;
+use super::{Bounds, CameraAxes, CameraFit, Course, Fit, Scene, Settings, View};
 use crate::error::{bail, guarded, suggestion};
 use crate::{Error, Result};
 
@@ -175,7 +176,23 @@ impl Scene {
             let optics = if is_contained { optics.contained_in(settings.size) } else { optics };
             whole = view.or(&optics.view(place, middle, settings.up)).or(&whole);
         }
-        whole.validate().map(|()| whole.resolved())
+        whole.validate()?;
+        let settings = whole.resolved();
+        settings.intrinsics.iter().try_for_each(|it| it.check_reach(settings.size))?;
+        Ok(self.with_pose_resolved(settings))
+    }
+
+    /// A pose becomes an eye, a target and a roll, so that all cameras are of one kind.
+    fn with_pose_resolved(&self, settings: Settings) -> Settings {
+        let Some(pose) = settings.pose else { return settings };
+        let (place, bounds) = (settings.axes.convert(pose), self.framing(&settings));
+        let middle = bounds.map(Bounds::centre).unwrap_or_default();
+        // The near plane and the shadows' detail follow the target, which must not be at the eye.
+        let least = bounds.map_or(0.0, |it| it.size().length() / 4.0);
+        let View { eye, target, roll, .. } =
+            View::placed_at(place, target_distance(place, middle, least), settings.up);
+        let roll = roll.unwrap_or_default();
+        Settings { eye, target, roll, pose: None, axes: CameraAxes::OpenCv, ..settings }
     }
 
     /// A warning of what the file has and `view` leaves out, if there is any such thing.

@@ -19,6 +19,7 @@ pub(super) enum Action {
     Screenshot,
     CopyCommand,
     AppendCase,
+    SaveCamera,
     /// Leaves the help or a tool, or else quits.
     Escape,
     Quit,
@@ -121,6 +122,7 @@ pub(super) const BINDINGS: &[Group] = {
             (keys!["F12" => Screenshot], "Save the picture"),
             (keys!["Ctrl+C" => CopyCommand], "Copy its render command"),
             (keys!["Ctrl+Shift+C" => AppendCase], "Add it to samepix.toml"),
+            (keys!["Ctrl+K" => SaveCamera], "Save the picture and its camera"),
             (keys!["Esc" => Escape], "Leave the help or a tool, cancel loading, or quit"),
             (keys!["Ctrl+Q" => Quit], "Quit"),
         ]),

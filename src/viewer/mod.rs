@@ -43,6 +43,8 @@ pub(crate) struct Options {
     pub files: Vec<PathBuf>,
     /// Two versions to compare, instead of `files`.
     pub versions: Option<TwoVersions>,
+    /// A scene that a program has made, with its name, instead of `files`.
+    pub scene: Option<(String, Scene)>,
     pub view: View,
     pub cpu: CpuRenderer,
     pub backend: Option<Backend>,

@@ -207,7 +207,7 @@ fn render_writes_them_as_npy() {
     folder.run("render gear.obj --size 5x4 --array parts --turntable 2 -o #.npy").quietly();
     assert!(folder.path("1.npy").exists());
     for (flags, words) in [
-        ("-o a.npy", "--array depths, normals or parts"),
+        ("-o a.npy", "--array depths, normals, parts, faces or barycentrics"),
         ("--array parts -o a.png", ".npy"),
         ("--array parts --turntable -o a.npy", "###"),
     ] {

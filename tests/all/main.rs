@@ -7,6 +7,8 @@ mod advice;
 mod animation;
 mod archives;
 mod arrays;
+mod calibrated;
+mod camera_files;
 mod canvas;
 mod color;
 mod command;

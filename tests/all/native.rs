@@ -31,6 +31,8 @@ fn native_looks_like_the_exact_picture(adapter: &Adapter) {
         (&still_life, "--aa 1 --section z:0.1 --show normals", 0.98),
         (&gear, "--aa 1 --section 1,1,1 --shading flat --grid true", 0.8),
         (&lantern, "--aa 1", 0.96),
+        (&still_life, "--aa 1 --intrinsics 500,380,40.25,-30", 0.99),
+        (&gear, "--aa 1 --intrinsics 380,500,200,100 --mode edges", 0.98),
         (&gear, "--aa 1 --mode edges", 0.98),
         (&gear, "--aa 1 --mode points --point-size 5", 0.96),
     ];

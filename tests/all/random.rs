@@ -372,6 +372,19 @@ impl Dice {
     }
 }
 
+/// `view` through a lens with oblong pixels, whose axis may miss the picture by far.
+pub fn calibrated(view: &View, random: &mut Rng) -> View {
+    let mut plain = View::new();
+    for (name, value) in view.flags().iter().filter(|it| !["fov", "ortho"].contains(&it.0)) {
+        plain.set(name, value).unwrap();
+    }
+    let (focal, aside) =
+        random.choice([(20.0, 60.0), (90.0, 60.0), (90.0, 90.0), (3e3, 900.0)]).unwrap();
+    let [fx, fy] = [0; 2].map(|_| focal * (0.4 + 2.0 * random.f64()));
+    let [cx, cy] = [0; 2].map(|_| aside * (random.f64() - 0.2));
+    plain.intrinsics(Intrinsics::new(fx, fy, cx, cy))
+}
+
 pub fn scene(seed: u64) -> (Scene, View) {
     let mut dice = Dice(Rng::with_seed(seed), seed % 5 >= 3);
     let mut scene = Scene::new();
@@ -390,5 +403,6 @@ pub fn scene(seed: u64) -> (Scene, View) {
     }
     let view = if seed % 3 == 1 { view.mipmaps(MipmapFilter::Alpha) } else { view };
     let view = if seed % 11 == 5 { view.order(Order::Sorted) } else { view };
+    let view = if seed % 6 == 4 { calibrated(&view, &mut dice.0) } else { view };
     (scene, if seed % 7 == 3 { view.framing(framing) } else { view })
 }

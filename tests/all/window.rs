@@ -6,7 +6,7 @@ use samepix::Image;
 
 use crate::desktop::{Desktop, eventually};
 use crate::drivers::{Driver, skip};
-use crate::support::{Folder, Run, assert_same, without_adapter};
+use crate::support::{Folder, Run, agreement, assert_same, without_adapter};
 
 const KNOT: &str = "knot.obj --size 320x240 --target 0,0,0";
 
@@ -55,6 +55,18 @@ fn orbits_and_switches_terms(backend: &str, prepare: impl FnOnce(&mut Command)) 
     desktop.xdotool("key F12");
     eventually(|| desktop.folder.path("knot-1.png").exists().then_some(())).unwrap();
     assert_same(&changed, &desktop.folder.image("knot-1.png"), "screenshot");
+
+    desktop.xdotool("key 5 ctrl+k 2 ctrl+k 9 5");
+    let cameras = desktop.folder.path("knot.cameras.json");
+    let has_both = || std::fs::read_to_string(&cameras).ok().filter(|it| it.contains("knot-3.png"));
+    eventually(has_both).unwrap();
+    let again =
+        "render knot.obj --cull front --mode edges --cameras knot.cameras.json --out-dir again";
+    desktop.folder.run(again).quietly();
+    for name in ["knot-2.png", "knot-3.png"] {
+        let [saved, drawn] = [name, &format!("again/{name}")].map(|it| desktop.folder.image(it));
+        assert!(agreement(&saved, &drawn, 1) > 0.999, "{name}");
+    }
 
     desktop.xdotool(&format!("key c c 5 e 7 windowsize {} 411 203", desktop.window));
     shows("knot.obj --size 411x203 --view top");

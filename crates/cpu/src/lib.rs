@@ -60,29 +60,21 @@ impl Engine {
     }
 
     /// `None` if this processor lacks the instruction set.
-    pub fn new(set: InstructionSet) -> Option<Self> {
-        let flag: Arc<AtomicBool> = Arc::default();
+    pub fn new(set: InstructionSet, is_abandoned: Arc<AtomicBool>) -> Option<Self> {
+        let (level, flag) = (Level::new(), is_abandoned.clone());
         let rasterizer = match set {
-            InstructionSet::Scalar => return Some(Self::scalar()),
+            InstructionSet::Scalar => Box::new(Scalar),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            InstructionSet::Sse2 => {
-                Level::new().as_sse2().map(|it| Scheduler::boxed(it, flag.clone()))
-            }
+            InstructionSet::Sse2 => Scheduler::boxed(level.as_sse2()?, flag),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            InstructionSet::Avx2 => {
-                Level::new().as_avx2().map(|it| Scheduler::boxed(it, flag.clone()))
-            }
+            InstructionSet::Avx2 => Scheduler::boxed(level.as_avx2()?, flag),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            InstructionSet::Avx512 => {
-                Level::new().as_avx512().map(|it| Scheduler::boxed(it, flag.clone()))
-            }
+            InstructionSet::Avx512 => Scheduler::boxed(level.as_avx512()?, flag),
             #[cfg(target_arch = "aarch64")]
-            InstructionSet::Neon => {
-                Level::new().as_neon().map(|it| Scheduler::boxed(it, flag.clone()))
-            }
-            _ => None,
+            InstructionSet::Neon => Scheduler::boxed(level.as_neon()?, flag),
+            _ => return None,
         };
-        rasterizer.map(|it| Self::around(it, flag))
+        Some(Self::around(rasterizer, is_abandoned))
     }
 
     fn around(rasterizer: Box<dyn Rasterize>, is_abandoned: Arc<AtomicBool>) -> Self {

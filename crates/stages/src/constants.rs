@@ -46,7 +46,7 @@ shared! {
     SUBPIXEL_BITS: u32 = 8;
     /// One pixel, in subpixels.
     PIXEL: i32 = 1 << SUBPIXEL_BITS;
-    /// How far from the picture's centre a vertex may lie, in subpixels. With the widest line
+    /// How far from the eye's axis a vertex may lie, in subpixels. With the widest line
     /// added, any two coordinates differ by less than 2^23, so an f32 holds the difference.
     GUARD: f32 = 16_000.0 * PIXEL as f32;
     /// Primitives are clipped to the near plane, the four sides of the guard band, and then the

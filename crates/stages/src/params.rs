@@ -16,13 +16,15 @@ shader_struct! {
         section: [f32; 4],
         ambient: [f32; 3],
         light_count: u32,
-        /// The picture's centre, in subpixels from its top left corner.
+        /// Where the eye's axis meets the picture, in subpixels from its top left corner.
         centre: [i32; 2],
         /// The x and the y of a pixel's samples, in subpixels: a byte for each, lowest first.
         sample_offsets: [u32; 2],
-        /// Subpixels for each eye unit where w is 1.
-        scale: f32,
-        inverse_scale: f32,
+        /// Subpixels for each eye unit where w is 1, across and down.
+        scale: [f32; 2],
+        inverse_scale: [f32; 2],
+        /// A pixel's width in eye units over its height.
+        pixel_aspect: f32,
         /// The guard band's half width where w is 1.
         guard_slope: f32,
         /// The near plane's z. What is visible has no greater z.
@@ -41,9 +43,9 @@ shader_struct! {
         /// back by their depth slope times this distance (polygon offset). Zero where a frame has
         /// no lines or points.
         line_reach: f32,
-        /// The width of a sample where w is 1, for choosing a mipmap level.
+        /// The height of a sample where w is 1, for choosing a mipmap level.
         sample_footprint: f32,
-        /// The width, where w is 1, of the area that is shaded at once: a sample or a pixel.
+        /// The height, where w is 1, of the area that is shaded at once: a sample or a pixel.
         shading_footprint: f32,
         /// One over the samples in a pixel.
         sample_share: f32,
@@ -57,12 +59,12 @@ shader_struct! {
         environment_texels: u32,
         albedo_texels: u32,
         backdrop_texels: u32,
-        /// Where the eye's axis meets the backdrop, and its pixels for each eye unit where w is 1.
-        backdrop_centre: [f32; 2],
-        backdrop_scale: f32,
         /// The unit that blur is measured in, in the backdrop's pixels: a little under a
         /// thousandth of the picture's side.
         blur_unit: f32,
+        /// Where the eye's axis meets the backdrop, and its pixels for each eye unit where w is 1.
+        backdrop_centre: [f32; 2],
+        backdrop_scale: [f32; 2],
         /// The rows of the rotation from the eye's axes to the environment's.
         to_environment: [[f32; 4]; 3],
         /// The environment's light on a matte surface, as the colours that multiply x, y, z, xx,
@@ -117,20 +119,20 @@ impl FrameParams {
         for subpixels in [&mut self.half_line, &mut self.half_point] {
             *subpixels = (*subpixels / factor).round();
         }
-        let in_pixels = [&mut self.scale, &mut self.line_reach].into_iter();
+        let in_pixels = self.scale.iter_mut().chain([&mut self.line_reach]);
         in_pixels
             .chain(&mut self.point_growth)
             .chain(&mut self.floor_box)
             .for_each(|it| *it /= factor);
         let for_each_pixel = [
-            &mut self.inverse_scale,
             &mut self.guard_slope,
             &mut self.sample_footprint,
             &mut self.shading_footprint,
             &mut self.floor_ramp,
         ];
         let floor = self.floor_rows.iter_mut().flat_map(|row| &mut row[..2]);
-        for_each_pixel.into_iter().chain(floor).for_each(|it| *it *= factor);
+        let all = self.inverse_scale.iter_mut().chain(for_each_pixel).chain(floor);
+        all.for_each(|it| *it *= factor);
     }
 }
 

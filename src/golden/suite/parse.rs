@@ -113,7 +113,13 @@ fn overrides(own: &str, default: &str) -> bool {
     own == default
         || matches!(
             (own, default),
-            ("view", "eye" | "target") | ("time", "frame") | ("frame", "time")
+            ("view", "eye" | "target")
+                | ("time", "frame")
+                | ("frame", "time")
+                | ("pose", "view" | "eye" | "target" | "roll")
+                | ("view" | "eye" | "target" | "roll", "pose")
+                | ("intrinsics", "fov" | "ortho")
+                | ("fov" | "ortho", "intrinsics")
         )
 }
 
@@ -182,8 +188,13 @@ impl Reader {
 fn entry(key: &str, line: usize, value: &DeValue) -> Result<Entry> {
     let has_parts = View::FLAGS.iter().any(|flag| flag.name == key && flag.form == Form::Numbers);
     let is_number = |it: &Spanned<DeValue>| it.get_ref().is_integer() || it.get_ref().is_float();
-    let list =
-        value.as_array().filter(|items| !(has_parts && items.first().is_some_and(is_number)));
+    // A pose may be written as its rows.
+    let is_row = |it: &Spanned<DeValue>| {
+        key == "pose"
+            && it.get_ref().as_array().is_some_and(|it| it.len() == 4 && is_number(&it[0]))
+    };
+    let is_part = |it: &Spanned<DeValue>| is_number(it) || is_row(it);
+    let list = value.as_array().filter(|items| !(has_parts && items.first().is_some_and(is_part)));
     let is_nested = list.is_some_and(|items| items.iter().any(|it| it.get_ref().is_array()));
     // The lights in a list are used together, so repeating a case needs a list of lists.
     let list = list.filter(|items| key != "light" || is_nested || items.is_empty());

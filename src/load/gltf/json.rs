@@ -6,7 +6,7 @@ use serde_json::Value;
 use crate::load::text;
 use crate::{Error, Result};
 
-pub(super) fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
+pub(in crate::load) fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
     serde_json::from_str(json).or_else(|_| parse_leniently(json))
 }
 

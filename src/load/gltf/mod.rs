@@ -4,7 +4,7 @@ mod budget;
 mod contents;
 mod data;
 mod draco;
-mod json;
+pub(super) mod json;
 mod material;
 mod mesh;
 mod meshopt;

@@ -11,13 +11,13 @@ mod panorama;
 mod studio;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 use std::time::SystemTime;
 
 use glam::{DMat3, DVec3};
 
 use crate::image::LightImage;
-use crate::{Environment, Result, input};
+use crate::{Environment, EnvironmentImage, Result, input};
 use panorama::Panorama;
 use samepix_stages::tables::Table;
 
@@ -30,11 +30,27 @@ pub(super) struct EnvironmentMap {
     filter: fn(&Panorama) -> Vec<u32>,
 }
 
-/// A file's path, length and modification time. The file is read again when any of these changes.
-type Stamp = (PathBuf, Option<(u64, SystemTime)>);
+/// What a cached map was made from.
+enum Origin {
+    /// A path, with the file's length and modification time if those are known.
+    File(PathBuf, Option<(u64, SystemTime)>),
+    Image(Weak<LightImage>),
+}
 
-/// How many environment files are cached: enough for a suite that tries each model under several.
-const FILES_KEPT: usize = 4;
+impl Origin {
+    fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::File(a, Some(version)), Self::File(b, other)) => {
+                a == b && Some(*version) == *other
+            }
+            (Self::Image(a), Self::Image(b)) => a.ptr_eq(b),
+            _ => false,
+        }
+    }
+}
+
+/// How many maps are cached: enough for a suite that tries each model under several.
+const MAPS_KEPT: usize = 4;
 
 impl EnvironmentMap {
     pub fn of(environment: &Environment) -> Result<Option<Arc<Self>>> {
@@ -45,6 +61,10 @@ impl EnvironmentMap {
                 get_or_make(&STUDIO, || Self::new(studio::paint(), |_| studio::table())).clone(),
             ),
             Environment::File(path) => Some(Self::read(path)?),
+            Environment::Image(EnvironmentImage(image)) => {
+                let origin = Origin::Image(Arc::downgrade(image));
+                Some(Self::cached(origin, || Ok(LightImage::clone(image)))?)
+            }
         })
     }
 
@@ -53,19 +73,24 @@ impl EnvironmentMap {
     }
 
     fn read(path: &Path) -> Result<Arc<Self>> {
-        static RECENT: Mutex<Vec<(Stamp, Arc<EnvironmentMap>)>> = Mutex::new(Vec::new());
-        let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
         let version = path.metadata().and_then(|it| Ok((it.len(), it.modified()?))).ok();
-        let stamp: Stamp = (std::path::absolute(path).unwrap_or_else(|_| path.into()), version);
-        if let Some((_, known)) = recent().iter().find(|it| it.0 == stamp && version.is_some()) {
+        let whole = std::path::absolute(path).unwrap_or_else(|_| path.into());
+        Self::cached(Origin::File(whole, version), || {
+            LightImage::decode(&input::read(path)?).map_err(|error| error.in_file(path))
+        })
+    }
+
+    fn cached(origin: Origin, image: impl FnOnce() -> Result<LightImage>) -> Result<Arc<Self>> {
+        static RECENT: Mutex<Vec<(Origin, Arc<EnvironmentMap>)>> = Mutex::new(Vec::new());
+        let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = recent().iter().find(|it| it.0.is(&origin)) {
             return Ok(known.clone());
         }
-        let image = LightImage::decode(&input::read(path)?).map_err(|error| error.in_file(path))?;
         let filter =
             |it: &Panorama| filter::table(|way| it.light_from(way), &filter::rough_levels(it));
-        let (made, mut recent) = (Self::new(image, filter), recent());
-        recent.truncate(FILES_KEPT - 1);
-        recent.insert(0, (stamp, made.clone()));
+        let (made, mut recent) = (Self::new(image()?, filter), recent());
+        recent.truncate(MAPS_KEPT - 1);
+        recent.insert(0, (origin, made.clone()));
         Ok(made)
     }
 

@@ -55,7 +55,7 @@ pub(super) fn add_backdrop(picture: &mut FrameData, color: [f32; 3]) -> Result<(
     let levels = std::iter::successors(Some(frame.size), halved);
     let levels = levels.take(1 + libm::log2(widest).ceil() as usize).collect();
     picture.params.backdrop_centre = frame.params.centre.map(|it| it as f32 / PIXEL as f32);
-    picture.params.backdrop_scale = frame.params.scale / PIXEL as f32;
+    picture.params.backdrop_scale = frame.params.scale.map(|it| it / PIXEL as f32);
     picture.params.blur_unit = blur_unit as f32;
     // Until the backdrop is drawn, and for a renderer that draws none, glass shows the
     // background.

@@ -69,7 +69,6 @@ impl Builder {
             view.viewer.unwrap_or(if camera.ortho { Viewer::Infinite } else { Viewer::Local });
         let mut params = FrameParams {
             background: background(view, gamma),
-            centre: size.map(|side| side as i32 * PIXEL / 2),
             sample_offsets: [0, 1].map(|axis| {
                 samples.iter().rev().fold(0, |packed, offset| packed << 8 | offset[axis] as u32)
             }),
@@ -85,9 +84,9 @@ impl Builder {
                 | bits_if(view.sides != Sides::One, TWO_SIDED),
             ..FrameParams::zeroed()
         };
-        lens.set_projection(&mut params, size[1]);
+        lens.set_projection(&mut params, size);
         let shades_pixels = view.shade == Shade::Pixel && samples.len() > 1;
-        let pixel = params.inverse_scale * PIXEL as f32;
+        let pixel = params.inverse_scale[1] * PIXEL as f32;
         params.sample_footprint = pixel * params.sample_share.sqrt();
         params.shading_footprint = if shades_pixels { pixel } else { params.sample_footprint };
         cloud::size_points(&mut params, shot);

@@ -34,8 +34,10 @@ pub(super) fn size_points(params: &mut FrameParams, shot: Shot) {
     if !is_fitted {
         return;
     }
+    // A point is square in pixels, and must close the gaps both ways.
+    let scale = params.scale[0].max(params.scale[1]);
     let [scale, w_scale, w_offset, depth_scale, depth_offset] =
-        [params.scale, params.w_scale, params.w_offset, params.depth_scale, params.depth_offset]
+        [scale, params.w_scale, params.w_offset, params.depth_scale, params.depth_offset]
             .map(f64::from);
     let half = width / 2.0 * scale;
     // In perspective, one over w is a linear function of depth.

@@ -81,7 +81,7 @@ pub(super) fn plan(
     // The shadow ends before the last two texels, which are never read.
     let texel = (width + 2.0 * spread) / f64::from(side - 4);
     let eye = middle - up * (texel * f64::from(side) / 2.0);
-    let camera = Camera { eye, target: middle, roll: 0.0, fov: 90.0, ortho: true, ..*shot.camera };
+    let camera = Camera::plain(eye, middle, shot.camera.up, 90.0, true);
     let (mut frame, lens) = cast.seen_by(&camera, sights.next(), side, |_| false)?;
     let params = &mut frame.params;
     let depth_scale = f64::from(params.depth_scale);
@@ -109,7 +109,7 @@ pub(super) fn plan(
 /// From the coordinates of a plane in the world to homogeneous pixels.
 fn homography(picture: &FrameData, origin: DVec3, axes: [DVec3; 2]) -> DMat3 {
     let FrameParams { scale, w_scale, w_offset, centre, .. } = picture.params;
-    let scale = f64::from(scale) / f64::from(PIXEL);
+    let scale = DVec2::from(scale.map(f64::from)) / f64::from(PIXEL);
     let centre = DVec2::from(centre.map(f64::from)) / f64::from(PIXEL);
     let [u, v, origin] = [axes[0].extend(0.0), axes[1].extend(0.0), origin.extend(1.0)].map(|it| {
         let eye = picture.world_to_eye * it;

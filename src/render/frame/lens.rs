@@ -1,12 +1,12 @@
 //! Fits eye units and the near and far planes to a scene.
 
-use glam::{DMat4, DVec3};
+use glam::{DMat4, DVec2, DVec3};
 
 use super::bounded;
 use super::sight::box_seen;
 use crate::error::bail;
 use crate::scene::{Camera, Object, Settings};
-use crate::{Bounds, MatrixStack, Result};
+use crate::{Bounds, Intrinsics, MatrixStack, Result};
 use samepix_stages::constants::{GUARD, PIXEL, two_to_the};
 use samepix_stages::params::FrameParams;
 
@@ -23,6 +23,7 @@ pub(super) struct Lens {
     /// The z of the scene's back and of its front, in eye units.
     pub depths: [f64; 2],
     projection: DMat4,
+    intrinsics: Option<Intrinsics>,
 }
 
 impl Lens {
@@ -67,6 +68,7 @@ impl Lens {
             near_z: -near / unit,
             depths: [depths[0].max(-far), depths[1].min(-near)].map(|z| z / unit),
             projection: camera.projection(near, far, unit),
+            intrinsics: camera.intrinsics,
         })
     }
 
@@ -81,14 +83,20 @@ impl Lens {
         normal.extend(offset).to_array().map(bounded)
     }
 
-    pub fn set_projection(&self, params: &mut FrameParams, height: u32) {
-        let half_height = f64::from(height) * f64::from(PIXEL) / 2.0;
-        let viewport = [half_height, half_height, 1.0];
+    pub fn set_projection(&self, params: &mut FrameParams, size: [u32; 2]) {
+        let pixel = f64::from(PIXEL);
+        let middle = DVec2::from(size.map(f64::from)) * pixel / 2.0;
+        let viewport = [middle.y, middle.y, 1.0];
         let matrix = MatrixStack::new().scale(viewport).compose(self.projection).top();
-        let scale = matrix.y_axis.y.clamp(1.0, two_to_the(40).into());
-        params.scale = scale as f32;
-        params.inverse_scale = scale.recip() as f32;
-        params.guard_slope = (f64::from(GUARD) / scale) as f32;
+        let (scale, centre) = match self.intrinsics {
+            Some(it) => (it.focal() * pixel, (it.centre() * pixel).round()),
+            None => (DVec2::splat(matrix.y_axis.y.clamp(1.0, two_to_the(40).into())), middle),
+        };
+        params.centre = centre.as_ivec2().into();
+        params.scale = scale.as_vec2().into();
+        params.inverse_scale = scale.recip().as_vec2().into();
+        params.pixel_aspect = (scale.y / scale.x) as f32;
+        params.guard_slope = (f64::from(GUARD) / scale.max_element()) as f32;
         params.near_z = bounded(self.near_z);
         [params.w_scale, params.w_offset] = [matrix.z_axis.w, matrix.w_axis.w].map(bounded);
         [params.depth_scale, params.depth_offset] = [matrix.z_axis.z, matrix.w_axis.z].map(bounded);

@@ -11,7 +11,7 @@ use samepix_stages::frame::{Draw, FrameData, Origin};
 
 use super::build::{Builder, Moment};
 use super::draw::number_primitives;
-use super::{Frame, Outputs};
+use super::{Frame, Numbering, Outputs};
 use crate::scene::{Camera, Object, Settings, check_transform};
 use crate::{Bounds, Mode, Order, Result, Scene, Show, View};
 
@@ -65,6 +65,7 @@ impl Memo {
             has_moved,
         };
 
+        let numbering = Numbering::of(if outputs == Outputs::Color { &[] } else { &objects });
         let mut for_arrays = |warnings: &mut Vec<String>| {
             only_parts(self.for_arrays.build(moment, &as_arrays_see_it(&view), warnings)?)
         };
@@ -73,13 +74,14 @@ impl Memo {
                 data: for_arrays(&mut warnings)?,
                 outputs,
                 for_arrays: None,
+                numbering,
                 warnings,
             });
         }
         let data = self.for_color.build(moment, &view, &mut warnings)?;
         let needs_own = outputs != Outputs::Color && !serves_arrays(&data, &view);
         let for_arrays = needs_own.then(|| for_arrays(&mut Vec::new())).transpose()?;
-        Ok(Frame { data, outputs, for_arrays, warnings })
+        Ok(Frame { data, outputs, for_arrays, numbering, warnings })
     }
 
     /// Forgets what is known of each part that has changed since the last frame.

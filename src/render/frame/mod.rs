@@ -14,6 +14,7 @@ mod looks;
 mod material;
 mod memo;
 mod nearest;
+mod numbering;
 mod outline;
 mod physical;
 mod prepass;
@@ -34,6 +35,7 @@ use lens::Lens;
 #[cfg(feature = "viewer")]
 pub(crate) use lights::DEFAULT_AMBIENT;
 pub(crate) use memo::Memo;
+pub(super) use numbering::Numbering;
 
 /// What a [`Frame`] is drawn for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,7 +57,8 @@ pub struct Frame {
     outputs: Outputs,
     /// What the arrays are drawn from, if the picture's own pass does not serve them.
     for_arrays: Option<FrameData>,
-    warnings: Vec<String>,
+    pub(super) numbering: Numbering,
+    pub(super) warnings: Vec<String>,
 }
 
 /// What a frame is made from.

@@ -83,7 +83,7 @@ pub(super) fn of_depths<'a>(
     });
     let mut draws: Vec<Draw> = draws.collect();
     number_primitives(&mut draws)?;
-    let pixel = params.inverse_scale * PIXEL as f32;
+    let pixel = params.inverse_scale[1] * PIXEL as f32;
     Ok(FrameData {
         size,
         samples: &[CENTRE],
@@ -146,13 +146,12 @@ impl<'a> Cast<'a> {
         let lens = Lens::new(sight.bounds(camera, objects, parts), None, &view, camera)?;
         let placings = sight.placings(lens.world_to_eye, objects.len());
         let mut params = FrameParams {
-            centre: [side as i32 * PIXEL / 2; 2],
             half_point: PIXEL as f32,
             point_growth: super::cloud::NO_GROWTH,
             section: self.shot.section_through(&lens),
             ..FrameParams::zeroed()
         };
-        lens.set_projection(&mut params, side);
+        lens.set_projection(&mut params, [side; 2]);
         let maker = DrawMaker { view: &view, gamma: Gamma::None, lens: &lens, frame: &params };
         let draws = self.casters.iter().map(|&caster| {
             let Caster { draw, object, part, stencil, .. } = caster;

@@ -60,14 +60,7 @@ impl Fit {
     }
 
     fn parallel(self, towards: DVec3, centre: DVec3, radius: f64) -> Camera {
-        let mut camera = Camera {
-            eye: towards,
-            target: DVec3::ZERO,
-            up: Axis::Y,
-            roll: 0.0,
-            fov: 90.0,
-            ortho: true,
-        };
+        let mut camera = Camera::plain(towards, DVec3::ZERO, Axis::Y, 90.0, true);
         let (axes, half) = (camera.axes(), self.with_rim(radius));
         let texel = 2.0 * half / self.side;
         camera.target = axes * ((axes.transpose() * centre / texel).round() * texel);
@@ -78,8 +71,7 @@ impl Fit {
     /// target if the camera is close, then one of the whole scene. The finest covers what the
     /// picture shows at the target.
     fn sun(self, towards: DVec3, shot: Shot) -> Vec<Viewpoint> {
-        let [width, height] = shot.view.size.map(f64::from);
-        let seen = shot.camera.half_height() * libm::hypot(width, height) / height;
+        let seen = shot.camera.radius_seen(shot.view.size);
         let is_near = shot.camera.target.distance(self.centre) <= 2.0 * self.radius;
         let most = libm::log2(self.radius / seen).clamp(0.0, 12.0) as usize * usize::from(is_near);
         let fine = (1..=most).rev().step_by(most.div_ceil(3).max(2)).map(|halvings| {
@@ -92,7 +84,7 @@ impl Fit {
     fn perspective(self, eye: DVec3, axis: DVec3, tangent: f64) -> Viewpoint {
         let fov = 2.0 * libm::atan(self.with_rim(tangent)).to_degrees();
         let target = eye + axis * self.radius;
-        (Camera { eye, target, up: Axis::Y, roll: 0.0, fov, ortho: false }, 1.0)
+        (Camera::plain(eye, target, Axis::Y, fov, false), 1.0)
     }
 
     /// One map of the lamp's own cone or of the cone around the scene, whichever is narrower. If
@@ -180,7 +172,7 @@ fn shadow_view(map: &FrameData, lens: &Lens, picture: &Lens) -> ShadowView {
     let matrix = lens.world_to_eye * picture.world_to_eye.inverse();
     let matrix =
         DMat4::from_mat3_translation(DMat3::from_mat4(matrix) / zoom, matrix.w_axis.truncate());
-    let scale = params.scale / PIXEL as f32;
+    let scale = params.scale[1] / PIXEL as f32;
     // In perspective depth is near / w, and otherwise a multiple of z.
     let depth_range = if params.w_scale == 0.0 { params.depth_scale } else { params.depth_offset };
     ShadowView {

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glam::{DMat4, DVec2, DVec3};
+use glam::{DMat4, DVec2, DVec3, IVec2};
 
 use super::draw::DrawMaker;
 use crate::scene::{Camera, MeshBuilder, Object, Topology};
@@ -63,8 +63,10 @@ impl DrawMaker<'_> {
     /// far outside the picture.
     fn subpixels_of(&self, eye: DVec3) -> Option<DVec2> {
         let w = self.w_of(eye);
-        let place = eye.truncate() * f64::from(self.frame.scale) / w;
-        let room = DVec2::from(self.frame.centre.map(|it| f64::from(it + 64 * PIXEL)));
+        let middle = IVec2::from(self.view.size.map(|side| side as i32 * PIXEL / 2));
+        let axis = (IVec2::from(self.frame.centre) - middle).as_dvec2() * DVec2::new(1.0, -1.0);
+        let place = eye.truncate() * DVec2::from(self.frame.scale.map(f64::from)) / w + axis;
+        let room = (middle + 64 * PIXEL).as_dvec2();
         (w > 0.0 && place.abs().cmple(room).all()).then_some(place)
     }
 
@@ -87,7 +89,7 @@ impl EndMarks {
         let (_, ends) =
             self.marks.entry(color).or_insert_with(|| (line.material.clone(), Vec::new()));
         let half =
-            f64::from(maker.frame.half_line) / f64::from(maker.frame.scale) * maker.lens.unit;
+            f64::from(maker.frame.half_line) / f64::from(maker.frame.scale[0]) * maker.lens.unit;
         let right = camera.axes().x_axis * half;
         for end in line.world_positions() {
             let eye = maker.lens.world_to_eye.transform_point3(end);

@@ -214,8 +214,7 @@ impl Renderer for GpuRenderer {
     }
 
     fn submit(&mut self, frame: &Frame) -> Result<Pending> {
-        let pending =
-            Pending::on_adapter(self.send(&frame.passes(), Destination::Host)?, frame.size());
+        let pending = Pending::on_adapter(self.send(&frame.passes(), Destination::Host)?, frame);
         // Only one thread at a time may use OpenGL, and another may be the one to collect.
         if self.engine.adapter().is_opengl() {
             pending.collect().map(Pending::done)

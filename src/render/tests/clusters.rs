@@ -83,6 +83,7 @@ pub(crate) fn dense_frame(seed: u64) -> Frame {
         3 => view.shadows(Effect::On).fill_gaps(Effect::On),
         _ => view,
     };
+    let view = if seed % 3 == 2 { super::random::calibrated(&view, random) } else { view };
     Frame::new(&scene, &view).unwrap()
 }
 

@@ -114,7 +114,7 @@ impl Light {
                 lamp([-0.3, -0.9, 0.1], [0.07, 0.065, 0.06], 0.0),
             ],
             Environment::Studio => vec![lamp(key, [0.64, 0.63, 0.61], 0.75)],
-            Environment::File(_) => Vec::new(),
+            Environment::File(_) | Environment::Image(_) => Vec::new(),
         }
     }
 

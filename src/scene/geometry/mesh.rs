@@ -35,6 +35,9 @@ pub(crate) struct MeshData {
     /// For each triangle, bit `i` is set where the edge from corner `i` only divides a polygon.
     /// Empty where there are no such edges.
     pub diagonals: Vec<u8>,
+    /// If it is another mesh's triangles, sorted or thinned out: the corner there, counted through
+    /// all of them, that each of its own starts with.
+    pub sources: Option<Arc<[u32]>>,
     /// `None` if all its normals were given.
     pub(super) descent: Option<Descent>,
     pub(super) has_made_tangents: bool,
@@ -76,6 +79,7 @@ impl MeshData {
             geometry: Arc::new(geometry),
             placement,
             diagonals: Vec::new(),
+            sources: None,
             descent: None,
             has_made_tangents: false,
             given_bounds: None,
@@ -97,6 +101,14 @@ impl MeshData {
         *get_or_make(&self.is_solid, || {
             self.topology == Topology::Triangles && shells::is_solid(&self.vertices, &self.indices)
         })
+    }
+
+    /// Which corner of the mesh that it was first made from this one is.
+    pub(super) fn source_of(&self, corner: usize) -> u32 {
+        let Some(first) = self.sources.as_ref().map(|it| it[corner / 3]) else {
+            return corner as u32;
+        };
+        first - first % 3 + (first + corner as u32 % 3) % 3
     }
 
     fn with_vertices(&self, change: impl FnOnce(&mut Vertices)) -> Geometry {
@@ -197,7 +209,10 @@ impl Mesh {
         let diagonals = kept.iter().filter_map(|it| data.diagonals.get(it.0)).copied().collect();
         let descent = data.descent.as_ref().map(|it| it.keeping(kept.iter().map(|it| it.0)));
         let plain = MeshData::new(Geometry { indices, ..moved }, placement);
-        MeshData { diagonals, descent, has_made_tangents: data.has_made_tangents, ..plain }.into()
+        let sources =
+            (corners == 3).then(|| kept.iter().map(|it| data.source_of(3 * it.0)).collect());
+        let has_made_tangents = data.has_made_tangents;
+        MeshData { diagonals, sources, descent, has_made_tangents, ..plain }.into()
     }
 
     /// A point at each distinct position.

@@ -187,6 +187,7 @@ fn sorted(mesh: &MeshData) -> MeshData {
     };
     let mut sorted = MeshData::new(geometry, mesh.placement);
     let triangles = corners.as_chunks::<3>().0.iter().map(|it| it.map(|it| it as usize));
+    sorted.sources = Some(triangles.clone().map(|it| mesh.source_of(it[0])).collect());
     sorted.diagonals = triangles.map(|it| diagonals_of(it) as u8).collect();
     sorted
 }

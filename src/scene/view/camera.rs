@@ -4,9 +4,10 @@ use glam::dcamera::rh::proj::directx;
 use glam::{DMat3, DMat4, DVec2, DVec3};
 use rayon::prelude::*;
 
+use super::calibration::extent;
 use crate::Result;
 use crate::error::bail;
-use crate::scene::{Axis, Bounds, MatrixStack, Preset, Scene, Settings, View};
+use crate::scene::{Axis, Bounds, Intrinsics, MatrixStack, Preset, Scene, Settings, View};
 
 /// The share of the picture's width or height that a framed scene fills.
 const FILL: f64 = 0.86;
@@ -21,6 +22,8 @@ pub(crate) struct Camera {
     /// Vertical, in degrees.
     pub fov: f64,
     pub ortho: bool,
+    /// With these, `fov` is that of a centred camera with the same vertical focal length.
+    pub intrinsics: Option<Intrinsics>,
 }
 
 impl Axis {
@@ -60,12 +63,17 @@ impl Camera {
 
     /// `backward` points towards the eye, in place of the view's preset.
     pub fn facing(scene: &Scene, view: &View, backward: Option<DVec3>) -> Result<Self> {
-        let is_files_own = scene.view.eye.is_some() && view.eye.is_none() && view.fov.is_none();
+        let is_given = view.eye.is_some() || view.pose.is_some();
+        let has_field = view.fov.is_some() || view.intrinsics.is_some();
+        let is_files_own = scene.view.eye.is_some() && !is_given && !has_field;
         let chosen = scene.chosen(view)?;
         let scene = chosen.as_deref().unwrap_or(scene);
         let (moment, view) = (view, scene.settings(view)?);
         scene.check_size()?;
-        let Settings { up, roll, fov, ortho, .. } = view;
+        let Settings { up, roll, ortho, intrinsics, .. } = view;
+        let [width, height] = view.size.map(f64::from);
+        let fov =
+            intrinsics.map_or(view.fov, |it| 2.0 * libm::atan(height / 2.0 / it.fy).to_degrees());
         let needs_framing = view.eye.is_none() || view.target.is_none();
         let moving = scene.animation.as_ref().filter(|_| needs_framing && moment.has_moment());
         let reach = match view.framing {
@@ -84,19 +92,21 @@ impl Camera {
                 bail!("the camera's eye is on its target, so it looks nowhere");
             }
             // A script's square picture must fit the width too.
-            let [width, height] = view.size.map(f64::from);
             let widened =
                 2.0 * libm::atan(half_height_at_unit_distance(fov) * height / width).to_degrees();
             let fov = if is_files_own && width < height { widened.min(179.0) } else { fov };
-            return Ok(Self { eye, target, up, roll, fov, ortho });
+            return Ok(Self { eye, target, up, roll, fov, ortho, intrinsics });
         }
 
         let backward = backward.unwrap_or(up.front_view() * direction_of(view.preset));
         let axes = axes(backward, up, roll);
-        let [width, height] = view.size.map(f64::from);
-        let slopes = DVec2::new(width / height, 1.0) * half_height_at_unit_distance(fov) * FILL;
+        let (slopes, aside) = field_of(fov, intrinsics, extent(view.size), DVec2::ONE);
+        // A given target stays on the axis. Otherwise a shear makes an axis of the picture's middle.
+        let aside = Some(aside).filter(|it| *it != DVec2::ZERO && view.target.is_none());
+        let sheared = |it: DVec3| aside.map_or(it, |aside| it + aside.extend(0.0) * it.z);
         let points = |slopes: DVec2| {
-            let [x, y] = [axes.x_axis, axes.y_axis];
+            let lean = aside.unwrap_or_default();
+            let [x, y] = [axes.x_axis + axes.z_axis * lean.x, axes.y_axis + axes.z_axis * lean.y];
             let [back_x, back_y] = slopes.to_array().map(|it| axes.z_axis * it);
             let ways = [back_x + x, back_x - x, back_y + y, back_y - y, axes.z_axis];
             let own = reach
@@ -105,13 +115,19 @@ impl Camera {
                 .into_par_iter()
                 .flatten();
             let all = own.chain(reach.as_deref().unwrap_or_default().par_iter().copied());
-            all.map(|position| axes.transpose() * (position - target))
+            all.map(|position| sheared(axes.transpose() * (position - target)))
         };
-        let offset = framing(points, slopes, ortho, view.target.is_none());
+        let offset = framing(points, slopes * FILL, ortho, view.target.is_none());
         // A lone point has no size to fit.
         let distance = if offset.z > 0.0 { offset.z } else { target.abs().max_element().max(1.0) };
-        let target = target + axes * offset.with_z(0.0);
-        Ok(Self { eye: target + backward * distance, target, up, roll, fov, ortho })
+        let slide = offset.truncate() - aside.unwrap_or_default() * distance;
+        let target = target + axes * slide.extend(0.0);
+        Ok(Self { eye: target + backward * distance, target, up, roll, fov, ortho, intrinsics })
+    }
+
+    /// A camera with square pixels and no roll, as prepasses have.
+    pub fn plain(eye: DVec3, target: DVec3, up: Axis, fov: f64, ortho: bool) -> Self {
+        Self { eye, target, up, roll: 0.0, fov, ortho, intrinsics: None }
     }
 
     /// As [`new`](Self::new), but far enough off for the scene to fit from all the way round.
@@ -152,8 +168,27 @@ impl Camera {
     #[cfg(feature = "cli")]
     pub fn applied_to(&self, view: &View) -> View {
         let roll = (self.roll != 0.0 || view.camera.is_some()).then_some(self.roll);
-        let view = View { preset: None, roll, ..view.clone() };
-        view.eye(self.eye).target(self.target).up(self.up).fov(self.fov).ortho(self.ortho)
+        let view = View { roll, ..view.unplaced() }.eye(self.eye).target(self.target).up(self.up);
+        self.lens_applied_to(view)
+    }
+
+    /// `view` with this camera's projection in place of its own.
+    #[cfg(feature = "cli")]
+    pub fn lens_applied_to(&self, view: View) -> View {
+        let (fov, ortho) = self.intrinsics.is_none().then_some((self.fov, self.ortho)).unzip();
+        View { fov, ortho, intrinsics: self.intrinsics, ..view }
+    }
+
+    /// Its intrinsics for a picture of `size`, and its pose in OpenCV's axes.
+    #[cfg(feature = "cli")]
+    pub fn calibration(&self, size: [u32; 2]) -> Result<(Intrinsics, DMat4)> {
+        if self.ortho {
+            bail!("a parallel projection has no intrinsics");
+        }
+        let focal = f64::from(size[1]) / 2.0 / half_height_at_unit_distance(self.fov);
+        let centred = Intrinsics::from_corner(DVec2::splat(focal), extent(size) / 2.0);
+        let pose = DMat4::from_mat3_translation(self.axes(), self.eye);
+        Ok((self.intrinsics.unwrap_or(centred), crate::CameraAxes::OpenCv.convert(pose)))
     }
 
     pub fn distance(&self) -> f64 {
@@ -199,6 +234,15 @@ impl Camera {
         self.distance() * half_height_at_unit_distance(self.fov)
     }
 
+    /// How far from the target the farthest corner of a picture of `size` lies.
+    pub fn radius_seen(&self, size: [u32; 2]) -> f64 {
+        let [width, height] = size.map(f64::from);
+        match self.intrinsics {
+            Some(intrinsics) => self.distance() * intrinsics.widest_slopes(size).length(),
+            None => self.half_height() * libm::hypot(width, height) / height,
+        }
+    }
+
     /// Moves the eye anticlockwise about the up axis.
     #[cfg(feature = "cli")]
     pub fn turn(&mut self, degrees: f64) {
@@ -230,7 +274,8 @@ impl Camera {
 
     /// Slides the camera right and up, by shares of the picture's height.
     pub fn pan(&mut self, shares: DVec2) {
-        let shift = self.axes() * shares.extend(0.0) * 2.0 * self.half_height();
+        let shift =
+            self.axes() * (shares * self.pixel_shape()).extend(0.0) * 2.0 * self.half_height();
         (self.eye, self.target) = (self.eye + shift, self.target + shift);
     }
 
@@ -249,14 +294,13 @@ impl Camera {
     /// given as shares of the width and the height. `None` if there are no points.
     pub fn fitted(self, points: &[DVec3], size: DVec2, area: DVec2) -> Option<Self> {
         let (axes, middle) = (self.axes(), Bounds::around(points.iter().copied())?.centre());
-        let whole = size / size.y * half_height_at_unit_distance(self.fov);
-        // The slopes of the line of sight through the area's centre. A shear makes that the axis.
-        let aside = (area - 1.0) * whole * DVec2::new(1.0, -1.0);
+        let (slopes, aside) = field_of(self.fov, self.intrinsics, size, area);
+        // A shear makes an axis of the line of sight through the area's centre.
         let shear = if self.ortho { DVec3::ZERO } else { aside.extend(0.0) };
         let seen = |_| {
             points.par_iter().map(|it| axes.transpose() * (it - middle)).map(|it| it + shear * it.z)
         };
-        let offset = framing(seen, whole * area * FILL, self.ortho, true);
+        let offset = framing(seen, slopes * FILL, self.ortho, true);
         // A lone point has no size to fit.
         let distance = if offset.z > 0.0 { offset.z } else { self.distance() };
         let target = middle + axes * (offset.truncate() - aside * distance).extend(0.0);
@@ -277,14 +321,35 @@ impl Camera {
     pub fn place_of(&self, point: DVec3, size: DVec2) -> Option<DVec2> {
         let seen = self.to_eye(point);
         let height = Some(self.height_at(seen.z)).filter(|it| *it > 0.0)?;
-        Some(size / 2.0 + DVec2::new(seen.x, -seen.y) * size.y / height)
+        let offset = DVec2::new(seen.x, -seen.y) / self.pixel_shape() * size.y / height;
+        Some(self.principal_point(size) + offset)
     }
 
     /// The point that shows at `place`, as far away as the target.
     pub fn point_at(&self, place: DVec2, size: DVec2) -> DVec3 {
-        let offset = (place - size / 2.0) / size.y * 2.0 * self.half_height();
+        let offset = (place - self.principal_point(size)) * self.pixel_shape();
+        let offset = offset / size.y * 2.0 * self.half_height();
         self.target + self.axes() * DVec3::new(offset.x, -offset.y, 0.0)
     }
+
+    fn principal_point(&self, size: DVec2) -> DVec2 {
+        self.intrinsics.map_or(size / 2.0, Intrinsics::centre)
+    }
+
+    /// The width and the height in the world of a pixel whose height is 1.
+    fn pixel_shape(&self) -> DVec2 {
+        self.intrinsics.map_or(DVec2::ONE, |it| it.fy / it.focal())
+    }
+}
+
+/// For the top left `area` of a picture of `size`: half of its width and height as slopes, and the
+/// slopes of the line of sight through its centre.
+fn field_of(fov: f64, intrinsics: Option<Intrinsics>, size: DVec2, area: DVec2) -> (DVec2, DVec2) {
+    let (whole, middle) = match intrinsics {
+        Some(it) => (size / 2.0 / it.focal(), (size / 2.0 - it.centre()) / it.focal()),
+        None => (DVec2::new(size.x / size.y, 1.0) * half_height_at_unit_distance(fov), DVec2::ZERO),
+    };
+    (whole * area, (middle + (area - 1.0) * whole) * DVec2::new(1.0, -1.0))
 }
 
 /// The nearest place for the eye from which all `points` lie within `slopes` of its axis. Both

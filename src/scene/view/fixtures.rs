@@ -2,6 +2,7 @@
 
 use glam::{DMat4, DVec3};
 
+use super::calibration::target_distance;
 use super::camera::roll_of;
 use crate::scene::{Axis, View};
 
@@ -59,27 +60,30 @@ impl Optics {
     /// The view flags that reproduce this camera at `place`. The target, about which the viewer
     /// orbits, is put at about the depth of `middle`.
     pub fn view(self, place: DMat4, middle: DVec3, up: Axis) -> View {
-        let (eye, backward) = (place.w_axis.truncate(), place.z_axis.truncate());
-        let backward = backward.normalize_or(DVec3::Z);
         let (fov, distance) = match self.field {
             Field::Angle(radians) => {
-                let depth = (eye - middle).dot(backward).max(eye.distance(middle) / 2.0);
-                (radians.to_degrees().clamp(0.001, 179.0), if depth > 0.0 { depth } else { 1.0 })
+                (radians.to_degrees().clamp(0.001, 179.0), target_distance(place, middle, 0.0))
             }
             Field::HalfHeight(half) => {
                 (View::USUAL_FOV, half / libm::tan(View::USUAL_FOV.to_radians() / 2.0))
             }
         };
+        let view = View::placed_at(place, distance, up)
+            .fov(fov)
+            .ortho(matches!(self.field, Field::HalfHeight(_)));
+        View { near: self.near, far: self.far, ..view }
+    }
+}
+
+impl View {
+    /// The eye, the target and the roll of a camera at `place`.
+    pub(in crate::scene) fn placed_at(place: DMat4, distance: f64, up: Axis) -> Self {
+        let (eye, backward) = (place.w_axis.truncate(), place.z_axis.truncate());
+        let backward = backward.normalize_or(DVec3::Z);
         let target = eye - backward * distance;
         // When looking along the up axis, the roll depends on the last bits of the direction, so
         // that is recomputed as the camera will compute it.
         let backward = (eye - target).normalize_or(backward);
-        let view = View::new()
-            .eye(eye)
-            .target(target)
-            .roll(roll_of(backward, place.y_axis.truncate(), up))
-            .fov(fov)
-            .ortho(matches!(self.field, Field::HalfHeight(_)));
-        View { near: self.near, far: self.far, ..view }
+        Self::new().eye(eye).target(target).roll(roll_of(backward, place.y_axis.truncate(), up))
     }
 }

@@ -1,13 +1,14 @@
 //! One table makes the builder methods, the flags, their help and their defaults.
 
-use glam::DVec3;
+use glam::{DMat4, DVec3};
 
+use super::calibration::check_pose;
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE, MAX_SECONDS, is_in_range};
 use crate::scene::{
-    Axis, Background, Bounds, CameraFit, Course, Cull, Effect, Environment, Fit, Light, Look,
-    Materials, MipmapFilter, Mode, Order, Outline, Parts, Pick, Preset, Section, Shade, Shading,
-    Show, Sides, Specular, Terms, Tone, Viewer,
+    Axis, Background, Bounds, CameraAxes, CameraFit, Course, Cull, Effect, Environment, Fit,
+    Intrinsics, Light, Look, Materials, MipmapFilter, Mode, Order, Outline, Parts, Pick, Preset,
+    Section, Shade, Shading, Show, Sides, Specular, Terms, Tone, Viewer,
 };
 #[cfg(feature = "cli")]
 use crate::setting::Form;
@@ -146,8 +147,12 @@ macro_rules! settings {
                     $($field: self.$field.as_ref().or(fallback.$field.as_ref()).cloned(),)*
                     lights: self.lights.as_ref().or(fallback.lights.as_ref()).cloned(),
                 };
-                if self.preset.is_some() {
+                if self.preset.is_some() || self.pose.is_some() {
                     (merged.eye, merged.target, merged.roll) = (self.eye, self.target, self.roll);
+                    (merged.preset, merged.pose) = (self.preset, self.pose);
+                }
+                if self.intrinsics.is_some() {
+                    (merged.fov, merged.ortho) = (self.fov, self.ortho);
                 }
                 // A file's own culling would hide all that a section opens.
                 if self.section.is_some() {
@@ -179,6 +184,10 @@ settings! {
     eye: DVec3 = "eye" "X,Y,Z";
     /// What the camera looks at. Default: the middle of the scene.
     target: DVec3 = "target" "X,Y,Z";
+    /// Places the camera by its camera-to-world matrix: 16 numbers, row by row, with commas.
+    pose: DMat4 = "pose" "MATRIX";
+    /// The axes of that pose's camera: y down and z ahead, or y up and z behind. Default: opencv, the first.
+    axes: CameraAxes = "axes" "opencv|opengl", or CameraAxes::OpenCv;
     /// Two corners of the box that the camera, the shadows and the floor are fitted to. Default: the scene's own.
     framing: Bounds = "framing" "X,Y,Z:X,Y,Z";
     /// Fit the picture to every vertex, or leave out a few strays far from the rest. Default: all; in studio, bulk.
@@ -191,6 +200,8 @@ settings! {
     camera_fit: CameraFit = "camera-fit" "height|contain", or CameraFit::Height;
     /// The vertical field of view in degrees. Default: 30.
     fov: f64 = "fov" "DEG", or View::USUAL_FOV;
+    /// Focal lengths and the principal point in pixels, as OpenCV has them: the top left pixel's centre is 0,0.
+    intrinsics: Intrinsics = "intrinsics" "FX,FY,CX,CY";
     /// A parallel projection, which shows as much at the target as perspective would.
     ortho: bool = "ortho" "", or false;
     /// Cuts away what is nearer to the eye than this. Default: fitted to the scene.
@@ -322,6 +333,7 @@ impl View {
         if self.time.is_some() && self.frame.is_some() {
             bail!("a moment is given by a time or by a frame, not by both");
         }
+        self.validate_calibration()?;
         let ranges = [
             ("the field of view", self.fov, 0.001, 179.0),
             ("the roll", self.roll, -360.0, 360.0),
@@ -357,6 +369,24 @@ impl View {
             bail!(Limit, "a view has at most {MAX_LIGHTS} lights, not {}", lights.len());
         }
         lights.iter().try_for_each(Light::validate)
+    }
+
+    fn validate_calibration(&self) -> Result<()> {
+        let is_placed = self.eye.or(self.target).is_some() || self.preset.is_some();
+        if self.pose.is_some() && (is_placed || self.roll.is_some()) {
+            bail!("a pose places the camera, so it goes with no eye, target, view or roll");
+        }
+        if self.intrinsics.is_some() && (self.fov.is_some() || self.ortho == Some(true)) {
+            bail!("intrinsics set the perspective, so they go with no fov or ortho");
+        }
+        self.pose.into_iter().try_for_each(check_pose)?;
+        self.intrinsics.iter().try_for_each(Intrinsics::validate)
+    }
+
+    /// This view without what puts the camera in a place.
+    #[cfg(feature = "cli")]
+    pub(crate) fn unplaced(&self) -> Self {
+        self.without(&["view", "eye", "target", "roll", "pose", "axes"])
     }
 }
 

@@ -2,10 +2,13 @@
 //!
 //! A look is only a set of defaults, resolved once, so no renderer knows of looks.
 
+use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::Result;
 use crate::error::bail;
+use crate::image::LightImage;
 use crate::scene::{Axis, Scene, Shade, View};
 use crate::setting::{Setting, choice};
 
@@ -114,6 +117,44 @@ pub enum Environment {
     Studio,
     /// An equirectangular Radiance or OpenEXR image, whose top row is up.
     File(PathBuf),
+    /// Such an image in memory. No flag can name it.
+    Image(EnvironmentImage),
+}
+
+impl Environment {
+    /// Whether it is the user's own, and no look's.
+    pub(crate) fn is_custom(&self) -> bool {
+        matches!(self, Self::File(_) | Self::Image(_))
+    }
+}
+
+/// Linear light from all around, as an equirectangular image whose top row is up. Clones share the
+/// pixels and the work of filtering them, and only clones are equal.
+#[derive(Clone)]
+pub struct EnvironmentImage(pub(crate) Arc<LightImage>);
+
+impl EnvironmentImage {
+    /// Fails unless there are `width * height` pixels, and some. Negative light counts as none.
+    pub fn new(width: u32, height: u32, pixels: Vec<[f32; 3]>) -> Result<Self> {
+        let size = [width as usize, height as usize];
+        if pixels.is_empty() || u64::from(width) * u64::from(height) != pixels.len() as u64 {
+            bail!("{} pixels do not make an environment of {width}x{height}", pixels.len());
+        }
+        let pixels = pixels.into_iter().map(Into::into).collect();
+        Ok(Self(Arc::new(LightImage { size, pixels }.bounded())))
+    }
+}
+
+impl PartialEq for EnvironmentImage {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for EnvironmentImage {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "EnvironmentImage({}x{})", self.0.size[0], self.0.size[1])
+    }
 }
 
 impl Setting for Environment {
@@ -134,6 +175,7 @@ impl Setting for Environment {
                 word @ ("none" | "studio") => format!("./{word}"),
                 other => other.into(),
             },
+            Self::Image(image) => format!("{image:?}"),
         }
     }
 }
@@ -142,6 +184,12 @@ impl Scene {
     /// `view` in `look`, unless it or the file names one.
     pub(crate) fn view_in(&self, look: Look, view: &View) -> View {
         View { look: view.look.or(self.view.look.is_none().then_some(look)), ..view.clone() }
+    }
+
+    /// The size of its picture through `view`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn size_in(&self, view: &View) -> [u32; 2] {
+        view.or(&self.view).resolved().size
     }
 
     /// The axis that points up through `view`.
@@ -181,7 +229,7 @@ impl View {
     /// This view in `look`, which gets back all that it decides but a file that the user named.
     #[cfg(feature = "viewer")]
     pub(crate) fn turned_to(&self, look: Look) -> Self {
-        let environment = self.environment.clone().filter(|it| matches!(it, Environment::File(_)));
+        let environment = self.environment.clone().filter(Environment::is_custom);
         let view = Self { shade: None, materials: None, tone: None, environment, ..self.clone() };
         let view = Self { shadows: None, occlusion: None, floor: None, outline: None, ..view };
         let view = Self { eye_dome: None, fill_gaps: None, fade_edges: None, fit: None, ..view };

@@ -1,5 +1,6 @@
 //! How a scene is looked at: the flags, the looks that give them defaults, and the camera.
 
+pub(crate) mod calibration;
 mod camera;
 pub(crate) mod fixtures;
 mod flags;
@@ -9,11 +10,13 @@ mod selection;
 mod text;
 mod values;
 
+pub use calibration::{CameraAxes, Intrinsics};
 pub(crate) use camera::Camera;
 pub(crate) use flags::Settings;
 pub use flags::View;
 pub use look::{
-    CameraFit, Effect, Environment, Fit, Look, Materials, MipmapFilter, Order, Outline, Tone,
+    CameraFit, Effect, Environment, EnvironmentImage, Fit, Look, Materials, MipmapFilter, Order,
+    Outline, Tone,
 };
 pub use section::Section;
 pub(crate) use selection::{Parts, Pick};

@@ -147,11 +147,13 @@ fn scene(ui: &mut Ui, state: &mut State) {
     if let Some(up) = pick(ui, "Up", now.up) {
         state.session.choose_up(up);
     }
-    let view = &mut state.session.view;
-    number(ui, "Roll", &mut view.roll, now.roll, -180.0..=180.0);
-    number(ui, "View angle", &mut view.fov, now.fov, 5.0..=120.0);
+    state.session.change_roll(|roll| number(ui, "Roll", roll, now.roll, -180.0..=180.0));
+    state.session.change_lens(|view, camera| {
+        let fov = if now.intrinsics.is_some() { camera.fov } else { now.fov };
+        number(ui, "View angle", &mut view.fov, fov, 5.0..=120.0);
+    });
     ui.horizontal(|ui| {
-        switch(ui, "Parallel", &mut state.session.view.ortho, now.ortho);
+        state.session.change_lens(|view, _| switch(ui, "Parallel", &mut view.ortho, now.ortho));
         switch(ui, "Grid", &mut state.session.view.grid, now.grid);
         tool(ui, state, Tool::Axes);
         ui.checkbox(&mut state.session.is_turning, "Turntable");

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::Session;
 use crate::setting::{Choice, Setting};
-use crate::{Look, Mode, Preset, Section, Terms};
+use crate::{Look, Mode, Preset, Section, Terms, View};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Change {
@@ -50,7 +50,12 @@ impl Session {
                 format!("Look: {look}")
             }
             Change::Grid => flip("Grid", view.grid.get_or_insert(false)),
-            Change::Projection => flip("Parallel projection", view.ortho.insert(now.ortho)),
+            Change::Projection => {
+                let mut ortho = now.ortho;
+                let notice = flip("Parallel projection", &mut ortho);
+                self.change_lens(|view, _| view.ortho = Some(ortho));
+                notice
+            }
             Change::Turntable => flip("Turntable", &mut self.is_turning),
             Change::Edges => {
                 let mut has_edges = now.mode == Some(Mode::Edges);
@@ -73,8 +78,7 @@ impl Session {
                     .map_or("Section off".into(), |it| format!("Section: {}", it.print()))
             }
             Change::LookFrom(preset) => {
-                (view.preset, view.eye, view.target) = (Some(preset), None, None);
-                (view.roll, view.camera) = (None, None);
+                *view = View { camera: None, ..view.unplaced() }.preset(preset);
                 format!("View: {preset}")
             }
             Change::ResetCamera => {

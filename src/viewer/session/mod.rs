@@ -75,7 +75,8 @@ impl Session {
 
     /// Shows the scene that the flags were given for. They must all suit it.
     pub fn show_first(&mut self, scene: Scene, older: Option<Scene>) -> Result<()> {
-        self.replace(scene, older, [View { size: self.view.size, ..self.start.clone() }])
+        let View { size, intrinsics, .. } = self.view;
+        self.replace(scene, older, [View { size, intrinsics, ..self.start.clone() }])
     }
 
     /// Shows another file with the same look, from the starting camera unless this one is kept.
@@ -184,8 +185,8 @@ impl Session {
 
     /// Looks through one of the file's cameras, or with `None` frames the scene anew.
     pub fn choose_camera(&mut self, camera: Option<String>) {
-        let view = View { preset: None, eye: None, target: None, ..self.view.clone() };
-        self.view = View { camera, roll: None, fov: None, ortho: None, ..view };
+        self.view =
+            View { camera, fov: None, ortho: None, intrinsics: None, ..self.view.unplaced() };
     }
 
     pub fn camera(&self) -> Camera {
@@ -203,7 +204,7 @@ impl Session {
 
     /// The environment file that the flags named, if they named one.
     pub fn given_environment(&self) -> Option<Environment> {
-        self.start.environment.clone().filter(|it| matches!(it, Environment::File(_)))
+        self.start.environment.clone().filter(Environment::is_custom)
     }
 
     pub fn has_given_size(&self) -> bool {
@@ -213,7 +214,9 @@ impl Session {
     /// A minimised window has no size, and keeps the last one.
     pub fn resize(&mut self, size: [u32; 2]) {
         if !size.contains(&0) {
-            self.view.size = Some(size.map(|side| side.min(MAX_PICTURE_SIDE)));
+            let (old, new) = (self.size(), size.map(|side| side.min(MAX_PICTURE_SIDE)));
+            self.view.intrinsics = self.view.intrinsics.map(|it| it.refitted(old, new));
+            self.view.size = Some(new);
         }
     }
 
@@ -242,9 +245,32 @@ impl Session {
     }
 
     fn with_starting_camera(&self) -> View {
-        let View { preset, eye, target, roll, fov, ortho, .. } = self.start;
+        let View { preset, eye, target, roll, pose, axes, fov, ortho, .. } = self.start;
+        let old = self.start.resolved().size;
+        let intrinsics = self.start.intrinsics.map(|it| it.refitted(old, self.size()));
         let cameras = &self.scene.contents.cameras;
         let camera = self.start.camera.clone().filter(|it| find("camera", cameras, it).is_ok());
-        View { preset, eye, target, roll, camera, fov, ortho, ..self.view.clone() }
+        let view = View { preset, eye, target, roll, pose, axes, ..self.view.clone() };
+        View { camera, fov, ortho, intrinsics, ..view }
+    }
+
+    /// Has `change` alter the view's angle or its projection, for which intrinsics give way.
+    pub fn change_lens(&mut self, change: impl FnOnce(&mut View, &Camera)) {
+        let (camera, mut view) = (self.camera(), self.view.clone());
+        change(&mut view, &camera);
+        if view != self.view && view.intrinsics.take().is_some() {
+            view.fov.get_or_insert(camera.fov.clamp(0.001, 179.0));
+        }
+        self.view = view;
+    }
+
+    /// Has `change` alter the view's roll, for which a pose gives way.
+    pub fn change_roll(&mut self, change: impl FnOnce(&mut Option<f64>)) {
+        let mut roll = self.view.roll;
+        change(&mut roll);
+        if roll != self.view.roll && self.view.pose.is_some() {
+            self.move_camera(|_| ());
+        }
+        self.view.roll = roll;
     }
 }

@@ -29,14 +29,14 @@ impl Session {
         let scale = camera.distance().min(camera.half_height() * 10.0);
         let [eye, target] =
             [camera.eye, camera.target].map(|point| point.map(|it| tidy(it, scale)));
-        let mut view = View { preset: None, ..self.view.clone() }.eye(eye).target(target);
+        let mut view = self.view.unplaced().eye(eye).target(target);
         // The file's camera is left behind with its clipping planes, and only its lens is kept.
         if view.camera.take().is_some() {
-            view = view.fov(camera.fov).ortho(camera.ortho);
+            view = camera.lens_applied_to(view);
         }
         view.roll = Some(tidy(camera.roll, 360.0)).filter(|it| *it != 0.0);
         // A script's own camera widens to fit a narrow window.
-        if camera.fov != self.effective().fov {
+        if camera.intrinsics.is_none() && camera.fov != self.effective().fov {
             view.fov = Some(camera.fov);
         }
         let is_in_range = (ZOOM_RANGE.recip()..ZOOM_RANGE)
@@ -116,8 +116,7 @@ impl Session {
     }
 
     pub fn choose_up(&mut self, up: Axis) {
-        let view = View { eye: None, target: None, roll: None, ..self.view.clone() };
-        self.view = view.up(up);
+        self.view = View { preset: self.view.preset, ..self.view.unplaced() }.up(up);
     }
 
     pub fn pan(&mut self, motion: DVec2) {

@@ -6,6 +6,8 @@ use super::State;
 use crate::console::say;
 use crate::error::bail;
 use crate::golden::suite;
+use crate::load::cameras::{PosedCamera, transforms};
+use crate::output::stem;
 use crate::setting::Choice;
 use crate::viewer::bindings::{Action, Tool, key_of};
 use crate::viewer::command_line;
@@ -44,7 +46,7 @@ impl State {
                 self.files.load();
                 None
             }
-            Action::Screenshot | Action::CopyCommand | Action::AppendCase => {
+            Action::Screenshot | Action::CopyCommand | Action::AppendCase | Action::SaveCamera => {
                 Some(self.keep_picture(action)?)
             }
             Action::OpenDialog(adds) => {
@@ -97,7 +99,11 @@ impl State {
     fn keep_picture(&mut self, action: Action) -> Result<String> {
         self.settle();
         let (file, Session { scene, view, .. }) = (self.file.as_deref(), &self.session);
+        let is_from_program = file.is_none() && self.given_name.is_some();
         let line = match action {
+            Action::CopyCommand | Action::AppendCase if is_from_program => {
+                bail!("no file holds this scene; {} saves the camera", key_of(Action::SaveCamera))
+            }
             Action::CopyCommand => {
                 say(self.copied.insert(command_line::command(
                     file,
@@ -117,12 +123,21 @@ impl State {
                 format!("Added {name} to {}, with its golden", suite::FILE_NAME)
             }
             _ => {
+                let file = file.or(self.given_name.as_deref().map(Path::new));
                 let name = command_line::free_name(file);
+                let camera = || PosedCamera::of(scene, view, name.to_string_lossy().into());
+                let camera = (action == Action::SaveCamera).then(camera).transpose()?;
                 self.engines
                     .renderer(self.request().engine)?
                     .render(&Frame::new(scene, view)?)?
                     .save(&name)?;
-                format!("Wrote {}", name.display())
+                let cameras = format!("{}.cameras.json", stem(file));
+                match camera.map(|it| transforms::append(Path::new(&cameras), it)).transpose()? {
+                    Some(()) => {
+                        format!("Wrote {}, and added its camera to {cameras}", name.display())
+                    }
+                    None => format!("Wrote {}", name.display()),
+                }
             }
         };
         say(&line).map(|()| line)

@@ -41,6 +41,8 @@ pub(super) struct State {
     pub files: Files,
     /// The file that the scene came from, or `None` for the built-in one.
     pub file: Option<PathBuf>,
+    /// Without a file, the name of a scene that a program has made.
+    given_name: Option<String>,
     /// The other files in that scene.
     pub added: Vec<PathBuf>,
     dialog: Option<Dialog>,
@@ -77,6 +79,7 @@ impl State {
             session,
             pace: options.has_overlay.then(Pace::default),
             file: None,
+            given_name: None,
             added: Vec::new(),
             dialog: None,
             has_shown_a_scene: options.files.is_empty(),
@@ -105,6 +108,9 @@ impl State {
             state.session.show_first(new, Some(old))?;
             (state.file, state.changes) = (Some(file), changes);
             state.order.comparison = Comparison::Split;
+        } else if let Some((name, scene)) = options.scene {
+            state.session.show_first(scene, None)?;
+            state.given_name = Some(name);
         } else if options.files.is_empty() {
             state.session.show_first(Scene::builtin(), None)?;
         }
@@ -121,7 +127,9 @@ impl State {
         let file = self.file.as_ref().or(self.files.wanted.as_ref());
         let name = file
             .and_then(|it| it.file_name())
-            .map_or("still life".into(), |it| it.to_string_lossy());
+            .map_or(self.given_name.as_deref().unwrap_or("still life").into(), |it| {
+                it.to_string_lossy()
+            });
         if self.added.is_empty() {
             name.into()
         } else {

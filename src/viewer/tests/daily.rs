@@ -181,3 +181,29 @@ fn an_error_is_whole_in_the_first_frame_that_has_it() {
         (card.iter().copied().fold(900.0, f32::min), card.iter().copied().fold(0.0, f32::max));
     assert!(right - left > 600.0 && (left + right - 900.0).abs() < 4.0, "{left} to {right}");
 }
+
+#[test]
+fn a_calibrated_camera_survives_the_mouse_the_keys_and_a_new_size() {
+    let mut user = User::with_cube("intrinsics=170,140,71.3,66.8 pose=1,0,0,0.5,0,1,0,0,0,0,1,-6");
+    let start = user.sees();
+    // The corner is 5 ahead, 0.5 to the right and 1 down.
+    let corner = [1.0, 1.0, -1.0];
+    assert!(user.place_of(corner).distance(DVec2::new(71.8 + 17.0, 67.3 + 28.0)) < 1e-6);
+    let target = user.state.session.camera().target;
+    user.state.session.pan(DVec2::new(12.0, -7.0));
+    assert!(user.place_of(target).distance(DVec2::new(83.8, 60.3)) < 0.01);
+    user.drags(DVec2::new(50.0, 50.0), DVec2::new(90.0, 70.0));
+    assert!(user.sees() != start && user.flag("pose").is_empty());
+    assert_eq!(user.flag("intrinsics"), "170,140,71.3,66.8");
+    user.presses("F");
+    assert!(user.place_of(DVec3::ZERO).distance(DVec2::new(100.0, 75.0)) < 12.0);
+    for keys in ["Enter 5", "Enter 7", "Enter U", "Enter Q"] {
+        user.presses(keys);
+        assert!(user.sees() != start, "{keys}");
+    }
+    user.state.session.view.up = None;
+    user.presses("Enter");
+    assert!(user.sees() == start);
+    user.state.session.resize([500, 300]);
+    assert!(user.place_of(corner).distance(DVec2::new(2.0 * 88.8 + 50.0, 2.0 * 95.3)) < 1e-6);
+}

@@ -33,6 +33,7 @@ pub fn model(name: &str) -> PathBuf {
 fn options(view: View) -> Options {
     let (files, cpu) = (Vec::new(), CpuRenderer::new());
     Options {
+        scene: None,
         files,
         versions: None,
         view,

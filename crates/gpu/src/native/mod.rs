@@ -28,7 +28,7 @@ shader_struct! {
     /// Where a tile lies in the picture.
     struct Viewport {
         corner: [i32; 2],
-        /// From subpixels about the picture's centre, y up, to the tile's clip space.
+        /// From subpixels about the eye's axis, y up, to the tile's clip space.
         scale: [f32; 2],
         offset: [f32; 2],
     }
@@ -331,7 +331,8 @@ fn back_to_front(frame: &FrameData, draws: &[ChunkDraw]) -> Vec<[u32; 2]> {
 
 fn viewport(frame: &FrameData, tile: Tile) -> Viewport {
     let off_centre = |axis: usize| {
-        (f64::from(frame.size[axis]) - f64::from(2 * tile.corner[axis] + tile.size[axis]))
+        let centre = f64::from(frame.params.centre[axis]) / f64::from(PIXEL);
+        (2.0 * centre - f64::from(2 * tile.corner[axis] + tile.size[axis]))
             / f64::from(tile.size[axis])
     };
     Viewport {

@@ -20,7 +20,8 @@ impl Outlook {
         // The most that the matrix lengthens a vector, by Gershgorin's bound.
         let linear = DMat3::from_cols(a, b, c);
         let stretch = ((linear.transpose() * linear).abs() * glam::DVec3::ONE).max_element().sqrt();
-        let gain = (f64::from(frame.scale) * sight.length() / stretch) as f32;
+        let least_scale = frame.scale[0].min(frame.scale[1]);
+        let gain = (f64::from(least_scale) * sight.length() / stretch) as f32;
         let gain = if gain >= TINY { gain.min(TINY.recip()) } else { 0.0 };
         let culled = f32::from(has(draw.flags, CULL_BACK)) - f32::from(has(draw.flags, CULL_FRONT));
         Self {

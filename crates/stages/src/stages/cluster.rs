@@ -67,7 +67,8 @@ fn turned_away<F: Lanes>(
     let (far, near) = (inverse_w[1].at_most(65_536.0), inverse_w[0]);
     let obliquity = slope.at_most(65_536.0) * 1.5 + 1.0;
     let [x, y, z] = outlook.row_errors;
-    let slip = (near * (x.max(y).max(z) * frame.scale)).at_most(GUARD) * obliquity + 2.0;
+    let scale = frame.scale[0].max(frame.scale[1]);
+    let slip = (near * (x.max(y).max(z) * scale)).at_most(GUARD) * obliquity + 2.0;
     (inradius * far) * (far * far) - (slip * obliquity) * near
 }
 
@@ -124,12 +125,12 @@ pub fn footprint<F: Lanes>(
     let margin = half_width.to_integer() + 2;
     Footprint {
         least: [
-            snap(x[0] * frame.scale) - margin + frame.centre[0],
-            -snap(y[1] * frame.scale) - margin + frame.centre[1],
+            snap(x[0] * frame.scale[0]) - margin + frame.centre[0],
+            -snap(y[1] * frame.scale[1]) - margin + frame.centre[1],
         ],
         most: [
-            snap(x[1] * frame.scale) + margin + frame.centre[0],
-            -snap(y[0] * frame.scale) + margin + frame.centre[1],
+            snap(x[1] * frame.scale[0]) + margin + frame.centre[0],
+            -snap(y[0] * frame.scale[1]) + margin + frame.centre[1],
         ],
         nearest,
         farthest: (low.z * frame.depth_scale + frame.depth_offset) * inverse_w[1],

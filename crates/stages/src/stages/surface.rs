@@ -131,6 +131,7 @@ fn weight_step<F: Lanes>(hit: &Hit<F>, change: V3<F>, footprint: f32) -> [F; 2] 
 
 #[inline(always)]
 fn map_at<F: Lanes>(
+    frame: &FrameParams,
     Map { params: map, texels }: &Map,
     facet: &Facet<F>,
     hit: &Hit<F>,
@@ -140,8 +141,8 @@ fn map_at<F: Lanes>(
         let uvs: &Interpolant<F> =
             if map_has(map.flags, SECOND_UVS) { &facet.second_uv } else { &facet.uv_alpha };
         let [second, third, whole] = facet.areas;
-        let across =
-            change_over(uvs, weight_step(hit, V3::new(second.x, third.x, whole.x), footprint));
+        let width = footprint * frame.pixel_aspect;
+        let across = change_over(uvs, weight_step(hit, V3::new(second.x, third.x, whole.x), width));
         let up = change_over(uvs, weight_step(hit, V3::new(second.y, third.y, whole.y), footprint));
         let uv = value_at(uvs, hit.weights);
         sample_map(map, texels, [uv.x, uv.y], [[across.x, across.y], [up.x, up.y]])
@@ -177,7 +178,7 @@ pub fn color_at<F: Lanes>(
     if !uses(material.flags, COLOR_MAP) {
         return tint;
     }
-    let texel = map_at(&maps[0], facet, hit, frame.shading_footprint);
+    let texel = map_at(frame, &maps[0], facet, hit, frame.shading_footprint);
     Rgba { rgb: tint.rgb * texel.rgb, alpha: tint.alpha * texel.alpha }
 }
 
@@ -196,7 +197,7 @@ pub fn alpha_at<F: Lanes>(
     if !uses(material.flags, COLOR_MAP) {
         return alpha;
     }
-    alpha * map_at(&maps[0], facet, &hit, frame.sample_footprint).alpha
+    alpha * map_at(frame, &maps[0], facet, &hit, frame.sample_footprint).alpha
 }
 
 #[inline(always)]
@@ -226,7 +227,7 @@ pub fn surface_at<F: Lanes>(
     let finish = &mut surface.finish;
     if uses(material.flags, MORE_MAPS) {
         for map in &maps[maps.len() - material.more_maps as usize..] {
-            let texel = map_at(map, facet, hit, frame.shading_footprint);
+            let texel = map_at(frame, map, facet, hit, frame.shading_footprint);
             apply_map(material, map.params.role, texel, finish);
         }
         surface.specular = surface.specular * finish.specular_tint;

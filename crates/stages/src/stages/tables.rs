@@ -123,9 +123,9 @@ pub fn backdrop_light<F: Lanes>(
     apart!(blur, {
         let (words, sizes) = (&tables.backdrop[..], &tables.backdrop[SIZES_START as usize..]);
         let (width, height, last_level) = (sizes[0] as f32, sizes[1] as f32, sizes[2] as f32);
-        let scale = reciprocal(w_of(frame, point.z).at_least(TINY)) * frame.backdrop_scale;
-        let x = point.x * scale + frame.backdrop_centre[0];
-        let y = -(point.y * scale) + frame.backdrop_centre[1];
+        let inverse_w = reciprocal(w_of(frame, point.z).at_least(TINY));
+        let x = point.x * (inverse_w * frame.backdrop_scale[0]) + frame.backdrop_centre[0];
+        let y = -(point.y * (inverse_w * frame.backdrop_scale[1])) + frame.backdrop_centre[1];
         let wanted = logarithm((blur * frame.blur_unit + 1.0).at_least(1.0)).at_most(last_level);
         let mut level = wanted.floor();
         let (share, mut light) = (wanted - level, V3::constant(x, [0.0; 3]));

@@ -50,10 +50,9 @@ pub fn snap<F: Lanes>(subpixels: F) -> F::Int {
 #[inline(always)]
 pub fn project<F: Lanes>(frame: &FrameParams, eye: V3<F>) -> Projected<F> {
     let inverse_w = reciprocal(w_of(frame, eye.z).at_least(TINY));
-    let scale = inverse_w * frame.scale;
     Projected {
-        x: snap(eye.x * scale) + frame.centre[0],
-        y: -snap(eye.y * scale) + frame.centre[1],
+        x: snap(eye.x * (inverse_w * frame.scale[0])) + frame.centre[0],
+        y: -snap(eye.y * (inverse_w * frame.scale[1])) + frame.centre[1],
         depth: (eye.z * frame.depth_scale + frame.depth_offset) * inverse_w,
     }
 }
@@ -62,7 +61,7 @@ pub fn project<F: Lanes>(frame: &FrameParams, eye: V3<F>) -> Projected<F> {
 #[inline(always)]
 pub fn ray_through<F: Lanes>(frame: &FrameParams, subpixels: [F::Int; 2]) -> [F; 2] {
     [
-        F::from_integer(subpixels[0] - frame.centre[0]) * frame.inverse_scale,
-        F::from_integer(-subpixels[1] + frame.centre[1]) * frame.inverse_scale,
+        F::from_integer(subpixels[0] - frame.centre[0]) * frame.inverse_scale[0],
+        F::from_integer(-subpixels[1] + frame.centre[1]) * frame.inverse_scale[1],
     ]
 }

@@ -10,9 +10,9 @@ use crate::render::Memo;
 use crate::scene::fixtures::Lamp;
 use crate::scene::shapes::Patches;
 use crate::{
-    Alpha, Background, Color, Cull, Effect, Environment, Frame, Gamma, Image, Light, Material,
-    Materials, MatrixStack, Mesh, Mipmaps, Outputs, Physical, Result, Scene, Section, Shade,
-    Shading, Show, Sides, Specular, Texture, Tone, View, Wrap, shapes,
+    Alpha, Background, Color, Cull, Effect, Environment, Frame, Gamma, Image, Intrinsics, Light,
+    Material, Materials, MatrixStack, Mesh, Mipmaps, Outputs, Physical, Result, Scene, Section,
+    Shade, Shading, Show, Sides, Specular, Texture, Tone, View, Wrap, shapes,
 };
 
 pub(super) fn frames(trial: Trial) -> Result<Vec<Frame>> {
@@ -80,7 +80,9 @@ fn variations(view: &View) -> [View; 3] {
     let usual = View::new().size([48, 32]).eye([0.4, 1.1, 3.0]).target(DVec3::ZERO).fov(40.0);
     let usual = usual.cull(Cull::None).point_size(5.0).line_width(2.0);
     [
-        usual.clone().shade(Shade::Pixel),
+        View { fov: None, ..usual.clone() }
+            .intrinsics(Intrinsics::new(46.0, 44.0, 24.3, 15.1))
+            .shade(Shade::Pixel),
         usual.clone().gamma(Gamma::None).background(Background::Transparent).ortho(true),
         // At its sides this one has runs with nothing in them.
         usual.aa(1).size([192, 32]).sides(Sides::One).background(Background::Transparent),
@@ -325,7 +327,7 @@ fn raster_frames(draws: Draws, clips: bool) -> Result<Vec<Frame>> {
         let close = view.eye([0.0, 0.3, 6.0]).near(2.5);
         vec![
             close.clone().fov(60.0).section(section),
-            close.clone().fov(60.0).aa(1),
+            close.clone().intrinsics(Intrinsics::new(51.0, 55.0, 45.2, 32.4)).aa(1),
             close.fov(0.05).aa(1),
         ]
     } else {
@@ -347,6 +349,9 @@ fn cluster_frames() -> Result<Vec<Frame>> {
     scene.add(&wall.build(), &glossy(), DMat4::IDENTITY);
     scene.add(&shapes::sphere(1.0, 48), &glossy(), DMat4::IDENTITY);
     let view = View::new().size([96, 64]).eye([0.0, 0.2, 5.0]).target(DVec3::ZERO).cull(Cull::Back);
-    let views = [view.clone().fov(25.0), view.fov(14.0).aa(1).ortho(true)];
+    let views = [
+        view.clone().intrinsics(Intrinsics::new(150.0, 144.0, 49.0, 31.0)),
+        view.fov(14.0).aa(1).ortho(true),
+    ];
     views.iter().flat_map(|it| [it, it]).map(|it| Frame::new(&scene, it)).collect()
 }

@@ -1,0 +1,86 @@
+//! What the Python module needs beyond the public API. It is public only so that the module's crate
+//! can call it, and any release may change it.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use crate::cli;
+pub use crate::cli::advice::Advice;
+pub use crate::golden::golden_failure;
+use crate::image::Format;
+use crate::load::Progress;
+pub use crate::load::cameras::{Cameras, PosedCamera};
+pub use crate::render::{Batch, BatchRenderer};
+use crate::{Backend, CpuRenderer, Error, Image, Look, Material, Result, Scene, View};
+
+/// Each view flag's name, the look of its value, and its help.
+pub fn flags() -> impl Iterator<Item = [&'static str; 3]> {
+    View::FLAGS.iter().map(|it| [it.name, it.value, it.help.trim()])
+}
+
+/// `view` in the newest look, unless it or the scene's file names one.
+pub fn with_default_look(scene: &Scene, view: &View) -> View {
+    scene.view_in(Look::Studio2, view)
+}
+
+/// The width and height of the picture.
+pub fn size_of(scene: &Scene, view: &View) -> [u32; 2] {
+    scene.size_in(view)
+}
+
+/// `report` is told why each better way to draw was given up.
+pub fn batch_renderer(
+    backend: Backend,
+    threads: Option<usize>,
+    report: fn(Error),
+) -> Result<BatchRenderer> {
+    BatchRenderer::new(&CpuRenderer::new(), move || backend.on_adapter(report), threads)
+}
+
+/// A load that another thread can cancel.
+#[derive(Default)]
+pub struct Loading(Progress);
+
+impl Loading {
+    /// As [`Scene::load`].
+    pub fn load(&self, path: &Path) -> Result<Scene> {
+        Scene::load_showing(path, &self.0)
+    }
+
+    /// Has the load fail soon.
+    pub fn cancel(&self) {
+        self.0.cancel();
+    }
+
+    /// The files that were read, and where those that were missing should have been.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.0.files()
+    }
+}
+
+/// The material of a mesh that is given none, as a file's would be.
+pub fn default_material(has_colors: bool) -> Material {
+    if has_colors { Material::for_vertex_colors() } else { Material::default() }
+}
+
+/// Names the part that was added last.
+pub fn name_last_part(scene: &mut Scene, name: &str) {
+    scene.objects.last_mut().into_iter().for_each(|it| it.name = Some(name.into()));
+}
+
+/// The bytes of a PNG file.
+pub fn png_of(image: &Image) -> Result<Vec<u8>> {
+    Format::Png.encode(image)
+}
+
+/// Runs the command as all that the process does, and returns its exit status. `launcher` is the
+/// script that starts it.
+pub fn run_command(launcher: PathBuf, arguments: Vec<OsString>) -> u8 {
+    cli::integrate::LAUNCHER.get_or_init(|| launcher);
+    cli::run_as_process(["samepix".into()].into_iter().chain(arguments).collect())
+}
+
+/// Likewise shows a scene in the window.
+pub fn run_window(name: String, scene: Scene, view: View) -> u8 {
+    cli::show_as_process(name, scene, view)
+}
