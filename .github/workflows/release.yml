@@ -37,15 +37,25 @@ jobs:
           args: --release --out wheels ${{ runner.os == 'Windows' && '--features dxc' || '' }}
       - name: Check the goldens with the installed wheel
         run: |
-          pip install --no-index --find-links wheels samepix
+          pip install wheels/*.whl
           samepix test tests
+          python -c "import samepix; samepix.load('models/gear.obj').render()"
       - name: Check them through DirectX 12, with the compiler that is linked in
         if: runner.os == 'Windows'
         run: samepix test tests --backend gpu
         env:
           WGPU_BACKEND: dx12
           WGPU_DX12_COMPILER: staticdxc
-      - name: Pack the same program for cargo-binstall
+      - name: Build the program by itself
+        # The action's container has the oldest C library that the wheel allows.
+        uses: PyO3/maturin-action@v1
+        with:
+          rust-toolchain: "1.95"
+          target: ${{ matrix.target }}
+          manylinux: "2_28"
+          working-directory: packaging/program
+          args: --release --out unused ${{ runner.os == 'Windows' && '--features dxc' || '' }}
+      - name: Pack it for cargo-binstall
         run: |
           mkdir dist packed
           cp wheels/*.whl dist

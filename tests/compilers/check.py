@@ -1,4 +1,4 @@
-"""Runs the real compilers on the exported shaders: check.py WORK_FOLDER [PART_OF_A_NAME...]. See `run`."""
+"""Runs the real compilers on the exported shaders, for `run`: check.py WORK [PART_OF_A_NAME...]."""
 
 import os
 import re
@@ -39,7 +39,9 @@ class Refusal(Exception):
 def output_of(shader: Shader, ending: str, *command: str | Path, **settings: str) -> str:
     """Runs a compiler, and keeps what it prints beside the shader."""
     with shader.path(ending).open("wb") as output:
-        status = subprocess.run(command, stdout=output, stderr=output, cwd=WORK, env=os.environ | settings).returncode
+        status = subprocess.run(
+            command, stdout=output, stderr=output, cwd=WORK, env=os.environ | settings
+        ).returncode
     text = shader.path(ending).read_text(errors="replace")
     if status:
         errors = [line for line in text.splitlines() if "error" in line.lower()]
@@ -49,23 +51,47 @@ def output_of(shader: Shader, ending: str, *command: str | Path, **settings: str
 
 def amd(shader: Shader) -> list[str]:
     descriptor_types = {"Handle": 2, "Uniform": 6, "Storage": 7}
-    bindings = [f"{words[1]}:{descriptor_types[words[2]]}" for words in map(str.split, shader.resources)]
+    bindings = [
+        f"{words[1]}:{descriptor_types[words[2]]}" for words in map(str.split, shader.resources)
+    ]
     driver = next(Path("/usr/share/vulkan/icd.d").glob("radeon_icd*.json"))
-    listing = output_of(shader, "amd", WORK / "amd", shader.path("spv"), shader.entry, *bindings,
-                        RADV_FORCE_FAMILY="navi21", RADV_DEBUG="shaders,shaderstats,nocache", VK_ICD_FILENAMES=str(driver))
-    counts = {name: int(count) for name, count in re.findall(r"^([A-Z][\w ]+): (\d+)$", listing, re.MULTILINE)}
-    faults = listings.in_amd(listing[listing.index("\ndisasm:"):])
+    listing = output_of(
+        shader,
+        "amd",
+        WORK / "amd",
+        shader.path("spv"),
+        shader.entry,
+        *bindings,
+        RADV_FORCE_FAMILY="navi21",
+        RADV_DEBUG="shaders,shaderstats,nocache",
+        VK_ICD_FILENAMES=str(driver),
+    )
+    counts = {
+        name: int(count)
+        for name, count in re.findall(r"^([A-Z][\w ]+): (\d+)$", listing, re.MULTILINE)
+    }
+    faults = listings.in_amd(listing[listing.index("\ndisasm:") :])
     registers, spills = counts["VGPRs"], counts["Spilled SGPRs"] + counts["Spilled VGPRs"]
     instructions = counts["Instructions"]
-    if shader.family == "fenced" and (registers > MOST_REGISTERS or instructions > MOST_INSTRUCTIONS or spills):
+    if shader.family == "fenced" and (
+        registers > MOST_REGISTERS or instructions > MOST_INSTRUCTIONS or spills
+    ):
         faults.append(f"{instructions} instructions, {registers} registers and {spills} spills")
     return faults
 
 
 def direct3d(shader: Shader, compiler: str, model: str) -> str:
     profile = {"Compute": "cs", "Vertex": "vs", "Fragment": "ps"}[shader.stage]
-    return output_of(shader, compiler, "wine", "direct3d.exe", f"{compiler}.dll", shader.path("hlsl").relative_to(WORK),
-                     shader.hlsl_entry, f"{profile}_{model}")
+    return output_of(
+        shader,
+        compiler,
+        "wine",
+        "direct3d.exe",
+        f"{compiler}.dll",
+        shader.path("hlsl").relative_to(WORK),
+        shader.hlsl_entry,
+        f"{profile}_{model}",
+    )
 
 
 def fxc(shader: Shader) -> list[str]:
@@ -78,8 +104,15 @@ def dxc(shader: Shader) -> list[str]:
 
 def tint(shader: Shader) -> list[str]:
     """Validates the source as it is written, and as the strict pass leaves it."""
-    output_of(shader, "tint", "node", Path(__file__).resolve().with_name("tint.mjs"), WORK / "dawn",
-              shader.path("source.wgsl"), shader.path("wgsl"))
+    output_of(
+        shader,
+        "tint",
+        "node",
+        Path(__file__).resolve().with_name("tint.mjs"),
+        WORK / "dawn",
+        shader.path("source.wgsl"),
+        shader.path("wgsl"),
+    )
     return []
 
 
@@ -110,7 +143,9 @@ def damaged(shader: Shader) -> Shader:
     name = "planted-narrow-damaged"
     for ending in ("txt", "hlsl", "wgsl", "source.wgsl", "spv"):
         data = shader.path(ending).read_bytes()
-        shader.path(ending).with_name(f"{name}.{ending}").write_bytes(data if ending == "txt" else data[: len(data) // 8 * 4])
+        shader.path(ending).with_name(f"{name}.{ending}").write_bytes(
+            data if ending == "txt" else data[: len(data) // 8 * 4]
+        )
     return Shader(name)
 
 
@@ -119,10 +154,17 @@ def check(job: tuple[Compiler, Shader, list[str]]) -> bool:
     compiler, shader, planted = job
     start = time.monotonic()
     faults = faults_of(compiler, shader)
-    wrongs = [f"missed the planted fault: {kind}" for kind in planted if not any(it.startswith(kind) for it in faults)]
+    wrongs = [
+        f"missed the planted fault: {kind}"
+        for kind in planted
+        if not any(it.startswith(kind) for it in faults)
+    ]
     wrongs = wrongs if planted else faults
     verdict = f"FAILED, {len(wrongs)} times: {wrongs[0]}" if wrongs else "ok"
-    print(f"{compiler.__name__:5}{shader.name:44}{time.monotonic() - start:5.1f} s  {verdict}", flush=True)
+    print(
+        f"{compiler.__name__:5}{shader.name:44}{time.monotonic() - start:5.1f} s  {verdict}",
+        flush=True,
+    )
     return not wrongs
 
 
@@ -134,9 +176,18 @@ def main() -> int:
         (fxc, unfenced, ["fused", "unfenced"]),
         (dxc, unfenced, ["unfenced"]),
         *((compiler, damaged(unfenced), ["refused"]) for compiler in (amd, fxc, dxc, tint)),
-        *((compiler, it, []) for it in shaders if it.family != "planted" for compiler in compilers_for(it)),
+        *(
+            (compiler, it, [])
+            for it in shaders
+            if it.family != "planted"
+            for compiler in compilers_for(it)
+        ),
     ]
-    jobs = [job for job in jobs if all(part in f"{job[0].__name__} {job[1].name}" for part in sys.argv[2:])]
+    jobs = [
+        job
+        for job in jobs
+        if all(part in f"{job[0].__name__} {job[1].name}" for part in sys.argv[2:])
+    ]
     # The slowest first, so that no core is left idle at the end.
     jobs.sort(key=lambda job: (job[0] is not fxc, -job[1].path("spv").stat().st_size))
     with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -3,7 +3,9 @@
 import re
 
 # What AMD's machine code may do to a float: round once, or not at all.
-AMD_EXACT = re.compile(r"v_(add|sub|subrev|mul|min3?|max3?|med3|floor|trunc|cmpx?_\w+|cvt_\w+)_f32|v_cvt_f32_\w+")
+AMD_EXACT = re.compile(
+    r"v_(add|sub|subrev|mul|min3?|max3?|med3|floor|trunc|cmpx?_\w+|cvt_\w+)_f32|v_cvt_f32_\w+"
+)
 
 
 def in_amd(listing: str) -> list[str]:
@@ -30,7 +32,9 @@ def in_dxil(listing: str) -> list[str]:
         return rounds(text) or "Round_ni(" in text
 
     inexact = re.findall(r"; (FMad|Fma|Dot\d|Frc|Sqrt|Rsqrt|Exp|Log)\(|= (fdiv|frem) ", listing)
-    inputs = ((text, it) for text in definitions.values() if rounds(text) for it in re.findall(name, text))
+    inputs = (
+        (text, it) for text in definitions.values() if rounds(text) for it in re.findall(name, text)
+    )
     return [f"fused or inexact: {''.join(it)}" for it in inexact] + [
         f"unfenced input: {definitions[it]} -> {text}" for text, it in inputs if is_bare(it, set())
     ]
@@ -40,7 +44,9 @@ def in_dxbc(listing: str) -> list[str]:
     """So is DXBC. It has registers, so this follows each component through the listing in order."""
     faults: list[str] = []
     bare: set[str] = set()
-    for operation, text in re.findall(r"^\s*([a-z]\w*?)(?:_sat)? (r\d+\.[xyzw]+, .*?)\s*$", listing, re.MULTILINE):
+    for operation, text in re.findall(
+        r"^\s*([a-z]\w*?)(?:_sat)? (r\d+\.[xyzw]+, .*?)\s*$", listing, re.MULTILINE
+    ):
         operands = re.split(r", (?![^(]*\))", text)
         # A conditional swap writes two registers, each from either of its sources.
         count = 2 if operation == "swapc" else 1
@@ -50,11 +56,17 @@ def in_dxbc(listing: str) -> list[str]:
         results: dict[str, bool] = {}
         for register, component in ((register, it) for register, mask in targets for it in mask):
             swizzles = (re.fullmatch(r"-?\|?(r\d+)\.([xyzw]+)\|?", it) for it in sources)
-            read = [it[1] + it[2]["xyzw".index(component) if len(it[2]) == 4 else 0] for it in swizzles if it]
+            read = [
+                it[1] + it[2]["xyzw".index(component) if len(it[2]) == 4 else 0]
+                for it in swizzles
+                if it
+            ]
             reads_bare, rounds = any(it in bare for it in read), operation in ("add", "mul")
             if rounds and reads_bare:
                 faults.append(f"unfenced input: {operation} {text}")
             copies = operation in ("mov", "movc", "swapc")
-            results[register + component] = rounds or operation == "round_ni" or (reads_bare and copies)
+            results[register + component] = (
+                rounds or operation == "round_ni" or (reads_bare and copies)
+            )
         bare = (bare - results.keys()) | {it for it, is_bare in results.items() if is_bare}
     return faults
