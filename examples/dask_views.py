@@ -23,7 +23,7 @@ def render_on(
     shared = client.scatter(scene, broadcast=True, hash=False)
     chunks = [cameras[first : first + chunk] for first in range(0, len(cameras), chunk)]
     batches = client.gather([client.submit(draw, it, shared, pure=False) for it in chunks])
-    return [batch[index] for batch in batches for index in range(batch.shape[0])]
+    return [frame for batch in batches for frame in batch]
 
 
 def main(model: str, cameras: str, folder: str, scheduler: str | None = None) -> None:

@@ -1,12 +1,22 @@
 """Checked copies of whatever users give as arrays."""
 
-from typing import Any
+import os
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from . import _native
+
 Floats = NDArray[np.float64]
 Bytes = NDArray[np.uint8]
+
+
+class PillowImage(Protocol):
+    def convert(self, mode: str, /) -> Any: ...
+
+
+ImageLike = ArrayLike | PillowImage | os.PathLike[str]
 
 
 def numbers(name: str, value: object) -> NDArray[Any]:
@@ -66,8 +76,23 @@ def rgba(name: str, array: NDArray[Any]) -> Bytes:
     return result
 
 
+def one_color(array: NDArray[Any]) -> NDArray[Any]:
+    """As floats up to 1, if it is meant so or as bytes. Whoever writes (1, 0, 0) means red."""
+    is_bytes = array.dtype.kind != "f" and (array.dtype == np.uint8 or array.max() > 1)
+    return array / 255 if is_bytes else array.astype(float)
+
+
+def product(a: Floats, b: Floats) -> Floats:
+    """`a @ b` would round differently from machine to machine."""
+    result: Floats = a[:, :1] * b[0] + a[:, 1:2] * b[1] + a[:, 2:3] * b[2] + a[:, 3:] * b[3]
+    return result
+
+
 def image(name: str, value: object) -> Bytes:
-    """From grey, RGB or RGBA rows, or from a Pillow image."""
+    """From grey, RGB or RGBA rows, from a Pillow image or from a file."""
+    if isinstance(value, str | os.PathLike):
+        height, width, pixels = _native.load_image(value)
+        return np.frombuffer(pixels, np.uint8).reshape(height, width, 4)
     convert = getattr(value, "convert", None)
     array = numbers(name, convert("RGBA") if convert else value)
     if array.ndim == 2 or (array.ndim == 3 and array.shape[2] == 1):

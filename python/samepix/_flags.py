@@ -23,6 +23,7 @@ class Light:
 
     Their `options` are those of the command's `--light`: `color`, `ambient`, `diffuse`, `specular`,
     `atten`, and `camera=True` for a light that is given in the camera's axes and moves with it.
+    A `color` may go up to 16 for a brighter light.
     """
 
     text: str
@@ -71,7 +72,7 @@ class ViewFlags(TypedDict, total=False):
     roll: float | None
     camera: Camera | Sequence[Camera] | str | int | None
     camera_fit: Literal["height", "contain"] | None
-    fov: float | None
+    fov: float | None  # vertical, in degrees
     intrinsics: Numbers | None
     ortho: bool | None
     near: float | None

@@ -1,16 +1,14 @@
 """What a scene draws."""
 
 import os
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _arrays, _native
 from ._arrays import Bytes
-
-Output = Literal["color", "depth", "normal", "part", "face", "barycentric"]
 
 # The type of each output, and the axes of one pixel.
 _LAYOUTS: dict[str, tuple[type, tuple[int, ...]]] = {
@@ -59,10 +57,23 @@ class Frame:
         name, array = next(iter(self.outputs.items()))
         return tuple(array.shape[: array.ndim - len(_LAYOUTS[name][1])])
 
-    def __getitem__(self, index: int | slice) -> "Frame":
+    def __bool__(self) -> bool:
+        return 0 not in self.shape
+
+    def __len__(self) -> int:
         if len(self.shape) == 2:
             raise TypeError(
                 "only a batch has views; a frame's arrays are attributes, such as .color"
+            )
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator["Frame"]:
+        return (self[index] for index in range(len(self)))
+
+    def __getitem__(self, index: int | slice) -> "Frame":
+        if isinstance(index, str) or len(self.shape) == 2:
+            raise TypeError(
+                "an index picks views of a batch; arrays are attributes, such as .color"
             )
         return Frame({name: array[index] for name, array in self.outputs.items()})
 

@@ -59,7 +59,5 @@ def _colors(name: str, value: ArrayLike, count: int) -> Bytes:
     """One colour stands for all."""
     array = _arrays.numbers(name, value)
     if array.shape in [(3,), (4,)]:
-        # Whoever writes (1, 0, 0) means red.
-        is_unit = not isinstance(value, np.ndarray) and array.max() <= 1
-        array = np.tile(array.astype(float) if is_unit else array, (count, 1))
+        array = np.tile(_arrays.one_color(array), (count, 1))
     return _arrays.rgba(name, rows(name, array, 3, 4, count=count))

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays
+from ._arrays import ImageLike
 
 _COLORS = {"color", "emission", "specular"}
 _MAPS = {"texture", "emission_map", "normal_map", "metallic_roughness_map", "occlusion_map"}
@@ -14,7 +15,7 @@ _LARGEST = {"shininess": 10_000.0, "ior": 100.0}
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Material:
-    """The surface of a mesh. Colours are sRGB from 0 to 1, and maps are images, top row first.
+    """The surface of a mesh. Colours are sRGB, and maps are images or the paths of files.
 
     With `metallic`, `roughness`, `transmission`, `clearcoat`, `ior` or a map of those it is
     physical, as in glTF. Otherwise it is a Phong material with `specular` and `shininess`.
@@ -43,11 +44,11 @@ class Material:
     transmission: float | None = None
     clearcoat: float | None = None
     ior: float | None = None
-    texture: ArrayLike | None = None
-    emission_map: ArrayLike | None = None
-    normal_map: ArrayLike | None = None
-    metallic_roughness_map: ArrayLike | None = None
-    occlusion_map: ArrayLike | None = None
+    texture: ImageLike | None = None
+    emission_map: ImageLike | None = None
+    normal_map: ImageLike | None = None
+    metallic_roughness_map: ImageLike | None = None
+    occlusion_map: ImageLike | None = None
 
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self)):
@@ -64,6 +65,7 @@ def _checked(name: str, value: object) -> object:
     shape = (3,) if name in _COLORS else ()
     if array.shape != shape:
         raise _arrays.wrong_shape(name, str(shape), array)
+    array = _arrays.one_color(array) if shape else array
     if not np.all((array >= 0) & (array <= largest)):
         raise ValueError(f"{name} must be from 0 to {largest:g}, not {value}")
     return tuple(map(float, array)) if shape else float(array)

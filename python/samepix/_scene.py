@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 import os
+import sys
 import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -14,10 +15,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _command, _native, _trimesh, _window
-from ._arrays import Floats
+from ._arrays import Floats, ImageLike
 from ._cameras import Camera, camera_of
 from ._flags import Request, ViewFlags
-from ._frame import Frame, Output, bytes_of, empty_outputs
+from ._frame import Frame, bytes_of, empty_outputs
 from ._geometry import Geometry
 from ._materials import Material
 from ._source import OnDisk, Packed, source_of
@@ -25,6 +26,15 @@ from ._warnings import warn_caller
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+# Held while any scene changes. A fork waits for it, so that no child gets a scene half changed.
+_changing = threading.RLock()
+if sys.platform != "win32":
+    os.register_at_fork(
+        before=_changing.acquire,
+        after_in_parent=_changing.release,
+        after_in_child=_changing.release,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +52,11 @@ class _Recipe:
     source: Packed | OnDisk | None = None
     additions: list[tuple[_Shape | _Recipe, Floats, str | None]] = field(default_factory=list)
     poses: dict[int, Floats] = field(default_factory=dict)
+    # For the parts of each scene that was added, their poses within that scene.
+    groups: dict[range, Floats] = field(default_factory=dict)
 
     def copy(self) -> _Recipe:
-        return _Recipe(self.source, list(self.additions), dict(self.poses))
+        return _Recipe(self.source, list(self.additions), dict(self.poses), dict(self.groups))
 
     def build(self, built: dict[int, Any]) -> _native.Scene:
         """`built` has what has been made already, by the `id` of its description."""
@@ -83,7 +95,7 @@ class Scene:
         self._start(_native.Scene(), _Recipe())
 
     def _start(self, native: _native.Scene, recipe: _Recipe) -> None:
-        self._native, self._recipe, self._lock = native, recipe, threading.Lock()
+        self._native, self._recipe = native, recipe
         # A copy of the recipe for other scenes to hold, while it is up to date.
         self._frozen: _Recipe | None = None
 
@@ -100,11 +112,11 @@ class Scene:
         return Path(self._recipe.source.name).name if self._recipe.source else "scene"
 
     def _snapshot(self) -> _native.Scene:
-        with self._lock:
+        with _changing:
             return self._native.snapshot()
 
     def _freeze(self) -> tuple[_native.Scene, _Recipe]:
-        with self._lock:
+        with _changing:
             self._frozen = self._frozen or self._recipe.copy()
             return self._native.snapshot(), self._frozen
 
@@ -115,7 +127,7 @@ class Scene:
         pose: Floats,
         name: str | None,
     ) -> range:
-        with self._lock:
+        with _changing:
             first = len(self._native)
             _place(self._native, built, pose, name)
             self._recipe.additions.append((thing, pose, name))
@@ -143,7 +155,7 @@ class Scene:
         colors: ArrayLike | None = None,
         face_colors: ArrayLike | None = None,
         uv: ArrayLike | None = None,
-        texture: ArrayLike | None = None,
+        texture: ImageLike | None = None,
         material: Material | None = None,
         pose: ArrayLike | None = None,
         name: str | None = None,
@@ -158,7 +170,7 @@ class Scene:
                 255, or floats up to 1.
             face_colors: Likewise for each face.
             uv: N x 2, with (0, 0) at the texture's bottom left, as in OBJ files and trimesh.
-            texture: An image with its top row first, in place of the material's.
+            texture: An image with its top row first, or its path, in place of the material's.
             material: How the surface answers light.
             pose: The 4x4 matrix from the mesh to the world. It may scale and shear too.
             name: What `hide` and the window call the part.
@@ -176,6 +188,8 @@ class Scene:
         if face_colors is not None:
             geometry = geometry.with_face_colors(face_colors)
         material = own if material is None else material
+        if texture is None and getattr(material, "texture", False) is None:
+            texture = own.texture
         if texture is not None:
             material = replace(material, texture=texture)
         return self._add_shape(geometry, material, pose, name)
@@ -203,12 +217,17 @@ class Scene:
     def add_scene(self, other: Scene, *, pose: ArrayLike | None = None) -> range:
         """Adds the parts of another scene as they now stand at rest, and returns their numbers.
 
-        The meshes are shared, so many copies of a model take little memory.
+        `set_pose` takes that range, and then moves them as one. The meshes are shared, so many
+        copies of a model take little memory.
         """
         if not isinstance(other, Scene):
             raise TypeError(f"expected a samepix.Scene, not {type(other).__name__}")
         native, recipe = other._freeze()
-        return self._add(recipe, native, _arrays.affine("pose", pose), None)
+        within = np.array([native.pose(part) for part in range(len(native))])
+        with _changing:
+            parts = self._add(recipe, native, _arrays.affine("pose", pose), None)
+            self._recipe.groups[parts] = within
+        return parts
 
     def _number(self, part: int | str) -> int:
         if isinstance(part, str):
@@ -220,18 +239,30 @@ class Scene:
             raise IndexError(f"there is no part {part}: the scene has {len(self._native)}")
         return operator.index(part)
 
-    def set_pose(self, part: int | str, pose: ArrayLike) -> None:
-        """Gives a part, by its number or its name, a new 4x4 matrix from its mesh to the world."""
+    def set_pose(self, part: int | str | range, pose: ArrayLike) -> None:
+        """Gives a part, by its number or its name, a new 4x4 matrix from its mesh to the world.
+
+        For a range that `add_scene` returned, the matrix is from that scene to the world.
+        """
         matrix = _arrays.affine("pose", pose)
-        with self._lock:
-            number = self._number(part)
-            # It is noted first, since a Ctrl+C is raised only after the part has moved.
-            self._recipe.poses[number], self._frozen = matrix, None
-            self._native.set_pose(number, matrix.tolist())
+        with _changing:
+            if not isinstance(part, range):
+                moves = {self._number(part): matrix}
+            elif part in self._recipe.groups:
+                within = zip(part, self._recipe.groups[part], strict=True)
+                moves = {
+                    it: _arrays.affine("pose", _arrays.product(matrix, own)) for it, own in within
+                }
+            else:
+                raise ValueError(f"add_scene did not return {part}")
+            for number, matrix in moves.items():
+                # It is noted first, since a Ctrl+C is raised only after the part has moved.
+                self._recipe.poses[number], self._frozen = matrix, None
+                self._native.set_pose(number, matrix.tolist())
 
     def get_pose(self, part: int | str) -> Floats:
         """The 4x4 matrix from a part's mesh to the world."""
-        with self._lock:
+        with _changing:
             return np.array(self._native.pose(self._number(part)))
 
     @property
@@ -248,7 +279,7 @@ class Scene:
     def render(
         self,
         *,
-        outputs: Output | Iterable[Output] = ("color",),
+        outputs: Iterable[str] = ("color",),
         backend: Literal["cpu", "gpu", "auto", "native"] = "cpu",
         threads: int | None = None,
         **flags: Unpack[ViewFlags],
@@ -256,7 +287,7 @@ class Scene:
         """Draws one view, or a batch of them.
 
         Args:
-            outputs: Which of the arrays of a `Frame` to draw.
+            outputs: Any of `color`, `depth`, `normal`, `part`, `face` and `barycentric`.
             backend: All but `native` give the same bytes. `auto` is `gpu` on a hardware adapter.
             threads: By default one for each core.
             **flags: Any view flag of the command. The look is `studio2` unless another is given.

@@ -14,10 +14,10 @@ choice! {
     /// One of the [`Arrays`].
     pub(super) enum Array {
         Depths = "depths" | "depth",
-        Normals = "normals",
-        Parts = "parts",
-        Faces = "faces",
-        Barycentrics = "barycentrics",
+        Normals = "normals" | "normal",
+        Parts = "parts" | "part",
+        Faces = "faces" | "face",
+        Barycentrics = "barycentrics" | "barycentric",
     }
 }
 

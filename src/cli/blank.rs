@@ -19,10 +19,13 @@ const SUSPECTS: [&[&str]; 8] = [
 /// A model that covers less than one pixel in so many is a speck.
 const SPECK: usize = 2000;
 
-/// Whether all its pixels are alike.
+/// Whether all its pixels are alike, or show no part.
 pub(super) fn is_even(rendered: &Rendered) -> bool {
-    let shows_nothing = || rendered.arrays.iter().flat_map(|it| &it.parts).all(|it| *it < 0);
-    rendered.image.as_ref().map_or_else(shows_nothing, Image::is_one_color)
+    has_empty_arrays(rendered) || rendered.image.as_ref().is_some_and(Image::is_one_color)
+}
+
+fn has_empty_arrays(rendered: &Rendered) -> bool {
+    rendered.arrays.as_ref().is_some_and(|it| it.parts.iter().all(|it| *it < 0))
 }
 
 /// `rendered` is what was drawn of `frame`, which is `scene` through `view`.
@@ -32,11 +35,10 @@ pub(super) fn warning(
     frame: &Frame,
     rendered: &Rendered,
 ) -> Option<String> {
-    if let Some(image) = &rendered.image {
-        return warning_of_picture(scene, view, frame, image);
+    if !has_empty_arrays(rendered) {
+        return warning_of_picture(scene, view, frame, rendered.image.as_ref()?);
     }
-    let cause = is_even(rendered)
-        .then(|| strays(scene, view).unwrap_or_else(|| cause(scene, view, frame)))?;
+    let cause = strays(scene, view).unwrap_or_else(|| cause(scene, view, frame));
     Some(
         Error::new(format!("the arrays show nothing: {cause}"))
             .in_file(&scene.contents.file)
@@ -99,12 +101,20 @@ fn cause(scene: &Scene, view: &View, frame: &Frame) -> String {
     if let Some(pose) = view.pose {
         let is_opengl = view.axes == Some(CameraAxes::OpenGl);
         let other = if is_opengl { CameraAxes::OpenCv } else { CameraAxes::OpenGl };
-        if shows(&view.clone().axes(other)) {
-            return format!("the model is behind the camera; is the pose in {other}'s axes?");
-        }
-        if shows(&view.clone().pose(pose.inverse())) {
-            return "the pose's inverse shows the model; it must go from the camera to the world"
-                .into();
+        let slips = [
+            (view.clone().axes(other), format!("in {other}'s axes")),
+            (
+                view.clone().pose(pose.inverse()),
+                "the inverse of one from the camera to the world".into(),
+            ),
+        ];
+        let slips: Vec<String> =
+            slips.into_iter().filter(|it| shows(&it.0)).map(|it| it.1).collect();
+        if !slips.is_empty() && !shows(&view.without(&["near", "far", "hide", "section"])) {
+            return format!(
+                "the camera looks away from the model; is the pose {}?",
+                slips.join(", or ")
+            );
         }
     }
     for suspects in SUSPECTS {

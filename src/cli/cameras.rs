@@ -17,10 +17,9 @@ use crate::{Frame, Rendered, Result, Scene, View, input, output};
 
 /// The files that one run writes.
 pub(super) struct Plan {
-    /// How many cameras there are in all the shards.
-    total: usize,
-    /// Those of this shard, each with a file for each of `contents`.
-    cameras: Vec<(PosedCamera, Vec<PathBuf>)>,
+    /// Each with a file for each of `contents`.
+    all: Vec<(PosedCamera, Vec<PathBuf>)>,
+    shard: (u32, u32),
     contents: Vec<Content>,
     folder: PathBuf,
 }
@@ -38,20 +37,20 @@ impl Plan {
         let names = distinct_names(found.cameras.iter().map(|it| names_of(&it.image)).collect());
         let files =
             |name: String| endings.iter().map(|it| folder.join(format!("{name}.{it}"))).collect();
-        let (total, (index, count)) = (found.cameras.len(), shard.unwrap_or((1, 1)));
-        let all = found.cameras.into_iter().zip(names.into_iter().map(files));
-        let cameras = all.skip(index as usize - 1).step_by(count as usize).collect();
-        Ok(Self { total, cameras, contents, folder })
+        let all = found.cameras.into_iter().zip(names.into_iter().map(files)).collect();
+        Ok(Self { all, shard: shard.unwrap_or((1, 1)), contents, folder })
     }
 
-    /// Returns each view with its first file.
+    /// Returns each view with its first file. Every shard returns them all.
     pub fn draw(
         self,
         scene: &Scene,
         job: &Job,
         renderer: RendererFlags,
     ) -> Result<Vec<(View, Option<PathBuf>)>> {
-        let Self { total, cameras, contents, folder } = self;
+        let Self { all, shard: (first, step), contents, folder } = self;
+        let cameras: Vec<&(PosedCamera, Vec<PathBuf>)> =
+            all.iter().skip(first as usize - 1).step_by(step as usize).collect();
         cameras.iter().flat_map(|it| &it.1).try_for_each(|path| output::check(path))?;
         let view_at = |index: usize| cameras[index].0.applied_to(&job.view.0);
         let (count, gamma) = (cameras.len(), job.view.0.gamma.or(scene.view.gamma));
@@ -70,8 +69,11 @@ impl Plan {
         renderer.batch_renderer()?.draw(&batch, || false)?;
         drop(bar);
         advice.into_warnings().iter().for_each(warn);
-        say(format!("Wrote {count} of {total} views to {}", folder.display()))?;
-        Ok((0..count).map(|it| (view_at(it), cameras[it].1.first().cloned())).collect())
+        say(format!("Wrote {count} of {} views to {}", all.len(), folder.display()))?;
+        let with_file = |(camera, files): &(PosedCamera, Vec<PathBuf>)| {
+            (camera.applied_to(&job.view.0), files.first().cloned())
+        };
+        Ok(all.iter().map(with_file).collect())
     }
 }
 

@@ -1,4 +1,4 @@
-//! Warns of flags that can change nothing in a picture, whatever their values.
+//! Warns of flags that can change nothing in a picture, whatever their values, or that lack another.
 
 use crate::console::warn_once;
 use crate::scene::{Object, Settings, Topology};
@@ -38,7 +38,16 @@ pub(super) fn warnings(scene: &Scene, view: &View) -> Option<Vec<String>> {
     let options = lights.flat_map(|it| idle_options(it, settings.terms, reason_for("ka")));
     let of_options =
         options.map(|(option, reason)| warning(scene, &format!("light's `{option}`"), reason));
-    Some(of_flags.chain(of_options).collect())
+    Some(of_flags.chain(of_options).chain(forgotten_size(scene, view, &settings)).collect())
+}
+
+/// Intrinsics whose principal point is far from the default picture's middle were meant for another.
+fn forgotten_size(scene: &Scene, view: &View, settings: &Settings) -> Option<String> {
+    let [width, height] = settings.size;
+    let centre = view.intrinsics.filter(|_| view.size.or(scene.view.size).is_none())?.centre();
+    let shares = centre / glam::DVec2::new(width.into(), height.into());
+    ((shares - 0.5).abs().max_element() > 0.05)
+        .then(|| format!("the intrinsics come with no size, so the picture is {width}x{height}"))
 }
 
 /// The options of a light that can change nothing, and why. Its ambient colour multiplies the same

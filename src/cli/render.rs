@@ -17,7 +17,7 @@ pub(super) struct Arguments {
     files: Vec<PathBuf>,
     /// The picture of them all: .png, .jpg, .ppm, .npy, .npz and others, or - for standard output. A .gif, .mp4 or
     /// .webm holds a whole animation, and ### in the name makes a numbered file of each frame. Repeatable
-    #[arg(short, long, value_name = "OUT", value_parser = output_file(), required_unless_present = "out_dir")]
+    #[arg(short, long, value_name = "OUT", value_parser = output_file(), required_unless_present_any = ["out_dir", "cameras"])]
     output: Vec<PathBuf>,
     /// Draw each file by itself, or the view of each of --cameras, into this folder
     #[arg(long, value_name = "DIR", conflicts_with = "output")]

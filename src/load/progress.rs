@@ -47,7 +47,7 @@ impl Progress {
         Ok(())
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "viewer")]
     pub fn cancel(&self) {
         self.is_cancelled.store(true, Ordering::Relaxed);
     }
@@ -81,7 +81,7 @@ impl Progress {
     }
 
     /// The files that were read, and where those that were missing should have been.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "viewer")]
     pub fn files(&self) -> Vec<PathBuf> {
         self.files.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
     }

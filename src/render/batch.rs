@@ -65,12 +65,14 @@ impl BatchRenderer {
     }
 
     /// Lets go of all that it keeps of the last scene.
+    #[cfg(feature = "viewer")]
     pub fn forget(&mut self) {
         self.first = Lane::like(&self.first.cpu, &self.is_stopped);
         self.others.clear();
     }
 
     /// Does other `work` on its threads. Meanwhile this thread calls `poll` now and then.
+    #[cfg(feature = "viewer")]
     pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send, poll: impl FnMut()) -> T {
         run_on(&self.pool, work, poll)
     }

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::DMat4;
 
 use super::calibration::target_distance;
-use super::{Bounds, CameraAxes, CameraFit, Course, Fit, Scene, Settings, View};
+use super::{Bounds, CameraFit, Course, Fit, Scene, Settings, View};
 use crate::error::{bail, guarded, suggestion};
 use crate::{Error, Result};
 
@@ -187,12 +187,12 @@ impl Scene {
         let Some(pose) = settings.pose else { return settings };
         let (place, bounds) = (settings.axes.convert(pose), self.framing(&settings));
         let middle = bounds.map(Bounds::centre).unwrap_or_default();
-        // The near plane and the shadows' detail follow the target, which must not be at the eye.
+        // Orbits and the shadows' detail follow the target, which must not be at the eye.
         let least = bounds.map_or(0.0, |it| it.size().length() / 4.0);
         let View { eye, target, roll, .. } =
             View::placed_at(place, target_distance(place, middle, least), settings.up);
         let roll = roll.unwrap_or_default();
-        Settings { eye, target, roll, pose: None, axes: CameraAxes::OpenCv, ..settings }
+        Settings { eye, target, roll, ..settings }
     }
 
     /// A warning of what the file has and `view` leaves out, if there is any such thing.

@@ -55,6 +55,27 @@ fn each_pixel_shows_the_point_that_the_pinhole_formula_puts_there() {
     }
 }
 
+#[test]
+fn what_is_close_to_the_camera_shows_in_a_scene_of_any_size() {
+    for (ground, flags) in
+        [(3.0, "--fov 90"), (1e3, "--fov 90"), (5e3, "--intrinsics 24,24,31.5,23.5")]
+    {
+        let corners = [[-1.0, 0.0, -1.0], [1.0, 0.0, -1.0], [1.0, 0.0, 1.0], [-1.0, 0.0, 1.0]];
+        let square = Mesh::triangles(corners, [[0, 1, 2], [0, 2, 3]]).build().unwrap();
+        let mut scene = scene_of(&shapes::cuboid([0.1; 3]), &Material::default());
+        let below =
+            DMat4::from_translation(DVec3::Y * 0.1) * DMat4::from_scale(DVec3::splat(ground));
+        scene.add(&square, &Material::default(), below);
+        let pose = DMat4::from_translation(DVec3::Z * -0.15);
+        let arrays = scene.arrays(&view(flags).size([64, 48]).pose(pose)).unwrap();
+        assert_eq!(arrays.parts.iter().filter(|it| **it == 0).count(), 24 * 24, "{ground}");
+        for row in 26..48 {
+            let expected = 0.1 * 24.0 / (row as f32 - 23.5);
+            assert!((arrays.depths[row * 64 + 9] / expected - 1.0).abs() < 0.01, "{ground} {row}");
+        }
+    }
+}
+
 /// Models that between them have shadows, occlusion, a floor, maps, glass, outlines and points.
 fn subjects() -> [(Scene, &'static str); 4] {
     [
@@ -235,13 +256,16 @@ fn a_camera_that_makes_no_sense_is_refused_and_a_likely_slip_is_named() {
         folder.run(&format!("render gear.obj -o a.png {flags}")).refuses(words);
     }
     for (flags, words) in [
-        (&*format!("--pose {ahead} --axes opengl -o a.png"), "in opencv's axes?"),
-        ("--pose 1,0,0,0,0,1,0,0,0,0,1,9 --array depths -o a.npy", "in opengl's axes?"),
+        (&*format!("--pose {ahead} --axes opengl -o a.png"), "in opencv's axes"),
+        ("--pose 1,0,0,0,0,1,0,0,0,0,1,9 --array depths -o a.npy", "in opengl's axes"),
         ("--pose 0,0,1,0,0,1,0,0,-1,0,0,4 -o a.png", "from the camera to the world"),
+        ("--pose 1,0,0,0,0,1,0,0,0,0,1,9 -o a.png", "axes, or the inverse"),
+        (&*format!("--pose {ahead} --far 2 --look studio -o a.npz"), "without --far"),
         ("--axes opengl -o a.png", "it is for --pose"),
     ] {
         folder.run(&format!("render gear.obj --size 32x32 {flags}")).warns(words);
     }
+    folder.run("render gear.obj --intrinsics 600,600,320,240 -o a.png").warns("with no size");
 }
 
 #[test]

@@ -133,10 +133,10 @@ fn threads_shards_and_backends_change_no_byte() {
     let render = |flags: &str| {
         folder.run(&format!("render knot.obj --cameras . --format png,npz {flags}")).quietly()
     };
-    render("--out-dir whole --threads 1");
+    render("--out-dir whole --threads 1 --save-cameras whole/all.json");
     assert_eq!(render("--out-dir parts --threads 2 --shard 2/2"), "Wrote 3 of 7 views to parts\n");
     assert_eq!(names_in(&folder, "parts"), "v1.npz v1.png v3.npz v3.png v5.npz v5.png");
-    render("--out-dir parts --threads 3 --shard 1/2");
+    render("--out-dir parts --threads 3 --shard 1/2 --save-cameras parts/all.json");
     assert_eq!(render("--out-dir parts --shard 9/9"), "Wrote 0 of 7 views to parts\n");
     let has_adapter = crate::drivers::Driver::Lavapipe.adapter().is_some();
     render(if has_adapter {
@@ -144,7 +144,8 @@ fn threads_shards_and_backends_change_no_byte() {
     } else {
         "--out-dir other --simd scalar"
     });
-    for name in names_in(&folder, "whole").split(' ') {
+    assert_eq!(folder.read("whole/all.json"), folder.read("parts/all.json"));
+    for name in names_in(&folder, "other").split(' ') {
         let [whole, parts, other] = ["whole", "parts", "other"]
             .map(|it| std::fs::read(folder.path(&format!("{it}/{name}"))).unwrap());
         assert!(whole == parts && whole == other, "{name}");
@@ -294,12 +295,15 @@ fn an_npz_holds_what_the_single_files_do_and_a_png_holds_depths_in_16_bits() {
     assert!(member("faces")[128..] == *bytemuck::cast_slice::<_, u8>(&arrays.faces));
     assert!(member("barycentrics")[128..] == *bytemuck::cast_slice::<_, u8>(&arrays.barycentrics));
 
-    render("-o b.png -o depth.png --array depths --depth-scale 2500").quietly();
-    render("--out-dir . --format png,depth.png --array depths --depth-scale 2500").quietly();
+    render("-o depth.png -o b.png -o x_face.npy -o y.npy --array parts,depths,faces --depth-scale 2500").quietly();
+    render("--out-dir . --format depth.png,png,part.npy --depth-scale 2500").quietly();
     assert!(
         folder.image("b.png") == folder.image("a.png")
             && folder.image("knot.png") == folder.image("a.png")
     );
+    for (file, name) in [("x_face.npy", "faces"), ("y.npy", "parts"), ("knot.part.npy", "parts")] {
+        assert!(std::fs::read(folder.path(file)).unwrap() == member(name), "{file}");
+    }
     let file = std::fs::read(folder.path("depth.png")).unwrap();
     assert!(file == std::fs::read(folder.path("knot.depth.png")).unwrap());
     let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap();
@@ -318,6 +322,8 @@ fn an_npz_holds_what_the_single_files_do_and_a_png_holds_depths_in_16_bits() {
         ("-o a.png --depth-scale 10", "--depth-scale is for"),
         ("-o a.npy --array parts,faces", "a .npy file for each"),
         ("-o a.npy -o b.npy -o c.npy --array parts,faces", "each .npy file"),
+        ("--out-dir . --format normal.png", "cannot hold normals"),
+        ("--cameras .", "--out-dir <DIR>\n\n"),
         ("--out-dir . --format png,png", "two files"),
         ("--out-dir . --format ../a.png", "expected one of"),
         ("-o a.png --format png,npz", "one format"),

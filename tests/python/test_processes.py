@@ -50,6 +50,26 @@ def test_it_draws_after_a_fork_but_keeps_off_the_parents_adapter():
     assert "start it by `spawn`" in str(in_a_fork(lambda: work(backend="gpu")))
 
 
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_it_draws_after_a_fork_while_another_thread_was_moving_a_part():
+    scene, place, has_ended = scene_of(), poses(1, 0.5)[0], threading.Event()
+
+    def move():
+        while not has_ended.is_set():
+            scene.set_pose(0, place)
+
+    scene.set_pose(0, place)
+    expected = scene.render(size=(32, 24))
+    with ThreadPoolExecutor() as pool:
+        pool.submit(move)
+        try:
+            assert all(
+                same(in_a_fork(lambda: scene.render(size=(32, 24))), expected) for _ in range(8)
+            )
+        finally:
+            has_ended.set()
+
+
 def test_threads_draw_one_scene_while_another_moves_it():
     scene, places = scene_of(), poses(2, 0.5)
 

@@ -69,7 +69,7 @@ def test_a_batch_is_its_views_however_it_is_drawn(options):
         {**LENS, "look": "classic", "outputs": EVERY_OUTPUT},
     )
     batch = scene.render(**flags, pose=cameras, **options)
-    assert batch.shape == (7, 48, 64)
+    assert (len(batch), batch.shape) == (7, (7, 48, 64))
     assert all(
         same(view, scene.render(**flags, pose=pose))
         for view, pose in zip(batch, cameras, strict=True)

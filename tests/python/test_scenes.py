@@ -58,14 +58,22 @@ def test_any_layout_of_an_array_will_do_and_is_copied():
     assert same(everything(pickle.loads(pickle.dumps(scene))), expected)
 
 
-def test_colours_and_textures_show_as_they_are_given():
-    for texture in [QUARTERS, QUARTERS / 255, Image.fromarray(QUARTERS).convert("P")]:
+def test_colours_and_textures_show_as_they_are_given(tmp_path):
+    Image.fromarray(QUARTERS).save(tmp_path / "a.png")
+    for texture in [
+        QUARTERS,
+        QUARTERS / 255,
+        Image.fromarray(QUARTERS).convert("P"),
+        tmp_path / "a.png",
+    ]:
         assert np.array_equal(
             quarters_of(scene_of(*SQUARE, uv=UV, texture=texture, material=UNLIT)),
             QUARTERS[::8, ::8],
         )
-    for colors in [(1, 0, 0), (255, 0, 0), np.tile([1.0, 0, 0, 1], (4, 1))]:
+    for colors in [(1, 0, 0), np.array([1, 0, 0]), (255, 0, 0), np.tile([1.0, 0, 0, 1], (4, 1))]:
         assert (quarters_of(scene_of(*SQUARE, colors=colors, material=UNLIT)) == (255, 0, 0)).all()
+    red = samepix.Material(color=(255, 0, 0), unlit=True)
+    assert (quarters_of(scene_of(*SQUARE, material=red)) == (255, 0, 0)).all()
     halves = quarters_of(
         scene_of(*SQUARE, face_colors=[(9, 99, 199), (200, 100, 0)], material=UNLIT)
     )
@@ -107,6 +115,16 @@ def test_a_part_moves_by_its_name():
     part = scene.add_mesh(*SQUARE, name="lid")
     scene.set_pose("lid", poses(1)[0])
     assert np.array_equal(scene.get_pose(part), poses(1)[0])
+
+
+def test_an_added_scene_moves_as_one():
+    model, (first, second) = samepix.load(MODELS / "spheres.gltf"), poses(2)
+    moved, placed = scene_of(), scene_of()
+    parts = moved.add_scene(model, pose=first)
+    placed.add_scene(model, pose=second)
+    moved = pickle.loads(pickle.dumps(moved))
+    moved.set_pose(parts, second)
+    assert same(everything(moved), everything(placed))
 
 
 def test_bytes_load_as_their_file_does():
@@ -165,6 +183,7 @@ def test_trimesh_objects_bring_their_colours_textures_and_places():
     ]:
         square.visual = trimesh.visual.TextureVisuals(uv=UV, **visual)
         assert np.array_equal(quarters_of(scene_of(square), **ambient), QUARTERS[::8, ::8])
+        assert np.array_equal(quarters_of(scene_of(square, material=UNLIT)), QUARTERS[::8, ::8])
     cloud = samepix.from_trimesh(trimesh.PointCloud([(0, 0, 0)], colors=[(0, 0, 255, 255)]))
     assert cloud.render(**FRONT).color[20, 20].tolist() == [0, 0, 255, 255]
 

@@ -44,6 +44,13 @@ pub fn encode_png(py: Python, color: PyReadonlyArray3<u8>) -> PyResult<Vec<u8>> 
     threads::run(py, || embed::png_of(&image))
 }
 
+/// Its height, its width and its bytes.
+#[pyfunction]
+pub fn load_image(py: Python, path: PathBuf) -> PyResult<(u32, u32, Vec<u8>)> {
+    let image = threads::run(py, || Image::load(path))?;
+    Ok((image.height(), image.width(), image.into_pixels().into_flattened()))
+}
+
 #[pyfunction]
 pub fn save_image(py: Python, color: PyReadonlyArray3<u8>, path: PathBuf) -> PyResult<()> {
     let image = image_of(&color)?;

@@ -41,6 +41,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(cameras::load_cameras, module)?)?;
     module.add_function(wrap_pyfunction!(images::encode_png, module)?)?;
     module.add_function(wrap_pyfunction!(images::golden_failure, module)?)?;
+    module.add_function(wrap_pyfunction!(images::load_image, module)?)?;
     module.add_function(wrap_pyfunction!(images::save_image, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(run_window, module)?)

@@ -18,7 +18,7 @@ use crate::meshes::Mesh;
 use crate::threads;
 use crate::view::View;
 
-/// The package changes a scene under a lock of its own, and draws from a `snapshot`.
+/// The package changes a scene under a lock, and draws from a `snapshot`.
 #[pyclass(module = "samepix._native")]
 pub struct Scene {
     pub shared: Arc<samepix::Scene>,
@@ -60,6 +60,9 @@ fn output<'a>(rendered: &'a Rendered, name: &str) -> Option<&'a [u8]> {
         _ => return None,
     })
 }
+
+/// Where each output of one view goes, by its name.
+type Room<'a> = Vec<(&'a str, &'a mut [u8])>;
 
 /// The cameras of a batch, by the attributes of the package's `Request`.
 #[derive(FromPyObject)]
@@ -187,8 +190,7 @@ impl Scene {
             (false, true) => Outputs::Arrays,
             (true, true) => Outputs::ColorAndArrays,
         };
-        let mut rooms: Vec<Mutex<Vec<(&str, &mut [u8])>>> =
-            (0..count).map(|_| Mutex::default()).collect();
+        let mut rooms: Vec<Mutex<Room>> = (0..count).map(|_| Mutex::default()).collect();
         for (name, array) in &mut outputs {
             let bytes = array.as_slice_mut()?;
             let each = bytes.chunks_mut((bytes.len() / count.max(1)).max(1));

@@ -36,7 +36,7 @@ pub(crate) fn append(
     case.view = view.clone();
     if suite.version == Version::Two {
         // Version 2's default look and camera would differ from the window's, so both are set.
-        let view = Camera::new(scene, view)?.applied_to(view);
+        let view = Camera::new(scene, view)?.pinned_in(view);
         case.view = View { look: view.look.or(Some(Look::Classic)), ..view };
     }
 

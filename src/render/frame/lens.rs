@@ -121,7 +121,10 @@ fn perspective_planes(
     if let Some(plane) = [view.near, view.far].into_iter().flatten().find(|it| *it <= 0.0) {
         bail!("in perspective the near and far planes must be in front of the eye, not at {plane}");
     }
-    let fitted = (-bounds.max.z / 2.0).max(distance.min(unit) / 1024.0);
+    // A calibrated camera has no target to tell how near the things of interest are.
+    let is_calibrated = view.pose.is_some() || view.intrinsics.is_some();
+    let least = if is_calibrated { unit * FINEST * 16.0 } else { distance.min(unit) / 1024.0 };
+    let fitted = (-bounds.max.z / 2.0).max(least);
     let near = view.near.unwrap_or(fitted).clamp(unit * FINEST, unit * 2.0);
     let far = view.far.map_or(f64::INFINITY, |far| far.max(near * (1.0 + 16.0 * FINEST)));
     Ok((near, far))

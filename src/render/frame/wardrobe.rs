@@ -35,7 +35,8 @@ struct Dress {
 impl Dress {
     fn of(maker: DrawMaker, shot: Shot) -> Self {
         let Settings { size, fov, roll, ortho, .. } = Settings::default();
-        let view = Settings { size, fov, roll, ortho, intrinsics: None, ..maker.view.clone() };
+        let view =
+            Settings { size, fov, roll, ortho, intrinsics: None, pose: None, ..maker.view.clone() };
         let view = Settings { eye: None, target: None, preset: None, camera: None, ..view };
         let view = Settings { near: None, far: None, time: None, frame: None, knobs: None, ..view };
         let (has_outlines, back_to_back) =

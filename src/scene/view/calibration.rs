@@ -42,6 +42,7 @@ impl Intrinsics {
     }
 
     /// From a principal point that is measured from the picture's top left corner.
+    #[cfg(feature = "cli")]
     pub(crate) fn from_corner(focal: DVec2, centre: DVec2) -> Self {
         Self::new(focal.x, focal.y, centre.x - 0.5, centre.y - 0.5)
     }

@@ -172,6 +172,12 @@ impl Camera {
         self.lens_applied_to(view)
     }
 
+    /// `view`, whose own camera this is, made to keep it when the scene changes. A pose does already.
+    #[cfg(feature = "viewer")]
+    pub fn pinned_in(&self, view: &View) -> View {
+        if view.pose.is_some() { view.clone() } else { self.applied_to(view) }
+    }
+
     /// `view` with this camera's projection in place of its own.
     #[cfg(feature = "cli")]
     pub fn lens_applied_to(&self, view: View) -> View {

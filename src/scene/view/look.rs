@@ -123,6 +123,7 @@ pub enum Environment {
 
 impl Environment {
     /// Whether it is the user's own, and no look's.
+    #[cfg(feature = "viewer")]
     pub(crate) fn is_custom(&self) -> bool {
         matches!(self, Self::File(_) | Self::Image(_))
     }

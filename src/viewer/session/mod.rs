@@ -167,7 +167,7 @@ impl Session {
     pub fn prepare(&mut self, draft: Draft) -> Result<()> {
         let settled = &mut self.settled;
         if settled.draft.as_ref().is_none_or(|it| it.0 != draft) {
-            let view = settled.camera.applied_to(&opaque(&settled.view));
+            let view = settled.camera.pinned_in(&opaque(&settled.view));
             settled.draft = Some((draft, draft.frame(&mut self.memos.draft, &self.scene, view)?));
         }
         Ok(())

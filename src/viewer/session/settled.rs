@@ -38,7 +38,7 @@ impl Settled {
         memos: &mut Memos,
     ) -> Result<Self> {
         let camera = Camera::new(scene, &view)?;
-        let fixed = camera.applied_to(&opaque(&view));
+        let fixed = camera.pinned_in(&opaque(&view));
         let frame = memos.scene.frame(scene, &fixed, Outputs::Color)?;
         // It may lack the chosen animation, variant or part, and may give itself another size.
         let fixed = fixed.size(frame.size());
