@@ -7,8 +7,9 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use crate::console::warn_once;
+use crate::image::deep_grey_png;
 use crate::setting::choice;
-use crate::{Arrays, Error, Image, Result, output};
+use crate::{Arrays, Image, Result, output};
 
 choice! {
     /// One of the [`Arrays`].
@@ -86,23 +87,13 @@ pub(super) fn save_npz(image: &Image, arrays: &Arrays, path: &Path) -> Result<()
 pub(super) fn save_depth_png(arrays: &Arrays, scale: f64, path: &Path) -> Result<()> {
     let level_of =
         |depth: f32| u16::try_from((f64::from(depth) * scale).round() as i64).unwrap_or(0);
-    let levels: Vec<[u8; 2]> = arrays.depths.iter().map(|it| level_of(*it).to_be_bytes()).collect();
-    if arrays.depths.iter().zip(&levels).any(|(depth, level)| depth.is_finite() && *level == [0; 2])
-    {
+    let levels: Vec<u16> = arrays.depths.iter().map(|it| level_of(*it)).collect();
+    if arrays.depths.iter().zip(&levels).any(|(depth, level)| depth.is_finite() && *level == 0) {
         let (least, most) = (1.0 / scale, f64::from(u16::MAX) / scale);
         warn_once(format!(
             "with --depth-scale {scale} a PNG holds depths from {least} to {most}, and those outside are written as 0"
         ));
     }
-    let encode = || -> std::result::Result<Vec<u8>, png::EncodingError> {
-        let mut bytes: Vec<u8> = Vec::new();
-        let mut encoder = png::Encoder::new(&mut bytes, arrays.size[0], arrays.size[1]);
-        encoder.set_depth(png::BitDepth::Sixteen);
-        encoder.set_compression(png::Compression::Fast);
-        encoder.add_text_chunk(SCALE_KEYWORD.into(), scale.to_string())?;
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(levels.as_flattened())?;
-        writer.finish().map(|()| bytes)
-    };
-    output::write_atomically(path, &encode().map_err(Error::new)?)
+    let bytes = deep_grey_png(arrays.size, &levels, (SCALE_KEYWORD, &scale.to_string()))?;
+    output::write_atomically(path, &bytes)
 }

@@ -69,7 +69,7 @@ impl TargetFlags {
         let slot_of = |output: &PathBuf| {
             let is_piped_array = !self.array.is_empty()
                 && input::is_standard_stream(output)
-                && !matches!(format, Some("png" | "npz"));
+                && !(outputs.len() == 1 && matches!(format, Some("png" | "npz")));
             let container = if is_piped_array {
                 Container::Npy
             } else {

@@ -92,13 +92,35 @@ fn png(image: &Image) -> std::result::Result<Vec<u8>, png::EncodingError> {
     } else {
         (png::ColorType::Rgba, image.pixels().as_flattened().into())
     };
+    png_of([image.width(), image.height()], (color, png::BitDepth::Eight), &data, None)
+}
+
+/// A PNG of 16-bit grey, with a `note` as a keyword and its text.
+#[cfg(feature = "cli")]
+pub(crate) fn deep_grey_png(size: [u32; 2], levels: &[u16], note: (&str, &str)) -> Result<Vec<u8>> {
+    let data: Vec<u8> = levels.iter().flat_map(|it| it.to_be_bytes()).collect();
+    png_of(size, (png::ColorType::Grayscale, png::BitDepth::Sixteen), &data, Some(note))
+        .map_err(Error::new)
+}
+
+fn png_of(
+    [width, height]: [u32; 2],
+    (color, depth): (png::ColorType, png::BitDepth),
+    data: &[u8],
+    note: Option<(&str, &str)>,
+) -> std::result::Result<Vec<u8>, png::EncodingError> {
     let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, image.width(), image.height());
+    let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(color);
+    encoder.set_depth(depth);
     encoder.set_compression(png::Compression::Fast);
-    encoder.add_text_chunk(VERSION_KEYWORD.into(), PICTURE_VERSION.to_string())?;
+    for (keyword, text) in
+        [(VERSION_KEYWORD, &*PICTURE_VERSION.to_string())].into_iter().chain(note)
+    {
+        encoder.add_text_chunk(keyword.into(), text.into())?;
+    }
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(&data)?;
+    writer.write_image_data(data)?;
     writer.finish()?;
     Ok(bytes)
 }

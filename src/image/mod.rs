@@ -38,7 +38,7 @@ pub(crate) use difference::{gap, highlight};
 pub use dither::Dither;
 pub(crate) use encode::Format;
 #[cfg(feature = "cli")]
-pub(crate) use encode::gif_palette;
+pub(crate) use encode::{deep_grey_png, gif_palette};
 pub(crate) use hdr::LightImage;
 pub(crate) use texture::{decode_texture, size_of};
 #[cfg(feature = "cli")]
@@ -49,7 +49,7 @@ pub(crate) use {movie::write_movie, stills::Still, video::Video};
 /// It rises only when a release corrects a wrong result, and then goldens may need recording again.
 pub const PICTURE_VERSION: u32 = 3;
 
-/// The keyword of the one text chunk in a PNG. Nothing in the file varies between runs or machines.
+/// The keyword of the text chunk in a PNG. Nothing in the file varies between runs or machines.
 const VERSION_KEYWORD: &str = "samepix picture version";
 
 /// A picture: rows of red, green, blue and alpha bytes from the top left, with straight alpha.

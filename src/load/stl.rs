@@ -111,6 +111,7 @@ pub(super) fn read_binary(source: &mut Source, mut stream: Stream) -> Result<Sce
     const BATCH: usize = 1 << 18;
     let count = count_facets(source, &mut stream)?;
     check_primitives(count as u64)?;
+    // A facet has three indices, and about half a vertex of its own once they are welded.
     memory::ensure(18 * count as u64 + bytes_to_finish(Topology::Triangles, count / 2, count))?;
     stream.seek(0);
     let header = stream.peek(HEADER)?.get(..HEADER).unwrap_or_default();

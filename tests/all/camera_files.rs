@@ -307,7 +307,7 @@ fn an_npz_holds_what_the_single_files_do_and_a_png_holds_depths_in_16_bits() {
     let file = std::fs::read(folder.path("depth.png")).unwrap();
     assert!(file == std::fs::read(folder.path("knot.depth.png")).unwrap());
     let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap();
-    assert_eq!(reader.info().uncompressed_latin1_text[0].text, "2500");
+    assert_eq!(reader.info().uncompressed_latin1_text[1].text, "2500");
     let mut levels = vec![[0; 2]; 1200];
     reader.next_frame(levels.as_flattened_mut()).unwrap();
     for (level, depth) in levels.into_iter().map(u16::from_be_bytes).zip(arrays.depths) {
