@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 import samepix
+from samepix._flags import Request
 from support import LENS, MODELS, SQUARE, poses, scene_of
 
 VERTICES, FACES = SQUARE
@@ -128,3 +129,11 @@ def test_a_refused_change_leaves_the_scene_and_its_pickle_as_they_were():
     for twin in (scene, pickle.loads(pickle.dumps(scene))):
         assert twin.part_names == [None]
         assert np.array_equal(twin.get_pose(0), np.eye(4))
+
+
+def test_a_panic_is_an_ordinary_exception_and_spoils_nothing():
+    """No public call is known to panic, so this hands the module an array that is too short."""
+    expected, request = draw(), Request.of({"size": (8, 8)})
+    with pytest.raises(RuntimeError, match="a fault in samepix"):
+        scene_of()._snapshot().render(request, [("color", np.zeros(3, np.uint8))], "cpu", None)
+    assert np.array_equal(draw().color, expected.color)
