@@ -36,4 +36,6 @@ def main(model: str, cameras: str, folder: str, scheduler: str | None = None) ->
 
 
 if __name__ == "__main__":
+    if len(sys.argv) not in (4, 5):
+        sys.exit(__doc__)
     main(*sys.argv[1:])
