@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 
 use crate::cli;
 pub use crate::cli::advice::Advice;
+pub use crate::error::text_of_panic;
 pub use crate::golden::golden_failure;
 use crate::image::Format;
 use crate::load::Progress;
 pub use crate::load::cameras::{Cameras, PosedCamera};
-pub use crate::render::{Batch, BatchRenderer};
+pub use crate::render::{Batch, BatchRenderer, outputs_for};
 use crate::{Backend, CpuRenderer, Error, Image, Look, Material, Result, Scene, View};
 
 /// Each view flag's name, the look of its value, and its help.

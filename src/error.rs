@@ -187,12 +187,17 @@ impl<T: Display> Display for Printable<T> {
     }
 }
 
+/// The message of a panic that has been caught.
+pub fn text_of_panic(panic: &dyn std::any::Any) -> &str {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no reason was given")
+}
+
 /// Runs a parser. Its errors are the file's fault unless they say otherwise, and its panic becomes
 /// an error too: files go through other crates' code, and must not take down a viewer or a suite.
 pub(crate) fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
     let outcome = std::panic::catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no reason was given");
+        let text = text_of_panic(&*panic);
         bail!(Panic, "the file could not be read, and is likely damaged: {text}")
     });
     outcome.map_err(|error| error.of_kind(ErrorKind::InvalidFile))

@@ -12,6 +12,7 @@ use crate::console::warn;
 use crate::error::bail;
 use crate::image::{Format, is_stamped};
 use crate::load::cameras::{Cameras, PosedCamera, transforms};
+use crate::load::text::parts_of_path;
 use crate::render::Batch;
 use crate::{Frame, Rendered, Result, Scene, View, input, output};
 
@@ -53,7 +54,7 @@ impl Plan {
             all.iter().skip(first as usize - 1).step_by(step as usize).collect();
         cameras.iter().flat_map(|it| &it.1).try_for_each(|path| output::check(path))?;
         let view_at = |index: usize| cameras[index].0.applied_to(&job.view.0);
-        let (count, gamma) = (cameras.len(), job.view.0.gamma.or(scene.view.gamma));
+        let (count, gamma) = (cameras.len(), job.gamma(scene));
         let bar = progress::bar(count as u64, format!("{count} views"));
         let advice = Advice::new(true);
         let take = |index: usize, frame: &Frame, drawn: &Rendered| {
@@ -95,7 +96,7 @@ fn names_of(image: &str) -> (String, String) {
     };
     let bare = image.rsplit_once('.').filter(|it| is_image(it.1)).map_or(image, |it| it.0);
     let is_unfit = |it: char| it.is_control() || r#":*?"<>|"#.contains(it);
-    let parts = bare.split(['/', '\\']).filter(|it| !["", ".", ".."].contains(it));
+    let parts = parts_of_path(bare).into_iter().filter(|it| *it != "..");
     let parts: Vec<String> = parts.map(|it| it.replace(is_unfit, "_")).collect();
     let Some(last) = parts.last() else { return ("view".into(), "view".into()) };
     (last.clone(), parts.join("_"))

@@ -162,16 +162,12 @@ fn open(
     };
     let file = arguments.file().to_owned();
     let options = Options {
-        scene: None,
-        files: Vec::new(),
         versions: Some(TwoVersions { file, scenes: scenes.clone(), changes }),
-        view: versions.shared(&arguments.view.0)?,
-        cpu: arguments.renderer.cpu()?,
-        backend: arguments.renderer.backend,
-        has_overlay: true,
-        watches: false,
-        is_one_scene: false,
-        keeps_camera: false,
+        ..Options::new(
+            versions.shared(&arguments.view.0)?,
+            arguments.renderer.cpu()?,
+            arguments.renderer.backend,
+        )
     };
     viewer::run(display, options).map(|()| Outcome::Success)
 }

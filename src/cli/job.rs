@@ -16,7 +16,7 @@ use crate::error::bail;
 use crate::golden::Paint;
 use crate::image::{Format, write_movie};
 use crate::limits::MAX_FRAMES;
-use crate::{Error, Frame, Image, Pending, Prepared, Rendered, Result, Scene, View, output};
+use crate::{Error, Frame, Gamma, Image, Pending, Prepared, Rendered, Result, Scene, View, output};
 
 /// What is drawn of a scene, and how that is written.
 #[derive(clap::Args)]
@@ -135,6 +135,11 @@ impl Job {
         Ok(frames.clone().map(|it| (film.view_at(it), numbered(it))).collect())
     }
 
+    /// How the colours of its pictures of `scene` are stored, if anything says.
+    pub fn gamma(&self, scene: &Scene) -> Option<Gamma> {
+        self.view.0.gamma.or(scene.view.gamma)
+    }
+
     fn frames_of(&self, film: &Film) -> Result<RangeInclusive<u32>> {
         let last = film.timing.frames - 1;
         let frames = self.frames.clone().filter(|it| *it != ALL).unwrap_or(0..=last);
@@ -189,12 +194,12 @@ impl Writer<'_> {
         container: Container,
     ) -> Result<Image> {
         let image = Cow::Owned(self.collect(submitted, is_last)?.into_image()?);
-        let gamma = self.job.view.0.gamma.or(self.scene.view.gamma);
+        let gamma = self.job.gamma(self.scene);
         self.job.targets.picture.finish(image, container, gamma).map(Cow::into_owned)
     }
 
     fn save(&mut self, submitted: Submitted, is_last: bool, path: &Path) -> Result<()> {
-        let gamma = self.job.view.0.gamma.or(self.scene.view.gamma);
+        let gamma = self.job.gamma(self.scene);
         self.job.targets.save(self.content, &self.collect(submitted, is_last)?, gamma, path)
     }
 }

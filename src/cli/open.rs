@@ -82,17 +82,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
 pub(super) fn show(name: String, scene: crate::Scene, view: crate::View) -> Result<()> {
     let display = crate::viewer::connect()
         .map_err(|reason| crate::Error::new(format!("cannot open a window: {reason}")))?;
-    let options = crate::viewer::Options {
-        files: Vec::new(),
-        versions: None,
-        scene: Some((name, scene)),
-        view,
-        cpu: crate::CpuRenderer::new(),
-        backend: None,
-        has_overlay: true,
-        watches: false,
-        is_one_scene: false,
-        keeps_camera: false,
-    };
+    let usual = crate::viewer::Options::new(view, crate::CpuRenderer::new(), None);
+    let options = crate::viewer::Options { scene: Some((name, scene)), ..usual };
     crate::viewer::run(display, options)
 }

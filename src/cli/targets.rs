@@ -7,6 +7,7 @@ use super::arrays::{Array, save_depth_png, save_npz};
 use super::picture::{Container, PictureFlags};
 use crate::error::bail;
 use crate::image::{Format, Video};
+use crate::render::outputs_for;
 use crate::setting::Setting;
 use crate::{Gamma, Outputs, Rendered, Result, Show, input};
 
@@ -47,11 +48,7 @@ impl Content {
     pub fn outputs_of(all: &[Self]) -> Outputs {
         let has_color = |it: &Self| matches!(it, Self::Picture(_) | Self::Video(_) | Self::Npz);
         let has_arrays = |it: &Self| matches!(it, Self::Array(_) | Self::DepthPng | Self::Npz);
-        match (all.iter().any(has_color), all.iter().any(has_arrays)) {
-            (_, false) => Outputs::Color,
-            (false, true) => Outputs::Arrays,
-            (true, true) => Outputs::ColorAndArrays,
-        }
+        outputs_for(all.iter().any(has_color), all.iter().any(has_arrays))
     }
 }
 

@@ -104,7 +104,7 @@ pub(super) fn ends_in_backslash(text: &str) -> bool {
     text.strip_suffix('\\').is_some_and(|it| it.chars().next_back().is_none_or(|it| it.is_ascii()))
 }
 
-pub(super) fn parts_of_path(name: &str) -> Vec<&str> {
+pub(crate) fn parts_of_path(name: &str) -> Vec<&str> {
     name.split(['/', '\\']).filter(|part| !["", "."].contains(part)).collect()
 }
 

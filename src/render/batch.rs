@@ -170,3 +170,12 @@ impl Lane {
         Ok(())
     }
 }
+
+/// What to draw for a picture, for arrays, or for both.
+pub fn outputs_for(has_color: bool, has_arrays: bool) -> Outputs {
+    match (has_color, has_arrays) {
+        (_, false) => Outputs::Color,
+        (false, true) => Outputs::Arrays,
+        (true, true) => Outputs::ColorAndArrays,
+    }
+}

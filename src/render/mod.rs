@@ -18,7 +18,7 @@ mod tests;
 
 pub use arrays::Arrays;
 #[cfg(feature = "cli")]
-pub use batch::{Batch, BatchRenderer};
+pub use batch::{Batch, BatchRenderer, outputs_for};
 pub use cpu::{CpuRenderer, Simd};
 #[cfg(feature = "cli")]
 pub(crate) use draft::Draft;

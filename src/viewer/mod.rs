@@ -55,6 +55,24 @@ pub(crate) struct Options {
     pub keeps_camera: bool,
 }
 
+impl Options {
+    /// The built-in scene, under the usual overlay.
+    pub fn new(view: View, cpu: CpuRenderer, backend: Option<Backend>) -> Self {
+        Self {
+            files: Vec::new(),
+            versions: None,
+            scene: None,
+            view,
+            cpu,
+            backend,
+            has_overlay: true,
+            watches: false,
+            is_one_scene: false,
+            keeps_camera: false,
+        }
+    }
+}
+
 /// Two versions of a model, to be compared under one camera.
 pub(crate) struct TwoVersions {
     pub file: PathBuf,

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use samepix::{Error, ErrorKind};
+use samepix::{Error, ErrorKind, embed};
 
 pub fn exception(error: Error) -> PyErr {
     let message = error.to_string();
@@ -25,8 +25,7 @@ pub fn exception(error: Error) -> PyErr {
 /// PyO3's own exception for a panic would slip past `except Exception`.
 pub fn guarded<T>(work: impl FnOnce() -> samepix::Result<T>) -> PyResult<T> {
     let outcome = catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no reason was given");
+        let text = embed::text_of_panic(&*panic);
         PyRuntimeError::new_err(format!("this is a fault in samepix; please report it: {text}"))
     });
     outcome?.map_err(exception)

@@ -10,8 +10,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use samepix::embed::{self, Advice, Batch, Loading, PosedCamera};
-use samepix::glam::DMat4;
-use samepix::{Frame, Intrinsics, Materials, Outputs, Rendered};
+use samepix::{Frame, Intrinsics, Materials, Rendered};
 
 use crate::cameras::{Camera, Rows, matrix_of, numbers_of, rows_of};
 use crate::meshes::Mesh;
@@ -169,27 +168,21 @@ impl Scene {
         let view = embed::with_default_look(scene, &request.view.get().0);
         let intrinsics: &[[f64; 4]] =
             request.intrinsics.as_ref().map_or(Ok(&[][..]), |it| it.as_slice())?.as_chunks().0;
-        let poses: &[[f64; 16]] =
-            request.poses.as_ref().map_or(Ok(&[][..]), |it| it.as_slice())?.as_chunks().0;
+        let poses = request.poses.as_ref().map_or(Ok(&[][..]), |it| it.as_slice())?;
+        let poses: &[Rows] = cast_slice(poses);
         let view_at = |index: usize| {
-            let view =
-                intrinsics.get(index).into_iter().fold(view.clone(), |view, &[fx, fy, cx, cy]| {
-                    view.intrinsics(Intrinsics::new(fx, fy, cx, cy))
-                });
-            poses
-                .get(index)
-                .into_iter()
-                .fold(view, |view, it| view.pose(DMat4::from_cols_array(it).transpose()))
+            let mut view = view.clone();
+            if let Some(&[fx, fy, cx, cy]) = intrinsics.get(index) {
+                view = view.intrinsics(Intrinsics::new(fx, fy, cx, cy));
+            }
+            if let Some(&rows) = poses.get(index) {
+                view = view.pose(matrix_of(rows));
+            }
+            view
         };
 
-        let kinds = match (
-            outputs.iter().any(|it| it.0 == "color"),
-            outputs.iter().any(|it| it.0 != "color"),
-        ) {
-            (_, false) => Outputs::Color,
-            (false, true) => Outputs::Arrays,
-            (true, true) => Outputs::ColorAndArrays,
-        };
+        let colors = outputs.iter().filter(|it| it.0 == "color").count();
+        let kinds = embed::outputs_for(colors > 0, colors < outputs.len());
         let mut rooms: Vec<Mutex<Room>> = (0..count).map(|_| Mutex::default()).collect();
         for (name, array) in &mut outputs {
             let bytes = array.as_slice_mut()?;

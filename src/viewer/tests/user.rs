@@ -31,19 +31,7 @@ pub fn model(name: &str) -> PathBuf {
 }
 
 fn options(view: View) -> Options {
-    let (files, cpu) = (Vec::new(), CpuRenderer::new());
-    Options {
-        scene: None,
-        files,
-        versions: None,
-        view,
-        cpu,
-        backend: None,
-        has_overlay: true,
-        watches: true,
-        is_one_scene: false,
-        keeps_camera: false,
-    }
+    Options { watches: true, ..Options::new(view, CpuRenderer::new(), None) }
 }
 
 impl User {
