@@ -97,7 +97,8 @@ impl Error {
     /// For a `format` that this build leaves out.
     pub(crate) fn not_built(format: &str, feature: &str) -> Self {
         Self::new(format!(
-            "{format} needs samepix's cargo feature `{feature}`, which this build lacks"
+            "{format} needs samepix's cargo feature `{feature}`, which this build lacks; \
+             in its source folder, `cargo install --locked --path . --features {feature}` adds it"
         ))
         .of_kind(ErrorKind::Unsupported)
     }

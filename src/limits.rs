@@ -15,6 +15,25 @@ pub(crate) const MAX_TEXELS_OF_TINY_FILES: u64 = 1 << 27;
 pub(crate) const MAX_TEXELS_A_BYTE: u64 = 10_000;
 /// Levels of components in a 3MF file.
 pub(crate) const MAX_COMPONENT_DEPTH: usize = 100;
+/// Levels in the text of an FBX, USD or E57 file, and of instances in USD and Collada.
+#[cfg_attr(
+    not(any(feature = "fbx", feature = "usd", feature = "collada", feature = "e57")),
+    expect(dead_code)
+)]
+pub(crate) const MAX_NESTING: usize = 500;
+/// Nodes that an FBX, USD, Collada, STEP or 3DS file makes, counting those of every instance.
+pub(crate) const MAX_NODES: usize = 1_000_000;
+/// Prims that a USD file composes, beyond one for so many bytes of its layers.
+#[cfg(feature = "usd")]
+pub(crate) const MAX_USD_PRIMS: usize = 50_000;
+#[cfg(feature = "usd")]
+pub(crate) const BYTES_FOR_A_USD_PRIM: usize = 8;
+/// Points that a packed cloud unpacks to, beyond so many for each byte.
+#[cfg(any(feature = "las", feature = "e57", feature = "pcd"))]
+pub(crate) const MAX_PACKED_POINTS: [u64; 2] = [1 << 24, 16];
+/// Bytes that OpenCascade may take for a STEP file, beyond so many for each byte, up to 4 GiB.
+#[cfg(feature = "step")]
+pub(crate) const MAX_STEP_MEMORY: [u64; 2] = [1 << 30, 100];
 /// Letters that are kept of the name of a part or a material, which many objects may share.
 pub(crate) const MAX_NAME_LENGTH: usize = 200;
 /// Pixels along one side of a picture or a texture. The guard band is sized for it.

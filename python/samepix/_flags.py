@@ -105,7 +105,7 @@ class ViewFlags(TypedDict, total=False):
     cull: Literal["auto", "back", "front", "none"] | None
     mode: Literal["solid", "wireframe", "edges", "points"] | None
     fade_edges: Effect | None
-    show: Literal["color", "normals", "depth", "backfaces"] | None
+    show: Literal["color", "normals", "depth", "backfaces", "intensity", "class"] | None
     section: Numbers | None
     scene: str | int | None
     variant: str | int | None

@@ -65,7 +65,7 @@ impl<'a> Version<'a> {
         } else {
             // Once, since it may be a pipe.
             let bytes = input::read(path)?;
-            let is_named_model = load::has_model_extension(name);
+            let is_named_model = load::has_model_extension(name, load::Formats::All);
             match (!is_named_model).then(|| Still::decode(&bytes)) {
                 Some(Ok(first)) => return Ok(Self::Image(ImageFile { path, bytes, first })),
                 Some(Err(error))

@@ -108,11 +108,14 @@ fn rules(scene: &Scene, given: &View, view: &Settings) -> Vec<Rule> {
         && matches!(view.shading, None | Some(Shading::Phong))
         && view.show != Show::Backfaces
         && !any(&|it| is_lit(it) && it.material.physical.is_none());
+    let lacks_values =
+        given.show.is_some_and(|it| it.is_of_clouds() && !scene.contents.of_clouds.contains(&it));
     let terms = view.terms;
     let (debug, unlit) = ("--show draws no lighting", "nothing in the scene is lit");
     vec![
         (scene.animation.is_none(), &["time", "frame", "animation"], "nothing is animated"),
         (!scene.contents.has_script, &["course"], "it is for scripts"),
+        (lacks_values, &["show"], "there is no survey cloud whose points differ in that"),
         (given.eye.is_some(), &["view"], "--eye places the camera"),
         (scene.view.eye.is_some(), &["fit"], "a script is always framed whole"),
         (given.camera.is_none(), &["camera-fit"], "it is for a file's --camera"),

@@ -116,6 +116,13 @@ fn init(folder: &Path) -> Result<()> {
             first.display()
         ));
     }
+    if let [first, ..] = &started.unreadable[..] {
+        warn(format!(
+            "`exclude` leaves out {} of the models, such as {}, since this build lacks their format",
+            started.unreadable.len(),
+            first.display()
+        ));
+    }
     let (path, plural) = (started.path.display(), if started.models == 1 { "" } else { "s" });
     say(format!(
         "Wrote {path}, which has {} model{plural} so far. Record its goldens with: samepix test {path} --update",

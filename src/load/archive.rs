@@ -9,7 +9,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use zip::{CompressionMethod, ZipArchive};
 
-use super::listing::{is_archive, rank_of};
+use super::formats::{Formats, extension_of};
+use super::listing::is_archive;
 use super::text::{self, folded, spellings};
 use crate::error::bail;
 use crate::limits::{MAX_UNPACKED_BYTES, MAX_UNPACKED_BYTES_A_BYTE, MAX_UNPACKED_BYTES_IN_ALL};
@@ -113,6 +114,8 @@ pub(crate) struct Archive {
 #[derive(Clone, Default)]
 struct Index {
     files: BTreeMap<PathBuf, Entry>,
+    /// The one that the archive starts with.
+    first: Option<PathBuf>,
     /// Each name in each folder, by its [`spellings`].
     folders: BTreeMap<PathBuf, BTreeMap<String, OsString>>,
     /// The files of each folded name.
@@ -135,7 +138,7 @@ fn path_of_entry(raw_name: &[u8]) -> Option<PathBuf> {
 /// The paths within `file` of its models, in order, if it is named like a ZIP archive. Only its
 /// list of contents is read. A damaged one gives one empty path, so that opening it says why.
 #[cfg(feature = "cli")]
-pub(crate) fn models_in_archive(file: &Path) -> Vec<PathBuf> {
+pub(crate) fn models_in_archive(file: &Path, formats: Formats) -> Vec<PathBuf> {
     if !file.extension().is_some_and(|it| it.eq_ignore_ascii_case("zip")) || !file.is_file() {
         return Vec::new();
     }
@@ -143,7 +146,8 @@ pub(crate) fn models_in_archive(file: &Path) -> Vec<PathBuf> {
     let Some(zip) = opened.ok().and_then(|it| ZipArchive::new(it).ok()) else {
         return vec![PathBuf::new()];
     };
-    let paths = zip.file_names_raw().filter_map(path_of_entry).filter(|it| rank_of(it).is_some());
+    let paths = zip.file_names_raw().filter_map(path_of_entry);
+    let paths = paths.filter(|it| formats.rank_of(it).is_some());
     paths.collect::<BTreeSet<PathBuf>>().into_iter().collect()
 }
 
@@ -205,6 +209,7 @@ impl Archive {
         }
         let last = folded(&path.file_name().unwrap_or_default().to_string_lossy());
         index.by_name.entry(last).or_default().push(path.clone());
+        index.first.get_or_insert_with(|| path.clone());
         index.files.insert(path, entry);
     }
 
@@ -272,8 +277,19 @@ impl Archive {
         self.index.files.keys().map(PathBuf::as_path)
     }
 
+    /// The layer that opens, if this is a USDZ package. It stands first, and the others serve it.
+    pub fn usd_root(&self) -> Option<&Path> {
+        let is_layer = |it: &&Path| ["usd", "usda", "usdc"].contains(&&*extension_of(it));
+        let is_package = !is_archive(&self.root) && self.models(Formats::Basic).is_empty();
+        let candidates = self.index.first.as_deref().into_iter().filter(|_| is_package);
+        // Some programs do not keep the order.
+        let others = self.models(Formats::All).into_iter();
+        candidates.chain(others.filter(|_| extension_of(&self.root) == "usdz")).find(is_layer)
+    }
+
     /// The files that are named like models: the richest format first, and then the least deep.
-    pub fn models(&self) -> Vec<&Path> {
+    pub fn models(&self, formats: Formats) -> Vec<&Path> {
+        let rank_of = |path: &Path| formats.rank_of(path);
         let mut models: Vec<&Path> = self.files().filter(|it| rank_of(it).is_some()).collect();
         models.sort_by_cached_key(|it| (rank_of(it), it.iter().count()));
         models

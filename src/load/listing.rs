@@ -4,23 +4,11 @@ use std::path::Path;
 #[cfg(feature = "cli")]
 use std::path::PathBuf;
 
+use super::formats::extension_of;
+#[cfg(feature = "cli")]
+use super::formats::{Format, Formats};
 #[cfg(feature = "cli")]
 use crate::{Error, Result};
-
-/// The richest format first.
-pub(crate) const EXTENSIONS: [&str; 11] =
-    ["glb", "gltf", "3mf", "obj", "ply", "stl", "off", "xyz", "xyzn", "xyzrgb", "pts"];
-
-/// In lower case, and without a `.gz` after it.
-pub(crate) fn extension_of(path: &Path) -> String {
-    let of = |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if of(path) == "gz" { of(&path.with_extension("")) } else { of(path) }
-}
-
-pub(super) fn rank_of(path: &Path) -> Option<usize> {
-    let extension = extension_of(path);
-    EXTENSIONS.iter().position(|it| *it == extension)
-}
 
 pub(super) fn is_archive(path: &Path) -> bool {
     extension_of(path) == "zip"
@@ -29,8 +17,14 @@ pub(super) fn is_archive(path: &Path) -> bool {
 /// Whether a file is named like a model or a script. Archives do not count, since most hold no
 /// model.
 #[cfg(feature = "cli")]
-pub(crate) fn has_model_extension(path: &Path) -> bool {
-    rank_of(path).is_some() || extension_of(path) == "mdl"
+pub(crate) fn has_model_extension(path: &Path, formats: Formats) -> bool {
+    formats.rank_of(path).is_some() || extension_of(path) == "mdl"
+}
+
+/// Whether a file is named like a format that this build leaves out.
+#[cfg(feature = "cli")]
+pub(crate) fn needs_another_build(path: &Path) -> bool {
+    Format::named(path).is_some_and(|it| it.reader.is_none())
 }
 
 /// In the order of a file manager: letter case does not count, and part9 comes before part10.
@@ -41,8 +35,12 @@ pub(crate) fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let shown = names.filter(|name| !name.as_encoded_bytes().starts_with(b"."));
     let mut models: Vec<PathBuf> = shown
         .map(|name| folder.join(name))
-        .filter(|it| has_model_extension(it) && it.is_file())
+        .filter(|it| has_model_extension(it, Formats::All) && it.is_file())
         .collect();
+    // Where there is nothing else, opening one says how to get that build.
+    if !models.iter().all(|it| needs_another_build(it)) {
+        models.retain(|it| !needs_another_build(it));
+    }
     models.sort_by_cached_key(|path| (with_padded_numbers(path), path.clone()));
     Ok(models)
 }
@@ -75,6 +73,17 @@ fn matches_of(path: PathBuf) -> Vec<PathBuf> {
     if found.is_empty() { vec![path] } else { found }
 }
 
+/// Leaves out `part.step` beside `part.stl`. It is the same model, and its picture would take the same name.
+#[cfg(feature = "cli")]
+fn without_sources(mut models: Vec<PathBuf>) -> Vec<PathBuf> {
+    let is_basic = |it: &PathBuf| has_model_extension(it, Formats::Basic);
+    let stem = |it: &PathBuf| crate::output::stem(Some(it)).to_lowercase();
+    let taken: foldhash::HashSet<String> =
+        models.iter().filter(|it| is_basic(it)).map(stem).collect();
+    models.retain(|it| is_basic(it) || !taken.contains(&stem(it)));
+    models
+}
+
 /// `paths`, with each pattern replaced by its files and each folder by the models in it.
 #[cfg(feature = "cli")]
 pub(crate) fn models_among(paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
@@ -83,7 +92,7 @@ pub(crate) fn models_among(paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
             Some(models) if models.is_empty() => {
                 Err(Error::new("this folder holds no model").in_file(&path))
             }
-            models => Ok(models.unwrap_or(vec![path])),
+            models => Ok(models.map_or(vec![path], without_sources)),
         }
     });
     Ok(lists.collect::<Result<Vec<Vec<PathBuf>>>>()?.concat())

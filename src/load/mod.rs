@@ -6,13 +6,25 @@
 mod archive;
 #[cfg(feature = "cli")]
 pub(crate) mod cameras;
+#[cfg(any(feature = "las", feature = "e57", feature = "pcd"))]
+mod cloud;
+#[cfg(feature = "collada")]
+mod collada;
 mod colors;
 mod companion;
 mod degrees;
 mod directories;
+#[cfg_attr(
+    not(all(feature = "fbx", feature = "usd", feature = "collada", feature = "3ds")),
+    allow(dead_code, unused_imports, reason = "each format needs only some of it")
+)]
+mod draft;
 mod ears;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod flaws;
 mod foreign;
+mod formats;
 mod gltf;
 mod listing;
 mod obj;
@@ -20,13 +32,20 @@ mod off;
 mod ply;
 mod polygon;
 mod progress;
+mod recipe;
 mod sniff;
 mod soup;
+#[cfg(feature = "step")]
+mod step;
 mod stl;
 mod stream;
 pub(crate) mod text;
 mod textures;
+#[cfg(feature = "3ds")]
+mod three_ds;
 mod three_mf;
+#[cfg(feature = "usd")]
+mod usd;
 mod xyz;
 
 use std::path::Path;
@@ -43,13 +62,13 @@ pub(crate) use archive::{unpacked, unpacked_head};
 pub(crate) use companion::Folder;
 #[cfg(feature = "cli")]
 pub(crate) use directories::list_folders_once;
-pub(crate) use listing::extension_of;
+use formats::{Format, Reader};
+pub(crate) use formats::{Formats, extension_of};
 #[cfg(feature = "viewer")]
-pub(crate) use listing::{EXTENSIONS, models_in};
+pub(crate) use listing::models_in;
 #[cfg(feature = "cli")]
-pub(crate) use listing::{has_model_extension, models_among};
+pub(crate) use listing::{has_model_extension, models_among, needs_another_build};
 pub(crate) use progress::Progress;
-use sniff::Format;
 pub(crate) use sniff::{head_of_plain_text, refuse_stand_ins};
 use stream::Stream;
 use three_mf::Package;
@@ -127,41 +146,39 @@ impl<'a> Source<'a> {
 
     fn read_any(&mut self, mut bytes: Vec<u8>) -> Result<Scene> {
         let allowance = self.allowance(bytes.len());
-        let mut format = sniff::format_of(self.path, &bytes)?;
-        if format == Format::Gzip {
+        if bytes.starts_with(archive::GZIP_MARK) && !stl::has_binary_length(&bytes, bytes.len()) {
             bytes = archive::gunzip(&bytes, &allowance)?;
-            format = sniff::format_of(self.path, &bytes)?;
         }
-        if matches!(format, Format::Obj | Format::Xyz | Format::Glb) {
+        let format = sniff::format_of(self.path, &bytes)?;
+        if ["OBJ", "XYZ", "glTF"].contains(&format.name) || format.feature.is_some() {
             // These need at least their own size again before they can let go of the file.
             memory::ensure(bytes.len() as u64)?;
         }
-        match format {
-            Format::Obj => obj::read(self, text::decode(bytes)?),
-            Format::TextStl => stl::read_text(self, &text::decode(bytes)?),
-            Format::BinaryStl => stl::read_binary(self, bytes.into()),
-            Format::Ply => ply::read(self, bytes),
-            Format::Off => off::read(self, text::decode(bytes)?),
-            Format::Xyz => xyz::read(self, text::decode(bytes)?),
-            Format::Gltf => gltf::read_text(self, &text::decode(bytes)?),
-            Format::Glb => gltf::read_binary(self, bytes),
-            Format::Zip => self.read_archive(Archive::open(self.path, bytes, allowance)?),
-            Format::Gzip => bail!("the file is packed with gzip twice"),
+        match format.reader()? {
+            Reader::Zip => self.read_zip(bytes, allowance),
+            Reader::Whole(read) => read(self, bytes),
+            Reader::Streamed(read) => read(self, bytes.into()),
         }
     }
 
-    fn read_archive(&mut self, mut archive: Archive) -> Result<Scene> {
+    fn read_zip(&mut self, bytes: Vec<u8>, allowance: Allowance) -> Result<Scene> {
+        let mut archive = Archive::open(self.path, bytes, allowance)?;
         let folder = Folder { path: self.path, progress: self.progress, archive: Some(&archive) };
         if let Some(start) = Package(folder).start(&archive) {
             return three_mf::read(self, Package(folder), start);
         }
-        if self.archive.is_some_and(|it| it.is_zip) {
+        if let Some(root) = archive.usd_root() {
+            return self.read_member(&archive, root);
+        }
+        if self.archive.is_some_and(|it| it.is_zip) && extension_of(self.path) != "zae" {
             bail!("this is an archive within an archive, and no 3MF model");
         }
-        if archive.models().is_empty() {
-            archive.open_inner_archives()?;
+        if archive.models(Formats::Basic).is_empty() {
+            let has_others = !archive.models(Formats::All).is_empty();
+            archive.open_inner_archives().or_else(|it| has_others.then_some(()).ok_or(it))?;
         }
-        let models = archive.models();
+        let mut models = archive.models(Formats::All);
+        models.sort_by_key(|it| Format::named(it).is_some_and(|it| it.reader.is_none()));
         let [first, others @ ..] = &models[..] else {
             return Err(foreign::among(self.path, archive.files()));
         };
@@ -173,8 +190,12 @@ impl<'a> Source<'a> {
                 self.path.join(second).display()
             )));
         }
-        let path = self.path.join(first);
-        Source::new(&path, self.progress, Some(&archive)).read(archive.read(&path)?)
+        self.read_member(&archive, first)
+    }
+
+    fn read_member(&self, archive: &Archive, name: &Path) -> Result<Scene> {
+        let path = self.path.join(name);
+        Source::new(&path, self.progress, Some(archive)).read(archive.read(&path)?)
     }
 }
 
@@ -183,16 +204,20 @@ pub(crate) fn model(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene
     Source::new(path, folder.progress, folder.archive).read(bytes)
 }
 
-/// Reads a binary PLY or STL file a window at a time. `None` for any other, which is to be read whole.
+/// Reads a cloud, or a binary PLY or STL file, a window at a time. `None` for any other, which is to
+/// be read whole.
 pub(crate) fn streamed(path: &Path, progress: &Progress) -> Option<impl FnOnce() -> Result<Scene>> {
-    ["ply", "stl"].contains(&&*extension_of(path)).then_some(())?;
+    let is_streamed = |it: &&Format| {
+        ["PLY", "STL"].contains(&it.name) || matches!(it.reader, Some(Reader::Streamed(_)))
+    };
+    Format::named(path).filter(is_streamed)?;
     let mut stream = Stream::open(path)?;
     let (length, head) = (stream.length, stream.peek(stream::WINDOW).ok()?);
-    let read = if stl::has_binary_length(head, length) {
-        stl::read_binary
-    } else {
-        let is_ply = sniff::format_of(path, head) == Ok(Format::Ply) && ply::is_binary(head);
-        is_ply.then_some(ply::read_binary)?
+    let read = match sniff::format_of(path, head) {
+        _ if stl::has_binary_length(head, length) => stl::read_binary,
+        Ok(format) if format.name == "PLY" && ply::is_binary(head) => ply::read_binary,
+        Ok(&Format { reader: Some(Reader::Streamed(read)), .. }) => read,
+        _ => return None,
     };
     Some(move || Source::new(path, progress, None).read_by(|source| read(source, stream)))
 }

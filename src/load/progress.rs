@@ -15,6 +15,8 @@ const STEPS: u32 = 128;
 #[derive(Default)]
 pub(crate) struct Progress {
     step: AtomicU32,
+    /// Whether it waits for the STEP reader to be compiled.
+    pub(super) is_compiling: AtomicBool,
     is_cancelled: AtomicBool,
     files: Mutex<BTreeSet<PathBuf>>,
     /// Warnings of files that were taken in place of those that it names.
@@ -59,6 +61,9 @@ impl Progress {
     /// What is being done, and how much of the file has been read.
     #[cfg(feature = "cli")]
     pub fn stage(&self) -> (&'static str, f32) {
+        if self.is_compiling.load(Ordering::Relaxed) {
+            return ("Compiling OpenCascade, only this once, for", 1.0);
+        }
         let step = self.step.load(Ordering::Relaxed);
         (
             if step + 1 < STEPS { "Reading" } else { "Preparing" },
@@ -74,6 +79,14 @@ impl Progress {
     pub(super) fn note_guess(&self, named: &str, taken: &Path) {
         let warning = format!("{} was read in place of {named}", taken.display());
         self.guesses.lock().unwrap_or_else(PoisonError::into_inner).insert(warning);
+    }
+
+    /// Takes over what another has noted of files.
+    #[cfg(feature = "usd")]
+    pub(super) fn adopt(&self, other: &Self) {
+        let files = other.files.lock().unwrap_or_else(PoisonError::into_inner);
+        files.iter().for_each(|it| self.note(it.clone()));
+        self.guesses.lock().unwrap_or_else(PoisonError::into_inner).extend(other.take_guesses());
     }
 
     pub(super) fn take_guesses(&self) -> BTreeSet<String> {

@@ -2,26 +2,13 @@
 
 use std::path::Path;
 
-use super::foreign::{self, READABLE};
-use super::listing::extension_of;
+use super::formats::{
+    BINARY_STL, Format, GLB, GLTF, OBJ, OFF, PLY, TEXT_STL, XYZ, ZIP, extension_of, readable,
+};
 use super::text::{self, Lines};
-use super::{off, stl, xyz};
+use super::{foreign, off, stl, xyz};
 use crate::Result;
 use crate::error::bail;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Format {
-    Obj,
-    TextStl,
-    BinaryStl,
-    Ply,
-    Gltf,
-    Glb,
-    Off,
-    Xyz,
-    Zip,
-    Gzip,
-}
 
 /// Fails if the bytes are a web page or a Git LFS pointer in place of the real file.
 pub(crate) fn refuse_stand_ins(bytes: &[u8]) -> Result<()> {
@@ -44,7 +31,7 @@ fn head_of(bytes: &[u8]) -> Result<String> {
 
 /// The start of a file that matches no other format, and so is OBJ or a script.
 pub(crate) fn head_of_plain_text(path: &Path, bytes: &[u8]) -> Option<String> {
-    format_of(path, bytes).ok().filter(|it| *it == Format::Obj)?;
+    format_of(path, bytes).ok().filter(|it| it.name == OBJ.name)?;
     long_head_of(bytes)
 }
 
@@ -53,22 +40,25 @@ fn long_head_of(bytes: &[u8]) -> Option<String> {
     text::decode(bytes[..bytes.len().min(1 << 16)].to_vec()).ok()
 }
 
-pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
+pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<&'static Format> {
     // First, since a binary STL file's header may say anything at all.
     if stl::has_binary_length(bytes, bytes.len()) {
-        return Ok(Format::BinaryStl);
+        return Ok(&BINARY_STL);
     }
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
-        return Ok(Format::Zip);
+        return Ok(&ZIP);
     }
     if bytes.starts_with(super::archive::GZIP_MARK) {
-        return Ok(Format::Gzip);
+        bail!("the file is packed with gzip twice");
     }
     if bytes.iter().all(|byte| !byte.is_ascii_graphic()) {
         bail!("the file is empty");
     }
     refuse_stand_ins(bytes)?;
     let is_padded_stl = extension_of(path) == "stl" && stl::has_room_for_count(bytes);
+    if let Some(format) = Format::marked(bytes).filter(|_| !is_padded_stl) {
+        return Ok(format);
+    }
     if let Some(kind) = foreign::by_content(bytes).filter(|_| !is_padded_stl) {
         return Err(foreign::refusal(kind));
     }
@@ -80,32 +70,39 @@ pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<Format> {
     let has_vertices =
         || Lines::new(&long_head).any(|it| it.1.split_whitespace().next() == Some("v"));
     Ok(match head.split_whitespace().next().unwrap_or_default() {
-        _ if bytes.starts_with(b"glTF") => Format::Glb,
-        "ply" => Format::Ply,
+        _ if bytes.starts_with(b"glTF") => &GLB,
+        "ply" => &PLY,
         word if is_text
             && (word.starts_with('{') || (word.starts_with('/') && extension == "gltf")) =>
         {
-            Format::Gltf
+            &GLTF
         }
-        word if is_text && (word.starts_with("solid") || word == "facet") => Format::TextStl,
+        word if is_text && (word.starts_with("solid") || word == "facet") => &TEXT_STL,
         _ if off::has_keyword(&long_head) && (is_text || extension == "off") && !has_vertices() => {
-            Format::Off
+            &OFF
         }
         _ if let Some(kind) = foreign::by_name(path).filter(|_| !has_vertices()) => {
             return Err(foreign::refusal(kind));
         }
+        // Its reader can best say what is wrong with it.
+        _ if let Some(format) = Format::named(path)
+            && format.is_marked.is_some()
+            && !has_vertices() =>
+        {
+            format
+        }
         word if is_text && word.starts_with('<') => return Err(foreign::refusal("XML")),
-        _ if is_text && has_vertices() => Format::Obj,
-        _ if is_text && extension == "off" => Format::Off,
-        _ if is_text && (extension.starts_with("xyz") || xyz::is_cloud(&long_head)) => Format::Xyz,
-        _ if is_text => Format::Obj,
+        _ if is_text && has_vertices() => &OBJ,
+        _ if is_text && extension == "off" => &OFF,
+        _ if is_text && (extension.starts_with("xyz") || xyz::is_cloud(&long_head)) => &XYZ,
+        _ if is_text => &OBJ,
         word if extension == "stl"
             || word.starts_with("solid")
             || stl::has_binary_facets(bytes) =>
         {
-            Format::BinaryStl
+            &BINARY_STL
         }
-        _ if head.contains("\nv ") => Format::Obj,
-        _ => bail!(Unsupported, "the file's format is not known; {READABLE}"),
+        _ if head.contains("\nv ") => &OBJ,
+        _ => bail!(Unsupported, "the file's format is not known; {}", readable()),
     })
 }

@@ -94,7 +94,7 @@ fn count_facets(source: &mut Source, stream: &mut Stream) -> Result<usize> {
             format!("the file is truncated: it declares {declared} facets and holds {present}");
         return Err(Error::new(cause).at_offset(length));
     }
-    stream.seek(HEADER + declared * FACET);
+    stream.move_to(HEADER + declared * FACET);
     if present == declared || !stream.has_any(|byte| *byte != 0)? {
         return Ok(declared);
     }
@@ -113,13 +113,13 @@ pub(super) fn read_binary(source: &mut Source, mut stream: Stream) -> Result<Sce
     check_primitives(count as u64)?;
     // A facet has three indices, and about half a vertex of its own once they are welded.
     memory::ensure(18 * count as u64 + bytes_to_finish(Topology::Triangles, count / 2, count))?;
-    stream.seek(0);
+    stream.move_to(0);
     let header = stream.peek(HEADER)?.get(..HEADER).unwrap_or_default();
     let object_color = memchr::memmem::find(header, b"COLOR=").map(|at| {
         let color = header[..HEADER - 4].get(at + 6..at + 9);
         color.map_or(NO_COLOR, |it| [it[0], it[1], it[2], 255])
     });
-    stream.seek(HEADER);
+    stream.move_to(HEADER);
     // The bits of a position, and of a colour.
     let (mut corners, mut indices): (Vec<[u32; 4]>, Vec<u32>) =
         (Vec::new(), Vec::with_capacity(3 * count));

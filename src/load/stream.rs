@@ -54,8 +54,11 @@ impl Stream {
         self.passed += count;
     }
 
-    pub fn seek(&mut self, offset: usize) {
+    pub fn move_to(&mut self, offset: usize) {
         match self.file {
+            _ if (self.start..self.start + self.buffer.len()).contains(&offset) => {
+                self.passed = offset - self.start
+            }
             Some(_) => (self.start, self.passed, self.buffer) = (offset, 0, Vec::new()),
             None => self.passed = offset.min(self.length),
         }
@@ -84,5 +87,28 @@ impl Stream {
             file.take(wanted as u64).read_to_end(&mut self.buffer)
         };
         read().map(drop).map_err(|error| Error::io("read", path, &error))
+    }
+}
+
+/// For the crates that decode LAZ and E57.
+impl Read for Stream {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let length = self.peek(1).map_err(io::Error::other)?.read(out)?;
+        self.pass(length);
+        Ok(length)
+    }
+}
+
+impl Seek for Stream {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let offset = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::Current(step) => (self.offset() as u64).checked_add_signed(step),
+            SeekFrom::End(step) => (self.length as u64).checked_add_signed(step),
+        };
+        let offset = offset.filter(|it| *it <= self.length as u64);
+        let offset = offset.ok_or(io::ErrorKind::UnexpectedEof)?;
+        self.move_to(offset as usize);
+        Ok(offset)
     }
 }

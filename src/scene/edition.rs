@@ -1,5 +1,5 @@
 //! The other scenes that a file can give: with all of its materials, with another of its scenes
-//! or variants, or read by the course's notes.
+//! or variants, with a cloud in other colours, or read by the course's notes.
 //!
 //! A loaded [`Scene`] is the classic look's. Another edition is built when a view first asks for
 //! it, so a classic picture pays for no map or tangent that it does not show.
@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::DMat4;
 
 use super::calibration::target_distance;
-use super::{Bounds, CameraFit, Course, Fit, Scene, Settings, View};
+use super::{Bounds, CameraFit, Course, Fit, Scene, Settings, Show, View};
 use crate::error::{bail, guarded, suggestion};
 use crate::{Error, Result};
 
@@ -28,6 +28,8 @@ pub(crate) struct Contents {
     pub has_script: bool,
     /// Whether it is a table of points, such as XYZ or CSV.
     pub is_table: bool,
+    /// What its points have beside their colours: intensities, classes or both.
+    pub of_clouds: Vec<Show>,
     /// How many vertices the file lists, if it is a model.
     pub vertices: Option<usize>,
 }
@@ -40,6 +42,8 @@ pub(crate) struct Edition {
     pub variant: Option<usize>,
     /// Whether a script is read as the course's notes have it.
     pub follows_notes: bool,
+    /// What gives a cloud's points their colours.
+    pub paint: Option<Show>,
 }
 
 type Maker = Box<dyn Fn(Edition) -> Result<Scene> + Send + Sync>;
@@ -95,6 +99,7 @@ impl Scene {
         Ok(Edition {
             is_physical: settings.is_physical(),
             follows_notes: settings.course == Course::Notes && self.contents.has_script,
+            paint: Some(settings.show).filter(|it| self.contents.of_clouds.contains(it)),
             scene: find("scene", &self.contents.scenes, &view.scene)?,
             variant: find("variant", &self.contents.variants, &view.variant)?,
         })
@@ -177,7 +182,11 @@ impl Scene {
             whole = view.or(&optics.view(place, middle, settings.up)).or(&whole);
         }
         whole.validate()?;
-        let settings = whole.resolved();
+        let mut settings = whole.resolved();
+        // An edition sees to those, so renderers draw colours as ever.
+        if settings.show.is_of_clouds() {
+            settings.show = Show::Color;
+        }
         settings.intrinsics.iter().try_for_each(|it| it.check_reach(settings.size))?;
         Ok(self.with_pose_resolved(settings))
     }

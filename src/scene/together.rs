@@ -44,6 +44,7 @@ impl Scene {
             variants: distinct(all().flat_map(|it| it.contents.variants.clone())),
             physical_only: distinct(all().flat_map(|it| it.contents.physical_only.clone())),
             has_script: all().any(|it| it.contents.has_script),
+            of_clouds: distinct(all().flat_map(|it| it.contents.of_clouds.clone())),
             is_table: first.contents.is_table,
             vertices: all().map(|it| it.contents.vertices).sum(),
         });
@@ -61,6 +62,7 @@ impl Scene {
                     is_physical: edition.is_physical,
                     follows_notes: edition.follows_notes && scene.contents.has_script,
                     variant: scene.contents.variants.iter().position(|it| Some(it) == variant),
+                    paint: edition.paint.filter(|it| scene.contents.of_clouds.contains(it)),
                     scene: None,
                 };
                 Ok((name.clone(), scene.edition(own)?.as_deref().unwrap_or(scene).clone()))

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::Wake;
 use crate::Result;
 use crate::error::bail;
-use crate::load::EXTENSIONS;
+use crate::load::Formats;
 
 /// Nobody cancels a dialog this fast, so a faster empty answer means that no dialog opened. There
 /// is no other way to tell.
@@ -22,7 +22,7 @@ pub(super) struct Dialog {
 impl Dialog {
     /// The dialog starts in the folder of the file `beside`.
     pub fn open(beside: Option<&Path>, adds: bool, wake: Wake) -> Self {
-        let endings = EXTENSIONS.iter().chain(&["mdl", "zip", "gz"]);
+        let endings = Formats::All.extensions().chain(["mdl", "zip", "gz"]);
         let endings: Vec<String> =
             endings.flat_map(|it| [it.to_string(), it.to_uppercase()]).collect();
         let file = std::path::absolute(beside.unwrap_or(Path::new("file"))).unwrap_or_default();

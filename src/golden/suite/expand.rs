@@ -7,6 +7,7 @@ use super::parse::{Entry, OWN_KEYS, Table};
 use super::{Case, Kind, Version, names};
 use crate::error::bail;
 use crate::limits::MAX_CASES;
+use crate::load::Formats;
 use crate::setting::Setting;
 use crate::{Environment, Error, Result};
 
@@ -126,7 +127,13 @@ impl Expansion<'_> {
 impl<'a> Expansion<'a> {
     fn finder(&self, table: &Table) -> Result<Finder<'a>> {
         let obeys = table.read("ignore-files", |values| bool::parse(&values.join(",")))?;
+        let formats = table.read("formats", |values| match &*values.join(",") {
+            "basic" => Ok(Formats::Basic),
+            "all" => Ok(Formats::All),
+            other => bail!("expected `basic` or `all`, and found `{other}`"),
+        })?;
         Ok(Finder {
+            formats: formats.unwrap_or(Formats::Basic),
             folder: self.folder,
             version: self.version,
             excluded: table

@@ -8,7 +8,7 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
 use super::Version;
 use crate::error::bail;
-use crate::load::{has_model_extension, models_in_archive};
+use crate::load::{Formats, has_model_extension, models_in_archive};
 use crate::{Error, Result};
 
 /// An ignore file with the syntax of `.gitignore`, which only samepix reads.
@@ -26,6 +26,8 @@ pub(super) struct Finder<'a> {
     pub version: Version,
     pub excluded: Gitignore,
     pub obeys_ignore_files: bool,
+    /// What folders and archives yield.
+    pub formats: Formats,
 }
 
 /// `patterns` are lines of a `.gitignore` in the suite's folder, in any letter case.
@@ -64,10 +66,10 @@ impl Finder<'_> {
             let base = self.base(input);
             let files = self.walk(&base, None)?.into_iter();
             let models = files.filter(|it| !self.is_excluded(input, it)).flat_map(|file| {
-                let packed = models_in_archive(&base.join(&file)).into_iter();
+                let packed = models_in_archive(&base.join(&file), self.formats).into_iter();
                 let packed: Vec<PathBuf> =
                     packed.map(|it| file.iter().chain(&it).collect()).collect();
-                packed.into_iter().chain(has_model_extension(&file).then_some(file))
+                packed.into_iter().chain(has_model_extension(&file, self.formats).then_some(file))
             });
             let found = models.map(|it| Found { label: label_of(&it), path: base.join(it) });
             return Ok(found.collect());

@@ -1,11 +1,13 @@
 //! Writes a first suite for a folder of models.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use ignore::gitignore::Gitignore;
 
 use super::find::Finder;
 use super::{FILE_NAME, Version};
+use crate::load::{Formats, needs_another_build};
 use crate::{Error, Result, output};
 
 const START: &str = "\
@@ -25,6 +27,7 @@ const MODELS: &str = r#"
 [[case]]
 # Every model in this folder and below it, but for those that an ignore file names.
 input = "."
+formats = "all"
 # exclude = ["drafts/", "*.ply"]
 look = "studio2"
 # Saving a model with its triangles in another order then changes no pixel.
@@ -36,6 +39,8 @@ sheets = ["sides", "backfaces", "animations", "variants"]
 # Any view flag can be a key. A list repeats the case for each of its values.
 # size = "480x480"
 "#;
+
+const EXCLUDE: &str = r#"# exclude = ["drafts/", "*.ply"]"#;
 
 const STAND_IN: &str = "
 # The built-in scene, so that there is something to test until the folder has a model.
@@ -50,6 +55,8 @@ pub(crate) struct Started {
     pub models: usize,
     /// The models that ignore files keep out of the suite.
     pub ignored: Vec<PathBuf>,
+    /// Those that it excludes, since this build cannot read them.
+    pub unreadable: Vec<PathBuf>,
 }
 
 /// Writes a suite in `folder`. Fails if one is already there.
@@ -61,21 +68,33 @@ pub(crate) fn init(folder: &Path) -> Result<Started> {
     output::create_folder_for(&path)?;
     let find = |obeys_ignore_files: bool| -> Result<Vec<PathBuf>> {
         let (version, excluded) = (Version::Two, Gitignore::empty());
-        let found = Finder { folder, version, excluded, obeys_ignore_files }.models(".")?;
+        let finder =
+            Finder { folder, version, excluded, obeys_ignore_files, formats: Formats::All };
+        let found = finder.models(".")?;
         Ok(found.into_iter().map(|it| it.path).collect())
     };
     // An ignored folder need not be readable.
-    let (models, mut ignored) = (find(true)?, find(false).unwrap_or_default());
+    let (mut models, mut ignored) = (find(true)?, find(false).unwrap_or_default());
     let taken: foldhash::HashSet<&PathBuf> = models.iter().collect();
     ignored.retain(|it| !taken.contains(it));
     let is_script = |it: &PathBuf| it.extension().is_some_and(|it| it.eq_ignore_ascii_case("mdl"));
-    let text = if models.iter().any(is_script) {
-        let models =
-            MODELS.replace(r#"# exclude = ["drafts/", "*.ply"]"#, r#"exclude = ["*.mdl"]"#);
-        [START, SCRIPTS, &models].concat()
-    } else {
-        [START, MODELS, if models.is_empty() { STAND_IN } else { "" }].concat()
+    let has_scripts = models.iter().any(is_script);
+    // The first run of a new suite should pass.
+    let unreadable: Vec<PathBuf> = models.extract_if(.., |it| needs_another_build(it)).collect();
+    let endings = unreadable.iter().filter_map(|it| it.extension()?.to_str());
+    let endings = endings.chain(has_scripts.then_some("mdl"));
+    let patterns: BTreeSet<String> = endings.map(|it| format!("*.{}", it.to_lowercase())).collect();
+    let exclude = match Vec::from_iter(patterns) {
+        patterns if patterns.is_empty() => EXCLUDE.into(),
+        patterns => format!("exclude = {patterns:?}"),
     };
+    let text = [
+        START,
+        if has_scripts { SCRIPTS } else { "" },
+        &MODELS.replace(EXCLUDE, &exclude),
+        if models.is_empty() { STAND_IN } else { "" },
+    ]
+    .concat();
     output::write_atomically(&path, text.as_bytes())?;
-    Ok(Started { path, models: models.len(), ignored })
+    Ok(Started { path, models: models.len(), ignored, unreadable })
 }

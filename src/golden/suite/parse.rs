@@ -9,9 +9,9 @@ use crate::setting::{Form, Setting};
 use crate::{Error, Result, View};
 
 /// The keys of a case that are not view flags. The first two cannot be given as defaults, and the
-/// last two need version 2.
-pub(super) const OWN_KEYS: [&str; 6] =
-    ["name", "defaults", "input", "exclude", "sheets", "ignore-files"];
+/// last three need version 2.
+pub(super) const OWN_KEYS: [&str; 7] =
+    ["name", "defaults", "input", "exclude", "sheets", "ignore-files", "formats"];
 
 /// Separates the lights within one value, which are all used in the same picture.
 const BETWEEN_LIGHTS: &str = "\n";

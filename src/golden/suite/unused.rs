@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Case, Kind, Suite, Version, files_below, names};
 use crate::golden::record::Record;
-use crate::load::{archive_around, has_model_extension, models_in_archive};
+use crate::load::{Formats, archive_around, has_model_extension, models_in_archive};
 use crate::{Error, Result, image, input, output};
 
 pub(crate) struct Unused {
@@ -44,8 +44,9 @@ impl Suite {
 
     /// An input that is not there, and is not named like a model.
     fn missing_folder(&self) -> Option<Error> {
-        let is_missing =
-            |it: &&Path| !has_model_extension(it) && !it.exists() && archive_around(it).is_none();
+        let is_missing = |it: &&Path| {
+            !has_model_extension(it, Formats::All) && !it.exists() && archive_around(it).is_none()
+        };
         let inputs = self.cases.iter().filter_map(|it| it.input.as_deref());
         let folder = inputs.filter(|_| self.version == Version::Two).find(is_missing)?;
         Some(Error::new("there is no such file or folder").in_file(folder))
@@ -108,7 +109,8 @@ impl Suite {
     /// What the folders of their models' goldens are called. Any file in those may be used.
     fn unreadable_archives(&self) -> HashSet<String> {
         let inputs = self.cases.iter().filter_map(|it| it.input.as_deref());
-        let unreadable = inputs.filter(|it| models_in_archive(it) == [PathBuf::new()]);
+        let unreadable =
+            inputs.filter(|it| models_in_archive(it, Formats::All) == [PathBuf::new()]);
         let names = unreadable.filter_map(Path::file_name);
         names.map(|it| names::safe(&it.to_string_lossy(), self.version).to_lowercase()).collect()
     }

@@ -11,7 +11,7 @@ use crate::limits::{MAX_GLTF_ELEMENTS, MAX_GLTF_ELEMENTS_A_BYTE, MAX_OBJECTS};
 
 /// An index that is out of range, or an accessor longer than its data could be, counts as nothing
 /// here. It is refused where it is used, with a better message.
-pub(super) fn check(document: &Document, buffer_bytes: usize) -> Result<()> {
+pub(in crate::load) fn check(document: &Document, buffer_bytes: usize) -> Result<()> {
     // In f64, where no sum can overflow.
     let count = |accessor: usize| {
         let count = document.accessors.get(accessor).map(|it| it.count);

@@ -10,12 +10,13 @@ use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::schema::{Accessor, BufferView, Document, Sparse, entry};
+use super::schema::{Accessor, BufferView, DOUBLE, Document, Sparse, entry};
 use crate::error::bail;
 use crate::load::Folder;
 use crate::{Error, Result};
 
-pub(super) struct Data {
+#[derive(Default)]
+pub(in crate::load) struct Data {
     pub document: Document,
     /// A buffer that cannot be read is only a failure once something needs it.
     buffers: Vec<Result<Bytes>>,
@@ -24,7 +25,7 @@ pub(super) struct Data {
 
 /// A range of a file's bytes. The file is shared by everything that refers to it.
 #[derive(Clone)]
-pub(super) struct Bytes {
+pub(in crate::load) struct Bytes {
     file: Arc<Vec<u8>>,
     range: Range<usize>,
 }
@@ -104,6 +105,7 @@ pub(super) fn component(kind: u32) -> Result<(usize, f64)> {
         5122 => (2, 32_767.0),
         5123 => (2, 65_535.0),
         5125 | 5126 => (4, 1.0),
+        DOUBLE => (8, 1.0),
         _ => bail!("{kind} is not a type of component"),
     })
 }
@@ -123,7 +125,7 @@ fn number(kind: u32, bytes: &[u8]) -> f64 {
         (_, &[a, b]) => u16::from_le_bytes([a, b]).into(),
         (5125, &[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]).into(),
         (_, &[a, b, c, d]) => f32::from_le_bytes([a, b, c, d]).into(),
-        _ => 0.0,
+        _ => bytes.try_into().map_or(0.0, f64::from_le_bytes),
     }
 }
 
@@ -337,7 +339,7 @@ impl Data {
 }
 
 /// Elements of one size, evenly spaced in a buffer.
-pub(super) struct Column<'a> {
+pub(in crate::load) struct Column<'a> {
     bytes: &'a [u8],
     kind: u32,
     size: usize,

@@ -104,9 +104,12 @@ pub(super) fn primitive(
         smoothing: Smoothing::Flat,
         ..MeshBuilder::new(topology, positions, indices)
     };
+    if let Some(faces) = &primitive.faces {
+        (builder.smoothing, builder.diagonals) = (faces.smoothing.clone(), faces.diagonals.clone());
+    }
     let vector = |it: [f64; 3]| DVec3::from(it).as_vec3();
     builder.normals = vertices.read(attributes, "NORMAL", vector)?;
-    builder.keeps_normals = is_whole;
+    builder.keeps_normals = is_whole && primitive.faces.is_none();
     let full = full_color(&vertices, attributes, &mut flaws)?;
     let scaled = |it: [f64; 4]| {
         let shares = (DVec4::from(it) / full).to_array();

@@ -1,8 +1,8 @@
 //! glTF 2.0, as JSON or packed in a GLB file.
 
-mod budget;
+pub(super) mod budget;
 mod contents;
-mod data;
+pub(super) mod data;
 mod draco;
 pub(super) mod json;
 mod material;
@@ -11,8 +11,8 @@ mod meshopt;
 mod physical;
 mod properties;
 mod rig;
-mod schema;
-mod textures;
+pub(super) mod schema;
+pub(super) mod textures;
 
 use std::sync::Arc;
 
@@ -33,13 +33,21 @@ use schema::Preamble;
 use textures::Images;
 
 /// All that any edition of a file is made from.
-struct File {
-    preamble: Preamble,
-    data: Data,
-    images: Images,
+pub(super) struct File {
+    pub preamble: Preamble,
+    pub data: Data,
+    pub images: Images,
+    /// Whether it was made from another format, which glTF's default material would not suit.
+    pub is_draft: bool,
 }
 
 pub(super) fn read_binary(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
+    let (json, chunk) = chunks(bytes)?;
+    read(source, &json, chunk.as_ref())
+}
+
+/// A GLB file's JSON, and its own buffer.
+pub(super) fn chunks(bytes: Vec<u8>) -> Result<(String, Option<Bytes>)> {
     let bytes = Bytes::from(bytes);
     let truncated = |part: &str| {
         Error::new(format!("the file is truncated inside its {part}")).at_offset(bytes.len())
@@ -64,7 +72,7 @@ pub(super) fn read_binary(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> 
         at += 8 + chunk.len();
     }
     let Some(json) = json else { bail!("the file has no JSON chunk") };
-    read(source, &text::decode(json.to_vec())?, binary.as_ref())
+    Ok((text::decode(json.to_vec())?, binary))
 }
 
 pub(super) fn read_text(source: &mut Source, json: &str) -> Result<Scene> {
@@ -93,18 +101,24 @@ fn read(source: &mut Source, json: &str, chunk: Option<&Bytes>) -> Result<Scene>
     draco::unpack(&mut data, &allowance)?;
     rig::untangle(&mut data.document).into_iter().for_each(|it| source.warn(it));
     budget::check(&data.document, data.buffer_bytes)?;
-    let file = Arc::new(File { preamble, images: Images::new(&data, source.folder()), data });
+    let images = Images::new(&data, source.folder());
+    open(source, Arc::new(File { preamble, images, data, is_draft: false }))
+}
+
+/// The scene that `classic` draws, which can make the file's other editions.
+pub(super) fn open(source: &mut Source, file: Arc<File>) -> Result<Scene> {
     contents::undrawn(&file).into_iter().for_each(|it| source.warn(it));
     let scene = build(source, &file, Edition::default())?;
     let contents = contents::contents(&file, &scene);
     Ok(source.with_editions(scene, contents, move |source, edition| build(source, &file, edition)))
 }
 
-fn build(source: &mut Source, file: &Arc<File>, edition: Edition) -> Result<Scene> {
+pub(super) fn build(source: &mut Source, file: &Arc<File>, edition: Edition) -> Result<Scene> {
     let (data, document) = (&file.data, &file.data.document);
     let (looks, default) = match edition.is_physical {
         true => {
-            (physical::looks(source, file)?, Some(physical::look(file, &Value::Null, &mut drop)))
+            let default = (!file.is_draft).then(|| physical::look(file, &Value::Null, &mut drop));
+            (physical::looks(source, file)?, default)
         }
         false => (material::looks(source, file)?, None),
     };

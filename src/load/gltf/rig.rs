@@ -130,7 +130,7 @@ fn node(data: &Data, node: &schema::Node, is_whole: bool) -> Result<Node> {
             rotation: node.rotation.map_or(DQuat::IDENTITY, DQuat::from_array),
             scale: node.scale.map_or(DVec3::ONE, DVec3::from),
             weights,
-            is_hidden: is_whole && is_hidden(node),
+            is_hidden: node.is_hidden || (is_whole && is_hidden(node)),
         },
         shape: node.mesh,
         skin: node.skin,
@@ -237,7 +237,8 @@ fn node_target(nodes: &[Node], node: usize, path: &str) -> Result<Option<Target>
         ("scale", _) => Property::Scale,
         ("weights", _) if morphs > 0 => Property::Weights,
         (_, Some(index)) if index < morphs => Property::Weight(index),
-        ("extensions/KHR_node_visibility/visible", _) => Property::Visible,
+        (schema::MATRIX, _) => Property::Matrix,
+        (schema::VISIBLE, _) => Property::Visible,
         _ => return Ok(None),
     };
     Ok(Some(Target::Node(node, property)))
@@ -268,6 +269,7 @@ fn track(
     let (element, width) = match target {
         Target::Node(_, Property::Translation | Property::Scale) => (3, 3),
         Target::Node(_, Property::Rotation) => (4, 4),
+        Target::Node(_, Property::Matrix) => (1, 16),
         Target::Node(node, Property::Weights) => (1, nodes[node].rest.weights.len()),
         Target::Node(_, Property::Weight(_) | Property::Visible) => (1, 1),
         Target::Pointer(_) => data.width(keyframes.output).map(|it| (it, it))?,

@@ -4,16 +4,30 @@
 //!
 //! What the classic look does not need is kept as a `Value`. A fault there must not stop a file
 //! from opening, and an animation pointer may reach anywhere into it.
+//!
+//! The fields that serde skips hold what a draft of another format has, and glTF cannot say.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde_json::Value;
 
+use crate::scene::Smoothing;
 use crate::{Error, Result};
 
+/// Types of component. Only drafts have doubles.
+pub(in crate::load) const UNSIGNED_SHORT: u32 = 5123;
+pub(in crate::load) const UNSIGNED_INT: u32 = 5125;
+pub(in crate::load) const FLOAT: u32 = 5126;
+pub(in crate::load) const DOUBLE: u32 = 5130;
+
+/// Paths of an animation's channels. Only drafts have the first.
+pub(in crate::load) const MATRIX: &str = "extensions/samepix/matrix";
+pub(in crate::load) const VISIBLE: &str = "extensions/KHR_node_visibility/visible";
+
 /// The entry that an index in the document refers to.
-pub(super) fn entry<'a, T>(list: &'a [T], index: usize, name: &str) -> Result<&'a T> {
+pub(in crate::load) fn entry<'a, T>(list: &'a [T], index: usize, name: &str) -> Result<&'a T> {
     list.get(index).ok_or_else(|| {
         Error::new(format!("{name} index {index} is out of range: the file has {}", list.len()))
     })
@@ -22,15 +36,15 @@ pub(super) fn entry<'a, T>(list: &'a [T], index: usize, name: &str) -> Result<&'
 /// Declares objects whose fields are all optional.
 macro_rules! objects {
     ($($name:ident { $($(#[$attribute:meta])* $field:ident: $kind:ty,)* })*) => {$(
-        #[derive(Default, Deserialize)]
+        #[derive(Clone, Default, Deserialize)]
         #[serde(default, rename_all = "camelCase")]
-        pub(super) struct $name {
+        pub(in crate::load) struct $name {
             $($(#[$attribute])* pub $field: $kind,)*
         }
     )*};
 }
 
-pub(super) type Attributes = BTreeMap<String, usize>;
+pub(in crate::load) type Attributes = BTreeMap<String, usize>;
 
 objects! {
     Preamble {
@@ -76,6 +90,8 @@ objects! {
         scale: Option<[f64; 3]>,
         weights: Option<Vec<f64>>,
         extensions: NodeExtensions,
+        #[serde(skip)]
+        is_hidden: bool,
     }
     NodeExtensions {
         #[serde(rename = "EXT_mesh_gpu_instancing")]
@@ -100,6 +116,8 @@ objects! {
         mode: Option<u32>,
         targets: Vec<Attributes>,
         extensions: Value,
+        #[serde(skip)]
+        faces: Option<Arc<Faces>>,
     }
     Material {
         name: String,
@@ -180,9 +198,9 @@ objects! {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct TextureInfo {
+pub(in crate::load) struct TextureInfo {
     pub index: usize,
     #[serde(default)]
     pub tex_coord: usize,
@@ -190,9 +208,9 @@ pub(super) struct TextureInfo {
     pub extensions: TextureExtensions,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Accessor {
+pub(in crate::load) struct Accessor {
     pub buffer_view: Option<usize>,
     #[serde(default)]
     pub byte_offset: usize,
@@ -205,25 +223,25 @@ pub(super) struct Accessor {
     pub sparse: Option<Sparse>,
 }
 
-#[derive(Deserialize)]
-pub(super) struct Sparse {
+#[derive(Clone, Deserialize)]
+pub(in crate::load) struct Sparse {
     pub count: usize,
     pub indices: SparsePart,
     pub values: SparsePart,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct SparsePart {
+pub(in crate::load) struct SparsePart {
     pub buffer_view: usize,
     #[serde(default)]
     pub byte_offset: usize,
     pub component_type: Option<u32>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct BufferView {
+pub(in crate::load) struct BufferView {
     pub buffer: usize,
     #[serde(default)]
     pub byte_offset: usize,
@@ -233,24 +251,30 @@ pub(super) struct BufferView {
     pub extensions: Value,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Buffer {
+pub(in crate::load) struct Buffer {
     pub uri: Option<String>,
     pub byte_length: usize,
 }
 
-#[derive(Deserialize)]
-pub(super) struct Channel {
+#[derive(Clone, Deserialize)]
+pub(in crate::load) struct Channel {
     pub sampler: usize,
     pub target: Target,
 }
 
-#[derive(Deserialize)]
-pub(super) struct Keyframes {
+#[derive(Clone, Deserialize)]
+pub(in crate::load) struct Keyframes {
     pub input: usize,
     pub output: usize,
     pub interpolation: Option<String>,
+}
+
+/// What the polygons that a primitive was cut from say of its triangles.
+pub(in crate::load) struct Faces {
+    pub smoothing: Smoothing,
+    pub diagonals: Vec<u8>,
 }
 
 impl Channel {

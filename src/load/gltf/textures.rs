@@ -11,17 +11,27 @@ use super::data::{Bytes, Data, Identity, find, identity, resolve};
 use super::json;
 use super::schema::{self, entry};
 use crate::error::bail;
+use crate::image::decode_texture;
+use crate::load::recipe::Recipe;
 use crate::load::textures::decode_all;
 use crate::load::{Folder, Source};
 use crate::{Error, Gamma, Mipmaps, Result, Texture, Wrap};
 
-/// An image's file, and its texels as plain numbers and as colours.
+/// An image's files, and its texels as plain numbers and as colours.
 struct Image {
-    bytes: Result<Bytes>,
+    /// Each with what messages call it.
+    files: Vec<(String, Result<Bytes>)>,
+    recipe: Recipe,
     decoded: [OnceLock<Result<Texture>>; 2],
 }
 
-pub(super) struct Images {
+impl Image {
+    fn new(files: Vec<(String, Result<Bytes>)>, recipe: Recipe) -> Self {
+        Self { files, recipe, decoded: Default::default() }
+    }
+}
+
+pub(in crate::load) struct Images {
     /// The images that some texture names, by their indices.
     images: BTreeMap<usize, Image>,
     /// Each texture's image index. Images with the same source all map to the first of them.
@@ -71,19 +81,31 @@ impl Images {
         let named: BTreeSet<usize> = sources.iter().flatten().copied().collect();
         let images = named
             .into_par_iter()
-            .map(|it| (it, Image { bytes: read(it), decoded: Default::default() }));
+            .map(|it| (it, Image::new(vec![(format!("image {it}"), read(it))], Recipe::Plain)));
         Self { images: images.collect(), sources }
+    }
+
+    /// For a draft, whose `textures` name these `images` by their places.
+    pub fn of_draft(
+        textures: &[schema::Texture],
+        images: impl Iterator<Item = (Vec<(String, Result<Bytes>)>, Recipe)>,
+    ) -> Self {
+        Self {
+            images: images.map(|(files, recipe)| Image::new(files, recipe)).enumerate().collect(),
+            sources: textures.iter().map(|it| it.source).collect(),
+        }
     }
 
     fn decoded(&self, index: usize, is_color: bool) -> &Result<Texture> {
         let (image, gamma) =
             (&self.images[&index], if is_color { Gamma::Srgb } else { Gamma::None });
-        let decode = || {
-            let bytes = image.bytes.as_ref().map_err(Error::clone)?;
-            Texture::encoded(&crate::image::decode_texture(bytes, gamma)?, gamma)
+        let decode = |(name, bytes): &(String, Result<Bytes>)| {
+            let bytes = bytes.as_ref().map_err(Error::clone);
+            bytes.and_then(|it| decode_texture(it, gamma)).map_err(|error| error.within(name))
         };
         get_or_make(&image.decoded[usize::from(is_color)], || {
-            decode().map_err(|error| error.within(format!("image {index}")))
+            let made = image.recipe.apply(image.files.iter().map(decode).collect::<Result<_>>()?);
+            Texture::encoded(&made, gamma).map_err(|error| error.within(&image.files[0].0))
         })
     }
 
@@ -100,7 +122,7 @@ impl Images {
         let wanted: Vec<(usize, bool)> = wanted.into_iter().collect();
         let faults = decode_all(
             &wanted,
-            |it| self.images[&it.0].bytes.as_deref().into_iter().collect(),
+            |it| self.images[&it.0].files.iter().filter_map(|it| it.1.as_deref().ok()).collect(),
             |it| self.decoded(it.0, it.1).clone().err(),
         )?;
         faults.into_iter().flatten().for_each(|it| source.warn(it));

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use super::extras::Files;
+use crate::load::recipe::Recipe;
 use crate::load::{Source, textures};
 use crate::{Error, Gamma, Image, Result, Texture, image};
 
@@ -42,13 +43,5 @@ pub(super) fn textures(source: &mut Source, pairs: &[Pair]) -> Result<Vec<Option
 fn combine(colors: Option<Image>, alphas: Option<Image>) -> Option<Image> {
     let Some(alphas) = alphas else { return colors };
     let colors = colors.unwrap_or_else(|| Image::from_fn(1, 1, |_, _| [255; 4]));
-    let channel = if alphas.is_opaque() { 1 } else { 3 };
-    let (width, height) =
-        (colors.width().max(alphas.width()), colors.height().max(alphas.height()));
-    Some(Image::from_fn(width, height, |x, y| {
-        let stretched =
-            |image: &Image| image.pixel(x * image.width() / width, y * image.height() / height);
-        let [r, g, b, _] = stretched(&colors);
-        [r, g, b, stretched(&alphas)[channel]]
-    }))
+    Some(Recipe::COLORS_AND_ALPHAS.apply(vec![colors, alphas]))
 }

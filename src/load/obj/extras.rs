@@ -4,13 +4,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use glam::{Affine2, Vec3};
+use glam::Affine2;
 
 use super::map::Map;
 use super::statements::Statement;
-use crate::color::byte_from_unit;
+use crate::load::recipe::Recipe;
 use crate::load::{Folder, Source, textures};
-use crate::{Color, Gamma, Image, Material, Physical, Result, Texture, Wrap};
+use crate::{Color, Gamma, Material, Physical, Result, Texture, Wrap};
 
 /// What a map is for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -176,7 +176,7 @@ pub(super) fn textures<'a>(
         let image =
             crate::image::decode_texture(files[path].as_ref().map_err(Clone::clone)?, gamma)?;
         match kind {
-            Kind::Bumps if !holds_normals(&image) => Texture::linear(&normals_from_heights(&image)),
+            Kind::Bumps => Texture::linear(&Recipe::Bumps.apply(vec![image])),
             _ => Texture::encoded(&image, gamma),
         }
     };
@@ -187,25 +187,4 @@ pub(super) fn textures<'a>(
         |&(path, kind)| decode(path, kind).map_err(|it| it.in_file(path)),
     )?;
     Ok(uses.into_iter().zip(made).collect())
-}
-
-/// Whether an image is a normal map. Such normals mostly point along z, so the image is bluish.
-fn holds_normals(image: &Image) -> bool {
-    let lead = |[r, g, b, _]: &[u8; 4]| i64::from(*b) - i64::from(*r.max(g));
-    image.pixels().iter().map(lead).sum::<i64>() > 16 * image.pixels().len() as i64
-}
-
-/// The height of white in a bump map, as a fraction of the image's side. MTL does not define it.
-const BUMP_HEIGHT: f32 = 0.01;
-
-fn normals_from_heights(image: &Image) -> Image {
-    let (width, height) = (image.width(), image.height());
-    let height_at =
-        |x: u32, y: u32| f32::from(image.pixel(x % width, y % height)[1]) / 255.0 * BUMP_HEIGHT;
-    Image::from_fn(width, height, |x, y| {
-        let rightwards = (height_at(x + 1, y) - height_at(x + width - 1, y)) * width as f32;
-        let upwards = (height_at(x, y + height - 1) - height_at(x, y + 1)) * height as f32;
-        let normal = Vec3::new(-rightwards, -upwards, 2.0).normalize() * 0.5 + 0.5;
-        normal.extend(1.0).to_array().map(|it| byte_from_unit(it.into()))
-    })
 }

@@ -126,7 +126,7 @@ impl<const IS_BIG_ENDIAN: bool> Body for Binary<IS_BIG_ENDIAN> {
     }
 
     fn rewind(&mut self) {
-        self.stream.seek(self.start);
+        self.stream.move_to(self.start);
     }
 
     fn read_many(&mut self, read: impl FnOnce(Window) -> (usize, usize)) -> Result<usize> {

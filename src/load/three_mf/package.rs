@@ -9,7 +9,7 @@ use super::part::{self, Part};
 use super::slicer::Project;
 use super::xml;
 use crate::load::archive::Archive;
-use crate::load::listing::extension_of;
+use crate::load::formats::{Formats, extension_of};
 use crate::load::{Folder, Source, text};
 use crate::{Error, Result};
 
@@ -38,7 +38,8 @@ impl Package<'_> {
             }
             Ok(())
         });
-        let is_alone = archive.models().is_empty() || extension_of(self.0.path) == "3mf";
+        let is_alone =
+            archive.models(Formats::Basic).is_empty() || extension_of(self.0.path) == "3mf";
         named.or_else(|| {
             archive.file_like(&["3D", "3dmodel.model"], self.0.path).filter(|_| is_alone)
         })

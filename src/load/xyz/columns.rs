@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::cells::{BLANKS, Separator};
 use crate::Error;
-use crate::load::listing::extension_of;
+use crate::load::extension_of;
 use crate::load::{Source, colors};
 
 pub(super) struct Columns {

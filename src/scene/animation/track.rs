@@ -1,6 +1,6 @@
 //! Keyframes, and the values between them (glTF 2.0, appendix C).
 
-use glam::{DQuat, DVec3};
+use glam::{DMat4, DQuat, DVec3};
 
 use super::Pose;
 
@@ -9,6 +9,8 @@ pub(crate) enum Property {
     Translation,
     Rotation,
     Scale,
+    /// All of those at once, for a node that is sheared or flattened.
+    Matrix,
     Weights,
     /// One of the weights.
     Weight(usize),
@@ -77,6 +79,7 @@ impl Track {
             Property::Translation => pose.translation = DVec3::from_slice(&value),
             Property::Rotation => pose.rotation = DQuat::from_slice(&value),
             Property::Scale => pose.scale = DVec3::from_slice(&value),
+            Property::Matrix => pose.matrix = Some(DMat4::from_cols_slice(&value)),
             Property::Weights => pose.weights = value,
             Property::Weight(index) => pose.weights[index] = value[0],
             Property::Visible => pose.is_hidden = value[0] == 0.0,

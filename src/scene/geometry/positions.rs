@@ -10,6 +10,17 @@ use super::vertex::flush;
 pub(crate) enum Positions {
     Single(Vec<[f32; 3]>),
     Double(Vec<DVec3>),
+    /// Whole steps from an origin, as surveys store them.
+    #[cfg_attr(not(any(feature = "las", feature = "e57")), expect(dead_code))]
+    Grid {
+        steps: Vec<[i32; 3]>,
+        step: DVec3,
+        origin: DVec3,
+    },
+}
+
+fn on_grid(steps: [i32; 3], step: DVec3, origin: DVec3) -> DVec3 {
+    DVec3::from(steps.map(f64::from)) * step + origin
 }
 
 impl Default for Positions {
@@ -36,6 +47,7 @@ impl Positions {
         match self {
             Self::Single(all) => all.len(),
             Self::Double(all) => all.len(),
+            Self::Grid { steps, .. } => steps.len(),
         }
     }
 
@@ -48,6 +60,7 @@ impl Positions {
         match self {
             Self::Single(all) => Vec3::from(all[index]).as_dvec3(),
             Self::Double(all) => all[index],
+            Self::Grid { steps, step, origin } => on_grid(steps[index], *step, *origin),
         }
     }
 
@@ -71,7 +84,7 @@ impl Positions {
     /// All of them in double precision, to be changed.
     #[inline]
     pub fn doubles(&mut self) -> &mut Vec<DVec3> {
-        if matches!(self, Self::Single(_)) {
+        if !matches!(self, Self::Double(_)) {
             *self = Self::Double(self.iter().collect());
         }
         let Self::Double(all) = self else { unreachable!("they have just been widened") };
@@ -88,6 +101,13 @@ impl Positions {
                     .with_min_len(4096)
                     .for_each(|it| *it = store(Vec3::from(*it).as_dvec3()));
                 all
+            }
+            Self::Grid { mut steps, step, origin } => {
+                steps
+                    .par_iter_mut()
+                    .with_min_len(4096)
+                    .for_each(|it| *it = bytemuck::cast(store(on_grid(*it, step, origin))));
+                bytemuck::cast_vec(steps)
             }
             Self::Double(mut all) => {
                 // Zeroed memory costs nothing until it is written.

@@ -265,7 +265,7 @@ settings! {
     /// Draws edges fainter where they are so dense that they would hide the surface. Default: off; in studio, on.
     fade_edges: Effect = "fade-edges" "on|off", or Effect::Off;
     /// What colours stand for. Default: color, the lit surface.
-    show: Show = "show" "color|normals|depth|backfaces", or Show::Color;
+    show: Show = "show" "color|normals|depth|backfaces|intensity|class", or Show::Color;
     /// Cuts away one side of a plane: x cuts what is past the middle, -y:2 what is below 2, and
     /// 1,1,0:0,2,0 gives a normal and a point.
     section: Section = "section" "AXIS[:AT]|X,Y,Z[:X,Y,Z]";

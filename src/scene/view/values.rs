@@ -142,6 +142,17 @@ choice! {
         Depth = "depth",
         /// Which way it faces: grey from the front, and red from behind.
         Backfaces = "backfaces",
+        /// For a survey cloud, how strong each point's echo was, from dark to white.
+        Intensity = "intensity",
+        /// For a survey cloud, each point's class, such as ground or building.
+        Class = "class",
+    }
+}
+
+impl Show {
+    /// Whether it gives a cloud's points other colours, and leaves all else as it is.
+    pub(crate) fn is_of_clouds(self) -> bool {
+        matches!(self, Self::Intensity | Self::Class)
     }
 }
 

@@ -122,7 +122,8 @@ fn shading(ui: &mut Ui, State { session, .. }: &mut State) {
         Mode::Solid
     };
     choice(ui, "Draw", &mut view.mode, now.mode.unwrap_or(own_mode));
-    choice(ui, "Show", &mut view.show, now.show);
+    let shown = view.show.unwrap_or(now.show);
+    choice(ui, "Show", &mut view.show, shown);
     choice(
         ui,
         "Light at",

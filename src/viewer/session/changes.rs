@@ -67,7 +67,11 @@ impl Session {
                 format!("Cull: {}", view.cull.insert(now.cull.next()))
             }
             Change::NextShow => {
-                format!("Show: {}", view.show.insert(now.show.next()))
+                let mut show = view.show.unwrap_or(now.show).next();
+                while show.is_of_clouds() && !self.scene.contents.of_clouds.contains(&show) {
+                    show = show.next();
+                }
+                format!("Show: {}", view.show.insert(show))
             }
             Change::NextSection => {
                 let last = now.section.map(|it| it.normal.abs().max_position());

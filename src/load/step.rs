@@ -1,0 +1,153 @@
+//! STEP, which `samepix-step` turns into a GLB file with a primitive for each face. Here each body
+//! becomes one part for each of its colours, in millimetres and with z up.
+
+use std::io::Write;
+use std::sync::atomic::Ordering;
+
+use foldhash::HashMap;
+use glam::{DMat4, DQuat, DVec3};
+use samepix_step::{Event, Failure};
+
+use super::draft::{Draft, Layer, Polygons, Surface};
+use super::gltf::data::Data;
+use super::gltf::schema::{self, entry};
+use super::{Source, gltf, text};
+use crate::error::bail;
+use crate::limits::MAX_STEP_MEMORY;
+use crate::{Axis, Error, Result, Scene};
+
+pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
+    let text = text::decode(bytes)?;
+    if !text.trim_start().starts_with("ISO-10303-21") {
+        bail!("the file is named like STEP, but does not start with `ISO-10303-21`");
+    }
+    if !text.contains("END-ISO-10303-21") {
+        return Err(Error::new("the file is truncated").at_line(text::Lines::new(&text).count()));
+    }
+    let names_others = text.contains("EXTERNAL_SOURCE") && text.contains("DOCUMENT_FILE");
+    let faces = text.matches("ADVANCED_FACE").count();
+    let glb = tessellate(source, &text).map_err(|error| match names_others && faces == 0 {
+        true => Error::new("this assembly keeps its parts in other files; export it as one file"),
+        false => error,
+    })?;
+    let (json, chunk) = gltf::chunks(glb)?;
+    let data = Data::new(gltf::json::parse(&json)?, source.folder(), chunk.as_ref());
+    let mut draft = Draft::new(text.len() + data.buffer_bytes, DMat4::IDENTITY);
+    draft.up = Axis::Z;
+    if names_others {
+        draft.omit("parts that other files hold");
+    }
+    if ["DRAUGHTING_CALLOUT", "ANNOTATION_OCCURRENCE"].iter().any(|it| text.contains(it)) {
+        draft.omit("annotations");
+    }
+    drop(text);
+    add_assembly(source, &mut draft, &data)?;
+    draft.finish(source)?.open(source)
+}
+
+fn tessellate(source: &Source, text: &str) -> Result<Vec<u8>> {
+    let [least, a_byte] = MAX_STEP_MEMORY;
+    let most = (least + a_byte * text.len() as u64).min(u32::MAX.into());
+    let is_compiling = &source.progress.is_compiling;
+    // Even the library prints these, since a job or a notebook would otherwise seem to hang.
+    let print = |line: &str| drop(writeln!(std::io::stderr(), "{line}"));
+    let tell = |event: Event| match event {
+        Event::Compiling if !is_compiling.swap(true, Ordering::Relaxed) => print(
+            "note: compiling OpenCascade to read STEP, which takes a minute or two and is done only once",
+        ),
+        Event::Compiling => {}
+        Event::Compiled => is_compiling.store(false, Ordering::Relaxed),
+        Event::NotKept(cause) => print(&format!(
+            "warning: the compiled OpenCascade cannot be kept, so set SAMEPIX_CACHE to a folder for it: {cause}"
+        )),
+    };
+    samepix_step::tessellate(text, most as usize, tell).or_else(|failure| match failure {
+        Failure::Machine(cause) => bail!(Unsupported, "OpenCascade cannot run on this machine: {cause}"),
+        Failure::Memory => bail!(
+            Limit,
+            "it needs over {most} bytes, and the limit is {least} and {a_byte} more for each of its own, up to 4 GiB"
+        ),
+        Failure::File(cause) => bail!("OpenCascade found no shape in it, so it is damaged or has none: {cause}"),
+    })
+}
+
+fn add_assembly(source: &mut Source, draft: &mut Draft, data: &Data) -> Result<()> {
+    let document = &data.document;
+    let materials = document.materials.iter().map(|it| {
+        let [r, g, b, opacity] =
+            it.pbr_metallic_roughness.base_color_factor.unwrap_or([1.0; 4]).map(f64::from);
+        let [red, green, blue] =
+            crate::Color::from_linear([r, g, b].map(|it| it as f32)).to_bytes();
+        let name = format!("#{red:02x}{green:02x}{blue:02x}");
+        draft.add_material(&Surface { opacity, ..Surface::new(&name, DVec3::new(r, g, b)) })
+    });
+    let materials: Vec<usize> = materials.collect();
+    let mut geometries: HashMap<Vec<Option<usize>>, usize> = HashMap::default();
+    let roots = document.scenes.iter().take(1).flat_map(|it| &it.nodes);
+    let mut pending: Vec<(usize, usize)> = roots.rev().map(|it| (*it, Draft::ROOT)).collect();
+    while let Some((number, parent)) = pending.pop() {
+        let node = entry(&document.nodes, number, "node")?;
+        let mesh = node.mesh.map(|it| entry(&document.meshes, it, "mesh")).transpose()?;
+        // A mesh has its product's name, and a node at best that of one use of it.
+        let name =
+            mesh.and_then(|it| it.name.as_deref()).or(node.name.as_deref()).unwrap_or_default();
+        let own = draft.add_node(parent, name, matrix_of(node))?;
+        pending.extend(node.children.iter().rev().map(|it| (*it, own)));
+        let Some(mesh) = mesh else { continue };
+        let key = mesh.primitives.iter().flat_map(|it| [it.indices, it.material]).collect();
+        let geometry = match geometries.get(&key) {
+            Some(known) => *known,
+            None => draft.add_geometry(source, &polygons_of(data, mesh)?)?,
+        };
+        geometries.insert(key, geometry);
+        draft.place(own, geometry, |slot| materials.get(slot.checked_sub(1)?).copied())?;
+    }
+    Ok(())
+}
+
+fn matrix_of(node: &schema::Node) -> DMat4 {
+    let of_parts = DMat4::from_scale_rotation_translation(
+        node.scale.map_or(DVec3::ONE, DVec3::from),
+        node.rotation.map_or(DQuat::IDENTITY, DQuat::from_array),
+        node.translation.into(),
+    );
+    node.matrix.as_ref().map_or(of_parts, DMat4::from_cols_array)
+}
+
+/// All faces of a mesh, and then all its lines. A slot is a material's number plus 1.
+fn polygons_of(data: &Data, mesh: &schema::Mesh) -> Result<[Polygons<'static>; 2]> {
+    let (mut faces, mut lines): (Polygons, Polygons) = Default::default();
+    let mut normals: Vec<f64> = Vec::new();
+    for primitive in &mesh.primitives {
+        let (polygons, size) = match primitive.mode.unwrap_or(4) {
+            4 => (&mut faces, 3),
+            1 => (&mut lines, 2),
+            _ => continue,
+        };
+        let vectors = |name: &str| {
+            primitive
+                .attributes
+                .get(name)
+                .map_or(Ok(Vec::new()), |it| data.read::<3, _>(*it, |it| it))
+        };
+        let (first, positions) = (polygons.points.numbers.len() as u32 / 3, vectors("POSITION")?);
+        let indices = primitive
+            .indices
+            .map(|it| data.read(it, |[index]| first + index as u32))
+            .transpose()?;
+        let indices = indices.unwrap_or_else(|| (first..first + positions.len() as u32).collect());
+        polygons.points.numbers.to_mut().extend(positions.as_flattened());
+        polygons.sizes.resize(polygons.sizes.len() + indices.len() / size, size as u32);
+        polygons
+            .slots
+            .resize(polygons.sizes.len(), primitive.material.map_or(0, |it| it as u32 + 1));
+        polygons.points.indices.extend(indices);
+        polygons.points.width = 3;
+        if size == 3 {
+            normals.extend(vectors("NORMAL")?.as_flattened());
+            normals.resize(faces.points.numbers.len(), 0.0);
+        }
+    }
+    faces.normals = Some(Layer { numbers: normals.into(), ..faces.points.clone() });
+    Ok([faces, lines])
+}

@@ -1,0 +1,274 @@
+//! What a composed stage draws, as a tree in which all instances of a prototype share one branch.
+//! So each is read once, and their number is known before any is placed.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use glam::{DMat4, DQuat, DVec3};
+use openusd::sdf::{Path, Specifier};
+use openusd::usd;
+
+use super::geometry;
+use super::library::Library;
+use super::prim::{Prim, fault, word_of};
+use super::transform::{Transform, quaternion};
+use super::variants::Variants;
+use crate::Result;
+use crate::error::bail;
+use crate::limits::{BYTES_FOR_A_USD_PRIM, MAX_NESTING, MAX_USD_PRIMS};
+use crate::load::Source;
+use crate::load::draft::{Draft, Lens};
+
+#[derive(Default)]
+pub(super) struct Item {
+    pub name: String,
+    pub transform: Transform,
+    /// From each time code on, whether it is shown. Empty if it always is.
+    pub visibility: Vec<(f64, bool)>,
+    /// Its material, and whether that overrules its descendants' own.
+    pub binding: Option<(Path, bool)>,
+    /// For all that has no material, and no such value of its own.
+    pub display_color: Option<DVec3>,
+    pub display_opacity: Option<f64>,
+    /// With the material of each subset.
+    pub geometry: Option<(Rc<Geometry>, Vec<Path>)>,
+    /// With its aspect.
+    pub lens: Option<(Lens, f64)>,
+    pub children: Rc<[Rc<Item>]>,
+    /// Those of a PointInstancer.
+    pub copies: Vec<(DMat4, Rc<Item>)>,
+    /// How many nodes it makes, with all below it.
+    pub nodes: usize,
+}
+
+pub(super) struct Geometry {
+    /// In the draft.
+    pub number: usize,
+    pub uv_names: Vec<String>,
+    pub has_colors: bool,
+}
+
+/// Each layer that has an opinion on a prim, and its path there.
+type Specs = Vec<(String, Path)>;
+
+pub(super) struct Walker<'a, 'b> {
+    source: &'a mut Source<'b>,
+    draft: &'a mut Draft,
+    library: &'a Library,
+    start: f64,
+    pub variants: Variants,
+    /// The children of each prototype.
+    prototypes: HashMap<Path, Rc<[Rc<Item>]>>,
+    /// Prims that reference one mesh and add nothing have the same specs.
+    geometries: HashMap<Specs, Rc<Geometry>>,
+    prims: usize,
+    bytes: usize,
+}
+
+impl<'a, 'b> Walker<'a, 'b> {
+    pub fn new(
+        source: &'a mut Source<'b>,
+        draft: &'a mut Draft,
+        library: &'a Library,
+        start: f64,
+    ) -> Self {
+        let (variants, prototypes, geometries, prims, bytes) = Default::default();
+        Self { source, draft, library, start, variants, prototypes, geometries, prims, bytes }
+    }
+
+    /// Those children of `parent` that are drawn. An instance's cannot be given other variants.
+    pub fn children(
+        &mut self,
+        parent: &usd::Prim,
+        depth: usize,
+        is_shared: bool,
+    ) -> Result<Rc<[Rc<Item>]>> {
+        let mut children: Vec<Rc<Item>> = Vec::new();
+        for child in parent.children().map_err(fault)? {
+            if child.specifier().map_err(fault)? == Some(Specifier::Def) {
+                children.extend(self.item(child, depth + 1, is_shared)?);
+            }
+        }
+        Ok(children.into())
+    }
+
+    /// Layers are read as the walk comes to them, and each lets it go further.
+    fn count_prim(&mut self, depth: usize) -> Result<()> {
+        self.source.progress.heed_cancel()?;
+        self.prims += 1;
+        let bytes = self.library.layer_bytes();
+        self.draft.allow(bytes - std::mem::replace(&mut self.bytes, bytes));
+        if self.prims > MAX_USD_PRIMS + bytes / BYTES_FOR_A_USD_PRIM {
+            bail!(
+                Limit,
+                "it composes too many prims, and the limit is {MAX_USD_PRIMS} and one more for each \
+                 {BYTES_FOR_A_USD_PRIM} bytes; mark what it repeats as instanceable"
+            );
+        }
+        if depth > MAX_NESTING {
+            bail!(
+                Limit,
+                "its prims lie too deep, or in themselves, and the limit is {MAX_NESTING} levels"
+            );
+        }
+        Ok(())
+    }
+
+    fn item(
+        &mut self,
+        inner: usd::Prim,
+        depth: usize,
+        is_shared: bool,
+    ) -> Result<Option<Rc<Item>>> {
+        self.count_prim(depth)?;
+        if !inner.is_active().map_err(fault)? {
+            return Ok(None);
+        }
+        let (specs, prim) = (inner.prim_stack().map_err(fault)?, Prim::new(inner, self.start)?);
+        let path = prim.inner.path();
+        if !is_shared {
+            self.variants.note(prim.inner.stage(), path, &specs);
+        }
+        let Some(mut item) = self.own_of(&prim, specs).map_err(|error| error.within(path))? else {
+            return Ok(None);
+        };
+        if prim.kind == "PointInstancer" {
+            item.copies = self.copies(&prim, depth, is_shared)?;
+        } else if let Some(prototype) = prim.inner.prototype().map_err(fault)? {
+            let known = self.prototypes.get(&prototype).cloned();
+            item.children = known.map_or_else(|| self.children(&prim.inner, depth, true), Ok)?;
+            self.prototypes.insert(prototype, item.children.clone());
+        } else {
+            item.children = self.children(&prim.inner, depth, is_shared)?;
+        }
+        if prim.has_varied.get() {
+            self.draft.omit("animation other than of transforms and visibility");
+        }
+        let below = item
+            .children
+            .iter()
+            .map(|it| it.nodes)
+            .chain(item.copies.iter().map(|it| it.1.nodes.saturating_add(1)));
+        item.nodes = below.fold(1, usize::saturating_add);
+        Ok((item.nodes > 1 || item.geometry.is_some() || item.lens.is_some()).then(|| item.into()))
+    }
+
+    /// An item without its descendants, or `None` if neither it nor they are drawn.
+    fn own_of(&mut self, prim: &Prim, specs: Specs) -> Result<Option<Item>> {
+        let is_network = ["Material", "Shader", "NodeGraph", "GeomSubset"].contains(&&*prim.kind);
+        if is_network || ["guide", "proxy"].contains(&&*prim.word("purpose")?) {
+            return Ok(None);
+        }
+        let samples = prim.samples("visibility")?;
+        let visibility: Vec<(f64, bool)> =
+            samples.iter().map(|it| (it.0, word_of(&it.1) != Some("invisible"))).collect();
+        if visibility.is_empty() && prim.word("visibility")? == "invisible" {
+            self.draft.omit("hidden objects");
+            return Ok(None);
+        }
+        let mut item = Item {
+            name: prim.name().into(),
+            transform: Transform::of(prim)?,
+            visibility,
+            binding: prim.binding()?,
+            display_color: prim.vector("primvars:displayColor")?,
+            display_opacity: prim.numbers("primvars:displayOpacity")?.first().copied(),
+            ..Item::default()
+        };
+        match &*prim.kind {
+            kind if geometry::KINDS.contains(&kind) => {
+                item.geometry = Some(self.geometry(prim, specs)?)
+            }
+            "Camera" => item.lens = Some(lens(prim, self.draft.unit())?),
+            "Skeleton" | "BlendShape" => self.draft.omit("skeletons and blend shapes"),
+            "NurbsPatch" | "NurbsCurves" | "HermiteCurves" => self.draft.omit("NURBS"),
+            "Volume" | "TetMesh" => self.draft.omit("volumes"),
+            kind if kind.trim_end_matches("_1").ends_with("Light") => self.draft.omit("lights"),
+            kind if kind.starts_with("ParticleField") => self.draft.omit("Gaussian splats"),
+            _ => {}
+        }
+        if prim.names.iter().any(|it| it.as_str().starts_with("material:binding:collection")) {
+            self.draft.omit("materials of collections");
+        }
+        Ok(Some(item))
+    }
+
+    fn geometry(&mut self, prim: &Prim, mut specs: Specs) -> Result<(Rc<Geometry>, Vec<Path>)> {
+        let (mut subsets, mut materials): (Vec<Prim>, Vec<Path>) = Default::default();
+        for child in prim.inner.children().map_err(fault)? {
+            let subset = Prim::new(child, self.start)?;
+            if subset.kind == "GeomSubset"
+                && ["", "face"].contains(&&*subset.word("elementType")?)
+                && let Some((material, _)) = subset.binding()?
+            {
+                specs.extend(subset.inner.prim_stack().map_err(fault)?);
+                materials.push(material);
+                subsets.push(subset);
+            }
+        }
+        if let Some(known) = self.geometries.get(&specs) {
+            return Ok((known.clone(), materials));
+        }
+        let (polygons, uv_names) = geometry::polygons(self.draft, prim, &subsets)?;
+        let (has_colors, number) =
+            (polygons.colors.is_some(), self.draft.add_geometry(self.source, &[polygons])?);
+        Ok((
+            self.geometries
+                .entry(specs)
+                .or_insert(Geometry { number, uv_names, has_colors }.into())
+                .clone(),
+            materials,
+        ))
+    }
+
+    fn copies(
+        &mut self,
+        prim: &Prim,
+        depth: usize,
+        is_shared: bool,
+    ) -> Result<Vec<(DMat4, Rc<Item>)>> {
+        let prototypes = prim
+            .targets("prototypes")?
+            .into_iter()
+            .map(|path| self.item(prim.inner.stage().prim(path), depth + 1, is_shared));
+        let prototypes: Vec<Option<Rc<Item>>> = prototypes.collect::<Result<_>>()?;
+        let [positions, turns, finer_turns, scales, ids, hidden] =
+            ["positions", "orientations", "orientationsf", "scales", "ids", "invisibleIds"]
+                .map(|it| prim.numbers(it));
+        let (positions, scales, ids) = (positions?, scales?, ids?);
+        let turns = Some(finer_turns?).filter(|it| !it.is_empty()).map_or(turns, Ok)?;
+        let hidden: foldhash::HashSet<u64> = hidden?.into_iter().map(f64::to_bits).collect();
+        let vector = |all: &[f64], at: usize| all.as_chunks().0.get(at).copied().map(DVec3::from);
+        let picks = prim.indices("protoIndices")?;
+        self.draft.check_room(picks.len())?;
+        let mut copies: Vec<(DMat4, Rc<Item>)> = Vec::new();
+        for (at, pick) in picks.into_iter().enumerate() {
+            let Some(prototype) = prototypes.get(pick as usize) else {
+                bail!(
+                    "{}: prototype index {pick} is out of range: it has {}",
+                    prim.inner.path(),
+                    prototypes.len()
+                )
+            };
+            let matrix = DMat4::from_scale_rotation_translation(
+                vector(&scales, at).unwrap_or(DVec3::ONE),
+                turns.as_chunks::<4>().0.get(at).map_or(DQuat::IDENTITY, |it| quaternion(it)),
+                vector(&positions, at).unwrap_or_default(),
+            );
+            let is_shown = !hidden.contains(&ids.get(at).copied().unwrap_or(at as f64).to_bits());
+            copies.extend(prototype.clone().filter(|_| is_shown).map(|it| (matrix, it)));
+        }
+        self.draft.spend(16 * copies.len()).map(|()| copies)
+    }
+}
+
+/// Apertures and focal lengths are in tenths of the stage's `unit`.
+fn lens(camera: &Prim, unit: f64) -> Result<(Lens, f64)> {
+    let (width, height) =
+        (camera.number("horizontalAperture", 20.955)?, camera.number("verticalAperture", 15.2908)?);
+    let lens = match &*camera.word("projection")? {
+        "orthographic" => Lens::Parallel(height / 20.0 * unit),
+        _ => Lens::Perspective(height / 2.0 / camera.number("focalLength", 50.0)?),
+    };
+    Ok((lens, width / height))
+}
