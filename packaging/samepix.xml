@@ -28,6 +28,49 @@
     <comment>PLY model</comment>
     <glob pattern="*.ply"/>
   </mime-type>
+  <mime-type type="application/vnd.autodesk.fbx">
+    <comment>FBX model</comment>
+    <glob pattern="*.fbx"/>
+  </mime-type>
+  <mime-type type="model/vnd.usd">
+    <comment>USD scene</comment>
+    <glob pattern="*.usd"/>
+    <glob pattern="*.usda"/>
+    <glob pattern="*.usdc"/>
+  </mime-type>
+  <mime-type type="model/vnd.usdz+zip">
+    <comment>USDZ package</comment>
+    <glob pattern="*.usdz"/>
+  </mime-type>
+  <mime-type type="model/vnd.collada+xml">
+    <comment>Collada model</comment>
+    <glob pattern="*.dae"/>
+  </mime-type>
+  <mime-type type="model/step">
+    <comment>STEP model</comment>
+    <glob pattern="*.step"/>
+    <glob pattern="*.stp"/>
+  </mime-type>
+  <mime-type type="application/vnd.las">
+    <comment>LAS point cloud</comment>
+    <glob pattern="*.las"/>
+  </mime-type>
+  <mime-type type="application/vnd.laszip">
+    <comment>LAZ point cloud</comment>
+    <glob pattern="*.laz"/>
+  </mime-type>
+  <mime-type type="model/e57">
+    <comment>E57 point cloud</comment>
+    <glob pattern="*.e57"/>
+  </mime-type>
+  <mime-type type="model/x-pcd">
+    <comment>PCD point cloud</comment>
+    <!-- Photo CD images have this ending too. -->
+    <glob pattern="*.pcd"/>
+    <magic>
+      <match type="string" offset="0" value="# .PCD"/>
+    </magic>
+  </mime-type>
   <mime-type type="text/x-mdl-scene">
     <comment>MDL scene script</comment>
     <sub-class-of type="text/plain"/>

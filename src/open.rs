@@ -8,8 +8,8 @@ use crate::load::{self, Archive, Folder, Progress};
 use crate::{Result, Scene, input, script};
 
 impl Scene {
-    /// Reads an OBJ, STL, PLY, glTF, GLB, 3MF, OFF or XYZ file or a scene script, with the
-    /// materials and textures that it names. The format is found from the content. A model may be
+    /// Reads a model, a cloud or a scene script, with the materials and textures that it names.
+    /// docs/formats.md lists the formats, of which some are cargo features. The format is found from the content. A model may be
     /// packed with gzip or lie in a ZIP archive, where a path such as `parts.zip/bolt.stl` picks one.
     ///
     /// See [`warnings`](Self::warnings) for what was missing or guessed.

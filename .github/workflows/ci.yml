@@ -14,6 +14,7 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup component add clippy rustfmt
       - run: .ci/run
+      - run: tests/step/run
       - run: tests/packages
       - run: tests/platforms
 
@@ -31,6 +32,7 @@ jobs:
       - run: cargo +1.95 install --path . --locked
       - run: samepix test tests --backend cpu --report report/cpu
       # Through lavapipe, Metal or WARP.
+      - run: samepix test tests/formats --backend cpu --report report/formats
       - run: samepix test tests --backend gpu --report report/gpu
       - if: always()
         run: samepix doctor

@@ -38,7 +38,7 @@ jobs:
       - name: Check the goldens with the installed wheel
         run: |
           pip install wheels/*.whl
-          samepix test tests
+          for suite in tests tests/formats tests/step; do samepix test $suite; done
           python -c "import samepix; samepix.load('models/gear.obj').render()"
       - name: Check them through DirectX 12, with the compiler that is linked in
         if: runner.os == 'Windows'
@@ -54,14 +54,14 @@ jobs:
           target: ${{ matrix.target }}
           manylinux: "2_28"
           working-directory: packaging/program
-          args: --release --out unused ${{ runner.os == 'Windows' && '--features dxc' || '' }}
+          args: --release --out unused --features step${{ runner.os == 'Windows' && ',dxc' || '' }}
       - name: Pack it for cargo-binstall
         run: |
           mkdir dist packed
           cp wheels/*.whl dist
           program=samepix${{ runner.os == 'Windows' && '.exe' || '' }}
-          cp "target/${{ matrix.target }}/release/$program" LICENSE-* packed
-          tar czf dist/samepix-${{ matrix.target }}.tar.gz -C packed "$program" LICENSE-APACHE LICENSE-MIT
+          cp "target/${{ matrix.target }}/release/$program" LICENSE-* crates/step/LICENSE-* packed
+          tar czf dist/samepix-${{ matrix.target }}.tar.gz -C packed "$program" LICENSE-APACHE LICENSE-MIT LICENSE-OPENCASCADE
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.target }}

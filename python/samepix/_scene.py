@@ -332,7 +332,7 @@ def load(
     name: str | None = None,
     companions: Mapping[str, bytes] | None = None,
 ) -> Scene:
-    """Reads an OBJ, STL, PLY, glTF, GLB, 3MF, OFF or XYZ file, an archive of one, or a script.
+    """Reads a model or a cloud in any format of the command, an archive of one, or a script.
 
     Args:
         source: A path, or a file's content.

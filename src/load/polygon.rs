@@ -37,7 +37,7 @@ impl Triangulator {
             self.diagonals.push(0);
             return;
         }
-        self.flatten(positions, corners);
+        self.flatten(positions, corners, corners.len());
         self.ears.clear();
         // Earcut's triangles are anticlockwise, as the flattened polygon is.
         match self.is_fan() {
@@ -67,13 +67,40 @@ impl Triangulator {
         }
     }
 
+    /// As `add`, where `holes` has the place among the `corners` at which each hole's start.
+    pub fn add_with_holes(&mut self, positions: &Positions, corners: &[u32], holes: &[u32]) {
+        let Some(&outer) = holes.first() else { return self.add(positions, corners) };
+        if corners.len() > MOST_FOR_EARCUT {
+            return self.add(positions, &corners[..outer as usize]);
+        }
+        self.flatten(positions, corners, outer as usize);
+        self.earcut.earcut(self.flat.iter().map(DVec2::to_array), holes, &mut self.ears);
+        let follows = |from: u32, to: u32| {
+            let ring = holes.partition_point(|it| *it <= from);
+            let end = holes.get(ring).map_or(corners.len() as u32, |it| *it);
+            to == if from + 1 < end {
+                from + 1
+            } else {
+                ring.checked_sub(1).map_or(0, |it| holes[it])
+            }
+        };
+        for ear in self.ears.as_chunks::<3>().0 {
+            let sides = (0..3).map(|side| (ear[side], ear[(side + 1) % 3], side));
+            self.diagonals.push(
+                sides.map(|(a, b, side)| u8::from(!follows(a, b) && !follows(b, a)) << side).sum(),
+            );
+            self.indices.extend(ear.map(|corner| corners[corner as usize]));
+        }
+    }
+
     /// Lays the polygon on the plane of two axes, anticlockwise. Dropping an axis rounds nothing.
-    fn flatten(&mut self, positions: &Positions, corners: &[u32]) {
+    /// The first so many corners are its `outline`.
+    fn flatten(&mut self, positions: &Positions, corners: &[u32], outline: usize) {
         let points = corners
             .iter()
             .map(|&corner| positions.at(corner as usize) - positions.at(corners[0] as usize));
         let normal: DVec3 =
-            points.clone().zip(points.clone().skip(1)).map(|(a, b)| a.cross(b)).sum();
+            points.clone().zip(points.clone().take(outline).skip(1)).map(|(a, b)| a.cross(b)).sum();
         let axis = normal.abs().max_position();
         let (across, up) =
             if normal[axis] < 0.0 { (axis + 2, axis + 1) } else { (axis + 1, axis + 2) };

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use crate::Image;
-use crate::color::byte_from_unit;
+use crate::color::{byte_from_unit, linear_from_srgb};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Recipe {
@@ -20,6 +20,8 @@ pub(super) struct Channel {
     pub image: usize,
     /// From 0 for red to 3 for alpha, or [`Channel::COVER`].
     pub index: usize,
+    /// Whether the sRGB curve is undone first.
+    pub is_srgb: bool,
     pub scale: f64,
     pub bias: f64,
 }
@@ -29,7 +31,7 @@ impl Channel {
     pub const COVER: usize = 4;
 
     pub const fn of(image: usize, index: usize) -> Option<Self> {
-        Some(Self { image, index, scale: 1.0, bias: 0.0 })
+        Some(Self { image, index, is_srgb: false, scale: 1.0, bias: 0.0 })
     }
 }
 
@@ -55,11 +57,12 @@ fn mix(images: &[Image], channels: [Option<Channel>; 4]) -> Image {
     let largest = |side: fn(&Image) -> u32| images.iter().map(side).max().unwrap_or(1);
     let (width, height) = (largest(Image::width), largest(Image::height));
     let sources = channels.map(|channel| {
-        let Channel { image, index, scale, bias } = channel?;
+        let Channel { image, index, is_srgb, scale, bias } = channel?;
         let image = &images[image];
         let index = if index == Channel::COVER && image.is_opaque() { 1 } else { index.min(3) };
+        let decoded = |it: f64| if is_srgb { linear_from_srgb(it) } else { it };
         let levels: [u8; 256] =
-            std::array::from_fn(|it| byte_from_unit(it as f64 / 255.0 * scale + bias));
+            std::array::from_fn(|it| byte_from_unit(decoded(it as f64 / 255.0) * scale + bias));
         Some((image, index, levels))
     });
     Image::from_fn(width, height, |x, y| {

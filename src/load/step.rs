@@ -4,7 +4,7 @@
 use std::io::Write;
 use std::sync::atomic::Ordering;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use glam::{DMat4, DQuat, DVec3};
 use samepix_step::{Event, Failure};
 
@@ -26,11 +26,13 @@ pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     }
     let names_others = text.contains("EXTERNAL_SOURCE") && text.contains("DOCUMENT_FILE");
     let faces = text.matches("ADVANCED_FACE").count();
-    let glb = tessellate(source, &text).map_err(|error| match names_others && faces == 0 {
-        true => Error::new("this assembly keeps its parts in other files; export it as one file"),
-        false => error,
-    })?;
-    let (json, chunk) = gltf::chunks(glb)?;
+    if names_others && faces == 0 && !text.contains("TESSELLATED") {
+        bail!(
+            Unsupported,
+            "this assembly keeps its parts in other files; open those, or export it as one file"
+        );
+    }
+    let (json, chunk) = gltf::chunks(tessellate(source, &text)?)?;
     let data = Data::new(gltf::json::parse(&json)?, source.folder(), chunk.as_ref());
     let mut draft = Draft::new(text.len() + data.buffer_bytes, DMat4::IDENTITY);
     draft.up = Axis::Z;
@@ -41,6 +43,13 @@ pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
         draft.omit("annotations");
     }
     drop(text);
+    let primitives = data.document.meshes.iter().flat_map(|it| &it.primitives);
+    let meshed = primitives.filter(|it| it.mode.unwrap_or(4) == 4).map(|it| it.indices);
+    if let lost @ 1.. = faces.saturating_sub(meshed.collect::<HashSet<Option<usize>>>().len()) {
+        source.warn(Error::new(format!(
+            "faces that are hidden, unused or damaged were left out: {lost} of {faces}"
+        )));
+    }
     add_assembly(source, &mut draft, &data)?;
     draft.finish(source)?.open(source)
 }
@@ -111,7 +120,13 @@ fn matrix_of(node: &schema::Node) -> DMat4 {
         node.rotation.map_or(DQuat::IDENTITY, DQuat::from_array),
         node.translation.into(),
     );
-    node.matrix.as_ref().map_or(of_parts, DMat4::from_cols_array)
+    let matrix = node.matrix.as_ref().map_or(of_parts, DMat4::from_cols_array);
+    DMat4 { w_axis: (matrix.w_axis.truncate() * 1000.0).extend(1.0), ..matrix }
+}
+
+/// From metres in single precision. Its shortest digits are moved, so that 0.03 makes exactly 30.
+fn millimetres(metres: f64) -> f64 {
+    format!("{}e3", metres as f32).parse().unwrap_or(metres)
 }
 
 /// All faces of a mesh, and then all its lines. A slot is a material's number plus 1.
@@ -136,7 +151,11 @@ fn polygons_of(data: &Data, mesh: &schema::Mesh) -> Result<[Polygons<'static>; 2
             .map(|it| data.read(it, |[index]| first + index as u32))
             .transpose()?;
         let indices = indices.unwrap_or_else(|| (first..first + positions.len() as u32).collect());
-        polygons.points.numbers.to_mut().extend(positions.as_flattened());
+        polygons
+            .points
+            .numbers
+            .to_mut()
+            .extend(positions.iter().flatten().copied().map(millimetres));
         polygons.sizes.resize(polygons.sizes.len() + indices.len() / size, size as u32);
         polygons
             .slots

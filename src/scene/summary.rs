@@ -44,9 +44,9 @@ pub struct Summary {
     /// The names of a glTF file's scenes, in the order that [`View::scene`](crate::View::scene)
     /// counts them.
     pub scenes: Vec<String>,
-    /// The names of its cameras, in the order that they are counted.
+    /// The names of the file's cameras, in the order that they are counted.
     pub cameras: Vec<String>,
-    /// The names of its material variants, in the order that they are counted.
+    /// The names of its variants, in the order that they are counted.
     pub variants: Vec<String>,
 }
 

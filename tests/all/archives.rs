@@ -117,22 +117,22 @@ fn a_damaged_archive_is_refused_and_an_error_within_one_names_its_file() {
 #[test]
 fn a_format_that_is_not_read_is_named_beside_those_that_are() {
     let cases: [(&str, &[u8], &str); 12] = [
-        ("a", b"Kaydara FBX Binary  \0", "an FBX model"),
-        ("a.txt", b"ISO-10303-21;\nHEADER;", "a STEP model"),
-        ("a", b"#usda 1.0\n", "a USD model"),
-        ("a.usdz", &zip(&[("a.usdc", b"PXR-USDC")]), "the file is a USD model"),
-        ("a.zip", &zip(&[("source/a.FBX", b"")]), "source/a.FBX, which is an FBX model"),
+        ("a", b"#VRML V2.0 utf8", "a VRML or X3D model, so export it as OBJ or PLY with MeshLab"),
+        ("a.txt", b"ISO-10303-21;\nHEADER;\nFILE_SCHEMA (('IFC4'));", "an IFC building model"),
+        ("a.igs", b"a part                S      1", "an IGES model, so export it as STEP"),
+        ("a.skp", b"\xff\xfe\xff\x0eS\0k\0", "export it as Collada with SketchUp"),
+        ("a.zip", &zip(&[("source/a.MAX", b"")]), "source/a.MAX, which is a 3ds Max scene"),
         ("a.blend", b"BLENDER-v300", "a Blender file"),
         ("a.blend", &gzip(b"BLENDER-v279"), "a Blender file"),
         ("a.blend", b"\x28\xb5\x2f\xfd", "Blender"),
         ("a.spz", &gzip(b"NGSP\x02\0\0\0"), "packed Gaussian splats"),
         ("a.splat", &[b'a', 0, 128, 63].repeat(80), "packed Gaussian splats"),
         ("a.ply", b"ply\nelement vertex 1\nproperty uint packed_position\nend_header\n", "splats"),
-        ("a.dae", b"<?xml version=\"1.0\"?><COLLADA/>", "a COLLADA model"),
+        ("a.amf", b"<?xml version=\"1.0\"?><amf/>", "an AMF model"),
     ];
     for (name, bytes, words) in cases {
         let message = Scene::load(Folder::new().write(name, bytes)).unwrap_err().to_string();
-        assert!(message.contains(words) && message.contains("reads OBJ, STL"), "{message}");
+        assert!(message.contains(words) && message.contains("reads glTF, 3MF, OBJ"), "{message}");
     }
     PANEL.opens("really-an-obj.fbx", "v 0 0 0\nv 3 0 0\nv 3 2 0\nv 0 2 0\nf 1 2 3 4\n");
 }

@@ -97,7 +97,7 @@ fn an_error_tells_its_kind_file_line_and_source() {
         ("a.obj", "v 0 0 0\n\nf 1 2 3\n", ErrorKind::InvalidFile, Some(3)),
         ("a.mdl", "push\nspere 1", ErrorKind::InvalidFile, Some(2)),
         ("a.glb", "glTF\x02\0\0\0", ErrorKind::InvalidFile, None),
-        ("a.fbx", "Kaydara FBX Binary  \0", ErrorKind::Unsupported, None),
+        ("a.blend", "BLENDER-v300", ErrorKind::Unsupported, None),
     ] {
         let error = Scene::from_bytes(name, content).unwrap_err();
         assert_eq!(

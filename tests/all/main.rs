@@ -19,6 +19,7 @@ mod desktop;
 mod encodings;
 mod exactness;
 mod examining;
+mod formats;
 mod fractals;
 mod framing;
 mod geometry;

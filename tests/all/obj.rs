@@ -248,7 +248,7 @@ fn an_unusable_file_is_refused_with_its_cause() {
         "a.glb",
         "git lfs pull",
     );
-    assert_refused("Kaydara FBX Binary  \0\x1a\0", "a.obj", "FBX");
+    assert_refused("BLENDER-v300\0", "a.obj", "Blender");
     assert_refused((0..=255).collect::<Vec<u8>>(), "a.obj", "format is not known");
 }
 

@@ -44,6 +44,11 @@ pub(super) fn unpack<Piece: Default + Send>(
     mut keep: impl FnMut(Piece) -> Result<()>,
 ) -> Result<()> {
     let (start, has_chunks) = (stream.offset(), !packing.starts_with(&[1, 0]));
+    let mut packing = packing.to_vec();
+    if let Some(chunk_size) = packing.get_mut(12..16).filter(|_| !has_chunks) {
+        // It means nothing there, but the crate would take a zero for chunks of many sizes.
+        chunk_size.fill(1);
+    }
     let packing = LazVlr::from_buffer(packing).map_err(damaged)?;
     let packed_length: usize = packing.items().iter().map(|it| usize::from(it.size())).sum();
     if packed_length != length || length > LONGEST_RECORD {

@@ -26,7 +26,7 @@ const CLASS_COLORS: [[u8; 3]; 19] = [
 ];
 
 /// The weakest echo is this grey, which still shows on a dark background.
-const DARKEST: f32 = 48.0;
+const DARKEST: f32 = 32.0;
 
 /// A byte of each kind for each point of a scan, or none if the file's points are all alike in that.
 pub(super) struct Labels {
@@ -58,7 +58,8 @@ impl Labels {
         let has_classes = classes.iter().flatten().any(|it| Some(*it) != first);
         let labels = intensities.into_iter().zip(classes).map(|(intensities, classes)| {
             let greys = range.map_or(Vec::new(), |[low, high]| {
-                let share = |it: &f32| ((it - low) / (high - low)).clamp(0.0, 1.0);
+                // An intensity is an amount of light, and the root is about what a screen makes of that.
+                let share = |it: &f32| ((it - low) / (high - low)).clamp(0.0, 1.0).sqrt();
                 intensities
                     .iter()
                     .map(|it| (DARKEST + share(it) * (255.0 - DARKEST) + 0.5) as u8)

@@ -263,7 +263,10 @@ fn read_text(
     for line in header.lines + 1.. {
         source.progress.set(stream.offset(), stream.length)?;
         let read_row = |row: &str| {
-            let mut words = row.split_whitespace().peekable();
+            // PDAL parts numbers with commas.
+            let has_commas = !row.trim().contains([' ', '\t']);
+            let words = row.split(|it: char| it.is_ascii_whitespace() || (has_commas && it == ','));
+            let mut words = words.filter(|it| !it.is_empty()).peekable();
             if words.peek().is_none() {
                 return Ok(0);
             }

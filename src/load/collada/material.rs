@@ -13,8 +13,13 @@ pub(super) struct Binding<'a, 'b> {
     pub instance: Element<'a>,
     /// The numbers of the mesh's sets of texture coordinates.
     pub uv_sets: &'b [usize],
-    /// Whether colours are linear, and not sRGB.
-    pub is_linear: bool,
+    /// The program that wrote the file.
+    pub tool: &'b str,
+}
+
+/// Blender writes linear colours, and the others those of the screen.
+pub(super) fn writes_linear(tool: &str) -> bool {
+    tool.starts_with("Blender")
 }
 
 fn numbers_of(element: Element) -> Option<Vec<f64>> {
@@ -55,7 +60,11 @@ impl<'a> Binding<'a, '_> {
         };
         let color = |name: &str| {
             four(name).map(|it| {
-                if self.is_linear { it.truncate() } else { it.truncate().map(linear_from_srgb) }
+                if writes_linear(self.tool) {
+                    it.truncate()
+                } else {
+                    it.truncate().map(linear_from_srgb)
+                }
             })
         };
         let number = |name: &str| numbers(name)?.first().copied();
@@ -90,7 +99,12 @@ impl<'a> Binding<'a, '_> {
         surface.opacity = if mode.ends_with("ZERO") { 1.0 - level } else { level };
         surface.opacity_map = map(shader.find("transparent"));
         surface.bump_map = map(technique.and_then(|it| it.find("extra/technique/bump")));
-        Some(surface.with_usual_meanings())
+        let mut surface = surface.with_usual_meanings();
+        // SketchUp cuts out its trees and people by the alpha of their colours, and does not say so.
+        let is_plain =
+            surface.color_map.is_some() && surface.opacity_map.is_none() && surface.opacity == 1.0;
+        surface.cutoff = (is_plain && self.tool.contains("SketchUp")).then_some(0.5);
+        Some(surface)
     }
 
     fn map(

@@ -71,20 +71,26 @@ fn values_of(source: &mut Source, element: Element) -> Result<(Vec<f64>, usize)>
     Ok((numbers, accessor.and_then(|it| it.index("stride")).unwrap_or(3).max(1)))
 }
 
-/// The indices of a group's corners, `width` for each, and how many corners each polygon has.
-fn corners_of(draft: &mut Draft, group: Element, width: usize) -> Result<(Vec<u32>, Vec<u32>)> {
+/// The indices of a group's corners, `width` for each, and its polygons without their layers.
+fn corners_of(group: Element, width: usize) -> Result<(Vec<u32>, Polygons<'static>)> {
     let list = |it: Element| -> Result<Vec<u32>> {
-        Ok(it.numbers()?.0.into_iter().map(|it| it as i64 as u32).collect::<Vec<u32>>())
+        Ok(it.numbers()?.0.into_iter().map(|it| it as i64 as u32).collect())
     };
     let (mut indices, mut sizes): (Vec<u32>, Vec<u32>) = Default::default();
+    let mut holes: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
     for child in group.children() {
-        let outline = if child.name() == "ph" {
-            child.find("p")
-        } else {
-            Some(child).filter(|it| it.name() == "p")
+        let mut listed: Vec<u32> = match child.name() {
+            "p" => list(child)?,
+            "ph" if group.name() == "polygons" => child.find("p").map_or(Ok(Vec::new()), list)?,
+            _ => continue,
         };
-        child.find("h").inspect(|_| draft.omit("holes in polygons"));
-        let Some(listed): Option<Vec<u32>> = outline.map(list).transpose()? else { continue };
+        for hole in child.all("h").filter(|_| child.name() == "ph") {
+            let (hole, start) = (list(hole)?, listed.len() / width);
+            if start >= 3 && hole.len() / width >= 3 {
+                holes.entry(sizes.len()).or_default().push(start as u32);
+                listed.splice(start * width.., hole);
+            }
+        }
         let corners: Vec<&[u32]> = listed.chunks_exact(width).collect();
         let mut add = |corners: &[&[u32]]| {
             corners.iter().for_each(|it| indices.extend_from_slice(it));
@@ -102,10 +108,9 @@ fn corners_of(draft: &mut Draft, group: Element, width: usize) -> Result<(Vec<u3
             _ => add(&corners),
         }
     }
-    Ok((
-        indices,
-        group.find("vcount").filter(|_| group.name() == "polylist").map_or(Ok(sizes), list)?,
-    ))
+    let sizes =
+        group.find("vcount").filter(|_| group.name() == "polylist").map_or(Ok(sizes), list)?;
+    Ok((indices, Polygons { sizes, holes, ..Polygons::default() }))
 }
 
 pub(super) fn read(
@@ -133,7 +138,7 @@ pub(super) fn read(
     for (group, inputs) in &groups {
         let offsets = group.all("input").filter_map(|it| it.index("offset").or(it.index("idx")));
         let width = offsets.max().unwrap_or(0) + 1;
-        let (indices, sizes) = corners_of(draft, *group, width)?;
+        let (indices, outlines) = corners_of(*group, width)?;
         let layers =
             |semantic: &'static str| inputs.iter().filter(move |it| it.semantic == semantic);
         let layer = |input: &Input| {
@@ -154,12 +159,11 @@ pub(super) fn read(
         let uvs = layers("TEXCOORD").take(Polygons::MOST_UV_SETS);
         parts.push(Polygons {
             points,
-            sizes,
             slots: vec![slots.len() as u32],
             normals: layers("NORMAL").next().map(layer),
             uvs: uvs.clone().map(layer).collect(),
             colors: layers("COLOR").next().map(layer),
-            ..Polygons::default()
+            ..outlines
         });
         slots.push((
             group.attribute("material").unwrap_or_default().into(),

@@ -14,15 +14,15 @@ use super::{Source, text};
 use crate::error::bail;
 use crate::limits::MAX_NESTING;
 use crate::{Axis, Error, Result, Scene};
-use material::Binding;
+use material::{Binding, writes_linear};
 use mesh::Geometry;
 use xml::{Document, Element};
 
 struct Reader<'a, 'b> {
     source: &'a mut Source<'b>,
     draft: Draft,
-    /// Blender writes linear colours, and the others those of the screen.
-    is_linear: bool,
+    /// The program that wrote the file.
+    tool: String,
     /// By the numbers of their elements, so that an instance reads nothing again.
     geometries: HashMap<usize, Rc<Geometry>>,
     materials: HashMap<usize, Vec<Option<usize>>>,
@@ -52,9 +52,9 @@ fn draft_of(source: &mut Source, text: &str) -> Result<Draft> {
         draft.omit("animations");
     }
     let tool = root.find("asset/contributor/authoring_tool");
-    let is_linear = tool.is_some_and(|it| it.text().starts_with("Blender"));
+    let tool = tool.map(Element::text).unwrap_or_default().into();
     let (geometries, materials, matrices) = Default::default();
-    let mut reader = Reader { source, draft, is_linear, geometries, materials, matrices };
+    let mut reader = Reader { source, draft, tool, geometries, materials, matrices };
     let named =
         root.find("scene/instance_visual_scene").and_then(|it| it.follow("url", "visual_scene"));
     match named.or(root.find("library_visual_scenes/visual_scene")) {
@@ -176,7 +176,8 @@ impl Reader<'_, '_> {
             return Ok(());
         };
         if !self.geometries.contains_key(&mesh.number) {
-            let geometry = mesh::read(self.source, &mut self.draft, mesh, self.is_linear);
+            let geometry =
+                mesh::read(self.source, &mut self.draft, mesh, writes_linear(&self.tool));
             let geometry = geometry
                 .map_err(|it| mesh.locate(it.within(format!("geometry `{}`", element.label()))))?;
             self.geometries.insert(mesh.number, Rc::new(geometry));
@@ -192,8 +193,8 @@ impl Reader<'_, '_> {
             let slots = geometry.slots.iter().map(|(symbol, uv_sets)| {
                 let only = || bound.values().next().filter(|_| bound.len() == 1);
                 let instance = *bound.get(symbol.as_str()).or_else(only)?;
-                let surface = Binding { instance, uv_sets, is_linear: self.is_linear }
-                    .surface(self.source, draft)?;
+                let surface =
+                    Binding { instance, uv_sets, tool: &self.tool }.surface(self.source, draft)?;
                 Some(draft.add_material(&surface))
             });
             slots.collect()

@@ -4,7 +4,6 @@ use glam::{DMat4, DQuat};
 
 use super::Draft;
 use crate::Result;
-use crate::error::bail;
 use crate::limits::MAX_FRAMES;
 use crate::load::gltf::schema::{self, Animation, Channel, DOUBLE, Keyframes, Target};
 use crate::load::text::shortened;
@@ -16,26 +15,21 @@ pub(in crate::load) struct Clip(Animation);
 /// The moments at which to sample what has `keys`, in an animation of so many `seconds` from 0: its
 /// ends, the keys, and each frame among those. Other formats turn by angles and follow curves, so
 /// a frame must not lie between two samples.
-pub(in crate::load) fn moments(keys: impl Iterator<Item = f64>, seconds: f64) -> Result<Vec<f64>> {
+pub(in crate::load) fn moments(keys: impl Iterator<Item = f64>, seconds: f64) -> Vec<f64> {
     let mut moments: Vec<f64> =
         keys.filter(|it| it.is_finite()).map(|it| it.clamp(0.0, seconds)).collect();
     moments.sort_by(f64::total_cmp);
     let rate = f64::from(Timing::USUAL_RATE);
     if let (Some(first), Some(last)) = (moments.first(), moments.last()) {
-        let frames = (first * rate).ceil() as u64..(last * rate).ceil() as u64;
-        if frames.end - frames.start > 10 * u64::from(MAX_FRAMES) {
-            bail!(
-                Limit,
-                "an animation lasts {seconds} seconds, and the limit is {} frames",
-                10 * MAX_FRAMES
-            );
-        }
+        // No command writes more frames. Past them, the keys must do.
+        let frames =
+            (first * rate).ceil() as u64..((last * rate).ceil() as u64).min(MAX_FRAMES.into());
         moments.extend(frames.map(|it| it as f64 / rate));
     }
     moments.extend([0.0, seconds]);
     moments.sort_by(f64::total_cmp);
     moments.dedup_by(|a, b| *a - *b < 1e-9);
-    Ok(moments)
+    moments
 }
 
 impl Clip {

@@ -76,6 +76,8 @@ pub(in crate::load) struct Polygons<'a> {
     pub points: Layer<'a>,
     /// The corners of each polygon. Two make a line, and one a point.
     pub sizes: Vec<u32>,
+    /// For a polygon with holes, where among its corners those of each start. Each ring has at least three.
+    pub holes: BTreeMap<usize, Vec<u32>>,
     /// Each polygon's slot for a material, or `Polygons::NOWHERE`. Any past the end has the last.
     pub slots: Vec<u32>,
     pub normals: Option<Layer<'a>>,
@@ -193,7 +195,12 @@ impl Polygons<'_> {
     ) -> (Vec<u32>, Faces) {
         let (mut triangles, mut groups) = (Triangulator::new(), Vec::new());
         for (polygon, corners) in group {
-            triangles.add(positions, places.split_off(..corners.len()).unwrap_or_default());
+            let own = places.split_off(..corners.len()).unwrap_or_default();
+            triangles.add_with_holes(
+                positions,
+                own,
+                self.holes.get(polygon).map_or(&[], Vec::as_slice),
+            );
             if let Some(&own) = self.smoothing.get(*polygon).or(self.smoothing.last()) {
                 groups.resize(triangles.diagonals.len(), own);
             }

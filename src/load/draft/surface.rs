@@ -24,6 +24,8 @@ pub(in crate::load) struct Map {
     pub picture: Picture,
     /// Which channel holds a single number; see [`Channel`].
     pub channel: usize,
+    /// Whether that number is stored as a colour would be.
+    pub is_srgb: bool,
     /// What each channel is multiplied by, and what is then added. Colours take neither.
     pub scale: [f64; 4],
     pub bias: [f64; 4],
@@ -64,6 +66,7 @@ impl Map {
         Self {
             picture,
             channel: Channel::COVER,
+            is_srgb: false,
             scale: [1.0; 4],
             bias: [0.0; 4],
             uv_set: 0,
@@ -79,7 +82,7 @@ impl Map {
 
     fn as_channel(&self, image: usize, index: usize) -> Option<Channel> {
         let (scale, bias) = (self.scale[index.min(3)], self.bias[index.min(3)]);
-        Some(Channel { image, index, scale, bias })
+        Some(Channel { image, index, is_srgb: self.is_srgb && index < 3, scale, bias })
     }
 }
 
@@ -242,12 +245,14 @@ impl Materials {
     }
 
     fn bump_texture(&mut self, map: Option<Map>) -> Value {
-        let recipe = match map.filter(|it| it.scale[..3] != [1.0; 3]) {
-            Some(map) => {
-                Recipe::Mix([0, 1, 2, 3].map(|it| map.as_channel(0, it).filter(|_| it < 3)))
-            }
-            None => Recipe::Bumps,
-        };
+        let recipe =
+            match map.map(|it| Map { is_srgb: false, ..it }).filter(|it| it.scale[..3] != [1.0; 3])
+            {
+                Some(map) => {
+                    Recipe::Mix([0, 1, 2, 3].map(|it| map.as_channel(0, it).filter(|_| it < 3)))
+                }
+                None => Recipe::Bumps,
+            };
         self.texture(&[map], recipe)
     }
 

@@ -15,7 +15,7 @@ pub(super) fn add(draft: &mut Draft, stage: &Stage, take: &Take) -> Result<()> {
     for &(object, node) in &stage.switches {
         let drivers = take.drivers(&(object.number, "Visibility".into()));
         let rest = object.number("Visibility").unwrap_or(1.0);
-        if let Some((moments, values)) = sampled(take, &drivers, rest)? {
+        if let Some((moments, values)) = sampled(take, &drivers, rest) {
             let is_shown: Vec<bool> = values.iter().map(|it| *it > 0.0).collect();
             draft.add_blinking(&mut clip, node, &moments, &is_shown)?;
         }
@@ -25,7 +25,7 @@ pub(super) fn add(draft: &mut Draft, stage: &Stage, take: &Take) -> Result<()> {
         for channel in &geometry.channels {
             let count = channel.weights(0.0).len();
             if let Some((moments, percents)) =
-                sampled(take, &take.drivers(&channel.driven), channel.percent)?
+                sampled(take, &take.drivers(&channel.driven), channel.percent)
             {
                 draft.spend(moments.len() * count)?;
                 let rows: Vec<Vec<f64>> = percents.iter().map(|it| channel.weights(*it)).collect();
@@ -51,13 +51,11 @@ pub(super) fn add(draft: &mut Draft, stage: &Stage, take: &Take) -> Result<()> {
 }
 
 /// The moments at which one number is sampled and its values then, unless it has no keys.
-fn sampled(take: &Take, drivers: &Drivers, rest: f64) -> Result<Option<(Vec<f64>, Vec<f64>)>> {
-    if drivers.times().next().is_none() {
-        return Ok(None);
-    }
-    let (moments, times) = take.moments(drivers.times())?;
+fn sampled(take: &Take, drivers: &Drivers, rest: f64) -> Option<(Vec<f64>, Vec<f64>)> {
+    drivers.times().next()?;
+    let (moments, times) = take.moments(drivers.times());
     let values = times.iter().map(|it| drivers.at(*it, DVec3::splat(rest), Blend::join).x);
-    Ok(Some((moments, values.collect())))
+    Some((moments, values.collect()))
 }
 
 fn add_movements(draft: &mut Draft, clip: &mut Clip, stage: &Stage, take: &Take) -> Result<()> {
@@ -76,8 +74,7 @@ fn add_movements(draft: &mut Draft, clip: &mut Clip, stage: &Stage, take: &Take)
         steady.push(is_steady.then(|| model.scales(model.scale_at(&own[2], 0.0), above)));
 
         let all = own.iter().chain(chain.iter().map(|it| &drivers[*it][2]));
-        let (moments, times) =
-            take.moments(all.filter(|it| it.varies()).flat_map(Drivers::times))?;
+        let (moments, times) = take.moments(all.filter(|it| it.varies()).flat_map(Drivers::times));
         draft.spend(moments.len() * (1 + chain.len()))?;
         let matrix_at = |time: &f64| {
             let parent = chain.iter().rev().fold(above, |above, it| {

@@ -27,6 +27,8 @@ struct Key {
     slopes: [f64; 2],
     /// How far into the span its Bézier handles reach.
     weights: [f64; 2],
+    /// Of a key with tension, continuity and bias.
+    bias: f64,
 }
 
 #[derive(Default)]
@@ -40,7 +42,7 @@ pub(super) struct Curve {
 
 impl Key {
     fn new(time: f64, value: f64, flags: u32) -> Self {
-        Self { time, value, flags, slopes: [0.0; 2], weights: [THIRD; 2] }
+        Self { time, value, flags, slopes: [0.0; 2], weights: [THIRD; 2], bias: 0.0 }
     }
 }
 
@@ -58,6 +60,7 @@ impl Curve {
             let (flags, details) = kinds.next().unwrap_or((&0.0, &[0.0; 4]));
             let mut key = Key::new(time / ticks, value, *flags as i64 as u32);
             key.slopes = [details[0], details[1]].map(|it| float(it).into());
+            key.bias = float(details[2]).into();
             // Two numbers of ten-thousandths share the bits of one float.
             for side in (0..2).filter(|it| key.flags & WEIGHTED[*it] != 0) {
                 key.weights[side] =
@@ -95,7 +98,7 @@ impl Curve {
         {
             bail!("its keys must be finite numbers, and in order");
         }
-        (0..keys.len()).for_each(|at| settle_slope(&mut keys, at));
+        (0..keys.len()).for_each(|at| settle_slopes(&mut keys, at));
         let beyond = ["Pre-Extrapolation", "Post-Extrapolation"].map(|name| {
             let number = |field: &str| record.child(name)?.number_of(field);
             let times = number("Repetition").filter(|it| *it >= 0.0).unwrap_or(f64::INFINITY);
@@ -206,42 +209,57 @@ fn read_tangents(key: &mut Key, version: f64, mut next: impl FnMut() -> f64) -> 
     Ok(())
 }
 
-/// Works out the slopes at a key that leaves them to its neighbours. Its tension and bias are not used.
-fn settle_slope(keys: &mut [Key], at: usize) {
-    let key = keys[at];
-    let chord = |from: &Key, to: &Key| {
-        (to.time > from.time).then(|| (to.value - from.value) / (to.time - from.time))
-    };
-    let (before, after) = (at.checked_sub(1).map(|it| keys[it]), keys.get(at + 1).copied());
-    let (arriving, leaving) =
-        (before.and_then(|it| chord(&it, &key)), after.and_then(|it| chord(&key, &it)));
-    if key.flags & CUBIC == 0 || key.flags & CONSTANT != 0 {
-        keys[at].slopes = [leaving.filter(|_| key.flags & CONSTANT == 0).unwrap_or(0.0); 2];
+/// Works out the slopes at a key that leaves them to its neighbours. Until then they hold its settings.
+fn settle_slopes(keys: &mut [Key], at: usize) {
+    let (key, before, after) = (keys[at], at.checked_sub(1).map(|it| keys[it]), keys.get(at + 1));
+    let chords = [before.and_then(|it| chord(&it, &key)), after.and_then(|it| chord(&key, it))];
+    let [arriving, leaving] = chords.map(Option::unwrap_or_default);
+    let curved = before.filter(|it| it.flags & (CUBIC | CONSTANT) == CUBIC);
+    let slopes = if key.flags & (CUBIC | CONSTANT) != CUBIC {
+        keys[at].slopes = [if key.flags & CONSTANT == 0 { leaving } else { 0.0 }; 2];
         return;
-    }
-    let slope = match (before.zip(arriving), after.zip(leaving)) {
-        _ if key.flags & (GIVEN_SLOPES | TCB) == GIVEN_SLOPES => return,
-        _ if key.flags & FLAT_BESIDE_EQUALS != 0 && [arriving, leaving].contains(&Some(0.0)) => 0.0,
-        (Some((before, arriving)), Some((after, leaving))) => {
-            let slope = match key.flags & (IGNORES_TIMES | TCB) {
-                IGNORES_TIMES => chord(&before, &after).unwrap_or(0.0),
-                _ => (arriving + leaving) / 2.0,
-            };
-            // No handle may reach past the neighbour's value.
-            let room = (arriving / before.weights[1] * slope.signum())
-                .min(leaving / key.weights[0] * slope.signum());
-            if key.flags & NO_OVERSHOOT != 0 {
-                slope.abs().min(room.max(0.0)).copysign(slope)
-            } else {
-                slope
-            }
-        }
-        _ if key.flags & NO_OVERSHOOT != 0 => 0.0,
-        _ => arriving.or(leaving).unwrap_or(0.0),
+    } else if key.flags & TCB != 0 {
+        // Kochanek and Bartels, 1984.
+        let ([tension, continuity], bias) = (key.slopes, key.bias);
+        let share = (1.0 - tension) / if chords.contains(&None) { 1.0 } else { 2.0 };
+        keys[at].slopes[1] = 0.0;
+        [-continuity, continuity].map(|it| {
+            share * ((1.0 + bias) * (1.0 + it) * arriving + (1.0 - bias) * (1.0 - it) * leaving)
+        })
+    } else if key.flags & GIVEN_SLOPES != 0 {
+        return;
+    } else if key.flags & FLAT_BESIDE_EQUALS != 0 && chords.contains(&Some(0.0)) {
+        [0.0; 2]
+    } else if let (Some(before), Some(after), false) = (before, after, chords.contains(&None)) {
+        let leans = [-curved.map_or(0.0, |it| it.slopes[1]), key.slopes[0]];
+        leans.map(|it| slope_between([&before, &key, after], [arriving, leaving], it / 100.0))
+    } else {
+        [if key.flags & NO_OVERSHOOT != 0 { 0.0 } else { arriving + leaving }; 2]
     };
-    keys[at].slopes[0] = slope;
-    if before.is_some_and(|it| it.flags & CUBIC != 0) {
-        keys[at - 1].slopes[1] = slope;
+    keys[at].slopes[0] = slopes[1];
+    if curved.is_some() {
+        keys[at - 1].slopes[1] = slopes[0];
+    }
+}
+
+fn chord(from: &Key, to: &Key) -> Option<f64> {
+    (to.time > from.time).then(|| (to.value - from.value) / (to.time - from.time))
+}
+
+/// At the middle one of three keys. A `lean` of 1 gives the chord that leaves it, and -1 the other.
+fn slope_between([before, key, after]: [&Key; 3], [arriving, leaving]: [f64; 2], lean: f64) -> f64 {
+    let mean = (arriving + leaving) / 2.0;
+    let slope = match key.flags & IGNORES_TIMES {
+        0 => mean + (leaving - mean) * lean,
+        _ => chord(before, after).unwrap_or(0.0),
+    };
+    // No handle may reach past the neighbour's value.
+    let room = (arriving / before.weights[1] * slope.signum())
+        .min(leaving / key.weights[0] * slope.signum());
+    if key.flags & NO_OVERSHOOT != 0 {
+        slope.abs().min(room.max(0.0)).copysign(slope)
+    } else {
+        slope
     }
 }
 

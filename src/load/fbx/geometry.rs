@@ -81,6 +81,13 @@ pub(super) fn read<'a>(
             uv_names.push(string_of(element.bytes_of("Name")));
         }
     }
+    if record
+        .children
+        .iter()
+        .any(|it| it.name.starts_with(b"LayerElement") && it.name.ends_with(b"Textures"))
+    {
+        draft.omit("maps other than of colour");
+    }
     let slots = add_slots(record, &mut polygons)?;
     let joints = add_skin(draft, objects, holder, &mut polygons)?;
     let channels = add_shapes(draft, objects, holder, &mut polygons)?;

@@ -25,6 +25,8 @@ struct Layer {
     /// One for each of a property's numbers.
     curves: HashMap<Driven, [Curve; 3]>,
     blend: Blend,
+    /// Its own weight in percent, where that is animated.
+    fade: Curve,
 }
 
 /// How a layer's values join those of the layers below.
@@ -38,7 +40,7 @@ pub(super) struct Blend {
 
 /// The curves of one property in one take, from the lowest layer up.
 #[derive(Default)]
-pub(super) struct Drivers<'a>(Vec<(&'a [Curve; 3], Blend)>);
+pub(super) struct Drivers<'a>(Vec<(&'a [Curve; 3], &'a Layer)>);
 
 impl Blend {
     const WHOLE: Self = Self { weight: 1.0, is_added: false, joins_angles: true };
@@ -49,29 +51,34 @@ impl Blend {
 }
 
 impl Drivers<'_> {
+    fn curves(&self) -> impl Iterator<Item = &Curve> {
+        self.0.iter().flat_map(|(curves, layer)| curves.iter().chain([&layer.fade]))
+    }
+
     pub fn times(&self) -> impl Iterator<Item = f64> {
-        self.0.iter().flat_map(|it| it.0).flat_map(Curve::times)
+        self.curves().flat_map(Curve::times)
     }
 
     pub fn varies(&self) -> bool {
-        self.0.iter().flat_map(|it| it.0).any(Curve::varies)
+        self.curves().any(Curve::varies)
     }
 
     /// `rest` is the property's value where no curve has one.
     pub fn at(&self, time: f64, rest: DVec3, join: impl Fn(Blend, DVec3, DVec3) -> DVec3) -> DVec3 {
-        self.0.iter().fold(rest, |below, (curves, blend)| {
+        self.0.iter().fold(rest, |below, (curves, layer)| {
+            let weight =
+                layer.fade.at(time).map_or(layer.blend.weight, |it| (it / 100.0).clamp(0.0, 1.0));
+            let blend = Blend { weight, ..layer.blend };
             let own =
                 DVec3::from([0, 1, 2].map(|axis| curves[axis].at(time).unwrap_or(rest[axis])));
-            if blend.weight == 1.0 && !blend.is_added { own } else { join(*blend, below, own) }
+            if blend.weight == 1.0 && !blend.is_added { own } else { join(blend, below, own) }
         })
     }
 }
 
 impl Take {
     pub fn drivers(&self, driven: &Driven) -> Drivers<'_> {
-        Drivers(
-            self.layers.iter().filter_map(|it| Some((it.curves.get(driven)?, it.blend))).collect(),
-        )
+        Drivers(self.layers.iter().filter_map(|it| Some((it.curves.get(driven)?, it))).collect())
     }
 
     /// All that it has curves for.
@@ -80,11 +87,11 @@ impl Take {
     }
 
     /// When to sample what has keys at `times`: from the take's start, and in the file's own time.
-    pub fn moments(&self, times: impl Iterator<Item = f64>) -> Result<(Vec<f64>, Vec<f64>)> {
+    pub fn moments(&self, times: impl Iterator<Item = f64>) -> (Vec<f64>, Vec<f64>) {
         let [start, end] = self.span;
-        let moments = draft::moments(times.map(|it| it - start), end - start)?;
+        let moments = draft::moments(times.map(|it| it - start), end - start);
         let times = moments.iter().map(|it| it + start).collect();
-        Ok((moments, times))
+        (moments, times)
     }
 
     /// Without a `span` of its own, it lasts as long as its keys.
@@ -99,10 +106,12 @@ impl Take {
 
 /// A curve that cannot be read is left out, with a warning.
 pub(super) fn takes(source: &mut Source, objects: &Objects) -> Vec<Take> {
-    let flags = objects.top.child("FBXHeaderExtension").and_then(|it| it.child("OtherFlags"));
-    let clock = flags.and_then(|it| it.number_of("TCDefinition"));
-    let has_new_clock =
-        clock.map_or(objects.version >= 8000, |it| it != 127.0 && objects.version >= 7700);
+    let header = objects
+        .top
+        .child("FBXHeaderExtension")
+        .filter(|it| it.number_of("FBXHeaderVersion") >= Some(1004.0));
+    let clock = header.and_then(|it| it.child("OtherFlags")?.number_of("TCDefinition"));
+    let has_new_clock = clock.map_or(objects.version >= 8000, |it| it != 127.0);
     let ticks = if has_new_clock { 141_120_000.0 } else { 46_186_158_000.0 };
     let mut reader = Reader { objects, ticks, faults: Vec::new() };
     let takes = if objects.version < 7000 { reader.old_takes() } else { reader.stacks() };
@@ -146,10 +155,10 @@ impl<'a> Reader<'a, '_> {
                     is_added: layer.number("BlendMode").unwrap_or(0.0) == 0.0,
                     joins_angles: layer.number("RotationAccumulationMode") == Some(1.0),
                 };
-                Layer {
-                    curves: curves.collect(),
-                    blend: if at == 0 { Blend::WHOLE } else { blend },
-                }
+                let curves = curves.collect();
+                let fading = objects.links(layer).find(|it| it.1 == b"Weight" && at > 0);
+                let [fade, ..] = fading.map(|it| self.curves(it.0)).unwrap_or_default();
+                Layer { curves, blend: if at == 0 { Blend::WHOLE } else { blend }, fade }
             });
             let layers: Vec<Layer> = layers.collect();
             let span =
@@ -192,7 +201,11 @@ impl<'a> Reader<'a, '_> {
             let ends = take.child("LocalTime").map(|it| it.values.iter().filter_map(Value::number));
             let span =
                 ends.and_then(|mut it| Some([it.next()? / self.ticks, it.next()? / self.ticks]));
-            Take::new(string_of(take.bytes(0)), span, vec![Layer { curves, blend: Blend::WHOLE }])
+            Take::new(
+                string_of(take.bytes(0)),
+                span,
+                vec![Layer { curves, blend: Blend::WHOLE, fade: Curve::default() }],
+            )
         });
         takes.collect()
     }

@@ -3,6 +3,7 @@
 use super::prim::Prim;
 use super::shapes;
 use crate::Result;
+use crate::error::bail;
 use crate::load::draft::{Draft, Layer, Polygons};
 use crate::scene::Smoothing;
 
@@ -93,7 +94,7 @@ fn outlines(draft: &mut Draft, prim: &Prim) -> Result<Polygons<'static>> {
         _ => {
             match &*prim.word("subdivisionScheme")? {
                 "none" | "bilinear" => polygons.smoothing = vec![Smoothing::NO_GROUP],
-                _ => draft.omit("subdivision surfaces, only their cages"),
+                _ => draft.omit("subdivision of surfaces"),
             }
             polygons.sizes = prim.indices("faceVertexCounts")?;
             prim.indices("faceVertexIndices")?
@@ -101,7 +102,7 @@ fn outlines(draft: &mut Draft, prim: &Prim) -> Result<Polygons<'static>> {
     };
     let corners: u64 = polygons.sizes.iter().copied().map(u64::from).sum();
     if corners > indices.len() as u64 {
-        crate::error::bail!("its faces have {corners} corners, and it lists {}", indices.len());
+        bail!("its faces have {corners} corners, and it lists {}", indices.len());
     }
     Ok(Polygons { points: Layer { numbers: numbers.into(), width: 3, indices }, ..polygons })
 }

@@ -17,7 +17,7 @@ use super::binary;
 use crate::error::bail;
 use crate::limits::MAX_NESTING;
 use crate::load::archive::{Allowance, Archive};
-use crate::load::{Folder, Progress, foreign, text};
+use crate::load::{Folder, Progress, text};
 use crate::{Error, Result};
 
 /// A file that a layer names.
@@ -108,11 +108,13 @@ fn checked(path: &Path, bytes: Vec<u8>) -> Result<Arc<[u8]>> {
     }
     let text = text::decode(bytes)?;
     if !text.trim_start().starts_with("#usda") {
-        let fault = || {
-            Error::new("the file is no USD layer: it starts with neither `#usda` nor `PXR-USDC`")
-        };
-        return Err(foreign::by_name(path)
-            .map_or_else(fault, |it| Error::new(format!("it is left out, for it is {it}"))));
+        if crate::load::extension_of(path) == "mtlx" {
+            bail!(
+                Unsupported,
+                "samepix does not read MaterialX documents, so its materials are left out"
+            );
+        }
+        bail!("the file is no USD layer: it starts with neither `#usda` nor `PXR-USDC`");
     }
     check_nesting(&text).map(|()| text.into_bytes().into())
 }

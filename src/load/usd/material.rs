@@ -168,6 +168,7 @@ impl Reader<'_, '_> {
         };
         let mut map = Map {
             channel: ["g", "b", "a"].iter().position(|it| it == output).map_or(0, |it| it + 1),
+            is_srgb: input("sourceColorSpace")?.word() == "sRGB",
             scale: input("scale")?.numbers([1.0; 4]),
             bias: input("bias")?.numbers([0.0; 4]),
             wrap: [wrap("wrapS")?, wrap("wrapT")?],

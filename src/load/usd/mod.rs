@@ -104,7 +104,15 @@ fn draft_of(
 
     let root = Prim::new(stage.prim(Path::abs_root()), start)?;
     let mut walker = Walker::new(source, &mut draft, library, start);
-    let (items, variants) = (walker.children(&root.inner, 0, false)?, walker.variants);
+    let items = walker.children(&root.inner, 0, false)?;
+    let Walker { variants, faults, .. } = walker;
+    match faults.first().cloned() {
+        Some(first) if items.is_empty() => return Err(first),
+        Some(first) => {
+            source.warn(first.within(format!("{} of its meshes are left out", faults.len())))
+        }
+        None => {}
+    }
     draft.check_room(items.iter().map(|it| it.nodes).fold(0, usize::saturating_add))?;
     let (clock, clip, materials) =
         (Clock { start, rate, seconds }, Clip::new(""), Default::default());

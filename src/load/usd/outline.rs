@@ -13,11 +13,11 @@ use super::library::Library;
 use super::prim::{Prim, fault, word_of};
 use super::transform::{Transform, quaternion};
 use super::variants::Variants;
-use crate::Result;
 use crate::error::bail;
 use crate::limits::{BYTES_FOR_A_USD_PRIM, MAX_NESTING, MAX_USD_PRIMS};
 use crate::load::Source;
 use crate::load::draft::{Draft, Lens};
+use crate::{Error, ErrorKind, Result};
 
 #[derive(Default)]
 pub(super) struct Item {
@@ -57,6 +57,8 @@ pub(super) struct Walker<'a, 'b> {
     library: &'a Library,
     start: f64,
     pub variants: Variants,
+    /// Why meshes were left out. A stage is the work of many hands, and one bad mesh need not stop it.
+    pub faults: Vec<Error>,
     /// The children of each prototype.
     prototypes: HashMap<Path, Rc<[Rc<Item>]>>,
     /// Prims that reference one mesh and add nothing have the same specs.
@@ -72,8 +74,19 @@ impl<'a, 'b> Walker<'a, 'b> {
         library: &'a Library,
         start: f64,
     ) -> Self {
-        let (variants, prototypes, geometries, prims, bytes) = Default::default();
-        Self { source, draft, library, start, variants, prototypes, geometries, prims, bytes }
+        let (variants, faults, prototypes, geometries, prims, bytes) = Default::default();
+        Self {
+            source,
+            draft,
+            library,
+            start,
+            variants,
+            faults,
+            prototypes,
+            geometries,
+            prims,
+            bytes,
+        }
     }
 
     /// Those children of `parent` that are drawn. An instance's cannot be given other variants.
@@ -176,9 +189,12 @@ impl<'a, 'b> Walker<'a, 'b> {
             ..Item::default()
         };
         match &*prim.kind {
-            kind if geometry::KINDS.contains(&kind) => {
-                item.geometry = Some(self.geometry(prim, specs)?)
-            }
+            kind if geometry::KINDS.contains(&kind) => match self.geometry(prim, specs) {
+                Err(error) if error.kind() != ErrorKind::Limit => {
+                    self.faults.push(error.within(prim.inner.path()))
+                }
+                outcome => item.geometry = Some(outcome?),
+            },
             "Camera" => item.lens = Some(lens(prim, self.draft.unit())?),
             "Skeleton" | "BlendShape" => self.draft.omit("skeletons and blend shapes"),
             "NurbsPatch" | "NurbsCurves" | "HermiteCurves" => self.draft.omit("NURBS"),

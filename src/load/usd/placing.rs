@@ -79,7 +79,7 @@ impl Placer<'_, '_> {
         let moments = moments(
             keys.clone(),
             seconds.unwrap_or(keys.filter(|it| it.is_finite()).fold(0.0, f64::max)),
-        )?;
+        );
         self.draft.spend(moments.len()).map(|()| moments)
     }
 
@@ -133,7 +133,7 @@ impl Placer<'_, '_> {
             }
             match self.materials[&key] {
                 Some(material) => return Ok(Some(material)),
-                None => self.draft.omit("materials that have no preview surface"),
+                None => self.draft.omit("materials that are missing or have no preview surface"),
             }
         }
         let opacity = inherited.opacity.unwrap_or(1.0);

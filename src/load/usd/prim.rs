@@ -38,6 +38,8 @@ pub(super) fn numbers_of(value: &Value) -> Option<Vec<f64>> {
             match value {
                 $($(Value::$one(it) => flat::<$kind>(&[*it]), Value::$many(it) => flat::<$kind>(it),)*)*
                 Value::Int64Vec(all) => all.iter().map(|it| *it as f64).collect(),
+                // A whole number among the samples of a text.
+                Value::Int64(it) => vec![*it as f64],
                 Value::Bool(it) => vec![f64::from(*it)],
                 _ => return None,
             }

@@ -178,7 +178,7 @@ settings! {
     shade: Shade = "shade" "sample|pixel", or Shade::Sample;
     /// The side to look from, framed to fit. Default: the front, a little from above and the right.
     preset: Preset = "view" "front|back|left|right|top|bottom|iso";
-    /// The axis that points up. Default: z for STL and 3MF, and in studio2 for XYZ and CSV; otherwise y.
+    /// The axis that points up. Default: the file's own; z for STL, 3MF, STEP, 3DS and survey clouds, and in studio2 for XYZ and CSV; otherwise y.
     up: Axis = "up" "x|y|z|-x|-y|-z", or Axis::Y;
     /// Where the camera is, in the file's coordinates. Default: framed to fit.
     eye: DVec3 = "eye" "X,Y,Z";
@@ -194,7 +194,7 @@ settings! {
     fit: Fit = "fit" "all|bulk", or Fit::All;
     /// Turns the camera anticlockwise about its axis, in degrees. Default: 0.
     roll: f64 = "roll" "DEG", or 0.0;
-    /// One of a glTF file's cameras, by its name or its number.
+    /// One of the file's cameras, by its name or its number.
     camera: String = "camera" "NAME|N";
     /// Whether that camera keeps its height in a narrow picture, or all that it sees. Default: height; in studio2, contain.
     camera_fit: CameraFit = "camera-fit" "height|contain", or CameraFit::Height;
@@ -271,7 +271,7 @@ settings! {
     section: Section = "section" "AXIS[:AT]|X,Y,Z[:X,Y,Z]";
     /// One of a glTF file's scenes, by its name or its number. Default: the one that the file names.
     scene: String = "scene" "NAME|N";
-    /// One of a glTF file's material variants, by its name or its number.
+    /// One of a glTF file's material variants, or a USD file's SET=CHOICE, by its name or its number.
     variant: String = "variant" "NAME|N";
     /// Leaves out these parts, by the names or numbers that `info` lists.
     hide: Parts = "hide" "NAME,N,FIRST..LAST";

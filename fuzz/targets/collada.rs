@@ -1,0 +1,7 @@
+//! Collada.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    samepix_fuzz::open("a.dae", bytes);
+});
