@@ -23,11 +23,12 @@ pub(crate) const MAX_COMPONENT_DEPTH: usize = 100;
 pub(crate) const MAX_NESTING: usize = 500;
 /// Nodes that an FBX, USD, Collada, STEP or 3DS file makes, counting those of every instance.
 pub(crate) const MAX_NODES: usize = 1_000_000;
-/// Prims that a USD file composes, beyond one for so many bytes of its layers.
+/// Prims that a USD file composes, each counted once and again for each reference or variant that it
+/// comes through: so many, and one more for so many bytes of its layers.
 #[cfg(feature = "usd")]
-pub(crate) const MAX_USD_PRIMS: usize = 50_000;
+pub(crate) const MAX_USD_ARCS: [usize; 2] = [150_000, 16];
 #[cfg(feature = "usd")]
-pub(crate) const BYTES_FOR_A_USD_PRIM: usize = 8;
+pub(crate) const MAX_USD_ARCS_OF_A_PRIM: usize = 2000;
 /// Points that a packed cloud unpacks to, beyond so many for each byte.
 #[cfg(any(feature = "las", feature = "e57", feature = "pcd"))]
 pub(crate) const MAX_PACKED_POINTS: [u64; 2] = [1 << 24, 16];

@@ -115,7 +115,7 @@ fn rules(scene: &Scene, given: &View, view: &Settings) -> Vec<Rule> {
     vec![
         (scene.animation.is_none(), &["time", "frame", "animation"], "nothing is animated"),
         (!scene.contents.has_script, &["course"], "it is for scripts"),
-        (lacks_values, &["show"], "there is no survey cloud whose points differ in that"),
+        (lacks_values, &["show"], "no survey cloud here has that kind of value"),
         (given.eye.is_some(), &["view"], "--eye places the camera"),
         (scene.view.eye.is_some(), &["fit"], "a script is always framed whole"),
         (given.camera.is_none(), &["camera-fit"], "it is for a file's --camera"),

@@ -89,7 +89,7 @@ impl<'a> Subject<'a> {
                     _ if view.framing.is_some() => return Ok(view.framing.map(Framing)),
                     _ if shown.view.framing.is_some() => shown.view.framing,
                     Some(it) if view.has_moment() => Bounds::around(it.reach(view)?.to_vec()),
-                    _ => shown.bounds(),
+                    _ => self.bounds_with_variants(shown)?,
                 };
                 Ok(fitted.map(Framing::around))
             };
@@ -107,6 +107,21 @@ impl<'a> Subject<'a> {
                 variants: variants.cloned().collect(),
             })
         })
+    }
+
+    /// All sheets share one framing, which must hold each variant.
+    fn bounds_with_variants(&self, shown: &Scene) -> Result<Option<Bounds>> {
+        let (contents, mut bounds) = (&self.scene.contents, shown.bounds());
+        for index in (0..contents.variants.len())
+            .filter(|_| contents.variants_reshape && self.has(Kind::Variants))
+        {
+            let chosen = self
+                .scene
+                .chosen(&self.view.clone().variant(word_for(&contents.variants, index)))?;
+            bounds =
+                bounds.into_iter().chain(chosen.and_then(|it| it.bounds())).reduce(Bounds::union);
+        }
+        Ok(bounds)
     }
 
     fn has(&self, kind: Kind) -> bool {

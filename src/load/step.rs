@@ -5,8 +5,8 @@ use std::io::Write;
 use std::sync::atomic::Ordering;
 
 use foldhash::{HashMap, HashSet};
-use glam::{DMat4, DQuat, DVec3};
-use samepix_step::{Event, Failure};
+use glam::{DMat4, DQuat, DVec3, Vec3};
+use samepix_step::{Event, Failure, OWN_COLOR};
 
 use super::draft::{Draft, Layer, Polygons, Surface};
 use super::gltf::data::Data;
@@ -14,7 +14,7 @@ use super::gltf::schema::{self, entry};
 use super::{Source, gltf, text};
 use crate::error::bail;
 use crate::limits::MAX_STEP_MEMORY;
-use crate::{Axis, Error, Result, Scene};
+use crate::{Axis, Color, Error, Result, Scene};
 
 pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     let text = text::decode(bytes)?;
@@ -42,12 +42,15 @@ pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     if ["DRAUGHTING_CALLOUT", "ANNOTATION_OCCURRENCE"].iter().any(|it| text.contains(it)) {
         draft.omit("annotations");
     }
+    if text.contains("INVISIBILITY") {
+        source.warn(Error::new("what it marks as hidden may be drawn too"));
+    }
     drop(text);
     let primitives = data.document.meshes.iter().flat_map(|it| &it.primitives);
     let meshed = primitives.filter(|it| it.mode.unwrap_or(4) == 4).map(|it| it.indices);
     if let lost @ 1.. = faces.saturating_sub(meshed.collect::<HashSet<Option<usize>>>().len()) {
         source.warn(Error::new(format!(
-            "faces that are hidden, unused or damaged were left out: {lost} of {faces}"
+            "faces that gave no triangles were left out: {lost} of {faces}"
         )));
     }
     add_assembly(source, &mut draft, &data)?;
@@ -74,7 +77,8 @@ fn tessellate(source: &Source, text: &str) -> Result<Vec<u8>> {
         Failure::Machine(cause) => bail!(Unsupported, "OpenCascade cannot run on this machine: {cause}"),
         Failure::Memory => bail!(
             Limit,
-            "it needs over {most} bytes, and the limit is {least} and {a_byte} more for each of its own, up to 4 GiB"
+            "its triangles need over {most} bytes of memory, which is the limit for a file of its size; \
+             a curved surface of many metres takes millions, so export such a one as glTF or STL"
         ),
         Failure::File(cause) => bail!("OpenCascade found no shape in it, so it is damaged or has none: {cause}"),
     })
@@ -82,26 +86,27 @@ fn tessellate(source: &Source, text: &str) -> Result<Vec<u8>> {
 
 fn add_assembly(source: &mut Source, draft: &mut Draft, data: &Data) -> Result<()> {
     let document = &data.document;
-    let materials = document.materials.iter().map(|it| {
-        let [r, g, b, opacity] =
-            it.pbr_metallic_roughness.base_color_factor.unwrap_or([1.0; 4]).map(f64::from);
-        let [red, green, blue] =
-            crate::Color::from_linear([r, g, b].map(|it| it as f32)).to_bytes();
-        let name = format!("#{red:02x}{green:02x}{blue:02x}");
-        draft.add_material(&Surface { opacity, ..Surface::new(&name, DVec3::new(r, g, b)) })
-    });
-    let materials: Vec<usize> = materials.collect();
+    let factors = document.materials.iter().map(|it| it.pbr_metallic_roughness.base_color_factor);
+    let materials: Vec<usize> =
+        factors.map(|it| add_paint(draft, it.unwrap_or([1.0; 4]))).collect();
     let mut geometries: HashMap<Vec<Option<usize>>, usize> = HashMap::default();
     let roots = document.scenes.iter().take(1).flat_map(|it| &it.nodes);
-    let mut pending: Vec<(usize, usize)> = roots.rev().map(|it| (*it, Draft::ROOT)).collect();
-    while let Some((number, parent)) = pending.pop() {
+    // Each node with its parent in the draft, and the material of an instance that it lies in.
+    let mut pending: Vec<(usize, usize, Option<usize>)> =
+        roots.rev().map(|it| (*it, Draft::ROOT, None)).collect();
+    while let Some((number, parent, paint)) = pending.pop() {
         let node = entry(&document.nodes, number, "node")?;
         let mesh = node.mesh.map(|it| entry(&document.meshes, it, "mesh")).transpose()?;
         // A mesh has its product's name, and a node at best that of one use of it.
         let name =
             mesh.and_then(|it| it.name.as_deref()).or(node.name.as_deref()).unwrap_or_default();
         let own = draft.add_node(parent, name, matrix_of(node))?;
-        pending.extend(node.children.iter().rev().map(|it| (*it, own)));
+        let paint = paint.or_else(|| {
+            let mut levels =
+                node.name.as_ref()?.strip_prefix(OWN_COLOR)?.split(' ').map(|it| it.parse().ok());
+            Some(add_paint(draft, [levels.next()??, levels.next()??, levels.next()??, 1.0]))
+        });
+        pending.extend(node.children.iter().rev().map(|it| (*it, own, paint)));
         let Some(mesh) = mesh else { continue };
         let key = mesh.primitives.iter().flat_map(|it| [it.indices, it.material]).collect();
         let geometry = match geometries.get(&key) {
@@ -109,9 +114,19 @@ fn add_assembly(source: &mut Source, draft: &mut Draft, data: &Data) -> Result<(
             None => draft.add_geometry(source, &polygons_of(data, mesh)?)?,
         };
         geometries.insert(key, geometry);
-        draft.place(own, geometry, |slot| materials.get(slot.checked_sub(1)?).copied())?;
+        draft.place(own, geometry, |slot| {
+            paint.or_else(|| materials.get(slot.checked_sub(1)?).copied())
+        })?;
     }
     Ok(())
+}
+
+/// A material for a linear colour and an opacity, which is named after that colour.
+fn add_paint(draft: &mut Draft, [r, g, b, opacity]: [f32; 4]) -> usize {
+    let [red, green, blue] = Color::from_linear([r, g, b]).to_bytes();
+    let surface =
+        Surface::new(&format!("#{red:02x}{green:02x}{blue:02x}"), Vec3::new(r, g, b).as_dvec3());
+    draft.add_material(&Surface { opacity: opacity.into(), ..surface })
 }
 
 fn matrix_of(node: &schema::Node) -> DMat4 {

@@ -22,6 +22,8 @@ pub(crate) struct Contents {
     pub scenes: Vec<String>,
     pub cameras: Vec<String>,
     pub variants: Vec<String>,
+    /// Whether those may have other shapes, and not only other materials.
+    pub variants_reshape: bool,
     /// What it has that only `--materials physical` draws, such as "normal maps".
     pub physical_only: Vec<&'static str>,
     /// Whether the file is a script, or one of several files together is.

@@ -12,7 +12,7 @@ use crate::scene::geometry::topology;
 /// If all instances together have more vertices than this, each object is measured separately.
 const MOST_WELDED: usize = 10_000_000;
 
-/// Counts and measures of a [`Scene`] at rest, in the file's own axes and units. Instances count
+/// Counts and measures of a [`Scene`] at rest, in the file's axes and its format's unit. Instances count
 /// each time.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]

@@ -42,6 +42,7 @@ impl Scene {
             scenes: Vec::new(),
             cameras: all().flat_map(|it| it.contents.cameras.clone()).collect(),
             variants: distinct(all().flat_map(|it| it.contents.variants.clone())),
+            variants_reshape: all().any(|it| it.contents.variants_reshape),
             physical_only: distinct(all().flat_map(|it| it.contents.physical_only.clone())),
             has_script: all().any(|it| it.contents.has_script),
             of_clouds: distinct(all().flat_map(|it| it.contents.of_clouds.clone())),

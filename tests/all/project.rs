@@ -104,7 +104,12 @@ fn the_manuals_links_lead_somewhere_and_it_has_every_flag() {
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
             let has_anchor = || {
                 read(&target).lines().any(|it| {
-                    it.trim_start_matches('#').trim().to_lowercase().replace(',', "").replace(' ', "-") == anchor
+                    it.trim_start_matches('#')
+                        .trim()
+                        .to_lowercase()
+                        .replace(',', "")
+                        .replace(' ', "-")
+                        == anchor
                 })
             };
             assert!(

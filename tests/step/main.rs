@@ -19,7 +19,8 @@ fn an_assembly_in_inches_has_its_names_colours_and_volume_in_millimetres() {
     let scene = Scene::load(here("cart.step")).unwrap();
     let summary = scene.summary();
     assert!(scene.warnings().is_empty(), "{:?}", scene.warnings());
-    assert_eq!(summary.parts, ["body (#ff0000)", "wheel (#0000ff)", "wheel (#0000ff)"]);
+    // One instance of the blue wheel has a colour of its own.
+    assert_eq!(summary.parts, ["body (#ff0000)", "wheel (#0000ff)", "wheel (#808080)"]);
     let bounds = summary.bounds.unwrap();
     assert!(
         (bounds.max.x - 101.6).abs() < 1e-4 && (bounds.max.z - 25.4).abs() < 1e-4,

@@ -5,10 +5,11 @@
 
 mod cache;
 
+use std::collections::BTreeSet;
 use std::thread;
 
 use occt_wasm::wasmtime::{Module, StoreLimitsBuilder};
-use occt_wasm::{OcctError, OcctKernel, OcctResult};
+use occt_wasm::{DocumentHandle, OcctError, OcctKernel, OcctResult};
 
 pub use cache::Event;
 
@@ -17,6 +18,9 @@ pub use cache::Event;
 const SAG: f64 = 0.1;
 /// How far a curve may turn along one edge of a triangle, in radians.
 const ANGLE: f64 = 0.3;
+
+/// Starts the name of a node that has its own colour, whose three linear numbers follow.
+pub const OWN_COLOR: &str = "samepix colour ";
 
 /// The thread's own, of which WebAssembly may use half.
 const STACK_BYTES: usize = 32 << 20;
@@ -59,5 +63,26 @@ fn convert(module: &Module, text: &str, most_memory: usize) -> OcctResult<Vec<u8
     let limits = StoreLimitsBuilder::new().memory_size(most_memory).build();
     let mut kernel = OcctKernel::from_module_with_limiter(module, limits)?;
     let document = kernel.xcaf_import_step(text)?;
+    mark_instances(&mut kernel, document)?;
     kernel.xcaf_export_glb(document, SAG, ANGLE)
+}
+
+/// Where a part and an instance of it both have a colour, the GLB would have the part's. So the
+/// instance gets its own as a name.
+fn mark_instances(kernel: &mut OcctKernel, document: DocumentHandle) -> OcctResult<()> {
+    let (mut pending, mut seen) = (kernel.xcaf_get_root_labels(document)?, BTreeSet::new());
+    while let Some(label) = pending.pop() {
+        let info = kernel.xcaf_get_label_info(document, label)?;
+        if info.is_component {
+            if info.has_color {
+                let name = format!("{OWN_COLOR}{} {} {}", info.r, info.g, info.b);
+                kernel.xcaf_set_name(document, label, &name)?;
+            }
+            let part = kernel.xcaf_get_referred_label(document, label)?;
+            pending.extend((part > 0 && seen.insert(part)).then_some(part));
+        } else if info.is_assembly {
+            pending.extend(kernel.xcaf_get_child_labels(document, label)?);
+        }
+    }
+    Ok(())
 }

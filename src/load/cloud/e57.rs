@@ -18,10 +18,10 @@ pub(in crate::load) fn read(source: &mut Source, mut stream: Stream) -> Result<S
     if !stream.peek(8)?.starts_with(b"ASTM-E57") {
         bail!("the file is named like E57, but does not start with `ASTM-E57`");
     }
-    check_nesting(&E57Reader::raw_xml(&mut stream).map_err(Error::new)?)?;
+    check_nesting(&E57Reader::raw_xml(&mut stream).map_err(damaged)?)?;
     stream.move_to(0);
     let length = stream.length;
-    let mut file = E57Reader::new(stream).map_err(Error::new)?;
+    let mut file = E57Reader::new(stream).map_err(damaged)?;
     let clouds = file.pointclouds();
     let total =
         check_count(clouds.iter().map(|it| it.records).fold(0, u64::saturating_add), length)?;
@@ -30,8 +30,8 @@ pub(in crate::load) fn read(source: &mut Source, mut stream: Stream) -> Result<S
         let mut read = || {
             let columns = Columns::of(cloud)?;
             let mut scan = columns.start();
-            for record in file.pointcloud_raw(cloud).map_err(Error::new)? {
-                columns.add(&record.map_err(Error::new)?, &mut scan);
+            for record in file.pointcloud_raw(cloud).map_err(damaged)? {
+                columns.add(&record.map_err(damaged)?, &mut scan);
                 done += 1;
                 source.progress.set(done, total)?;
             }
@@ -43,6 +43,16 @@ pub(in crate::load) fn read(source: &mut Source, mut stream: Stream) -> Result<S
         source.warn(Error::new("samepix does not draw its photographs"));
     }
     into_scene(source, scans)
+}
+
+/// The crate's message is a chain of its own steps, and those that only failed say nothing to a user.
+fn damaged(error: e57::Error) -> Error {
+    let message = error.to_string();
+    let steps = message.split(": ").skip(1).filter(|it| !it.starts_with("Failed"));
+    Error::new(
+        format!("the file is damaged or truncated: {}", steps.collect::<Vec<&str>>().join(": "))
+            .trim_end_matches(": "),
+    )
 }
 
 /// The crate's XML parser takes a frame of the stack for each level.

@@ -28,7 +28,7 @@ const CLASS_COLORS: [[u8; 3]; 19] = [
 /// The weakest echo is this grey, which still shows on a dark background.
 const DARKEST: f32 = 32.0;
 
-/// A byte of each kind for each point of a scan, or none if the file's points are all alike in that.
+/// A byte of each kind for each point of a scan, or none if the file's values say nothing.
 pub(super) struct Labels {
     greys: Vec<u8>,
     classes: Vec<u8>,
@@ -54,8 +54,8 @@ impl Labels {
     /// From the intensities and the classes of each scan.
     pub fn of(intensities: Vec<Vec<f32>>, classes: Vec<Vec<u8>>) -> Vec<Self> {
         let range = range_of(&intensities);
-        let first = classes.iter().flatten().next().copied();
-        let has_classes = classes.iter().flatten().any(|it| Some(*it) != first);
+        // Classes 0 and 1 say that nobody has classified a point.
+        let has_classes = classes.iter().flatten().any(|it| *it > 1);
         let labels = intensities.into_iter().zip(classes).map(|(intensities, classes)| {
             let greys = range.map_or(Vec::new(), |[low, high]| {
                 // An intensity is an amount of light, and the root is about what a screen makes of that.

@@ -5,9 +5,9 @@ use glam::{DMat4, DQuat, DVec3, DVec4, Vec3};
 use super::lzf::Lzf;
 use super::{Scan, check_count, into_scene};
 use crate::error::bail;
-use crate::load::Source;
 use crate::load::stream::{Stream, WINDOW};
 use crate::load::text::{self, quoted};
+use crate::load::{Source, colors};
 use crate::scene::Positions;
 use crate::{Error, Result, Scene};
 
@@ -17,6 +17,8 @@ enum Role {
     Normal(usize),
     /// Blue, green, red and alpha in the bytes of one number, whatever its type.
     Color,
+    /// Red, green or blue by itself.
+    Channel(usize),
     Intensity,
     Class,
 }
@@ -55,6 +57,9 @@ fn role_of(name: &str, size: usize) -> Option<Role> {
     let axis = |letter: &str| ["x", "y", "z"].iter().position(|it| *it == letter);
     match &*name.to_lowercase() {
         "rgb" | "rgba" if size == 4 => Some(Role::Color),
+        "r" | "red" => Some(Role::Channel(0)),
+        "g" | "green" => Some(Role::Channel(1)),
+        "b" | "blue" => Some(Role::Channel(2)),
         "intensity" => Some(Role::Intensity),
         "label" | "class" | "classification" => Some(Role::Class),
         name => match name.strip_prefix("normal_") {
@@ -143,7 +148,7 @@ impl Header {
             pose: self.pose,
             positions,
             normals: vec![Vec3::ZERO; room(Role::Normal(0))],
-            colors: vec![[0; 4]; room(Role::Color)],
+            colors: vec![[0, 0, 0, 255]; room(Role::Color).max(room(Role::Channel(0)))],
             intensities: vec![0.0; room(Role::Intensity)],
             classes: vec![0; room(Role::Class)],
             ..Scan::default()
@@ -193,6 +198,11 @@ impl Field {
             (Some(Role::Color), _) => {
                 let [b, g, r, _] = (value as u32).to_le_bytes();
                 scan.colors[point] = [r, g, b, 255];
+            }
+            (Some(Role::Channel(at)), _) if !scan.colors.is_empty() => {
+                // A float runs to 1 or to 255, and a whole number to 255.
+                let full = if self.kind == b'F' && value <= 1.0 { 1.0 } else { 255.0 };
+                scan.colors[point][at] = colors::byte(value, full);
             }
             (Some(Role::Intensity), _) => scan.intensities[point] = value as f32,
             (Some(Role::Class), _) => scan.classes[point] = value as i64 as u8,

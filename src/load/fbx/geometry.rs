@@ -159,7 +159,7 @@ fn add_slots(record: &Record, polygons: &mut Polygons) -> Result<Vec<[u32; 2]>> 
     let lists: [Vec<u32>; 2] =
         [of("LayerElementMaterial", "Materials")?, of("LayerElementTexture", "TextureId")?];
     let (mut slots, mut places): (Vec<[u32; 2]>, HashMap<[u32; 2], u32>) = Default::default();
-    for polygon in 0..lists[0].len().max(lists[1].len()).max(1) {
+    for polygon in 0..lists[0].len().max(lists[1].len()).min(polygons.sizes.len()).max(1) {
         let pair = lists.each_ref().map(|it| it.get(polygon).or(it.last()).copied().unwrap_or(0));
         polygons.slots.push(*places.entry(pair).or_insert_with(|| {
             slots.push(pair);

@@ -144,8 +144,13 @@ impl<'a, 'b> Model<'a, 'b> {
 
     pub fn scale_at(&self, scaling: &Drivers, time: f64) -> DVec3 {
         let raised = |scale: DVec3, by: f64| scale.map(|it| libm::pow(it.abs(), by).copysign(it));
-        scaling.at(time, self.rest[2], |Blend { weight, is_added, .. }, below, own| {
-            raised(below, if is_added { 1.0 } else { 1.0 - weight }) * raised(own, weight)
+        scaling.at(time, self.rest[2], |blend @ Blend { weight, is_added, .. }, below, own| {
+            match blend.multiplies_scales {
+                true => {
+                    raised(below, if is_added { 1.0 } else { 1.0 - weight }) * raised(own, weight)
+                }
+                false => blend.join(below, own),
+            }
         })
     }
 

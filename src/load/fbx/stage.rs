@@ -132,6 +132,12 @@ impl<'a, 'b> Builder<'a, 'b, '_, '_> {
             camera::lens(camera, self.draft.unit()),
         );
         self.draft.set_camera(node, lens, aspect);
+        if ["FilmOffsetX", "FilmOffsetY"]
+            .iter()
+            .any(|it| camera.number(it).is_some_and(|it| it != 0.0))
+        {
+            self.draft.omit("lens shifts");
+        }
         Ok(())
     }
 

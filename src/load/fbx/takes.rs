@@ -36,6 +36,8 @@ pub(super) struct Blend {
     pub is_added: bool,
     /// Whether rotations join as angles, and not as turns.
     pub joins_angles: bool,
+    /// Whether scales are multiplied, and not added.
+    pub multiplies_scales: bool,
 }
 
 /// The curves of one property in one take, from the lowest layer up.
@@ -43,7 +45,8 @@ pub(super) struct Blend {
 pub(super) struct Drivers<'a>(Vec<(&'a [Curve; 3], &'a Layer)>);
 
 impl Blend {
-    const WHOLE: Self = Self { weight: 1.0, is_added: false, joins_angles: true };
+    const WHOLE: Self =
+        Self { weight: 1.0, is_added: false, joins_angles: true, multiplies_scales: false };
 
     pub fn join(self, below: DVec3, own: DVec3) -> DVec3 {
         if self.is_added { below + own * self.weight } else { below.lerp(own, self.weight) }
@@ -154,6 +157,7 @@ impl<'a> Reader<'a, '_> {
                     weight: layer.number("Weight").map_or(1.0, |it| it / 100.0).clamp(0.0, 1.0),
                     is_added: layer.number("BlendMode").unwrap_or(0.0) == 0.0,
                     joins_angles: layer.number("RotationAccumulationMode") == Some(1.0),
+                    multiplies_scales: layer.number("ScaleAccumulationMode").unwrap_or(0.0) == 0.0,
                 };
                 let curves = curves.collect();
                 let fading = objects.links(layer).find(|it| it.1 == b"Weight" && at > 0);

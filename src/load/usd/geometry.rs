@@ -21,35 +21,47 @@ pub(super) const KINDS: [&str; 11] = [
     "Plane",
 ];
 
-/// Slot 0 has the faces that are in none of `subsets`. Also returns the names of the sets of texture coordinates.
+/// The names of the primvars that a geometry has kept.
+#[derive(Default)]
+pub(super) struct Primvars {
+    pub uvs: Vec<String>,
+    /// Of colours that differ among its vertices or faces.
+    pub colors: Option<String>,
+}
+
+/// Slot 0 has the faces that are in none of `subsets`.
 pub(super) fn polygons(
     draft: &mut Draft,
     prim: &Prim,
     subsets: &[Prim],
-) -> Result<(Polygons<'static>, Vec<String>)> {
+) -> Result<(Polygons<'static>, Primvars)> {
     if let Some(shape) = shapes::polygons(prim)? {
-        return Ok((shape, Vec::new()));
+        return Ok((shape, Primvars::default()));
     }
     let mut polygons = outlines(draft, prim)?;
     polygons.normals = primvar(prim, &polygons, "primvars:normals", 3)?
         .map_or_else(|| primvar(prim, &polygons, "normals", 3), |it| Ok(Some(it)))?;
-    if !["", "constant"].contains(&&*prim.detail("primvars:displayColor", "interpolation")?) {
-        polygons.colors = primvar(prim, &polygons, "primvars:displayColor", 3)?;
-    }
     let mut names: Vec<&str> =
         prim.names.iter().filter_map(|it| it.as_str().strip_prefix("primvars:")).collect();
-    names.sort_by_key(|it| (*it != "st", *it));
-    let mut uv_names: Vec<String> = Vec::new();
+    names.sort_by_key(|it| (!["st", "displayColor"].contains(it), *it));
+    let mut kept = Primvars::default();
     for name in names {
-        let (whole, has_room) =
-            (format!("primvars:{name}"), uv_names.len() < Polygons::MOST_UV_SETS);
+        let whole = format!("primvars:{name}");
         let kind = prim.detail(&whole, "typeName")?;
-        if has_room
-            && ["texCoord2", "float2", "double2", "half2"].iter().any(|it| kind.starts_with(it))
-            && let Some(uvs) = primvar(prim, &polygons, &whole, 2)?
+        let is_pair =
+            ["texCoord2", "float2", "double2", "half2"].iter().any(|it| kind.starts_with(it));
+        let is_color = kind.starts_with("color") || name == "displayColor";
+        if is_pair && kept.uvs.len() < Polygons::MOST_UV_SETS {
+            let uvs = primvar(prim, &polygons, &whole, 2)?;
+            kept.uvs.extend(uvs.as_ref().map(|_| name.into()));
+            polygons.uvs.extend(uvs);
+        } else if is_color
+            && kept.colors.is_none()
+            && !["", "constant"].contains(&&*prim.detail(&whole, "interpolation")?)
         {
-            polygons.uvs.push(uvs);
-            uv_names.push(name.into());
+            polygons.colors =
+                primvar(prim, &polygons, &whole, if kind.contains('4') { 4 } else { 3 })?;
+            kept.colors = polygons.colors.as_ref().map(|_| name.into());
         }
     }
     if prim.kind == "Mesh" {
@@ -67,7 +79,7 @@ pub(super) fn polygons(
             turn_over(&mut polygons);
         }
     }
-    Ok((polygons, uv_names))
+    Ok((polygons, kept))
 }
 
 fn outlines(draft: &mut Draft, prim: &Prim) -> Result<Polygons<'static>> {

@@ -11,14 +11,18 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use openusd::ar::{self, ResolvedPath, Resolver};
-use openusd::usda::parser::Parser;
+use openusd::usda::{self, parser::Parser};
+use openusd::usdc::CrateData;
 
-use super::binary;
+use super::{arcs, binary};
 use crate::error::bail;
-use crate::limits::MAX_NESTING;
+use crate::limits::{MAX_NESTING, MAX_USD_ARCS_OF_A_PRIM};
 use crate::load::archive::{Allowance, Archive};
 use crate::load::{Folder, Progress, text};
 use crate::{Error, Result};
+
+/// For one prim. Past this no file is found, which ends references that double from file to file.
+const MOST_REQUESTS: usize = 4 * MAX_USD_ARCS_OF_A_PRIM;
 
 /// A file that a layer names.
 #[derive(Clone)]
@@ -36,6 +40,8 @@ struct Shelf {
     progress: Progress,
     assets: RefCell<Vec<Asset>>,
     layer_bytes: Cell<usize>,
+    /// How often a layer has been asked for since the last prim.
+    requests: Cell<usize>,
     by_path: RefCell<HashMap<PathBuf, usize>>,
     by_name: RefCell<HashMap<(usize, String), usize>>,
 }
@@ -104,7 +110,9 @@ impl Asset {
 /// The bytes of a layer as openusd can safely take them.
 fn checked(path: &Path, bytes: Vec<u8>) -> Result<Arc<[u8]>> {
     if bytes.starts_with(binary::MARK) {
-        return binary::check(&bytes).map(|()| bytes.into());
+        binary::check(&bytes)?;
+        arcs::check(&CrateData::open(Cursor::new(&bytes), true).map_err(damaged)?)?;
+        return Ok(bytes.into());
     }
     let text = text::decode(bytes)?;
     if !text.trim_start().starts_with("#usda") {
@@ -116,7 +124,18 @@ fn checked(path: &Path, bytes: Vec<u8>) -> Result<Arc<[u8]>> {
         }
         bail!("the file is no USD layer: it starts with neither `#usda` nor `PXR-USDC`");
     }
-    check_nesting(&text).map(|()| text.into_bytes().into())
+    check_nesting(&text)?;
+    // It is parsed twice for this, so only if it names enough prims to matter.
+    if text.matches('<').nth(20).is_some()
+        && ["references", "payload", "inherits", "specializes"].iter().any(|it| text.contains(it))
+    {
+        usda::parse(&text).iter().try_for_each(|it| arcs::check(it))?;
+    }
+    Ok(text.into_bytes().into())
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("it is damaged: {cause:#}"))
 }
 
 /// openusd's parser takes frames of the stack for each level.
@@ -202,6 +221,17 @@ impl Library {
             .map_or_else(|| asset.read(progress), |it| asset.folder(progress).read(&it))
     }
 
+    /// Fails if a prim has asked for too many files since this was last called.
+    pub fn check_requests(&self) -> Result<()> {
+        if self.0.requests.take() > MOST_REQUESTS {
+            bail!(
+                Limit,
+                "a prim is made of too many references, and the limit is {MAX_USD_ARCS_OF_A_PRIM}"
+            );
+        }
+        Ok(())
+    }
+
     /// The size of all the layers that have been read.
     pub fn layer_bytes(&self) -> usize {
         self.0.layer_bytes.get()
@@ -268,6 +298,10 @@ impl Resolver for Library {
         else {
             return name.into();
         };
+        self.0.requests.update(|it| it + 1);
+        if self.0.requests.get() > MOST_REQUESTS {
+            return String::new();
+        }
         let key = (anchor, name.to_owned());
         let known = self.0.by_name.borrow().get(&key).copied();
         let number = known.unwrap_or_else(|| self.find(anchor, name));

@@ -3,6 +3,7 @@
 use glam::{DAffine2, DVec2, DVec3};
 use openusd::sdf::{Path, Value};
 
+use super::geometry::Primvars;
 use super::library::{Library, number_of};
 use super::prim::{Prim, numbers_of, word_of};
 use crate::load::Source;
@@ -58,9 +59,8 @@ pub(super) struct Reader<'a, 'b> {
     pub source: &'a mut Source<'b>,
     pub draft: &'a mut Draft,
     pub library: &'a Library,
-    /// Of the mesh's sets of texture coordinates.
-    pub uv_names: &'a [String],
-    /// The mesh's `displayColor`, which is white if that differs among its vertices.
+    pub primvars: &'a Primvars,
+    /// The mesh's own, or the one that it inherits.
     pub display_color: DVec3,
 }
 
@@ -85,11 +85,12 @@ impl Reader<'_, '_> {
         let mut surface = Surface::new(material.name(), DVec3::ONE);
         let reads_primvar =
             base.shader.as_ref().map(|it| Input::of(&it.0, &["inputs:varname", "inputs:geomprop"]));
-        surface.shows_vertex_colors =
-            reads_primvar.transpose()?.is_some_and(|it| it.word() == "displayColor");
-        (surface.color, surface.color_map) = match surface.shows_vertex_colors {
-            true => (self.display_color, None),
-            false => self.color(&base, if is_preview { 0.18 } else { 0.8 })?,
+        let primvar = reads_primvar.transpose()?.unwrap_or_default();
+        surface.shows_vertex_colors = self.primvars.colors.as_deref() == Some(primvar.word());
+        (surface.color, surface.color_map) = match primvar.word() {
+            _ if surface.shows_vertex_colors => (DVec3::ONE, None),
+            "displayColor" => (self.display_color, None),
+            _ => self.color(&base, if is_preview { 0.18 } else { 0.8 })?,
         };
         (surface.emission, surface.emission_map) =
             self.color(&input(&["inputs:emissiveColor"])?, 0.0)?;
@@ -122,7 +123,8 @@ impl Reader<'_, '_> {
                     ..map
                 },
             });
-        if input(&["inputs:displacement"])?.shader.is_some() {
+        let displacement = input(&["inputs:displacement"])?;
+        if displacement.shader.is_some() || displacement.numbers([0.0]) != [0.0] {
             self.draft.omit("displacement");
         }
         if input(&["inputs:useSpecularWorkflow"])?.numbers([0.0]) != [0.0] {
@@ -180,7 +182,7 @@ impl Reader<'_, '_> {
             let input = |name: &str| Input::of(node, &[&format!("inputs:{name}")]);
             if !node.word("info:id")?.contains("UsdTransform2d") {
                 let name = Input::of(node, &["inputs:varname", "inputs:geomprop"])?;
-                map.uv_set = self.uv_names.iter().position(|it| it == name.word()).unwrap_or(0);
+                map.uv_set = self.primvars.uvs.iter().position(|it| it == name.word()).unwrap_or(0);
                 break;
             }
             map.transform *= DAffine2::from_scale_angle_translation(

@@ -1,6 +1,7 @@
 //! Universal Scene Description, as text, binary or a package. openusd composes the stage: its
 //! layers, references, payloads, variants and instances.
 
+mod arcs;
 mod binary;
 mod geometry;
 mod library;
@@ -38,7 +39,11 @@ pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     if names.is_empty() {
         return Ok(scene);
     }
-    let contents = Contents { variants: names, ..Arc::unwrap_or_clone(scene.contents.clone()) };
+    let contents = Contents {
+        variants: names,
+        variants_reshape: true,
+        ..Arc::unwrap_or_clone(scene.contents.clone())
+    };
     Ok(source.with_editions(scene, contents, move |source, edition| {
         let chosen = edition.variant.and_then(|it| variants.layer_for(it));
         let other = chosen.map(|it| compose(source, &root, Some(it))).transpose()?;
@@ -105,7 +110,11 @@ fn draft_of(
     let root = Prim::new(stage.prim(Path::abs_root()), start)?;
     let mut walker = Walker::new(source, &mut draft, library, start);
     let items = walker.children(&root.inner, 0, false)?;
-    let Walker { variants, faults, .. } = walker;
+    let Walker { variants, faults, has_stand_ins, .. } = walker;
+    // Beside what they stand in for, they are no loss.
+    if has_stand_ins && items.is_empty() {
+        draft.omit("guides and proxies");
+    }
     match faults.first().cloned() {
         Some(first) if items.is_empty() => return Err(first),
         Some(first) => {

@@ -8,13 +8,13 @@ use glam::{DMat4, DQuat, DVec3};
 use openusd::sdf::{Path, Specifier};
 use openusd::usd;
 
-use super::geometry;
+use super::geometry::{self, Primvars};
 use super::library::Library;
 use super::prim::{Prim, fault, word_of};
 use super::transform::{Transform, quaternion};
 use super::variants::Variants;
 use crate::error::bail;
-use crate::limits::{BYTES_FOR_A_USD_PRIM, MAX_NESTING, MAX_USD_PRIMS};
+use crate::limits::{MAX_NESTING, MAX_USD_ARCS};
 use crate::load::Source;
 use crate::load::draft::{Draft, Lens};
 use crate::{Error, ErrorKind, Result};
@@ -35,17 +35,22 @@ pub(super) struct Item {
     /// With its aspect.
     pub lens: Option<(Lens, f64)>,
     pub children: Rc<[Rc<Item>]>,
-    /// Those of a PointInstancer.
-    pub copies: Vec<(DMat4, Rc<Item>)>,
+    pub copies: Vec<Instance>,
     /// How many nodes it makes, with all below it.
     pub nodes: usize,
+}
+
+/// One of a PointInstancer's.
+pub(super) struct Instance {
+    pub matrix: DMat4,
+    pub display_color: Option<DVec3>,
+    pub prototype: Rc<Item>,
 }
 
 pub(super) struct Geometry {
     /// In the draft.
     pub number: usize,
-    pub uv_names: Vec<String>,
-    pub has_colors: bool,
+    pub primvars: Primvars,
 }
 
 /// Each layer that has an opinion on a prim, and its path there.
@@ -59,11 +64,13 @@ pub(super) struct Walker<'a, 'b> {
     pub variants: Variants,
     /// Why meshes were left out. A stage is the work of many hands, and one bad mesh need not stop it.
     pub faults: Vec<Error>,
+    /// Whether a guide or a proxy was left out.
+    pub has_stand_ins: bool,
     /// The children of each prototype.
     prototypes: HashMap<Path, Rc<[Rc<Item>]>>,
     /// Prims that reference one mesh and add nothing have the same specs.
     geometries: HashMap<Specs, Rc<Geometry>>,
-    prims: usize,
+    arcs: usize,
     bytes: usize,
 }
 
@@ -74,7 +81,8 @@ impl<'a, 'b> Walker<'a, 'b> {
         library: &'a Library,
         start: f64,
     ) -> Self {
-        let (variants, faults, prototypes, geometries, prims, bytes) = Default::default();
+        let (variants, faults, has_stand_ins, prototypes, geometries, arcs, bytes) =
+            Default::default();
         Self {
             source,
             draft,
@@ -82,9 +90,10 @@ impl<'a, 'b> Walker<'a, 'b> {
             start,
             variants,
             faults,
+            has_stand_ins,
             prototypes,
             geometries,
-            prims,
+            arcs,
             bytes,
         }
     }
@@ -106,16 +115,17 @@ impl<'a, 'b> Walker<'a, 'b> {
     }
 
     /// Layers are read as the walk comes to them, and each lets it go further.
-    fn count_prim(&mut self, depth: usize) -> Result<()> {
+    fn count(&mut self, prim: &usd::Prim, depth: usize) -> Result<()> {
         self.source.progress.heed_cancel()?;
-        self.prims += 1;
-        let bytes = self.library.layer_bytes();
+        self.arcs += prim.prim_index().graph().map_err(fault)?.all_nodes().count();
+        self.library.check_requests()?;
+        let (bytes, [least, bytes_for_one]) = (self.library.layer_bytes(), MAX_USD_ARCS);
         self.draft.allow(bytes - std::mem::replace(&mut self.bytes, bytes));
-        if self.prims > MAX_USD_PRIMS + bytes / BYTES_FOR_A_USD_PRIM {
+        if self.arcs > least + bytes / bytes_for_one {
             bail!(
                 Limit,
-                "it composes too many prims, and the limit is {MAX_USD_PRIMS} and one more for each \
-                 {BYTES_FOR_A_USD_PRIM} bytes; mark what it repeats as instanceable"
+                "it composes too many prims and references, and the limit is {least} and one more for \
+                 each {bytes_for_one} bytes; mark what it repeats as instanceable"
             );
         }
         if depth > MAX_NESTING {
@@ -133,7 +143,7 @@ impl<'a, 'b> Walker<'a, 'b> {
         depth: usize,
         is_shared: bool,
     ) -> Result<Option<Rc<Item>>> {
-        self.count_prim(depth)?;
+        self.count(&inner, depth)?;
         if !inner.is_active().map_err(fault)? {
             return Ok(None);
         }
@@ -155,13 +165,13 @@ impl<'a, 'b> Walker<'a, 'b> {
             item.children = self.children(&prim.inner, depth, is_shared)?;
         }
         if prim.has_varied.get() {
-            self.draft.omit("animation other than of transforms and visibility");
+            self.draft.omit("animation by splines or clips, or of other things than transforms");
         }
         let below = item
             .children
             .iter()
             .map(|it| it.nodes)
-            .chain(item.copies.iter().map(|it| it.1.nodes.saturating_add(1)));
+            .chain(item.copies.iter().map(|it| it.prototype.nodes.saturating_add(1)));
         item.nodes = below.fold(1, usize::saturating_add);
         Ok((item.nodes > 1 || item.geometry.is_some() || item.lens.is_some()).then(|| item.into()))
     }
@@ -169,7 +179,9 @@ impl<'a, 'b> Walker<'a, 'b> {
     /// An item without its descendants, or `None` if neither it nor they are drawn.
     fn own_of(&mut self, prim: &Prim, specs: Specs) -> Result<Option<Item>> {
         let is_network = ["Material", "Shader", "NodeGraph", "GeomSubset"].contains(&&*prim.kind);
-        if is_network || ["guide", "proxy"].contains(&&*prim.word("purpose")?) {
+        let is_stand_in = !is_network && ["guide", "proxy"].contains(&&*prim.word("purpose")?);
+        self.has_stand_ins |= is_stand_in;
+        if is_network || is_stand_in {
             return Ok(None);
         }
         let samples = prim.samples("visibility")?;
@@ -195,7 +207,14 @@ impl<'a, 'b> Walker<'a, 'b> {
                 }
                 outcome => item.geometry = Some(outcome?),
             },
-            "Camera" => item.lens = Some(lens(prim, self.draft.unit())?),
+            "Camera" => {
+                item.lens = Some(lens(prim, self.draft.unit())?);
+                if prim.number("horizontalApertureOffset", 0.0)? != 0.0
+                    || prim.number("verticalApertureOffset", 0.0)? != 0.0
+                {
+                    self.draft.omit("lens shifts");
+                }
+            }
             "Skeleton" | "BlendShape" => self.draft.omit("skeletons and blend shapes"),
             "NurbsPatch" | "NurbsCurves" | "HermiteCurves" => self.draft.omit("NURBS"),
             "Volume" | "TetMesh" => self.draft.omit("volumes"),
@@ -225,24 +244,16 @@ impl<'a, 'b> Walker<'a, 'b> {
         if let Some(known) = self.geometries.get(&specs) {
             return Ok((known.clone(), materials));
         }
-        let (polygons, uv_names) = geometry::polygons(self.draft, prim, &subsets)?;
-        let (has_colors, number) =
-            (polygons.colors.is_some(), self.draft.add_geometry(self.source, &[polygons])?);
-        Ok((
-            self.geometries
-                .entry(specs)
-                .or_insert(Geometry { number, uv_names, has_colors }.into())
-                .clone(),
-            materials,
-        ))
+        let (polygons, primvars) = geometry::polygons(self.draft, prim, &subsets)?;
+        let geometry = Rc::new(Geometry {
+            number: self.draft.add_geometry(self.source, &[polygons])?,
+            primvars,
+        });
+        self.geometries.insert(specs, geometry.clone());
+        Ok((geometry, materials))
     }
 
-    fn copies(
-        &mut self,
-        prim: &Prim,
-        depth: usize,
-        is_shared: bool,
-    ) -> Result<Vec<(DMat4, Rc<Item>)>> {
+    fn copies(&mut self, prim: &Prim, depth: usize, is_shared: bool) -> Result<Vec<Instance>> {
         let prototypes = prim
             .targets("prototypes")?
             .into_iter()
@@ -255,9 +266,13 @@ impl<'a, 'b> Walker<'a, 'b> {
         let turns = Some(finer_turns?).filter(|it| !it.is_empty()).map_or(turns, Ok)?;
         let hidden: foldhash::HashSet<u64> = hidden?.into_iter().map(f64::to_bits).collect();
         let vector = |all: &[f64], at: usize| all.as_chunks().0.get(at).copied().map(DVec3::from);
+        let (colors, color_indices) = (
+            prim.numbers("primvars:displayColor")?,
+            prim.indices("primvars:displayColor:indices")?,
+        );
         let picks = prim.indices("protoIndices")?;
         self.draft.check_room(picks.len())?;
-        let mut copies: Vec<(DMat4, Rc<Item>)> = Vec::new();
+        let mut copies: Vec<Instance> = Vec::new();
         for (at, pick) in picks.into_iter().enumerate() {
             let Some(prototype) = prototypes.get(pick as usize) else {
                 bail!(
@@ -272,7 +287,10 @@ impl<'a, 'b> Walker<'a, 'b> {
                 vector(&positions, at).unwrap_or_default(),
             );
             let is_shown = !hidden.contains(&ids.get(at).copied().unwrap_or(at as f64).to_bits());
-            copies.extend(prototype.clone().filter(|_| is_shown).map(|it| (matrix, it)));
+            let display_color =
+                vector(&colors, color_indices.get(at).map_or(at, |it| *it as usize));
+            let shown = prototype.clone().filter(|_| is_shown);
+            copies.extend(shown.map(|prototype| Instance { matrix, display_color, prototype }));
         }
         self.draft.spend(16 * copies.len()).map(|()| copies)
     }

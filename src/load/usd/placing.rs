@@ -6,7 +6,7 @@ use openusd::sdf::Path;
 
 use super::library::Library;
 use super::material::Reader;
-use super::outline::{Geometry, Item};
+use super::outline::{Geometry, Instance, Item};
 use super::prim::Prim;
 use crate::Result;
 use crate::load::Source;
@@ -66,9 +66,13 @@ impl Placer<'_, '_> {
             self.draft.place(node, geometry.number, |slot| materials[slot])?;
         }
         item.children.iter().try_for_each(|child| self.place(child, node, inherited))?;
-        item.copies.iter().try_for_each(|(matrix, prototype)| {
+        item.copies.iter().try_for_each(|Instance { matrix, display_color, prototype }| {
             let copy = self.draft.add_node(node, "", *matrix)?;
-            self.place(prototype, copy, inherited)
+            self.place(
+                prototype,
+                copy,
+                Inherited { color: display_color.or(inherited.color), ..inherited },
+            )
         })
     }
 
@@ -113,18 +117,20 @@ impl Placer<'_, '_> {
         geometry: &Geometry,
         inherited: Inherited,
     ) -> Result<Option<usize>> {
-        let color = if geometry.has_colors { Some(DVec3::ONE) } else { inherited.color };
+        let shows_vertex_colors = geometry.primvars.colors.as_deref() == Some("displayColor");
+        let color = if shows_vertex_colors { Some(DVec3::ONE) } else { inherited.color };
         if let Some(path) = path {
             let key =
                 (path.clone(), geometry.number, color.map(|it| it.to_array().map(f64::to_bits)));
             if !self.materials.contains_key(&key) {
-                let (library, uv_names) = (self.library, &geometry.uv_names);
+                self.library.check_requests()?;
+                let (library, primvars) = (self.library, &geometry.primvars);
                 let display_color = color.unwrap_or(DVec3::splat(0.5));
                 let mut reader = Reader {
                     source: self.source,
                     draft: self.draft,
                     library,
-                    uv_names,
+                    primvars,
                     display_color,
                 };
                 let surface =
@@ -137,9 +143,11 @@ impl Placer<'_, '_> {
             }
         }
         let opacity = inherited.opacity.unwrap_or(1.0);
-        let color = color.or((opacity < 1.0).then_some(DVec3::splat(0.5)));
+        // With no material at all, other colours of its vertices would show.
+        let needs_material = opacity < 1.0 || geometry.primvars.colors.is_some();
+        let color = color.or(needs_material.then_some(DVec3::splat(0.5)));
         let surface =
-            color.map(|it| Surface { opacity, shows_vertex_colors: true, ..Surface::new("", it) });
+            color.map(|it| Surface { opacity, shows_vertex_colors, ..Surface::new("", it) });
         Ok(surface.map(|it| self.draft.add_material(&it)))
     }
 }

@@ -99,8 +99,10 @@ impl Prim {
     /// An attribute's value at rest: its last sample up to then, or else its first, or else its default.
     pub fn value(&self, name: &str) -> Result<Option<Value>> {
         let Some(attribute) = self.attribute(name) else { return Ok(None) };
+        // openusd reads no spline of a binary layer.
+        let has_spline = !matches!(attribute.get_metadata::<Value>("spline"), Ok(None));
         let times = attribute.time_sample_times().map_err(fault)?;
-        self.has_varied.update(|it| it || times.len() > 1);
+        self.has_varied.update(|it| it || has_spline || times.len() > 1);
         let time = times.iter().rfind(|it| **it <= self.start).or(times.first());
         attribute.get_at(time.map(|it| TimeCode::new(*it))).map_err(fault)
     }

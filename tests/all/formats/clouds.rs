@@ -217,6 +217,16 @@ fn pcd_is_the_same_as_text_binary_and_packed_without_its_gaps_and_at_its_viewpoi
 }
 
 #[test]
+fn a_tile_of_one_class_and_colours_in_three_fields_show() {
+    let scene = loaded(
+        "a.pcd",
+        "FIELDS x y z r g b label\nPOINTS 2\nDATA ascii\n0 0 0 255 0 0 9\n1 0 0 0 0 1.0 9\n",
+    );
+    assert_eq!(ends(&scene, ""), [[255, 0, 0, 255], [0, 0, 255, 255]]);
+    assert_eq!(ends(&scene, "--show class"), [[58, 130, 226, 255]; 2]);
+}
+
+#[test]
 fn a_count_that_the_file_cannot_hold_is_refused_at_once() {
     let with_count = |mut bytes: Vec<u8>, count: u64| {
         bytes[247..255].copy_from_slice(&count.to_le_bytes());

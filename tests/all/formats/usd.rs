@@ -198,6 +198,38 @@ fn a_point_instancer_places_its_prototypes_and_leaves_out_invisible_ids() {
 }
 
 #[test]
+fn instances_and_a_primvar_of_any_name_give_their_colours() {
+    let instancer = format!(
+        "def PointInstancer \"A\" {{\nrel prototypes = </A/P>\nint[] protoIndices = [0, 0]\npoint3f[] positions = [(0, 0, 0), (0, 0, 1)]
+        color3f[] primvars:displayColor = [(1, 0, 0), (0, 0, 1)] (interpolation = \"vertex\")\n{}}}",
+        panel("P", "")
+    );
+    let colors: Vec<_> = loaded("a.usda", layer(&instancer))
+        .parts()
+        .map(|it| it.material().diffuse.b > 0.5)
+        .collect();
+    assert_eq!(colors, [false, true]);
+    let painted = "color4f[] primvars:Col = [(0, 1, 0, 1)] (interpolation = \"uniform\")\nrel material:binding = </M>";
+    let reader = "def Shader \"R\" {\nuniform token info:id = \"UsdPrimvarReader_float3\"\nstring inputs:varname = \"Col\"\n}\ndef Shader";
+    let material = paint("M", "1, 0, 0")
+        .replace(".inputs:tint", "/R.outputs:result")
+        .replace("def Shader", reader);
+    GREEN.opens("a.usda", layer(&(panel("P", painted) + &material)));
+}
+
+#[test]
+fn a_suite_frames_the_largest_variant() {
+    let folder = Folder::new();
+    let sizes =
+        "variantSet \"size\" = {\n\"large\" { double size = 20 }\n\"small\" { double size = 2 }\n}";
+    folder.write("a.usda", layer(&format!("def Cube \"A\" (variants = {{ string size = \"small\" }}\nvariantSets = \"size\") {{\n{sizes}\n}}")));
+    folder.write("samepix.toml", "version = 2\n[[case]]\ninput = 'a.usda'\nsize = '16x16'\nsheets = ['variants']\nbackground = 'transparent'\nfloor = 'off'");
+    folder.run("test --update").quietly();
+    let large = folder.image("goldens/a-variant-0.png");
+    assert_eq!([large.pixel(0, 0)[3], large.pixel(8, 8)[3]], [0, 255]);
+}
+
+#[test]
 fn materials_are_inherited_overruled_and_bound_to_subsets() {
     let paints = paint("Red", "1, 0, 0") + &paint("Green", "0, 1, 0");
     let stage = |above: &str, own: &str| {
@@ -326,6 +358,8 @@ fn what_is_not_drawn_gets_one_warning_and_what_is_wrong_an_error() {
     let others = "def SphereLight \"L\" {}\ndef Cube \"G\" { token purpose = \"guide\" }\ndef Cube \"I\" (active = false) {}\nclass Cube \"K\" {}\n";
     let cage = layer(&(panel("P", "") + others)).replace("\"none\"", "\"catmullClark\"");
     PANEL.warning("does not draw its lights, subdivision of surfaces").opens("a.usda", cage);
+    let spline = "double xformOp:rotateZ.spline = { 0: 0, 24: 90 }\nuniform token[] xformOpOrder = [\"xformOp:rotateZ\"]";
+    PANEL.warning("animation by splines").opens("a.usda", layer(&panel("P", spline)));
     let bad = panel("Bad", "").replace("2, 3]", "2, 9]");
     PANEL
         .warning("1 of its meshes are left out: /Bad: vertex index 9")
@@ -353,5 +387,15 @@ fn what_is_not_drawn_gets_one_warning_and_what_is_wrong_an_error() {
             panel("P", "")
         )),
     );
+    let diamond = |it: u32| {
+        let side =
+            |name: &str| format!("class \"{name}{it}\" (references = </L{}>) {{}}\n", it + 1);
+        format!(
+            "class \"L{it}\" (references = [</A{it}>, </B{it}>]) {{}}\n{}{}",
+            side("A"),
+            side("B")
+        )
+    };
+    assert_past_limit("a.usda", layer(&(0..40).map(diamond).collect::<String>()));
     assert_past_limit("a.usda", layer("def PointInstancer \"A\" { rel prototypes = </A> }"));
 }
