@@ -1,6 +1,7 @@
 //! A Collada mesh: groups of primitives, whose corners index shared sources.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use super::xml::Element;
 use crate::error::bail;
@@ -124,14 +125,15 @@ pub(super) fn read(
         groups.map(|it| Ok((it, inputs_of(it)?))).collect::<Result<_>>()?;
     let mut values: BTreeMap<usize, Layer> = BTreeMap::new();
     for input in groups.iter().flat_map(|it| &it.1) {
-        if !values.contains_key(&input.source.number) {
+        if let Entry::Vacant(slot) = values.entry(input.source.number) {
             let (numbers, width) = values_of(source, input.source)?;
             draft.spend(numbers.len() / width)?;
             let layer = Layer { numbers: numbers.into(), width, indices: Vec::new() };
-            values.insert(
-                input.source.number,
-                if input.semantic == "COLOR" && !is_linear { layer.decoded() } else { layer },
-            );
+            slot.insert(if input.semantic == "COLOR" && !is_linear {
+                layer.decoded()
+            } else {
+                layer
+            });
         }
     }
     let (mut parts, mut slots): (Vec<Polygons>, Vec<(String, Vec<usize>)>) = Default::default();

@@ -117,7 +117,9 @@ impl<'a, 'b> Walker<'a, 'b> {
     /// Layers are read as the walk comes to them, and each lets it go further.
     fn count(&mut self, prim: &usd::Prim, depth: usize) -> Result<()> {
         self.source.progress.heed_cancel()?;
-        self.arcs += prim.prim_index().graph().map_err(fault)?.all_nodes().count();
+        let arcs = prim.prim_index().graph().map_err(fault)?.all_nodes().count();
+        // Where references nest deeply, each of them holds a long path through the others.
+        self.arcs += arcs * (arcs.min(depth) / 6).max(1);
         self.library.check_requests()?;
         let (bytes, [least, bytes_for_one]) = (self.library.layer_bytes(), MAX_USD_ARCS);
         self.draft.allow(bytes - std::mem::replace(&mut self.bytes, bytes));
