@@ -4,19 +4,39 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use serde_json::Value;
+
 use crate::cli;
 pub use crate::cli::advice::Advice;
 pub use crate::error::text_of_panic;
+use crate::golden::figures;
 pub use crate::golden::golden_failure;
 use crate::image::Format;
 use crate::load::Progress;
 pub use crate::load::cameras::{Cameras, PosedCamera};
 pub use crate::render::{Batch, BatchRenderer, outputs_for};
-use crate::{Backend, CpuRenderer, Error, Image, Look, Material, Result, Scene, View};
+use crate::{
+    Backend, Comparison, CpuRenderer, Error, Findings, Image, Look, Material, Result, Scene, View,
+};
 
 /// Each view flag's name, the look of its value, and its help.
 pub fn flags() -> impl Iterator<Item = [&'static str; 3]> {
     View::FLAGS.iter().map(|it| [it.name, it.value, it.help.trim()])
+}
+
+/// Each rule's name.
+pub fn rules() -> impl Iterator<Item = &'static str> {
+    crate::Rules::FLAGS.iter().map(|it| it.name)
+}
+
+/// What `check --json` prints.
+pub fn findings_as_json(findings: &Findings) -> String {
+    Value::Object(figures::findings_as_json(findings)).to_string()
+}
+
+/// What `diff --json` prints of two models beside their pictures.
+pub fn comparison_as_json(comparison: &Comparison) -> String {
+    Value::Object(figures::comparison_as_json(comparison)).to_string()
 }
 
 /// `view` in the newest look, unless it or the scene's file names one.

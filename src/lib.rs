@@ -48,16 +48,17 @@ pub use golden::suite::check_text as check_suite;
 pub use self::image::{Difference, Dither, Image, PICTURE_VERSION, Palette};
 pub use color::{Color, ColorModel, Gamma};
 pub use error::{Error, ErrorKind, Result};
-pub use golden::{assert_golden, assert_golden_model};
+pub use golden::{Comparison, assert_golden, assert_golden_model};
 #[cfg(feature = "gpu")]
 pub use render::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
 pub use render::{
     Arrays, Backend, CpuRenderer, Frame, Outputs, Pending, Prepared, Rendered, Renderer, Simd,
 };
 pub use scene::{
-    Alpha, AnimationSummary, Axis, Background, Bounds, CameraAxes, CameraFit, Course, Cull, Effect,
-    Environment, EnvironmentImage, Fit, Ifs, Intrinsics, Light, LightKind, Look, Material,
-    Materials, MatrixStack, Mesh, MeshBuilder, MipmapFilter, Mipmaps, Mode, Order, Outline, Part,
-    Physical, Preset, Scene, Section, Shade, Shading, Show, Sides, Specular, Summary, Terms,
-    Texture, Tone, View, Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
+    Alpha, AnimationSummary, Axis, Background, Bounds, Budget, CameraAxes, CameraFit, Course, Cull,
+    Defect, Deviation, Distances, Effect, Environment, EnvironmentImage, Findings, Fit, Ifs,
+    Intrinsics, Light, LightKind, Look, Material, Materials, MatrixStack, Mesh, MeshBuilder,
+    MipmapFilter, Mipmaps, Mode, Order, Outline, Part, Physical, Preset, Rules, Scene, Section,
+    Shade, Shading, Show, Sides, Site, Specular, Summary, Terms, Texture, TextureUse, Tone, View,
+    Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
 };

@@ -179,3 +179,19 @@ impl Setting for [u32; 2] {
         format!("{}x{}", self[0], self[1])
     }
 }
+
+/// A range.
+impl Setting for [f64; 2] {
+    const FORM: Form = Form::Numbers;
+
+    fn parse(text: &str) -> Result<Self> {
+        let Some((low, high)) = text.split_once(',') else {
+            bail!("expected two numbers with a comma between them, such as 0,2.5")
+        };
+        Ok([f64::parse(low)?, f64::parse(high)?])
+    }
+
+    fn print(&self) -> String {
+        format!("{},{}", self[0], self[1])
+    }
+}

@@ -23,7 +23,7 @@ fn point(data: &mut Unstructured) -> Result<DVec3> {
 fn view(data: &mut Unstructured) -> Result<View> {
     let mut view = View::new().size([data.int_in_range(1..=24)?, data.int_in_range(1..=12)?]).aa(1);
     for _ in 0..data.int_in_range(0..=8)? {
-        view = match data.int_in_range(0..=15)? {
+        view = match data.int_in_range(0..=21)? {
             0 => view.eye(point(data)?),
             1 => view.target(point(data)?),
             2 => view.fov(number(data)? * 20.0),
@@ -44,6 +44,18 @@ fn view(data: &mut Unstructured) -> Result<View> {
             12 => view.opacity(number(data)?),
             13 => view.line_width(number(data)?).shininess(number(data)?),
             14 => view.grid(true),
+            15 => view.section(Section::new(point(data)?)).caps(Effect::On),
+            16 => view.show(*data.choose(&[
+                Show::Defects,
+                Show::Overhang,
+                Show::Height,
+                Show::Uv,
+                Show::Roughness,
+            ])?),
+            17 => view.crop(Bounds { min: point(data)?, max: point(data)? }),
+            18 => view.explode(number(data)?),
+            19 => view.environment(Environment::Studio).background(Background::Environment),
+            20 => view.range([number(data)?, number(data)?]),
             _ => view.aa(4),
         };
     }
@@ -84,6 +96,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     std::sync::LazyLock::force(&samepix_fuzz::FOLDER);
     let data = &mut Unstructured::new(bytes);
     let (Ok(view), Ok(scene)) = (view(data), scene(data)) else { return };
+    drop(scene.check(&view, &Rules::new().solid(true)));
     let Ok(frame) = Frame::new(&scene, &view) else { return };
     let draw = |simd: Simd| CpuRenderer::new().simd(simd).unwrap().render(&frame).unwrap();
     let all = Simd::available();

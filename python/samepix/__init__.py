@@ -15,7 +15,9 @@ from ._native import PICTURE_VERSION, VERSION
 
 if TYPE_CHECKING:
     from ._cameras import Camera, load_cameras
-    from ._flags import Light, ViewFlags
+    from ._comparison import Comparison, compare
+    from ._findings import Findings
+    from ._flags import CheckFlags, Light, ViewFlags
     from ._frame import Frame
     from ._materials import Material
     from ._scene import Scene, from_trimesh, load
@@ -25,12 +27,16 @@ __version__: str = VERSION
 __all__ = [
     "PICTURE_VERSION",
     "Camera",
+    "CheckFlags",
+    "Comparison",
+    "Findings",
     "Frame",
     "Light",
     "Material",
     "SamepixWarning",
     "Scene",
     "ViewFlags",
+    "compare",
     "from_trimesh",
     "load",
     "load_cameras",
@@ -39,12 +45,16 @@ __all__ = [
 # The command and the pytest plugin import this package too, and must not wait for NumPy.
 _HOMES = {
     "Camera": "_cameras",
+    "CheckFlags": "_flags",
+    "Comparison": "_comparison",
+    "Findings": "_findings",
     "Frame": "_frame",
     "Light": "_flags",
     "Material": "_materials",
     "SamepixWarning": "_warnings",
     "Scene": "_scene",
     "ViewFlags": "_flags",
+    "compare": "_comparison",
     "from_trimesh": "_scene",
     "load": "_scene",
     "load_cameras": "_cameras",

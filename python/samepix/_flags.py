@@ -15,6 +15,11 @@ from ._cameras import Camera, intrinsics_of
 
 Numbers = ArrayLike | str
 Effect = bool | Literal["on", "off"]
+Show = (
+    Literal["color", "normals", "depth", "backfaces", "uv", "parts"]
+    | Literal["base-color", "roughness", "metallic", "occlusion", "emission"]
+    | Literal["defects", "overhang", "thickness", "height", "intensity", "class"]
+)
 
 
 @dataclass(frozen=True)
@@ -105,8 +110,15 @@ class ViewFlags(TypedDict, total=False):
     cull: Literal["auto", "back", "front", "none"] | None
     mode: Literal["solid", "wireframe", "edges", "points"] | None
     fade_edges: Effect | None
-    show: Literal["color", "normals", "depth", "backfaces", "intensity", "class"] | None
+    show: Show | None
+    range: Numbers | None
+    legend: Effect | None
+    overhang_angle: float | None
+    skeleton: bool | None
+    explode: float | None
+    crop: Numbers | None
     section: Numbers | None
+    caps: Effect | None
     scene: str | int | None
     variant: str | int | None
     hide: Iterable[int | str] | int | None
@@ -123,6 +135,23 @@ class ViewFlags(TypedDict, total=False):
     light: Light | Sequence[Light | str] | str | None
 
 
+class CheckFlags(ViewFlags, total=False):
+    """The rules of `samepix check`, beside the view flags. `None` leaves one unset."""
+
+    solid: bool | None
+    min_wall: float | None
+    max_overhang: float | None
+    max_triangles: int | None
+    max_vertices: int | None
+    max_draw_calls: int | None
+    max_texture: int | None
+    max_texture_memory: float | None
+    max_joints: int | None
+    max_morph_targets: int | None
+    deny_warnings: bool | None
+
+
+_RULES = [name.replace("-", "_") for name in _native.RULES]
 _VALUES = {name.replace("-", "_"): value for name, value, _ in _native.FLAGS}
 
 
@@ -138,11 +167,7 @@ class Request:
 
     @classmethod
     def of(cls, flags: Mapping[str, Any]) -> "Request":
-        for name in flags.keys() - _VALUES.keys():
-            near = difflib.get_close_matches(name, [*_VALUES, "outputs", "backend", "threads"], 1)
-            raise TypeError(
-                f"there is no keyword {name!r}" + "".join(f"; did you mean {it!r}?" for it in near)
-            )
+        _refuse_unknown(flags, list(_VALUES), ["outputs", "backend", "threads"])
         given = _without_cameras({name: it for name, it in flags.items() if it is not None})
         batches: dict[str, Floats] = {}
         for name, axes in [("intrinsics", 1), ("pose", 2)]:
@@ -173,6 +198,21 @@ class Request:
         if self.is_batch:
             raise ValueError("this takes one camera, and no batch")
         return self.view
+
+
+def view_and_rules(flags: Mapping[str, Any]) -> tuple[_native.View, list[tuple[str, str]]]:
+    """Parts the keywords of a check."""
+    _refuse_unknown(flags, [*_RULES, *_VALUES])
+    view = Request.of({name: it for name, it in flags.items() if name in _VALUES}).only_view()
+    return view, [(it, _text(it, flags[it])) for it in _RULES if flags.get(it) is not None]
+
+
+def _refuse_unknown(flags: Iterable[str], known: list[str], others: Iterable[str] = ()) -> None:
+    for name in set(flags) - set(known):
+        near = difflib.get_close_matches(name, [*known, *others], 1)
+        raise TypeError(
+            f"there is no keyword {name!r}" + "".join(f"; did you mean {it!r}?" for it in near)
+        )
 
 
 def _without_cameras(given: dict[str, Any]) -> dict[str, Any]:

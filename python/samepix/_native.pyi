@@ -17,6 +17,7 @@ CameraNumbers: TypeAlias = tuple[str, tuple[int, int], list[float], list[list[fl
 VERSION: str
 PICTURE_VERSION: int
 FLAGS: list[tuple[str, str, str]]
+RULES: list[str]
 
 @final
 class Environment:
@@ -55,6 +56,13 @@ class Scene:
         threads: int | None,
     ) -> list[str]: ...
 
+@final
+class Comparison:
+    def __new__(cls, old: Scene, new: Scene, view: View) -> Comparison: ...
+    def json(self) -> str: ...
+    def map(self, is_new: bool) -> Scene: ...
+
+def check(scene: Scene, view: View, words: list[tuple[str, str]]) -> str: ...
 def load_cameras(
     path: _Path, size: tuple[int, int] | None
 ) -> tuple[list[CameraNumbers], list[str]]: ...

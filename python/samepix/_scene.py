@@ -17,7 +17,8 @@ from numpy.typing import ArrayLike
 from . import _arrays, _command, _native, _trimesh, _window
 from ._arrays import Floats, ImageLike
 from ._cameras import Camera, camera_of
-from ._flags import Request, ViewFlags
+from ._findings import Findings, findings_of
+from ._flags import CheckFlags, Request, ViewFlags, view_and_rules
 from ._frame import Frame, bytes_of, empty_outputs
 from ._geometry import Geometry
 from ._materials import Material
@@ -316,6 +317,14 @@ class Scene:
     def camera(self, **flags: Unpack[ViewFlags]) -> Camera:
         """The camera that `render` would use with these flags, such as `view="iso"`."""
         return camera_of(self._snapshot().camera(Request.of(flags).only_view()))
+
+    def check(self, **flags: Unpack[CheckFlags]) -> Findings:
+        """Finds the model's defects and its budget, and which of the given rules it breaks.
+
+        The rules are those of `samepix check`, such as `solid=True` or `min_wall=0.8`. Of the view
+        flags, `up` and `overhang_angle` count, and those that pick a scene, a moment or parts.
+        """
+        return findings_of(_native.check(self._snapshot(), *view_and_rules(flags)))
 
     def show(self, *, block: bool = True, **flags: Unpack[ViewFlags]) -> None:
         """Opens the viewer's window on the scene as it now is, and waits until that is closed.

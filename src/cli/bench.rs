@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::flags::{RendererFlags, ViewFlags};
+use super::flags::{Flags, RendererFlags, ViewFlags};
 use super::{Outcome, load, say, warn_of_omissions};
 use crate::image::Format;
 use crate::limits::MAX_FRAMES;
@@ -34,8 +34,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
-    let Arguments { file, frames, draft, json, output, renderer, view: ViewFlags(view) } =
-        arguments;
+    let Arguments { file, frames, draft, json, output, renderer, view: Flags(view) } = arguments;
     output.iter().try_for_each(|it| Format::of(it).map(drop))?;
     let (scene, mut renderer) = (load(file.as_deref())?, renderer.renderer()?);
     output.iter().try_for_each(|it| crate::output::check(it))?;

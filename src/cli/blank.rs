@@ -5,9 +5,10 @@ use crate::render::parts_shown;
 use crate::{CameraAxes, Cull, Error, Fit, Frame, Image, Preset, Rendered, Scene, View};
 
 /// Flags that can hide a model. Those of one row are tried together.
-const SUSPECTS: [&[&str]; 8] = [
+const SUSPECTS: [&[&str]; 9] = [
     &["hide"],
     &["section"],
+    &["crop"],
     &["near", "far"],
     &["opacity"],
     &["cull"],

@@ -3,15 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use super::flags::{RendererFlags, ViewFlags};
+use super::reports::ReportFlags;
 use super::{Outcome, say};
 use crate::console::{warn, warn_once};
 use crate::error::bail;
 use crate::golden::images::{self, ImageFile};
 use crate::golden::report::{self, Page};
+use crate::golden::ruling;
 use crate::golden::versions::{self, Tolerance, Versions};
 use crate::image::{Format, Still};
 use crate::load::Progress;
-use crate::{Result, Scene, View, golden, image, input, load};
+use crate::setting::Setting;
+use crate::{Comparison, Error, Result, Scene, View, golden, image, input, load};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -22,14 +25,19 @@ pub(super) struct Arguments {
     /// Write a picture of where they differ; of two models, the first sheet that does
     #[arg(short, long, value_name = "OUT", value_parser = super::flags::output_file())]
     output: Vec<PathBuf>,
-    /// Write a page that shows the differences, as DIR/index.html
-    #[arg(long, value_name = "DIR")]
-    report: Option<PathBuf>,
-    /// Print the outcomes as one JSON object
+    /// Write a picture of both models, each coloured by its distance from the other
+    #[arg(long, value_name = "OUT", value_parser = super::flags::output_file())]
+    map: Option<PathBuf>,
+    /// Fail if the surfaces lie farther apart than this, and pass a smaller change of shape
+    #[arg(long, value_name = "D", value_parser = parse_distance)]
+    max_deviation: Option<f64>,
+    /// Fail if names, hierarchy, skeleton or clips have changed
     #[arg(long)]
-    json: bool,
+    keep_structure: bool,
+    #[command(flatten)]
+    reports: ReportFlags,
     /// Show two models in a window, with a slider between them
-    #[arg(long, conflicts_with_all = ["output", "report", "json", "tolerance", "max_pixels"])]
+    #[arg(long, conflicts_with_all = ["output", "map", "max_deviation", "keep_structure", "report", "junit", "markdown", "json", "tolerance", "max_pixels"])]
     open: bool,
     /// Read both models as if they were this file, with the materials and textures beside it
     #[arg(long = "as", value_name = "FILE")]
@@ -44,6 +52,12 @@ pub(super) struct Arguments {
     renderer: RendererFlags,
     #[command(flatten)]
     view: ViewFlags,
+}
+
+fn parse_distance(text: &str) -> Result<f64> {
+    Some(f64::parse(text)?)
+        .filter(|it| *it >= 0.0)
+        .ok_or_else(|| Error::new("a distance must be 0 or more"))
 }
 
 /// One side of a comparison.
@@ -87,10 +101,10 @@ impl<'a> Version<'a> {
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let Arguments { old, new, home, .. } = &arguments;
-    arguments.output.iter().try_for_each(|it| Format::of(it).map(drop))?;
+    arguments.output.iter().chain(&arguments.map).try_for_each(|it| Format::of(it).map(drop))?;
     let [first, second] = [old, new].map(|path| Version::load(path, home.as_deref()));
     let versions = [first?, second?];
-    arguments.report.as_deref().map(Page::path_in).transpose()?;
+    arguments.reports.check()?;
     match versions {
         [Version::Image(old), Version::Image(new)] => of_images([old, new], &arguments),
         [Version::Image(_), _] => {
@@ -108,26 +122,37 @@ fn of_images(files: [ImageFile; 2], arguments: &Arguments) -> Result<Outcome> {
     if arguments.open || arguments.view.0 != View::new() {
         bail!("--open and the view flags are for models; --report shows two images in a browser");
     }
+    if arguments.map.is_some() || arguments.max_deviation.is_some() || arguments.keep_structure {
+        bail!("--map, --max-deviation and --keep-structure are for models");
+    }
     let (outcome, line) = images::compare(&arguments.name(), files, arguments.tolerance())?;
-    arguments.finish(&[outcome], vec![line])
+    arguments.finish(vec![outcome], None, vec![line])
 }
 
 fn of_models(scenes: [Scene; 2], arguments: &Arguments) -> Result<Outcome> {
     let versions = Versions::new(&scenes, &arguments.view.0);
-    let changes = versions.changes()?;
     if arguments.open {
-        changes.iter().try_for_each(say)?;
-        return open(&versions, &scenes, changes, arguments);
+        return open(&versions, &scenes, arguments);
     }
+    let comparison = Comparison::new(&scenes[0], &scenes[1], &arguments.view.0)?;
+    let changes = &comparison.changes;
     let mut renderer = arguments.renderer.renderer_for_stills()?;
     let mut paint = |frame: &crate::Frame| renderer.submit(frame);
-    let outcomes = versions.compare(
-        &arguments.name(),
-        &changes,
-        arguments.tolerance(),
-        arguments.report.is_some(),
-        &mut paint,
-    )?;
+    let (name, for_report) = (arguments.name(), arguments.reports.report.is_some());
+    let mut outcomes =
+        versions.compare(&name, changes, arguments.tolerance(), for_report, &mut paint)?;
+    let mut measured = golden::Outcome::of_comparison(
+        &name,
+        &comparison,
+        arguments.max_deviation,
+        arguments.keep_structure,
+    );
+    let has_moved = comparison.deviation.is_some_and(|it| it.max > 0.0);
+    if arguments.map.is_some() || (for_report && has_moved) {
+        let map = ruling::map_of(&comparison, &arguments.view.0, &mut paint)?;
+        arguments.map.iter().try_for_each(|path| map.save(path))?;
+        measured = measured.with_map(&map)?;
+    }
     outcomes.iter().flat_map(|it| it.warnings.clone()).for_each(warn_once);
     for outcome in outcomes.iter().filter(|it| it.is_blank) {
         warn(format!("{} shows only background in both", outcome.name));
@@ -139,8 +164,21 @@ fn of_models(scenes: [Scene; 2], arguments: &Arguments) -> Result<Outcome> {
     }
     lines.extend((!changes.is_empty()).then(|| "What changed:".into()));
     lines.extend(changes.iter().map(|it| format!("  {it}")));
+    lines.extend(measured.figures.lines());
+    lines.extend(
+        measured.message().lines().filter(|_| !measured.is_good()).map(|it| format!("FAILED {it}")),
+    );
     lines.push(count(&outcomes));
-    arguments.finish(&outcomes, lines)
+    // Any move that shows changes pixels, so a limit on it would otherwise allow nothing.
+    if arguments.max_deviation.is_some()
+        && has_moved
+        && comparison.is_only_reshaped
+        && measured.is_good()
+    {
+        lines.push("Only the shape has changed, and by no more than --max-deviation.".into());
+        outcomes.iter_mut().for_each(golden::Outcome::forgive);
+    }
+    arguments.finish(outcomes, Some(measured), lines)
 }
 
 fn count(outcomes: &[golden::Outcome]) -> String {
@@ -149,13 +187,10 @@ fn count(outcomes: &[golden::Outcome]) -> String {
 }
 
 #[cfg(feature = "viewer")]
-fn open(
-    versions: &Versions,
-    scenes: &[Scene; 2],
-    changes: Vec<String>,
-    arguments: &Arguments,
-) -> Result<Outcome> {
+fn open(versions: &Versions, scenes: &[Scene; 2], arguments: &Arguments) -> Result<Outcome> {
     use crate::viewer::{self, Options, TwoVersions};
+    let changes = versions.changes()?;
+    changes.iter().try_for_each(say)?;
     let display = match viewer::connect() {
         Ok(display) => display,
         Err(reason) => bail!("cannot open a window: {reason}; --report writes a page instead"),
@@ -173,7 +208,7 @@ fn open(
 }
 
 #[cfg(not(feature = "viewer"))]
-fn open(_: &Versions, _: &[Scene; 2], _: Vec<String>, _: &Arguments) -> Result<Outcome> {
+fn open(_: &Versions, _: &[Scene; 2], _: &Arguments) -> Result<Outcome> {
     bail!("this build has no viewer; --report writes a page instead")
 }
 
@@ -191,18 +226,34 @@ impl Arguments {
         self.file().file_name().unwrap_or_default().to_string_lossy().into()
     }
 
-    /// Writes the files that were asked for, and prints `lines` or JSON.
-    fn finish(&self, outcomes: &[golden::Outcome], mut lines: Vec<String>) -> Result<Outcome> {
-        let shown = outcomes.iter().find(|it| !it.is_good()).or(outcomes.first());
-        if let Some(marked) = shown.and_then(versions::marked) {
-            self.output.iter().try_for_each(|path| marked.save(path))?;
-        }
-        if let Some(folder) = &self.report {
-            let heading = format!("{}: {}", self.name(), count(outcomes));
-            let page = Page { heading, roles: ["old", "new"], outcomes, unused: &[] };
-            lines.push(format!("The report is in {}", page.write(folder)?.display()));
-        }
-        if self.json { say(report::json(outcomes, &[])) } else { lines.iter().try_for_each(say) }?;
+    /// Writes the files that were asked for, and prints `lines` or JSON. What was `measured` of two models counts
+    /// among the outcomes of the pictures only if a rule has failed.
+    fn finish(
+        &self,
+        mut outcomes: Vec<golden::Outcome>,
+        measured: Option<golden::Outcome>,
+        mut lines: Vec<String>,
+    ) -> Result<Outcome> {
+        let differs = |it: &&golden::Outcome| !it.is_good() || it.wording.is_some();
+        let shown = outcomes.iter().filter(differs).chain(&outcomes).find_map(versions::marked);
+        shown
+            .iter()
+            .try_for_each(|marked| self.output.iter().try_for_each(|path| marked.save(path)))?;
+        let (tally, pictures) = (count(&outcomes), outcomes.len());
+        let figures = measured.as_ref().map(|it| it.figures.json.clone()).unwrap_or_default();
+        let is_broken = measured.as_ref().is_some_and(|it| !it.is_good());
+        let tally = if is_broken { format!("it breaks a rule, and {tally}") } else { tally };
+        outcomes.extend(measured);
+        let page = Page {
+            heading: format!("{}: {tally}", self.name()),
+            roles: ["old", "new"],
+            outcomes: &outcomes,
+            unused: &[],
+        };
+        lines.extend(self.reports.write(&page, &tally, outcomes.iter().map(|it| it.time).sum())?);
+        let mut json = report::json(&outcomes[..pictures + usize::from(is_broken)], &[]);
+        figures.into_iter().for_each(|(name, value)| json[name] = value);
+        if self.reports.json { say(json) } else { lines.iter().try_for_each(say) }?;
         Ok(Outcome::of(outcomes.iter().all(golden::Outcome::is_good)))
     }
 }

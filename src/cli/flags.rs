@@ -9,8 +9,9 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use crate::console::{warn, warn_once};
 use crate::error::bail;
 use crate::render::BatchRenderer;
+use crate::scene::Flag;
 use crate::setting::{Form, Setting};
-use crate::{Backend, CpuRenderer, Frame, Pending, Renderer, Result, Simd, View};
+use crate::{Backend, CpuRenderer, Frame, Pending, Renderer, Result, Rules, Simd, View};
 
 /// Reads the name of a file to write, which may be `-`.
 pub(super) fn output_file() -> impl TypedValueParser<Value = PathBuf> {
@@ -24,17 +25,55 @@ pub(super) fn parse_shard(text: &str) -> Result<(u32, u32)> {
     }
 }
 
-/// The view flags, made from [`View::FLAGS`].
-pub(super) struct ViewFlags(pub View);
+/// What a table of flags sets.
+pub(super) trait Table: Default {
+    const FLAGS: &[Flag];
+    const HEADING: &str;
 
-impl Args for ViewFlags {
+    fn set(&mut self, name: &str, value: &str) -> Result<()>;
+
+    /// A file that the command will read because of it.
+    fn input(&self) -> Option<&PathBuf> {
+        None
+    }
+}
+
+impl Table for View {
+    const FLAGS: &[Flag] = Self::FLAGS;
+    const HEADING: &str = "View";
+
+    fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        self.set(name, value)
+    }
+
+    fn input(&self) -> Option<&PathBuf> {
+        self.environment_file()
+    }
+}
+
+impl Table for Rules {
+    const FLAGS: &[Flag] = Self::FLAGS;
+    const HEADING: &str = "Rules";
+
+    fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        self.set(name, value)
+    }
+}
+
+/// The flags of a table.
+pub(super) struct Flags<T>(pub T);
+
+pub(super) type ViewFlags = Flags<View>;
+pub(super) type RuleFlags = Flags<Rules>;
+
+impl<T: Table> Args for Flags<T> {
     fn augment_args(command: Command) -> Command {
-        command.args(View::FLAGS.iter().map(|flag| {
-            let check = |value: &str| View::new().set(flag.name, value).map(|()| value.to_owned());
+        command.args(T::FLAGS.iter().map(|flag| {
+            let check = |value: &str| T::default().set(flag.name, value).map(|()| value.to_owned());
             let arg = Arg::new(flag.name)
                 .long(flag.name)
                 .help(flag.help.trim())
-                .help_heading("View")
+                .help_heading(T::HEADING)
                 .value_parser(check);
             match flag.form {
                 Form::Switch => arg
@@ -52,9 +91,9 @@ impl Args for ViewFlags {
     }
 }
 
-impl FromArgMatches for ViewFlags {
+impl<T: Table> FromArgMatches for Flags<T> {
     fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
-        let mut flags = Self(View::new());
+        let mut flags = Self(T::default());
         flags.update_from_arg_matches(matches).map(|()| flags)
     }
 
@@ -62,14 +101,14 @@ impl FromArgMatches for ViewFlags {
         &mut self,
         matches: &ArgMatches,
     ) -> std::result::Result<(), clap::Error> {
-        for flag in View::FLAGS {
+        for flag in T::FLAGS {
             for value in matches.get_many::<String>(flag.name).into_iter().flatten() {
                 self.0.set(flag.name, value).map_err(|cause| {
                     clap::Error::raw(clap::error::ErrorKind::ValueValidation, cause)
                 })?;
             }
         }
-        self.0.environment_file().inspect(|it| crate::input::protect(it));
+        self.0.input().inspect(|it| crate::input::protect(it));
         Ok(())
     }
 }

@@ -3,13 +3,32 @@
 use crate::console::warn_once;
 use crate::scene::{Object, Settings, Topology};
 use crate::{
-    Color, Environment, Error, Light, LightKind, Mode, Outline, Scene, Shading, Show, Terms, View,
+    Background, Color, Environment, Error, Light, LightKind, Mode, Outline, Scene, Shading, Show,
+    Terms, View,
 };
 
 const HIGHLIGHTS: &[&str] = &["ks", "shininess", "specular", "viewer"];
 /// The other flags that matter only to a surface that is lit.
 const LIGHTING: &[&str] =
     &["light", "ambient", "ka", "terms", "environment", "tone", "shadows", "occlusion"];
+
+/// What a view that repaints the parts decides itself.
+const LIGHTING_OF_SHOW: &[&str] = &[
+    "light",
+    "ambient",
+    "ka",
+    "kd",
+    "emission",
+    "terms",
+    "environment",
+    "tone",
+    "shadows",
+    "floor",
+    "exposure",
+    "shading",
+    "sides",
+    "gamma",
+];
 
 fn warning(scene: &Scene, flag: &str, reason: &str) -> String {
     let warning = Error::new(format!("--{flag} has no effect: {reason}"));
@@ -108,14 +127,36 @@ fn rules(scene: &Scene, given: &View, view: &Settings) -> Vec<Rule> {
         && matches!(view.shading, None | Some(Shading::Phong))
         && view.show != Show::Backfaces
         && !any(&|it| is_lit(it) && it.material.physical.is_none());
-    let lacks_values =
-        given.show.is_some_and(|it| it.is_of_clouds() && !scene.contents.of_clouds.contains(&it));
-    let terms = view.terms;
+    let lacks_values = given.show.is_some_and(|it| it.is_of_clouds() && !scene.contents.offers(it));
+    let is_of_faces = matches!(view.show, Show::Defects | Show::Overhang | Show::Thickness);
+    let has_legend = is_of_faces || view.show == Show::Height || view.show.is_of_clouds();
+    let lacks_sky =
+        view.background == Background::Environment && view.environment == Environment::None;
+    let (terms, own_light) = (view.terms, "this --show has a light of its own");
     let (debug, unlit) = ("--show draws no lighting", "nothing in the scene is lit");
     vec![
         (scene.animation.is_none(), &["time", "frame", "animation"], "nothing is animated"),
         (!scene.contents.has_script, &["course"], "it is for scripts"),
-        (lacks_values, &["show"], "no survey cloud here has that kind of value"),
+        (lacks_values, &["show"], "no cloud here has that kind of value"),
+        (
+            view.show == Show::Uv && !any(&|it| it.mesh.0.has.uvs),
+            &["show"],
+            "no part has texture coordinates",
+        ),
+        (is_of_faces && !has_faces, &["show"], "there are no faces"),
+        (
+            !matches!(view.show, Show::Height | Show::Thickness),
+            &["range"],
+            "it is for --show height or thickness",
+        ),
+        (view.show != Show::Overhang, &["overhang-angle"], "it is for --show overhang"),
+        (!has_legend, &["legend"], "this view has none"),
+        (view.section.is_none(), &["caps"], "there is no --section"),
+        (scene.fixtures.joints.is_empty(), &["skeleton"], "no part has a skin"),
+        (scene.objects.len() < 2, &["explode"], "there is only one part"),
+        (lacks_sky, &["background"], "there is no --environment"),
+        (view.show.repaints(), LIGHTING_OF_SHOW, own_light),
+        (view.show.repaints(), HIGHLIGHTS, own_light),
         (given.eye.is_some(), &["view"], "--eye places the camera"),
         (scene.view.eye.is_some(), &["fit"], "a script is always framed whole"),
         (given.camera.is_none(), &["camera-fit"], "it is for a file's --camera"),

@@ -6,6 +6,7 @@ mod batch;
 mod bench;
 mod blank;
 mod cameras;
+mod check;
 mod color;
 mod compare;
 mod convert;
@@ -22,6 +23,7 @@ mod open;
 mod picture;
 mod progress;
 mod render;
+mod reports;
 mod run;
 mod targets;
 mod test;
@@ -44,9 +46,10 @@ Examples:
   samepix gear.obj --watch                Open a model, and again at each save; H lists the keys
   samepix render gear.obj -o gear.png     Draw it with no window
   samepix compare gear.obj                Check that the GPU and the CPU agree on it
+  samepix check gear.obj --solid          Find its holes and its flipped faces
   samepix test --init .                   Start golden-image tests of the models here
 
-Exit status: 0 on success, 1 if pictures differ, 2 if something could not be done.";
+Exit status: 0 on success, 1 if pictures differ or a rule is broken, 2 if something could not be done.";
 
 macro_rules! examples {
     ($($line:literal),*) => { concat!("Examples:", $("\n  samepix ", $line),*) };
@@ -74,6 +77,9 @@ enum Command {
     /// Count and measure what files hold
     #[command(after_help = examples!("info gear.obj --json"))]
     Info(info::Arguments),
+    /// Find holes, flipped faces, thin walls and overhangs, and hold models to rules and budgets
+    #[command(after_help = examples!("check gear.obj", "check gear.obj --solid --min-wall 0.01 -o defects.png", "check lantern.obj --max-triangles 50000 --max-texture 2048 --json"))]
+    Check(check::Arguments),
     /// Time whole frames while the camera circles the model
     #[command(after_help = examples!("bench gear.obj --frames 20 --backend cpu --threads 1"))]
     Bench(bench::Arguments),
@@ -83,8 +89,8 @@ enum Command {
     /// Check pictures against their goldens, with no tolerance
     #[command(after_help = examples!("test --init .", "test --update", "test --shard 1/2 --report report"))]
     Test(test::Arguments),
-    /// Compare two images, or two versions of a model from every side
-    #[command(after_help = examples!("diff gear.png gear.png -o difference.png", "diff gear.obj gear.obj --report report"))]
+    /// Compare two images, or two versions of a model: from every side, and by their distance
+    #[command(after_help = examples!("diff gear.png gear.png -o difference.png", "diff gear.obj gear.obj --report report", "diff gear.obj gear.obj --max-deviation 0.01 --map map.png"))]
     Diff(diff::Arguments),
     /// Change an image's format, or reduce its colours
     #[command(after_help = examples!("convert gear.png gear.gif --dither floyd-steinberg --colors 16"))]
@@ -109,14 +115,14 @@ enum Command {
 #[derive(Clone, Copy, PartialEq)]
 enum Outcome {
     Success = 0,
-    PicturesDiffer = 1,
+    Failure = 1,
     /// It has already said what it could not do.
     PartlyUndone = 2,
 }
 
 impl Outcome {
-    fn of(all_same: bool) -> Self {
-        if all_same { Self::Success } else { Self::PicturesDiffer }
+    fn of(has_passed: bool) -> Self {
+        if has_passed { Self::Success } else { Self::Failure }
     }
 }
 
@@ -128,9 +134,17 @@ pub fn main() -> ExitCode {
 /// Runs a command, whose first word names the program, and returns its exit status. The process
 /// must do nothing else, since this may end it.
 pub(crate) fn run_as_process(words: Vec<OsString>) -> u8 {
-    let parse =
-        || Arguments::try_parse_from(words).unwrap_or_else(|it| hints::with_hint(it).exit());
-    supervise(|| run(parse()))
+    supervise(|| run(parse(words).unwrap_or_else(|it| hints::with_hint(it).exit())))
+}
+
+/// A file or a folder called `check` is opened, wherever the words make no sense as that command.
+fn parse(mut words: Vec<OsString>) -> std::result::Result<Arguments, clap::Error> {
+    Arguments::try_parse_from(&words).or_else(|error| {
+        let is_file = |it: &&mut OsString| *it == "check" && Path::new("check").exists();
+        let Some(word) = words.get_mut(1).filter(is_file) else { return Err(error) };
+        *word = "./check".into();
+        Arguments::try_parse_from(words).map_err(|_| error)
+    })
 }
 
 /// Opens the window on a scene that no file holds, as all that the process does.
@@ -175,7 +189,9 @@ fn exit_at_once(status: u8) -> ! {
 }
 
 fn run(arguments: Arguments) -> Result<Outcome> {
-    if let Some(Command::Render(_) | Command::Info(_) | Command::Test(_)) = arguments.command {
+    if let Some(Command::Render(_) | Command::Info(_) | Command::Check(_) | Command::Test(_)) =
+        arguments.command
+    {
         crate::load::list_folders_once();
     }
     match arguments.command {
@@ -183,6 +199,7 @@ fn run(arguments: Arguments) -> Result<Outcome> {
         Some(Command::Render(arguments)) => render::run(arguments),
         Some(Command::Compare(arguments)) => compare::run(arguments),
         Some(Command::Info(arguments)) => info::run(arguments),
+        Some(Command::Check(arguments)) => check::run(arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
         Some(Command::Run(arguments)) => run::run(arguments),
         Some(Command::Test(arguments)) => test::run(arguments),

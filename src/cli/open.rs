@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use foldhash::HashMap;
 
 use super::blank::warn_if_blank;
-use super::flags::{RendererFlags, ViewFlags};
+use super::flags::{Flags, RendererFlags, ViewFlags};
 use super::{Outcome, idle_flags, load_together, say, stem, warn_of_omissions};
 use crate::{Frame, Look, Result};
 
@@ -33,7 +33,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
-    let Arguments { files, renderer, view: ViewFlags(view), .. } = arguments;
+    let Arguments { files, renderer, view: Flags(view), .. } = arguments;
     let files = crate::load::models_among(files)?;
     #[cfg(feature = "viewer")]
     let reason = match crate::viewer::connect() {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::blank::warn_if_blank;
 use super::film::Reel;
-use super::flags::{RendererFlags, ViewFlags};
+use super::flags::{Flags, RendererFlags, ViewFlags};
 use super::{Outcome, idle_flags, progress, say, stem};
 use crate::console::warn;
 use crate::error::bail;
@@ -26,7 +26,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(
-    Arguments { script, out_dir, renderer, view: ViewFlags(view) }: Arguments,
+    Arguments { script, out_dir, renderer, view: Flags(view) }: Arguments,
 ) -> Result<Outcome> {
     if view.has_moment() {
         bail!("`run` draws every frame; `samepix render` draws a chosen one");

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::flags::{RendererFlags, parse_shard};
+use super::reports::ReportFlags;
 use super::{Outcome, progress, say};
 use crate::console::{complain, warn};
 use crate::error::bail;
-use crate::golden::describe_failures;
 use crate::golden::report::{self, Page, Tally};
 use crate::golden::suite::{self, Case, Suite};
+use crate::golden::{describe_failures, describe_notes};
 use crate::{Backend, Result};
 
 #[derive(clap::Args)]
@@ -35,15 +36,8 @@ pub(super) struct Arguments {
     /// Run only the Ith of N parts of the suite, counted from 1
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     shard: Option<(u32, u32)>,
-    /// Write a page that shows the failures, as DIR/index.html
-    #[arg(long, value_name = "DIR")]
-    report: Option<PathBuf>,
-    /// Write the outcomes as JUnit XML
-    #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
-    /// Print the outcomes as one JSON object
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    reports: ReportFlags,
     #[command(flatten)]
     renderer: RendererFlags,
 }
@@ -55,10 +49,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     if arguments.update && arguments.renderer.backend == Some(Backend::Native) {
         bail!("native's pixels vary from driver to driver, so it cannot record goldens");
     }
-    let (start, suite) = (Instant::now(), Suite::load(&arguments.suite)?);
+    let (start, mut suite) = (Instant::now(), Suite::load(&arguments.suite)?);
     suite.warnings.iter().for_each(warn);
-    arguments.junit.as_deref().map(report::check_junit_path).transpose()?;
-    arguments.report.as_deref().map(Page::path_in).transpose()?;
+    suite.draws_breaches = arguments.reports.report.is_some();
+    arguments.reports.check()?;
     let cases = choose(&suite, &arguments)?;
     let bar = progress::bar(cases.len() as u64, format!("{} cases", cases.len()));
     let outcomes =
@@ -79,22 +73,20 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     }
     let recorded = outcomes.iter().filter(|it| it.status() == "recorded");
     let mut lines: Vec<String> = recorded.map(|it| format!("recorded {}", it.name)).collect();
-    lines.extend(describe_failures(&outcomes));
+    lines.extend(describe_notes(&outcomes).into_iter().chain(describe_failures(&outcomes)));
     let unused = deal_with_unused(&suite, &arguments, &mut lines)?;
     let tally = Tally::of(&outcomes);
-    if let Some(path) = &arguments.junit {
-        report::write_junit(path, &outcomes, start.elapsed())?;
+    let (heading, roles) = (tally.to_string(), ["expected", "actual"]);
+    let page = Page { heading, roles, outcomes: &outcomes, unused: &unused };
+    lines.extend(arguments.reports.write(&page, &page.heading, start.elapsed())?);
+    if outcomes.iter().any(|it| !it.notes.is_empty()) {
+        lines.push("If the new structure is right, record it with --update.".into());
     }
-    if let Some(folder) = &arguments.report {
-        let (heading, roles) = (tally.to_string(), ["expected", "actual"]);
-        let page = Page { heading, roles, outcomes: &outcomes, unused: &unused };
-        lines.push(format!("The report is in {}", page.write(folder)?.display()));
-    }
-    if tally.failed > 0 {
+    if outcomes.iter().any(|it| ["differs", "missing"].contains(&it.status())) {
         lines.push("If the new pictures are right, record them with --update.".into());
     }
     lines.push(tally.to_string());
-    if arguments.json {
+    if arguments.reports.json {
         say(report::json(&outcomes, &unused))
     } else {
         lines.iter().try_for_each(say)

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use glam::DVec3;
 
 use super::inventory::{Inventory, Items, Properties, is_comparable, is_digest};
+use super::structure;
 use crate::Bounds;
 use crate::setting::{Setting, tidy};
 
@@ -19,22 +20,65 @@ pub(crate) fn between(old: &Inventory, new: &Inventory) -> Vec<String> {
         lines.extend(of_size(old.0, new.0).into_iter().chain(of_place(old.0, new.0)));
     }
     lines.extend(of_properties(&old.counts, &new.counts, "0"));
-    for (kind, old, new) in [
+    for (kind, old, new) in kinds(old, new) {
+        lines.extend(abridged(
+            kind,
+            of_items(old, new, if kind == "material" { "the default" } else { "none" }),
+        ));
+    }
+    lines.extend(of_hierarchy(old, new));
+    let settings = of_properties(&old.settings, &new.settings, "the default");
+    lines.extend(settings.into_iter().map(|it| format!("the setting {it}")));
+    lines
+}
+
+/// Only the changes of its names, its hierarchy, its skeleton and its clips.
+pub(crate) fn of_structure(old: &Inventory, new: &Inventory) -> Vec<String> {
+    let named = kinds(old, new).into_iter().filter(|it| !["texture", "light"].contains(&it.0));
+    let lines = named.flat_map(|(kind, old, new)| {
+        // A clip counts with its length and its keys, which may change between the moments that are drawn.
+        let alone = |own: &Items, other: &Items| -> Items {
+            let kept = own.iter().filter(|it| kind == "animation" || !other.contains_key(it.0));
+            kept.map(|(name, it)| (name.clone(), it.clone())).collect()
+        };
+        abridged(kind, of_items(&alone(old, new), &alone(new, old), "none"))
+    });
+    lines.chain(of_hierarchy(old, new)).collect()
+}
+
+/// Whether all that gives it its looks and its motion is the same, so that only its shape may differ.
+#[cfg(feature = "cli")]
+pub(crate) fn is_only_reshaped(old: &Inventory, new: &Inventory) -> bool {
+    let values = |items: &Items| items.values().cloned().collect::<BTreeSet<Properties>>();
+    kinds(old, new).iter().skip(1).all(|(_, old, new)| values(old) == values(new))
+}
+
+fn kinds<'a>(old: &'a Inventory, new: &'a Inventory) -> [(&'static str, &'a Items, &'a Items); 6] {
+    [
         ("part", &old.parts, &new.parts),
         ("material", &old.materials, &new.materials),
         ("texture", &old.textures, &new.textures),
         ("animation", &old.animations, &new.animations),
         ("variant", &old.variants, &new.variants),
         ("light", &old.lights, &new.lights),
-    ] {
-        let found = of_items(old, new, if kind == "material" { "the default" } else { "none" });
-        let more = found.len().saturating_sub(MOST_LINES);
-        lines.extend(found.into_iter().take(MOST_LINES).map(|it| format!("{kind} {it}")));
-        lines.extend((more > 0).then(|| format!("and {more} more of its {kind}s")));
+    ]
+}
+
+fn abridged(kind: &str, found: Vec<String>) -> impl Iterator<Item = String> {
+    let more = found.len().saturating_sub(MOST_LINES);
+    let listed = found.into_iter().take(MOST_LINES).map(move |it| format!("{kind} {it}"));
+    listed.chain((more > 0).then(|| format!("and {more} more of its {kind}s")))
+}
+
+/// Nothing is said if either has none, as a format without nodes or an older record does.
+fn of_hierarchy(old: &Inventory, new: &Inventory) -> Vec<String> {
+    if old.hierarchy.is_empty() || new.hierarchy.is_empty() {
+        return Vec::new();
     }
-    let settings = of_properties(&old.settings, &new.settings, "the default");
-    lines.extend(settings.into_iter().map(|it| format!("the setting {it}")));
-    lines
+    let mut found = structure::changes(&old.hierarchy, &new.hierarchy);
+    found.sort_by_key(|it| it.0);
+    let kinds = found.chunk_by(|a, b| a.0 == b.0);
+    kinds.flat_map(|all| abridged(all[0].0, all.iter().map(|it| it.1.clone()).collect())).collect()
 }
 
 fn shown(point: DVec3, scale: f64) -> String {

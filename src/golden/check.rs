@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::changes;
 use super::file::{Golden, Verdict};
+use super::inventory::Inventory;
 use super::outcome::{Outcome, Pictures};
 use super::record::Record;
 use super::sheet::{Drawn, Paint, Sheet};
@@ -18,6 +19,8 @@ pub(crate) struct Check<'a> {
     pub goldens: &'a Path,
     pub failures: &'a Path,
     pub update: bool,
+    /// Whether a change of names, hierarchy, skeleton or clips fails it.
+    pub keeps_structure: bool,
 }
 
 impl Check<'_> {
@@ -69,21 +72,50 @@ impl Check<'_> {
         if self.update {
             // The record is written last, so that an interrupted update still fails and is run
             // again.
-            let record = Record::new(layout, subject.inventory()?);
-            if recorded.as_ref() != Some(&record) {
+            let record = Record::new(layout, subject.inventory(subject.has_linear_colors())?);
+            if !self.still_holds(recorded.as_ref(), &record, subject)? {
                 self.refuse_links(&path)?;
                 record.write(&path)?;
                 if outcomes.iter().all(|it| matches!(it.verdict, Ok(Verdict::Same))) {
                     outcomes.iter_mut().take(1).for_each(|it| it.verdict = Ok(Verdict::Recorded));
                 }
             }
-        } else if let Some(record) = recorded.filter(|_| !outcomes.iter().all(Outcome::is_good)) {
-            let changes = changes::between(&record.model, &subject.inventory()?);
+        } else if let Some(Record { model: old, .. }) = &recorded {
+            let new = subject.inventory(old.has_linear_colors)?;
+            let (changes, notes) = (changes::between(old, &new), changes::of_structure(old, &new));
             for outcome in outcomes.iter_mut().filter(|it| !it.is_good()) {
                 outcome.changes = Some(changes.clone());
             }
+            if self.keeps_structure {
+                let unknown = old
+                    .lacks_hierarchy_of(&new)
+                    .then(|| "its record has no hierarchy yet; --update adds that".into());
+                let reasons =
+                    notes.iter().cloned().chain(unknown).map(|it| format!("keep-structure: {it}"));
+                outcomes.push(Outcome::of_rules(self.name, "-structure", reasons.collect()));
+            }
+            outcomes.iter_mut().take(1).for_each(|it| it.notes.clone_from(&notes));
         }
         Ok(outcomes)
+    }
+
+    /// A record of an earlier release has no hierarchy, and its colours in sRGB. It stays as it is while its model
+    /// does, unless a rule needs the hierarchy.
+    fn still_holds(
+        &self,
+        recorded: Option<&Record>,
+        now: &Record,
+        subject: &Subject,
+    ) -> Result<bool> {
+        let Some(recorded) = recorded else { return Ok(false) };
+        if !recorded.model.lacks_hierarchy_of(&now.model) || self.keeps_structure {
+            return Ok(recorded == now);
+        }
+        let model = Inventory {
+            hierarchy: Vec::new(),
+            ..subject.inventory(recorded.model.has_linear_colors)?
+        };
+        Ok(*recorded == Record::new(now.layout.clone(), model))
     }
 
     /// Draws one sheet, and lets `judge` fill in the verdict.

@@ -21,6 +21,8 @@ pub(crate) enum Verdict {
         /// The golden's picture version, if it has one.
         version: Option<u32>,
     },
+    /// No picture is at fault: the model breaks rules, for these reasons.
+    Breaks(Vec<String>),
 }
 
 impl Verdict {
@@ -35,6 +37,7 @@ impl fmt::Display for Verdict {
             Self::Same => write!(out, "it equals its golden"),
             Self::Recorded => write!(out, "its golden was recorded"),
             Self::Missing => write!(out, "its golden is missing"),
+            Self::Breaks(reasons) => write!(out, "{}", reasons.join("\n")),
             Self::NoRecord(path) => {
                 write!(out, "the record of its framing, {}, is missing", path.display())
             }

@@ -7,6 +7,9 @@
 
 mod changes;
 mod check;
+mod comparison;
+#[cfg(feature = "cli")]
+pub(crate) mod figures;
 mod file;
 #[cfg(feature = "cli")]
 pub(crate) mod images;
@@ -16,7 +19,10 @@ mod outcome;
 mod record;
 #[cfg(feature = "cli")]
 pub(crate) mod report;
+#[cfg(feature = "cli")]
+pub(crate) mod ruling;
 mod sheet;
+mod structure;
 mod subject;
 #[cfg(feature = "cli")]
 pub(crate) mod suite;
@@ -27,10 +33,11 @@ use std::path::Path;
 
 use crate::{CpuRenderer, Image, Renderer, Result, Scene, View};
 use check::Check;
+pub use comparison::Comparison;
 use file::Golden;
 #[cfg(feature = "cli")]
 pub(crate) use outcome::Outcome;
-pub(crate) use outcome::describe_failures;
+pub(crate) use outcome::{describe_failures, describe_notes};
 #[cfg(feature = "cli")]
 pub(crate) use sheet::Paint;
 use subject::{Kind, Subject};
@@ -100,8 +107,13 @@ pub fn assert_golden_model(scene: &Scene, view: &View, stem: impl AsRef<Path>) {
     let (stem, mut cpu) = (stem.as_ref(), CpuRenderer::new());
     let (folder, name) = (stem.parent().unwrap_or(Path::new("")), stem.file_name());
     let name = name.unwrap_or_default().to_string_lossy();
-    let check =
-        Check { name: &name, goldens: folder, failures: folder, update: is_update_wanted() };
+    let check = Check {
+        name: &name,
+        goldens: folder,
+        failures: folder,
+        update: is_update_wanted(),
+        keeps_structure: false,
+    };
     let subject = Subject::new(scene, view, &Kind::EVERY);
     let outcomes = match check.model(&subject, &mut |frame| cpu.submit(frame)) {
         Ok(outcomes) => outcomes,
@@ -110,6 +122,7 @@ pub fn assert_golden_model(scene: &Scene, view: &View, stem: impl AsRef<Path>) {
     for outcome in outcomes.iter().filter(|it| it.is_blank) {
         eprintln!("warning: {} shows only background", outcome.name);
     }
+    describe_notes(&outcomes).iter().for_each(|it| eprintln!("{}", crate::error::Printable(it)));
     let failures = describe_failures(&outcomes);
     assert!(
         failures.is_empty(),

@@ -22,11 +22,24 @@ pub(crate) struct Outcome {
     pub places: Places,
     /// What has changed in the model, if that is known.
     pub changes: Option<Vec<String>>,
+    /// The changes of its names, hierarchy, skeleton and clips, which count even if no pixel differs.
+    pub notes: Vec<String>,
+    pub figures: Figures,
     /// About its model, and about anything that its frames could not draw.
     pub warnings: Vec<String>,
     /// Whether it shows only background.
     pub is_blank: bool,
     pub time: Duration,
+}
+
+/// What was measured of a model.
+#[derive(Clone, Default)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only a report shows it"))]
+pub(crate) struct Figures {
+    /// For people: each a name, and lines of text.
+    pub rows: Vec<(String, Vec<String>)>,
+    /// For programs.
+    pub json: serde_json::Map<String, serde_json::Value>,
 }
 
 /// Where the pictures of a failure are.
@@ -39,6 +52,9 @@ pub(crate) enum Pictures {
     /// The same as PNG files, which are far smaller.
     #[cfg(feature = "cli")]
     Packed(Vec<Vec<u8>>),
+    /// The PNG file of a picture that shows what was measured.
+    #[cfg(feature = "cli")]
+    Map(Vec<u8>),
 }
 
 impl Outcome {
@@ -52,6 +68,8 @@ impl Outcome {
             pictures: Pictures::None,
             places: Places::default(),
             changes: None,
+            notes: Vec::new(),
+            figures: Figures::default(),
             warnings: Vec::new(),
             is_blank: false,
             time: Duration::ZERO,
@@ -67,6 +85,13 @@ impl Outcome {
             is_blank: drawn.is_blank(),
             ..Self::passed(case)
         }
+    }
+
+    /// The outcome of a case's rules, which it breaks for these `reasons`.
+    pub fn of_rules(case: &str, kind: &str, reasons: Vec<String>) -> Self {
+        let wording = reasons.is_empty().then(|| "it breaks no rule".into());
+        let verdict = Ok(if reasons.is_empty() { Verdict::Same } else { Verdict::Breaks(reasons) });
+        Self { name: format!("{case}{kind}"), verdict, wording, ..Self::passed(case) }
     }
 
     pub fn is_good(&self) -> bool {
@@ -112,7 +137,9 @@ pub(crate) fn describe_failures(outcomes: &[Outcome]) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for of_case in failures.chunk_by(|a, b| a.case == b.case) {
         for outcome in of_case {
-            lines.push(format!("FAILED {}: {}", outcome.name, outcome.message()));
+            let message = outcome.message();
+            let gap = if message.contains('\n') { "\n" } else { " " };
+            lines.push(format!("FAILED {}:{gap}{message}", outcome.name).replace('\n', "\n  "));
             lines.extend(outcome.whereabouts().iter().map(|it| format!("  {it}")));
             if let Pictures::Files(Golden { actual, difference, .. }) = &outcome.pictures {
                 lines.push(match outcome.verdict {
@@ -131,4 +158,16 @@ pub(crate) fn describe_failures(outcomes: &[Outcome]) -> Vec<String> {
         lines.extend(changes.iter().map(|it| format!("  {it}")));
     }
     lines
+}
+
+/// The notes on the cases that have not failed, whose failures would tell the same.
+pub(crate) fn describe_notes(outcomes: &[Outcome]) -> Vec<String> {
+    let cases =
+        outcomes.chunk_by(|a, b| a.case == b.case).filter(|it| it.iter().all(Outcome::is_good));
+    let noted = cases.flatten().filter(|it| !it.notes.is_empty());
+    let lines = noted.flat_map(|Outcome { case, notes, .. }| {
+        let heading = format!("No pixel of {case} differs, but its structure has changed:");
+        [heading].into_iter().chain(notes.iter().map(|it| format!("  {it}")))
+    });
+    lines.collect()
 }

@@ -20,7 +20,7 @@ pub(crate) struct Record {
     #[serde(rename = "samepix record")]
     version: u32,
     pub layout: Layout,
-    /// The inventory only explains a failure, and never causes one.
+    /// The inventory explains a failure, and causes none unless a rule says so.
     #[serde(default)]
     pub model: Inventory,
 }

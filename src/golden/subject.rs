@@ -71,8 +71,14 @@ impl<'a> Subject<'a> {
         ask(self.scene.chosen(&self.view)?.as_deref().unwrap_or(self.scene))
     }
 
-    pub fn inventory(&self) -> Result<Inventory> {
-        let mut inventory = self.of_shown(|shown| Ok(Inventory::of(shown, &self.view)))?;
+    pub fn has_linear_colors(&self) -> bool {
+        self.scene.contents.has_linear_colors
+    }
+
+    /// With its colours as linear light, or else as sRGB.
+    pub fn inventory(&self, has_linear_colors: bool) -> Result<Inventory> {
+        let mut inventory =
+            self.of_shown(|shown| Ok(Inventory::of(shown, &self.view, has_linear_colors)))?;
         let names = &self.scene.contents.variants;
         for (index, name) in names.iter().enumerate().filter(|_| self.has(Kind::Variants)) {
             let chosen = self.scene.chosen(&self.view.clone().variant(word_for(names, index)))?;
@@ -88,7 +94,9 @@ impl<'a> Subject<'a> {
                 let fitted = match &shown.animation {
                     _ if view.framing.is_some() => return Ok(view.framing.map(Framing)),
                     _ if shown.view.framing.is_some() => shown.view.framing,
-                    Some(it) if view.has_moment() => Bounds::around(it.reach(view)?.to_vec()),
+                    Some(it) if view.has_moment() => {
+                        Bounds::around(shown.arranged_reach(it.reach(view)?).to_vec())
+                    }
                     _ => self.bounds_with_variants(shown)?,
                 };
                 Ok(fitted.map(Framing::around))

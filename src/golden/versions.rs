@@ -2,11 +2,11 @@
 
 use std::time::Instant;
 
-use super::changes;
+use super::comparison::subjects;
 use super::file::Verdict;
 use super::outcome::{Outcome, Pictures, add_warnings};
 use super::sheet::Paint;
-use super::subject::{Kind, Subject};
+use super::subject::Subject;
 use crate::image::{Format, highlight};
 use crate::{Difference, Image, Result, Scene, View};
 
@@ -46,21 +46,13 @@ pub(crate) struct Versions<'a>([Subject<'a>; 2]);
 
 impl<'a> Versions<'a> {
     pub fn new(scenes: &'a [Scene; 2], view: &View) -> Self {
-        // Formats differ in their up axis, so both versions take the view of the newer one, unless
-        // its scene is empty.
-        let leader = scenes.iter().rfind(|it| !it.objects.is_empty()).unwrap_or(&scenes[1]);
-        let mut view = Subject::new(leader, view, &Kind::EVERY).view;
-        view.up = Some(leader.up(&view));
-        Self(scenes.each_ref().map(|scene| {
-            let view = if scene.objects.is_empty() { view.or(&leader.view) } else { view.clone() };
-            Subject::new(scene, &view, &Kind::EVERY)
-        }))
+        Self(subjects(scenes.each_ref(), view))
     }
 
+    #[cfg(feature = "viewer")]
     pub fn changes(&self) -> Result<Vec<String>> {
-        let [old, mut new] = [self.0[0].inventory()?, self.0[1].inventory()?];
-        new.settings.clone_from(&old.settings);
-        Ok(changes::between(&old, &new))
+        let [old, new] = super::comparison::inventories(&self.0)?;
+        Ok(super::changes::between(&old, &new))
     }
 
     /// `view` with an up axis and a framing that suit both versions.

@@ -26,6 +26,7 @@ mod flaws;
 mod foreign;
 mod formats;
 mod gltf;
+mod labels;
 mod listing;
 mod obj;
 mod off;

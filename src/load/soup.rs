@@ -8,6 +8,7 @@ use glam::{DMat4, Vec2};
 use samepix_stages::geometry::picked;
 
 use super::flaws::Flaws;
+use super::labels::Labels;
 use super::polygon::Triangulator;
 use super::{Source, textures};
 use crate::error::bail;
@@ -28,6 +29,11 @@ pub(super) struct Soup {
     /// The ends of further lines, and a colour for each line where the file gives them.
     pub segments: Vec<u32>,
     pub segment_colors: Vec<[u8; 4]>,
+    /// For each vertex, where the file gives them. They count only in a cloud.
+    pub intensities: Vec<f32>,
+    pub classes: Vec<u8>,
+    /// Whether those are the classes of LAS.
+    pub has_standard_classes: bool,
     pub flaws: Flaws,
 }
 
@@ -78,6 +84,15 @@ fn spread(mesh: &MeshBuilder, indices: &[u32]) -> MeshBuilder {
     }
 }
 
+/// The `values` at `indices`, as one scan. None are left unless there is one for each of so many vertices.
+fn of_points<T: Copy>(values: Vec<T>, vertices: usize, indices: &[u32]) -> Vec<Vec<T>> {
+    match values.len() {
+        count if count != vertices => Vec::new(),
+        count if count == indices.len() => vec![values],
+        _ => vec![picked(&values, indices)],
+    }
+}
+
 fn plain_material(mesh: &MeshBuilder) -> Material {
     let plain =
         if mesh.colors.is_empty() { Material::default() } else { Material::for_vertex_colors() };
@@ -97,6 +112,9 @@ impl Soup {
             textures: Vec::new(),
             segments: Vec::new(),
             segment_colors: Vec::new(),
+            intensities: Vec::new(),
+            classes: Vec::new(),
+            has_standard_classes: false,
             flaws: Flaws::default(),
         }
     }
@@ -181,8 +199,16 @@ impl Soup {
             indices.extend((0..).zip(is_loose).filter(|it| it.1).map(|it| it.0));
             self.flaws.sound += indices.len();
             self.flaws.unplaced += usize::from(self.flaws.sound == 0);
+            let count =
+                if self.segments.is_empty() { self.vertices.positions.len() } else { usize::MAX };
+            let (intensities, classes) = (
+                of_points(self.intensities, count, &indices),
+                of_points(self.classes, count, &indices),
+            );
+            let labels = Labels::of(intensities, classes, self.has_standard_classes);
             add(MeshBuilder { topology: Topology::Points, indices, ..self.vertices })?;
-            return self.flaws.report(source).map(|()| scene);
+            self.flaws.report(source)?;
+            return Ok(labels.attach(source, scene));
         }
 
         let mut mesh =

@@ -27,7 +27,9 @@ impl Scene {
     /// This scene framed to its bulk, with a warning that says so. `None` if it has no strays.
     pub(super) fn bulk(&self) -> Option<Arc<Self>> {
         let make = || {
-            let (bulk, strays) = self.bulk_and_strays().filter(|_| self.view.framing.is_none())?;
+            let (bulk, strays) = self
+                .bulk_and_strays()
+                .filter(|_| self.view.framing.is_none() && self.arrangement.is_none())?;
             let reach = bulk.size().max_element() * OUT_OF_REACH;
             let is_near = |point: DVec3| (point - bulk.centre()).abs().max_element() <= reach;
             let trimmed = |object: &Object| {

@@ -11,6 +11,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::DMat4;
 
 use super::calibration::target_distance;
+use super::hierarchy::Node;
+use super::paint::{Legend, Mark};
 use super::{Bounds, CameraFit, Course, Fit, Scene, Settings, Show, View};
 use crate::error::{bail, guarded, suggestion};
 use crate::{Error, Result};
@@ -30,10 +32,26 @@ pub(crate) struct Contents {
     pub has_script: bool,
     /// Whether it is a table of points, such as XYZ or CSV.
     pub is_table: bool,
-    /// What its points have beside their colours: intensities, classes or both.
-    pub of_clouds: Vec<Show>,
+    /// What its own colours stand for in some views, such as its points' intensities and classes.
+    pub legends: Vec<(Show, Legend)>,
+    /// The places that its pictures point out.
+    pub marks: Vec<Mark>,
+    pub hierarchy: Vec<Node>,
+    /// Whether its materials' colours are written as linear light, and not as sRGB.
+    pub has_linear_colors: bool,
     /// How many vertices the file lists, if it is a model.
     pub vertices: Option<usize>,
+}
+
+impl Contents {
+    pub fn legend(&self, show: Show) -> Option<&Legend> {
+        self.legends.iter().find(|it| it.0 == show).map(|it| &it.1)
+    }
+
+    /// Whether its points have the values that `show` is about.
+    pub fn offers(&self, show: Show) -> bool {
+        show.is_of_clouds() && self.legend(show).is_some()
+    }
 }
 
 /// The default is the loaded scene itself.
@@ -46,6 +64,8 @@ pub(crate) struct Edition {
     pub follows_notes: bool,
     /// What gives a cloud's points their colours.
     pub paint: Option<Show>,
+    /// Whether a mesh has its texture coordinates even if its material needs none.
+    pub keeps_uvs: bool,
 }
 
 type Maker = Box<dyn Fn(Edition) -> Result<Scene> + Send + Sync>;
@@ -101,22 +121,25 @@ impl Scene {
         Ok(Edition {
             is_physical: settings.is_physical(),
             follows_notes: settings.course == Course::Notes && self.contents.has_script,
-            paint: Some(settings.show).filter(|it| self.contents.of_clouds.contains(it)),
+            paint: Some(settings.show).filter(|it| self.contents.offers(*it)),
+            keeps_uvs: settings.show == Show::Uv,
             scene: find("scene", &self.contents.scenes, &view.scene)?,
             variant: find("variant", &self.contents.variants, &view.variant)?,
         })
     }
 
-    /// The edition that `view` asks for, fitted as it asks, unless that is this very scene.
+    /// The edition that `view` asks for, arranged and fitted as it asks, unless that is this very scene.
     pub(crate) fn chosen(&self, view: &View) -> Result<Option<Arc<Self>>> {
-        let edition = self.edition(self.edition_for(view)?)?;
-        let scene = edition.as_deref().unwrap_or(self);
-        // A file that places its own camera is not framed.
-        if view.or(&self.view).resolved().fit == Fit::All || self.view.eye.is_some() {
-            return Ok(edition);
+        let (mut chosen, settings) =
+            (self.edition(self.edition_for(view)?)?, view.or(&self.view).resolved());
+        // A file that places its own camera is not framed, and a crop says itself what matters.
+        if settings.fit == Fit::Bulk && self.view.eye.is_none() && settings.crop.is_none() {
+            let scene = chosen.as_deref().unwrap_or(self);
+            scene.check_size()?;
+            chosen = scene.bulk().or(chosen);
         }
-        scene.check_size()?;
-        Ok(scene.bulk().or(edition))
+        view.validate()?;
+        Ok(chosen.as_deref().unwrap_or(self).arranged(&settings)?.or(chosen))
     }
 
     pub(super) fn edition(&self, edition: Edition) -> Result<Option<Arc<Self>>> {
@@ -184,11 +207,7 @@ impl Scene {
             whole = view.or(&optics.view(place, middle, settings.up)).or(&whole);
         }
         whole.validate()?;
-        let mut settings = whole.resolved();
-        // An edition sees to those, so renderers draw colours as ever.
-        if settings.show.is_of_clouds() {
-            settings.show = Show::Color;
-        }
+        let settings = whole.resolved();
         settings.intrinsics.iter().try_for_each(|it| it.check_reach(settings.size))?;
         Ok(self.with_pose_resolved(settings))
     }
@@ -216,7 +235,8 @@ impl Scene {
             "--materials physical"
         };
         let cause = format!("this picture leaves out its {list}{last}; {flag} draws all of that");
-        (!view.resolved().is_physical())
+        let settings = view.resolved();
+        (!settings.is_physical() && !settings.show.repaints())
             .then(|| Error::new(cause).in_file(&self.contents.file).to_string())
     }
 }

@@ -1,13 +1,19 @@
 //! What follows from a scene's objects, and is kept once it has been worked out.
 
+use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use glam::DVec4;
 use rayon::prelude::*;
 use samepix_stages::once::get_or_make;
 
+use super::arrangement::Wish;
 use super::geometry::backing;
+use super::geometry::caps::{Cap, caps};
 use super::geometry::machined::Measures;
+use super::paint::{Painting, Subject};
 use super::{Bounds, Edition, Object, Scene};
+use crate::Result;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Known {
@@ -21,6 +27,62 @@ pub(crate) struct Known {
     pub(super) is_machined: OnceLock<bool>,
     back_to_back: OnceLock<Arc<[u32]>>,
     pub(super) edited: Edited,
+    /// What the last views made of it. An arranged scene's moments have their own.
+    pub(super) arranged: Last<Wish, Arc<Scene>>,
+    pub(super) arranged_moment: Last<(), Vec<Object>>,
+    pub(super) painting: Last<Subject, Arc<Painting>>,
+    caps: Last<DVec4, Arc<[Option<Cap>]>>,
+}
+
+/// What was last made of some objects, and of a key that says how.
+pub(super) struct Last<K, T>(Mutex<Option<Made<K, T>>>);
+
+type Made<K, T> = Arc<(Vec<Object>, K, T)>;
+
+impl<K, T> Last<K, T> {
+    fn slot(&self) -> MutexGuard<'_, Option<Made<K, T>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<K: PartialEq, T: Clone> Last<K, T> {
+    /// Nothing is locked while `make` runs, since it may use rayon; see `once`.
+    pub fn get_or_make(
+        &self,
+        objects: &[Object],
+        key: K,
+        make: impl FnOnce(&K) -> Result<T>,
+    ) -> Result<T> {
+        let is_same = |(a, b): (&Object, &Object)| a.looks_like(b) && a.transform == b.transform;
+        let holds = |it: &Made<K, T>| {
+            it.1 == key && it.0.len() == objects.len() && it.0.iter().zip(objects).all(is_same)
+        };
+        let known = self.slot().clone();
+        if let Some(known) = known.filter(holds) {
+            return Ok(known.2.clone());
+        }
+        let made = make(&key)?;
+        *self.slot() = Some(Arc::new((objects.to_vec(), key, made.clone())));
+        Ok(made)
+    }
+}
+
+impl<K, T> Default for Last<K, T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K, T> Clone for Last<K, T> {
+    fn clone(&self) -> Self {
+        Self(Mutex::new(self.slot().clone()))
+    }
+}
+
+impl<K, T> fmt::Debug for Last<K, T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Last")
+    }
 }
 
 /// The edition that was last given the scene's added and moved parts.
@@ -68,6 +130,11 @@ impl Scene {
     /// The numbers of the parts, in order, that have a face back to back with another.
     pub(crate) fn back_to_back(&self) -> &Arc<[u32]> {
         get_or_make(&self.known.back_to_back, || backing::back_to_back(&self.objects).into())
+    }
+
+    /// For each of `objects`, which are its own at some moment, the cap that a section leaves on it.
+    pub(crate) fn caps(&self, objects: &[Object], plane: DVec4) -> Result<Arc<[Option<Cap>]>> {
+        self.known.caps.get_or_make(objects, plane, |plane| Ok(caps(objects, *plane).into()))
     }
 
     pub(crate) fn primitives(&self) -> u64 {

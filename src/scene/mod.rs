@@ -1,15 +1,19 @@
 //! What a file holds: meshes with their materials and places, and how it asks to be seen.
 
+mod analysis;
 pub(crate) mod animation;
 mod appearance;
+mod arrangement;
 mod bulk;
 pub(crate) mod edition;
 mod generated;
 mod geometry;
+pub(crate) mod hierarchy;
 mod inward;
 mod known;
 mod object;
 mod outermost;
+pub(crate) mod paint;
 mod summary;
 #[cfg(feature = "cli")]
 mod together;
@@ -25,11 +29,13 @@ use glam::{DMat3, DMat4, DVec4};
 use crate::Result;
 use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, MAX_OVERLAP, MAX_PRIMITIVES};
+pub use analysis::{Budget, Defect, Deviation, Distances, Findings, Rules, Site, TextureUse};
 pub(crate) use animation::motion;
 pub use appearance::*;
 use edition::{Contents, Edition, Editions};
 use fixtures::Fixtures;
 pub use generated::*;
+pub(crate) use geometry::caps::Cap;
 pub use geometry::*;
 use known::Known;
 pub use object::Part;
@@ -53,6 +59,8 @@ pub struct Scene {
     pub(crate) warnings: Vec<String>,
     /// The parts that were given a transform, which then holds in every edition and at every moment.
     pub(crate) moved: BTreeMap<usize, DMat4>,
+    /// Set in the scene that [`chosen`](Self::chosen) has exploded or cropped, whose moments follow suit.
+    pub(crate) arrangement: Option<Arc<arrangement::Arrangement>>,
     /// Whatever changes `objects` must bring this up to date.
     pub(crate) known: Known,
 }
@@ -196,9 +204,10 @@ impl Scene {
         };
         // Meshes added to an animated scene stand still.
         let mut objects = motion.objects_at(view)?;
-        objects.extend(self.objects.iter().skip(objects.len()).cloned());
+        let at_rest = self.arrangement.as_ref().map_or(&self.objects, |it| &it.originals);
+        objects.extend(at_rest.iter().skip(objects.len()).cloned());
         self.moved.iter().for_each(|(part, transform)| objects[*part].transform = *transform);
-        Ok(objects.into())
+        Ok(self.arranged_alike(objects).into())
     }
 
     /// The lights and cameras at the moment that `view` picks.

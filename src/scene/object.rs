@@ -44,6 +44,16 @@ impl Object {
         }
     }
 
+    /// Whether it has the very mesh, material and style of `other`.
+    pub fn looks_like(&self, other: &Self) -> bool {
+        let style = |it: &Self| {
+            (it.style.shading, it.style.plots_ends, it.style.wireframe.as_ref().map(Arc::as_ptr))
+        };
+        Arc::ptr_eq(&self.mesh.0, &other.mesh.0)
+            && Arc::ptr_eq(&self.material, &other.material)
+            && style(self) == style(other)
+    }
+
     /// Whether it is scaled to a single point.
     pub fn is_collapsed(&self) -> bool {
         DMat3::from_mat4(self.transform) == DMat3::ZERO

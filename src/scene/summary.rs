@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 use glam::DVec3;
-use samepix_stages::hash::mix64;
 
-use super::{Bounds, Object, Scene, Topology, weld};
-use crate::scene::geometry::topology;
+use super::{Bounds, Object, Scene, Topology};
+use crate::scene::geometry::surface::Surface;
 
 /// If all instances together have more vertices than this, each object is measured separately.
 const MOST_WELDED: usize = 10_000_000;
@@ -67,7 +66,7 @@ impl Scene {
         let each = self
             .objects
             .iter()
-            .map(|it| 36 * it.mesh.0.vertices.len() + 4 * it.mesh.0.indices.len());
+            .map(|it| 48 * it.mesh.0.vertices.len() + 4 * it.mesh.0.indices.len());
         each.max().unwrap_or(0) as u64
     }
 
@@ -123,37 +122,12 @@ impl Summary {
     }
 
     fn measure(&mut self, objects: &[Object]) {
-        let positions: Vec<DVec3> = objects.iter().flat_map(Object::world_positions).collect();
-        // Adding zero turns -0 into 0, so that they weld.
-        let point_of =
-            weld(positions.len(), |it| (positions[it] + 0.0).to_array().map(f64::to_bits));
-        self.vertices += (0..).zip(&point_of).filter(|(index, first)| index == *first).count();
-
-        let mut triangles: Vec<[u32; 3]> = Vec::new();
-        let mut first_vertex = 0;
-        for Object { mesh, transform, .. } in objects {
-            if mesh.0.topology == Topology::Triangles {
-                let is_mirrored = transform.determinant() < 0.0;
-                triangles.extend(mesh.0.indices.as_chunks::<3>().0.iter().map(|triangle| {
-                    let [a, b, c] = triangle.map(|index| point_of[first_vertex + index as usize]);
-                    if is_mirrored { [a, c, b] } else { [a, b, c] }
-                }));
-            }
-            first_vertex += mesh.0.vertices.len();
-        }
-
-        let centre = self.bounds.map_or(DVec3::ZERO, Bounds::centre);
-        let mut volume = 0.0;
-        for triangle in &triangles {
-            let [a, b, c] = triangle.map(|point| positions[point as usize] - centre);
-            self.area += (b - a).cross(c - a).length() / 2.0;
-            volume += a.dot(b.cross(c)) / 6.0;
-        }
-        let imbalances = triangles
-            .iter()
-            .map(|it| topology::imbalance(it.map(|point| mix64(!u64::from(point)))));
-        let is_closed = |_: &f64| imbalances.fold(0, u64::wrapping_add) == 0;
-        self.volume = self.volume.filter(is_closed).map(|it| it + volume.abs());
+        let mut surface = Surface::of_triangles(objects);
+        self.vertices += surface.weld(|_| 0);
+        let (area, volume) =
+            surface.area_and_volume(self.bounds.map_or(DVec3::ZERO, Bounds::centre));
+        self.area += area;
+        self.volume = self.volume.zip(volume).map(|(before, more)| before + more);
     }
 
     fn list_materials(&mut self, scene: &Scene) {

@@ -45,7 +45,10 @@ impl Scene {
             variants_reshape: all().any(|it| it.contents.variants_reshape),
             physical_only: distinct(all().flat_map(|it| it.contents.physical_only.clone())),
             has_script: all().any(|it| it.contents.has_script),
-            of_clouds: distinct(all().flat_map(|it| it.contents.of_clouds.clone())),
+            legends: all().flat_map(|it| it.contents.legends.clone()).collect(),
+            marks: Vec::new(),
+            hierarchy: all().flat_map(|it| it.contents.hierarchy.clone()).collect(),
+            has_linear_colors: all().all(|it| it.contents.has_linear_colors),
             is_table: first.contents.is_table,
             vertices: all().map(|it| it.contents.vertices).sum(),
         });
@@ -63,7 +66,8 @@ impl Scene {
                     is_physical: edition.is_physical,
                     follows_notes: edition.follows_notes && scene.contents.has_script,
                     variant: scene.contents.variants.iter().position(|it| Some(it) == variant),
-                    paint: edition.paint.filter(|it| scene.contents.of_clouds.contains(it)),
+                    paint: edition.paint.filter(|it| scene.contents.offers(*it)),
+                    keeps_uvs: edition.keeps_uvs,
                     scene: None,
                 };
                 Ok((name.clone(), scene.edition(own)?.as_deref().unwrap_or(scene).clone()))
@@ -166,6 +170,7 @@ impl Motion for Composite {
         for ((_, scene), moment) in self.moments(view)? {
             let own = scene.fixtures_in(&moment)?;
             all.lamps.extend(&own.lamps);
+            all.joints.extend(&own.joints);
             all.cameras.extend((0..scene.contents.cameras.len()).map(|it| *own.cameras.get(it)?));
         }
         Ok(all)

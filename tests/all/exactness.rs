@@ -104,6 +104,7 @@ fn gpu_draws_the_same_bytes(adapter: &Adapter) {
     draws_cases(&mut gpu, 0, 1);
     crate::course::assert_exact(&mut gpu);
     crate::arrays::assert_exact(&mut gpu, 16);
+    crate::analysis::views::assert_exact(&mut gpu);
 }
 
 on_each_driver!(soft_arithmetic_draws_the_same_bytes);

@@ -4,6 +4,7 @@
 mod drivers;
 
 mod advice;
+mod analysis;
 mod animation;
 mod archives;
 mod arrays;

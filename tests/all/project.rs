@@ -120,7 +120,7 @@ fn the_manuals_links_lead_somewhere_and_it_has_every_flag() {
         }
     }
     let (folder, manual) = (Folder::new(), pages().into_iter().map(read).collect::<String>());
-    for command in ["", "render", "test", "bench", "diff", "convert", "run"] {
+    for command in ["", "render", "check", "test", "bench", "diff", "convert", "run"] {
         let help = folder.run(&format!("{command} --help")).quietly();
         for flag in help
             .split_whitespace()
@@ -165,6 +165,7 @@ fn every_example_in_the_help_and_the_manual_runs() {
         "render",
         "compare",
         "info",
+        "check",
         "bench",
         "run",
         "test",

@@ -1,6 +1,7 @@
 //! `samepix._native`, on which the Python package stands. The package turns what users give it into
 //! contiguous arrays and flags as text, and this turns those into the library's types.
 
+mod analysis;
 mod cameras;
 mod errors;
 mod images;
@@ -34,6 +35,9 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
         "FLAGS",
         embed::flags().map(|[name, value, help]| (name, value, help)).collect::<Vec<_>>(),
     )?;
+    module.add("RULES", embed::rules().collect::<Vec<_>>())?;
+    module.add_class::<analysis::Comparison>()?;
+    module.add_function(wrap_pyfunction!(analysis::check, module)?)?;
     module.add_class::<meshes::Mesh>()?;
     module.add_class::<scene::Scene>()?;
     module.add_class::<images::Environment>()?;

@@ -13,7 +13,7 @@ use crate::{Alpha, Color, Material, Physical, Texture};
 type Maps = Vec<(&'static str, Properties)>;
 
 /// The materials, and then the textures. Copies of one material count once.
-pub(super) fn list(objects: &[Object]) -> (Items, Items) {
+pub(super) fn list(objects: &[Object], is_linear: bool) -> (Items, Items) {
     let (mut materials, mut textures) = (Items::new(), Items::new());
     let mut seen: HashSet<*const Material> = HashSet::default();
     let mut listed: HashSet<(&str, Properties, Maps)> = HashSet::default();
@@ -27,7 +27,7 @@ pub(super) fn list(objects: &[Object]) -> (Items, Items) {
         if !seen.insert(Arc::as_ptr(material)) || materials.len() >= MOST_ITEMS {
             continue;
         }
-        let own = coefficients(material);
+        let own = coefficients(material, if is_linear { linear_color } else { srgb_color });
         let maps: Maps = material.maps().map(&mut describe_map).collect();
         if !listed.insert((&material.name, own.clone(), maps.clone())) {
             continue;
@@ -59,19 +59,26 @@ fn number(value: f32) -> String {
     tidy(value.into(), f64::from(value.abs()) * 100.0).to_string()
 }
 
-fn color(color: Color) -> String {
+/// Writes a colour as its file does.
+type Spelling = fn(Color) -> String;
+
+fn srgb_color(color: Color) -> String {
     color.channels().map(|it| tidy(it.into(), 1000.0)).print()
 }
 
+fn linear_color(color: Color) -> String {
+    color.to_linear().map(|it| tidy(it.into(), 100.0)).print()
+}
+
 /// A material's colour and main coefficients, and any others that differ from their defaults.
-fn coefficients(material: &Material) -> Properties {
+fn coefficients(material: &Material, color: Spelling) -> Properties {
     let plain = Material::default();
     let mut all = properties([("colour", color(material.diffuse))]);
     let mut add_unusual = |own: &[(&str, String)], usual: &[(&str, String)]| {
         let unusual = own.iter().zip(usual).filter(|(own, usual)| own != usual);
         all.extend(unusual.map(|((name, value), _)| (name.to_string(), value.clone())));
     };
-    add_unusual(&of_any(material), &of_any(&plain));
+    add_unusual(&of_any(material, color), &of_any(&plain, color));
     let Some(physical) = &material.physical else {
         let ambient = (material.ambient != material.diffuse).then(|| color(material.ambient));
         all.extend(ambient.map(|it| ("ambient".into(), it)));
@@ -80,14 +87,14 @@ fn coefficients(material: &Material) -> Properties {
         all.extend(properties(highlight));
         return all;
     };
-    add_unusual(&of_physical(physical), &of_physical(&Physical::new(0.0, 0.0)));
+    add_unusual(&of_physical(physical, color), &of_physical(&Physical::new(0.0, 0.0), color));
     let surface =
         [("metallic", number(physical.metallic)), ("roughness", number(physical.roughness))];
     all.extend(properties(surface));
     all
 }
 
-fn of_any(material: &Material) -> [(&'static str, String); 7] {
+fn of_any(material: &Material, color: Spelling) -> [(&'static str, String); 7] {
     let alpha = match material.alpha {
         Alpha::Opaque => "opaque".into(),
         Alpha::Cutout(threshold) => format!("cut out below {}", number(threshold)),
@@ -104,7 +111,7 @@ fn of_any(material: &Material) -> [(&'static str, String); 7] {
     ]
 }
 
-fn of_physical(it: &Physical) -> [(&'static str, String); 18] {
+fn of_physical(it: &Physical, color: Spelling) -> [(&'static str, String); 18] {
     [
         ("occlusion strength", number(it.occlusion_strength)),
         ("ior", number(it.ior)),

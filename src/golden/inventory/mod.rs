@@ -11,7 +11,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::layout::Framing;
+use super::structure::line_of;
 use crate::scene::animation::Track;
+use crate::scene::hierarchy::{Node, NodeKind};
 use crate::scene::{Object, Topology};
 use crate::setting::{Setting, tidy};
 use crate::{Environment, Scene, View};
@@ -21,6 +23,8 @@ pub(super) use parts::{is_comparable, part_name};
 
 /// The most items of each kind. Further parts are merged into one, and other items are left out.
 const MOST_ITEMS: usize = 1000;
+
+const MOST_NODES: usize = 5000;
 
 /// The most material names listed for one part or variant.
 const MOST_NAMES: usize = 20;
@@ -48,13 +52,19 @@ pub(crate) struct Inventory {
     pub variants: Items,
     #[serde(skip_serializing_if = "Items::is_empty")]
     pub lights: Items,
+    /// A line for each node; see `structure`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub hierarchy: Vec<String>,
+    /// Whether the colours of its materials are linear light, and not sRGB.
+    #[serde(rename = "linear colours", skip_serializing_if = "std::ops::Not::not")]
+    pub has_linear_colors: bool,
     /// The view's flags.
     pub settings: Properties,
 }
 
 impl Inventory {
-    pub fn of(scene: &Scene, view: &View) -> Self {
-        let (materials, textures) = materials::list(&scene.objects);
+    pub fn of(scene: &Scene, view: &View, has_linear_colors: bool) -> Self {
+        let (materials, textures) = materials::list(&scene.objects, has_linear_colors);
         Self {
             bounds: scene.bounds().map(Framing::around),
             counts: counts(scene.objects.iter()),
@@ -64,13 +74,20 @@ impl Inventory {
             animations: animations(scene),
             variants: Items::new(),
             lights: lights(scene),
+            hierarchy: hierarchy(&scene.contents.hierarchy),
+            has_linear_colors,
             settings: settings(view),
         }
     }
 
+    /// Whether it may be from a release that recorded none.
+    pub fn lacks_hierarchy_of(&self, newer: &Self) -> bool {
+        self.hierarchy.is_empty() && !newer.hierarchy.is_empty()
+    }
+
     /// Adds a variant, which `scene` shows.
     pub fn add_variant(&mut self, name: &str, scene: &Scene) {
-        let (materials, textures) = materials::list(&scene.objects);
+        let (materials, textures) = materials::list(&scene.objects, false);
         let values = materials.values().chain(textures.values()).flat_map(Properties::values);
         let digest = Digest::of(values.flat_map(|it| it.bytes()));
         let names: Vec<&str> = materials.keys().take(MOST_NAMES).map(String::as_str).collect();
@@ -130,6 +147,15 @@ fn animations(scene: &Scene) -> Items {
 /// Leaves out the index of the track's node, which an exporter may change at will.
 fn of_track(track: &Track) -> Digest {
     Digest::of_f64(track.times.iter().chain(&track.values)).then(track.interpolation as u64)
+}
+
+/// The nodes past the most that are listed make one more, whose name is their digest.
+fn hierarchy(nodes: &[Node]) -> Vec<String> {
+    let (listed, others) = nodes.split_at(nodes.len().min(MOST_NODES));
+    let digest = Digest::of(others.iter().flat_map(|it| line_of(it).into_bytes()));
+    let rest =
+        Node { name: format!("{} more {digest}", others.len()), kind: NodeKind::Plain, depth: 0 };
+    listed.iter().chain((!others.is_empty()).then_some(&rest)).map(line_of).collect()
 }
 
 fn lights(scene: &Scene) -> Items {

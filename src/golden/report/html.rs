@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use super::{Outcome, Pictures, Verdict, check_replaceable, escaped};
+use super::{Outcome, Pictures, Verdict, check_replaceable, escaped, restyled};
 use crate::image::{Format, color_of_gap};
 use crate::{Image, Result, output};
 
@@ -65,6 +65,13 @@ impl Page<'_> {
             writeln!(out, "</article>")?;
         }
 
+        for of_case in self.outcomes.chunk_by(|a, b| a.case == b.case) {
+            of_case
+                .iter()
+                .filter(|it| it.is_good())
+                .try_for_each(|it| write_findings(out, it, of_case))?;
+        }
+
         let names = |is_listed: &dyn Fn(&Outcome) -> bool| -> Vec<String> {
             self.outcomes.iter().filter(|it| is_listed(it)).map(|it| it.name.clone()).collect()
         };
@@ -78,6 +85,11 @@ impl Page<'_> {
         write_list(out, "Recorded", "recorded", names(&|it| it.status() == "recorded"))?;
         write_list(out, "Passed", "passed", names(&|it| it.status() == "passed"))
     }
+}
+
+/// A message as HTML, with the names in it as code.
+fn prose(message: &str) -> String {
+    restyled(message, escaped, |name| format!("<code>{}</code>", escaped(name)))
 }
 
 /// The attributes that the filter reads.
@@ -97,8 +109,13 @@ fn write_index(out: &mut dyn Write, failures: &[&Outcome]) -> io::Result<()> {
         };
         let part = outcome.places.parts.iter().find_map(|it| it.0.as_deref());
         let change = outcome.changes.iter().flatten().next().map(String::as_str);
-        let [name, part, change] =
-            [Some(outcome.name.as_str()), part, change].map(|it| escaped(it.unwrap_or_default()));
+        let message = outcome.message();
+        let change = change.or(message.lines().next().filter(|_| outcome.status() == "broken"));
+        let (name, part, change) = (
+            escaped(&outcome.name),
+            escaped(part.unwrap_or_default()),
+            prose(change.unwrap_or_default()),
+        );
         let status = outcome.status();
         writeln!(
             out,
@@ -129,7 +146,7 @@ fn write_changes(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
     if changes.is_empty() {
         writeln!(out, "<li>Nothing that samepix lists of a model</li>")?;
     }
-    changes.iter().try_for_each(|line| writeln!(out, "<li>{}</li>", escaped(line)))?;
+    changes.iter().try_for_each(|line| writeln!(out, "<li>{}</li>", prose(line)))?;
     writeln!(out, "</ul></div>")
 }
 
@@ -143,9 +160,13 @@ fn write_list(
         return Ok(());
     }
     writeln!(out, "<details><summary>{title} ({})</summary><ul>", items.len())?;
-    items
-        .iter()
-        .try_for_each(|it| writeln!(out, "<li {}>{}</li>", tags(it, status), escaped(it)))?;
+    for item in &items {
+        let [name, text] = match status {
+            "warning" => [item.replace('`', ""), prose(item)],
+            _ => [item.clone(), escaped(item)],
+        };
+        writeln!(out, "<li {}>{text}</li>", tags(&name, status))?;
+    }
     writeln!(out, "</ul></details>")
 }
 
@@ -161,14 +182,14 @@ fn write_failure(out: &mut dyn Write, number: usize, outcome: &Outcome) -> io::R
         out,
         r#"<h2><span class="status">{status}</span> <span class="name">{name}</span></h2>"#
     )?;
-    let lines = [vec![outcome.message()], outcome.whereabouts()].concat();
-    let lines: Vec<String> = lines.iter().map(|it| escaped(it)).collect();
+    let lines: Vec<String> = outcome.reasons().iter().map(|it| prose(it)).collect();
     writeln!(
         out,
         r#"<p>{}</p><p class="caption">{}</p>"#,
         lines.join("<br>"),
-        escaped(&outcome.caption)
+        prose(&outcome.caption)
     )?;
+    write_figures(out, outcome)?;
     for (index, role) in ["expected", "actual", "difference"].into_iter().enumerate() {
         match &outcome.pictures {
             _ if outcome.verdict.is_err() || first.is_none() && role != "actual" => {}
@@ -187,10 +208,45 @@ fn write_failure(out: &mut dyn Write, number: usize, outcome: &Outcome) -> io::R
                 role,
                 &crate::image::decode(&files[index]).map_err(io::Error::other)?,
             )?,
-            Pictures::None => {}
+            Pictures::None | Pictures::Map(_) => {}
         }
     }
     writeln!(out, "</section>")
+}
+
+/// The notes and the figures of an outcome that has passed.
+fn write_findings(out: &mut dyn Write, outcome: &Outcome, of_case: &[Outcome]) -> io::Result<()> {
+    let notes = outcome.notes_among(of_case);
+    if notes.is_empty() && outcome.figures.rows.is_empty() {
+        return Ok(());
+    }
+    let (status, name) =
+        (if notes.is_empty() { "measured" } else { "changed" }, escaped(&outcome.case));
+    writeln!(out, r#"<section class="findings" {}>"#, tags(&outcome.case, status))?;
+    writeln!(out, r#"<h2><span class="status">{status}</span> {name}</h2><ul>"#)?;
+    notes.iter().try_for_each(|line| writeln!(out, "<li>{}</li>", prose(line)))?;
+    writeln!(out, "</ul>")?;
+    write_figures(out, outcome)?;
+    writeln!(out, "</section>")
+}
+
+fn write_figures(
+    out: &mut dyn Write,
+    Outcome { figures, pictures, .. }: &Outcome,
+) -> io::Result<()> {
+    if figures.rows.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, r#"<div class="figures"><dl>"#)?;
+    for (name, lines) in &figures.rows {
+        let lines: Vec<String> = lines.iter().map(|it| prose(it)).collect();
+        writeln!(out, "<dt>{}<dd>{}", escaped(name), lines.join("<br>"))?;
+    }
+    writeln!(out, "</dl>")?;
+    if let Pictures::Map(png) = pictures {
+        writeln!(out, r#"<img alt="map" src="data:image/png;base64,{}">"#, STANDARD.encode(png))?;
+    }
+    writeln!(out, "</div>")
 }
 
 fn write_picture(out: &mut dyn Write, role: &str, image: &Image) -> io::Result<()> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::{Outcome, Tally, check_replaceable, escaped};
+use super::{Outcome, Tally, check_replaceable, escaped, plain};
 use crate::{Result, output};
 
 pub(crate) fn check_junit_path(path: &Path) -> Result<()> {
@@ -27,9 +27,11 @@ pub(crate) fn write_junit(path: &Path, outcomes: &[Outcome], time: Duration) -> 
         for outcome in outcomes {
             let (name, time) = (escaped(&outcome.name), outcome.time.as_secs_f64());
             let mut inside = if outcome.is_good() { String::new() } else { failure(outcome) };
-            if !outcome.warnings.is_empty() {
-                let warnings = escaped(&outcome.warnings.join("\n"));
-                inside += &format!("<system-err>{warnings}</system-err>");
+            let told = [outcome.figures.lines(), outcome.notes.clone()].concat();
+            for (tag, lines) in [("system-out", &told), ("system-err", &outcome.warnings)] {
+                if !lines.is_empty() {
+                    inside += &format!("<{tag}>{}</{tag}>", escaped(&plain(lines)));
+                }
             }
             writeln!(
                 out,
@@ -43,7 +45,7 @@ pub(crate) fn write_junit(path: &Path, outcomes: &[Outcome], time: Duration) -> 
 fn failure(outcome: &Outcome) -> String {
     let tag = if outcome.verdict.is_err() { "error" } else { "failure" };
     let changes = outcome.changes.clone().unwrap_or_default();
-    let lines = [vec![outcome.message()], outcome.whereabouts(), changes].concat();
-    let (message, all) = (escaped(&lines[0]), escaped(&lines.join("\n")));
+    let lines = [outcome.reasons(), changes].concat();
+    let (message, all) = (escaped(&plain(&lines[..lines.len().min(1)])), escaped(&plain(&lines)));
     format!(r#"<{tag} message="{message}">{all}</{tag}>"#)
 }

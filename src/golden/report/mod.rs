@@ -1,7 +1,8 @@
-//! Outcomes as a tally, as JSON, as JUnit XML and as an HTML page. Text from the user is escaped.
+//! Outcomes as a tally, as JSON, as JUnit XML, as Markdown and as an HTML page. Text from the user is escaped.
 
 mod html;
 mod junit;
+mod markdown;
 
 use std::fmt;
 use std::io::Read;
@@ -14,6 +15,7 @@ use super::outcome::{Outcome, Pictures};
 use crate::{Error, PICTURE_VERSION, Result, input, output};
 pub(crate) use html::Page;
 pub(crate) use junit::{check_junit_path, write_junit};
+pub(crate) use markdown::{check_markdown_path, write_markdown};
 
 impl Outcome {
     /// The verdict in one word.
@@ -23,15 +25,26 @@ impl Outcome {
             Ok(Verdict::Recorded) => "recorded",
             Ok(Verdict::Missing | Verdict::NoRecord(_)) => "missing",
             Ok(Verdict::Differs { .. }) => "differs",
+            Ok(Verdict::Breaks(_)) => "broken",
             Err(_) => "error",
         }
+    }
+
+    /// Why it has failed, and where.
+    fn reasons(&self) -> Vec<String> {
+        self.message().lines().map(String::from).chain(self.whereabouts()).collect()
+    }
+
+    /// Its notes, unless a failure of its case tells the same.
+    fn notes_among(&self, of_case: &[Self]) -> &[String] {
+        if of_case.iter().all(Self::is_good) { &self.notes } else { &[] }
     }
 }
 
 pub(crate) struct Tally {
     pub passed: usize,
     pub recorded: usize,
-    /// Different or missing.
+    /// Different, missing or against a rule.
     pub failed: usize,
     pub errors: usize,
 }
@@ -44,7 +57,7 @@ impl Tally {
         Self {
             passed: count(&["passed"]),
             recorded: count(&["recorded"]),
-            failed: count(&["missing", "differs"]),
+            failed: count(&["missing", "differs", "broken"]),
             errors: count(&["error"]),
         }
     }
@@ -78,6 +91,29 @@ fn check_replaceable(path: &Path, kind: &str, marks: &[&str]) -> Result<()> {
     Err(Error::new(format!("this is no {kind}, and would be lost")).in_file(path))
 }
 
+/// A message with each name that it has between backticks rewritten by `name`, and the rest by `prose`. If the
+/// backticks do not pair up, some are a user's, and all stay.
+fn restyled(
+    message: &str,
+    prose: impl Fn(&str) -> String,
+    name: impl Fn(&str) -> String,
+) -> String {
+    if message.matches('`').count() % 2 == 1 {
+        return prose(message);
+    }
+    message
+        .split('`')
+        .enumerate()
+        .map(|(index, it)| if index % 2 == 1 { name(it) } else { prose(it) })
+        .collect()
+}
+
+/// Lines of messages as plain text, with names in quotes.
+fn plain(lines: &[String]) -> String {
+    let quoted = |line: &String| restyled(line, str::to_owned, |it| format!("\"{it}\""));
+    lines.iter().map(quoted).collect::<Vec<String>>().join("\n")
+}
+
 /// For the text and the attributes of both HTML and XML.
 fn escaped(text: &str) -> String {
     let escape = |letter: char| match letter {
@@ -107,6 +143,10 @@ fn json_of(outcome: &Outcome) -> Value {
     if !outcome.warnings.is_empty() {
         case["warnings"] = json!(outcome.warnings);
     }
+    if !outcome.notes.is_empty() {
+        case["structure_changes"] = json!(outcome.notes);
+    }
+    outcome.figures.json.iter().for_each(|(name, value)| case[name] = value.clone());
     if let Pictures::Files(golden) = &outcome.pictures {
         case["golden"] = json!(golden.expected.to_string_lossy());
         if outcome.verdict.as_ref().is_ok_and(Verdict::is_failure) {

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::find::{self, Finder};
-use super::parse::{Entry, OWN_KEYS, Table};
+use super::parse::{Entry, Table};
 use super::{Case, Kind, Version, names};
 use crate::error::bail;
 use crate::limits::MAX_CASES;
 use crate::load::Formats;
 use crate::setting::Setting;
-use crate::{Environment, Error, Result};
+use crate::{Environment, Error, Result, Rules, View};
 
 /// The cases, and a warning of each folder that has no model.
 pub(super) fn cases(
@@ -53,8 +53,22 @@ impl Expansion<'_> {
         let sheets = table.read("sheets", |values| {
             values.iter().map(|it| Kind::parse(it)).collect::<Result<Vec<Kind>>>()
         })?;
-        cases.iter_mut().for_each(|case| case.sheets = sheets.clone().unwrap_or_default());
-        for entry in table.entries.iter().filter(|it| !OWN_KEYS.contains(&it.key.as_str())) {
+        let keeps_structure =
+            table.read("keep-structure", |values| bool::parse(&values.join(",")))?;
+        let rules = Rules::FLAGS.iter().try_fold(Rules::new(), |rules, flag| {
+            let with = |values: &[String]| {
+                let mut rules = rules.clone();
+                rules.set(flag.name, &values.join(",")).map(|()| rules)
+            };
+            Ok::<Rules, Error>(table.read(flag.name, with)?.unwrap_or(rules))
+        })?;
+        for case in &mut cases {
+            (case.sheets, case.rules) = (sheets.clone().unwrap_or_default(), rules.clone());
+            case.keeps_structure = keeps_structure.unwrap_or(false);
+        }
+        for entry in
+            table.entries.iter().filter(|it| View::FLAGS.iter().any(|flag| flag.name == it.key))
+        {
             cases = self
                 .apply(entry, cases)
                 .map_err(|error| error.within(&entry.key).at_line(entry.line))?;

@@ -38,6 +38,11 @@ sheets = ["sides", "backfaces", "animations", "variants"]
 
 # Any view flag can be a key. A list repeats the case for each of its values.
 # size = "480x480"
+
+# So can any rule of `samepix check`, and one that fails a change of names, hierarchy, skeleton or clips.
+# solid = true
+# max-triangles = 50000
+# keep-structure = true
 "#;
 
 const EXCLUDE: &str = r#"# exclude = ["drafts/", "*.ply"]"#;

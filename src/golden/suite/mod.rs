@@ -16,7 +16,7 @@ use sha2::{Digest, Sha256};
 
 use super::check::Check;
 use super::subject::Kind;
-use crate::{Error, Result, View};
+use crate::{Error, Result, Rules, View};
 #[cfg(feature = "viewer")]
 pub(crate) use append::append;
 pub(crate) use init::init;
@@ -43,11 +43,20 @@ pub(crate) struct Case {
     pub view: View,
     /// If this is empty, the case is one plain picture.
     sheets: Vec<Kind>,
+    rules: Rules,
+    keeps_structure: bool,
 }
 
 impl Case {
     fn new(name: String, input: Option<PathBuf>) -> Self {
-        Self { name, input, view: View::new(), sheets: Vec::new() }
+        Self {
+            name,
+            input,
+            view: View::new(),
+            sheets: Vec::new(),
+            rules: Rules::new(),
+            keeps_structure: false,
+        }
     }
 
     /// Which of `count` shards it belongs to. Its name alone decides, so that adding a case to a
@@ -60,6 +69,9 @@ impl Case {
     /// Whether `text` is part of its name, or the whole name of one of its sheets.
     pub fn answers_to(&self, text: &str) -> bool {
         self.name.contains(text)
+            || text
+                .strip_prefix(&self.name)
+                .is_some_and(|it| ["-rules", "-structure"].contains(&it))
             || names::split_sheet(text)
                 .is_some_and(|(case, kind, _)| case == self.name && self.sheets.contains(&kind))
     }
@@ -72,6 +84,8 @@ pub(crate) struct Suite {
     failures: PathBuf,
     pub cases: Vec<Case>,
     pub warnings: Vec<Error>,
+    /// Whether a case that breaks a rule gets a picture of why.
+    pub draws_breaches: bool,
 }
 
 impl Suite {
@@ -105,7 +119,15 @@ impl Suite {
             folders = [path.with_file_name(format!("goldens-{stem}")), folders[1].join(stem)];
         }
         let ([goldens, failures], path) = (folders, path.to_owned());
-        Self { path, version, goldens, failures, cases: Vec::new(), warnings: Vec::new() }
+        Self {
+            path,
+            version,
+            goldens,
+            failures,
+            cases: Vec::new(),
+            warnings: Vec::new(),
+            draws_breaches: false,
+        }
     }
 
     fn folder(&self) -> &Path {
@@ -113,7 +135,13 @@ impl Suite {
     }
 
     fn check<'a>(&'a self, case: &'a Case, update: bool) -> Check<'a> {
-        Check { name: &case.name, goldens: &self.goldens, failures: &self.failures, update }
+        Check {
+            name: &case.name,
+            goldens: &self.goldens,
+            failures: &self.failures,
+            update,
+            keeps_structure: case.keeps_structure,
+        }
     }
 }
 

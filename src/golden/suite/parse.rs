@@ -6,12 +6,12 @@ use toml::de::{DeTable, DeValue};
 use super::Version;
 use crate::error::{bail, suggestion};
 use crate::setting::{Form, Setting};
-use crate::{Error, Result, View};
+use crate::{Error, Result, Rules, View};
 
-/// The keys of a case that are not view flags. The first two cannot be given as defaults, and the
-/// last three need version 2.
-pub(super) const OWN_KEYS: [&str; 7] =
-    ["name", "defaults", "input", "exclude", "sheets", "ignore-files", "formats"];
+/// The keys of a case that are neither view flags nor rules. The first two cannot be given as defaults,
+/// and the last four need version 2.
+const OWN_KEYS: [&str; 8] =
+    ["name", "defaults", "input", "exclude", "sheets", "ignore-files", "formats", "keep-structure"];
 
 /// Separates the lights within one value, which are all used in the same picture.
 const BETWEEN_LIGHTS: &str = "\n";
@@ -173,7 +173,10 @@ impl Reader {
             self.at(key, || {
                 check_key(
                     key.get_ref(),
-                    own_keys.iter().copied().chain(View::FLAGS.iter().map(|it| it.name)),
+                    own_keys
+                        .iter()
+                        .copied()
+                        .chain(View::FLAGS.iter().chain(Rules::FLAGS).map(|it| it.name)),
                 )?;
                 if self.version == Version::One && OWN_KEYS[4..].contains(&&**key.get_ref()) {
                     bail!("`{key}` needs `version = 2` at the top of the suite");

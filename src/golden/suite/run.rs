@@ -10,7 +10,7 @@ use crate::console::{warn, warn_once};
 use crate::golden::outcome::{Outcome, Pictures, add_warnings};
 use crate::golden::sheet::Paint;
 use crate::golden::subject::Subject;
-use crate::{Frame, Pending, Result, Scene};
+use crate::{Frame, Pending, Result, Rules, Scene};
 
 type SharedModel = Arc<OnceLock<Result<Scene>>>;
 
@@ -90,10 +90,21 @@ impl Suite {
         update: bool,
     ) -> Result<Vec<Outcome>> {
         let check = self.check(case, update);
-        match self.version {
-            Version::One => Ok(vec![check.picture(scene, &case.view, paint)?]),
-            Version::Two => check.model(&Subject::new(scene, &case.view, &case.sheets), paint),
+        let mut outcomes = match self.version {
+            Version::One => vec![check.picture(scene, &case.view, paint)?],
+            Version::Two => check.model(&Subject::new(scene, &case.view, &case.sheets), paint)?,
+        };
+        if case.rules != Rules::new() {
+            let for_report = self.draws_breaches.then_some(paint);
+            outcomes.push(Outcome::of_case_rules(
+                &case.name,
+                scene,
+                &case.view,
+                &case.rules,
+                for_report,
+            )?);
         }
+        Ok(outcomes)
     }
 
     /// Removes the partial files of an interrupted update. Recent ones are kept, since another

@@ -197,5 +197,6 @@ pub(in crate::load) fn read(source: &mut Source, mut stream: Stream) -> Result<S
     points.settle_colors();
     let Points { steps, colors, intensities, classes, .. } = points;
     let positions = Positions::Grid { steps, step: header.step, origin: header.origin };
-    into_scene(source, vec![Scan { positions, colors, intensities, classes, ..Scan::default() }])
+    let scan = Scan { positions, colors, intensities, classes, ..Scan::default() };
+    into_scene(source, vec![Scan { has_standard_classes: true, ..scan }])
 }

@@ -8,7 +8,6 @@ pub(super) mod las;
 mod laz;
 #[cfg(feature = "pcd")]
 mod lzf;
-mod paint;
 #[cfg(feature = "pcd")]
 pub(super) mod pcd;
 
@@ -16,16 +15,14 @@ use std::mem::take;
 use std::sync::Arc;
 
 use glam::{DMat4, Vec3};
-use samepix_stages::geometry::{Attributes, Geometry, Vertices};
 
 use super::Source;
+use super::labels::Labels;
 use super::text::shortened;
 use crate::error::bail;
 use crate::limits::MAX_PACKED_POINTS;
-use crate::scene::edition::Contents;
-use crate::scene::{MeshData, Object, Positions, Topology, check_primitives};
+use crate::scene::{Object, Positions, Topology, check_primitives};
 use crate::{Axis, Material, MeshBuilder, Result, Scene, Show, View, memory};
-use paint::Labels;
 
 /// Points from one place. Each list is empty or has an entry for each point.
 #[derive(Default)]
@@ -37,6 +34,7 @@ struct Scan {
     colors: Vec<[u8; 4]>,
     intensities: Vec<f32>,
     classes: Vec<u8>,
+    has_standard_classes: bool,
 }
 
 /// Refuses `count` points, which a file of so many `bytes` declares, before any is unpacked.
@@ -63,17 +61,17 @@ fn into_scene(source: &mut Source, mut scans: Vec<Scan>) -> Result<Scene> {
     source.vertices = Some(scans.iter().map(|it| it.positions.len()).sum());
     let intensities: Vec<Vec<f32>> = scans.iter_mut().map(|it| take(&mut it.intensities)).collect();
     let classes: Vec<Vec<u8>> = scans.iter_mut().map(|it| take(&mut it.classes)).collect();
-    let labels: Vec<Labels> = Labels::of(intensities, classes);
+    let labels = Labels::of(intensities, classes, scans[0].has_standard_classes);
     let mut scene = Scene { view: View::new().up(Axis::Z), ..Scene::new() };
-    for (scan, labels) in scans.into_iter().zip(&labels) {
+    for (number, scan) in scans.into_iter().enumerate() {
         // A format with room for colours has black there when the scanner had no camera.
         let colors = match scan.colors.iter().any(|it| it[..3] != [0; 3]) {
             true => scan.colors,
             false => {
                 drop(scan.colors);
                 labels
-                    .colors(Show::Intensity)
-                    .or_else(|| labels.colors(Show::Class))
+                    .colors(number, Show::Intensity)
+                    .or_else(|| labels.colors(number, Show::Class))
                     .unwrap_or_default()
             }
         };
@@ -91,27 +89,5 @@ fn into_scene(source: &mut Source, mut scans: Vec<Scan>) -> Result<Scene> {
             .objects
             .push(Object { name, ..Object::new(mesh.build()?, Arc::new(material), scan.pose) });
     }
-    let has = |show: &Show| labels.iter().any(|it| it.has(*show));
-    let of_clouds: Vec<Show> = [Show::Intensity, Show::Class].into_iter().filter(has).collect();
-    if of_clouds.is_empty() {
-        return Ok(scene);
-    }
-    let (objects, contents) =
-        (scene.objects.clone(), Contents { of_clouds, ..Contents::default() });
-    Ok(source.with_editions(scene, contents, move |_, edition| {
-        let objects = objects.iter().zip(&labels).map(|(object, labels)| {
-            let colors = edition.paint.and_then(|it| labels.colors(it));
-            colors.map_or_else(|| object.clone(), |it| repainted(object, it))
-        });
-        Ok(Scene { objects: objects.collect(), ..Scene::new() })
-    }))
-}
-
-fn repainted(object: &Object, colors: Vec<[u8; 4]>) -> Object {
-    let mesh = &object.mesh.0;
-    let vertices = Arc::new(Vertices { colors, ..(*mesh.vertices).clone() });
-    let has = Attributes { colors: true, ..mesh.has };
-    let geometry = Geometry::new(Topology::Points, vertices, Vec::new(), has);
-    let mesh = MeshData::new(geometry, mesh.placement).into();
-    Object { mesh, material: Arc::new(Material::for_vertex_colors()), ..object.clone() }
+    Ok(labels.attach(source, scene))
 }

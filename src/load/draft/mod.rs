@@ -40,6 +40,8 @@ pub(super) struct Draft {
     cameras: Vec<Value>,
     omissions: BTreeSet<String>,
     pub up: Axis,
+    /// Whether its format writes colours as linear light.
+    pub has_linear_colors: bool,
 }
 
 /// What a camera sees. It looks along its node's -z, with y up.
@@ -68,7 +70,17 @@ impl Draft {
         let root = schema::Node { matrix: Some(to_world.to_cols_array()), ..Default::default() };
         arrays.data.document.nodes.push(root);
         let (materials, geometries, meshes, cameras, omissions) = Default::default();
-        Self { arrays, materials, geometries, meshes, objects: 0, cameras, omissions, up: Axis::Y }
+        Self {
+            arrays,
+            materials,
+            geometries,
+            meshes,
+            objects: 0,
+            cameras,
+            omissions,
+            up: Axis::Y,
+            has_linear_colors: false,
+        }
     }
 
     /// Likewise, where a unit of the file has so many metres.
@@ -234,7 +246,16 @@ impl Draft {
         budget::check(&data.document, data.buffer_bytes)?;
         let (materials, images) = self.materials.finish(&mut data.document)?;
         let preamble = Preamble { materials, cameras: self.cameras.into(), ..Preamble::default() };
-        Ok(Model { file: Arc::new(File { preamble, data, images, is_draft: true }), up: self.up })
+        Ok(Model {
+            file: Arc::new(File {
+                preamble,
+                data,
+                images,
+                is_draft: true,
+                has_linear_colors: self.has_linear_colors,
+            }),
+            up: self.up,
+        })
     }
 }
 

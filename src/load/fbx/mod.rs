@@ -63,7 +63,7 @@ fn draft_of(source: &mut Source, bytes: &[u8]) -> Result<Draft> {
     let centimetres = objects.setting("UnitScaleFactor").filter(|it| it.is_normal() && *it > 0.0);
     let mut draft =
         Draft::new(bytes.len(), DMat4::from_mat3(axes * (centimetres.unwrap_or(1.0) / 100.0)));
-    draft.up = up;
+    (draft.up, draft.has_linear_colors) = (up, true);
     let (mut models, takes) = (hierarchy::models(&objects)?, takes::takes(source, &objects));
     if version < 6000 {
         source.warn(Error::new(

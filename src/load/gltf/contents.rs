@@ -2,15 +2,18 @@
 
 use std::collections::BTreeSet;
 
+use foldhash::HashSet;
 use serde_json::Value;
 
 use super::json::{index, list, number, numbers};
 use super::material::only_glows;
+use super::schema::Document;
 use super::textures::source_of;
 use super::{File, rig};
 use crate::error::bail;
 use crate::load::text::shortened;
 use crate::scene::edition::Contents;
+use crate::scene::hierarchy::{Node, NodeKind};
 use crate::{Error, Result, Scene};
 
 /// The extensions that are supported, at least with `--materials physical`.
@@ -117,8 +120,40 @@ pub(super) fn contents(file: &File, scene: &Scene) -> Contents {
         cameras,
         variants: variants.iter().map(|it| name(&it["name"])).collect(),
         physical_only,
+        hierarchy: hierarchy(document),
+        has_linear_colors: file.has_linear_colors,
         ..Contents::default()
     }
+}
+
+fn hierarchy(document: &Document) -> Vec<Node> {
+    let joints: HashSet<usize> = document.skins.iter().flat_map(|it| &it.joints).copied().collect();
+    let children: HashSet<usize> =
+        document.nodes.iter().flat_map(|it| &it.children).copied().collect();
+    let roots = (0..document.nodes.len()).rev().filter(|it| !children.contains(it));
+    let mut pending: Vec<(usize, usize)> = roots.map(|it| (it, 0)).collect();
+    let (mut nodes, mut seen) = (Vec::<Node>::new(), HashSet::<usize>::default());
+    while let Some((index, depth)) = pending.pop() {
+        let node = &document.nodes[index];
+        let kind = if joints.contains(&index) { NodeKind::Joint } else { NodeKind::Plain };
+        nodes.push(Node {
+            name: shortened(node.name.as_deref().unwrap_or_default()).into(),
+            kind,
+            depth,
+        });
+        if let Some(mesh) = node.mesh.filter(|it| seen.insert(*it)).map(|it| &document.meshes[it]) {
+            let count = mesh.primitives.iter().map(|it| it.targets.len()).max().unwrap_or(0);
+            let names =
+                (0..count).map(|it| mesh.extras["targetNames"][it].as_str().unwrap_or_default());
+            nodes.extend(names.map(|it| Node {
+                name: shortened(it).into(),
+                kind: NodeKind::Morph,
+                depth: depth + 1,
+            }));
+        }
+        pending.extend(node.children.iter().rev().map(|it| (*it, depth + 1)));
+    }
+    nodes
 }
 
 fn physical_only(File { preamble, data, .. }: &File) -> Vec<&'static str> {

@@ -118,7 +118,8 @@ pub(super) fn primitive(
     builder.colors = colors(&vertices, attributes, full.w, |it| vertex_color(scaled(it)))?;
     flaws.drop_non_finite(&mut builder, &mut Vec::new());
     flaws.count_bad_normals(&builder);
-    let look = mesh_materials.look_of(primitive)?;
+    let mut look = mesh_materials.look_of(primitive)?;
+    look.uv_sets.extend((mesh_materials.edition.keeps_uvs && look.uv_sets.is_empty()).then_some(0));
     [builder.uvs, builder.second_uvs] = uvs(&vertices, attributes, &look)?;
     let is_missing = |set: &usize| !attributes.contains_key(&format!("TEXCOORD_{set}"));
     flaws.unmapped_meshes = (look.has_maps && look.uv_sets.iter().any(is_missing)).into();

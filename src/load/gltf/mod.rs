@@ -39,6 +39,8 @@ pub(super) struct File {
     pub images: Images,
     /// Whether it was made from another format, which glTF's default material would not suit.
     pub is_draft: bool,
+    /// Whether that format has its colours as linear light, as glTF does.
+    pub has_linear_colors: bool,
 }
 
 pub(super) fn read_binary(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
@@ -102,7 +104,10 @@ fn read(source: &mut Source, json: &str, chunk: Option<&Bytes>) -> Result<Scene>
     rig::untangle(&mut data.document).into_iter().for_each(|it| source.warn(it));
     budget::check(&data.document, data.buffer_bytes)?;
     let images = Images::new(&data, source.folder());
-    open(source, Arc::new(File { preamble, images, data, is_draft: false }))
+    open(
+        source,
+        Arc::new(File { preamble, images, data, is_draft: false, has_linear_colors: true }),
+    )
 }
 
 /// The scene that `classic` draws, which can make the file's other editions.

@@ -108,6 +108,7 @@ objects! {
         name: Option<String>,
         primitives: Vec<Primitive>,
         weights: Vec<f64>,
+        extras: Value,
     }
     Primitive {
         attributes: Attributes,

@@ -91,17 +91,11 @@ impl<const IS_BIG_ENDIAN: bool> Binary<IS_BIG_ENDIAN> {
 impl<const IS_BIG_ENDIAN: bool> Body for Binary<IS_BIG_ENDIAN> {
     #[inline]
     fn number(&mut self, scalar: Scalar) -> Result<Option<f64>> {
-        Ok(match scalar {
-            Scalar::I8 => self.take()?.map(|it| i8::from_le_bytes(it).into()),
-            Scalar::U8 => self.take()?.map(|it| u8::from_le_bytes(it).into()),
-            Scalar::I16 => self.take()?.map(|it| i16::from_le_bytes(it).into()),
-            Scalar::U16 => self.take()?.map(|it| u16::from_le_bytes(it).into()),
-            Scalar::I32 => self.take()?.map(|it| i32::from_le_bytes(it).into()),
-            Scalar::U32 => self.take()?.map(|it| u32::from_le_bytes(it).into()),
-            Scalar::I64 => self.take()?.map(|it| i64::from_le_bytes(it) as f64),
-            Scalar::U64 => self.take()?.map(|it| u64::from_le_bytes(it) as f64),
-            Scalar::F32 => self.take()?.map(|it| f32::from_le_bytes(it).into()),
-            Scalar::F64 => self.take()?.map(f64::from_le_bytes),
+        Ok(match scalar.size() {
+            1 => self.take::<1>()?.map(|it| scalar.value_of(&it)),
+            2 => self.take::<2>()?.map(|it| scalar.value_of(&it)),
+            4 => self.take::<4>()?.map(|it| scalar.value_of(&it)),
+            _ => self.take::<8>()?.map(|it| scalar.value_of(&it)),
         })
     }
 

@@ -1,7 +1,8 @@
 //! What the properties of a PLY element mean, by the names that programs give them.
 
-use super::header::{Element, Scalar};
+use super::header::{Element, Property, Scalar};
 use crate::load::colors::{Levels, byte};
+use crate::load::labels::{CLASS_NAMES, INTENSITY_NAMES};
 
 /// Which of an element's properties mean what.
 pub(super) struct Columns {
@@ -16,6 +17,8 @@ pub(super) struct Columns {
     pub harmonics: Option<[usize; 3]>,
     /// The logit of a splat's alpha.
     opacity: Option<usize>,
+    pub intensity: Option<usize>,
+    pub class: Option<usize>,
     pub ends: Option<[usize; 2]>,
     pub texture: Option<usize>,
     /// The face that one of Artec's gives texture coordinates to.
@@ -46,7 +49,14 @@ impl Columns {
                     .ok()
             })
         }
+        let among = |names: &[&str]| {
+            let is_meant =
+                |it: &Property| it.length.is_none() && names.contains(&&*it.name.to_lowercase());
+            element.properties.iter().position(is_meant)
+        };
         Self {
+            intensity: among(&INTENSITY_NAMES),
+            class: among(&CLASS_NAMES),
             position: find(element, false, &[["x", "y", "z"]]),
             normal: find(
                 element,

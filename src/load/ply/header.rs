@@ -26,6 +26,21 @@ pub(super) enum Scalar {
 }
 
 impl Scalar {
+    /// Of as many bytes as it has, with the lowest first.
+    #[inline(always)]
+    pub fn value_of(self, bytes: &[u8]) -> f64 {
+        let bits = bytes.iter().rev().fold(0, |bits: u64, byte| bits << 8 | u64::from(*byte));
+        match self {
+            Self::I8 => (bits as i8).into(),
+            Self::I16 => (bits as i16).into(),
+            Self::I32 => (bits as i32).into(),
+            Self::I64 => bits as i64 as f64,
+            Self::U8 | Self::U16 | Self::U32 | Self::U64 => bits as f64,
+            Self::F32 => f32::from_bits(bits as u32).into(),
+            Self::F64 => f64::from_bits(bits),
+        }
+    }
+
     /// Its bytes in a binary file.
     pub fn size(self) -> usize {
         match self {

@@ -9,6 +9,7 @@ mod usual;
 use glam::{DVec3, Vec2};
 
 use super::colors::Levels;
+use super::labels::is_standard;
 use super::soup::Soup;
 use super::stream::{Stream, WINDOW};
 use super::{Source, foreign, text};
@@ -110,6 +111,8 @@ fn read_records(
     let (length, mut atlas) = (body.remaining(), Atlas::default());
     for (element, range) in header.elements.iter().zip(ranges) {
         let (columns, width) = (Columns::of(element), element.properties.len());
+        soup.has_standard_classes |=
+            columns.class.is_some_and(|it| is_standard(&element.properties[it].name));
         let (mut values, mut lists) = (vec![0.0; width], vec![Vec::new(); width]);
         let mut seen: [Levels; 2] = Default::default();
         let (usual, mut done) = (Usual::of(element, &columns), 0);
@@ -209,6 +212,8 @@ fn add(
             soup.vertices.normals.extend(columns.normal.map(|it| triple(it).as_vec3()));
             soup.vertices.uvs.extend(columns.uv.map(|[u, v]| flipped(values[u], values[v])));
             soup.vertices.colors.extend(color);
+            soup.intensities.extend(columns.intensity.map(|it| values[it] as f32));
+            soup.classes.extend(columns.class.map(|it| values[it] as u8));
         }
         ("face", None) => bail!("the faces have no list called vertex_indices"),
         ("face", Some(corners)) => {

@@ -19,6 +19,8 @@ pub(super) struct VertexLayout {
     normal: Option<[usize; 3]>,
     color: Option<[usize; 3]>,
     alpha: Option<usize>,
+    intensity: Option<(usize, Scalar)>,
+    class: Option<(usize, Scalar)>,
 }
 
 pub(super) enum Usual {
@@ -65,6 +67,8 @@ impl Usual {
                 normal: columns.normal.map(|it| it.map(offset)),
                 color: columns.color.map(|it| it.map(offset)),
                 alpha: columns.alpha.map(offset),
+                intensity: columns.intensity.map(|it| (offset(it), properties[it].scalar)),
+                class: columns.class.map(|it| (offset(it), properties[it].scalar)),
             })
         })
     }
@@ -100,6 +104,21 @@ impl VertexLayout {
         if let Some(normal) = self.normal {
             mesh.normals.extend(records.clone().map(|it| glam::Vec3::from(floats(it, normal))));
         }
+        let numbers = |column: Option<(usize, Scalar)>| {
+            let of_column = |(at, scalar): (usize, Scalar)| {
+                records.clone().map(move |record| {
+                    let (mut bytes, size) = ([0; 8], scalar.size());
+                    bytes[..size].copy_from_slice(&record[at..at + size]);
+                    if is_big_endian {
+                        bytes[..size].reverse();
+                    }
+                    scalar.value_of(&bytes)
+                })
+            };
+            column.into_iter().flat_map(of_column)
+        };
+        soup.intensities.extend(numbers(self.intensity).map(|it| it as f32));
+        soup.classes.extend(numbers(self.class).map(|it| it as u8));
         if let Some([r, g, b]) = self.color {
             let alpha = |record: &[u8]| self.alpha.map_or(0, |it| record[it]);
             // Of bytes, only the highest tells their range.

@@ -98,6 +98,7 @@ fn draft_of(
         Ok(setting(name)?.and_then(|it| numbers_of(&it)?.pop()).filter(|it| it.is_finite()))
     };
     let mut draft = Draft::in_metres(0, number("metersPerUnit")?.unwrap_or(0.01));
+    draft.has_linear_colors = true;
     draft.up =
         if setting("upAxis")?.as_ref().and_then(word_of) == Some("Z") { Axis::Z } else { Axis::Y };
     let (start, end): (Result<Option<f64>>, _) = (number("startTimeCode"), number("endTimeCode")?);

@@ -7,12 +7,16 @@ use glam::DVec3;
 use super::cells::{BLANKS, Separator};
 use crate::Error;
 use crate::load::extension_of;
+use crate::load::labels::{CLASS_NAMES, INTENSITY_NAMES, is_standard};
 use crate::load::{Source, colors};
 
 pub(super) struct Columns {
     pub position: [usize; 3],
     pub normal: Option<[usize; 3]>,
     pub color: Option<[usize; 3]>,
+    pub intensity: Option<usize>,
+    /// With whether it has the classes of LAS.
+    pub class: Option<(usize, bool)>,
 }
 
 /// The columns that a row of names gives, and how many it has.
@@ -35,7 +39,10 @@ pub(super) fn named(row: &str, separator: Separator) -> Option<(Columns, usize)>
             Some([a?, b?, c?])
         })
     };
+    let among = |wanted: &[&str]| names.iter().position(|it| wanted.contains(&it.as_str()));
     let columns = Columns {
+        intensity: among(&INTENSITY_NAMES),
+        class: among(&CLASS_NAMES).map(|it| (it, is_standard(&names[it]))),
         position: find(&[
             ["x", "y", "z"],
             ["easting", "northing", "elevation"],
@@ -107,10 +114,15 @@ pub(super) fn guessed(
             first + 3
         ))),
     }
+    let starts = [normal, candidates.first().copied()];
     Columns {
         position: three(start),
         normal: normal.map(three),
         color: candidates.first().copied().map(three),
+        // A lone column after the position is nearly always that.
+        intensity: Some(start + 3)
+            .filter(|it| *it < width && !starts.contains(&Some(*it)) && (width - start) % 3 == 1),
+        class: None,
     }
 }
 

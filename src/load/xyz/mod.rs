@@ -125,6 +125,10 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
     soup.vertices.normals = optional(columns.normal).collect();
     let levels: Vec<[f32; 4]> = optional(columns.color).map(|it| it.extend(1.0).into()).collect();
     soup.vertices.colors = colors::bytes_of(&levels);
+    soup.intensities
+        .extend(columns.intensity.iter().flat_map(|at| all().map(|row| row[*at] as f32)));
+    soup.classes.extend(columns.class.iter().flat_map(|(at, _)| all().map(|row| row[*at] as u8)));
+    soup.has_standard_classes = columns.class.is_some_and(|it| it.1);
     soup.flaws.long_lines = table.long_rows;
     soup.flaws.unplaced = soup.vertices.positions.iter().filter(|it| !it.is_finite()).count();
     soup.flaws.colors = levels.iter().filter(|it| !it.iter().all(|it| it.is_finite())).count();

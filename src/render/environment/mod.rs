@@ -8,6 +8,7 @@ use samepix_stages::once::get_or_make;
 pub(super) mod albedos;
 mod filter;
 mod panorama;
+mod sky;
 mod studio;
 
 use std::path::{Path, PathBuf};
@@ -17,7 +18,8 @@ use std::time::SystemTime;
 use glam::{DMat3, DVec3};
 
 use crate::image::LightImage;
-use crate::{Environment, EnvironmentImage, Result, input};
+use crate::scene::Settings;
+use crate::{Environment, EnvironmentImage, Result, Texture, Tone, input};
 use panorama::Panorama;
 use samepix_stages::tables::Table;
 
@@ -28,6 +30,8 @@ pub(super) struct EnvironmentMap {
     /// drawn.
     filtered: OnceLock<Table>,
     filter: fn(&Panorama) -> Vec<u32>,
+    /// What it last looked like as a background, with the exposure and the tone for that.
+    sky: Mutex<Option<((f64, Tone), Texture)>>,
 }
 
 /// What a cached map was made from.
@@ -52,13 +56,20 @@ impl Origin {
 /// How many maps are cached: enough for a suite that tries each model under several.
 const MAPS_KEPT: usize = 4;
 
+fn image_in(path: &Path) -> Result<LightImage> {
+    LightImage::decode(&input::read(path)?).map_err(|error| error.in_file(path))
+}
+
 impl EnvironmentMap {
     pub fn of(environment: &Environment) -> Result<Option<Arc<Self>>> {
         static STUDIO: OnceLock<Arc<EnvironmentMap>> = OnceLock::new();
         Ok(match environment {
             Environment::None => None,
             Environment::Studio => Some(
-                get_or_make(&STUDIO, || Self::new(studio::paint(), |_| studio::table())).clone(),
+                get_or_make(&STUDIO, || {
+                    Self::new(studio::paint(studio::FOR_BLURS), |_| studio::table())
+                })
+                .clone(),
             ),
             Environment::File(path) => Some(Self::read(path)?),
             Environment::Image(EnvironmentImage(image)) => {
@@ -69,15 +80,18 @@ impl EnvironmentMap {
     }
 
     fn new(image: LightImage, filter: fn(&Panorama) -> Vec<u32>) -> Arc<Self> {
-        Arc::new(Self { panorama: Panorama::new(image), filtered: OnceLock::new(), filter })
+        Arc::new(Self {
+            panorama: Panorama::new(image),
+            filtered: OnceLock::new(),
+            filter,
+            sky: Mutex::default(),
+        })
     }
 
     fn read(path: &Path) -> Result<Arc<Self>> {
         let version = path.metadata().and_then(|it| Ok((it.len(), it.modified()?))).ok();
         let whole = std::path::absolute(path).unwrap_or_else(|_| path.into());
-        Self::cached(Origin::File(whole, version), || {
-            LightImage::decode(&input::read(path)?).map_err(|error| error.in_file(path))
-        })
+        Self::cached(Origin::File(whole, version), || image_in(path))
     }
 
     fn cached(origin: Origin, image: impl FnOnce() -> Result<LightImage>) -> Result<Arc<Self>> {
@@ -92,6 +106,22 @@ impl EnvironmentMap {
         recent.truncate(MAPS_KEPT - 1);
         recent.insert(0, (origin, made.clone()));
         Ok(made)
+    }
+
+    /// The environment of `view`, which this is the map of, as a background. The panorama is too coarse for that.
+    pub fn sky(&self, view: &Settings) -> Result<Texture> {
+        let (key, known) = ((view.exposure, view.tone), || {
+            self.sky.lock().unwrap_or_else(PoisonError::into_inner)
+        });
+        if let Some((_, texture)) = known().as_ref().filter(|it| it.0 == key) {
+            return Ok(texture.clone());
+        }
+        let texture = match &view.environment {
+            Environment::File(path) => sky::texture(&image_in(path)?, view),
+            Environment::Image(EnvironmentImage(image)) => sky::texture(image, view),
+            _ => sky::texture(&studio::paint([1024, 512]), view),
+        }?;
+        Ok(known().insert((key, texture)).1.clone())
     }
 
     /// For `tables::environment_light`.

@@ -61,10 +61,11 @@ fn lighting() -> impl Fn(Vec3) -> Vec3 + Sync {
     }
 }
 
-/// The room as a panorama, at only the resolution that the blurs need. The unblurred level is
-/// computed from `lighting` directly.
-pub(super) fn paint() -> LightImage {
-    let size = [LEAVES, LEAVES / 2];
+/// The size of panorama that the blurs need. The unblurred level is computed from `lighting` directly.
+pub(super) const FOR_BLURS: [usize; 2] = [LEAVES, LEAVES / 2];
+
+/// The room as a panorama.
+pub(super) fn paint(size: [usize; 2]) -> LightImage {
     let (direction, light) = (directions(size), lighting());
     LightImage::from_fn(size, |x, y| light(direction(x, y)))
 }
@@ -78,7 +79,7 @@ pub(super) fn table() -> Vec<u32> {
 
 #[test]
 fn the_stored_levels_are_those_that_the_filter_makes() {
-    let words = filter::rough_levels(&super::Panorama::new(paint()));
+    let words = filter::rough_levels(&super::Panorama::new(paint(FOR_BLURS)));
     let bytes: Vec<u8> = words.into_iter().flat_map(u32::to_le_bytes).collect();
     if std::env::var_os("SAMEPIX_UPDATE").is_some() {
         std::fs::write(

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use samepix_stages::constants::*;
 use samepix_stages::features::*;
-use samepix_stages::frame::{Backdrop, FrameData};
+use samepix_stages::frame::{Backdrop, FrameData, Origin};
 use samepix_stages::tables::pack_light;
 
 use super::draw::number_primitives;
@@ -41,6 +41,7 @@ pub(super) fn add_backdrop(picture: &mut FrameData, color: [f32; 3]) -> Result<(
     let mut frame = FrameData { prepasses: Vec::new(), ..picture.clone() };
     let draws = Arc::make_mut(&mut frame.draws);
     draws.retain(|it| !uses(picture.material_of(it).params.flags, TRANSMISSION));
+    draws.retain(|it| !matches!(it.origin, Origin::Overlay));
     number_primitives(draws)?;
     frame.change_materials(|it| it.params.flags = it.params.flags & !NEUTRAL | BACKDROP);
     (frame.params.flags, frame.params.background) = (frame.params.flags | BACKDROP, [r, g, b, 1.0]);

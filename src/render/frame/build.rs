@@ -18,7 +18,7 @@ use super::wardrobe::Wardrobe;
 use super::{Lens, Shot, cloud, floor, lights, nearest, shadows};
 use crate::limits::MAX_LIGHTS;
 use crate::render::environment::{EnvironmentMap, albedos};
-use crate::scene::fixtures::Lamp;
+use crate::scene::fixtures::Fixtures;
 use crate::scene::{Camera, Object, Settings, grid};
 use crate::{
     Background, Bounds, Effect, Error, Gamma, Result, Scene, Shade, Sides, Specular, Viewer,
@@ -34,7 +34,7 @@ pub(super) struct Moment<'a> {
     pub camera: &'a Camera,
     pub objects: &'a [Object],
     pub boxes: &'a [Option<Bounds>],
-    pub lamps: &'a [(Lamp, glam::DMat4)],
+    pub fixtures: &'a Fixtures,
     pub has_moved: bool,
 }
 
@@ -50,7 +50,7 @@ pub(super) struct Builder {
 impl Builder {
     pub fn build(
         &mut self,
-        Moment { scene, camera, objects, boxes, lamps, has_moved }: Moment,
+        Moment { scene, camera, objects, boxes, fixtures, has_moved }: Moment,
         view: &Settings,
         warnings: &mut Vec<String>,
     ) -> Result<FrameData> {
@@ -62,7 +62,10 @@ impl Builder {
         let ground = ground.map(|it| grid::under(it, view.up, view.background_color()));
         let seen = self.sight.bounds(camera, objects, 0..objects.len());
         let lens = Lens::new(seen, ground.as_ref(), view, camera)?;
-        let shot = Shot { scene, view, camera, lens: &lens, objects, boxes, has_moved };
+        let (painting, Fixtures { lamps, joints, .. }) = (scene.painting(objects, view)?, fixtures);
+        let painting = painting.as_deref();
+        let shot =
+            Shot { scene, view, camera, lens: &lens, objects, boxes, has_moved, joints, painting };
 
         let half_width = |pixels: f64| (pixels * f64::from(PIXEL) / 2.0).round() as f32;
         let viewer =

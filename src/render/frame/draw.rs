@@ -52,7 +52,7 @@ impl DrawMaker<'_> {
     pub fn surface(&self, object: &Object, mesh: &Mesh, origin: Origin) -> DrawAndMaterial {
         let (material, has_faces) = (&*object.material, mesh.0.topology == Topology::Triangles);
         let mut colors = self.colors(material, material.unlit || !mesh.0.has.normals);
-        colors.flags |= bits_if(mesh.0.has.colors, COLORED)
+        colors.flags |= bits_if(mesh.0.has.colors && !material.ignores_colors, COLORED)
             | bits_if(has_faces, self.shading(object, colors.flags))
             | self.shadowing(object, mesh, material.unlit);
         // An alpha that shows nowhere else must not show because the whole is made translucent.
@@ -123,12 +123,14 @@ impl DrawMaker<'_> {
         let is_culled = has(flags, CULL_IF_SOLID)
             && placing.front < self.lens.near_z
             && object.mesh.0.is_solid();
-        let flags =
-            flags | placing.params.flags | self.clipping(placing) | bits_if(is_culled, CULL_BACK);
+        // A cap lies in the section plane, where rounding would decide what is cut away.
+        let uncut = bits_if(matches!(draw.origin, Origin::Cap(_)), SECTIONED);
+        let clipping = self.clipping(placing) & !uncut;
+        let flags = flags | placing.params.flags | clipping | bits_if(is_culled, CULL_BACK);
         // With no back face to draw, it can have a leaner kernel.
         let flags = flags & !bits_if(has(flags, CULL_BACK), BACKS_YIELD);
         let mut params = DrawParams { flags, material, primitives, ..placing.params };
-        if matches!(draw.origin, Origin::Cap(_)) {
+        if matches!(draw.origin, Origin::Inside(_)) {
             self.lift(&mut params.model_view);
         }
         Draw { mesh: draw.mesh.clone(), params, origin: draw.origin }

@@ -8,6 +8,7 @@ use crate::error::bail;
 use crate::scene::{Camera, Object, Settings};
 use crate::{Bounds, Intrinsics, MatrixStack, Result};
 use samepix_stages::constants::{GUARD, PIXEL, two_to_the};
+use samepix_stages::frame::Origin;
 use samepix_stages::params::FrameParams;
 
 /// An f32 cannot tell distances apart that are this much smaller than the scene.
@@ -22,6 +23,8 @@ pub(super) struct Lens {
     pub near_z: f64,
     /// The z of the scene's back and of its front, in eye units.
     pub depths: [f64; 2],
+    /// The z just behind the near plane, and one behind all of the scene.
+    extremes: [f64; 2],
     projection: DMat4,
     intrinsics: Option<Intrinsics>,
 }
@@ -61,12 +64,19 @@ impl Lens {
         } else {
             perspective_planes(view, bounds, unit, camera.distance())?
         };
+        // The whole scene is within one unit of the eye.
+        let last = if camera.ortho { far } else { far.min(2.0 * unit.max(near)) };
+        let hair = |length: f64| {
+            (length / 4096.0).max(if camera.ortho { 8.0 * FINEST * unit } else { 0.0 })
+        };
+        let first = near + hair(if camera.ortho { last - near } else { near.min(last - near) });
         let to_units = DVec3::splat(unit.recip());
         Ok(Self {
             world_to_eye: MatrixStack::new().scale(to_units).compose(view_matrix).top(),
             unit,
             near_z: -near / unit,
             depths: [depths[0].max(-far), depths[1].min(-near)].map(|z| z / unit),
+            extremes: [first, last - hair(last - near)].map(|it| -it / unit),
             projection: camera.projection(near, far, unit),
             intrinsics: camera.intrinsics,
         })
@@ -81,6 +91,17 @@ impl Lens {
         // Never zero, so that no distance from the plane is a denormal number.
         let offset = Some(offset + 8.0 * FINEST).filter(|it| bounded(*it) != 0.0).unwrap_or(FINEST);
         normal.extend(offset).to_array().map(bounded)
+    }
+
+    /// From pixels, counted from the picture's top left corner, to a plane behind all else for the sky, or else
+    /// to one in front of it.
+    pub fn pixels_to_eye(&self, params: &FrameParams, origin: Origin) -> DMat4 {
+        let z = self.extremes[usize::from(matches!(origin, Origin::Sky))];
+        let w = z * f64::from(params.w_scale) + f64::from(params.w_offset);
+        let step = DVec2::new(w, -w) / DVec2::from(params.scale.map(f64::from));
+        let corner = -DVec2::from(params.centre.map(f64::from)) * step;
+        let scale = (step * f64::from(PIXEL)).extend(0.0);
+        MatrixStack::new().translate(corner.extend(z)).scale(scale).top()
     }
 
     pub fn set_projection(&self, params: &mut FrameParams, size: [u32; 2]) {

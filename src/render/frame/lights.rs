@@ -68,19 +68,24 @@ pub(super) fn set_lights(
     (lights.len() - params.light_count as usize, sources)
 }
 
-pub(super) fn set_environment(
-    params: &mut FrameParams,
-    view: &Settings,
-    environment_map: &EnvironmentMap,
-    camera: &Camera,
-) {
+/// From the camera's axes to the environment's.
+pub(super) fn to_environment(view: &Settings, camera: &Camera) -> DMat3 {
     let mut axes = camera.up.front_view();
     if view.environment == Environment::Studio {
         let right = camera.level_axes().x_axis;
         axes = DMat3::from_cols(right, axes.y_axis, right.cross(axes.y_axis));
     }
     let turn = DMat3::from_rotation_y(view.environment_turn.to_radians());
-    let to_environment = (axes * turn).transpose() * camera.axes();
+    (axes * turn).transpose() * camera.axes()
+}
+
+pub(super) fn set_environment(
+    params: &mut FrameParams,
+    view: &Settings,
+    environment_map: &EnvironmentMap,
+    camera: &Camera,
+) {
+    let to_environment = to_environment(view, camera);
     let padded = |it: DVec3| it.extend(0.0).to_array().map(bounded);
     params.to_environment = [0, 1, 2].map(|row| padded(to_environment.row(row)));
     params.irradiance = environment_map.irradiance(to_environment).map(padded);

@@ -10,7 +10,7 @@ use samepix_stages::frame::Origin;
 use super::bounded;
 use super::draw::{DrawAndMaterial, DrawMaker};
 use crate::scene::{Object, Settings, Style, Topology};
-use crate::{Color, Cull, Effect, Material, Mode, Show};
+use crate::{Alpha, Color, Cull, Effect, Material, Mesh, Mode, Physical, Show};
 
 const EDGE_COLOR: Color = Color::new(0.07, 0.08, 0.1);
 const CUT_COLOR: Color = Color::new(0.85, 0.33, 0.2);
@@ -28,31 +28,33 @@ pub(super) fn is_rigid(view: &Settings, object: &Object) -> bool {
     !(view.section.is_some() || view.show == Show::Depth || picks_edges || fades_edges || is_glass)
 }
 
+/// `painted` is `object`, or what the view has made of it. Its faces may be cut into pieces.
 pub(super) fn add_part(
     maker: DrawMaker,
     part: u32,
     object: &Object,
+    painted: &Object,
     add: &mut impl FnMut(DrawAndMaterial),
 ) {
     let (view, origin) = (maker.view, Origin::Part(part));
     let inked =
         object.style.wireframe.as_ref().filter(|_| view.mode.is_none() && view.shading.is_none());
-    let (object, mesh) = match (inked, view.mode_or_solid()) {
-        (Some(ink), _) => {
-            (&Object { material: ink.clone(), ..object.clone() }, &maker.wireframe(object))
-        }
-        (None, Mode::Solid | Mode::Edges) => (object, &object.mesh),
-        (None, Mode::Wireframe) => (object, &maker.wireframe(object)),
-        (None, Mode::Points) => (object, object.mesh.corners_as_points()),
+    let material = inked.unwrap_or(&painted.material).clone();
+    let object = &Object { material, ..object.clone() };
+    let mesh = match (inked, view.mode_or_solid()) {
+        (Some(_), _) => &maker.wireframe(object),
+        (None, Mode::Solid | Mode::Edges) => &painted.mesh,
+        (None, Mode::Wireframe) => &maker.wireframe(painted),
+        (None, Mode::Points) => painted.mesh.corners_as_points(),
     };
     let has_faces = mesh.0.topology == Topology::Triangles;
     let mut draw = maker.surface(object, mesh, origin);
     match view.show {
         Show::Backfaces if has_faces => {
-            add(painted(maker, object, FRONT_COLOR, Cull::Back, origin));
-            add(painted(maker, object, BACK_COLOR, Cull::Front, origin));
+            add(tinted(maker, object, FRONT_COLOR, Cull::Back, origin));
+            add(tinted(maker, object, BACK_COLOR, Cull::Front, origin));
         }
-        Show::Color if has_faces && shows_inside(maker, object, &draw) => {
+        _ if has_faces && !view.is_debug_view() && shows_inside(maker, object, &draw) => {
             draw.0.params.flags |= CULL_BACK;
             add(draw);
             add(inside(maker, part, object));
@@ -69,7 +71,8 @@ fn edges_over(maker: DrawMaker, object: &Object) -> DrawAndMaterial {
     // A solid hides its own far edges.
     let hides_them = view.cull == Cull::Back && view.section.is_none() && object.mesh.0.is_solid();
     let edges = if hides_them { object.mesh.edges() } else { &maker.wireframe(object) };
-    let may_fade = view.fade_edges == Effect::On && view.show == Show::Color;
+    let may_fade =
+        view.fade_edges == Effect::On && (view.show == Show::Color || view.show.is_of_clouds());
     let Some(brightness) = may_fade.then(|| maker.edge_brightness(object, edges)).flatten() else {
         return maker.ink(edges, EDGE_COLOR, Origin::Edges);
     };
@@ -112,7 +115,7 @@ fn debug_view(
 }
 
 /// The faces that `cull` leaves, lit, in a colour that is not their own.
-fn painted(
+fn tinted(
     maker: DrawMaker,
     object: &Object,
     color: Color,
@@ -143,14 +146,39 @@ fn shows_inside(maker: DrawMaker, object: &Object, (draw, appearance): &DrawAndM
 /// The back faces of a part that a section has opened. A solid's show only through the cut, so
 /// in one flat colour they look like the face of the cut.
 fn inside(maker: DrawMaker, part: u32, object: &Object) -> DrawAndMaterial {
-    // A little of its own colour tells one part from the next.
-    let (own, cut) =
-        (maker.view.kd.unwrap_or(object.material.diffuse).channels(), CUT_COLOR.channels());
-    let color: Color = [0, 1, 2].map(|channel| 0.75 * cut[channel] + 0.25 * own[channel]).into();
+    let color = cut_color(maker.view, object);
     if !object.mesh.0.is_solid() {
-        return painted(maker, object, color, Cull::Front, Origin::Part(part));
+        return tinted(maker, object, color, Cull::Front, Origin::Part(part));
     }
-    let (mut draw, appearance) = maker.ink(&object.mesh, color, Origin::Cap(part));
+    let (mut draw, appearance) = maker.ink(&object.mesh, color, Origin::Inside(part));
     draw.params.flags |= CULL_FRONT;
     (draw, appearance)
+}
+
+fn cut_color(view: &Settings, object: &Object) -> Color {
+    let own = view.kd.unwrap_or(object.material.diffuse).channels();
+    match view.show {
+        Show::Parts => own.map(|it| 0.8 * it).into(),
+        // Orange would be read as one of the legend's colours.
+        _ if view.show.repaints() => FRONT_COLOR.channels().map(|it| 0.7 * it).into(),
+        // A little of its own colour tells one part from the next.
+        _ => [0, 1, 2].map(|it| 0.75 * CUT_COLOR.channels()[it] + 0.25 * own[it]).into(),
+    }
+}
+
+/// The face that a section leaves on a part, which is as translucent as the part.
+pub(super) fn cap(maker: DrawMaker, part: u32, object: &Object, faces: &Mesh) -> DrawAndMaterial {
+    let Material { opacity, alpha, .. } = *object.material;
+    let plain = Material { specular: Color::BLACK, ..Material::new(cut_color(maker.view, object)) };
+    let material = if alpha == Alpha::Blend { Material { opacity, alpha, ..plain } } else { plain };
+    let material = match maker.view.is_physical() {
+        true => Material { physical: Some(Physical::new(0.0, 0.9).into()), ..material },
+        false => material,
+    };
+    let view = Settings { ka: None, kd: None, cull: Cull::Back, ..maker.view.clone() };
+    let (maker, object) = (
+        DrawMaker { view: &view, ..maker },
+        Object::new(faces.clone(), material.into(), object.transform),
+    );
+    as_shown(maker, maker.surface(&object, faces, Origin::Cap(part)))
 }

@@ -13,7 +13,7 @@ use super::build::{Builder, Moment};
 use super::draw::number_primitives;
 use super::{Frame, Numbering, Outputs};
 use crate::scene::{Camera, Object, Settings, check_transform};
-use crate::{Bounds, Mode, Order, Result, Scene, Show, View};
+use crate::{Bounds, Effect, Mode, Order, Result, Scene, Show, View};
 
 #[derive(Default)]
 pub(crate) struct Memo {
@@ -53,7 +53,9 @@ impl Memo {
         let view = scene.settings(view)?;
         let has_moved = matches!(objects, Cow::Owned(_));
         if view.order == Order::Sorted {
-            objects.to_mut().iter_mut().for_each(|it| it.mesh = it.mesh.sorted().clone());
+            // A cropped mesh was sorted before it was cut.
+            let uncut = objects.to_mut().iter_mut().filter(|it| it.mesh.0.pieces.is_none());
+            uncut.for_each(|it| it.mesh = it.mesh.sorted().clone());
         }
         self.follow(&objects)?;
         let moment = Moment {
@@ -61,11 +63,14 @@ impl Memo {
             camera,
             objects: &objects,
             boxes: &self.boxes,
-            lamps: &fixtures.lamps,
+            fixtures: &fixtures,
             has_moved,
         };
 
-        let numbering = Numbering::of(if outputs == Outputs::Color { &[] } else { &objects });
+        let numbering = Numbering::of(
+            if outputs == Outputs::Color { &[] } else { &objects },
+            view.section.is_some(),
+        );
         let mut for_arrays = |warnings: &mut Vec<String>| {
             only_parts(self.for_arrays.build(moment, &as_arrays_see_it(&view), warnings)?)
         };
@@ -91,7 +96,7 @@ impl Memo {
         }
         for (part, object) in objects.iter().enumerate() {
             let known = self.objects.get(part);
-            let looks_the_same = known.is_some_and(|it| looks_alike(it, object));
+            let looks_the_same = known.is_some_and(|it| it.looks_like(object));
             if looks_the_same && known.is_some_and(|it| it.transform == object.transform) {
                 continue;
             }
@@ -114,23 +119,15 @@ impl Memo {
     }
 }
 
-fn looks_alike(a: &Object, b: &Object) -> bool {
-    let style = |it: &Object| {
-        (it.style.shading, it.style.plots_ends, it.style.wireframe.as_ref().map(Arc::as_ptr))
-    };
-    Arc::ptr_eq(&a.mesh.0, &b.mesh.0)
-        && Arc::ptr_eq(&a.material, &b.material)
-        && style(a) == style(b)
-}
-
 /// The arrays show what a view of the normals does, in which whatever is translucent is solid.
 fn as_arrays_see_it(view: &Settings) -> Settings {
     let mode = view.mode.map(|it| if it == Mode::Edges { Mode::Solid } else { it });
-    Settings { mode, show: Show::Normals, aa: 1, grid: false, ..view.clone() }
+    let view = Settings { skeleton: false, legend: Effect::Off, ..view.clone() };
+    Settings { mode, show: Show::Normals, aa: 1, grid: false, ..view }
 }
 
 fn is_part(draw: &Draw) -> bool {
-    matches!(draw.origin, Origin::Part(_))
+    matches!(draw.origin, Origin::Part(_) | Origin::Cap(_))
 }
 
 fn only_parts(mut frame: FrameData) -> Result<FrameData> {
@@ -146,5 +143,6 @@ fn only_parts(mut frame: FrameData) -> Result<FrameData> {
 fn serves_arrays(picture: &FrameData, view: &Settings) -> bool {
     (view.aa, view.grid, view.section) == (1, false, None)
         && view.show != Show::Backfaces
+        && !view.show.repaints()
         && picture.draws.iter().all(|it| is_part(it) && !has(it.params.flags, BLEND))
 }

@@ -8,6 +8,7 @@ mod build;
 mod cloud;
 mod draw;
 mod floor;
+mod legend;
 mod lens;
 mod lights;
 mod looks;
@@ -16,21 +17,28 @@ mod memo;
 mod nearest;
 mod numbering;
 mod outline;
+mod overlay;
 mod physical;
 mod prepass;
 mod shadows;
 mod sight;
+mod sketch;
+mod sky;
 mod wardrobe;
 mod wires;
 
 use std::fmt;
+use std::sync::Arc;
 
+use glam::DVec3;
 use samepix_stages::constants::*;
 use samepix_stages::frame::FrameData;
 use samepix_stages::outputs::Pass;
 
-use crate::scene::{Camera, Object, Settings};
-use crate::{Bounds, Color, Gamma, Result, Scene, View};
+use crate::scene::fixtures::Joint;
+use crate::scene::paint::Painting;
+use crate::scene::{Camera, Cap, Object, Settings};
+use crate::{Bounds, Color, Effect, Gamma, Mode, Result, Scene, View};
 use lens::Lens;
 #[cfg(feature = "viewer")]
 pub(crate) use lights::DEFAULT_AMBIENT;
@@ -73,6 +81,8 @@ struct Shot<'a> {
     boxes: &'a [Option<Bounds>],
     /// Whether those are of a moment, and not the scene's at rest.
     has_moved: bool,
+    joints: &'a [Joint],
+    painting: Option<&'a Painting>,
 }
 
 impl Shot<'_> {
@@ -82,9 +92,27 @@ impl Shot<'_> {
 
     /// The section plane in the eye units of `lens`.
     fn section_through(self, lens: &Lens) -> [f32; 4] {
-        let Some(section) = self.view.section else { return [0.0; 4] };
-        let point = section.point.or_else(|| self.framing().map(Bounds::centre));
-        lens.section_plane(section.normal, point.unwrap_or_default())
+        self.section().map_or([0.0; 4], |(normal, point)| lens.section_plane(normal, point))
+    }
+
+    /// Its normal, and a point of it.
+    fn section(self) -> Option<(DVec3, DVec3)> {
+        let section = self.view.section?;
+        Some((
+            section.normal,
+            section.point.or_else(|| self.framing().map(Bounds::centre)).unwrap_or_default(),
+        ))
+    }
+
+    /// For each part, the faces that fill its section, if the view has any.
+    fn caps(self) -> Result<Option<Arc<[Option<Cap>]>>> {
+        let has_caps = self.view.caps == Effect::On
+            && matches!(self.view.mode_or_solid(), Mode::Solid | Mode::Edges);
+        let plane = self
+            .section()
+            .filter(|_| has_caps)
+            .map(|(normal, point)| normal.extend(-normal.dot(point)));
+        plane.map(|it| self.scene.caps(self.objects, it)).transpose()
     }
 }
 

@@ -9,7 +9,7 @@ use samepix_stages::frame::Origin;
 use super::Shot;
 use super::draw::{DrawAndMaterial, DrawMaker};
 use crate::scene::{MeshBuilder, Object, Topology};
-use crate::{Alpha, Color, Material, Mode, Outline};
+use crate::{Alpha, Color, Material, Mesh, Mode, Outline};
 
 const INK: Color = Color::new(0.1, 0.11, 0.13);
 
@@ -32,7 +32,7 @@ impl DrawMaker<'_> {
             && (self.view.outline != Outline::Auto || object.is_machined_part())
     }
 
-    /// A section's cap is drawn on the solid's back faces, whose creases would show in it.
+    /// The back faces of a solid that is cut open look like one face, in which their creases would show.
     fn is_opened(&self, object: &Object) -> bool {
         self.faces_section() && object.mesh.0.is_solid()
     }
@@ -41,6 +41,11 @@ impl DrawMaker<'_> {
     pub fn creases(&self, object: &Object) -> Option<DrawAndMaterial> {
         let lines = &object.mesh.0.creases().lines;
         (!self.is_opened(object)).then(|| self.ink(lines, INK, Origin::Edges))
+    }
+
+    /// The line around a cap.
+    pub fn rim(&self, lines: &Mesh) -> DrawAndMaterial {
+        self.ink(lines, INK, Origin::Edges)
     }
 
     /// The ends of the part's lines that depend on the eye, in the world.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytemuck::Zeroable;
 use samepix_stages::constants::*;
 use samepix_stages::features::*;
-use samepix_stages::frame::{Appearance, CENTRE, Draw, FrameData, Origin};
+use samepix_stages::frame::{Appearance, CENTRE, Draw, FrameData};
 use samepix_stages::params::{DrawParams, FrameParams, MaterialParams};
 use samepix_stages::tables::Tables;
 
@@ -40,7 +40,7 @@ pub(super) fn mean_side(frame: &FrameData) -> u32 {
 /// The draws that can cast shadows: point clouds, and faces that are not mostly transparent.
 pub(super) fn casters<'a>(frame: &'a FrameData, objects: &'a [Object]) -> Vec<Caster<'a>> {
     let caster = |draw: &'a Draw| {
-        let (Origin::Part(part) | Origin::Cap(part)) = draw.origin else { return None };
+        let part = draw.origin.surface_of()?;
         let (object, flags, material) =
             (&objects[part as usize], draw.params.flags, frame.material_of(draw));
         let MaterialParams { opacity, cutoff, .. } = material.params;

@@ -8,12 +8,12 @@ use samepix_stages::features::BACKS_YIELD;
 use samepix_stages::frame::{Appearance, Draw, Origin};
 
 use super::draw::{DrawAndMaterial, DrawMaker, number_primitives};
-use super::looks::{add_part, as_shown, is_rigid};
+use super::looks::{add_part, as_shown, cap, is_rigid};
 use super::material::MaterialTable;
 use super::sight::{Placing, Seen, Sight};
 use super::wires::EndMarks;
-use super::{Shot, outline};
-use crate::scene::{Object, Settings, Topology};
+use super::{Shot, outline, overlay, sky};
+use crate::scene::{Cap, Object, Settings, Topology};
 use crate::{Mode, Result};
 
 /// The draws of one part, which have yet to be placed.
@@ -21,6 +21,8 @@ struct Outfit {
     draws: Vec<Draw>,
     is_outlined: bool,
     is_rigid: bool,
+    /// What the view had made of the part, if it repaints parts.
+    painted: Option<Object>,
 }
 
 /// All that an outfit follows from, besides its part.
@@ -79,6 +81,7 @@ impl Wardrobe {
         }
         self.outfits.resize_with(objects.len(), || None);
         let hidden = maker.view.hide.as_ref().map(|it| it.among(objects)).transpose()?;
+        let caps = maker.faces_section().then(|| shot.caps()).transpose()?.flatten();
         let Seen { placings, silhouettes } =
             sight.with_silhouettes(world_to_eye, shot.camera.ortho, objects.len());
 
@@ -88,11 +91,22 @@ impl Wardrobe {
             if hidden.as_ref().is_some_and(|it| it.contains(&(part as u32))) {
                 continue;
             }
-            self.outfits[part].take_if(|it| !it.is_rigid);
-            let outfit = self.outfits[part]
-                .get_or_insert_with(|| Outfit::new(maker, part, object, &dress, &mut self.table));
+            let painted = shot.painting.map(|it| &it.objects[part]);
+            let is_stale = |it: &Object| !painted.is_some_and(|now| it.looks_like(now));
+            self.outfits[part]
+                .take_if(|it| !it.is_rigid || it.painted.as_ref().is_some_and(is_stale));
+            let outfit = self.outfits[part].get_or_insert_with(|| {
+                Outfit::new(maker, part, object, painted, &dress, &mut self.table)
+            });
             let placing = placings[part].get_or_insert_with(|| Placing::new(&world_to_eye, object));
             draws.extend(outfit.draws.iter().map(|it| maker.placed(it, object, placing)));
+            if let Some(Cap { faces, rim }) = caps.as_ref().and_then(|it| it[part].as_ref()) {
+                let faces = cap(maker, part as u32, painted.unwrap_or(object), faces);
+                let both = [Some(faces), outfit.is_outlined.then(|| maker.rim(rim))];
+                let both =
+                    both.into_iter().flatten().filter_map(|it| with_row(it, &mut self.table));
+                draws.extend(both.map(|it| maker.placed(&it, object, placing)));
+            }
             if outfit.is_outlined && maker.faces_section() {
                 ends.extend(maker.silhouette(object));
             } else if outfit.is_outlined {
@@ -118,9 +132,19 @@ impl Wardrobe {
             let (object, draw) = maker.silhouettes(ends);
             add(maker, &object, draw);
         }
+        for lines in shot.painting.iter().flat_map(|it| &it.lines) {
+            add(maker, lines, maker.ink(&lines.mesh, lines.material.diffuse, Origin::Edges));
+        }
         // Nothing that the view says of materials or of a section holds for the ground.
         let plain = DrawMaker { view: &Settings::default(), ..maker };
         ground.into_iter().for_each(|it| add(plain, it, plain.surface(it, &it.mesh, Origin::Grid)));
+        let sheets =
+            [(Origin::Sky, sky::sheet(maker, shot)?), (Origin::Overlay, overlay::sheet(shot))];
+        for (origin, object) in sheets.into_iter().filter_map(|(origin, it)| Some((origin, it?))) {
+            let placing = Placing::new(&maker.lens.pixels_to_eye(maker.frame, origin), &object);
+            let draw = with_row(plain.surface(&object, &object.mesh, origin), &mut self.table);
+            draws.extend(draw.map(|it| plain.placed(&it, &object, &placing)));
+        }
         self.length = draws.len();
         number_primitives(&mut draws).map(|()| draws)
     }
@@ -139,13 +163,14 @@ impl Outfit {
         maker: DrawMaker,
         part: usize,
         object: &Object,
+        painted: Option<&Object>,
         dress: &Dress,
         table: &mut MaterialTable,
     ) -> Self {
         let is_outlined = dress.has_outlines && maker.outlines(object);
         let mut draws: Vec<Draw> = Vec::with_capacity(1 + usize::from(is_outlined));
         let mut add = |draw: DrawAndMaterial| draws.extend(with_row(draw, table));
-        add_part(maker, part as u32, object, &mut add);
+        add_part(maker, part as u32, object, painted.unwrap_or(object), &mut add);
         is_outlined.then(|| maker.creases(object)).flatten().into_iter().for_each(add);
         if dress.back_to_back.binary_search(&(part as u32)).is_ok() {
             let has_faces = |it: &&mut Draw| {
@@ -153,6 +178,11 @@ impl Outfit {
             };
             draws.iter_mut().filter(has_faces).for_each(|it| it.params.flags |= BACKS_YIELD);
         }
-        Self { draws, is_outlined, is_rigid: is_rigid(maker.view, object) }
+        Self {
+            draws,
+            is_outlined,
+            is_rigid: is_rigid(maker.view, object),
+            painted: painted.cloned(),
+        }
     }
 }

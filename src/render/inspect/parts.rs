@@ -3,7 +3,7 @@
 use crate::Frame;
 use samepix_cpu::scalar::rasterize;
 use samepix_stages::constants::FARTHEST;
-use samepix_stages::frame::{CENTRE, Origin};
+use samepix_stages::frame::CENTRE;
 
 /// A part at one pixel.
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub(crate) struct Shown {
 pub(crate) fn parts_shown(Frame { data: frame, .. }: &Frame) -> Vec<Option<Shown>> {
     let mut pixels: Vec<Option<Shown>> = vec![None; frame.pixels()];
     for draw in frame.draws.iter() {
-        let (Origin::Part(part) | Origin::Cap(part)) = draw.origin else { continue };
+        let Some(part) = draw.origin.surface_of() else { continue };
         rasterize(frame, draw, CENTRE, |[x, y], fragment| {
             let pixel = &mut pixels[y as usize * frame.size[0] as usize + x as usize];
             if pixel.map_or(fragment.depth >= FARTHEST, |it| fragment.depth > it.depth) {

@@ -35,7 +35,7 @@ pub(in crate::render) fn probe(
     let mut fragments: Vec<Fragment> = Vec::new();
     for number in candidates {
         let draw = frame.draw_of(number);
-        if !matches!(draw.origin, Origin::Grid | Origin::Edges) {
+        if draw.origin.surface_of().is_some() {
             let primitive = number - draw.params.first_primitive;
             rasterize_primitive(frame, draw, primitive, CENTRE, [pixel; 2], |_, it| {
                 fragments.push(it)
@@ -45,7 +45,7 @@ pub(in crate::render) fn probe(
     let seen = fragments.into_iter().filter(|it| it.depth >= FARTHEST);
     let Fragment { id, .. } = seen.min_by(Fragment::nearest_first)?;
     let draw = frame.draw_of((id >> 1) as u32);
-    let (Origin::Part(part) | Origin::Cap(part)) = draw.origin else { return None };
+    let part = draw.origin.surface_of()?;
     let primitive = (id >> 1) as u32 - draw.params.first_primitive;
     let (sample, flags) = (subpixels(pixel, CENTRE), frame.material_of(draw).params.flags);
     let surface = surface_of(frame, draw, sample, id);
@@ -64,7 +64,7 @@ pub(in crate::render) fn probe(
             has(draw.params.flags, MIRRORED) != (uses(flags, TWO_SIDED) && id & 1 == 1);
         normal = if is_reversed { -face } else { face };
     }
-    if matches!(draw.origin, Origin::Cap(..)) {
+    if matches!(draw.origin, Origin::Inside(_) | Origin::Cap(_)) {
         let [x, y, z, offset] = frame.params.section.map(f64::from);
         let (plane, start) = (DVec3::new(x, y, z), point_at(0.0));
         let share = (offset - plane.dot(start)) / plane.dot(point_at(1.0) - start);

@@ -7,6 +7,7 @@ mod deform;
 pub(crate) mod motion;
 mod track;
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -14,7 +15,7 @@ use foldhash::HashMap;
 use glam::{DMat4, DQuat, DVec3};
 
 use crate::Result;
-use crate::scene::view::fixtures::{Fixtures, Lamp, Optics};
+use crate::scene::view::fixtures::{Fixtures, Joint, Lamp, Optics};
 use crate::scene::{AnimationSummary, Material, Mesh, Object, Pick, Scene, View};
 pub(crate) use deform::{Deformable, Influences, Morph, Shape, Shifts};
 use motion::{Motion, Timing, outermost_points};
@@ -162,7 +163,8 @@ impl Rig {
 
     fn fixtures(&self, poses: &[Pose], to_world: &[DMat4], changes: &[Change]) -> Fixtures {
         let optics = self.properties.cameras(changes);
-        let mut fixtures = Fixtures { lamps: Vec::new(), cameras: vec![None; optics.len()] };
+        let (cameras, joints) = (vec![None; optics.len()], self.joints(to_world));
+        let mut fixtures = Fixtures { lamps: Vec::new(), cameras, joints };
         for &index in &self.order {
             let (node, place) = (&self.nodes[index], to_world[index]);
             // A hidden light is kept with no intensity, or the default lights would replace it.
@@ -177,6 +179,26 @@ impl Rig {
             }
         }
         fixtures
+    }
+
+    /// Those of the skins that the scene uses.
+    fn joints(&self, to_world: &[DMat4]) -> Vec<Joint> {
+        let used: BTreeSet<usize> =
+            self.nodes.iter().filter_map(|it| it.shape.and(it.skin)).collect();
+        let nodes: BTreeSet<usize> =
+            used.iter().flat_map(|it| &self.skins[*it].joints).map(|it| it.0).collect();
+        let position = |node: usize| to_world[node].w_axis.truncate();
+        let mut above: Vec<Option<usize>> =
+            vec![None; if nodes.is_empty() { 0 } else { self.nodes.len() }];
+        for &node in self.order.iter().filter(|_| !nodes.is_empty()) {
+            let parent = self.nodes[node].parent;
+            above[node] =
+                parent.and_then(|it| if nodes.contains(&it) { parent } else { above[it] });
+        }
+        nodes
+            .iter()
+            .map(|it| Joint { position: position(*it), parent: above[*it].map(position) })
+            .collect()
     }
 
     /// A hidden object keeps its index in the list, with an empty mesh.

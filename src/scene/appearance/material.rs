@@ -48,6 +48,8 @@ pub struct Material {
     pub physical: Option<Box<Physical>>,
     /// Whether the alpha of its texture and of its vertices means nothing, even where it is blended.
     pub(crate) ignores_alpha: bool,
+    /// Whether a mesh's vertex colours do not show.
+    pub(crate) ignores_colors: bool,
     /// Whether vertex colours are interpolated in sRGB, as 3MF asks, and not in linear light.
     pub(crate) blends_encoded_colors: bool,
 }
@@ -87,6 +89,7 @@ impl Material {
             normal_scale: 1.0,
             physical: None,
             ignores_alpha: false,
+            ignores_colors: false,
             blends_encoded_colors: false,
         }
     }

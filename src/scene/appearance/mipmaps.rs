@@ -30,6 +30,7 @@ pub(crate) struct MipChain {
     plain: OnceLock<Arc<Self>>,
     solid: OnceLock<Option<Arc<Self>>>,
     by_alpha: Mutex<Vec<(Option<u8>, Table)>>,
+    grey: Mutex<Option<([u8; 3], Arc<Self>)>>,
 }
 
 impl MipChain {
@@ -54,6 +55,7 @@ impl MipChain {
             plain: OnceLock::new(),
             solid: OnceLock::new(),
             by_alpha: Mutex::default(),
+            grey: Mutex::default(),
         }
     }
 
@@ -79,6 +81,21 @@ impl MipChain {
     pub fn without_alpha(self: &Arc<Self>) -> Arc<Self> {
         let make = || self.has_alpha().then(|| self.remade(self.gamma, |it| it | ALPHA));
         get_or_make(&self.solid, make).as_ref().unwrap_or(self).clone()
+    }
+
+    /// One channel as plain greys, which run from `low` where it is 0 to `high` where it is 255.
+    pub fn grey(&self, channel: u8, [low, high]: [u8; 2]) -> Arc<Self> {
+        let (key, known) =
+            ([channel, low, high], || self.grey.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some((_, grey)) = known().as_ref().filter(|it| it.0 == key) {
+            return grey.clone();
+        }
+        let grey = self.remade(Gamma::None, |texel| {
+            let level = texel >> (8 * channel) & 255;
+            ((u32::from(low) * (255 - level) + u32::from(high) * level + 127) / 255 * 0x0001_0101)
+                | ALPHA
+        });
+        known().insert((key, grey)).1.clone()
     }
 
     fn has_alpha(&self) -> bool {

@@ -5,8 +5,7 @@ use glam::{DVec4, Vec3, Vec4};
 use rayon::prelude::*;
 use samepix_stages::once::get_or_make;
 
-use super::buckets::Buckets;
-use super::topology::{area_vector, next_corner};
+use super::topology::{area_vector, fold_edges, next_corner};
 use super::weld::weld_vertices;
 use crate::scene::{Mesh, MeshData, Topology};
 
@@ -20,7 +19,7 @@ const COS_PARTED: f32 = 0.985;
 /// Faces whose normals are less than this apart lie in one plane, as far as a file's digits tell.
 const FLAT: f32 = 0.002;
 
-/// How many points have their edges found by one parallel task.
+/// How many edges are looked at by one parallel task.
 const TASK: usize = 1 << 13;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,8 +42,7 @@ pub(super) struct Hinge {
     pub normals: [Vec3; 2],
 }
 
-/// Folds each batch of a mesh's edges into a `T`, in parallel. The batches and their order do not
-/// depend on the threads.
+/// As [`fold_edges`], for the edges of the triangles that have an area.
 pub(super) fn fold_hinges<T: Default + Send>(
     mesh: &MeshData,
     add: impl Fn(&mut T, Hinge) + Sync,
@@ -54,40 +52,28 @@ pub(super) fn fold_hinges<T: Default + Send>(
         .into_par_iter()
         .map(|it| mesh.area_vector(it).normalize_or_zero().as_vec3())
         .collect();
-    let ends =
-        |corner: usize| [corner, next_corner(corner)].map(|it| point_of[indices[it] as usize]);
-    let lesser_ends = (0..indices.len()).map(|it| ends(it)[0].min(ends(it)[1]));
-    let by_lesser_end = Buckets::new(point_of.len(), lesser_ends);
-    let tasks = (0..point_of.len()).into_par_iter().step_by(TASK).map(|first| {
-        let (mut folded, mut around) = (T::default(), Vec::<(u32, usize)>::new());
-        for point in first..point_of.len().min(first + TASK) {
-            let corners = by_lesser_end.get(point).iter().map(|&it| it as usize);
-            around.clear();
-            around.extend(corners.map(|it| (ends(it)[0].max(ends(it)[1]), it)));
-            around.retain(|(_, corner)| normals[corner / 3] != Vec3::ZERO);
-            around.sort_unstable();
-            for sides in around.chunk_by(|a, b| a.0 == b.0) {
-                add(&mut folded, hinge(mesh, &normals, sides, |corner| ends(corner)[0]));
-            }
-        }
-        folded
-    });
-    tasks.collect()
+    let point_at = |corner: usize| point_of[indices[corner] as usize];
+    fold_edges(
+        [point_of.len(), indices.len()],
+        point_at,
+        |side| normals[side / 3] != Vec3::ZERO,
+        |folded, sides| add(folded, hinge(mesh, &normals, sides, point_at)),
+    )
 }
 
 /// `sides` has an entry for each face along one edge, with the corner at which its side starts.
 fn hinge(
     mesh: &MeshData,
     normals: &[Vec3],
-    sides: &[(u32, usize)],
+    sides: &[usize],
     start_of: impl Fn(usize) -> u32,
 ) -> Hinge {
-    let own = sides[0].1;
+    let own = sides[0];
     let normal = normals[own / 3];
     // If more than two faces meet, as when a sheet is stored twice, one at an angle to the first is
     // preferred.
-    let is_across = |it: &&(u32, usize)| normal.dot(normals[it.1 / 3]).abs() < COS_CREASE;
-    let other = sides.iter().find(is_across).unwrap_or(&sides[sides.len() - 1]).1;
+    let is_across = |it: &&usize| normal.dot(normals[**it / 3]).abs() < COS_CREASE;
+    let other = *sides.iter().find(is_across).unwrap_or(&sides[sides.len() - 1]);
     let runs_along = start_of(own) == start_of(other);
     let mut turn = if runs_along && own != other { -1.0 } else { 1.0 };
     if sides.len() > 2 {

@@ -38,6 +38,9 @@ pub(crate) struct MeshData {
     /// If it is another mesh's triangles, sorted or thinned out: the corner there, counted through
     /// all of them, that each of its own starts with.
     pub sources: Option<Arc<[u32]>>,
+    /// If a crop has cut it, its last triangles are pieces. For each corner of those, the weights of the
+    /// whole triangle's corners.
+    pub pieces: Option<Arc<[[Vec3; 3]]>>,
     /// `None` if all its normals were given.
     pub(super) descent: Option<Descent>,
     pub(super) has_made_tangents: bool,
@@ -45,6 +48,7 @@ pub(crate) struct MeshData {
     /// mesh all have that of the whole.
     pub given_bounds: Option<Bounds>,
     pub(super) sorted: OnceLock<Mesh>,
+    imbalance: OnceLock<u64>,
     is_solid: OnceLock<bool>,
     edges: OnceLock<Mesh>,
     edge_faces: OnceLock<Vec<[u32; 2]>>,
@@ -80,10 +84,12 @@ impl MeshData {
             placement,
             diagonals: Vec::new(),
             sources: None,
+            pieces: None,
             descent: None,
             has_made_tangents: false,
             given_bounds: None,
             sorted: OnceLock::new(),
+            imbalance: OnceLock::new(),
             is_solid: OnceLock::new(),
             edges: OnceLock::new(),
             edge_faces: OnceLock::new(),
@@ -99,8 +105,14 @@ impl MeshData {
     /// Whether the triangles are closed shells that face outwards, so no back face shows outside.
     pub fn is_solid(&self) -> bool {
         *get_or_make(&self.is_solid, || {
-            self.topology == Topology::Triangles && shells::is_solid(&self.vertices, &self.indices)
+            self.imbalance() == Some(0) && shells::face_outwards(&self.vertices, &self.indices)
         })
+    }
+
+    /// For a mesh of triangles, a number that is zero if it is closed.
+    pub(in crate::scene) fn imbalance(&self) -> Option<u64> {
+        let make = || topology::imbalance_of(&self.vertices, self.indices.as_chunks().0);
+        (self.topology == Topology::Triangles).then(|| *get_or_make(&self.imbalance, make))
     }
 
     /// Which corner of the mesh that it was first made from this one is.
@@ -140,9 +152,11 @@ impl From<MeshData> for Mesh {
 
 impl Mesh {
     pub(crate) fn empty() -> Self {
+        // One for all, so that what is kept about an empty part holds from frame to frame.
+        static EMPTY: OnceLock<Mesh> = OnceLock::new();
         let has = Attributes { normals: true, ..Attributes::default() };
-        let geometry = Geometry::new(Topology::Triangles, Arc::default(), Vec::new(), has);
-        MeshData::new(geometry, Placement::IDENTITY).into()
+        let geometry = || Geometry::new(Topology::Triangles, Arc::default(), Vec::new(), has);
+        get_or_make(&EMPTY, || MeshData::new(geometry(), Placement::IDENTITY).into()).clone()
     }
 
     /// The wireframe: each edge of each polygon, once. A mesh of lines or points returns itself.
@@ -171,6 +185,18 @@ impl Mesh {
         let shift = |uv: &mut [f32; 2]| *uv = stored_uv(transform.transform_point2((*uv).into()));
         let geometry = self.0.with_vertices(|it| it.uvs.iter_mut().for_each(shift));
         self.0.with_geometry(Geometry { tangents: None, ..geometry })
+    }
+
+    /// This mesh with a colour for each vertex in place of any that it has.
+    pub(crate) fn with_colors(&self, colors: Vec<[u8; 4]>) -> Self {
+        let (geometry, has) = (self.0.with_vertices(|it| it.colors = colors), self.0.has);
+        self.0.with_geometry(Geometry { has: Attributes { colors: true, ..has }, ..geometry })
+    }
+
+    /// Likewise with texture coordinates, which the caller has bounded.
+    pub(in crate::scene) fn with_uvs(&self, uvs: Vec<[f32; 2]>) -> Self {
+        let (geometry, has) = (self.0.with_vertices(|it| it.uvs = uvs), self.0.has);
+        self.0.with_geometry(Geometry { has: Attributes { uvs: true, ..has }, ..geometry })
     }
 
     /// This mesh with every vertex opaque.

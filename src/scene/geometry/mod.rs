@@ -1,10 +1,14 @@
 //! Meshes: how they are built and stored, what follows from their triangles, and transforms.
 
 pub(super) mod backing;
+pub(super) mod bodies;
 pub(super) mod bounds;
 mod buckets;
 mod builder;
+pub(super) mod caps;
+pub(super) mod chains;
 mod creases;
+mod crop;
 pub(super) mod machined;
 mod mesh;
 mod normals;
@@ -14,6 +18,7 @@ mod shells;
 mod sorted;
 mod spacing;
 mod stack;
+pub(super) mod surface;
 pub(super) mod tangents;
 pub(super) mod topology;
 pub mod transforms;

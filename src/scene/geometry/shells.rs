@@ -7,21 +7,15 @@ use rayon::prelude::*;
 use samepix_stages::geometry::Vertices;
 
 use super::buckets::Buckets;
-use super::topology::{is_closed, next_corner, previous_corner};
-use super::weld::{compact_indices, weld_vertices};
+use super::topology::{Adjacency, Sets, is_collapsed, next_corner, previous_corner};
+use super::weld::weld_vertices;
 
-/// Marks a corner whose edge is not shared with exactly one other triangle.
-const NO_TWIN: u32 = u32::MAX;
-
-/// Whether the triangles are closed, and no shell of them is inside out.
+/// Whether no shell of some closed triangles is inside out.
 ///
 /// A shell is a set of triangles joined by edges that have exactly two triangles. Each is tested by
 /// itself, so a large shell's volume cannot hide a small inverted one that only touches it, at a
 /// point, along an edge or over a face.
-pub(super) fn is_solid(vertices: &Vertices, indices: &[u32]) -> bool {
-    if !is_closed(vertices, indices.as_chunks().0) {
-        return false;
-    }
+pub(super) fn face_outwards(vertices: &Vertices, indices: &[u32]) -> bool {
     let points: Cow<[u32]> = match weld_vertices(vertices) {
         point_of if point_of.iter().copied().eq(0..vertices.len() as u32) => indices.into(),
         point_of => indices.iter().map(|&it| point_of[it as usize]).collect(),
@@ -55,7 +49,7 @@ fn is_pinched(points: &[u32], count: usize) -> bool {
 }
 
 fn face_outwards_by_points(vertices: &Vertices, triangles: &[[u32; 3]]) -> bool {
-    let mut sets = Sets { parent: (0..vertices.len() as u32).collect() };
+    let mut sets = Sets::new(vertices.len());
     for &[a, b, c] in triangles {
         sets.join(a, b);
         sets.join(a, c);
@@ -69,13 +63,15 @@ fn face_outwards_by_points(vertices: &Vertices, triangles: &[[u32; 3]]) -> bool 
 }
 
 fn face_outwards_by_edges(vertices: &Vertices, points: &[u32]) -> bool {
-    let (triangles, twins) = (points.as_chunks::<3>().0, twins(points, vertices.len()));
-    let mut sets = Sets { parent: (0..triangles.len() as u32).collect() };
+    let triangles = points.as_chunks::<3>().0;
+    // Triangles with no area count too, unless two of their corners are one point.
+    let twins = Adjacency::new(triangles, vertices.len(), |it| !is_collapsed(triangles[it])).twins;
+    let mut sets = Sets::new(triangles.len());
     for (corner, &twin) in (0..).zip(&twins).filter(|(corner, twin)| *twin < corner) {
         sets.join(corner / 3, twin / 3);
     }
-    let mut numbers = sets.parent;
-    let mut shells: Vec<Shell> = vec![Shell::default(); compact_indices(&mut numbers).len()];
+    let (numbers, count) = sets.into_numbers();
+    let mut shells: Vec<Shell> = vec![Shell::default(); count];
     for ((triangle, twins), number) in triangles.iter().zip(twins.as_chunks::<3>().0).zip(numbers) {
         let (shell, corners) =
             (&mut shells[number as usize], triangle.map(|it| vertices.point(it)));
@@ -84,7 +80,7 @@ fn face_outwards_by_edges(vertices: &Vertices, points: &[u32]) -> bool {
         shell.volume += a.dot(normal);
         shell.normal += normal;
         shell.area += normal.abs().element_sum();
-        for side in (0..3).filter(|it| twins[*it] == NO_TWIN) {
+        for side in (0..3).filter(|it| twins[*it] == Adjacency::NO_TWIN) {
             shell.rim += corners[side];
             shell.rim_points += 1.0;
         }
@@ -109,56 +105,5 @@ impl Shell {
     fn faces_outwards(&self) -> bool {
         // The tolerance is for a flat shell, whose volume is only rounding error.
         self.volume - self.normal.dot(self.rim / self.rim_points.max(1.0)) >= -1e-6 * self.area
-    }
-}
-
-/// For each corner, the corner of the opposite half-edge. Triangles with no area count too, unless
-/// two of their corners are one point.
-fn twins(points: &[u32], count: usize) -> Vec<u32> {
-    let around = Buckets::new(count, points.iter().copied());
-    let pairs = (0..count).into_par_iter().with_min_len(4096).fold(
-        || (Vec::new(), Vec::new()),
-        |(mut pairs, mut edges): (Vec<[u32; 2]>, Vec<(u32, u32)>), point| {
-            edges.clear();
-            for corner in around.get(point).iter().map(|&it| it as usize) {
-                let (next, previous) =
-                    (points[next_corner(corner)], points[previous_corner(corner)]);
-                if next != previous && ![next, previous].contains(&(point as u32)) {
-                    let both = [(next, corner as u32), (previous, previous_corner(corner) as u32)];
-                    edges.extend(both.into_iter().filter(|it| it.0 as usize > point));
-                }
-            }
-            edges.sort_unstable();
-            for edge in edges.chunk_by(|a, b| a.0 == b.0) {
-                pairs.extend(<&[_; 2]>::try_from(edge).map(|it| it.map(|it| it.1)));
-            }
-            (pairs, edges)
-        },
-    );
-    let mut twins: Vec<u32> = vec![NO_TWIN; points.len()];
-    for [a, b] in pairs.map(|it| it.0).collect::<Vec<Vec<[u32; 2]>>>().into_iter().flatten() {
-        (twins[a as usize], twins[b as usize]) = (b, a);
-    }
-    twins
-}
-
-/// Union-find, with path halving. An item's parent never comes after it.
-struct Sets {
-    parent: Vec<u32>,
-}
-
-impl Sets {
-    fn root(&mut self, mut item: u32) -> u32 {
-        while self.parent[item as usize] != item {
-            let grandparent = self.parent[self.parent[item as usize] as usize];
-            self.parent[item as usize] = grandparent;
-            item = grandparent;
-        }
-        item
-    }
-
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.parent[a.max(b) as usize] = a.min(b);
     }
 }

@@ -2,13 +2,16 @@
 //!
 //! Vertices at one position are one point, whatever their normals or texture coordinates.
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 use samepix_stages::geometry::Vertices;
 use samepix_stages::hash::mix64;
 
 use super::buckets::Buckets;
-use super::weld::weld_vertices;
+use super::weld::{compact_indices, weld_vertices};
 use crate::scene::MeshData;
 
 /// Twice a triangle's area, along its normal.
@@ -25,43 +28,146 @@ pub(in crate::scene) fn previous_corner(corner: usize) -> usize {
     next_corner(next_corner(corner))
 }
 
+/// How many points have their edges found by one parallel task.
+const TASK: usize = 1 << 13;
+
+/// The one walk over a mesh's edges. A side of a triangle is known by the corner at which it starts,
+/// and `add` is given all the sides along one edge, in order, for which `is_kept` holds. `point_at`
+/// tells which of so many `points` lies at each of so many `corners`.
+///
+/// Each batch of edges is folded into a `T`. The batches and their order do not depend on the threads.
+pub(in crate::scene) fn fold_edges<T: Default + Send>(
+    [points, corners]: [usize; 2],
+    point_at: impl Fn(usize) -> u32 + Sync,
+    is_kept: impl Fn(usize) -> bool + Sync,
+    add: impl Fn(&mut T, &[usize]) + Sync,
+) -> Vec<T> {
+    let ends = |side: usize| (point_at(side), point_at(next_corner(side)));
+    let by_lesser_end = Buckets::new(points, (0..corners).map(ends).map(|(a, b)| a.min(b)));
+    let tasks = (0..points).into_par_iter().step_by(TASK).map(|first| {
+        let (mut folded, mut around, mut sides) =
+            (T::default(), Vec::<(u32, u32)>::new(), Vec::<usize>::new());
+        for point in first..points.min(first + TASK) {
+            around.clear();
+            for &side in by_lesser_end.get(point) {
+                let (a, b) = ends(side as usize);
+                around.extend((a != b && is_kept(side as usize)).then_some((a.max(b), side)));
+            }
+            around.sort_unstable();
+            for edge in around.chunk_by(|a, b| a.0 == b.0) {
+                sides.clear();
+                sides.extend(edge.iter().map(|it| it.1 as usize));
+                add(&mut folded, &sides);
+            }
+        }
+        folded
+    });
+    tasks.collect()
+}
+
 /// Pairs of vertex indices: each edge once, without the diagonals that only divide a polygon.
 pub(in crate::scene) fn edges(mesh: &MeshData) -> Vec<u32> {
-    let mut edges: Vec<u32> = Vec::new();
-    for_each_edge(mesh, |corners| {
-        edges.extend([corners[0], next_corner(corners[0])].map(|it| mesh.indices[it]))
-    });
-    edges
+    let add = |ends: &mut Vec<u32>, sides: &[usize]| {
+        ends.extend([sides[0], next_corner(sides[0])].map(|it| mesh.indices[it]))
+    };
+    fold_outer_edges(mesh, add).concat()
 }
 
 /// A pair for each triangle along each of the [`edges`]: the edge's index and the triangle's.
 pub(in crate::scene) fn edge_faces(mesh: &MeshData) -> Vec<[u32; 2]> {
-    let (mut pairs, mut edge): (Vec<[u32; 2]>, u32) = (Vec::new(), 0);
-    for_each_edge(mesh, |corners| {
-        pairs.extend(corners.iter().map(|corner| [edge, (corner / 3) as u32]));
-        edge += 1;
-    });
+    let add = |pairs: &mut Vec<[u32; 2]>, sides: &[usize]| {
+        pairs.extend(sides.iter().map(|side| [u32::from(*side == sides[0]), (side / 3) as u32]))
+    };
+    let (mut pairs, mut count) = (fold_outer_edges(mesh, add).concat(), 0);
+    for [edge, _] in &mut pairs {
+        count += *edge;
+        *edge = count - 1;
+    }
     pairs
 }
 
-/// Calls `visit` once for each edge, with the corner at which it starts in each of its triangles.
-fn for_each_edge(mesh: &MeshData, mut visit: impl FnMut(&[usize])) {
+fn fold_outer_edges<T: Default + Send>(
+    mesh: &MeshData,
+    add: impl Fn(&mut T, &[usize]) + Sync,
+) -> Vec<T> {
     let point_of = weld_vertices(&mesh.vertices);
-    let ends = |corner: usize| {
-        let [a, b] = [corner, next_corner(corner)].map(|it| point_of[mesh.indices[it] as usize]);
-        (a.min(b), a.max(b))
-    };
-    let is_diagonal = |corner: usize| {
-        mesh.diagonals.get(corner / 3).is_some_and(|it| it >> (corner % 3) & 1 == 1)
-    };
-    let by_first_end = Buckets::new(point_of.len(), (0..mesh.indices.len()).map(|it| ends(it).0));
-    let mut corners: Vec<usize> = Vec::new();
-    for bucket in (0..point_of.len()).map(|point| by_first_end.get(point)) {
-        corners.clear();
-        corners.extend(bucket.iter().map(|&it| it as usize));
-        corners.retain(|&it| !is_diagonal(it) && ends(it).0 != ends(it).1);
-        corners.sort_by_key(|&it| ends(it).1);
-        corners.chunk_by(|a, b| ends(*a).1 == ends(*b).1).for_each(&mut visit);
+    let is_outer =
+        |side: usize| mesh.diagonals.get(side / 3).is_none_or(|it| it >> (side % 3) & 1 == 0);
+    let point_at = |corner: usize| point_of[mesh.indices[corner] as usize];
+    fold_edges([point_of.len(), mesh.indices.len()], point_at, is_outer, add)
+}
+
+/// Which triangles are neighbours.
+pub(in crate::scene) struct Adjacency {
+    /// For each side, the one other side along its edge, or else `NO_TWIN`.
+    pub twins: Vec<u32>,
+    /// The sides that are alone along their edges.
+    pub open: Vec<u32>,
+    /// One side of each edge that has more than two.
+    pub crowded: Vec<u32>,
+}
+
+impl Adjacency {
+    pub const NO_TWIN: u32 = u32::MAX;
+
+    /// Of the `triangles` for which `is_kept` holds, whose corners are among so many `points`.
+    pub fn new(
+        triangles: &[[u32; 3]],
+        points: usize,
+        is_kept: impl Fn(usize) -> bool + Sync,
+    ) -> Self {
+        let corners = triangles.as_flattened();
+        let twins: Vec<AtomicU32> = corners.iter().map(|_| Self::NO_TWIN.into()).collect();
+        let add = |[open, crowded]: &mut [Vec<u32>; 2], sides: &[usize]| match *sides {
+            [a, b] => {
+                twins[a].store(b as u32, Relaxed);
+                twins[b].store(a as u32, Relaxed);
+            }
+            [alone] => open.push(alone as u32),
+            _ => crowded.push(sides[0] as u32),
+        };
+        let found =
+            fold_edges([points, corners.len()], |it| corners[it], |it| is_kept(it / 3), add);
+        let [open, crowded] =
+            [0, 1].map(|kind| found.iter().flat_map(|it| &it[kind]).copied().collect());
+        Self { twins: twins.into_iter().map(AtomicU32::into_inner).collect(), open, crowded }
+    }
+}
+
+/// Whether two of a triangle's corners are one point.
+pub(in crate::scene) fn is_collapsed([a, b, c]: [u32; 3]) -> bool {
+    a == b || b == c || c == a
+}
+
+/// Union-find, with path halving. An item's parent never comes after it.
+pub(in crate::scene) struct Sets {
+    parent: Vec<u32>,
+}
+
+impl Sets {
+    pub fn new(items: usize) -> Self {
+        Self { parent: (0..items as u32).collect() }
+    }
+
+    /// The first item of its set.
+    pub fn root(&mut self, mut item: u32) -> u32 {
+        while self.parent[item as usize] != item {
+            let grandparent = self.parent[self.parent[item as usize] as usize];
+            self.parent[item as usize] = grandparent;
+            item = grandparent;
+        }
+        item
+    }
+
+    pub fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.parent[a.max(b) as usize] = a.min(b);
+    }
+
+    /// The number of each item's set, and how many sets there are.
+    pub fn into_numbers(mut self) -> (Vec<u32>, usize) {
+        let count = compact_indices(&mut self.parent).len();
+        (self.parent, count)
     }
 }
 
@@ -76,9 +182,9 @@ pub(in crate::scene) fn imbalance([a, b, c]: [u64; 3]) -> u64 {
     edge(a, b).wrapping_add(edge(b, c)).wrapping_add(edge(c, a))
 }
 
-/// Whether every edge is traversed as often one way as the other. An open mesh passes by chance about
-/// once in 2^58.
-pub(super) fn is_closed(vertices: &Vertices, triangles: &[[u32; 3]]) -> bool {
+/// The sum of the triangles' [`imbalance`]s. It is zero if every edge is traversed as often one way as
+/// the other, and by chance about once in 2^58 if not. Meshes with one placement may add theirs.
+pub(super) fn imbalance_of(vertices: &Vertices, triangles: &[[u32; 3]]) -> u64 {
     #[inline(always)]
     fn hash([x, y, z]: [f32; 3]) -> u64 {
         let z = u64::from(z.to_bits()).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -96,5 +202,5 @@ pub(super) fn is_closed(vertices: &Vertices, triangles: &[[u32; 3]]) -> bool {
         }
         sum
     });
-    sums.reduce(|| 0, u64::wrapping_add) == 0
+    sums.reduce(|| 0, u64::wrapping_add)
 }

@@ -73,6 +73,6 @@ pub(in crate::scene) fn stored_uv(uv: Vec2) -> [f32; 2] {
 }
 
 /// Also turns NaN and -0 into 0, so that equal values have equal bits.
-pub(super) fn flush(value: f32) -> f32 {
+pub(in crate::scene) fn flush(value: f32) -> f32 {
     if value.abs() >= NEGLIGIBLE { value } else { 0.0 }
 }

@@ -78,7 +78,10 @@ impl Camera {
         let moving = scene.animation.as_ref().filter(|_| needs_framing && moment.has_moment());
         let reach = match view.framing {
             Some(framing) => Some(framing.corners().collect()),
-            None => moving.map(|animation| animation.reach(moment)).transpose()?,
+            None => moving
+                .map(|animation| animation.reach(moment))
+                .transpose()?
+                .map(|it| scene.arranged_reach(it)),
         };
         let middle = || {
             let bounds = reach
@@ -249,6 +252,33 @@ impl Camera {
         }
     }
 
+    pub fn to_eye(self, point: DVec3) -> DVec3 {
+        self.axes().transpose() * (point - self.eye)
+    }
+
+    /// How much of the world a picture's height spans at this z of the eye's coordinates.
+    pub fn height_at(&self, z: f64) -> f64 {
+        2.0 * self.half_height() * if self.ortho { 1.0 } else { -z / self.distance() }
+    }
+
+    /// Where `point` shows in a picture of `size`, in pixels from its top left corner, unless it
+    /// is behind the eye.
+    pub fn place_of(&self, point: DVec3, size: DVec2) -> Option<DVec2> {
+        let seen = self.to_eye(point);
+        let height = Some(self.height_at(seen.z)).filter(|it| *it > 0.0)?;
+        let offset = DVec2::new(seen.x, -seen.y) / self.pixel_shape() * size.y / height;
+        Some(self.principal_point(size) + offset)
+    }
+
+    fn principal_point(&self, size: DVec2) -> DVec2 {
+        self.intrinsics.map_or(size / 2.0, Intrinsics::centre)
+    }
+
+    /// The width and the height in the world of a pixel whose height is 1.
+    fn pixel_shape(&self) -> DVec2 {
+        self.intrinsics.map_or(DVec2::ONE, |it| it.fy / it.focal())
+    }
+
     /// Moves the eye anticlockwise about the up axis.
     #[cfg(feature = "cli")]
     pub fn turn(&mut self, degrees: f64) {
@@ -313,38 +343,11 @@ impl Camera {
         Some(Self { eye: target + axes.z_axis * distance, target, ..self })
     }
 
-    pub fn to_eye(self, point: DVec3) -> DVec3 {
-        self.axes().transpose() * (point - self.eye)
-    }
-
-    /// How much of the world a picture's height spans at this z of the eye's coordinates.
-    pub fn height_at(&self, z: f64) -> f64 {
-        2.0 * self.half_height() * if self.ortho { 1.0 } else { -z / self.distance() }
-    }
-
-    /// Where `point` shows in a picture of `size`, in pixels from its top left corner, unless it
-    /// is behind the eye.
-    pub fn place_of(&self, point: DVec3, size: DVec2) -> Option<DVec2> {
-        let seen = self.to_eye(point);
-        let height = Some(self.height_at(seen.z)).filter(|it| *it > 0.0)?;
-        let offset = DVec2::new(seen.x, -seen.y) / self.pixel_shape() * size.y / height;
-        Some(self.principal_point(size) + offset)
-    }
-
     /// The point that shows at `place`, as far away as the target.
     pub fn point_at(&self, place: DVec2, size: DVec2) -> DVec3 {
         let offset = (place - self.principal_point(size)) * self.pixel_shape();
         let offset = offset / size.y * 2.0 * self.half_height();
         self.target + self.axes() * DVec3::new(offset.x, -offset.y, 0.0)
-    }
-
-    fn principal_point(&self, size: DVec2) -> DVec2 {
-        self.intrinsics.map_or(size / 2.0, Intrinsics::centre)
-    }
-
-    /// The width and the height in the world of a pixel whose height is 1.
-    fn pixel_shape(&self) -> DVec2 {
-        self.intrinsics.map_or(DVec2::ONE, |it| it.fy / it.focal())
     }
 }
 

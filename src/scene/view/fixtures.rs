@@ -1,4 +1,4 @@
-//! The lights and cameras that a file places in its scene.
+//! The lights, cameras and joints that a file places in its scene.
 
 use glam::{DMat4, DVec3};
 
@@ -12,6 +12,14 @@ pub(crate) struct Fixtures {
     pub lamps: Vec<(Lamp, DMat4)>,
     /// By the file's camera indices. A camera that no node uses is `None`.
     pub cameras: Vec<Option<(Optics, DMat4)>>,
+    pub joints: Vec<Joint>,
+}
+
+/// Where a joint of a skin is, and the nearest one above it in the hierarchy.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Joint {
+    pub position: DVec3,
+    pub parent: Option<DVec3>,
 }
 
 /// A light of KHR_lights_punctual.

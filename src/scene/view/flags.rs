@@ -7,8 +7,8 @@ use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, MAX_LIGHTS, MAX_PICTURE_SIDE, MAX_SECONDS, is_in_range};
 use crate::scene::{
     Axis, Background, Bounds, CameraAxes, CameraFit, Course, Cull, Effect, Environment, Fit,
-    Intrinsics, Light, Look, Materials, MipmapFilter, Mode, Order, Outline, Parts, Pick, Preset,
-    Section, Shade, Shading, Show, Sides, Specular, Terms, Tone, Viewer,
+    Intrinsics, Light, Look, Materials, Mesh, MipmapFilter, Mode, Object, Order, Outline, Parts,
+    Pick, Preset, Section, Shade, Shading, Show, Sides, Specular, Terms, Tone, Viewer,
 };
 #[cfg(feature = "cli")]
 use crate::setting::Form;
@@ -20,7 +20,7 @@ pub(in crate::scene) const MAX_COLOR: f32 = 16.0;
 
 const SLATE: Color = Color::new(0.24, 0.26, 0.3);
 
-/// A view setting as the command line knows it.
+/// A view setting or a rule as the command line knows it.
 #[cfg(feature = "cli")]
 pub(crate) struct Flag {
     pub name: &'static str,
@@ -89,6 +89,7 @@ macro_rules! settings {
             /// What it leaves unset comes from its look, and then from the defaults.
             pub(crate) fn resolved(&self) -> Settings {
                 let view = self.or(&self.look.map(Look::flags).unwrap_or_default());
+                let view = view.lit_for_show();
                 Settings { $($field: resolved!(view.$field $(, $default)?),)* lights: view.lights }
             }
 
@@ -264,11 +265,26 @@ settings! {
     mode: Mode = "mode" "solid|wireframe|edges|points";
     /// Draws edges fainter where they are so dense that they would hide the surface. Default: off; in studio, on.
     fade_edges: Effect = "fade-edges" "on|off", or Effect::Off;
-    /// What colours stand for. Default: color, the lit surface.
-    show: Show = "show" "color|normals|depth|backfaces|intensity|class", or Show::Color;
+    /// What colours stand for: color, normals, depth or backfaces; base-color, roughness, metallic, occlusion or
+    /// emission; uv, parts, defects, overhang, thickness, height, intensity or class. Default: color, the lit surface.
+    show: Show = "show" "WHAT", or Show::Color;
+    /// The values at the two ends of a ramp of height, thickness or distance. Default: fitted to the scene.
+    range: [f64; 2] = "range" "LOW,HIGH";
+    /// Says in a corner of the picture what the colours of --show stand for. Default: on.
+    legend: Effect = "legend" "on|off", or Effect::On;
+    /// How many degrees a face may lean out from upright before it overhangs. Default: 45.
+    overhang_angle: f64 = "overhang-angle" "DEG", or 45.0;
+    /// Draws the joints and bones of skins over everything.
+    skeleton: bool = "skeleton" "", or false;
+    /// Moves each part away from the middle, by this many times its distance from there. Default: 0.
+    explode: f64 = "explode" "FACTOR", or 0.0;
+    /// Two corners of a box, outside which everything is cut away.
+    crop: Bounds = "crop" "X,Y,Z:X,Y,Z";
     /// Cuts away one side of a plane: x cuts what is past the middle, -y:2 what is below 2, and
     /// 1,1,0:0,2,0 gives a normal and a point.
     section: Section = "section" "AXIS[:AT]|X,Y,Z[:X,Y,Z]";
+    /// Fills a section of a closed solid with faces, which are lit and which the arrays meet. Default: off; in studio2, on.
+    caps: Effect = "caps" "on|off", or Effect::Off;
     /// One of a glTF file's scenes, by its name or its number. Default: the one that the file names.
     scene: String = "scene" "NAME|N";
     /// One of a glTF file's material variants, or a USD file's SET=CHOICE, by its name or its number.
@@ -292,7 +308,7 @@ settings! {
     /// Holds some of a script's knobs at these values.
     knobs: Knobs = "knobs" "NAME=VALUE,...";
     /// What shows behind the scene. Default: slate grey.
-    background: Background = "background" "R,G,B|transparent", or Background::Color(SLATE);
+    background: Background = "background" "R,G,B|transparent|environment", or Background::Color(SLATE);
     /// Whether to light in linear space, with sRGB in and out. Default: srgb.
     gamma: Gamma = "gamma" "srgb|none", or Gamma::Srgb;
 }
@@ -342,6 +358,8 @@ impl View {
             ("the shininess", self.shininess, 0.0, 10_000.0),
             ("the time", self.time, 0.0, MAX_SECONDS),
             ("the opacity", self.opacity, 0.0, 1.0),
+            ("the overhang angle", self.overhang_angle, 0.0, 89.0),
+            ("the explosion's factor", self.explode, 0.0, 100.0),
             ("the line width", self.line_width, 0.25, 64.0),
             ("the point size", self.point_size, 0.25, 64.0),
         ];
@@ -355,9 +373,18 @@ impl View {
             bail!("the camera's coordinates must be numbers within {MAX_COORDINATE:e} of zero");
         }
         let is_box = |it: Bounds| it.corners().all(is_in_range) && it.min.cmple(it.max).all();
-        if !self.framing.is_none_or(is_box) {
+        for (name, bounds) in [("framing", self.framing), ("crop", self.crop)] {
+            if !bounds.is_none_or(is_box) {
+                bail!(
+                    "a {name} runs from its least corner to its greatest, within {MAX_COORDINATE:e} of zero"
+                );
+            }
+        }
+        if self.range.is_some_and(|[low, high]| {
+            !(-MAX_COORDINATE <= low && low < high && high <= MAX_COORDINATE)
+        }) {
             bail!(
-                "a framing runs from its least corner to its greatest, within {MAX_COORDINATE:e} of zero"
+                "a range runs from a lower number to a higher one, within {MAX_COORDINATE:e} of zero"
             );
         }
         if let Some((name, _)) = self.knobs.iter().flatten().find(|it| !it.1.is_finite()) {
@@ -411,7 +438,18 @@ impl Settings {
         matches!(self.show, Show::Normals | Show::Depth)
     }
 
-    /// The colour behind the scene, or the usual one where that is transparent.
+    /// `objects`, with nothing in the meshes of those that it hides.
+    pub fn without_hidden(&self, objects: &[Object]) -> Result<Vec<Object>> {
+        let (mut shown, nothing) = (objects.to_vec(), Mesh::empty());
+        for part in
+            self.hide.iter().map(|it| it.among(objects)).next().transpose()?.into_iter().flatten()
+        {
+            shown[part as usize].mesh = nothing.clone();
+        }
+        Ok(shown)
+    }
+
+    /// The colour behind the scene, or the usual one where it has none.
     pub fn background_color(&self) -> Color {
         if let Background::Color(color) = self.background { color } else { SLATE }
     }

@@ -19,8 +19,8 @@ choice! {
         Classic = "classic",
         /// Physical materials in the built-in environment, with shadows, occlusion and a floor.
         Studio = "studio",
-        /// `Studio`, with mipmaps that heed alpha, whole views of a file's cameras, and z up in
-        /// tables of points.
+        /// `Studio`, with mipmaps that heed alpha, whole views of a file's cameras, capped sections,
+        /// and z up in tables of points.
         Studio2 = "studio2",
     }
 }
@@ -219,9 +219,11 @@ impl Look {
                 .fill_gaps(Effect::On)
                 .fade_edges(Effect::On)
                 .fit(Fit::Bulk),
-            Self::Studio2 => {
-                Self::Studio.flags().mipmaps(MipmapFilter::Alpha).camera_fit(CameraFit::Contain)
-            }
+            Self::Studio2 => Self::Studio
+                .flags()
+                .mipmaps(MipmapFilter::Alpha)
+                .camera_fit(CameraFit::Contain)
+                .caps(Effect::On),
         }
     }
 }
@@ -234,7 +236,7 @@ impl View {
         let view = Self { shade: None, materials: None, tone: None, environment, ..self.clone() };
         let view = Self { shadows: None, occlusion: None, floor: None, outline: None, ..view };
         let view = Self { eye_dome: None, fill_gaps: None, fade_edges: None, fit: None, ..view };
-        Self { mipmaps: None, camera_fit: None, ..view }.look(look)
+        Self { mipmaps: None, camera_fit: None, caps: None, ..view }.look(look)
     }
 
     /// The file that its environment is read from.

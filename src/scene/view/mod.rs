@@ -7,11 +7,14 @@ mod flags;
 mod look;
 mod section;
 mod selection;
+mod show;
 mod text;
 mod values;
 
 pub use calibration::{CameraAxes, Intrinsics};
 pub(crate) use camera::Camera;
+#[cfg(feature = "cli")]
+pub(crate) use flags::Flag;
 pub(crate) use flags::Settings;
 pub use flags::View;
 pub use look::{
@@ -20,7 +23,7 @@ pub use look::{
 };
 pub use section::Section;
 pub(crate) use selection::{Parts, Pick};
+pub use show::Show;
 pub use values::{
-    Axis, Background, Course, Cull, Mode, Preset, Shade, Shading, Show, Sides, Specular, Terms,
-    Viewer,
+    Axis, Background, Course, Cull, Mode, Preset, Shade, Shading, Sides, Specular, Terms, Viewer,
 };

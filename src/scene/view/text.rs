@@ -31,10 +31,10 @@ impl Setting for Background {
     const FORM: Form = Form::Numbers;
 
     fn parse(text: &str) -> Result<Self> {
-        if text == "transparent" {
-            Ok(Self::Transparent)
-        } else {
-            Color::parse(text).map(Self::Color)
+        match text {
+            "transparent" => Ok(Self::Transparent),
+            "environment" => Ok(Self::Environment),
+            _ => Color::parse(text).map(Self::Color),
         }
     }
 
@@ -42,6 +42,7 @@ impl Setting for Background {
         match self {
             Self::Color(color) => color.print(),
             Self::Transparent => "transparent".into(),
+            Self::Environment => "environment".into(),
         }
     }
 }

@@ -131,31 +131,6 @@ choice! {
     }
 }
 
-choice! {
-    /// What a surface's colour stands for.
-    pub enum Show {
-        /// Its lit colour.
-        Color = "color",
-        /// Its normal in the camera's axes, from 0 for -1 to 255 for 1 in each channel.
-        Normals = "normals",
-        /// Its distance along the camera's axis, from white at the scene's front to black at its back.
-        Depth = "depth",
-        /// Which way it faces: grey from the front, and red from behind.
-        Backfaces = "backfaces",
-        /// For a survey cloud, how strong each point's echo was, from dark to white.
-        Intensity = "intensity",
-        /// For a survey cloud, each point's class, such as ground or building.
-        Class = "class",
-    }
-}
-
-impl Show {
-    /// Whether it gives a cloud's points other colours, and leaves all else as it is.
-    pub(crate) fn is_of_clouds(self) -> bool {
-        matches!(self, Self::Intensity | Self::Class)
-    }
-}
-
 /// What shows where nothing is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -164,6 +139,8 @@ pub enum Background {
     Color(Color),
     /// Nothing: alpha is 0 there.
     Transparent,
+    /// The [environment](crate::View::environment), or the usual colour if there is none.
+    Environment,
 }
 
 impl<C: Into<Color>> From<C> for Background {

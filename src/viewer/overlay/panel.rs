@@ -3,7 +3,9 @@
 use egui::{CollapsingHeader, Context, Frame, Rect, RichText, ScrollArea, Theme, Ui, pos2};
 use glam::DVec3;
 
-use super::widgets::{PANEL_WIDTH, area, choice, color, number, pick, row, slider, switch, undo};
+use super::widgets::{
+    PANEL_WIDTH, area, choice, color, menu, number, pick, row, slider, switch, undo,
+};
 use super::{lights, look, parts};
 use crate::scene::motion::KnobState;
 use crate::setting::tidy;
@@ -123,7 +125,7 @@ fn shading(ui: &mut Ui, State { session, .. }: &mut State) {
     };
     choice(ui, "Draw", &mut view.mode, now.mode.unwrap_or(own_mode));
     let shown = view.show.unwrap_or(now.show);
-    choice(ui, "Show", &mut view.show, shown);
+    menu(ui, "Show", &mut view.show, shown);
     choice(
         ui,
         "Light at",

@@ -117,6 +117,24 @@ pub(super) fn choice<T: Choice>(ui: &mut Ui, name: &str, slot: &mut Option<T>, n
     *slot = pick(ui, name, now).or(*slot);
 }
 
+/// As [`choice`], for more values than a row holds.
+pub(super) fn menu<T: Choice>(ui: &mut Ui, name: &str, slot: &mut Option<T>, now: T) {
+    row(ui, name, |ui| {
+        egui::ComboBox::from_id_salt(name).selected_text(now.to_string()).height(400.0).show_ui(
+            ui,
+            |ui| {
+                for &value in T::ALL {
+                    if ui.selectable_label(value == now, value.to_string()).clicked()
+                        && value != now
+                    {
+                        *slot = Some(value);
+                    }
+                }
+            },
+        );
+    });
+}
+
 pub(super) fn switch(ui: &mut Ui, name: &str, slot: &mut Option<bool>, mut is_on: bool) {
     if ui.checkbox(&mut is_on, name).changed() {
         *slot = Some(is_on);

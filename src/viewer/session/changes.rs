@@ -68,7 +68,8 @@ impl Session {
             }
             Change::NextShow => {
                 let mut show = view.show.unwrap_or(now.show).next();
-                while show.is_of_clouds() && !self.scene.contents.of_clouds.contains(&show) {
+                while show.repaints() || (show.is_of_clouds() && !self.scene.contents.offers(show))
+                {
                     show = show.next();
                 }
                 format!("Show: {}", view.show.insert(show))

@@ -64,5 +64,14 @@ pub(crate) fn opaque(view: &View) -> View {
 /// `view` without what holds only for one file.
 pub(super) fn for_any_file(view: &View) -> View {
     let view = View { scene: None, camera: None, variant: None, framing: None, ..view.clone() };
-    View { hide: None, knobs: None, time: None, frame: None, animation: None, ..view }
+    View {
+        crop: None,
+        range: None,
+        hide: None,
+        knobs: None,
+        time: None,
+        frame: None,
+        animation: None,
+        ..view
+    }
 }

@@ -53,18 +53,42 @@ pub struct Draw {
 pub enum Origin {
     /// A part of the scene, by its number.
     Part(u32),
+    /// The back faces of a solid part that the section plane has opened, which look like a cut face.
+    Inside(u32),
     /// The face that the section plane leaves on a part.
     Cap(u32),
     /// The wireframe over a part, an outline, or the ends of lines.
     Edges,
     Grid,
+    /// The environment, behind everything.
+    Sky,
+    /// A legend, rings and bones, in front of everything.
+    Overlay,
+}
+
+impl Origin {
+    /// The part whose surface it shows.
+    pub fn surface_of(self) -> Option<u32> {
+        if let Self::Part(part) | Self::Inside(part) | Self::Cap(part) = self {
+            Some(part)
+        } else {
+            None
+        }
+    }
 }
 
 impl Draw {
+    /// Added to the number of a cap's part, until the arrays are collected.
+    pub const CAP_MARK: i32 = 1 << 30;
+
     /// What the arrays call it: its part's number, or -1.
     #[inline]
     pub fn part(&self) -> i32 {
-        if let Origin::Part(part) = self.origin { part.cast_signed() } else { -1 }
+        match self.origin {
+            Origin::Part(part) => part.cast_signed(),
+            Origin::Cap(part) => part.cast_signed() + Self::CAP_MARK,
+            _ => -1,
+        }
     }
 }
 

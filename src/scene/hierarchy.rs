@@ -1,0 +1,22 @@
+//! The names in a file's tree of nodes, which programs that use the model depend on.
+
+use crate::setting::choice;
+
+choice! {
+    /// What a node is.
+    pub(crate) enum NodeKind {
+        Plain = "node",
+        Joint = "joint",
+        Morph = "morph",
+    }
+}
+
+/// One of a list in which each node is followed by all that lies below it. A mesh's morph targets lie
+/// below the first node that has it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Node {
+    pub name: String,
+    pub kind: NodeKind,
+    /// 0 for a root.
+    pub depth: usize,
+}
