@@ -35,10 +35,15 @@ def write_torus(path: Path, triangles: float, ripple: float) -> None:
 
 
 def check_by_trimesh(path: Path) -> object:
-    """It has no test for self-intersection, and Open3D's tries every pair of faces."""
+    """It has no test for self-intersection."""
     mesh = trimesh.load_mesh(path)
     faults = (~mesh.nondegenerate_faces()).sum() + (~mesh.unique_faces()).sum()
     return mesh.is_volume and faults == 0, mesh.body_count
+
+
+def check_by_open3d(path: Path) -> object:
+    """It tries every pair of faces for an intersection, so it is given a far smaller mesh."""
+    return open3d.io.read_triangle_mesh(path).remove_duplicated_vertices().is_watertight()
 
 
 def deviation_by_open3d(old: Path, new: Path) -> object:
@@ -54,23 +59,23 @@ def deviation_by_open3d(old: Path, new: Path) -> object:
     return greatest
 
 
-def measure(samepix: str, old: Path, new: Path, has_peers: bool) -> None:
+def measure(samepix: str, old: Path, new: Path, small: Path | None) -> None:
     def run(*words: object) -> dict[str, dict[str, float]]:
         done = subprocess.run([samepix, *map(str, words), "--json"], stdout=subprocess.PIPE)
         return json.loads(done.stdout)
 
-    small = ["--look", "classic", "--size", "16x16", "--aa", "1"]
     jobs: dict[str, Callable[[], object]] = {
         "check --solid": lambda: run("check", new, "--solid")["failures"],
-        "diff, with tiny pictures": lambda: run("diff", old, new, *small)["deviation"]["max"],
+        "diff --no-pictures": lambda: run("diff", old, new, "--no-pictures")["deviation"]["max"],
         "diff": lambda: run("diff", old, new)["deviation"]["max"],
     }
-    if has_peers:
+    if small:
+        jobs["Open3D's check of a 16th"] = lambda: check_by_open3d(small)
         jobs["trimesh's checks"] = lambda: check_by_trimesh(new)
         jobs["Open3D's distances"] = lambda: deviation_by_open3d(old, new)
     times: dict[str, list[float]] = {name: [] for name in jobs}
     answers = {}
-    for name, job in list(jobs.items()) * (ROUNDS if has_peers else 1):
+    for name, job in list(jobs.items()) * (ROUNDS if small else 1):
         start = time.perf_counter()
         answers[name] = job()
         times[name].append(time.perf_counter() - start)
@@ -80,12 +85,13 @@ def measure(samepix: str, old: Path, new: Path, has_peers: bool) -> None:
 
 def main(samepix: str, *sizes: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        old, new = Path(folder, "old.stl"), Path(folder, "new.stl")
+        old, new, small = (Path(folder, f"{it}.stl") for it in ("old", "new", "small"))
         for index, millions in enumerate(sizes or ("1", "10")):
             write_torus(old, float(millions) * 1e6, 0)
             write_torus(new, float(millions) * 1e6, 0.1)
+            write_torus(small, float(millions) * 1e6 / 16, 0.1)
             print(f"{millions} million triangles")
-            measure(samepix, old, new, index == 0)
+            measure(samepix, old, new, small if index == 0 else None)
 
 
 if __name__ == "__main__":

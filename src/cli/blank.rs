@@ -72,7 +72,7 @@ fn warning_of_picture(scene: &Scene, view: &View, frame: &Frame, image: &Image) 
 }
 
 fn shows_a_part(frame: &Frame) -> bool {
-    parts_shown(frame).iter().any(Option::is_some)
+    parts_shown(frame).is_ok_and(|it| it.iter().any(Option::is_some))
 }
 
 fn is_background(scene: &Scene, view: &View, image: &Image) -> bool {

@@ -14,7 +14,7 @@ use crate::golden::versions::{self, Tolerance, Versions};
 use crate::image::{Format, Still};
 use crate::load::Progress;
 use crate::setting::Setting;
-use crate::{Comparison, Error, Result, Scene, View, golden, image, input, load};
+use crate::{Comparison, Error, ErrorKind, Result, Scene, View, golden, image, input, load};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -34,6 +34,9 @@ pub(super) struct Arguments {
     /// Fail if names, hierarchy, skeleton or clips have changed
     #[arg(long)]
     keep_structure: bool,
+    /// Only measure and list the changes, which is quicker. Without a limit that never fails
+    #[arg(long, conflicts_with_all = ["output", "open", "tolerance", "max_pixels"])]
+    no_pictures: bool,
     #[command(flatten)]
     reports: ReportFlags,
     /// Show two models in a window, with a slider between them
@@ -122,8 +125,12 @@ fn of_images(files: [ImageFile; 2], arguments: &Arguments) -> Result<Outcome> {
     if arguments.open || arguments.view.0 != View::new() {
         bail!("--open and the view flags are for models; --report shows two images in a browser");
     }
-    if arguments.map.is_some() || arguments.max_deviation.is_some() || arguments.keep_structure {
-        bail!("--map, --max-deviation and --keep-structure are for models");
+    if arguments.map.is_some()
+        || arguments.max_deviation.is_some()
+        || arguments.keep_structure
+        || arguments.no_pictures
+    {
+        bail!("--map, --max-deviation, --keep-structure and --no-pictures are for models");
     }
     let (outcome, line) = images::compare(&arguments.name(), files, arguments.tolerance())?;
     arguments.finish(vec![outcome], None, vec![line])
@@ -134,13 +141,15 @@ fn of_models(scenes: [Scene; 2], arguments: &Arguments) -> Result<Outcome> {
     if arguments.open {
         return open(&versions, &scenes, arguments);
     }
-    let comparison = Comparison::new(&scenes[0], &scenes[1], &arguments.view.0)?;
+    let comparison = compare(&scenes, arguments)?;
     let changes = &comparison.changes;
     let mut renderer = arguments.renderer.renderer_for_stills()?;
     let mut paint = |frame: &crate::Frame| renderer.submit(frame);
     let (name, for_report) = (arguments.name(), arguments.reports.report.is_some());
-    let mut outcomes =
-        versions.compare(&name, changes, arguments.tolerance(), for_report, &mut paint)?;
+    let mut outcomes = match arguments.no_pictures {
+        true => Vec::new(),
+        false => versions.compare(&name, changes, arguments.tolerance(), for_report, &mut paint)?,
+    };
     let mut measured = golden::Outcome::of_comparison(
         &name,
         &comparison,
@@ -164,21 +173,34 @@ fn of_models(scenes: [Scene; 2], arguments: &Arguments) -> Result<Outcome> {
     }
     lines.extend((!changes.is_empty()).then(|| "What changed:".into()));
     lines.extend(changes.iter().map(|it| format!("  {it}")));
-    lines.extend(measured.figures.lines());
+    if has_moved || arguments.no_pictures {
+        lines.extend(measured.figures.lines());
+    }
     lines.extend(
         measured.message().lines().filter(|_| !measured.is_good()).map(|it| format!("FAILED {it}")),
     );
-    lines.push(count(&outcomes));
+    lines.extend((!arguments.no_pictures).then(|| count(&outcomes)));
     // Any move that shows changes pixels, so a limit on it would otherwise allow nothing.
-    if arguments.max_deviation.is_some()
-        && has_moved
-        && comparison.is_only_reshaped
-        && measured.is_good()
-    {
+    let is_within = arguments.max_deviation.is_some() && has_moved && measured.is_good();
+    if is_within && comparison.is_only_reshaped && !outcomes.iter().all(golden::Outcome::is_good) {
         lines.push("Only the shape has changed, and by no more than --max-deviation.".into());
         outcomes.iter_mut().for_each(golden::Outcome::forgive);
     }
     arguments.finish(outcomes, Some(measured), lines)
+}
+
+/// Models that are too large to measure can still be drawn.
+fn compare([old, new]: &[Scene; 2], arguments: &Arguments) -> Result<Comparison> {
+    let is_needed =
+        arguments.map.is_some() || arguments.max_deviation.is_some() || arguments.no_pictures;
+    Comparison::new(old, new, &arguments.view.0).or_else(|error| {
+        if is_needed || error.kind() != ErrorKind::Limit {
+            return Err(error);
+        }
+        let unmeasured = Comparison::of_shapes(old, new, &arguments.view.0, None)?;
+        warn(format!("their distance is not measured: {error}"));
+        Ok(unmeasured)
+    })
 }
 
 fn count(outcomes: &[golden::Outcome]) -> String {
@@ -242,7 +264,12 @@ impl Arguments {
         let (tally, pictures) = (count(&outcomes), outcomes.len());
         let figures = measured.as_ref().map(|it| it.figures.json.clone()).unwrap_or_default();
         let is_broken = measured.as_ref().is_some_and(|it| !it.is_good());
-        let tally = if is_broken { format!("it breaks a rule, and {tally}") } else { tally };
+        let tally = match (is_broken, pictures) {
+            (true, 0) => "it breaks a rule".into(),
+            (false, 0) => "it breaks no rule".into(),
+            (true, _) => format!("it breaks a rule, and {tally}"),
+            (false, _) => tally,
+        };
         outcomes.extend(measured);
         let page = Page {
             heading: format!("{}: {tally}", self.name()),

@@ -60,8 +60,17 @@ pub(super) fn inventories([old, new]: &[Subject; 2]) -> Result<[Inventory; 2]> {
 impl Comparison {
     /// `view` may pick a scene, a variant or a moment of both, or hide parts of both.
     pub fn new(old: &Scene, new: &Scene, view: &View) -> Result<Self> {
+        Self::of_shapes(old, new, view, Shapes::new([old, new], view)?)
+    }
+
+    /// With no `shapes` it has only the changes.
+    pub(crate) fn of_shapes(
+        old: &Scene,
+        new: &Scene,
+        view: &View,
+        shapes: Option<Shapes>,
+    ) -> Result<Self> {
         let [before, after] = inventories(&subjects([old, new], view))?;
-        let shapes = Shapes::new([old, new], view)?;
         Ok(Self {
             deviation: shapes.as_ref().map(|it| it.deviation),
             volumes: shapes.as_ref().map(Shapes::volumes).unwrap_or_default(),

@@ -133,7 +133,10 @@ impl Drawn<'_> {
     /// may fill the view.
     pub fn is_blank(&self) -> bool {
         self.image.is_one_color()
-            && self.frames.iter().all(|it| parts_shown(it).iter().all(Option::is_none))
+            && self
+                .frames
+                .iter()
+                .all(|it| parts_shown(it).is_ok_and(|it| it.iter().all(Option::is_none)))
     }
 
     /// Where the sheet differs from `expected`, whose fully transparent pixels must have no colour.
@@ -180,13 +183,13 @@ fn parts_at(
     pixels: &[(usize, u8)],
 ) -> Result<Vec<(Option<String>, u64)>> {
     let maps: Vec<Vec<Option<Shown>>> =
-        versions.iter().map(|it| parts_shown(&it.frames[tile])).collect();
+        versions.iter().map(|it| parts_shown(&it.frames[tile])).collect::<Result<_>>()?;
     let mut sums: HashMap<Option<(usize, u32)>, u64> = HashMap::default();
     for &(pixel, levels) in pixels {
         let seen = maps.iter().enumerate().filter_map(|(version, map)| {
             map.get(pixel).copied().flatten().map(|shown| (version, shown))
         });
-        let nearest = seen.min_by(|a, b| b.1.depth.total_cmp(&a.1.depth));
+        let nearest = seen.min_by(|a, b| a.1.depth.total_cmp(&b.1.depth));
         *sums.entry(nearest.map(|(version, shown)| (version, shown.part))).or_default() +=
             u64::from(levels);
     }

@@ -16,6 +16,7 @@ const STEPS: u32 = 128;
 pub(crate) struct Progress {
     step: AtomicU32,
     /// Whether it waits for the STEP reader to be compiled.
+    #[cfg(any(feature = "cli", feature = "step"))]
     pub(super) is_compiling: AtomicBool,
     is_cancelled: AtomicBool,
     files: Mutex<BTreeSet<PathBuf>>,

@@ -69,7 +69,7 @@ fn no_files_of_one_folder_import_each_other_in_a_circle() {
     let files = ["src", "crates"]
         .into_iter()
         .flat_map(|it| files_below(&project(it)))
-        .filter(|it| it.extension().unwrap() == "rs" && !it.ends_with("mod.rs"));
+        .filter(|it| it.extension().is_some_and(|it| it == "rs") && !it.ends_with("mod.rs"));
     let mut imports: BTreeMap<PathBuf, Vec<PathBuf>> =
         files.map(|it| (it.clone(), siblings(&it))).collect();
     assert!(imports.values().flatten().count() > 300);

@@ -6,8 +6,10 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use samepix_stages::features::{BLEND, has};
-use samepix_stages::frame::{Draw, FrameData, Origin};
+use samepix_stages::constants::COLOR_ROLE;
+use samepix_stages::features::{BLEND, COLORED, UNLIT, has};
+use samepix_stages::frame::{CENTRE, Draw, FrameData, Origin};
+use samepix_stages::params::FrameParams;
 
 use super::build::{Builder, Moment};
 use super::draw::number_primitives;
@@ -128,6 +130,28 @@ fn as_arrays_see_it(view: &Settings) -> Settings {
 
 fn is_part(draw: &Draw) -> bool {
     matches!(draw.origin, Origin::Part(_) | Origin::Cap(_))
+}
+
+impl Frame {
+    /// A frame of the arrays of a picture's parts, as they are drawn there.
+    pub(in crate::render) fn of_arrays(picture: FrameData) -> Result<Self> {
+        let params = FrameParams {
+            sample_offsets: CENTRE.map(i32::cast_unsigned),
+            sample_share: 1.0,
+            flags: 0,
+            ..picture.params
+        };
+        let bare = FrameData { params, samples: &[CENTRE], shades_pixels: false, ..picture };
+        let mut data = only_parts(FrameData { prepasses: Vec::new(), backdrop: None, ..bare })?;
+        // Only what cuts holes is left, since lighting would need the prepasses.
+        data.change_materials(|it| {
+            it.params.flags = it.params.flags & COLORED | UNLIT;
+            it.maps.retain(|it| it.params.role == COLOR_ROLE);
+            it.count_maps();
+        });
+        let (numbering, warnings) = Default::default();
+        Ok(Self { data, outputs: Outputs::Arrays, for_arrays: None, numbering, warnings })
+    }
 }
 
 fn only_parts(mut frame: FrameData) -> Result<FrameData> {

@@ -105,14 +105,14 @@ impl Gauge {
 
     /// For each task, the farthest corner or middle of its faces, if that is beyond `floor`.
     fn farthest_corners(&self, other: &Self, floor: f64) -> impl ParallelIterator<Item = Found> {
-        let faces = &self.surface.faces;
         let mut is_seen = vec![false; self.surface.points.len()];
         let mut is_new = |point: u32| !std::mem::replace(&mut is_seen[point as usize], true);
-        let news: Vec<[bool; 3]> = faces.iter().map(|it| it.map(&mut is_new)).collect();
-        (0..faces.len()).into_par_iter().step_by(TASK).filter_map(move |first| {
-            let (mut finder, mut best) = (other.finder(), (floor, Sample::middle_of(first)));
-            for (face, news) in (first..).zip(&news[first..]).take(TASK) {
-                let corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].into_iter().zip(*news);
+        let news: Vec<[bool; 3]> =
+            self.surface.faces.iter().map(|it| it.map(&mut is_new)).collect();
+        self.tree.faces.par_chunks(TASK).filter_map(move |faces| {
+            let (mut finder, mut best) = (other.finder(), (floor, Sample::middle_of(0)));
+            for face in faces.iter().map(|it| *it as usize) {
+                let corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].into_iter().zip(news[face]);
                 let corners = corners.filter(|it| it.1).map(|(shares, _)| Sample { face, shares });
                 for sample in corners.chain([Sample::middle_of(face)]) {
                     best = farther(

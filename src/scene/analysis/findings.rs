@@ -9,7 +9,7 @@ use super::rules::Rules;
 use super::sites::{Defect, Site};
 use super::walls::Wall;
 use crate::Result;
-use crate::scene::{Materials, Object, Scene, View};
+use crate::scene::{Materials, Object, Scene, View, check_transform};
 use crate::setting::{Setting, tidy};
 
 /// What [`Scene::check`] has found. Lengths are in the scene's units.
@@ -103,6 +103,10 @@ impl Scene {
         let scene = self.for_view(&View { show: None, ..view.clone() }.materials(materials))?;
         scene.check_size()?;
         let objects = scene.settings(view)?.without_hidden(&scene.objects_in(view)?)?;
+        objects
+            .iter()
+            .enumerate()
+            .try_for_each(|(part, it)| check_transform(part, it.transform))?;
         Ok((scene, objects))
     }
 }

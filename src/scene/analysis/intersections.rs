@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::predicates::intersect;
+use super::predicates::{Plane, intersect};
 use super::tree::{Below, LEAF, Tree};
 use crate::scene::Bounds;
 use crate::scene::geometry::surface::{Corners, Surface, area_vector};
@@ -25,29 +25,35 @@ pub(super) fn intersecting(
     body_of: impl Fn(usize) -> u32 + Sync,
 ) -> Vec<u32> {
     let marks: Vec<AtomicBool> = surface.faces.iter().map(|_| false.into()).collect();
-    let test = |a: usize, b: usize| {
-        let (first, second) = (surface.corners(a), surface.corners(b));
-        if intersect(first, second)
-            && (body_of(a) == body_of(b) || pass_through(first, second, surface.noise))
-        {
-            marks[a].store(true, Relaxed);
-            marks[b].store(true, Relaxed);
-        }
-    };
     tree.for_each_pair(&|[a, b]| {
         let (Below::Faces(own), Below::Faces(others)) = (tree.below(a), tree.below(b)) else {
             return;
         };
-        let (mut near, mut count): ([(usize, Bounds); LEAF], usize) =
-            ([(0, tree.nodes[a].bounds); LEAF], 0);
+        let (own_box, other_box) = (tree.nodes[a].bounds, tree.nodes[b].bounds);
+        let (mut near, mut count): ([(usize, Bounds); LEAF], usize) = ([(0, own_box); LEAF], 0);
         for &other in others {
             near[count] = (other as usize, surface.bounds_of(other as usize));
-            count += usize::from(near[count].1.touches(tree.nodes[a].bounds));
+            count += usize::from(near[count].1.touches(own_box));
         }
         for (index, &face) in own.iter().enumerate().filter(|_| count > 0) {
             let (face, bounds) = (face as usize, surface.bounds_of(face as usize));
-            let others = &near[..if a == b { index } else { count }];
-            others.iter().filter(|it| it.1.touches(bounds)).for_each(|it| test(face, it.0));
+            if !bounds.touches(other_box) {
+                continue;
+            }
+            let plane = Plane::of(surface.corners(face));
+            for &(other, _) in
+                near[..if a == b { index } else { count }].iter().filter(|it| it.1.touches(bounds))
+            {
+                let second = surface.corners(other);
+                let counts = || {
+                    body_of(face) == body_of(other)
+                        || pass_through(surface.corners(face), second, surface.noise)
+                };
+                if intersect(&plane, second) && counts() {
+                    marks[face].store(true, Relaxed);
+                    marks[other].store(true, Relaxed);
+                }
+            }
         }
     });
     (0..).zip(marks).filter_map(|(face, mark)| mark.into_inner().then_some(face)).collect()

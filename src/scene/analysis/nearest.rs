@@ -1,5 +1,7 @@
 //! How far a point is from a surface.
 
+use std::ops::Range;
+
 use glam::DVec3;
 
 use super::tree::Tree;
@@ -27,10 +29,13 @@ fn squared_to(point: DVec3, [a, b, c]: Corners, enough: f64) -> f64 {
     if height * height > enough * scale {
         return f64::INFINITY;
     }
-    let beyond = sides.iter().filter(|(offset, along)| along.cross(*offset).dot(normal) <= 0.0);
-    let nearest =
-        beyond.map(|(offset, along)| squared_to_segment(*offset, *along)).reduce(f64::min);
-    nearest.unwrap_or_else(|| height * height / scale)
+    let mut nearest = f64::INFINITY;
+    for (offset, along) in &sides {
+        if along.cross(*offset).dot(normal) <= 0.0 {
+            nearest = nearest.min(squared_to_segment(*offset, *along));
+        }
+    }
+    if nearest.is_finite() { nearest } else { height * height / scale }
 }
 
 #[inline]
@@ -44,6 +49,8 @@ pub(super) struct Finder<'a> {
     tree: &'a Tree,
     /// The face that was nearest last time.
     hint: usize,
+    /// Some nodes around that face.
+    patch: Range<usize>,
     /// By what share of itself the square of a distance may come out too large, for each leaf that is searched
     /// past the first few. From the middle of a ball every face is about as near, and all would be tried.
     haste: f64,
@@ -51,10 +58,11 @@ pub(super) struct Finder<'a> {
 
 impl<'a> Finder<'a> {
     const UNHURRIED_LEAVES: f64 = 64.0;
+    const PATCH_NODES: usize = 64;
 
     /// The surface must have a face.
     pub fn new(surface: &'a Surface, tree: &'a Tree) -> Self {
-        Self { surface, tree, hint: 0, haste: 2e-4 }
+        Self { surface, tree, hint: 0, patch: 0..1, haste: 2e-4 }
     }
 
     pub fn exact(self) -> Self {
@@ -64,22 +72,33 @@ impl<'a> Finder<'a> {
     /// The distance. If that is at most `trifle`, any other such number may be returned.
     pub fn distance(&mut self, point: DVec3, trifle: f64) -> f64 {
         let mut best = squared_to(point, self.surface.corners(self.hint), f64::INFINITY);
-        let (trifle, mut leaves) = (trifle * trifle, -Self::UNHURRIED_LEAVES);
-        if best > trifle {
-            self.tree.search(
-                best,
-                |it| squared_to_box(point, it),
-                |faces| {
+        let (trifle, mut leaves, mut found) =
+            (trifle * trifle, -Self::UNHURRIED_LEAVES, self.patch.start);
+        for root in [self.patch.start, 0] {
+            if best <= trifle {
+                break;
+            }
+            self.tree.search_below(
+                root,
+                &mut { best },
+                &|it| squared_to_box(point, it),
+                &mut |faces, leaf| {
                     for face in faces.iter().map(|it| *it as usize) {
                         let own = squared_to(point, self.surface.corners(face), best);
                         if own < best {
-                            (best, self.hint) = (own, face);
+                            (best, self.hint, found) = (own, face, leaf);
+                        }
+                        if best <= trifle {
+                            return 0.0;
                         }
                     }
                     leaves += 1.0;
-                    if best > trifle { best * (1.0 - self.haste * leaves.max(0.0)) } else { 0.0 }
+                    best * (1.0 - self.haste * leaves.max(0.0))
                 },
             );
+        }
+        if !self.patch.contains(&found) {
+            self.patch = self.tree.subtree_around(found, Self::PATCH_NODES);
         }
         best.sqrt()
     }

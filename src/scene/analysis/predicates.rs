@@ -1,7 +1,7 @@
 //! Questions about triangles whose answers no rounding can change. They stand on Shewchuk's exact
 //! orientation tests (1997), which the `robust` crate has.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3Swizzles};
 use robust::{Coord, Coord3D};
 
 use crate::scene::geometry::surface::Corners;
@@ -44,6 +44,7 @@ fn shuts_out(axis: usize, triangle @ [a, b, c]: Corners, points: &[DVec3]) -> bo
 }
 
 /// Whether `other`, whose corners lie on these `sides` and not on both, touches the inside of `triangle`.
+#[inline]
 fn touches(triangle: Corners, other: Corners, sides: [i8; 3]) -> bool {
     let (mut within, mut count, mut shared) = (other, 0, 0);
     for corner in (0..3).filter(|it| sides[*it] == 0) {
@@ -64,11 +65,43 @@ fn is_astride(sides: [i8; 3]) -> bool {
     sides.contains(&1) && sides.contains(&-1)
 }
 
-#[inline]
-fn sides_of(plane: Corners, corners: Corners) -> [i8; 3] {
-    // Neighbours share corners, for which the exact zero would be slowest to find.
-    let side = |it: DVec3| if plane.contains(&it) { 0 } else { side(plane, it) };
-    [side(corners[0]), side(corners[1]), side(corners[2])]
+/// A triangle that many points are tested against.
+pub(super) struct Plane {
+    corners: Corners,
+    normal: DVec3,
+    /// For each axis, a bound on the error of a height, for each unit that a point is away along it. It is that of
+    /// Shewchuk's first stage, whose products these are.
+    doubt: DVec3,
+}
+
+impl Plane {
+    #[inline]
+    pub fn of(corners @ [a, b, c]: Corners) -> Self {
+        let (first, second) = ((b - a).yzx() * (c - a).zxy(), (b - a).zxy() * (c - a).yzx());
+        Self {
+            corners,
+            normal: first - second,
+            doubt: (first.abs() + second.abs()) * (4.0 * f64::EPSILON),
+        }
+    }
+
+    #[inline(always)]
+    fn side(&self, point: DVec3) -> i8 {
+        let offset = point - self.corners[0];
+        let (height, doubt) = (offset.dot(self.normal), offset.abs().dot(self.doubt));
+        // With no doubt every product is zero, as in a plane across an axis. A shared corner's zero would be slowest
+        // to find.
+        match height.abs() > doubt {
+            true => sign(height),
+            false if doubt == 0.0 || self.corners[1..].contains(&point) => 0,
+            false => side(self.corners, point),
+        }
+    }
+
+    #[inline(always)]
+    fn sides_of(&self, [a, b, c]: Corners) -> [i8; 3] {
+        [self.side(a), self.side(b), self.side(c)]
+    }
 }
 
 /// The triangle from the corner that is alone on its side, and that side.
@@ -82,12 +115,12 @@ fn from_lone_corner(triangle: Corners, sides: [i8; 3]) -> (Corners, i8) {
 /// Whether either of two triangles, which have areas, meets the inside of the other. So neighbours that
 /// only share edges or corners do not. The last step is that of Guigue and Devillers (2003).
 #[inline]
-pub(super) fn intersect(first: Corners, second: Corners) -> bool {
-    let of_second = sides_of(first, second);
+pub(super) fn intersect(plane: &Plane, second: Corners) -> bool {
+    let (first, of_second) = (plane.corners, plane.sides_of(second));
     if !is_astride(of_second) {
         return touches(first, second, of_second);
     }
-    let of_first = sides_of(second, first);
+    let of_first = Plane::of(second).sides_of(first);
     if !is_astride(of_first) {
         return touches(second, first, of_first);
     }
@@ -132,6 +165,21 @@ mod tests {
     }
 
     #[test]
+    fn a_plane_tells_the_side_of_a_point_that_all_but_lies_in_it() {
+        let (mut random, mut counts) = (fastrand::Rng::with_seed(8), [0; 3]);
+        for _ in 0..20_000 {
+            let corners @ [a, b, c]: Corners =
+                [(); 3].map(|()| [(); 3].map(|()| random.f64() + 9.0).into());
+            let point = a
+                + (b - a) * f64::from(random.i8(-2..3)) / 3.0
+                + (c - a) * f64::from(random.i8(0..2));
+            assert_eq!(Plane::of(corners).side(point), side(corners, point));
+            counts[(side(corners, point) + 1) as usize] += 1;
+        }
+        assert!(counts.iter().all(|it| *it > 1000), "{counts:?}");
+    }
+
+    #[test]
     fn triangles_on_a_small_grid_intersect_as_clipping_says() {
         let (mut random, mut counts) = (fastrand::Rng::with_seed(7), [0; 2]);
         for round in 0..60_000 {
@@ -141,7 +189,7 @@ mod tests {
             let is_repeat = first.iter().all(|it| second.contains(it));
             if has_area(first) && has_area(second) && !is_repeat {
                 let expected = meets_inside(first, second) || meets_inside(second, first);
-                assert_eq!(intersect(first, second), expected, "{first:?} {second:?}");
+                assert_eq!(intersect(&Plane::of(first), second), expected, "{first:?} {second:?}");
                 counts[usize::from(expected)] += 1;
             }
         }

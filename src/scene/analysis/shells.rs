@@ -159,7 +159,6 @@ impl Shells {
         let length = tree.nodes.first().map_or(0.0, |it| 2.0 * it.bounds.size().length());
         let segment = [ray.start, ray.start + ASKEW * length];
         tree.search(
-            f64::INFINITY,
             |it| ray.entry(it, surface.noise),
             |faces| {
                 for (face, other) in

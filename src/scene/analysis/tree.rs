@@ -1,5 +1,7 @@
 //! A tree of boxes over a surface's faces, split along a Morton curve (Lauterbach and others, 2009).
 
+use std::ops::Range;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -23,7 +25,8 @@ pub(super) struct Node {
 pub(super) struct Tree {
     /// The root is first, unless there is no face.
     pub nodes: Vec<Node>,
-    faces: Vec<u32>,
+    /// Neighbours in this order are near in space.
+    pub faces: Vec<u32>,
 }
 
 /// What a node holds.
@@ -108,39 +111,47 @@ impl Tree {
         }
     }
 
-    /// Visits leaves by how near their boxes are, as far as the tree tells. `visit` returns how near a box
-    /// must be to matter from then on, and `reach` is that at the start.
-    #[inline]
-    pub fn search(
-        &self,
-        mut reach: f64,
-        distance: impl Fn(&Bounds) -> f64,
-        mut visit: impl FnMut(&[u32]) -> f64,
-    ) {
+    /// Visits leaves by how near their boxes are, as far as the tree tells. `visit` returns how near a box must be
+    /// to matter from then on.
+    pub fn search(&self, distance: impl Fn(&Bounds) -> f64, mut visit: impl FnMut(&[u32]) -> f64) {
         if !self.nodes.is_empty() {
-            self.search_below(0, &mut reach, &distance, &mut visit);
+            self.search_below(0, &mut { f64::INFINITY }, &distance, &mut |faces, _| visit(faces));
         }
     }
 
-    fn search_below(
+    /// Likewise below one node, for boxes within `reach`. `visit` is also told the leaf.
+    pub fn search_below(
         &self,
         node: usize,
         reach: &mut f64,
         distance: &impl Fn(&Bounds) -> f64,
-        visit: &mut impl FnMut(&[u32]) -> f64,
+        visit: &mut impl FnMut(&[u32], usize) -> f64,
     ) {
         match self.below(node) {
-            Below::Faces(faces) => *reach = visit(faces),
+            Below::Faces(faces) => *reach = visit(faces, node),
             Below::Nodes([a, b]) => {
                 let (a, b) =
                     ((distance(&self.nodes[a].bounds), a), (distance(&self.nodes[b].bounds), b));
-                for (away, child) in if a.0 <= b.0 { [a, b] } else { [b, a] } {
-                    if away < *reach {
-                        self.search_below(child, reach, distance, visit);
-                    }
+                let (nearer, farther) = if a.0 <= b.0 { (a, b) } else { (b, a) };
+                if nearer.0 < *reach {
+                    self.search_below(nearer.1, reach, distance, visit);
+                }
+                if farther.0 < *reach {
+                    self.search_below(farther.1, reach, distance, visit);
                 }
             }
         }
+    }
+
+    /// The nodes of the largest subtree around a leaf that has at most so many.
+    pub fn subtree_around(&self, leaf: usize, most: usize) -> Range<usize> {
+        let mut nodes = 0..self.nodes.len();
+        while let (true, Below::Nodes([first, second])) =
+            (nodes.len() > most, self.below(nodes.start))
+        {
+            nodes = if leaf < second { first..second } else { second..nodes.end };
+        }
+        nodes
     }
 
     /// Calls `visit`, on any thread, with every two leaves whose boxes touch, and with each leaf twice over.

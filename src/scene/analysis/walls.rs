@@ -30,7 +30,6 @@ impl Health {
         let (ray, noise, mut nearest) =
             (Ray::new(point, inwards), self.surface.noise, (f64::INFINITY, 0.0));
         self.tree.search(
-            nearest.0,
             |it| ray.entry(it, noise),
             |faces| {
                 for other in faces.iter().map(|it| *it as usize) {

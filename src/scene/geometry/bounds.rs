@@ -46,7 +46,9 @@ impl Bounds {
 
     #[inline]
     pub(crate) fn touches(self, other: Self) -> bool {
-        (self.min.cmple(other.max) & other.min.cmple(self.max)).all()
+        // With no branch, which would be hard to predict.
+        let gaps = self.min.max(other.min) - self.max.min(other.max);
+        gaps.max_element() <= 0.0
     }
 
     pub(crate) fn holds(self, other: Self) -> bool {

@@ -72,13 +72,13 @@ impl Surface {
         (0..).zip(&first).filter(|(point, first)| point == *first).count()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn corners(&self, face: usize) -> Corners {
         let [a, b, c] = self.faces[face];
         [self.points[a as usize], self.points[b as usize], self.points[c as usize]]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bounds_of(&self, face: usize) -> Bounds {
         let [a, b, c] = self.corners(face);
         Bounds { min: a.min(b).min(c), max: a.max(b).max(c) }

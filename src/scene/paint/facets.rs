@@ -33,7 +33,7 @@ pub(super) fn grain_of(surface: &Surface) -> f64 {
     };
     // A sliver makes far fewer pieces than the square of its length says, but more than its area does.
     let sum: f64 =
-        (0..surface.faces.len()).map(|it| 8.0 * surface.area_of(it) + longest(it) / 16.0).sum();
+        (0..surface.faces.len()).map(|it| 8.0 * surface.area_of(it) + longest(it) / 6.0).sum();
     let diagonal = surface.bounds().map_or(0.0, |it| it.size().length());
     (sum / PIECES).sqrt().max(diagonal / FINEST).max(16.0 * surface.noise)
 }

@@ -115,6 +115,11 @@ fn diff_fails_past_the_limit_and_passes_within_it_unless_more_than_the_shape_has
         "tall.obj --max-deviation 0.9",
     ];
     assert_eq!(limits.map(|it| diff(it).status), [1, 1, 0, 1]);
+    assert_eq!(
+        ["tall.obj", "thin.obj --max-deviation 1"]
+            .map(|it| diff(&format!("{it} --no-pictures")).status),
+        [0, 1]
+    );
     assert_eq!(diff("red.obj --max-deviation 1").status, 1);
 
     let run = diff(

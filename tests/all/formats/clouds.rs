@@ -143,7 +143,7 @@ fn one_hill_is_the_same_in_three_formats_though_e57_has_it_as_two_posed_scans() 
     }
     let folder = Folder::new();
     folder.write("hill.pcd", sample("hill.pcd"));
-    folder.run("render hill.pcd -o a.png --size 16x16 --show class").warns("no survey cloud");
+    folder.run("render hill.pcd -o a.png --size 16x16 --show class").warns("no cloud here");
 }
 
 #[test]

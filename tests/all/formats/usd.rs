@@ -278,7 +278,8 @@ fn primvars_of_each_interpolation_and_a_left_handed_mesh_are_read() {
 #[test]
 fn a_preview_surface_with_separate_maps_draws_as_its_twin_in_gltf() {
     let folder = Folder::new();
-    let maps: [(&str, fn(u8, u8) -> [u8; 4]); 6] = [
+    type Texel = fn(u8, u8) -> [u8; 4];
+    let maps: [(&str, Texel); 6] = [
         ("color", |x, y| [200, x, y, 255]),
         ("gloss", |x, _| [255 - x, 0, 0, 255]),
         ("metal", |_, y| [0, 0, 0, y]),
