@@ -77,7 +77,7 @@ fn check(file: &Path, name: &str, arguments: &Arguments) -> Result<golden::Outco
         (Instant::now(), load(Some(file))?, &arguments.view.0, &arguments.rules.0);
     let findings = scene.check(view, rules)?;
     findings.warnings.iter().filter(|it| !scene.warnings().contains(it)).for_each(warn);
-    let mut outcome = golden::Outcome::of_findings(name, "", &findings);
+    let mut outcome = golden::Outcome::of_findings(name, "", &findings, true);
     if arguments.output.is_some() || arguments.reports.report.is_some() {
         let mut renderer = arguments.renderer.renderer_for_stills()?;
         let picture = ruling::picture_of(&findings, &scene, view, rules, &mut |it: &Frame| {

@@ -128,7 +128,7 @@ fn rules(scene: &Scene, given: &View, view: &Settings) -> Vec<Rule> {
         && view.show != Show::Backfaces
         && !any(&|it| is_lit(it) && it.material.physical.is_none());
     let lacks_values = given.show.is_some_and(|it| it.is_of_clouds() && !scene.contents.offers(it));
-    let is_of_faces = matches!(view.show, Show::Defects | Show::Overhang | Show::Thickness);
+    let is_of_faces = view.show.is_of_solids();
     let has_legend = is_of_faces || view.show == Show::Height || view.show.is_of_clouds();
     let lacks_sky =
         view.background == Background::Environment && view.environment == Environment::None;

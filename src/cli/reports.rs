@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::Result;
+use crate::error::bail;
 use crate::golden::report::{self, Page};
 
 #[derive(clap::Args)]
@@ -25,6 +26,9 @@ pub(super) struct ReportFlags {
 impl ReportFlags {
     /// Fails if a report would replace some other file. It is asked before the work.
     pub fn check(&self) -> Result<()> {
+        if self.junit.is_some() && self.junit == self.markdown {
+            bail!("--junit and --markdown name one file, so one report would be lost");
+        }
         self.junit.as_deref().map(report::check_junit_path).transpose()?;
         self.markdown.as_deref().map(report::check_markdown_path).transpose()?;
         self.report.as_deref().map(Page::path_in).transpose().map(drop)

@@ -25,27 +25,25 @@ fn memory(bytes: u64) -> String {
     }
 }
 
+fn heading_of(defect: Defect) -> String {
+    if defect == Defect::SelfIntersection {
+        "self-intersections".into()
+    } else {
+        format!("{}s", defect.noun())
+    }
+}
+
 impl Figures {
-    pub fn of_findings(findings: &Findings) -> Self {
+    pub fn of_findings(findings: &Findings, tells_defects: bool) -> Self {
         let mut figures = Self { rows: Vec::new(), json: findings_as_json(findings) };
         let (
             Budget { triangles, vertices, draw_calls, textures, joints, morph_targets, .. },
             place,
         ) = (&findings.budget, |it: DVec3| findings.point(it).print());
-        for defect in Defect::OF_SOLIDS.into_iter().filter(|_| *triangles > 0) {
-            figures.add_sites(
-                &defect
-                    .to_string()
-                    .replace("non_", "non-")
-                    .replace("self_", "self-")
-                    .replace("inside_", "inside-")
-                    .replace('_', " "),
-                findings.count(defect),
-                findings,
-                defect,
-            );
-        }
-        if *triangles > 0 {
+        if tells_defects && *triangles > 0 {
+            for defect in Defect::OF_SOLIDS {
+                figures.add_sites(&heading_of(defect), findings.count(defect), findings, defect);
+            }
             figures.add("shells", findings.shells);
             if let Some((thickness, at)) = findings.thinnest_wall {
                 figures.add(

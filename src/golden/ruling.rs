@@ -70,8 +70,10 @@ pub(crate) fn map_of(comparison: &Comparison, view: &View, paint: Paint) -> Resu
 }
 
 impl Outcome {
-    pub fn of_findings(case: &str, kind: &str, findings: &Findings) -> Self {
-        let (figures, warnings) = (Figures::of_findings(findings), findings.warnings.clone());
+    /// People are told of its defects only if it `is_meant_solid`.
+    pub fn of_findings(case: &str, kind: &str, findings: &Findings, is_meant_solid: bool) -> Self {
+        let (figures, warnings) =
+            (Figures::of_findings(findings, is_meant_solid), findings.warnings.clone());
         Self { figures, warnings, ..Self::of_rules(case, kind, findings.failures.clone()) }
     }
 
@@ -84,7 +86,7 @@ impl Outcome {
         for_report: Option<Paint>,
     ) -> Result<Self> {
         let (start, findings) = (Instant::now(), scene.check(view, rules)?);
-        let mut outcome = Self::of_findings(case, "-rules", &findings);
+        let mut outcome = Self::of_findings(case, "-rules", &findings, rules.are_about_solids());
         if let Some(paint) = for_report.filter(|_| !outcome.is_good()) {
             let view = view.without(&["size", "show"]);
             outcome = outcome.with_map(&picture_of(&findings, scene, &view, rules, paint)?)?;
@@ -99,11 +101,14 @@ impl Outcome {
         keeps_structure: bool,
     ) -> Self {
         let too_far = most.and_then(|most| {
-            match comparison.deviation.map(|it| tidy(it.max, it.max * 10.0)) {
-                Some(max) => (max > most)
-                    .then(|| format!("the surfaces are {max} apart, and the most is {most}")),
-                None => Some("one version is empty".into()),
-            }
+            let Some(shapes) = &comparison.shapes else {
+                return Some("one version is empty".into());
+            };
+            let max = shapes.deviation.max;
+            let told = || {
+                format!("the surfaces are {} apart, and the most is {most}", tidy(max, max * 10.0))
+            };
+            (max > most + shapes.noise()).then(told)
         });
         let changes = comparison.structure_changes.iter().filter(|_| keeps_structure);
         let reasons = too_far.map(|it| format!("max-deviation: {it}")).into_iter();

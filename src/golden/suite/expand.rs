@@ -96,7 +96,16 @@ impl Expansion<'_> {
         for pattern in input.values.iter().map(|it| it.replace('\\', "/")) {
             let found = finder.models(&pattern)?;
             if found.is_empty() {
-                let cause = format!("the folder `{pattern}` holds no model{}", finder.exceptions());
+                let wider =
+                    Finder { formats: Formats::All, excluded: finder.excluded.clone(), ..*finder };
+                let cause = match wider.models(&pattern).is_ok_and(|it| !it.is_empty()) {
+                    true => format!(
+                        "the folder `{pattern}` holds no model but those that need `formats = \"all\"`"
+                    ),
+                    false => {
+                        format!("the folder `{pattern}` holds no model{}", finder.exceptions())
+                    }
+                };
                 self.warnings.push(Error::new(cause).at_line(input.line));
             }
             let is_many = input.is_list || finder.is_many(&pattern);

@@ -5,10 +5,10 @@ use glam::{DVec2, DVec3};
 
 use super::sketch::{DARK, Sketch};
 use super::{Shot, legend};
-use crate::Effect;
 use crate::scene::Object;
 use crate::scene::fixtures::Joint;
 use crate::scene::paint::Mark;
+use crate::{Bounds, Effect};
 
 const BONE_COLOR: [u8; 3] = [90, 215, 255];
 const JOINT_COLOR: [u8; 3] = [255, 255, 255];
@@ -52,7 +52,13 @@ pub(super) fn sheet(shot: Shot) -> Option<Object> {
 
 impl Overlay<'_> {
     fn place_of(&self, point: DVec3) -> Option<DVec2> {
-        let place = self.shot.camera.place_of(point, self.picture);
+        let is_kept =
+            self.shot.view.crop.is_none_or(|it| it.holds(Bounds { min: point, max: point }));
+        let place = self
+            .shot
+            .camera
+            .place_of(point, self.picture)
+            .filter(|_| is_kept || self.shot.view.explode > 0.0);
         place.filter(|it| it.abs().max_element() <= FARTHEST * self.picture.max_element())
     }
 

@@ -78,6 +78,11 @@ impl Rules {
         self.min_wall
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn are_about_solids(&self) -> bool {
+        self.solid == Some(true) || self.min_wall.or(self.max_overhang).is_some()
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
         let amounts = [
             ("a wall's thickness", self.min_wall),

@@ -9,7 +9,7 @@ use super::{Legend, Mark, Ramp};
 use crate::Result;
 use crate::scene::analysis::Gauge;
 use crate::scene::edition::Contents;
-use crate::scene::{Bounds, Deviation, Materials, Object, Scene, Show, View};
+use crate::scene::{Bounds, Deviation, Look, Materials, Object, Scene, Show, View};
 
 const MARK_COLOR: [u8; 3] = [40, 110, 255];
 
@@ -36,10 +36,14 @@ impl Shapes {
                 .iter_mut()
                 .filter(|it| it.is_collapsed())
                 .for_each(|it| it.mesh = crate::Mesh::empty());
+            if let Some(bounds) = view.crop {
+                objects.iter_mut().for_each(|it| it.mesh = it.cropped(bounds));
+            }
             Ok(Gauge::new(&objects)?.map(|gauge| Shape { objects, gauge }))
         };
         let (before, after) = rayon::join(|| shape(old), || shape(new));
-        let view = View { range: view.range, ..View::new().up(new.up(view)) };
+        let view =
+            View { range: view.range, ..View::new().up(new.up(&new.view_in(Look::Studio2, view))) };
         Ok(before?.zip(after?).map(|(old, new)| Self {
             deviation: Deviation::between(&old.gauge, &new.gauge),
             both: [old, new],
@@ -53,6 +57,12 @@ impl Shapes {
             let (area, volume) = surface.area_and_volume(surface.bounds()?.centre());
             volume.filter(|_| area > 0.0)
         })
+    }
+
+    /// How far the rounding of stored positions may have moved either.
+    #[cfg(feature = "cli")]
+    pub fn noise(&self) -> f64 {
+        self.both.iter().map(|it| it.gauge.surface.noise).sum()
     }
 
     /// The box around both.

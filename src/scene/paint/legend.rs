@@ -25,7 +25,7 @@ impl Ramp {
     pub fn new(stops: &[[u8; 3]], [low, high]: [f64; 2]) -> Self {
         Self {
             stops: stops.into(),
-            range: [low, if high > low { high } else { low + low.abs().max(1.0) }],
+            range: [low, if high > low { high } else { low + (low.abs() * 1e-9).max(1.0) }],
         }
     }
 

@@ -65,7 +65,8 @@ impl Scene {
         objects: &[Object],
         view: &Settings,
     ) -> Result<Option<Arc<Painting>>> {
-        if !view.show.repaints() {
+        let has_faces = || objects.iter().any(|it| it.mesh.0.topology == Topology::Triangles);
+        if !view.show.repaints() || (view.show.is_of_solids() && !has_faces()) {
             return Ok(None);
         }
         let framing = self.framing(view);

@@ -58,6 +58,11 @@ impl Show {
         )
     }
 
+    /// Whether it shows what `check` finds.
+    pub(crate) fn is_of_solids(self) -> bool {
+        matches!(self, Self::Defects | Self::Overhang | Self::Thickness)
+    }
+
     /// Whether it gives the parts other materials.
     pub(crate) fn repaints(self) -> bool {
         !matches!(self, Self::Color | Self::Normals | Self::Depth | Self::Backfaces)

@@ -77,6 +77,13 @@ fn clouds_far_from_the_origin_are_as_far_apart_as_every_pair_says() {
 }
 
 #[test]
+fn a_crop_leaves_a_far_change_out() {
+    let (old, new) = (scene(&[cube(0.0, 10.0)]), scene(&[cuboid([0.0; 3], [10.0, 30.0, 10.5])]));
+    let cropped = Comparison::new(&old, &new, &view("--crop -1,-1,-1:11,5,11")).unwrap();
+    assert_near(cropped.deviation.unwrap().max, 0.5, 1e-6);
+}
+
+#[test]
 fn the_map_is_dark_where_a_face_has_moved_and_pale_elsewhere() {
     let (old, new) = (scene(&[cube(0.0, 10.0)]), scene(&[cuboid([0.0; 3], [10.0, 12.0, 10.0])]));
     let map = Comparison::new(&old, &new, &View::new()).unwrap().map_of_new().unwrap();
@@ -135,5 +142,11 @@ fn diff_fails_past_the_limit_and_passes_within_it_unless_more_than_the_shape_has
             "{report}"
         );
     }
+    folder.write(
+        "moved.obj",
+        obj(&[hollow(5.0).iter().map(|it| it.map(|it| it + DVec3::X * 0.05)).collect()]),
+    );
+    diff("moved.obj --max-deviation 0.05").quietly();
+    diff("moved.obj --junit both --markdown both").refuses("one report would be lost");
     folder.run("diff map.png map.png --max-deviation 1").refuses("are for models");
 }
