@@ -17,6 +17,9 @@ const INDENT: f64 = SWATCH + 4.0;
 const TICKS: [f64; 5] = [1.0, 0.75, 0.5, 0.25, 0.0];
 const MOST_KEYS: usize = 20;
 
+/// The share of the picture's height that stays free below it, for a window's status line and timeline.
+const FOOT: f64 = 0.1;
+
 /// Nothing is drawn if it would cover a quarter of the picture.
 pub(super) fn draw(
     sketch: &mut Sketch,
@@ -33,13 +36,13 @@ pub(super) fn draw(
         widths.fold(font::width(title).into(), f64::max),
         ROW * rows.len() as f64 + SWATCH,
     );
-    let size = inner + 2.0 * MARGIN;
+    let (size, room) = (inner + 2.0 * MARGIN, picture.with_y((picture.y * (1.0 - FOOT)).floor()));
     let fits = |dot: &f64| {
-        ((size + MARGIN) * *dot).cmple(picture).all()
+        ((size + MARGIN) * *dot).cmple(room).all()
             && (size * *dot).element_product() * 4.0 <= picture.element_product()
     };
     let Some(dot) = (1..=dot as u32).rev().map(f64::from).find(fits) else { return };
-    let corner = DVec2::new(MARGIN * dot, picture.y - (size.y + MARGIN) * dot);
+    let corner = DVec2::new(MARGIN * dot, room.y - size.y * dot);
     let at = |x: f64, row: usize| corner + (DVec2::new(x, ROW * row as f64) + MARGIN) * dot;
 
     sketch.rectangle(corner, size * dot, DARK);

@@ -111,7 +111,7 @@ fn a_hole_of_one_triangle_is_ringed_even_on_the_far_side() {
         "{red:?}"
     );
     // The legend is in the bottom left corner.
-    assert_eq!(rgb(&picture, 5, 394), [22, 24, 29]);
+    assert_eq!(rgb(&picture, 5, 354), [22, 24, 29]);
 }
 
 #[test]
