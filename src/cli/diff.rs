@@ -226,7 +226,7 @@ fn open(versions: &Versions, scenes: &[Scene; 2], arguments: &Arguments) -> Resu
             arguments.renderer.backend,
         )
     };
-    viewer::run(display, options).map(|()| Outcome::Success)
+    viewer::run(display, options).map(|_| Outcome::Success)
 }
 
 #[cfg(not(feature = "viewer"))]

@@ -52,6 +52,8 @@ struct Extras {
     exact_bounds: Option<[[f64; 3]; 2]>,
     /// What each map that physical materials draw is for, and its size.
     maps: Vec<(&'static str, [u32; 2])>,
+    /// The names that `--knobs` takes.
+    knobs: Vec<String>,
 }
 
 impl Extras {
@@ -80,6 +82,12 @@ impl Extras {
                 .given_bounds()
                 .map(|it| [it.min, it.max].map(|it| it.to_array().map(shortest))),
             maps: maps.map(|(role, mips)| (role, mips.size)).collect(),
+            knobs: scene
+                .knobs
+                .iter()
+                .flat_map(|it| it.knobs(&View::new()))
+                .map(|it| it.name)
+                .collect(),
         }
     }
 }
@@ -110,6 +118,7 @@ fn as_json(file: &Path, summary: &Summary, extras: &Extras) -> serde_json::Value
         "scenes": summary.scenes,
         "cameras": summary.cameras,
         "variants": summary.variants,
+        "knobs": extras.knobs,
         "materials": summary.materials,
         "textures": summary.textures.iter().map(|[width, height]| json!({ "width": width, "height": height })).collect::<Vec<_>>(),
         "maps": extras.maps.iter().map(|(role, [width, height])| json!({ "role": role, "width": width, "height": height })).collect::<Vec<_>>(),
@@ -183,6 +192,7 @@ fn as_table(summary: &Summary, extras: &Extras) -> String {
         .iter()
         .map(|it| format!("{} ({:.2} s)", it.name, it.seconds).trim().to_owned());
     rows.push(("animations", counted(animations.collect())));
+    rows.extend((!extras.knobs.is_empty()).then(|| ("knobs", counted(extras.knobs.clone()))));
     let scenes = if summary.scenes.len() > 1 { &summary.scenes[..] } else { &[] };
     let choices =
         [("scenes", scenes), ("cameras", &summary.cameras), ("variants", &summary.variants)];

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use super::blank::warn_if_blank;
 use super::flags::{Flags, RendererFlags, ViewFlags};
 use super::{Outcome, idle_flags, load_together, say, stem, warn_of_omissions};
+use crate::load::cameras::Cameras;
 use crate::{Frame, Look, Result};
 
 #[derive(clap::Args)]
@@ -20,10 +21,13 @@ pub(super) struct Arguments {
     /// Keep the camera where it is when another file is opened
     #[arg(long)]
     keep_camera: bool,
+    /// A transforms.json or a COLMAP model, whose cameras PageUp and PageDown step through
+    #[arg(long, value_name = "FILE|DIR")]
+    cameras: Option<PathBuf>,
     /// Show just what `render` would draw, which is the classic look unless you name another
     #[arg(long)]
     no_ui: bool,
-    /// Read the file again when it, a material or a texture is saved
+    /// Read the file again when it, a material, a texture or the environment is saved
     #[arg(long)]
     watch: bool,
     #[command(flatten)]
@@ -35,15 +39,23 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let Arguments { files, renderer, view: Flags(view), .. } = arguments;
     let files = crate::load::models_among(files)?;
+    let listed =
+        arguments.cameras.map(|it| Cameras::load(&it, None)).transpose()?.unwrap_or_default();
+    listed.warnings.iter().for_each(crate::console::warn);
     #[cfg(feature = "viewer")]
     let reason = match crate::viewer::connect() {
         Ok(display) => {
             let (has_overlay, watches) = (!arguments.no_ui, arguments.watch);
+            let viewpoint = |it: crate::load::cameras::PosedCamera| crate::viewer::Viewpoint {
+                view: it.applied_to(&crate::View::new()),
+                name: it.image,
+            };
             let options = crate::viewer::Options {
                 files,
                 versions: None,
                 scene: None,
                 view,
+                viewpoints: listed.cameras.into_iter().map(viewpoint).collect(),
                 cpu: renderer.cpu()?,
                 backend: renderer.backend,
                 has_overlay,
@@ -51,13 +63,16 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
                 is_one_scene: arguments.together,
                 keeps_camera: arguments.keep_camera,
             };
-            return crate::viewer::run(display, options).map(|()| Outcome::Success);
+            let has_shown = crate::viewer::run(display, options)?;
+            return Ok(if has_shown { Outcome::Success } else { Outcome::PartlyUndone });
         }
         Err(reason) => reason,
     };
     #[cfg(not(feature = "viewer"))]
     let reason = "this build has no viewer";
 
+    let placeless = view.unplaced().without(&["camera", "fov", "ortho"]);
+    let view = listed.cameras.first().map_or(view, |it| it.applied_to(&placeless));
     let mut renderer = renderer.renderer_for_stills()?;
     let mut stems: HashMap<String, u32> = HashMap::default();
     let one_scene = (arguments.together || files.is_empty()).then(|| vec![&files[..]]);
@@ -84,5 +99,5 @@ pub(super) fn show(name: String, scene: crate::Scene, view: crate::View) -> Resu
         .map_err(|reason| crate::Error::new(format!("cannot open a window: {reason}")))?;
     let usual = crate::viewer::Options::new(view, crate::CpuRenderer::new(), None);
     let options = crate::viewer::Options { scene: Some((name, scene)), ..usual };
-    crate::viewer::run(display, options)
+    crate::viewer::run(display, options).map(drop)
 }

@@ -8,7 +8,7 @@ use crate::scene::hierarchy::{Node, NodeKind};
 use crate::setting::Setting;
 
 /// Such as "2 joint Hip", which starts with its depth.
-pub(super) fn line_of(Node { name, kind, depth }: &Node) -> String {
+pub(super) fn line_of(Node { name, kind, depth, .. }: &Node) -> String {
     format!("{depth} {kind} {name}").trim_end().into()
 }
 

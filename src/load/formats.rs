@@ -174,10 +174,15 @@ impl Formats {
     }
 }
 
-/// The end of a message that refuses a file.
-pub(super) fn readable() -> String {
+/// The names of those that this build reads.
+pub(crate) fn built_formats() -> Vec<&'static str> {
     let built = FORMATS.iter().filter(|it| it.reader.is_some());
     let mut names: Vec<&str> = built.map(|it| it.name).collect();
     names.dedup();
-    format!("samepix reads {} and MDL, and models in ZIP or gzip", names.join(", "))
+    names
+}
+
+/// The end of a message that refuses a file.
+pub(super) fn readable() -> String {
+    format!("samepix reads {} and MDL, and models in ZIP or gzip", built_formats().join(", "))
 }

@@ -65,14 +65,14 @@ pub(crate) use companion::Folder;
 pub(crate) use directories::list_folders_once;
 use formats::{Format, Reader};
 pub(crate) use formats::{Formats, extension_of};
-#[cfg(feature = "viewer")]
-pub(crate) use listing::models_in;
 #[cfg(feature = "cli")]
 pub(crate) use listing::{has_model_extension, models_among, needs_another_build};
 pub(crate) use progress::Progress;
 pub(crate) use sniff::{head_of_plain_text, refuse_stand_ins};
 use stream::Stream;
 use three_mf::Package;
+#[cfg(feature = "viewer")]
+pub(crate) use {formats::built_formats, listing::models_in};
 
 const MOST_WARNINGS: usize = 100;
 

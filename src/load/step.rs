@@ -35,6 +35,7 @@ pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     let (json, chunk) = gltf::chunks(tessellate(source, &text)?)?;
     let data = Data::new(gltf::json::parse(&json)?, source.folder(), chunk.as_ref());
     let mut draft = Draft::new(text.len() + data.buffer_bytes, DMat4::IDENTITY);
+    draft.final_unit = Some(crate::scene::Unit::Millimetre);
     draft.up = Axis::Z;
     if names_others {
         draft.omit("parts that other files hold");
@@ -104,7 +105,9 @@ fn add_assembly(source: &mut Source, draft: &mut Draft, data: &Data) -> Result<(
         let paint = paint.or_else(|| {
             let mut levels =
                 node.name.as_ref()?.strip_prefix(OWN_COLOR)?.split(' ').map(|it| it.parse().ok());
-            Some(add_paint(draft, [levels.next()??, levels.next()??, levels.next()??, 1.0]))
+            let [r, g, b] =
+                Color::new(levels.next()??, levels.next()??, levels.next()??).to_linear();
+            Some(add_paint(draft, [r, g, b, 1.0]))
         });
         pending.extend(node.children.iter().rev().map(|it| (*it, own, paint)));
         let Some(mesh) = mesh else { continue };

@@ -11,7 +11,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::DMat4;
 
 use super::calibration::target_distance;
-use super::hierarchy::Node;
 use super::paint::{Legend, Mark};
 use super::{Bounds, CameraFit, Course, Fit, Scene, Settings, Show, View};
 use crate::error::{bail, guarded, suggestion};
@@ -36,7 +35,6 @@ pub(crate) struct Contents {
     pub legends: Vec<(Show, Legend)>,
     /// The places that its pictures point out.
     pub marks: Vec<Mark>,
-    pub hierarchy: Vec<Node>,
     /// Whether its materials' colours are written as linear light, and not as sRGB.
     pub has_linear_colors: bool,
     /// How many vertices the file lists, if it is a model.
@@ -100,6 +98,13 @@ pub(crate) fn find(kind: &str, names: &[String], word: &str) -> Result<usize> {
     bail!("there is no {kind} `{word}`: the file has {}, which `info` lists{hint}", names.len())
 }
 
+/// The word that [`find`] takes for `index`: its name, unless that would lead to another.
+#[cfg(feature = "viewer")]
+pub(crate) fn word_for(names: &[String], index: usize) -> String {
+    let is_its_own = find("", names, &names[index]).is_ok_and(|it| it == index);
+    if is_its_own { names[index].clone() } else { index.to_string() }
+}
+
 impl Scene {
     /// This scene, with a way to make its other editions.
     pub(crate) fn with_editions(
@@ -159,7 +164,7 @@ impl Scene {
             let made = guarded(|| (editions.make)(edition));
             let made = made.map_err(|error| error.in_file(&self.contents.file))?;
             let (contents, view) = (self.contents.clone(), self.view.clone());
-            let made = Arc::new(Self { contents, view, editions: None, ..made });
+            let made = Arc::new(Self { contents, view, unit: self.unit, editions: None, ..made });
             let mut recent = recent();
             recent.truncate(EDITIONS_KEPT - 1);
             recent.insert(0, (edition, made.clone()));

@@ -1,4 +1,4 @@
-//! The names in a file's tree of nodes, which programs that use the model depend on.
+//! A file's tree of nodes, on whose names the programs that use the model depend.
 
 use crate::setting::choice;
 
@@ -19,4 +19,7 @@ pub(crate) struct Node {
     pub kind: NodeKind,
     /// 0 for a root.
     pub depth: usize,
+    /// How many of the scene's parts it holds itself. Those are numbered in the order of the nodes.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the window shows it"))]
+    pub parts: usize,
 }

@@ -17,6 +17,7 @@ pub(crate) mod paint;
 mod summary;
 #[cfg(feature = "cli")]
 mod together;
+mod unit;
 mod view;
 
 use std::borrow::Cow;
@@ -41,6 +42,7 @@ use known::Known;
 pub use object::Part;
 pub(crate) use object::{Object, Style};
 pub use summary::{AnimationSummary, Summary};
+pub(crate) use unit::Unit;
 pub use view::*;
 
 /// Meshes placed in a world, each with a material. Cloning shares the meshes and textures.
@@ -49,6 +51,11 @@ pub struct Scene {
     /// At rest.
     pub(crate) objects: Vec<Object>,
     pub(crate) fixtures: Fixtures,
+    /// Empty if its file has no nodes.
+    pub(crate) hierarchy: Arc<[hierarchy::Node]>,
+    /// If its format says.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the window shows it"))]
+    pub(crate) unit: Option<Unit>,
     pub(crate) contents: Arc<Contents>,
     pub(crate) editions: Option<Arc<Editions>>,
     pub(crate) animation: Option<Arc<dyn motion::Motion>>,
@@ -197,7 +204,7 @@ impl Scene {
     /// The objects at the moment that `view` picks.
     pub(crate) fn objects_in(&self, view: &View) -> Result<Cow<'_, [Object]>> {
         let motion = match (&view.knobs, &self.knobs, &self.animation) {
-            (Some(_), None, _) => bail!("only a script has knobs"),
+            (Some(_), None, _) => bail!("only a script or a model with morph targets has knobs"),
             (Some(_), Some(knobs), _) => knobs,
             (None, _, Some(animation)) if view.has_moment() => animation,
             _ => return Ok(Cow::Borrowed(&self.objects)),

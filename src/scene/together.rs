@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::DVec3;
 
 use super::edition::{Contents, Edition};
+use super::hierarchy::{Node, NodeKind};
 use super::{AnimationSummary, Material, Object, Pick, Scene, View};
 use crate::Result;
 use crate::scene::animation::motion::{Motion, Timing, outermost_points};
@@ -47,7 +48,6 @@ impl Scene {
             has_script: all().any(|it| it.contents.has_script),
             legends: all().flat_map(|it| it.contents.legends.clone()).collect(),
             marks: Vec::new(),
-            hierarchy: all().flat_map(|it| it.contents.hierarchy.clone()).collect(),
             has_linear_colors: all().all(|it| it.contents.has_linear_colors),
             is_table: first.contents.is_table,
             vertices: all().map(|it| it.contents.vertices).sum(),
@@ -90,6 +90,14 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
 /// A file's scene, with the name that its nameless parts get.
 type Member = (Arc<str>, Scene);
 
+/// A node for the file, and below that its own.
+fn nodes_of((name, scene): &Member) -> impl Iterator<Item = Node> {
+    let parts = if scene.hierarchy.is_empty() { scene.objects.len() } else { 0 };
+    let file = Node { name: name.to_string(), kind: NodeKind::Plain, depth: 0, parts };
+    let own = scene.hierarchy.iter().map(|it| Node { depth: it.depth + 1, ..it.clone() });
+    [file].into_iter().chain(own)
+}
+
 #[derive(Debug)]
 struct Composite {
     members: Vec<Member>,
@@ -110,7 +118,10 @@ impl Composite {
     }
 
     fn scene(self: &Arc<Self>) -> Result<Scene> {
+        let units = distinct(self.members.iter().filter_map(|it| it.1.unit));
         let scene = Scene {
+            hierarchy: self.members.iter().flat_map(nodes_of).collect(),
+            unit: units.first().copied().filter(|_| units.len() == 1),
             objects: self.objects_at(&View::new())?,
             fixtures: self.fixtures_at(&View::new())?,
             animation: self.clips.iter().any(|it| !it.is_empty()).then(|| self.clone() as _),

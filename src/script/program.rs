@@ -240,7 +240,7 @@ impl Motion for Program {
         }]
     }
 
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "cli")]
     fn knobs(&self, view: &View) -> Vec<crate::scene::motion::KnobState> {
         let values = self.knob_values(view).unwrap_or_default();
         let states = self.knobs.iter().zip(values).map(|(knob, value)| {

@@ -1,5 +1,6 @@
 //! The one table of keys and gestures. It makes the bindings, the help and the manual's table.
 
+use glam::DVec3;
 use winit::event::KeyEvent;
 use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, PhysicalKey};
 
@@ -7,27 +8,40 @@ use super::session::Change;
 use crate::Preset;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Action {
+pub(crate) enum Action {
     Change(Change),
     Toggle(Tool),
     NextBackend,
     NextComparison,
-    StepFiles(isize),
-    Reload,
-    /// With `true`, the chosen files join the scene.
-    OpenDialog(bool),
-    Screenshot,
-    CopyCommand,
-    AppendCase,
-    SaveCamera,
-    /// Leaves the help or a tool, or else quits.
+    Walk,
+    HideSelection,
+    IsolateSelection,
+    FitSelection,
+    Search,
+    Ask(Errand),
+    /// Closes a message, the help or a tool, or else quits.
     Escape,
     Quit,
 }
 
+/// What needs files, and so is left to the host.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Errand {
+    StepFiles(isize),
+    Reload,
+    /// With `true`, the chosen files join the scene.
+    OpenDialog(bool),
+    OpenRecent(usize),
+    CancelLoading,
+    Screenshot,
+    CopyCommand,
+    AppendCase,
+    SaveCamera,
+}
+
 /// A part of the overlay that is on or off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Tool {
+pub(crate) enum Tool {
     Help,
     Panel,
     Axes,
@@ -50,7 +64,7 @@ impl Tool {
 }
 
 pub(super) enum Input {
-    /// A gesture, which `Pointer` carries out.
+    /// A gesture, or keys that are held.
     Pointer(&'static str),
     Keys(&'static [(&'static str, Action)]),
 }
@@ -75,6 +89,7 @@ macro_rules! keys {
 pub(super) const BINDINGS: &[Group] = {
     use Action::{Change as Do, *};
     use super::session::Change::*;
+    use Errand::*;
     use Input::Pointer;
     &[
         ("Move", &[
@@ -93,6 +108,21 @@ pub(super) const BINDINGS: &[Group] = {
             (keys!["5" => Do(Projection)], "Parallel projection"),
             (keys!["Enter" => Do(ResetCamera)], "The starting camera"),
             (keys!["T" => Do(Turntable)], "Turntable"),
+            (keys!["J" => Do(KeepViewpoint)], "Keep this viewpoint"),
+            (keys!["PageUp" => Do(StepViewpoints(-1)), "PageDown" => Do(StepViewpoints(1))], "Previous, next viewpoint"),
+        ]),
+        ("Walk", &[
+            (keys!["Tab" => Walk], "Walk or orbit"),
+            (Pointer("W A S D, Q E"), "While walking: move, sink, rise"),
+            (Pointer("Drag, scroll, Shift"), "Look around, set the speed, hurry"),
+            (Pointer("Double-click"), "Walk there"),
+        ]),
+        ("Select", &[
+            (Pointer("Click, Ctrl click"), "Select a part, add one"),
+            (keys!["Ctrl+F" => Search], "Search the tree"),
+            (keys!["0" => FitSelection], "Fit the selection"),
+            (keys!["Delete" => HideSelection, "/" => IsolateSelection], "Hide it, show it alone"),
+            (keys!["Home" => Do(ShowAll)], "Show every part"),
         ]),
         ("Look", &[
             (keys!["A" => Do(Ambient), "D" => Do(Diffuse), "S" => Do(Specular)], "Ambient, diffuse, specular"),
@@ -105,25 +135,25 @@ pub(super) const BINDINGS: &[Group] = {
         ]),
         ("Examine", &[
             (keys!["K" => Do(NextSection)], "Section across x, y, z"),
-            (keys!["M" => Toggle(Tool::Ruler)], "Measure between two clicks"),
+            (keys!["M" => Toggle(Tool::Ruler)], "Measure"),
             (keys!["O" => Toggle(Tool::Box)], "Bounding box"),
             (keys!["I" => Toggle(Tool::Inspector)], "Pixel inspector"),
             (keys!["B" => NextBackend], "Next backend"),
             (keys!["V" => NextComparison], "Compare backends or versions"),
         ]),
         ("Files", &[
-            (keys!["Ctrl+O" => OpenDialog(false)], "Open files"),
-            (keys!["Ctrl+Shift+O" => OpenDialog(true)], "Add files to the scene"),
-            (keys!["Left" => StepFiles(-1), "Right" => StepFiles(1)], "Previous, next file"),
+            (keys!["Ctrl+O" => Ask(OpenDialog(false))], "Open files"),
+            (keys!["Ctrl+Shift+O" => Ask(OpenDialog(true))], "Add files to the scene"),
+            (keys!["Left" => Ask(StepFiles(-1)), "Right" => Ask(StepFiles(1))], "Previous, next file"),
             (keys!["Z" => Do(KeepCamera)], "Keep the camera between files"),
-            (keys!["R" => Reload], "Read the file again"),
+            (keys!["R" => Ask(Reload)], "Read the file again"),
             (keys!["Space" => Do(PlayOrPause)], "Play or pause"),
             (keys!["," => Do(StepFrames(-1)), "." => Do(StepFrames(1))], "One frame back, on"),
-            (keys!["F12" => Screenshot], "Save the picture"),
-            (keys!["Ctrl+C" => CopyCommand], "Copy its render command"),
-            (keys!["Ctrl+Shift+C" => AppendCase], "Add it to samepix.toml"),
-            (keys!["Ctrl+K" => SaveCamera], "Save the picture and its camera"),
-            (keys!["Esc" => Escape], "Leave the help or a tool, cancel loading, or quit"),
+            (keys!["F12" => Ask(Screenshot)], "Save the picture"),
+            (keys!["Ctrl+C" => Ask(CopyCommand)], "Copy its render command"),
+            (keys!["Ctrl+Shift+C" => Ask(AppendCase)], "Add it to samepix.toml"),
+            (keys!["Ctrl+K" => Ask(SaveCamera)], "Save the picture and its camera"),
+            (keys!["Esc" => Escape], "Close a message or tool, or quit"),
             (keys!["Ctrl+Q" => Quit], "Quit"),
         ]),
     ]
@@ -144,9 +174,26 @@ pub(super) fn key_of(action: Action) -> &'static str {
     all_keys().find(|it| it.1 == action).map_or("", |it| it.0)
 }
 
+/// Where a key leads while walking: right, up and backward. These go by their places, so that they lie
+/// together on any keyboard.
+pub(super) fn direction_of(event: &KeyEvent) -> Option<DVec3> {
+    let PhysicalKey::Code(code) = event.physical_key else { return None };
+    Some(match code {
+        KeyCode::KeyW => DVec3::NEG_Z,
+        KeyCode::KeyA => DVec3::NEG_X,
+        KeyCode::KeyS => DVec3::Z,
+        KeyCode::KeyD => DVec3::X,
+        KeyCode::KeyQ => DVec3::NEG_Y,
+        KeyCode::KeyE => DVec3::Y,
+        _ => return None,
+    })
+}
+
 pub(super) fn action_of(event: &KeyEvent, modifiers: ModifiersState) -> Option<Action> {
     let key: String = match (&event.logical_key, event.physical_key) {
         (Key::Named(NamedKey::Escape), _) => "Esc".into(),
+        // The key that a Mac calls Delete.
+        (Key::Named(NamedKey::Backspace), _) => "Delete".into(),
         (Key::Named(named), _) => format!("{named:?}").replace("Arrow", ""),
         (Key::Character(letter), _) if letter.is_ascii() => letter.to_uppercase(),
         // On a keyboard layout that is not Latin, keys are named by their physical positions.
@@ -162,7 +209,12 @@ pub(super) fn action_of(event: &KeyEvent, modifiers: ModifiersState) -> Option<A
         (false, _) => "",
     };
     let may_repeat = |it: &Action| {
-        matches!(it, Action::StepFiles(_) | Action::Change(Change::StepFrames(_) | Change::Roll(_)))
+        use Change::{Roll, StepFrames, StepViewpoints};
+        matches!(
+            it,
+            Action::Ask(Errand::StepFiles(_))
+                | Action::Change(StepFrames(_) | Roll(_) | StepViewpoints(_))
+        )
     };
     let action = action_named(&format!("{chord}{key}"))?;
     Some(action).filter(|it| {

@@ -1,25 +1,17 @@
-//! The viewer. Input changes a [`State`], which knows nothing of windows; the [`Screen`] shows its
-//! picture with the [`Overlay`] on top.
+//! The viewer. Input changes a [`State`], which knows nothing of windows, files or threads. The [`Host`]
+//! has those, and the [`Screen`] shows the state's picture with the [`Overlay`] on top.
 //!
 //! The picture is drawn only when it has changed, and the window only when either has. So an idle
 //! viewer uses no processor time, and pointing at the panel never draws the scene again.
 
 mod bindings;
-mod command_line;
-mod dialog;
 mod display;
-mod engines;
-mod files;
-mod finisher;
+mod host;
 mod overlay;
-mod pace;
-mod picture;
 mod pointer;
-mod readings;
 mod screen;
 mod session;
 mod state;
-mod watch;
 mod window;
 
 #[cfg(test)]
@@ -27,15 +19,18 @@ mod tests;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Instant;
 
 use winit::event_loop::EventLoop;
 
 use crate::{Backend, CpuRenderer, Error, Result, Scene, View};
 pub(crate) use display::connect;
+use host::Host;
+use host::preferences::Preferences;
 pub(crate) use screen::is_at_work;
-use state::State;
+pub(crate) use session::Viewpoint;
 #[cfg(doc)]
-use {overlay::Overlay, screen::Screen};
+use {overlay::Overlay, screen::Screen, state::State};
 
 /// What the command line asks of the viewer.
 pub(crate) struct Options {
@@ -46,6 +41,8 @@ pub(crate) struct Options {
     /// A scene that a program has made, with its name, instead of `files`.
     pub scene: Option<(String, Scene)>,
     pub view: View,
+    /// Cameras to step through, of which the first is looked through at the start.
+    pub viewpoints: Vec<Viewpoint>,
     pub cpu: CpuRenderer,
     pub backend: Option<Backend>,
     pub has_overlay: bool,
@@ -63,6 +60,7 @@ impl Options {
             versions: None,
             scene: None,
             view,
+            viewpoints: Vec::new(),
             cpu,
             backend,
             has_overlay: true,
@@ -84,14 +82,16 @@ pub(crate) struct TwoVersions {
 /// Tells the event loop, from another thread, that there is news.
 type Wake = Arc<dyn Fn() + Send + Sync>;
 
-/// Shows the first of the files until the window is closed.
-pub(crate) fn run(display: EventLoop<()>, options: Options) -> Result<()> {
-    let (proxy, backend, has_overlay) =
-        (display.create_proxy(), options.backend, options.has_overlay);
+/// Shows the first of the files until the window is closed. Returns `false` if that was the only one,
+/// and all that the window did was to say why it cannot be shown.
+pub(crate) fn run(display: EventLoop<()>, options: Options) -> Result<bool> {
+    let (proxy, backend, start) = (display.create_proxy(), options.backend, Instant::now());
     let wake: Wake = Arc::new(move || _ = proxy.send_event(()));
-    let state = State::new(options, wake.clone())?;
-    let mut application =
-        window::Application::new(state, backend.unwrap_or(Backend::Auto), has_overlay, wake);
+    // With no overlay the window is what `render` would draw, whatever came before.
+    let preferences =
+        if options.has_overlay { Preferences::of_user() } else { Preferences::default() };
+    let host = Host::new(options, preferences, Arc::new(move || start.elapsed()), wake.clone())?;
+    let mut application = window::Application::new(host, backend.unwrap_or(Backend::Auto), wake);
     display.run_app(&mut application).map_err(Error::new)?;
-    application.outcome
+    application.outcome.map(|()| application.host.failure.is_none())
 }

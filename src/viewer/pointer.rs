@@ -1,6 +1,6 @@
 //! Makes gestures of the mouse's and the trackpad's events.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use glam::DVec2;
 use winit::event::{ElementState, MouseButton, MouseScrollDelta, WindowEvent};
@@ -13,6 +13,8 @@ const CLICK_REACH: f64 = 4.0;
 const DOUBLE_CLICK: Duration = Duration::from_millis(400);
 /// One notch of the wheel divides the distance by this.
 const ZOOM_STEP: f64 = 1.12;
+/// While walking, it multiplies the speed by this.
+const SPEED_STEP: f64 = 1.25;
 /// This many pixels of a trackpad's scroll, or of a right drag, count as one notch of the wheel.
 const NOTCH: f64 = 32.0;
 
@@ -22,7 +24,7 @@ pub(super) struct Pointer {
     /// In physical pixels.
     place: DVec2,
     press: Option<Press>,
-    last_click: Option<(Instant, DVec2)>,
+    last_click: Option<(Duration, DVec2)>,
 }
 
 struct Press {
@@ -42,13 +44,23 @@ impl Pointer {
         is_covered: impl Fn(DVec2) -> bool,
     ) {
         match *event {
-            WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
+            WindowEvent::ModifiersChanged(modifiers) => {
+                self.modifiers = modifiers.state();
+                state
+                    .session
+                    .walk
+                    .iter_mut()
+                    .for_each(|it| it.hurries = self.modifiers.shift_key());
+            }
             WindowEvent::CursorMoved { position, .. } => {
                 self.move_to(DVec2::new(position.x, position.y), state);
                 state.hover = Some(self.place).filter(|it| !is_covered(*it));
             }
             WindowEvent::CursorLeft { .. } => state.hover = None,
-            WindowEvent::Focused(false) => self.press = None,
+            WindowEvent::Focused(false) => {
+                self.press = None;
+                state.session.walk.iter_mut().for_each(|it| it.halt());
+            }
             WindowEvent::MouseInput { state: ElementState::Released, .. } => self.release(state),
             _ if is_covered(self.place) => {}
             WindowEvent::MouseInput { button, .. } => {
@@ -59,7 +71,9 @@ impl Pointer {
                     MouseScrollDelta::LineDelta(x, y) => DVec2::new(x.into(), y.into()) * NOTCH,
                     MouseScrollDelta::PixelDelta(pixels) => DVec2::new(pixels.x, pixels.y),
                 };
-                if self.modifiers.shift_key() {
+                if state.session.walk.is_some() {
+                    state.session.change_speed(SPEED_STEP.powf(pixels.y / NOTCH));
+                } else if self.modifiers.shift_key() {
                     state.session.pan(pixels);
                 } else if pixels.x.abs() > pixels.y.abs() {
                     state.session.orbit(pixels.with_y(0.0));
@@ -69,19 +83,28 @@ impl Pointer {
             }
             WindowEvent::PinchGesture { delta, .. } => state.zoom(self.place, (-delta).exp()),
             WindowEvent::RotationGesture { delta, .. } => state.session.turn(-f64::from(delta)),
-            WindowEvent::DoubleTapGesture { .. } => state.orbit_about(self.place),
+            WindowEvent::DoubleTapGesture { .. } => state.go_to(self.place),
             _ => {}
         }
     }
 
+    /// On macOS, Command serves as Ctrl.
+    pub fn has_control(&self) -> bool {
+        self.modifiers.control_key() || self.modifiers.super_key()
+    }
+
     fn move_to(&mut self, place: DVec2, state: &mut State) {
         let last = std::mem::replace(&mut self.place, place);
+        let has_control = self.has_control();
         let Some(press) = &mut self.press else { return };
         let motion = place - if press.is_drag { last } else { press.start };
         press.is_drag |= motion.length() > CLICK_REACH;
         match press.button {
             _ if !press.is_drag => {}
-            MouseButton::Left if self.modifiers.control_key() || self.modifiers.super_key() => {
+            MouseButton::Left | MouseButton::Right if state.session.walk.is_some() => {
+                state.session.look_around(motion)
+            }
+            MouseButton::Left if has_control => {
                 // The picture turns about its centre as the pointer does.
                 let arm = place - state.session.extent() / 2.0;
                 let (from, to) = (arm - motion, arm);
@@ -99,14 +122,15 @@ impl Pointer {
         else {
             return;
         };
-        let is_first_half = |(time, place): &(Instant, DVec2)| {
-            time.elapsed() < DOUBLE_CLICK && place.distance(start) <= CLICK_REACH
+        let now = state.now();
+        let is_first_half = |(time, place): &(Duration, DVec2)| {
+            now - *time < DOUBLE_CLICK && place.distance(start) <= CLICK_REACH
         };
         if self.last_click.take().as_ref().is_some_and(is_first_half) {
-            state.orbit_about(start);
+            state.go_to(start);
         } else {
-            self.last_click = Some((Instant::now(), start));
-            state.click(start);
+            self.last_click = Some((now, start));
+            state.click(start, self.has_control());
         }
     }
 }

@@ -5,15 +5,17 @@ use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize, Size};
-use winit::event::WindowEvent;
+use winit::event::{KeyEvent, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow};
 use winit::window::{Window, WindowId};
 
-use super::overlay::Overlay;
+use super::host::Host;
+use super::overlay::{self, Overlay};
 use super::pointer::Pointer;
 use super::screen::Screen;
 use super::state::State;
 use super::{Wake, bindings};
+use crate::console::warn;
 use crate::{Backend, Error, Result};
 
 /// How often an adapter is asked whether it has finished, and how soon its time is then shown.
@@ -21,14 +23,15 @@ const ADAPTER_POLL: Duration = Duration::from_millis(2);
 const TIME_SHOWN_WITHIN: Duration = Duration::from_millis(100);
 
 pub(super) struct Application {
-    state: State,
+    pub host: Host,
     backend: Backend,
-    has_overlay: bool,
     wake: Wake,
     shown: Option<Shown>,
     pointer: Pointer,
     /// Files dropped together arrive one by one.
     dropped: Vec<std::path::PathBuf>,
+    /// Whether the window's size is the user's own, and not that of a flag or a script.
+    has_free_size: bool,
     pub outcome: Result<()>,
 }
 
@@ -47,24 +50,29 @@ struct Shown {
 }
 
 impl Application {
-    pub fn new(state: State, backend: Backend, has_overlay: bool, wake: Wake) -> Self {
+    pub fn new(host: Host, backend: Backend, wake: Wake) -> Self {
         let pointer = Pointer::default();
         Self {
-            state,
+            host,
             backend,
-            has_overlay,
             wake,
             shown: None,
             pointer,
             dropped: Vec::new(),
+            has_free_size: false,
             outcome: Ok(()),
         }
     }
 
     /// `old` is a window whose place it takes.
     fn open(&mut self, events: &ActiveEventLoop, old: Option<&Window>) -> Result<Shown> {
-        let session = &mut self.state.session;
-        let [width, height] = session.size();
+        let session = &mut self.host.state.session;
+        if old.is_none() {
+            self.has_free_size = !session.has_given_size() && session.scene.view.size.is_none();
+        }
+        let remembered =
+            self.host.preferences.size().filter(|_| self.has_free_size && old.is_none());
+        let [width, height] = remembered.unwrap_or(session.size());
         // `--size` counts physical pixels, as in `render`. The default size follows the screen's
         // scale.
         let size: Size = if session.has_given_size() || old.is_some() {
@@ -85,7 +93,8 @@ impl Application {
         session.resize(window.inner_size().into());
         let mut screen =
             Screen::new(window.clone(), events.owned_display_handle(), self.wake.clone());
-        screen.start(&mut self.state, if old.is_some() { Backend::Cpu } else { self.backend })?;
+        screen
+            .start(&mut self.host.state, if old.is_some() { Backend::Cpu } else { self.backend })?;
         let overlay = Overlay::new();
         let input = egui_winit::State::new(
             overlay.context.clone(),
@@ -95,8 +104,13 @@ impl Application {
             window.theme(),
             None,
         );
-        screen.draw_picture(&mut self.state);
-        let title = self.state.title();
+        let scale = window.scale_factor() as f32;
+        if old.is_none() {
+            overlay::choose_panels(&mut self.host.state, scale);
+        }
+        overlay::make_room(&mut self.host.state, scale);
+        screen.draw_picture(&mut self.host.state);
+        let title = self.host.state.title();
         window.set_title(&title);
         Ok(Shown {
             screen,
@@ -130,11 +144,15 @@ impl Shown {
         self.has_area && !self.is_occluded
     }
 
-    fn redraw(&mut self, state: &mut State, has_overlay: bool) {
-        state.advance(Instant::now());
+    fn redraw(&mut self, state: &mut State) {
+        overlay::make_room(
+            state,
+            self.overlay.context.zoom_factor() * self.window.scale_factor() as f32,
+        );
+        state.advance();
         self.screen.draw_picture(state);
         let mut shapes = None;
-        if has_overlay {
+        if state.has_overlay {
             let (drawn, platform) =
                 self.overlay.run(self.input.take_egui_input(&self.window), state);
             self.input.handle_platform_output(&self.window, platform);
@@ -150,6 +168,19 @@ impl Shown {
     }
 }
 
+/// Returns whether the key has done anything.
+fn press(event: &KeyEvent, pointer: &Pointer, is_typing: bool, state: &mut State) -> bool {
+    let is_down = event.state.is_pressed();
+    let is_plain = !is_down || !(is_typing || pointer.has_control());
+    let step = bindings::direction_of(event).filter(|_| state.session.walk.is_some() && is_plain);
+    if let Some(direction) = step {
+        state.session.hold(direction, is_down);
+        return true;
+    }
+    let action = bindings::action_of(event, pointer.modifiers).filter(|_| !is_typing);
+    action.inspect(|it| state.act(*it)).is_some()
+}
+
 impl ApplicationHandler for Application {
     fn resumed(&mut self, events: &ActiveEventLoop) {
         if self.shown.is_none() {
@@ -159,14 +190,14 @@ impl ApplicationHandler for Application {
 
     fn window_event(&mut self, events: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
         let shown = self.shown.as_mut().filter(|it| it.window.id() == id);
-        let (Some(shown), state) = (shown, &mut self.state) else { return };
+        let (Some(shown), state) = (shown, &mut self.host.state) else { return };
         if event == WindowEvent::RedrawRequested {
             if shown.is_visible() {
-                shown.redraw(state, self.has_overlay);
+                shown.redraw(state);
             }
             return;
         }
-        if self.has_overlay && shown.input.on_window_event(&shown.window, &event).repaint {
+        if state.has_overlay && shown.input.on_window_event(&shown.window, &event).repaint {
             shown.window.request_redraw();
         }
         match event {
@@ -182,9 +213,11 @@ impl ApplicationHandler for Application {
             }
             WindowEvent::DroppedFile(path) => self.dropped.push(path),
             WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => {
-                let action = bindings::action_of(&event, self.pointer.modifiers);
-                if let Some(action) = action.filter(|_| !shown.overlay.takes_keys()) {
-                    state.act(action);
+                if press(&event, &self.pointer, shown.overlay.takes_keys(), state) {
+                    shown.window.request_redraw();
+                }
+                // An errand is run on the picture as it is at its own key.
+                if self.host.serve() {
                     shown.window.request_redraw();
                 }
             }
@@ -197,45 +230,55 @@ impl ApplicationHandler for Application {
             self.show(events);
         }
         if !self.dropped.is_empty() {
-            self.state.open(std::mem::take(&mut self.dropped));
+            self.host.open(std::mem::take(&mut self.dropped));
         }
-        let has_news = match self.state.poll() {
+        let has_news = match self.host.poll() {
             Ok(has_news) => has_news,
             Err(error) => return self.stop(events, error),
         };
-        let (Some(shown), state) = (&mut self.shown, &mut self.state) else { return };
+        let next_poll = self.host.next_poll();
+        let (Some(shown), state) = (&mut self.shown, &mut self.host.state) else { return };
         if state.has_quit {
             return events.exit();
         }
         if let Err(error) = shown.screen.poll(state) {
             return self.stop(events, error);
         }
-        if let Some(text) = state.copied.take() {
+        if let Some(text) = self.host.copied.take() {
             shown.input.set_clipboard_text(text);
         }
         let now = Instant::now();
-        if shown.screen.has_finished_frames(state) && self.has_overlay {
+        if shown.screen.has_finished_frames(state) && state.has_overlay {
             let due = now + TIME_SHOWN_WITHIN;
             shown.overlay_due = Some(shown.overlay_due.map_or(due, |it| it.min(due)));
         }
-        let next_frame = [state.next_frame(), shown.overlay_due].into_iter().flatten().min();
+        let picture_due = state.next_frame().map(|it| now + it.saturating_sub(state.now()));
+        let next_frame = [picture_due, shown.overlay_due].into_iter().flatten().min();
         let next_frame = next_frame.filter(|_| shown.is_visible());
         let is_due = next_frame.is_some_and(|it| it <= now);
         if shown.is_visible() && (has_news || is_due || state.is_stale()) {
             shown.window.request_redraw();
         }
         let next_timing = state.picture.is_pending().then(|| now + ADAPTER_POLL);
-        let next = [next_frame.filter(|_| !is_due), state.files.next_poll(), next_timing]
-            .into_iter()
-            .flatten()
-            .min();
+        let next =
+            [next_frame.filter(|_| !is_due), next_poll, next_timing].into_iter().flatten().min();
         events.set_control_flow(next.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 
     // A surface and a clipboard must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.state.engines.detach();
-        self.state.picture.forget();
+        self.host.serve();
+        let window = self.shown.as_ref().map(|it| &it.window);
+        let window = window.filter(|it| {
+            self.has_free_size && !it.is_maximized() && it.is_minimized() != Some(true)
+        });
+        let scale = window.map(|it| it.scale_factor());
+        let size = scale.map(|scale| {
+            self.host.state.session.size().map(|it| (f64::from(it) / scale).round() as u32)
+        });
+        self.host.preferences.save(size, self.host.state.theme).unwrap_or_else(warn);
+        self.host.state.engines.detach();
+        self.host.state.picture.forget();
         self.shown = None;
     }
 }

@@ -93,6 +93,33 @@ fn morph_targets_add_up_by_their_weights() {
     assert_at(&gltf, 1.5, [2.0, -5.0, 1.0]);
 }
 
+#[test]
+fn knobs_hold_morph_targets_at_rest_and_in_a_clip() {
+    let mut gltf = point_at([1.0, 1.0, 1.0]);
+    gltf.primitive()["targets"] = json!([{ "POSITION": gltf.floats("VEC3", &[4.0, 0.0, 0.0]) }, { "POSITION": gltf.floats("VEC3", &[0.0, -8.0, 0.0]) }]);
+    gltf.json["meshes"][0]["weights"] = json!([0.5, 0.25]);
+    gltf.json["meshes"][0]["extras"] = json!({ "targetNames": ["left,wide"] });
+    let place = |gltf: &Gltf, knobs: &str, flags: &str| {
+        let mut view = view(flags);
+        view.set("knobs", knobs).unwrap();
+        gltf.load().at(&view).unwrap().bounds().unwrap().min.to_array()
+    };
+    assert_eq!(place(&gltf, "left wide=1", "--time 2"), [5.0, -1.0, 1.0]);
+    assert_eq!(place(&gltf, "0.1=-1,left wide=0", "--look studio"), [1.0, 9.0, 1.0]);
+    animate(&mut gltf, 0, "weights", "LINEAR", &[0.0, 1.0, 1.0, 0.0]);
+    assert_eq!(place(&gltf, "0.1=0", "--time 1.5"), [2.0, 1.0, 1.0]);
+
+    let folder = Folder::new();
+    folder.write("a.glb", gltf.glb());
+    assert!(folder.run("info a.glb").quietly().contains("knobs      2: left wide, 0.1"));
+    folder.run("render a.glb --knobs smile=1 -o a.png").refuses("no morph target called `smile`");
+    // An FBX file's blend shapes have their channels' names.
+    let crane = crate::support::project("tests/formats/crane.fbx");
+    assert!(
+        folder.run(&format!("info {}", crane.display())).quietly().contains("knobs      1: bulge")
+    );
+}
+
 /// Binds to a root joint and to an elbow at 2,0,0, which turns by a quarter about z.
 fn skinned(mut gltf: Gltf, elbow_weights: &[f32]) -> Gltf {
     let count = elbow_weights.len();
@@ -132,6 +159,18 @@ fn a_skin_turns_normals_too() {
 
 pub fn bending_arm() -> Gltf {
     skinned(Gltf::fan(&CORNERS), &[0.0, 0.8, 1.0, 0.0])
+}
+
+on_each_driver!(a_held_morph_target_is_exact);
+fn a_held_morph_target_is_exact(adapter: &Adapter) {
+    let (mut arm, mut gpu) = (bending_arm(), GpuRenderer::new(adapter).unwrap());
+    let shifts = [0.0, 0.5, 0.0, 0.3, 0.0, 0.0].repeat(2);
+    arm.primitive()["targets"] = json!([{ "POSITION": arm.floats("VEC3", &shifts) }]);
+    let (scene, plain) = (arm.load(), view("--size 64x48 --time 1.7"));
+    let held = view("--size 64x48 --time 1.7 --knobs 0.0=0.6");
+    let expected = render(&scene, &held);
+    assert_same(&expected, &gpu.render(&Frame::new(&scene, &held).unwrap()).unwrap(), "morph");
+    assert!(expected != render(&scene, &plain));
 }
 
 on_each_driver!(an_animation_is_exact);

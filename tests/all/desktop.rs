@@ -66,6 +66,7 @@ impl Desktop {
         prepare(
             command
                 .env("DISPLAY", &display)
+                .env("SAMEPIX_CONFIG", folder.path("config"))
                 .env("WINIT_X11_SCALE_FACTOR", "1")
                 .stderr(printed.try_clone().unwrap())
                 .stdout(printed),
@@ -119,11 +120,11 @@ impl Desktop {
         expected
     }
 
-    /// Likewise between the notices and the status line, and left of column `right`.
+    /// Likewise between the tools' bars and the timeline, and left of column `right`.
     #[track_caller]
     pub fn shows_under_overlay(&self, arguments: &str, right: u32) {
         let cropped = |image: &Image| {
-            Image::from_fn(right, image.height() - 90, |x, y| image.pixel(x, y + 60))
+            Image::from_fn(right, image.height() - 160, |x, y| image.pixel(x, y + 100))
         };
         let expected = cropped(&self.rendered(arguments));
         eventually(|| (cropped(&self.pixels()) == expected).then_some(()));
@@ -144,6 +145,50 @@ impl Desktop {
             )
         };
         eventually(line).unwrap_or_else(|| panic!("no `{words}` in {}", all()))
+    }
+
+    /// The arguments of the command that Ctrl+C prints, without its output.
+    #[track_caller]
+    pub fn copies(&self) -> String {
+        let count = || {
+            std::fs::read_to_string(self.folder.path("printed")).unwrap().matches(".png\n").count()
+        };
+        self.rests();
+        let before = count();
+        self.xdotool("key ctrl+c");
+        eventually(|| (count() > before).then_some(())).expect("no command");
+        let command = self.prints("samepix render ");
+        command["samepix render ".len()..command.find(" -o ").unwrap()].into()
+    }
+
+    /// The value of one flag in that, or nothing.
+    #[track_caller]
+    pub fn flag(&self, name: &str) -> String {
+        let command = self.copies();
+        command
+            .split(' ')
+            .skip_while(|it| *it != format!("--{name}"))
+            .nth(1)
+            .unwrap_or_default()
+            .into()
+    }
+
+    /// Waits for the window to show what that command draws, left of column `right`.
+    #[track_caller]
+    pub fn shows_its_command(&self, right: u32) -> String {
+        let command = self.copies();
+        self.shows_under_overlay(&command, right);
+        command
+    }
+
+    #[track_caller]
+    pub fn drags(&self, from: [u32; 2], to: [u32; 2]) {
+        let [from, to] = [from, to].map(|[x, y]| format!("mousemove {x} {y}"));
+        for step in [&from, "mousedown 1", &to, "mouseup 1"] {
+            self.rests();
+            self.xdotool(step);
+        }
+        self.rests();
     }
 
     /// Waits until no thread of the viewer runs or wakes, which is also the test that it can idle.
@@ -191,8 +236,13 @@ impl Desktop {
         assert!(eventually(|| title().contains(words).then_some(())).is_some(), "{}", title());
     }
 
-    pub fn quits_on(mut self, key: &str) {
+    #[track_caller]
+    pub fn quits_on(self, key: &str) {
+        assert_eq!(self.status_after(key), 0);
+    }
+
+    pub fn status_after(mut self, key: &str) -> i32 {
         self.xdotool(&format!("key {key}"));
-        assert!(eventually(|| self.viewer.0.try_wait().unwrap()).unwrap().success());
+        eventually(|| self.viewer.0.try_wait().unwrap()).expect("it has not quit").code().unwrap()
     }
 }

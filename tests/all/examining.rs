@@ -120,7 +120,9 @@ fn parts_have_the_names_of_the_file_and_can_be_hidden() {
     folder.run("render a.obj --hide 3 -o a.png").refuses("there is no part 3: the scene has 3");
     folder.run("render a.obj --hide 0..4000000000 -o a.png").refuses("at most 500000 parts");
     folder.run("render a.obj --section 0,0,0 -o a.png").refuses("a normal other than 0,0,0");
-    folder.run("render a.obj --knobs k=1 -o a.png").refuses("only a script has knobs");
+    folder
+        .run("render a.obj --knobs k=1 -o a.png")
+        .refuses("only a script or a model with morph targets");
 
     let many = folder.write(
         "many.obj",

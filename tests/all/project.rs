@@ -84,6 +84,30 @@ fn no_files_of_one_folder_import_each_other_in_a_circle() {
     assert!(imports.is_empty(), "a circle is among {:?}", imports.keys());
 }
 
+#[test]
+fn the_viewers_state_and_overlay_have_no_file_thread_or_clock() {
+    let files = ["session", "state", "overlay"]
+        .map(|it| files_below(&project("src/viewer").join(it)))
+        .concat();
+    assert!(files.len() > 30);
+    for file in files {
+        let code: String = read(&file).lines().filter(|it| !it.trim().starts_with("//")).collect();
+        let barred = [
+            "fs",
+            "Path",
+            "PathBuf",
+            "env",
+            "thread",
+            "mpsc",
+            "Instant",
+            "SystemTime",
+            "console",
+            "host",
+        ];
+        assert_eq!(words(&code).find(|it| barred.contains(it)), None, "{}", file.display());
+    }
+}
+
 fn pages() -> Vec<PathBuf> {
     let manual = files_below(&project("docs"))
         .into_iter()

@@ -158,6 +158,7 @@ def test_show_opens_a_window_whose_camera_can_be_kept(display, tmp_path, monkeyp
     with pytest.raises(RuntimeError, match="cannot open a window"):
         scene.show()
     monkeypatch.setenv("DISPLAY", display)
+    monkeypatch.setenv("SAMEPIX_CONFIG", str(tmp_path))
     flags = {
         "size": (320, 240),
         "intrinsics": (300, 280, 150, 125),

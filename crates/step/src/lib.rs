@@ -19,7 +19,7 @@ const SAG: f64 = 0.1;
 /// How far a curve may turn along one edge of a triangle, in radians.
 const ANGLE: f64 = 0.3;
 
-/// Starts the name of a node that has its own colour, whose three linear numbers follow.
+/// Starts the name of a node that has its own colour, whose three sRGB numbers follow.
 pub const OWN_COLOR: &str = "samepix colour ";
 
 /// The thread's own, of which WebAssembly may use half.

@@ -74,7 +74,7 @@ impl Inventory {
             animations: animations(scene),
             variants: Items::new(),
             lights: lights(scene),
-            hierarchy: hierarchy(&scene.contents.hierarchy),
+            hierarchy: hierarchy(&scene.hierarchy),
             has_linear_colors,
             settings: settings(view),
         }
@@ -153,8 +153,12 @@ fn of_track(track: &Track) -> Digest {
 fn hierarchy(nodes: &[Node]) -> Vec<String> {
     let (listed, others) = nodes.split_at(nodes.len().min(MOST_NODES));
     let digest = Digest::of(others.iter().flat_map(|it| line_of(it).into_bytes()));
-    let rest =
-        Node { name: format!("{} more {digest}", others.len()), kind: NodeKind::Plain, depth: 0 };
+    let rest = Node {
+        name: format!("{} more {digest}", others.len()),
+        kind: NodeKind::Plain,
+        depth: 0,
+        parts: 0,
+    };
     listed.iter().chain((!others.is_empty()).then_some(&rest)).map(line_of).collect()
 }
 

@@ -18,7 +18,7 @@ pub(crate) fn append(
 ) -> Result<String> {
     let mut text = match std::fs::read_to_string(path) {
         Ok(text) => text,
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => "version = 1\n".into(),
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => "version = 2\n".into(),
         Err(error) => return Err(Error::io("read", path, &error)),
     };
     // A placeholder case is appended, so that a suite with no cases can be parsed.

@@ -42,7 +42,7 @@ pub(in crate::load) fn read(source: &mut Source, mut stream: Stream) -> Result<S
     if !file.images().is_empty() {
         source.warn(Error::new("samepix does not draw its photographs"));
     }
-    into_scene(source, scans)
+    Ok(Scene { unit: Some(crate::scene::Unit::Metre), ..into_scene(source, scans)? })
 }
 
 /// The crate's message is a chain of its own steps, and those that only failed say nothing to a user.

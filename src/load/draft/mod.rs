@@ -21,6 +21,7 @@ use super::gltf::{self, File, budget};
 use super::text::shortened;
 use crate::error::bail;
 use crate::limits::{MAX_NODES, MAX_OBJECTS};
+use crate::scene::Unit;
 use crate::scene::edition::Edition;
 use crate::{Axis, Error, Result, Scene, View};
 use arrays::Arrays;
@@ -34,12 +35,16 @@ pub(super) struct Draft {
     materials: Materials,
     /// For each geometry, its primitives with their materials' slots.
     geometries: Vec<Vec<(usize, Primitive)>>,
+    /// And the names of its morphs.
+    morphs: Vec<Vec<String>>,
     /// By their geometry and the material of each of its primitives.
     meshes: HashMap<(usize, Vec<Option<usize>>), usize>,
     objects: usize,
     cameras: Vec<Value>,
     omissions: BTreeSet<String>,
     pub up: Axis,
+    /// That of the finished scene.
+    pub final_unit: Option<Unit>,
     /// Whether its format writes colours as linear light.
     pub has_linear_colors: bool,
 }
@@ -58,6 +63,7 @@ pub(super) enum Lens {
 pub(super) struct Model {
     file: Arc<File>,
     up: Axis,
+    unit: Option<Unit>,
 }
 
 impl Draft {
@@ -74,11 +80,13 @@ impl Draft {
             arrays,
             materials,
             geometries,
+            morphs: Vec::new(),
             meshes,
             objects: 0,
             cameras,
             omissions,
             up: Axis::Y,
+            final_unit: Some(Unit::Metre),
             has_linear_colors: false,
         }
     }
@@ -147,6 +155,8 @@ impl Draft {
             primitives.append(&mut polygons.primitives(&mut self.arrays)?);
         }
         self.geometries.push(primitives);
+        let morphs = parts.iter().take(1).flat_map(|it| &it.morphs);
+        self.morphs.push(morphs.map(|it| it.name.clone()).collect());
         Ok(self.geometries.len() - 1)
     }
 
@@ -198,7 +208,14 @@ impl Draft {
                 }
                 primitive
             });
-            meshes.push(schema::Mesh { primitives: primitives.collect(), ..Default::default() });
+            let names = &self.morphs[geometry];
+            let extras =
+                if names.is_empty() { Value::Null } else { json!({ "targetNames": names }) };
+            meshes.push(schema::Mesh {
+                primitives: primitives.collect(),
+                extras,
+                ..Default::default()
+            });
             meshes.len() - 1
         });
         self.node(node).mesh = Some(mesh);
@@ -255,6 +272,7 @@ impl Draft {
                 has_linear_colors: self.has_linear_colors,
             }),
             up: self.up,
+            unit: self.final_unit,
         })
     }
 }
@@ -262,7 +280,7 @@ impl Draft {
 impl Model {
     pub fn open(&self, source: &mut Source) -> Result<Scene> {
         let scene = gltf::open(source, self.file.clone())?;
-        Ok(Scene { view: View::new().up(self.up), ..scene })
+        Ok(Scene { view: View::new().up(self.up), unit: self.unit, ..scene })
     }
 
     pub fn edition(&self, source: &mut Source, edition: Edition) -> Result<Scene> {

@@ -66,6 +66,7 @@ impl Layer<'_> {
 /// What a full weight adds to some points, and to their normals if that is known.
 #[derive(Default)]
 pub(in crate::load) struct Morph {
+    pub name: String,
     pub points: Vec<u32>,
     pub shifts: Vec<f64>,
     pub turns: Vec<f64>,

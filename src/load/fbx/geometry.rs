@@ -218,17 +218,17 @@ fn add_shapes<'a>(
     holder: &Object<'a>,
     polygons: &mut Polygons,
 ) -> Result<Vec<Channel>> {
-    let mut add = |shape: &Record| {
+    let mut add = |shape: &Record, name: String| {
         let (shifts, turns) = (shape.numbers_of("Vertices")?, shape.numbers_of("Normals")?);
-        polygons.morphs.push(Morph { points: indices_of(shape, "Indexes")?, shifts, turns });
+        polygons.morphs.push(Morph { name, points: indices_of(shape, "Indexes")?, shifts, turns });
         draft.spend(polygons.morphs.last().map_or(0, |it| it.shifts.len() / 3) + 16)
     };
     let mut channels: Vec<Channel> = Vec::new();
     for shape in holder.record.all("Shape") {
         let name = string_of(shape.bytes(0));
         let percent = holder.number(&name).unwrap_or(0.0);
+        add(shape, name.clone())?;
         channels.push(Channel { driven: (holder.number, name), percent, stops: vec![100.0] });
-        add(shape)?;
     }
     let deformers = objects.deformers(holder, "BlendShape");
     for channel in deformers.flat_map(|it| objects.deformers(it, "BlendShapeChannel")) {
@@ -237,7 +237,8 @@ fn add_shapes<'a>(
         for (at, shape) in shapes.iter().enumerate() {
             // Blender lists a weight for each point instead.
             stops.push(if listed.len() == shapes.len() { listed[at] } else { 100.0 });
-            add(shape.record)?;
+            // A channel with in-between shapes has a target for each.
+            add(shape.record, if shapes.len() == 1 { channel } else { shape }.name.to_string())?;
         }
         let percent = channel.number("DeformPercent").unwrap_or(0.0);
         channels.push(Channel { driven: (channel.number, "DeformPercent".into()), percent, stops });

@@ -120,13 +120,13 @@ pub(super) fn contents(file: &File, scene: &Scene) -> Contents {
         cameras,
         variants: variants.iter().map(|it| name(&it["name"])).collect(),
         physical_only,
-        hierarchy: hierarchy(document),
         has_linear_colors: file.has_linear_colors,
         ..Contents::default()
     }
 }
 
-fn hierarchy(document: &Document) -> Vec<Node> {
+/// `parts_of` says how many parts a node holds.
+pub(super) fn hierarchy(document: &Document, parts_of: impl Fn(usize) -> usize) -> Vec<Node> {
     let joints: HashSet<usize> = document.skins.iter().flat_map(|it| &it.joints).copied().collect();
     let children: HashSet<usize> =
         document.nodes.iter().flat_map(|it| &it.children).copied().collect();
@@ -140,15 +140,14 @@ fn hierarchy(document: &Document) -> Vec<Node> {
             name: shortened(node.name.as_deref().unwrap_or_default()).into(),
             kind,
             depth,
+            parts: parts_of(index),
         });
         if let Some(mesh) = node.mesh.filter(|it| seen.insert(*it)).map(|it| &document.meshes[it]) {
-            let count = mesh.primitives.iter().map(|it| it.targets.len()).max().unwrap_or(0);
-            let names =
-                (0..count).map(|it| mesh.extras["targetNames"][it].as_str().unwrap_or_default());
-            nodes.extend(names.map(|it| Node {
+            nodes.extend(mesh.target_names().map(|it| Node {
                 name: shortened(it).into(),
                 kind: NodeKind::Morph,
                 depth: depth + 1,
+                parts: 0,
             }));
         }
         pending.extend(node.children.iter().rev().map(|it| (*it, depth + 1)));

@@ -22,6 +22,7 @@ use serde_json::Value;
 use super::flaws::Flaws;
 use super::{Source, text};
 use crate::error::bail;
+use crate::scene::Unit;
 use crate::scene::animation::{Clip, Deformable, Node, Rig, Shape};
 use crate::scene::edition::Edition;
 use crate::{Error, Result, Scene};
@@ -104,10 +105,8 @@ fn read(source: &mut Source, json: &str, chunk: Option<&Bytes>) -> Result<Scene>
     rig::untangle(&mut data.document).into_iter().for_each(|it| source.warn(it));
     budget::check(&data.document, data.buffer_bytes)?;
     let images = Images::new(&data, source.folder());
-    open(
-        source,
-        Arc::new(File { preamble, images, data, is_draft: false, has_linear_colors: true }),
-    )
+    let file = File { preamble, images, data, is_draft: false, has_linear_colors: true };
+    Ok(Scene { unit: Some(Unit::Metre), ..open(source, Arc::new(file))? })
 }
 
 /// The scene that `classic` draws, which can make the file's other editions.
@@ -144,7 +143,7 @@ pub(super) fn build(source: &mut Source, file: &Arc<File>, edition: Edition) -> 
         let parts =
             numbered("primitive", used, |_, it| mesh::primitive(data, &mesh_materials, it))?;
         let (parts, flaws): (Vec<Deformable>, Vec<Flaws>) = parts.into_iter().flatten().unzip();
-        Ok((Shape::new(parts)?, flaws))
+        Ok((Shape::new(parts, rig::knobs(mesh, index))?, flaws))
     })?;
     let (shapes, found): (Vec<Shape>, Vec<Vec<Flaws>>) = shapes.into_iter().unzip();
     let mut flaws = Flaws::default();
@@ -162,8 +161,9 @@ pub(super) fn build(source: &mut Source, file: &Arc<File>, edition: Edition) -> 
     let materials = mesh_materials.looks.into_iter().map(|it| it.material).collect();
     let properties = Box::new(FileProperties { file: file.clone(), materials });
     let drops_collapsed = edition.is_physical;
-    let scene =
-        Rig { nodes, order, shapes, skins, clips, properties, drops_collapsed }.into_scene()?;
+    let rig = Rig { nodes, order, shapes, skins, clips, properties, drops_collapsed };
+    let hierarchy = contents::hierarchy(document, |node| rig.parts_of(node)).into();
+    let scene = Scene { hierarchy, ..rig.into_scene()? };
     if scene.objects.is_empty() {
         source.warn(Error::new("the scene is empty"));
     }

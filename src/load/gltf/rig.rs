@@ -103,6 +103,15 @@ fn descendants(document: &Document, roots: impl DoubleEndedIterator<Item = usize
     order
 }
 
+/// What `--knobs` calls each morph target of a mesh. That flag has commas between its names.
+pub(super) fn knobs(mesh: &schema::Mesh, number: usize) -> Vec<String> {
+    let knob = |(target, name): (usize, &str)| match shortened(name).replace(',', " ").trim() {
+        "" => format!("{number}.{target}"),
+        name => name.into(),
+    };
+    mesh.target_names().enumerate().map(knob).collect()
+}
+
 pub(super) fn is_hidden(node: &schema::Node) -> bool {
     node.extensions.visibility["visible"] == false
 }
@@ -113,10 +122,7 @@ fn node(data: &Data, node: &schema::Node, is_whole: bool) -> Result<Node> {
     node.skin.map(|index| entry(&data.document.skins, index, "skin")).transpose()?;
     let mut weights =
         node.weights.as_ref().or(mesh.map(|it| &it.weights)).cloned().unwrap_or_default();
-    weights.resize(
-        mesh.iter().flat_map(|it| &it.primitives).map(|it| it.targets.len()).max().unwrap_or(0),
-        0.0,
-    );
+    weights.resize(mesh.map_or(0, |it| it.target_names().count()), 0.0);
     Ok(Node {
         name: node
             .name

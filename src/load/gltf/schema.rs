@@ -284,3 +284,11 @@ impl Channel {
         self.target.extensions["KHR_animation_pointer"]["pointer"].as_str()
     }
 }
+
+impl Mesh {
+    /// One for each of its morph targets, which is empty if the file names none.
+    pub fn target_names(&self) -> impl Iterator<Item = &str> {
+        let count = self.primitives.iter().map(|it| it.targets.len()).max().unwrap_or(0);
+        (0..count).map(|it| self.extras["targetNames"][it].as_str().unwrap_or_default())
+    }
+}

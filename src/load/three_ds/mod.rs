@@ -51,8 +51,9 @@ pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     }
     let main = Chunk::main(&bytes)?.children()?;
     let editor = main.within(EDITOR)?;
-    let mut draft =
-        Draft::in_metres(bytes.len(), editor.float(INCHES_A_UNIT)?.map_or(1.0, |it| it * 0.0254));
+    let inches = editor.float(INCHES_A_UNIT)?;
+    let mut draft = Draft::in_metres(bytes.len(), inches.map_or(1.0, |it| it * 0.0254));
+    draft.final_unit = draft.final_unit.filter(|_| inches.is_some());
     draft.up = Axis::Z;
     let mut reader = Reader { source, draft, materials: HashMap::default() };
     for chunk in editor.all(MATERIAL) {

@@ -21,7 +21,7 @@ use super::flaws::Flaws;
 use super::{Source, textures};
 use crate::error::bail;
 use crate::limits::{self, MAX_OBJECTS};
-use crate::scene::Object;
+use crate::scene::{Object, Unit};
 use crate::{Axis, Bounds, Error, Material, Mesh, Result, Scene, Texture, View, image};
 use build::{Placed, Shape};
 use coat::Print;
@@ -51,7 +51,8 @@ pub(super) fn read(source: &mut Source, package: Package, start: PathBuf) -> Res
     if count > MAX_OBJECTS {
         bail!(Limit, "the file places {count} meshes, and the limit is {MAX_OBJECTS}");
     }
-    let mut scene = Scene { view: View::new().up(Axis::Z), ..Scene::new() };
+    let mut scene =
+        Scene { view: View::new().up(Axis::Z), unit: Some(Unit::Millimetre), ..Scene::new() };
     for Placed { shape, transform, name } in placed {
         scene.objects.extend(meshes[&shape].iter().map(|(mesh, material)| Object {
             name: name.clone(),

@@ -62,8 +62,7 @@ impl Budget {
         let meshes = || drawn().map(|it| &it.mesh.0);
         let stored: HashMap<_, usize> =
             meshes().map(|it| (Arc::as_ptr(it), it.vertices.len())).collect();
-        let count =
-            |kind: NodeKind| scene.contents.hierarchy.iter().filter(|it| it.kind == kind).count();
+        let count = |kind: NodeKind| scene.hierarchy.iter().filter(|it| it.kind == kind).count();
         Self {
             triangles: meshes()
                 .filter(|it| it.topology == Topology::Triangles)

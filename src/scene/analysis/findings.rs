@@ -9,7 +9,7 @@ use super::rules::Rules;
 use super::sites::{Defect, Site};
 use super::walls::Wall;
 use crate::Result;
-use crate::scene::{Materials, Object, Scene, View, check_transform};
+use crate::scene::{Bounds, Materials, Object, Scene, View, check_transform};
 use crate::setting::{Setting, tidy};
 
 /// What [`Scene::check`] has found. Lengths are in the scene's units.
@@ -31,6 +31,9 @@ pub struct Findings {
     pub warnings: Vec<String>,
     /// A sentence for each rule that the model breaks, which starts with the rule's name.
     pub failures: Vec<String>,
+    /// That point of the thinnest wall, as a place that the window can fly to.
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the window flies"))]
+    pub(crate) thinnest_site: Option<Site>,
     /// The size of the scene, and what its parts are called, for messages.
     pub(crate) scale: f64,
     pub(crate) labels: Vec<String>,
@@ -76,6 +79,11 @@ impl Scene {
         let mut findings = Findings {
             shells: health.shells.all.len(),
             thinnest_wall: thinnest.map(|it| (it.thickness, it.sample.point(surface))),
+            thinnest_site: thinnest.map(|Wall { sample, .. }| {
+                let position = sample.point(surface);
+                let bounds = Bounds { min: position, max: position };
+                Site { position, ..Site::new(Defect::ThinWall, surface, sample.face, bounds) }
+            }),
             overhang_area: leaning.iter().map(|it| surface.area_of(*it as usize)).sum::<f64>()
                 + 0.0,
             budget: Budget::of(&scene, &objects),

@@ -157,7 +157,11 @@ fn holes(
         let is_loop = points().flatten().fold(0, |odd, it| odd ^ it) == 0;
         let Some(bounds) = Bounds::around(ends().flatten()).filter(|_| is_loop) else { continue };
         let position = ends().flatten().sum::<DVec3>() / (2 * chain.len()) as f64;
-        sites.push(Site { position, ..Site::new(Defect::Hole, surface, face, bounds) });
+        let site = Site::new(Defect::Hole, surface, face, bounds);
+        // The missing faces would run the other way round. A sheet's border is seen from the sheet's front.
+        let across: DVec3 = ends().map(|[from, to]| (to - position).cross(from - position)).sum();
+        let outwards = across.try_normalize().filter(|it| it.dot(site.outwards) > -0.9);
+        sites.push(Site { position, outwards: outwards.unwrap_or(site.outwards), ..site });
         rims.extend(chain.iter().map(|it| open[*it as usize]));
     }
     (largest_first(sites), rims)

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use glam::DVec3;
 
 use crate::scene::Bounds;
-use crate::scene::geometry::surface::{Surface, centroid};
+use crate::scene::geometry::surface::{Surface, area_vector, centroid};
 use crate::scene::geometry::topology::Sets;
 use crate::setting::choice;
 
@@ -81,12 +81,29 @@ pub struct Site {
     pub part: usize,
     /// That triangle's number in its part.
     pub face: usize,
+    /// The side from which it is seen best, which is out of the material. Zero where that is unknown.
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the window flies there"))]
+    pub(crate) outwards: DVec3,
 }
 
 impl Site {
     pub(super) fn new(defect: Defect, surface: &Surface, face: usize, bounds: Bounds) -> Self {
         let (part, position) = (surface.part_of(face), centroid(surface.corners(face)));
-        Self { defect, count: 1, position, bounds, part, face: face - surface.first_face_of(part) }
+        let normal = area_vector(surface.corners(face)).normalize_or_zero();
+        let outwards = if matches!(defect, Defect::FlippedFace | Defect::InsideOutShell) {
+            -normal
+        } else {
+            normal
+        };
+        Self {
+            defect,
+            count: 1,
+            position,
+            bounds,
+            part,
+            face: face - surface.first_face_of(part),
+            outwards,
+        }
     }
 
     /// Gathers faces into the sites that they make.

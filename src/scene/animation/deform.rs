@@ -169,10 +169,12 @@ pub(crate) struct Shape {
     at_rest: Vec<Object>,
     /// Empty if no part can change.
     parts: Vec<Deformable>,
+    /// The name of each morph target.
+    pub(super) knobs: Vec<String>,
 }
 
 impl Shape {
-    pub fn new(mut parts: Vec<Deformable>) -> Result<Self> {
+    pub fn new(mut parts: Vec<Deformable>, knobs: Vec<String>) -> Result<Self> {
         let is_rigid =
             parts.iter().all(|part| part.morphs.is_empty() && part.influences.is_empty());
         let at_rest = if is_rigid {
@@ -180,7 +182,11 @@ impl Shape {
         } else {
             build(parts.iter().map(|part| (part.builder.clone(), part.material.clone())).collect())
         }?;
-        Ok(Self { at_rest, parts })
+        Ok(Self { at_rest, parts, knobs })
+    }
+
+    pub(super) fn part_count(&self) -> usize {
+        self.at_rest.len()
     }
 
     pub(super) fn has_influences(&self) -> bool {

@@ -5,20 +5,21 @@
 
 mod deform;
 pub(crate) mod motion;
+mod player;
 mod track;
 
 use std::collections::BTreeSet;
-use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use glam::{DMat4, DQuat, DVec3};
 
 use crate::Result;
 use crate::scene::view::fixtures::{Fixtures, Joint, Lamp, Optics};
-use crate::scene::{AnimationSummary, Material, Mesh, Object, Pick, Scene, View};
+use crate::scene::{Material, Mesh, Object, Scene};
 pub(crate) use deform::{Deformable, Influences, Morph, Shape, Shifts};
-use motion::{Motion, Timing, outermost_points};
+use motion::Motion;
+use player::Player;
 pub(crate) use track::{Interpolation, Property, Target, Track};
 
 /// A node's place relative to its parent, and the weights of its morph targets.
@@ -122,16 +123,35 @@ pub(crate) struct Rig {
 }
 
 impl Rig {
-    /// The scene at rest, which keeps the rig if there is anything to play.
+    /// The scene at rest, which keeps the rig if there is anything to play or to morph.
     pub fn into_scene(self) -> Result<Scene> {
-        let Stage { objects, fixtures } = self.stage(None)?;
-        let animation = (!self.clips.is_empty()).then(|| {
-            Arc::new(Animation { rig: self, last: Mutex::default(), reach: Mutex::default() }) as _
-        });
-        Ok(Scene { objects, fixtures, animation, ..Scene::new() })
+        let Stage { objects, fixtures } = self.stage(None, &[])?;
+        let (has_clips, has_knobs) = (!self.clips.is_empty(), self.knobs().next().is_some());
+        let player: Arc<dyn Motion> = Arc::new(Player::new(self));
+        let (animation, knobs) = (has_clips.then(|| player.clone()), has_knobs.then_some(player));
+        Ok(Scene { objects, fixtures, animation, knobs, ..Scene::new() })
     }
 
-    fn stage(&self, moment: Option<(&Clip, f64)>) -> Result<Stage> {
+    /// How many of the scene's parts a node holds.
+    pub fn parts_of(&self, node: usize) -> usize {
+        let Node { shape, instances, .. } = &self.nodes[node];
+        shape.map_or(0, |it| self.shapes[it].part_count()) * instances.as_ref().map_or(1, Vec::len)
+    }
+
+    /// Each morph target of each node: its name, the node, and its number there.
+    fn knobs(&self) -> impl Iterator<Item = (&str, usize, usize)> {
+        self.order.iter().flat_map(|&node| {
+            let names = self.nodes[node].shape.into_iter().flat_map(|it| &self.shapes[it].knobs);
+            names.enumerate().map(move |(target, name)| (name.as_str(), node, target))
+        })
+    }
+
+    /// Each node's pose and all else that is animated, with the morph targets of `held` at those weights.
+    fn poses<'a>(
+        &self,
+        moment: Option<(&'a Clip, f64)>,
+        held: &[(String, f64)],
+    ) -> (Vec<Pose>, Vec<Change<'a>>) {
         let mut poses: Vec<Pose> = self.nodes.iter().map(|node| node.rest.clone()).collect();
         let mut changes: Vec<Change> = Vec::new();
         if let Some((clip, time)) = moment {
@@ -142,6 +162,16 @@ impl Rig {
                 }
             }
         }
+        for (name, node, target) in self.knobs() {
+            let weights =
+                held.iter().rfind(|it| it.0 == name).zip(poses[node].weights.get_mut(target));
+            weights.into_iter().for_each(|((_, held), weight)| *weight = *held);
+        }
+        (poses, changes)
+    }
+
+    fn stage(&self, moment: Option<(&Clip, f64)>, held: &[(String, f64)]) -> Result<Stage> {
+        let (mut poses, changes) = self.poses(moment, held);
         let mut to_world: Vec<DMat4> = vec![DMat4::IDENTITY; poses.len()];
         for &index in &self.order {
             let parent = self.nodes[index].parent;
@@ -230,88 +260,5 @@ impl Rig {
             }
         }
         Ok(objects)
-    }
-}
-
-/// A clip's number and a time in it.
-type Moment = (usize, f64);
-
-struct Animation {
-    rig: Rig,
-    /// Cached so that a paused scene is not deformed and uploaded again for every frame.
-    last: Mutex<Option<(Moment, Arc<Stage>)>>,
-    reach: Mutex<Option<(usize, Arc<[DVec3]>)>>,
-}
-
-impl Animation {
-    fn clip(&self, view: &View) -> Result<(usize, &Clip)> {
-        let names = self.rig.clips.iter().map(|it| it.name.as_str());
-        let number =
-            view.animation.as_ref().unwrap_or(&Pick::Number(0)).among("animation", names)?;
-        Ok((number, &self.rig.clips[number]))
-    }
-
-    fn stage(&self, view: &View) -> Result<Arc<Stage>> {
-        let ((number, clip), time) = (self.clip(view)?, view.seconds(Timing::USUAL_RATE));
-        let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, stage)) = last().as_ref().filter(|(moment, _)| *moment == (number, time)) {
-            return Ok(stage.clone());
-        }
-        let stage = Arc::new(self.rig.stage(Some((clip, time)))?);
-        *last() = Some(((number, time), stage.clone()));
-        Ok(stage)
-    }
-}
-
-impl Motion for Animation {
-    fn timing(&self, view: &View) -> Result<Timing> {
-        let (number, clip) = self.clip(view)?;
-        Ok(Timing::lasting(clip.seconds(), self.loops(number)))
-    }
-
-    fn loops(&self, animation: usize) -> bool {
-        self.tracks(animation).iter().all(Track::ends_as_it_starts)
-    }
-
-    fn objects_at(&self, view: &View) -> Result<Vec<Object>> {
-        Ok(self.stage(view)?.objects.clone())
-    }
-
-    fn fixtures_at(&self, view: &View) -> Result<Fixtures> {
-        Ok(self.stage(view)?.fixtures.clone())
-    }
-
-    fn reach(&self, view: &View) -> Result<Arc<[DVec3]>> {
-        let (number, clip) = self.clip(view)?;
-        let known = || self.reach.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, points)) = known().as_ref().filter(|(of, _)| *of == number) {
-            return Ok(points.clone());
-        }
-        let points = outermost_points(|share| {
-            Ok(self.rig.stage(Some((clip, clip.seconds() * share)))?.objects)
-        })?;
-        Ok(known().insert((number, points)).1.clone())
-    }
-
-    fn tracks(&self, animation: usize) -> &[Track] {
-        self.rig.clips.get(animation).map_or(&[], |it| &it.tracks)
-    }
-
-    fn has_skins(&self) -> bool {
-        !self.rig.skins.is_empty()
-    }
-
-    fn summaries(&self) -> Vec<AnimationSummary> {
-        self.rig
-            .clips
-            .iter()
-            .map(|it| AnimationSummary { name: it.name.clone(), seconds: it.whole_seconds })
-            .collect()
-    }
-}
-
-impl fmt::Debug for Animation {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} animations", self.rig.clips.len())
     }
 }

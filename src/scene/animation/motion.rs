@@ -43,7 +43,8 @@ impl Timing {
 }
 
 /// A knob as a user meets it.
-#[cfg(feature = "viewer")]
+#[cfg(feature = "cli")]
+#[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the window has sliders"))]
 pub(crate) struct KnobState {
     pub name: String,
     pub value: f64,
@@ -51,7 +52,7 @@ pub(crate) struct KnobState {
     pub range: std::ops::RangeInclusive<f64>,
 }
 
-/// A model's keyframes, or a script's knobs.
+/// A model's keyframes and morph targets, or a script's knobs.
 pub(crate) trait Motion: Debug + Send + Sync {
     /// Of the animation that `view` picks.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes files"))]
@@ -86,7 +87,7 @@ pub(crate) trait Motion: Debug + Send + Sync {
     }
 
     /// Its knobs at the moment of `view`.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "cli")]
     fn knobs(&self, _view: &View) -> Vec<KnobState> {
         Vec::new()
     }

@@ -11,7 +11,7 @@ use crate::{Image, Result};
 pub(crate) struct Ramp {
     /// At even steps from the low end.
     stops: Vec<[u8; 3]>,
-    range: [f64; 2],
+    pub range: [f64; 2],
 }
 
 impl Ramp {

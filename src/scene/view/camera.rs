@@ -12,6 +12,17 @@ use crate::scene::{Axis, Bounds, Intrinsics, MatrixStack, Preset, Scene, Setting
 /// The share of the picture's width or height that a framed scene fills.
 const FILL: f64 = 0.86;
 
+/// The part of a picture that a scene is fitted to, as shares of its width and height from the top left.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Room {
+    pub min: DVec2,
+    pub max: DVec2,
+}
+
+impl Room {
+    pub const WHOLE: Self = Self { min: DVec2::ZERO, max: DVec2::ONE };
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Camera {
     pub eye: DVec3,
@@ -63,6 +74,11 @@ impl Camera {
 
     /// `backward` points towards the eye, in place of the view's preset.
     pub fn facing(scene: &Scene, view: &View, backward: Option<DVec3>) -> Result<Self> {
+        Self::within(Room::WHOLE, scene, view, backward)
+    }
+
+    /// Likewise, with the scene fitted to `room`.
+    pub fn within(room: Room, scene: &Scene, view: &View, backward: Option<DVec3>) -> Result<Self> {
         let is_given = view.eye.is_some() || view.pose.is_some();
         let has_field = view.fov.is_some() || view.intrinsics.is_some();
         let is_files_own = scene.view.eye.is_some() && !is_given && !has_field;
@@ -103,12 +119,13 @@ impl Camera {
 
         let backward = backward.unwrap_or(up.front_view() * direction_of(view.preset));
         let axes = axes(backward, up, roll);
-        let (slopes, aside) = field_of(fov, intrinsics, extent(view.size), DVec2::ONE);
+        let (slopes, aside) = field_of(fov, intrinsics, extent(view.size), room);
         // A given target stays on the axis. Otherwise a shear makes an axis of the picture's middle.
         let aside = Some(aside).filter(|it| *it != DVec2::ZERO && view.target.is_none());
-        let sheared = |it: DVec3| aside.map_or(it, |aside| it + aside.extend(0.0) * it.z);
+        let lean = aside.filter(|_| !ortho);
+        let sheared = |it: DVec3| lean.map_or(it, |lean| it + lean.extend(0.0) * it.z);
         let points = |slopes: DVec2| {
-            let lean = aside.unwrap_or_default();
+            let lean = lean.unwrap_or_default();
             let [x, y] = [axes.x_axis + axes.z_axis * lean.x, axes.y_axis + axes.z_axis * lean.y];
             let [back_x, back_y] = slopes.to_array().map(|it| axes.z_axis * it);
             let ways = [back_x + x, back_x - x, back_y + y, back_y - y, axes.z_axis];
@@ -326,12 +343,11 @@ impl Camera {
         (self.eye, self.target) = (point + self.axes().z_axis * depth, point);
     }
 
-    /// This camera, slid until `points` fill the top left `area` of a picture of `size`. That is
-    /// given as shares of the width and the height. `None` if there are no points.
-    pub fn fitted(self, points: &[DVec3], size: DVec2, area: DVec2) -> Option<Self> {
+    /// This camera, slid until `points` fill `room` in a picture of `size`. `None` if there are no points.
+    pub fn fitted(self, points: &[DVec3], size: DVec2, room: Room) -> Option<Self> {
         let (axes, middle) = (self.axes(), Bounds::around(points.iter().copied())?.centre());
-        let (slopes, aside) = field_of(self.fov, self.intrinsics, size, area);
-        // A shear makes an axis of the line of sight through the area's centre.
+        let (slopes, aside) = field_of(self.fov, self.intrinsics, size, room);
+        // A shear makes an axis of the line of sight through the room's centre.
         let shear = if self.ortho { DVec3::ZERO } else { aside.extend(0.0) };
         let seen = |_| {
             points.par_iter().map(|it| axes.transpose() * (it - middle)).map(|it| it + shear * it.z)
@@ -343,6 +359,13 @@ impl Camera {
         Some(Self { eye: target + axes.z_axis * distance, target, ..self })
     }
 
+    /// The line of sight through `place`: where it passes the eye, and its direction.
+    pub fn ray_at(&self, place: DVec2, size: DVec2) -> (DVec3, DVec3) {
+        let point = self.point_at(place, size);
+        let start = if self.ortho { point + (self.eye - self.target) } else { self.eye };
+        (start, (point - start).normalize())
+    }
+
     /// The point that shows at `place`, as far away as the target.
     pub fn point_at(&self, place: DVec2, size: DVec2) -> DVec3 {
         let offset = (place - self.principal_point(size)) * self.pixel_shape();
@@ -351,14 +374,15 @@ impl Camera {
     }
 }
 
-/// For the top left `area` of a picture of `size`: half of its width and height as slopes, and the
+/// For `room` in a picture of `size`: half of its width and height as slopes, and the
 /// slopes of the line of sight through its centre.
-fn field_of(fov: f64, intrinsics: Option<Intrinsics>, size: DVec2, area: DVec2) -> (DVec2, DVec2) {
+fn field_of(fov: f64, intrinsics: Option<Intrinsics>, size: DVec2, room: Room) -> (DVec2, DVec2) {
     let (whole, middle) = match intrinsics {
         Some(it) => (size / 2.0 / it.focal(), (size / 2.0 - it.centre()) / it.focal()),
         None => (DVec2::new(size.x / size.y, 1.0) * half_height_at_unit_distance(fov), DVec2::ZERO),
     };
-    (whole * area, (middle + (area - 1.0) * whole) * DVec2::new(1.0, -1.0))
+    let centre = middle + (room.min + room.max - 1.0) * whole;
+    (whole * (room.max - room.min), centre * DVec2::new(1.0, -1.0))
 }
 
 /// The nearest place for the eye from which all `points` lie within `slopes` of its axis. Both

@@ -305,7 +305,7 @@ settings! {
     animation: Pick = "animation" "NAME|N";
     /// Whether a script's torus and its `rotate y` follow the course's code or its notes. Default: code.
     course: Course = "course" "code|notes", or Course::Code;
-    /// Holds some of a script's knobs at these values.
+    /// Holds some of a script's knobs, or of a model's morph targets, at these values.
     knobs: Knobs = "knobs" "NAME=VALUE,...";
     /// What shows behind the scene. Default: slate grey.
     background: Background = "background" "R,G,B|transparent|environment", or Background::Color(SLATE);

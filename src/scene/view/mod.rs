@@ -13,6 +13,8 @@ mod values;
 
 pub use calibration::{CameraAxes, Intrinsics};
 pub(crate) use camera::Camera;
+#[cfg(feature = "viewer")]
+pub(crate) use camera::Room;
 #[cfg(feature = "cli")]
 pub(crate) use flags::Flag;
 pub(crate) use flags::Settings;

@@ -9,11 +9,10 @@ use crate::viewer::bindings::{Action, BINDINGS, Group, Input, Tool, key_of};
 const TWO_COLUMNS: f32 = 720.0;
 
 pub(super) fn show(context: &Context) {
-    let room = context.content_rect().size() - vec2(40.0, 64.0);
+    let room = context.content_rect().size() - vec2(40.0, 40.0);
     let groups_a_column =
         if room.x < TWO_COLUMNS { BINDINGS.len() } else { BINDINGS.len().div_ceil(2) };
-    let help =
-        area("help").order(Order::Foreground).anchor(Align2::CENTER_CENTER, vec2(0.0, -12.0));
+    let help = area("help").order(Order::Foreground).anchor(Align2::CENTER_CENTER, vec2(0.0, 0.0));
     show_floating(context, help, |ui| {
         card(ui).inner_margin(14).show(ui, |ui| {
             ui.set_max_size(room);
@@ -40,7 +39,7 @@ pub(super) fn show(context: &Context) {
 
 fn column(ui: &mut Ui, groups: &[Group]) {
     // Close enough for a window of 800x600 to show it all.
-    Grid::new(groups[0].0).spacing(vec2(14.0, 1.0)).show(ui, |ui| {
+    Grid::new(groups[0].0).spacing(vec2(14.0, 0.0)).show(ui, |ui| {
         for (index, (heading, rows)) in groups.iter().enumerate() {
             if index > 0 {
                 ui.end_row();

@@ -1,11 +1,11 @@
 //! The card beside the pointer that tells what its pixel shows.
 
-use egui::{Align2, Color32, Context, Grid, Label, Order, Rect, RichText, Sense, vec2};
+use egui::{Align2, Context, Grid, Label, Order, Rect, RichText, vec2};
 
-use super::marks::point_of;
-use super::widgets::{area, card, show_floating};
-use crate::viewer::readings::Row;
+use super::pen::point_of;
+use super::widgets::{area, card, show_floating, swatch};
 use crate::viewer::state::State;
+use crate::viewer::state::readings::Row;
 
 /// The space that the card needs: more than its usual size plus its distance from the pointer.
 const ROOM: [f32; 2] = [300.0, 300.0];
@@ -25,21 +25,10 @@ pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
     show_floating(context, beside.order(Order::Foreground).interactable(false), |ui| {
         card(ui).show(ui, |ui| {
             Grid::new("inspection").spacing(vec2(10.0, 0.0)).show(ui, |ui| {
-                for Row { name, value, swatch } in inspection.0 {
+                for Row { name, value, swatch: color } in inspection.0 {
                     ui.add(Label::new(RichText::new(name).weak()).extend());
                     ui.horizontal(|ui| {
-                        if let Some([r, g, b]) = swatch {
-                            let (square, _) =
-                                ui.allocate_exact_size(vec2(12.0, 12.0), Sense::hover());
-                            let rim = ui.visuals().widgets.noninteractive.bg_stroke;
-                            ui.painter().rect(
-                                square,
-                                2,
-                                Color32::from_rgb(r, g, b),
-                                rim,
-                                egui::StrokeKind::Outside,
-                            );
-                        }
+                        color.into_iter().for_each(|it| swatch(ui, it));
                         ui.add(Label::new(value).extend());
                     });
                     ui.end_row();

@@ -3,8 +3,8 @@
 use egui::{Align, Color32, Layout, Ui};
 use glam::{DVec2, DVec3};
 
-use super::marks::{Pen, handle};
-use super::widgets::{PANEL_WIDTH, color, color_button, row, slider, undo, vector};
+use super::pen::{Pen, handle};
+use super::widgets::{color, color_button, row, slider, undo, vector};
 use crate::limits::MAX_LIGHTS;
 use crate::render::DEFAULT_AMBIENT;
 use crate::scene::Camera;
@@ -12,8 +12,8 @@ use crate::setting::tidy;
 use crate::viewer::state::State;
 use crate::{Environment, Light, LightKind};
 
-pub(super) fn show(ui: &mut Ui, state: &mut State) {
-    let (pen, session) = (Pen::new(ui.ctx(), state), &mut state.session);
+pub(super) fn show(ui: &mut Ui, state: &mut State, free: egui::Rect) {
+    let (pen, session) = (Pen::new(ui.ctx(), state, free), &mut state.session);
     let now = session.effective();
     let (gamma, environment) = (now.gamma, &now.environment);
     let ambient = if *environment == Environment::None { DEFAULT_AMBIENT } else { [0.0; 3] };
@@ -61,7 +61,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
 
 fn kind_of(light: &Light) -> &'static str {
     match light.kind {
-        LightKind::Directional { .. } => "Directional",
+        LightKind::Directional { .. } => "Sun",
         LightKind::Point { .. } => "Point",
         LightKind::Spot { .. } => "Spot",
     }
@@ -122,9 +122,7 @@ fn handles(ui: &Ui, pen: &Pen, index: usize, light: &mut Light) {
     let [r, g, b] = light.diffuse.to_bytes();
     let (color, camera) = (Color32::from_rgb(r, g, b), pen.camera);
     let drag = |point: &mut DVec3, name: &str, color: Color32| {
-        let Some(place) =
-            pen.place(*point).filter(|it| it.x < ui.ctx().content_rect().right() - PANEL_WIDTH)
-        else {
+        let Some(place) = pen.place(*point).filter(|it| pen.free.shrink(8.0).contains(*it)) else {
             return;
         };
         let moved =

@@ -1,81 +1,26 @@
-//! What is drawn in step with the picture: the axes, the bounding box, the ruler and the split.
+//! What is drawn in step with the picture: the axes, the bounding box, the selection and the split.
 
-use egui::{
-    Align2, Color32, Context, CursorIcon, FontId, LayerId, Painter, Pos2, Rect, Sense, Stroke,
-    pos2, vec2,
-};
-use glam::{DVec2, DVec3};
+use egui::{Align2, Color32, Context, FontId, Pos2, Rect, Stroke, pos2, vec2};
+use glam::DVec3;
 
-use super::widgets::{area, grouped};
+use super::pen::{AXES, Pen, edges_of, handle};
+use super::{health, measuring, section};
 use crate::Bounds;
-use crate::scene::{Camera, grid};
+use crate::scene::grid;
 use crate::viewer::bindings::Tool;
-use crate::viewer::picture::Comparison;
-use crate::viewer::readings::Digits;
-use crate::viewer::state::State;
+use crate::viewer::state::picture::Comparison;
+use crate::viewer::state::readings::{Digits, grouped};
+use crate::viewer::state::{State, Tab};
 
-const AXES: [(&str, Color32); 3] = [
-    ("X", Color32::from_rgb(240, 96, 96)),
-    ("Y", Color32::from_rgb(128, 204, 84)),
-    ("Z", Color32::from_rgb(92, 156, 250)),
-];
-const RULER: Color32 = Color32::from_rgb(255, 208, 64);
-const DARK: Color32 = Color32::from_rgb(20, 22, 26);
-
-pub(super) fn point_of(context: &Context, pixels: DVec2) -> Pos2 {
-    (pixels.as_vec2() / context.pixels_per_point()).to_array().into()
-}
-
-/// Paints at places in the world, below the rest of the overlay.
-pub(super) struct Pen {
-    painter: Painter,
-    pub camera: Camera,
-    extent: DVec2,
-}
-
-impl Pen {
-    pub fn new(context: &Context, state: &State) -> Self {
-        let (camera, extent) = (state.session.settled.camera, state.session.extent());
-        Self { painter: context.layer_painter(LayerId::background()), camera, extent }
-    }
-
-    pub fn place(&self, point: DVec3) -> Option<Pos2> {
-        self.camera.place_of(point, self.extent).map(|it| point_of(self.painter.ctx(), it))
-    }
-
-    /// Draws the part of a line that is in front of the eye. A dark rim keeps it clear on any
-    /// colour.
-    pub fn line(&self, ends: [DVec3; 2], color: Color32) {
-        let nearest = self.camera.half_height() / 100.0;
-        let [a, b] = ends.map(|it| self.camera.height_at(self.camera.to_eye(it).z) - nearest);
-        let cut = |end: usize, clearance: f64| {
-            if clearance < 0.0 { ends[0].lerp(ends[1], a / (a - b)) } else { ends[end] }
-        };
-        if a.max(b) > 0.0
-            && let (Some(from), Some(to)) = (self.place(cut(0, a)), self.place(cut(1, b)))
-        {
-            self.painter.line_segment(
-                [from, to],
-                Stroke::new(3.0, DARK.gamma_multiply(0.35 * f32::from(color.a()) / 255.0)),
-            );
-            self.painter.line_segment([from, to], Stroke::new(1.25, color));
-        }
-    }
-
-    fn dot(&self, point: DVec3, color: Color32) {
-        self.place(point).map(|it| self.painter.circle(it, 4.0, color, Stroke::new(1.5, DARK)));
-    }
-
-    fn tag(&self, place: Pos2, anchor: Align2, text: String, color: Color32) {
-        let galley = self.painter.layout_no_wrap(text, FontId::proportional(13.5), color);
-        let rect = anchor.anchor_size(place, galley.size() + vec2(12.0, 6.0));
-        self.painter.rect_filled(rect, 4, DARK);
-        self.painter.galley(rect.min + vec2(6.0, 3.0), galley, color);
-    }
-}
+const SELECTED: Color32 = Color32::from_rgb(255, 150, 40);
+const DIFFERING: Color32 = Color32::from_rgb(255, 208, 64);
 
 pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
-    let (pen, digits) = (Pen::new(context, state), Digits::of(state.session.shown()));
+    let (pen, digits) = (Pen::new(context, state, free), state.digits());
+    selection(&pen, state);
+    health::marks(&pen, state);
+    crop(&pen, state);
+    section::plane(&pen, state, free);
     if let Some(bounds) = state.session.shown().bounds() {
         if state.has(Tool::Box) {
             bounding_box(&pen, bounds, digits, free);
@@ -94,10 +39,10 @@ pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
         }
     }
     if state.has(Tool::Axes) {
-        axes(&pen, free.left_bottom() + vec2(54.0, -54.0));
+        axes(&pen, free.right_bottom() - vec2(54.0, 86.0));
     }
     if state.has(Tool::Ruler) {
-        ruler(&pen, state, digits);
+        measuring::marks(&pen, state);
     }
     comparison(&pen, state, free);
 }
@@ -157,26 +102,35 @@ fn bounding_box(pen: &Pen, bounds: Bounds, digits: Digits, free: Rect) {
     }
 }
 
-/// Until the second click it measures to the pointer.
-fn ruler(pen: &Pen, state: &mut State, digits: Digits) {
-    let pointed = state.hover.and_then(|place| state.point_near(place));
-    if state.hover.is_some() {
-        pen.painter.ctx().set_cursor_icon(CursorIcon::Crosshair);
+/// An outline where the selected parts show. Where they are hidden, tiny or moving, their box says where they are.
+fn selection(pen: &Pen, state: &mut State) {
+    let scale = pen.context().pixels_per_point();
+    let mut outline = egui::Mesh::default();
+    for &[y, from, to] in state.outline((2.0 * scale).round() as u32) {
+        let rect = Rect::from_min_max(pos2(from as f32, y as f32), pos2(to as f32, y as f32 + 1.0));
+        outline.add_colored_rect(rect / scale, SELECTED);
     }
-    let points: Vec<DVec3> = state.ruler.ends.iter().copied().chain(pointed).collect();
-    if let Some(&[from, to]) = points.first_chunk() {
-        pen.line([from, to], RULER);
-        if let Some(middle) = pen.place(from.midpoint(to)) {
-            pen.tag(
-                middle - vec2(0.0, 8.0),
-                Align2::CENTER_BOTTOM,
-                digits.length(from.distance(to)),
-                RULER,
-            );
+    for bounds in state.selected_bounds() {
+        let radius = bounds.size().length() / 2.0;
+        if (0.0..12.0).contains(&(radius / pen.length_of_point(bounds.centre()))) {
+            pen.ring(bounds.centre(), radius, SELECTED);
+        } else if outline.is_empty() && !state.session.playback.is_playing {
+            pen.frame(bounds, SELECTED);
         }
     }
-    pointed.iter().for_each(|it| pen.dot(*it, Color32::WHITE));
-    state.ruler.ends.iter().for_each(|it| pen.dot(*it, RULER));
+    pen.painter.add(outline);
+}
+
+/// While its sliders are in sight: the box, within that of the whole scene.
+fn crop(pen: &Pen, state: &State) {
+    let boxes = state.session.view.crop.zip(state.session.scene.bounds());
+    if let Some((crop, whole)) = boxes.filter(|_| state.has(Tool::Panel) && state.tab == Tab::View)
+    {
+        pen.frame(whole, Color32::WHITE.gamma_multiply(0.25));
+        for (axis, ends) in edges_of(crop) {
+            pen.line(ends, AXES[axis].1);
+        }
+    }
 }
 
 fn comparison(pen: &Pen, state: &mut State, free: Rect) {
@@ -193,7 +147,7 @@ fn comparison(pen: &Pen, state: &mut State, free: Rect) {
         grouped(difference.total())
     );
     if !difference.is_none() {
-        (text, color) = (format!("{text}, by up to {}", difference.largest()), RULER);
+        (text, color) = (format!("{text}, by up to {}", difference.largest()), DIFFERING);
     }
     pen.tag(free.center_bottom() - vec2(0.0, 10.0), Align2::CENTER_BOTTOM, text, color);
     if order.comparison != Comparison::Split {
@@ -203,29 +157,8 @@ fn comparison(pen: &Pen, state: &mut State, free: Rect) {
     order.split = order.split.min((free.right() - 12.0).max(0.0) / width);
     let x = order.split * width;
     pen.painter.vline(x, free.top()..=free.bottom() - 40.0, Stroke::new(1.0, Color32::WHITE));
-    pen.tag(pos2(x - 8.0, 56.0), Align2::RIGHT_TOP, left, Color32::WHITE);
-    pen.tag(pos2(x + 8.0, 56.0), Align2::LEFT_TOP, right, Color32::WHITE);
+    pen.tag(pos2(x - 8.0, free.top() + 50.0), Align2::RIGHT_TOP, left, Color32::WHITE);
+    pen.tag(pos2(x + 8.0, free.top() + 50.0), Align2::LEFT_TOP, right, Color32::WHITE);
     let moved = handle(context, "split", pos2(x, free.center().y), Color32::WHITE);
     order.split = (order.split + moved.x / width).clamp(0.0, 1.0);
-}
-
-/// A knob to drag. Returns how far it was dragged, in points.
-pub(super) fn handle(
-    context: &Context,
-    name: impl std::hash::Hash + std::fmt::Debug,
-    centre: Pos2,
-    color: Color32,
-) -> egui::Vec2 {
-    let size = vec2(22.0, 22.0);
-    let knob = area(name).fixed_pos(centre - size / 2.0).constrain(false).show(context, |ui| {
-        let (rect, response) = ui.allocate_exact_size(size, Sense::drag());
-        ui.painter().circle(
-            rect.center(),
-            if response.hovered() { 9.0 } else { 7.5 },
-            color,
-            Stroke::new(2.0, DARK),
-        );
-        response.on_hover_cursor(CursorIcon::Grab).drag_delta()
-    });
-    knob.inner
 }

@@ -1,27 +1,43 @@
-//! All that is drawn over the picture, in egui. It floats, so it never moves or changes the
-//! picture.
+//! All that is drawn over the picture, in egui. It floats, and the camera fits the scene to the room
+//! that it leaves.
 
+mod appearance;
+mod details;
+mod health;
 mod help;
+mod icons;
 mod inspector;
+mod knobs;
 mod lights;
-mod look;
 mod marks;
+mod measuring;
+mod notices;
 mod panel;
-mod parts;
+mod pen;
+mod section;
+mod settings;
 mod status;
 mod textures;
+mod timeline;
+mod toolbar;
+mod tools;
+mod tree;
 mod versions;
+mod welcome;
 mod widgets;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{Context, Order, TextureId, Theme, Vec2, ViewportId};
+use egui::{Context, Order, Pos2, Rect, TextureId, Theme, ThemePreference, Vec2, ViewportId};
 use glam::DVec2;
 
 use super::bindings::Tool;
-use super::state::State;
+use super::state::{self, State, Tab};
 pub(super) use textures::{Texture, Textures};
+
+/// A narrower window starts with its panel closed.
+const ROOMY: f32 = 760.0;
 
 pub(super) struct Overlay {
     pub context: Context,
@@ -59,6 +75,10 @@ impl Overlay {
         // Each frame gets at most one press or release. Otherwise egui loses a quick tap on a
         // slider, and all but the last of the clicks that come while a slow picture is drawn.
         self.held.append(&mut input.events);
+        // Tab switches to walking. In egui it would give the keys to a button.
+        if !self.takes_keys() {
+            self.held.retain(|it| !matches!(it, egui::Event::Key { key: egui::Key::Tab, .. }));
+        }
         let button =
             self.held.iter().position(|it| matches!(it, egui::Event::PointerButton { .. }));
         input.events = self.held.drain(..button.map_or(self.held.len(), |it| it + 1)).collect();
@@ -95,26 +115,93 @@ impl Overlay {
     }
 }
 
+/// Where each of the overlay's fixed parts is, in points. One that is absent has no area.
+struct Layout {
+    toolbar: Rect,
+    status: Rect,
+    timeline: Rect,
+    panel: Rect,
+    welcome: Rect,
+    /// What they leave of the picture.
+    free: Rect,
+}
+
+impl Layout {
+    fn new(screen: Rect, state: &State) -> Self {
+        let wide = |is_shown: bool, points: f32| if is_shown { points } else { 0.0 };
+        let off_bottom =
+            |rect: Rect, height: f32| rect.split_top_bottom_at_y(rect.bottom() - height);
+        let (toolbar, rest) = screen.split_top_bottom_at_y(toolbar::HEIGHT);
+        let (rest, status) = off_bottom(rest, status::HEIGHT);
+        let (rest, timeline) =
+            off_bottom(rest, wide(state.session.timing().is_some(), timeline::HEIGHT));
+        let (rest, panel) =
+            rest.split_left_right_at_x(rest.right() - wide(state.has(Tool::Panel), panel::WIDTH));
+        let (free, welcome) = off_bottom(rest, wide(state.document.is_stand_in, welcome::HEIGHT));
+        Self { toolbar, status, timeline, panel, welcome, free }
+    }
+}
+
+fn screen_of(state: &State, pixels_per_point: f32) -> Rect {
+    let size = state.session.extent().as_vec2() / pixels_per_point;
+    Rect::from_min_size(Pos2::ZERO, Vec2::new(size.x, size.y))
+}
+
+/// Opens the panel if a new window has room for it.
+pub(super) fn choose_panels(state: &mut State, pixels_per_point: f32) {
+    if state.has_overlay && screen_of(state, pixels_per_point).width() >= ROOMY {
+        state.turn_to(Tab::Model);
+    }
+}
+
+/// Tells the session what the overlay covers. That comes before the picture, so none is drawn twice.
+pub(super) fn make_room(state: &mut State, pixels_per_point: f32) {
+    if state.has_overlay {
+        let screen = screen_of(state, pixels_per_point);
+        let mut free = Layout::new(screen, state).free;
+        free.min.y += tools::height(state);
+        let insets = [free.min - screen.min, screen.max - free.max]
+            .map(|it| (it * pixels_per_point).round());
+        state.session.set_insets(insets.map(|it| DVec2::new(it.x.into(), it.y.into())));
+    }
+}
+
 pub(super) fn show(context: &Context, state: &mut State) {
-    // The area that the panel and the status line leave free.
-    let mut free = context.content_rect();
-    free.max.y -= status::HEIGHT;
-    if state.has(Tool::Panel) {
-        panel::show(context, state, free);
-        free.max.x -= widgets::PANEL_WIDTH;
+    let preference = match state.theme {
+        state::Theme::System => ThemePreference::System,
+        state::Theme::Dark => ThemePreference::Dark,
+        state::Theme::Light => ThemePreference::Light,
+    };
+    if context.options(|it| it.theme_preference) != preference {
+        context.set_theme(preference);
+        context.request_discard("the theme has changed");
     }
-    let shares =
-        (free.size() / context.content_rect().size()).clamp(Vec2::splat(0.2), Vec2::splat(1.0));
-    state.session.free_area = DVec2::new(shares.x.into(), shares.y.into());
+    state.follow_selection();
+    let layout = Layout::new(context.content_rect(), state);
+    toolbar::show(context, state, layout.toolbar);
+    status::show(context, state, layout.status);
+    if layout.timeline.is_positive() {
+        timeline::show(context, state, layout.timeline);
+    }
+    if layout.welcome.is_positive() {
+        welcome::show(context, state, layout.welcome);
+    }
+    let free = tools::show(context, state, layout.free);
+    if layout.panel.is_positive() {
+        panel::show(context, state, layout.panel, free);
+    }
+    state.follow_selection();
     marks::show(context, state, free);
-    if state.has_two_versions() {
-        versions::show(context, state, free);
-    }
-    status::show(context, state, free);
+    notices::show(context, state, free);
+    details::show_enlarged(context, state, free);
     if state.has(Tool::Inspector) {
         inspector::show(context, state, free);
     }
     if state.has(Tool::Help) {
         help::show(context);
+    }
+    // A control may have opened a panel, or closed one.
+    if Layout::new(context.content_rect(), state).free != layout.free {
+        context.request_repaint();
     }
 }

@@ -1,151 +1,85 @@
-//! The status line, and the notices above the picture.
+//! The status line: what is open, how large it is, and how sound.
 
-use std::time::{Duration, Instant};
+use egui::{Align, Button, Color32, Context, Label, Layout, Popup, Rect, RichText, Ui, vec2};
 
-use egui::{
-    Align, Align2, Context, Frame, Label, Layout, Margin, ProgressBar, Rect, RichText, Ui, pos2,
-    vec2,
-};
-
-use super::widgets::{area, card, grouped, show_floating};
-use crate::Scene;
-use crate::scene::Topology;
-use crate::viewer::bindings::{Action, Tool, key_of};
+use super::widgets::{action_button, dock};
+use crate::scene::Unit;
+use crate::setting::Choice;
+use crate::viewer::bindings::Action;
 use crate::viewer::session::Change;
-use crate::viewer::state::State;
+use crate::viewer::state::readings::{grouped, primitives};
+use crate::viewer::state::{State, Tab};
 
 pub(super) const HEIGHT: f32 = 26.0;
 
-/// A load that is over within this shows no progress.
-const PROGRESS_PACE: Duration = Duration::from_millis(150);
-
-pub(super) fn show(context: &Context, state: &mut State, free: Rect) {
-    let width = context.content_rect().width();
-    area("status").fixed_pos(pos2(0.0, free.max.y)).constrain(false).show(context, |ui| {
-        Frame::new().fill(ui.visuals().window_fill).inner_margin(Margin::symmetric(8, 0)).show(
-            ui,
-            |ui| {
-                let size = vec2((width - 16.0).max(0.0), HEIGHT);
-                ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
-                    ui.set_min_size(size);
-                    buttons(ui, state, width > 640.0);
-                    ui.with_layout(Layout::left_to_right(Align::Center), |ui| facts(ui, state));
-                });
-            },
-        );
+pub(super) fn show(context: &Context, state: &mut State, rect: Rect) {
+    dock(context, "status", rect, vec2(8.0, 3.0), |ui| {
+        ui.spacing_mut().item_spacing.x = 14.0;
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            health(ui, state);
+            if let hidden @ 1.. = state.session.settled.hidden.len() {
+                let text = format!("{} hidden", grouped(hidden as u64));
+                action_button(ui, state, &text, "Show every part", Action::Change(Change::ShowAll));
+            }
+            if state.request().draft.is_some() {
+                ui.weak("draft");
+            }
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| facts(ui, state));
+        });
     });
-    let notices =
-        area("notices").pivot(Align2::CENTER_TOP).fixed_pos(free.center_top() + vec2(0.0, 12.0));
-    let width = (free.width() - 48.0).clamp(40.0, 720.0);
-    show_floating(context, notices.interactable(false), |ui| self::notices(ui, state, width));
 }
 
-/// From right to left.
-fn buttons(ui: &mut Ui, state: &mut State, is_roomy: bool) {
-    for tool in [Tool::Panel, Tool::Help] {
-        let action = Action::Toggle(tool);
-        let text = if is_roomy {
-            format!("{} ({})", tool.name(), key_of(action))
-        } else {
-            tool.name().into()
-        };
-        if ui.selectable_label(state.has(tool), text).clicked() {
-            state.act(action);
-        }
+/// Whatever does not fit is cut short.
+fn facts(ui: &mut Ui, state: &mut State) {
+    let place = state.document.place.map(|(index, count)| format!(" ({} of {count})", index + 1));
+    let name = RichText::new(state.document.name.clone() + &place.unwrap_or_default()).strong();
+    ui.scope(|ui| {
+        ui.set_max_width(ui.available_width() * 0.45);
+        ui.add(Label::new(name).truncate());
+    });
+    let Some(bounds) = state.session.shown().bounds() else { return };
+    let size = state.digits().size(bounds.size());
+    if state.session.scene.unit.is_some() {
+        ui.add(Label::new(size).truncate());
+    } else {
+        let size = if state.assumed_unit.is_some() { size } else { size + " units" };
+        let button = ui
+            .add(Button::new(size).truncate())
+            .on_hover_text("The file names no unit. Click to say which it has.");
+        Popup::menu(&button).show(|ui| {
+            for unit in Unit::ALL.iter().copied().map(Some).chain([None]) {
+                ui.selectable_value(
+                    &mut state.assumed_unit,
+                    unit,
+                    unit.map_or("unknown".into(), |it| it.to_string()),
+                );
+            }
+        });
     }
-    ui.add_space(6.0);
-    let terms = state.session.view.resolved().terms;
-    for (name, is_on, change) in [
-        ("specular", terms.specular, Change::Specular),
-        ("diffuse", terms.diffuse, Change::Diffuse),
-        ("ambient", terms.ambient, Change::Ambient),
-    ] {
-        let text = RichText::new(if is_roomy { name } else { key_of(Action::Change(change)) });
-        let text = if is_on { text } else { text.weak().strikethrough() };
-        let hint = format!("The {name} term of the lighting ({})", key_of(Action::Change(change)));
-        if ui.add(egui::Button::new(text).frame(false)).on_hover_text(hint).clicked() {
-            state.act(Action::Change(change));
-        }
-    }
-    if state.session.timing().is_some() {
-        ui.add_space(6.0);
-        let action = Action::Change(Change::PlayOrPause);
-        let text = if state.session.is_playing { "⏸ Pause" } else { "▶ Play" };
-        if ui.button(text).on_hover_text(key_of(action)).clicked() {
-            state.act(action);
-        }
-    }
-    ui.add_space(10.0);
-}
-
-fn facts(ui: &mut Ui, state: &State) {
-    let place = state.files.place.filter(|_| state.file == state.files.wanted);
-    let place =
-        place.map(|(index, count)| format!(" ({} of {count})", index + 1)).unwrap_or_default();
-    ui.add(Label::new(RichText::new(state.name() + &place).strong()).truncate());
-    let kind = if state.request().draft.is_some() { "draft, " } else { "" };
-    let time = format!("{kind}{:.1} ms", state.picture.time.as_secs_f64() * 1000.0);
-    // An adapter's name can be long, so it comes last.
-    let facts = [contents(state.session.shown()), time, state.picture.renderer.clone()];
     if ui.available_width() > 24.0 {
-        ui.add(Label::new(RichText::new(format!("  {}", facts.join("  ·  "))).weak()).truncate());
+        ui.add(Label::new(primitives(state.session.shown().objects.iter())).truncate());
     }
 }
 
-/// The count of the scene's triangles, or else of its lines, or else of its points.
-fn contents(scene: &Scene) -> String {
-    let meshes = || scene.objects.iter().map(|object| &object.mesh.0);
-    let kind =
-        meshes().map(|it| it.topology).max_by_key(|it| it.corners()).unwrap_or(Topology::Triangles);
-    counted(meshes().filter(|it| it.topology == kind).map(|it| it.primitives() as u64).sum(), kind)
+pub(super) fn color_of_verdict(ui: &Ui, is_good: bool) -> Color32 {
+    match (is_good, ui.visuals().dark_mode) {
+        (true, true) => Color32::from_rgb(130, 210, 130),
+        (true, false) => Color32::from_rgb(20, 110, 40),
+        (false, true) => Color32::from_rgb(255, 180, 80),
+        (false, false) => Color32::from_rgb(160, 70, 0),
+    }
 }
 
-pub(super) fn counted(count: u64, kind: Topology) -> String {
-    let noun = ["point", "line", "triangle"][kind.corners() - 1];
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
-}
-
-fn notices(ui: &mut Ui, state: &mut State, width: f32) {
-    let message = |ui: &mut Ui, text: RichText| {
-        let galley = egui::WidgetText::from(text).into_galley(
-            ui,
-            Some(egui::TextWrapMode::Wrap),
-            width,
-            egui::TextStyle::Body,
-        );
-        card(ui).show(ui, |ui| ui.label(galley));
+fn health(ui: &mut Ui, state: &mut State) {
+    let text = match state.verdict() {
+        // What is made in metres is seldom printed, and need not be a solid.
+        Some((words, false)) if state.unit() == Some(Unit::Metre) => words.into(),
+        Some((words, is_good)) => RichText::new(words).color(color_of_verdict(ui, is_good)),
+        None if state.open_question().is_some() => RichText::new("checking…").weak(),
+        None if state.has_faces() => "Check health".into(),
+        None => return,
     };
-    if let Some(error) = &state.load_error {
-        // A script's errors come with excerpts, whose marks must line up.
-        let lines: Vec<String> = error.to_string().lines().take(14).map(String::from).collect();
-        message(
-            ui,
-            RichText::new(lines.join("\n"))
-                .monospace()
-                .color(ui.visuals().error_fg_color.lerp_to_gamma(ui.visuals().text_color(), 0.35)),
-        );
-    }
-    if let Some(loading) = &state.files.loading {
-        ui.ctx().request_repaint_after(PROGRESS_PACE);
-        if loading.since.elapsed() > PROGRESS_PACE {
-            let name =
-                state.files.wanted.as_ref().and_then(|it| it.file_name()).unwrap_or_default();
-            card(ui).show(ui, |ui| {
-                let (verb, share) = loading.progress.stage();
-                let text = format!("{verb} {}; {} cancels", name.display(), key_of(Action::Escape));
-                ui.add(Label::new(text).extend());
-                ui.add(ProgressBar::new(share).desired_width(240.0).desired_height(6.0));
-            });
-        }
-    }
-    state.notice.take_if(|it| it.until <= Instant::now());
-    if let Some(notice) = &state.notice {
-        ui.ctx().request_repaint_after(notice.until.saturating_duration_since(Instant::now()));
-        let color = if notice.is_trouble {
-            ui.visuals().warn_fg_color
-        } else {
-            ui.visuals().strong_text_color()
-        };
-        message(ui, RichText::new(&notice.text).size(14.0).color(color));
+    if ui.button(text).on_hover_text("List what is wrong with the model").clicked() {
+        state.turn_to(Tab::Health);
     }
 }

@@ -5,18 +5,19 @@
 use std::ops::RangeInclusive;
 
 use egui::{
-    Align, Area, Color32, Context, CornerRadius, Frame, Id, Layout, Margin, Shadow, Slider, Stroke,
-    Style, Theme, Ui, vec2,
+    Align, Area, Button, CollapsingHeader, Color32, Context, CornerRadius, Frame, Id, Layout,
+    Margin, Rect, Response, RichText, Sense, Shadow, Slider, Stroke, Style, Theme, Ui, UiBuilder,
+    Vec2, vec2,
 };
 use glam::DVec3;
 
 use crate::Color;
 use crate::setting::{Choice, tidy};
+use crate::viewer::bindings::{Action, key_of};
+use crate::viewer::state::State;
 
 /// The width of a row's label.
-const NAME_WIDTH: f32 = 76.0;
-
-pub(super) const PANEL_WIDTH: f32 = 328.0;
+const NAME_WIDTH: f32 = 80.0;
 
 pub(super) fn set_style(style: &mut Style, theme: Theme) {
     let visuals = &mut style.visuals;
@@ -44,7 +45,9 @@ pub(super) fn set_style(style: &mut Style, theme: Theme) {
     visuals.popup_shadow = Shadow::NONE;
     style.interaction.selectable_labels = false;
     (style.spacing.item_spacing, style.spacing.slider_width, style.spacing.indent) =
-        (vec2(5.0, 4.0), 128.0, 14.0);
+        (vec2(5.0, 4.0), 104.0, 14.0);
+    style.spacing.button_padding = vec2(6.0, 2.0);
+    style.interaction.tooltip_delay = 0.25;
     // A scroll bar shows that there is more, even when the pointer is elsewhere.
     style.spacing.scroll.dormant_handle_opacity = 0.6;
     // Each step of a fade would cost a redraw.
@@ -79,60 +82,128 @@ pub(super) fn card(ui: &Ui) -> Frame {
         .inner_margin(Margin::symmetric(10, 6))
 }
 
-/// A number with commas between its thousands.
-pub(super) fn grouped(number: u64) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+/// A bar or a panel, which fills `rect` whatever it holds.
+pub(super) fn dock(
+    context: &Context,
+    name: &str,
+    rect: Rect,
+    margin: Vec2,
+    add: impl FnOnce(&mut Ui),
+) {
+    area(name).fixed_pos(rect.min).constrain(false).show(context, |ui| {
+        ui.allocate_rect(rect, Sense::hover());
+        ui.set_clip_rect(rect);
+        let rim = Stroke::new(1.0, ui.visuals().widgets.inactive.bg_fill);
+        ui.painter().rect(
+            rect.expand(0.5),
+            0,
+            ui.visuals().window_fill,
+            rim,
+            egui::StrokeKind::Inside,
+        );
+        let inner =
+            Rect::from_min_size(rect.min + margin, (rect.size() - 2.0 * margin).max(Vec2::ZERO));
+        add(&mut ui.new_child(UiBuilder::new().max_rect(inner)));
+    });
+}
+
+/// Some rows under a heading that folds them away.
+pub(super) fn group(ui: &mut Ui, heading: &str, starts_open: bool, add: impl FnOnce(&mut Ui)) {
+    let header = CollapsingHeader::new(RichText::new(heading).size(14.0).strong());
+    header.default_open(starts_open).show_unindented(ui, add);
+    ui.separator();
+}
+
+/// One of several options, which looks like a button whether or not it is chosen.
+pub(super) fn chip(ui: &mut Ui, is_chosen: bool, text: &str) -> Response {
+    ui.add(Button::selectable(is_chosen, text).frame_when_inactive(true))
+}
+
+/// `words`, and the key that does the same.
+pub(super) fn tip(words: &str, action: Action) -> String {
+    match key_of(action) {
+        "" => words.into(),
+        key => format!("{words} ({key})"),
     }
 }
 
+pub(super) fn action_button(
+    ui: &mut Ui,
+    state: &mut State,
+    name: &str,
+    words: &str,
+    action: Action,
+) {
+    if ui.button(name).on_hover_text(tip(words, action)).clicked() {
+        state.act(action);
+    }
+}
+
+/// A line of a menu, with its key. It is lit if it `is_on`.
+pub(super) fn item(ui: &mut Ui, state: &mut State, name: &str, is_on: bool, action: Action) {
+    if ui.add(Button::new(name).selected(is_on).shortcut_text(key_of(action))).clicked() {
+        state.act(action);
+    }
+}
+
+pub(super) fn swatch(ui: &mut Ui, [r, g, b]: [u8; 3]) {
+    let (square, _) = ui.allocate_exact_size(vec2(12.0, 12.0), Sense::hover());
+    let rim = ui.visuals().widgets.noninteractive.bg_stroke;
+    ui.painter().rect(square, 2, Color32::from_rgb(r, g, b), rim, egui::StrokeKind::Outside);
+}
+
 pub(super) fn row<R>(ui: &mut Ui, name: &str, add: impl FnOnce(&mut Ui) -> R) -> R {
-    let whole = ui.horizontal(|ui| {
+    let whole = ui.horizontal_top(|ui| {
         ui.allocate_ui_with_layout(
             vec2(NAME_WIDTH, 18.0),
             Layout::left_to_right(Align::Center),
             |ui| {
                 ui.set_width(NAME_WIDTH);
-                ui.add(egui::Label::new(egui::RichText::new(name).weak()).truncate());
+                ui.add(egui::Label::new(RichText::new(name).weak()).truncate());
             },
         );
-        add(ui)
+        ui.horizontal(add).inner
     });
     whole.inner
 }
 
-/// A row of radio buttons. Returns the new choice, if another was clicked.
+/// Options side by side. Returns the new choice, if another was clicked.
+pub(super) fn chips<T: Clone + PartialEq>(
+    ui: &mut Ui,
+    now: &T,
+    options: &[(T, &str)],
+) -> Option<T> {
+    let gap = std::mem::replace(&mut ui.spacing_mut().item_spacing.x, 2.0);
+    let mut picked: Option<T> = None;
+    for (value, name) in options {
+        if chip(ui, value == now, name).clicked() && value != now {
+            picked = Some(value.clone());
+        }
+    }
+    ui.spacing_mut().item_spacing.x = gap;
+    picked
+}
+
+/// A row of those, which wraps.
+pub(super) fn pick_among<T: Clone + PartialEq>(
+    ui: &mut Ui,
+    name: &str,
+    now: T,
+    options: &[(T, &str)],
+) -> Option<T> {
+    row(ui, name, |ui| ui.horizontal_wrapped(|ui| chips(ui, &now, options)).inner)
+}
+
+/// Likewise of all a setting's values, by their own names.
 pub(super) fn pick<T: Choice>(ui: &mut Ui, name: &str, now: T) -> Option<T> {
-    row(ui, name, |ui| {
-        ui.spacing_mut().item_spacing.x = 1.0;
-        T::ALL.iter().fold(None, |picked, &it| {
-            let is_clicked = ui.selectable_label(it == now, it.to_string()).clicked();
-            picked.or((is_clicked && it != now).then_some(it))
-        })
-    })
+    let names: Vec<String> = T::ALL.iter().map(T::to_string).collect();
+    let options: Vec<(T, &str)> =
+        T::ALL.iter().copied().zip(names.iter().map(String::as_str)).collect();
+    pick_among(ui, name, now, &options)
 }
 
 pub(super) fn choice<T: Choice>(ui: &mut Ui, name: &str, slot: &mut Option<T>, now: T) {
     *slot = pick(ui, name, now).or(*slot);
-}
-
-/// As [`choice`], for more values than a row holds.
-pub(super) fn menu<T: Choice>(ui: &mut Ui, name: &str, slot: &mut Option<T>, now: T) {
-    row(ui, name, |ui| {
-        egui::ComboBox::from_id_salt(name).selected_text(now.to_string()).height(400.0).show_ui(
-            ui,
-            |ui| {
-                for &value in T::ALL {
-                    if ui.selectable_label(value == now, value.to_string()).clicked()
-                        && value != now
-                    {
-                        *slot = Some(value);
-                    }
-                }
-            },
-        );
-    });
 }
 
 pub(super) fn switch(ui: &mut Ui, name: &str, slot: &mut Option<bool>, mut is_on: bool) {

@@ -9,9 +9,9 @@ use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
 use crate::error::bail;
-use crate::viewer::engines::made_once;
 use crate::viewer::overlay::{Shapes, Textures};
 use crate::viewer::state::State;
+use crate::viewer::state::engines::made_once;
 use crate::{Error, Result};
 
 pub(super) struct Presenter {

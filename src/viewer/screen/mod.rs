@@ -14,9 +14,9 @@ use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
 use super::Wake;
-use super::engines::{Engine, made_once};
 use super::overlay::{Shapes, Textures};
 use super::state::State;
+use super::state::engines::{Engine, made_once};
 use crate::console::warn;
 use crate::{Adapter, Backend, GpuRenderer, Renderer, Result};
 use adapter::Presenter;
@@ -132,7 +132,7 @@ impl Screen {
 
     /// Whether an adapter has finished a frame since this was last asked.
     pub fn has_finished_frames(&mut self, state: &mut State) -> bool {
-        state.picture.poll().unwrap_or_else(|cause| {
+        state.picture.poll(state.now()).unwrap_or_else(|cause| {
             self.lose_adapter(state, cause);
             false
         })

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::Session;
-use crate::setting::{Choice, Setting};
+use crate::setting::{Choice, Setting, tidy};
 use crate::{Look, Mode, Preset, Section, Terms, View};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,12 +28,27 @@ pub(crate) enum Change {
     Turntable,
     PlayOrPause,
     StepFrames(i32),
+    KeepViewpoint,
+    StepViewpoints(isize),
+    ShowAll,
 }
 
 impl Session {
     /// A section through the middle, across `axis`, that is open towards the camera.
     pub fn section_across(&self, axis: DVec3) -> Section {
         Section::new(if self.camera().axes().z_axis.dot(axis) < 0.0 { -axis } else { axis })
+    }
+
+    /// Slides the section until it passes through `point`.
+    pub fn move_section(&mut self, point: DVec3) {
+        let reach = self.framing().map_or(1.0, |it| it.size().length());
+        if let Some(section) = &mut self.view.section {
+            let normal = section.normal.normalize();
+            // On an axis, the flag then has one number.
+            let is_axis = normal.abs().max_element() == 1.0;
+            let point = if is_axis { point * normal.abs() } else { point };
+            section.point = Some(point.map(|it| tidy(it, reach * 10.0)));
+        }
     }
 
     /// Returns a few words on what is now so.
@@ -87,7 +102,7 @@ impl Session {
                 format!("View: {preset}")
             }
             Change::ResetCamera => {
-                self.view = self.with_starting_camera();
+                self.take_camera_of(&self.start.clone());
                 "The starting camera".into()
             }
             Change::FitVisible => {
@@ -109,28 +124,21 @@ impl Session {
                 format!("Up: {up}")
             }
             Change::KeepCamera => flip("Keep the camera", &mut self.keeps_camera),
-            Change::PlayOrPause | Change::StepFrames(_) => self.change_time(change),
+            Change::PlayOrPause => self.change_time(None),
+            Change::StepFrames(step) => self.change_time(Some(step)),
+            Change::KeepViewpoint => format!("Kept as {}", self.keep_viewpoint()),
+            Change::StepViewpoints(step) => {
+                self.step_viewpoints(step).unwrap_or("There is no viewpoint yet".into())
+            }
+            Change::ShowAll => {
+                self.show_all();
+                "Every part shows".into()
+            }
         };
         if terms != now.terms {
             self.view.terms = Some(terms).filter(|it| *it != Terms::ALL);
         }
         notice
-    }
-
-    fn change_time(&mut self, change: Change) -> String {
-        let Some(timing) = self.timing() else { return "This file has no animation".into() };
-        let Change::StepFrames(step) = change else {
-            self.is_playing ^= true;
-            return if self.is_playing { "Playing" } else { "Paused" }.into();
-        };
-        let frame = (i64::from(timing.frame_at(&self.view)) + i64::from(step))
-            .rem_euclid(timing.frames.into());
-        self.go_to_frame(frame as u32);
-        format!("Frame {frame}")
-    }
-
-    pub fn go_to_frame(&mut self, frame: u32) {
-        (self.view.time, self.view.frame, self.is_playing) = (None, Some(frame), false);
     }
 }
 

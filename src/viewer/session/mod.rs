@@ -3,31 +3,39 @@
 //! All that decides the picture is in one [`View`], so `render` can always draw it again.
 
 mod changes;
+mod flight;
 mod motion;
+mod opening;
+mod playback;
 mod settled;
+mod viewpoints;
+mod walk;
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3, DVec4};
 
-use super::files::Warmer;
 use crate::limits::MAX_PICTURE_SIDE;
 use crate::render::Draft;
-use crate::scene::edition::find;
-use crate::scene::motion::Timing;
-use crate::scene::{Camera, Settings};
-use crate::setting::tidy;
-use crate::{Environment, Frame, Look, Result, Scene, Section, View};
+use crate::scene::{Camera, Object, Parts, Room, Settings};
+use crate::{Bounds, Environment, Look, Result, Scene, View};
 pub(super) use changes::{Change, flip};
-use motion::Pivot;
-use settled::{Memos, for_any_file};
-pub(super) use settled::{Settled, opaque};
+use flight::Flight;
+pub(super) use opening::Warmer;
+use playback::Playback;
+pub(super) use settled::Settled;
+use settled::{Memos, Placed, for_any_file};
+pub(crate) use viewpoints::Viewpoint;
+use viewpoints::Viewpoints;
+use walk::Walk;
 
 const TURNTABLE_DEGREES_A_SECOND: f64 = 30.0;
 
-pub(super) struct Session {
+pub(crate) struct Session {
     pub scene: Scene,
+    /// Rises with each scene that is shown.
+    pub generation: u64,
     /// An earlier version of it, which is seen through the same view.
     older: Option<Scene>,
     /// The view that the flags gave.
@@ -36,27 +44,37 @@ pub(super) struct Session {
     pub view: View,
     pub settled: Settled,
     memos: Memos,
+    /// How far off the camera was from what was last fitted, which sets the scale of its steps.
     start_distance: f64,
-    pivot: Option<Pivot>,
+    /// Whether the camera turns about the middle of the room, and not about its target in the middle of
+    /// the window. It does once something has been fitted to the room.
+    is_centred: bool,
+    /// How many pixels the overlay covers at the left and the top, and at the right and the bottom.
+    insets: [DVec2; 2],
     /// Whether each scene gets the look that suits it, since the user has chosen none.
     picks_look: bool,
     /// Whether the camera has moved since this was last taken.
     pub has_moved: bool,
-    pub is_playing: bool,
+    pub playback: Playback,
     pub is_turning: bool,
+    pub walk: Option<Walk>,
+    flight: Option<Flight>,
+    pub viewpoints: Viewpoints,
+    /// Where the camera was before some parts were shown alone, and returns to with the others.
+    before_isolating: Option<Camera>,
     /// Whether another file is seen from where the camera is.
     pub keeps_camera: bool,
-    /// What the overlay leaves of the picture, as shares of its width and height from the top left.
-    pub free_area: DVec2,
 }
 
 impl Session {
     /// It starts with nothing to show.
     pub fn new(start: View, picks_look: bool) -> Result<Self> {
         let (scene, view) = (Scene::new(), for_any_file(&start));
-        let settled = Settled::new(&scene, None, view.clone(), 0, &mut Memos::default())?;
+        let settled =
+            Settled::new((&scene, None), view.clone(), Room::WHOLE, 0, &mut Memos::default())?;
         Ok(Self {
             scene,
+            generation: 0,
             older: None,
             picks_look: picks_look && start.look.is_none(),
             has_moved: false,
@@ -65,81 +83,15 @@ impl Session {
             settled,
             memos: Memos::default(),
             start_distance: 1.0,
-            pivot: None,
-            is_playing: false,
+            is_centred: false,
+            insets: [DVec2::ZERO; 2],
+            playback: Playback::default(),
             is_turning: false,
+            walk: None,
+            flight: None,
+            viewpoints: Viewpoints::default(),
+            before_isolating: None,
             keeps_camera: false,
-            free_area: DVec2::ONE,
-        })
-    }
-
-    /// Shows the scene that the flags were given for. They must all suit it.
-    pub fn show_first(&mut self, scene: Scene, older: Option<Scene>) -> Result<()> {
-        let View { size, intrinsics, .. } = self.view;
-        self.replace(scene, older, [View { size, intrinsics, ..self.start.clone() }])
-    }
-
-    /// Shows another file with the same look, from the starting camera unless this one is kept.
-    pub fn show_another(&mut self, scene: Scene) -> Result<()> {
-        let mut view = self.with_starting_camera();
-        if self.keeps_camera {
-            let camera = self.camera();
-            let is_own_up = camera.up == scene.up(&View { up: None, ..self.view.clone() });
-            view = camera.applied_to(&self.view);
-            view.up = view.up.filter(|_| self.view.up.is_some() || !is_own_up);
-        }
-        view.section = view.section.map(|it| Section::new(it.normal));
-        self.replace(scene, None, [for_any_file(&view)])?;
-        self.is_playing &= self.scene.animation.is_some();
-        Ok(())
-    }
-
-    /// Shows a new version of the same file, from the same place unless that is the file's own.
-    pub fn show_again(&mut self, scene: Scene) -> Result<()> {
-        let (mut view, camera) = (self.view.clone(), self.camera());
-        if self.effective().eye.is_none() && !self.scene.objects.is_empty() {
-            (view.preset, view.eye, view.target) = (None, Some(camera.eye), Some(camera.target));
-        }
-        self.replace(scene, None, [view.clone(), for_any_file(&view)])
-    }
-
-    /// Takes the first of `views` that suits `scene`, or changes nothing.
-    fn replace<const N: usize>(
-        &mut self,
-        scene: Scene,
-        older: Option<Scene>,
-        views: [View; N],
-    ) -> Result<()> {
-        let with_look = self.look_chooser();
-        let (revision, mut memos) = (self.settled.revision + 1, Memos::default());
-        let mut tries = views.iter().map(|view| {
-            Settled::new(&scene, older.as_ref(), with_look(&scene, view), revision, &mut memos)
-        });
-        let Some(first) = tries.next() else { return Ok(()) };
-        self.settled = first.or_else(|error| tries.flatten().next().ok_or(error))?;
-        (self.scene, self.older, self.view) = (scene, older, self.settled.view.clone());
-        self.memos = memos;
-        self.start_distance = self.settled.camera.distance();
-        Ok(())
-    }
-
-    /// What gives a view the look that a scene is to open in.
-    fn look_chooser(&self) -> fn(&Scene, &View) -> View {
-        if self.picks_look {
-            |scene, view| scene.view_in(Look::Studio2, &View { look: None, ..view.clone() })
-        } else {
-            |_, view| view.clone()
-        }
-    }
-
-    /// What works out, on another thread, all that a scene's first frame would wait for.
-    pub fn warmer(&self) -> Warmer {
-        let (with_look, view) = (self.look_chooser(), for_any_file(&self.view));
-        Arc::new(move |scene| {
-            scene.warm_up();
-            // A failure comes again when the scene is shown.
-            let frame = Frame::new(scene, &with_look(scene, &view));
-            frame.iter().flat_map(|it| it.data.draws.iter()).for_each(|it| _ = it.mesh.packs());
         })
     }
 
@@ -148,18 +100,26 @@ impl Session {
     }
 
     pub fn is_settled(&self) -> bool {
-        self.view == self.settled.view
+        let Settled { view, room, .. } = &self.settled;
+        self.view == *view && room.is_none_or(|it| it == self.room())
     }
 
     /// Makes the frame of the view. If there is none, the view goes back to the last that had one.
     pub fn settle(&mut self) -> Result<()> {
-        if !self.is_settled() {
-            let (older, revision) = (self.older.as_ref(), self.settled.revision + 1);
-            self.settled =
-                Settled::new(&self.scene, older, self.view.clone(), revision, &mut self.memos)
-                    .inspect_err(|_| {
-                        (self.view, self.is_playing) = (self.settled.view.clone(), false)
-                    })?;
+        if self.is_settled() { Ok(()) } else { self.settle_anew() }
+    }
+
+    /// Likewise even if the view is as it was, since a file that it names has changed.
+    pub fn settle_anew(&mut self) -> Result<()> {
+        let (scenes, room) = ((&self.scene, self.older.as_ref()), self.room());
+        let revision = self.settled.revision + 1;
+        match Settled::new(scenes, self.view.clone(), room, revision, &mut self.memos) {
+            Ok(settled) => self.settled = settled,
+            Err(error) => {
+                (self.view, self.playback.is_playing) = (self.settled.view.clone(), false);
+                self.settled.room = self.settled.room.and(Some(room));
+                return Err(error);
+            }
         }
         Ok(())
     }
@@ -167,7 +127,7 @@ impl Session {
     pub fn prepare(&mut self, draft: Draft) -> Result<()> {
         let settled = &mut self.settled;
         if settled.draft.as_ref().is_none_or(|it| it.0 != draft) {
-            let view = settled.camera.pinned_in(&opaque(&settled.view));
+            let view = settled.camera.pinned_in(&settled.flags);
             settled.draft = Some((draft, draft.frame(&mut self.memos.draft, &self.scene, view)?));
         }
         Ok(())
@@ -178,28 +138,74 @@ impl Session {
         self.settled.chosen.as_deref().unwrap_or(&self.scene)
     }
 
+    /// Only the flags that decide which parts it has.
+    pub fn choice_of_parts(&self) -> View {
+        let View { scene, variant, course, .. } = &self.settled.view;
+        View { scene: scene.clone(), variant: variant.clone(), course: *course, ..View::new() }
+    }
+
+    /// Its parts where they are in the picture.
+    pub fn objects(&self) -> Cow<'_, [Object]> {
+        self.shown().objects_in(&self.settled.view).unwrap_or_default()
+    }
+
     /// The view, with what it leaves open taken from the file and from its look.
     pub fn effective(&self) -> Settings {
         self.shown().settings(&self.view).unwrap_or_else(|_| self.view.resolved())
     }
 
-    /// Looks through one of the file's cameras, or with `None` frames the scene anew.
-    pub fn choose_camera(&mut self, camera: Option<String>) {
-        self.view =
-            View { camera, fov: None, ortho: None, intrinsics: None, ..self.view.unplaced() };
+    /// The box that the picture is fitted to.
+    pub fn framing(&self) -> Option<Bounds> {
+        self.view.framing.or(self.shown().view.framing).or_else(|| self.shown().bounds())
+    }
+
+    /// The section's normal, and a point of it.
+    pub fn section(&self) -> Option<(DVec3, DVec3)> {
+        let section = self.view.section?;
+        let point = section.point.or_else(|| Some(self.framing()?.centre()))?;
+        Some((section.normal.try_normalize()?, point))
+    }
+
+    /// Its equation, which is positive on the side that is cut away.
+    pub fn section_plane(&self) -> Option<DVec4> {
+        self.section().map(|(normal, point)| normal.extend(-normal.dot(point)))
     }
 
     pub fn camera(&self) -> Camera {
         let known = self.is_settled().then_some(self.settled.camera);
-        known.or_else(|| Camera::new(&self.scene, &self.view).ok()).unwrap_or(self.settled.camera)
+        let placed = || Placed::new(&self.scene, &self.view, self.room()).ok().map(|it| it.camera);
+        known.or_else(placed).unwrap_or(self.settled.camera)
     }
 
     pub fn size(&self) -> [u32; 2] {
-        self.effective().size
+        self.view.size.unwrap_or_else(|| self.effective().size)
     }
 
     pub fn extent(&self) -> DVec2 {
         self.size().map(f64::from).into()
+    }
+
+    /// What the overlay leaves of the picture. It is never taken to be less than a fifth each way.
+    fn room(&self) -> Room {
+        let [before, after] = self.insets.map(|it| it / self.extent());
+        let min = before.min(DVec2::splat(0.4));
+        Room { min, max: (1.0 - after).max(min + 0.2) }
+    }
+
+    /// In pixels.
+    pub fn middle_of_room(&self) -> DVec2 {
+        self.room().min.midpoint(self.room().max) * self.extent()
+    }
+
+    /// What was fitted to the room stays in its middle.
+    pub fn set_insets(&mut self, insets: [DVec2; 2]) {
+        let before = self.middle_of_room();
+        self.insets = insets;
+        let shift = self.middle_of_room() - before;
+        if shift != DVec2::ZERO && self.is_centred && self.view.eye.is_some() && self.walk.is_none()
+        {
+            self.pan(shift);
+        }
     }
 
     /// The environment file that the flags named, if they named one.
@@ -220,38 +226,47 @@ impl Session {
         }
     }
 
-    pub fn timing(&self) -> Option<Timing> {
-        self.shown().animation.as_ref()?.timing(&self.view).ok()
+    /// Whether the picture changes by itself.
+    pub fn is_moving(&self) -> bool {
+        self.playback.is_playing
+            || self.is_turning
+            || self.flight.is_some()
+            || self.walk.as_ref().is_some_and(Walk::is_under_way)
     }
 
-    /// Moves the turntable and a playing animation on. That starts again at its end.
+    /// Moves on all that does so.
     pub fn advance(&mut self, seconds: f64) {
-        if let Some(timing) = self.timing().filter(|_| self.is_playing) {
-            let time =
-                (self.view.seconds(timing.frames_a_second) + seconds).rem_euclid(timing.seconds());
-            (self.view.time, self.view.frame) = (Some(tidy(time, 1.0)), None);
-        }
+        self.play_on(seconds);
+        self.fly_on(seconds);
+        self.walk_on(seconds);
         if self.is_turning {
             self.turn(-TURNTABLE_DEGREES_A_SECOND * seconds);
         }
     }
 
     pub fn hidden_parts(&self) -> BTreeSet<u32> {
-        self.view
-            .hide
-            .as_ref()
-            .and_then(|it| it.among(&self.shown().objects).ok())
-            .unwrap_or_default()
+        let hidden = self.view.hide.as_ref().and_then(|it| it.among(&self.shown().objects).ok());
+        hidden.unwrap_or_default()
     }
 
-    fn with_starting_camera(&self) -> View {
-        let View { preset, eye, target, roll, pose, axes, fov, ortho, .. } = self.start;
-        let old = self.start.resolved().size;
-        let intrinsics = self.start.intrinsics.map(|it| it.refitted(old, self.size()));
-        let cameras = &self.scene.contents.cameras;
-        let camera = self.start.camera.clone().filter(|it| find("camera", cameras, it).is_ok());
-        let view = View { preset, eye, target, roll, pose, axes, ..self.view.clone() };
-        View { camera, fov, ortho, intrinsics, ..view }
+    /// Hides each part for which `is_hidden` holds, given its number and whether it is hidden now.
+    pub fn hide_where(&mut self, is_hidden: impl Fn(u32, bool) -> bool) {
+        let (before, all) = (self.hidden_parts(), 0..self.shown().objects.len() as u32);
+        let hidden: Vec<u32> = all.filter(|it| is_hidden(*it, before.contains(it))).collect();
+        self.view.hide = (!hidden.is_empty()).then(|| Parts::numbered(hidden));
+    }
+
+    /// Shows only the parts for which `is_chosen` holds, and fits them.
+    pub fn isolate(&mut self, is_chosen: impl Fn(u32) -> bool) {
+        let before = self.before_isolating.filter(|_| self.view.hide.is_some());
+        self.before_isolating = before.or(Some(self.camera()));
+        self.hide_where(|part, _| !is_chosen(part));
+        self.fit(is_chosen);
+    }
+
+    fn show_all(&mut self) {
+        self.view.hide = None;
+        self.before_isolating.take().into_iter().for_each(|it| self.take_fitted(it));
     }
 
     /// Has `change` alter the view's angle or its projection, for which intrinsics give way.

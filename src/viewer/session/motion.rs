@@ -3,32 +3,24 @@
 use glam::{DVec2, DVec3};
 
 use super::Session;
-use crate::scene::Camera;
+use super::settled::tidied;
+use crate::scene::{Camera, Room};
 use crate::setting::tidy;
-use crate::{Axis, Bounds, View};
+use crate::{Axis, View};
 
 /// A drag over the window's height turns the camera by this many degrees.
 const ORBIT_DEGREES: f64 = 240.0;
 /// How much nearer or farther than at the start the camera may go.
 const ZOOM_RANGE: f64 = 1e5;
 
-/// The middle of what was fitted beside the panel. The camera turns about this point, and not about
-/// its target in the middle of the window.
-#[derive(Clone, Copy)]
-pub(super) struct Pivot {
-    point: DVec3,
-    /// Where the eye was left. Whatever else moves the eye ends the pivot.
-    eye: Option<DVec3>,
-}
+/// Zooming goes on in even steps once the surface is this near, as a share of the starting distance.
+const CLOSE: f64 = 1.0 / 50.0;
 
 impl Session {
     pub fn move_camera(&mut self, motion: impl FnOnce(&mut Camera)) {
         let mut camera = self.camera();
         motion(&mut camera);
-        // Finer digits would not show, and would only lengthen the printed command.
-        let scale = camera.distance().min(camera.half_height() * 10.0);
-        let [eye, target] =
-            [camera.eye, camera.target].map(|point| point.map(|it| tidy(it, scale)));
+        let [eye, target] = tidied(&camera);
         let mut view = self.view.unplaced().eye(eye).target(target);
         // The file's camera is left behind with its clipping planes, and only its lens is kept.
         if view.camera.take().is_some() {
@@ -42,32 +34,67 @@ impl Session {
         let is_in_range = (ZOOM_RANGE.recip()..ZOOM_RANGE)
             .contains(&(eye.distance(target) / self.start_distance));
         if is_in_range && view.validate().is_ok() {
+            self.is_centred = self.turns_about_room();
             (self.view, self.has_moved) = (view, true);
         }
     }
 
-    /// As [`move_camera`](Self::move_camera), but a pivot lasts. `motion` is given its point.
-    fn move_keeping_pivot(&mut self, motion: impl FnOnce(&mut Camera, Option<DVec3>)) {
-        let point = self.pivot.filter(|it| it.eye == self.view.eye).map(|it| it.point);
-        self.move_camera(|camera| motion(camera, point));
-        self.pivot = point.map(|point| Pivot { point, eye: self.view.eye });
+    pub(super) fn turns_about_room(&self) -> bool {
+        let is_open = || Some(self.effective()).is_some_and(|it| it.eye.or(it.target).is_none());
+        self.room() != Room::WHOLE && (self.is_centred || is_open())
     }
 
-    /// A pivot keeps its place in the picture.
+    /// The middle of the room keeps its place in the picture.
     fn rotate_camera(&mut self, rotation: impl FnOnce(&mut Camera)) {
-        self.move_keeping_pivot(|camera, pivot| {
+        let (middle, size) =
+            (self.turns_about_room().then(|| self.middle_of_room()), self.extent());
+        self.move_camera(|camera| {
             let before = *camera;
             rotation(camera);
-            if let Some(pivot) = pivot {
-                let shift = pivot - (camera.eye + camera.axes() * before.to_eye(pivot));
+            if let Some(middle) = middle {
+                let shift = before.point_at(middle, size) - camera.point_at(middle, size);
                 (camera.eye, camera.target) = (camera.eye + shift, camera.target + shift);
             }
         });
     }
 
-    /// Multiplies the distance to `point` by `factor`.
-    pub fn zoom(&mut self, point: DVec3, factor: f64) {
-        self.move_keeping_pivot(|camera, _| camera.zoom(point, factor));
+    /// Multiplies the distance to what is at `place` by `factor`. That is the `surface`, if there is one.
+    /// So close to it that the steps would dwindle they stay even, and lead through it.
+    pub fn zoom(&mut self, place: DVec2, surface: Option<DVec3>, factor: f64) {
+        let (size, close) = (self.extent(), self.start_distance * CLOSE);
+        self.move_camera(|camera| {
+            let depth = surface.filter(|_| !camera.ortho).map(|it| -camera.to_eye(it).z);
+            let depth = depth.unwrap_or(camera.distance());
+            // On the pointer's own ray, and not on that of a pixel's centre.
+            let ahead = (camera.point_at(place, size) - camera.eye) / camera.distance();
+            if camera.ortho || depth.min(depth * factor).min(camera.distance() * factor) >= close {
+                return camera.zoom(camera.eye + ahead * depth, factor);
+            }
+            let step =
+                if depth > close { depth * (1.0 - factor) } else { -close * libm::log(factor) };
+            let backward = camera.axes().z_axis;
+            camera.eye += ahead * step;
+            camera.target = camera.eye - backward * (depth - step).max(close);
+        });
+    }
+
+    /// `camera`, slid so that its target shows in the middle of the room.
+    pub(super) fn shifted_to_room(&self, mut camera: Camera) -> Camera {
+        let shares = (self.middle_of_room() - self.extent() / 2.0) / self.extent().y;
+        camera.pan(DVec2::new(-shares.x, shares.y));
+        camera
+    }
+
+    /// Brings `point` to the middle of the room, and makes its distance the scale of the zoom's steps.
+    pub fn orbit_about(&mut self, point: DVec3) {
+        let mut centred = self.camera();
+        centred.centre_on(point);
+        self.take_fitted(self.shifted_to_room(centred));
+    }
+
+    pub(super) fn take_fitted(&mut self, fitted: Camera) {
+        (self.start_distance, self.is_centred) = (fitted.distance(), true);
+        self.move_camera(|camera| *camera = fitted);
     }
 
     /// `motion` is in pixels, to the right and down.
@@ -91,9 +118,9 @@ impl Session {
         });
     }
 
-    /// Fits the parts for which `is_chosen` holds to the free area. Returns whether there are any.
+    /// Fits the parts for which `is_chosen` holds to the room. Returns whether there are any.
     pub fn fit(&mut self, is_chosen: impl Fn(u32) -> bool) -> bool {
-        let (scene, size, area) = (self.shown(), self.extent(), self.free_area);
+        let (scene, size, room) = (self.shown(), self.extent(), self.room());
         let objects = scene.objects_in(&self.view).unwrap_or_default();
         let chosen = (0..).zip(objects.iter()).filter(|it| is_chosen(it.0));
         // A million vertices outline a part as well as all would.
@@ -107,11 +134,8 @@ impl Session {
                 points.retain(is_in_bulk);
             }
         }
-        let Some(fitted) = self.camera().fitted(&points, size, area) else { return false };
-        self.start_distance = fitted.distance();
-        self.move_camera(|camera| *camera = fitted);
-        self.pivot =
-            Bounds::around(points).map(|it| Pivot { point: it.centre(), eye: self.view.eye });
+        let Some(fitted) = self.camera().fitted(&points, size, room) else { return false };
+        self.take_fitted(fitted);
         true
     }
 

@@ -2,77 +2,157 @@
 
 use glam::{DVec2, DVec3};
 
-use super::State;
-use crate::console::say;
+use super::readings::Inspection;
+use super::ruler::Gauge;
+use super::{Request, State};
+use crate::Effect;
 use crate::render::Probe;
+use crate::scene::{Cap, Object};
 use crate::viewer::bindings::Tool;
-use crate::viewer::readings::Inspection;
 
-/// A measured point jumps to a corner within this many pixels.
-const SNAP_REACH: f64 = 10.0;
+/// The nearest surface at a place in the picture.
+pub(crate) struct Spot {
+    pub part: u32,
+    pub position: DVec3,
+    /// That of its plane, towards the eye. A line and a point have none.
+    pub normal: Option<DVec3>,
+    /// Those of its triangle or line, or its point. A cut face has none.
+    pub corners: Vec<DVec3>,
+}
 
 impl State {
     fn probe(&mut self, place: DVec2) -> Option<Probe> {
         self.settle();
         let pixel =
             Some(place).filter(|it| it.min_element() >= 0.0)?.to_array().map(|it| it as u32);
-        self.engines.cpu.probe(&self.session.settled.frame, pixel)
+        let mut probe = self.engines.cpu.probe(&self.session.settled.frame, pixel)?;
+        if let Some(object) = self.session.objects().get(probe.part as usize) {
+            take_stored_corners(&mut probe, object);
+        }
+        Some(probe)
+    }
+
+    pub fn surface_at(&mut self, place: DVec2) -> Option<Spot> {
+        let probe = self.probe(place);
+        let (start, way) = self.session.camera().ray_at(place, self.session.extent());
+        self.unfilled_cut_at(start, way).or_else(|| {
+            let Probe { part, position, normal, corners, .. } = probe?;
+            let normal = match corners[..] {
+                [] => Some(normal),
+                [a, b, c] => (b - a).cross(c - a).try_normalize(),
+                _ => None,
+            };
+            Some(Spot {
+                part,
+                position,
+                normal: normal.map(|it| it * -it.dot(way).signum()),
+                corners,
+            })
+        })
+    }
+
+    /// Where a ray meets a solid's cut face in a picture that has no caps. Whatever reaches into the
+    /// solid, such as the floor that it stands on, shows through that.
+    fn unfilled_cut_at(&self, start: DVec3, way: DVec3) -> Option<Spot> {
+        let (session, plane) = (&self.session, self.session.section_plane()?);
+        let (normal, height) = (plane.truncate(), plane.dot(start.extend(1.0)));
+        let is_seen = normal.dot(way) < 0.0 && (height > 0.0 || session.camera().ortho);
+        if !is_seen || session.effective().caps == Effect::On {
+            return None;
+        }
+        let (position, objects) = (start - way * height / normal.dot(way), session.objects());
+        let caps = session.shown().caps(&objects, plane).ok()?;
+        let is_on = |object: &Object, Cap { faces, .. }: &Cap| {
+            let (mesh, to_world) = (&faces.0, object.stored_to_world());
+            (0..mesh.primitives()).any(|face| {
+                let [a, b, c] = mesh
+                    .corners(face)
+                    .map(|it| to_world.transform_point3(mesh.vertices.point(it)) - position);
+                let sides = [a.cross(b), b.cross(c), c.cross(a)].map(|it| it.dot(normal));
+                sides.iter().all(|it| *it > 0.0) || sides.iter().all(|it| *it < 0.0)
+            })
+        };
+        let shown = (0..).zip(objects.iter().zip(caps.iter()));
+        let mut shown = shown.filter(|it| session.settled.hidden.binary_search(&it.0).is_err());
+        let (part, _) =
+            shown.find(|(_, (object, cap))| cap.as_ref().is_some_and(|it| is_on(object, it)))?;
+        Some(Spot { part, position, normal: Some(normal), corners: Vec::new() })
     }
 
     pub fn inspect(&mut self, place: DVec2) -> Inspection {
         let (probe, pixel) = (self.probe(place), place.to_array().map(|it| it as u32));
         let light = self.engines.cpu.explain(&self.session.settled.frame, pixel, probe.as_ref());
-        Inspection::new(pixel, self.picture.pixel(pixel), probe, light, self.session.shown())
+        Inspection::new(
+            pixel,
+            self.picture.pixel(pixel),
+            probe,
+            light,
+            self.session.shown(),
+            self.digits(),
+        )
     }
 
     /// Multiplies the distance to what is at `place` by `factor`.
     pub fn zoom(&mut self, place: DVec2, factor: f64) {
-        let surface = self.probe(place).map(|it| it.position);
-        let (camera, extent) = (self.session.camera(), self.session.extent());
-        // As deep as the surface, but on the pointer's own ray and not on that of a pixel's centre.
-        let level = camera.point_at(place, extent);
-        let share = surface
-            .filter(|_| !camera.ortho)
-            .map_or(1.0, |it| -camera.to_eye(it).z / camera.distance());
-        self.session.zoom(camera.eye.lerp(level, share), factor);
+        let surface = self.surface_at(place).map(|it| it.position);
+        self.session.zoom(place, surface, factor);
     }
 
-    pub fn orbit_about(&mut self, place: DVec2) {
-        if let Some(Probe { position, .. }) = self.probe(place).filter(|_| !self.has(Tool::Ruler)) {
-            self.session.move_camera(|camera| camera.centre_on(position));
+    /// Walks to what is at `place`, or else orbits about it.
+    pub fn go_to(&mut self, place: DVec2) {
+        let Some(spot) = self.surface_at(place).filter(|_| !self.has(Tool::Ruler)) else { return };
+        if self.session.walk.is_some() {
+            let up = self.session.camera().up.front_view().y_axis;
+            self.session.walk_to(spot.position, spot.normal.unwrap_or(up), self.unit());
+        } else {
+            self.session.orbit_about(spot.position);
             self.tell("Orbiting about this point");
         }
     }
 
-    /// A tool's reading is printed too, where it can be copied.
-    pub fn click(&mut self, place: DVec2) {
-        let mut readings: Vec<String> = Vec::new();
+    /// A tool's reading is printed too, where it can be copied. With no tool, the part is selected.
+    pub fn click(&mut self, place: DVec2, adds: bool) {
         if self.has(Tool::Inspector) {
-            readings.push(self.inspect(place).to_string());
+            let inspection = self.inspect(place).to_string();
+            self.requests.push(Request::Say(inspection));
         }
         if self.has(Tool::Ruler) {
-            match self.point_near(place) {
-                Some(point) => self.ruler.add(point),
-                None => return self.tell("Click on the model"),
-            }
-            readings.extend(self.ruler.reading(self.session.shown()));
+            self.measure_at(place);
+        } else if !self.has(Tool::Inspector) && self.has_overlay && self.session.walk.is_none() {
+            let part = self.surface_at(place).map(|it| it.part);
+            self.select_part(part, adds);
         }
-        readings.iter().try_for_each(say).unwrap_or_else(|error| self.warn(error));
     }
 
-    /// The nearest vertex within snapping distance of `place`, or else the surface point under it.
-    /// A vertex on the silhouette is also found from just outside the model.
-    pub fn point_near(&mut self, place: DVec2) -> Option<DVec3> {
-        let exact = self.probe(place);
-        let ring = (0..8)
-            .map(|step| DVec2::from_angle(f64::from(step * 45).to_radians()) * SNAP_REACH * 0.7);
-        let around: Vec<Probe> =
-            ring.filter(|_| exact.is_none()).filter_map(|it| self.probe(place + it)).collect();
-        let (camera, extent) = (self.session.camera(), self.session.extent());
-        let corners = exact.iter().chain(&around).flat_map(|it| &it.corners);
-        let gaps =
-            corners.filter_map(|it| Some((camera.place_of(*it, extent)?.distance(place), *it)));
-        let nearest = gaps.filter(|it| it.0 <= SNAP_REACH).min_by(|a, b| a.0.total_cmp(&b.0));
-        nearest.map(|it| it.1).or(exact.map(|it| it.position))
+    fn measure_at(&mut self, place: DVec2) {
+        let seeks_rim = self.ruler.gauge == Gauge::Diameter && self.ruler.is_ready_to_start();
+        match seeks_rim.then(|| self.circle_near(place)).flatten() {
+            Some(circle) => self.ruler.take(circle),
+            None => match self.snap(place) {
+                Some(snap) => self.ruler.add(snap.point),
+                None => return self.tell("Click on the model"),
+            },
+        }
+        let line = self.ruler.reading(None).map(|it| it.line(self.digits()));
+        self.requests.extend(line.map(Request::Say));
+    }
+}
+
+/// A probe has its corners from the eye's coordinates, whose rounding would cost a survey its
+/// millimetres. Where the draw numbers its primitives as the mesh does, the mesh has them whole.
+fn take_stored_corners(probe: &mut Probe, object: &Object) {
+    let (mesh, to_world) = (&object.mesh.0, object.stored_to_world());
+    if probe.primitive as usize >= mesh.primitives() {
+        return;
+    }
+    let stored = mesh
+        .corners(probe.primitive as usize)
+        .map(|it| to_world.transform_point3(mesh.vertices.point(it)));
+    let noise = (probe.depth.abs() + object.scale()) * 1e-5;
+    for corner in &mut probe.corners {
+        *corner = stored.into_iter().find(|it| it.distance(*corner) < noise).unwrap_or(*corner);
+    }
+    if let [point] = probe.corners[..] {
+        probe.position = point;
     }
 }

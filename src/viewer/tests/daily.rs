@@ -3,19 +3,20 @@
 use glam::{DVec2, DVec3};
 use winit::keyboard::ModifiersState;
 
-use super::user::{CUBE, User, model};
+use super::user::{CUBE, User};
 use crate::viewer::bindings::Tool;
 
 const FAR_PART: &str = "o far\nv 30 0 0\nv 34 0 0\nv 30 3 5\nv 34 3 -2\nf -4 -3 -2\nf -3 -1 -2\n";
 
-fn corners() -> impl Iterator<Item = DVec3> {
+pub fn corners() -> impl Iterator<Item = DVec3> {
     (0..8).map(|it| [1, 2, 4].map(|bit| if it & bit > 0 { 1.0 } else { -1.0 }).into())
 }
 
-/// Asserts that `points` lie in the top left `area` of the picture, and fill most of it one way.
+/// Asserts that `points` lie in the `room` of the picture, which is two corners, and fill most of it one way.
 #[track_caller]
-fn assert_fill(user: &User, points: impl Iterator<Item = DVec3>, area: DVec2) {
-    let shares: Vec<DVec2> = points.map(|it| user.place_of(it) / area).collect();
+pub(super) fn assert_fill(user: &User, points: impl Iterator<Item = DVec3>, room: [[f64; 2]; 2]) {
+    let [start, end] = room.map(DVec2::from);
+    let shares: Vec<DVec2> = points.map(|it| (user.place_of(it) - start) / (end - start)).collect();
     let least = shares.iter().copied().fold(DVec2::INFINITY, DVec2::min);
     let most = shares.iter().copied().fold(DVec2::NEG_INFINITY, DVec2::max);
     let is_filled = ((most - least).max_element() - 0.86).abs() < 0.01;
@@ -31,23 +32,25 @@ fn f_fits_the_visible_parts_to_what_the_panel_leaves() {
         let direction = user.state.session.camera().axes();
         user.reads(vec![]);
         assert_eq!(user.presses("F"), "Fitted");
-        assert_fill(&user, corners(), DVec2::new(900.0, 1974.0));
+        assert_fill(&user, corners(), [[0.0, 36.0], [900.0, 1974.0]]);
         user.presses("P");
         user.reads(vec![]);
         user.presses("F");
-        assert_fill(&user, corners(), DVec2::new(572.0, 1974.0));
+        assert_fill(&user, corners(), [[0.0, 36.0], [580.0, 1974.0]]);
         assert!(user.state.session.camera().axes().abs_diff_eq(direction, 1e-5));
         // It stays there as it is turned, also after a zoom.
-        let middle = user.place_of(DVec3::ZERO);
-        user.state.session.zoom(DVec3::ZERO, 1.5);
+        let (middle, session) = (DVec2::new(290.0, 1005.0), &mut user.state.session);
+        let pivot = session.camera().point_at(middle, session.extent());
+        assert!(pivot.length() < 0.5, "{pivot}");
+        session.zoom(middle, None, 1.5);
         user.drags(DVec2::ZERO, DVec2::new(500.0, 200.0));
         user.presses("W");
-        assert!(user.place_of(DVec3::ZERO).distance(middle) < 0.1);
+        assert!(user.place_of(pivot).distance(middle) < 0.1);
 
-        user.clicks(&["Parts", "fit"]);
+        user.clicks(&["far", "Zoom to"]);
         let far = [[30.0, 0.0, 0.0], [34.0, 0.0, 0.0], [30.0, 3.0, 5.0], [34.0, 3.0, -2.0]];
-        assert_fill(&user, far.map(DVec3::from).into_iter(), DVec2::new(572.0, 1974.0));
-        user.clicks(&["[0] cube"]);
+        assert_fill(&user, far.map(DVec3::from).into_iter(), [[0.0, 36.0], [580.0, 1974.0]]);
+        user.clicks(&["Hide cube"]);
         assert_eq!(
             (user.flag("hide").as_str(), user.presses("F").as_str()),
             ("0..1", "No part is visible")
@@ -62,7 +65,7 @@ fn a_stray_spoils_neither_the_first_view_nor_a_fit() {
     assert!(user.state.notice.as_ref().is_some_and(|it| it.text.contains("far from the rest")));
     for keys in ["Enter", "F"] {
         user.presses(keys);
-        assert_fill(&user, corners(), DVec2::new(200.0, 150.0));
+        assert_fill(&user, corners(), [[0.0, 0.0], [200.0, 150.0]]);
         user.sees();
     }
 }
@@ -126,38 +129,27 @@ fn the_camera_can_be_kept_and_files_can_share_a_scene() {
     let start = user.state.session.camera();
     assert_eq!(user.presses("Z"), "Keep the camera on");
     user.presses("Right");
-    assert!(user.state.name() == "b.obj" && user.state.session.camera() == start);
+    assert!(user.state.document.name == "b.obj" && user.state.session.camera() == start);
     user.presses("Left Z");
     user.presses("Right");
     assert!(user.state.session.camera().target.x > 25.0);
 
     for (name, has_failed) in [("a.obj", false), ("c.obj", true)] {
-        user.state.files.add(vec![user.folder.path().join(name)]);
-        user.waits_for(|state| state.files.loading.is_none());
-        assert_eq!(user.state.load_error.is_some(), has_failed);
+        user.host.files.add(vec![user.folder.path().join(name)]);
+        user.waits_for(|state| state.document.loading.is_none());
+        assert_eq!(user.state.document.error.is_some(), has_failed);
         assert_eq!(user.state.session.scene.summary().parts, ["far", "cube"]);
     }
     assert_eq!(
-        (user.presses("R").as_str(), user.state.name().as_str()),
+        (user.presses("R").as_str(), user.state.document.name.as_str()),
         ("Reloaded", "b.obj and 1 more")
     );
     user.presses("Ctrl+C");
-    assert!(
-        user.state.copied.as_ref().is_some_and(|it| it.contains("b.obj ") && it.contains("a.obj "))
-    );
+    assert!(user.copied.as_ref().is_some_and(|it| it.contains("b.obj ") && it.contains("a.obj ")));
     std::fs::write(user.folder.path().join("a.obj"), CUBE.replace("cube", "saved")).unwrap();
     user.waits_for(|state| state.session.scene.summary().parts.contains(&"saved".into()));
     user.presses("Left");
-    assert_eq!(user.state.name(), "a.obj");
-}
-
-#[test]
-fn an_animated_model_says_so_and_has_a_button() {
-    let mut user = User::new(&[], model("scripts/walker.mdl"), "");
-    assert_eq!(user.state.notice.take().unwrap().text, "Animated: Space plays it");
-    user.clicks(&["▶ Play"]);
-    assert!(user.state.session.is_playing);
-    assert!(!User::with_cube("").reads(vec![]).iter().any(|it| it.0.contains("Play")));
+    assert_eq!(user.state.document.name, "a.obj");
 }
 
 #[test]
@@ -165,16 +157,16 @@ fn an_error_is_whole_in_the_first_frame_that_has_it() {
     let mut user = User::with_cube("");
     let screen = egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(900.0, 2000.0));
     let input = egui::RawInput { screen_rect: Some(screen), ..Default::default() };
-    (0..3).for_each(|_| drop(user.overlay.run(input.clone(), &mut user.state)));
-    user.state.load_error = Some(crate::Error::new("a long message ".repeat(9)));
-    let (shapes, _) = user.overlay.run(input, &mut user.state);
+    (0..3).for_each(|_| drop(user.overlay.run(input.clone(), &mut user.host.state)));
+    user.state.document.error = Some(crate::Error::new("a long message ".repeat(9)));
+    let (shapes, _) = user.overlay.run(input, &mut user.host.state);
     let meshes = shapes.primitives.iter().filter_map(|it| match &it.primitive {
         egui::epaint::Primitive::Mesh(mesh) => Some(mesh),
         _ => None,
     });
     let card: Vec<f32> = meshes
         .flat_map(|it| &it.vertices)
-        .filter(|it| it.pos.y < 200.0)
+        .filter(|it| (40.0..200.0).contains(&it.pos.y))
         .map(|it| it.pos.x)
         .collect();
     let (left, right) =

@@ -1,28 +1,24 @@
 //! A large model never keeps the window waiting.
 
-use std::time::Instant;
-
 use glam::DVec2;
 
 use super::user::User;
 use crate::render::Draft;
 use crate::viewer::bindings::Action;
-use crate::viewer::pace::REST;
+use crate::viewer::state::pace::REST;
 
 #[test]
 fn a_draft_comes_at_once_and_the_exact_frame_from_another_thread() {
     let mut user = User::with_cube("");
-    user.state.finisher.least = 1;
-    let mut now = Instant::now();
+    user.state.large = 1;
     // The second drag comes while the frame of the first is being drawn.
     for _ in 0..2 {
         user.drags(DVec2::new(50.0, 50.0), DVec2::new(60.0, 50.0));
         for wait in [REST / 2, REST] {
-            now += wait;
-            user.state.advance(now);
+            user.rests(wait.as_secs_f64());
             user.state.draw(None).unwrap();
             assert_eq!(user.state.request().draft, Some(Draft::Coarse));
-            user.state.poll().unwrap();
+            user.poll().unwrap();
         }
     }
     let draft = user.state.picture.image.clone();
@@ -35,15 +31,16 @@ fn escape_cancels_a_load_and_keeps_the_scene() {
     let mut user = User::with_cube("");
     let (cube, other) = (user.sees(), user.folder.path().join("other.obj"));
     std::fs::write(&other, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n").unwrap();
-    user.state.open(vec![other]);
-    let progress = user.state.files.loading.as_ref().unwrap().progress.clone();
+    user.open(vec![other]);
+    let progress = user.files.loading.as_ref().unwrap().progress.clone();
+    user.report();
     user.state.act(Action::Escape);
-    assert!(progress.is_cancelled() && user.state.files.loading.is_none() && !user.state.has_quit);
+    user.serve();
+    assert!(progress.is_cancelled() && user.files.loading.is_none() && !user.state.has_quit);
     assert!(user.sees() == cube);
 
     let refusal = crate::Scene::load_showing(&super::user::model("knot.obj"), &progress);
     assert!(refusal.unwrap_err().to_string().ends_with("loading was cancelled"));
-    user.state.act(Action::Reload);
-    user.waits_for(|state| state.files.loading.is_none());
+    user.presses("R");
     assert!(user.sees() != cube);
 }

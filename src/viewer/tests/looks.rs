@@ -1,12 +1,12 @@
 //! The look that the window opens in, what the inspector says of it, and drafts.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use glam::DVec2;
 
 use super::user::{CUBE, User};
 use crate::render::Draft;
-use crate::viewer::pace::{REST, SLOW};
+use crate::viewer::state::pace::{REST, SLOW};
 
 #[test]
 fn models_open_in_studio_and_scripts_in_classic_until_a_look_is_chosen() {
@@ -35,7 +35,7 @@ fn models_open_in_studio_and_scripts_in_classic_until_a_look_is_chosen() {
 fn the_panel_has_each_part_of_the_look() {
     let mut user = User::new(&[("a.obj", &format!("{CUBE}v 2 0 0\np -1\n"))], "a.obj", "");
     user.presses("P");
-    user.clicks(&["Shadows", "Occlusion", "Floor", "Eye dome", "Fill gaps", "on"]);
+    user.clicks(&["View", "Shadows", "Occlusion", "Floor", "Eye dome", "Fill gaps", "on"]);
     let flags = ["shadows", "occlusion", "floor", "eye-dome", "fill-gaps", "outline"];
     assert_eq!(flags.map(|it| user.flag(it)), ["off", "off", "off", "off", "off", "on"]);
     user.sees();
@@ -49,8 +49,8 @@ fn the_inspector_explains_shadows_occlusion_tone_and_the_floor() {
     user.presses("I");
     user.sees();
     let mut row = |point: [f64; 3], name: &str| {
-        let rows = user.state.inspect(user.place_of(point)).0;
-        rows.into_iter().find(|it| it.name == name).map(|it| it.value).unwrap_or_default()
+        let place = user.place_of(point);
+        user.reading(place, name)
     };
     let (beside, top) = ([1.15, -1.0, 0.0], [0.0, 1.0, 0.0]);
     assert_eq!([row(beside, "shadow"), row(beside, "diffuse")], ["100%", "0.000, 0.000, 0.000"]);
@@ -63,13 +63,12 @@ fn the_inspector_explains_shadows_occlusion_tone_and_the_floor() {
 #[test]
 fn slow_frames_give_way_to_drafts_until_the_camera_stops() {
     let mut user = User::with_cube("");
-    let mut now = Instant::now();
-    let mut step = |user: &mut User, moves: bool, took: Duration| {
+    let step = |user: &mut User, moves: bool, took: Duration| {
         if moves {
             user.drags(DVec2::new(50.0, 50.0), DVec2::new(60.0, 50.0));
         }
-        (user.state.picture.time, now) = (took, now + REST / 2);
-        user.state.advance(now);
+        user.state.picture.time = took;
+        user.rests(REST.as_secs_f64() * 0.4);
         user.state.draw(None).unwrap();
         user.state.request().draft
     };

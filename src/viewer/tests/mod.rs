@@ -1,17 +1,22 @@
 //! The viewer with no window: its state, driven by keys, gestures and clicks on the panel.
 
 mod daily;
+mod health;
 mod large;
+mod layout;
 mod looks;
+mod manners;
+mod measuring;
+mod timeline;
+mod tree;
 mod user;
-
-use std::time::{Duration, Instant};
+mod walking;
 
 use glam::{DVec2, DVec3};
 use winit::event::{MouseScrollDelta, TouchPhase, WindowEvent};
 
-use super::State;
-use super::engines::Engine;
+use super::state::State;
+use super::state::engines::Engine;
 use crate::golden::suite::Suite;
 use crate::render::gpu::tests::drivers::Driver;
 use crate::{Image, Scene};
@@ -82,44 +87,17 @@ fn a_double_click_picks_the_point_to_orbit_and_no_drag_crosses_a_pole() {
 
 #[test]
 fn the_turntable_and_an_animation_move_with_the_time() {
-    let (mut user, start) = (User::with_cube("eye=0,0,5 target=0,0,0"), Instant::now());
+    let mut user = User::with_cube("eye=0,0,5 target=0,0,0");
     user.presses("T");
-    [0, 1, 3]
-        .into_iter()
-        .for_each(|seconds| user.state.advance(start + Duration::from_secs(seconds)));
+    [1.0, 2.0].into_iter().for_each(|seconds| user.rests(seconds));
     assert!(user.state.session.camera().eye.distance(DVec3::new(-5.0, 0.0, 0.0)) < 1e-5);
 
     let mut user = User::new(&[], model("scripts/walker.mdl"), "");
     user.presses("Space");
-    [0, 1000]
-        .into_iter()
-        .for_each(|millis| user.state.advance(start + Duration::from_millis(millis)));
+    user.rests(1.0);
     user.sees();
     assert_eq!(user.presses("."), "Frame 3", "48 frames at 50 a second have gone round once");
     assert!(user.state.next_frame().is_none());
-}
-
-#[test]
-fn the_ruler_snaps_to_corners_and_reads_the_face_of_a_cut() {
-    let mut user = User::with_cube("size=400x300");
-    user.presses("M");
-    for corner in [[-1.0, -1.0, 1.0], [1.0, 1.0, -1.0]] {
-        let outside = user.place_of(corner).move_towards(DVec2::new(200.0, 150.0), -3.0);
-        user.drags(outside, outside);
-    }
-    assert_eq!(
-        user.state.ruler.reading(&user.state.session.scene).unwrap(),
-        "3.4641 from -1, -1, 1 to 1, 1, -1"
-    );
-
-    let mut user = User::with_cube("section=x:0.25");
-    let place = user.place_of([0.25, 0.0, 0.0]);
-    assert!(
-        user.state
-            .point_near(place)
-            .is_some_and(|it| (it.x - 0.25).abs() < 1e-4 && it.length() < 0.3)
-    );
-    assert_eq!(user.reading(place, "normal"), "1, 0, 0");
 }
 
 #[test]
@@ -147,24 +125,24 @@ fn the_panel_changes_nothing_by_being_open_and_all_that_it_changes_is_a_flag() {
             User::new(&[], model(file), "section=1,1,0 light=spot:0.123456789,900,3:exponent=500");
         let before = user.state.session.view.clone();
         user.presses("P");
-        user.clicks(&["Window", "Backend", "Parts", "Section", "Lights", "Material"]);
+        user.clicks(&["View", "Health", "Settings", "Lights", "Every material"]);
         assert_eq!(user.state.session.view, before);
     }
 
     let mut user = User::new(&[], model("lantern.obj"), "look=classic");
     user.presses("P");
     user.clicks(&[
-        "gouraud",
-        "Parts",
-        "[2] ember",
+        "Hide ember",
+        "Settings",
+        "vertex",
         "Lights",
         "Remove",
         "Spot",
         "Section",
-        "Material",
+        "Every material",
     ]);
-    user.clicks_beside("Opacity", 144.0);
-    user.clicks_beside("Cone", 144.0);
+    user.clicks_beside("Opacity", 135.0);
+    user.clicks_beside("Cone", 135.0);
     user.clicks(&["z", "Other side"]);
     assert_eq!(
         ["shading", "hide", "opacity", "section"].map(|it| user.flag(it)),
@@ -177,6 +155,7 @@ fn the_panel_changes_nothing_by_being_open_and_all_that_it_changes_is_a_flag() {
     let mut user = User::new(&[], model("scripts/walker.mdl"), "");
     let at_rest = user.sees();
     user.presses("P");
+    user.clicks(&["Knobs"]);
     user.clicks_beside("stride", 170.0);
     assert!(user.flag("knobs").starts_with("stride=") && user.sees() != at_rest);
     user.clicks(&["reset"]);
@@ -189,10 +168,8 @@ fn the_panel_switches_looks_and_the_files_cameras_and_the_inspector_follows() {
     let classic = user.sees();
     assert!(user.state.notice.as_ref().unwrap().text.contains("leaves out its normal maps"));
     user.presses("P");
-    // An environment is called `studio` too.
-    user.clicks_beside("classic", 60.0);
-    user.clicks(&["default", "[0] all"]);
-    assert_eq!(["look", "camera"].map(|it| user.flag(it)), ["studio", "all"]);
+    user.clicks(&["View", "Studio", "Views", "all"]);
+    assert_eq!(["look", "camera"].map(|it| user.flag(it)), ["studio2", "all"]);
     assert!(user.sees() != classic);
     // The frosted ball has no diffuse lobe, so that term is the floor seen through it.
     let place = user.place_of([-0.625, 0.5, 1.6]);
@@ -213,8 +190,9 @@ fn a_light_is_dragged_by_its_handle_and_every_letter_has_a_glyph() {
     let mut user = User::with_cube(
         "size=900x2000 light=point:-1,0,0 eye=0,0,20 target=0,0,0 fov=30 grid=true",
     );
-    user.presses("P H X O");
-    user.clicks(&["Window", "Backend", "Parts", "Section", "Lights", "Material"]);
+    user.presses("P X O");
+    user.clicks(&["Settings", "Lights", "Every material"]);
+    user.presses("H");
     let all: String = user.reads(vec![]).into_iter().map(|it| it.0).collect();
     assert!(
         user.overlay.context.fonts_mut(|it| it.has_glyphs(&egui::FontId::default(), &all)),
@@ -252,7 +230,7 @@ fn the_arrows_go_through_the_folder_and_past_a_broken_file() {
     ];
     let mut user = User::new(&files, "a.obj", "hide=0");
     user.presses("E Right");
-    assert!(user.state.name() == "a.obj" && user.state.load_error.is_some());
+    assert!(user.state.document.name == "a.obj" && user.state.document.error.is_some());
     for (key, name) in [
         ("Right", "Part9.obj"),
         ("Right", "part10.obj"),
@@ -260,13 +238,13 @@ fn the_arrows_go_through_the_folder_and_past_a_broken_file() {
         ("Left", "part10.obj"),
     ] {
         user.presses(key);
-        assert!(user.state.name() == name && user.state.load_error.is_none(), "{name}");
+        assert!(user.state.document.name == name && user.state.document.error.is_none(), "{name}");
     }
     assert_eq!([user.flag("mode"), user.flag("hide")], ["edges", ""]);
 
-    user.state.open(vec![model("gallery"), model("vase.obj")]);
+    user.open(vec![model("gallery"), model("vase.obj")]);
     user.presses("Left");
-    assert_eq!(user.state.name(), "vase.obj");
+    assert_eq!(user.state.document.name, "vase.obj");
     user.sees();
 }
 
@@ -301,12 +279,12 @@ fn a_watch_follows_renames_materials_and_textures_that_come_later() {
 
     let good = user.sees();
     save("cube.obj", "v 1 2\n");
-    user.waits_for(|state| state.load_error.is_some());
+    user.waits_for(|state| state.document.error.is_some());
     assert!(
         user.sees() == good && user.reads(vec![]).iter().any(|it| it.0.contains("cube.obj:1: "))
     );
     save("cube.obj", &obj.replace("v 1 1 1", "v 3 3 3"));
-    user.waits_for(|state| state.load_error.is_none());
+    user.waits_for(|state| state.document.error.is_none());
     assert!(user.sees() != good && user.state.session.camera() == camera);
 }
 
@@ -319,11 +297,11 @@ fn a_watch_outlives_its_folder() {
         for text in [CUBE, &CUBE.replace("o cube", "o block")] {
             std::fs::write(out.join("cube.obj"), text).unwrap();
             user.waits_for(|it| {
-                it.load_error.is_none() && text.contains(&it.session.scene.objects[0].label())
+                it.document.error.is_none() && text.contains(&it.session.scene.objects[0].label())
             });
         }
         std::fs::remove_dir_all(&out).unwrap();
-        user.waits_for(|state| state.load_error.is_some());
+        user.waits_for(|state| state.document.error.is_some());
     }
 }
 
@@ -381,7 +359,7 @@ fn two_versions_share_the_camera_as_it_orbits_until_another_file_is_opened() {
             user.presses("V");
         }
     }
-    user.state.open(vec![user.folder.path().join("old.obj")]);
+    user.host.open(vec![user.folder.path().join("old.obj")]);
     user.waits_for(|state| !state.has_two_versions());
     assert!(user.sees().width() == 200 && user.flag("framing").is_empty());
 }
@@ -402,11 +380,12 @@ fn backends_are_compared_live_and_a_lost_device_leaves_the_cpu() {
     user.presses("B");
     user.state.draw(None).unwrap();
     let native = user
+        .host
         .state
         .engines
         .renderer(Engine::Native)
         .unwrap()
-        .render(&user.state.session.settled.frame)
+        .render(&user.host.state.session.settled.frame)
         .unwrap();
     let split = Image::from_fn(200, 150, |x, y| if x < 100 { &native } else { &exact }.pixel(x, y));
     let differing = native.pixels().iter().zip(exact.pixels()).filter(|(a, b)| a != b).count();
@@ -467,5 +446,8 @@ fn the_cpu_stands_in_until_the_gpu_has_compiled_and_no_frame_is_waited_for() {
     user.state.draw(Some(&target)).unwrap();
     assert!(user.state.picture.is_pending());
     adapter.0.finish().unwrap();
-    assert!(user.state.picture.poll().unwrap() && !user.state.picture.is_pending());
+    assert!(
+        user.host.state.picture.poll(Default::default()).unwrap()
+            && !user.state.picture.is_pending()
+    );
 }

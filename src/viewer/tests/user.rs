@@ -1,7 +1,7 @@
 //! Someone at a viewer that has no window.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use glam::{DVec2, DVec3};
@@ -12,15 +12,18 @@ use crate::golden::versions::Versions;
 use crate::viewer::bindings::action_named;
 use crate::viewer::overlay::{self, Overlay};
 use crate::viewer::pointer::Pointer;
-use crate::viewer::{Options, State, TwoVersions};
+use crate::viewer::state::State;
+use crate::viewer::{Host, Options, Preferences, TwoVersions};
 use crate::{CpuRenderer, Frame, Image, Renderer, Scene, View};
 
 /// Two units wide, with its middle at the origin.
 pub const CUBE: &str = "o cube\nv -1 -1 -1\nv 1 -1 -1\nv 1 1 -1\nv -1 1 -1\nv -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\n\
                     f 1 4 3 2\nf 5 6 7 8\nf 1 2 6 5\nf 3 4 8 7\nf 2 3 7 6\nf 1 5 8 4\n";
 
-pub struct User {
-    pub state: State,
+pub(super) struct User {
+    pub host: Host,
+    /// Its clock moves only when a test moves it.
+    time: Arc<Mutex<Duration>>,
     pub pointer: Pointer,
     pub overlay: Overlay,
     pub folder: tempfile::TempDir,
@@ -32,6 +35,26 @@ pub fn model(name: &str) -> PathBuf {
 
 fn options(view: View) -> Options {
     Options { watches: true, ..Options::new(view, CpuRenderer::new(), None) }
+}
+
+impl std::ops::Deref for User {
+    type Target = Host;
+
+    fn deref(&self) -> &Host {
+        &self.host
+    }
+}
+
+impl std::ops::DerefMut for User {
+    fn deref_mut(&mut self) -> &mut Host {
+        &mut self.host
+    }
+}
+
+fn host(options: Options, folder: &Path, time: &Arc<Mutex<Duration>>) -> Host {
+    let (preferences, time) = (Preferences::in_folder(&folder.join("config")), time.clone());
+    Host::new(options, preferences, Arc::new(move || *time.lock().unwrap()), Arc::new(|| ()))
+        .unwrap()
 }
 
 impl User {
@@ -47,10 +70,31 @@ impl User {
             .map(|it| it.split_once('=').unwrap())
             .for_each(|(name, value)| view.set(name, value).unwrap());
         let files = vec![folder.path().join(opened)];
-        let state = State::new(Options { files, ..options(view) }, Arc::new(|| ())).unwrap();
-        let mut user = Self { state, pointer: Pointer::default(), overlay: Overlay::new(), folder };
-        user.waits_for(|state| state.files.loading.is_none());
+        let time = Arc::default();
+        let host = host(Options { files, ..options(view) }, folder.path(), &time);
+        let mut user =
+            Self { host, time, pointer: Pointer::default(), overlay: Overlay::new(), folder };
+        user.overlay.context.enable_accesskit();
+        user.waits_for(|state| state.document.loading.is_none());
         user
+    }
+
+    /// Starts again in its folder, with the options that `change` makes.
+    pub fn restarts(&mut self, change: impl FnOnce(&mut Options)) {
+        let mut options = options(View::new().size([800, 600]));
+        change(&mut options);
+        self.host = host(options, self.folder.path(), &self.time);
+        self.waits_for(|state| state.document.loading.is_none());
+    }
+
+    /// Lets time pass, and has a frame at each end of it.
+    pub fn rests(&mut self, seconds: f64) {
+        for step in [0.0, seconds] {
+            *self.time.lock().unwrap() += Duration::from_secs_f64(step);
+            self.state.advance();
+            self.state.settle();
+            self.state.time_to_rest();
+        }
     }
 
     /// Starts again, on two versions of a model in its folder.
@@ -60,15 +104,16 @@ impl User {
         let versions = Versions::new(&scenes, &view);
         let (view, changes) = (versions.shared(&view).unwrap(), versions.changes().unwrap());
         let versions = Some(TwoVersions { file, scenes: scenes.clone(), changes });
-        self.state = State::new(Options { versions, ..options(view) }, Arc::new(|| ())).unwrap();
+        self.restarts(|options| (options.versions, options.view) = (versions, view));
         scenes
     }
 
     /// Returns the name of the new case.
     pub fn appends_to(&mut self, suite: &Path) -> String {
-        let State { file, session, engines, .. } = &mut self.state;
+        self.state.settle();
+        let Host { file, state: State { session, engines, .. }, .. } = &mut self.host;
         let mut paint = |frame: &Frame| engines.cpu.submit(frame);
-        append(suite, file.as_deref(), &session.scene, &session.view, &mut paint).unwrap()
+        append(suite, file.as_deref(), &session.scene, &session.settled.flags, &mut paint).unwrap()
     }
 
     pub fn with_cube(flags: &str) -> Self {
@@ -79,7 +124,7 @@ impl User {
     #[track_caller]
     pub fn waits_for(&mut self, is_done: impl Fn(&mut State) -> bool) {
         let start = Instant::now();
-        while self.state.poll().map(|_| !is_done(&mut self.state)).unwrap() {
+        while self.poll().map(|_| !is_done(&mut self.state)).unwrap() {
             assert!(start.elapsed() < Duration::from_secs(45), "it never happened");
             std::thread::sleep(Duration::from_millis(5));
         }
@@ -87,12 +132,12 @@ impl User {
 
     pub fn presses(&mut self, keys: &str) -> String {
         keys.split(' ').for_each(|key| self.state.act(action_named(key).unwrap()));
-        self.waits_for(|state| state.files.loading.is_none());
+        self.waits_for(|state| state.document.loading.is_none());
         self.state.notice.take().map(|it| it.text).unwrap_or_default()
     }
 
     pub fn sends(&mut self, event: impl FnOnce(DeviceId) -> WindowEvent) {
-        self.pointer.handle(&event(DeviceId::dummy()), &mut self.state, |_| false);
+        self.pointer.handle(&event(DeviceId::dummy()), &mut self.host.state, |_| false);
     }
 
     pub fn points_at(&mut self, place: DVec2) {
@@ -129,7 +174,8 @@ impl User {
         let mut view = View::new();
         self.state
             .session
-            .view
+            .settled
+            .flags
             .flags()
             .iter()
             .for_each(|(name, value)| view.set(name, value).unwrap());
@@ -140,20 +186,42 @@ impl User {
         self.state.picture.image.clone()
     }
 
-    /// Runs the overlay on a tall screen, and returns each text on it with its place.
-    pub fn reads(&mut self, events: Vec<egui::Event>) -> Vec<(String, egui::Rect)> {
-        let screen_rect =
-            Some(egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(900.0, 2000.0)));
-        let mut shapes = Vec::new();
+    /// Runs the overlay, and returns what it has drawn and its controls. Over a tiny picture it has a tall
+    /// screen of its own, on which every control is in sight.
+    pub fn looks(
+        &mut self,
+        events: Vec<egui::Event>,
+    ) -> (Vec<egui::epaint::ClippedShape>, Vec<(String, egui::Rect)>) {
+        let size = Some(self.state.session.extent().as_vec2()).filter(|it| it.x >= 400.0);
+        let screen = size.map_or(egui::vec2(900.0, 2000.0), |it| it.to_array().into());
+        let screen_rect = Some(egui::Rect::from_min_size(egui::Pos2::ZERO, screen));
+        let mut seen = Default::default();
         // A new area is measured in one frame, and shown in the next.
         for events in [events, vec![], vec![]] {
-            let input = egui::RawInput { screen_rect, events, ..Default::default() };
-            let mut output =
-                self.overlay.context.run_ui(input, |ui| overlay::show(ui.ctx(), &mut self.state));
+            size.inspect(|_| overlay::make_room(&mut self.state, 1.0));
+            self.state.settle();
+            let time = Some(self.state.now().as_secs_f64());
+            let input = egui::RawInput { screen_rect, events, time, ..Default::default() };
+            let mut output = self
+                .overlay
+                .context
+                .run_ui(input, |ui| overlay::show(ui.ctx(), &mut self.host.state));
             output.textures_delta.clear();
-            shapes = output.shapes;
+            let nodes = output.platform_output.accesskit_update.unwrap().nodes;
+            let controls = nodes.iter().filter_map(|(_, it)| {
+                let (name, place) = (it.label()?.to_owned(), it.bounds()?);
+                let [left, top, right, bottom] =
+                    [place.x0, place.y0, place.x1, place.y1].map(|it| it as f32);
+                Some((name, egui::Rect::from_x_y_ranges(left..=right, top..=bottom)))
+            });
+            seen = (output.shapes, controls.collect());
         }
-        let texts = shapes.into_iter().filter_map(|it| match it.shape {
+        seen
+    }
+
+    /// Each text on the overlay, with its place.
+    pub fn reads(&mut self, events: Vec<egui::Event>) -> Vec<(String, egui::Rect)> {
+        let texts = self.looks(events).0.into_iter().filter_map(|it| match it.shape {
             egui::Shape::Text(text) => {
                 Some((text.galley.text().to_owned(), text.visual_bounding_rect()))
             }
@@ -162,20 +230,51 @@ impl User {
         texts.collect()
     }
 
+    pub fn is_told(&mut self, words: &str) -> bool {
+        self.reads(vec![]).iter().any(|it| it.0.contains(words))
+    }
+
+    /// What the overlay says after the label `name`.
+    #[track_caller]
+    pub fn value_of(&mut self, name: &str) -> String {
+        let texts = self.reads(vec![]);
+        let place = texts
+            .iter()
+            .rposition(|it| it.0 == name)
+            .unwrap_or_else(|| panic!("no {name} in {texts:?}"));
+        texts[place + 1].0.clone()
+    }
+
+    /// The last place where the overlay says `text`, or else the control of that name.
+    #[track_caller]
+    pub fn finds(&mut self, text: &str) -> egui::Rect {
+        let all = [self.looks(vec![]).1, self.reads(vec![])].concat();
+        all.iter().rfind(|it| it.0 == text).unwrap_or_else(|| panic!("no {text} in {all:?}")).1
+    }
+
+    pub fn drags_on_overlay(&mut self, from: egui::Pos2, to: egui::Pos2) {
+        // Or egui would count it as a double click.
+        *self.time.lock().unwrap() += Duration::from_secs(1);
+        for (pos, pressed) in [(from, true), (to, false)] {
+            let (button, modifiers) = (egui::PointerButton::Primary, Default::default());
+            self.looks(vec![egui::Event::PointerMoved(pos)]);
+            self.looks(vec![egui::Event::PointerButton { pos, button, pressed, modifiers }]);
+        }
+        self.looks(vec![egui::Event::PointerGone]);
+    }
+
+    /// Clicks where `point` shows in the picture, a little off it.
+    pub fn clicks_near(&mut self, point: impl Into<DVec3>, aside: [f64; 2]) {
+        self.rests(1.0);
+        let place = self.place_of(point) + DVec2::from(aside);
+        self.drags(place, place);
+    }
+
     /// Clicks `aside` points to the right of the last place where the overlay says `text`.
     #[track_caller]
     pub fn clicks_beside(&mut self, text: &str, aside: f32) {
-        let texts = self.reads(vec![]);
-        let (_, rect) = texts
-            .iter()
-            .rfind(|it| it.0 == text)
-            .unwrap_or_else(|| panic!("no {text} in {texts:?}"));
-        let pos = rect.left_center() + egui::vec2(2.0 + aside, 0.0);
-        self.reads(vec![egui::Event::PointerMoved(pos)]);
-        for pressed in [true, false] {
-            let (button, modifiers) = (egui::PointerButton::Primary, Default::default());
-            self.reads(vec![egui::Event::PointerButton { pos, button, pressed, modifiers }]);
-        }
+        let pos = self.finds(text).left_center() + egui::vec2(2.0 + aside, 0.0);
+        self.drags_on_overlay(pos, pos);
     }
 
     #[track_caller]

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::engines::Engine;
 use crate::input::is_standard_stream;
 use crate::output::stem;
 use crate::setting::Form;
+use crate::viewer::state::engines::Engine;
 use crate::{Environment, Error, Result, View};
 
 /// `NAME-1.png`, or the first such name that no file has.

@@ -1,60 +1,86 @@
-//! What the ruler and the pixel inspector have found, as text.
+//! Lengths, counts and what the pixel inspector has found, as text.
 
 use std::fmt;
 
 use glam::DVec3;
 
-use crate::Scene;
 use crate::render::{Explanation, Probe};
+use crate::scene::{Object, Unit};
 use crate::setting::tidy;
+use crate::{Bounds, Scene};
 
-/// Prints lengths to five digits of a scene's size, which is as far as a click can be trusted.
+/// Prints lengths to five digits of a scene's size, which is as far as a click can be trusted. A scene
+/// far from the origin is a survey, whose points are known as well as they are stored: to seven.
 #[derive(Clone, Copy)]
-pub(super) struct Digits(f64);
+pub(crate) struct Digits {
+    scale: f64,
+    pub unit: Option<Unit>,
+}
 
 impl Digits {
-    pub fn of(scene: &Scene) -> Self {
-        Self(scene.bounds().map_or(1.0, |it| it.size().max_element()))
+    pub fn new(bounds: Option<Bounds>, unit: Option<Unit>) -> Self {
+        let (size, distance) =
+            bounds.map_or((1.0, 0.0), |it| (it.size().max_element(), it.centre().length()));
+        Self { scale: size * if distance > 10.0 * size { 1.0 } else { 100.0 }, unit }
     }
 
-    pub fn length(self, length: f64) -> String {
-        tidy(length, self.0 * 100.0).to_string()
+    pub fn number(self, length: f64) -> String {
+        tidy(length, self.scale).to_string()
     }
 
     pub fn point(self, point: DVec3) -> String {
-        point.to_array().map(|it| self.length(it)).join(", ")
+        point.to_array().map(|it| self.number(it)).join(", ")
+    }
+
+    pub fn labelled(self, numbers: String) -> String {
+        self.unit.map_or(numbers.clone(), |unit| format!("{numbers} {unit}"))
+    }
+
+    pub fn length(self, length: f64) -> String {
+        self.labelled(self.number(length))
+    }
+
+    /// To three digits of its own.
+    pub fn rough(self, length: f64) -> String {
+        self.labelled(tidy(length, length * 1e4).to_string())
+    }
+
+    /// A box's three sides, to four digits of the longest.
+    pub fn size(self, size: DVec3) -> String {
+        self.labelled(
+            size.to_array().map(|it| tidy(it, size.max_element() * 1e3).to_string()).join(" × "),
+        )
     }
 }
 
-#[derive(Default)]
-pub(super) struct Ruler {
-    /// At most two.
-    pub ends: Vec<DVec3>,
-}
-
-impl Ruler {
-    /// A third point starts again.
-    pub fn add(&mut self, point: DVec3) {
-        if self.ends.len() == 2 {
-            self.ends.clear();
-        }
-        self.ends.push(point);
-    }
-
-    pub fn reading(&self, scene: &Scene) -> Option<String> {
-        let (&[from, to], digits) = (self.ends.first_chunk()?, Digits::of(scene));
-        let distance = digits.length(from.distance(to));
-        Some(format!("{distance} from {} to {}", digits.point(from), digits.point(to)))
+/// A number with commas between its thousands.
+pub(crate) fn grouped(number: u64) -> String {
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
     }
 }
 
-pub(super) struct Row {
+/// Such as "1,200 parts".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
+}
+
+/// The count of their triangles, or else of their lines, or else of their points.
+pub(crate) fn primitives<'a>(objects: impl Iterator<Item = &'a Object>) -> String {
+    let mut counts: [usize; 3] = [0; 3];
+    objects.for_each(|it| counts[it.mesh.0.topology.corners() - 1] += it.mesh.0.primitives());
+    let kind = counts.iter().rposition(|it| *it > 0).unwrap_or(2);
+    counted(counts[kind], ["point", "line", "triangle"][kind])
+}
+
+pub(crate) struct Row {
     pub name: &'static str,
     pub value: String,
     pub swatch: Option<[u8; 3]>,
 }
 
-pub(super) struct Inspection(pub Vec<Row>);
+pub(crate) struct Inspection(pub Vec<Row>);
 
 impl Inspection {
     pub fn new(
@@ -63,6 +89,7 @@ impl Inspection {
         probe: Option<Probe>,
         light: Explanation,
         scene: &Scene,
+        digits: Digits,
     ) -> Self {
         let text = |name: &'static str, value: String| Row { name, value, swatch: None };
         let swatch = |name: &'static str, [r, g, b]: [u8; 3]| Row {
@@ -85,13 +112,12 @@ impl Inspection {
         } else {
             format!("{}{side}", probe.primitive)
         };
-        let digits = Digits::of(scene);
         rows.extend([
             text("part", format!("[{}] {label}", probe.part)),
             text(kind, number),
             text("position", digits.point(probe.position)),
-            text("depth", digits.length(probe.depth)),
-            text("normal", Digits(10.0).point(probe.normal)),
+            text("depth", digits.number(probe.depth)),
+            text("normal", Digits { scale: 1000.0, unit: None }.point(probe.normal)),
         ]);
         if !light.shadows.is_empty() {
             let shares: Vec<String> = light.shadows.iter().map(|it| percent(1.0 - it)).collect();

@@ -9,7 +9,7 @@ use crate::{Adapter, CpuRenderer, Frame, GpuRenderer, NativeRenderer, Renderer, 
 
 choice! {
     /// A backend. `Scalar` gives a machine with no adapter something to compare `Cpu` with.
-    pub(super) enum Engine {
+    pub(crate) enum Engine {
         Cpu = "cpu",
         Gpu = "gpu",
         Native = "native",
@@ -23,7 +23,7 @@ impl Engine {
     }
 }
 
-pub(super) struct Engines {
+pub(crate) struct Engines {
     pub cpu: CpuRenderer,
     scalar: CpuRenderer,
     adapter: Option<Adapter>,
@@ -92,7 +92,7 @@ fn needed(adapter: &Option<Adapter>, engine: Engine) -> Result<&Adapter> {
     Ok(adapter)
 }
 
-pub(super) fn made_once<T, E>(
+pub(crate) fn made_once<T, E>(
     slot: &mut Option<T>,
     make: impl FnOnce() -> std::result::Result<T, E>,
 ) -> std::result::Result<&mut T, E> {

@@ -1,5 +1,7 @@
 //! What a user does in the real window, and what it then shows.
 
+mod jobs;
+
 use std::process::Command;
 
 use samepix::Image;
@@ -210,7 +212,14 @@ fn the_printed_command_draws_the_window(backend: &str, prepare: impl FnOnce(&mut
     desktop.xdotool("key ctrl+shift+c");
     desktop.prints("Added knot-1 to samepix.toml");
     assert_eq!(desktop.folder.run("test").quietly(), "1 passed, 0 failed\n");
-    assert_same(&remade, &desktop.folder.image("goldens/knot-1.png"), "the appended case");
+    // A suite of version 2 draws with the framing that it has recorded.
+    let record = std::fs::read(desktop.folder.path("goldens/knot-1.json")).unwrap();
+    let record: serde_json::Value = serde_json::from_slice(&record).unwrap();
+    let flags = &command["samepix render ".len()..command.find(" -o ").unwrap()];
+    let framed = desktop
+        .rendered(&format!("{flags} --framing {}", record["layout"]["framing"].as_str().unwrap()));
+    assert_same(&framed, &desktop.folder.image("goldens/knot-1.png"), "the appended case");
+    assert!(agreement(&remade, &framed, 0) > 0.999);
 }
 
 fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
@@ -221,54 +230,35 @@ fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
     };
     for (key, look) in [("x x", "studio"), ("l", "classic"), ("l", "studio")] {
         desktop.xdotool(&format!("key {key}"));
-        desktop.shows_under_overlay(&format!("{camera} --look {look}"), 800);
+        desktop.shows_under_overlay(&format!("{camera} --look {look}"), 480);
     }
 
-    // The panel's button; shadows; classic; the heading Look, which folds it away; and a blank.
-    desktop.clicks(760, 587);
-    desktop.clicks(488, 65);
-    desktop.shows_under_overlay(&format!("{camera} --look studio --shadows off"), 472);
-    desktop.clicks(586, 43);
-    desktop.clicks(520, 18);
-    desktop.clicks(760, 257);
+    // The tab View; shadows; classic.
+    desktop.clicks(602, 54);
+    desktop.clicks(495, 446);
+    desktop.shows_under_overlay(&format!("{camera} --look studio --shadows off"), 480);
+    desktop.clicks(648, 374);
+    desktop.shows_under_overlay(camera, 480);
 
     // A colour picker has textures of its own, which must leave the letters alone.
-    let headings = || {
-        Image::from_fn(70, 180, {
-            let all = desktop.pixels();
-            move |x, y| all.pixel(480 + x, y)
-        })
+    let tabs = || {
+        let all = desktop.pixels();
+        Image::from_fn(300, 30, |x, y| all.pixel(490 + x, 40 + y))
     };
-    let before = headings();
-    desktop.clicks(580, 281);
-    assert!(desktop.pixels().pixel(545, 170)[2] > 200, "it is open, and blue at its top right");
-    desktop.clicks(760, 257);
-    assert_same(&before, &headings(), "the panel's letters");
-    desktop.clicks(760, 587);
+    let before = (tabs(), desktop.pixels());
+    desktop.clicks(592, 518);
+    assert!(agreement(&before.1, &desktop.pixels(), 0) < 0.9, "the picker is open");
+    desktop.xdotool("key Escape");
+    desktop.rests();
+    assert_same(&before.0, &tabs(), "the panel's letters");
 
-    // The panel's button; edges; solid; the heading Section; x; and the slider.
-    desktop.clicks(760, 587);
-    desktop.clicks(700, 78);
-    desktop.shows_under_overlay(&format!("{camera} --mode edges"), 472);
-    desktop.clicks(580, 78);
-    desktop.clicks(520, 505);
-    desktop.clicks(606, 530);
-    let cut = format!("{camera} --section x");
-    desktop.shows_under_overlay(&cut, 472);
-    desktop.clicks(660, 554);
-    desktop.xdotool("key p ctrl+c");
-    let section = desktop
-        .prints("samepix render ")
-        .split(' ')
-        .find(|it| it.starts_with("x:"))
-        .unwrap()
-        .to_owned();
-    let cut = format!("{camera} --section {section}");
-    desktop.shows_under_overlay(&cut, 800);
+    // The panel's button.
+    desktop.clicks(782, 18);
+    desktop.shows_under_overlay(camera, 800);
 
     desktop.xdotool("key i");
     desktop.clicks(300, 300);
-    let [r, g, b, _] = desktop.rendered(&cut).pixel(300, 300);
+    let [r, g, b, _] = desktop.rendered(camera).pixel(300, 300);
     assert_eq!(desktop.prints("colour"), format!("colour    {r}, {g}, {b}"));
     assert_eq!(desktop.prints("part"), "part      [0] steel");
     desktop.xdotool("key i");
@@ -280,9 +270,10 @@ fn the_overlay_is_driven(backend: &str, prepare: impl FnOnce(&mut Command)) {
     std::fs::copy(desktop.folder.path("gear.obj"), desktop.folder.path("old.obj")).unwrap();
     save(b"v 1 2\n");
     desktop.prints("error: gear.obj:1: ");
-    desktop.shows_under_overlay(&cut.replace("gear", "old"), 800);
+    desktop.xdotool("key Escape");
+    desktop.shows_under_overlay(&camera.replace("gear", "old"), 800);
     save(&std::fs::read(desktop.folder.path("knot.obj")).unwrap());
-    desktop.shows_under_overlay(&cut.replace("gear", "knot"), 800);
+    desktop.shows_under_overlay(&camera.replace("gear", "knot"), 800);
     desktop.quits_on("Escape");
 }
 
@@ -323,7 +314,7 @@ fn the_window_outlives_its_adapter_and_any_size() {
     desktop.shows_under_overlay("knot.obj --size 320x300 --target 0,0,0 --look studio", 320);
     desktop.xdotool("key b");
     desktop.has_in_title("samepix - gpu");
-    desktop.quits_on("Escape");
+    desktop.quits_on("ctrl+q");
 }
 
 #[test]
@@ -341,7 +332,8 @@ fn files_are_picked_in_a_dialog_and_escape_closes_the_help_first() {
     desktop.prints("there is no file dialog");
     pick("gear.obj");
     desktop.xdotool("key ctrl+o");
-    desktop.shows_under_overlay(&format!("gear.obj {flags}"), 640);
+    desktop.has_in_title("gear.obj");
+    assert!(desktop.shows_its_command(640).contains("gear.obj --size"));
     pick("vase.obj");
     desktop.xdotool("key ctrl+shift+o");
     desktop.has_in_title("gear.obj and 1 more");
@@ -350,12 +342,13 @@ fn files_are_picked_in_a_dialog_and_escape_closes_the_help_first() {
     desktop.xdotool("key h");
     desktop.changes_from(&before);
     desktop.xdotool("key Escape u 2");
-    desktop.shows_under_overlay(&format!("gear.obj vase.obj {flags} --up z --view back"), 640);
-    desktop.xdotool("key w f ctrl+c");
-    let command = desktop.prints("samepix render ");
-    assert!(command.contains(" --roll 15 "), "{command}");
-    desktop
-        .shows_under_overlay(&command["samepix render ".len()..command.find(" -o ").unwrap()], 640);
+    assert!(
+        desktop
+            .shows_its_command(640)
+            .contains("vase.obj --size 640x400 --look classic --aa 1 --up z")
+    );
+    desktop.xdotool("key w f");
+    assert!(desktop.shows_its_command(640).contains(" --roll 15"));
     desktop.quits_on("Escape");
 }
 

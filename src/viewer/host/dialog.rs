@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::time::{Duration, Instant};
 
-use super::Wake;
 use crate::Result;
 use crate::error::bail;
 use crate::load::Formats;
+use crate::viewer::Wake;
 
 /// Nobody cancels a dialog this fast, so a faster empty answer means that no dialog opened. There
 /// is no other way to tell.

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher};
 
-use super::Wake;
 use crate::console::warn;
+use crate::viewer::Wake;
 use crate::{Error, Result};
 
 /// A save is over once its files have been left alone for this long.

@@ -5,14 +5,13 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::Wake;
 use super::watch::Watch;
 use crate::load::{Progress, models_in};
+use crate::viewer::Wake;
+use crate::viewer::session::Warmer;
 use crate::{Error, Result, Scene};
 
-pub(super) type Warmer = Arc<dyn Fn(&Scene) + Send + Sync>;
-
-pub(super) struct Files {
+pub(crate) struct Files {
     /// Called with each scene, on the thread that loaded it.
     pub warmer: Warmer,
     /// The files that the user named. If there is only one, stepping goes through its folder.
@@ -29,9 +28,8 @@ pub(super) struct Files {
     pub wake: Wake,
 }
 
-pub(super) struct Loading {
+pub(crate) struct Loading {
     path: PathBuf,
-    pub since: Instant,
     pub progress: Arc<Progress>,
     outcome: Receiver<Result<Scene>>,
     /// Whether something else has been asked for since.
@@ -117,8 +115,7 @@ impl Files {
             drop(sender.send(scene));
             wake();
         });
-        self.loading =
-            Some(Loading { path, since: Instant::now(), progress, outcome, is_outdated: false });
+        self.loading = Some(Loading { path, progress, outcome, is_outdated: false });
     }
 
     /// Gives up the load that is going on, and returns whether there is one.

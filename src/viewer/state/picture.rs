@@ -2,20 +2,21 @@
 //! versions of a model.
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use samepix_gpu::Submission;
 
+use super::Clock;
 use super::engines::{Engine, Engines};
-use super::session::Settled;
 use crate::image::highlight;
 use crate::render::Draft;
 use crate::setting::choice;
+use crate::viewer::session::Settled;
 use crate::{Difference, Frame, Image, Result};
 
 choice! {
     /// How two pictures share the window.
-    pub(super) enum Comparison {
+    pub(crate) enum Comparison {
         Off = "off",
         Split = "split",
         Difference = "difference",
@@ -24,7 +25,7 @@ choice! {
 
 /// How a frame is to be drawn.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct DrawRequest {
+pub(crate) struct DrawRequest {
     pub engine: Engine,
     pub comparison: Comparison,
     pub other: Engine,
@@ -41,8 +42,15 @@ impl DrawRequest {
     }
 }
 
+/// The exact picture of one revision of the view, which the host has drawn.
+pub(crate) struct Finished {
+    pub revision: u64,
+    pub image: Image,
+    pub time: Duration,
+}
+
 #[derive(Default)]
-pub(super) struct Picture {
+pub(crate) struct Picture {
     /// The frame's revision, and how it was drawn.
     pub drawn: Option<(u64, DrawRequest)>,
     /// Empty if the pixels never left the adapter.
@@ -55,7 +63,7 @@ pub(super) struct Picture {
     pub time: Duration,
     /// The frames that an adapter is still drawing, and when each was begun. The window polls them,
     /// instead of waiting.
-    pending: VecDeque<(Instant, Submission)>,
+    pending: VecDeque<(Duration, Submission)>,
 }
 
 impl Picture {
@@ -66,6 +74,7 @@ impl Picture {
         order: DrawRequest,
         engines: &mut Engines,
         target: Option<&wgpu::Texture>,
+        clock: &Clock,
     ) -> Result<()> {
         let (revision, frame) = (settled.revision, settled.frame_as(order.draft));
         let has_pair = self
@@ -73,7 +82,13 @@ impl Picture {
             .take()
             .is_some_and(|(last, it)| last == revision && it.engines().eq(order.engines()));
         if order.comparison == Comparison::Off {
-            self.draw_first(frame, order.engine, engines, target.filter(|_| !order.keeps_pixels))?;
+            self.draw_first(
+                frame,
+                order.engine,
+                engines,
+                target.filter(|_| !order.keeps_pixels),
+                clock,
+            )?;
             (self.pair, self.difference) = Default::default();
         } else {
             if !has_pair {
@@ -82,6 +97,7 @@ impl Picture {
                     order.engine,
                     engines,
                     None,
+                    clock,
                 )?;
                 self.pair = [
                     std::mem::take(&mut self.image),
@@ -113,9 +129,10 @@ impl Picture {
         engine: Engine,
         engines: &mut Engines,
         target: Option<&wgpu::Texture>,
+        clock: &Clock,
     ) -> Result<()> {
         self.renderer = engines.renderer(engine)?.describe();
-        let start = Instant::now();
+        let start = clock();
         match target {
             _ if engine == Engine::Cpu => engines.cpu.paint(frame, &mut self.image)?,
             Some(target) if engine.needs_adapter() => {
@@ -125,7 +142,7 @@ impl Picture {
             }
             _ => self.image = engines.renderer(engine)?.render(frame)?,
         }
-        self.time = start.elapsed();
+        self.time = clock() - start;
         self.pending.clear();
         Ok(())
     }
@@ -136,10 +153,10 @@ impl Picture {
 
     /// Returns whether `time` has changed, because an adapter has finished. Fails if it has left a
     /// frame unfinished.
-    pub fn poll(&mut self) -> Result<bool> {
+    pub fn poll(&mut self, now: Duration) -> Result<bool> {
         let waiting = self.pending.len();
         while let Some((start, submission)) = self.pending.pop_front_if(|it| it.1.is_ready()) {
-            self.time = start.elapsed();
+            self.time = now - start;
             submission.collect()?;
         }
         Ok(self.pending.len() < waiting)

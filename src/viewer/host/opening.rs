@@ -1,0 +1,117 @@
+//! Takes in the files that have been picked, loaded or saved again.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::Host;
+use super::dialog::Dialog;
+use crate::Result;
+use crate::console::complain;
+use crate::viewer::bindings::{Action, key_of};
+use crate::viewer::session::{Change, Session};
+use crate::viewer::state::Loading;
+use crate::viewer::state::picture::Comparison;
+
+fn name_of(file: &Path) -> String {
+    file.file_name().unwrap_or(file.as_os_str()).to_string_lossy().into()
+}
+
+impl Host {
+    pub fn open(&mut self, dropped: Vec<PathBuf>) {
+        match crate::load::models_among(dropped) {
+            Ok(files) => self.files.open(files),
+            Err(error) => self.state.warn(error),
+        }
+    }
+
+    /// Returns whether the file dialog has closed.
+    pub(super) fn poll_dialog(&mut self) -> bool {
+        let Some(answer) = self.dialog.as_ref().and_then(Dialog::poll) else { return false };
+        let adds = self.dialog.take().is_some_and(|it| it.adds);
+        match answer {
+            Ok(files) if files.is_empty() => {}
+            Ok(files) if adds => self.files.add(files),
+            Ok(files) => self.open(files),
+            Err(error) => self.state.warn(error),
+        }
+        true
+    }
+
+    /// Brings the state's document up to date.
+    pub fn report(&mut self) {
+        let (now, Self { files, file, added, state, .. }) = (self.state.now(), &mut *self);
+        let name = file.as_ref().or(files.wanted.as_ref()).map(|it| name_of(it));
+        let more =
+            if added.is_empty() { String::new() } else { format!(" and {} more", added.len()) };
+        let document = &mut state.document;
+        document.place = files.place.filter(|_| *file == files.wanted);
+        document.loading = files.loading.as_ref().map(|it| Loading {
+            name: files.wanted.as_deref().map(name_of).unwrap_or_default(),
+            since: document.loading.as_ref().map_or(now, |it| it.since),
+            stage: it.progress.stage(),
+        });
+        let folder = |file: &Path| file.parent().unwrap_or(file).display().to_string();
+        let recent = self.preferences.recent().map(|it| [name_of(it), folder(it)]);
+        self.state.document.recent = recent.collect();
+        self.state.document.name =
+            name.or(self.given_name.clone()).unwrap_or("still life".into()) + &more;
+    }
+
+    /// Returns whether a load has ended within `patience`.
+    pub(super) fn receive(&mut self, patience: Duration) -> Result<bool> {
+        let Some((path, scene)) = self.files.poll(patience) else { return Ok(false) };
+        let size_of_scene = |it: &Session| it.scene.bounds().map_or(0.0, |it| it.size().length());
+        let state = &mut self.state;
+        let (size, had_two_versions) = (size_of_scene(&state.session), state.has_two_versions());
+        let is_again = self.file.as_ref() == Some(&path) && self.added == self.files.added;
+        // The flags were given for the first file, and not for one that is opened after it has failed.
+        let is_named = !self.has_shown_a_scene
+            && self.files.place.is_none_or(|(place, _)| place == 0)
+            && self.failure.is_none();
+        let shown = scene.and_then(|scene| match (is_named, is_again) {
+            (true, _) => state.session.show_first(scene, None),
+            (_, true) => state.session.show_again(scene),
+            _ => state.session.show_another(scene),
+        });
+        if let Err(error) = shown.map_err(|error| error.in_file(&path)) {
+            // An added file that fails is dropped, or every later reload would fail too.
+            if self.file.as_ref() == Some(&path) {
+                self.files.added.clone_from(&self.added);
+            }
+            state.document.error = Some(error.clone());
+            match self.has_shown_a_scene || self.files.is_watching() || self.files.place.is_some() {
+                false if !state.has_overlay => return Err(error),
+                false => complain(self.failure.insert(error)),
+                true => complain(error),
+            }
+            return Ok(true);
+        }
+        state.meet_new_scene();
+        (self.has_shown_a_scene, self.failure, state.document.is_stand_in) = (true, None, false);
+        self.added.clone_from(&self.files.added);
+        if had_two_versions {
+            (state.order.comparison, state.document.changes) = (Comparison::Off, Vec::new());
+        }
+        if is_again {
+            let growth = size_of_scene(&state.session) / size;
+            let reframe = key_of(Action::Change(Change::FitVisible));
+            let hint = format!("Reloaded, at another size; {reframe} frames it");
+            state.tell(if (0.5..=2.0).contains(&growth) { "Reloaded" } else { &hint });
+        } else {
+            self.preferences.note_opened(&path);
+        }
+        self.file = Some(path);
+        let warnings = [state.session.scene.warnings(), state.session.settled.frame.warnings()];
+        warnings.concat().into_iter().for_each(|warning| state.warn(warning));
+        Ok(true)
+    }
+
+    /// Draws with the environment's file as it now is. If that cannot be read, the last picture stays.
+    pub(super) fn follow_environment(&mut self) {
+        self.state.document.error =
+            self.state.session.settle_anew().err().inspect(|it| complain(it));
+        if self.state.document.error.is_none() {
+            self.state.tell("Reloaded the environment");
+        }
+    }
+}
