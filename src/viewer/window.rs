@@ -170,6 +170,8 @@ impl Shown {
 
 /// Returns whether the key has done anything.
 fn press(event: &KeyEvent, pointer: &Pointer, is_typing: bool, state: &mut State) -> bool {
+    // The search takes the keys with the next frame, and its first letters may come before that.
+    let is_typing = is_typing || state.selection.wants_search;
     let is_down = event.state.is_pressed();
     let is_plain = !is_down || !(is_typing || pointer.has_control());
     let step = bindings::direction_of(event).filter(|_| state.session.walk.is_some() && is_plain);

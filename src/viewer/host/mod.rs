@@ -47,6 +47,7 @@ pub(super) struct Host {
     dialog: Option<Dialog>,
     /// Of the environment's file.
     environment: Option<Watch>,
+    has_broken_environment: bool,
     finisher: Finisher,
     checker: Checker,
     pub preferences: Preferences,
@@ -77,6 +78,7 @@ impl Host {
             failure: None,
             dialog: None,
             environment,
+            has_broken_environment: false,
             finisher: Finisher::new(wake.clone()),
             checker: Checker::new(wake),
             preferences,

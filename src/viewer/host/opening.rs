@@ -108,10 +108,13 @@ impl Host {
 
     /// Draws with the environment's file as it now is. If that cannot be read, the last picture stays.
     pub(super) fn follow_environment(&mut self) {
-        self.state.document.error =
-            self.state.session.settle_anew().err().inspect(|it| complain(it));
-        if self.state.document.error.is_none() {
-            self.state.tell("Reloaded the environment");
+        let (outcome, error) = (self.state.session.settle_anew(), &mut self.state.document.error);
+        // An error of the model's own stays.
+        let was_broken = std::mem::replace(&mut self.has_broken_environment, outcome.is_err());
+        error.take_if(|_| was_broken);
+        match outcome {
+            Ok(()) => self.state.tell("Reloaded the environment"),
+            Err(cause) => complain(error.insert(cause)),
         }
     }
 }

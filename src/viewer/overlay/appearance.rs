@@ -72,6 +72,18 @@ fn colors(ui: &mut Ui, state: &mut State) {
             (session.view.show, session.view.range) = (Some(show), None);
         }
     }
+    let meaning = match now.show {
+        Show::Normals => "Red faces right, green up and blue towards you.",
+        Show::Depth => "White is near, and black is far.",
+        Show::Backfaces => "A face is red where its back shows.",
+        Show::Roughness | Show::Metallic | Show::Occlusion => "Black is 0, and white is 1.",
+        Show::BaseColor | Show::Emission => "The material's own colour, with no light.",
+        Show::Uv => "Even squares mean that nothing is stretched.",
+        _ => "",
+    };
+    if !meaning.is_empty() {
+        ui.weak(meaning);
+    }
     if now.show == Show::Overhang {
         number(ui, "Overhang °", &mut session.view.overhang_angle, now.overhang_angle, 0.0..=89.0);
     }

@@ -190,6 +190,7 @@ pub(super) fn show(context: &Context, state: &mut State) {
     if layout.panel.is_positive() {
         panel::show(context, state, layout.panel, free);
     }
+    state.selection.wants_search = false;
     state.follow_selection();
     marks::show(context, state, free);
     notices::show(context, state, free);

@@ -22,6 +22,7 @@ pub(super) fn height(state: &State) -> f32 {
         (state.session.walk.is_some(), 2.0),
         (state.session.view.section.is_some(), 1.0),
         (state.has(Tool::Ruler), 2.0),
+        (state.has_two_versions(), 2.0 + 0.75 * state.document.changes.len().min(5) as f32),
     ];
     bars.into_iter().filter(|it| it.0).map(|(_, rows)| 6.0 + 24.0 * rows).sum()
 }

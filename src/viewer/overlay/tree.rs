@@ -93,10 +93,10 @@ fn search(ui: &mut Ui, State { selection, .. }: &mut State) {
             let field = TextEdit::singleline(&mut text)
                 .id(egui::Id::unique("search"))
                 .hint_text("Search parts and materials");
-            let field = ui.add(field.desired_width(f32::INFINITY));
-            if std::mem::take(&mut selection.wants_search) {
-                field.request_focus();
+            if selection.wants_search {
+                ui.memory_mut(|it| it.request_focus(egui::Id::unique("search")));
             }
+            let field = ui.add(field.desired_width(f32::INFINITY));
             if is_cleared || field.changed() {
                 tree.search_for(if is_cleared { String::new() } else { text });
             }

@@ -253,6 +253,7 @@ impl Session {
     pub fn hide_where(&mut self, is_hidden: impl Fn(u32, bool) -> bool) {
         let (before, all) = (self.hidden_parts(), 0..self.shown().objects.len() as u32);
         let hidden: Vec<u32> = all.filter(|it| is_hidden(*it, before.contains(it))).collect();
+        self.before_isolating.take_if(|_| hidden.is_empty());
         self.view.hide = (!hidden.is_empty()).then(|| Parts::numbered(hidden));
     }
 

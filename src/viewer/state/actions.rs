@@ -42,7 +42,7 @@ impl State {
             }
             Action::Search => {
                 self.turn_to(Tab::Model);
-                self.selection.wants_search = true;
+                self.selection.wants_search = self.has_overlay;
             }
             Action::Ask(errand) => self.requests.push(Request::Errand(errand)),
             Action::Escape => return self.escape(),

@@ -69,9 +69,9 @@ fn a_part_is_found_in_the_tree_or_the_picture_and_isolated_or_hidden() {
     desktop.xdotool("key Delete");
     assert_eq!(desktop.flag("hide"), "0");
     // None of the typed letters acts as a key.
-    desktop.xdotool("key Home ctrl+f");
+    desktop.xdotool("key Home ctrl+f b o l t");
     desktop.rests();
-    desktop.xdotool("key b o l t Return");
+    desktop.xdotool("key Return");
     desktop.rests();
     desktop.xdotool("key slash Escape");
     let command = desktop.shows_its_command(ROOM);
