@@ -203,7 +203,12 @@ impl ApplicationHandler for Application {
             shown.window.request_redraw();
         }
         match event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => events.exit(),
+            WindowEvent::CloseRequested => events.exit(),
+            // winit panics if such a window is asked for its size.
+            WindowEvent::Destroyed => {
+                shown.has_area = false;
+                events.exit();
+            }
             WindowEvent::Resized(size) => {
                 shown.has_area = size.width > 0 && size.height > 0;
                 state.session.resize(size.into());
@@ -270,7 +275,7 @@ impl ApplicationHandler for Application {
     // A surface and a clipboard must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
         self.host.serve();
-        let window = self.shown.as_ref().map(|it| &it.window);
+        let window = self.shown.as_ref().filter(|it| it.has_area).map(|it| &it.window);
         let window = window.filter(|it| {
             self.has_free_size && !it.is_maximized() && it.is_minimized() != Some(true)
         });

@@ -238,11 +238,11 @@ impl Desktop {
 
     #[track_caller]
     pub fn quits_on(self, key: &str) {
-        assert_eq!(self.status_after(key), 0);
+        assert_eq!(self.status_after(&format!("key {key}")), 0);
     }
 
-    pub fn status_after(mut self, key: &str) -> i32 {
-        self.xdotool(&format!("key {key}"));
+    pub fn status_after(mut self, steps: &str) -> i32 {
+        self.xdotool(steps);
         eventually(|| self.viewer.0.try_wait().unwrap()).expect("it has not quit").code().unwrap()
     }
 }

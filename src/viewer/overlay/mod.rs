@@ -147,11 +147,13 @@ fn screen_of(state: &State, pixels_per_point: f32) -> Rect {
     Rect::from_min_size(Pos2::ZERO, Vec2::new(size.x, size.y))
 }
 
-/// Opens the panel if a new window has room for it.
+/// Opens the panel if a new window has room for it, and has a comparison's split start in the model's middle.
 pub(super) fn choose_panels(state: &mut State, pixels_per_point: f32) {
     if state.has_overlay && screen_of(state, pixels_per_point).width() >= ROOMY {
         state.turn_to(Tab::Model);
     }
+    make_room(state, pixels_per_point);
+    state.order.split = (state.session.middle_of_room() / state.session.extent()).x as f32;
 }
 
 /// Tells the session what the overlay covers. That comes before the picture, so none is drawn twice.
@@ -190,7 +192,7 @@ pub(super) fn show(context: &Context, state: &mut State) {
     if layout.panel.is_positive() {
         panel::show(context, state, layout.panel, free);
     }
-    state.selection.wants_search = false;
+    state.selection.wants_search &= layout.panel.is_positive() && state.tab == Tab::Model;
     state.follow_selection();
     marks::show(context, state, free);
     notices::show(context, state, free);

@@ -42,6 +42,8 @@ impl Bar<'_> {
         let height = self.ui.ctx().content_rect().height() - HEIGHT - 24.0;
         Popup::menu(&button.on_hover_text(words)).show(|ui| {
             ui.set_min_width(170.0);
+            // Or a scroll bar would lie on the keys' names.
+            ui.spacing_mut().scroll.floating_allocated_width = 8.0;
             ScrollArea::vertical()
                 .max_height(height)
                 .min_scrolled_height(height)

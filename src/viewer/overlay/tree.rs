@@ -97,6 +97,8 @@ fn search(ui: &mut Ui, State { selection, .. }: &mut State) {
                 ui.memory_mut(|it| it.request_focus(egui::Id::unique("search")));
             }
             let field = ui.add(field.desired_width(f32::INFINITY));
+            // A panel that has just opened is first only measured, and takes no focus.
+            selection.wants_search &= ui.is_sizing_pass();
             if is_cleared || field.changed() {
                 tree.search_for(if is_cleared { String::new() } else { text });
             }

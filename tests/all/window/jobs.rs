@@ -186,7 +186,7 @@ fn a_broken_file_gets_a_window_and_escape_closes_its_message_first() {
     assert!(has_message());
     desktop.xdotool("key Escape");
     assert!(!has_message());
-    assert_eq!(desktop.status_after("Escape"), 2);
+    assert_eq!(desktop.status_after("key Escape"), 2);
 }
 
 #[test]
@@ -212,4 +212,13 @@ fn the_size_and_the_theme_are_remembered_but_not_with_no_overlay() {
     );
     assert!(std::fs::read_to_string(config.path("window.json")).unwrap().contains("gear.obj"));
     open("--no-ui").unwrap().shows("gear.obj --aa 1");
+}
+
+#[test]
+fn a_window_that_is_destroyed_from_outside_ends_cleanly() {
+    let models = Folder::new();
+    let Some(desktop) = open(&models, "a.obj", CUBE, "") else { return };
+    desktop.rests();
+    let destroy = format!("windowclose {}", desktop.window);
+    assert_eq!(desktop.status_after(&destroy), 0);
 }
