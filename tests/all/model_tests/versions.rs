@@ -40,9 +40,9 @@ fn two_models_are_drawn_in_one_framing_and_their_changes_are_told() {
     let count = marked.pixels().iter().filter(|it| it[0] == 255).count();
     assert!(report["cases"][0]["pixels"] == count && count < marked.pixels().len() / 20, "{count}");
     let page = folder.read("out/index.html");
-    assert!(
-        page.contains("<li>part `mast` is gone</li>") && page.matches("<img alt=").count() == 6
-    );
+    assert!(page.contains("<li>part <code>mast</code> is gone</li>"));
+    let count = |start: &str| page.matches(start).count();
+    assert_eq!((count("<img alt="), count("<img alt=\"map\"")), (7, 1));
     folder.run("diff old.obj marked.png").refuses("marked.png is an image, and old.obj is not");
     folder.run("diff marked.png marked.png --view top").refuses("are for models");
     folder.run("diff old.obj far.obj --open").refuses("there is no display");
