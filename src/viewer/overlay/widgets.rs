@@ -50,8 +50,8 @@ pub(super) fn set_style(style: &mut Style, theme: Theme) {
     style.interaction.tooltip_delay = 0.25;
     // A scroll bar shows that there is more, even when the pointer is elsewhere.
     style.spacing.scroll.dormant_handle_opacity = 0.6;
-    // Each step of a fade would cost a redraw.
-    style.animation_time = 0.0;
+    // Each step of a fade, and each blink, would cost a redraw.
+    (style.animation_time, style.visuals.text_cursor.blink) = (0.0, false);
 }
 
 pub(super) fn area(name: impl std::hash::Hash + std::fmt::Debug) -> Area {
