@@ -25,6 +25,8 @@ mod console;
 #[doc(hidden)]
 pub mod embed;
 mod error;
+#[cfg(any(feature = "viewer", feature = "step"))]
+mod folders;
 mod golden;
 mod image;
 mod input;

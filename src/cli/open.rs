@@ -22,7 +22,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     keep_camera: bool,
     /// A transforms.json or a COLMAP model, whose cameras PageUp and PageDown step through
-    #[arg(long, value_name = "FILE|DIR")]
+    #[arg(long, value_name = "FILE|DIR", conflicts_with_all = super::cameras::FLAGS_OF_A_CAMERA)]
     cameras: Option<PathBuf>,
     /// Show just what `render` would draw, which is the classic look unless you name another
     #[arg(long)]
@@ -71,8 +71,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     #[cfg(not(feature = "viewer"))]
     let reason = "this build has no viewer";
 
-    let placeless = view.unplaced().without(&["camera", "fov", "ortho"]);
-    let view = listed.cameras.first().map_or(view, |it| it.applied_to(&placeless));
+    let view = listed.cameras.first().map(|it| it.applied_to(&view)).unwrap_or(view);
     let mut renderer = renderer.renderer_for_stills()?;
     let mut stems: HashMap<String, u32> = HashMap::default();
     let one_scene = (arguments.together || files.is_empty()).then(|| vec![&files[..]]);

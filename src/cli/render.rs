@@ -23,9 +23,8 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "DIR", conflicts_with = "output")]
     out_dir: Option<PathBuf>,
     /// A transforms.json or a COLMAP model, through each of whose cameras the files are drawn together
-    #[arg(long, value_name = "FILE|DIR", requires = "out_dir", conflicts_with_all = [
-        "output", "frames", "turntable", "view", "eye", "target", "roll", "pose", "axes", "camera", "fov", "intrinsics", "ortho",
-    ])]
+    #[arg(long, value_name = "FILE|DIR", requires = "out_dir", conflicts_with_all = ["output", "frames", "turntable"])]
+    #[arg(conflicts_with_all = cameras::FLAGS_OF_A_CAMERA)]
     cameras: Option<PathBuf>,
     /// Draw only the Ith of N parts of those cameras, counted from 1
     #[arg(long, value_name = "I/N", value_parser = parse_shard, requires = "cameras")]

@@ -74,7 +74,8 @@ fn tessellate(source: &Source, text: &str) -> Result<Vec<u8>> {
             "warning: the compiled OpenCascade cannot be kept, so set SAMEPIX_CACHE to a folder for it: {cause}"
         )),
     };
-    samepix_step::tessellate(text, most as usize, tell).or_else(|failure| match failure {
+    let cache = crate::folders::cache();
+    samepix_step::tessellate(text, most as usize, cache.as_deref(), tell).or_else(|failure| match failure {
         Failure::Machine(cause) => bail!(Unsupported, "OpenCascade cannot run on this machine: {cause}"),
         Failure::Memory => bail!(
             Limit,

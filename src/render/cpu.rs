@@ -59,7 +59,7 @@ impl Simd {
 const MAX_THREADS: usize = 1024;
 
 /// By default it has a thread for each core.
-pub(super) fn pool_of(threads: Option<usize>) -> Result<ThreadPool> {
+pub(crate) fn pool_of(threads: Option<usize>) -> Result<ThreadPool> {
     if let Some(threads) = threads.filter(|it| !(1..=MAX_THREADS).contains(it)) {
         bail!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}");
     }

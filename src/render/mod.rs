@@ -19,6 +19,8 @@ mod tests;
 pub use arrays::Arrays;
 #[cfg(feature = "cli")]
 pub use batch::{Batch, BatchRenderer, outputs_for};
+#[cfg(feature = "viewer")]
+pub(crate) use cpu::pool_of;
 pub use cpu::{CpuRenderer, Simd};
 #[cfg(feature = "cli")]
 pub(crate) use draft::Draft;

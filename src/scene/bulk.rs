@@ -105,11 +105,10 @@ impl Scene {
 
 /// The areas of the triangles that have a stray corner.
 fn areas_at(object: &Object, is_stray: impl Fn(&DVec3) -> bool) -> impl Iterator<Item = f64> {
-    let (mesh, to_world) = (&object.mesh.0, object.stored_to_world());
+    let (mesh, corners_of) = (&object.mesh.0, object.corners_of(&object.mesh.0));
     let triangles = if mesh.topology == Topology::Triangles { mesh.primitives() } else { 0 };
     (0..triangles).filter_map(move |triangle| {
-        let corner = |index: u32| to_world.transform_point3(mesh.vertices.point(index));
-        let corners @ [a, b, c] = mesh.corners(triangle).map(corner);
+        let corners @ [a, b, c] = corners_of(triangle);
         corners.iter().any(&is_stray).then(|| (b - a).cross(c - a).length() / 2.0)
     })
 }

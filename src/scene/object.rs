@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DMat3, DMat4, DVec3, DVec4, Vec3};
 
-use super::{Bounds, Material, Mesh, MeshBuilder, Shading};
+use super::{Bounds, Material, Mesh, MeshBuilder, MeshData, Shading};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Object {
@@ -81,6 +81,15 @@ impl Object {
     /// From the mesh's stored positions to the world.
     pub fn stored_to_world(&self) -> DMat4 {
         self.transform * self.mesh.0.placement.matrix()
+    }
+
+    /// The corners in the world of each primitive of `mesh`, by its number. That is its own mesh, or
+    /// one that is stored as that is.
+    pub fn corners_of<'a>(&self, mesh: &'a MeshData) -> impl Fn(usize) -> [DVec3; 3] + use<'a> {
+        let to_world = self.stored_to_world();
+        move |primitive| {
+            mesh.corners(primitive).map(|it| to_world.transform_point3(mesh.vertices.point(it)))
+        }
     }
 
     /// The renderers take only affine transforms, so a projective one makes a new mesh.

@@ -7,6 +7,7 @@
 mod bindings;
 mod display;
 mod host;
+mod job;
 mod overlay;
 mod pointer;
 mod screen;
@@ -27,6 +28,7 @@ use crate::{Backend, CpuRenderer, Error, Result, Scene, View};
 pub(crate) use display::connect;
 use host::Host;
 use host::preferences::Preferences;
+use job::Wake;
 pub(crate) use screen::is_at_work;
 pub(crate) use session::Viewpoint;
 #[cfg(doc)]
@@ -78,9 +80,6 @@ pub(crate) struct TwoVersions {
     pub scenes: [Scene; 2],
     pub changes: Vec<String>,
 }
-
-/// Tells the event loop, from another thread, that there is news.
-type Wake = Arc<dyn Fn() + Send + Sync>;
 
 /// Shows the first of the files until the window is closed. Returns `false` if that was the only one,
 /// and all that the window did was to say why it cannot be shown.

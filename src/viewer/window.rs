@@ -105,10 +105,10 @@ impl Application {
             None,
         );
         let scale = window.scale_factor() as f32;
-        if old.is_none() {
-            overlay::choose_panels(&mut self.host.state, scale);
+        match old {
+            None => overlay::choose_panels(&mut self.host.state, scale),
+            Some(_) => overlay::make_room(&mut self.host.state, scale),
         }
-        overlay::make_room(&mut self.host.state, scale);
         screen.draw_picture(&mut self.host.state);
         let title = self.host.state.title();
         window.set_title(&title);

@@ -178,3 +178,15 @@ fn a_views_flags_read_back_as_the_same_view() {
         view(flags).flags().iter().map(|(name, value)| format!("--{name} {value}")).collect();
     assert_eq!(view(&printed.join(" ")), view(flags));
 }
+
+#[test]
+fn with_no_display_the_first_of_the_cameras_is_drawn_and_none_takes_a_flag_of_its_own() {
+    let folder = Folder::with_models();
+    folder.run("render gear.obj -o a.png --size 50x40 --view top --save-cameras c.json").quietly();
+    folder.run("render gear.obj --cameras c.json --out-dir out").quietly();
+    folder.run("gear.obj --no-ui --cameras c.json").quietly();
+    assert_same(&folder.image("out/a.png"), &folder.image("gear.samepix.png"), "its camera");
+    for flag in ["--eye 1,2,3", "--view iso", "--fov 20", "--ortho"] {
+        folder.run(&format!("gear.obj --cameras c.json {flag}")).refuses("cannot be used with");
+    }
+}

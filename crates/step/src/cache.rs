@@ -3,7 +3,6 @@
 //! Beside that file lies one with its checksum. Processes take turns by locking that one, so only
 //! the first of them compiles, and none runs code that a crash or a full disk has left half written.
 
-use std::env;
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Read, Seek, Write};
@@ -26,7 +25,11 @@ pub enum Event {
     NotKept(String),
 }
 
-pub fn module(stack_bytes: usize, tell: &dyn Fn(Event)) -> Result<Module, String> {
+pub fn module(
+    folder: Option<&Path>,
+    stack_bytes: usize,
+    tell: &dyn Fn(Event),
+) -> Result<Module, String> {
     static KNOWN: Mutex<Option<Module>> = Mutex::new(None);
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(module) = &*known {
@@ -39,7 +42,7 @@ pub fn module(stack_bytes: usize, tell: &dyn Fn(Event)) -> Result<Module, String
     // Mach ports do not survive a fork, as of Python's workers.
     config.macos_use_mach_ports(false);
     let engine = Engine::new(&config).map_err(|error| error.to_string())?;
-    let mut cache = Cache::open(&engine, tell);
+    let mut cache = Cache::open(folder, &engine, tell);
     let module = match cache.as_mut().ok().and_then(|it| it.read(&engine)) {
         Some(module) => module,
         None => {
@@ -61,16 +64,6 @@ fn compile(engine: &Engine) -> Result<Module, String> {
     pool.install(|| OcctKernel::compile(engine)).map_err(|error| error.to_string())
 }
 
-fn folder() -> Option<PathBuf> {
-    let named = |name: &str| env::var_os(name).filter(|it| !it.is_empty()).map(PathBuf::from);
-    let usual = || match env::consts::OS {
-        "windows" => named("LOCALAPPDATA"),
-        "macos" => Some(env::home_dir()?.join("Library/Caches")),
-        _ => named("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache"))),
-    };
-    named("SAMEPIX_CACHE").or_else(|| Some(usual()?.join("samepix")))
-}
-
 struct Cache {
     code: PathBuf,
     /// Locked for as long as it is open.
@@ -78,14 +71,14 @@ struct Cache {
 }
 
 impl Cache {
-    fn open(engine: &Engine, tell: &dyn Fn(Event)) -> io::Result<Self> {
-        let folder = folder().ok_or_else(|| io::Error::other("there is no home folder"))?;
+    fn open(folder: Option<&Path>, engine: &Engine, tell: &dyn Fn(Event)) -> io::Result<Self> {
+        let folder = folder.ok_or_else(|| io::Error::other("there is no home folder"))?;
         // Machines with different processors may share a folder.
         let mut hasher = DefaultHasher::new();
         engine.precompile_compatibility_hash().hash(&mut hasher);
         let code = folder.join(format!("opencascade-{VERSION}-{:016x}.cwasm", hasher.finish()));
         let path = code.with_extension("crc");
-        let writable = fs::create_dir_all(&folder).and_then(|()| {
+        let writable = fs::create_dir_all(folder).and_then(|()| {
             File::options().read(true).write(true).create(true).truncate(false).open(&path)
         });
         // A folder that is only readable may still have been filled, as in a container's image.

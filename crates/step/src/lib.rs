@@ -39,10 +39,12 @@ pub enum Failure {
 pub fn tessellate(
     text: &str,
     most_memory: usize,
+    cache_folder: Option<&std::path::Path>,
     tell: impl Fn(Event) + Sync,
 ) -> Result<Vec<u8>, Failure> {
     let work = || {
-        let module = cache::module(STACK_BYTES / 2, &tell).map_err(Failure::Machine)?;
+        let module =
+            cache::module(cache_folder, STACK_BYTES / 2, &tell).map_err(Failure::Machine)?;
         convert(&module, text, most_memory).map_err(|error| match error {
             OcctError::MemoryLimit { .. } => Failure::Memory,
             OcctError::Operation { message, .. } => Failure::File(message),

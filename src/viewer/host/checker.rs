@@ -1,14 +1,14 @@
 //! Checks the scene's health on threads of its own, so that no frame waits for that.
 
-use super::job::Job;
-use crate::viewer::Wake;
+use crate::Findings;
+use crate::render::pool_of;
+use crate::viewer::job::{Job, Wake};
 use crate::viewer::state::State;
 use crate::viewer::state::health::Question;
-use crate::{Error, Findings, Result};
 
 pub(super) struct Checker {
     /// Only one check runs at a time, so that a dragged slider cannot fill the memory.
-    task: Option<(Question, Result<Job<Result<Findings>>>)>,
+    task: Option<(Question, Job<Findings>)>,
     wake: Wake,
 }
 
@@ -25,24 +25,18 @@ impl Checker {
                 let (scene, Question { view, rules, .. }) =
                     (state.session.scene.clone(), question.clone());
                 let check = move || {
-                    let pool = rayon::ThreadPoolBuilder::new()
-                        .num_threads(rayon::current_num_threads().div_ceil(2));
-                    pool.build().map_err(Error::new)?.install(|| scene.check(&view, &rules))
+                    let pool = pool_of(Some(rayon::current_num_threads().div_ceil(2)))?;
+                    pool.install(|| scene.check(&view, &rules))
                 };
-                (question, Job::start(&self.wake, check))
+                (question, Job::start("the check", &self.wake, check))
             });
         }
-        let answer = match &self.task {
-            Some((_, Ok(job))) => job.outcome("the check").map(Result::flatten),
-            Some((_, Err(error))) => Some(Err(error.clone())),
-            None => None,
+        let answer = self.task.as_ref().and_then(|it| it.1.outcome());
+        let Some((answer, (question, _))) = answer.and_then(|it| Some((it, self.task.take()?)))
+        else {
+            return false;
         };
-        let Some(answer) = answer else { return false };
-        self.task
-            .take()
-            .into_iter()
-            .zip([answer])
-            .for_each(|((question, _), answer)| state.take_answer(question, answer));
+        state.take_answer(question, answer);
         true
     }
 }

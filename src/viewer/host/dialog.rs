@@ -1,13 +1,12 @@
 //! The system's file dialog. It waits on another thread, so the window stays alive under it.
 
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::time::{Duration, Instant};
 
 use crate::Result;
 use crate::error::bail;
 use crate::load::Formats;
-use crate::viewer::Wake;
+use crate::viewer::job::{Job, Wake};
 
 /// Nobody cancels a dialog this fast, so a faster empty answer means that no dialog opened. There
 /// is no other way to tell.
@@ -16,12 +15,13 @@ const SHORTEST_LOOK: Duration = Duration::from_millis(250);
 pub(super) struct Dialog {
     /// Whether the files join the scene, and do not replace it.
     pub adds: bool,
-    answer: Receiver<Result<Vec<PathBuf>>>,
+    /// The chosen files. There are none if it was cancelled.
+    pub answer: Job<Vec<PathBuf>>,
 }
 
 impl Dialog {
     /// The dialog starts in the folder of the file `beside`.
-    pub fn open(beside: Option<&Path>, adds: bool, wake: Wake) -> Self {
+    pub fn open(beside: Option<&Path>, adds: bool, wake: &Wake) -> Self {
         let endings = Formats::All.extensions().chain(["mdl", "zip", "gz"]);
         let endings: Vec<String> =
             endings.flat_map(|it| [it.to_string(), it.to_uppercase()]).collect();
@@ -36,22 +36,12 @@ impl Dialog {
                 dialog.add_filter("Models and scripts", &endings).add_filter("All files", &["*"]);
         }
         let picking = dialog.pick_files();
-        let (sender, answer) = mpsc::channel();
-        std::thread::spawn(move || {
+        let answer = Job::start("the file dialog", wake, move || {
             let start = Instant::now();
             let picked = pollster::block_on(picking);
-            drop(sender.send(files_of(picked, start.elapsed())));
-            wake();
+            files_of(picked, start.elapsed())
         });
         Self { adds, answer }
-    }
-
-    /// The chosen files, once it has closed. There are none if it was cancelled.
-    pub fn poll(&self) -> Option<Result<Vec<PathBuf>>> {
-        match self.answer.try_recv() {
-            Err(TryRecvError::Empty) => None,
-            answer => Some(answer.unwrap_or(Ok(Vec::new()))),
-        }
     }
 }
 

@@ -2,18 +2,15 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::watch::Watch;
 use crate::load::{Progress, models_in};
-use crate::viewer::Wake;
+use crate::viewer::job::{Job, Wake};
 use crate::viewer::session::Warmer;
-use crate::{Error, Result, Scene};
+use crate::{Result, Scene};
 
 pub(crate) struct Files {
-    /// Called with each scene, on the thread that loaded it.
-    pub warmer: Warmer,
     /// The files that the user named. If there is only one, stepping goes through its folder.
     named: Vec<PathBuf>,
     pub wanted: Option<PathBuf>,
@@ -24,6 +21,8 @@ pub(crate) struct Files {
     pub place: Option<(usize, usize)>,
     /// Only one load runs at a time, so that a held key cannot fill the memory.
     pub loading: Option<Loading>,
+    /// Whether the wanted file is to be read, as soon as no other is.
+    is_due: bool,
     watch: Option<Watch>,
     pub wake: Wake,
 }
@@ -31,16 +30,14 @@ pub(crate) struct Files {
 pub(crate) struct Loading {
     path: PathBuf,
     pub progress: Arc<Progress>,
-    outcome: Receiver<Result<Scene>>,
-    /// Whether something else has been asked for since.
-    is_outdated: bool,
+    job: Job<Scene>,
 }
 
 impl Files {
-    pub fn new(watches: bool, warmer: Warmer, wake: Wake) -> Result<Self> {
+    pub fn new(watches: bool, wake: Wake) -> Result<Self> {
         let watch = watches.then(|| Watch::new(wake.clone())).transpose()?;
         Ok(Self {
-            warmer,
+            is_due: false,
             named: Vec::new(),
             wanted: None,
             added: Vec::new(),
@@ -92,50 +89,54 @@ impl Files {
         Ok(true)
     }
 
-    /// Starts to read the wanted file.
+    /// Has the wanted file read, in place of any that is being read.
     pub fn load(&mut self) {
-        if let Some(loading) = &mut self.loading {
-            loading.is_outdated = true;
-            loading.progress.cancel();
+        self.is_due = true;
+        self.loading.iter().for_each(|it| it.progress.cancel());
+    }
+
+    /// Starts a load that is due. The warmer is called with its scene, on the thread that loaded it.
+    pub fn start(&mut self, warmer: impl FnOnce() -> Warmer) {
+        if self.loading.is_some() || !std::mem::take(&mut self.is_due) {
             return;
         }
         let Some(path) = self.wanted.clone() else { return };
         let files = [std::slice::from_ref(&path), &self.added].concat();
         // The files are watched before they are read, so that no save is missed.
         self.watch.iter_mut().for_each(|watch| files.iter().for_each(|it| watch.add(it)));
-        let (progress, (sender, outcome)) = (Arc::new(Progress::default()), mpsc::channel());
-        let (shared, wake) = (progress.clone(), self.wake.clone());
-        let warmer = self.warmer.clone();
-        std::thread::spawn(move || {
+        let (progress, warmer) = (Arc::new(Progress::default()), warmer());
+        let shared = progress.clone();
+        let job = Job::start("reading the file", &self.wake, move || {
             let scenes = files
                 .into_iter()
                 .map(|it| Scene::load_showing(&it, &shared).map(|scene| (it, scene)));
             let scene = scenes.collect::<Result<_>>().and_then(Scene::together);
             scene.iter().filter(|_| !shared.is_cancelled()).for_each(|it| warmer(it));
-            drop(sender.send(scene));
-            wake();
+            scene
         });
-        self.loading = Some(Loading { path, progress, outcome, is_outdated: false });
+        self.loading = Some(Loading { path, progress, job });
     }
 
     /// Gives up the load that is going on, and returns whether there is one.
     pub fn cancel(&mut self) -> bool {
+        self.is_due = false;
         self.loading.take().inspect(|it| it.progress.cancel()).is_some()
     }
 
     /// The wanted file and the result of loading it, if loading ends within `patience`.
-    pub fn poll(&mut self, patience: Duration) -> Option<(PathBuf, Result<Scene>)> {
+    pub fn poll(
+        &mut self,
+        patience: Duration,
+        warmer: impl Fn() -> Warmer,
+    ) -> Option<(PathBuf, Result<Scene>)> {
         if self.loading.is_none() && self.watch.as_mut().is_some_and(Watch::has_seen_a_save) {
             self.load();
         }
-        let scene = match self.loading.as_ref()?.outcome.recv_timeout(patience) {
-            Ok(scene) => scene,
-            Err(RecvTimeoutError::Timeout) => return None,
-            Err(RecvTimeoutError::Disconnected) => Err(Error::new("the file could not be read")),
-        };
-        let Loading { path, progress, is_outdated, .. } = self.loading.take()?;
-        if is_outdated {
-            self.load();
+        self.start(&warmer);
+        let scene = self.loading.as_ref()?.job.outcome_within(patience)?;
+        let Loading { path, progress, .. } = self.loading.take()?;
+        if self.is_due {
+            self.start(warmer);
             return None;
         }
         if let Some(watch) = &mut self.watch {

@@ -7,7 +7,6 @@ mod command_line;
 mod dialog;
 mod files;
 mod finisher;
-mod job;
 mod keeping;
 mod opening;
 pub(super) mod preferences;
@@ -41,7 +40,8 @@ pub(super) struct Host {
     given_name: Option<String>,
     /// The other files in that scene.
     added: Vec<PathBuf>,
-    has_shown_a_scene: bool,
+    /// The file that the flags were given for, until any scene has been shown.
+    awaited: Option<PathBuf>,
     /// Why the one file that the viewer was opened for cannot be shown, until another has been.
     pub failure: Option<Error>,
     dialog: Option<Dialog>,
@@ -69,12 +69,12 @@ impl Host {
         state.session.viewpoints.listed = options.viewpoints;
         (state.session.keeps_camera, state.theme) = (options.keeps_camera, preferences.theme());
         let mut host = Self {
-            files: Files::new(options.watches, state.session.warmer(), wake.clone())?,
+            files: Files::new(options.watches, wake.clone())?,
             state,
             file: None,
             given_name: None,
             added: Vec::new(),
-            has_shown_a_scene: options.files.is_empty(),
+            awaited: options.files.first().cloned(),
             failure: None,
             dialog: None,
             environment,
@@ -100,6 +100,7 @@ impl Host {
             true => host.files.add(options.files),
             false => host.files.open(options.files),
         }
+        host.list_recent();
         host.receive(PATIENCE_AT_START)?;
         host.report();
         Ok(host)
@@ -108,7 +109,6 @@ impl Host {
     /// Carries out the state's requests, and takes in what other threads have finished. Returns whether
     /// the window must be drawn again. Fails only if there is nothing to show, and no overlay to say why.
     pub fn poll(&mut self) -> Result<bool> {
-        self.files.warmer = self.state.session.warmer();
         let was_loading = self.files.loading.is_some();
         let mut has_news = self.serve() | self.poll_dialog() | self.receive(Duration::ZERO)?;
         if self.environment.as_mut().is_some_and(Watch::has_seen_a_save) {
@@ -163,7 +163,7 @@ impl Host {
             Errand::Reload => self.files.load(),
             Errand::OpenDialog(adds) => {
                 let beside = self.files.wanted.as_ref().or(self.preferences.recent().next());
-                let wake = self.files.wake.clone();
+                let wake = &self.files.wake;
                 self.dialog
                     .get_or_insert_with(|| Dialog::open(beside.map(PathBuf::as_path), adds, wake));
             }

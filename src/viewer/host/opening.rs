@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::Host;
-use super::dialog::Dialog;
 use crate::Result;
 use crate::console::complain;
 use crate::viewer::bindings::{Action, key_of};
@@ -26,7 +25,9 @@ impl Host {
 
     /// Returns whether the file dialog has closed.
     pub(super) fn poll_dialog(&mut self) -> bool {
-        let Some(answer) = self.dialog.as_ref().and_then(Dialog::poll) else { return false };
+        let Some(answer) = self.dialog.as_ref().and_then(|it| it.answer.outcome()) else {
+            return false;
+        };
         let adds = self.dialog.take().is_some_and(|it| it.adds);
         match answer {
             Ok(files) if files.is_empty() => {}
@@ -39,7 +40,8 @@ impl Host {
 
     /// Brings the state's document up to date.
     pub fn report(&mut self) {
-        let (now, Self { files, file, added, state, .. }) = (self.state.now(), &mut *self);
+        let (now, Self { files, file, added, state, given_name, .. }) =
+            (self.state.now(), &mut *self);
         let name = file.as_ref().or(files.wanted.as_ref()).map(|it| name_of(it));
         let more =
             if added.is_empty() { String::new() } else { format!(" and {} more", added.len()) };
@@ -50,24 +52,24 @@ impl Host {
             since: document.loading.as_ref().map_or(now, |it| it.since),
             stage: it.progress.stage(),
         });
+        document.name = name.or(given_name.clone()).unwrap_or("still life".into()) + &more;
+    }
+
+    pub(super) fn list_recent(&mut self) {
         let folder = |file: &Path| file.parent().unwrap_or(file).display().to_string();
         let recent = self.preferences.recent().map(|it| [name_of(it), folder(it)]);
         self.state.document.recent = recent.collect();
-        self.state.document.name =
-            name.or(self.given_name.clone()).unwrap_or("still life".into()) + &more;
     }
 
     /// Returns whether a load has ended within `patience`.
     pub(super) fn receive(&mut self, patience: Duration) -> Result<bool> {
-        let Some((path, scene)) = self.files.poll(patience) else { return Ok(false) };
+        let warmer = || self.state.session.warmer();
+        let Some((path, scene)) = self.files.poll(patience, warmer) else { return Ok(false) };
         let size_of_scene = |it: &Session| it.scene.bounds().map_or(0.0, |it| it.size().length());
         let state = &mut self.state;
         let (size, had_two_versions) = (size_of_scene(&state.session), state.has_two_versions());
         let is_again = self.file.as_ref() == Some(&path) && self.added == self.files.added;
-        // The flags were given for the first file, and not for one that is opened after it has failed.
-        let is_named = !self.has_shown_a_scene
-            && self.files.place.is_none_or(|(place, _)| place == 0)
-            && self.failure.is_none();
+        let is_named = self.awaited.as_ref() == Some(&path);
         let shown = scene.and_then(|scene| match (is_named, is_again) {
             (true, _) => state.session.show_first(scene, None),
             (_, true) => state.session.show_again(scene),
@@ -79,7 +81,7 @@ impl Host {
                 self.files.added.clone_from(&self.added);
             }
             state.document.error = Some(error.clone());
-            match self.has_shown_a_scene || self.files.is_watching() || self.files.place.is_some() {
+            match self.awaited.is_none() || self.files.is_watching() || self.files.place.is_some() {
                 false if !state.has_overlay => return Err(error),
                 false => complain(self.failure.insert(error)),
                 true => complain(error),
@@ -87,7 +89,7 @@ impl Host {
             return Ok(true);
         }
         state.meet_new_scene();
-        (self.has_shown_a_scene, self.failure, state.document.is_stand_in) = (true, None, false);
+        (self.awaited, self.failure, state.document.is_stand_in) = (None, None, false);
         self.added.clone_from(&self.files.added);
         if had_two_versions {
             (state.order.comparison, state.document.changes) = (Comparison::Off, Vec::new());
@@ -103,6 +105,7 @@ impl Host {
         self.file = Some(path);
         let warnings = [state.session.scene.warnings(), state.session.settled.frame.warnings()];
         warnings.concat().into_iter().for_each(|warning| state.warn(warning));
+        self.list_recent();
         Ok(true)
     }
 

@@ -2,7 +2,6 @@
 //!
 //! None of it is a view flag. A file that is missing or damaged counts as empty.
 
-use std::env;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -43,14 +42,7 @@ pub(crate) struct Preferences {
 impl Preferences {
     /// From the system's folder for settings, or the one that `SAMEPIX_CONFIG` names.
     pub fn of_user() -> Self {
-        let named = |name: &str| env::var_os(name).filter(|it| !it.is_empty()).map(PathBuf::from);
-        let usual = || match env::consts::OS {
-            "windows" => named("APPDATA"),
-            "macos" => Some(env::home_dir()?.join("Library/Application Support")),
-            _ => named("XDG_CONFIG_HOME").or_else(|| Some(env::home_dir()?.join(".config"))),
-        };
-        let folder = named("SAMEPIX_CONFIG").or_else(|| Some(usual()?.join("samepix")));
-        folder.map(|it| Self::in_folder(&it)).unwrap_or_default()
+        crate::folders::settings().map(|it| Self::in_folder(&it)).unwrap_or_default()
     }
 
     pub fn in_folder(folder: &Path) -> Self {

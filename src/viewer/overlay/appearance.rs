@@ -69,7 +69,7 @@ fn colors(ui: &mut Ui, state: &mut State) {
     let now = session.effective();
     for (heading, shows) in groups {
         if let Some(show) = pick_among(ui, heading, now.show, &shows) {
-            (session.view.show, session.view.range) = (Some(show), None);
+            session.color_by(show);
         }
     }
     let meaning = match now.show {

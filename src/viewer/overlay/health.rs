@@ -103,7 +103,7 @@ fn way_back(ui: &mut Ui, state: &mut State) {
     ];
     ui.horizontal(|ui| {
         if let Some(show) = chips(ui, &state.session.effective().show, &shows) {
-            (state.session.view.show, state.session.view.range) = (Some(show), None);
+            state.session.color_by(show);
         }
         ui.separator();
         if ui.button("Back").on_hover_text("Fit the whole model").clicked() {

@@ -241,8 +241,7 @@ fn looks(ui: &mut Ui, state: &mut State) {
     ui.weak("Colour by");
     for (show, name) in offered_shows(state).into_iter().flat_map(|it| it.1) {
         if ui.add(Button::new(name).selected(now.show == show)).clicked() {
-            state.session.view.show = Some(show);
-            state.session.view.range = None;
+            state.session.color_by(show);
         }
     }
     ui.separator();

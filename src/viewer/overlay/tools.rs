@@ -48,11 +48,7 @@ pub(super) fn show(context: &Context, state: &mut State, mut free: Rect) -> Rect
         });
         shown.inner.inner
     };
-    let has_any = state.session.walk.is_some()
-        || state.session.view.section.is_some()
-        || state.has(Tool::Ruler)
-        || state.has_two_versions();
-    if !has_any || width < NARROWEST {
+    if height(state) == 0.0 || width < NARROWEST {
         return free;
     }
     let mut bottom = free.top();

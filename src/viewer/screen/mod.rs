@@ -80,30 +80,30 @@ impl Screen {
     }
 
     /// Whether `gpu` can draw the state's frame with no pause. If not, this starts preparing it.
-    fn is_gpu_ready(&mut self, state: &mut State) -> Result<bool> {
+    fn is_gpu_ready(&mut self, state: &mut State) -> bool {
         let Some(presenter) = self.presenter.as_ref().filter(|_| self.background.is_none()) else {
-            return Ok(false);
+            return false;
         };
-        let (adapter, wake) = (&presenter.adapter, self.wake.clone());
+        let (adapter, wake) = (&presenter.adapter, &self.wake);
         let frame = state.session.settled.frame_as(state.request().draft);
         self.background = Some(match state.engines.gpu().map(|gpu| gpu.preparation(frame)) {
-            Some(None) => return Ok(true),
-            Some(Some(compile)) => Background::start(adapter, wake, compile)?,
+            Some(None) => return true,
+            Some(Some(compile)) => background::start(adapter, wake, compile),
             None => {
                 let (adapters, frame) = (presenter.adapters(), frame.clone());
                 let may_be_software = self.asked != Some(Backend::Auto);
                 let suits = move |it: &Adapter| may_be_software || it.is_hardware();
-                Background::start(adapter, wake, move || {
+                background::start(adapter, wake, move || {
                     let adapters = adapters.filter(|it| it.as_ref().is_ok_and(suits));
                     let mut gpu = GpuRenderer::on_first_of(adapters, Arc::new(warn))?;
                     // Uploads the scene and compiles for it. Any failure recurs when the window
                     // draws.
                     drop(gpu.draw(&frame));
                     Ok(Some(gpu))
-                })?
+                })
             }
         });
-        Ok(false)
+        false
     }
 
     /// Takes in what another thread has finished. Fails only if `--backend gpu` cannot start.
@@ -167,7 +167,7 @@ impl Screen {
         }
         state.settle();
         state.awaits_gpu =
-            state.wanted_engines().any(|it| it == Engine::Gpu) && !self.is_gpu_ready(state)?;
+            state.wanted_engines().any(|it| it == Engine::Gpu) && !self.is_gpu_ready(state);
         match &mut self.presenter {
             Some(presenter) => presenter.draw_picture(state),
             None => state.draw(None),

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::Session;
 use crate::setting::{Choice, Setting, tidy};
-use crate::{Look, Mode, Preset, Section, Terms, View};
+use crate::{Look, Mode, Preset, Section, Show, Terms, View};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Change {
@@ -51,6 +51,14 @@ impl Session {
         }
     }
 
+    /// Chooses what the colours stand for. A range was for the last such thing.
+    pub fn color_by(&mut self, show: Show) {
+        if self.effective().show != show {
+            self.view.range = None;
+        }
+        self.view.show = Some(show);
+    }
+
     /// Returns a few words on what is now so.
     pub fn change(&mut self, change: Change) -> String {
         let (now, view) = (self.effective(), &mut self.view);
@@ -87,7 +95,8 @@ impl Session {
                 {
                     show = show.next();
                 }
-                format!("Show: {}", view.show.insert(show))
+                self.color_by(show);
+                format!("Show: {show}")
             }
             Change::NextSection => {
                 let last = now.section.map(|it| it.normal.abs().max_position());

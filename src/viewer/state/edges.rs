@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use glam::{DVec3, DVec4};
 
 use super::ruler::Circle;
-use crate::scene::{MeshData, Object, Topology};
+use crate::scene::{Object, Topology};
 
 /// Finding the edges of a larger part would hold up the window.
 const MOST_PRIMITIVES: usize = 2_000_000;
@@ -55,9 +55,7 @@ impl Edges {
         if mesh.topology == Topology::Points || mesh.primitives() > MOST_PRIMITIVES {
             return Self::default();
         }
-        let corners = |mesh: &MeshData, primitive: usize| {
-            mesh.corners(primitive).map(|it| to_world.transform_point3(mesh.vertices.point(it)))
-        };
+
         let height = |point: DVec3| plane.map_or(0.0, |it| it.dot(point.extend(1.0)));
         // A face that lies in the plane stays.
         let hair = object.scale() * 1e-6;
@@ -69,14 +67,14 @@ impl Edges {
         };
         let has_faces = mesh.topology == Topology::Triangles;
         let lines = if has_faces { &*mesh.creases().lines.0 } else { mesh };
-        let creases = (0..lines.primitives()).filter_map(|line| {
-            let [a, b, _] = corners(lines, line);
-            let kept = |end: DVec3| if height(end) <= hair { Some(end) } else { crossing([a, b]) };
-            Some([kept(a)?, kept(b)?])
-        });
+        let creases =
+            (0..lines.primitives()).map(object.corners_of(lines)).filter_map(|[a, b, _]| {
+                let kept =
+                    |end: DVec3| if height(end) <= hair { Some(end) } else { crossing([a, b]) };
+                Some([kept(a)?, kept(b)?])
+            });
         let faces = 0..if has_faces && plane.is_some() { mesh.primitives() } else { 0 };
-        let cuts = faces.filter_map(|face| {
-            let [a, b, c] = corners(mesh, face);
+        let cuts = faces.map(object.corners_of(mesh)).filter_map(|[a, b, c]| {
             let mut crossings = [[a, b], [b, c], [c, a]].into_iter().filter_map(crossing);
             Some([crossings.next()?, crossings.next()?])
         });

@@ -95,14 +95,14 @@ impl State {
 
     /// Flies to a site, in the view that shows its kind of defect.
     pub fn visit(&mut self, site: &Site) {
-        let view = &mut self.session.view;
-        view.show = Some(match site.defect {
+        self.session.color_by(match site.defect {
             Defect::ThinWall => Show::Thickness,
             Defect::Overhang => Show::Overhang,
             _ => Show::Defects,
         });
         // The check was of the scene at rest.
-        *view = view.without(&["explode", "time", "frame", "animation", "knobs"]);
+        self.session.view =
+            self.session.view.without(&["explode", "time", "frame", "animation", "knobs"]);
         (self.session.playback.is_playing, self.session.walk) = (false, None);
         self.session.hide_where(|part, is_hidden| is_hidden && part as usize != site.part);
         self.settle();

@@ -63,11 +63,8 @@ impl State {
         let (position, objects) = (start - way * height / normal.dot(way), session.objects());
         let caps = session.shown().caps(&objects, plane).ok()?;
         let is_on = |object: &Object, Cap { faces, .. }: &Cap| {
-            let (mesh, to_world) = (&faces.0, object.stored_to_world());
-            (0..mesh.primitives()).any(|face| {
-                let [a, b, c] = mesh
-                    .corners(face)
-                    .map(|it| to_world.transform_point3(mesh.vertices.point(it)) - position);
+            (0..faces.0.primitives()).map(object.corners_of(&faces.0)).any(|corners| {
+                let [a, b, c] = corners.map(|it| it - position);
                 let sides = [a.cross(b), b.cross(c), c.cross(a)].map(|it| it.dot(normal));
                 sides.iter().all(|it| *it > 0.0) || sides.iter().all(|it| *it < 0.0)
             })
@@ -141,13 +138,11 @@ impl State {
 /// A probe has its corners from the eye's coordinates, whose rounding would cost a survey its
 /// millimetres. Where the draw numbers its primitives as the mesh does, the mesh has them whole.
 fn take_stored_corners(probe: &mut Probe, object: &Object) {
-    let (mesh, to_world) = (&object.mesh.0, object.stored_to_world());
+    let mesh = &object.mesh.0;
     if probe.primitive as usize >= mesh.primitives() {
         return;
     }
-    let stored = mesh
-        .corners(probe.primitive as usize)
-        .map(|it| to_world.transform_point3(mesh.vertices.point(it)));
+    let stored = object.corners_of(mesh)(probe.primitive as usize);
     let noise = (probe.depth.abs() + object.scale()) * 1e-5;
     for corner in &mut probe.corners {
         *corner = stored.into_iter().find(|it| it.distance(*corner) < noise).unwrap_or(*corner);

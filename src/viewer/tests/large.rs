@@ -32,6 +32,7 @@ fn escape_cancels_a_load_and_keeps_the_scene() {
     let (cube, other) = (user.sees(), user.folder.path().join("other.obj"));
     std::fs::write(&other, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n").unwrap();
     user.open(vec![other]);
+    user.host.files.start(|| user.host.state.session.warmer());
     let progress = user.files.loading.as_ref().unwrap().progress.clone();
     user.report();
     user.state.act(Action::Escape);

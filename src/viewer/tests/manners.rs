@@ -96,3 +96,31 @@ fn a_suite_that_the_window_starts_is_of_version_2() {
     user.appends_to(&path);
     assert!(std::fs::read_to_string(path).unwrap().starts_with("version = 2\n"));
 }
+
+#[test]
+fn the_flags_wait_for_their_own_file_and_are_not_held_against_another() {
+    let two = format!("{CUBE}o sail\nv 0 2 0\nf 1 2 9\n");
+    for watches in [false, true] {
+        for (mended, hidden) in [("bad.obj", "sail"), ("other.obj", "")] {
+            let mut user = User::new(&[("bad.obj", "v 1")], "bad.obj", "");
+            let [bad, mended] = ["bad.obj", mended].map(|it| user.folder.path().join(it));
+            user.restarts(|options| {
+                (options.files, options.watches) = (vec![bad], watches);
+                options.view.set("hide", "sail").unwrap();
+            });
+            std::fs::write(&mended, if hidden.is_empty() { CUBE } else { &two }).unwrap();
+            user.open(vec![mended]);
+            user.waits_for(|state| state.document.error.is_none());
+            assert_eq!(user.flag("hide"), hidden);
+        }
+    }
+}
+
+#[test]
+fn a_range_lasts_only_as_long_as_what_it_colours() {
+    let mut user = User::with_cube("show=height range=100,200");
+    user.state.session.color_by(crate::Show::Height);
+    assert_eq!(user.flag("range"), "100,200");
+    user.presses("N");
+    assert_eq!(user.flag("range"), "");
+}
