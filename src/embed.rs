@@ -4,6 +4,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use glam::DMat4;
 use serde_json::Value;
 
 use crate::cli;
@@ -15,13 +16,16 @@ use crate::image::Format;
 use crate::load::Progress;
 pub use crate::load::cameras::{Cameras, PosedCamera};
 pub use crate::render::{Batch, BatchRenderer, outputs_for};
+use crate::share::Bundle;
+pub use crate::share::{Assembly, Finish, Parcel, Pixels, Shape};
 use crate::{
-    Backend, Comparison, CpuRenderer, Error, Findings, Image, Look, Material, Result, Scene, View,
+    Backend, Comparison, CpuRenderer, Error, Findings, Image, Look, Material, Mesh, Result, Scene,
+    View,
 };
 
 /// Each view flag's name, the look of its value, and its help.
 pub fn flags() -> impl Iterator<Item = [&'static str; 3]> {
-    View::FLAGS.iter().map(|it| [it.name, it.value, it.help.trim()])
+    View::described_flags()
 }
 
 /// Each rule's name.
@@ -79,14 +83,24 @@ impl Loading {
     }
 }
 
-/// The material of a mesh that is given none, as a file's would be.
-pub fn default_material(has_colors: bool) -> Material {
-    if has_colors { Material::for_vertex_colors() } else { Material::default() }
+/// Adds a part, which may have a name.
+pub fn add_part(
+    scene: &mut Scene,
+    (mesh, material): (&Mesh, &Material),
+    matrix: DMat4,
+    name: Option<&str>,
+) {
+    scene.add_named(mesh, material, matrix, name);
 }
 
-/// Names the part that was added last.
-pub fn name_last_part(scene: &mut Scene, name: &str) {
-    scene.objects.last_mut().into_iter().for_each(|it| it.name = Some(name.into()));
+/// Adds the parts of `other` with all of their materials.
+pub fn add_scene(scene: &mut Scene, other: &Scene, matrix: DMat4) -> Result<()> {
+    scene.add_scene(other, matrix)
+}
+
+/// The page that shows a parcel. Fails if this build has no viewer for browsers.
+pub fn page_of(parcel: &Parcel) -> Result<String> {
+    Ok(Bundle::find()?.page(parcel, &View::new())?.html)
 }
 
 /// The bytes of a PNG file.

@@ -39,7 +39,9 @@ mod render;
 mod scene;
 mod script;
 mod setting;
-#[cfg(feature = "viewer")]
+#[cfg(feature = "cli")]
+mod share;
+#[cfg(feature = "_interactive")]
 mod viewer;
 
 pub use glam;
@@ -64,3 +66,6 @@ pub use scene::{
     Shade, Shading, Show, Sides, Site, Specular, Summary, Terms, Texture, TextureUse, Tone, View,
     Viewer, Wrap, curves, hausdorff_distance, shapes, transforms,
 };
+#[cfg(feature = "_page")]
+#[doc(hidden)]
+pub use viewer::page;

@@ -89,3 +89,10 @@ pub(crate) const MAX_OVERLAP: f64 = 50_000.0;
 pub(crate) fn is_in_range(point: glam::DVec3) -> bool {
     point.abs().cmple(glam::DVec3::splat(MAX_COORDINATE)).all()
 }
+
+/// WebAssembly in a page has one.
+pub(crate) const HAS_THREADS: bool = !cfg!(target_family = "wasm");
+
+/// Of a shared page's packed files. Browsers take no longer address than 512 MiB, and base64 adds a third.
+#[cfg(feature = "cli")]
+pub(crate) const MAX_PARCEL_BYTES: usize = 256 << 20;

@@ -60,6 +60,20 @@ impl Scene {
         Self::read_in(Folder::of(name, &progress).within(Some(&archive)), name, bytes)
     }
 
+    /// Reads the file at `path` among `files`, as [`load`](Self::load) would on a disk.
+    #[cfg(feature = "cli")]
+    pub(crate) fn load_among(files: &Archive, path: &Path, progress: &Progress) -> Result<Self> {
+        let files = files.for_another_load();
+        match load::packed_among(path, &files, progress) {
+            Some(read) => checked(path, read),
+            None => Self::read_in(
+                Folder::of(path, progress).within(Some(&files)),
+                path,
+                files.read(path)?,
+            ),
+        }
+    }
+
     /// Reads `bytes` as the file at `path`, whose companions are looked for in `folder`.
     pub(crate) fn read_in(folder: Folder, path: &Path, bytes: Vec<u8>) -> Result<Self> {
         checked(path, || match script::is_script(path, &load::unpacked_head(&bytes)) {

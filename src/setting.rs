@@ -50,7 +50,7 @@ pub(crate) fn tidy(value: f64, scale: f64) -> f64 {
 }
 
 /// A setting with a few named values.
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 pub(crate) trait Choice: Copy + PartialEq + std::fmt::Display + 'static {
     const ALL: &[Self];
 
@@ -87,7 +87,7 @@ macro_rules! choice {
 
         $crate::setting::from_str!($name);
 
-        #[cfg(feature = "viewer")]
+        #[cfg(feature = "_interactive")]
         impl $crate::setting::Choice for $name {
             const ALL: &[Self] = &[$(Self::$value,)*];
         }

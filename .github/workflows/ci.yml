@@ -13,7 +13,11 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup component add clippy rustfmt
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
       - run: .ci/run
+      - run: tests/web/run --all
       - run: tests/step/run
       - run: tests/packages
       - run: tests/platforms

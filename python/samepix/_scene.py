@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import html
 import operator
 import os
+import pickle
 import sys
 import threading
 from collections.abc import Iterable, Mapping
@@ -75,6 +77,22 @@ class _Recipe:
             scene.set_pose(part, pose.tolist())
         return scene
 
+    def add_to(self, parcel: _native.Parcel, added: dict[int, int]) -> int:
+        """`added` has the number of each piece that is in the parcel already, by its `id`."""
+        source = self.source.packed() if isinstance(self.source, OnDisk) else self.source
+        for thing, _, _ in self.additions:
+            if id(thing) not in added:
+                added[id(thing)] = (
+                    thing.add_to(parcel, added)
+                    if isinstance(thing, _Recipe)
+                    else parcel.add_shape(thing.geometry, thing.material)
+                )
+        return parcel.add_assembly(
+            source.add_to(parcel) if source else None,
+            [(added[id(thing)], pose.tolist(), name) for thing, pose, name in self.additions],
+            [(part, pose.tolist()) for part, pose in self.poses.items()],
+        )
+
 
 def _place(
     scene: _native.Scene, thing: _native.Mesh | _native.Scene, pose: Floats, name: str | None
@@ -108,6 +126,20 @@ class Scene:
 
     def __repr__(self) -> str:
         return f"Scene({self._name()!r}, parts={len(self._snapshot())})"
+
+    def _repr_html_(self) -> str | None:
+        """Shows the scene in a notebook, as the page that `samepix share` would write."""
+        parcel = _native.Parcel()
+        try:
+            page = parcel.page(self._name(), self._freeze()[1].add_to(parcel, {}))
+        except (OSError, ValueError, pickle.PicklingError) as cause:
+            warn_caller([f"the scene cannot be shown here: {cause}"])
+            return None
+        style = "width: 100%; height: 480px; border: 0"
+        return (
+            f'<iframe title="{html.escape(self._name())}" style="{style}" '
+            f'allow="clipboard-write; fullscreen" srcdoc="{html.escape(page)}"></iframe>'
+        )
 
     def _name(self) -> str:
         return Path(self._recipe.source.name).name if self._recipe.source else "scene"

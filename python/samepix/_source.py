@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import posixpath
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -31,6 +32,15 @@ class Packed:
             archive = Path(folder, Path(self.name).name)
             archive.write_bytes(self.content)
             return _native.Scene.load(archive / self.member)[0]
+
+    def add_to(self, parcel: _native.Parcel) -> int:
+        # The model lies deep enough for each companion's `..`, in folders that tell nothing.
+        depth = max((Path(it).parts.count("..") for it in self.companions), default=0)
+        folder, name = "model/" * depth, Path(self.name).name
+        files = {folder + name: self.content}
+        files |= {posixpath.normpath(folder + it): self.companions[it] for it in self.companions}
+        member = f"/{Path(self.member).as_posix()}" if self.member else ""
+        return parcel.add_model(folder + name + member, [*files.items()])
 
 
 class OnDisk:

@@ -16,10 +16,6 @@ use crate::load::text::parts_of_path;
 use crate::render::Batch;
 use crate::{Frame, Rendered, Result, Scene, View, input, output};
 
-/// What a listed camera settles by itself.
-pub(super) const FLAGS_OF_A_CAMERA: [&str; 10] =
-    ["view", "eye", "target", "roll", "pose", "axes", "camera", "fov", "intrinsics", "ortho"];
-
 /// The files that one run writes.
 pub(super) struct Plan {
     /// Each with a file for each of `contents`.

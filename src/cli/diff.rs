@@ -14,7 +14,21 @@ use crate::golden::versions::{self, Tolerance, Versions};
 use crate::image::{Format, Still};
 use crate::load::Progress;
 use crate::setting::Setting;
+use crate::share::{Gathered, is_nothing};
 use crate::{Comparison, Error, ErrorKind, Result, Scene, View, golden, image, input, load};
+
+const FLAGS_OF_A_VERDICT: [&str; 10] = [
+    "output",
+    "map",
+    "max_deviation",
+    "keep_structure",
+    "report",
+    "junit",
+    "markdown",
+    "json",
+    "tolerance",
+    "max_pixels",
+];
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -40,8 +54,11 @@ pub(super) struct Arguments {
     #[command(flatten)]
     reports: ReportFlags,
     /// Show two models in a window, with a slider between them
-    #[arg(long, conflicts_with_all = ["output", "map", "max_deviation", "keep_structure", "report", "junit", "markdown", "json", "tolerance", "max_pixels"])]
+    #[arg(long, conflicts_with_all = FLAGS_OF_A_VERDICT)]
     open: bool,
+    /// Write that as one HTML file, which shows them in a browser
+    #[arg(long, value_name = "OUT.html", value_parser = super::flags::output_file(), conflicts_with_all = ["open", "no_pictures"], conflicts_with_all = FLAGS_OF_A_VERDICT)]
+    share: Option<PathBuf>,
     /// Read both models as if they were this file, with the materials and textures beside it
     #[arg(long = "as", value_name = "FILE")]
     home: Option<PathBuf>,
@@ -73,7 +90,7 @@ enum Version<'a> {
 
 impl<'a> Version<'a> {
     fn load(path: &'a Path, home: Option<&Path>) -> Result<Self> {
-        if ["/dev/null", "nul"].iter().any(|it| path.as_os_str().eq_ignore_ascii_case(it)) {
+        if is_nothing(path) {
             return Ok(Self::Nothing);
         }
         let (name, progress) = (home.unwrap_or(path), Progress::default());
@@ -104,6 +121,12 @@ impl<'a> Version<'a> {
 
 pub(super) fn run(arguments: Arguments) -> Result<Outcome> {
     let Arguments { old, new, home, .. } = &arguments;
+    if let Some(page) = &arguments.share {
+        let gather = || {
+            Gathered::of_versions(&[old.clone(), new.clone()], home.as_deref(), &arguments.view.0)
+        };
+        return super::share::write(page, gather);
+    }
     arguments.output.iter().chain(&arguments.map).try_for_each(|it| Format::of(it).map(drop))?;
     let [first, second] = [old, new].map(|path| Version::load(path, home.as_deref()));
     let versions = [first?, second?];
@@ -218,8 +241,9 @@ fn open(versions: &Versions, scenes: &[Scene; 2], arguments: &Arguments) -> Resu
         Err(reason) => bail!("cannot open a window: {reason}; --report writes a page instead"),
     };
     let file = arguments.file().to_owned();
+    let sources = ([arguments.old.clone(), arguments.new.clone()], arguments.home.clone());
     let options = Options {
-        versions: Some(TwoVersions { file, scenes: scenes.clone(), changes }),
+        versions: Some(TwoVersions { file, sources, scenes: scenes.clone(), changes }),
         ..Options::new(
             versions.shared(&arguments.view.0)?,
             arguments.renderer.cpu()?,

@@ -25,6 +25,7 @@ mod progress;
 mod render;
 mod reports;
 mod run;
+mod share;
 mod targets;
 mod test;
 mod thumbnail;
@@ -47,6 +48,7 @@ Examples:
   samepix render gear.obj -o gear.png     Draw it with no window
   samepix compare gear.obj                Check that the GPU and the CPU agree on it
   samepix check gear.obj --solid          Find its holes and its flipped faces
+  samepix share gear.obj -o gear.html     Write a page that shows it in any browser
   samepix test --init .                   Start golden-image tests of the models here
 
 Exit status: 0 on success, 1 if pictures differ or a rule is broken, 2 if something could not be done.";
@@ -92,6 +94,9 @@ enum Command {
     /// Compare two images, or two versions of a model: from every side, and by their distance
     #[command(after_help = examples!("diff gear.png gear.png -o difference.png", "diff gear.obj gear.obj --report report", "diff gear.obj gear.obj --max-deviation 0.01 --map map.png"))]
     Diff(diff::Arguments),
+    /// Write one HTML file that shows a model in a browser; `diff --share` writes one of two versions
+    #[command(after_help = examples!("share gear.obj -o gear.html", "share lantern.obj -o cut.html --view iso --section x"))]
+    Share(share::Arguments),
     /// Change an image's format, or reduce its colours
     #[command(after_help = examples!("convert gear.png gear.gif --dither floyd-steinberg --colors 16"))]
     Convert(convert::Arguments),
@@ -137,12 +142,13 @@ pub(crate) fn run_as_process(words: Vec<OsString>) -> u8 {
     supervise(|| run(parse(words).unwrap_or_else(|it| hints::with_hint(it).exit())))
 }
 
-/// A file or a folder called `check` is opened, wherever the words make no sense as that command.
+/// A file or a folder called `check` or `share` is opened, wherever the words make no sense as that command.
 fn parse(mut words: Vec<OsString>) -> std::result::Result<Arguments, clap::Error> {
     Arguments::try_parse_from(&words).or_else(|error| {
-        let is_file = |it: &&mut OsString| *it == "check" && Path::new("check").exists();
+        let is_file =
+            |it: &&mut OsString| (*it == "check" || *it == "share") && Path::new(it).exists();
         let Some(word) = words.get_mut(1).filter(is_file) else { return Err(error) };
-        *word = "./check".into();
+        *word = Path::new(".").join(&word).into();
         Arguments::try_parse_from(words).map_err(|_| error)
     })
 }
@@ -204,6 +210,7 @@ fn run(arguments: Arguments) -> Result<Outcome> {
         Some(Command::Run(arguments)) => run::run(arguments),
         Some(Command::Test(arguments)) => test::run(arguments),
         Some(Command::Diff(arguments)) => diff::run(arguments),
+        Some(Command::Share(arguments)) => share::run(arguments),
         Some(Command::Convert(arguments)) => convert::run(arguments),
         Some(Command::Color(arguments)) => color::run(arguments),
         Some(Command::Doctor) => doctor::run(),

@@ -22,7 +22,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     keep_camera: bool,
     /// A transforms.json or a COLMAP model, whose cameras PageUp and PageDown step through
-    #[arg(long, value_name = "FILE|DIR", conflicts_with_all = super::cameras::FLAGS_OF_A_CAMERA)]
+    #[arg(long, value_name = "FILE|DIR", conflicts_with_all = crate::View::FLAGS_OF_A_CAMERA)]
     cameras: Option<PathBuf>,
     /// Show just what `render` would draw, which is the classic look unless you name another
     #[arg(long)]

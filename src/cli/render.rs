@@ -24,7 +24,7 @@ pub(super) struct Arguments {
     out_dir: Option<PathBuf>,
     /// A transforms.json or a COLMAP model, through each of whose cameras the files are drawn together
     #[arg(long, value_name = "FILE|DIR", requires = "out_dir", conflicts_with_all = ["output", "frames", "turntable"])]
-    #[arg(conflicts_with_all = cameras::FLAGS_OF_A_CAMERA)]
+    #[arg(conflicts_with_all = crate::View::FLAGS_OF_A_CAMERA)]
     cameras: Option<PathBuf>,
     /// Draw only the Ith of N parts of those cameras, counted from 1
     #[arg(long, value_name = "I/N", value_parser = parse_shard, requires = "cameras")]

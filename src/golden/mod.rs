@@ -9,6 +9,8 @@ mod changes;
 mod check;
 mod comparison;
 #[cfg(feature = "cli")]
+pub(crate) mod doctor;
+#[cfg(feature = "cli")]
 pub(crate) mod figures;
 mod file;
 #[cfg(feature = "cli")]

@@ -44,15 +44,23 @@ impl Tile {
         Self { view, corner, label: format!("{moment} {}", side.unwrap_or_default()).trim().into() }
     }
 
-    fn frame(&self, scene: &Scene, memo: &mut Memo) -> Result<Frame> {
+    fn camera(&self, scene: &Scene) -> Result<Camera> {
         let up = scene.up(&self.view);
-        let backward = self.corner.map(|it| up.front_view() * it.normalize());
-        memo.through(
-            scene,
-            &self.view,
-            &Camera::facing(scene, &self.view, backward)?,
-            Outputs::Color,
-        )
+        Camera::facing(scene, &self.view, self.corner.map(|it| up.front_view() * it.normalize()))
+    }
+
+    fn frame(&self, scene: &Scene, memo: &mut Memo) -> Result<Frame> {
+        memo.through(scene, &self.view, &self.camera(scene)?, Outputs::Color)
+    }
+
+    /// The view through which `render` draws the same.
+    #[cfg(all(test, feature = "viewer"))]
+    pub fn as_view(&self, scene: &Scene) -> Result<View> {
+        Ok(if self.corner.is_some() {
+            self.camera(scene)?.applied_to(&self.view)
+        } else {
+            self.view.clone()
+        })
     }
 }
 

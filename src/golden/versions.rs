@@ -49,14 +49,14 @@ impl<'a> Versions<'a> {
         Self(subjects(scenes.each_ref(), view))
     }
 
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub fn changes(&self) -> Result<Vec<String>> {
         let [old, new] = super::comparison::inventories(&self.0)?;
         Ok(super::changes::between(&old, &new))
     }
 
     /// `view` with an up axis and a framing that suit both versions.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub fn shared(&self, view: &View) -> Result<View> {
         let layout = self.0[0].layout()?.shared_with(&self.0[1].layout()?);
         Ok(View { framing: layout.framing.map(|it| it.0), up: self.0[1].view.up, ..view.clone() })

@@ -11,6 +11,7 @@ use zip::{CompressionMethod, ZipArchive};
 
 use super::formats::{Formats, extension_of};
 use super::listing::is_archive;
+use super::supplier::Supplier;
 use super::text::{self, folded, spellings};
 use crate::error::bail;
 use crate::limits::{MAX_UNPACKED_BYTES, MAX_UNPACKED_BYTES_A_BYTE, MAX_UNPACKED_BYTES_IN_ALL};
@@ -95,8 +96,14 @@ type Zip = ZipArchive<Cursor<Arc<[u8]>>>;
 
 #[derive(Clone)]
 enum Entry {
-    Packed { zip: Zip, index: usize },
+    Packed {
+        zip: Zip,
+        index: usize,
+    },
     Plain(Arc<[u8]>),
+    /// With the name that the supplier knows it by.
+    #[cfg(feature = "_page")]
+    Supplied(String),
 }
 
 /// Files in memory, which have paths as if the archive were a folder. They are a ZIP archive's, or
@@ -109,6 +116,8 @@ pub(crate) struct Archive {
     /// A file counts against the allowance once, however often it is named.
     charged: Arc<Mutex<BTreeSet<PathBuf>>>,
     pub(super) is_zip: bool,
+    /// Has the files that the index only lists, and perhaps others.
+    supplier: Option<Supplier>,
 }
 
 #[derive(Clone, Default)]
@@ -164,13 +173,33 @@ impl Archive {
         archive
     }
 
+    /// Files that `supply` reads, by their names, when they are wanted. It is also asked for any other
+    /// that a model names. The listed ones have `length` bytes in all.
+    #[cfg(feature = "_page")]
+    pub fn supplied(names: &[String], length: usize, supply: super::supplier::Supply) -> Self {
+        let root = if names.iter().any(|it| it.starts_with('/')) { "/" } else { "" };
+        let mut archive = Self::empty(Path::new(root), Allowance::of(length));
+        for name in names {
+            archive.insert(
+                text::parts_of_path(name).into_iter().take(DEEPEST).collect(),
+                Entry::Supplied(name.clone()),
+            );
+        }
+        Self { supplier: Some(Supplier::new(supply)), ..archive }
+    }
+
+    /// The file that `name` means in `folder`, if a supplier has it.
+    pub fn ask_for(&self, folder: &Path, name: &str) -> Option<PathBuf> {
+        self.supplier.as_ref()?.find(name, |it| self.canonical(&folder.join(it)))
+    }
+
     fn empty(root: &Path, allowance: Allowance) -> Self {
         let (index, charged) = Default::default();
-        Self { root: root.into(), index, allowance, charged, is_zip: false }
+        Self { root: root.into(), index, allowance, charged, is_zip: false, supplier: None }
     }
 
     /// The same files for another load, which spends an allowance of its own.
-    pub(super) fn for_another_load(&self) -> Self {
+    pub fn for_another_load(&self) -> Self {
         let spent = Arc::new(AtomicU64::new(self.allowance.spent.load(Ordering::Relaxed)));
         Self {
             allowance: Allowance { spent, ..self.allowance },
@@ -297,6 +326,9 @@ impl Archive {
 
     pub fn read(&self, path: &Path) -> Result<Vec<u8>> {
         let entry = self.within(path).and_then(|it| self.index.files.get_key_value(&it));
+        if let (None, Some(supplier), Some(path)) = (entry, &self.supplier, self.canonical(path)) {
+            return supplier.read(&path.to_string_lossy()).map_err(|error| error.in_file(&path));
+        }
         let entry = entry.ok_or_else(|| Error::new("the archive has no such file"));
         entry.and_then(|it| self.unpack(it.0, it.1)).map_err(|error| error.in_file(path))
     }
@@ -305,6 +337,10 @@ impl Archive {
         let (mut zip, index) = match entry {
             Entry::Packed { zip, index } => (zip.clone(), *index),
             Entry::Plain(bytes) => return Ok(bytes.to_vec()),
+            #[cfg(feature = "_page")]
+            Entry::Supplied(name) => {
+                return self.supplier.as_ref().map_or(Ok(Vec::new()), |it| it.read(name));
+            }
         };
         let described = zip.by_index_raw(index).map_err(damaged)?;
         if described.encrypted() {

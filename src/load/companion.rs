@@ -19,7 +19,7 @@ const IMAGE_ENDINGS: [&str; 8] = ["png", "jpg", "jpeg", "tga", "bmp", "tif", "ti
 #[derive(Clone, Copy)]
 pub(crate) struct Folder<'a> {
     pub(super) path: &'a Path,
-    pub(super) progress: &'a Progress,
+    pub progress: &'a Progress,
     /// What the folder lies in. A model in an archive reaches nothing outside it.
     pub(super) archive: Option<&'a Archive>,
 }
@@ -46,12 +46,12 @@ impl<'a> Folder<'a> {
     /// The file that `name` means, if there is one.
     ///
     /// It may have backslashes, percent signs, another letter case, normal form or code page, or
-    /// leading folders that only its author had. A URL is never fetched; its last parts are looked
+    /// leading folders that only its author had. A URL is never followed; its last parts are looked
     /// for like any other name's.
     pub fn find(self, name: &str) -> Option<PathBuf> {
         let (name, found) = (name.trim().trim_matches('"'), self.locate(name));
         if let Some(archive) = self.archive {
-            return archive.canonical(&found?);
+            return archive.canonical(&found.or_else(|| archive.ask_for(self.path, name))?);
         }
         let expected = || self.path.join(text::parts_of_path(name).join("/"));
         self.progress.note(found.clone().unwrap_or_else(expected));

@@ -49,14 +49,17 @@ const fn basic(
 
 macro_rules! optional {
     ($name:literal, $extensions:expr, $is_marked:expr, $feature:literal, $reader:expr) => {
+        optional!($name, $extensions, $is_marked, $feature, $reader, feature = $feature)
+    };
+    ($name:literal, $extensions:expr, $is_marked:expr, $feature:literal, $reader:expr, $is_built:meta) => {
         Format {
             name: $name,
             extensions: &$extensions,
             is_marked: Some($is_marked),
             feature: Some($feature),
-            #[cfg(feature = $feature)]
+            #[cfg($is_built)]
             reader: Some($reader),
-            #[cfg(not(feature = $feature))]
+            #[cfg(not($is_built))]
             reader: None,
         }
     };
@@ -88,7 +91,7 @@ pub(super) static FORMATS: [Format; 17] = [
     optional!("FBX", ["fbx"], is_fbx, "fbx", Reader::Whole(super::fbx::read)),
     optional!("USD", ["usdz", "usd", "usdc", "usda"], is_usd, "usd", Reader::Whole(super::usd::read)),
     optional!("Collada", ["dae", "zae"], is_collada, "collada", Reader::Whole(super::collada::read)),
-    optional!("STEP", ["step", "stp"], is_step, "step", Reader::Whole(super::step::read)),
+    optional!("STEP", ["step", "stp"], is_step, "step", Reader::Whole(super::step::read), any(feature = "step", feature = "_page")),
     optional!("3DS", ["3ds"], is_3ds, "3ds", Reader::Whole(super::three_ds::read)),
     optional!("E57", ["e57"], |it| it.starts_with(b"ASTM-E57"), "e57", Reader::Streamed(super::cloud::e57::read)),
     optional!("LAS", ["laz", "las"], |it| it.starts_with(b"LASF"), "las", Reader::Streamed(super::cloud::las::read)),
@@ -176,7 +179,9 @@ impl Formats {
 
 /// The names of those that this build reads.
 pub(crate) fn built_formats() -> Vec<&'static str> {
-    let built = FORMATS.iter().filter(|it| it.reader.is_some());
+    // A page reads only the STEP that a command has meshed for it.
+    let is_whole = |it: &Format| cfg!(feature = "step") || it.feature != Some("step");
+    let built = FORMATS.iter().filter(|it| it.reader.is_some() && is_whole(it));
     let mut names: Vec<&str> = built.map(|it| it.name).collect();
     names.dedup();
     names

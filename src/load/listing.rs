@@ -33,16 +33,33 @@ pub(crate) fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = folder.join(".").read_dir().map_err(|error| Error::io("read", folder, &error))?;
     let names = entries.flatten().map(|entry| entry.file_name());
     let shown = names.filter(|name| !name.as_encoded_bytes().starts_with(b"."));
-    let mut models: Vec<PathBuf> = shown
-        .map(|name| folder.join(name))
-        .filter(|it| has_model_extension(it, Formats::All) && it.is_file())
-        .collect();
+    let models = shown.map(|name| folder.join(name));
+    Ok(in_order(
+        models.filter(|it| has_model_extension(it, Formats::All) && it.is_file()).collect(),
+    ))
+}
+
+/// Likewise of files that were dropped together, at any depth. If none is named like a model, the
+/// archives count, and then any file.
+#[cfg(feature = "_page")]
+pub(crate) fn models_dropped(names: &[String]) -> Vec<PathBuf> {
+    let is_hidden = |name: &str| name.rsplit('/').next().is_some_and(|it| it.starts_with('.'));
+    let all = || names.iter().filter(|it| !is_hidden(it)).map(PathBuf::from);
+    let kinds: [fn(&PathBuf) -> bool; 3] =
+        [|it| has_model_extension(it, Formats::All), |it| is_archive(it), |_| true];
+    let found =
+        kinds.into_iter().map(|it| Vec::from_iter(all().filter(it))).find(|it| !it.is_empty());
+    without_sources(in_order(found.unwrap_or_default()))
+}
+
+#[cfg(feature = "cli")]
+fn in_order(mut models: Vec<PathBuf>) -> Vec<PathBuf> {
     // Where there is nothing else, opening one says how to get that build.
     if !models.iter().all(|it| needs_another_build(it)) {
         models.retain(|it| !needs_another_build(it));
     }
     models.sort_by_cached_key(|path| (with_padded_numbers(path), path.clone()));
-    Ok(models)
+    models
 }
 
 #[cfg(feature = "cli")]

@@ -36,10 +36,11 @@ mod progress;
 mod recipe;
 mod sniff;
 mod soup;
-#[cfg(feature = "step")]
+#[cfg(any(feature = "step", feature = "_page"))]
 mod step;
 mod stl;
 mod stream;
+pub(crate) mod supplier;
 pub(crate) mod text;
 mod textures;
 #[cfg(feature = "3ds")]
@@ -63,16 +64,22 @@ pub(crate) use archive::{unpacked, unpacked_head};
 pub(crate) use companion::Folder;
 #[cfg(feature = "cli")]
 pub(crate) use directories::list_folders_once;
+#[cfg(feature = "_interactive")]
+pub(crate) use formats::built_formats;
 use formats::{Format, Reader};
 pub(crate) use formats::{Formats, extension_of};
+#[cfg(feature = "_page")]
+pub(crate) use listing::models_dropped;
+#[cfg(feature = "viewer")]
+pub(crate) use listing::models_in;
 #[cfg(feature = "cli")]
 pub(crate) use listing::{has_model_extension, models_among, needs_another_build};
+#[cfg(feature = "cli")]
+pub(crate) use progress::Meshings;
 pub(crate) use progress::Progress;
 pub(crate) use sniff::{head_of_plain_text, refuse_stand_ins};
 use stream::Stream;
 use three_mf::Package;
-#[cfg(feature = "viewer")]
-pub(crate) use {formats::built_formats, listing::models_in};
 
 const MOST_WARNINGS: usize = 100;
 
@@ -111,10 +118,10 @@ impl<'a> Source<'a> {
         contents: Contents,
         make: impl Fn(&mut Source, Edition) -> Result<Scene> + Send + Sync + 'static,
     ) -> Scene {
-        let path = self.path.to_owned();
+        let (path, first) = (self.path.to_owned(), self.progress.for_edition());
         let contents = Arc::new(Contents { file: path.clone(), ..contents });
         Scene { contents, ..scene }.with_editions(move |edition| {
-            let progress = Progress::default();
+            let progress = first.for_edition();
             let mut source = Source::new(&path, &progress, None);
             let scene = make(&mut source, edition)?;
             Ok(Scene { warnings: source.warnings, ..scene })
@@ -232,4 +239,24 @@ pub(crate) fn archive_around(path: &Path) -> Option<&Path> {
 pub(crate) fn model_within(path: &Path, archive: &Path, progress: &Progress) -> Result<Scene> {
     let archive = progress.directories.archive(archive, path)?;
     Source::new(path, progress, Some(&archive)).read(archive.read(path)?)
+}
+
+/// Likewise where that archive lies among `files`.
+#[cfg(feature = "cli")]
+pub(crate) fn packed_among(
+    path: &Path,
+    files: &Archive,
+    progress: &Progress,
+) -> Option<impl FnOnce() -> Result<Scene>> {
+    let around =
+        path.ancestors().skip(1).find(|it| listing::is_archive(it) && files.is_file(it))?;
+    Some(move || {
+        let bytes = files.read(around)?;
+        let allowance = Allowance::of(bytes.len());
+        let mut archive = Archive::open(around, bytes, allowance)?;
+        if !archive.is_file(path) {
+            archive.open_inner_archives()?;
+        }
+        Source::new(path, progress, Some(&archive)).read(archive.read(path)?)
+    })
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::directories::Directories;
 use crate::error::bail;
@@ -12,6 +12,9 @@ use crate::{Result, memory};
 /// Reading is reported in so many steps.
 const STEPS: u32 = 128;
 
+/// What OpenCascade has made of each STEP text, by the text's SHA-256.
+pub(crate) type Meshings = std::collections::BTreeMap<[u8; 32], Vec<u8>>;
+
 #[derive(Default)]
 pub(crate) struct Progress {
     step: AtomicU32,
@@ -19,7 +22,9 @@ pub(crate) struct Progress {
     #[cfg(any(feature = "cli", feature = "step"))]
     pub(super) is_compiling: AtomicBool,
     is_cancelled: AtomicBool,
-    files: Mutex<BTreeSet<PathBuf>>,
+    files: Arc<Mutex<BTreeSet<PathBuf>>>,
+    /// Kept only for a load that is to be done again where there is no OpenCascade.
+    pub meshings: Option<Arc<Mutex<Meshings>>>,
     /// Warnings of files that were taken in place of those that it names.
     guesses: Mutex<BTreeSet<String>>,
     /// The folders in which it has looked for them.
@@ -27,6 +32,16 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
+    #[cfg(feature = "cli")]
+    pub fn with_meshings(meshings: &Arc<Mutex<Meshings>>) -> Self {
+        Self { meshings: Some(meshings.clone()), ..Self::default() }
+    }
+
+    /// For the load of another edition of the same file, which adds to the same notes.
+    pub fn for_edition(&self) -> Self {
+        Self { files: self.files.clone(), meshings: self.meshings.clone(), ..Self::default() }
+    }
+
     /// Fails if the load has been cancelled, or if a large one is about to run out of memory. It is
     /// cheap enough to call for every record of a file.
     #[inline]
@@ -95,7 +110,7 @@ impl Progress {
     }
 
     /// The files that were read, and where those that were missing should have been.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "cli")]
     pub fn files(&self) -> Vec<PathBuf> {
         self.files.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
     }

@@ -1,20 +1,21 @@
 //! STEP, which `samepix-step` turns into a GLB file with a primitive for each face. Here each body
 //! becomes one part for each of its colours, in millimetres and with z up.
 
-use std::io::Write;
-use std::sync::atomic::Ordering;
+use std::sync::PoisonError;
 
 use foldhash::{HashMap, HashSet};
 use glam::{DMat4, DQuat, DVec3, Vec3};
-use samepix_step::{Event, Failure, OWN_COLOR};
+use sha2::{Digest, Sha256};
 
 use super::draft::{Draft, Layer, Polygons, Surface};
 use super::gltf::data::Data;
 use super::gltf::schema::{self, entry};
 use super::{Source, gltf, text};
 use crate::error::bail;
-use crate::limits::MAX_STEP_MEMORY;
 use crate::{Axis, Color, Error, Result, Scene};
+
+/// Starts the name of a node that has its own colour, whose three sRGB numbers follow.
+const OWN_COLOR: &str = "samepix colour ";
 
 pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     let text = text::decode(bytes)?;
@@ -32,7 +33,7 @@ pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
             "this assembly keeps its parts in other files; open those, or export it as one file"
         );
     }
-    let (json, chunk) = gltf::chunks(tessellate(source, &text)?)?;
+    let (json, chunk) = gltf::chunks(meshing(source, &text)?)?;
     let data = Data::new(gltf::json::parse(&json)?, source.folder(), chunk.as_ref());
     let mut draft = Draft::new(text.len() + data.buffer_bytes, DMat4::IDENTITY);
     draft.final_unit = Some(crate::scene::Unit::Millimetre);
@@ -58,8 +59,30 @@ pub(super) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene> {
     draft.finish(source)?.open(source)
 }
 
+/// OpenCascade's GLB file for `text`.
+fn meshing(source: &Source, text: &str) -> Result<Vec<u8>> {
+    let Some(kept) = &source.progress.meshings else { return tessellate(source, text) };
+    let (key, known) =
+        (Sha256::digest(text).into(), || kept.lock().unwrap_or_else(PoisonError::into_inner));
+    if let Some(glb) = known().get(&key) {
+        return Ok(glb.clone());
+    }
+    tessellate(source, text).inspect(|it| drop(known().insert(key, it.clone())))
+}
+
+#[cfg(not(feature = "step"))]
+fn tessellate(_: &Source, _: &str) -> Result<Vec<u8>> {
+    bail!(Unsupported, "a page cannot mesh STEP; `samepix share` makes one that holds this model")
+}
+
+#[cfg(feature = "step")]
 fn tessellate(source: &Source, text: &str) -> Result<Vec<u8>> {
-    let [least, a_byte] = MAX_STEP_MEMORY;
+    use std::io::Write;
+    use std::sync::atomic::Ordering;
+
+    use samepix_step::{Event, Failure};
+
+    let [least, a_byte] = crate::limits::MAX_STEP_MEMORY;
     let most = (least + a_byte * text.len() as u64).min(u32::MAX.into());
     let is_compiling = &source.progress.is_compiling;
     // Even the library prints these, since a job or a notebook would otherwise seem to hang.
@@ -75,7 +98,7 @@ fn tessellate(source: &Source, text: &str) -> Result<Vec<u8>> {
         )),
     };
     let cache = crate::folders::cache();
-    samepix_step::tessellate(text, most as usize, cache.as_deref(), tell).or_else(|failure| match failure {
+    samepix_step::tessellate(text, most as usize, cache.as_deref(), OWN_COLOR, tell).or_else(|failure| match failure {
         Failure::Machine(cause) => bail!(Unsupported, "OpenCascade cannot run on this machine: {cause}"),
         Failure::Memory => bail!(
             Limit,

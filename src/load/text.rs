@@ -45,7 +45,7 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String> {
 /// Decodes UTF-8. A word that is not valid UTF-8 is taken as Windows-1252, which keeps different
 /// names different whatever the code page really was. Since each word is decoded by itself, a stray
 /// byte in a comment changes no name.
-pub(super) fn decode_words(mut bytes: &[u8]) -> String {
+pub(crate) fn decode_words(mut bytes: &[u8]) -> String {
     // These bytes are never the second byte of a character in any code page.
     let ends_word = |byte: &u8| *byte <= b' ' || *byte == b'"';
     let mut text = String::with_capacity(bytes.len());

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use samepix_cpu::{Engine, InstructionSet};
 use samepix_stages::outputs::{Canvas, Pass};
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 use {
     super::inspect::{Explanation, Probe, explanation, probe},
     samepix_stages::cache::Cache,
@@ -33,13 +33,15 @@ choice! {
         Avx512 = "avx512",
         /// What every 64-bit ARM processor has.
         Neon = "neon",
+        /// WebAssembly's, in a build with `-C target-feature=+simd128`.
+        Simd128 = "simd128",
     }
 }
 
 impl Simd {
     /// The instruction sets that this machine has, widest first. The last is `Scalar`.
     pub fn available() -> Vec<Self> {
-        let vectors = [Self::Avx512, Self::Avx2, Self::Sse2, Self::Neon].into_iter();
+        let vectors = [Self::Avx512, Self::Avx2, Self::Sse2, Self::Neon, Self::Simd128].into_iter();
         vectors.filter(|simd| simd.engine(Arc::default()).is_some()).chain([Self::Scalar]).collect()
     }
 
@@ -51,6 +53,7 @@ impl Simd {
             Self::Avx2 => InstructionSet::Avx2,
             Self::Avx512 => InstructionSet::Avx512,
             Self::Neon => InstructionSet::Neon,
+            Self::Simd128 => InstructionSet::Simd128,
         };
         Engine::new(set, is_abandoned)
     }
@@ -76,7 +79,7 @@ pub struct CpuRenderer {
     pool: Option<ThreadPool>,
     canvas: Canvas,
     /// The inspector asks about one frame many times, and glass needs its backdrop each time.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     probed: Cache<Backdrop, FrameData>,
 }
 
@@ -89,7 +92,7 @@ impl CpuRenderer {
             engine: simd.engine(Arc::default()).unwrap_or_else(Engine::scalar),
             pool: None,
             canvas: Canvas::default(),
-            #[cfg(feature = "viewer")]
+            #[cfg(feature = "_interactive")]
             probed: Cache::default(),
         }
     }
@@ -133,7 +136,7 @@ impl CpuRenderer {
     }
 
     /// What shows at the centre of `pixel`, unless that is the background.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub(crate) fn probe(
         &mut self,
         Frame { data: frame, .. }: &Frame,
@@ -145,7 +148,7 @@ impl CpuRenderer {
     }
 
     /// Why `pixel` has its colour, given what [`probe`](Self::probe) found there.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub(crate) fn explain(
         &mut self,
         Frame { data: frame, .. }: &Frame,
@@ -162,7 +165,7 @@ impl CpuRenderer {
     }
 
     /// Draws into `image`, whose memory is reused if it has the right size.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub(crate) fn paint(&mut self, frame: &Frame, image: &mut Image) -> Result<()> {
         self.canvas.pixels = std::mem::take(image).into_pixels();
         self.render(frame).map(|drawn| *image = drawn)

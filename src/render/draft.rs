@@ -9,18 +9,30 @@ use crate::{Effect, Frame, Outputs, Result, Scene, View};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Draft {
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     OneSample,
     /// One sample, and no shadows or occlusion, which each rasterize the scene again. On `cpu` it has
     /// stand-ins for clusters of a few pixels, so its cost follows the pixels and not the model.
     Coarse,
+    /// Coarse, and half as wide and high.
+    #[cfg(feature = "_interactive")]
+    Halved,
 }
 
 impl Draft {
     pub fn frame(self, memo: &mut Memo, scene: &Scene, view: View) -> Result<Frame> {
-        if self != Self::Coarse {
-            return memo.frame(scene, &view.aa(1), Outputs::Color);
-        }
+        let view = match self {
+            #[cfg(feature = "_interactive")]
+            Self::OneSample => return memo.frame(scene, &view.aa(1), Outputs::Color),
+            Self::Coarse => view,
+            #[cfg(feature = "_interactive")]
+            Self::Halved => {
+                let whole = scene.size_in(&view);
+                let half = whole.map(|it| it.div_ceil(2));
+                View { intrinsics: view.intrinsics.map(|it| it.stretched(whole, half)), ..view }
+                    .size(half)
+            }
+        };
         let view = view.aa(1).shadows(Effect::Off).occlusion(Effect::Off);
         let mut frame = memo.frame(scene, &view, Outputs::Color)?;
         allow_stand_ins(&mut frame.data);

@@ -24,13 +24,13 @@ pub(crate) use cpu::pool_of;
 pub use cpu::{CpuRenderer, Simd};
 #[cfg(feature = "cli")]
 pub(crate) use draft::Draft;
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 pub(crate) use frame::DEFAULT_AMBIENT;
 pub(crate) use frame::Memo;
 pub use frame::{Frame, Outputs};
 #[cfg(feature = "gpu")]
 pub use gpu::{Adapter, Arithmetic, GpuRenderer, NativeRenderer};
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 pub(crate) use inspect::{Explanation, Probe};
 pub(crate) use inspect::{Shown, parts_shown};
 pub use pending::{Pending, Rendered};

@@ -99,7 +99,7 @@ pub(crate) fn find(kind: &str, names: &[String], word: &str) -> Result<usize> {
 }
 
 /// The word that [`find`] takes for `index`: its name, unless that would lead to another.
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 pub(crate) fn word_for(names: &[String], index: usize) -> String {
     let is_its_own = find("", names, &names[index]).is_ok_and(|it| it == index);
     if is_its_own { names[index].clone() } else { index.to_string() }

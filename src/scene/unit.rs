@@ -14,7 +14,7 @@ choice! {
 }
 
 impl Unit {
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub fn metres(self) -> f64 {
         match self {
             Self::Millimetre => 0.001,

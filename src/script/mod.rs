@@ -25,7 +25,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::load::text::Lines;
-use crate::load::{self, Folder, Progress};
+use crate::load::{self, Folder};
 use crate::scene::edition::Contents;
 use crate::scene::motion::Motion;
 use crate::{Course, Error, Result, Scene, View};
@@ -50,11 +50,12 @@ pub(crate) fn read(path: &Path, folder: Folder, bytes: Vec<u8>) -> Result<Scene>
     let text = load::text::decode(bytes)?;
     let (_, scene) = compile(path, folder, &text, Course::Code)?;
     let (as_loaded, path, archive) = (scene.clone(), path.to_owned(), folder.archive());
+    let first = folder.progress.for_edition();
     Ok(scene.with_editions(move |edition| {
         if !edition.follows_notes {
             return Ok(as_loaded.clone());
         }
-        let progress = Progress::default();
+        let progress = first.for_edition();
         let folder = Folder::of(&path, &progress).within(archive.as_ref());
         compile(&path, folder, &text, Course::Notes).map(|(_, scene)| scene)
     }))

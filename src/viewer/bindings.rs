@@ -1,11 +1,13 @@
 //! The one table of keys and gestures. It makes the bindings, the help and the manual's table.
 
+use egui::Modifiers;
 use glam::DVec3;
-use winit::event::KeyEvent;
-use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, PhysicalKey};
 
 use super::session::Change;
 use crate::Preset;
+
+/// Whether the viewer runs in a browser.
+pub(super) const IN_PAGE: bool = cfg!(target_family = "wasm");
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Action {
@@ -37,6 +39,41 @@ pub(crate) enum Errand {
     CopyCommand,
     AppendCase,
     SaveCamera,
+    Share,
+    Doctor,
+}
+
+impl Errand {
+    /// A page has no folder to write to, and a desktop has the command `doctor`.
+    pub fn is_offered(self) -> bool {
+        match self {
+            Self::OpenDialog(true) | Self::AppendCase | Self::SaveCamera | Self::Share => !IN_PAGE,
+            Self::Doctor => IN_PAGE,
+            _ => true,
+        }
+    }
+}
+
+impl Action {
+    pub fn is_offered(self) -> bool {
+        if let Self::Ask(errand) = self {
+            errand.is_offered()
+        } else {
+            !IN_PAGE || self != Self::Quit
+        }
+    }
+}
+
+/// A key that goes down or up, by the names of the web's standard, which are winit's too.
+#[derive(serde::Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Key {
+    /// What it stands for, such as `a` or `ArrowLeft`.
+    pub value: String,
+    /// Where it lies, such as `KeyA`.
+    pub code: String,
+    pub is_down: bool,
+    pub repeats: bool,
 }
 
 /// A part of the overlay that is on or off.
@@ -73,7 +110,7 @@ impl Input {
     pub fn names(&self) -> Vec<&'static str> {
         match self {
             Self::Pointer(name) => vec![name],
-            Self::Keys(keys) => keys.iter().map(|it| it.0).collect(),
+            Self::Keys(keys) => keys.iter().filter(is_offered).map(|it| it.0).collect(),
         }
     }
 }
@@ -159,11 +196,17 @@ pub(super) const BINDINGS: &[Group] = {
     ]
 };
 
-fn all_keys() -> impl Iterator<Item = &'static (&'static str, Action)> {
-    BINDINGS.iter().flat_map(|(_, rows)| *rows).flat_map(|(input, _)| match input {
+/// F12 opens a browser's own tools.
+fn is_offered((name, action): &&(&str, Action)) -> bool {
+    action.is_offered() && !(IN_PAGE && *name == "F12")
+}
+
+pub(super) fn all_keys() -> impl Iterator<Item = &'static (&'static str, Action)> {
+    let keys = BINDINGS.iter().flat_map(|(_, rows)| *rows).flat_map(|(input, _)| match input {
         Input::Keys(keys) => *keys,
         Input::Pointer(_) => &[],
-    })
+    });
+    keys.filter(is_offered)
 }
 
 pub(super) fn action_named(name: &str) -> Option<Action> {
@@ -176,34 +219,35 @@ pub(super) fn key_of(action: Action) -> &'static str {
 
 /// Where a key leads while walking: right, up and backward. These go by their places, so that they lie
 /// together on any keyboard.
-pub(super) fn direction_of(event: &KeyEvent) -> Option<DVec3> {
-    let PhysicalKey::Code(code) = event.physical_key else { return None };
-    Some(match code {
-        KeyCode::KeyW => DVec3::NEG_Z,
-        KeyCode::KeyA => DVec3::NEG_X,
-        KeyCode::KeyS => DVec3::Z,
-        KeyCode::KeyD => DVec3::X,
-        KeyCode::KeyQ => DVec3::NEG_Y,
-        KeyCode::KeyE => DVec3::Y,
+pub(super) fn direction_of(key: &Key) -> Option<DVec3> {
+    Some(match &*key.code {
+        "KeyW" => DVec3::NEG_Z,
+        "KeyA" => DVec3::NEG_X,
+        "KeyS" => DVec3::Z,
+        "KeyD" => DVec3::X,
+        "KeyQ" => DVec3::NEG_Y,
+        "KeyE" => DVec3::Y,
         _ => return None,
     })
 }
 
-pub(super) fn action_of(event: &KeyEvent, modifiers: ModifiersState) -> Option<Action> {
-    let key: String = match (&event.logical_key, event.physical_key) {
-        (Key::Named(NamedKey::Escape), _) => "Esc".into(),
+pub(super) fn action_of(event: &Key, modifiers: Modifiers) -> Option<Action> {
+    let key: String = match (&*event.value, &*event.code) {
+        ("Escape", _) => "Esc".into(),
         // The key that a Mac calls Delete.
-        (Key::Named(NamedKey::Backspace), _) => "Delete".into(),
-        (Key::Named(named), _) => format!("{named:?}").replace("Arrow", ""),
-        (Key::Character(letter), _) if letter.is_ascii() => letter.to_uppercase(),
+        ("Backspace", _) => "Delete".into(),
+        (" ", _) => "Space".into(),
+        (letter, _) if letter.len() == 1 => letter.to_uppercase(),
+        (name, _) if name.is_ascii() && !["Dead", "Unidentified"].contains(&name) => {
+            name.replace("Arrow", "")
+        }
         // On a keyboard layout that is not Latin, keys are named by their physical positions.
-        (_, PhysicalKey::Code(KeyCode::Comma)) => ",".into(),
-        (_, PhysicalKey::Code(KeyCode::Period)) => ".".into(),
-        (_, PhysicalKey::Code(code)) => format!("{code:?}").replace("Key", "").replace("Digit", ""),
-        _ => return None,
+        (_, "Comma") => ",".into(),
+        (_, "Period") => ".".into(),
+        (_, code) => code.replace("Key", "").replace("Digit", ""),
     };
     // Shift alone does not count, since some layouts need it for digits.
-    let chord = match (modifiers.control_key() || modifiers.super_key(), modifiers.shift_key()) {
+    let chord = match (modifiers.command, modifiers.shift) {
         (true, true) => "Ctrl+Shift+",
         (true, false) => "Ctrl+",
         (false, _) => "",
@@ -217,9 +261,7 @@ pub(super) fn action_of(event: &KeyEvent, modifiers: ModifiersState) -> Option<A
         )
     };
     let action = action_named(&format!("{chord}{key}"))?;
-    Some(action).filter(|it| {
-        event.state.is_pressed() && !modifiers.alt_key() && (!event.repeat || may_repeat(it))
-    })
+    Some(action).filter(|it| event.is_down && !modifiers.alt && (!event.repeats || may_repeat(it)))
 }
 
 #[test]

@@ -3,18 +3,22 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use egui::{Modifiers, PointerButton};
+use glam::DVec2;
 use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize, Size};
-use winit::event::{KeyEvent, WindowEvent};
+use winit::event::{ElementState, KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow};
+use winit::keyboard::{self, PhysicalKey};
 use winit::window::{Window, WindowId};
 
+use super::bindings::Key;
 use super::host::Host;
+use super::job::Wake;
 use super::overlay::{self, Overlay};
-use super::pointer::Pointer;
+use super::pointer::{Event, NOTCH, Pointer};
 use super::screen::Screen;
 use super::state::State;
-use super::{Wake, bindings};
 use crate::console::warn;
 use crate::{Backend, Error, Result};
 
@@ -168,19 +172,52 @@ impl Shown {
     }
 }
 
-/// Returns whether the key has done anything.
-fn press(event: &KeyEvent, pointer: &Pointer, is_typing: bool, state: &mut State) -> bool {
-    // The search takes the keys with the next frame, and its first letters may come before that.
-    let is_typing = is_typing || state.selection.wants_search;
-    let is_down = event.state.is_pressed();
-    let is_plain = !is_down || !(is_typing || pointer.has_control());
-    let step = bindings::direction_of(event).filter(|_| state.session.walk.is_some() && is_plain);
-    if let Some(direction) = step {
-        state.session.hold(direction, is_down);
-        return true;
-    }
-    let action = bindings::action_of(event, pointer.modifiers).filter(|_| !is_typing);
-    action.inspect(|it| state.act(*it)).is_some()
+fn key_of(event: &KeyEvent) -> Key {
+    let value = match &event.logical_key {
+        keyboard::Key::Named(named) => format!("{named:?}"),
+        keyboard::Key::Character(letter) => letter.to_string(),
+        _ => "Unidentified".into(),
+    };
+    let code = match event.physical_key {
+        PhysicalKey::Code(code) => format!("{code:?}"),
+        PhysicalKey::Unidentified(_) => String::new(),
+    };
+    Key { value, code, is_down: event.state.is_pressed(), repeats: event.repeat }
+}
+
+pub(super) fn pointing_of(event: &WindowEvent) -> Option<Event> {
+    Some(match *event {
+        WindowEvent::ModifiersChanged(keys) => {
+            let keys = keys.state();
+            let command = keys.control_key() || keys.super_key();
+            Event::Modifiers(Modifiers {
+                alt: keys.alt_key(),
+                shift: keys.shift_key(),
+                command,
+                ..Modifiers::NONE
+            })
+        }
+        WindowEvent::CursorMoved { position, .. } => {
+            Event::Moved(DVec2::new(position.x, position.y))
+        }
+        WindowEvent::CursorLeft { .. } => Event::Left,
+        WindowEvent::Focused(false) => Event::Unfocused,
+        WindowEvent::MouseInput { state: ElementState::Released, .. } => Event::Released,
+        WindowEvent::MouseInput { button, .. } => Event::Pressed(match button {
+            MouseButton::Left => PointerButton::Primary,
+            MouseButton::Right => PointerButton::Secondary,
+            MouseButton::Middle => PointerButton::Middle,
+            _ => PointerButton::Extra1,
+        }),
+        WindowEvent::MouseWheel { delta, .. } => Event::Scrolled(match delta {
+            MouseScrollDelta::LineDelta(x, y) => DVec2::new(x.into(), y.into()) * NOTCH,
+            MouseScrollDelta::PixelDelta(pixels) => DVec2::new(pixels.x, pixels.y),
+        }),
+        WindowEvent::PinchGesture { delta, .. } => Event::Pinched(delta),
+        WindowEvent::RotationGesture { delta, .. } => Event::Twisted(delta.into()),
+        WindowEvent::DoubleTapGesture { .. } => Event::DoubleTapped,
+        _ => return None,
+    })
 }
 
 impl ApplicationHandler for Application {
@@ -220,7 +257,7 @@ impl ApplicationHandler for Application {
             }
             WindowEvent::DroppedFile(path) => self.dropped.push(path),
             WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => {
-                if press(&event, &self.pointer, shown.overlay.takes_keys(), state) {
+                if self.pointer.take_key(&key_of(&event), shown.overlay.takes_keys(), state) {
                     shown.window.request_redraw();
                 }
                 // An errand is run on the picture as it is at its own key.
@@ -228,7 +265,10 @@ impl ApplicationHandler for Application {
                     shown.window.request_redraw();
                 }
             }
-            event => self.pointer.handle(&event, state, |place| shown.overlay.covers(place)),
+            event => {
+                let Some(event) = pointing_of(&event) else { return };
+                self.pointer.handle(event, state, |place| shown.overlay.covers(place));
+            }
         }
     }
 

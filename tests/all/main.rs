@@ -47,6 +47,7 @@ mod quirks;
 mod random;
 mod ray_caster;
 mod scripts;
+mod sharing;
 mod studio;
 mod suites;
 mod support;

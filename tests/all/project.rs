@@ -144,7 +144,7 @@ fn the_manuals_links_lead_somewhere_and_it_has_every_flag() {
         }
     }
     let (folder, manual) = (Folder::new(), pages().into_iter().map(read).collect::<String>());
-    for command in ["", "render", "check", "test", "bench", "diff", "convert", "run"] {
+    for command in ["", "render", "check", "test", "bench", "diff", "share", "convert", "run"] {
         let help = folder.run(&format!("{command} --help")).quietly();
         for flag in help
             .split_whitespace()
@@ -166,6 +166,7 @@ pub fn shell(folder: &Folder, lines: &str) -> Run {
     let mut shell = Command::new("bash");
     shell.args(["-ec", lines]).current_dir(folder.path("")).env("HOME", folder.path("home"));
     shell.env("PATH", format!("{}:{}", bin.display(), std::env::var("PATH").unwrap()));
+    shell.env("SAMEPIX_WEB", crate::sharing::stand_in_bundle(folder));
     Run::of(shell.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY"))
 }
 
@@ -194,6 +195,7 @@ fn every_example_in_the_help_and_the_manual_runs() {
         "run",
         "test",
         "diff",
+        "share",
         "convert",
         "color",
         "thumbnail",

@@ -42,6 +42,7 @@ pub enum InstructionSet {
     Avx2,
     Avx512,
     Neon,
+    Simd128,
 }
 
 /// Draws on rayon's current pool, and keeps its buffers and its last tables for the next frame.
@@ -72,6 +73,8 @@ impl Engine {
             InstructionSet::Avx512 => Scheduler::boxed(level.as_avx512()?, flag),
             #[cfg(target_arch = "aarch64")]
             InstructionSet::Neon => Scheduler::boxed(level.as_neon()?, flag),
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            InstructionSet::Simd128 => Scheduler::boxed(level.as_wasm_simd128()?, flag),
             _ => return None,
         };
         Some(Self::around(rasterizer, is_abandoned))

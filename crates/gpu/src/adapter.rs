@@ -27,6 +27,9 @@ pub struct Adapter {
 pub const NONE_FOUND: &str =
     "no graphics adapter was found; the cpu backend needs none and draws the same picture";
 
+/// A browser cannot wait for its adapter, except by `await`.
+pub(crate) const CAN_BLOCK: bool = !cfg!(target_family = "wasm");
+
 pub fn instance(descriptor: InstanceDescriptor) -> wgpu::Instance {
     // The default flags check every indirect dispatch on the GPU; ours are in range by design.
     let flags = wgpu::InstanceFlags::empty();
@@ -65,7 +68,11 @@ fn can_present(adapter: &wgpu::Adapter, surface: &wgpu::Surface) -> bool {
 
 fn name_of(adapter: &wgpu::Adapter) -> String {
     let info = adapter.get_info();
-    format!("{} through {:?}", info.name, info.backend)
+    match info.backend {
+        // Browsers keep the name to themselves.
+        wgpu::Backend::BrowserWebGpu => "WebGPU".into(),
+        backend => format!("{} through {backend:?}", info.name),
+    }
 }
 
 impl Adapter {
@@ -95,15 +102,26 @@ impl Adapter {
     }
 
     pub fn open(handle: wgpu::Adapter) -> Result<Self> {
-        Self::open_with(handle, Atomics::WIDE_FEATURES)
+        block_on(Self::open_with(handle, Atomics::WIDE_FEATURES))
+    }
+
+    /// The one that a browser offers, if it offers any.
+    pub async fn of_browser() -> Option<Result<Self>> {
+        if !wgpu::util::is_browser_webgpu_supported().await {
+            return None;
+        }
+        let power_preference = wgpu::PowerPreference::HighPerformance;
+        let options = wgpu::RequestAdapterOptions { power_preference, ..Default::default() };
+        let handle = headless_instance().request_adapter(&options).await.ok()?;
+        Some(Self::open_with(handle, wgpu::Features::empty()).await)
     }
 
     /// A fresh device with no optional feature, since a device that has failed stays unusable.
-    pub fn reopen(&self) -> Result<Self> {
-        Self::open_with(self.handle.clone(), wgpu::Features::empty())
+    pub async fn reopen(&self) -> Result<Self> {
+        Self::open_with(self.handle.clone(), wgpu::Features::empty()).await
     }
 
-    fn open_with(handle: wgpu::Adapter, wanted: wgpu::Features) -> Result<Self> {
+    async fn open_with(handle: wgpu::Adapter, wanted: wgpu::Features) -> Result<Self> {
         let needed = DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::INDIRECT_EXECUTION;
         if !handle.get_downlevel_capabilities().flags.contains(needed) {
             bail!(Backend, "{} has no compute shaders", name_of(&handle));
@@ -119,7 +137,7 @@ impl Adapter {
         let required_features = handle.features() & wanted;
         let descriptor =
             wgpu::DeviceDescriptor { required_limits, required_features, ..Default::default() };
-        let (device, queue) = block_on(handle.request_device(&descriptor)).map_err(|cause| {
+        let (device, queue) = handle.request_device(&descriptor).await.map_err(|cause| {
             Error::Backend(format!("{} cannot be opened: {cause}", name_of(&handle)))
         })?;
         let [failure, loss]: [Arc<OnceLock<String>>; 2] = Default::default();
@@ -186,7 +204,7 @@ impl Adapter {
         }
     }
 
-    /// Waits until the queue is idle.
+    /// Waits until the queue is idle. In a browser this returns at once.
     pub fn finish(&self) -> Result<()> {
         self.wait_for(None)
     }

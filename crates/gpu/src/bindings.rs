@@ -98,8 +98,17 @@ pub fn buffer(device: &wgpu::Device, label: &str, usage: BufferUsages, size: u64
     })
 }
 
+/// Resolves once a buffer can be read, or is known never to be. That failure shows when its range is asked for.
+pub(crate) type Mapping = futures_channel::oneshot::Receiver<()>;
+
+pub(crate) fn map(buffer: &wgpu::Buffer) -> Mapping {
+    let (sender, mapping) = futures_channel::oneshot::channel();
+    buffer.map_async(wgpu::MapMode::Read, .., |_| _ = sender.send(()));
+    mapping
+}
+
 /// Submits `encoder`, waits for it, and hands the first `size` bytes of `source` to `take`.
-pub fn read(
+pub async fn read(
     adapter: &Adapter,
     source: &wgpu::Buffer,
     size: u64,
@@ -109,9 +118,10 @@ pub fn read(
     let staging = buffer(&adapter.device, "read-back", BufferUsages::MAP_READ, size);
     encoder.copy_buffer_to_buffer(source, 0, &staging, 0, size);
     adapter.queue.submit([encoder.finish()]);
-    // A failure to map shows when the range is asked for.
-    staging.map_async(wgpu::MapMode::Read, .., drop);
+    let mapping = map(&staging);
     adapter.finish()?;
+    _ = mapping.await;
+    adapter.status()?;
     take(&staging.get_mapped_range(..size).map_err(|it| Error::Backend(it.to_string()))?);
     Ok(())
 }

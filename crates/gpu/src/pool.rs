@@ -10,6 +10,7 @@ use wgpu::TextureFormat;
 
 use crate::Adapter;
 use crate::Result;
+use crate::adapter::CAN_BLOCK;
 use crate::error::bail;
 use samepix_stages::shared;
 
@@ -95,7 +96,9 @@ impl Pool {
                 if kept == 0 { needed } else { needed.max((2 * kept).min(self.layer_rows())) };
             let scope = adapter.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
             let new = Self::with_rows(adapter, self.name, self.texture.format(), rows);
-            if pollster::block_on(scope.pop()).is_some() {
+            // Where that answer cannot be waited for, the first use of the texture fails.
+            let refusal = scope.pop();
+            if CAN_BLOCK && pollster::block_on(refusal).is_some() {
                 let (name, needed) = (self.name, needed * WIDTH);
                 bail!(
                     Limit,

@@ -4,8 +4,11 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use pollster::block_on;
 use samepix_stages::outputs::{Canvas, Pass, distance_of};
 
+use crate::adapter::CAN_BLOCK;
+use crate::bindings::Mapping;
 use crate::tiles::Tile;
 use crate::{Adapter, Result, bindings};
 
@@ -143,10 +146,10 @@ impl<'a> Recorder<'a> {
     }
 
     fn bound_memory(&mut self) -> Result<()> {
-        let reads = self.reads.iter().chain(&self.submission.reads);
-        if reads.map(|it| it.size).sum::<u64>() > MOST_IN_FLIGHT {
+        let reads = self.reads.iter().chain(self.submission.reads.iter().map(|it| &it.0));
+        if CAN_BLOCK && reads.map(|it| it.size).sum::<u64>() > MOST_IN_FLIGHT {
             self.submit();
-            self.submission.fetch()?;
+            block_on(self.submission.fetch())?;
         }
         Ok(())
     }
@@ -156,9 +159,8 @@ impl<'a> Recorder<'a> {
         let Some(encoder) = self.encoder.take() else { return };
         self.submission.index = Some(self.submission.adapter.queue.submit([encoder.finish()]));
         for read in self.reads.drain(..) {
-            // A failure to map shows when the range is asked for.
-            read.buffer.map_async(wgpu::MapMode::Read, .., drop);
-            self.submission.reads.push_back(read);
+            let mapping = bindings::map(&read.buffer);
+            self.submission.reads.push_back((read, mapping));
         }
     }
 
@@ -176,7 +178,7 @@ pub struct Submission {
     ring: Ring,
     index: Option<wgpu::SubmissionIndex>,
     is_done: Arc<AtomicBool>,
-    reads: VecDeque<Read>,
+    reads: VecDeque<(Read, Mapping)>,
     width: usize,
     canvas: Canvas,
 }
@@ -190,13 +192,20 @@ impl Submission {
     }
 
     /// Waits for the frame. Fails unless all of it was drawn.
-    pub fn collect(mut self) -> Result<Canvas> {
-        self.fetch().map(|()| self.canvas)
+    pub fn collect(self) -> Result<Canvas> {
+        block_on(self.collected())
     }
 
-    fn fetch(&mut self) -> Result<()> {
+    /// Likewise in a browser.
+    pub async fn collected(mut self) -> Result<Canvas> {
+        self.fetch().await.map(|()| self.canvas)
+    }
+
+    async fn fetch(&mut self) -> Result<()> {
         self.adapter.wait_for(self.index.clone())?;
-        while let Some(Read { contents, buffer, size }) = self.reads.pop_front() {
+        while let Some((Read { contents, buffer, size }, mapping)) = self.reads.pop_front() {
+            _ = mapping.await;
+            self.adapter.status()?;
             let bytes = match buffer.get_mapped_range(..size) {
                 Ok(bytes) => bytes,
                 Err(cause) => return self.adapter.fail(cause),

@@ -6,6 +6,7 @@ mod cameras;
 mod errors;
 mod images;
 mod meshes;
+mod parcel;
 mod scene;
 mod threads;
 mod view;
@@ -39,6 +40,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<analysis::Comparison>()?;
     module.add_function(wrap_pyfunction!(analysis::check, module)?)?;
     module.add_class::<meshes::Mesh>()?;
+    module.add_class::<parcel::Parcel>()?;
     module.add_class::<scene::Scene>()?;
     module.add_class::<images::Environment>()?;
     module.add_class::<view::View>()?;

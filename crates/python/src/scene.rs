@@ -10,7 +10,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use samepix::embed::{self, Advice, Batch, Loading, PosedCamera};
-use samepix::{Frame, Intrinsics, Materials, Rendered};
+use samepix::{Frame, Intrinsics, Rendered};
 
 use crate::cameras::{Camera, Rows, matrix_of, numbers_of, rows_of};
 use crate::meshes::Mesh;
@@ -125,19 +125,14 @@ impl Scene {
     }
 
     fn add(&mut self, mesh: &Mesh, pose: Rows, name: Option<&str>) {
-        let scene = Arc::make_mut(&mut self.shared).add(&mesh.0, &mesh.1, matrix_of(pose));
-        name.into_iter().for_each(|it| embed::name_last_part(scene, it));
+        embed::add_part(Arc::make_mut(&mut self.shared), (&mesh.0, &mesh.1), matrix_of(pose), name);
     }
 
     /// Adds the parts of `other` with all of their materials.
     fn add_scene(&mut self, py: Python, other: &Self, pose: Rows) -> PyResult<()> {
-        let whole = samepix::View::new().materials(Materials::Physical);
-        let other = threads::run(py, || other.shared.for_view(&whole))?;
-        for part in other.parts() {
-            let mesh = Mesh(part.mesh().clone(), part.material().clone());
-            self.add(&mesh, rows_of(matrix_of(pose) * part.transform()), part.name());
-        }
-        Ok(())
+        threads::run(py, || {
+            embed::add_scene(Arc::make_mut(&mut self.shared), &other.shared, matrix_of(pose))
+        })
     }
 
     fn set_pose(&mut self, py: Python, part: usize, pose: Rows) -> PyResult<()> {

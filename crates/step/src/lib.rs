@@ -19,9 +19,6 @@ const SAG: f64 = 0.1;
 /// How far a curve may turn along one edge of a triangle, in radians.
 const ANGLE: f64 = 0.3;
 
-/// Starts the name of a node that has its own colour, whose three sRGB numbers follow.
-pub const OWN_COLOR: &str = "samepix colour ";
-
 /// The thread's own, of which WebAssembly may use half.
 const STACK_BYTES: usize = 32 << 20;
 
@@ -35,17 +32,19 @@ pub enum Failure {
     File(String),
 }
 
-/// The model in `text` as a GLB file, made within `most_memory` bytes.
+/// The model in `text` as a GLB file, made within `most_memory` bytes. A node that has its own colour is
+/// named by `color_mark` and three sRGB numbers.
 pub fn tessellate(
     text: &str,
     most_memory: usize,
     cache_folder: Option<&std::path::Path>,
+    color_mark: &str,
     tell: impl Fn(Event) + Sync,
 ) -> Result<Vec<u8>, Failure> {
     let work = || {
         let module =
             cache::module(cache_folder, STACK_BYTES / 2, &tell).map_err(Failure::Machine)?;
-        convert(&module, text, most_memory).map_err(|error| match error {
+        convert(&module, text, most_memory, color_mark).map_err(|error| match error {
             OcctError::MemoryLimit { .. } => Failure::Memory,
             OcctError::Operation { message, .. } => Failure::File(message),
             _ => Failure::File("it stopped on a fault".into()),
@@ -60,24 +59,33 @@ pub fn tessellate(
     })
 }
 
-fn convert(module: &Module, text: &str, most_memory: usize) -> OcctResult<Vec<u8>> {
+fn convert(
+    module: &Module,
+    text: &str,
+    most_memory: usize,
+    color_mark: &str,
+) -> OcctResult<Vec<u8>> {
     // OpenCascade orders some shapes by their addresses, so each file starts from fresh memory.
     let limits = StoreLimitsBuilder::new().memory_size(most_memory).build();
     let mut kernel = OcctKernel::from_module_with_limiter(module, limits)?;
     let document = kernel.xcaf_import_step(text)?;
-    mark_instances(&mut kernel, document)?;
+    mark_instances(&mut kernel, document, color_mark)?;
     kernel.xcaf_export_glb(document, SAG, ANGLE)
 }
 
 /// Where a part and an instance of it both have a colour, the GLB would have the part's. So the
 /// instance gets its own as a name.
-fn mark_instances(kernel: &mut OcctKernel, document: DocumentHandle) -> OcctResult<()> {
+fn mark_instances(
+    kernel: &mut OcctKernel,
+    document: DocumentHandle,
+    color_mark: &str,
+) -> OcctResult<()> {
     let (mut pending, mut seen) = (kernel.xcaf_get_root_labels(document)?, BTreeSet::new());
     while let Some(label) = pending.pop() {
         let info = kernel.xcaf_get_label_info(document, label)?;
         if info.is_component {
             if info.has_color {
-                let name = format!("{OWN_COLOR}{} {} {}", info.r, info.g, info.b);
+                let name = format!("{color_mark}{} {} {}", info.r, info.g, info.b);
                 kernel.xcaf_set_name(document, label, &name)?;
             }
             let part = kernel.xcaf_get_referred_label(document, label)?;

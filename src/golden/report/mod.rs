@@ -115,7 +115,7 @@ fn plain(lines: &[String]) -> String {
 }
 
 /// For the text and the attributes of both HTML and XML.
-fn escaped(text: &str) -> String {
+pub(crate) fn escaped(text: &str) -> String {
     let escape = |letter: char| match letter {
         '&' | '<' | '>' | '"' | '\'' | '\n' => format!("&#{};", u32::from(letter)),
         // XML cannot hold these, even as numeric character references.

@@ -3,6 +3,8 @@
 #[cfg(feature = "viewer")]
 mod append;
 mod expand;
+#[cfg(all(test, feature = "viewer"))]
+mod export;
 mod find;
 mod init;
 mod names;

@@ -15,13 +15,14 @@ mod vertices;
 use std::collections::BTreeSet;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc;
 
 use glam::DMat4;
 
 use super::Source;
 use super::polygon::Triangulator;
 use crate::error::bail;
+use crate::limits::HAS_THREADS;
 use crate::scene::edition::Contents;
 use crate::scene::{Object, Placement, Smoothing, Topology};
 use crate::{Material, MeshBuilder, Result, Scene};
@@ -76,41 +77,52 @@ pub(super) fn read(source: &mut Source, text: String) -> Result<Scene> {
     }))
 }
 
-/// The filtered text, as it arrives from the other thread.
-struct Batches {
-    arriving: Receiver<String>,
+/// The filtered text, a batch at a time.
+struct Batches<I> {
+    arriving: I,
     current: Cursor<String>,
 }
 
-impl Read for Batches {
+impl<I: Iterator<Item = String>> Read for Batches<I> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         while self.current.fill_buf()?.is_empty() {
-            let Ok(next) = self.arriving.recv() else { return Ok(0) };
+            let Some(next) = self.arriving.next() else { return Ok(0) };
             self.current = Cursor::new(next);
         }
         self.current.read(into)
     }
 }
 
-/// Filters on this thread while tobj parses on another. The groups hold every element, in order.
+fn parse_batches(arriving: impl Iterator<Item = String>) -> tobj::LoadResult {
+    let mut reader =
+        BufReader::with_capacity(1 << 16, Batches { arriving, current: Cursor::default() });
+    tobj::load_obj_buf(&mut reader, &Default::default(), |_| Ok(Default::default()))
+}
+
+/// Filters on this thread while tobj parses on another, if there can be another.
+fn filter_and_parse(filter: &mut Filter) -> Result<tobj::LoadResult> {
+    if !HAS_THREADS {
+        let mut batches: Vec<String> = Vec::new();
+        filter.run(|batch| batches.push(batch))?;
+        return Ok(parse_batches(batches.into_iter()));
+    }
+    let (sender, arriving) = mpsc::sync_channel::<String>(8);
+    let (filtered, parsed) = std::thread::scope(|scope| {
+        let parser = scope.spawn(|| parse_batches(arriving.into_iter()));
+        // If tobj has given up, its own error says why.
+        (filter.run(move |batch| drop(sender.send(batch))), parser.join())
+    });
+    filtered.map(|()| parsed.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+}
+
+/// The groups hold every element, in order.
 fn parse(
     source: &mut Source,
     text: &str,
     padding: Option<&[[f32; 3]]>,
 ) -> Result<(Vec<tobj::Mesh>, Notes, Corners)> {
-    let (sender, arriving) = mpsc::sync_channel::<String>(8);
     let mut filter = Filter::new(source, text, padding);
-    let (filtered, parsed) = std::thread::scope(|scope| {
-        let parser = scope.spawn(|| {
-            let batches = Batches { arriving, current: Cursor::default() };
-            let mut reader = BufReader::with_capacity(1 << 16, batches);
-            tobj::load_obj_buf(&mut reader, &Default::default(), |_| Ok(Default::default()))
-        });
-        // If tobj has given up, its own error says why.
-        (filter.run(move |batch| drop(sender.send(batch))), parser.join())
-    });
-    filtered?;
-    let parsed = parsed.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    let parsed = filter_and_parse(&mut filter)?;
     let Filter { mut notes, mut corners, colored_vertices, .. } = filter;
     if corners.counts[0] == 0 {
         bail!("the file holds no vertices, so it is empty or not a model");

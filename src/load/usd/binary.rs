@@ -118,7 +118,8 @@ impl Checker<'_> {
     }
 
     fn value(&mut self, word: u64, depth: usize) -> Result<()> {
-        let (kind, offset) = ((word >> 48) as u8, word as usize & ((1 << 48) - 1));
+        let (kind, offset) =
+            ((word >> 48) as u8, usize::try_from(word & ((1 << 48) - 1)).unwrap_or(usize::MAX));
         if depth > MAX_NESTING {
             bail!("a value lies within itself, so the file is damaged");
         }

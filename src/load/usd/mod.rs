@@ -21,6 +21,7 @@ use openusd::usd::Stage;
 
 use super::Source;
 use super::draft::{Clip, Draft, Model};
+use crate::limits::HAS_THREADS;
 use crate::scene::edition::{Contents, Edition};
 use crate::{Axis, Error, Result, Scene};
 use library::{Asset, Library, id_of};
@@ -66,15 +67,18 @@ fn compose(
         source.progress.adopt(library.progress());
         outcome
     };
-    let outcome = thread::scope(|scope| {
+    let (draft, variants) = if HAS_THREADS { on_a_deep_stack(work) } else { work() }?;
+    Ok((draft.finish(source)?, variants))
+}
+
+fn on_a_deep_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    thread::scope(|scope| {
         let thread = thread::Builder::new()
             .stack_size(STACK_BYTES)
             .spawn_scoped(scope, work)
             .map_err(Error::new)?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    });
-    let (draft, variants) = outcome?;
-    Ok((draft.finish(source)?, variants))
+    })
 }
 
 fn draft_of(

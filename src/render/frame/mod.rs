@@ -40,7 +40,7 @@ use crate::scene::paint::Painting;
 use crate::scene::{Camera, Cap, Object, Settings};
 use crate::{Bounds, Color, Effect, Gamma, Mode, Result, Scene, View};
 use lens::Lens;
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 pub(crate) use lights::DEFAULT_AMBIENT;
 pub(crate) use memo::Memo;
 pub(super) use numbering::Numbering;

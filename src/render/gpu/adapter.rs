@@ -28,6 +28,12 @@ impl Adapter {
         samepix_gpu::Adapter::each(&headless_instance(), None).map(|it| Ok(Self(it?)))
     }
 
+    /// The one that a browser offers, if it offers any.
+    #[cfg(feature = "_page")]
+    pub(crate) async fn of_browser() -> Option<Result<Self>> {
+        Some(samepix_gpu::Adapter::of_browser().await?.map(Self).map_err(Error::from))
+    }
+
     /// Its name, and the graphics interface that reaches it.
     pub fn name(&self) -> String {
         self.0.name()

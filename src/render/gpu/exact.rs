@@ -3,9 +3,13 @@
 //! A driver may refuse a pipeline, lose its device or round in its own way. So each kernel must pass
 //! the self-check before its first use, and the next way is tried if one does not: 32-bit atomics,
 //! and then soft arithmetic. At the start, the next adapter is tried after those.
+//!
+//! All that waits for the adapter is `async`, since a browser has no other way to wait. Elsewhere
+//! those functions block and never yield, and `block_on` only unwraps them.
 
 use std::sync::Arc;
 
+use pollster::block_on;
 use samepix_gpu::exact::{Engine, Kernel, Way};
 use samepix_gpu::shader::source::{self, Atomics};
 use samepix_gpu::{Destination, NONE_FOUND, Submission};
@@ -52,12 +56,12 @@ impl GpuRenderer {
     ///
     /// The same is done for each kernel, when a frame first needs it.
     pub fn new(adapter: &Adapter) -> Result<Self> {
-        Self::first_to_pass(adapter, ANY_ARITHMETIC, Arc::new(Engine::new), Arc::new(drop))
+        block_on(Self::start(adapter, Arc::new(drop)))
     }
 
     /// Uses one kind of arithmetic, and fails if the adapter does not pass the self-check with it.
     pub fn with_arithmetic(adapter: &Adapter, arithmetic: Arithmetic) -> Result<Self> {
-        Self::first_to_pass(adapter, &[arithmetic], Arc::new(Engine::new), Arc::new(drop))
+        block_on(Self::first_to_pass(adapter, &[arithmetic], Arc::new(Engine::new), Arc::new(drop)))
     }
 
     /// The arithmetic in use.
@@ -68,12 +72,9 @@ impl GpuRenderer {
         }
     }
 
-    /// Reports a failure too. The renderer may be on a new device, if a failed attempt left
-    /// `adapter`'s device unusable.
-    pub(crate) fn start(adapter: &Adapter, report: Report) -> Option<Self> {
-        let started =
-            Self::first_to_pass(adapter, ANY_ARITHMETIC, Arc::new(Engine::new), report.clone());
-        started.map_err(&*report).ok()
+    /// The renderer may be on a new device, if a failed attempt left `adapter`'s device unusable.
+    pub(crate) async fn start(adapter: &Adapter, report: Report) -> Result<Self> {
+        Self::first_to_pass(adapter, ANY_ARITHMETIC, Arc::new(Engine::new), report).await
     }
 
     /// Starts on the first of `adapters` that can draw exactly.
@@ -83,10 +84,7 @@ impl GpuRenderer {
     ) -> Result<Self> {
         let mut reasons: Vec<Error> = Vec::new();
         for adapter in adapters {
-            let make = Arc::new(Engine::new);
-            match adapter
-                .and_then(|it| Self::first_to_pass(&it, ANY_ARITHMETIC, make, report.clone()))
-            {
+            match adapter.and_then(|it| block_on(Self::start(&it, report.clone()))) {
                 Ok(renderer) => {
                     reasons.into_iter().for_each(&*report);
                     return Ok(renderer);
@@ -101,7 +99,7 @@ impl GpuRenderer {
         Self::on_first_of(Adapter::each(), report)
     }
 
-    pub(super) fn first_to_pass(
+    pub(super) async fn first_to_pass(
         Adapter(adapter): &Adapter,
         kinds: &[Arithmetic],
         make: Make,
@@ -116,15 +114,15 @@ impl GpuRenderer {
             kinds.iter().rev().map(|it| way(Atomics::Narrow, it)).filter(|it| *it != first);
         let engine = make(adapter, first);
         let mut renderer = Self { engine, others: others.collect(), defeat: None, make, report };
-        renderer.check(|engine| vec![check::first_kernel(engine.way())])?;
+        renderer.check(|engine| vec![check::first_kernel(engine.way())]).await?;
         Ok(renderer)
     }
 
     /// Moves on until the engine can be trusted with the kernels that it is `wanted` for.
-    fn check(&mut self, wanted: impl Fn(&Engine) -> Vec<Kernel>) -> Result<()> {
+    async fn check(&mut self, wanted: impl Fn(&Engine) -> Vec<Kernel>) -> Result<()> {
         let mut reasons: Vec<Error> = Vec::new();
         while self.defeat.is_none() {
-            let Err(cause) = check::cover(&self.engine, wanted(&self.engine)) else {
+            let Err(cause) = check::cover(&self.engine, wanted(&self.engine)).await else {
                 reasons.into_iter().for_each(&*self.report);
                 return Ok(());
             };
@@ -132,9 +130,12 @@ impl GpuRenderer {
             reasons
                 .push(cause.within(format!("with {atomics} atomics and {arithmetic} arithmetic")));
             let adapter = self.engine.adapter();
-            let usable =
-                || adapter.status().map(|()| adapter.clone()).or_else(|_| adapter.reopen());
-            match self.others.pop().map(|way| (way, usable())) {
+            let next = match self.others.pop() {
+                Some(way) if adapter.status().is_ok() => Some((way, Ok(adapter.clone()))),
+                Some(way) => Some((way, adapter.reopen().await)),
+                None => None,
+            };
+            match next {
                 Some((way, Ok(adapter))) => self.engine = (self.make)(&adapter, way),
                 last => {
                     reasons.extend(last.and_then(|it| it.1.err()).map(Error::from));
@@ -149,18 +150,18 @@ impl GpuRenderer {
         self.defeat.is_some()
     }
 
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub(crate) fn adapter(&self) -> &samepix_gpu::Adapter {
         self.engine.adapter()
     }
 
     /// A task that compiles and checks the kernels that `frame` lacks, or `None` if it lacks none.
     /// It may run on another thread, and returns a renderer to replace this one if it had to move on.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub(crate) fn preparation(
         &self,
         frame: &Frame,
-    ) -> Option<impl FnOnce() -> Result<Option<Self>> + Send + use<>> {
+    ) -> Option<impl AsyncFnOnce() -> Result<Option<Self>> + Send + use<>> {
         let lacks = !self.engine.trusts_all(&self.engine.schedule(&frame.passes()));
         let Self { others, defeat, make, report, .. } = self;
         lacks.then(|| {
@@ -170,24 +171,33 @@ impl GpuRenderer {
                 Self { engine: self.engine.sibling(), others, defeat, make, report },
                 frame.clone(),
             );
-            move || {
+            async move || {
                 let way = spare.engine.way();
-                spare.check(|engine| engine.schedule(&frame.passes()).kernels().collect())?;
+                spare.check(|engine| engine.schedule(&frame.passes()).kernels().collect()).await?;
                 Ok((spare.engine.way() != way).then_some(spare))
             }
         })
     }
 
-    pub(crate) fn send(&mut self, passes: &[Pass], destination: Destination) -> Result<Submission> {
+    pub(crate) async fn send(
+        &mut self,
+        passes: &[Pass<'_>],
+        destination: Destination<'_>,
+    ) -> Result<Submission> {
         let mut schedule = self.engine.schedule(passes);
         if self.has_given_up() || !self.engine.trusts_all(&schedule) {
             self.defeat.clone().map_or(Ok(()), Err)?;
             // A device that an earlier frame has lost is no kernel's fault.
             self.engine.adapter().status()?;
-            self.check(|engine| engine.schedule(passes).kernels().collect())?;
+            self.check(|engine| engine.schedule(passes).kernels().collect()).await?;
             schedule = self.engine.schedule(passes);
         }
         Ok(self.engine.submit(schedule, destination)?)
+    }
+
+    pub(crate) async fn picture(&mut self, frame: &Frame) -> Result<Image> {
+        let submission = self.send(&[Pass::color(&frame.data)], Destination::Host).await?;
+        Rendered::of(frame.size(), submission.collected().await?)?.into_image()
     }
 }
 
@@ -205,16 +215,16 @@ impl Renderer for GpuRenderer {
     }
 
     fn render(&mut self, frame: &Frame) -> Result<Image> {
-        let canvas = self.send(&[Pass::color(&frame.data)], Destination::Host)?.collect()?;
-        Rendered::of(frame.size(), canvas)?.into_image()
+        block_on(self.picture(frame))
     }
 
     fn draw(&mut self, frame: &Frame) -> Result<()> {
-        Ok(self.send(&frame.passes(), Destination::Nowhere)?.collect().map(drop)?)
+        Ok(block_on(self.send(&frame.passes(), Destination::Nowhere))?.collect().map(drop)?)
     }
 
     fn submit(&mut self, frame: &Frame) -> Result<Pending> {
-        let pending = Pending::on_adapter(self.send(&frame.passes(), Destination::Host)?, frame);
+        let pending =
+            Pending::on_adapter(block_on(self.send(&frame.passes(), Destination::Host))?, frame);
         // Only one thread at a time may use OpenGL, and another may be the one to collect.
         if self.engine.adapter().is_opengl() {
             pending.collect().map(Pending::done)

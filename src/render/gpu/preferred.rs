@@ -19,7 +19,8 @@ impl Preferred {
     /// Starts on a real GPU, if one can draw exactly. A software adapter is slower than `cpu`.
     pub fn on_hardware(report: fn(Error)) -> Option<Self> {
         let mut adapters = Adapter::each().flatten().take_while(Adapter::is_hardware);
-        let gpu = adapters.find_map(|it| GpuRenderer::start(&it, Arc::new(report)))?;
+        let start = |it: Adapter| pollster::block_on(GpuRenderer::start(&it, Arc::new(report)));
+        let gpu = adapters.find_map(|it| start(it).map_err(report).ok())?;
         Some(Self::around(gpu, report))
     }
 

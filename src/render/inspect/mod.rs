@@ -1,11 +1,11 @@
 //! Says what a frame shows at its pixels, and why, by the stages that drew it.
 
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 pub(super) mod explanation;
 mod parts;
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 pub(super) mod probe;
 
 pub(crate) use parts::{Shown, parts_shown};
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 pub(crate) use {explanation::Explanation, probe::Probe};

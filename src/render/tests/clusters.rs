@@ -189,7 +189,7 @@ fn a_draft_has_stand_ins_and_nearly_the_same_picture() {
     }
 }
 
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 #[test]
 fn an_abandoned_frame_leaves_nothing_to_the_next() {
     use std::sync::atomic::Ordering;

@@ -32,7 +32,7 @@ pub struct Findings {
     /// A sentence for each rule that the model breaks, which starts with the rule's name.
     pub failures: Vec<String>,
     /// That point of the thinnest wall, as a place that the window can fly to.
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the window flies"))]
+    #[cfg_attr(not(feature = "_interactive"), allow(dead_code, reason = "only the window flies"))]
     pub(crate) thinnest_site: Option<Site>,
     /// The size of the scene, and what its parts are called, for messages.
     pub(crate) scale: f64,

@@ -82,7 +82,10 @@ pub struct Site {
     /// That triangle's number in its part.
     pub face: usize,
     /// The side from which it is seen best, which is out of the material. Zero where that is unknown.
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the window flies there"))]
+    #[cfg_attr(
+        not(feature = "_interactive"),
+        allow(dead_code, reason = "only the window flies there")
+    )]
     pub(crate) outwards: DVec3,
 }
 

@@ -44,7 +44,10 @@ impl Timing {
 
 /// A knob as a user meets it.
 #[cfg(feature = "cli")]
-#[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the window has sliders"))]
+#[cfg_attr(
+    not(feature = "_interactive"),
+    expect(dead_code, reason = "only the window has sliders")
+)]
 pub(crate) struct KnobState {
     pub name: String,
     pub value: f64,

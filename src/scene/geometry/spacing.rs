@@ -32,7 +32,7 @@ impl MeshData {
             let points: Vec<Vec3> =
                 kept.map(|it| self.vertices.position(self.corners(it)[0])).collect();
             let probes = (0..PROBES).into_par_iter().filter_map(|probe| {
-                let centre = points[(mix64(!probe as u64) % points.len() as u64) as usize];
+                let centre = points[(mix64(!(probe as u64)) % points.len() as u64) as usize];
                 area_around(centre, &points)
             });
             let mut areas: Vec<f64> = probes.collect();

@@ -73,7 +73,7 @@ impl Intrinsics {
     }
 
     /// Those of a window of a new size, which shows as much from top to bottom about the same middle.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub(crate) fn refitted(self, old: [u32; 2], new: [u32; 2]) -> Self {
         let growth = f64::from(new[1]) / f64::from(old[1]);
         let centre = (self.centre() - extent(old) / 2.0) * growth + extent(new) / 2.0;

@@ -193,7 +193,7 @@ impl Camera {
     }
 
     /// `view`, whose own camera this is, made to keep it when the scene changes. A pose does already.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub fn pinned_in(&self, view: &View) -> View {
         if view.pose.is_some() { view.clone() } else { self.applied_to(view) }
     }
@@ -309,7 +309,7 @@ impl Camera {
     }
 }
 
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 impl Camera {
     /// An orbit stops this many degrees short of a pole, where left and right lose their meaning.
     const STEEPEST: f64 = 89.9;

@@ -123,7 +123,7 @@ pub enum Environment {
 
 impl Environment {
     /// Whether it is the user's own, and no look's.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub(crate) fn is_custom(&self) -> bool {
         matches!(self, Self::File(_) | Self::Image(_))
     }
@@ -230,13 +230,24 @@ impl Look {
 
 impl View {
     /// This view in `look`, which gets back all that it decides but a file that the user named.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "_interactive")]
     pub(crate) fn turned_to(&self, look: Look) -> Self {
         let environment = self.environment.clone().filter(Environment::is_custom);
         let view = Self { shade: None, materials: None, tone: None, environment, ..self.clone() };
         let view = Self { shadows: None, occlusion: None, floor: None, outline: None, ..view };
         let view = Self { eye_dome: None, fill_gaps: None, fade_edges: None, fit: None, ..view };
         Self { mipmaps: None, camera_fit: None, caps: None, ..view }.look(look)
+    }
+
+    /// Those that place the camera and give it a lens.
+    #[cfg(feature = "cli")]
+    pub(crate) const FLAGS_OF_A_CAMERA: [&str; 10] =
+        ["view", "eye", "target", "roll", "pose", "axes", "camera", "fov", "intrinsics", "ortho"];
+
+    /// For the languages that make types of them.
+    #[cfg(feature = "_interactive")]
+    pub(crate) fn described_flags() -> impl Iterator<Item = [&'static str; 3]> {
+        Self::FLAGS.iter().map(|it| [it.name, it.value, it.help.trim()])
     }
 
     /// The file that its environment is read from.

@@ -13,7 +13,7 @@ mod values;
 
 pub use calibration::{CameraAxes, Intrinsics};
 pub(crate) use camera::Camera;
-#[cfg(feature = "viewer")]
+#[cfg(feature = "_interactive")]
 pub(crate) use camera::Room;
 #[cfg(feature = "cli")]
 pub(crate) use flags::Flag;

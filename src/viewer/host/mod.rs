@@ -3,12 +3,12 @@
 //! It carries out the state's requests, and tells it what has come of them.
 
 mod checker;
-mod command_line;
 mod dialog;
 mod files;
 mod finisher;
 mod keeping;
 mod opening;
+mod options;
 pub(super) mod preferences;
 mod watch;
 
@@ -16,15 +16,16 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::bindings::{Action, Errand, key_of};
-use super::state::picture::Comparison;
+use super::job::{Job, Wake};
 use super::state::{Clock, Request, State};
-use super::{Options, TwoVersions, Wake};
 use crate::console::{say, warn};
 use crate::{Error, Result, Scene};
 use checker::Checker;
 use dialog::Dialog;
 use files::Files;
 use finisher::Finisher;
+use options::Sources;
+pub(crate) use options::{Options, TwoVersions};
 use preferences::Preferences;
 use watch::Watch;
 
@@ -44,7 +45,11 @@ pub(super) struct Host {
     awaited: Option<PathBuf>,
     /// Why the one file that the viewer was opened for cannot be shown, until another has been.
     pub failure: Option<Error>,
+    /// Where the two versions that were shown at the start came from.
+    versions: Option<Sources>,
     dialog: Option<Dialog>,
+    /// It yields what to say of the page, and its warnings.
+    sharing: Option<Job<(String, Vec<String>)>>,
     /// Of the environment's file.
     environment: Option<Watch>,
     has_broken_environment: bool,
@@ -76,7 +81,9 @@ impl Host {
             added: Vec::new(),
             awaited: options.files.first().cloned(),
             failure: None,
+            versions: None,
             dialog: None,
+            sharing: None,
             environment,
             has_broken_environment: false,
             finisher: Finisher::new(wake.clone()),
@@ -84,11 +91,10 @@ impl Host {
             preferences,
             copied: None,
         };
-        let State { session, document, order, .. } = &mut host.state;
-        if let Some(TwoVersions { file, scenes: [old, new], changes }) = options.versions {
-            session.show_first(new, Some(old))?;
-            (host.file, document.changes, order.comparison) =
-                (Some(file), changes, Comparison::Split);
+        let State { session, document, .. } = &mut host.state;
+        if let Some(TwoVersions { file, sources, scenes, changes }) = options.versions {
+            host.state.show_versions(scenes, changes)?;
+            (host.file, host.versions) = (Some(file), Some(sources));
         } else if let Some((name, scene)) = options.scene {
             session.show_first(scene, None)?;
             host.given_name = Some(name);
@@ -119,7 +125,7 @@ impl Host {
             self.state.large = u32::MAX;
             self.state.warn(error);
         }
-        has_news |= self.checker.poll(&mut self.state) | self.serve();
+        has_news |= self.checker.poll(&mut self.state) | self.poll_sharing() | self.serve();
         self.report();
         Ok(has_news || self.files.loading.is_some() != was_loading)
     }
@@ -179,6 +185,8 @@ impl Host {
             Errand::Screenshot => return self.save_picture(false).map(Some),
             Errand::SaveCamera => return self.save_picture(true).map(Some),
             Errand::CopyCommand => return self.copy_command().map(Some),
+            Errand::Share => return self.share().map(Some),
+            Errand::Doctor => {}
             Errand::AppendCase => return self.append_case().map(Some),
         }
         Ok(None)

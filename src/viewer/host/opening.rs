@@ -6,10 +6,7 @@ use std::time::Duration;
 use super::Host;
 use crate::Result;
 use crate::console::complain;
-use crate::viewer::bindings::{Action, key_of};
-use crate::viewer::session::{Change, Session};
-use crate::viewer::state::Loading;
-use crate::viewer::state::picture::Comparison;
+use crate::viewer::state::{Arrival, Loading};
 
 fn name_of(file: &Path) -> String {
     file.file_name().unwrap_or(file.as_os_str()).to_string_lossy().into()
@@ -65,16 +62,15 @@ impl Host {
     pub(super) fn receive(&mut self, patience: Duration) -> Result<bool> {
         let warmer = || self.state.session.warmer();
         let Some((path, scene)) = self.files.poll(patience, warmer) else { return Ok(false) };
-        let size_of_scene = |it: &Session| it.scene.bounds().map_or(0.0, |it| it.size().length());
         let state = &mut self.state;
-        let (size, had_two_versions) = (size_of_scene(&state.session), state.has_two_versions());
         let is_again = self.file.as_ref() == Some(&path) && self.added == self.files.added;
         let is_named = self.awaited.as_ref() == Some(&path);
-        let shown = scene.and_then(|scene| match (is_named, is_again) {
-            (true, _) => state.session.show_first(scene, None),
-            (_, true) => state.session.show_again(scene),
-            _ => state.session.show_another(scene),
-        });
+        let arrival = match (is_named, is_again) {
+            (true, _) => Arrival::Named,
+            (_, true) => Arrival::Again,
+            _ => Arrival::Another,
+        };
+        let shown = scene.and_then(|scene| state.show(scene, arrival));
         if let Err(error) = shown.map_err(|error| error.in_file(&path)) {
             // An added file that fails is dropped, or every later reload would fail too.
             if self.file.as_ref() == Some(&path) {
@@ -88,23 +84,12 @@ impl Host {
             }
             return Ok(true);
         }
-        state.meet_new_scene();
-        (self.awaited, self.failure, state.document.is_stand_in) = (None, None, false);
+        (self.awaited, self.failure) = (None, None);
         self.added.clone_from(&self.files.added);
-        if had_two_versions {
-            (state.order.comparison, state.document.changes) = (Comparison::Off, Vec::new());
-        }
-        if is_again {
-            let growth = size_of_scene(&state.session) / size;
-            let reframe = key_of(Action::Change(Change::FitVisible));
-            let hint = format!("Reloaded, at another size; {reframe} frames it");
-            state.tell(if (0.5..=2.0).contains(&growth) { "Reloaded" } else { &hint });
-        } else {
+        if !is_again {
             self.preferences.note_opened(&path);
         }
         self.file = Some(path);
-        let warnings = [state.session.scene.warnings(), state.session.settled.frame.warnings()];
-        warnings.concat().into_iter().for_each(|warning| state.warn(warning));
         self.list_recent();
         Ok(true)
     }

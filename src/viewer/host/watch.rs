@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher};
 
 use crate::console::warn;
-use crate::viewer::Wake;
+use crate::viewer::job::Wake;
 use crate::{Error, Result};
 
 /// A save is over once its files have been left alone for this long.

@@ -8,7 +8,9 @@ use crate::viewer::bindings::{Action, BINDINGS, Group, Input, Tool, key_of};
 /// A window narrower than this has room for one column.
 const TWO_COLUMNS: f32 = 720.0;
 
-pub(super) fn show(context: &Context) {
+/// Returns whether it was closed.
+pub(super) fn show(context: &Context) -> bool {
+    let mut is_closed = false;
     let room = context.content_rect().size() - vec2(40.0, 40.0);
     let groups_a_column =
         if room.x < TWO_COLUMNS { BINDINGS.len() } else { BINDINGS.len().div_ceil(2) };
@@ -16,10 +18,13 @@ pub(super) fn show(context: &Context) {
     show_floating(context, help, |ui| {
         card(ui).inner_margin(14).show(ui, |ui| {
             ui.set_max_size(room);
+            // It covers the toolbar's button, and a phone has no keys.
+            is_closed = groups_a_column == BINDINGS.len() && ui.button("Close").clicked();
+            let height = room.y - ui.min_rect().height();
             ScrollArea::both()
                 .max_width(room.x)
-                .max_height(room.y)
-                .min_scrolled_height(room.y)
+                .max_height(height)
+                .min_scrolled_height(height)
                 .show(ui, |ui| {
                     ui.horizontal_top(|ui| {
                         ui.spacing_mut().item_spacing.x = 28.0;
@@ -35,6 +40,7 @@ pub(super) fn show(context: &Context) {
                 });
         });
     });
+    is_closed
 }
 
 fn column(ui: &mut Ui, groups: &[Group]) {
@@ -46,7 +52,7 @@ fn column(ui: &mut Ui, groups: &[Group]) {
             }
             ui.label(RichText::new(*heading).size(16.0).strong());
             ui.end_row();
-            for (input, help) in *rows {
+            for (input, help) in rows.iter().filter(|it| !it.0.names().is_empty()) {
                 ui.horizontal(|ui| {
                     ui.spacing_mut().item_spacing.x = 4.0;
                     for name in input.names() {

@@ -12,6 +12,7 @@ mod lights;
 mod marks;
 mod measuring;
 mod notices;
+pub(super) mod painting;
 mod panel;
 mod pen;
 mod section;
@@ -26,18 +27,19 @@ mod versions;
 mod welcome;
 mod widgets;
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use egui::{Context, Order, Pos2, Rect, TextureId, Theme, ThemePreference, Vec2, ViewportId};
 use glam::DVec2;
 
-use super::bindings::Tool;
+use super::bindings::{Action, Tool};
 use super::state::{self, State, Tab};
 pub(super) use textures::{Texture, Textures};
 
 /// A narrower window starts with its panel closed.
 const ROOMY: f32 = 760.0;
+/// An upright screen that is narrower than this, as a phone's is, has the panel below the picture.
+const NARROW: f32 = 560.0;
 
 pub(super) struct Overlay {
     pub context: Context,
@@ -59,7 +61,10 @@ impl Overlay {
     pub fn new() -> Self {
         let context = Context::default();
         // For file and part names in writing systems that egui's own fonts lack.
-        context.add_font_provider(Arc::new(egui_system_font_provider::SystemFontProvider::new()));
+        #[cfg(feature = "viewer")]
+        context.add_font_provider(std::sync::Arc::new(
+            egui_system_font_provider::SystemFontProvider::new(),
+        ));
         context.options_mut(|options| options.fallback_theme = Theme::Dark);
         for theme in [Theme::Dark, Theme::Light] {
             context.style_mut_of(theme, |style| widgets::set_style(style, theme));
@@ -135,8 +140,11 @@ impl Layout {
         let (rest, status) = off_bottom(rest, status::HEIGHT);
         let (rest, timeline) =
             off_bottom(rest, wide(state.session.timing().is_some(), timeline::HEIGHT));
-        let (rest, panel) =
-            rest.split_left_right_at_x(rest.right() - wide(state.has(Tool::Panel), panel::WIDTH));
+        let has_panel = state.has(Tool::Panel);
+        let (rest, panel) = match screen.width() < NARROW.min(screen.height()) {
+            true => off_bottom(rest, wide(has_panel, (rest.height() / 2.0).round())),
+            false => rest.split_left_right_at_x(rest.right() - wide(has_panel, panel::WIDTH)),
+        };
         let (free, welcome) = off_bottom(rest, wide(state.document.is_stand_in, welcome::HEIGHT));
         Self { toolbar, status, timeline, panel, welcome, free }
     }
@@ -200,8 +208,8 @@ pub(super) fn show(context: &Context, state: &mut State) {
     if state.has(Tool::Inspector) {
         inspector::show(context, state, free);
     }
-    if state.has(Tool::Help) {
-        help::show(context);
+    if state.has(Tool::Help) && help::show(context) {
+        state.act(Action::Toggle(Tool::Help));
     }
     // A control may have opened a panel, or closed one.
     if Layout::new(context.content_rect(), state).free != layout.free {

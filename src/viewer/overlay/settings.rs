@@ -4,10 +4,11 @@ use egui::{Label, Rect, Ui};
 
 use super::appearance::effect;
 use super::lights;
-use super::widgets::{choice, color, group, number, pick, pick_among, row, switch};
-use crate::viewer::bindings::{Action, Tool};
+use super::widgets::{action_button, choice, color, group, number, pick, pick_among, row, switch};
+use crate::viewer::bindings::{Action, Errand, Tool};
 use crate::viewer::session::Session;
 use crate::viewer::state::State;
+use crate::viewer::state::engines::Engine;
 use crate::{Materials, Shade, Shading, Specular};
 
 /// `free` is what is left of the picture, where the lights have their handles.
@@ -86,14 +87,18 @@ fn material(ui: &mut Ui, session: &mut Session) {
 }
 
 fn backend(ui: &mut Ui, state: &mut State) {
-    if let Some(engine) = pick(ui, "Draw with", state.order.engine) {
+    let names: Vec<String> = Engine::offered().map(|it| it.to_string()).collect();
+    let engines: Vec<(Engine, &str)> =
+        Engine::offered().zip(names.iter().map(String::as_str)).collect();
+    if let Some(engine) = pick_among(ui, "Draw with", state.order.engine, &engines) {
         state.draw_with(engine);
     }
     if !state.has_two_versions() {
         let order = &mut state.order;
         order.comparison = pick(ui, "Compare", order.comparison).unwrap_or(order.comparison);
-        order.other =
-            pick(ui, "with", order.other).filter(|it| *it != order.engine).unwrap_or(order.other);
+        order.other = pick_among(ui, "with", order.other, &engines)
+            .filter(|it| *it != order.engine)
+            .unwrap_or(order.other);
     }
     let frame = format!(
         "{:.1} ms on {}",
@@ -103,5 +108,12 @@ fn backend(ui: &mut Ui, state: &mut State) {
     row(ui, "Last frame", |ui| ui.add(Label::new(frame).wrap()));
     if row(ui, "", |ui| ui.checkbox(&mut state.has(Tool::Inspector), "Pixel inspector")).changed() {
         state.act(Action::Toggle(Tool::Inspector));
+    }
+    if Errand::Doctor.is_offered() {
+        let words =
+            "Draws known pictures in every way that this browser has, and compares their bytes";
+        row(ui, "", |ui| {
+            action_button(ui, state, "Check this machine", words, Action::Ask(Errand::Doctor))
+        });
     }
 }

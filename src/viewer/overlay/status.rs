@@ -1,6 +1,8 @@
 //! The status line: what is open, how large it is, and how sound.
 
-use egui::{Align, Button, Color32, Context, Label, Layout, Popup, Rect, RichText, Ui, vec2};
+use egui::{
+    Align, Button, Color32, Context, Label, Layout, Popup, Rect, RichText, TextStyle, Ui, vec2,
+};
 
 use super::widgets::{action_button, dock};
 use crate::scene::Unit;
@@ -56,8 +58,14 @@ fn facts(ui: &mut Ui, state: &mut State) {
             }
         });
     }
-    if ui.available_width() > 24.0 {
-        ui.add(Label::new(primitives(state.session.shown().objects.iter())).truncate());
+    // Part of a number would mislead.
+    let count = ui.painter().layout_no_wrap(
+        primitives(state.session.shown().objects.iter()),
+        TextStyle::Body.resolve(ui.style()),
+        Color32::PLACEHOLDER,
+    );
+    if count.size().x <= ui.available_width() {
+        ui.label(count);
     }
 }
 

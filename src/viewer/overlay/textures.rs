@@ -2,7 +2,7 @@
 //! them.
 
 use egui::epaint::{ImageData, ImageDelta};
-use egui::{Color32, ColorImage, TextureId, TextureOptions, TexturesDelta};
+use egui::{Color32, TextureId, TextureOptions, TexturesDelta};
 use foldhash::HashMap;
 
 pub(in crate::viewer) type Textures = HashMap<TextureId, Texture>;
@@ -37,7 +37,8 @@ impl Texture {
         }
     }
 
+    #[cfg(feature = "viewer")]
     pub fn whole(&self) -> ImageDelta {
-        ImageDelta::full(ColorImage::new(self.size, self.texels.clone()), self.options)
+        ImageDelta::full(egui::ColorImage::new(self.size, self.texels.clone()), self.options)
     }
 }

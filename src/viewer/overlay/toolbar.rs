@@ -13,12 +13,26 @@ use crate::{Look, Mode, Preset};
 pub(super) const HEIGHT: f32 = 36.0;
 
 /// From these widths on, the tools have their names beside them, and then the lighting terms too.
-const NAMED_FROM: [f32; 2] = [790.0, 1000.0];
+const NAMED_FROM: [f32; 2] = [790.0, 1030.0];
+/// In a narrower bar, sharing and then the lighting terms are only in the menus.
+const SHARE_FROM: f32 = 430.0;
+const TERMS_FROM: f32 = 400.0;
+
+fn terms(state: &State) -> [(Icon, &'static str, bool, Action); 3] {
+    let terms = state.session.view.resolved().terms;
+    [
+        (icons::AMBIENT, "Ambient", terms.ambient, Action::Change(Change::Ambient)),
+        (icons::DIFFUSE, "Diffuse", terms.diffuse, Action::Change(Change::Diffuse)),
+        (icons::SPECULAR, "Specular", terms.specular, Action::Change(Change::Specular)),
+    ]
+}
 
 struct Bar<'a> {
     ui: &'a mut Ui,
     state: &'a mut State,
     has_labels: bool,
+    /// Of a button with no label.
+    width: f32,
 }
 
 impl Bar<'_> {
@@ -28,7 +42,7 @@ impl Bar<'_> {
             name,
             has_label: self.has_labels,
             is_on,
-            size: vec2(26.0, 28.0),
+            size: vec2(self.width, 28.0),
         })
     }
 
@@ -63,10 +77,17 @@ impl Bar<'_> {
 
 pub(super) fn show(context: &Context, state: &mut State, rect: Rect) {
     let [has_labels, names_terms] = NAMED_FROM.map(|it| rect.width() >= it);
+    let (has_terms, share) = (rect.width() >= TERMS_FROM, Action::Ask(Errand::Share));
+    let has_share = share.is_offered() && rect.width() >= SHARE_FROM;
+    let last = 2.0 + f32::from(has_share);
+    // Buttons with no labels take what room there is, for the sake of fingers.
+    let count = 8.0 + 3.0 * f32::from(has_terms) + last;
+    let width =
+        if has_labels { 26.0 } else { ((rect.width() - 44.0) / count).floor().clamp(26.0, 40.0) };
     dock(context, "toolbar", rect, vec2(4.0, 4.0), |ui| {
         ui.spacing_mut().item_spacing.x = if has_labels { 3.0 } else { 0.0 };
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-            let mut bar = Bar { ui, state, has_labels };
+            let mut bar = Bar { ui, state, has_labels, width };
             bar.tool(
                 icons::OPEN,
                 "Open",
@@ -98,14 +119,9 @@ pub(super) fn show(context: &Context, state: &mut State, rect: Rect) {
             );
             bar.gap();
             bar.named_menu(icons::LOOK, "Look", "The look, and what colours stand for", looks);
-            let terms = bar.state.session.view.resolved().terms;
             bar.has_labels = names_terms;
-            for (icon, name, is_on, change) in [
-                (icons::AMBIENT, "Ambient", terms.ambient, Change::Ambient),
-                (icons::DIFFUSE, "Diffuse", terms.diffuse, Change::Diffuse),
-                (icons::SPECULAR, "Specular", terms.specular, Change::Specular),
-            ] {
-                bar.tool(icon, name, &format!("{name} light"), is_on, Action::Change(change));
+            for (icon, name, is_on, action) in terms(bar.state).into_iter().filter(|_| has_terms) {
+                bar.tool(icon, name, &format!("{name} light"), is_on, action);
             }
             bar.has_labels = has_labels;
             bar.gap();
@@ -119,9 +135,20 @@ pub(super) fn show(context: &Context, state: &mut State, rect: Rect) {
                 Action::Toggle(Tool::Ruler),
             );
             // In a window that is too narrow for both ends, the last buttons follow the others out of it.
-            let spare = bar.ui.available_width() - 52.0 - bar.ui.spacing().item_spacing.x;
+            let spare = bar.ui.available_width()
+                - last * width
+                - (last - 1.0) * bar.ui.spacing().item_spacing.x;
             bar.ui.add_space(spare.max(0.0));
             bar.has_labels = false;
+            if has_share {
+                bar.tool(
+                    icons::SHARE,
+                    "Share",
+                    "Write one HTML file that shows this in any browser",
+                    false,
+                    share,
+                );
+            }
             for (icon, words, tool) in [
                 (icons::HELP, "Keys and gestures", Tool::Help),
                 (icons::PANEL, "Side panel", Tool::Panel),
@@ -169,6 +196,7 @@ fn saving(ui: &mut Ui, state: &mut State) {
     for (name, errand) in [
         ("Save the picture", Errand::Screenshot),
         ("Save it with its camera", Errand::SaveCamera),
+        ("Share as a web page", Errand::Share),
         ("Copy its command", Errand::CopyCommand),
         ("Add it as a test", Errand::AppendCase),
     ] {
@@ -227,6 +255,11 @@ fn looks(ui: &mut Ui, state: &mut State) {
         }
     }
     ui.separator();
+    if ui.ctx().content_rect().width() < TERMS_FROM {
+        terms(state)
+            .into_iter()
+            .for_each(|(_, name, is_on, action)| item(ui, state, name, is_on, action));
+    }
     item(ui, state, "Edges", now.mode == Some(Mode::Edges), Action::Change(Change::Edges));
     item(ui, state, "Grid", now.grid, Action::Change(Change::Grid));
     if !state.session.scene.fixtures.joints.is_empty()

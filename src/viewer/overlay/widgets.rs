@@ -141,7 +141,9 @@ pub(super) fn action_button(
 
 /// A line of a menu, with its key. It is lit if it `is_on`.
 pub(super) fn item(ui: &mut Ui, state: &mut State, name: &str, is_on: bool, action: Action) {
-    if ui.add(Button::new(name).selected(is_on).shortcut_text(key_of(action))).clicked() {
+    if action.is_offered()
+        && ui.add(Button::new(name).selected(is_on).shortcut_text(key_of(action))).clicked()
+    {
         state.act(action);
     }
 }

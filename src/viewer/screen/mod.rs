@@ -13,7 +13,7 @@ use std::sync::Arc;
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
-use super::Wake;
+use super::job::Wake;
 use super::overlay::{Shapes, Textures};
 use super::state::State;
 use super::state::engines::{Engine, made_once};
@@ -88,7 +88,9 @@ impl Screen {
         let frame = state.session.settled.frame_as(state.request().draft);
         self.background = Some(match state.engines.gpu().map(|gpu| gpu.preparation(frame)) {
             Some(None) => return true,
-            Some(Some(compile)) => background::start(adapter, wake, compile),
+            Some(Some(compile)) => {
+                background::start(adapter, wake, || pollster::block_on(compile()))
+            }
             None => {
                 let (adapters, frame) = (presenter.adapters(), frame.clone());
                 let may_be_software = self.asked != Some(Backend::Auto);

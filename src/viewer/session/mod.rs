@@ -22,10 +22,12 @@ use crate::scene::{Camera, Object, Parts, Room, Settings};
 use crate::{Bounds, Environment, Look, Result, Scene, View};
 pub(super) use changes::{Change, flip};
 use flight::Flight;
+#[cfg(feature = "viewer")]
 pub(super) use opening::Warmer;
 use playback::Playback;
 pub(super) use settled::Settled;
 use settled::{Memos, Placed, for_any_file};
+#[cfg(feature = "viewer")]
 pub(crate) use viewpoints::Viewpoint;
 use viewpoints::Viewpoints;
 use walk::Walk;
@@ -213,6 +215,7 @@ impl Session {
         self.start.environment.clone().filter(Environment::is_custom)
     }
 
+    #[cfg(feature = "viewer")]
     pub fn has_given_size(&self) -> bool {
         self.start.size.is_some()
     }

@@ -1,13 +1,12 @@
 //! How a scene takes the place of the last one, and which of the view it inherits.
 
-use std::sync::Arc;
-
 use super::Session;
 use super::settled::{Memos, Settled, for_any_file};
-use crate::{Frame, Look, Result, Scene, Section, View};
+use crate::{Look, Result, Scene, Section, View};
 
 /// Works out, wherever a scene is loaded, all that its first frame would wait for.
-pub(crate) type Warmer = Arc<dyn Fn(&Scene) + Send + Sync>;
+#[cfg(feature = "viewer")]
+pub(crate) type Warmer = std::sync::Arc<dyn Fn(&Scene) + Send + Sync>;
 
 impl Session {
     /// Shows the scene that the flags were given for. They must all suit it.
@@ -53,6 +52,30 @@ impl Session {
         Ok(())
     }
 
+    /// Takes other flags in place of those that were given. What differs between the two changes in the view.
+    #[cfg(feature = "_page")]
+    pub fn start_with(&mut self, start: View) {
+        let of = |view: &View, name: &str| {
+            view.without(&Vec::from_iter(
+                View::FLAGS.iter().map(|it| it.name).filter(|it| *it != name),
+            ))
+        };
+        let (changed, same): (Vec<&str>, Vec<&str>) = View::FLAGS
+            .iter()
+            .map(|it| it.name)
+            .partition(|it| of(&start, it) != of(&self.start, it));
+        let size = self.view.size;
+        self.view = View { size, ..start.without(&same).or(&self.view.without(&changed)) };
+        if changed.iter().any(|it| View::FLAGS_OF_A_CAMERA.contains(it)) {
+            self.take_camera_of(&start);
+        }
+        if changed.contains(&"look") {
+            self.picks_look = start.look.is_none();
+            self.view = self.look_chooser()(&self.scene, &self.view);
+        }
+        self.start = start;
+    }
+
     /// Takes the first of `views` that suits `scene`, or changes nothing.
     fn replace<const N: usize>(
         &mut self,
@@ -83,12 +106,13 @@ impl Session {
         }
     }
 
+    #[cfg(feature = "viewer")]
     pub fn warmer(&self) -> Warmer {
         let (with_look, view) = (self.look_chooser(), for_any_file(&self.view));
-        Arc::new(move |scene| {
+        std::sync::Arc::new(move |scene| {
             scene.warm_up();
             // A failure comes again when the scene is shown.
-            let frame = Frame::new(scene, &with_look(scene, &view));
+            let frame = crate::Frame::new(scene, &with_look(scene, &view));
             frame.iter().flat_map(|it| it.data.draws.iter()).for_each(|it| _ = it.mesh.packs());
         })
     }

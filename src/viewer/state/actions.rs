@@ -24,7 +24,8 @@ impl State {
             Action::Change(change) => return Some(self.session.change(change)),
             Action::Toggle(tool) => return self.toggle(tool),
             Action::NextBackend => {
-                let next = Some(self.order.engine.next()).filter(|it| *it != Engine::Scalar);
+                let later = Engine::offered().skip_while(|it| *it != self.order.engine).nth(1);
+                let next = later.filter(|it| *it != Engine::Scalar);
                 self.draw_with(next.unwrap_or(Engine::Cpu));
                 return Some(format!("Backend: {}", self.order.engine));
             }

@@ -6,12 +6,13 @@ use super::State;
 use super::engines::Engine;
 use super::picture::{Comparison, DrawRequest};
 use crate::render::Draft;
+use crate::viewer::bindings::IN_PAGE;
 use crate::{Error, Frame, Renderer, Result};
 
 /// Limits an animation's frame rate where there is no vertical sync.
 const SHORTEST_FRAME: Duration = Duration::from_millis(12);
-/// From this many primitives on, two cores take over a tenth of a second for an exact frame.
-pub(super) const LARGE: u32 = 2_000_000;
+/// From this many primitives on, two cores take over a tenth of a second for an exact frame, and so does a page.
+pub(super) const LARGE: u32 = if IN_PAGE { 300_000 } else { 2_000_000 };
 
 impl State {
     pub(super) fn is_large(&self) -> bool {
@@ -83,7 +84,12 @@ impl State {
     }
 
     /// `target` takes a picture that can stay on its adapter.
+    #[cfg(feature = "viewer")]
     pub fn draw(&mut self, target: Option<&wgpu::Texture>) -> Result<()> {
+        pollster::block_on(self.draw_awaiting(target))
+    }
+
+    pub async fn draw_awaiting(&mut self, target: Option<&wgpu::Texture>) -> Result<()> {
         self.settle();
         let (settled, request) = (&self.session.settled, self.request());
         let is_plain = (request.engine, request.comparison, request.draft)
@@ -93,7 +99,7 @@ impl State {
             self.picture.renderer = self.engines.cpu.describe();
             return Ok(());
         }
-        self.picture.draw(settled, request, &mut self.engines, target, &self.clock)
+        self.picture.draw(settled, request, &mut self.engines, target, &self.clock).await
     }
 
     /// The request to draw now. Comparing backends is off while `cpu` stands in for `gpu`, and
@@ -104,6 +110,10 @@ impl State {
             self.finished.as_ref().is_some_and(|it| it.revision == self.session.settled.revision);
         let draft = match self.is_left_to_host() {
             true => (!is_finished).then_some(Draft::Coarse),
+            // An adapter draws straight into the window's texture, which has one size.
+            false if self.engine().needs_adapter() && self.pace.draft() == Some(Draft::Halved) => {
+                Some(Draft::Coarse)
+            }
             false => self.pace.draft(),
         };
         let (order, engine) =

@@ -4,8 +4,11 @@ use samepix_gpu::{Destination, Submission};
 use samepix_stages::outputs::Pass;
 
 use crate::error::bail;
-use crate::setting::choice;
-use crate::{Adapter, CpuRenderer, Frame, GpuRenderer, NativeRenderer, Renderer, Result, Simd};
+use crate::setting::{Choice, choice};
+use crate::viewer::bindings::IN_PAGE;
+use crate::{
+    Adapter, CpuRenderer, Frame, GpuRenderer, Image, NativeRenderer, Renderer, Result, Simd,
+};
 
 choice! {
     /// A backend. `Scalar` gives a machine with no adapter something to compare `Cpu` with.
@@ -18,6 +21,11 @@ choice! {
 }
 
 impl Engine {
+    /// A page leaves out `native`, which would only be sent along to be compared with.
+    pub fn offered() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(|it| !IN_PAGE || *it != Self::Native)
+    }
+
     pub fn needs_adapter(self) -> bool {
         matches!(self, Self::Gpu | Self::Native)
     }
@@ -37,6 +45,7 @@ impl Engines {
         Ok(Self { cpu, scalar, adapter: None, gpu: None, native: None })
     }
 
+    #[cfg(feature = "viewer")]
     pub fn attach(&mut self, adapter: Adapter) {
         self.adapter = Some(adapter);
     }
@@ -64,8 +73,15 @@ impl Engines {
         })
     }
 
+    pub async fn render(&mut self, engine: Engine, frame: &Frame) -> Result<Image> {
+        match engine {
+            Engine::Gpu => self.started_gpu()?.picture(frame).await,
+            _ => self.renderer(engine)?.render(frame),
+        }
+    }
+
     /// Starts to draw `frame` into `target`, with `native` if `engine` names it and otherwise `gpu`.
-    pub fn send(
+    pub async fn send(
         &mut self,
         engine: Engine,
         frame: &Frame,
@@ -75,7 +91,7 @@ impl Engines {
         if engine == Engine::Native {
             return Ok(self.started_native()?.0.submit(&frame.data, destination)?);
         }
-        self.started_gpu()?.send(&[Pass::color(&frame.data)], destination)
+        self.started_gpu()?.send(&[Pass::color(&frame.data)], destination).await
     }
 
     fn started_gpu(&mut self) -> Result<&mut GpuRenderer> {

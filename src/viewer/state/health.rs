@@ -3,11 +3,11 @@
 use super::readings::counted;
 use super::{State, Tab};
 use crate::scene::Topology;
-use crate::viewer::bindings::Tool;
+use crate::viewer::bindings::{IN_PAGE, Tool};
 use crate::{Defect, Findings, Result, Rules, Show, Site, View};
 
-/// A larger scene is checked only once the user asks.
-const MOST_UNASKED: u64 = 1_000_000;
+/// A larger scene is checked only once the user asks. A page draws nothing while it checks.
+const MOST_UNASKED: u64 = if IN_PAGE { 50_000 } else { 1_000_000 };
 
 /// A check that is wanted: of which generation of the scene, and with which arguments.
 #[derive(Clone, PartialEq)]

@@ -10,6 +10,7 @@ mod edges;
 pub(super) mod engines;
 pub(super) mod health;
 pub(super) mod maps;
+mod opening;
 pub(super) mod pace;
 pub(super) mod picture;
 mod pointing;
@@ -30,10 +31,11 @@ use glam::DVec2;
 use super::bindings::{Errand, Tool};
 use super::session::Session;
 use crate::scene::Unit;
-use crate::setting::{Setting, choice};
+use crate::setting::choice;
 use crate::{CpuRenderer, Error, Result, View};
 use engines::{Engine, Engines};
 use health::Health;
+pub(super) use opening::Arrival;
 use pace::Pace;
 use picture::{Comparison, DrawRequest, Finished, Picture};
 use readings::Digits;
@@ -176,8 +178,9 @@ impl State {
         (self.clock)()
     }
 
+    #[cfg(feature = "viewer")]
     pub fn title(&self) -> String {
-        let terms = self.session.view.resolved().terms.print();
+        let terms = crate::setting::Setting::print(&self.session.view.resolved().terms);
         let name = self.document.name.replace(char::is_control, "?");
         format!("{name} - samepix - {} - {terms}", self.picture.renderer)
     }
@@ -210,12 +213,5 @@ impl State {
 
     pub fn digits(&self) -> Digits {
         Digits::new(self.session.framing(), self.unit())
-    }
-
-    /// Forgets what held only for the last scene.
-    pub fn meet_new_scene(&mut self) {
-        (self.notice, self.document.error) = (None, None);
-        self.ruler.clear();
-        self.health.meet_new_scene();
     }
 }

@@ -31,7 +31,8 @@ impl Pace {
         }
         let draft = match (self.draft(), last_time.is_some_and(|it| it > SLOW)) {
             (None, true) => Some(Draft::OneSample),
-            (Some(_), true) => Some(Draft::Coarse),
+            (Some(Draft::OneSample), true) => Some(Draft::Coarse),
+            (Some(_), true) => Some(Draft::Halved),
             (draft, false) => draft,
         };
         self.0 = draft.map(|it| (it, now + REST));

@@ -68,7 +68,7 @@ pub(crate) struct Picture {
 
 impl Picture {
     /// `target` takes a picture that can stay on the adapter.
-    pub fn draw(
+    pub async fn draw(
         &mut self,
         settled: &Settled,
         order: DrawRequest,
@@ -88,8 +88,13 @@ impl Picture {
                 engines,
                 target.filter(|_| !order.keeps_pixels),
                 clock,
-            )?;
+            )
+            .await?;
             (self.pair, self.difference) = Default::default();
+            if frame.size() != settled.frame.size() {
+                let [width, height] = settled.frame.size();
+                self.image = Image::from_fn(width, height, |x, y| self.image.pixel(x / 2, y / 2));
+            }
         } else {
             if !has_pair {
                 self.draw_first(
@@ -98,11 +103,10 @@ impl Picture {
                     engines,
                     None,
                     clock,
-                )?;
-                self.pair = [
-                    std::mem::take(&mut self.image),
-                    engines.renderer(order.other)?.render(frame)?,
-                ];
+                )
+                .await?;
+                self.pair =
+                    [std::mem::take(&mut self.image), engines.render(order.other, frame).await?];
                 self.difference = Some(Difference::between(&self.pair[0], &self.pair[1]));
             }
             let [left, right] = &self.pair;
@@ -123,7 +127,7 @@ impl Picture {
         *self = Self { drawn: Some(drawn), image, time, ..Self::default() };
     }
 
-    fn draw_first(
+    async fn draw_first(
         &mut self,
         frame: &Frame,
         engine: Engine,
@@ -136,11 +140,11 @@ impl Picture {
         match target {
             _ if engine == Engine::Cpu => engines.cpu.paint(frame, &mut self.image)?,
             Some(target) if engine.needs_adapter() => {
-                self.pending.push_back((start, engines.send(engine, frame, target)?));
+                self.pending.push_back((start, engines.send(engine, frame, target).await?));
                 self.image = Image::default();
                 return Ok(());
             }
-            _ => self.image = engines.renderer(engine)?.render(frame)?,
+            _ => self.image = engines.render(engine, frame).await?,
         }
         self.time = clock() - start;
         self.pending.clear();
@@ -153,6 +157,7 @@ impl Picture {
 
     /// Returns whether `time` has changed, because an adapter has finished. Fails if it has left a
     /// frame unfinished.
+    #[cfg(feature = "viewer")]
     pub fn poll(&mut self, now: Duration) -> Result<bool> {
         let waiting = self.pending.len();
         while let Some((start, submission)) = self.pending.pop_front_if(|it| it.1.is_ready()) {

@@ -1,7 +1,6 @@
 //! Finding one's way: fitting, rolling, leaving a tool, and going from file to file.
 
 use glam::{DVec2, DVec3};
-use winit::keyboard::ModifiersState;
 
 use super::user::{CUBE, User};
 use crate::viewer::bindings::Tool;
@@ -109,9 +108,9 @@ fn a_rolled_model_follows_the_pointer() {
     let mut user = User::with_cube("eye=0,0,9 target=0,0,0");
     let (centre, right) = (DVec2::new(100.0, 75.0), DVec2::new(50.0, 0.0));
     // A quarter turn clockwise takes what was on the right to the bottom.
-    user.pointer.modifiers = ModifiersState::CONTROL;
+    user.pointer.modifiers = egui::Modifiers::COMMAND;
     user.drags(centre + right, centre + right.perp());
-    user.pointer.modifiers = ModifiersState::empty();
+    user.pointer.modifiers = egui::Modifiers::NONE;
     assert!((user.place_of(DVec3::X) - centre).normalize().y > 0.999);
     assert_eq!(user.flag("roll"), "90");
     user.drags(centre, centre + right / 5.0);
@@ -198,4 +197,31 @@ fn a_calibrated_camera_survives_the_mouse_the_keys_and_a_new_size() {
     assert!(user.sees() == start);
     user.state.session.resize([500, 300]);
     assert!(user.place_of(corner).distance(DVec2::new(2.0 * 88.8 + 50.0, 2.0 * 95.3)) < 1e-6);
+}
+
+#[test]
+fn one_finger_orbits_or_taps_and_two_zoom_about_their_middle() {
+    let mut user = User::with_cube("eye=0,0,9 target=0,0,0");
+    let touches = |user: &mut User, steps: &[&[[f64; 2]]]| {
+        for fingers in steps.iter().chain([&&[][..]]) {
+            let event = crate::viewer::pointer::Event::Touched(
+                fingers.iter().map(|it| DVec2::from(*it)).collect(),
+            );
+            user.pointer.handle(event, &mut user.host.state, |_| false);
+        }
+    };
+    touches(&mut user, &[&[[100.0, 75.0]], &[[108.0, 75.0]]]);
+    assert!(user.state.selection.parts == [0] && user.flag("eye") == "0,0,9");
+    touches(
+        &mut user,
+        &[
+            &[[90.0, 75.0]],
+            &[[90.0, 75.0], [110.0, 75.0]],
+            &[[80.0, 75.0], [120.0, 75.0]],
+            &[[10.0, 10.0]],
+        ],
+    );
+    assert_eq!(user.flag("eye"), "0,0,5");
+    touches(&mut user, &[&[[100.0, 75.0]], &[[140.0, 75.0]]]);
+    assert!(user.state.session.camera().eye.x < -1.0);
 }

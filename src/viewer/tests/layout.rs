@@ -38,6 +38,10 @@ fn assert_tidy(user: &mut User, what: &str) {
         "Open", "Save", "Fit", "Views", "Look", "Ambient", "Diffuse", "Specular", "Section",
         "Measure", "Help", "Panel",
     ] {
+        // A phone has the three terms in a menu.
+        if screen.width() < 400.0 && ["Ambient", "Diffuse", "Specular"].contains(&name) {
+            continue;
+        }
         assert!(
             controls.iter().any(|it| it.0 == name && screen.contains_rect(it.1)),
             "{what}: {name}"
@@ -47,7 +51,7 @@ fn assert_tidy(user: &mut User, what: &str) {
 
 #[test]
 fn nothing_overlaps_in_a_small_window_or_at_twice_the_scale() {
-    for size in ["800x600", "400x300", "1000x700"] {
+    for size in ["800x600", "400x300", "1000x700", "1030x700", "360x640"] {
         for file in ["spheres.gltf", "scripts/walker.mdl", "lantern.obj"] {
             let mut user = User::new(&[], model(file), &format!("size={size} aa=1 look=classic"));
             user.presses("K M Tab");

@@ -85,3 +85,21 @@ fn slow_frames_give_way_to_drafts_until_the_camera_stops() {
     user.presses("I");
     assert_eq!(step(&mut user, true, SLOW * 2), None);
 }
+
+#[test]
+fn where_even_a_coarse_draft_is_slow_it_is_drawn_at_half_the_size() {
+    for flags in ["size=201x151", "intrinsics=250,250,80,70 eye=3,2,7"] {
+        let mut user = User::with_cube(&format!("look=classic {flags}"));
+        for _ in 0..3 {
+            user.drags(DVec2::new(50.0, 50.0), DVec2::new(60.0, 50.0));
+            user.state.picture.time = SLOW * 2;
+            user.state.advance();
+            user.state.draw(None).unwrap();
+        }
+        assert_eq!(user.state.request().draft, Some(Draft::Halved));
+        let draft = user.state.picture.image.clone();
+        user.rests(1.0);
+        let difference = crate::Difference::beyond(&draft, &user.sees(), 8);
+        assert!((1..difference.total() / 25).contains(&difference.pixels()), "{flags}");
+    }
+}

@@ -1,7 +1,7 @@
 //! Errors, Esc, the environment's file, and what is remembered.
 
 use super::user::{CUBE, User};
-use crate::viewer::Preferences;
+use crate::viewer::host::preferences::Preferences;
 use crate::viewer::state::Theme;
 
 #[test]

@@ -367,7 +367,7 @@ fn two_versions_share_the_camera_as_it_orbits_until_another_file_is_opened() {
 #[test]
 fn backends_are_compared_live_and_a_lost_device_leaves_the_cpu() {
     let Some(shared) = Driver::Lavapipe.adapter() else { return };
-    let adapter = crate::Adapter(shared.0.reopen().unwrap());
+    let adapter = crate::Adapter(pollster::block_on(shared.0.reopen()).unwrap());
     let mut user = User::new(&[], model("knot.obj"), "aa=1 look=classic");
     user.state.engines.attach(adapter.clone());
     let exact = user.sees();
@@ -411,7 +411,7 @@ fn backends_are_compared_live_and_a_lost_device_leaves_the_cpu() {
 fn the_cpu_stands_in_until_the_gpu_has_compiled_and_no_frame_is_waited_for() {
     let Some(shared) = Driver::Lavapipe.adapter() else { return };
     // A new device has compiled nothing.
-    let adapter = crate::Adapter(shared.0.reopen().unwrap());
+    let adapter = crate::Adapter(pollster::block_on(shared.0.reopen()).unwrap());
     let mut user = User::new(&[], model("knot.obj"), "aa=1 look=classic");
     user.state.engines.adopt(crate::GpuRenderer::new(&adapter).unwrap());
     let exact = user.sees();
@@ -423,7 +423,7 @@ fn the_cpu_stands_in_until_the_gpu_has_compiled_and_no_frame_is_waited_for() {
     assert!(user.sees() == exact && user.state.title().contains("samepix - cpu"));
     assert!(user.state.picture.difference.is_none() && !user.state.is_stale());
 
-    std::thread::spawn(compile).join().unwrap().unwrap();
+    std::thread::spawn(|| pollster::block_on(compile())).join().unwrap().unwrap();
     assert!(preparation(&user.state).is_none());
     user.state.awaits_gpu = false;
     assert!(

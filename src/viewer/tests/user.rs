@@ -10,10 +10,11 @@ use winit::event::{DeviceId, ElementState, MouseButton, WindowEvent};
 use crate::golden::suite::append;
 use crate::golden::versions::Versions;
 use crate::viewer::bindings::action_named;
+use crate::viewer::host::preferences::Preferences;
+use crate::viewer::host::{Host, Options, TwoVersions};
 use crate::viewer::overlay::{self, Overlay};
 use crate::viewer::pointer::Pointer;
 use crate::viewer::state::State;
-use crate::viewer::{Host, Options, Preferences, TwoVersions};
 use crate::{CpuRenderer, Frame, Image, Renderer, Scene, View};
 
 /// Two units wide, with its middle at the origin.
@@ -103,7 +104,12 @@ impl User {
         let (view, file) = (View::new().size([200, 150]), names[1].into());
         let versions = Versions::new(&scenes, &view);
         let (view, changes) = (versions.shared(&view).unwrap(), versions.changes().unwrap());
-        let versions = Some(TwoVersions { file, scenes: scenes.clone(), changes });
+        let versions = Some(TwoVersions {
+            file,
+            sources: (names.map(|it| self.folder.path().join(it)), None),
+            scenes: scenes.clone(),
+            changes,
+        });
         self.restarts(|options| (options.versions, options.view) = (versions, view));
         scenes
     }
@@ -137,7 +143,8 @@ impl User {
     }
 
     pub fn sends(&mut self, event: impl FnOnce(DeviceId) -> WindowEvent) {
-        self.pointer.handle(&event(DeviceId::dummy()), &mut self.host.state, |_| false);
+        let event = crate::viewer::window::pointing_of(&event(DeviceId::dummy())).unwrap();
+        self.pointer.handle(event, &mut self.host.state, |_| false);
     }
 
     pub fn points_at(&mut self, place: DVec2) {
@@ -192,7 +199,7 @@ impl User {
         &mut self,
         events: Vec<egui::Event>,
     ) -> (Vec<egui::epaint::ClippedShape>, Vec<(String, egui::Rect)>) {
-        let size = Some(self.state.session.extent().as_vec2()).filter(|it| it.x >= 400.0);
+        let size = Some(self.state.session.extent().as_vec2()).filter(|it| it.x >= 360.0);
         let screen = size.map_or(egui::vec2(900.0, 2000.0), |it| it.to_array().into());
         let screen_rect = Some(egui::Rect::from_min_size(egui::Pos2::ZERO, screen));
         let mut seen = Default::default();

@@ -222,3 +222,20 @@ fn a_window_that_is_destroyed_from_outside_ends_cleanly() {
     let destroy = format!("windowclose {}", desktop.window);
     assert_eq!(desktop.status_after(&destroy), 0);
 }
+
+#[test]
+fn the_share_button_writes_a_page_at_the_windows_view() {
+    let models = Folder::new();
+    let (file, bundle) = (models.write("a.obj", CUBE), crate::sharing::stand_in_bundle(&models));
+    let arguments = format!("{} --size 800x600 --look classic --aa 1", file.display());
+    let Some(desktop) = Desktop::open(&arguments, |command| {
+        _ = without_adapter(command).env("SAMEPIX_WEB", &bundle).current_dir(models.path(""))
+    }) else {
+        return;
+    };
+    desktop.xdotool("key 7");
+    desktop.clicks(725, 18);
+    desktop.prints("Wrote a-1.html: ");
+    let page = std::fs::read_to_string(models.path("a-1.html")).unwrap();
+    assert!(page.contains(r#" view="top""#) && !page.contains(r#" size=""#));
+}

@@ -290,16 +290,17 @@ impl Engine {
     }
 
     /// The depths of what is opaque, with nothing lit. With ids it has the translucent layers too.
-    pub fn visibility(&mut self, frame: &FrameData, has_ids: bool) -> Result<Visibility> {
+    pub async fn visibility(&mut self, frame: &FrameData, has_ids: bool) -> Result<Visibility> {
         let (samples, depth) = (frame.samples.len(), LAYER_SLOTS as usize);
         let mut output = Visibility::new(frame, has_ids);
         let most = self.limits.binding_size / (FRAGMENT_BYTES as usize * samples * depth);
         for tile in tiles::cut(frame, most) {
             let schedule = Schedule::of_visibility(frame, tile, has_ids, self.way(), self.limits);
             let room = schedule.room;
-            self.submit(schedule, Destination::Nowhere)?.collect()?;
-            let opaque = self.take_fragments(&self.buffers.visibility.buffer, room.visibility)?;
-            let layers = self.take_fragments(&self.buffers.layers.buffer, room.layers)?;
+            self.submit(schedule, Destination::Nowhere)?.collected().await?;
+            let opaque =
+                self.take_fragments(&self.buffers.visibility.buffer, room.visibility).await?;
+            let layers = self.take_fragments(&self.buffers.layers.buffer, room.layers).await?;
             let width = frame.size[0] as usize;
             for (from, to) in tile.rows(width).flat_map(|(from, to)| from.zip(to)) {
                 for sample in 0..samples {
@@ -324,7 +325,7 @@ impl Engine {
     }
 
     /// The depths and ids in the first `size` bytes of `buffer`, which is left all zeros.
-    fn take_fragments(&self, buffer: &wgpu::Buffer, size: u64) -> Result<Vec<(f32, i32)>> {
+    async fn take_fragments(&self, buffer: &wgpu::Buffer, size: u64) -> Result<Vec<(f32, i32)>> {
         let mut fragments = Vec::new();
         if size == 0 {
             return Ok(fragments);
@@ -335,7 +336,8 @@ impl Engine {
                 (f32::from_bits(depth).max(FARTHEST), NO_ID - rank as i32)
             };
             fragments.extend(bytemuck::cast_slice(bytes).iter().map(decode));
-        })?;
+        })
+        .await?;
         let mut encoder = encoder();
         encoder.clear_buffer(buffer, 0, Some(size));
         self.adapter.queue.submit([encoder.finish()]);

@@ -69,7 +69,7 @@ pub(super) fn first_kernel(way: Way) -> Kernel {
 }
 
 /// Checks those of `kernels` that the engine does not trust yet.
-pub(super) fn cover(engine: &Engine, mut kernels: Vec<Kernel>) -> Result<()> {
+pub(super) async fn cover(engine: &Engine, mut kernels: Vec<Kernel>) -> Result<()> {
     // The rasterizer goes first, so that a fault is laid to the right kernel.
     kernels.sort_by_key(|it| (is_helper(*it), !Trial::of(*it).is_of_visibility()));
     let mut bench: Option<(Engine, CpuRenderer)> = None;
@@ -79,7 +79,7 @@ pub(super) fn cover(engine: &Engine, mut kernels: Vec<Kernel>) -> Result<()> {
         let (trial, mut tried) = (Trial::of(kernel), Vec::new());
         gpu.limits.clustered_from = if trial == Trial::Clusters { 0 } else { u32::MAX };
         for frame in scenes::frames(trial)? {
-            if let Some(fault) = compare(trial, &frame, gpu, cpu, &mut tried)? {
+            if let Some(fault) = compare(trial, &frame, gpu, cpu, &mut tried).await? {
                 let (name, entry) = (engine.adapter().name(), kernel.entry());
                 bail!(Backend, "{name} fails the self-check of `{entry}`: {fault} from the CPU's");
             }
@@ -94,7 +94,7 @@ pub(super) fn cover(engine: &Engine, mut kernels: Vec<Kernel>) -> Result<()> {
 }
 
 /// What differs, if anything does. The kernels that drew the frame are added to `tried`.
-fn compare(
+async fn compare(
     trial: Trial,
     frame: &Frame,
     gpu: &mut Engine,
@@ -104,14 +104,14 @@ fn compare(
     if trial.is_of_visibility() {
         tried.extend(gpu.visibility_kernels(&frame.data));
         let is_same =
-            gpu.visibility(&frame.data, true)? == cpu.engine.visibility(&frame.data, true);
+            gpu.visibility(&frame.data, true).await? == cpu.engine.visibility(&frame.data, true);
         return Ok((!is_same).then(|| "its depths or ids differ".into()));
     }
     let schedule = gpu.schedule(&frame.passes());
     tried.extend(schedule.kernels());
     let submission = gpu.submit(schedule, Destination::Host)?;
     let expected = cpu.submit(frame)?.collect()?;
-    let drawn = Rendered::of(frame.size(), submission.collect()?)?;
+    let drawn = Rendered::of(frame.size(), submission.collected().await?)?;
     Ok(match (&expected.image, &drawn.image) {
         _ if expected == drawn => None,
         (Some(expected), Some(drawn)) if expected != drawn => {

@@ -53,7 +53,7 @@ fn random_scenes_are_equal_before_rounding(adapter: &Adapter) {
         assert_draws(&mut gpu, frame, expected, name);
         let has_ids = index % 2 == 0;
         assert!(
-            gpu.engine.visibility(&frame.data, has_ids).unwrap()
+            pollster::block_on(gpu.engine.visibility(&frame.data, has_ids)).unwrap()
                 == visibility(&mut cpu, frame, has_ids),
             "{name}"
         );
@@ -95,7 +95,8 @@ fn depth_alone_is_drawn_from_another_camera(adapter: &Adapter) {
     let at_light =
         View::new().size([40, 40]).aa(1).eye([0.0, 9.0, 0.0]).target(DVec3::ZERO).fov(60.0);
     let frame = Frame::new(&scene, &at_light).unwrap();
-    let found = renderer(adapter).engine.visibility(&frame.data, false).unwrap();
+    let found =
+        pollster::block_on(renderer(adapter).engine.visibility(&frame.data, false)).unwrap();
     assert!(found.ids.is_empty() && found == visibility(&mut scalar(), &frame, false));
     // With no far plane a depth is inverse to the distance, which is 6 to the box and 8 to the slab.
     let [corner, slab, top] = [0, 20 * 40 + 26, 20 * 40 + 20].map(|it| found.depths[it]);
@@ -215,7 +216,7 @@ fn layers_that_tie_or_fold_over_are_kept_as_the_cpu_keeps_them(adapter: &Adapter
 #[test]
 fn a_mesh_is_uploaded_once_and_a_failure_is_an_error() {
     let Some(shared) = Driver::Lavapipe.adapter() else { return };
-    let adapter = Adapter(shared.0.reopen().unwrap());
+    let adapter = Adapter(pollster::block_on(shared.0.reopen()).unwrap());
     let (scene, mut gpu) = (Scene::builtin(), renderer(&adapter));
     let frames = [[3.0, 2.0, 1.0], [1.0, 2.0, 3.0]]
         .map(|eye| Frame::new(&scene, &View::new().size([32, 32]).eye(eye)).unwrap());

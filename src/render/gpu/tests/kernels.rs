@@ -93,7 +93,7 @@ fn is_caught(adapter: &Adapter, kernel: Kernel, old: &str, new: &str) -> bool {
         move |it: Kernel, source: Source| (it == kernel).then(|| source.replacing(&old, &new));
     let faulty = Engine::new(&adapter.0, Way { atomics: Atomics::Wide, ..FENCED });
     let faulty = faulty.with_fault(Arc::new(plant));
-    let refusal = check::cover(&faulty, vec![kernel]).err();
+    let refusal = pollster::block_on(check::cover(&faulty, vec![kernel])).err();
     refusal
         .is_some_and(|it| it.to_string().contains("fails the self-check") && !faulty.trusts(kernel))
 }

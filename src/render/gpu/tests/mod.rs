@@ -50,8 +50,13 @@ fn renderer(adapter: &Adapter) -> GpuRenderer {
 fn renderer_with(adapter: &Adapter, atomics: Atomics) -> GpuRenderer {
     let make = move |adapter: &_, _| Engine::new(adapter, Way { atomics, ..FENCED });
     let report = |cause| panic!("{cause}");
-    GpuRenderer::first_to_pass(adapter, &[Arithmetic::Fenced], Arc::new(make), Arc::new(report))
-        .unwrap()
+    pollster::block_on(GpuRenderer::first_to_pass(
+        adapter,
+        &[Arithmetic::Fenced],
+        Arc::new(make),
+        Arc::new(report),
+    ))
+    .unwrap()
 }
 
 #[track_caller]

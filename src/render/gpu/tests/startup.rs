@@ -58,7 +58,7 @@ fn start(adapter: &Adapter, troubles: &'static [Trouble]) -> (Result<GpuRenderer
         adapter.clone()
     };
     let ((told, report), kinds) = (listener(), [Arithmetic::Fenced, Arithmetic::Soft]);
-    (GpuRenderer::first_to_pass(&adapter, &kinds, Arc::new(make), report), told)
+    (pollster::block_on(GpuRenderer::first_to_pass(&adapter, &kinds, Arc::new(make), report)), told)
 }
 
 fn small_frame() -> (Frame, crate::Image) {
@@ -146,8 +146,10 @@ fn a_pass_that_does_not_reach_its_end_fails_its_frame() {
         engine.submit(schedule, samepix_gpu::Destination::Host).and_then(|it| it.collect())
     };
     // The failure takes its device out of use.
-    let [mut whole, mut split] = [0; 2]
-        .map(|_| Engine::new(&adapter.0.reopen().unwrap(), FENCED).with_fault(Arc::new(plant)));
+    let [mut whole, mut split] = [0; 2].map(|_| {
+        Engine::new(&pollster::block_on(adapter.0.reopen()).unwrap(), FENCED)
+            .with_fault(Arc::new(plant))
+    });
     draw(&mut whole).unwrap();
     assert!(draw(&mut whole).is_err());
     // Here it is in the middle of a frame, whose last pass does run.

@@ -249,7 +249,8 @@ impl Cases {
         drop(pass);
         let mut outputs = Vec::new();
         let take = |bytes: &[u8]| outputs = bytemuck::pod_collect_to_vec(bytes);
-        bindings::read(adapter, &buffers[2].buffer, size, encoder, take).unwrap();
+        pollster::block_on(bindings::read(adapter, &buffers[2].buffer, size, encoder, take))
+            .unwrap();
         outputs
     }
 }

@@ -1,39 +1,23 @@
-//! The command that draws the window's picture again.
+//! The command that draws the viewer's picture again.
 
 use std::path::{Path, PathBuf};
 
-use crate::input::is_standard_stream;
-use crate::output::stem;
+use super::state::engines::Engine;
 use crate::setting::Form;
-use crate::viewer::state::engines::Engine;
-use crate::{Environment, Error, Result, View};
+use crate::{Error, Result, View};
 
-/// `NAME-1.png`, or the first such name that no file has.
-pub(super) fn free_name(file: Option<&Path>) -> PathBuf {
-    let names = (1..).map(|number: u32| PathBuf::from(format!("{}-{number}.png", stem(file))));
-    names.into_iter().find(|name| !name.exists()).unwrap_or_default()
-}
-
-/// Quoted for this system's shell. Paths are absolute, since the command may be pasted in any folder.
+/// Quoted for this system's shell.
 pub(super) fn command(
-    file: Option<&Path>,
-    added: &[PathBuf],
+    files: &[PathBuf],
     view: &View,
     engine: Engine,
+    output: &Path,
 ) -> Result<String> {
     let mut words: Vec<String> = vec!["samepix".into(), "render".into()];
-    for file in file.into_iter().chain(added.iter().map(PathBuf::as_path)) {
-        let whole = match is_standard_stream(file) {
-            true => file.to_owned(),
-            false => std::path::absolute(file).map_err(|error| Error::io("find", file, &error))?,
-        };
-        let name = whole.to_str().filter(|it| !it.contains(char::is_control));
+    for file in files {
+        let name = file.to_str().filter(|it| !it.contains(char::is_control));
         words
             .push(name.ok_or_else(|| Error::new("its name cannot be typed").in_file(file))?.into());
-    }
-    let mut view = view.clone();
-    if let Some(Environment::File(path)) = &mut view.environment {
-        *path = std::path::absolute(&path).map_err(|error| Error::io("find", path, &error))?;
     }
     for (name, value) in view.flags() {
         let is_switch = View::FLAGS.iter().any(|it| it.name == name && it.form == Form::Switch);
@@ -46,7 +30,7 @@ pub(super) fn command(
     if engine == Engine::Native {
         words.extend(["--backend".into(), "native".into()]);
     }
-    let output = free_name(file).to_string_lossy().into_owned();
+    let output = output.to_string_lossy().into_owned();
     words.extend([
         "-o".into(),
         if output.starts_with('-') { format!("./{output}") } else { output },

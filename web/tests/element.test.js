@@ -1,0 +1,101 @@
+// The element in somebody's own page, on a server.
+import assert from "node:assert/strict";
+import test from "node:test";
+
+import { WEBGPU, eventually, launch, model, nativeDigest, serve, shows, visit } from "./support.js";
+
+const [browser, { origin, pageOf }] = [await launch(), await serve()];
+const viewer = (more) =>
+  `<samepix-viewer look="classic" aa="1" style="height: 300px" ${more}></samepix-viewer>`;
+
+test("several share a page, which scrolls until one is clicked", async (t) => {
+  const body =
+    viewer('src="models/lantern.obj"') +
+    viewer('src="models/gear.obj"') +
+    '<p style="height: 2000px">';
+  const page = await visit(t, browser, pageOf(body));
+  await page.evaluate(() =>
+    Promise.all([...document.querySelectorAll("samepix-viewer")].map((it) => it.ready)),
+  );
+  await shows(page, "gear.obj");
+  assert.equal(
+    await page.drawn({ size: [80, 60] }),
+    nativeDigest([model("lantern.obj")], { size: "80x60" }),
+  );
+  const start = await page.flags();
+  await page.mouse.move(30, 200);
+  await page.mouse.wheel(0, 50);
+  await eventually(() => page.evaluate(() => scrollY === 50));
+  assert.deepEqual(await page.flags(), start);
+
+  await page.mouse.click(30, 200);
+  await page.mouse.wheel(0, 100);
+  await eventually(async () => (await page.flags()).eye !== start.eye);
+  assert.equal(await page.evaluate(() => scrollY), 50);
+  await page.keyboard.press("Escape");
+  await eventually(() => page.evaluate(() => document.activeElement === document.body));
+});
+
+test("attributes are flags, also when they change", async (t) => {
+  const page = await visit(t, browser, pageOf(viewer('src="models/gear.obj" grid class="a"')));
+  await page.ready();
+  await page.mouse.click(30, 200);
+  await page.keyboard.press("s");
+  await eventually(async () => (await page.flags()).terms);
+  await page.evaluate(() => {
+    window.viewer.removeAttribute("grid");
+    window.viewer.removeAttribute("look");
+    window.viewer.setAttribute("eye", "0,0,7");
+  });
+  const { grid, look, eye, terms } = await page.flags();
+  assert.deepEqual([grid, look, eye, terms], [undefined, "studio2", "0,0,7", "ambient,diffuse"]);
+});
+
+test("a model that cannot be had or shown breaks `ready`, and the next one mends it", async (t) => {
+  const page = await visit(t, browser, pageOf(viewer('src="models/none.obj"')));
+  await assert.rejects(page.ready(), /models\/none.obj: the server answers 404/);
+  await page.evaluate(() => window.viewer.setAttribute("src", "README.md"));
+  await assert.rejects(page.ready(), /README.md/);
+  await page.evaluate(
+    () => (
+      window.viewer.setAttribute("hide", "nothing"),
+      window.viewer.setAttribute("src", "models/gear.obj")
+    ),
+  );
+  await assert.rejects(page.ready(), /nothing/);
+  await page.evaluate(() => {
+    window.viewer.removeAttribute("hide");
+    return window.viewer.open([new File(["v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"], "flag.obj")]);
+  });
+  await shows(page, "flag.obj");
+});
+
+test("a model's names lead to no other host", async (t) => {
+  const page = await visit(t, browser, pageOf(viewer("")));
+  const text =
+    "mtllib http://localhost:9/a.mtl\nmtllib //localhost:9/b.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+  await page.route("**/far.obj", (route) => route.fulfill({ body: text }));
+  await page.evaluate(() => window.viewer.setAttribute("src", "models/far.obj"));
+  await page.ready();
+  assert.ok(page.requests.includes(`${origin}/models/a.mtl`));
+  assert.deepEqual(
+    page.requests.filter((it) => !it.startsWith(origin)),
+    [],
+  );
+});
+
+test("the published page checks this machine", async (t) => {
+  const hasWebGpu = Boolean(process.env.SAMEPIX_WEB_ALL);
+  const page = await visit(t, hasWebGpu ? await launch(WEBGPU) : browser, `${origin}/index.html`, {
+    permissions: ["clipboard-read", "clipboard-write"],
+  });
+  await page.getByText("Check this machine").click();
+  await page.getByText(/All is exact|FAILED/).waitFor({ timeout: 900_000 });
+  await page.getByText("Copy").click();
+  const report = await page.evaluate(() => navigator.clipboard.readText());
+  assert.match(report, /cpu \(simd128, 1 thread\) \| none \| exact on 7 scenes/);
+  assert.match(
+    report,
+    hasWebGpu ? /gpu \(WebGPU\) \| .* \(software\) \| exact on 7 scenes/ : /no adapter was found/,
+  );
+});
