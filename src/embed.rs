@@ -100,7 +100,7 @@ pub fn add_scene(scene: &mut Scene, other: &Scene, matrix: DMat4) -> Result<()> 
 
 /// The page that shows a parcel. Fails if this build has no viewer for browsers.
 pub fn page_of(parcel: &Parcel) -> Result<String> {
-    Ok(Bundle::find()?.page(parcel, &View::new())?.html)
+    Ok(Bundle::find()?.page(parcel, &View::new())?.text)
 }
 
 /// The bytes of a PNG file.

@@ -179,6 +179,12 @@ pub(crate) fn refuse_link(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// The last part of a path, for people to read.
+#[cfg(feature = "cli")]
+pub(crate) fn name_of(file: &Path) -> String {
+    file.file_name().unwrap_or(file.as_os_str()).to_string_lossy().into()
+}
+
 /// What pictures of `file`, or of the built-in scene, are named after.
 #[cfg(feature = "cli")]
 pub(crate) fn stem(file: Option<&Path>) -> String {

@@ -36,6 +36,6 @@ pub(super) fn write(path: &Path, gather: impl FnOnce() -> Result<Gathered>) -> R
     let Gathered { parcel, view, warnings, outsiders } = gather()?;
     warnings.into_iter().chain(outsiders).for_each(warn_once);
     let page = bundle.page(&parcel, &view)?;
-    output::write_atomically(path, page.html.as_bytes())?;
+    output::write_atomically(path, page.text.as_bytes())?;
     say(format!("Wrote {}: {}", path.display(), page.sizes())).map(|()| Outcome::Success)
 }

@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use super::parcel::{Assembly, Parcel};
 use crate::error::bail;
 use crate::load::{self, Folder, Progress};
+use crate::output::name_of;
 use crate::{Environment, Error, Frame, Look, Materials, Result, Scene, View, input};
 
 /// A parcel, and the view that goes with it.
@@ -20,10 +21,6 @@ pub(crate) struct Gathered {
 /// Whether `path` is what git gives for a file that is added or deleted.
 pub(crate) fn is_nothing(path: &Path) -> bool {
     ["/dev/null", "nul"].iter().any(|it| path.as_os_str().eq_ignore_ascii_case(it))
-}
-
-fn name_of(file: &Path) -> String {
-    file.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
 impl Gathered {

@@ -19,16 +19,16 @@ pub(crate) struct Bundle {
     packed_wasm: Cow<'static, [u8]>,
 }
 
-pub(crate) struct Page {
-    pub html: String,
+pub(crate) struct Html {
+    pub text: String,
     /// How many of its bytes are the parcel.
     carried: usize,
 }
 
-impl Page {
+impl Html {
     /// Such as "5.3 MB, of which the model takes 250 kB".
     pub fn sizes(&self) -> String {
-        let [all, carried] = [self.html.len(), self.carried].map(|bytes| match bytes {
+        let [all, carried] = [self.text.len(), self.carried].map(|bytes| match bytes {
             ..1_000_000 => format!("{} kB", bytes.div_ceil(1000)),
             _ => format!("{:.1} MB", bytes as f64 / 1e6),
         });
@@ -55,7 +55,7 @@ impl Bundle {
         Ok(Self { script: read("samepix.js")?, packed_wasm: read("samepix.wasm.xz")? })
     }
 
-    pub fn page(&self, parcel: &Parcel, view: &View) -> Result<Page> {
+    pub fn page(&self, parcel: &Parcel, view: &View) -> Result<Html> {
         let names: Vec<&str> = parcel.shown.iter().map(|it| &*it.0).collect();
         let title = escaped(&if names.is_empty() { "samepix".into() } else { names.join(", ") });
         let mut html = format!("{HEAD}<title>{title}</title>\n<samepix-viewer autofocus");
@@ -73,6 +73,6 @@ impl Bundle {
         BASE64_STANDARD.encode_string(&self.packed_wasm, &mut html);
         html += "</script>\n<script type=\"module\">\n";
         html += &String::from_utf8_lossy(&self.script);
-        Ok(Page { html: html + "</script>\n</html>\n", carried })
+        Ok(Html { text: html + "</script>\n</html>\n", carried })
     }
 }

@@ -2,8 +2,9 @@
 
 import { type Flags, wordsOf } from "./flags.js";
 import { listen } from "./input.js";
+import { Opening, type Wish } from "./opening.js";
 import { Parts } from "./parts.js";
-import type { Effect, Output, PageEvent, Picture, Source } from "./protocol.js";
+import type { Effect, Output, PageEvent, Picture } from "./protocol.js";
 import { Remote } from "./remote.js";
 import { ofAddress, ofDrop, ofFiles } from "./sources.js";
 
@@ -28,28 +29,11 @@ const CURSORS: Record<string, string> = {
   Text: "text",
 };
 
-const NOTHING: Source = { files: [] };
+const NO_FLAG = /^(src|id|class|style|hidden|title|data-.*|aria-.*)$/;
 const darkness = matchMedia("(prefers-color-scheme: dark)");
 
 const imageOf = ({ size, pixels }: Picture): ImageData =>
   new ImageData(new Uint8ClampedArray(pixels.buffer), ...size);
-
-/** One model on its way to the screen. */
-class Opening {
-  resolve!: () => void;
-  reject!: (error: Error) => void;
-  readonly shown = new Promise<void>((...ends) => ([this.resolve, this.reject] = ends));
-  /** Settles when the worker has the model. */
-  loaded?: Promise<void>;
-  /** Whether it has settled, and whether the model is yet to be on the screen. */
-  isOver = false;
-  isNews = false;
-
-  constructor() {
-    // The viewer shows a failure itself, so nobody needs to be waiting for it.
-    this.shown.catch(() => {});
-  }
-}
 
 /**
  * Shows the model that `src` names, or that is dropped on it. Each view flag is an attribute, and so is `backend`.
@@ -65,10 +49,11 @@ export class SamepixViewer extends HTMLElement {
   #wantsFrame = false;
   #timer?: ReturnType<typeof setTimeout>;
   #hasDrawn = false;
+  #isInSight = true;
   #isRecovering = false;
   #renderer = "";
   /** The `src` that was last opened, and the other attributes as the worker has them. */
-  #source?: string | null;
+  #src?: string | null;
   #attributes = "";
   readonly #redraw = (): void => void this.#draw();
 
@@ -82,23 +67,40 @@ export class SamepixViewer extends HTMLElement {
     });
     new ResizeObserver(this.#redraw).observe(this);
     new MutationObserver(() => this.#follow()).observe(this, { attributes: true });
+    new IntersectionObserver((changes) => {
+      this.#isInSight = changes.some((it) => it.isIntersecting);
+      if (this.#isInSight) this.#redraw();
+    }).observe(this);
+    const take = (source: ReturnType<Wish["fetch"]>): void =>
+      void this.#open({ fetch: () => source, isNamed: false });
     picker.onchange = () => {
-      if (picker.files?.length) void this.#open(ofFiles(picker.files), false);
+      if (picker.files?.length) take(ofFiles(picker.files));
       picker.value = "";
     };
-    stop.onclick = () => this.#restart("it was stopped");
+    stop.onclick = () => {
+      if (this.#opening.stage === "fetching")
+        this.#opening.abort(new Error("Reading the model was stopped"));
+      else this.#restart("it was stopped");
+    };
     this.addEventListener("dragover", (event) => event.preventDefault());
     this.addEventListener("drop", (event) => {
       event.preventDefault();
-      if (event.dataTransfer?.types.includes("Files"))
-        void this.#open(ofDrop(event.dataTransfer), false);
+      if (event.dataTransfer?.types.includes("Files")) take(ofDrop(event.dataTransfer));
     });
+  }
+
+  /** The model's address. */
+  get src(): string {
+    return this.getAttribute("src") ?? "";
+  }
+
+  set src(address: string) {
+    this.setAttribute("src", address);
   }
 
   /** Kept when the first exact frame of the latest model is on the screen, and broken if it cannot be shown. */
   get ready(): Promise<void> {
-    this.#follow();
-    return this.#opening.shown;
+    return this.#latest().shown;
   }
 
   /** What has drawn the picture on the screen, such as `gpu (WebGPU)`. */
@@ -108,20 +110,25 @@ export class SamepixViewer extends HTMLElement {
 
   /** Shows the first model among `files`. The others may be its textures, or more models. */
   open(files: Iterable<File>): Promise<void> {
-    return this.#open(ofFiles(files), true);
+    const source = ofFiles(files);
+    return this.#open({ fetch: () => source, isNamed: true });
   }
 
   /** Draws the model as `samepix render` would with these flags, whatever the viewer shows. */
   async render(flags: Flags = {}): Promise<ImageData> {
-    return imageOf(await (await this.#withModel()).call("render", wordsOf(flags)));
+    const [words, opening] = [wordsOf(flags), this.#latest()];
+    await opening.loaded.catch((error: unknown) => {
+      // A file that somebody has dropped in vain leaves the model as it was.
+      if (opening.wish?.isNamed) throw error;
+    });
+    if (opening !== this.#opening) throw new Error("another model has taken its place");
+    return imageOf(await this.#start().call("render", words));
   }
 
   /** The flags with which `render` draws what the viewer shows. */
   async flags(): Promise<Flags> {
-    const [words, flags] = [
-      await (await this.#withModel()).call("flags"),
-      new Map<string, string>(),
-    ];
+    await this.#latest().loaded.catch(() => {});
+    const [words, flags] = [await this.#start().call("flags"), new Map<string, string>()];
     while (words.length) {
       const [name = "", value] = words.splice(0, 2);
       flags.set(name, [flags.get(name), value].filter(Boolean).join(" "));
@@ -149,6 +156,8 @@ export class SamepixViewer extends HTMLElement {
     darkness.addEventListener("change", this.#redraw);
     this.#parts.canvas.classList.toggle("owner", this.#ownsPage);
     if (this.#ownsPage) this.focus();
+    const { wish } = this.#opening;
+    if (!this.#remote && wish && this.getAttribute("src") === this.#src) void this.#open(wish);
     this.#follow();
   }
 
@@ -158,8 +167,10 @@ export class SamepixViewer extends HTMLElement {
     queueMicrotask(() => {
       if (this.isConnected) return;
       darkness.removeEventListener("change", this.#redraw);
-      this.#remote?.stop("the viewer has left the page");
-      this.#remote = this.#source = undefined;
+      const error = new Error("the viewer has left the page");
+      this.#remote?.stop(error.message);
+      this.#remote = undefined;
+      this.#opening.fail(error);
     });
   }
 
@@ -169,66 +180,69 @@ export class SamepixViewer extends HTMLElement {
 
   /** The worker, which is started if there is none, and has the attributes as they now are. */
   #start(): Remote {
+    if (!this.isConnected) throw new Error("the viewer is in no page");
     if (!this.#remote) {
       const remote = new Remote({ wake: this.#redraw, fatal: (cause) => this.#restart(cause) });
       remote.started.then(
         (keys) => (this.#keys = keys),
-        (error: Error) =>
-          remote === this.#remote && this.#parts.tell(`The viewer cannot start: ${error.message}`),
+        (error: Error) => {
+          if (remote !== this.#remote) return;
+          remote.stop(error.message);
+          this.#remote = undefined;
+          this.#parts.tell(`The viewer cannot start: ${error.message}`);
+        },
       );
       [this.#remote, this.#hasDrawn, this.#attributes] = [remote, false, ""];
     }
-    const words = [...this.attributes].flatMap((it) =>
-      it.name === "src" ? [] : [it.name, it.value],
-    );
-    if (this.#attributes !== JSON.stringify(words)) {
-      this.#attributes = JSON.stringify(words);
-      this.#remote.call("setAttributes", words).then(this.#redraw, () => {});
+    if (this.#attributes !== JSON.stringify(this.#words)) {
+      this.#attributes = JSON.stringify(this.#words);
+      this.#remote.call("setAttributes", this.#words).then(this.#redraw, () => {});
     }
     return this.#remote;
   }
 
+  get #words(): string[] {
+    return [...this.attributes].flatMap((it) => (NO_FLAG.test(it.name) ? [] : [it.name, it.value]));
+  }
+
+  /** Catches up with the attributes. */
   #follow(): void {
-    const source = this.getAttribute("src");
+    const [src, { wish, stage }] = [this.getAttribute("src"), this.#opening];
     if (!this.isConnected) return;
-    if (source === this.#source) return void (this.#remote && this.#start());
-    void this.#open(source ? ofAddress(source) : NOTHING, true);
+    if (src !== this.#src) {
+      void this.#open({
+        fetch: (signal) => (src ? ofAddress(src, signal) : { files: [] }),
+        isNamed: true,
+      });
+    } else if (this.#remote && this.#attributes !== JSON.stringify(this.#words)) {
+      // It may be an attribute that has kept the model from opening.
+      if (wish?.isNamed && stage === "failed") void this.#open(wish);
+      else this.#start();
+    }
   }
 
-  async #withModel(): Promise<Remote> {
+  #latest(): Opening {
     this.#follow();
-    if (!this.#opening.loaded) throw new Error("the viewer is in no page");
-    await this.#opening.loaded;
-    return this.#start();
+    return this.#opening;
   }
 
-  /** The model `isNamed` if the attributes were given for it. */
-  #open(source: Source | Promise<Source>, isNamed: boolean): Promise<void> {
-    const [earlier, remote] = [this.#opening, this.#start()];
-    const opening = (this.#opening = new Opening());
-    this.#source = this.getAttribute("src");
-    // Whoever waits for an earlier model gets this one.
-    opening.shown.then(earlier.resolve, earlier.reject);
-    const load = async (): Promise<void> => {
-      const files = await source;
-      if (opening === this.#opening) await remote.call("open", files, isNamed);
+  #open(wish: Wish): Promise<void> {
+    const opening = (this.#opening = new Opening(wish, this.#opening));
+    this.#src = this.getAttribute("src");
+    if (!this.isConnected) return opening.shown;
+    const remote = this.#start();
+    const loaded = opening.load(wish, (source) => remote.call("open", source, wish.isNamed));
+    const fail = (error: Error): void => {
+      if (opening !== this.#opening || opening.stage === "failed") return;
+      remote.call("showFailure", error.message).catch(() => {});
+      this.#fail(error);
     };
-    opening.loaded = this.#parts.during("Reading the model…", load());
-    opening.loaded
-      .then(
-        () => (opening.isNews = true),
-        (error: Error) => {
-          if (opening !== this.#opening) return;
-          remote.call("showFailure", error.message).catch(() => {});
-          this.#fail(error);
-        },
-      )
-      .finally(() => ((opening.isOver = true), this.#redraw()));
+    void this.#parts.during("Reading the model…", loaded).catch(fail).then(this.#redraw);
     return opening.shown;
   }
 
   #fail(error: Error): void {
-    this.#opening.reject(error);
+    this.#opening.fail(error);
     this.dispatchEvent(new ErrorEvent("error", { error, message: error.message }));
   }
 
@@ -237,16 +251,16 @@ export class SamepixViewer extends HTMLElement {
     const error = new Error(`The model cannot be shown: ${cause}`);
     this.#remote?.stop(error.message);
     this.#remote = undefined;
-    this.#fail(error);
-    const opening = (this.#opening = new Opening());
-    opening.reject(error);
-    [opening.loaded, opening.isOver] = [opening.shown, true];
     // If even an empty viewer fails, the next file is the next try.
-    if (this.#isRecovering) return this.#parts.tell(error.message);
+    if (this.#isRecovering) this.#parts.tell(error.message);
+    else
+      this.#start()
+        .call("showFailure", error.message)
+        .then(this.#redraw, () => {});
     this.#isRecovering = true;
-    this.#start()
-      .call("showFailure", error.message)
-      .then(this.#redraw, () => {});
+    this.#opening.fail(error);
+    this.#opening = new Opening();
+    this.#fail(error);
   }
 
   /** One frame is under way at a time. Events wait for the next, so a slow picture drops none. */
@@ -255,22 +269,23 @@ export class SamepixViewer extends HTMLElement {
     const scale = Math.min(devicePixelRatio, FINEST_SCALE);
     const size = [this.clientWidth, this.clientHeight].map((it) => Math.round(it * scale));
     this.#wantsFrame = true;
-    if (this.#isDrawing || !remote || size.includes(0) || !(this.#hasDrawn || opening.isOver))
-      return;
+    const hasNothing = !this.#hasDrawn && ["fetching", "reading"].includes(opening.stage);
+    if (this.#isDrawing || !remote || size.includes(0) || hasNothing) return;
     [this.#isDrawing, this.#wantsFrame, this.#events] = [true, false, []];
     clearTimeout(this.#timer);
-    const isNews = opening.isNews;
+    const isAwaited = opening.stage === "drawing";
     try {
       const input = { size: size as Output["size"], scale, isDark: darkness.matches, events };
       const output = await this.#parts.during("Working…", remote.call("frame", input));
       this.#show(output);
-      if (isNews && output.isExact) {
-        opening.isNews = false;
-        opening.resolve();
+      if (isAwaited && output.isExact && opening === this.#opening) {
+        opening.succeed();
         this.dispatchEvent(new Event("load"));
       }
-      // A hidden page has no animation frames, so what moves by itself rests there.
-      const later = output.isExact ? () => requestAnimationFrame(this.#redraw) : this.#redraw;
+      // What moves by itself rests while it is out of sight. A hidden page has no animation frames.
+      const later = output.isExact
+        ? () => this.#isInSight && requestAnimationFrame(this.#redraw)
+        : this.#redraw;
       if (output.wait !== null) this.#timer = setTimeout(later, output.wait);
     } catch (error) {
       if (remote === this.#remote) this.#restart((error as Error).message);
@@ -298,7 +313,7 @@ export class SamepixViewer extends HTMLElement {
     else if (effect.kind === "warn") console.warn(effect.text);
     else if (effect.kind === "copy") this.#parts.copy(effect.text);
     else if (effect.kind === "save") this.#parts.save(effect.name, effect.base64);
-    else if (effect.kind === "pick") this.#parts.picker.click();
+    else if (effect.kind === "pick") this.#parts.pick();
     else if (effect.kind === "doctor") void this.doctor();
     else if (!this.#ownsPage) this.#parts.canvas.blur();
   }

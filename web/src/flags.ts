@@ -11,9 +11,11 @@ export interface Flags extends ViewFlags {
 
 /** Names and values in turn. @internal */
 export function wordsOf(flags: Flags): string[] {
-  return (Object.entries(flags) as [string, Value | undefined][]).flatMap(([name, value]) => {
-    if (value === undefined) return [];
-    const between = { size: "x", light: " " }[name] ?? ",";
-    return [name, typeof value === "object" ? value.join(between) : String(value)];
-  });
+  return (Object.entries(flags) as [string, Value | null | undefined][]).flatMap(
+    ([name, value]) => {
+      if (value === undefined || value === null) return [];
+      const between = { size: "x", light: " " }[name] ?? ",";
+      return [name, typeof value === "object" ? value.join(between) : String(value)];
+    },
+  );
 }

@@ -1,6 +1,6 @@
 // Draws in Node, with no browser.
 
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { pathToFileURL } from "node:url";
 
@@ -27,23 +27,42 @@ export interface Scene {
   render(flags?: Flags): Promise<Picture>;
 }
 
+async function filesAt(address: URL): Promise<[string, Uint8Array][]> {
+  // A folder may be named like an archive.
+  if (statSync(new URL(outerFile(address.href)), { throwIfNoEntry: false })?.isDirectory()) {
+    return [[decodeURIComponent(address.pathname), await readFile(address)]];
+  }
+  const content = await readFile(new URL(outerFile(address.href)));
+  return namesOf(address.pathname).map((it) => [it, content]);
+}
+
+function filesIn(source: Record<string, unknown>): [string, Uint8Array][] {
+  if (ArrayBuffer.isView(source) || source instanceof ArrayBuffer) {
+    throw new TypeError('bytes need a name, as in load({ "model.glb": bytes })');
+  }
+  return Object.entries(source).map(([name, content]) => {
+    if (content instanceof Uint8Array) return [name, content];
+    if (content instanceof ArrayBuffer) return [name, new Uint8Array(content)];
+    throw new TypeError(`${name} must be a Uint8Array or an ArrayBuffer`);
+  });
+}
+
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 /**
  * Reads the model at a path, with the files that it names. Or reads the first model among files in memory, which
  * are given by their names. With no argument it is the built-in scene.
  */
-export async function load(source: string | URL | Record<string, Uint8Array> = {}): Promise<Scene> {
+export async function load(
+  source: string | URL | Record<string, Uint8Array | ArrayBuffer> = {},
+): Promise<Scene> {
   compiled ??= readFile(new URL("./samepix.wasm", import.meta.url)).then(WebAssembly.compile);
   // Each scene has an instance of its own, whose memory goes with it.
   const { wasm, fatal } = await instantiate(await compiled);
   const isOnDisk = typeof source === "string" || source instanceof URL;
   const address = isOnDisk && (source instanceof URL ? source : pathToFileURL(source));
-  const content = address && (await readFile(new URL(outerFile(address.href))));
-  const given = new Map<string, Uint8Array>(
-    content
-      ? namesOf(address.pathname).map((it) => [it, content])
-      : Object.entries(source as object),
+  const given = new Map(
+    address ? await filesAt(address) : filesIn(source as Record<string, unknown>),
   );
   const read = (name: string): Uint8Array => {
     const bytes = given.get(name);
@@ -66,8 +85,8 @@ export async function load(source: string | URL | Record<string, Uint8Array> = {
   const model = guarded(
     () => new wasm.Model(files, (name) => given.get(name) ?? readFileSync(name)),
   );
-  const render = (flags: Flags): Picture => {
-    const picture = model.render(wordsOf(flags));
+  const render = (words: string[]): Picture => {
+    const picture = model.render(words);
     const { width, height } = picture;
     const data = new Uint8ClampedArray(picture.pixels().buffer);
     picture.free();
@@ -80,6 +99,9 @@ export async function load(source: string | URL | Record<string, Uint8Array> = {
   };
   return {
     warnings: model.warnings(),
-    render: (flags = {}) => new Promise((resolve) => resolve(guarded(() => render(flags)))),
+    render: (flags = {}) =>
+      Promise.resolve(flags)
+        .then(wordsOf)
+        .then((words) => guarded(() => render(words))),
   };
 }

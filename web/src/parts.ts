@@ -34,6 +34,11 @@ export class Parts {
   readonly #text = make("pre", {});
   readonly #copy = make("button", { textContent: "Copy" });
   readonly #close = make("button", { textContent: "Close" });
+  readonly #choose = make("button", {
+    className: "card",
+    textContent: "Choose files…",
+    hidden: true,
+  });
   readonly #note = make(
     "div",
     { id: "note", className: "card", role: "alert", hidden: true },
@@ -53,7 +58,10 @@ export class Parts {
       this.picker,
       this.#busy,
       this.#note,
+      this.#choose,
     );
+    this.#choose.onclick = () => (this.picker.click(), (this.#choose.hidden = true));
+    this.canvas.addEventListener("focus", () => (this.#choose.hidden = true));
     this.#close.onclick = () => {
       this.#note.hidden = true;
       this.canvas.focus();
@@ -83,6 +91,13 @@ export class Parts {
     this.#tasks.add(task);
     show();
     return work.finally(() => (this.#tasks.delete(task), show()));
+  }
+
+  /** A browser opens its dialog only soon after a click, and a slow frame may have come between. */
+  pick(): void {
+    if (navigator.userActivation?.isActive !== false) return this.picker.click();
+    this.#choose.hidden = false;
+    this.#choose.focus();
   }
 
   copy(text: string): void {

@@ -4,6 +4,9 @@ import { XzReadableStream } from "xz-decompress";
 
 import type { Calls, Message } from "./protocol.js";
 
+// A page that is opened from a disk may start a worker only from a blob.
+const SCRIPT = URL.createObjectURL(new Blob([WORKER_SOURCE], { type: "text/javascript" }));
+
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 /** A shared page has the module in it, packed. Otherwise that lies beside this script. */
@@ -30,16 +33,12 @@ export interface Listeners {
 export class Remote {
   /** The names of the keys that the viewer uses. */
   readonly started: Promise<string[]>;
-  readonly #worker: Worker;
+  readonly #worker = new Worker(SCRIPT);
   /** In the order of their calls. */
   readonly #waiting: [(value: unknown) => void, (error: Error) => void][] = [];
   #end?: Error;
 
   constructor(listeners: Listeners) {
-    // A page that is opened from a disk may start a worker only from a blob.
-    this.#worker = new Worker(
-      URL.createObjectURL(new Blob([WORKER_SOURCE], { type: "text/javascript" })),
-    );
     const fail = (cause: string): void => {
       if (this.#end) return;
       this.stop(cause);
@@ -57,6 +56,8 @@ export class Remote {
       else listeners.line?.(data.text);
     };
     compiled ??= compile();
+    // The next viewer tries again.
+    compiled.catch(() => (compiled = undefined));
     this.started = compiled.then((module) => this.#send(["start", module, document.baseURI]));
   }
 

@@ -7,11 +7,12 @@ export function ofFiles(files: Iterable<File>): Source {
   return { files: [...files].map((it) => [it.webkitRelativePath || it.name, it]) };
 }
 
-export async function ofAddress(text: string): Promise<Source> {
+export async function ofAddress(text: string, signal: AbortSignal): Promise<Source> {
   const address = /^(data|blob):/i.test(text) ? undefined : new URL(text, document.baseURI);
   const [shown, path] = address ? [text, address.pathname] : ["the model", ""];
   if (address) address.pathname = outerFile(path);
-  const response = await fetch(address ?? text).catch(() => {
+  const response = await fetch(address ?? text, { signal }).catch(() => {
+    signal.throwIfAborted();
     const hint =
       address?.protocol === "file:"
         ? "; a page on a disk may read no file, so use `samepix share`"
@@ -21,7 +22,11 @@ export async function ofAddress(text: string): Promise<Source> {
   if (!response.ok) throw new Error(`${shown}: the server answers ${response.status}`);
   const content = await response.blob();
   if (!address) return { files: [["model", content]] };
-  return { files: namesOf(path).map((it) => [it, content]), server: address.href };
+  // After a redirect, the model's other files lie beside its new place.
+  const moved =
+    response.redirected && path === address.pathname ? new URL(response.url) : undefined;
+  const files = namesOf(moved?.pathname ?? path).map((it): [string, Blob] => [it, content]);
+  return { files, server: (moved ?? address).href };
 }
 
 type Listing = Source["files"];

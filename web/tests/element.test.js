@@ -99,3 +99,69 @@ test("the published page checks this machine", async (t) => {
     hasWebGpu ? /gpu \(WebGPU\) \| .* \(software\) \| exact on 7 scenes/ : /no adapter was found/,
   );
 });
+
+test("a model whose place is taken is neither drawn nor waited for", async (t) => {
+  const page = await visit(t, browser, pageOf(viewer('src="models/gear.obj"')));
+  await page.ready();
+  await page.route("**/stalled.obj", () => {});
+  const outcomes = await page.evaluate(() => {
+    const draw = (src) => ((window.viewer.src = src), window.viewer.render({ size: "40x30" }));
+    const all = ["stalled.obj", "models/knot.obj", "models/vase.obj"].map(draw);
+    return Promise.all(all.map((it) => it.then(window.digestOf, (error) => error.message)));
+  });
+  const taken = "another model has taken its place";
+  assert.deepEqual(outcomes, [taken, taken, nativeDigest([model("vase.obj")], { size: "40x30" })]);
+  await page.ready();
+
+  // Stopping a download leaves the model that is there.
+  await page.evaluate(() => (window.viewer.src = "stalled.obj"));
+  await page.getByText("Stop").click();
+  await assert.rejects(page.ready(), /was stopped/);
+  assert.equal((await page.flags()).look, "classic");
+  await shows(page, "vase.obj");
+});
+
+test("a corrected attribute opens the model, which is redirected and in a flex box", async (t) => {
+  const page = await visit(
+    t,
+    browser,
+    pageOf(`<div style="display: flex">${viewer('view="isoo" src="moved/models/lantern.obj"')}`),
+  );
+  await assert.rejects(page.ready(), /view: expected one of/);
+  await page.evaluate(() => window.viewer.setAttribute("view", "iso"));
+  await page.ready();
+  assert.equal(
+    await page.drawn({ size: [80, 60] }),
+    nativeDigest([model("lantern.obj")], { size: "80x60" }),
+  );
+});
+
+test("one that leaves the page ends its worker, and has its model when it is back", async (t) => {
+  const page = await visit(t, browser, pageOf(viewer("")));
+  await page.evaluate(async () => {
+    await window.viewer.open([new File(["v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"], "flag.obj")]);
+    window.viewer.remove();
+  });
+  await assert.rejects(page.flags(), /in no page/);
+  await eventually(() => !page.workers().length);
+  await page.evaluate(() => document.body.append(window.viewer));
+  await page.ready();
+  assert.equal(
+    await page.evaluate(() => window.viewer.shadowRoot.querySelector("canvas").ariaLabel),
+    "3D view of flag.obj",
+  );
+});
+
+test("the button Open shows the browser's dialog", async (t) => {
+  const page = await visit(t, browser, pageOf(viewer("")));
+  await page.ready();
+  const dialog = page.waitForEvent("filechooser", { timeout: 0 });
+  await page.mouse.click(26, 26);
+  // On a slow machine the click may have worn off.
+  page
+    .getByText("Choose files…")
+    .click({ timeout: 0 })
+    .catch(() => {});
+  await (await dialog).setFiles([model("materials.mtl"), model("knot.obj")]);
+  await shows(page, "knot.obj");
+});

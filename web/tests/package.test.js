@@ -28,7 +28,7 @@ test("it draws the command's bytes from a path and from memory", async () => {
   samepix("diff", "node.png", "native.ppm");
 
   const bare = await load({ "lantern.obj": readFileSync(model("lantern.obj")) });
-  assert.match(bare.warnings[0], /lantern.mtl/);
+  assert.match(bare.warnings[0], /materials.mtl was not found/);
   assert.equal(digest((await (await load()).render(flags)).data), nativeDigest([], flags));
 });
 
@@ -38,7 +38,9 @@ test("its errors name their cause, and leave the scene usable", async () => {
   const scene = await load();
   await assert.rejects(scene.render({ backend: "gpu" }), /needs WebGPU/);
   await assert.rejects(scene.render({ colour: "red" }), /colour/);
-  assert.equal((await scene.render({ size: [8, 4] })).data.length, 128);
+  await assert.rejects(load({ "a.obj": "v 1 2 3" }), /must be a Uint8Array/);
+  await assert.rejects(load(Buffer.from("v 1 2 3")), /need a name/);
+  assert.equal((await scene.render({ size: [8, 4], view: null })).data.length, 128);
 });
 
 test("its types know the flags and the element, and its version is the command's", () => {

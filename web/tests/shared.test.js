@@ -137,9 +137,13 @@ test("a drag orbits, the wheel zooms, and keys and buttons work", async (t) => {
   assert.doesNotMatch(command, /--mode|studio/);
 
   // The menu Save, and its first line.
-  const download = page.waitForEvent("download");
+  const download = page.waitForEvent("download", { timeout: 0 });
+  const menu = async () =>
+    digest(await page.screenshot({ clip: { x: 100, y: 42, width: 100, height: 16 } }));
+  const closed = await menu();
   await page.mouse.click(110, 18);
-  await page.mouse.click(130, 50, { delay: 300 });
+  await eventually(async () => (await menu()) !== closed);
+  await page.mouse.click(130, 50);
   assert.equal((await download).suggestedFilename(), "gear.png");
 });
 
@@ -245,7 +249,7 @@ test("two versions have a slider between them", async (t) => {
   const middle = async () =>
     digest(await page.screenshot({ clip: { x: 160, y: 330, width: 60, height: 150 } }));
   const before = await middle();
-  await page.mouse.move(240, await sliderHeight(page));
+  await page.mouse.move(240, await eventually(() => sliderHeight(page)));
   await page.mouse.down();
   await page.mouse.move(100, 350, { steps: 3 });
   await page.mouse.up();
@@ -262,7 +266,8 @@ function sliderHeight(page) {
       .querySelector("canvas")
       .getContext("2d")
       .getImageData(243, 280, 1, 200);
-    return 283 + new Uint32Array(data.buffer).indexOf(0xffffffff);
+    const top = new Uint32Array(data.buffer).indexOf(0xffffffff);
+    return top >= 0 && 283 + top;
   });
 }
 

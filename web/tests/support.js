@@ -56,6 +56,8 @@ export async function launch(...switches) {
 export async function serve() {
   const server = createServer((request, response) => {
     const { pathname, searchParams } = new URL(request.url, "http://localhost");
+    if (pathname.startsWith("/moved/"))
+      return response.writeHead(302, { location: pathname.slice(6) }).end();
     try {
       const folder = /^\/(samepix\.|index\.html)/.test(pathname)
         ? process.env.SAMEPIX_WEB

@@ -77,7 +77,7 @@ impl Host {
                     None => Gathered::of_files(&files, &view)?,
                 };
                 let page = bundle.page(&parcel, &view)?;
-                output::write_atomically(&name, page.html.as_bytes())?;
+                output::write_atomically(&name, page.text.as_bytes())?;
                 Ok((said(format!("Wrote {}: {}", name.display(), page.sizes()))?, outsiders))
             }));
         }

@@ -6,11 +6,8 @@ use std::time::Duration;
 use super::Host;
 use crate::Result;
 use crate::console::complain;
+use crate::output::name_of;
 use crate::viewer::state::{Arrival, Loading};
-
-fn name_of(file: &Path) -> String {
-    file.file_name().unwrap_or(file.as_os_str()).to_string_lossy().into()
-}
 
 impl Host {
     pub fn open(&mut self, dropped: Vec<PathBuf>) {

@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine as _};
 use serde::Serialize;
 
 use super::Page;
-use super::files::{Files, Flags, TwoVersions, name_of};
+use super::files::{Files, Flags, TwoVersions};
 use super::stills::{backend_of, png_of};
 use crate::output::stem;
 use crate::viewer::bindings::Errand;
@@ -164,7 +164,7 @@ impl Page {
                     Frame::new(&self.state.session.scene, &self.state.session.settled.flags)?;
                 let base64 =
                     BASE64_STANDARD.encode(png_of(&self.state.engines.cpu.render(&frame)?)?);
-                self.effects.push(Effect::Save { name: name_of(&picture), base64 });
+                self.effects.push(Effect::Save { name: picture.display().to_string(), base64 });
             }
             Errand::CopyCommand => {
                 self.state.settle();

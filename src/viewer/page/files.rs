@@ -6,6 +6,7 @@ use crate::golden::versions::Versions;
 use crate::image::LightImage;
 use crate::load::supplier::Supply;
 use crate::load::{self, Archive, Progress};
+use crate::output::name_of;
 use crate::setting::Form;
 use crate::share::{Parcel, Unpacked};
 use crate::{Environment, EnvironmentImage, Error, Result, Scene, View};
@@ -70,10 +71,6 @@ impl Files {
             .try_for_each(|(name, bytes)| environments.add(name, &bytes).map(drop))?;
         Ok(Model { names, scene, older })
     }
-}
-
-pub(super) fn name_of(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
 impl Model {

@@ -12,12 +12,12 @@ mod webgpu;
 
 use std::time::Duration;
 
-use egui::{OutputCommand, Pos2, RawInput, Rect, ViewportId};
+use egui::{CursorIcon, OutputCommand, Pos2, RawInput, Rect, ViewportId};
 use serde::{Deserialize, Serialize};
 
 use super::bindings;
 use super::overlay::painting::{Channels, paint};
-use super::overlay::{self, Overlay};
+use super::overlay::{self, Overlay, Shapes};
 use super::pointer::Pointer;
 use super::state::State;
 use super::state::engines::Engine;
@@ -34,6 +34,8 @@ pub use webgpu::Spawn;
 
 /// Work that holds up the frames waits until there has been no input for this long.
 const LULL: Duration = Duration::from_millis(250);
+/// Of the overlay, in one frame.
+const MOST_PASSES: u32 = 3;
 
 /// As web/src/protocol.ts has it.
 #[derive(Deserialize)]
@@ -153,28 +155,23 @@ impl Page {
         self.state.advance();
         self.draw_picture().await?;
 
-        let Self { state, overlay, pixels, .. } = self;
-        let size = [state.picture.image.width(), state.picture.image.height()];
+        let image = &self.state.picture.image;
+        let size = [image.width(), image.height()];
         let mut input = RawInput {
             screen_rect: Some(Rect::from_min_size(
                 Pos2::ZERO,
                 egui::Vec2::from(size.map(|it| it as f32)) / scale,
             )),
-            time: Some(state.now().as_secs_f64()),
             system_theme: Some(if is_dark { egui::Theme::Dark } else { egui::Theme::Light }),
             events,
             ..RawInput::default()
         };
         input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
-        let (shapes, platform) = overlay.run(input, state);
-        pixels.clear();
-        pixels.extend(state.picture.image.pixels().iter().map(|it| u32::from_le_bytes(*it)));
-        paint(pixels, size[0] as usize, Channels::Rgba, &shapes, &overlay.textures);
-        for command in platform.commands {
-            if let OutputCommand::CopyText(text) = command {
-                self.effects.push(Effect::Copy { text });
-            }
-        }
+        let (shapes, cursor) = self.run_overlay(input);
+        self.pixels.clear();
+        self.pixels
+            .extend(self.state.picture.image.pixels().iter().map(|it| u32::from_le_bytes(*it)));
+        paint(&mut self.pixels, size[0] as usize, Channels::Rgba, &shapes, &self.overlay.textures);
         let has_news = !self.state.requests.is_empty();
         self.serve();
 
@@ -191,12 +188,30 @@ impl Page {
                 .map(|it| it.as_millis() + 1),
             is_exact: state.picture.drawn.is_some_and(|it| it.1.draft.is_none()),
             is_typing: self.overlay.context.text_edit_focused() || state.selection.wants_search,
-            cursor: format!("{:?}", platform.cursor_icon),
+            cursor: format!("{cursor:?}"),
             name: &state.document.name,
             renderer: &state.picture.renderer,
             effects: std::mem::take(&mut self.effects),
         };
         serde_json::to_string(&output).map_err(Error::new)
+    }
+
+    /// A new control is measured in one pass and shown in the next. That costs far less than a frame does.
+    fn run_overlay(&mut self, mut input: RawInput) -> (Shapes, CursorIcon) {
+        let mut passes = 0;
+        loop {
+            input.time = Some(self.state.now().as_secs_f64());
+            let (shapes, platform) = self.overlay.run(input.clone(), &mut self.state);
+            for command in platform.commands {
+                if let OutputCommand::CopyText(text) = command {
+                    self.effects.push(Effect::Copy { text });
+                }
+            }
+            (passes, input.events) = (passes + 1, Vec::new());
+            if passes == MOST_PASSES || !shapes.lasts.is_zero() || self.state.is_stale() {
+                return (shapes, platform.cursor_icon);
+            }
+        }
     }
 
     /// Returns what the overlay is to have of it.

@@ -60,10 +60,14 @@ impl Preparer {
         let Some(outcome) = self.task.as_mut().and_then(|it| it.try_recv().transpose()) else {
             return;
         };
-        (self.task, self.is_optional) = (None, false);
+        // The attribute may have asked for `gpu` meanwhile.
+        let is_optional = std::mem::take(&mut self.is_optional);
+        self.task = None;
         match outcome.map_err(Error::new).flatten() {
             Ok(Some(gpu)) => state.engines.adopt(gpu),
-            Ok(None) if state.engines.gpu().is_none() => state.draw_with(Engine::Cpu),
+            Ok(None) if is_optional && state.engines.gpu().is_none() => {
+                state.draw_with(Engine::Cpu)
+            }
             Ok(None) => {}
             Err(cause) => state.lose_adapter(cause),
         }
