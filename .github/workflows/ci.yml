@@ -17,7 +17,6 @@ jobs:
         with:
           node-version: 22
       - run: .ci/run
-      - run: tests/web/run --all
       - run: tests/step/run
       - run: tests/packages
       - run: tests/platforms

@@ -85,8 +85,7 @@ test("a model's names lead to no other host", async (t) => {
 });
 
 test("the published page checks this machine", async (t) => {
-  const hasWebGpu = Boolean(process.env.SAMEPIX_WEB_ALL);
-  const page = await visit(t, hasWebGpu ? await launch(WEBGPU) : browser, `${origin}/index.html`, {
+  const page = await visit(t, await launch(WEBGPU), `${origin}/index.html`, {
     permissions: ["clipboard-read", "clipboard-write"],
   });
   await page.getByText("Check this machine").click();
@@ -94,10 +93,7 @@ test("the published page checks this machine", async (t) => {
   await page.getByText("Copy").click();
   const report = await page.evaluate(() => navigator.clipboard.readText());
   assert.match(report, /cpu \(simd128, 1 thread\) \| none \| exact on 7 scenes/);
-  assert.match(
-    report,
-    hasWebGpu ? /gpu \(WebGPU\) \| .* \(software\) \| exact on 7 scenes/ : /no adapter was found/,
-  );
+  assert.match(report, /gpu \(WebGPU\) \| .* \(software\) \| exact on 7 scenes/);
 });
 
 test("a model whose place is taken is neither drawn nor waited for", async (t) => {

@@ -1,4 +1,4 @@
-// The project's goldens in Chromium. On WebGPU only some are drawn, unless SAMEPIX_WEB_ALL is set.
+// The project's goldens in Chromium.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { relative } from "node:path";
@@ -8,19 +8,13 @@ import { WEBGPU, launch, project, serve, visit } from "./support.js";
 
 const views = JSON.parse(readFileSync(process.env.SAMEPIX_GOLDEN_VIEWS));
 const [browser, { pageOf }] = [await launch(WEBGPU), await serve()];
-const isSample = (it) =>
-  process.env.SAMEPIX_WEB_ALL ||
-  /^(still-life|lantern-by-pixel|studio-gear|vase-ortho)/.test(it.name);
 
-for (const [backend, chosen] of [
-  ["cpu", views],
-  ["gpu", views.filter(isSample)],
-]) {
-  test(`${chosen.length} views of the goldens have their bytes on ${backend}`, async (t) => {
-    assert.ok(chosen.length >= 8);
+for (const backend of ["cpu", "gpu"]) {
+  test(`${views.length} views of the goldens have their bytes on ${backend}`, async (t) => {
+    assert.ok(views.length > 100);
     const page = await visit(t, browser, pageOf("<samepix-viewer hidden></samepix-viewer>"));
     const differing = [];
-    for (const { name, input, flags, digest } of chosen) {
+    for (const { name, input, flags, digest } of views) {
       await page.evaluate(
         (it) => window.viewer.setAttribute("src", it),
         input ? relative(project, input) : "",

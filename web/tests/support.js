@@ -112,7 +112,7 @@ export async function visit(t, browser, address, options = {}) {
 
 /** The limit only keeps a broken viewer from hanging the tests. */
 export async function eventually(ask) {
-  for (const start = Date.now(); Date.now() - start < Number(process.env.PATIENCE ?? 240_000);) {
+  for (const start = Date.now(); Date.now() - start < 240_000;) {
     const answer = await ask();
     if (answer) return answer;
     await new Promise((done) => setTimeout(done, 50));
