@@ -1,11 +1,12 @@
-// <samepix-viewer>. It passes events to a worker, and shows the frames that come back.
+// <samepix-viewer>. It follows its attributes, and keeps a worker that has its model.
 
 import { type Flags, wordsOf } from "./flags.js";
 import { listen } from "./input.js";
 import { Opening, type Wish } from "./opening.js";
 import { Parts } from "./parts.js";
-import type { Effect, Output, PageEvent, Picture } from "./protocol.js";
+import type { Effect, Input, Output } from "./protocol.js";
 import { Remote } from "./remote.js";
+import { Screen, imageOf } from "./screen.js";
 import { ofAddress, ofDrop, ofFiles } from "./sources.js";
 
 export type { Flags };
@@ -17,23 +18,7 @@ export interface Diagnosis {
   isExact: boolean;
 }
 
-/** A phone's third pixel to a point would only double the time of a frame. */
-const FINEST_SCALE = 2;
-
-const CURSORS: Record<string, string> = {
-  Crosshair: "crosshair",
-  Grab: "grab",
-  Grabbing: "grabbing",
-  PointingHand: "pointer",
-  ResizeHorizontal: "ew-resize",
-  Text: "text",
-};
-
 const NO_FLAG = /^(src|id|class|style|hidden|title|data-.*|aria-.*)$/;
-const darkness = matchMedia("(prefers-color-scheme: dark)");
-
-const imageOf = ({ size, pixels }: Picture): ImageData =>
-  new ImageData(new Uint8ClampedArray(pixels.buffer), ...size);
 
 /**
  * Shows the model that `src` names, or that is dropped on it. Each view flag is an attribute, and so is `backend`.
@@ -41,36 +26,26 @@ const imageOf = ({ size, pixels }: Picture): ImageData =>
  */
 export class SamepixViewer extends HTMLElement {
   readonly #parts = new Parts(this);
+  readonly #screen = new Screen(this, this.#parts, (input) => this.#draw(input));
   #remote?: Remote;
   #opening = new Opening();
   #keys: string[] = [];
-  #events: PageEvent[] = [];
-  #isDrawing = false;
-  #wantsFrame = false;
-  #timer?: ReturnType<typeof setTimeout>;
   #hasDrawn = false;
-  #isInSight = true;
   #isRecovering = false;
   #renderer = "";
   /** The `src` that was last opened, and the other attributes as the worker has them. */
   #src?: string | null;
   #attributes = "";
-  readonly #redraw = (): void => void this.#draw();
 
   constructor() {
     super();
     const { canvas, field, picker, stop } = this.#parts;
     listen(canvas, field, {
-      send: (event) => (this.#events.push(event), queueMicrotask(this.#redraw)),
+      send: (event) => this.#screen.send(event),
       ownsPage: () => this.#ownsPage,
       uses: (key) => this.#keys.includes(key),
     });
-    new ResizeObserver(this.#redraw).observe(this);
     new MutationObserver(() => this.#follow()).observe(this, { attributes: true });
-    new IntersectionObserver((changes) => {
-      this.#isInSight = changes.some((it) => it.isIntersecting);
-      if (this.#isInSight) this.#redraw();
-    }).observe(this);
     const take = (source: ReturnType<Wish["fetch"]>): void =>
       void this.#open({ fetch: () => source, isNamed: false });
     picker.onchange = () => {
@@ -153,7 +128,7 @@ export class SamepixViewer extends HTMLElement {
 
   /** @internal */
   connectedCallback(): void {
-    darkness.addEventListener("change", this.#redraw);
+    this.#screen.followTheme(true);
     this.#parts.canvas.classList.toggle("owner", this.#ownsPage);
     if (this.#ownsPage) this.focus();
     const { wish } = this.#opening;
@@ -166,7 +141,7 @@ export class SamepixViewer extends HTMLElement {
     // One that is only moved keeps its model.
     queueMicrotask(() => {
       if (this.isConnected) return;
-      darkness.removeEventListener("change", this.#redraw);
+      this.#screen.followTheme(false);
       const error = new Error("the viewer has left the page");
       this.#remote?.stop(error.message);
       this.#remote = undefined;
@@ -182,7 +157,10 @@ export class SamepixViewer extends HTMLElement {
   #start(): Remote {
     if (!this.isConnected) throw new Error("the viewer is in no page");
     if (!this.#remote) {
-      const remote = new Remote({ wake: this.#redraw, fatal: (cause) => this.#restart(cause) });
+      const remote = new Remote({
+        wake: this.#screen.redraw,
+        fatal: (cause) => this.#restart(cause),
+      });
       remote.started.then(
         (keys) => (this.#keys = keys),
         (error: Error) => {
@@ -196,7 +174,7 @@ export class SamepixViewer extends HTMLElement {
     }
     if (this.#attributes !== JSON.stringify(this.#words)) {
       this.#attributes = JSON.stringify(this.#words);
-      this.#remote.call("setAttributes", this.#words).then(this.#redraw, () => {});
+      this.#remote.call("setAttributes", this.#words).then(this.#screen.redraw, () => {});
     }
     return this.#remote;
   }
@@ -237,7 +215,7 @@ export class SamepixViewer extends HTMLElement {
       remote.call("showFailure", error.message).catch(() => {});
       this.#fail(error);
     };
-    void this.#parts.during("Reading the model…", loaded).catch(fail).then(this.#redraw);
+    void this.#parts.during("Reading the model…", loaded).catch(fail).then(this.#screen.redraw);
     return opening.shown;
   }
 
@@ -248,7 +226,7 @@ export class SamepixViewer extends HTMLElement {
 
   /** After a trap the worker's memory cannot be trusted, so another takes its place, with no model. */
   #restart(cause: string): void {
-    const error = new Error(`The model cannot be shown: ${cause}`);
+    const error = new Error(`${this.#opening.name} cannot be shown: ${cause}`);
     this.#remote?.stop(error.message);
     this.#remote = undefined;
     // If even an empty viewer fails, the next file is the next try.
@@ -256,56 +234,30 @@ export class SamepixViewer extends HTMLElement {
     else
       this.#start()
         .call("showFailure", error.message)
-        .then(this.#redraw, () => {});
+        .then(this.#screen.redraw, () => {});
     this.#isRecovering = true;
     this.#opening.fail(error);
     this.#opening = new Opening();
     this.#fail(error);
   }
 
-  /** One frame is under way at a time. Events wait for the next, so a slow picture drops none. */
-  async #draw(): Promise<void> {
-    const [remote, opening, events] = [this.#remote, this.#opening, this.#events];
-    const scale = Math.min(devicePixelRatio, FINEST_SCALE);
-    const size = [this.clientWidth, this.clientHeight].map((it) => Math.round(it * scale));
-    this.#wantsFrame = true;
-    const hasNothing = !this.#hasDrawn && ["fetching", "reading"].includes(opening.stage);
-    if (this.#isDrawing || !remote || size.includes(0) || hasNothing) return;
-    [this.#isDrawing, this.#wantsFrame, this.#events] = [true, false, []];
-    clearTimeout(this.#timer);
+  #draw(input: Input): Promise<Output | undefined> | undefined {
+    const [remote, opening] = [this.#remote, this.#opening];
+    if (!remote || (!this.#hasDrawn && ["fetching", "reading"].includes(opening.stage))) return;
     const isAwaited = opening.stage === "drawing";
-    try {
-      const input = { size: size as Output["size"], scale, isDark: darkness.matches, events };
-      const output = await this.#parts.during("Working…", remote.call("frame", input));
-      this.#show(output);
+    const show = (output: Output): Output => {
+      this.#screen.show(output);
+      [this.#renderer, this.#hasDrawn, this.#isRecovering] = [output.renderer, true, false];
+      output.effects.forEach((it) => this.#carryOut(it));
       if (isAwaited && output.isExact && opening === this.#opening) {
         opening.succeed();
         this.dispatchEvent(new Event("load"));
       }
-      // What moves by itself rests while it is out of sight. A hidden page has no animation frames.
-      const later = output.isExact
-        ? () => this.#isInSight && requestAnimationFrame(this.#redraw)
-        : this.#redraw;
-      if (output.wait !== null) this.#timer = setTimeout(later, output.wait);
-    } catch (error) {
-      if (remote === this.#remote) this.#restart((error as Error).message);
-    }
-    this.#isDrawing = false;
-    if (this.#wantsFrame) this.#redraw();
-  }
-
-  #show(output: Output): void {
-    const { canvas, field } = this.#parts;
-    const [width, height] = output.size;
-    if (canvas.width !== width || canvas.height !== height)
-      Object.assign(canvas, { width, height });
-    canvas.getContext("2d", { alpha: false })?.putImageData(imageOf(output), 0, 0);
-    canvas.style.cursor = CURSORS[output.cursor] ?? "";
-    canvas.ariaLabel = `3D view of ${output.name}`;
-    const [from, to] = output.isTyping ? [canvas, field] : [field, canvas];
-    if (from.matches(":focus")) to.focus({ preventScroll: true });
-    [this.#renderer, this.#hasDrawn, this.#isRecovering] = [output.renderer, true, false];
-    output.effects.forEach((it) => this.#carryOut(it));
+      return output;
+    };
+    const fail = (error: Error): undefined =>
+      void (remote === this.#remote && this.#restart(error.message));
+    return remote.call("frame", input).then(show).catch(fail);
   }
 
   #carryOut(effect: Effect): void {

@@ -12,6 +12,8 @@ export class Opening {
   stage: "fetching" | "reading" | "drawing" | "shown" | "failed" = "fetching";
   /** Settles when the worker has the model, or never will. */
   loaded: Promise<void> = Promise.resolve();
+  /** For messages. */
+  name = "The model";
   readonly shown: Promise<void>;
   readonly #fetching = new AbortController();
   #resolve!: () => void;
@@ -33,6 +35,8 @@ export class Opening {
     const load = async (): Promise<void> => {
       const source = await wish.fetch(signal);
       signal.throwIfAborted();
+      const [first, ...others] = source.files.map(([name]) => name);
+      if (first?.includes(".") && !others.length) this.name = first;
       this.stage = "reading";
       await read(source);
       signal.throwIfAborted();

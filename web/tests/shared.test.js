@@ -235,7 +235,7 @@ test("a viewer that runs out of memory says so, and opens the next file", async 
   await drop(page, join(scratch, "heavy.obj"));
   assert.match(
     await eventually(() => page.evaluate(() => window.failures.pop())),
-    /cannot be shown: out of memory/,
+    /^heavy.obj cannot be shown: out of memory/,
   );
   await drop(page, model("knot.obj"));
   await shows(page, "knot.obj");

@@ -7,6 +7,7 @@ mod errands;
 mod events;
 mod files;
 mod letters;
+mod opening;
 mod stills;
 mod webgpu;
 

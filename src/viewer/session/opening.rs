@@ -13,7 +13,8 @@ impl Session {
     pub fn show_first(&mut self, scene: Scene, older: Option<Scene>) -> Result<()> {
         let View { size, intrinsics, .. } = self.view;
         self.replace(scene, older, [View { size, intrinsics, ..self.start.clone() }])?;
-        self.is_centred = false;
+        (self.is_centred, self.flight, self.before_isolating) = (false, None, None);
+        (self.walk, self.playback.is_playing) = (None, false);
         self.viewpoints.start_anew(&self.scene, false);
         if self.viewpoints.has_list() {
             self.go_to_viewpoint(0);
@@ -69,8 +70,8 @@ impl Session {
         if changed.iter().any(|it| View::FLAGS_OF_A_CAMERA.contains(it)) {
             self.take_camera_of(&start);
         }
+        self.picks_look = start.look.is_none();
         if changed.contains(&"look") {
-            self.picks_look = start.look.is_none();
             self.view = self.look_chooser()(&self.scene, &self.view);
         }
         self.start = start;
