@@ -44,17 +44,18 @@ export interface Output extends Picture {
 }
 
 export interface Source {
-  files: [name: string, content: Blob][];
+  /** A string is a `data:` address, which can take seconds to decode. */
+  files: [name: string, content: Blob | string][];
   /** An address on the server that has any other file, whose name is its path there. */
   server?: string;
 }
 
 /** The worker takes one call at a time, in their order. Flags are names and values in turn. */
 export interface Calls {
-  /** Returns the names of the keys that the viewer uses. `base` is the page's address. */
-  start(module: WebAssembly.Module, base: string): Promise<string[]>;
+  /** Takes the module, or its xz in base64, and the page's address. Returns the names of the keys that it uses. */
+  start(module: WebAssembly.Module | string, base: string): Promise<string[]>;
   setAttributes(words: string[]): void;
-  open(source: Source, isNamed: boolean): void;
+  open(source: Source, isNamed: boolean): Promise<void>;
   showFailure(cause: string): void;
   frame(input: Input): Promise<Output>;
   flags(): string[];

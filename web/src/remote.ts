@@ -1,25 +1,21 @@
 // A worker, as the page calls it.
 
-import { XzReadableStream } from "xz-decompress";
-
 import type { Calls, Message } from "./protocol.js";
 
 // A page that is opened from a disk may start a worker only from a blob.
 const SCRIPT = URL.createObjectURL(new Blob([WORKER_SOURCE], { type: "text/javascript" }));
 
-let compiled: Promise<WebAssembly.Module> | undefined;
+let compiled: ReturnType<typeof compile> | undefined;
 
 /** A shared page has the module in it, packed. Otherwise that lies beside this script. */
-async function compile(): Promise<WebAssembly.Module> {
+async function compile(): Promise<WebAssembly.Module | string> {
   const packed = document.querySelector("script#samepix-wasm")?.textContent;
-  const address = packed
-    ? `data:application/x-xz;base64,${packed}`
-    : new URL("./samepix.wasm", import.meta.url);
-  const { ok, status, body } = await fetch(address);
+  if (packed) return packed;
+  const { ok, status, body } = await fetch(new URL("./samepix.wasm", import.meta.url));
   if (!ok) throw new Error(`the server answers ${status} for samepix.wasm`);
-  const bytes = packed && body ? new XzReadableStream(body) : body;
+  // Not every server knows the type.
   return WebAssembly.compileStreaming(
-    new Response(bytes, { headers: { "content-type": "application/wasm" } }),
+    new Response(body, { headers: { "content-type": "application/wasm" } }),
   );
 }
 

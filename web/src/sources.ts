@@ -8,7 +8,8 @@ export function ofFiles(files: Iterable<File>): Source {
 }
 
 export async function ofAddress(text: string, signal: AbortSignal): Promise<Source> {
-  const address = /^(data|blob):/i.test(text) ? undefined : new URL(text, document.baseURI);
+  if (/^data:/i.test(text)) return { files: [["model", text]] };
+  const address = /^blob:/i.test(text) ? undefined : new URL(text, document.baseURI);
   const [shown, path] = address ? [text, address.pathname] : ["the model", ""];
   if (address) address.pathname = outerFile(path);
   const response = await fetch(address ?? text, { signal }).catch(() => {

@@ -1,5 +1,7 @@
 // The viewer runs here, so that no load and no frame holds up the page.
 
+import { XzReadableStream } from "xz-decompress";
+
 import type { Exports } from "./generated/glue.js";
 import { addressOf } from "./paths.js";
 import type { Calls, Message, Output, Picture, Source } from "./protocol.js";
@@ -29,8 +31,20 @@ function download(address: URL): Uint8Array {
   return new Uint8Array(request.response as ArrayBuffer);
 }
 
-function filesOf({ files, server }: Source): Exports.Files {
-  const [given, fetched] = [new Map(files), new Map<string, Uint8Array>()];
+async function unpack(base64: string): Promise<WebAssembly.Module> {
+  const { body } = await fetch(`data:;base64,${base64}`);
+  return WebAssembly.compile(await new Response(new XzReadableStream(body!)).arrayBuffer());
+}
+
+async function filesOf({ files, server }: Source): Promise<Exports.Files> {
+  const [given, fetched] = [new Map<string, Blob>(), new Map<string, Uint8Array>()];
+  const decode = (address: string): Promise<Blob> =>
+    fetch(address).then(
+      (it) => it.blob(),
+      () => Promise.reject(new Error("the model's address is damaged or truncated")),
+    );
+  for (const [name, content] of files)
+    given.set(name, typeof content === "string" ? await decode(content) : content);
   const read = (name: string): Uint8Array => {
     const blob = given.get(name);
     if (blob) return new Uint8Array(new FileReaderSync().readAsArrayBuffer(blob));
@@ -39,7 +53,7 @@ function filesOf({ files, server }: Source): Exports.Files {
     fetched.set(name, bytes);
     return bytes;
   };
-  const length = files.reduce((sum, [, blob]) => sum + blob.size, 0);
+  const length = [...given.values()].reduce((sum, blob) => sum + blob.size, 0);
   return new instance.wasm.Files([...given.keys()], length, read);
 }
 
@@ -63,7 +77,7 @@ async function driverOf(
 
 const calls: Calls = {
   async start(module, base) {
-    instance = await instantiate(module);
+    instance = await instantiate(typeof module === "string" ? await unpack(module) : module);
     page = new instance.wasm.Page(
       () => post({ kind: "wake" }),
       (name) => download(new URL(name, base)),
@@ -72,7 +86,7 @@ const calls: Calls = {
     return instance.wasm.keys();
   },
   setAttributes: (words) => page.setAttributes(words),
-  open: (source, isNamed) => page.open(filesOf(source), isNamed),
+  open: async (source, isNamed) => page.open(await filesOf(source), isNamed),
   showFailure: (cause) => page.showFailure(cause),
   async frame(input) {
     const output = JSON.parse(await page.frame(JSON.stringify(input))) as Output;

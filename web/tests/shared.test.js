@@ -292,11 +292,69 @@ test("names from a file stay text", async (t) => {
   ]);
 });
 
-test("gpu takes over after its self-check, with the same bytes", async (t) => {
-  const page = await shared(t, ["share", model("gear.obj"), ...QUICK], {}, await launch(WEBGPU));
-  // Software is slower than cpu, and is not taken unasked.
-  assert.equal(await page.evaluate(() => window.viewer.renderer), "cpu (simd128, 1 thread)");
-  await page.evaluate(() => window.viewer.setAttribute("backend", "gpu"));
-  await eventually(() => page.evaluate(() => window.viewer.renderer === "gpu (WebGPU)"));
+const renderer = (page) => page.evaluate(() => window.viewer.renderer);
+
+/** A viewer to which SwiftShader looks like hardware, once `patch` has run in its worker. */
+async function onHardware(t, patch) {
+  samepix("share", model("gear.obj"), ...QUICK, "-o", file);
+  writeFileSync(file, readFileSync(file, "utf8").replace(" autofocus", ' autofocus backend="cpu"'));
+  const page = await visit(t, await launch(WEBGPU), pathToFileURL(file).href);
+  await page.ready();
+  const [worker] = page.workers();
+  await worker.evaluate(
+    () =>
+      Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { value: false }) && 0,
+  );
+  await worker.evaluate(patch);
+  const warnings = [];
+  page.on("console", (it) => warnings.push(it.text()));
+  await page.evaluate(() => window.viewer.removeAttribute("backend"));
+  return [
+    page,
+    worker,
+    () => eventually(() => warnings.find((it) => it.includes("carrying on with cpu"))),
+  ];
+}
+
+test("gpu takes over after its self-check, and cpu again when the device is lost", async (t) => {
+  const [page, worker, warning] = await onHardware(t, () => {
+    const { createBuffer } = GPUDevice.prototype;
+    GPUDevice.prototype.createBuffer = function (description) {
+      return createBuffer.call((self.device = this), description);
+    };
+  });
+  await eventually(async () => (await renderer(page)) === "gpu (WebGPU)");
   await showsItsFlags(page, [model("gear.obj")]);
+  // In the middle of a frame.
+  await worker.evaluate(() => {
+    const { mapAsync } = GPUBuffer.prototype;
+    GPUBuffer.prototype.mapAsync = function (...range) {
+      const mapping = mapAsync.apply(this, range);
+      self.device.destroy();
+      return mapping;
+    };
+  });
+  await page.keyboard.press("7");
+  await warning();
+  await page.keyboard.press("Escape");
+  await showsItsFlags(page, [model("gear.obj")]);
+  assert.match(await renderer(page), /^cpu/);
+});
+
+test("an adapter that draws wrongly is never shown", async (t) => {
+  const [page, , warning] = await onHardware(t, () => {
+    const { createShaderModule } = GPUDevice.prototype;
+    GPUDevice.prototype.createShaderModule = function ({ code }) {
+      return createShaderModule.call(this, { code: code.replaceAll("atomicMax", "atomicMin") });
+    };
+  });
+  assert.match(await warning(), /fails the self-check/);
+  assert.match(await renderer(page), /^cpu/);
+});
+
+test("a software adapter is taken when it is asked for", async (t) => {
+  const page = await shared(t, ["share", model("gear.obj"), ...QUICK], {}, await launch(WEBGPU));
+  assert.equal(await renderer(page), "cpu (simd128, 1 thread)");
+  await page.evaluate(() => window.viewer.setAttribute("backend", "gpu"));
+  await eventually(async () => (await renderer(page)) === "gpu (WebGPU)");
 });
