@@ -166,7 +166,8 @@ pub fn shell(folder: &Folder, lines: &str) -> Run {
     let mut shell = Command::new("bash");
     shell.args(["-ec", lines]).current_dir(folder.path("")).env("HOME", folder.path("home"));
     shell.env("PATH", format!("{}:{}", bin.display(), std::env::var("PATH").unwrap()));
-    shell.env("SAMEPIX_WEB", crate::sharing::stand_in_bundle(folder));
+    let elsewhere = Folder::new();
+    shell.env("SAMEPIX_WEB", crate::sharing::stand_in_bundle(&elsewhere));
     Run::of(shell.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY"))
 }
 
