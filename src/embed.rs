@@ -12,21 +12,15 @@ pub use crate::cli::advice::Advice;
 pub use crate::error::text_of_panic;
 use crate::golden::figures;
 pub use crate::golden::golden_failure;
-use crate::image::Format;
+pub use crate::image::as_png;
 use crate::load::Progress;
 pub use crate::load::cameras::{Cameras, PosedCamera};
 pub use crate::render::{Batch, BatchRenderer, outputs_for};
-use crate::share::Bundle;
-pub use crate::share::{Assembly, Finish, Parcel, Pixels, Shape};
+pub use crate::scene::described_flags;
+pub use crate::share::{Assembly, Bundle, Finish, Parcel, Pixels, Shape};
 use crate::{
-    Backend, Comparison, CpuRenderer, Error, Findings, Image, Look, Material, Mesh, Result, Scene,
-    View,
+    Backend, Comparison, CpuRenderer, Error, Findings, Look, Material, Mesh, Result, Scene, View,
 };
-
-/// Each view flag's name, the look of its value, and its help.
-pub fn flags() -> impl Iterator<Item = [&'static str; 3]> {
-    View::described_flags()
-}
 
 /// Each rule's name.
 pub fn rules() -> impl Iterator<Item = &'static str> {
@@ -98,14 +92,9 @@ pub fn add_scene(scene: &mut Scene, other: &Scene, matrix: DMat4) -> Result<()> 
     scene.add_scene(other, matrix)
 }
 
-/// The page that shows a parcel. Fails if this build has no viewer for browsers.
-pub fn page_of(parcel: &Parcel) -> Result<String> {
-    Ok(Bundle::find()?.page(parcel, &View::new())?.text)
-}
-
-/// The bytes of a PNG file.
-pub fn png_of(image: &Image) -> Result<Vec<u8>> {
-    Format::Png.encode(image)
+/// The page that shows a parcel.
+pub fn page_of(parcel: &Parcel, bundle: &Bundle) -> Result<String> {
+    Ok(bundle.page(parcel, &View::new())?.text)
 }
 
 /// Runs the command as all that the process does, and returns its exit status. `launcher` is the

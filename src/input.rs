@@ -30,6 +30,12 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
     is_command() && path.as_os_str() == "-"
 }
 
+/// Whether `path` is what git gives for a file that is added or deleted.
+#[cfg(feature = "cli")]
+pub(crate) fn is_nothing(path: &Path) -> bool {
+    ["/dev/null", "nul"].iter().any(|it| path.as_os_str().eq_ignore_ascii_case(it))
+}
+
 /// The list and the real path of `file`, if both exist.
 fn entry(file: &Path) -> Option<(MutexGuard<'static, BTreeSet<PathBuf>>, PathBuf)> {
     let (list, real) = (PROTECTED.get()?, file.canonicalize().ok()?);

@@ -22,7 +22,7 @@ impl Scene {
         let file = archive.unwrap_or(path);
         progress.note(file.to_owned());
         match archive {
-            Some(archive) => checked(path, || load::model_within(path, archive, progress)),
+            Some(archive) => checked(path, || load::model_within(path, archive, None, progress)),
             None => match load::streamed(path, progress) {
                 Some(read) => checked(path, read),
                 None => Self::read_in(Folder::of(path, progress), path, input::read(path)?),
@@ -64,8 +64,10 @@ impl Scene {
     #[cfg(feature = "cli")]
     pub(crate) fn load_among(files: &Archive, path: &Path, progress: &Progress) -> Result<Self> {
         let files = files.for_another_load();
-        match load::packed_among(path, &files, progress) {
-            Some(read) => checked(path, read),
+        match load::archive_among(path, Some(&files)) {
+            Some(archive) => {
+                checked(path, || load::model_within(path, archive, Some(&files), progress))
+            }
             None => Self::read_in(
                 Folder::of(path, progress).within(Some(&files)),
                 path,

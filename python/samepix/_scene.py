@@ -129,8 +129,8 @@ class Scene:
 
     def _repr_html_(self) -> str | None:
         """Shows the scene in a notebook, as the page that `samepix share` would write."""
-        parcel = _native.Parcel()
         try:
+            parcel = _native.Parcel()
             page = parcel.page(self._name(), self._freeze()[1].add_to(parcel, {}))
         except (OSError, ValueError, pickle.PicklingError) as cause:
             warn_caller([f"the scene cannot be shown here: {cause}"])

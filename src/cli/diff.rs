@@ -12,9 +12,10 @@ use crate::golden::report::{self, Page};
 use crate::golden::ruling;
 use crate::golden::versions::{self, Tolerance, Versions};
 use crate::image::{Format, Still};
+use crate::input::is_nothing;
 use crate::load::Progress;
 use crate::setting::Setting;
-use crate::share::{Gathered, is_nothing};
+use crate::share::Gathered;
 use crate::{Comparison, Error, ErrorKind, Result, Scene, View, golden, image, input, load};
 
 const FLAGS_OF_A_VERDICT: [&str; 10] = [

@@ -54,7 +54,7 @@ impl Tile {
     }
 
     /// The view through which `render` draws the same.
-    #[cfg(all(test, feature = "viewer"))]
+    #[cfg(all(test, any(feature = "viewer", feature = "step")))]
     pub fn as_view(&self, scene: &Scene) -> Result<View> {
         Ok(if self.corner.is_some() {
             self.camera(scene)?.applied_to(&self.view)

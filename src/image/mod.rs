@@ -179,3 +179,9 @@ impl fmt::Debug for Image {
         write!(out, "Image({}x{}, {})", self.width, self.height, self.hash())
     }
 }
+
+/// The bytes of a PNG file.
+#[cfg(feature = "_interactive")]
+pub fn as_png(image: &Image) -> Result<Vec<u8>> {
+    Format::Png.encode(image)
+}

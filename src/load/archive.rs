@@ -161,6 +161,12 @@ pub(crate) fn models_in_archive(file: &Path, formats: Formats) -> Vec<PathBuf> {
 }
 
 impl Archive {
+    /// One that lies in no other, and so has an allowance of its own.
+    pub(super) fn outermost(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+        let allowance = Allowance::of(bytes.len());
+        Self::open(path, bytes, allowance)
+    }
+
     /// `files` have names from the folder `root`. The model that they serve has `model_length` bytes.
     pub fn of_files(root: &Path, model_length: usize, files: Vec<(String, Vec<u8>)>) -> Self {
         let length = model_length + files.iter().map(|it| it.1.len()).sum::<usize>();

@@ -103,8 +103,7 @@ impl<'a> Folder<'a> {
         let name = name.trim().trim_matches('"');
         let mut spellings: Vec<String> = vec![name.into()];
         if name.contains('%') {
-            let bytes: Vec<u8> = percent_encoding::percent_decode_str(name).collect();
-            spellings.push(text::decode_words(&bytes));
+            spellings.push(text::percent_decoded(name));
         }
         spellings.extend(text::other_readings(&spellings[spellings.len() - 1]));
         // Were it first cut inside a character, the rest might name another file.

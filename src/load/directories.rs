@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use foldhash::HashMap;
 
-use super::archive::{Allowance, Archive};
+use super::archive::Archive;
 use super::text::spellings;
-use crate::{Result, input};
+use crate::Result;
 
 /// A folder's names, by each of their folded spellings.
 type Names = HashMap<String, OsString>;
@@ -30,16 +30,20 @@ static SHARED: OnceLock<Directories> = OnceLock::new();
 /// From now on all loads share their lists. This is for a command that reads many files and ends.
 #[cfg(feature = "cli")]
 pub(crate) fn list_folders_once() {
-    SHARED.get_or_init(|| Directories(Arc::default()));
+    SHARED.get_or_init(Directories::unshared);
 }
 
 impl Default for Directories {
     fn default() -> Self {
-        SHARED.get().cloned().unwrap_or_else(|| Self(Arc::default()))
+        SHARED.get().cloned().unwrap_or_else(Self::unshared)
     }
 }
 
 impl Directories {
+    pub fn unshared() -> Self {
+        Self(Arc::default())
+    }
+
     /// What in `folder` may be spelled as the folded name `wanted`.
     pub fn name_in(&self, folder: &Path, wanted: &str) -> Option<OsString> {
         // Many models may reach one folder, each by a path of its own.
@@ -49,8 +53,13 @@ impl Directories {
         known.entry(real).or_insert_with_key(|it| names_in(it)).get(wanted).cloned()
     }
 
-    /// The archive at `path`, in which to look for `member`.
-    pub fn archive(&self, path: &Path, member: &Path) -> Result<Archive> {
+    /// The archive at `path`, in which to look for `member`. `read` gives its bytes.
+    pub fn archive(
+        &self,
+        path: &Path,
+        member: &Path,
+        read: impl FnOnce() -> Result<Vec<u8>>,
+    ) -> Result<Archive> {
         let mut last = self.0.archive.lock().unwrap_or_else(PoisonError::into_inner);
         if last.0.as_os_str() != path.as_os_str() {
             *last = (path.into(), Default::default());
@@ -58,11 +67,7 @@ impl Directories {
         let [plain, unfolded] = &mut last.1;
         let plain = match plain {
             Some(known) => known,
-            none => {
-                let bytes = input::read(path)?;
-                let allowance = Allowance::of(bytes.len());
-                none.insert(Archive::open(path, bytes, allowance)?)
-            }
+            none => none.insert(Archive::outermost(path, read()?)?),
         };
         Ok(match unfolded {
             _ if plain.is_file(member) => plain,

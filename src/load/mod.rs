@@ -55,13 +55,14 @@ use std::sync::Arc;
 
 use crate::error::bail;
 use crate::scene::edition::{Contents, Edition};
-use crate::{Error, Result, Scene, memory};
+use crate::{Error, Result, Scene, input, memory};
 use archive::Allowance;
 pub(crate) use archive::Archive;
 #[cfg(feature = "cli")]
 pub(crate) use archive::models_in_archive;
 pub(crate) use archive::{unpacked, unpacked_head};
 pub(crate) use companion::Folder;
+use directories::Directories;
 #[cfg(feature = "cli")]
 pub(crate) use directories::list_folders_once;
 #[cfg(feature = "_interactive")]
@@ -232,31 +233,26 @@ pub(crate) fn streamed(path: &Path, progress: &Progress) -> Option<impl FnOnce()
 
 /// The archive that `path` leads into, as `parts.zip/bolt.stl` does.
 pub(crate) fn archive_around(path: &Path) -> Option<&Path> {
-    path.ancestors().skip(1).find(|it| listing::is_archive(it) && it.is_file())
+    archive_among(path, None)
 }
 
-/// Reads the model at `path`, from the `archive` around it.
-pub(crate) fn model_within(path: &Path, archive: &Path, progress: &Progress) -> Result<Scene> {
-    let archive = progress.directories.archive(archive, path)?;
-    Source::new(path, progress, Some(&archive)).read(archive.read(path)?)
+/// Likewise among `files`, if there are any, in place of the disk.
+pub(crate) fn archive_among<'a>(path: &'a Path, files: Option<&Archive>) -> Option<&'a Path> {
+    let is_file = |it: &Path| files.map_or_else(|| it.is_file(), |files| files.is_file(it));
+    path.ancestors().skip(1).find(|it| listing::is_archive(it) && is_file(it))
 }
 
-/// Likewise where that archive lies among `files`.
-#[cfg(feature = "cli")]
-pub(crate) fn packed_among(
+/// Reads the model at `path` from the archive `around` it, which lies among `files` or else on the disk.
+pub(crate) fn model_within(
     path: &Path,
-    files: &Archive,
+    around: &Path,
+    files: Option<&Archive>,
     progress: &Progress,
-) -> Option<impl FnOnce() -> Result<Scene>> {
-    let around =
-        path.ancestors().skip(1).find(|it| listing::is_archive(it) && files.is_file(it))?;
-    Some(move || {
-        let bytes = files.read(around)?;
-        let allowance = Allowance::of(bytes.len());
-        let mut archive = Archive::open(around, bytes, allowance)?;
-        if !archive.is_file(path) {
-            archive.open_inner_archives()?;
-        }
-        Source::new(path, progress, Some(&archive)).read(archive.read(path)?)
-    })
+) -> Result<Scene> {
+    let archive = match files {
+        None => progress.directories.archive(around, path, || input::read(around))?,
+        // Its path would mean another file to a later load.
+        Some(files) => Directories::unshared().archive(around, path, || files.read(around))?,
+    };
+    Source::new(path, progress, Some(&archive)).read(archive.read(path)?)
 }

@@ -21,6 +21,11 @@ fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
     })
 }
 
+/// `name` with each `%20` and the like as the character that it stands for.
+pub(super) fn percent_decoded(name: &str) -> String {
+    decode_words(&Vec::from_iter(percent_encoding::percent_decode_str(name)))
+}
+
 pub(super) fn is_utf_16(bytes: &[u8]) -> bool {
     encoding_of(bytes).0 != UTF_8
 }

@@ -43,6 +43,8 @@ pub use object::Part;
 pub(crate) use object::{Object, Style};
 pub use summary::{AnimationSummary, Summary};
 pub(crate) use unit::Unit;
+#[cfg(feature = "_interactive")]
+pub use view::look::described_flags;
 pub use view::*;
 
 /// Meshes placed in a world, each with a material. Cloning shares the meshes and textures.
@@ -89,6 +91,27 @@ impl Scene {
         self.objects.push(Object::new(mesh.clone(), material, DMat4::IDENTITY).moved(transform));
         self.known = Known::default();
         self
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn add_named(
+        &mut self,
+        mesh: &Mesh,
+        material: &Material,
+        matrix: DMat4,
+        name: Option<&str>,
+    ) {
+        let added = self.add(mesh, material, matrix).objects.last_mut();
+        added.into_iter().zip(name).for_each(|(object, name)| object.name = Some(name.into()));
+    }
+
+    /// Adds the parts of `other` with all of their materials.
+    #[cfg(feature = "cli")]
+    pub(crate) fn add_scene(&mut self, other: &Self, matrix: DMat4) -> Result<()> {
+        for part in other.for_view(&View::new().materials(Materials::Physical))?.parts() {
+            self.add_named(part.mesh(), part.material(), matrix * part.transform(), part.name());
+        }
+        Ok(())
     }
 
     /// Puts one of the [`parts`](Self::parts) somewhere else. An animation no longer moves it.

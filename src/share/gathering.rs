@@ -4,9 +4,10 @@ use std::path::{Component, Path, PathBuf};
 
 use super::parcel::{Assembly, Parcel};
 use crate::error::bail;
+use crate::input::is_nothing;
 use crate::load::{self, Folder, Progress};
 use crate::output::name_of;
-use crate::{Environment, Error, Frame, Look, Materials, Result, Scene, View, input};
+use crate::{Environment, Error, Frame, Image, Look, Materials, Result, Scene, View, input};
 
 /// A parcel, and the view that goes with it.
 pub(crate) struct Gathered {
@@ -16,11 +17,6 @@ pub(crate) struct Gathered {
     pub warnings: Vec<String>,
     /// A warning for each file that is carried from outside its model's folder.
     pub outsiders: Vec<String>,
-}
-
-/// Whether `path` is what git gives for a file that is added or deleted.
-pub(crate) fn is_nothing(path: &Path) -> bool {
-    ["/dev/null", "nul"].iter().any(|it| path.as_os_str().eq_ignore_ascii_case(it))
 }
 
 impl Gathered {
@@ -70,52 +66,32 @@ impl Gathered {
 
     /// Reads `file` as if it were at `home`.
     fn add(&mut self, file: &Path, home: &Path) -> Result<(usize, Scene)> {
-        let (progress, archive) =
-            (Progress::with_meshings(&self.parcel.meshings), load::archive_around(file));
-        // Once, since it may be a pipe.
-        let bytes = input::read(archive.unwrap_or(file))?;
-        let (scene, home) = match archive {
-            Some(_) => (Scene::load_showing(file, &progress)?, file),
-            None => (Scene::read_in(Folder::of(home, &progress), home, bytes.clone())?, home),
+        let (piece, scene) = match load::archive_around(file) {
+            // A model in an archive reaches nothing outside it.
+            Some(archive) => self.carry(file, vec![(plain(archive)?, input::read(archive)?)])?,
+            None => self.add_with_companions(file, home)?,
         };
         self.warnings.extend_from_slice(scene.warnings());
-        // A variant may read files of its own. One that fails will say so in the page too.
-        let whole = View::new().materials(Materials::Physical).size([64, 64]);
-        for variant in 0..scene.contents.variants.len() {
-            drop(scene.for_view(&whole.clone().variant(variant.to_string())));
-        }
-        let expected = scene.render(&whole)?;
+        Ok((piece, scene))
+    }
 
-        let (model, main) = (plain(home)?, plain(archive.unwrap_or(home))?);
-        let folder = main.parent().and_then(|it| it.canonicalize().ok());
-        let mut files: Vec<(PathBuf, Vec<u8>)> = vec![(main.clone(), bytes)];
+    /// Only loading a model shows which files it needs. It is then loaded from those, as a page will.
+    fn add_with_companions(&mut self, file: &Path, home: &Path) -> Result<(usize, Scene)> {
+        // Once, since it may be a pipe.
+        let (bytes, progress) =
+            (input::read(file)?, Progress::with_meshings(&self.parcel.meshings));
+        let scene = Scene::read_in(Folder::of(home, &progress), home, bytes.clone())?;
+        let expected = picture_with_all_maps(&scene)?;
+        let mut files: Vec<(PathBuf, Vec<u8>)> = vec![(plain(home)?, bytes)];
         for companion in progress.files().into_iter().filter(|it| it.is_file()) {
             let place = plain(&companion)?;
             if files.iter().all(|it| it.0 != place) {
-                // A model from elsewhere could name any file of this machine, also through a link.
-                let real = companion.canonicalize().unwrap_or(place.clone());
-                if !folder.as_ref().is_some_and(|it| real.starts_with(it)) {
-                    self.outsiders.push(format!(
-                        "the page holds {}, which lies outside the model's folder",
-                        real.display()
-                    ));
-                }
+                self.outsiders.extend(warning_of_outsider(&companion, &files[0].0));
                 files.push((place, input::read(&companion)?));
             }
         }
-        // The page tells no more of this machine's folders than it must.
-        let top = main.ancestors().skip(1).find(|top| files.iter().all(|it| it.0.starts_with(top)));
-        let name = |path: &Path| {
-            let below = top.and_then(|it| path.strip_prefix(it).ok()).unwrap_or(path);
-            let parts = below.components().filter(|it| matches!(it, Component::Normal(_)));
-            Vec::from_iter(
-                parts.map(|it| load::text::decode_words(it.as_os_str().as_encoded_bytes())),
-            )
-            .join("/")
-        };
-        let files = files.into_iter().map(|(path, bytes)| (name(&path), bytes)).collect();
-        let (piece, carried) = self.parcel.add_model(name(&model), files)?;
-        if carried.render(&whole)? != expected {
+        let (piece, carried) = self.carry(home, files)?;
+        if picture_with_all_maps(&carried)? != expected {
             bail!(
                 "{} would look different in a page; put it in one folder with its files",
                 file.display()
@@ -123,9 +99,43 @@ impl Gathered {
         }
         Ok((piece, scene))
     }
+
+    /// Names the files from their lowest common folder, so that the page tells no more of this machine than it must.
+    fn carry(&mut self, model: &Path, files: Vec<(PathBuf, Vec<u8>)>) -> Result<(usize, Scene)> {
+        let mut folders = files[0].0.ancestors().skip(1);
+        let top =
+            folders.find(|top| files.iter().all(|it| it.0.starts_with(top))).map(Path::to_owned);
+        let name = |path: &Path| {
+            let below = top.as_ref().and_then(|it| path.strip_prefix(it).ok()).unwrap_or(path);
+            let parts = below.components().filter(|it| matches!(it, Component::Normal(_)));
+            let words = parts.map(|it| load::text::decode_words(it.as_os_str().as_encoded_bytes()));
+            Vec::from_iter(words).join("/")
+        };
+        let files = files.into_iter().map(|(path, bytes)| (name(&path), bytes)).collect();
+        self.parcel.add_model(name(&plain(model)?), files)
+    }
 }
 
-/// `path` from the root and with no `..`. Links are not followed, so its name stays.
+/// Has `scene` read every file that some view of it may need.
+fn picture_with_all_maps(scene: &Scene) -> Result<Image> {
+    let whole = View::new().materials(Materials::Physical).size([64, 64]);
+    // A variant that fails will say so in the page too.
+    for variant in 0..scene.contents.variants.len() {
+        drop(scene.for_view(&whole.clone().variant(variant.to_string())));
+    }
+    scene.render(&whole)
+}
+
+/// A model from elsewhere could name any file of this machine, also through a link.
+fn warning_of_outsider(companion: &Path, model: &Path) -> Option<String> {
+    let real = companion.canonicalize().unwrap_or_else(|_| companion.into());
+    let folder = model.parent().and_then(|it| it.canonicalize().ok());
+    (!folder.is_some_and(|it| real.starts_with(it))).then(|| {
+        format!("the page holds {}, which lies outside the model's folder", real.display())
+    })
+}
+
+/// `path` from the root and with no `..`. Links are not followed, so its name stays, and the disk is not asked.
 fn plain(path: &Path) -> Result<PathBuf> {
     let whole = std::path::absolute(path).map_err(|error| Error::io("find", path, &error))?;
     Ok(whole.components().fold(PathBuf::new(), |mut plain, part| {

@@ -14,7 +14,7 @@ use crate::{Result, View, input};
 const HEAD: &str = include_str!("page.html");
 
 /// What packaging/web/build makes.
-pub(crate) struct Bundle {
+pub struct Bundle {
     script: Cow<'static, [u8]>,
     packed_wasm: Cow<'static, [u8]>,
 }
@@ -55,7 +55,7 @@ impl Bundle {
         Ok(Self { script: read("samepix.js")?, packed_wasm: read("samepix.wasm.xz")? })
     }
 
-    pub fn page(&self, parcel: &Parcel, view: &View) -> Result<Html> {
+    pub(crate) fn page(&self, parcel: &Parcel, view: &View) -> Result<Html> {
         let names: Vec<&str> = parcel.shown.iter().map(|it| &*it.0).collect();
         let title = escaped(&if names.is_empty() { "samepix".into() } else { names.join(", ") });
         let mut html = format!("{HEAD}<title>{title}</title>\n<samepix-viewer autofocus");

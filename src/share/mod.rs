@@ -7,8 +7,8 @@ mod shape;
 #[cfg(all(test, feature = "usd"))]
 mod tests;
 
-pub(crate) use gathering::{Gathered, is_nothing};
-pub(crate) use html::Bundle;
+pub(crate) use gathering::Gathered;
+pub use html::Bundle;
 #[cfg(feature = "_interactive")]
 pub use parcel::Parcel;
 #[cfg(feature = "_page")]

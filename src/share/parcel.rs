@@ -15,10 +15,16 @@ use super::shape::Shape;
 use crate::error::bail;
 use crate::limits::MAX_PARCEL_BYTES;
 use crate::load::{Archive, Meshings, Progress};
-use crate::{Error, Material, Materials, Mesh, Result, Scene, View};
+use crate::{Error, Material, Mesh, Result, Scene, View};
 
 const MARK: &str = "samepix parcel ";
-const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "\n");
+
+/// Two builds may have one version and yet differ, mostly by a flag.
+fn version() -> String {
+    let mut sum = flate2::Crc::new();
+    View::FLAGS.iter().for_each(|it| sum.update(it.name.as_bytes()));
+    format!("{} {:08x}\n", env!("CARGO_PKG_VERSION"), sum.sum())
+}
 
 /// Its pieces are numbered as they are added, and each uses only earlier ones.
 #[derive(Default, Serialize, Deserialize)]
@@ -100,7 +106,7 @@ impl Parcel {
 
     pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
         let plain = postcard::to_stdvec(self).map_err(Error::new)?;
-        let head: Vec<u8> = [MARK, VERSION].concat().into();
+        let head: Vec<u8> = [MARK, &version()].concat().into();
         let mut packer = flate2::write::GzEncoder::new(head, flate2::Compression::default());
         let bytes = packer.write_all(&plain).and_then(|()| packer.finish()).map_err(Error::new)?;
         if bytes.len() > MAX_PARCEL_BYTES {
@@ -115,7 +121,7 @@ impl Parcel {
     pub(crate) fn unpack(bytes: &[u8]) -> Option<Result<Unpacked>> {
         let rest = bytes.strip_prefix(MARK.as_bytes())?;
         let read = || {
-            let Some(packed) = rest.strip_prefix(VERSION.as_bytes()) else {
+            let Some(packed) = rest.strip_prefix(version().as_bytes()) else {
                 bail!("another version of samepix has packed this model");
             };
             let damaged = |cause: &dyn std::fmt::Display| {
@@ -185,26 +191,5 @@ impl Assembly {
             scene.set_transform(part, DMat4::from_cols_array(&matrix))?;
         }
         Ok(scene)
-    }
-}
-
-impl Scene {
-    pub(crate) fn add_named(
-        &mut self,
-        mesh: &Mesh,
-        material: &Material,
-        matrix: DMat4,
-        name: Option<&str>,
-    ) {
-        let added = self.add(mesh, material, matrix).objects.last_mut();
-        added.into_iter().zip(name).for_each(|(object, name)| object.name = Some(name.into()));
-    }
-
-    /// Adds the parts of `other` with all of their materials.
-    pub(crate) fn add_scene(&mut self, other: &Self, matrix: DMat4) -> Result<()> {
-        for part in other.for_view(&View::new().materials(Materials::Physical))?.parts() {
-            self.add_named(part.mesh(), part.material(), matrix * part.transform(), part.name());
-        }
-        Ok(())
     }
 }

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use super::state::engines::Engine;
-use crate::setting::Form;
 use crate::{Error, Result, View};
 
 /// Quoted for this system's shell.
@@ -20,7 +19,7 @@ pub(super) fn command(
             .push(name.ok_or_else(|| Error::new("its name cannot be typed").in_file(file))?.into());
     }
     for (name, value) in view.flags() {
-        let is_switch = View::FLAGS.iter().any(|it| it.name == name && it.form == Form::Switch);
+        let is_switch = View::is_switch(name);
         match value.as_str() {
             "true" if is_switch => words.push(format!("--{name}")),
             _ if is_switch => words.push(format!("--{name}={value}")),

@@ -59,7 +59,7 @@ export function listen(
   for (const type of ["down", "move", "up", "cancel", "leave"] as const) {
     canvas.addEventListener(`pointer${type}`, point);
   }
-  // The one would move the focus, and a right drag zooms.
+  // A press would take the focus from the field, and the menu would cut short a zoom by the right button.
   canvas.onmousedown = canvas.oncontextmenu = (event: MouseEvent) => event.preventDefault();
 
   const scroll = (event: WheelEvent): void => {

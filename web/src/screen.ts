@@ -38,7 +38,7 @@ export class Screen {
     [this.#host, this.#parts, this.#drawer] = [host, parts, drawer];
     new ResizeObserver(this.redraw).observe(host);
     new IntersectionObserver((changes) => {
-      this.#isInSight = changes.some((it) => it.isIntersecting);
+      this.#isInSight = changes.at(-1)!.isIntersecting;
       if (this.#isInSight) this.redraw();
     }).observe(host);
   }

@@ -107,8 +107,11 @@ const calls: Calls = {
   },
 };
 
+const fatalOf = (error: unknown): string | undefined =>
+  instance ? instance.fatal(error) : String(error);
+
 function report(error: unknown): void {
-  const fatal = instance ? instance.fatal(error) : String(error);
+  const fatal = fatalOf(error);
   post(fatal ? { kind: "fatal", text: fatal } : { kind: "error", text: (error as Error).message });
 }
 
@@ -124,7 +127,7 @@ addEventListener(
 // A trap in an `async` function of the module settles no promise, and arrives here.
 function stop(event: Event, error: unknown): void {
   event.preventDefault();
-  post({ kind: "fatal", text: instance.fatal(error) ?? String(error) });
+  post({ kind: "fatal", text: fatalOf(error) ?? String(error) });
 }
 addEventListener("error", (event) => stop(event, event.error));
 addEventListener("unhandledrejection", (event) => stop(event, event.reason));

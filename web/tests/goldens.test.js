@@ -1,12 +1,11 @@
 // The project's goldens in Chromium.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
 import { relative } from "node:path";
 import test from "node:test";
 
-import { WEBGPU, launch, project, serve, visit } from "./support.js";
+import { WEBGPU, goldenViews, launch, project, serve, visit } from "./support.js";
 
-const views = JSON.parse(readFileSync(process.env.SAMEPIX_GOLDEN_VIEWS));
+const views = goldenViews();
 const [browser, { pageOf }] = [await launch(WEBGPU), await serve()];
 
 for (const backend of ["cpu", "gpu"]) {
@@ -19,13 +18,7 @@ for (const backend of ["cpu", "gpu"]) {
         (it) => window.viewer.setAttribute("src", it),
         input ? relative(project, input) : "",
       );
-      const light = flags.filter((it) => it[0] === "light").map((it) => it[1]);
-      const drawn = await page.drawn({
-        ...Object.fromEntries(flags),
-        ...(light.length && { light }),
-        backend,
-      });
-      if (drawn !== digest) differing.push(name);
+      if ((await page.drawn({ ...flags, backend })) !== digest) differing.push(name);
     }
     assert.deepEqual(differing, []);
   });

@@ -4,12 +4,16 @@ import { join } from "node:path";
 import test from "node:test";
 import { pathToFileURL } from "node:url";
 
-import { launch, model, nativeDigest, samepix, scratch, visit } from "./support.js";
+import { WEBGPU, goldenViews, launch, samepix, scratch, visit } from "./support.js";
 
-test("a shared page shows STEP with no OpenCascade in it", async (t) => {
-  const [file, flags] = [model("../tests/step/cart.step"), { size: "160x120", look: "studio2" }];
-  samepix("share", file, "-o", "cart.html");
-  const page = await visit(t, await launch(), pathToFileURL(join(scratch, "cart.html")).href);
+test("a shared page has the bytes of STEP's golden, with no OpenCascade in it", async (t) => {
+  const views = goldenViews();
+  samepix("share", views[0].input, "-o", "cart.html");
+  const page = await visit(t, await launch(WEBGPU), pathToFileURL(join(scratch, "cart.html")).href);
   await page.ready();
-  assert.equal(await page.drawn(flags), nativeDigest([file], flags));
+  for (const backend of ["cpu", "gpu"]) {
+    for (const { name, flags, digest } of views) {
+      assert.equal(await page.drawn({ ...flags, backend }), digest, `${name} on ${backend}`);
+    }
+  }
 });

@@ -110,6 +110,17 @@ export async function visit(t, browser, address, options = {}) {
   });
 }
 
+/** The views in the goldens, as src/golden/suite/export.rs lists them, with flags as `render` takes them. */
+export function goldenViews() {
+  return JSON.parse(readFileSync(process.env.SAMEPIX_GOLDEN_VIEWS)).map((view) => {
+    const light = view.flags.filter((it) => it[0] === "light").map((it) => it[1]);
+    return {
+      ...view,
+      flags: { ...Object.fromEntries(view.flags), ...(light.length && { light }) },
+    };
+  });
+}
+
 /** The limit only keeps a broken viewer from hanging the tests. */
 export async function eventually(ask) {
   for (const start = Date.now(); Date.now() - start < 240_000;) {

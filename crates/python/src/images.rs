@@ -41,7 +41,7 @@ impl Environment {
 #[pyfunction]
 pub fn encode_png(py: Python, color: PyReadonlyArray3<u8>) -> PyResult<Vec<u8>> {
     let image = image_of(&color)?;
-    threads::run(py, || embed::png_of(&image))
+    threads::run(py, || embed::as_png(&image))
 }
 
 /// Its height, its width and its bytes.

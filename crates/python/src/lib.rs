@@ -34,7 +34,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("PICTURE_VERSION", samepix::PICTURE_VERSION)?;
     module.add(
         "FLAGS",
-        embed::flags().map(|[name, value, help]| (name, value, help)).collect::<Vec<_>>(),
+        embed::described_flags().map(|[name, value, help]| (name, value, help)).collect::<Vec<_>>(),
     )?;
     module.add("RULES", embed::rules().collect::<Vec<_>>())?;
     module.add_class::<analysis::Comparison>()?;

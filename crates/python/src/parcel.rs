@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use samepix::embed::{self, Assembly};
+use samepix::embed::{self, Assembly, Bundle};
 
 use crate::cameras::{Rows, matrix_of};
 use crate::meshes::{Geometry, shape_of};
@@ -10,13 +10,14 @@ use crate::threads;
 
 /// Each method that adds a piece returns its number.
 #[pyclass(module = "samepix._native")]
-pub struct Parcel(embed::Parcel);
+pub struct Parcel(embed::Parcel, Bundle);
 
 #[pymethods]
 impl Parcel {
+    /// Fails if this build has no viewer for browsers.
     #[new]
-    fn new() -> Self {
-        Self(embed::Parcel::default())
+    fn new(py: Python) -> PyResult<Self> {
+        threads::run(py, || Ok(Self(embed::Parcel::default(), Bundle::find()?)))
     }
 
     fn add_model(
@@ -52,6 +53,6 @@ impl Parcel {
 
     fn page(&mut self, py: Python, name: String, piece: usize) -> PyResult<String> {
         self.0.show(name, piece);
-        threads::run(py, || embed::page_of(&self.0))
+        threads::run(py, || embed::page_of(&self.0, &self.1))
     }
 }

@@ -47,7 +47,7 @@ pub fn on_panic(
 /// The name, the look of the value, and the help of each flag in turn.
 #[wasm_bindgen]
 pub fn flags() -> Vec<String> {
-    page::flags().flatten().map(String::from).collect()
+    page::described_flags().flatten().map(String::from).collect()
 }
 
 #[wasm_bindgen]
@@ -103,7 +103,7 @@ impl Picture {
 /// The bytes of a PNG file.
 #[wasm_bindgen]
 pub fn png(width: u32, height: u32, pixels: &[u8]) -> Outcome<Vec<u8>> {
-    Ok(page::png_of(&samepix::Image::new(width, height, pixels.as_chunks().0.to_vec())?)?)
+    Ok(page::as_png(&samepix::Image::new(width, height, pixels.as_chunks().0.to_vec())?)?)
 }
 
 /// A model with no viewer.

@@ -49,17 +49,29 @@ fn views_of(suite: &Suite, case: &Case) -> Vec<Value> {
     views
 }
 
-#[test]
-fn flags_alone_draw_each_view_of_the_goldens() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let suites = ["tests", "tests/formats", "tests/released", "tests/released/version-2"]
-        .map(|it| Suite::load(&root.join(it)).unwrap());
-    let views: Vec<Value> = suites
-        .iter()
-        .flat_map(|suite| suite.cases.iter().flat_map(|it| views_of(suite, it)))
-        .collect();
-    assert!(views.len() > 100);
-    if let Some(file) = std::env::var_os("SAMEPIX_GOLDEN_VIEWS") {
-        std::fs::write(file, Value::from(views).to_string()).unwrap();
+/// Returns how many there are.
+fn export(folders: &[&str]) -> usize {
+    let mut views: Vec<Value> = Vec::new();
+    for folder in folders {
+        let suite = Suite::load(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+        views.extend(suite.cases.iter().flat_map(|it| views_of(&suite, it)));
     }
+    if let Some(file) = std::env::var_os("SAMEPIX_GOLDEN_VIEWS") {
+        std::fs::write(file, json!(views).to_string()).unwrap();
+    }
+    views.len()
+}
+
+#[test]
+#[cfg(feature = "viewer")]
+fn flags_alone_draw_each_view_of_the_goldens() {
+    assert!(
+        export(&["tests", "tests/formats", "tests/released", "tests/released/version-2"]) > 100
+    );
+}
+
+#[test]
+#[cfg(feature = "step")]
+fn flags_alone_draw_each_view_of_the_step_golden() {
+    assert!(export(&["tests/step"]) > 1);
 }

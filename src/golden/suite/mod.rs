@@ -3,7 +3,7 @@
 #[cfg(feature = "viewer")]
 mod append;
 mod expand;
-#[cfg(all(test, feature = "viewer"))]
+#[cfg(all(test, any(feature = "viewer", feature = "step")))]
 mod export;
 mod find;
 mod init;

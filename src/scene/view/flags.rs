@@ -142,6 +142,13 @@ macro_rules! settings {
                 }
             }
 
+            /// The names of the flags in which it differs from `other`.
+            #[cfg(feature = "_page")]
+            pub(crate) fn changes_from(&self, other: &Self) -> Vec<&'static str> {
+                let flags = [$(($flag, self.$field != other.$field),)* ("light", self.lights != other.lights)];
+                flags.into_iter().filter(|it| it.1).map(|it| it.0).collect()
+            }
+
             /// This view, with what it leaves unset taken from `fallback`.
             pub(crate) fn or(&self, fallback: &Self) -> Self {
                 let mut merged = Self {

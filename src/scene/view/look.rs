@@ -244,10 +244,10 @@ impl View {
     pub(crate) const FLAGS_OF_A_CAMERA: [&str; 10] =
         ["view", "eye", "target", "roll", "pose", "axes", "camera", "fov", "intrinsics", "ortho"];
 
-    /// For the languages that make types of them.
+    /// Whether the flag called `name` needs no value.
     #[cfg(feature = "_interactive")]
-    pub(crate) fn described_flags() -> impl Iterator<Item = [&'static str; 3]> {
-        Self::FLAGS.iter().map(|it| [it.name, it.value, it.help.trim()])
+    pub(crate) fn is_switch(name: &str) -> bool {
+        Self::FLAGS.iter().any(|it| it.name == name && it.form == crate::setting::Form::Switch)
     }
 
     /// The file that its environment is read from.
@@ -255,4 +255,10 @@ impl View {
     pub(crate) fn environment_file(&self) -> Option<&PathBuf> {
         if let Some(Environment::File(path)) = &self.environment { Some(path) } else { None }
     }
+}
+
+/// Each view flag's name, the look of its value, and its help, for the languages that make types of them.
+#[cfg(feature = "_interactive")]
+pub fn described_flags() -> impl Iterator<Item = [&'static str; 3]> {
+    View::FLAGS.iter().map(|it| [it.name, it.value, it.help.trim()])
 }

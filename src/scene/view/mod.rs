@@ -4,7 +4,7 @@ pub(crate) mod calibration;
 mod camera;
 pub(crate) mod fixtures;
 mod flags;
-mod look;
+pub(super) mod look;
 mod section;
 mod selection;
 mod show;

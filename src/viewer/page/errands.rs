@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine as _};
 use serde::Serialize;
 
 use super::Page;
-use super::stills::png_of;
+use crate::image::as_png;
 use crate::output::stem;
 use crate::viewer::bindings::Errand;
 use crate::viewer::command_line::command;
@@ -74,7 +74,7 @@ impl Page {
                 let frame =
                     Frame::new(&self.state.session.scene, &self.state.session.settled.flags)?;
                 let base64 =
-                    BASE64_STANDARD.encode(png_of(&self.state.engines.cpu.render(&frame)?)?);
+                    BASE64_STANDARD.encode(as_png(&self.state.engines.cpu.render(&frame)?)?);
                 self.effects.push(Effect::Save { name: picture.display().to_string(), base64 });
             }
             Errand::CopyCommand => {

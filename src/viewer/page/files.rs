@@ -4,12 +4,11 @@ use std::path::{Path, PathBuf};
 
 use crate::golden::versions::Versions;
 use crate::image::LightImage;
-use crate::load::supplier::Supply;
+use crate::load::supplier::{Supplier, Supply};
 use crate::load::{self, Archive, Progress};
 use crate::output::name_of;
-use crate::setting::Form;
 use crate::share::{Parcel, Unpacked};
-use crate::{Environment, EnvironmentImage, Error, Result, Scene, View};
+use crate::{Environment, EnvironmentImage, Result, Scene, View};
 
 /// Names and values, as [`View::set`] takes them.
 pub type Flags = Vec<(String, String)>;
@@ -41,7 +40,7 @@ pub(super) struct TwoVersions {
 pub struct Environments {
     known: Vec<(String, EnvironmentImage)>,
     /// Reads any other.
-    supply: Supply,
+    supplier: Supplier,
 }
 
 impl Files {
@@ -79,6 +78,12 @@ impl Model {
         self.scene.warnings()
     }
 
+    /// `view`, made to suit both versions if there are two.
+    pub(super) fn suited(&self, view: View) -> Result<View> {
+        let Some(older) = &self.older else { return Ok(view) };
+        Versions::new(&[older.clone(), self.scene.clone()], &view).shared(&view)
+    }
+
     pub(super) fn versions(&self, view: &View) -> Result<Option<TwoVersions>> {
         let Some(older) = &self.older else { return Ok(None) };
         let scenes = [older.clone(), self.scene.clone()];
@@ -91,7 +96,7 @@ impl Model {
 impl Environments {
     /// `supply` reads one by the name that a flag gives.
     pub fn new(supply: Supply) -> Self {
-        Self { known: Vec::new(), supply }
+        Self { known: Vec::new(), supplier: Supplier::new(supply) }
     }
 
     fn add(&mut self, name: String, bytes: &[u8]) -> Result<EnvironmentImage> {
@@ -105,9 +110,7 @@ impl Environments {
         if let Some((_, known)) = self.known.iter().find(|it| it.0 == name) {
             return Ok(known.clone());
         }
-        let bytes = (self.supply)(&name);
-        let bytes =
-            bytes.map_err(|it| Error::new(format!("cannot read it: {it}")).in_file(path))?;
+        let bytes = self.supplier.read(&name).map_err(|error| error.in_file(path))?;
         self.add(name.into(), &bytes)
     }
 
@@ -115,9 +118,8 @@ impl Environments {
     pub(super) fn view_of(&mut self, flags: &[(String, String)]) -> Result<View> {
         let mut view = View::new();
         for (name, value) in flags.iter().filter(|it| it.0 != "backend") {
-            let is_switch = View::FLAGS.iter().any(|it| it.name == name && it.form == Form::Switch);
             let values: Vec<&str> = match &**value {
-                "" if is_switch => vec!["true"],
+                "" if View::is_switch(name) => vec!["true"],
                 lights if name == "light" => lights.split_whitespace().collect(),
                 value => vec![value],
             };

@@ -23,13 +23,15 @@ use super::pointer::Pointer;
 use super::state::State;
 use super::state::engines::Engine;
 use super::state::picture::Finished;
+pub use crate::image::as_png;
 pub use crate::load::supplier::Supply;
+pub use crate::scene::described_flags;
 use crate::{CpuRenderer, Error, Image, Renderer, Result, View};
 use errands::Effect;
 use events::{Event, Translator};
 pub use files::{Environments, Files, Flags, Model};
 pub use letters::Scribe;
-pub use stills::{Stills, doctor, png_of};
+pub use stills::{Stills, doctor};
 use webgpu::Preparer;
 pub use webgpu::Spawn;
 
@@ -83,11 +85,6 @@ pub struct Page {
     /// When the last input came, once there has been a frame.
     busy_at: Option<Duration>,
     pixels: Vec<u32>,
-}
-
-/// Each view flag's name, the look of its value, and its help.
-pub fn flags() -> impl Iterator<Item = [&'static str; 3]> {
-    View::described_flags()
 }
 
 /// The names of the keys that it uses, which the browser should leave to it.
@@ -234,8 +231,7 @@ impl Page {
         let state = &mut self.state;
         if state.is_stale() {
             state.settle();
-            state.awaits_gpu =
-                state.wanted_engines().any(|it| it == Engine::Gpu) && !self.webgpu.is_ready(state);
+            self.webgpu.prepare(state);
             if let Err(cause) = state.draw_awaiting(None).await {
                 state.lose_adapter(cause);
                 state.draw_awaiting(None).await?;

@@ -31,16 +31,12 @@ impl Page {
             Err(error) => self.state.warn(error),
         }
         // Until there is a model, a panorama may be yet to come with it.
-        if self.model.is_some() {
-            self.take_flags().unwrap_or_else(|error| self.state.warn(error));
+        if let Some(model) = &self.model {
+            match self.environments.view_of(&self.flags).and_then(|it| model.suited(it)) {
+                Ok(view) => self.state.session.start_with(view),
+                Err(error) => self.state.warn(error),
+            }
         }
-    }
-
-    fn take_flags(&mut self) -> Result<()> {
-        let view = self.environments.view_of(&self.flags)?;
-        let versions = self.model.as_ref().map(|it| it.versions(&view)).transpose()?.flatten();
-        self.state.session.start_with(versions.map_or(view, |it| it.view));
-        Ok(())
     }
 
     /// Shows the first of the models among `files`. It `is_named` if the attributes were given for it.

@@ -1,11 +1,9 @@
 //! Pictures that a script asks for, as `render` would draw them, and the doctor's report.
 
-use std::sync::Arc;
-
 use super::files::{Environments, Flags, Model};
+use super::webgpu::{self, NO_WEBGPU};
 use crate::error::bail;
 use crate::golden::doctor::Doctor;
-use crate::image::Format;
 use crate::{Adapter, Backend, CpuRenderer, Frame, GpuRenderer, Image, Renderer, Result};
 
 /// Keeps its renderers from one picture to the next.
@@ -14,9 +12,6 @@ pub struct Stills {
     cpu: CpuRenderer,
     gpu: Option<GpuRenderer>,
 }
-
-pub(super) const NO_WEBGPU: &str =
-    "the gpu backend needs WebGPU, which is missing here; cpu draws the same picture";
 
 pub(super) fn backend_of(flags: &Flags) -> Result<Backend> {
     match flags.iter().rfind(|it| it.0 == "backend").map_or(Ok(Backend::Auto), |it| it.1.parse()) {
@@ -58,25 +53,14 @@ impl Stills {
             Backend::Gpu => {
                 let mut gpu = match self.gpu.take() {
                     Some(gpu) => gpu,
-                    None => {
-                        let Some(adapter) = Adapter::of_browser().await else {
-                            bail!(Backend, "{NO_WEBGPU}")
-                        };
-                        GpuRenderer::start(&adapter?, Arc::new(drop)).await?
-                    }
+                    None => webgpu::start().await?,
                 };
                 // After a failure the next picture starts on a new device.
                 gpu.picture(&frame).await.inspect(|_| self.gpu = Some(gpu))
             }
-
             _ => self.cpu.render(&frame),
         }
     }
-}
-
-/// The bytes of a PNG file.
-pub fn png_of(image: &Image) -> Result<Vec<u8>> {
-    Format::Png.encode(image)
 }
 
 /// Has `say` take each line of the report, and returns whether all is exact. Only a script can

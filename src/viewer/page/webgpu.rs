@@ -5,10 +5,9 @@ use std::sync::Arc;
 
 use futures_channel::oneshot::{Receiver, channel};
 
-use super::stills::NO_WEBGPU;
 use crate::error::bail;
 use crate::viewer::state::State;
-use crate::viewer::state::engines::Engine;
+use crate::viewer::state::engines::{Engine, Preparation};
 use crate::{Adapter, Error, GpuRenderer, Result};
 
 /// Runs a task beside the frames, and then asks for another frame.
@@ -24,12 +23,20 @@ pub(super) struct Preparer {
     pub is_optional: bool,
 }
 
-async fn start(is_optional: bool) -> Outcome {
-    match Adapter::of_browser().await.transpose()?.filter(|it| !is_optional || it.is_hardware()) {
-        Some(adapter) => GpuRenderer::start(&adapter, Arc::new(drop)).await.map(Some),
-        None if is_optional => Ok(None),
-        None => bail!(Backend, "{NO_WEBGPU}"),
-    }
+pub(super) const NO_WEBGPU: &str =
+    "the gpu backend needs WebGPU, which is missing here; cpu draws the same picture";
+
+/// A renderer on the browser's adapter, if it has one that `suits`.
+async fn start_if(suits: fn(&Adapter) -> bool) -> Outcome {
+    let Some(adapter) = Adapter::of_browser().await.transpose()?.filter(suits) else {
+        return Ok(None);
+    };
+    GpuRenderer::start(&adapter, Arc::new(drop)).await.map(Some)
+}
+
+pub(super) async fn start() -> Result<GpuRenderer> {
+    let Some(gpu) = start_if(|_| true).await? else { bail!(Backend, "{NO_WEBGPU}") };
+    Ok(gpu)
 }
 
 impl Preparer {
@@ -37,16 +44,16 @@ impl Preparer {
         Self { spawn, task: None, is_optional: true }
     }
 
-    /// Whether `gpu` can draw the state's frame with no pause. If not, this starts preparing it.
-    pub fn is_ready(&mut self, state: &State) -> bool {
-        let frame = state.session.settled.frame_as(state.request().draft);
-        match state.engines.gpu().map(|gpu| gpu.preparation(frame)) {
-            _ if self.task.is_some() => {}
-            Some(None) => return true,
-            Some(Some(compile)) => self.run(async move { compile().await }),
-            None => self.run(start(self.is_optional)),
+    /// Starts on whatever `gpu` lacks for the state's frame.
+    pub fn prepare(&mut self, state: &mut State) {
+        match state.next_preparation(self.task.is_some()) {
+            Some(Preparation::Compile(compile)) => self.run(async move { compile().await }),
+            Some(Preparation::Start) if self.is_optional => {
+                self.run(start_if(Adapter::is_hardware))
+            }
+            Some(Preparation::Start) => self.run(async { start().await.map(Some) }),
+            None => {}
         }
-        false
     }
 
     fn run(&mut self, work: impl Future<Output = Outcome> + 'static) {
@@ -72,7 +79,6 @@ impl Preparer {
             Err(cause) => state.lose_adapter(cause),
         }
         // The picture on the screen stays, unless `gpu` can now draw it or is wanted no more.
-        state.awaits_gpu =
-            state.wanted_engines().any(|it| it == Engine::Gpu) && !self.is_ready(state);
+        self.prepare(state);
     }
 }

@@ -16,7 +16,7 @@ use winit::window::Window;
 use super::job::Wake;
 use super::overlay::{Shapes, Textures};
 use super::state::State;
-use super::state::engines::{Engine, made_once};
+use super::state::engines::{Engine, Preparation, made_once};
 use crate::console::warn;
 use crate::{Adapter, Backend, GpuRenderer, Renderer, Result};
 use adapter::Presenter;
@@ -79,20 +79,18 @@ impl Screen {
         Ok(())
     }
 
-    /// Whether `gpu` can draw the state's frame with no pause. If not, this starts preparing it.
-    fn is_gpu_ready(&mut self, state: &mut State) -> bool {
-        let Some(presenter) = self.presenter.as_ref().filter(|_| self.background.is_none()) else {
-            return false;
-        };
+    /// Starts on whatever `gpu` lacks for the state's frame.
+    fn prepare_gpu(&mut self, state: &mut State) {
+        let next = state.next_preparation(self.background.is_some());
+        let Some((next, presenter)) = next.zip(self.presenter.as_ref()) else { return };
         let (adapter, wake) = (&presenter.adapter, &self.wake);
-        let frame = state.session.settled.frame_as(state.request().draft);
-        self.background = Some(match state.engines.gpu().map(|gpu| gpu.preparation(frame)) {
-            Some(None) => return true,
-            Some(Some(compile)) => {
+        self.background = Some(match next {
+            Preparation::Compile(compile) => {
                 background::start(adapter, wake, || pollster::block_on(compile()))
             }
-            None => {
-                let (adapters, frame) = (presenter.adapters(), frame.clone());
+            Preparation::Start => {
+                let frame = state.session.settled.frame_as(state.request().draft).clone();
+                let adapters = presenter.adapters();
                 let may_be_software = self.asked != Some(Backend::Auto);
                 let suits = move |it: &Adapter| may_be_software || it.is_hardware();
                 background::start(adapter, wake, move || {
@@ -105,7 +103,6 @@ impl Screen {
                 })
             }
         });
-        false
     }
 
     /// Takes in what another thread has finished. Fails only if `--backend gpu` cannot start.
@@ -168,8 +165,7 @@ impl Screen {
             self.open_adapter(state)?;
         }
         state.settle();
-        state.awaits_gpu =
-            state.wanted_engines().any(|it| it == Engine::Gpu) && !self.is_gpu_ready(state);
+        self.prepare_gpu(state);
         match &mut self.presenter {
             Some(presenter) => presenter.draw_picture(state),
             None => state.draw(None),

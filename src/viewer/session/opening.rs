@@ -56,15 +56,9 @@ impl Session {
     /// Takes other flags in place of those that were given. What differs between the two changes in the view.
     #[cfg(feature = "_page")]
     pub fn start_with(&mut self, start: View) {
-        let of = |view: &View, name: &str| {
-            view.without(&Vec::from_iter(
-                View::FLAGS.iter().map(|it| it.name).filter(|it| *it != name),
-            ))
-        };
-        let (changed, same): (Vec<&str>, Vec<&str>) = View::FLAGS
-            .iter()
-            .map(|it| it.name)
-            .partition(|it| of(&start, it) != of(&self.start, it));
+        let changed = start.changes_from(&self.start);
+        let same =
+            Vec::from_iter(View::FLAGS.iter().map(|it| it.name).filter(|it| !changed.contains(it)));
         let size = self.view.size;
         self.view = View { size, ..start.without(&same).or(&self.view.without(&changed)) };
         if changed.iter().any(|it| View::FLAGS_OF_A_CAMERA.contains(it)) {

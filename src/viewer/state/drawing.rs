@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use super::State;
-use super::engines::Engine;
+use super::engines::{Engine, Preparation};
 use super::picture::{Comparison, DrawRequest};
 use crate::render::Draft;
 use crate::viewer::bindings::IN_PAGE;
-use crate::{Error, Frame, Renderer, Result};
+use crate::{Error, Frame, GpuRenderer, Renderer, Result};
 
 /// Limits an animation's frame rate where there is no vertical sync.
 const SHORTEST_FRAME: Duration = Duration::from_millis(12);
@@ -34,6 +34,23 @@ impl State {
     fn engine(&self) -> Engine {
         let is_waiting = self.awaits_gpu && self.order.engine == Engine::Gpu;
         if is_waiting { Engine::Cpu } else { self.order.engine }
+    }
+
+    /// Has `cpu` stand in while `gpu` is wanted and not ready, and returns what the host is to begin for it,
+    /// unless it `is_preparing` already.
+    pub fn next_preparation(
+        &mut self,
+        is_preparing: bool,
+    ) -> Option<Preparation<impl AsyncFnOnce() -> Result<Option<GpuRenderer>> + Send + use<>>> {
+        let is_wanted = self.wanted_engines().any(|it| it == Engine::Gpu);
+        let frame = self.session.settled.frame_as(self.request().draft);
+        let next = match self.engines.gpu() {
+            _ if is_preparing || !is_wanted => None,
+            Some(gpu) => gpu.preparation(frame).map(Preparation::Compile),
+            None => Some(Preparation::Start),
+        };
+        self.awaits_gpu = is_wanted && is_preparing || next.is_some();
+        next
     }
 
     /// Selects a backend. If it was the one being compared with, the two swap.
@@ -110,8 +127,12 @@ impl State {
             self.finished.as_ref().is_some_and(|it| it.revision == self.session.settled.revision);
         let draft = match self.is_left_to_host() {
             true => (!is_finished).then_some(Draft::Coarse),
-            // An adapter draws straight into the window's texture, which has one size.
-            false if self.engine().needs_adapter() && self.pace.draft() == Some(Draft::Halved) => {
+            // In a window, an adapter draws straight into a texture of one size.
+            false
+                if !IN_PAGE
+                    && self.engine().needs_adapter()
+                    && self.pace.draft() == Some(Draft::Halved) =>
+            {
                 Some(Draft::Coarse)
             }
             false => self.pace.draft(),

@@ -31,6 +31,12 @@ impl Engine {
     }
 }
 
+/// What `gpu` needs before it can draw a frame with no pause.
+pub(crate) enum Preparation<Task> {
+    Start,
+    Compile(Task),
+}
+
 pub(crate) struct Engines {
     pub cpu: CpuRenderer,
     scalar: CpuRenderer,
