@@ -37,7 +37,9 @@ pub const STAGES: &[File] = files!(
     "floor",
     "shade",
     "resolve",
-    "arrays"
+    "arrays",
+    "splat",
+    "haze"
 );
 
 /// What every kernel of the `gpu` backend reads.
@@ -57,7 +59,10 @@ pub const SHADING: &[File] = files!(
     "gpu/heavy",
     "gpu/arrays",
     "gpu/backdrop",
-    "gpu/prepass"
+    "gpu/prepass",
+    "gpu/sort",
+    "gpu/splats",
+    "gpu/hazes"
 );
 
 pub const NATIVE: &[File] = files!("arithmetic/hardware", "pool", "native");

@@ -47,6 +47,10 @@ pub(crate) const MAX_FOCAL_RATIO: f64 = 16.0;
 pub(crate) const MAX_DECODED_BYTES: u64 = 1 << 30;
 /// Triangles, lines and points in one frame, counting every instance. Ids have 30 bits.
 pub(crate) const MAX_PRIMITIVES: u64 = 1_000_000_000;
+/// Gaussian splats in one frame. Each takes up to 30 words, whose indices have 31 bits.
+pub(crate) const MAX_SPLATS: u64 = 1 << 26;
+/// Pixels in the boxes of all of a frame's splats, beyond so many for each pixel of the picture.
+pub(crate) const MAX_SPLAT_COVER: [u64; 2] = [1 << 35, 4096];
 /// Placed meshes in a scene, counting every instance.
 pub(crate) const MAX_OBJECTS: u64 = 500_000;
 /// Indices, attributes and keys that a glTF file may make, beyond so many for each byte of buffer.

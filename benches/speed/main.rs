@@ -3,6 +3,7 @@
 mod frames;
 mod prepared;
 mod scenes;
+mod splats;
 mod stages;
 
 fn main() {

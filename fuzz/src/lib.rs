@@ -35,7 +35,7 @@ pub fn zip<'a>(files: impl Iterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
 /// Opens a file as `info` and `render` do. It may be refused, but nothing may panic.
 pub fn open(name: &str, bytes: &[u8]) {
     let Ok(scene) = Scene::load(write(name, bytes)) else { return };
-    let look = if bytes.len() % 3 == 0 { Look::Classic } else { Look::Studio };
+    let look = [Look::Classic, Look::Studio, Look::Studio2][bytes.len() % 3];
     let view = View::new().look(look).size([8, 8]).aa(1);
     // A large scene would only slow the search.
     if Frame::new(&scene, &view).is_ok() && bytes.len() % 4 == 0 && scene.summary().triangles < 5000

@@ -119,6 +119,7 @@ class ViewFlags(TypedDict, total=False):
     crop: Numbers | None
     section: Numbers | None
     caps: Effect | None
+    splats: Effect | None
     scene: str | int | None
     variant: str | int | None
     hide: Iterable[int | str] | int | None

@@ -119,7 +119,8 @@ fn rules(scene: &Scene, given: &View, view: &Settings) -> Vec<Rule> {
         || matches!(mode, Mode::Wireframe | Mode::Edges)
         || view.outline != Outline::Off
         || any(&|it| it.style.wireframe.is_some());
-    let has_points = has(Topology::Points) || mode == Mode::Points;
+    let has_cloud = any(&|it| it.mesh.0.topology == Topology::Points && !view.splats_of(it));
+    let has_points = has_cloud || mode == Mode::Points;
     let is_lit = |it: &Object| it.mesh.0.has.normals && !it.material.unlit;
     let is_debug = view.is_debug_view();
     let is_unlit = !any(&is_lit) && view.show != Show::Backfaces;
@@ -166,11 +167,16 @@ fn rules(scene: &Scene, given: &View, view: &Settings) -> Vec<Rule> {
         (!any(&|it| it.material.texture.is_some()), &["mipmaps"], "there is no texture"),
         (view.aa == 1, &["shade"], "a pixel has one sample"),
         (!has_points, &["point-size"], "no points are drawn"),
-        (!has(Topology::Points), &["eye-dome", "fill-gaps"], "there is no cloud of points"),
+        (!has_cloud, &["eye-dome", "fill-gaps"], "there is no cloud of points"),
+        (scene.splats() == 0, &["splats"], "there are no Gaussian splats"),
         (given.point_size.is_some(), &["fill-gaps"], "--point-size sizes the points"),
         (!has_lines, &["line-width"], "no lines are drawn"),
         (!has_faces, &["cull", "outline", "fade-edges", "order"], "there are no faces"),
-        (!has_faces && !has(Topology::Lines), &["mode"], "there are only points"),
+        (
+            !has_faces && !has(Topology::Lines) && scene.splats() == 0,
+            &["mode"],
+            "there are only points",
+        ),
         (mode == Mode::Points, &["cull"], "points have no front or back"),
         (mode != Mode::Solid, &["outline"], "outlines are for --mode solid"),
         (mode != Mode::Edges, &["fade-edges"], "it is for --mode edges"),

@@ -109,6 +109,7 @@ fn as_json(file: &Path, summary: &Summary, extras: &Extras) -> serde_json::Value
         "triangles": summary.triangles,
         "lines": summary.lines,
         "points": summary.points,
+        "splats": summary.splats,
         "bounds": box_of(summary).map(|[min, max, _]| json!({ "min": min, "max": max })),
         "exact_bounds": extras.exact_bounds.map(|[min, max]| json!({ "min": min, "max": max })),
         "area": tidy(summary.area, summary.area),
@@ -150,9 +151,13 @@ fn as_table(summary: &Summary, extras: &Extras) -> String {
         ("vertices", summary.vertices),
         ("triangles", summary.triangles),
     ];
-    let thin = [("lines", summary.lines), ("points", summary.points)]
-        .into_iter()
-        .filter(|(_, count)| *count > 0);
+    let thin = [
+        ("lines", summary.lines),
+        ("points", summary.points - summary.splats),
+        ("splats", summary.splats),
+    ]
+    .into_iter()
+    .filter(|(_, count)| *count > 0);
     rows.extend(counts.into_iter().chain(thin).map(|(name, count)| (name, count.to_string())));
     if let Some(count) = extras.vertices_in_file.filter(|it| *it != summary.vertices) {
         let row =

@@ -16,6 +16,10 @@ pub(super) struct Flaws {
     pub unplaced: usize,
     pub normals: usize,
     pub colors: usize,
+    /// Gaussian splats with a number that is not finite.
+    pub splats: usize,
+    /// Meshes that were meant to be splats, and lack some of their numbers or are of an unknown kind.
+    pub shapeless_clouds: usize,
     /// Lines of text that have more numbers than they should.
     pub long_lines: usize,
     /// Indices after the last whole triangle or line.
@@ -32,6 +36,8 @@ impl AddAssign for Flaws {
         self.unplaced += other.unplaced;
         self.normals += other.normals;
         self.colors += other.colors;
+        self.splats += other.splats;
+        self.shapeless_clouds += other.shapeless_clouds;
         self.long_lines += other.long_lines;
         self.leftover_indices += other.leftover_indices;
         self.uneven_meshes += other.uneven_meshes;
@@ -91,6 +97,11 @@ impl Flaws {
             (
                 self.unplaced,
                 "triangles, lines or points were left out for a corner that is not a finite number",
+            ),
+            (self.splats, "splats were left out for a number that is not finite"),
+            (
+                self.shapeless_clouds,
+                "meshes of splats lack an attribute or have an unknown kernel, so they are drawn as points",
             ),
             (self.normals, "normals were made again for being zero or not finite"),
             (self.colors, "colours were taken as full where they are not finite numbers"),

@@ -5,8 +5,6 @@ use std::path::Path;
 use super::formats::{extension_of, readable};
 use crate::{Error, ErrorKind};
 
-pub(super) const SPLATS: &str = "packed Gaussian splats";
-
 const TAR: &str = "a tar archive";
 
 const BLENDER: &str = "export it as glTF with Blender";
@@ -21,7 +19,7 @@ type Kind = (&'static str, &'static [&'static [u8]], &'static [&'static str], &'
 const KINDS: [Kind; 28] = [
     ("an IFC building model", &[b"ISO-10303"], &["ifc"], "convert it to GLB with IfcConvert"),
     ("a Blender file", &[b"BLENDER"], &["blend", "blend1"], BLENDER),
-    (SPLATS, &[b"NGSP"], &["splat", "ksplat", "spz", "sog"], "convert it to plain PLY with splat-transform"),
+    ("Gaussian splats in a viewer's own format", &[], &["ksplat", "sog", "lcc"], "convert it to PLY with splat-transform"),
     ("a VRML or X3D model", &[b"#VRML", b"#X3D"], &["wrl", "vrml", "x3d"], "export it as OBJ or PLY with MeshLab"),
     ("an AMF model", &[], &["amf"], "save it as 3MF with PrusaSlicer"),
     ("an IGES model", &[], &["iges", "igs"], FREECAD),

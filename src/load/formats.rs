@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::stream::Stream;
-use super::{Source, gltf, obj, off, ply, stl, text, xyz};
+use super::{Source, gltf, obj, off, ply, splats, stl, text, xyz};
 use crate::{Error, Result, Scene};
 
 pub(super) struct Format {
@@ -13,6 +13,8 @@ pub(super) struct Format {
     pub extensions: &'static [&'static str],
     /// Whether a file starts as only this format's do. Without that, `sniff` weighs the signs.
     pub is_marked: Option<fn(&[u8]) -> bool>,
+    /// Whether it is one of [`Formats::Basic`].
+    is_basic: bool,
     /// The cargo feature that it needs.
     pub feature: Option<&'static str>,
     /// `None` if this build lacks that feature.
@@ -34,7 +36,7 @@ pub(super) enum Reader {
 /// Which formats a search for models takes.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Formats {
-    /// Those that every build reads. Released suites find only these.
+    /// The only ones that released suites find.
     Basic,
     All,
 }
@@ -44,7 +46,14 @@ const fn basic(
     extensions: &'static [&'static str],
     read: fn(&mut Source, Vec<u8>) -> Result<Scene>,
 ) -> Format {
-    Format { name, extensions, is_marked: None, feature: None, reader: Some(Reader::Whole(read)) }
+    Format {
+        name,
+        extensions,
+        is_marked: None,
+        is_basic: true,
+        feature: None,
+        reader: Some(Reader::Whole(read)),
+    }
 }
 
 macro_rules! optional {
@@ -56,6 +65,7 @@ macro_rules! optional {
             name: $name,
             extensions: &$extensions,
             is_marked: Some($is_marked),
+            is_basic: false,
             feature: Some($feature),
             #[cfg($is_built)]
             reader: Some($reader),
@@ -83,10 +93,17 @@ pub(super) const XYZ: Format = basic("XYZ", &["xyz", "xyzn", "xyzrgb", "pts"], |
 /// Any ZIP archive is read so, since only its contents tell a 3MF package from a folder.
 pub(super) const ZIP: Format =
     Format { name: "3MF", extensions: &["3mf"], reader: Some(Reader::Zip), ..GLB };
+pub(super) const SPLAT: Format =
+    Format { is_basic: false, ..basic("SPLAT", &["splat"], splats::plain::read) };
+const SPZ: Format = Format {
+    is_marked: Some(|it| it.starts_with(splats::spz::MARK)),
+    is_basic: false,
+    ..basic("SPZ", &["spz"], splats::spz::read)
+};
 
 /// The basic formats and then the others, each with the richest first.
 #[rustfmt::skip]
-pub(super) static FORMATS: [Format; 17] = [
+pub(super) static FORMATS: [Format; 19] = [
     GLB, GLTF, ZIP, OBJ, PLY, TEXT_STL, BINARY_STL, OFF, XYZ,
     optional!("FBX", ["fbx"], is_fbx, "fbx", Reader::Whole(super::fbx::read)),
     optional!("USD", ["usdz", "usd", "usdc", "usda"], is_usd, "usd", Reader::Whole(super::usd::read)),
@@ -96,6 +113,7 @@ pub(super) static FORMATS: [Format; 17] = [
     optional!("E57", ["e57"], |it| it.starts_with(b"ASTM-E57"), "e57", Reader::Streamed(super::cloud::e57::read)),
     optional!("LAS", ["laz", "las"], |it| it.starts_with(b"LASF"), "las", Reader::Streamed(super::cloud::las::read)),
     optional!("PCD", ["pcd"], is_pcd, "pcd", Reader::Streamed(super::cloud::pcd::read)),
+    SPZ, SPLAT,
 ];
 
 /// The first lines of a text, without blank ones and without the space around each.
@@ -172,7 +190,7 @@ impl Formats {
     }
 
     pub fn extensions(self) -> impl Iterator<Item = &'static str> {
-        let taken = FORMATS.iter().filter(move |it| self == Self::All || it.feature.is_none());
+        let taken = FORMATS.iter().filter(move |it| self == Self::All || it.is_basic);
         taken.flat_map(|it| it.extensions).copied()
     }
 }

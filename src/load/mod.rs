@@ -36,6 +36,7 @@ mod progress;
 mod recipe;
 mod sniff;
 mod soup;
+mod splats;
 #[cfg(any(feature = "step", feature = "_page"))]
 mod step;
 mod stl;
@@ -155,7 +156,9 @@ impl<'a> Source<'a> {
 
     fn read_any(&mut self, mut bytes: Vec<u8>) -> Result<Scene> {
         let allowance = self.allowance(bytes.len());
-        if bytes.starts_with(archive::GZIP_MARK) && !stl::has_binary_length(&bytes, bytes.len()) {
+        let is_bare = stl::has_binary_length(&bytes, bytes.len())
+            || splats::plain::is_named(self.path, &bytes);
+        if bytes.starts_with(archive::GZIP_MARK) && !is_bare {
             bytes = archive::gunzip(&bytes, &allowance)?;
         }
         let format = sniff::format_of(self.path, &bytes)?;

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::formats::{
-    BINARY_STL, Format, GLB, GLTF, OBJ, OFF, PLY, TEXT_STL, XYZ, ZIP, extension_of, readable,
+    BINARY_STL, Format, GLB, GLTF, OBJ, OFF, PLY, SPLAT, TEXT_STL, XYZ, ZIP, extension_of, readable,
 };
 use super::text::{self, Lines};
-use super::{foreign, off, stl, xyz};
+use super::{foreign, off, splats, stl, xyz};
 use crate::Result;
 use crate::error::bail;
 
@@ -44,6 +44,9 @@ pub(super) fn format_of(path: &Path, bytes: &[u8]) -> Result<&'static Format> {
     // First, since a binary STL file's header may say anything at all.
     if stl::has_binary_length(bytes, bytes.len()) {
         return Ok(&BINARY_STL);
+    }
+    if splats::plain::is_named(path, bytes) {
+        return refuse_stand_ins(bytes).map(|()| &SPLAT);
     }
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
         return Ok(&ZIP);

@@ -30,17 +30,7 @@ impl Scene {
             let (bulk, strays) = self
                 .bulk_and_strays()
                 .filter(|_| self.view.framing.is_none() && self.arrangement.is_none())?;
-            let reach = bulk.size().max_element() * OUT_OF_REACH;
-            let is_near = |point: DVec3| (point - bulk.centre()).abs().max_element() <= reach;
-            let trimmed = |object: &Object| {
-                let to_world = object.stored_to_world();
-                let mesh = object.mesh.keeping(|it| is_near(to_world.transform_point3(it)));
-                Object { mesh, ..object.clone() }
-            };
-            let objects = self.objects.iter().map(trimmed).collect();
-            let mut scene =
-                Self { animation: self.animation.clone(), ..self.with_objects(objects) };
-            scene.view.framing = Some(bulk);
+            let mut scene = self.framed(bulk);
             let strays =
                 if strays == 1 { "a vertex lies".into() } else { format!("{strays} vertices lie") };
             let notice = format!(
@@ -50,6 +40,24 @@ impl Scene {
             Some(Arc::new(scene))
         };
         get_or_make(&self.known.bulk, make).clone()
+    }
+
+    /// This scene with `bulk` as its framing, and without what is out of its reach.
+    pub(super) fn framed(&self, bulk: Bounds) -> Self {
+        let reach = bulk.size().max_element() * OUT_OF_REACH;
+        let is_near = |point: DVec3| (point - bulk.centre()).abs().max_element() <= reach;
+        let trimmed = |object: &Object| {
+            if object.bounds().is_some_and(|it| is_near(it.min) && is_near(it.max)) {
+                return object.clone();
+            }
+            let to_world = object.stored_to_world();
+            let mesh = object.mesh.keeping(|it| is_near(to_world.transform_point3(it)));
+            Object { mesh, ..object.clone() }
+        };
+        let objects = self.objects.iter().map(trimmed).collect();
+        let mut scene = Self { animation: self.animation.clone(), ..self.with_objects(objects) };
+        scene.view.framing = Some(bulk);
+        scene
     }
 
     /// The box around the bulk and the number of stray vertices, if there are any.

@@ -12,7 +12,7 @@ use glam::DMat4;
 
 use super::calibration::target_distance;
 use super::paint::{Legend, Mark};
-use super::{Bounds, CameraFit, Course, Fit, Scene, Settings, Show, View};
+use super::{Bounds, CameraFit, Course, Effect, Fit, Scene, Settings, Show, View};
 use crate::error::{bail, guarded, suggestion};
 use crate::{Error, Result};
 
@@ -31,6 +31,8 @@ pub(crate) struct Contents {
     pub has_script: bool,
     /// Whether it is a table of points, such as XYZ or CSV.
     pub is_table: bool,
+    /// Whether it has splats with y down, as trainers write them. As points they keep y up, which the released looks have.
+    pub has_trainers_axes: bool,
     /// What its own colours stand for in some views, such as its points' intensities and classes.
     pub legends: Vec<(Show, Legend)>,
     /// The places that its pictures point out.
@@ -138,10 +140,17 @@ impl Scene {
         let (mut chosen, settings) =
             (self.edition(self.edition_for(view)?)?, view.or(&self.view).resolved());
         // A file that places its own camera is not framed, and a crop says itself what matters.
-        if settings.fit == Fit::Bulk && self.view.eye.is_none() && settings.crop.is_none() {
+        if self.view.eye.is_none() && settings.crop.is_none() {
             let scene = chosen.as_deref().unwrap_or(self);
-            scene.check_size()?;
-            chosen = scene.bulk().or(chosen);
+            let has_splats = settings.splats == Effect::On && scene.splats() > 0;
+            if view
+                .fit
+                .or(self.view.fit)
+                .map_or(settings.fit == Fit::Bulk || has_splats, |it| it == Fit::Bulk)
+            {
+                scene.check_size()?;
+                chosen = if has_splats { scene.subject() } else { scene.bulk() }.or(chosen);
+            }
         }
         view.validate()?;
         Ok(chosen.as_deref().unwrap_or(self).arranged(&settings)?.or(chosen))
@@ -230,8 +239,17 @@ impl Scene {
         Settings { eye, target, roll, ..settings }
     }
 
-    /// A warning of what the file has and `view` leaves out, if there is any such thing.
-    pub(crate) fn omission(&self, view: &View) -> Option<String> {
+    /// Warnings of what the file has and `view` leaves out.
+    pub(crate) fn omissions(&self, view: &View) -> Vec<String> {
+        let has_points = view.splats.is_none()
+            && view.or(&self.view).resolved().splats == Effect::Off
+            && self.splats() > 0;
+        let points = has_points.then(|| "its Gaussian splats are drawn as points of their mean colour; --splats on draws them whole".into());
+        let causes = self.lack_of_materials(view).into_iter().chain(points);
+        causes.map(|it: String| Error::new(it).in_file(&self.contents.file).to_string()).collect()
+    }
+
+    fn lack_of_materials(&self, view: &View) -> Option<String> {
         let (last, others) = self.contents.physical_only.split_last()?;
         let list = if others.is_empty() { "".into() } else { others.join(", ") + " and " };
         let flag = if view.look.is_none() && view.materials.is_none() {
@@ -241,7 +259,6 @@ impl Scene {
         };
         let cause = format!("this picture leaves out its {list}{last}; {flag} draws all of that");
         let settings = view.resolved();
-        (!settings.is_physical() && !settings.show.repaints())
-            .then(|| Error::new(cause).in_file(&self.contents.file).to_string())
+        (!settings.is_physical() && !settings.show.repaints()).then_some(cause)
     }
 }

@@ -18,10 +18,12 @@ use crate::Result;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Known {
     primitives: OnceLock<u64>,
+    splats: OnceLock<u64>,
     /// The smallest box around each part, and around them all.
     part_bounds: OnceLock<Arc<Vec<Option<Bounds>>>>,
     bounds: OnceLock<Option<Bounds>>,
     pub(super) bulk: OnceLock<Option<Arc<Scene>>>,
+    pub(super) subject: OnceLock<Option<Arc<Scene>>>,
     /// What each part adds to the verdict on whether the scene is machined.
     pub(super) part_measures: OnceLock<Arc<Vec<Measures>>>,
     pub(super) is_machined: OnceLock<bool>,
@@ -110,7 +112,7 @@ impl Known {
         if let Some(all) = self.part_measures.get_mut() {
             Arc::make_mut(all)[part] = object.share_of_measures();
         }
-        (self.bounds, self.bulk, self.is_machined) = Default::default();
+        (self.bounds, self.bulk, self.subject, self.is_machined) = Default::default();
     }
 }
 
@@ -140,5 +142,11 @@ impl Scene {
     pub(crate) fn primitives(&self) -> u64 {
         let sum = || self.objects.iter().map(|it| it.mesh.0.primitives() as u64).sum();
         *self.known.primitives.get_or_init(sum)
+    }
+
+    /// How many of its points are Gaussian splats.
+    pub(crate) fn splats(&self) -> u64 {
+        let tables = || self.objects.iter().filter_map(|it| it.mesh.0.vertices.gaussians.as_ref());
+        *self.known.splats.get_or_init(|| tables().map(|it| it.count() as u64).sum())
     }
 }

@@ -14,6 +14,7 @@ mod known;
 mod object;
 mod outermost;
 pub(crate) mod paint;
+mod subject;
 mod summary;
 #[cfg(feature = "cli")]
 mod together;
@@ -29,7 +30,7 @@ use glam::{DMat3, DMat4, DVec4};
 
 use crate::Result;
 use crate::error::bail;
-use crate::limits::{MAX_COORDINATE, MAX_OVERLAP, MAX_PRIMITIVES};
+use crate::limits::{MAX_COORDINATE, MAX_OVERLAP, MAX_PRIMITIVES, MAX_SPLATS};
 pub use analysis::{Budget, Defect, Deviation, Distances, Findings, Rules, Site, TextureUse};
 pub(crate) use animation::motion;
 pub use appearance::*;
@@ -272,6 +273,13 @@ pub(crate) fn check_primitives(count: u64) -> Result<()> {
             Limit,
             "the scene has {count} triangles, lines and points, and the limit is {MAX_PRIMITIVES}"
         );
+    }
+    Ok(())
+}
+
+pub(crate) fn check_splats(count: u64) -> Result<()> {
+    if count > MAX_SPLATS {
+        bail!(Limit, "there are {count} splats, and the limit is {MAX_SPLATS}");
     }
     Ok(())
 }

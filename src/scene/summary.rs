@@ -28,6 +28,8 @@ pub struct Summary {
     pub lines: usize,
     /// Points that are drawn as such.
     pub points: usize,
+    /// How many of those points are Gaussian splats.
+    pub splats: usize,
     /// The box around everything that is not scaled to nothing, unless the scene is empty.
     pub bounds: Option<Bounds>,
     /// The area of the triangles.
@@ -104,6 +106,7 @@ impl Summary {
             triangles: count(Topology::Triangles),
             lines: count(Topology::Lines),
             points: count(Topology::Points),
+            splats: scene.splats() as usize,
             bounds: Bounds::around(shown.flat_map(Object::world_positions)),
             scenes: scene.contents.scenes.clone(),
             cameras: scene.contents.cameras.clone(),

@@ -50,6 +50,7 @@ impl Scene {
             marks: Vec::new(),
             has_linear_colors: all().all(|it| it.contents.has_linear_colors),
             is_table: first.contents.is_table,
+            has_trainers_axes: first.contents.has_trainers_axes,
             vertices: all().map(|it| it.contents.vertices).sum(),
         });
         // A script's camera and lights suit only other scripts.

@@ -116,7 +116,7 @@ fn a_damaged_archive_is_refused_and_an_error_within_one_names_its_file() {
 
 #[test]
 fn a_format_that_is_not_read_is_named_beside_those_that_are() {
-    let cases: [(&str, &[u8], &str); 12] = [
+    let cases: [(&str, &[u8], &str); 10] = [
         ("a", b"#VRML V2.0 utf8", "a VRML or X3D model, so export it as OBJ or PLY with MeshLab"),
         ("a.txt", b"ISO-10303-21;\nHEADER;\nFILE_SCHEMA (('IFC4'));", "an IFC building model"),
         ("a.igs", b"a part                S      1", "an IGES model, so export it as STEP"),
@@ -125,9 +125,7 @@ fn a_format_that_is_not_read_is_named_beside_those_that_are() {
         ("a.blend", b"BLENDER-v300", "a Blender file"),
         ("a.blend", &gzip(b"BLENDER-v279"), "a Blender file"),
         ("a.blend", b"\x28\xb5\x2f\xfd", "Blender"),
-        ("a.spz", &gzip(b"NGSP\x02\0\0\0"), "packed Gaussian splats"),
-        ("a.splat", &[b'a', 0, 128, 63].repeat(80), "packed Gaussian splats"),
-        ("a.ply", b"ply\nelement vertex 1\nproperty uint packed_position\nend_header\n", "splats"),
+        ("a.ksplat", &[b'a', 0, 128, 63].repeat(80), "Gaussian splats in a viewer's own format"),
         ("a.amf", b"<?xml version=\"1.0\"?><amf/>", "an AMF model"),
     ];
     for (name, bytes, words) in cases {

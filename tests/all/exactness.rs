@@ -76,7 +76,7 @@ fn most_random_scenes_show_something() {
 #[test]
 fn each_effect_shows_in_several_random_scenes() {
     let mut cpu = CpuRenderer::new();
-    for flag in ["shadows", "occlusion", "floor", "outline", "eye-dome", "fill-gaps"] {
+    for flag in ["shadows", "occlusion", "floor", "outline", "eye-dome", "fill-gaps", "splats"] {
         let shows = |seed: &u64| {
             let (scene, mut view) = random::scene(*seed);
             view.set(flag, "off").unwrap();
@@ -104,6 +104,7 @@ fn gpu_draws_the_same_bytes(adapter: &Adapter) {
     draws_cases(&mut gpu, 0, 1);
     crate::course::assert_exact(&mut gpu);
     crate::arrays::assert_exact(&mut gpu, 16);
+    crate::splats::assert_exact(&mut gpu);
     crate::analysis::views::assert_exact(&mut gpu);
 }
 

@@ -48,6 +48,7 @@ mod random;
 mod ray_caster;
 mod scripts;
 mod sharing;
+mod splats;
 mod studio;
 mod suites;
 mod support;

@@ -195,6 +195,53 @@ impl Dice {
         Mesh::points((0..self.pick(&[300, 2000])).map(|_| wavy(self.point()))).build().unwrap()
     }
 
+    /// Round, flat, thin, tiny and huge splats, with some at one depth.
+    fn splats(&mut self) -> Mesh {
+        let (count, higher) = (self.pick(&[1, 40, 40, 300, 2500]), self.pick(&[0, 9, 24, 45]));
+        let numbered =
+            |name: &'static str, count: usize| (0..count).map(move |it| format!("{name}_{it}"));
+        let names =
+            ["x", "y", "z", "opacity"].map(String::from).into_iter().chain(numbered("scale", 3));
+        let names = names
+            .chain(numbered("rot", 4))
+            .chain(numbered("f_dc", 3))
+            .chain(numbered("f_rest", higher));
+        let properties: String = names.map(|it| format!("property float {it}\n")).collect();
+        let mut file = format!(
+            "ply\nformat binary_little_endian 1.0\nelement vertex {count}\n{properties}end_header\n"
+        )
+        .into_bytes();
+        for _ in 0..count {
+            let (centre, usual) = (self.triangle()[0], -1.0 - f64::from(count).ln() / 3.5);
+            let mut row =
+                centre.extend(self.pick(&[-5.4, -3.0, -1.0, 0.0, 1.0, 30.0])).to_array().to_vec();
+            let is_odd = self.one_in(count / 8 + 2);
+            row.extend(self.point().to_array().map(|it| {
+                if is_odd { self.pick(&[-80.0, -12.0, -3.0, 1.0, 9.0, 60.0]) } else { usual + it }
+            }));
+            let turn = self.point().extend(0.3);
+            row.extend(self.pick(&[turn, turn, turn.round(), turn * 0.0]).to_array());
+            let reach = self.pick(&[0.3, 0.3, 0.3, 40.0]);
+            row.extend(
+                (0..3 + higher)
+                    .map(|it| self.between(-1.0, 1.0) * if it < 3 { 2.0 } else { reach }),
+            );
+            file.extend(row.into_iter().flat_map(|it| (it as f32).to_le_bytes()));
+        }
+        Scene::from_bytes("splats.ply", file).unwrap().parts().next().unwrap().mesh().clone()
+    }
+
+    /// Among the scene's meshes, or in their place.
+    fn add_splats(&mut self, scene: &mut Scene, view: View) -> View {
+        if self.one_in(5) {
+            *scene = Scene::new();
+        }
+        for _ in 0..self.pick(&[1, 1, 3]) {
+            scene.add(&self.splats(), &Material::default(), self.transform());
+        }
+        view.splats(Effect::On)
+    }
+
     /// Mostly on, and mostly with something for shadows to fall on.
     fn effects(&mut self, scene: &mut Scene, view: View) -> View {
         if !self.one_in(3) {
@@ -401,6 +448,7 @@ pub fn scene(seed: u64) -> (Scene, View) {
     if seed % 4 == 1 {
         dice.add_cards(&mut scene);
     }
+    let view = if seed % 13 % 6 == 3 { dice.add_splats(&mut scene, view) } else { view };
     let view = if seed % 3 == 1 { view.mipmaps(MipmapFilter::Alpha) } else { view };
     let view = if seed % 11 == 5 { view.order(Order::Sorted) } else { view };
     let view = if seed % 6 == 4 { calibrated(&view, &mut dice.0) } else { view };

@@ -4,10 +4,12 @@ use fearless_simd::prelude::*;
 
 use crate::layer::TileContext;
 use crate::raster::Job;
+use crate::splats::Hazes;
 use crate::strip::{QUAD, QUADS, Strip};
 use samepix_stages::features::{FLOOR, bits_if, uses};
 use samepix_stages::floor::{add_background, darkness_at};
 use samepix_stages::frame::FrameData;
+use samepix_stages::haze::{Mixture, add_haze, add_through, resolve_mixture};
 use samepix_stages::lanes::Rgba;
 use samepix_stages::limits::LAYER_SLOTS;
 use samepix_stages::resolve::{add_behind, resolve};
@@ -71,6 +73,18 @@ pub(crate) fn quads_over_floor(tile: &TileContext, row: usize) -> u32 {
     bits_if(is_within, before(in_quads(right, 0).ceil()) & !before(in_quads(left, 0)))
 }
 
+#[inline(always)]
+fn darkness_of<S: Simd>(
+    simd: S,
+    frame: &FrameData,
+    tile: &TileContext,
+    [quad, row]: [usize; 2],
+) -> Floats<S> {
+    let x = Ints::load_array(simd, COLUMNS) + (tile.corner[0] + (quad * QUAD) as i32);
+    let y = Ints::load_array(simd, ROWS) + (tile.corner[1] + (row * QUAD) as i32);
+    darkness_at(&frame.params, &frame.tables, [x, y])
+}
+
 /// `strips` are the opaque layer's and then the translucent ones'. At the picture's edge, `rows`
 /// may be fewer or shorter than a strip's rows.
 #[inline(always)]
@@ -90,9 +104,7 @@ pub(crate) fn write_pixels<S: Simd>(
     for quad in SetBits::<QUADS>((drawn | quads_over_floor(tile, row)).into()) {
         let mut darkness = Floats::splat(simd, 0.0);
         if uses(frame.params.flags, FLOOR) {
-            let x = Ints::load_array(simd, COLUMNS) + (tile.corner[0] + (quad * QUAD) as i32);
-            let y = Ints::load_array(simd, ROWS) + (tile.corner[1] + (row * QUAD) as i32);
-            darkness = darkness_at(&frame.params, &frame.tables, [x, y]);
+            darkness = darkness_of(simd, frame, tile, [quad, row]);
             if drawn >> quad & 1 == 0 && !darkness.simd_gt(0.0).any_true() {
                 continue;
             }
@@ -115,6 +127,50 @@ pub(crate) fn write_pixels<S: Simd>(
         rest.iter_mut().zip(part).for_each(|(slot, pixel)| *slot = pixel);
         for (slot, quad) in whole.iter_mut().zip(&quads) {
             *slot = row_of(quad, y);
+        }
+    }
+}
+
+/// Writes those quads again that splats have reached.
+#[inline(always)]
+pub(crate) fn write_splats<S: Simd>(
+    job: &Job,
+    tile: &TileContext,
+    row: usize,
+    strips: &[Strip<S>],
+    hazes: &Hazes<S>,
+    colors: &mut Colors<S>,
+    rows: &mut [&mut [[u8; 4]]],
+) {
+    let (frame, simd, samples) = (job.frame, strips[0].simd, job.frame.samples.len());
+    let (zero, one) = (Floats::splat(simd, 0.0), Floats::splat(simd, 1.0));
+    for quad in SetBits::<QUADS>(hazes.touched[row].into()) {
+        for (strip, colors) in strips.iter().zip(&mut *colors) {
+            read(frame, strip, quad, colors);
+        }
+        let (place, nothing) = ([quad, row], Rgba::constant(zero, [0.0; 4]));
+        let mut mixture = Mixture { surfaces: nothing, splats: nothing };
+        for sample in 0..samples {
+            let mut transmittance = one;
+            for (layer, colors) in
+                colors[..strips.len()].iter().enumerate().skip(1).chain([(0, &colors[0])])
+            {
+                let haze = hazes.before(place, layer * samples + sample);
+                add_through(&mut mixture, &mut transmittance, colors[sample], haze);
+            }
+            add_haze(&mut mixture, transmittance, hazes.whole(place));
+        }
+        let darkness = if uses(frame.params.flags, FLOOR) {
+            darkness_of(simd, frame, tile, place)
+        } else {
+            zero
+        };
+        let pixels = resolve_mixture(&frame.params, darkness, mixture);
+        for (y, row) in rows.iter_mut().enumerate().take(QUAD) {
+            row[quad * QUAD..]
+                .iter_mut()
+                .zip(row_of(&pixels, y))
+                .for_each(|(slot, pixel)| *slot = pixel);
         }
     }
 }

@@ -18,6 +18,7 @@ pub mod scalar;
 mod scheduler;
 mod setup;
 mod shading;
+mod splats;
 mod squares;
 mod strip;
 

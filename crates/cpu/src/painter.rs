@@ -3,13 +3,14 @@
 use fearless_simd::prelude::*;
 
 use crate::arrays::ArrayStrip;
-use crate::compose::{Colors, quads_over_floor, write_pixels};
+use crate::compose::{Colors, quads_over_floor, write_pixels, write_splats};
 use crate::cull::Visible;
 use crate::fill::Peel;
 use crate::gather::Gatherer;
 use crate::layer::{Layer, TileContext};
 use crate::raster::{Job, Rasterizer};
 use crate::shading::Shader;
+use crate::splats::Hazes;
 use crate::strip::{QUAD, Strip};
 use samepix_stages::constants::{FARTHEST, NEARLY_SOLID};
 use samepix_stages::floor::empty_color;
@@ -34,6 +35,7 @@ pub(crate) struct Painter<S: Simd> {
     /// One strip for each layer.
     strips: Vec<Strip<S>>,
     colors: Colors<S>,
+    hazes: Hazes<S>,
 }
 
 impl<S: Simd> Painter<S> {
@@ -44,6 +46,7 @@ impl<S: Simd> Painter<S> {
             shader: Shader::new(simd),
             layers: vec![Layer::new()],
             strips: Vec::new(),
+            hazes: Hazes::new(simd),
             colors: [[Rgba::constant(Floats::splat(simd, 0.0), [0.0; 4]); 4]; _],
         }
     }
@@ -128,7 +131,10 @@ impl<S: Simd> Painter<S> {
         let count = 1 + self.find_translucent(job, tile, visible);
         let has_floor =
             (0..rows.len()).step_by(QUAD).any(|y| quads_over_floor(tile, y / QUAD) != 0);
-        if is_empty && count == 1 && !has_floor {
+        let (layers, is_measured) = (&self.layers[..count], !arrays.is_empty());
+        let has_splats =
+            job.splats.is_some_and(|it| self.hazes.draw(it, tile, layers, is_measured));
+        if is_empty && count == 1 && !has_floor && !has_splats {
             return rows.iter_mut().for_each(|row| row.fill(job.background));
         }
         let (simd, gatherer, shader) = (self.rasterizer.simd, &mut self.gatherer, &mut self.shader);
@@ -137,7 +143,7 @@ impl<S: Simd> Painter<S> {
         }
         let strips = &mut self.strips[..count];
         shader.dealer.palette.forget();
-        let mut arrays = arrays.chunks_mut(QUAD);
+        let mut array_strips = arrays.chunks_mut(QUAD);
         with_simd!(simd, gatherer.start_tile(job.frame, tile));
         for (row, rows) in rows.chunks_mut(QUAD).enumerate() {
             // The picture is far larger than the cache, so its rows are prefetched during shading.
@@ -146,13 +152,23 @@ impl<S: Simd> Painter<S> {
             let mut unfetched = rows.iter();
             let mut fetch_row = || unfetched.next().into_iter().for_each(|it| prefetch(&**it));
             let (layer, eye_unit) = (&self.layers[0], job.eye_unit);
-            let mut arrays = arrays.next().map(|rows| ArrayStrip { rows, layer, row, eye_unit });
+            let mut arrays =
+                array_strips.next().map(|rows| ArrayStrip { rows, layer, row, eye_unit });
             for (index, (layer, strip)) in self.layers.iter().zip(&mut *strips).enumerate() {
                 strip.elsewhere = if index == 0 { empty_color(tile.frame) } else { [0.0; 4] };
                 gatherer.gather(job.frame, layer, row, strip);
                 shader.shade(job.frame, gatherer, strip, arrays.as_mut(), &mut fetch_row);
             }
             with_simd!(simd, write_pixels(job, tile, row, strips, &mut self.colors, rows));
+            if has_splats && !is_measured {
+                with_simd!(
+                    simd,
+                    write_splats(job, tile, row, strips, &self.hazes, &mut self.colors, rows)
+                );
+            }
+        }
+        if has_splats {
+            self.hazes.measure(arrays, job.eye_unit);
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::facets::FacetCache;
 use crate::fill::{Cutout, Open, Peel, SampleTest, fill};
 use crate::layer::{Layer, SampleGrid, TileContext};
 use crate::setup::{Projections, TriangleSetup, set_up_cluster};
+use crate::splats::Projection;
 use crate::squares::Squares;
 use samepix_stages::constants::SUBPIXEL_BITS;
 use samepix_stages::coverage::id_of;
@@ -26,6 +27,8 @@ pub(crate) struct Job<'a> {
     pub models: Vec<Model<'a>>,
     /// The pixel where nothing is drawn.
     pub background: [u8; 4],
+    /// Only `paint` may read them.
+    pub splats: Option<&'a Projection>,
     pub eye_unit: f64,
     pub is_abandoned: &'a AtomicBool,
 }

@@ -15,6 +15,7 @@ use crate::painter::{Painter, TileRows};
 use crate::prepass::filtered;
 use crate::raster::{Job, Model};
 use crate::rasterizer::Rasterize;
+use crate::splats::Projection;
 use samepix_stages::features::{FLOOR, uses};
 use samepix_stages::floor::{add_background, empty_color};
 use samepix_stages::frame::{CENTRE, FrameData};
@@ -30,6 +31,7 @@ pub(crate) struct Scheduler<S: Simd> {
     simd: S,
     is_abandoned: Arc<AtomicBool>,
     idle_painters: Mutex<Vec<Box<Painter<S>>>>,
+    splats: Projection,
 }
 
 /// What is done to a tile, given what touches it.
@@ -37,7 +39,12 @@ type Paint<S> = fn(&mut Painter<S>, &Job, &TileContext, &mut [Visible], TileRows
 
 impl<S: Simd> Scheduler<S> {
     pub fn boxed(simd: S, is_abandoned: Arc<AtomicBool>) -> Box<dyn Rasterize> {
-        Box::new(Self { simd, is_abandoned, idle_painters: Mutex::default() })
+        Box::new(Self {
+            simd,
+            is_abandoned,
+            idle_painters: Mutex::default(),
+            splats: Projection::default(),
+        })
     }
 
     fn job<'a>(&'a self, frame: &'a FrameData) -> Job<'a> {
@@ -51,6 +58,7 @@ impl<S: Simd> Scheduler<S> {
             grid: SampleGrid::new(frame.samples),
             models: models.collect(),
             background: background_pixel(frame),
+            splats: frame.splats.as_ref().map(|_| &self.splats),
             eye_unit: frame.eye_unit(),
             is_abandoned: &self.is_abandoned,
         }
@@ -171,6 +179,7 @@ impl<T> Drop for Lease<'_, T> {
 
 impl<S: Simd> Rasterize for Scheduler<S> {
     fn draw(&mut self, frame: &FrameData, pixels: &mut [[u8; 4]], arrays: ArraySlice) {
+        self.splats.fill(self.simd, frame, !arrays.depths.is_empty());
         self.paint_tiles(frame, pixels, arrays, Painter::paint);
     }
 

@@ -58,7 +58,11 @@ pub(crate) fn new_samples<S: Simd>(ids: &[Ints<S>; 4], index: usize) -> mask32x1
 }
 
 #[inline(always)]
-fn choose<S: Simd>(mask: mask32x16<S>, a: Rgba<Floats<S>>, b: Rgba<Floats<S>>) -> Rgba<Floats<S>> {
+pub(crate) fn choose<S: Simd>(
+    mask: mask32x16<S>,
+    a: Rgba<Floats<S>>,
+    b: Rgba<Floats<S>>,
+) -> Rgba<Floats<S>> {
     let rgb = V3::new(
         mask.select(a.rgb.x, b.rgb.x),
         mask.select(a.rgb.y, b.rgb.y),

@@ -84,9 +84,14 @@ impl Materials {
     }
 
     fn upload_texels(&mut self, adapter: &Adapter, frames: &[&FrameData]) -> Result<()> {
-        let arrays = frames.iter().flat_map(|FrameData { materials, tables, .. }| {
+        let arrays = frames.iter().flat_map(|frame @ FrameData { materials, tables, .. }| {
             let textures = materials.iter().flat_map(|it| &it.maps).map(|it| &it.texels);
-            textures.chain([&tables.environment, &tables.albedos, &tables.backdrop])
+            let gaussians = frame.splat_draws().iter().map(|it| it.gaussians());
+            textures.chain(gaussians).chain([
+                &tables.environment,
+                &tables.albedos,
+                &tables.backdrop,
+            ])
         });
         let new: Vec<&Table> = self.leases.missing(arrays.filter(|it| !it.is_empty()));
         if new.is_empty() {

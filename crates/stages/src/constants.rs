@@ -46,6 +46,8 @@ shared! {
     SUBPIXEL_BITS: u32 = 8;
     /// One pixel, in subpixels.
     PIXEL: i32 = 1 << SUBPIXEL_BITS;
+    /// One subpixel, in pixels.
+    SUBPIXEL: f32 = 1.0 / PIXEL as f32;
     /// How far from the eye's axis a vertex may lie, in subpixels. With the widest line
     /// added, any two coordinates differ by less than 2^23, so an f32 holds the difference.
     GUARD: f32 = 16_000.0 * PIXEL as f32;
@@ -73,6 +75,8 @@ shared! {
     /// Lower bounds for values that are then inverted or tested for sign. They keep denormal
     /// numbers, which some devices flush to zero, from ever mattering.
     TINY: f32 = two_to_the(-40);
+    /// Its inverse.
+    LARGE: f32 = two_to_the(40);
     /// The lower bound for squares and areas.
     TINY_SQUARED: f32 = two_to_the(-80);
     /// Lifts the cross product of a small triangle's sides clear of `TINY` before it is normalised.
@@ -192,6 +196,38 @@ shared! {
     /// The length of the ring's summed tilt on a surface whose slope is 1.
     DOME_HEIGHT: f32 = DOME_STEPS as f32 / 2.0;
     KEY_DIRECTION: [f32; 3] = [-0.5, 0.64, 0.58];
+
+    /// A table of Gaussians starts with the words that each takes, and with whether they fade as they are blurred.
+    STRIDE_WORD: i32 = 0;
+    FADING_WORD: i32 = 1;
+    SPLAT_HEADER: i32 = 2;
+    /// The words of a splat before its harmonics.
+    SHAPE_WORDS: i32 = 6;
+    /// A step of its quaternion, times √2, so that a product of two components has the 2 of the rotation matrix.
+    ROTATION_STEP: f32 = std::f32::consts::SQRT_2 / i16::MAX as f32;
+    /// A step of its harmonics, which so reach to 8.
+    HARMONIC_STEP: f32 = two_to_the(-12);
+    /// Bounds its axes and its place, in any unit, so that no product overflows.
+    WIDEST_AXIS: f32 = two_to_the(24);
+    /// Bounds its box, in pixels. No picture reaches so far.
+    LAST_PIXEL: f32 = two_to_the(15);
+    /// The variance that is added to it in the picture, in square pixels.
+    SPLAT_BLUR: f32 = 0.3;
+    /// A Gaussian is 2 to the minus the square of this many times the standard deviations.
+    GAUSSIAN_SCALE: f32 = 0.849_321_8;
+    /// One over that, and a thousandth more.
+    SPLAT_REACH: f32 = 1.001 / GAUSSIAN_SCALE;
+    /// The base-2 logarithm of the least alpha that counts, 1/255, and the greatest alpha.
+    FAINTEST_LEVEL: f32 = -7.994_353_3;
+    DENSEST_ALPHA: f32 = 0.99;
+    /// From this alpha on, a pixel takes no more splats. What is left is a quarter of a level.
+    FULL_HAZE: f32 = 1.0 - two_to_the(-10);
+    /// The arrays show the splat with which a pixel's alpha reaches this.
+    MEDIAN_HAZE: f32 = 0.5;
+    /// What splats' colours are: a display's numbers, linear light, or a grey that follows their depth.
+    DISPLAY_SPLATS: u32 = 0;
+    LINEAR_SPLATS: u32 = 1;
+    GREY_SPLATS: u32 = 2;
 
     /// What a pixel's four bytes hold: its colour, or the last eight bits of each channel's float.
     COLOR_BYTES: u32 = 0;

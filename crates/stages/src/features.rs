@@ -184,6 +184,8 @@ features! {
         ALL_POINTS: FREE;
         /// No shading follows the arrays, so their kernel empties the visibility buffer.
         ERASES: FREE;
+        /// Splats are blended for the arrays, and not for the picture.
+        MEASURES: FREE;
         /// The batch is drawn cluster by cluster, and its work counts the places in its clusters.
         CLUSTERED: FREE;
         /// The farthest depths have been found, and clusters behind them are left out.

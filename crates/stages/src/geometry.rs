@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
+use crate::gaussians::Gaussians;
 use crate::hierarchy::{Hierarchy, Pack};
 use crate::once::get_or_make;
 
@@ -31,6 +32,8 @@ pub struct Vertices {
     pub normals: Vec<[f32; 3]>,
     pub uvs: Vec<[f32; 2]>,
     pub colors: Vec<[u8; 4]>,
+    /// A cloud that has these needs no indices, and their scales are in the units of its positions.
+    pub gaussians: Option<Gaussians>,
 }
 
 impl Vertices {
@@ -78,6 +81,7 @@ impl Vertices {
             normals: picked(&self.normals, indices),
             uvs: picked(&self.uvs, indices),
             colors: picked(&self.colors, indices),
+            gaussians: self.gaussians.as_ref().map(|it| it.picked(indices)),
         }
     }
 
@@ -100,7 +104,7 @@ impl FromIterator<Vertex> for Vertices {
         let parts =
             vertices.into_iter().map(|it| (it.position, it.normal, it.uv, it.color.to_le_bytes()));
         let (positions, normals, uvs, colors) = parts.collect();
-        Self { positions, normals, uvs, colors }
+        Self { positions, normals, uvs, colors, gaussians: None }
     }
 }
 

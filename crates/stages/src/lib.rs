@@ -6,6 +6,7 @@ pub mod cache;
 pub mod constants;
 pub mod features;
 pub mod frame;
+pub mod gaussians;
 pub mod geometry;
 pub mod hash;
 pub mod hierarchy;

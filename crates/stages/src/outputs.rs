@@ -2,10 +2,12 @@
 
 use bytemuck::Zeroable;
 
+use crate::constants::MEDIAN_HAZE;
 use crate::frame::FrameData;
+use crate::lanes::Rgba;
 
 /// One visibility pass, and what is made of it. Only a frame with one sample and nothing
-/// translucent has arrays.
+/// translucent has arrays, and one with splats has no colour beside them.
 #[derive(Clone, Copy)]
 pub struct Pass<'a> {
     pub frame: &'a FrameData,
@@ -94,6 +96,17 @@ impl ArraySlice<'_> {
             faces: self.faces.split_off_mut(first).unwrap_or_default(),
             barycentrics: self.barycentrics.split_off_mut(first).unwrap_or_default(),
             is_new: self.is_new,
+        }
+    }
+
+    /// Puts a splat in place of what a pixel shows, if the `haze` before that is half opaque.
+    #[inline]
+    pub fn put_splat(&mut self, index: usize, haze: Rgba<f32>, unit: f64) {
+        if haze.alpha >= MEDIAN_HAZE {
+            let part = haze.rgb.y as i32;
+            (self.depths[index], self.parts[index], self.faces[index]) =
+                (distance_of(haze.rgb.x, part, unit), part, -1);
+            (self.normals[index], self.barycentrics[index]) = ([0.0; 3], [0.0; 3]);
         }
     }
 

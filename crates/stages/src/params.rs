@@ -105,7 +105,13 @@ shader_struct! {
         shadow_texels: u32,
         /// How much the floor's shadow fades in with each pixel from the edges of `floor_box`.
         floor_ramp: f32,
-        padding: [u32; 3],
+        /// One of `DISPLAY_SPLATS` and the constants after it.
+        splat_colors: u32,
+        /// A grey splat's colour is its z times the first of these, plus the second.
+        splat_ramp: [f32; 2],
+        /// The least x and y over w at which a splat's shape is worked out, and the greatest. The
+        /// projection is taken as linear, which would blow up those far beside the picture.
+        splat_slopes: [f32; 4],
     } host: {
         /// Shaders read them through `light_at`.
         lights: [LightParams; LIGHT_SLOTS as usize],

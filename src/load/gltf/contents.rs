@@ -17,12 +17,13 @@ use crate::scene::hierarchy::{Node, NodeKind};
 use crate::{Error, Result, Scene};
 
 /// The extensions that are supported, at least with `--materials physical`.
-const DRAWN: [&str; 23] = [
+const DRAWN: [&str; 24] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
     "KHR_animation_pointer",
     "KHR_draco_mesh_compression",
+    "KHR_gaussian_splatting",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",

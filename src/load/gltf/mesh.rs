@@ -1,6 +1,5 @@
 //! A glTF mesh's primitives, with their morph targets and skin weights.
 
-use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -8,12 +7,14 @@ use glam::{Affine2, DVec3, DVec4, Vec2, Vec4};
 
 use super::data::{Column, Data};
 use super::json::{index, list};
+use super::rows::Rows;
 use super::schema::{self, Attributes, entry};
+use super::splats;
 use crate::color::vertex_color;
 use crate::error::bail;
 use crate::load::colors::Levels;
 use crate::load::flaws::Flaws;
-use crate::scene::animation::{Deformable, Influences, Morph, Shifts};
+use crate::scene::animation::{Deformable, Influences, Morph};
 use crate::scene::edition::Edition;
 use crate::scene::{Chart, Smoothing, Topology, compact_indices, weld};
 use crate::{Material, MeshBuilder, Result};
@@ -116,6 +117,7 @@ pub(super) fn primitive(
         shares.map(|it| if it.is_finite() { it } else { 1.0 })
     };
     builder.colors = colors(&vertices, attributes, full.w, |it| vertex_color(scaled(it)))?;
+    builder.gaussians = splats::gaussians(&vertices, primitive, &mut flaws)?;
     flaws.drop_non_finite(&mut builder, &mut Vec::new());
     flaws.count_bad_normals(&builder);
     let mut look = mesh_materials.look_of(primitive)?;
@@ -213,54 +215,6 @@ impl PartialEq for Row<'_> {
 }
 
 impl Eq for Row<'_> {}
-
-/// Reads attributes that should each have `count` values.
-pub(super) struct Rows<'a> {
-    data: &'a Data,
-    count: usize,
-    /// The indices of the values to keep, or `None` for all.
-    picks: Option<Vec<u32>>,
-    /// Whether one that was read had another number of them.
-    pub is_uneven: Cell<bool>,
-}
-
-impl<'a> Rows<'a> {
-    pub fn new(data: &'a Data, count: usize, picks: Option<Vec<u32>>) -> Self {
-        Self { data, count, picks, is_uneven: Cell::new(false) }
-    }
-
-    /// No values at all if the attribute is absent or too short.
-    pub fn read<const N: usize, T: Clone + Send>(
-        &self,
-        attributes: &Attributes,
-        name: &str,
-        convert: impl Fn([f64; N]) -> T + Sync,
-    ) -> Result<Vec<T>> {
-        let Some(&accessor) = attributes.get(name) else { return Ok(Vec::new()) };
-        let count = entry(&self.data.document.accessors, accessor, "accessor")?.count;
-        self.is_uneven.update(|it| it || count != self.count);
-        if count < self.count {
-            return Ok(Vec::new());
-        }
-        let mut values = self.data.read_some(accessor, self.picks.as_deref(), convert)?;
-        values.truncate(self.count);
-        Ok(values)
-    }
-
-    /// A morph target's vectors. Most of an avatar's are zero and not stored, and stay so here.
-    fn shifts(&self, target: &Attributes, name: &str) -> Result<Shifts> {
-        let vector = |it: [f64; 3]| DVec3::from(it).as_vec3();
-        let is_sparse = |index: &&usize| {
-            let accessor = self.data.document.accessors.get(**index);
-            accessor.is_some_and(|it| it.buffer_view.is_none() && it.count == self.count)
-        };
-        let Some(&accessor) = target.get(name).filter(is_sparse) else {
-            return Ok(Shifts { places: None, vectors: self.read(target, name, vector)? });
-        };
-        let (places, vectors) = self.data.read_sparse(accessor, vector)?.into_iter().unzip();
-        Ok(Shifts { places: Some(places), vectors })
-    }
-}
 
 /// The value that stands for a full level in each channel. It should be 1, but exporters forget to
 /// mark their bytes as `normalized`, or write byte values as floats.

@@ -11,7 +11,9 @@ mod meshopt;
 mod physical;
 mod properties;
 mod rig;
+mod rows;
 pub(super) mod schema;
+mod splats;
 pub(super) mod textures;
 
 use std::sync::Arc;

@@ -5,8 +5,8 @@ use glam::{DMat4, DQuat, DVec3};
 
 use super::data::{Data, MOST_ZEROS};
 use super::json::index;
-use super::mesh::Rows;
 use super::properties::ANIMATED;
+use super::rows::Rows;
 use super::schema::{self, Document, entry};
 use crate::error::bail;
 use crate::load::text::shortened;

@@ -4,22 +4,27 @@ mod artec;
 mod body;
 mod columns;
 mod header;
+mod splats;
 mod usual;
+
+use std::sync::Arc;
 
 use glam::{DVec3, Vec2};
 
 use super::colors::Levels;
 use super::labels::is_standard;
 use super::soup::Soup;
+use super::splats::room_for;
 use super::stream::{Stream, WINDOW};
-use super::{Source, foreign, text};
+use super::{Source, text};
 use crate::error::bail;
 use crate::scene::{Topology, bytes_to_finish};
-use crate::{Error, MeshBuilder, Result, Scene, memory};
+use crate::{Axis, Error, MeshBuilder, Result, Scene, memory};
 use artec::Atlas;
 use body::{Binary, Body, Text};
 use columns::{Columns, Range};
 use header::{Element, Encoding, Header};
+use splats::Trained;
 use usual::{Usual, read_faces};
 
 pub(super) fn is_binary(head: &[u8]) -> bool {
@@ -54,15 +59,19 @@ pub(super) fn read_binary(source: &mut Source, mut stream: Stream) -> Result<Sce
 
 fn finish(source: &mut Source, header: Header, soup: Soup) -> Result<Scene> {
     let has_atlas = header.elements.iter().any(|it| it.name == "multi_texture_face");
+    let is_compressed = splats::is_compressed(&header);
     let is_named = !has_atlas || !header.textures.is_empty();
     let textures = if is_named { header.textures } else { artec::image_names(source, &soup) };
     textures.iter().for_each(|it| source.folder().protect(it));
-    Soup { textures, ..soup }.into_scene(source)
+    let mut scene = Soup { textures, ..soup }.into_scene(source)?;
+    Arc::make_mut(&mut scene.contents).has_trainers_axes = scene.splats() > 0;
+    scene.view.up = is_compressed.then_some(Axis::NegY);
+    Ok(scene)
 }
 
 fn read_body(source: &mut Source, header: &Header, mut body: impl Body) -> Result<Soup> {
-    if header.elements.iter().flat_map(|it| &it.properties).any(|it| it.name == "packed_position") {
-        return Err(foreign::refusal(foreign::SPLATS));
+    if splats::is_compressed(header) {
+        return splats::read_compressed(source, header, body);
     }
     memory::ensure(bytes_to_draw(header, body.remaining()))?;
     let declared: Vec<Range> =
@@ -115,7 +124,14 @@ fn read_records(
             columns.class.is_some_and(|it| is_standard(&element.properties[it].name));
         let (mut values, mut lists) = (vec![0.0; width], vec![Vec::new(); width]);
         let mut seen: [Levels; 2] = Default::default();
-        let (usual, mut done) = (Usual::of(element, &columns), 0);
+        let trained = Trained::of(element).filter(|_| soup.vertices.positions.is_empty());
+        if let Some(trained) = &trained {
+            // A count that the file cannot hold is refused below, as truncated.
+            let room =
+                room_for(trained.training(), element.count.min(body.remaining() / (4 * width)));
+            soup.vertices.gaussians = Some(room?);
+        }
+        let (usual, mut done) = (Usual::of(element, &columns).filter(|_| trained.is_none()), 0);
         while width > 0 && done < element.count {
             source.progress.set(length - body.remaining(), length)?;
             let left = element.count - done;
@@ -139,6 +155,12 @@ fn read_records(
                     seen[1].add(levels[3]);
                     soup.flaws.colors += usize::from(!levels.iter().all(|it| it.is_finite()));
                 });
+                if let Some((trained, centre)) = trained.as_ref().zip(columns.position) {
+                    soup.add_gaussian(
+                        centre.map(|it| values[it]).into(),
+                        &trained.gaussian(&values),
+                    );
+                }
                 let record = Record {
                     values: &values,
                     lists: &lists,
@@ -152,8 +174,8 @@ fn read_records(
             })?;
         }
         found.push(if element.count == 0 { *range } else { columns.range(element, &seen) });
-        if columns.harmonics.is_some() {
-            source.warn(Error::new("its Gaussian splats are drawn as points of their mean colour"));
+        if columns.harmonics.is_some() && trained.is_none() {
+            source.warn(Error::new("its Gaussian splats lack their opacities, scales or rotations, so they are drawn as points"));
         }
     }
     body.check_end().map_err(|error| body.locate(error))?;

@@ -14,6 +14,7 @@ use super::draw::DrawMaker;
 use super::prepass::casters;
 use super::shadows::Source;
 use super::sight::{Sight, Sights};
+use super::splats::add_splats;
 use super::wardrobe::Wardrobe;
 use super::{Lens, Shot, cloud, floor, lights, nearest, shadows};
 use crate::limits::MAX_LIGHTS;
@@ -106,7 +107,7 @@ impl Builder {
         }
 
         let maker = DrawMaker { view, gamma, lens: &lens, frame: &params };
-        let draws = self.wardrobe.draws(maker, shot, ground.as_ref(), &mut self.sight)?;
+        let [draws, splats] = self.wardrobe.draws(maker, shot, ground.as_ref(), &mut self.sight)?;
         let materials = self.wardrobe.materials();
         let flags_of = |it: &Draw| materials[it.params.material as usize].params.flags;
         let flags = draws.iter().fold(0, |all, it| all | flags_of(it));
@@ -123,11 +124,13 @@ impl Builder {
             params,
             draws: Arc::new(draws),
             materials,
+            splats: None,
             tables: tables_for(flags, environment_map.as_deref()),
             prepasses: Vec::new(),
             backdrop: None,
             world_to_eye: lens.world_to_eye,
         };
+        add_splats(&mut frame, splats, shot, warnings)?;
         self.others.start_frame();
         if !view.is_debug_view() {
             self.add_prepasses(&mut frame, shot, &sources, flags)?;

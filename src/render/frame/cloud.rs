@@ -24,7 +24,8 @@ pub(super) fn size_points(params: &mut FrameParams, shot: Shot) {
     if !is_fitted && view.eye_dome != Effect::On {
         return;
     }
-    let clouds = objects.iter().filter(|it| it.mesh.0.topology == Topology::Points);
+    let clouds =
+        objects.iter().filter(|it| it.mesh.0.topology == Topology::Points && !view.splats_of(it));
     let largest = clouds.max_by_key(|it| it.mesh.0.primitives());
     let Some(spacing) = largest.and_then(|it| Some(it.mesh.0.spacing()? * it.scale())) else {
         return;

@@ -259,7 +259,7 @@ impl DrawMaker<'_> {
     }
 }
 
-fn unplaced(mesh: &Mesh, flags: u32, origin: Origin) -> Draw {
+pub(super) fn unplaced(mesh: &Mesh, flags: u32, origin: Origin) -> Draw {
     let params =
         DrawParams { flags, primitives: mesh.0.primitives() as u32, ..DrawParams::zeroed() };
     Draw { mesh: mesh.0.geometry.clone(), params, origin }

@@ -7,8 +7,8 @@ use samepix_stages::constants::*;
 use samepix_stages::features::*;
 use samepix_stages::frame::Origin;
 
-use super::bounded;
 use super::draw::{DrawAndMaterial, DrawMaker};
+use super::{Lens, bounded};
 use crate::scene::{Object, Settings, Style, Topology};
 use crate::{Alpha, Color, Cull, Effect, Material, Mesh, Mode, Physical, Show};
 
@@ -88,13 +88,19 @@ pub(super) fn as_shown(maker: DrawMaker, draw: DrawAndMaterial) -> DrawAndMateri
     match maker.view.show {
         Show::Normals => debug_view(draw, 0.5, 0.0, 0.5),
         Show::Depth => {
-            let [back, front] = maker.lens.depths;
-            // A scene with no depth of its own is white.
-            let slope = (front - back).max(f64::from(DEPTH_SLACK) * 1024.0).recip();
-            debug_view(draw, 0.0, slope, 1.0 - front * slope)
+            let [slope, offset] = depth_ramp(maker.lens);
+            debug_view(draw, 0.0, slope, offset)
         }
         _ => draw,
     }
+}
+
+/// The grey of a depth is its z times the first, plus the second.
+pub(super) fn depth_ramp(lens: &Lens) -> [f64; 2] {
+    let [back, front] = lens.depths;
+    // A scene with no depth of its own is white.
+    let slope = (front - back).max(f64::from(DEPTH_SLACK) * 1024.0).recip();
+    [slope, 1.0 - front * slope]
 }
 
 /// Makes a draw's colour the sum of its normal and its z, so weighted, and an offset.

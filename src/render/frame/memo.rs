@@ -47,7 +47,7 @@ impl Memo {
         outputs: Outputs,
     ) -> Result<Frame> {
         let chosen = scene.chosen(view)?;
-        let mut warnings: Vec<String> = scene.omission(view).into_iter().collect();
+        let mut warnings: Vec<String> = scene.omissions(view);
         let found = chosen.iter().flat_map(|it| &it.warnings);
         warnings.extend(found.filter(|it| !scene.warnings.contains(it)).cloned());
         let scene = chosen.as_deref().unwrap_or(scene);
@@ -168,5 +168,6 @@ fn serves_arrays(picture: &FrameData, view: &Settings) -> bool {
     (view.aa, view.grid, view.section) == (1, false, None)
         && view.show != Show::Backfaces
         && !view.show.repaints()
+        && picture.splats.is_none()
         && picture.draws.iter().all(|it| is_part(it) && !has(it.params.flags, BLEND))
 }

@@ -24,6 +24,7 @@ mod shadows;
 mod sight;
 mod sketch;
 mod sky;
+mod splats;
 mod wardrobe;
 mod wires;
 
@@ -53,7 +54,7 @@ pub enum Outputs {
     Color,
     /// Its [`Arrays`](crate::Arrays), with nothing lit. As a picture, such a frame shows its normals.
     Arrays,
-    /// Both. With one sample a pixel and nothing translucent, outlined or cut open, they come from
+    /// Both. With one sample a pixel and no splats and nothing translucent, outlined or cut open, they come from
     /// one pass.
     ColorAndArrays,
 }

@@ -100,6 +100,7 @@ pub(super) fn of_depths<'a>(
         },
         draws: Arc::new(draws),
         materials: table.rows,
+        splats: None,
         tables: Tables::default(),
         prepasses: Vec::new(),
         backdrop: None,

@@ -7,7 +7,7 @@ use glam::DVec3;
 use samepix_stages::features::BACKS_YIELD;
 use samepix_stages::frame::{Appearance, Draw, Origin};
 
-use super::draw::{DrawAndMaterial, DrawMaker, number_primitives};
+use super::draw::{DrawAndMaterial, DrawMaker, number_primitives, unplaced};
 use super::looks::{add_part, as_shown, cap, is_rigid};
 use super::material::MaterialTable;
 use super::sight::{Placing, Seen, Sight};
@@ -66,13 +66,14 @@ impl Wardrobe {
         self.table.rows.clone()
     }
 
+    /// The draws of meshes, and those of splats.
     pub fn draws(
         &mut self,
         maker: DrawMaker,
         shot: Shot,
         ground: Option<&Object>,
         sight: &mut Sight,
-    ) -> Result<Vec<Draw>> {
+    ) -> Result<[Vec<Draw>; 2]> {
         let (dress, objects, world_to_eye) =
             (Dress::of(maker, shot), shot.objects, maker.lens.world_to_eye);
         // Materials that change with each frame leave rows behind.
@@ -86,9 +87,19 @@ impl Wardrobe {
             sight.with_silhouettes(world_to_eye, shot.camera.ortho, objects.len());
 
         let mut draws: Vec<Draw> = Vec::with_capacity(self.length.max(objects.len()));
+        let mut splats: Vec<Draw> = Vec::new();
         let (mut end_marks, mut ends) = (EndMarks::default(), Vec::<DVec3>::new());
         for (part, object) in objects.iter().enumerate() {
             if hidden.as_ref().is_some_and(|it| it.contains(&(part as u32))) {
+                continue;
+            }
+            if maker.view.splats_of(object) {
+                let placing =
+                    placings[part].get_or_insert_with(|| Placing::new(&world_to_eye, object));
+                let draw = unplaced(&object.mesh, 0, Origin::Part(part as u32));
+                splats.extend(
+                    (draw.params.primitives > 0).then(|| maker.placed(&draw, object, placing)),
+                );
                 continue;
             }
             let painted = shot.painting.map(|it| &it.objects[part]);
@@ -146,7 +157,7 @@ impl Wardrobe {
             draws.extend(draw.map(|it| plain.placed(&it, &object, &placing)));
         }
         self.length = draws.len();
-        number_primitives(&mut draws).map(|()| draws)
+        number_primitives(&mut draws).map(|()| [draws, splats])
     }
 }
 

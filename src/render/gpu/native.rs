@@ -37,8 +37,12 @@ impl Renderer for NativeRenderer {
         let glass = "native shows only the background through glass; gpu and cpu show the scene";
         let shadows =
             "native draws no shadows, occlusion, floor or eye-dome lighting; gpu and cpu do";
-        let lacks =
-            [(frame.data.backdrop.is_some(), glass), (!frame.data.prepasses.is_empty(), shadows)];
+        let splats = "native draws no splats, but with --splats off their points; gpu and cpu draw them whole";
+        let lacks = [
+            (frame.data.backdrop.is_some(), glass),
+            (!frame.data.prepasses.is_empty(), shadows),
+            (frame.data.splats.is_some(), splats),
+        ];
         let texts: Vec<&str> = lacks.into_iter().filter(|it| it.0).map(|it| it.1).collect();
         (!texts.is_empty()).then(|| texts.join(". Also, "))
     }

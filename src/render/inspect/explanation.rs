@@ -40,7 +40,7 @@ pub(in crate::render) fn explain(
     probe: Option<&Probe>,
 ) -> Explanation {
     let (params, tables) = (&frame.params, &frame.tables);
-    let Some(&Probe { id, .. }) = probe else {
+    let Some(id) = probe.and_then(|it| it.id) else {
         let darkness = uses(params.flags, FLOOR).then(|| darkness_at::<f32>(params, tables, pixel));
         return Explanation { floor: darkness.filter(|it| *it > 0.0), ..Explanation::default() };
     };

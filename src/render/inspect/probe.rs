@@ -2,10 +2,11 @@
 
 use glam::{DVec3, Vec3};
 
+use samepix_cpu::scalar::splats::median_at;
 use samepix_cpu::scalar::{Fragment, corners_of, rasterize_primitive, subpixels, surface_of};
 use samepix_stages::constants::FARTHEST;
 use samepix_stages::features::*;
-use samepix_stages::frame::{CENTRE, FrameData, Origin};
+use samepix_stages::frame::{CENTRE, Draw, FrameData, Origin};
 use samepix_stages::lanes::V3;
 use samepix_stages::transform::{ray_through, to_eye};
 
@@ -23,7 +24,8 @@ pub(crate) struct Probe {
     pub depth: f64,
     /// The normal that lighting used. It is zero where the mesh has no normals.
     pub normal: DVec3,
-    pub(super) id: i32,
+    /// A splat has none.
+    pub(super) id: Option<i32>,
 }
 
 /// `candidates` are the numbers of all the frame's primitives that may cover `pixel`.
@@ -43,7 +45,13 @@ pub(in crate::render) fn probe(
         }
     }
     let seen = fragments.into_iter().filter(|it| it.depth >= FARTHEST);
-    let Fragment { id, .. } = seen.min_by(Fragment::nearest_first)?;
+    let nearest = seen.min_by(Fragment::nearest_first);
+    if let Some((draw, index, _)) =
+        median_at(frame, pixel).filter(|it| nearest.is_none_or(|own| it.2 >= own.depth))
+    {
+        return of_splat(frame, draw, index);
+    }
+    let Fragment { id, .. } = nearest?;
     let draw = frame.draw_of((id >> 1) as u32);
     let part = draw.origin.surface_of()?;
     let primitive = (id >> 1) as u32 - draw.params.first_primitive;
@@ -80,7 +88,23 @@ pub(in crate::render) fn probe(
         position: to_world.transform_point3(point),
         depth: -point.z * to_world.z_axis.length(),
         normal: to_world.transform_vector3(normal).normalize_or_zero(),
-        id,
+        id: Some(id),
+    })
+}
+
+/// It counts as a point at its centre.
+fn of_splat(frame: &FrameData, draw: &Draw, index: u32) -> Option<Probe> {
+    let (centre, to_world) = (vector(draw.centre(index)), frame.world_to_eye.inverse());
+    let position = to_world.transform_point3(centre);
+    Some(Probe {
+        part: draw.origin.surface_of()?,
+        primitive: index,
+        corners: vec![position],
+        is_back: false,
+        position,
+        depth: -centre.z * to_world.z_axis.length(),
+        normal: DVec3::ZERO,
+        id: None,
     })
 }
 

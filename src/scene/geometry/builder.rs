@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
+use samepix_stages::gaussians::Gaussians;
 use samepix_stages::geometry::{Attributes, Geometry, Renumber, Vertices};
 
 use super::bounds::Spread;
@@ -15,6 +16,7 @@ use crate::error::bail;
 use crate::limits::{MAX_COORDINATE, is_in_range};
 use crate::scene::{
     Bounds, Mesh, MeshData, Placement, Positions, Smoothing, Topology, check_primitives,
+    check_splats,
 };
 use crate::{Result, memory};
 
@@ -39,6 +41,8 @@ pub struct MeshBuilder {
     /// Whether those came from [`tangents::generate`], and not from a file.
     pub(crate) has_made_tangents: bool,
     pub(crate) colors: Vec<[u8; 4]>,
+    /// Only points keep these.
+    pub(crate) gaussians: Option<Gaussians>,
     /// Whether normals that face against their triangle's winding stay as they are.
     pub(crate) keeps_normals: bool,
     pub(crate) smoothing: Smoothing,
@@ -104,6 +108,7 @@ impl MeshBuilder {
             tangents: Vec::new(),
             has_made_tangents: false,
             colors: Vec::new(),
+            gaussians: None,
             keeps_normals: false,
             smoothing: Smoothing::ByAngle,
             diagonals: Vec::new(),
@@ -231,7 +236,11 @@ impl MeshBuilder {
                 (0..count as u32).map(u32::to_le_bytes).collect(),
             )
         });
-        if !is_all_used {
+        let is_in_order = || self.indices.iter().copied().eq(0..count as u32);
+        if vertices.gaussians.is_some() && !is_in_order() {
+            let in_order = (0..self.indices.len() as u32).collect();
+            vertices = vertices.picked(&std::mem::replace(&mut self.indices, in_order));
+        } else if !is_all_used {
             vertices = vertices.picked(&Renumber::new(count).gather(&mut self.indices));
         }
         let (given, has_normal) = (&vertices.normals, |it: &[f32; 3]| *it != [0.0; 3]);
@@ -290,11 +299,15 @@ impl MeshBuilder {
             ("second texture coordinates", self.second_uvs.len()),
             ("tangents", self.tangents.len()),
             ("colours", self.colors.len()),
+            ("splats", self.gaussians.as_ref().map_or(0, Gaussians::count)),
         ];
         if let Some((name, length)) = arrays.iter().find(|(_, it)| ![0, count].contains(it)) {
             bail!("a mesh has {count} positions but {length} {name}");
         }
         check_primitives(self.primitives() as u64)?;
+        if self.gaussians.is_some() {
+            check_splats(self.primitives() as u64)?;
+        }
         if count > u32::MAX as usize {
             bail!(Limit, "a mesh has {count} vertices, and the limit is {}", u32::MAX);
         }
@@ -321,7 +334,10 @@ impl MeshBuilder {
     fn take_vertices(&mut self, placement: Placement) -> Vertices {
         let unit = |it: &mut Vec3| *it = it.as_dvec3().normalize_or_zero().as_vec3().map(flush);
         self.normals.par_iter_mut().with_min_len(4096).for_each(unit);
+        let mut gaussians = self.gaussians.take().filter(|_| self.topology == Topology::Points);
+        gaussians.iter_mut().for_each(|it| it.scale_by(placement.scale().recip()));
         Vertices {
+            gaussians,
             positions: take(&mut self.positions).into_stored(placement),
             normals: take(&mut self.normals).into_iter().map(Into::into).collect(),
             uvs: take(&mut self.uvs).into_iter().map(stored_uv).collect(),

@@ -232,6 +232,13 @@ impl Mesh {
                 *position = placement.store(own).to_array().map(flush);
             }
         });
+        if moved.vertices.gaussians.is_some() {
+            let mut vertices = moved.vertices.picked(&indices);
+            let growth = data.placement.scale() / placement.scale();
+            vertices.gaussians.iter_mut().for_each(|it| it.scale_by(growth));
+            return MeshData::new(Geometry { vertices: Arc::new(vertices), ..moved }, placement)
+                .into();
+        }
         let diagonals = kept.iter().filter_map(|it| data.diagonals.get(it.0)).copied().collect();
         let descent = data.descent.as_ref().map(|it| it.keeping(kept.iter().map(|it| it.0)));
         let plain = MeshData::new(Geometry { indices, ..moved }, placement);

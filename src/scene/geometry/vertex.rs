@@ -52,6 +52,11 @@ impl Placement {
         }
     }
 
+    /// The length of a stored unit.
+    pub fn scale(self) -> f64 {
+        self.scale
+    }
+
     pub fn store(self, point: DVec3) -> Vec3 {
         ((point - self.origin) * self.scale.recip()).as_vec3()
     }

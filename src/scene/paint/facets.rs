@@ -121,6 +121,7 @@ fn with_pieces<P: FnMut(Option<usize>, DVec3) -> [u8; 3]>(
         (0..mesh.primitives()).into_par_iter().step_by(TASK).map(of_task).collect();
     let corners = || tasks.iter().flatten().flat_map(|(piece, color)| piece.map(|it| (it, *color)));
     let vertices = Vertices {
+        gaussians: None,
         positions: corners().map(|([position, _], _)| position.to_array().map(flush)).collect(),
         normals: corners()
             .map(|([_, normal], _)| normal.normalize_or_zero().to_array().map(flush))

@@ -186,7 +186,7 @@ settings! {
     shade: Shade = "shade" "sample|pixel", or Shade::Sample;
     /// The side to look from, framed to fit. Default: the front, a little from above and the right.
     preset: Preset = "view" "front|back|left|right|top|bottom|iso";
-    /// The axis that points up. Default: the file's own; z for STL, 3MF, STEP, 3DS and survey clouds, and in studio2 for XYZ and CSV; otherwise y.
+    /// The axis that points up. Default: the file's own; z for STL, 3MF, STEP, 3DS and survey clouds, and in studio2 for XYZ and CSV; -y for splats in PLY and .splat; otherwise y.
     up: Axis = "up" "x|y|z|-x|-y|-z", or Axis::Y;
     /// Where the camera is, in the file's coordinates. Default: framed to fit.
     eye: DVec3 = "eye" "X,Y,Z";
@@ -198,7 +198,7 @@ settings! {
     axes: CameraAxes = "axes" "opencv|opengl", or CameraAxes::OpenCv;
     /// Two corners of the box that the camera, the shadows and the floor are fitted to. Default: the scene's own.
     framing: Bounds = "framing" "X,Y,Z:X,Y,Z";
-    /// Fit the picture to every vertex, or leave out a few strays far from the rest. Default: all; in studio, bulk.
+    /// Fit the picture to every vertex, or leave out a few strays far from the rest. Default: all; in studio and for splats, bulk.
     fit: Fit = "fit" "all|bulk", or Fit::All;
     /// Turns the camera anticlockwise about its axis, in degrees. Default: 0.
     roll: f64 = "roll" "DEG", or 0.0;
@@ -238,6 +238,8 @@ settings! {
     eye_dome: Effect = "eye-dome" "on|off", or Effect::Off;
     /// Sizes a cloud's points to close its gaps, unless --point-size is given. Default: off; in studio, on.
     fill_gaps: Effect = "fill-gaps" "on|off", or Effect::Off;
+    /// Draws Gaussian splats as such, and not as points of their mean colour. Default: off; in studio2, on.
+    splats: Effect = "splats" "on|off", or Effect::Off;
     /// With alpha, a shrunk texture's clear texels lend it no colour, and a cut-out keeps its cover. Default: plain; in studio2, alpha.
     mipmaps: MipmapFilter = "mipmaps" "plain|alpha", or MipmapFilter::Plain;
     /// With sorted, no pixel depends on the order of a mesh's triangles or of their corners. Default: file.
@@ -443,6 +445,14 @@ impl Settings {
     /// Whether colours stand for normals or depths.
     pub fn is_debug_view(&self) -> bool {
         matches!(self.show, Show::Normals | Show::Depth)
+    }
+
+    /// Whether it draws `object` as Gaussian splats. The views that repaint a cloud take its points.
+    pub fn splats_of(&self, object: &Object) -> bool {
+        object.mesh.0.vertices.gaussians.is_some()
+            && self.splats == Effect::On
+            && self.mode != Some(Mode::Points)
+            && (self.show == Show::Color || self.is_debug_view())
     }
 
     /// `objects`, with nothing in the meshes of those that it hides.

@@ -20,7 +20,7 @@ choice! {
         /// Physical materials in the built-in environment, with shadows, occlusion and a floor.
         Studio = "studio",
         /// `Studio`, with mipmaps that heed alpha, whole views of a file's cameras, capped sections,
-        /// and z up in tables of points.
+        /// Gaussian splats, and z up in tables of points.
         Studio2 = "studio2",
     }
 }
@@ -197,7 +197,14 @@ impl Scene {
     pub(crate) fn up(&self, view: &View) -> Axis {
         let view = view.or(&self.view);
         let is_survey = self.contents.is_table && view.look == Some(Look::Studio2);
-        view.up.unwrap_or(if is_survey { Axis::Z } else { Axis::Y })
+        match view.up {
+            Some(up) => up,
+            None if self.contents.has_trainers_axes && view.resolved().splats == Effect::On => {
+                Axis::NegY
+            }
+            None if is_survey => Axis::Z,
+            None => Axis::Y,
+        }
     }
 }
 
@@ -223,7 +230,8 @@ impl Look {
                 .flags()
                 .mipmaps(MipmapFilter::Alpha)
                 .camera_fit(CameraFit::Contain)
-                .caps(Effect::On),
+                .caps(Effect::On)
+                .splats(Effect::On),
         }
     }
 }
@@ -236,7 +244,7 @@ impl View {
         let view = Self { shade: None, materials: None, tone: None, environment, ..self.clone() };
         let view = Self { shadows: None, occlusion: None, floor: None, outline: None, ..view };
         let view = Self { eye_dome: None, fill_gaps: None, fade_edges: None, fit: None, ..view };
-        Self { mipmaps: None, camera_fit: None, caps: None, ..view }.look(look)
+        Self { mipmaps: None, camera_fit: None, caps: None, splats: None, ..view }.look(look)
     }
 
     /// Those that place the camera and give it a lens.

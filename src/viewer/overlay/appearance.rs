@@ -120,7 +120,11 @@ fn range(ui: &mut Ui, session: &mut Session) {
 }
 
 fn points(ui: &mut Ui, session: &mut Session) {
+    let has_splats = session.shown().splats() > 0;
     let (now, view) = (session.effective(), &mut session.view);
+    if has_splats {
+        row(ui, "", |ui| effect(ui, "Gaussian splats", &mut view.splats, now.splats));
+    }
     number(ui, "Size", &mut view.point_size, now.point_size.unwrap_or(3.0), 1.0..=16.0);
     row(ui, "", |ui| {
         effect(ui, "Eye dome", &mut view.eye_dome, now.eye_dome);

@@ -13,10 +13,14 @@ use crate::{Error, Frame, GpuRenderer, Renderer, Result};
 const SHORTEST_FRAME: Duration = Duration::from_millis(12);
 /// From this many primitives on, two cores take over a tenth of a second for an exact frame, and so does a page.
 pub(super) const LARGE: u32 = if IN_PAGE { 300_000 } else { 2_000_000 };
+/// A splat takes about as long as so many primitives.
+const SPLAT_WEIGHT: u32 = 4;
 
 impl State {
     pub(super) fn is_large(&self) -> bool {
-        self.session.settled.frame.data.primitives() >= self.large
+        let frame = &self.session.settled.frame.data;
+        frame.primitives() + SPLAT_WEIGHT * frame.splats.as_ref().map_or(0, |it| it.count())
+            >= self.large
     }
 
     /// Whether the exact frame would keep the window waiting. An adapter draws while the window goes on.

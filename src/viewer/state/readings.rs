@@ -66,12 +66,15 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
 }
 
-/// The count of their triangles, or else of their lines, or else of their points.
+/// The count of their triangles, or else of their splats, their lines or their points.
 pub(crate) fn primitives<'a>(objects: impl Iterator<Item = &'a Object>) -> String {
-    let mut counts: [usize; 3] = [0; 3];
-    objects.for_each(|it| counts[it.mesh.0.topology.corners() - 1] += it.mesh.0.primitives());
-    let kind = counts.iter().rposition(|it| *it > 0).unwrap_or(2);
-    counted(counts[kind], ["point", "line", "triangle"][kind])
+    let mut counts: [usize; 4] = [0; 4];
+    for mesh in objects.map(|it| &it.mesh.0) {
+        let kind = if mesh.vertices.gaussians.is_some() { 0 } else { mesh.topology.corners() };
+        counts[kind] += mesh.primitives();
+    }
+    let kind = [3, 0, 2, 1].into_iter().find(|it| counts[*it] > 0).unwrap_or(3);
+    counted(counts[kind], ["splat", "point", "line", "triangle"][kind])
 }
 
 pub(crate) struct Row {

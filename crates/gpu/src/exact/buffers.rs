@@ -17,7 +17,13 @@ pub(crate) struct Buffers {
     pub farthest: Scratch,
     pub seen: Scratch,
     pub proof: Scratch,
-    /// These three are all zeros between tiles.
+    pub sorted: Scratch,
+    pub half_sorted: Scratch,
+    pub digit_counts: Scratch,
+    pub ellipses: Scratch,
+    pub strips: Scratch,
+    /// These four are all zeros between tiles.
+    pub hazes: Scratch,
     pub visibility: Scratch,
     pub layers: Scratch,
     pub arrays: Scratch,
@@ -42,6 +48,12 @@ impl Buffers {
             launches: Scratch::new(device, "launches", Usage::STORAGE | Usage::INDIRECT),
             farthest: storage("farthest"),
             seen: storage("seen"),
+            sorted: storage("sorted"),
+            half_sorted: storage("half sorted"),
+            digit_counts: storage("digit counts"),
+            ellipses: storage("ellipses"),
+            strips: storage("strips"),
+            hazes: storage("hazes"),
             proof: storage("proof"),
             visibility: storage("visibility"),
             layers: storage("layers"),
@@ -65,6 +77,12 @@ impl Buffers {
         self.points.reserve(device, room.points);
         self.records.reserve(device, room.records);
         self.pixels.reserve(device, room.pixels);
+        self.sorted.reserve(device, room.sorted);
+        self.half_sorted.reserve(device, room.sorted);
+        self.digit_counts.reserve(device, room.digit_counts);
+        self.ellipses.reserve(device, room.ellipses);
+        self.strips.reserve(device, room.strips);
+        self.hazes.reserve(device, room.hazes);
     }
 
     pub fn named(&self, name: &str) -> Option<&Scratch> {
@@ -84,6 +102,12 @@ impl Buffers {
             "pixels" => &self.pixels,
             "tables" => &self.tables,
             "backdrop" => &self.backdrop,
+            "sorted" => &self.sorted,
+            "half_sorted" => &self.half_sorted,
+            "digit_counts" => &self.digit_counts,
+            "ellipses" => &self.ellipses,
+            "strips" => &self.strips,
+            "hazes" => &self.hazes,
             _ => return None,
         })
     }

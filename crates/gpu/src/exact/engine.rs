@@ -22,6 +22,7 @@ use super::pipelines::{Fault, Pipeline, Pipelines, Way};
 use super::plan::{batch_of, work_of};
 use super::schedule::{Entry, Load, Placed, Schedule, Then};
 use super::step::*;
+use crate::error::bail;
 use crate::materials::Materials;
 use crate::pool::Lease;
 use crate::submission::{Recorder, Ring};
@@ -118,6 +119,11 @@ impl Engine {
 
     pub fn submit(&mut self, schedule: Schedule, destination: Destination) -> Result<Submission> {
         let (adapter, device) = (&self.adapter.clone(), &self.adapter.device.clone());
+        let [count, most] =
+            [schedule.room.sorted, adapter.binding_size() as u64].map(|it| it / PAIR_BYTES);
+        if count > most {
+            bail!(Limit, "the frame has {count} splats, and this adapter's limit is {most}");
+        }
         self.buffers.reserve(device, schedule.room);
         let picture = schedule.passes.iter().find(|it| it.has_color).map(|it| it.frame);
         if let Some(picture) = picture {
@@ -176,9 +182,9 @@ impl Engine {
 
     fn upload(&mut self, load: &Load, tables: &[Placed]) -> Result<Bound> {
         let frames: Vec<&FrameData> = load.frames.iter().map(|it| it.0).collect();
-        frames
-            .iter()
-            .try_for_each(|it| bindings::check_draws(it.draws.len(), self.limits.binding_size))?;
+        frames.iter().try_for_each(|it| {
+            bindings::check_draws(it.all_draws().count(), self.limits.binding_size)
+        })?;
         self.materials.upload(&self.adapter, &frames)?;
         self.meshes.upload(&self.adapter, &load.frames)?;
         let (mut parts, mut frames, mut first_material) = (Vec::new(), Vec::new(), 0);
@@ -232,8 +238,15 @@ impl Engine {
                 vertices: if is_bare(mesh) { 0 } else { mesh.vertices.len() as u32 },
                 number: draw.part(),
                 first_cluster: self.meshes.clusters.of(mesh).unwrap_or(0),
-                padding: [0; 3],
+                ..Part::zeroed()
             }
+        }));
+        parts.extend(frame.splat_draws().iter().map(|draw| Part {
+            draw: draw.params,
+            first_vertex: self.meshes.vertices.of(&draw.mesh).unwrap_or(0),
+            number: draw.part(),
+            first_gaussian: self.materials.lease_of(draw.gaussians()).map_or(0, |it| *it),
+            ..Part::zeroed()
         }));
     }
 

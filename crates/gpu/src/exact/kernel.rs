@@ -110,6 +110,15 @@ pub enum Kernel {
     LightIndirectly,
     LightLayers,
     Compose,
+    KeySplats,
+    CountDigits,
+    SumDigits,
+    ScatterDigits,
+    PlaceSplats,
+    MarkSplats,
+    BlendSplats,
+    ComposeSplats,
+    MeasureSplats,
     /// For materials with a normal map, or for those without.
     WriteArrays {
         has_maps: bool,
@@ -137,6 +146,8 @@ impl Kernel {
             vec![Cull(Draws::Any), Fill(Draws::Any), FillClipped(Draws::Any), CullClipped];
         all.extend([Launch, SignOff, KeepDepths, RunFilter, Halve, Classify, ListPoints, Compose]);
         all.extend(Self::HEAVY.into_iter().chain([WriteArrays { has_maps: true }]));
+        all.extend([KeySplats, CountDigits, SumDigits, ScatterDigits, PlaceSplats, MarkSplats]);
+        all.extend([BlendSplats, ComposeSplats, MeasureSplats]);
         if arithmetic == Arithmetic::Fenced {
             all.extend([CullClusters, FindFarthest, Cull(Draws::Lone), Fill(Draws::Lone)]);
             all.extend(
@@ -175,6 +186,15 @@ impl Kernel {
             Self::LightIndirectly => "light_indirectly",
             Self::LightLayers => "light_layers",
             Self::Compose => "compose",
+            Self::KeySplats => "key_splats",
+            Self::CountDigits => "count_digits",
+            Self::SumDigits => "sum_digits",
+            Self::ScatterDigits => "scatter_digits",
+            Self::PlaceSplats => "place_splats",
+            Self::MarkSplats => "mark_splats",
+            Self::BlendSplats => "blend_splats",
+            Self::ComposeSplats => "compose_splats",
+            Self::MeasureSplats => "measure_splats",
             Self::WriteArrays { .. } => "write_arrays",
         }
     }

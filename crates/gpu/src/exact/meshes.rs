@@ -130,7 +130,7 @@ impl Meshes {
     }
 
     fn upload_new(&mut self, adapter: &Adapter, frames: &[Loaded]) -> Result<()> {
-        let all = || frames.iter().flat_map(|it| it.0.draws.iter()).map(|it| &it.mesh);
+        let all = || frames.iter().flat_map(|it| it.0.all_draws()).map(|it| &it.mesh);
         let clustered = frames.iter().flat_map(|(frame, is_clustered)| {
             frame.draws.iter().filter(|it| is_clustered[batch_of(&it.params)]).map(|it| &it.mesh)
         });

@@ -150,6 +150,7 @@ impl<'a> Plan<'a> {
         };
         let is_heavy = self.is_soft
             || uses(self.frame.params.flags, FLOOR | BACKDROP)
+            || self.frame.splats.is_some()
             || self.has_layers() && !serves(Runs::Tinted, self.all);
         Runs::ALL.into_iter().filter(|_| !is_heavy).find(|it| serves(*it, self.opaque))
     }

@@ -182,6 +182,7 @@ impl<'a> Schedule<'a> {
 
     fn add_backdrop(&mut self, backdrop: &'a Backdrop) {
         let (plan, tiles) = (self.load(&backdrop.frame), self.cut(&backdrop.frame, false));
+        self.add_sort(&plan, tiles[0]);
         self.view_bit = 1 << 4;
         for &tile in &tiles {
             // The backdrop's rows need no padding, and each tile spans whole rows.
@@ -195,9 +196,10 @@ impl<'a> Schedule<'a> {
     }
 
     fn add_pass(&mut self, Pass { frame, has_color, has_arrays }: Pass<'a>) {
-        let plan = self.load(frame);
+        let (plan, tiles) = (self.load(frame), self.cut(frame, has_arrays));
+        self.add_sort(&plan, tiles[0]);
         self.view_bit = if has_color { 1 } else { 1 << 24 };
-        for tile in self.cut(frame, has_arrays) {
+        for tile in tiles {
             grow(&mut self.room.pixels, 4 * tile.length());
             grow(&mut self.room.arrays, u64::from(has_arrays) * ARRAY_BYTES * tile.length());
             self.add_tile(&plan, tile, 0, false, |it| {
@@ -209,6 +211,12 @@ impl<'a> Schedule<'a> {
         }
     }
 
+    fn add_sort(&mut self, plan: &Plan, first: Tile) {
+        if plan.frame.splats.is_some() {
+            self.add_tile(plan, first, 0, false, |it| it.sort_splats());
+        }
+    }
+
     fn cut(&self, frame: &FrameData, has_arrays: bool) -> Vec<Tile> {
         let bytes =
             if has_arrays { ARRAY_BYTES } else { FRAGMENT_BYTES * frame.samples.len() as u64 };
@@ -217,7 +225,7 @@ impl<'a> Schedule<'a> {
 
     /// Adds `frame` to the last load, or to a new one if that has no room.
     fn load(&mut self, frame: &'a FrameData) -> Plan<'a> {
-        let rows = |it: &FrameData| it.draws.len().max(it.materials.len());
+        let rows = |it: &FrameData| it.all_draws().count().max(it.materials.len());
         let taken =
             self.loads.last().map(|it| it.frames.iter().map(|it| rows(it.0)).sum::<usize>());
         if taken.is_none_or(|it| it + rows(frame) > self.limits.binding_size / UNIFORM_STRIDE) {

@@ -54,6 +54,13 @@ shared! {
     /// The rows of a point's record, without a layered material and with one.
     BASE_ROWS: u32 = 8;
     LAYERED_ROWS: u32 = 19;
+
+    /// The sort takes a byte at a time, and a workgroup takes a block of 2^11 pairs.
+    DIGITS: u32 = 256;
+    BLOCK_BITS: u32 = 11;
+    /// Splats are blended in cells of 2^3 pixels a side. A round has a bit in so many words for each.
+    CELL_BITS: u32 = GROUP_BITS / 2;
+    ROUND_WORDS: u32 = 1024;
 }
 
 const _: () = assert!(GROUP_SIZE as usize == CLUSTER_SIZE);
@@ -63,6 +70,10 @@ pub const FRAGMENT_BYTES: u64 = 8;
 pub const POINT_BYTES: u64 = 16;
 pub const ROW_BYTES: u64 = 16;
 pub const LAUNCH_BYTES: u64 = 16;
+/// Bytes of a pair that is sorted, of a splat in a round, and of a haze.
+pub const PAIR_BYTES: u64 = 8;
+pub const ELLIPSE_BYTES: u64 = 48;
+pub const HAZE_BYTES: u64 = 16;
 
 /// The offset of `entries` in `Queues` of shaders/gpu/queue.wgsl.
 pub const ENTRIES_START: u64 = 4 * (3 * QUEUES + 2 + MARKS) as u64;
@@ -81,7 +92,9 @@ shader_struct! {
         /// What the arrays call it.
         number: i32,
         first_cluster: u32,
-        padding: [u32; 3],
+        /// Where a draw of splats has its table in the pool of texels.
+        first_gaussian: u32,
+        padding: [u32; 2],
     }
 }
 
@@ -140,12 +153,15 @@ shader_struct! {
         /// Where the step's pixels or its table start in their buffer.
         first_word: u32,
         which_filter: u32,
-        /// The level of the backdrop to make.
+        /// The level of the backdrop to make, or the pass of the sort.
         level: u32,
         /// The number to sign the pass with.
         serial: u32,
         /// The bit that stands for this tile of this frame in the record of what was seen.
         view_bit: u32,
+        /// How many parts of splats follow the frame's own.
+        splat_parts: u32,
+        padding: [u32; 3],
         /// The step's only part and that part's material, for a kernel without `MANY_PARTS`.
         part: Part,
         material: MaterialParams,

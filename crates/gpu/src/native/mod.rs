@@ -302,9 +302,9 @@ impl Engine {
     }
 }
 
-/// `frame` with nothing that reads the table of a prepass.
+/// `frame` with no splats, and nothing that reads the table of a prepass.
 fn without_prepasses(frame: &FrameData) -> FrameData {
-    let mut plain = FrameData { prepasses: Vec::new(), ..frame.clone() };
+    let mut plain = FrameData { prepasses: Vec::new(), splats: None, ..frame.clone() };
     if !frame.prepasses.is_empty() {
         plain.params.flags &= !FLOOR;
         plain.change_materials(|it| it.params.flags &= !DARKENED);

@@ -15,7 +15,8 @@ use samepix_gpu::exact::Program;
 use samepix_gpu::shader::source::{Arithmetic, Source};
 
 /// Exact on floats, or for integers only.
-const ALLOWED_BUILT_INS: [MathFunction; 5] = [
+const ALLOWED_BUILT_INS: [MathFunction; 6] = [
+    MathFunction::CountOneBits,
     MathFunction::Abs,
     MathFunction::Min,
     MathFunction::Max,

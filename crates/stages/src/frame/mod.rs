@@ -3,6 +3,7 @@
 mod appearance;
 mod backdrop;
 mod prepass;
+mod splats;
 
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ use crate::tables::Tables;
 pub use appearance::Appearance;
 pub use backdrop::Backdrop;
 pub use prepass::{Prepass, Product};
+pub use splats::Splats;
 
 pub const CENTRE: [i32; 2] = [PIXEL / 2; 2];
 
@@ -33,6 +35,7 @@ pub struct FrameData {
     pub draws: Arc<Vec<Draw>>,
     /// Draws that look alike share a row. Some rows may have no draw.
     pub materials: Arc<Vec<Appearance>>,
+    pub splats: Option<Arc<Splats>>,
     pub tables: Tables,
     /// The tables that are to be drawn first.
     pub prepasses: Vec<Arc<Prepass>>,
@@ -99,6 +102,15 @@ impl FrameData {
 
     pub fn primitives(&self) -> u32 {
         self.draws.last().map_or(0, |it| it.params.first_primitive + it.params.primitives)
+    }
+
+    /// Its draws, and then those of its splats.
+    pub fn all_draws(&self) -> impl Iterator<Item = &Draw> + Clone {
+        self.draws.iter().chain(self.splat_draws())
+    }
+
+    pub fn splat_draws(&self) -> &[Draw] {
+        self.splats.as_ref().map_or(&[], |it| &it.draws)
     }
 
     /// The length of one eye unit in the world. It is a power of two.

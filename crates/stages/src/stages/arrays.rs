@@ -17,7 +17,7 @@ pub struct Measures<F> {
 
 /// Backends may differ in a zero's sign, and in numbers that are all but zero.
 #[inline(always)]
-fn flushed<F: Lanes>(x: F) -> F {
+pub fn flushed<F: Lanes>(x: F) -> F {
     x.abs().if_below(x.constant(2.0 * TINY), x.constant(0.0), x)
 }
 

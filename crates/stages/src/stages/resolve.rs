@@ -25,7 +25,7 @@ pub fn encode<F: Lanes>(light: F) -> F {
 }
 
 #[inline(always)]
-fn to_byte<F: Lanes>(frame: &FrameParams, level: F) -> F::Int {
+pub fn to_byte<F: Lanes>(frame: &FrameParams, level: F) -> F::Int {
     if frame.pixel_format == LAST_BITS {
         return level.at_least(TINY).bits() & 0xff;
     }

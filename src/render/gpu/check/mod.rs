@@ -6,6 +6,7 @@
 //! compared as they are.
 
 mod scenes;
+mod splats;
 
 use samepix_gpu::Destination;
 use samepix_gpu::exact::{Draws, Engine, Kernel, Runs, Way};
@@ -28,6 +29,8 @@ pub(super) enum Trial {
     Physical,
     Layered,
     Arrays { has_maps: bool },
+    Splats,
+    SplatArrays,
 }
 
 impl Trial {
@@ -47,6 +50,9 @@ impl Trial {
             LightVertices | LightVertexLit => Self::VertexLit,
             LightPhysical => Self::Physical,
             FindLayers | LightIndirectly | LightLayers | Halve => Self::Layered,
+            KeySplats | CountDigits | SumDigits | ScatterDigits => Self::Splats,
+            PlaceSplats | MarkSplats | BlendSplats | ComposeSplats => Self::Splats,
+            MeasureSplats => Self::SplatArrays,
             WriteArrays { has_maps } => Self::Arrays { has_maps },
         }
     }
@@ -78,6 +84,7 @@ pub(super) async fn cover(engine: &Engine, mut kernels: Vec<Kernel>) -> Result<(
         let (gpu, cpu) = bench.get_or_insert_with(|| (engine.sibling(), CpuRenderer::new()));
         let (trial, mut tried) = (Trial::of(kernel), Vec::new());
         gpu.limits.clustered_from = if trial == Trial::Clusters { 0 } else { u32::MAX };
+        gpu.limits.round = 1100;
         for frame in scenes::frames(trial)? {
             if let Some(fault) = compare(trial, &frame, gpu, cpu, &mut tried).await? {
                 let (name, entry) = (engine.adapter().name(), kernel.entry());

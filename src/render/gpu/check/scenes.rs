@@ -6,6 +6,7 @@ use samepix_gpu::exact::{Draws, Runs};
 use samepix_stages::hash;
 
 use super::Trial;
+use super::splats::with_splats;
 use crate::render::Memo;
 use crate::scene::fixtures::Lamp;
 use crate::scene::shapes::Patches;
@@ -44,6 +45,24 @@ pub(super) fn frames(trial: Trial) -> Result<Vec<Frame>> {
         Trial::VertexLit => (vertex_lit(tinted(true)?), heavy().or(&shadowed)),
         Trial::Physical => (physical(false)?, heavy()),
         Trial::Layered => (physical(true)?, heavy()),
+        Trial::Splats => {
+            let veil = Material { alpha: Alpha::Blend, opacity: 0.4, ..glossy() };
+            let scene = with_splats(with_cards(row_of(&[glossy()])?, &veil)?)?;
+            let [first, second, third] = variations(&View::new().splats(on));
+            let section = Section::new(DVec3::new(1.0, 0.4, 0.3)).through(DVec3::X);
+            return pictures(
+                &scene,
+                [first.section(section), second.clone(), third, second.show(Show::Depth)],
+            );
+        }
+        Trial::SplatArrays => {
+            let (scene, views) =
+                (with_splats(row_of(&[glossy()])?)?, variations(&View::new().splats(on)));
+            return views
+                .iter()
+                .map(|it| Memo::default().frame(&scene, it, Outputs::Arrays))
+                .collect();
+        }
         Trial::Arrays { has_maps } => {
             let scene = if has_maps { mapped()? } else { tinted(false)? };
             let views = variations(&View::new().materials(Materials::Physical));

@@ -125,6 +125,22 @@ fn tiles_bands_slices_and_submissions_change_no_byte(adapter: &Adapter) {
     }
 }
 
+on_each_driver!(splats_are_the_same_in_tiles_bands_and_rounds);
+fn splats_are_the_same_in_tiles_bands_and_rounds(adapter: &Adapter) {
+    let mut gpu = renderer(adapter);
+    gpu.engine.limits = Limits {
+        binding_size: 60_000,
+        round: 700,
+        cost_a_submission: 100_000,
+        ..gpu.engine.limits
+    };
+    let cases: Vec<_> = UNROUNDED.iter().filter(|it| it.1.data.splats.is_some()).collect();
+    assert!(cases.len() > 8);
+    for (name, frame, expected) in cases {
+        assert_draws(&mut gpu, frame, expected, name);
+    }
+}
+
 on_each_driver!(shadows_occlusion_and_the_floor_are_the_same_in_tiles);
 fn shadows_occlusion_and_the_floor_are_the_same_in_tiles(adapter: &Adapter) {
     let (scene, mut gpu) = (Scene::builtin(), renderer(adapter));

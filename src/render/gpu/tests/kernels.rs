@@ -124,6 +124,15 @@ fn the_self_check_catches_a_fault_in_each_kernel() {
             Kernel::Halve => ("* 0.375", "* 0.374"),
             Kernel::Classify => ("return resolve(sum);", "return resolve(sum) ^ 1u;"),
             Kernel::ListPoints => ("any(ranks.zz == ranks.xy)", "ranks.y > 0u"),
+            Kernel::KeySplats => (
+                "bitcast<u32>(splat.ellipse.depth), 0u",
+                "bitcast<u32>(splat.ellipse.depth) & ~255u, 0u",
+            ),
+            Kernel::CountDigits => ("index < end;", "index + 1u < end;"),
+            Kernel::SumDigits => ("sum += count;", "sum += count; digit_counts[index] = 0u;"),
+            Kernel::ScatterDigits => ("vec2(~0u, bit - 1u)", "vec2(~1u, bit - 1u)"),
+            Kernel::MarkSplats => ("(strip <= range >> 16u)", "(strip < range >> 16u)"),
+            Kernel::MeasureSplats => ("bitcast<u32>(haze.x)", "bitcast<u32>(haze.x) & ~1u"),
             _ => (&*sum, &*wrong_sum),
         };
         !is_caught(&adapter, *kernel, old, new)

@@ -17,7 +17,8 @@ use samepix_stages::constants::*;
 use samepix_stages::coverage::{Triangle, set_up};
 use samepix_stages::facet::{Corner, Facet, locate, prepare};
 use samepix_stages::features::*;
-use samepix_stages::frame::{Appearance, FrameData, Prepass};
+use samepix_stages::frame::{Appearance, Draw, FrameData, Prepass};
+use samepix_stages::haze::Mixture;
 use samepix_stages::lanes::{Rgba, V3};
 use samepix_stages::lighting::Shadowing;
 use samepix_stages::params::{DrawParams, FrameParams, MapParams, MaterialParams, ShadowView};
@@ -33,6 +34,8 @@ struct Scenes {
     frames: Vec<FrameData>,
     /// Each filter of their prepasses, with the address of the table that it starts from.
     filters: Vec<(u32, FrameParams)>,
+    /// Each draw of splats, with its frame and the address of its table.
+    splats: Vec<(FrameParams, Draw, u32)>,
     texels: Vec<u32>,
     maps: Vec<MapParams>,
     views: Vec<ShadowView>,
@@ -79,6 +82,10 @@ static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
         (*filter, FrameParams { prepass_texels: address_of(table), ..*params })
     });
     let filters = filters.collect();
+    let splats =
+        frames.iter().flat_map(|frame| frame.splat_draws().iter().map(|it| (frame.params, it)));
+    let splats =
+        splats.map(|(params, draw)| (params, draw.clone(), address_of(draw.gaussians()))).collect();
     let mut views = Vec::new();
     for FrameData { params, tables, .. } in &mut frames {
         texels.push(views.len() as u32);
@@ -86,7 +93,7 @@ static SCENES: LazyLock<Scenes> = LazyLock::new(|| {
         texels.extend(tables.shadows.iter());
         views.extend(tables.shadow_views.iter());
     }
-    Scenes { frames, filters, texels, maps, views }
+    Scenes { frames, filters, splats, texels, maps, views }
 });
 
 pub(super) fn map_table() -> &'static [MapParams] {
@@ -114,6 +121,8 @@ pub(super) struct Dice {
     pub cluster: ClusterBounds<f32>,
     pub id: i32,
     pub sample: [i32; 2],
+    /// The address of a splat's table, its first word there, and its centre.
+    pub splat: (u32, i32, V3<f32>),
 }
 
 impl Dice {
@@ -130,6 +139,7 @@ impl Dice {
             cluster: bounds_of(draw.mesh.hierarchy().groups[0].bounds.rows_of(0)),
             id: random.i32(0..2),
             sample: frame.size.map(|side| random.i32(0..side as i32 * PIXEL)),
+            splat: Default::default(),
             random,
         };
         dice.frame.pixel_format = dice.random.u32(..LAST_BITS + 1);
@@ -164,6 +174,24 @@ impl Dice {
         }
         material.shininess = self.positive(40);
         (self.frame, self.material) = (frame, material);
+    }
+
+    /// With the frame and the draw of some splat.
+    pub fn with_splat(&mut self) -> &mut Self {
+        let (frame, draw, address) = self.random.choice(&SCENES.splats).unwrap();
+        let index = self.random.u32(..draw.params.primitives);
+        (self.frame, self.draw) = (*frame, draw.params);
+        self.splat = (*address, draw.first_word(index), draw.centre(index));
+        self
+    }
+
+    /// Colours that are weighted by their alpha. Now and then it has no splats.
+    pub fn mixture(&mut self) -> Mixture<f32> {
+        self.frame.splat_colors = self.random.u32(..=GREY_SPLATS);
+        self.frame.flags |= self.random.u32(..) & self.random.u32(..) & BACKDROP;
+        let [surfaces, splats] =
+            [self.color(), self.color()].map(|it| Rgba { rgb: it.rgb.scaled(it.alpha), ..it });
+        Mixture { surfaces, splats }
     }
 
     fn is_extreme(&mut self) -> bool {

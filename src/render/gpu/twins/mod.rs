@@ -21,8 +21,8 @@ use samepix_stages::features::{
 };
 use samepix_stages::params::Outlook;
 use samepix_stages::{
-    arrays, brdf, clip, cluster, coverage, facet, floor, horizon, lighting, occlusion, resolve,
-    shade, shadow, strict, surface, tables, texture, transform,
+    arrays, brdf, clip, cluster, coverage, facet, floor, haze, horizon, lighting, occlusion,
+    resolve, shade, shadow, splat, strict, surface, tables, texture, transform,
 };
 
 /// Each entry makes a function's arguments, and says what Rust returns for them. The functions
@@ -135,6 +135,21 @@ fn comparisons() -> Vec<Comparison> {
             resolve::add_behind(&mut sum, &mut transmittance, surface);
             (sum, transmittance)
         };
+        ellipse_of |d| (draw = d.with_splat().draw, words = d.splat.0, first = d.splat.1, eye = d.splat.2)
+            => splat::ellipse_of(&d.frame, &draw, inputs::texels(words), first, eye);
+        splat_color |d| (draw = d.with_splat().draw, words = d.splat.0, first = d.splat.1, eye = d.splat.2)
+            => splat::splat_color(&d.frame, &draw, inputs::texels(words), first, eye);
+        splat_measures |d| (part = d.random.i32(0..500_000), eye = d.vector(0)) => splat::splat_measures(part, eye);
+        splat_alpha |d| (shape = d.vector(4), peak = -8.0 * d.share(), offset = d.pair(25))
+            => haze::splat_alpha(shape, peak, offset);
+        add_splat |d| (before = d.color(), color = d.vector(4), alpha = d.share(), is_measured = d.random.bool())
+            => haze::add_splat(before, color, alpha, is_measured);
+        add_through |d| (mixture = d.mixture(), transmittance = d.share(), surface = d.color(), before = d.color()) => {
+            let (mut mixture, mut transmittance) = (mixture, transmittance);
+            haze::add_through(&mut mixture, &mut transmittance, surface, before);
+            (mixture, transmittance)
+        };
+        resolve_mixture |d| (darkness = d.share(), mixture = d.mixture()) => haze::resolve_mixture(&d.frame, darkness, mixture);
         encode |d| (light = d.share()) => resolve::encode(light);
         resolve |d| (sum = d.color()) => resolve::resolve(&d.frame, sum);
     }

@@ -9,8 +9,10 @@ use samepix_stages::cluster::{ClusterBounds, Footprint};
 use samepix_stages::coverage::{DepthPlane, Edge, Triangle};
 use samepix_stages::facet::{Corner, Facet, Hit, Interpolant};
 use samepix_stages::finish::Finish;
+use samepix_stages::haze::Mixture;
 use samepix_stages::lanes::{Rgba, V3};
 use samepix_stages::lighting::{Lit, Shadowing};
+use samepix_stages::splat::Ellipse;
 use samepix_stages::surface::{ShadowPoint, Surface};
 use samepix_stages::transform::Projected;
 use samepix_stages::wgsl::{Field, Layout};
@@ -91,6 +93,8 @@ structs! {
     Shadowing<f32>: lights ambient;
     Hit<f32>: weights inverse_total;
     Measures<f32>: z normal barycentrics;
+    Ellipse<f32>: centre shape peak depth least most;
+    Mixture<f32>: surfaces splats;
 }
 
 impl Words for Triangle {

@@ -4,6 +4,8 @@
 //! front of that, and the shading. A band has as many rows as the buffers have room for, were every
 //! sample to show as many surfaces as it can.
 
+mod splats;
+
 use bytemuck::Zeroable;
 use samepix_stages::features::*;
 
@@ -60,6 +62,8 @@ pub struct Limits {
     /// A batch of fewer primitives is quicker to draw than to cull cluster by cluster. Hidden clusters
     /// are looked for in a frame that has this many primitives for every 2^19 samples.
     pub clustered_from: u32,
+    /// Splats that are blended by one dispatch.
+    pub round: u32,
     /// A system resets a GPU that spends about two seconds on one submission, so a long frame is
     /// split into submissions of at most this cost.
     pub cost_a_submission: u64,
@@ -68,7 +72,13 @@ pub struct Limits {
 impl Limits {
     /// An integrated GPU that does 200 billion instructions a second takes two thirds of a second.
     pub const fn new(binding_size: usize) -> Self {
-        Self { binding_size, slice: 1 << 20, clustered_from: 1 << 18, cost_a_submission: 1 << 27 }
+        Self {
+            binding_size,
+            slice: 1 << 20,
+            clustered_from: 1 << 18,
+            round: 32 * ROUND_WORDS,
+            cost_a_submission: 1 << 27,
+        }
     }
 
     /// A slice of clusters is as long as one row of workgroups, so that a launch has none to spare.
@@ -90,6 +100,11 @@ pub(crate) struct Room {
     pub records: u64,
     pub pixels: u64,
     pub arrays: u64,
+    pub sorted: u64,
+    pub digit_counts: u64,
+    pub ellipses: u64,
+    pub strips: u64,
+    pub hazes: u64,
 }
 
 pub(crate) fn grow(room: &mut u64, bytes: u64) {
@@ -126,6 +141,7 @@ impl<'a> TileDispatches<'a> {
             stride: tile.stride().cast_signed(),
             flags: plan.step_flags(),
             parts: plan.all.draws,
+            splat_parts: plan.frame.splats.as_ref().map_or(0, |it| it.draws.len() as u32),
             queue_length: slices.into_iter().fold(tile.length() as u32 / RUN, u32::max),
             first_word,
             ..Step::zeroed()
@@ -152,12 +168,14 @@ impl<'a> TileDispatches<'a> {
     /// All that follows the visibility pass.
     pub fn shade(&mut self, has_color: bool, has_arrays: bool) {
         if has_arrays {
+            self.blend_splats(Step { flags: self.base.flags | MEASURES, ..self.base });
             // A frame with arrays has no layers, so one list of runs serves the whole tile.
             self.classify(self.base);
             let queue = if has(self.base.flags, ALL_POINTS) { POINTS_QUEUE } else { RUNS_QUEUE };
             let step = Step { flags: self.base.flags | bits_if(!has_color, ERASES), ..self.base };
             let cost = 2 * self.samples_in(step);
             self.add(self.plan.arrays_kernel(), step, Size::Launched(queue)).cost = cost;
+            self.measure_splats();
         }
         if !has_color {
             return;
@@ -168,6 +186,10 @@ impl<'a> TileDispatches<'a> {
             let size = [width, rows.min(height - first)];
             let band = Step { corner: [left, top + first], size, ..self.base };
             self.rasterize_layers(band);
+            if self.plan.frame.splats.is_some() {
+                self.shade_with_splats(band);
+                continue;
+            }
             if !has_arrays || rows < height {
                 self.classify(band);
             }
@@ -235,8 +257,12 @@ impl<'a> TileDispatches<'a> {
     /// Keeps a band within its buffers, and each of its dispatches within one submission.
     fn band_rows(&self) -> i32 {
         let row = Step { size: [0, 1], ..self.base };
-        let bytes =
-            u64::from(self.has_points()) * POINT_BYTES * self.depth() * self.samples_in(row);
+        let bytes = match self.plan.frame.splats {
+            Some(_) => self.haze_bytes(row),
+            None => {
+                u64::from(self.has_points()) * POINT_BYTES * self.depth() * self.samples_in(row)
+            }
+        };
         let kernels =
             self.plan.runs().map(Kernel::ShadeRuns).into_iter().chain(self.plan.point_kernels());
         let cost = kernels.map(|it| self.cost_of(it)).max().unwrap_or(0) * self.lit_in(row);

@@ -1,5 +1,7 @@
 //! The rasterizer that defines the answer: one thread, one sample at a time, no shortcuts.
 
+pub mod splats;
+
 use std::cmp::Ordering;
 
 use samepix_stages::arrays::measure;
@@ -11,6 +13,7 @@ use samepix_stages::features::*;
 use samepix_stages::floor::{add_background, darkness_at, empty_color};
 use samepix_stages::frame::FrameData;
 use samepix_stages::frame::{CENTRE, Draw};
+use samepix_stages::haze::{Mixture, add_haze, add_through, resolve_mixture};
 use samepix_stages::lanes::Rgba;
 use samepix_stages::limits::MAX_LAYERS;
 use samepix_stages::outputs::{ArraySlice, distance_of};
@@ -22,6 +25,7 @@ use samepix_stages::visibility::Visibility;
 
 use crate::prepass::filtered;
 use crate::rasterizer::Rasterize;
+use splats::Hazes;
 
 /// One primitive at one sample.
 #[derive(Clone, Copy)]
@@ -80,8 +84,8 @@ impl Rasterize for Scalar {
 }
 
 fn draw(frame: &FrameData, pixels: &mut [[u8; 4]]) {
-    let width = frame.size[0] as usize;
-    let mut sums: Vec<Rgba<f32>> = vec![Rgba::default(); pixels.len()];
+    let (width, hazes) = (frame.size[0] as usize, Hazes::new(frame, false));
+    let mut sums: Vec<Mixture<f32>> = vec![Mixture::default(); pixels.len()];
     for &offset in frame.samples {
         let (opaque, translucent) = find_visible(frame, offset);
         let mut stacks = translucent.chunk_by(|a, b| a.0 == b.0).peekable();
@@ -92,17 +96,30 @@ fn draw(frame: &FrameData, pixels: &mut [[u8; 4]]) {
             let layers = layers_of(stack).map(|(_, fragment)| fragment);
             let mut transmittance = 1.0;
             for fragment in layers.chain([&opaque[index]]) {
-                add_behind(sum, &mut transmittance, color_of(frame, lit_at, fragment.id));
+                let color = color_of(frame, lit_at, fragment.id);
+                match &hazes {
+                    Some(hazes) => add_through(
+                        sum,
+                        &mut transmittance,
+                        color,
+                        hazes.before(pixel, fragment.depth),
+                    ),
+                    None => add_behind(&mut sum.surfaces, &mut transmittance, color),
+                }
             }
+            hazes.iter().for_each(|it| add_haze(sum, transmittance, it.before(pixel, FARTHEST)));
         }
     }
-    for (index, (pixel, mut sum)) in pixels.iter_mut().zip(sums).enumerate() {
-        if uses(frame.params.flags, FLOOR) {
-            let place = [(index % width) as i32, (index / width) as i32];
-            let darkness = darkness_at(&frame.params, &frame.tables, place);
-            sum = add_background(&frame.params, darkness, sum);
-        }
-        *pixel = resolve(&frame.params, sum).to_le_bytes();
+    let (params, has_floor) = (&frame.params, uses(frame.params.flags, FLOOR));
+    for (index, (pixel, sum)) in pixels.iter_mut().zip(sums).enumerate() {
+        let place = [(index % width) as i32, (index / width) as i32];
+        let darkness = if has_floor { darkness_at(params, &frame.tables, place) } else { 0.0 };
+        let word = match hazes {
+            Some(_) => resolve_mixture(params, darkness, sum),
+            None if has_floor => resolve(params, add_background(params, darkness, sum.surfaces)),
+            None => resolve(params, sum.surfaces),
+        };
+        *pixel = word.to_le_bytes();
     }
 }
 
@@ -116,8 +133,9 @@ fn layers_of(stack: &[(usize, Fragment)]) -> impl Iterator<Item = &(usize, Fragm
 fn draw_arrays(frame: &FrameData, mut arrays: ArraySlice) {
     let (width, unit) = (frame.size[0] as usize, frame.eye_unit());
     arrays.clear();
-    let fragments = find_visible(frame, CENTRE).0.into_iter().enumerate();
-    for (index, Fragment { id, .. }) in fragments.filter(|it| it.1.id != NO_ID) {
+    let fragments = find_visible(frame, CENTRE).0;
+    for (index, &Fragment { id, .. }) in fragments.iter().enumerate().filter(|it| it.1.id != NO_ID)
+    {
         let draw = frame.draw_of((id >> 1) as u32);
         let sample = subpixels([(index % width) as i32, (index / width) as i32], CENTRE);
         let hit = locate(&facet_of(frame, draw, id), ray_through(&frame.params, sample));
@@ -130,6 +148,11 @@ fn draw_arrays(frame: &FrameData, mut arrays: ArraySlice) {
             arrays.faces[index] = (id >> 1) - draw.params.first_primitive.cast_signed();
             arrays.barycentrics[index] = [weights.x, weights.y, weights.z];
         }
+    }
+    let Some(hazes) = Hazes::new(frame, true) else { return };
+    for (index, fragment) in fragments.iter().enumerate() {
+        let pixel = [(index % width) as i32, (index / width) as i32];
+        arrays.put_splat(index, hazes.before(pixel, fragment.depth), unit);
     }
 }
 
