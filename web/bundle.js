@@ -1,6 +1,6 @@
 // Makes the bundle of what wasm-bindgen has written: bundle.js GLUE_FOLDER OUT_FOLDER
 import { execFileSync } from "node:child_process";
-import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 import { build } from "esbuild";
@@ -40,10 +40,14 @@ const module = (entry, name) => ({
 });
 await build({ ...module("src/element.ts", "samepix.js"), define, loader: { ".css": "text" } });
 await build({ ...module("src/node.ts", "node.js"), platform: "node" });
-writeFileSync(join(out, "samepix.wasm"), wasm);
+const [plain, packed] = [join(out, "samepix.wasm"), join(out, "samepix.wasm.xz")];
 // For shared pages. With gzip, which a browser could unpack by itself, they would be half as large again.
-const xz = ["--keep", "--force", "--check=crc32", "--lzma2=preset=9e,dict=16MiB,pb=0"];
-execFileSync("xz", [...xz, join(out, "samepix.wasm")], { stdio: "inherit" });
+if (!existsSync(packed) || !existsSync(plain) || !wasm.equals(readFileSync(plain))) {
+  rmSync(packed, { force: true });
+  writeFileSync(plain, wasm);
+  const xz = ["--keep", "--check=crc32", "--lzma2=preset=9e,dict=16MiB,pb=0"];
+  execFileSync("xz", [...xz, plain], { stdio: "inherit" });
+}
 writeFileSync(join(out, "package.json"), '{ "type": "module" }\n');
 copyFileSync("index.html", join(out, "index.html"));
 const emit = ["--noEmit", "false", "--declaration", "--emitDeclarationOnly", "--stripInternal"];
