@@ -71,6 +71,14 @@
       <match type="string" offset="0" value="# .PCD"/>
     </magic>
   </mime-type>
+  <mime-type type="model/x-spz">
+    <comment>SPZ Gaussian splats</comment>
+    <glob pattern="*.spz"/>
+  </mime-type>
+  <mime-type type="model/x-splat">
+    <comment>Gaussian splats</comment>
+    <glob pattern="*.splat"/>
+  </mime-type>
   <mime-type type="text/x-mdl-scene">
     <comment>MDL scene script</comment>
     <sub-class-of type="text/plain"/>

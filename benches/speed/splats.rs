@@ -17,7 +17,7 @@ fn view() -> View {
 }
 
 /// A trainer's PLY with harmonics of degree 3, in no order. Flat splats of very uneven sizes and opacities lie in a
-/// thin shell, and their boxes cover the ring some hundred times over, as those of real captures do.
+/// thin shell, and their boxes cover the ring 300 times over, as those of a real capture of a person do.
 fn capture(count: u32) -> Vec<u8> {
     let ((positions, triangles), mut random) = (ring(100_000), fastrand::Rng::with_seed(1));
     let numbered =
@@ -41,7 +41,7 @@ fn capture(count: u32) -> Vec<u8> {
         let [x, y, z, w] = (DQuat::from_rotation_arc(DVec3::Z, normal)
             * DQuat::from_rotation_z(3.0 * bell()))
         .to_array();
-        let scales = [1.0, 0.5, 0.1].map(|it: f64| (it * spacing).ln() + 0.8 * bell());
+        let scales = [1.5, 0.75, 0.15].map(|it: f64| (it * spacing).ln() + 0.8 * bell());
         let shape =
             centre.extend(2.0 * bell()).to_array().into_iter().chain(scales).chain([w, x, y, z]);
         let colors = normal.to_array().into_iter().chain((0..45).map(|_| 0.05 * bell()));

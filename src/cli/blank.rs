@@ -135,6 +135,8 @@ fn cause(scene: &Scene, view: &View, frame: &Frame) -> String {
         "the flags together leave nothing of the model in view"
     } else if scene.contents.has_script && shows(&plain.clone().preset(Preset::Front)) {
         "the script draws outside its picture; --view front frames what it draws"
+    } else if scene.splats() > 0 {
+        "its splats are too faint; --mode points draws their centres"
     } else {
         "the model is clear, or too thin to cover a pixel; try --mode wireframe"
     };

@@ -120,6 +120,7 @@ fn rules(scene: &Scene, given: &View, view: &Settings) -> Vec<Rule> {
         || view.outline != Outline::Off
         || any(&|it| it.style.wireframe.is_some());
     let has_cloud = any(&|it| it.mesh.0.topology == Topology::Points && !view.splats_of(it));
+    let has_only_splats = scene.splats() > 0 && !any(&|it| !view.splats_of(it));
     let has_points = has_cloud || mode == Mode::Points;
     let is_lit = |it: &Object| it.mesh.0.has.normals && !it.material.unlit;
     let is_debug = view.is_debug_view();
@@ -168,7 +169,13 @@ fn rules(scene: &Scene, given: &View, view: &Settings) -> Vec<Rule> {
         (view.aa == 1, &["shade"], "a pixel has one sample"),
         (!has_points, &["point-size"], "no points are drawn"),
         (!has_cloud, &["eye-dome", "fill-gaps"], "there is no cloud of points"),
-        (scene.splats() == 0, &["splats"], "there are no Gaussian splats"),
+        (scene.splats() == 0 && view.crop.is_none(), &["splats"], "there are no Gaussian splats"),
+        (
+            has_only_splats,
+            &["opacity", "exposure", "kd", "emission", "materials"],
+            "splats keep their own colours",
+        ),
+        (has_only_splats, &["mode"], "splats have no mode but points"),
         (given.point_size.is_some(), &["fill-gaps"], "--point-size sizes the points"),
         (!has_lines, &["line-width"], "no lines are drawn"),
         (!has_faces, &["cull", "outline", "fade-edges", "order"], "there are no faces"),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::{Outcome, load};
 use crate::image::Format;
-use crate::{Background, Result, View};
+use crate::{Background, Effect, Result, View};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -23,6 +23,7 @@ pub(super) fn run(Arguments { file, output, size }: Arguments) -> Result<Outcome
     // A script's lines may show only on its own background.
     let background = scene.view.background.unwrap_or(Background::Transparent);
     let view = View::new().size([size; 2]).aa(4).background(background);
+    let view = View { splats: scene.contents.is_of_splats.then_some(Effect::On), ..view };
     let image = scene.render(&scene.view_in(crate::Look::Studio, &view))?;
     image.save_as(Format::Png, &output).map(|()| Outcome::Success)
 }

@@ -7,7 +7,7 @@ use super::inventory::Inventory;
 use super::subject::{Kind, Subject};
 use crate::error::bail;
 use crate::scene::paint::Shapes;
-use crate::{Deviation, Result, Scene, View};
+use crate::{Deviation, Effect, Result, Scene, View};
 
 /// How a new version of a model differs from an old one. It is what `samepix diff` tells beside its pictures.
 ///
@@ -51,7 +51,15 @@ pub(super) fn subjects<'a>(scenes: [&'a Scene; 2], view: &View) -> [Subject<'a>;
 /// Each has its file's own numbers for colours, unless the two formats differ in that.
 pub(super) fn inventories([old, new]: &[Subject; 2]) -> Result<[Inventory; 2]> {
     let is_linear = old.has_linear_colors() && new.has_linear_colors();
-    let (old, new) = rayon::join(|| old.inventory(is_linear), || new.inventory(is_linear));
+    // A change of splats is told also where they are drawn as points.
+    let inventory = |subject: &Subject| {
+        let mut subject = subject.clone();
+        if subject.scene.splats() > 0 {
+            subject.view.splats = Some(Effect::On);
+        }
+        subject.inventory(is_linear)
+    };
+    let (old, new) = rayon::join(|| inventory(old), || inventory(new));
     let (old, new) = (old?, new?);
     let settings = old.settings.clone();
     Ok([old, Inventory { settings, ..new }])

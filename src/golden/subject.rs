@@ -50,6 +50,7 @@ const CORNERS: [DVec3; 4] = [
 /// unevenly spaced, since a repeating motion might be at rest at every half or quarter.
 const MOMENTS: [f64; 5] = [0.09, 0.27, 0.43, 0.61, 0.83];
 
+#[derive(Clone)]
 pub(crate) struct Subject<'a> {
     pub scene: &'a Scene,
     pub view: View,

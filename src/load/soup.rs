@@ -197,6 +197,9 @@ impl Soup {
             // Depth cameras mark the points that they could not measure with NaN, which is no flaw.
             let mut indices: Vec<u32> = Vec::with_capacity(is_loose.len());
             indices.extend((0..).zip(is_loose).filter(|it| it.1).map(|it| it.0));
+            if indices.is_empty() && self.vertices.gaussians.is_some() && self.flaws.splats == 0 {
+                bail!("all its splats are too clear to show");
+            }
             self.flaws.sound += indices.len();
             self.flaws.unplaced += usize::from(self.flaws.sound == 0);
             let count =

@@ -7,12 +7,16 @@ use samepix_stages::frame::{Backdrop, FrameData, Prepass};
 use super::Memo;
 use crate::{Effect, Frame, Outputs, Result, Scene, View};
 
+/// Two cores draw so many in about a thirtieth of a second.
+const DRAFT_SPLATS: usize = 150_000;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Draft {
     #[cfg(feature = "_interactive")]
     OneSample,
     /// One sample, and no shadows or occlusion, which each rasterize the scene again. On `cpu` it has
     /// stand-ins for clusters of a few pixels, so its cost follows the pixels and not the model.
+    /// A large cloud of splats is thinned.
     Coarse,
     /// Coarse, and half as wide and high.
     #[cfg(feature = "_interactive")]
@@ -42,6 +46,7 @@ impl Draft {
 
 fn allow_stand_ins(frame: &mut FrameData) {
     frame.is_draft = true;
+    frame.splats = frame.splats.take().map(|it| Arc::new(it.thinned(DRAFT_SPLATS)));
     let prepasses = frame.prepasses.iter_mut().filter_map(Arc::<Prepass>::get_mut);
     prepasses.flat_map(|it| &mut it.frames).for_each(allow_stand_ins);
     frame

@@ -33,6 +33,8 @@ pub(crate) struct Contents {
     pub is_table: bool,
     /// Whether it has splats with y down, as trainers write them. As points they keep y up, which the released looks have.
     pub has_trainers_axes: bool,
+    /// Whether its format holds nothing but splats.
+    pub is_of_splats: bool,
     /// What its own colours stand for in some views, such as its points' intensities and classes.
     pub legends: Vec<(Show, Legend)>,
     /// The places that its pictures point out.

@@ -51,6 +51,7 @@ impl Scene {
             has_linear_colors: all().all(|it| it.contents.has_linear_colors),
             is_table: first.contents.is_table,
             has_trainers_axes: first.contents.has_trainers_axes,
+            is_of_splats: all().all(|it| it.contents.is_of_splats),
             vertices: all().map(|it| it.contents.vertices).sum(),
         });
         // A script's camera and lights suit only other scripts.

@@ -41,8 +41,9 @@ def test_the_arrays_are_what_a_ray_finds(flags):
     np.testing.assert_allclose(np.linalg.norm(frame.normal, axis=-1), frame.part >= 0, atol=1e-3)
 
 
-def test_every_output_has_the_bytes_of_the_command(tmp_path):
-    model, pose = MODELS / "lantern.obj", poses(1)[0]
+@pytest.mark.parametrize("name", ["models/lantern.obj", "tests/formats/wreath.spz"])
+def test_every_output_has_the_bytes_of_the_command(tmp_path, name):
+    model, pose = MODELS.parent / name, poses(1)[0]
     camera = [
         "--size=64x48",
         "--intrinsics=70,55,28.3,26.8",
@@ -51,6 +52,7 @@ def test_every_output_has_the_bytes_of_the_command(tmp_path):
     files = ["-o", "a.npz", "-o", "a.png", "-o", "d.png", "--array=depths", "--depth-scale=5000"]
     run(COMMAND, "render", model, *camera, "--look=studio2", *files, cwd=tmp_path)
     frame = samepix.load(model).render(**LENS, pose=pose, outputs=EVERY_OUTPUT)
+    assert (frame.part >= 0).any()
     with np.load(tmp_path / "a.npz") as file:
         assert same(frame, samepix.Frame({name.removesuffix("s"): file[name] for name in file}))
     frame.save(tmp_path / "b.png")

@@ -1,5 +1,7 @@
 //! Draws one tile from start to finish, in buffers that stay in one core's cache.
 
+use std::sync::atomic::Ordering;
+
 use fearless_simd::prelude::*;
 
 use crate::arrays::ArrayStrip;
@@ -132,8 +134,8 @@ impl<S: Simd> Painter<S> {
         let has_floor =
             (0..rows.len()).step_by(QUAD).any(|y| quads_over_floor(tile, y / QUAD) != 0);
         let (layers, is_measured) = (&self.layers[..count], !arrays.is_empty());
-        let has_splats =
-            job.splats.is_some_and(|it| self.hazes.draw(it, tile, layers, is_measured));
+        let splats = job.splats.filter(|_| !job.is_abandoned.load(Ordering::Relaxed));
+        let has_splats = splats.is_some_and(|it| self.hazes.draw(it, tile, layers, is_measured));
         if is_empty && count == 1 && !has_floor && !has_splats {
             return rows.iter_mut().for_each(|row| row.fill(job.background));
         }

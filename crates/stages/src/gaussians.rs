@@ -9,6 +9,7 @@ use glam::{DVec3, DVec4, Vec3};
 use rayon::prelude::*;
 
 use crate::constants::*;
+use crate::hash::mix64;
 use crate::tables::Table;
 
 /// The harmonic of degree zero.
@@ -94,7 +95,8 @@ impl Gaussians {
         self.records().len() / self.training.stride()
     }
 
-    fn record(&self, index: usize) -> &[u32] {
+    /// One splat's words.
+    pub fn record(&self, index: usize) -> &[u32] {
         &self.records()[index * self.training.stride()..][..self.training.stride()]
     }
 
@@ -127,18 +129,46 @@ impl Gaussians {
         picked
     }
 
-    /// Makes each so many times as large, within the bounds that the stages count on.
-    pub fn scale_by(&mut self, factor: f64) {
+    /// Makes each `factor` of its index times as large, within the bounds that the stages count on.
+    pub fn scale_by(&mut self, factor: impl Fn(usize) -> f64 + Sync) {
         let records = &mut Arc::make_mut(&mut self.words)[SPLAT_HEADER as usize..];
-        records.par_chunks_exact_mut(self.training.stride()).with_min_len(4096).for_each(
-            |record| {
-                for word in &mut record[..3] {
-                    let scale =
-                        (f64::from(f32::from_bits(*word)) * factor).min(WIDEST_AXIS.into()) as f32;
-                    *word = if scale < TINY { 0 } else { scale.to_bits() };
-                }
-            },
-        );
+        let records = records.par_chunks_exact_mut(self.training.stride()).with_min_len(4096);
+        records.enumerate().for_each(|(index, record)| {
+            let factor = factor(index);
+            for word in &mut record[..3] {
+                let scale =
+                    (f64::from(f32::from_bits(*word)) * factor).min(WIDEST_AXIS.into()) as f32;
+                *word = if scale < TINY { 0 } else { scale.to_bits() };
+            }
+        });
+    }
+
+    /// The indices of about `wanted` that stand for all, and those splats. A small one is kept by a chance that follows its
+    /// area, and grows to make up for the others.
+    pub fn thinned(&self, wanted: usize) -> (Vec<u32>, Self) {
+        let count = self.count();
+        let area = |index: usize| {
+            let [size, _] = self.size_and_opacity(index);
+            f64::from(size * size)
+        };
+        let areas: Vec<f64> = (0..count.min(4096) as u64)
+            .map(|it| area((mix64(it) % count as u64) as usize))
+            .collect();
+        let kept_by = |least: f64| {
+            areas.iter().map(|it| (it / least).min(1.0)).sum::<f64>() / areas.len() as f64
+        };
+        // The area from which all are kept.
+        let mut rising =
+            std::iter::successors(Some(f64::from(TINY_SQUARED)), |it| Some(it * 1.125));
+        let least =
+            rising.find(|it| kept_by(*it) * count as f64 <= wanted as f64).unwrap_or(f64::MAX);
+        let is_kept = |index: &u32| {
+            (mix64(!u64::from(*index)) as f64) < area(*index as usize) / least * u64::MAX as f64
+        };
+        let kept: Vec<u32> = (0..count as u32).into_par_iter().filter(is_kept).collect();
+        let mut thinned = self.picked(&kept);
+        thinned.scale_by(|it| (least / area(kept[it] as usize)).max(1.0).sqrt());
+        (kept, thinned)
     }
 
     /// One splat's greatest scale, and its opacity.

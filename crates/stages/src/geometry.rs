@@ -146,6 +146,7 @@ pub struct Attributes {
 pub struct Derived {
     hierarchy: OnceLock<Hierarchy>,
     packs: OnceLock<Vec<Pack>>,
+    thinned: OnceLock<Arc<Geometry>>,
 }
 
 impl Clone for Derived {
@@ -212,6 +213,23 @@ impl Geometry {
     /// Likewise, one for each cluster of the hierarchy. A cloud has none.
     pub fn packs(&self) -> &[Pack] {
         get_or_make::<Vec<Pack>>(&self.derived.packs, || Pack::all_of(self))
+    }
+
+    /// For drafts, a cloud of fewer and larger splats, unless it has few. It too is made once, so `wanted` must not change.
+    pub fn thinned(&self, wanted: usize) -> Option<&Arc<Self>> {
+        let gaussians = self.vertices.gaussians.as_ref().filter(|it| it.count() > 2 * wanted)?;
+        Some(get_or_make(&self.derived.thinned, || {
+            let (kept, gaussians) = gaussians.thinned(wanted);
+            let positions = picked(&self.vertices.positions, &kept);
+            let vertices =
+                Vertices { positions, gaussians: Some(gaussians), ..Vertices::default() };
+            Arc::new(Self::new(
+                self.topology,
+                Arc::new(vertices),
+                Vec::new(),
+                Attributes::default(),
+            ))
+        }))
     }
 
     /// The vertex indices of a primitive. A line or a point repeats its last one.

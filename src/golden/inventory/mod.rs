@@ -16,7 +16,7 @@ use crate::scene::animation::Track;
 use crate::scene::hierarchy::{Node, NodeKind};
 use crate::scene::{Object, Topology};
 use crate::setting::{Setting, tidy};
-use crate::{Environment, Scene, View};
+use crate::{Effect, Environment, Scene, View};
 use digest::Digest;
 pub(super) use digest::is_digest;
 pub(super) use parts::{is_comparable, part_name};
@@ -68,7 +68,10 @@ impl Inventory {
         Self {
             bounds: scene.bounds().map(Framing::around),
             counts: counts(scene.objects.iter()),
-            parts: parts::list(&scene.objects),
+            parts: parts::list(
+                &scene.objects,
+                view.or(&scene.view).resolved().splats == Effect::On,
+            ),
             materials,
             textures,
             animations: animations(scene),

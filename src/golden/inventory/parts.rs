@@ -19,7 +19,10 @@ const MIDDLE: &str = "middle";
 const SHAPE: &str = "shape";
 const FACES: &str = "faces or their winding";
 /// The digests of a mesh. Each after the first hashes its own data together with the positions.
-const DIGESTS: [&str; 5] = [SHAPE, FACES, "normals", "texture coordinates", "vertex colours"];
+const DIGESTS: [&str; 6] =
+    [SHAPE, FACES, "normals", "texture coordinates", "vertex colours", "splats"];
+
+type Digests = [Option<Digest>; DIGESTS.len()];
 
 /// The object's name, or else its material's name, or else its number.
 pub(in crate::golden) fn part_name(objects: &[Object], number: usize) -> String {
@@ -43,7 +46,8 @@ pub(in crate::golden) fn is_comparable(property: &str, [old, new]: [&Properties;
     }
 }
 
-pub(super) fn list(objects: &[Object]) -> Items {
+/// Splats are left out where they are drawn as points, so that the records of the released looks still hold.
+pub(super) fn list(objects: &[Object], has_splats: bool) -> Items {
     let mut groups: BTreeMap<String, Vec<&Object>> = BTreeMap::new();
     for (number, object) in objects.iter().enumerate() {
         let name = part_name(objects, number);
@@ -51,13 +55,15 @@ pub(super) fn list(objects: &[Object]) -> Items {
         groups.entry(if has_room { name } else { "the others".into() }).or_default().push(object);
     }
     // Instances share a mesh.
-    let mut known: HashMap<*const MeshData, [Option<Digest>; 5]> = HashMap::default();
+    let mut known: HashMap<*const MeshData, Digests> = HashMap::default();
     let mut digests_of = |object: &Object| {
-        *known.entry(Arc::as_ptr(&object.mesh.0)).or_insert_with(|| digests(&object.mesh.0))
+        *known
+            .entry(Arc::as_ptr(&object.mesh.0))
+            .or_insert_with(|| digests(&object.mesh.0, has_splats))
     };
     let describe = |(name, group): (String, Vec<&Object>)| {
         let mut all = measures(&group);
-        let digests: Vec<[Option<Digest>; 5]> = group.iter().map(|it| digests_of(it)).collect();
+        let digests: Vec<Digests> = group.iter().map(|it| digests_of(it)).collect();
         for (index, property) in DIGESTS.into_iter().enumerate() {
             if digests.iter().any(|it| it[index].is_some()) {
                 let sum: Digest = digests.iter().filter_map(|it| it[index]).sum();
@@ -91,7 +97,7 @@ fn measures(group: &[&Object]) -> Properties {
 }
 
 /// In the order of [`DIGESTS`], for what the mesh has.
-fn digests(mesh: &MeshData) -> [Option<Digest>; 5] {
+fn digests(mesh: &MeshData, has_splats: bool) -> Digests {
     let positions: Vec<Digest> =
         mesh.vertices.iter().map(|it| Digest::of_f32(it.position)).collect();
     let corners =
@@ -112,5 +118,10 @@ fn digests(mesh: &MeshData) -> [Option<Digest>; 5] {
         of_vertices(mesh.has.normals, &|it| Digest::of_f32(mesh.vertices.at(it).normal)),
         of_vertices(mesh.has.uvs, &|it| Digest::of_f32(mesh.uvs(it))),
         of_vertices(mesh.has.colors, &|it| Digest::of([mesh.vertices.at(it).color])),
+        mesh.vertices
+            .gaussians
+            .as_ref()
+            .filter(|_| has_splats)
+            .and_then(|all| of_vertices(true, &|it| Digest::of(all.record(it).iter().copied()))),
     ]
 }

@@ -14,7 +14,7 @@ use glam::{DVec3, Vec2};
 use super::colors::Levels;
 use super::labels::is_standard;
 use super::soup::Soup;
-use super::splats::room_for;
+use super::splats::{FOURTH_DEGREE, room_for};
 use super::stream::{Stream, WINDOW};
 use super::{Source, text};
 use crate::error::bail;
@@ -63,7 +63,14 @@ fn finish(source: &mut Source, header: Header, soup: Soup) -> Result<Scene> {
     let is_named = !has_atlas || !header.textures.is_empty();
     let textures = if is_named { header.textures } else { artec::image_names(source, &soup) };
     textures.iter().for_each(|it| source.folder().protect(it));
-    let mut scene = Soup { textures, ..soup }.into_scene(source)?;
+    let (soup, has_splats) =
+        (Soup { textures, ..soup }, header.elements.iter().find_map(Trained::of).is_some());
+    let mut scene = if is_compressed { soup.into_splats(source) } else { soup.into_scene(source) }?;
+    if has_splats && scene.splats() == 0 {
+        source.warn(Error::new("it has faces, so its Gaussian splats are only their corners"));
+    } else if header.elements.iter().any(splats::has_fourth_degree) {
+        source.warn(Error::new(FOURTH_DEGREE));
+    }
     Arc::make_mut(&mut scene.contents).has_trainers_axes = scene.splats() > 0;
     scene.view.up = is_compressed.then_some(Axis::NegY);
     Ok(scene)

@@ -20,6 +20,10 @@ fn numbered(element: &Element, prefix: &str) -> Vec<usize> {
     (0..).map_while(|it: u32| column(element, &format!("{prefix}_{it}"))).collect()
 }
 
+pub(super) fn has_fourth_degree(element: &Element) -> bool {
+    numbered(element, "f_rest").len() >= 3 * 24
+}
+
 /// The columns of the higher coefficients: all of red's, then green's, then blue's.
 #[derive(Default)]
 struct Harmonics(Vec<usize>);

@@ -3,13 +3,18 @@
 pub(super) mod plain;
 pub(super) mod spz;
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec3};
 use samepix_stages::gaussians::{CONSTANT_HARMONIC, Gaussian, Gaussians, Training};
 
+use super::Source;
 use super::colors::byte;
 use super::soup::Soup;
 use crate::scene::{Topology, bytes_to_finish, check_splats};
-use crate::{Result, memory};
+use crate::{Result, Scene, memory};
+
+pub(super) const FOURTH_DEGREE: &str = "its harmonics of degree 4 are left out";
 
 /// A splat's mean colour, from its coefficients of degree zero.
 pub(super) fn mean_color(coefficients: DVec3) -> Vec3 {
@@ -42,6 +47,13 @@ impl Soup {
         let mut soup = Self::new();
         soup.vertices.gaussians = Some(room_for(training, count)?);
         Ok(soup)
+    }
+
+    /// For the formats that hold nothing else.
+    pub(super) fn into_splats(self, source: &mut Source) -> Result<Scene> {
+        let mut scene = self.into_scene(source)?;
+        Arc::make_mut(&mut scene.contents).is_of_splats = true;
+        Ok(scene)
     }
 
     /// Gives the last vertex its shape.

@@ -42,7 +42,7 @@ pub(in crate::load) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene
         );
     }
     drop(bytes);
-    let mut scene = soup.into_scene(source)?;
+    let mut scene = soup.into_splats(source)?;
     // It is converted from a trainer's PLY, whose axes it keeps.
     scene.view.up = Some(Axis::NegY);
     Ok(scene)

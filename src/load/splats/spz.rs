@@ -7,7 +7,7 @@ use glam::{DMat3, DMat4, DVec3, DVec4, Vec3};
 use rayon::prelude::*;
 use samepix_stages::gaussians::{Gaussian, Training};
 
-use super::{completing, mean_color};
+use super::{FOURTH_DEGREE, completing, mean_color};
 use crate::error::bail;
 use crate::load::Source;
 use crate::load::soup::Soup;
@@ -152,17 +152,12 @@ impl Header {
 }
 
 fn unpack(mut packed: &[u8], length: u64, name: &str) -> Result<Vec<u8>> {
-    let damaged = |cause: &dyn std::fmt::Display| {
-        Error::new(format!("its {name} cannot be unpacked, and are likely damaged: {cause}"))
-    };
+    let damaged = || Error::new(format!("its {name} cannot be unpacked, and are likely damaged"));
     let mut bytes: Vec<u8> = Vec::with_capacity(length as usize);
     // Frames may follow one another.
     while (bytes.len() as u64) < length {
-        let frame = ruzstd::StreamingDecoder::new(&mut packed).map_err(|it| damaged(&it))?;
-        frame
-            .take(length - bytes.len() as u64)
-            .read_to_end(&mut bytes)
-            .map_err(|it| damaged(&it))?;
+        let frame = ruzstd::StreamingDecoder::new(&mut packed).map_err(|_| damaged())?;
+        frame.take(length - bytes.len() as u64).read_to_end(&mut bytes).map_err(|_| damaged())?;
     }
     Ok(bytes)
 }
@@ -225,7 +220,15 @@ pub(in crate::load) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene
     };
     let axes = axes_among(extensions).filter(|_| header.flags & HAS_EXTENSIONS != 0);
     if header.degree == 4 {
-        source.warn(Error::new("its harmonics of degree 4 are left out"));
+        source.warn(Error::new(FOURTH_DEGREE));
+    }
+    if header.version < 4 && header.flags & HAS_EXTENSIONS == 0 && !extensions.is_empty() {
+        let cause = format!(
+            "{} bytes follow its {} splats, so its header may be wrong",
+            extensions.len(),
+            header.count
+        );
+        source.warn(Error::new(cause));
     }
     let training = Training {
         degree: header.degree.min(3).into(),
@@ -241,7 +244,7 @@ pub(in crate::load) fn read(source: &mut Source, bytes: Vec<u8>) -> Result<Scene
     }
     drop(streams);
     drop(bytes);
-    let mut scene = soup.into_scene(source)?;
+    let mut scene = soup.into_splats(source)?;
     scene.objects.iter_mut().for_each(|it| it.transform = axes.unwrap_or(it.transform));
     Ok(scene)
 }

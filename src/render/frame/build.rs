@@ -62,7 +62,8 @@ impl Builder {
         let ground = view.grid.then(|| scene.framing(view)).flatten();
         let ground = ground.map(|it| grid::under(it, view.up, view.background_color()));
         let seen = self.sight.bounds(camera, objects, 0..objects.len());
-        let lens = Lens::new(seen, ground.as_ref(), view, camera)?;
+        let has_splats = objects.iter().any(|it| view.splats_of(it));
+        let lens = Lens::new(seen, ground.as_ref(), view, camera, has_splats)?;
         let (painting, Fixtures { lamps, joints, .. }) = (scene.painting(objects, view)?, fixtures);
         let painting = painting.as_deref();
         let shot =

@@ -37,6 +37,7 @@ impl Lens {
         ground: Option<&Object>,
         view: &Settings,
         camera: &Camera,
+        has_splats: bool,
     ) -> Result<Self> {
         let view_matrix = camera.view_matrix();
         let target = DVec3::NEG_Z * camera.distance();
@@ -60,7 +61,9 @@ impl Lens {
             bail!("the near plane ({near}) must be nearer than the far plane ({far})");
         }
         let (near, far) = if camera.ortho {
-            parallel_planes(view, bounds, unit)
+            // A capture's surroundings would hide it from every side, so they end at the eye, as in perspective.
+            let front = framing.filter(|_| has_splats).map(|it| (-it.max.z).min(0.0));
+            parallel_planes([view.near.or(front), view.far], bounds, unit)
         } else {
             perspective_planes(view, bounds, unit, camera.distance())?
         };
@@ -125,11 +128,11 @@ impl Lens {
 }
 
 /// A parallel projection has no eye to be behind, so by default it cuts nothing away.
-fn parallel_planes(view: &Settings, bounds: Bounds, unit: f64) -> (f64, f64) {
+fn parallel_planes([near, far]: [Option<f64>; 2], bounds: Bounds, unit: f64) -> (f64, f64) {
     let margin = bounds.size().length() + unit * FINEST * 256.0;
     let (first, last) = (-bounds.max.z - margin / 8.0, -bounds.min.z + margin);
-    let near = view.near.map_or(first, |near| near.clamp(first, last));
-    let far = view.far.map_or(last, |far| far.min(last));
+    let near = near.map_or(first, |near| near.clamp(first, last));
+    let far = far.map_or(last, |far| far.min(last));
     (near, far.max(near + unit * FINEST))
 }
 

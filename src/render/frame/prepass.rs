@@ -144,7 +144,7 @@ impl<'a> Cast<'a> {
         let Settings { section, framing, .. } = *self.shot.view;
         let view = Settings { section, framing, ..Settings::default() };
         let (objects, parts) = (self.shot.objects, self.casters.iter().map(|it| it.part));
-        let lens = Lens::new(sight.bounds(camera, objects, parts), None, &view, camera)?;
+        let lens = Lens::new(sight.bounds(camera, objects, parts), None, &view, camera, false)?;
         let placings = sight.placings(lens.world_to_eye, objects.len());
         let mut params = FrameParams {
             half_point: PIXEL as f32,

@@ -37,7 +37,7 @@ impl Renderer for NativeRenderer {
         let glass = "native shows only the background through glass; gpu and cpu show the scene";
         let shadows =
             "native draws no shadows, occlusion, floor or eye-dome lighting; gpu and cpu do";
-        let splats = "native draws no splats, but with --splats off their points; gpu and cpu draw them whole";
+        let splats = "native draws no splats; gpu and cpu do, and --splats off draws their centres";
         let lacks = [
             (frame.data.backdrop.is_some(), glass),
             (!frame.data.prepasses.is_empty(), shadows),

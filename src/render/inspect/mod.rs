@@ -5,6 +5,8 @@ pub(super) mod explanation;
 mod parts;
 #[cfg(feature = "_interactive")]
 pub(super) mod probe;
+#[cfg(feature = "_interactive")]
+mod splats;
 
 pub(crate) use parts::{Shown, parts_shown};
 #[cfg(feature = "_interactive")]

@@ -2,13 +2,14 @@
 
 use glam::{DVec3, Vec3};
 
-use samepix_cpu::scalar::splats::median_at;
 use samepix_cpu::scalar::{Fragment, corners_of, rasterize_primitive, subpixels, surface_of};
 use samepix_stages::constants::FARTHEST;
 use samepix_stages::features::*;
 use samepix_stages::frame::{CENTRE, Draw, FrameData, Origin};
 use samepix_stages::lanes::V3;
 use samepix_stages::transform::{ray_through, to_eye};
+
+use super::splats::median_at;
 
 /// The nearest surface at a pixel's centre. Places are in the file's coordinates.
 #[derive(Clone, Debug)]
@@ -47,7 +48,7 @@ pub(in crate::render) fn probe(
     let seen = fragments.into_iter().filter(|it| it.depth >= FARTHEST);
     let nearest = seen.min_by(Fragment::nearest_first);
     if let Some((draw, index, _)) =
-        median_at(frame, pixel).filter(|it| nearest.is_none_or(|own| it.2 >= own.depth))
+        median_at(frame, pixel).filter(|it| nearest.is_none_or(|own| it.2.depth >= own.depth))
     {
         return of_splat(frame, draw, index);
     }

@@ -6,6 +6,8 @@ pub(super) mod outputs;
 mod prepared;
 #[path = "../../../tests/all/random.rs"]
 pub(super) mod random;
+#[cfg(feature = "viewer")]
+mod splats;
 mod watertight;
 
 use std::sync::Arc;

@@ -335,7 +335,7 @@ impl MeshBuilder {
         let unit = |it: &mut Vec3| *it = it.as_dvec3().normalize_or_zero().as_vec3().map(flush);
         self.normals.par_iter_mut().with_min_len(4096).for_each(unit);
         let mut gaussians = self.gaussians.take().filter(|_| self.topology == Topology::Points);
-        gaussians.iter_mut().for_each(|it| it.scale_by(placement.scale().recip()));
+        gaussians.iter_mut().for_each(|it| it.scale_by(|_| placement.scale().recip()));
         Vertices {
             gaussians,
             positions: take(&mut self.positions).into_stored(placement),

@@ -235,7 +235,7 @@ impl Mesh {
         if moved.vertices.gaussians.is_some() {
             let mut vertices = moved.vertices.picked(&indices);
             let growth = data.placement.scale() / placement.scale();
-            vertices.gaussians.iter_mut().for_each(|it| it.scale_by(growth));
+            vertices.gaussians.iter_mut().for_each(|it| it.scale_by(|_| growth));
             return MeshData::new(Geometry { vertices: Arc::new(vertices), ..moved }, placement)
                 .into();
         }

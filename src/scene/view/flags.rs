@@ -186,7 +186,7 @@ settings! {
     shade: Shade = "shade" "sample|pixel", or Shade::Sample;
     /// The side to look from, framed to fit. Default: the front, a little from above and the right.
     preset: Preset = "view" "front|back|left|right|top|bottom|iso";
-    /// The axis that points up. Default: the file's own; z for STL, 3MF, STEP, 3DS and survey clouds, and in studio2 for XYZ and CSV; -y for splats in PLY and .splat; otherwise y.
+    /// The axis that points up. Default: the file's own; z for STL, 3MF, STEP, 3DS and survey clouds, and in studio2 for XYZ and CSV; -y for .splat, and for PLY that is drawn as splats; otherwise y.
     up: Axis = "up" "x|y|z|-x|-y|-z", or Axis::Y;
     /// Where the camera is, in the file's coordinates. Default: framed to fit.
     eye: DVec3 = "eye" "X,Y,Z";

@@ -14,7 +14,7 @@ const SHORTEST_FRAME: Duration = Duration::from_millis(12);
 /// From this many primitives on, two cores take over a tenth of a second for an exact frame, and so does a page.
 pub(super) const LARGE: u32 = if IN_PAGE { 300_000 } else { 2_000_000 };
 /// A splat takes about as long as so many primitives.
-const SPLAT_WEIGHT: u32 = 4;
+const SPLAT_WEIGHT: u32 = 2;
 
 impl State {
     pub(super) fn is_large(&self) -> bool {

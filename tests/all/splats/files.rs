@@ -3,7 +3,7 @@
 use super::writers::{compressed_ply, gltf, plain, ply, spz};
 use super::*;
 use crate::archives::gzip;
-use crate::support::{Folder, assert_refused};
+use crate::support::{Folder, agreement, assert_refused, project};
 
 const SRGB: &str = "srgb_rec709_display";
 
@@ -34,6 +34,18 @@ fn each_format_shows_the_same_splats_within_its_precision() {
             assert!(mean < bound, "{name} of degree {degree} is {mean} off");
         }
     }
+}
+
+#[test]
+fn another_programs_two_files_of_one_capture_look_alike() {
+    let [ply, spz] = ["compressed.ply", "spz"].map(|ending| {
+        let scene = Scene::load(project(&format!("tests/formats/wreath.{ending}"))).unwrap();
+        render(&scene, &view("--look studio2 --size 160x120 --background 0,0,0"))
+    });
+    assert!(
+        agreement(&ply, &spz, 5) > 0.99
+            && ply.pixels().iter().filter(|it| it[1] > 40).count() > 1000
+    );
 }
 
 #[test]
@@ -103,14 +115,11 @@ fn one_that_is_not_finite_is_left_out_with_a_warning() {
         Splat { harmonics: vec![DVec3::NAN], ..ball.clone() },
     ];
     type Writer = fn(&[Splat]) -> Vec<u8>;
- let writers: [(&str, Writer, usize); 3] =
+    let writers: [(&str, Writer, usize); 3] =
         [("a.ply", ply, 6), ("a.splat", plain, 3), ("a.gltf", |it| gltf(it, SRGB).into(), 6)];
     for (name, write, count) in writers {
         let scene = loaded(name, write(&[&sound[..15], &bad[..count], &sound[15..]].concat()));
-        let counts = scene
-            .warnings()
-            .iter()
-            .filter(|it| it.contains("left out"));
+        let counts = scene.warnings().iter().filter(|it| it.contains("left out"));
         assert_eq!(
             counts
                 .map(|it| it.rsplit(' ').next().unwrap().parse::<usize>().unwrap())
@@ -186,4 +195,55 @@ fn a_suite_takes_the_new_endings_only_with_all_formats() {
         folder.run("test --update").quietly();
         assert_eq!(folder.run("test").quietly(), format!("{count} passed, 0 failed\n"));
     }
+}
+
+#[test]
+fn a_change_of_their_shapes_is_told_and_a_released_record_holds() {
+    let (folder, splats) = (Folder::new(), cloud(5, 50, 1, 0.1));
+    let changed =
+        |change: fn(Splat) -> Splat| splats.iter().cloned().map(change).collect::<Vec<Splat>>();
+    for new in [
+        changed(|it| Splat { scale: it.scale * 2.0, ..it }),
+        changed(|it| Splat { rotation: DQuat::IDENTITY, ..it }),
+        changed(|it| Splat { opacity: it.opacity * 0.7, ..it }),
+        changed(|it| Splat { harmonics: vec![it.harmonics[0]; 4], ..it }),
+    ] {
+        let changes =
+            Comparison::new(&scene_of(&splats), &scene_of(&new), &View::new()).unwrap().changes;
+        assert!(changes.concat().contains("changed splats"), "{changes:?}");
+    }
+    folder.write("a.ply", ply(&splats));
+    for look in ["studio", "studio2"] {
+        folder.write(
+            "samepix.toml",
+            format!("version = 2\n[[case]]\ninput = 'a.ply'\nlook = '{look}'\nsize = '40x30'"),
+        );
+        folder.run("test --update");
+        let record = std::fs::read_to_string(folder.path("goldens/a.json")).unwrap();
+        assert_eq!(record.contains("\"splats\": \"#"), look == "studio2");
+    }
+}
+
+#[test]
+fn what_is_left_out_is_told() {
+    let splats = cloud(4, 30, 0, 0.1);
+    let longer = gzip(&[spz(&splats, 3, 0, &[]), vec![0; 20]].concat());
+    assert!(loaded("a.spz", longer).warnings()[0].contains("20 bytes follow its 30 splats"));
+    let clear: Vec<Splat> =
+        splats.iter().map(|it| Splat { opacity: 0.001, ..it.clone() }).collect();
+    assert_refused(ply(&clear), "a.ply", "too clear");
+    assert_refused(plain(&clear), "a.splat", "too clear");
+
+    let folder = Folder::new();
+    folder.write("a.splat", plain(&splats));
+    folder.run("render a.splat --splats on --opacity 0.5 -o a.png").warns("keep their own colours");
+}
+
+#[test]
+fn a_thumbnail_draws_them() {
+    let folder = Folder::new();
+    folder.write("a.splat", plain(&[Splat::ball([0.0; 3], 1.0, [1.0; 3], 0.9)]));
+    folder.run("thumbnail a.splat a.png --size 32").quietly();
+    let image = Image::load(folder.path("a.png")).unwrap();
+    assert!(image.pixels().iter().filter(|it| it[3] > 20).count() > 100);
 }

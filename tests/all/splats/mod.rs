@@ -247,7 +247,7 @@ fn floaters_do_not_move_the_camera_however_far_they_are() {
         }
         assert!(width_of(&all, "--look studio2 --fit all") < 20);
     }
-    assert!(width_of(&subject[..1], "--look studio2") > 5);
+    assert!(width_of(&[Splat::ball([1.0; 3], 0.1, [1.0; 3], 0.9)], "--look studio2") > 5);
 }
 
 #[test]
@@ -306,4 +306,18 @@ pub fn assert_exact(renderer: &mut dyn Renderer) {
 #[test]
 fn no_number_of_layers_is_too_many() {
     assert_exact(&mut CpuRenderer::new());
+}
+
+#[test]
+fn a_parallel_view_is_not_hidden_by_the_sky() {
+    let subject = cloud(5, 900, 0, 0.05).into_iter();
+    let sky = cloud(6, 60, 0, 1.0)
+        .into_iter()
+        .map(|it| Splat::ball((it.centre.normalize() * 80.0).into(), 30.0, [0.0, 0.0, 1.0], 0.9));
+    let scene = scene_of(&subject.chain(sky).collect::<Vec<Splat>>());
+    let warm = |flags: &str| {
+        render(&scene, &view(flags).size(SIZE)).pixels().iter().filter(|it| it[0] > 60).count()
+    };
+    assert!(warm("--splats on --ortho true") > 300);
+    assert_eq!(warm("--splats on --ortho true --near -1000"), 0);
 }

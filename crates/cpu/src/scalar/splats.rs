@@ -1,7 +1,6 @@
 //! Splats as they define the answer: all in one order, and blended anew for each surface.
 
-use rayon::prelude::*;
-use samepix_stages::constants::{FULL_HAZE, MEDIAN_HAZE};
+use samepix_stages::constants::FULL_HAZE;
 use samepix_stages::frame::{Draw, FrameData};
 use samepix_stages::haze::{add_splat, splat_alpha};
 use samepix_stages::lanes::{Rgba, V3};
@@ -32,11 +31,12 @@ fn all_splats(frame: &FrameData) -> impl Iterator<Item = (&Draw, u32, Ellipse<f3
     numbered.map(|(draw, index)| (draw, index, draw.ellipse(&frame.params, index)))
 }
 
-fn holds([first, last]: [[u32; 2]; 2], pixel: [i32; 2]) -> bool {
+/// Whether a pixel lies from the first of a box to its last.
+pub fn holds([first, last]: [[u32; 2]; 2], pixel: [i32; 2]) -> bool {
     (0..2).all(|axis| (first[axis]..=last[axis]).contains(&pixel[axis].cast_unsigned()))
 }
 
-fn alpha_of(Ellipse { centre, shape, peak, .. }: &Ellipse<f32>, [x, y]: [i32; 2]) -> f32 {
+pub fn alpha_of(Ellipse { centre, shape, peak, .. }: &Ellipse<f32>, [x, y]: [i32; 2]) -> f32 {
     splat_alpha(*shape, *peak, [x as f32 - centre[0], y as f32 - centre[1]])
 }
 
@@ -87,22 +87,4 @@ impl Hazes {
         }
         haze
     }
-}
-
-/// The splat that the arrays have at `pixel` if nothing hides it: its draw, its index there, and its depth.
-pub fn median_at(frame: &FrameData, pixel: [i32; 2]) -> Option<(&Draw, u32, f32)> {
-    let splats = frame.splats.as_ref()?;
-    let meet = |number: u32| {
-        let (draw, index) = splats.locate(number);
-        let ellipse = draw.ellipse(&frame.params, index);
-        ellipse.pixels(frame.size).filter(|it| holds(*it, pixel)).map(|_| (draw, index, ellipse))
-    };
-    let mut met: Vec<(&Draw, u32, Ellipse<f32>)> =
-        (0..splats.count()).into_par_iter().filter_map(meet).collect();
-    met.sort_by(|a, b| b.2.depth.total_cmp(&a.2.depth));
-    let mut haze: Rgba<f32> = Rgba::default();
-    met.into_iter().find_map(|(draw, index, ellipse)| {
-        haze = add_splat(haze, V3::default(), alpha_of(&ellipse, pixel), true);
-        (haze.alpha >= MEDIAN_HAZE).then_some((draw, index, ellipse.depth))
-    })
 }

@@ -3,7 +3,7 @@
 use super::Draw;
 use crate::constants::{SPLAT_HEADER, STRIDE_WORD};
 use crate::lanes::V3;
-use crate::params::FrameParams;
+use crate::params::{DrawParams, FrameParams};
 use crate::splat::{Ellipse, ellipse_of};
 use crate::tables::Table;
 use crate::transform::to_eye;
@@ -19,6 +19,24 @@ pub struct Splats {
 impl Splats {
     pub fn count(&self) -> u32 {
         self.draws.last().map_or(0, |it| it.params.first_primitive + it.params.primitives)
+    }
+
+    /// With each large cloud thinned to about `wanted` splats.
+    pub fn thinned(&self, wanted: usize) -> Self {
+        let mut first_primitive = 0;
+        let draws = self.draws.iter().map(|draw| {
+            let mesh = draw
+                .mesh
+                .thinned(wanted)
+                .filter(|it| it.primitives() > 0)
+                .unwrap_or(&draw.mesh)
+                .clone();
+            let params =
+                DrawParams { first_primitive, primitives: mesh.primitives() as u32, ..draw.params };
+            first_primitive += params.primitives;
+            Draw { mesh, params, origin: draw.origin }
+        });
+        Self { draws: draws.collect(), cover: self.cover }
     }
 
     /// The draw that a splat's number belongs to, and its index there.
