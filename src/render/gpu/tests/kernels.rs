@@ -131,7 +131,7 @@ fn the_self_check_catches_a_fault_in_each_kernel() {
             Kernel::CountDigits => ("index < end;", "index + 1u < end;"),
             Kernel::SumDigits => ("sum += count;", "sum += count; digit_counts[index] = 0u;"),
             Kernel::ScatterDigits => ("vec2(~0u, bit - 1u)", "vec2(~1u, bit - 1u)"),
-            Kernel::MarkSplats => ("(strip <= range >> 16u)", "(strip < range >> 16u)"),
+            Kernel::MarkSplats => ("(strip <= range >> 16u)", "(strip + 1u <= range >> 16u)"),
             Kernel::MeasureSplats => ("bitcast<u32>(haze.x)", "bitcast<u32>(haze.x) & ~1u"),
             _ => (&*sum, &*wrong_sum),
         };
