@@ -215,7 +215,7 @@ fn every_example_in_the_help_and_the_manual_runs() {
     }
 
     let clone = Folder::new();
-    shell(&clone, &format!("cp -r '{0}/models' . && mkdir tests && cp -r '{0}'/tests/{{goldens,samepix.toml}} tests", project("").display())).quietly();
+    shell(&clone, &format!("cp -r '{0}/models' . && mkdir tests && cp -r '{0}'/tests/{{formats,goldens,samepix.toml}} tests", project("").display())).quietly();
     for text in pages().into_iter().map(read) {
         let blocks = text.split("```sh\n").skip(1).filter_map(|it| it.split("```").next());
         for example in blocks.flat_map(str::lines).filter(|it| it.starts_with("samepix ")) {
