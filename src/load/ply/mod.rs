@@ -63,8 +63,8 @@ fn finish(source: &mut Source, header: Header, soup: Soup) -> Result<Scene> {
     let is_named = !has_atlas || !header.textures.is_empty();
     let textures = if is_named { header.textures } else { artec::image_names(source, &soup) };
     textures.iter().for_each(|it| source.folder().protect(it));
-    let (soup, has_splats) =
-        (Soup { textures, ..soup }, header.elements.iter().find_map(Trained::of).is_some());
+    let has_splats = header.elements.iter().any(|it| Trained::of(it).is_some());
+    let soup = Soup { textures, ..soup };
     let mut scene = if is_compressed { soup.into_splats(source) } else { soup.into_scene(source) }?;
     if has_splats && scene.splats() == 0 {
         source.warn(Error::new("it has faces, so its Gaussian splats are only their corners"));

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::error::bail;
 use crate::load::Source;
 use crate::load::soup::Soup;
-use crate::load::splats::{completing, degree_of, mean_color};
+use crate::load::splats::{degree_of, mean_color, with_largest};
 
 fn column(element: &Element, name: &str) -> Option<usize> {
     element.properties.iter().position(|it| it.name == name && it.length.is_none())
@@ -109,9 +109,8 @@ fn unpack([position, rotation, scale, color]: [u32; 4], ranges: &Ranges) -> (DVe
         ranges[range][0] + (ranges[range][1] - ranges[range][0]) * DVec3::from(shares)
     };
     let smallest = (DVec3::from(fields(rotation, [10; 3])) - 0.5) * std::f64::consts::SQRT_2;
-    let mut components = smallest.extend(completing(smallest)).to_array();
-    components[(rotation >> 30) as usize..].rotate_right(1);
-    let ([w, x, y, z], [r, g, b, opacity]) = (components, fields(color, [8; 4]));
+    let [w, x, y, z] = with_largest(smallest, (rotation >> 30) as usize);
+    let [r, g, b, opacity] = fields(color, [8; 4]);
     let scale = within(1, fields(scale, [11, 10, 11])).map(libm::exp);
     let colors = Harmonics::default().colors(within(2, [r, g, b]).as_vec3(), |_| 0.0);
     (

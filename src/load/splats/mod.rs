@@ -27,8 +27,15 @@ pub(super) fn degree_of(coefficients: usize) -> usize {
 }
 
 /// The largest component of a unit quaternion, which formats leave out.
-pub(super) fn completing(others: DVec3) -> f64 {
+fn completing(others: DVec3) -> f64 {
     (1.0 - others.length_squared()).max(0.0).sqrt()
+}
+
+/// A unit quaternion's components, from the three smallest and the place of the largest among them.
+pub(super) fn with_largest(smallest: DVec3, place: usize) -> [f64; 4] {
+    let mut components = smallest.extend(completing(smallest)).to_array();
+    components[place..].rotate_right(1);
+    components
 }
 
 /// A table with room for `count`, which the caller has found in the file.

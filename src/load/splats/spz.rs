@@ -7,7 +7,7 @@ use glam::{DMat3, DMat4, DVec3, DVec4, Vec3};
 use rayon::prelude::*;
 use samepix_stages::gaussians::{Gaussian, Training};
 
-use super::{FOURTH_DEGREE, completing, mean_color};
+use super::{FOURTH_DEGREE, completing, mean_color, with_largest};
 use crate::error::bail;
 use crate::load::Source;
 use crate::load::soup::Soup;
@@ -188,9 +188,7 @@ fn rotation_of(bytes: &[u8]) -> DVec4 {
         let size = (word >> shift & 511) as f64 / 511.0 * std::f64::consts::FRAC_1_SQRT_2;
         if word >> shift & 512 == 0 { size } else { -size }
     });
-    let mut components = DVec3::from(smallest).extend(completing(smallest.into())).to_array();
-    components[(word >> 30) as usize..].rotate_right(1);
-    components.into()
+    with_largest(smallest.into(), (word >> 30) as usize).into()
 }
 
 /// From the axes that an extension names to the usual ones: right, up and back.
